@@ -1,0 +1,1 @@
+"""The problem and its solvers, on numpy, scipy and networkx alone."""

@@ -1,0 +1,106 @@
+"""Ragged arrays: many integer sequences of different lengths in two flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+Array = Any  # a numpy array; numpy 1.20 cannot spell its element type at run time
+
+
+def offsets(lengths: Array) -> Array:
+    """Return where each of some consecutive runs starts, and where the last one ends."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+def spans(starts: Array, lengths: Array) -> Array:
+    """Concatenate range(start, start + length) for every start and length."""
+    bounds = offsets(lengths)
+    return np.repeat(starts - bounds[:-1], lengths) + np.arange(bounds[-1])
+
+
+def run_bounds(keys: Array) -> Array:
+    """Return the offsets of the runs of equal neighbours in `keys`."""
+    edge = np.ones(len(keys) + 1, bool)
+    np.not_equal(keys[1:], keys[:-1], out=edge[1:-1])
+    return edge.nonzero()[0]
+
+
+def random_words(count: int, stream: int) -> Array:
+    """Return odd random 64-bit words, the same in every process and run."""
+    return np.random.PCG64(stream).random_raw(count) | np.uint64(1)
+
+
+@dataclass(frozen=True)
+class Ragged:
+    """Sequence `i` is `values[bounds[i]:bounds[i + 1]]`."""
+
+    bounds: Array
+    values: Array
+
+    @classmethod
+    def of(cls, sequences: Sequence[Sequence[int]]) -> Ragged:
+        bounds = offsets(np.fromiter(map(len, sequences), np.int64, len(sequences)))
+        return cls(bounds, np.fromiter(chain.from_iterable(sequences), np.int32, bounds[-1]))
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    def __getitem__(self, index: int) -> Array:
+        return self.values[self.bounds[index] : self.bounds[index + 1]]
+
+    def __iter__(self) -> Iterator[Array]:
+        return (self[index] for index in range(len(self)))
+
+    @property
+    def lengths(self) -> Array:
+        return np.diff(self.bounds)
+
+    @property
+    def owners(self) -> Array:
+        """The sequence that each value belongs to."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
+
+    def tuples(self) -> list[tuple[int, ...]]:
+        values, bounds = self.values.tolist(), self.bounds.tolist()
+        return [tuple(values[start:end]) for start, end in zip(bounds, bounds[1:])]
+
+    def take(self, indices: Array) -> Ragged:
+        """Return the sequences at `indices`."""
+        starts = self.bounds[indices]
+        lengths = self.bounds[indices + 1] - starts
+        return Ragged(offsets(lengths), self.values[spans(starts, lengths)])
+
+    def where(self, keep: Array) -> Ragged:
+        """Keep the values at which `keep` is true."""
+        kept = keep.nonzero()[0]
+        return Ragged(np.searchsorted(kept, self.bounds), self.values[kept])
+
+    def sums(self, terms: Array) -> Array:
+        """Add up one integer term per value within each sequence; words wrap around."""
+        running = np.zeros(len(terms) + 1, np.uint64 if terms.dtype == np.uint64 else np.int64)
+        np.cumsum(terms, out=running[1:])
+        return np.diff(running[self.bounds])
+
+    def matrix(self, width: int, dtype: Any = np.int32, repeats: bool = False) -> Any:
+        """Return a CSR matrix with a row per sequence: 0 or 1, or with `repeats` the counts."""
+        ones = np.ones(len(self.values), dtype)
+        result = sparse.csr_matrix(
+            (ones, self.values.copy(), self.bounds.copy()), shape=(len(self), width)
+        )
+        result.sum_duplicates()
+        if not repeats:
+            result.data[:] = 1
+        return result
+
+
+def rows_of(matrix: Any) -> Ragged:
+    """View a CSR matrix as the columns of each row, or a CSC one as the rows of each column."""
+    return Ragged(matrix.indptr, matrix.indices)
