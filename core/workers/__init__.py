@@ -1,0 +1,1 @@
+"""Spawned worker processes that work the same in QGIS and in a plain Python."""
