@@ -1,0 +1,122 @@
+"""The one way from a problem to a plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Callable
+
+import numpy as np
+
+from .arrays import Array
+from .errors import InputError
+from .problem import Goal, Problem, require_choice, require_number
+from .progress import Progress
+from .recount import Recount, recount
+from .solvers import highs
+from .solvers.bounds import lower_bound, reaches
+from .solvers.exact import exact
+from .solvers.greedy import ROWS_AT_ONCE, johnson, value_of
+from .solvers.instance import TINY, Instance, reduce_problem
+from .solvers.meta_raps import meta_raps
+from .solvers.prune import prune
+from .solvers.rows import RowFinder
+from .solvers.run import Found, Run, StopRule, worker_count
+from .solvers.tabu import tabu
+from .solvers.vasko import ROW_FUNCTIONS, vasko
+
+# Models store a method by its position here: add new ones at the end.
+METHODS: dict[str, Callable[[Instance, Run], Found]] = {
+    "tabu": tabu,
+    "johnson": johnson,
+    **{name: partial(vasko, name) for name in ROW_FUNCTIONS},
+    "meta-raps": meta_raps,
+    "exact": exact,
+}
+
+
+@dataclass(frozen=True)
+class Search:
+    """How to look for a plan. `workers=None` means one a core."""
+
+    method: str = "tabu"
+    stop: StopRule = field(default_factory=StopRule)
+    seed: int = 0
+    workers: int | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, tuple(METHODS))
+        require_number("seed", self.seed, 0, whole=True)
+        worker_count(self.workers)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The sites to equip, existing ones included, and what they observe.
+
+    `lower_bound` is a cost that no plan with full observability beats. Under a budget,
+    `objective_bound` is a value of the objective that no plan beats.
+    """
+
+    sensors: Array
+    recount: Recount
+    seconds: float = 0.0
+    optimal: bool = False
+    lower_bound: float | None = None
+    objective_bound: float | None = None
+
+
+def refusal(method: str, goal: Goal) -> str | None:
+    """Say why a method cannot serve a goal here, if it cannot."""
+    if method == "exact" and not highs.available():
+        return "The method 'exact' needs scipy 1.9 or later. Use the method 'tabu'."
+    if method == "tabu" or (method == "exact" and goal.full):
+        return None
+    if goal.ordered or goal.redundancy > 1:
+        what = "use the order of reads" if goal.ordered else "plan for redundancy"
+        where = " under a budget" if method == "exact" else ""
+        return f"The method '{method}' cannot {what}{where}. Use the method 'tabu'."
+    return None
+
+
+def solve(problem: Problem, search: Search, progress: Progress | None = None) -> Plan:
+    """Find a plan, drop the sensors that it does not need, and recount it exactly."""
+    if reason := refusal(search.method, problem.goal):
+        raise InputError(reason)
+    run = Run(search.stop, int(search.seed), worker_count(search.workers), progress or Progress())
+    instance = reduce_problem(problem)
+    if (~instance.free & (instance.cost <= instance.budget + TINY)).any():
+        found = METHODS[search.method](instance, run)
+    else:  # there is nothing to buy
+        found = Found(instance.free, 0.0 if instance.full else value_of(instance, instance.free))
+    chosen = prune(instance, found.chosen, found.rows, run.progress)
+    sensors = np.union1d(instance.site[chosen], np.flatnonzero(problem.sites.existing))
+    counted = recount(problem, sensors)
+    run.progress.advance(1.0)
+
+    if instance.full:
+        cost = instance.price(chosen)
+        bound = _quick_bound(instance, chosen, found, run) if found.bound is None else found.bound
+        optimal = reaches(bound, cost)
+        return Plan(sensors, counted, run.elapsed, optimal, cost if optimal else bound)
+    best = value_of(instance, np.ones_like(chosen)) if found.bound is None else found.bound
+    optimal = value_of(instance, chosen) >= best - TINY
+    limit = counted.score(problem.objective) if optimal else _in_user_units(instance, best)
+    return Plan(sensors, counted, run.elapsed, optimal, objective_bound=abs(limit))
+
+
+def _in_user_units(instance: Instance, value: float) -> float:
+    """Return a count of paths or pairs, or a share of the flow."""
+    if instance.objective == "flow":
+        return min(value / (len(instance.worth) - 1), 1.0)
+    return float(np.floor(value + 1e-6))
+
+
+def _quick_bound(instance: Instance, chosen: Array, found: Found, run: Run) -> float:
+    """Bound the plan of a method that has no bound of its own, in a fraction of its time."""
+    if run.progress.cancelled() or not instance.price(chosen):
+        return 0.0
+    sensors = np.flatnonzero(chosen & ~instance.free)
+    rows = found.rows or RowFinder(instance).around(chosen, sensors, ROWS_AT_ONCE // 10)
+    brief = Run(StopRule(0.05 + 0.1 * run.elapsed), progress=run.progress)
+    return lower_bound(instance, sorted(rows, key=len), rows, instance.price(chosen), brief)

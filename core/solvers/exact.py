@@ -1,0 +1,72 @@
+"""Proofs of optimality with HiGHS, starting from Tabu search's plan and rows."""
+
+from __future__ import annotations
+
+from ..workers.crew import Crew
+from .bounds import reaches, rounded_up
+from .greedy import ROWS_AT_ONCE, johnson, value_of
+from .instance import TINY, Instance
+from .matrix import MAX_ROWS, fits
+from .rounds import describe, hire
+from .rows import RowFinder, pack, undominated
+from .run import Found, Run
+from .tabu import tabu
+from .tabu_budget import search_budget
+from .tabu_cover import search_cover
+
+OVERRUN_SECONDS = 2.0  # HiGHS may pass its time limit; then its process is ended
+MOST_REDUCED = 50_000
+
+
+def exact(instance: Instance, run: Run) -> Found:
+    if not instance.full and not fits(instance):
+        run.progress.warn(
+            f"The matrix is too large for an exact plan under a budget ({MAX_ROWS:,} rows at "
+            "most). This is Tabu search's plan."
+        )
+        return tabu(instance, run)
+    with hire(instance, run, spawn=run.stop.time_limit > 1 and len(instance.paths) > 50) as crew:
+        return (_cover if instance.full else _budget)(instance, run, crew)
+
+
+def _cover(instance: Instance, run: Run, crew: Crew) -> Found:
+    """Ask for a cheaper plan on the known rows. If there is none, the plan is optimal."""
+    found, finder = search_cover(instance, run.part(0.5), crew), RowFinder(instance)
+    step = 1.0 if (instance.cost % 1 == 0).all() else 0.0
+    while not run.over() and not reaches(found.bound or 0.0, cost := instance.price(found.chosen)):
+        rows = found.rows if len(found.rows) > MOST_REDUCED else undominated(found.rows)
+        run.progress.info(f"{run.elapsed:.0f} s: HiGHS starts on {len(rows):,} rows")
+        order = {"rows": pack(rows), "most": cost - step, "seconds": run.left}
+        answers = crew.call("exact_cover", [order], run.left + OVERRUN_SECONDS)
+        if not answers:
+            break
+        values, bound, _ = answers[0]
+        found.bound = max(found.bound or 0.0, rounded_up(instance, min(bound, cost)))
+        if values is None:
+            break
+        chosen = (values > 0.5) | instance.free
+        missed = finder.violated(chosen, ROWS_AT_ONCE)
+        found.rows.update(missed)
+        if not missed:
+            found.chosen = min(found.chosen, chosen, key=instance.price)
+            run.progress.info(f"{run.elapsed:.0f} s: {describe(instance, found.chosen)}")
+            break
+    return found
+
+
+def _budget(instance: Instance, run: Run, crew: Crew) -> Found:
+    found = search_budget(instance, run.part(0.2), crew, johnson(instance, run).chosen)
+    value = value_of(instance, found.chosen)
+    if run.over() or found.bound is None or value >= found.bound - TINY:
+        return found
+    run.progress.info(f"{run.elapsed:.0f} s: HiGHS starts on the whole matrix")
+    order = {"seconds": run.left}
+    for values, bound, proven in crew.call("exact_budget", [order], run.left + OVERRUN_SECONDS):
+        if values is not None:
+            chosen = (values[: instance.n_links] > 0.5) | instance.free
+            affordable = instance.price(chosen) <= instance.budget + TINY
+            proven = proven and affordable
+            if affordable and value_of(instance, chosen) > value:
+                found.chosen, value = chosen, value_of(instance, chosen)
+        found.bound = value if proven else min(found.bound, max(bound, value))
+    return found

@@ -1,0 +1,35 @@
+"""Lead the workers' Meta-RaPS searches, which run independently."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import numpy as np
+
+from .greedy import johnson
+from .instance import TINY, Instance
+from .raps_search import RapsSettings
+from .rounds import Rounds, describe, hire
+from .rows import pack
+from .run import Found, Run
+from .vasko import starting_rows
+
+PATIENCE_PER_SENSOR = 150  # rebuilt plans without a better one
+DEFAULTS = RapsSettings()
+
+
+def meta_raps(instance: Instance, run: Run, settings: RapsSettings = DEFAULTS) -> Found:
+    found = johnson(instance, run.part(0.3))
+    if instance.full:
+        found.rows.update(starting_rows(instance, run, found.chosen))
+    patience = PATIENCE_PER_SENSOR * int((found.chosen & ~instance.free).sum())
+    with hire(instance, run) as crew:
+        start = {"plan": found.chosen, "rows": pack(found.rows), "settings": asdict(settings)}
+        rounds = Rounds(crew, run, "start_raps", **start)
+        value, improved = -np.inf, 0
+        while rounds.more() and rounds.steps - improved < patience:
+            for report in rounds.play("raps", improved + patience - rounds.steps, 20, left=run.left):
+                if report["value"] > value + TINY:
+                    found.chosen, value, improved = report["best"], report["value"], rounds.steps
+            rounds.say(describe(instance, found.chosen, value))
+    return found
