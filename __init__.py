@@ -1,0 +1,34 @@
+"""PathSight: where to put vehicle-identification sensors so that path flows can be observed.
+
+This is both the QGIS plugin and the Python package, so it imports neither side until asked.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "InputError": ".core.errors",
+    "Cancelled": ".core.errors",
+    "Progress": ".core.progress",
+    **dict.fromkeys(("Result", "plan", "evaluate", "curve", "compare"), ".headless.api"),
+    **dict.fromkeys(("generate_paths", "import_network", "estimate", "simulate"), ".headless.api"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *_HOMES])
+
+
+def classFactory(iface: Any) -> Any:
+    """The entry point that QGIS calls."""
+    from .plugin.main import PathSightPlugin
+
+    return PathSightPlugin(iface)

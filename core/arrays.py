@@ -72,6 +72,25 @@ class Ragged:
         values, bounds = self.values.tolist(), self.bounds.tolist()
         return [tuple(values[start:end]) for start, end in zip(bounds, bounds[1:])]
 
+    def fingerprints(self) -> Iterator[bytes]:
+        """Yield a hashable key for each sequence; equal sequences have equal keys."""
+        raw, ends = (
+            self.values.tobytes(),
+            (self.bounds.astype(np.int64) * self.values.itemsize).tolist(),
+        )
+        return (raw[start:end] for start, end in zip(ends, ends[1:]))
+
+    def distinct(self) -> tuple[Ragged, Array]:
+        """Return the distinct sequences, and which of them each sequence is."""
+        numbers: dict[bytes, int] = {}
+        which = np.array(
+            [numbers.setdefault(key, len(numbers)) for key in self.fingerprints()], np.int64
+        )
+        return self.take(np.unique(which, return_index=True)[1]), which
+
+    def sorted_within(self) -> Ragged:
+        return Ragged(self.bounds, self.values[np.lexsort((self.values, self.owners))])
+
     def take(self, indices: Array) -> Ragged:
         """Return the sequences at `indices`."""
         starts = self.bounds[indices]

@@ -15,7 +15,11 @@ IDENTIFIED, AMBIGUOUS, UNSEEN = range(3)
 
 @dataclass(frozen=True)
 class Recount:
-    """What a layout observes. Group 0 holds the unseen paths; the others count from 1."""
+    """What a layout observes. Group 0 holds the unseen paths.
+
+    Any other group has the number of its first path, counted from 1, so it keeps that number
+    when a sensor elsewhere comes or goes.
+    """
 
     signatures: Ragged
     group: Array
@@ -44,12 +48,8 @@ def recount(problem: Problem, sensors: Array) -> Recount:
     reads = problem.paths.where(equipped[problem.paths.values])
     if not problem.goal.ordered:
         reads = rows_of(reads.matrix(len(equipped)))
-    raw, ends = reads.values.tobytes(), (reads.bounds * reads.values.itemsize).tolist()
-    numbers = {b"": 0}
-    group = np.array(
-        [numbers.setdefault(raw[start:end], len(numbers)) for start, end in zip(ends, ends[1:])],
-        np.int64,
-    )
+    numbers, keys = {b"": 0}, reads.fingerprints()
+    group = np.array([numbers.setdefault(key, path) for path, key in enumerate(keys, 1)], np.int64)
 
     size = np.bincount(group, minlength=1)
     span = int(problem.labels.max()) + 1

@@ -16,16 +16,8 @@ from .instance import TINY, Instance
 from .objectives import objective_of
 from .partition import Partition
 
-COOLING = 20.0  # the first temperature of a cycle over the last
 PATIENCE = 0.03  # how often a sensor that seems settled is tried, against one sure to move
 REACH = 12.0  # gains this many temperatures under the best are never drawn
-
-
-def first_temperature(instance: Instance, chosen: Array, value: float) -> float:
-    sensors = max(int((chosen & ~instance.free).sum()), 1)
-    if instance.objective == "pairs":
-        return max(0.25 * -value / sensors, 0.5)
-    return max(0.1 * float(instance.worth.sum()) / sensors, 0.5)
 
 
 class BudgetSearch:
@@ -36,7 +28,6 @@ class BudgetSearch:
         self.partition = Partition(instance, objective_of(instance), plan)
         self.best, self.best_value = plan.copy(), self.partition.value
         self.steps = 0
-        self._hot = first_temperature(instance, plan, self.best_value)
         self._margin = np.zeros(instance.n_links)
         self._tabu = -1
         self._priced = ~instance.free & (instance.cost <= instance.budget + TINY)
@@ -53,7 +44,16 @@ class BudgetSearch:
         if self.partition.value > self.best_value + TINY:
             self.best, self.best_value = self.partition.chosen.copy(), self.partition.value
 
-    def run(self, steps: int, deadline: float, phase: float, per_step: float, per_second: float) -> None:
+    def run(
+        self,
+        steps: int,
+        deadline: float,
+        hot: float,
+        cold: float,
+        phase: float,
+        per_step: float,
+        per_second: float,
+    ) -> None:
         """Take steps from a `phase` of the cycle (0 to 1), which advances at the given rates."""
         started = time.monotonic()
         for step in range(steps):
@@ -61,7 +61,7 @@ class BudgetSearch:
             if now >= deadline:
                 break
             reached = min(phase + max(step * per_step, (now - started) * per_second), 1.0)
-            temperature = self._hot / COOLING**reached
+            temperature = hot * (cold / hot) ** reached
             self.steps += 1
             self._fill(temperature)
             sensor = self._pick_sensor(temperature)

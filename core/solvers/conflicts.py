@@ -64,5 +64,9 @@ def _thinned(instance: Instance, sensors: Ragged, left_out: int) -> Iterator[tup
         for _ in range(left_out):
             count = sensors.bounds[owner + 1] - cursor
             dropped = spans(cursor, count)
-            owner, key, cursor = owner.repeat(count), key.repeat(count) - words[dropped], dropped + 1
+            owner, key, cursor = (
+                owner.repeat(count),
+                key.repeat(count) - words[dropped],
+                dropped + 1,
+            )
         yield owner, key

@@ -20,6 +20,8 @@ from .weighting import BARRED, RedundantRows, WeightedRows
 BLOCK = 250  # steps between two looks at the clock
 CHECK_EVERY = 1000  # steps between two checks while rows stay uncovered
 FORGET_EVERY, KEEP = 15_000, 0.7
+RESTART_STEPS = 6  # times the square of the number of sensors, without a better plan
+FIRST_PACE = 10.0
 SLOWEST, FASTEST = 1.0, 200.0  # what an uncovered row may gain in a step
 
 
@@ -37,7 +39,7 @@ class CoverSearch:
         self.pool = (RedundantRows if instance.redundancy > 1 else WeightedRows)(instance, plan)
         self._finder, self._rng, self._heat = RowFinder(instance), rng, heat
         self._prices = instance.cost.tolist()
-        self._pace, self._checked = 10.0, 0
+        self._pace, self._checked, self._fresh_start = FIRST_PACE, 0, 0
         self._rows_at_once = max(1000, int(plan.sum()))
 
     def learn(self, rows: Rows) -> Rows:
@@ -58,6 +60,17 @@ class CoverSearch:
         for link in np.flatnonzero(pool.chosen & ~plan).tolist():
             pool.remove(link)
         self.best, self.best_cost, self._cost = plan.copy(), cost, cost
+        self._fresh_start = self.steps
+
+    def _restart(self) -> None:
+        """Leave a valley that the weights do not lead out of: drop half the sensors and all weight."""
+        pool = self.pool
+        pool.forget(0.0)
+        sensors = self._rng.permutation(np.flatnonzero(pool.chosen & ~self.instance.free))
+        for link in sensors[::2].tolist():
+            pool.remove(link)
+        self._cost = self.instance.price(pool.chosen)
+        self._pace, self._fresh_start = FIRST_PACE, self.steps
 
     def _check(self) -> None:
         self._checked = self.steps
@@ -66,6 +79,7 @@ class CoverSearch:
         self._cost = self.instance.price(self.pool.chosen)
         if not rows and self._cost < self.best_cost - TINY:
             self.best, self.best_cost = self.pool.chosen.copy(), self._cost
+            self._fresh_start = self.steps
 
     def _trim(self, tabu: int | None = None) -> None:
         """Remove sensors until the layout costs less than the best plan."""
@@ -90,6 +104,8 @@ class CoverSearch:
             self._pace = min(max(self._pace, SLOWEST), FASTEST)
             if self.steps % FORGET_EVERY == 0:
                 self.pool.forget(KEEP)
+            if self.steps - self._fresh_start > max(RESTART_STEPS * self.best.sum() ** 2, BLOCK):
+                self._restart()
             if self.steps - self._checked >= CHECK_EVERY:
                 self._check()
                 self._trim()

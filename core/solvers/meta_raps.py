@@ -28,7 +28,9 @@ def meta_raps(instance: Instance, run: Run, settings: RapsSettings = DEFAULTS) -
         rounds = Rounds(crew, run, "start_raps", **start)
         value, improved = -np.inf, 0
         while rounds.more() and rounds.steps - improved < patience:
-            for report in rounds.play("raps", improved + patience - rounds.steps, 20, left=run.left):
+            for report in rounds.play(
+                "raps", improved + patience - rounds.steps, 20, left=run.left
+            ):
                 if report["value"] > value + TINY:
                     found.chosen, value, improved = report["best"], report["value"], rounds.steps
             rounds.say(describe(instance, found.chosen, value))

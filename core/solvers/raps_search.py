@@ -131,7 +131,10 @@ class BudgetRaps(RapsSearch):
         for link in np.flatnonzero(partition.chosen != kept):
             partition.flip(link)
         build(partition, instance, self._late, self._pick)
-        if instance.price(partition.chosen) + instance.cost[~instance.free].min() <= instance.budget:
+        if (
+            instance.price(partition.chosen) + instance.cost[~instance.free].min()
+            <= instance.budget
+        ):
             # No single link identifies anything more: go on by the rows.
             by_rows = Partition(instance, Pairs(instance), partition.chosen)
             build(by_rows, instance, self._late, self._pick)

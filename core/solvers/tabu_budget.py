@@ -11,32 +11,44 @@ from .instance import TINY, Instance
 from .rounds import Rounds, describe
 from .run import Found, Run
 
-STEPS_PER_SENSOR = 300  # in a cycle, where the limits allow as many
-STALE_CYCLES = 4
+HEAT = {"pairs": 0.25, "paths": 0.4, "flow": 0.4}  # the first temperature, in values per sensor
+VARIETY = (1.0, 1.5, 0.7, 2.2)  # factors on it, for one cycle after another
+COOLING = 1.2  # times the root of the number of sensors: the first temperature over the last
+STALE_STEPS_PER_PATH, STALE_CYCLES = 70, (2, 30)  # how long to go on without a better plan
 ROUND_STEPS = 200
 MEETINGS = 12  # times in a long cycle that all workers go on from the best present layout
 LONG_CYCLE = 15_000
+
+
+def temperatures(instance: Instance, value: float, sensors: int, cycle: int) -> tuple[float, float]:
+    """Return the first and last temperature of a cycle."""
+    hot = max(HEAT[instance.objective] * abs(value) / sensors, 0.5) * VARIETY[cycle % len(VARIETY)]
+    return hot, hot / float(np.clip(COOLING * sensors**0.5, 4, 20))
 
 
 def search_budget(instance: Instance, run: Run, crew: Crew, start: Array) -> Found:
     ceiling = value_of(instance, np.ones(instance.n_links, bool))
     found, value = Found(start, ceiling), value_of(instance, start)
     sensors = max(int((start & ~instance.free).sum()), 1)
-    length = min(STEPS_PER_SENSOR, 5 * instance.n_links) * sensors
+    # Few sensors do best with many short cycles, many sensors with one long one.
+    length = min(max(4 * sensors, 60), 5 * instance.n_links) * sensors
+    patience = np.clip(STALE_STEPS_PER_PATH * len(instance.paths) // length, *STALE_CYCLES)
     rounds = Rounds(crew, run, "start_budget", plan=start)
-    stale = 0
-    while rounds.more() and stale < STALE_CYCLES and value < ceiling - TINY:
+    stale = cycle = 0
+    while rounds.more() and stale < patience and value < ceiling - TINY:
         # A cycle ends within the iteration limit or, without one, within the time limit.
         limit = run.stop.iterations
         steps = min(length, limit - rounds.steps) if limit else length
         per_second = 0.0 if limit else 1 / max(run.left, TINY)
         first_step, first_second = rounds.steps, run.elapsed
-        phase, met, layout = 0.0, 0, None
-        stale += 1
+        hot, cold = temperatures(instance, value, sensors, cycle)
+        phase, met, layout = 0.0, 0, start if cycle % 3 == 2 else None
+        stale, cycle = stale + 1, cycle + 1
         while rounds.more() and phase < 1 and value < ceiling - TINY:
             schedule = {"phase": phase, "per_step": 1 / steps, "per_second": per_second}
             steps_left = first_step + steps - rounds.steps
-            reports = rounds.play("budget", steps_left, ROUND_STEPS, plan=layout, **schedule)
+            order = {"plan": layout, "hot": hot, "cold": cold, **schedule}
+            reports = rounds.play("budget", steps_left, ROUND_STEPS, **order)
             for report in reports:
                 if report["value"] > value + TINY:
                     found.chosen, value, stale = report["best"], report["value"], 0

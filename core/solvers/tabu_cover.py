@@ -41,10 +41,10 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
         steps_left = patience(int((found.chosen & ~instance.free).sum())) - stalled
         if steps_left <= 0:
             break
-        if stalled >= EARLY_BOUND_STEPS and bounded != cost and reserve:
-            if len(found.rows) <= EARLY_BOUND_ROWS and not run.stop.iterations:
-                found.bound, bounded = bound(min(0.3, reserve)), cost
-                continue
+        small = len(found.rows) <= EARLY_BOUND_ROWS and reserve and not run.stop.iterations
+        if small and stalled >= EARLY_BOUND_STEPS and bounded != cost:
+            found.bound, bounded = bound(min(0.3, reserve)), cost
+            continue
         reports = rounds.play("cover", steps_left, ROUND_STEPS, plan=found.chosen, rows=pack(news))
         news = {}
         for report in reports:

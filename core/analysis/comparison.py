@@ -1,0 +1,58 @@
+"""Every method on one problem: the paper's Tables 1 to 5."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..language import tr
+from ..problem import Problem
+from ..progress import Progress, Stage
+from ..solve import METHODS, Plan, Search, refusal, solve
+from ..solvers.instance import reduce_problem
+from ..solvers.matrix import fits, reduced_rows, row_count
+
+SHARES = (100, 25, 50, 75)  # of the best full plan's new sensors
+
+
+class Trial(NamedTuple):
+    share: int
+    method: str
+    plan: Plan | None
+    note: str = ""  # why there is no plan
+
+
+def matrix_size(problem: Problem) -> tuple[int, int | None]:
+    """Return the number of rows, and after Beasley's reduction if the matrix fits."""
+    instance = reduce_problem(problem)
+    return row_count(len(problem.paths)), len(reduced_rows(instance)) if fits(instance) else None
+
+
+def compare_methods(problem: Problem, search: Search, progress: Progress) -> list[Trial]:
+    """Under a budget the objective is the paper's, `pairs`, unless another is chosen."""
+    trials: list[Trial] = []
+    total, full_size = len(SHARES) * len(METHODS), 0
+    for share in SHARES:
+        goal = problem.goal
+        if share < 100:
+            size = max(full_size * share // 100, 1)
+            goal = replace(goal, max_sensors=size, objective=goal.objective or "pairs")
+        task = replace(problem, goal=goal)
+        for method in METHODS:
+            if trials and progress.cancelled():
+                return trials
+            note = refusal(method, goal)
+            if method == "exact" and not (goal.full or fits(reduce_problem(task))):
+                note = tr("The matrix is too large.")
+            if note:
+                trials.append(Trial(share, method, None, note))
+                continue
+            stage = Stage(progress, len(trials) / total, (len(trials) + 1) / total, quiet=True)
+            plan = solve(task, replace(search, method=method), stage)
+            trials.append(Trial(share, method, plan))
+            values = method, share, len(plan.sensors), plan.recount.uncovered_pairs, plan.seconds
+            progress.info(tr("{} at {}%: {:,} sensors, {:,} uncovered pairs, {:.1f} s", *values))
+        if share == 100:
+            fewest = min(len(trial.plan.sensors) for trial in trials if trial.plan)
+            full_size = fewest - int(problem.sites.existing.sum())
+    return trials

@@ -1,0 +1,67 @@
+"""What a layout loses when sensors fail."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..problem import Problem
+from ..progress import Progress
+from ..solvers.conflicts import near_pairs
+from ..solvers.order import differences, strength
+from ..solvers.partition import split_value
+from ..solvers.rows import differing_links
+from ..solvers.signatures import Signatures
+from .stages import layout_instance, measures
+
+
+def losses(
+    problem: Problem, sensors: Array, progress: Progress
+) -> list[tuple[int | None, float | None]]:
+    """Return for each sensor the paths and the flow that are identified only while it works."""
+    lost: list[tuple[int | None, float | None]] = [(None, None)] * len(sensors)
+    if not len(sensors) or progress.cancelled():
+        return lost
+    instance = layout_instance(problem, sensors)
+    by_count, by_flow = measures(problem, instance)
+    signatures = Signatures(instance, np.ones(len(sensors), bool))
+    for link in range(len(sensors)):
+        if progress.cancelled():
+            break
+        split = signatures.split(link)
+        flow = by_flow and round(max(split_value(by_flow, split), 0.0), 9)
+        lost[link] = round(split_value(by_count, split)), flow
+    return lost
+
+
+def weak_pairs(problem: Problem, sensors: Array) -> list[tuple[int, int | None, int]]:
+    """Return the pairs of paths that fewer failures than the redundancy confuse, with that number.
+
+    None stands for a path with no reads. Of paths with one signature, the first stands for all.
+    """
+    if not len(sensors):
+        return []
+    instance, chosen = layout_instance(problem, sensors), np.ones(len(sensors), bool)
+    hashes, most, empty = instance.hashes(chosen), instance.redundancy, len(problem.paths)
+    _, kept, group = np.unique(hashes, return_index=True, return_inverse=True)
+    label = instance.label[kept]
+    mixed = np.unique(group[instance.label != label[group]])
+    label[mixed] = instance.label.max() + 1 + np.arange(len(mixed))
+    instance = replace(instance, paths=instance.paths.take(kept), label=label)
+    kept[group[empty]] = empty
+
+    near = np.concatenate([near_pairs(instance, chosen, distance) for distance in range(most)])
+    pairs = np.unique(np.sort(near, axis=1), axis=0) if len(near) else near
+    if instance.ordered:
+        paths = instance.paths
+        gaps = [
+            strength(*differences(paths[a].tolist(), paths[b].tolist()), most) for a, b in pairs
+        ]
+    else:
+        gaps = differing_links(instance, pairs).lengths.tolist()
+    found = sorted(
+        (*sorted(pair), gap) for pair, gap in zip(kept[pairs].tolist(), gaps) if gap < most
+    )
+    return [(one, None if two == empty else two, gap) for one, two, gap in found]

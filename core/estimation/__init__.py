@@ -1,0 +1,1 @@
+"""From the sensors' reads to path flows. Vehicle ids become numbers at once, and go no further."""

@@ -1,0 +1,113 @@
+"""Estimate the flows of paths, OD pairs and links from trips."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array, Ragged
+from ..problem import Problem
+from ..progress import Progress, Stage
+from .likelihood import Fit, relative_likelihood
+from .matching import embeddings
+from .trips import Trips
+
+BASES = ("observed", "split", "prior")
+OBSERVED, SPLIT, PRIOR = range(3)
+
+
+class Totals(NamedTuple):
+    """NaN stands for no value: a prior has no standard error, and there may be no prior."""
+
+    estimate: Array
+    error: Array
+    basis: Array
+
+
+class Misfit(NamedTuple):
+    sites: tuple[int, ...]
+    trips: int
+
+
+def prior_shares(prior: Array, group: Array) -> Array:
+    """Split each group by the prior, or evenly where that is zero throughout."""
+    total = np.bincount(group, prior)[group]
+    return np.where(total > 0, prior / np.maximum(total, 1e-300), 1 / np.bincount(group)[group])
+
+
+def _membership(group: Array, weights: Array, width: int) -> Any:
+    return sparse.csr_matrix((weights, (np.arange(len(group)), group)), (len(group), width))
+
+
+class FlowEstimate:
+    """Paths with one sequence of sensors are one unknown, whose total is split by the prior."""
+
+    def __init__(
+        self, problem: Problem, rate: Array, trips: Trips, ignore_order: bool, progress: Progress
+    ) -> None:
+        reads = problem.paths.where(rate[problem.paths.values] > 0)
+        signatures, self._group = (reads.sorted_within() if ignore_order else reads).distinct()
+        unordered = signatures.sorted_within()
+        self._seen = reads.lengths > 0
+        self._prior = problem.flow if problem.flow is not None else np.zeros(len(reads))
+        self._has_prior = problem.flow is not None
+
+        certain, tied = rate == 1, trips.tied | ignore_order
+        blocks, counts, self.misfits = [], [], []
+        for half, (chosen, targets) in enumerate(((~tied, signatures), (tied, unordered))):
+            own = trips.sites.take(np.flatnonzero(chosen))
+            observed, which = (own.sorted_within() if half else own).distinct()
+            ways = embeddings(observed, targets, certain, Stage(progress, half / 4, (half + 1) / 4))
+            count, fits = np.bincount(which, minlength=len(observed)), np.diff(ways.indptr) > 0
+            examples = own.take(np.unique(which, return_index=True)[1][~fits]).tuples()
+            self.misfits += map(Misfit, examples, count[~fits].tolist())
+            blocks.append(ways[np.flatnonzero(fits)])
+            counts.append(count[fits])
+        self.misfits.sort(key=lambda misfit: -misfit.trips)
+
+        # Where tied times hide the order, signatures with the same reads are split by the prior.
+        kind = unordered.distinct()[1]
+        blurred = np.isin(kind, kind[blocks[1].indices])
+        self._told_apart = np.where(blurred, len(kind) + kind, np.arange(len(kind)))[self._group]
+        start = prior_shares(np.bincount(self._group, self._prior), kind) + 1e-9
+
+        log_miss = np.log(np.where(certain, 1.0, 1 - rate))[signatures.values]
+        log_missed = np.bincount(signatures.owners, log_miss, len(signatures))
+        sure = (signatures.sums(certain[signatures.values]) > 0) | (signatures.lengths == 0)
+        seen = np.where(sure, 1.0, -np.expm1(log_missed))
+        likelihood = relative_likelihood(sparse.vstack(blocks, "csr"), log_missed)
+        self._fit = Fit(likelihood, np.concatenate(counts), seen, start, Stage(progress, 0.5, 1))
+
+    def totals(self, items: Any) -> Totals:
+        """Add up the paths in each row of a sparse matrix, such as an OD pair's or a link's."""
+        group, seen = self._group, self._seen
+        weights = items @ _membership(
+            group, prior_shares(self._prior, group) * seen, len(self._fit.flow)
+        )
+        estimate = weights @ self._fit.flow + items @ (self._prior * ~seen)
+        error = np.sqrt(self._fit.variances(weights))
+
+        # An item is observed when it takes every group that it touches whole.
+        size = np.bincount(self._told_apart)
+        taken = items.sign() @ _membership(self._told_apart, np.ones(len(group)), len(size))
+        taken.data = (taken.data != size[taken.indices]) * 1.0
+        guessed, measured = items @ (1.0 * ~seen) > 0, items @ (1.0 * seen) > 0
+        basis = np.where(guessed, PRIOR, np.where(taken @ np.ones(len(size)) > 0, SPLIT, OBSERVED))
+        estimate[~measured & (not self._has_prior)] = np.nan
+        error[~measured] = np.nan
+        return Totals(estimate.round(6), error.round(6), basis)
+
+
+def path_items(count: int) -> Any:
+    return sparse.identity(count, format="csr")
+
+
+def od_items(problem: Problem) -> Any:
+    return _membership(problem.od, np.ones(len(problem.od)), problem.od.max() + 1).T.tocsr()
+
+
+def arc_items(arcs: Ragged, width: int) -> Any:
+    """A path that loops counts on a link as often as it passes."""
+    return arcs.matrix(width, float, repeats=True).T.tocsr()

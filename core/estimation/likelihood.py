@@ -1,0 +1,88 @@
+"""Maximum-likelihood flows by EM, and their standard errors."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from ..progress import Progress
+
+MOST_ITERATIONS, TOLERANCE = 1000, 1e-3  # vehicles
+NEGLIGIBLE = 1e-7  # of the likeliest explanation of a sequence
+PROBES, TERMS = 32, 16
+
+
+def relative_likelihood(ways: Any, log_missed: Array) -> Any:
+    """Scale each row so that its likeliest signature has 1.
+
+    One way to get a sequence has the chance of missing all of the signature's uncertain reads,
+    times p / (1 - p) for each read made. The second factor is the same along a row.
+    """
+    cells = np.diff(ways.indptr)
+    log = np.log(ways.data) + log_missed[ways.indices]
+    top = np.maximum.reduceat(log, ways.indptr[:-1][cells > 0]) if len(log) else log
+    result = ways.copy()
+    result.data = np.exp(log - top.repeat(cells[cells > 0]))
+    result.data[result.data < NEGLIGIBLE] = 0
+    result.eliminate_zeros()
+    return result
+
+
+class Fit:
+    """Flows of signatures, for trips that are Poisson in number and read independently.
+
+    `likelihood` has a row for each observed sequence, none of them empty, and `seen` is each
+    signature's chance of at least one read.
+    """
+
+    def __init__(
+        self, likelihood: Any, counts: Array, seen: Array, start: Array, progress: Progress
+    ) -> None:
+        flow, transposed = start, likelihood.T.tocsr()
+        for iteration in range(MOST_ITERATIONS):
+            progress.check()
+            progress.advance(iteration / MOST_ITERATIONS)
+            before, flow = flow, flow * (transposed @ (counts / (likelihood @ flow))) / seen
+            if iteration and np.abs(flow - before).max(initial=0) < TOLERANCE:
+                break
+        self.flow = np.where(flow < 1e-12, 0.0, flow)
+        # A row: the square root of its count, times the chance that each signature produced it.
+        scale = np.sqrt(counts) / (likelihood @ flow)
+        self._shares = sparse.csr_matrix(
+            likelihood.multiply(scale[:, None]).multiply(self.flow[None, :])
+        )
+        self._knock_on = self._higher_terms(progress)
+
+    def _higher_terms(self, progress: Progress) -> Array:
+        """Return B such that B B' is about the sum of the terms after the first in `variances`."""
+        size, root = len(self.flow), np.sqrt(self.flow)[:, None]
+        probes = (
+            np.eye(size)
+            if size <= 8 * PROBES
+            else np.random.default_rng(0).choice((-1, 1), (size, PROBES)) / PROBES**0.5
+        )
+        inverse = np.divide(1, root, out=np.zeros_like(root), where=root > 0)
+        scaled = sparse.csr_matrix(self._shares.multiply(inverse.T))
+        term, total, factor = probes * (root > 0), np.zeros(probes.shape), 1.0
+        for power in range(TERMS):  # the series of M / sqrt(1 - M)
+            progress.check()
+            term = term - scaled.T @ (scaled @ term)
+            total += factor * term
+            factor *= (2 * power + 1) / (2 * power + 2)
+        return root * total
+
+    def variances(self, weights: Any) -> Array:
+        """Return the error variance of each weighted sum of the flows: a row of `weights` each.
+
+        The error is that against the vehicles that really drove, so perfect reads have none. With
+        F the flows and M the share of information lost, it is sqrt(F) (M + M^2 + ...) sqrt(F).
+        """
+        known = (self._shares @ weights.T).power(2).sum(axis=0)
+        whole = weights.power(2) @ self.flow
+        first = whole - np.asarray(known).ravel()
+        return np.where(first > 1e-12 * whole, first, 0) + ((weights @ self._knock_on) ** 2).sum(
+            axis=1
+        )

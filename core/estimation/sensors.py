@@ -1,0 +1,46 @@
+"""The sensors of a layout, with their detection rates and the names that reads may use."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..language import tr
+from ..study import Study
+from ..tables.columns import first_filled
+from ..tables.ids import id_texts
+from ..tables.numbers import numbers
+
+SENSOR_NAMES = "sensorid sensor cameraid camera"
+
+
+class Sensors(NamedTuple):
+    rate: Array  # per site; 0 where there is no sensor
+    named: dict[str, list[int]]
+
+
+def read_sensors(study: Study) -> Sensors:
+    layout, sites = study.layout()
+    table, reading, usual = (
+        layout.table,
+        study.request.reading,
+        study.request.options.detection_rate,
+    )
+    rate = np.zeros(len(study.problem.sites))
+    rate[sites] = usual
+    own = np.full(len(table), usual)
+    if name := reading.find(table, "detection_field"):
+        own = numbers(table, name, reading.decimal, usual)
+        for index in np.flatnonzero((own <= 0) | (own > 1)).tolist():
+            raise table.error(index, tr("a detection rate must be above 0 and at most 1."))
+    name = first_filled(table, f"{SENSOR_NAMES} id name rank")
+    named: dict[str, list[int]] = {}
+    for arcs, value, text in zip(
+        layout.arcs, own, id_texts(table, name) if name else [""] * len(table)
+    ):
+        rate[study.site_of[arcs]] = value
+        named.setdefault(text, []).extend(study.site_of[arcs].tolist())
+    named.pop("", None)
+    return Sensors(rate, named)

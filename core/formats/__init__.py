@@ -1,0 +1,1 @@
+"""Files that become plain tables without GDAL: text, xlsx and the planning tools' exports."""

@@ -1,0 +1,59 @@
+"""The links, nodes and zones of an AequilibraE project database, read without SpatiaLite."""
+
+from __future__ import annotations
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from ..errors import InputError
+from ..geometry.wkb import parse_spatialite
+from ..language import tr
+from ..limits import require_within
+from ..tables.table import Table
+
+QUERIES = {
+    "links": "SELECT * FROM links",
+    "nodes": "SELECT * FROM nodes",
+    "zones": "SELECT * FROM zones",
+}
+
+
+def read_only(path: Path) -> closing[sqlite3.Connection]:
+    """Open a database so that nothing is written, also in a folder that is read-only."""
+    in_use = path.with_name(path.name + "-wal").exists()
+    address = f"{path.resolve().as_uri()}?mode=ro{'' if in_use else '&immutable=1'}"
+    return closing(sqlite3.connect(address, uri=True))
+
+
+def read_project(path: Path, role: str) -> Table | None:
+    """Return None if the database is not a project."""
+    try:
+        with read_only(path) as database:
+            names = {row[1] for row in database.execute("PRAGMA table_info(links)")}
+            if role not in QUERIES or not {"a_node", "b_node", "geometry"} <= names:
+                return None
+            count = database.execute("SELECT count(*) FROM links").fetchone()[0]
+            require_within(path.name, "links", count)
+            table = _table(database, path, role)
+            if role == "links":
+                table.nodes = [_table(database, path, "nodes")]
+            return table
+    except sqlite3.Error as error:
+        raise InputError(tr("{}: the file cannot be read: {}.", path.name, error)) from error
+
+
+def _table(database: sqlite3.Connection, path: Path, name: str) -> Table:
+    cursor = database.execute(QUERIES[name])
+    names = [column[0] for column in cursor.description]
+    table = Table.of(f"{path.name} ({name})", names, cursor.fetchall())
+    table.shapes = []
+    for index, blob in enumerate(table.columns.pop("geometry", [None] * len(table))):
+        try:
+            table.shapes.append(parse_spatialite(blob) if blob else None)
+        except (ValueError, TypeError):
+            raise table.error(index, tr("the geometry cannot be read.")) from None
+        if blob and not table.crs:
+            srid = int.from_bytes(blob[2:6], "little" if blob[1] & 1 else "big", signed=True)
+            table.crs = f"EPSG:{srid}" if srid > 0 else None
+    return table

@@ -1,0 +1,92 @@
+"""Stream XML. Nothing is fetched, and a file that declares entities is refused."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import IO, Any, NamedTuple
+from xml.parsers import expat  # nosec B407 - entities are refused below; expat fetches nothing
+
+from ..errors import InputError
+from ..language import tr
+from ..limits import require_within
+from ..progress import Progress
+
+BLOCK = 1 << 18
+DEEPEST = 200
+
+
+class Element(NamedTuple):
+    """An element that has ended. `parents` are the open ones around it, outermost first."""
+
+    tag: str
+    attributes: dict[str, str]
+    text: str
+    line: int
+    parents: tuple[tuple[str, dict[str, str]], ...]
+
+    @property
+    def parent(self) -> str:
+        return self.parents[-1][0] if self.parents else ""
+
+    def within(self, tag: str) -> dict[str, str] | None:
+        """Return the attributes of the nearest such element around this one."""
+        return next((found for name, found in reversed(self.parents) if name == tag), None)
+
+
+def elements(
+    stream: IO[bytes], source: str, tags: set[str], progress: Progress
+) -> Iterator[Element]:
+    """Yield the elements with these tags as they end, so children come before their parents."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    stack: list[tuple[str, dict[str, str]]] = []
+    starts: list[int] = []
+    text: list[str] = []
+    ended: list[Element] = []
+    since_tag = 0
+
+    def refuse(cause: str) -> InputError:
+        return InputError(tr("{}, row {}: {}", source, parser.CurrentLineNumber, cause))
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal since_tag
+        since_tag = 0
+        stack.append((name.rpartition(":")[2], attributes))
+        starts.append(parser.CurrentLineNumber)
+        text.clear()
+        if len(stack) > DEEPEST:
+            raise refuse(tr("the XML is nested too deeply."))
+
+    def end(name: str) -> None:
+        (tag, attributes), line = stack.pop(), starts.pop()
+        if tag in tags:
+            ended.append(Element(tag, attributes, "".join(text), line, tuple(stack)))
+        text.clear()
+
+    def entity(*declaration: Any) -> None:
+        raise refuse(tr("the XML declares an entity, and entities are not expanded."))
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = text.append, entity
+    while True:
+        progress.check()
+        block = stream.read(BLOCK)
+        require_within(source, "line", since_tag)
+        since_tag += len(block)
+        try:
+            parser.Parse(block, not block)
+        except InputError:
+            raise
+        except (expat.ExpatError, ValueError, LookupError) as error:
+            raise refuse(tr("the XML cannot be read ({}).", error)) from None
+        yield from ended
+        ended.clear()
+        if not block:
+            return
+
+
+def attribute(element: Element, name: str, source: str) -> str:
+    if name not in element.attributes:
+        cause = tr("<{}> lacks the attribute {!r}.", element.tag, name)
+        raise InputError(tr("{}, row {}: {}", source, element.line, cause))
+    return element.attributes[name]

@@ -1,0 +1,72 @@
+"""The network, trips and node files of Transportation Networks for Research."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..errors import InputError
+from ..language import tr
+from ..tables.columns import Reading
+from ..tables.table import Table
+from .grid import NumberedRow, build_table
+from .streams import lines, opening
+
+LINK_COLUMNS = ("from_node", "to_node", "capacity", "length", "free_flow_time")
+
+
+def _data_lines(path: Path, reading: Reading) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(lines(path, reading), 1):
+        text = line.partition("~")[0].strip()
+        if text and not text.startswith("<"):
+            yield number, text
+
+
+def _cells(path: Path, reading: Reading) -> Iterator[NumberedRow]:
+    return ((number, text.replace(";", " ").split()) for number, text in _data_lines(path, reading))
+
+
+def _metadata(path: Path, name: str) -> int | None:
+    found = re.search(rf"<{name}>\s*(\d+)", opening(path), re.I)
+    return int(found[1]) if found else None
+
+
+def read_network(path: Path, reading: Reading) -> Table:
+    """Columns go by position, and links are numbered from 1 in the file's order."""
+    records, rows = [], []
+    for number, cells in _cells(path, reading):
+        if len(cells) < len(LINK_COLUMNS):
+            cause = tr("a link needs the values {}.", ", ".join(LINK_COLUMNS))
+            raise InputError(tr("{}, row {}: {}", path.name, number, cause))
+        records.append([len(records) + 1, *cells])
+        rows.append(number)
+    stated = _metadata(path, "NUMBER OF LINKS")
+    if stated not in (None, len(records)):
+        reading.progress.warn(
+            tr("{}: it states {:,} links and has {:,}.", path.name, stated, len(records))
+        )
+    table = Table.of(path.name, ("link_id", *LINK_COLUMNS), records, rows=rows)
+    first = _metadata(path, "FIRST THRU NODE") or 1
+    ends = {node for record in records for node in map(str, record[1:3])}
+    zones = [[node, 1] for node in sorted(ends) if node.isdecimal() and int(node) < first]
+    table.nodes = [Table.of(path.name, ("node_id", "is_centroid"), zones)] if zones else []
+    return table
+
+
+def read_trips(path: Path, reading: Reading) -> Table:
+    records, rows, origin = [], [], None
+    for number, text in _data_lines(path, reading):
+        if heading := re.match(r"origin\s+(\S+)", text, re.I):
+            origin, text = heading[1], text[heading.end() :]
+        for entry in filter(str.strip, text.split(";")):
+            if origin is None or entry.count(":") != 1:
+                cause = tr("expected 'Origin' and then 'destination : trips;'.")
+                raise InputError(tr("{}, row {}: {}", path.name, number, cause))
+            records.append([origin, *entry.split(":")])
+            rows.append(number)
+    return Table.of(path.name, ("origin", "destination", "demand"), records, rows=rows)
+
+
+def read_nodes(path: Path, reading: Reading) -> Table:
+    return build_table(path.name, _cells(path, reading), "node x y")

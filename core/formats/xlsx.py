@@ -1,0 +1,137 @@
+"""Read a sheet of an xlsx workbook. QGIS ships no library that leaves its cells as they are."""
+
+from __future__ import annotations
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..language import tr
+from ..limits import require_within
+from ..progress import Progress, some
+from ..tables.table import Table
+from ..tables.times import SPREADSHEET_EPOCH_DAYS, iso
+from .grid import HEAD_ROWS, NumberedRow, build_table, find_header
+from .markup import Element, elements
+
+DATE_FORMATS = {*range(14, 23), *range(45, 48)}  # built in
+LAST_COLUMN = 16384
+
+
+class Workbook:
+    def __init__(self, archive: zipfile.ZipFile, source: str, progress: Progress) -> None:
+        self._archive, self._source, self._progress = archive, source, progress
+        require_within(source, "bytes", sum(member.file_size for member in archive.infolist()))
+        targets = {
+            link.attributes["Id"]: link.attributes["Target"]
+            for link in self._read("xl/_rels/workbook.xml.rels", "Relationship")
+        }
+        self.sheets: dict[str, str] = {}
+        self._epoch = SPREADSHEET_EPOCH_DAYS
+        for element in self._read("xl/workbook.xml", "sheet", "workbookPr"):
+            given = {key.rpartition(":")[2]: value for key, value in element.attributes.items()}
+            if element.tag == "sheet":
+                target = targets[given["id"]]
+                self.sheets[given["name"]] = target[1:] if target[0] == "/" else "xl/" + target
+            elif given.get("date1904") in ("1", "true"):
+                self._epoch -= 1462
+        self._strings, self._is_date = self._shared_strings(), self._date_styles()
+
+    def _read(self, member: str, *tags: str) -> Iterator[Element]:
+        if member in self._archive.namelist():
+            with self._archive.open(member) as stream:
+                yield from elements(stream, self._source, set(tags), self._progress)
+
+    def _shared_strings(self) -> list[str]:
+        strings = [""]
+        for element in self._read("xl/sharedStrings.xml", "si", "t"):
+            if element.tag == "si":
+                strings.append("")
+            elif element.parent != "rPh":  # a pronunciation
+                strings[-1] += element.text
+        return strings
+
+    def _date_styles(self) -> list[bool]:
+        dates, styles = set(DATE_FORMATS), []
+        for element in self._read("xl/styles.xml", "numFmt", "xf"):
+            number = int(element.attributes.get("numFmtId", 0))
+            code = re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", element.attributes.get("formatCode", ""))
+            if re.search("[dyhs]", code, re.I):
+                dates.add(number)
+            if element.parent == "cellXfs":
+                styles.append(number in dates)
+        return styles
+
+    def _value(self, cell: dict[str, str], text: str) -> Any:
+        kind, style = cell.get("t", "n"), int(cell.get("s", 0))
+        if kind == "s":
+            return self._strings[int(text)]
+        if kind != "n" or not text:
+            return text
+        if style < len(self._is_date) and self._is_date[style]:
+            days = float(text)
+            moment = iso(round((days - self._epoch * (days >= 1)) * 86400, 3))
+            return moment if days >= 1 else moment.partition("T")[2]
+        return int(text) if text.isdigit() else float(text)
+
+    def rows(self, sheet: str) -> Iterator[NumberedRow]:
+        cells: list[Any] = []
+        text, number = "", 0
+        for element in self._read(self.sheets[sheet], "row", "c", "v", "t"):
+            if element.tag == "row":
+                number = int(element.attributes.get("r", number + 1))
+                yield number, cells
+                cells = []
+            elif element.tag == "c":
+                column = 0
+                for letter in element.attributes.get("r", "").rstrip("0123456789"):
+                    column = min(column * 26 + ord(letter) - ord("A") + 1, LAST_COLUMN)
+                if text:
+                    cells += [""] * (column - 1 - len(cells))
+                cells += [self._value(element.attributes, text)] if text or not column else []
+                text = ""
+            else:
+                text += element.text
+
+    def likeliest(self, usual: str, hint: str) -> str:
+        """Return the sheet with most usual column names, or else the one named like `hint`."""
+        scores = {}
+        for sheet in self.sheets:
+            head = [cells for _, cells in islice(self.rows(sheet), HEAD_ROWS) if cells]
+            if head:
+                scores[sheet] = sheet.casefold() == hint, find_header(head, usual)[1][0]
+        best = [sheet for sheet, score in scores.items() if score == max(scores.values())]
+        if not best:
+            raise InputError(tr("{}: the file is empty.", self._source))
+        if len(best) > 1:
+            raise InputError(
+                tr(
+                    "{0}: several sheets could be meant ({1}). Name one: {0}|{2}",
+                    self._source,
+                    some(best),
+                    best[0],
+                )
+            )
+        return best[0]
+
+
+def read_xlsx(path: Path, sheet: str | None, usual: str, hint: str, progress: Progress) -> Table:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            book = Workbook(archive, path.name, progress)
+            sheet = sheet or book.likeliest(usual, hint)
+            if sheet not in book.sheets:
+                cause = tr(
+                    "{}: it has no sheet {!r}, only {}.", path.name, sheet, some(book.sheets)
+                )
+                raise InputError(cause)
+            return build_table(f"{path.name} ({sheet})", book.rows(sheet), usual)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, OSError, LookupError, ValueError, OverflowError):
+        raise InputError(tr("{}: this is not a readable xlsx workbook.", path.name)) from None

@@ -1,0 +1,1 @@
+"""The little plane geometry that planning needs, without a geometry library."""

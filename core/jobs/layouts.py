@@ -1,0 +1,168 @@
+"""The jobs whose result is a layout: plan, evaluate and curve."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ..analysis.curve import budget_curve, point_of
+from ..analysis.failures import losses, weak_pairs
+from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
+from ..analysis.stages import installation_order, stage_curve
+from ..arrays import Array
+from ..errors import InputError
+from ..language import tr
+from ..progress import Progress, Stage, some
+from ..recount import STATUSES, recount
+from ..reports.plan import headline, plan_report
+from ..results import plan_tables as tables
+from ..results.network_tables import generated_tables
+from ..results.output import Result
+from ..solve import Plan, refusal, solve
+from ..study import Request, Study, prepare
+
+PLAN_SECONDS, CURVE_SECONDS = 60.0, 100.0
+
+
+def plan(request: Request) -> Result:
+    options = request.options
+    if reason := refusal(options.method, options.goal()):
+        raise InputError(reason)
+    study = prepare(request)
+    found = solve(study.problem, options.search(PLAN_SECONDS), Stage(request.progress, 0.1, 0.92))
+    return _reported("plan", study, found, describe(study, found, options.method))
+
+
+def evaluate(request: Request) -> Result:
+    study = prepare(request)
+    return assess(study, study.layout()[1])
+
+
+def assess(study: Study, sensors: Array) -> Result:
+    found = Plan(sensors, recount(study.problem, sensors))
+    return _reported("evaluate", study, found, describe(study, found, None))
+
+
+def curve(request: Request) -> Result:
+    study, options, started = prepare(request), request.options, time.monotonic()
+    progress = request.progress
+    plans = budget_curve(
+        study.problem, options.search(CURVE_SECONDS), options.points, Stage(progress, 0.1, 0.9)
+    )
+    seconds = time.monotonic() - started
+    result = describe(study, plans[-1], options.method)
+    result.summary.update(seconds=round(seconds, 3), points=len(plans))
+    result.curve = [point_of(study.problem, each) for each in plans]
+    orders = [
+        installation_order(study.problem, each.sensors, Stage(progress, 0.98, 0.98))
+        for each in plans[:-1]
+    ]
+    orders.append(result.ranked)
+    ranks = np.concatenate([np.arange(1, len(order) + 1) for order in orders])
+    every = tables.sensors_table(study, np.concatenate(orders), ranks)
+    every.name = "curve_sensors"
+    every.add("point", int, np.repeat(np.arange(len(orders)), [len(order) for order in orders]))
+    result.outputs += [tables.curve_table(result.curve), every]
+    return _reported("curve", study, plans[-1], result)
+
+
+def summarise(study: Study, found: Plan, method: str | None) -> dict[str, Any]:
+    problem, counted = study.problem, found.recount
+    return {
+        "sensors": len(found.sensors),
+        "existing": int(problem.sites.existing[found.sensors].sum()),
+        "cost": round(float(problem.sites.price[found.sensors].sum()), 9),
+        "paths": len(problem.paths),
+        **{name: counted.count(status) for status, name in enumerate(STATUSES)},
+        "uncovered_pairs": counted.uncovered_pairs,
+        "flow_share": counted.flow_share,
+        "lower_bound": found.lower_bound,
+        "optimal": bool(found.optimal),
+        "objective": None if problem.goal.full else problem.objective,
+        "objective_bound": found.objective_bound,
+        "target": problem.goal.target,
+        "method": method,
+        "seed": study.request.options.seed,
+        "seconds": round(found.seconds, 3),
+    }
+
+
+def describe(study: Study, found: Plan, method: str | None) -> Result:
+    """Make a layout's tables. After a cancel, only those that take no time."""
+    problem, progress = study.problem, study.request.progress
+    ranked = installation_order(problem, found.sensors, Stage(progress, 0.92, 0.98))
+    lost = losses(problem, ranked, progress)
+    sensors = tables.sensors_table(study, ranked)
+    sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
+        "lost_flow", float, (flow for _, flow in lost)
+    )
+    outputs = [sensors, tables.path_status_table(study, found.recount)]
+    result = Result(outputs, summarise(study, found, method), study=study, ranked=ranked)
+    progress.info(headline(result.summary))
+    if progress.cancelled():
+        return result
+
+    groups = problem_groups(problem, ranked, found.recount)
+    outputs += [tables.groups_table(study, groups), *generated_tables(study)]
+    _warn_inseparable(study, groups, progress)
+    if problem.goal.redundancy > 1:
+        weak = weak_pairs(problem, ranked)
+        outputs.append(tables.weak_pairs_table(study, weak))
+        result.summary["weak_pairs"] = len(weak)
+        if weak:
+            text = tr(
+                "{:,} pairs of paths are told apart by fewer than {} sensors, so fewer failures can confuse them. The table weak_pairs lists them.",
+                len(weak),
+                problem.goal.redundancy,
+            )
+            progress.warn(text)
+    on_connectors = ranked[(problem.sites.connector & ~problem.sites.existing)[ranked]].tolist()
+    if on_connectors:
+        text = tr(
+            "{:,} sensors are on centroid connectors, which are not real roads: links {}. See the option 'Keep sensors off centroid connectors' (--forbid-connectors).",
+            len(on_connectors),
+            some(map(study.link_id, on_connectors)),
+        )
+        progress.warn(text)
+    result.curve = stage_curve(problem, ranked)
+    return result
+
+
+def _warn_inseparable(study: Study, groups: list[Group], progress: Progress) -> None:
+    reasons = {
+        SAME: tr("they have the same links"),
+        BY_ORDER: tr(
+            "they differ only in the order or repeats of their links, which the option 'Use the order of reads' (--ordered) takes into account"
+        ),
+        FORBIDDEN: tr("only sensors on forbidden links would do so"),
+    }
+    sizes: Counter[str] = Counter()
+    for group in groups:
+        sizes[group.reason] += len(group.paths)
+    for reason, text in reasons.items():
+        if sizes[reason]:
+            names = some(
+                (
+                    f"({some(map(study.paths.name, g.paths), 4)})"
+                    for g in groups
+                    if g.reason == reason
+                ),
+                5,
+            )
+            progress.warn(
+                tr(
+                    "No allowed sensor can identify {:,} paths, because {}: {}.",
+                    sizes[reason],
+                    text,
+                    names,
+                )
+            )
+
+
+def _reported(command: str, study: Study, found: Plan, result: Result) -> Result:
+    if not study.request.progress.cancelled():
+        result.report = plan_report(command, study, found.recount, result)
+    return result

@@ -1,0 +1,48 @@
+"""The jobs that give ordinary tables of a network: generated paths, and imported exports."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..language import tr
+from ..network.attributes import arc_numbers
+from ..network.demand import read_demand
+from ..results import network_tables as tables
+from ..results.output import Result
+from ..study import Request, prepare
+
+
+def paths(request: Request) -> Result:
+    study = prepare(request, 0.95)
+    network, unrouted = study.network, study.unrouted or []
+    outputs = tables.generated_tables(study)
+    if network.derived:  # the paths name links and nodes that only this table spells out
+        outputs.append(tables.links_table(network))
+    summary = {
+        "paths": len(study.paths),
+        "od_pairs": len(study.paths.pairs),
+        "unreachable": sum(pair.reason == "unreachable" for pair in unrouted),
+        "total_flow": round(sum(outputs[0].columns["flow"]), 6),
+        "unrouted_flow": round(sum(pair.demand for pair in unrouted), 6),
+    }
+    return Result(outputs, summary)
+
+
+def import_network(request: Request) -> Result:
+    given, outputs, summary = request.tables, [], {"paths": 0, "od_pairs": 0}
+    if "paths" in given:
+        study = prepare(replace(request, tables={k: v for k, v in given.items() if k != "od"}), 0.9)
+        network, summary["paths"] = study.network, len(study.paths)
+        outputs.append(tables.paths_table(study))
+    else:
+        network = request.network(split=True)
+    if "od" in given:
+        demand = read_demand(given["od"], request.reading)
+        summary["od_pairs"] = len(demand.pairs)
+        outputs.append(tables.demand_table(demand))
+    time = arc_numbers(network, "time_field", request.reading)
+    outputs += [tables.links_table(network, time and time[1]), tables.nodes_table(network)]
+    request.progress.info(
+        tr("Imported {:,} links and {:,} nodes", len(network.ids), len(network.nodes.ids))
+    )
+    return Result(outputs, {"links": len(network.ids), "nodes": len(network.nodes.ids), **summary})

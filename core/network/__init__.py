@@ -1,0 +1,1 @@
+"""Tables become a network, its paths, its demand and sensor layouts."""

@@ -1,0 +1,144 @@
+"""Find a path table's columns, and fold a table with a row per path and link."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..language import tr
+from ..limits import require_within
+from ..tables.columns import COLUMNS, Reading, first_filled, matching, missing
+from ..tables.ids import id_texts
+from ..tables.numbers import numbers
+from ..tables.sequences import Splitter
+from ..tables.table import Table
+
+
+@dataclass
+class PathRows:
+    """An entry for each path of the table. Texts that the table lacks are empty."""
+
+    table: Table
+    ids: list[str]
+    origins: list[str]
+    dests: list[str]
+    flow: Array | None
+    links: list[str]
+    nodes: list[str]
+    members: list[list[int]] = field(default_factory=list)  # each path's rows, if it has several
+
+    def row(self, path: int, step: int = 0) -> int:
+        return self.members[path][min(step, len(self.members[path]) - 1)] if self.members else path
+
+
+def read_path_rows(
+    table: Table, by_link: Splitter, by_node: Splitter, reading: Reading
+) -> PathRows:
+    table.require_rows()
+    id_columns = reading.candidates(table, "path_id_field")
+    link_column = _link_column(table, id_columns, by_link, reading)
+    node_column = reading.find(table, "nodes_field")
+    if not link_column and not node_column:
+        raise table.error(None, missing(table, "links_field"))
+    id_columns = [name for name in id_columns if name != link_column]
+    blank = [""] * len(table)
+    zones = [reading.find(table, option) for option in ("origin_field", "dest_field")]
+    origins, dests = (id_texts(table, name) if name else blank for name in zones)
+    links, nodes = (table.texts(name) if name else blank for name in (link_column, node_column))
+    flow_column = reading.find(table, "flow_field")
+
+    cells, splitter = (links, by_link) if link_column else (nodes, by_node)
+    if id_columns and all(len(splitter.split(cell)) <= 1 for cell in cells):
+        ids = id_texts(table, id_columns[0], tr("path id"))
+        if len(set(zip(ids, origins, dests))) < len(table):
+            reading.use(table, "path_id_field", id_columns[0])
+            flow = numbers(table, flow_column, reading.decimal, np.nan) if flow_column else None
+            rows = PathRows(table, ids, origins, dests, flow, links, nodes)
+            return _folded(rows, by_link, by_node, reading)
+    require_within(table.source, "paths", len(table))
+    flow = numbers(table, flow_column, reading.decimal) if flow_column else None
+    return PathRows(
+        table, _path_ids(table, id_columns, reading), origins, dests, flow, links, nodes
+    )
+
+
+def _link_column(
+    table: Table, id_columns: list[str], splitter: Splitter, reading: Reading
+) -> str | None:
+    """A column named `path` or `route` may hold the ids or the sequences."""
+    if "nodes_field" in reading.named and "links_field" not in reading.named:
+        return None
+    for name in reading.candidates(table, "links_field"):
+        either = name in id_columns or matching([name], "path route")
+        if (
+            not either
+            or "links_field" in reading.named
+            or any(len(splitter.split(cell)) > 1 for cell in table.texts(name))
+        ):
+            return reading.use(table, "links_field", name)
+    return None
+
+
+def _path_ids(table: Table, columns: list[str], reading: Reading) -> list[str]:
+    for name in columns:
+        texts = id_texts(table, name)
+        if "path_id_field" in reading.named or ("" not in texts and len(set(texts)) == len(texts)):
+            reading.use(table, "path_id_field", name)
+            return texts
+    tell = reading.progress.warn if columns else reading.progress.info
+    tell(
+        tr(
+            "{}: no column has a distinct id for each path, so they are numbered 1, 2, ...",
+            table.source,
+        )
+    )
+    return [str(number) for number in range(1, len(table) + 1)]
+
+
+def _folded(rows: PathRows, by_link: Splitter, by_node: Splitter, reading: Reading) -> PathRows:
+    """Join the rows of each path, in the order of their positions or else as they stand."""
+    table = rows.table
+    zones: dict[str, tuple[str, str]] = {}  # they may stand on a path's first row only
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for index, (name, *pair) in enumerate(zip(rows.ids, rows.origins, rows.dests)):
+        if any(pair) or name not in zones:
+            zones[name] = pair[0], pair[1]
+        groups.setdefault((name, *zones[name]), []).append(index)
+    require_within(table.source, "paths", len(groups))
+    members = list(groups.values())
+    if order_column := reading.find(table, "order_field"):
+        place = numbers(table, order_column, reading.decimal).tolist()
+        for own in members:
+            own.sort(key=place.__getitem__)
+            for before, index in zip(own, own[1:]):
+                if place[before] == place[index]:
+                    raise table.error(index, tr("the path has this position twice."))
+
+    def joined(cells: list[str], splitter: Splitter) -> list[str]:
+        return [splitter.separator.join(cells[at] for at in own).strip() for own in members]
+
+    nodes = joined(rows.nodes, by_node)
+    ends = [first_filled(table, COLUMNS[option].usual) for option in ("from_field", "to_field")]
+    if ends[0] and ends[1] and "node" in ends[0].casefold():
+        tails, heads = table.texts(ends[0]), table.texts(ends[1])
+        nodes = [
+            by_node.separator.join([tails[own[0]], *(heads[at] for at in own)]) for own in members
+        ]
+    flow = None if rows.flow is None else _path_flows(table, rows.flow, members)
+    ids, origins, dests = (list(column) for column in zip(*groups))
+    return PathRows(table, ids, origins, dests, flow, joined(rows.links, by_link), nodes, members)
+
+
+def _path_flows(table: Table, flow: Array, members: list[list[int]]) -> Array:
+    values, flows = flow.tolist(), []
+    for own in members:
+        given = [at for at in own if values[at] == values[at]]
+        if not given:
+            raise table.error(own[0], tr("the path has no flow."))
+        for index in given:
+            if values[index] != values[given[0]]:
+                raise table.error(index, tr("the rows of one path have different flows."))
+        flows.append(values[given[0]])
+    return np.array(flows)

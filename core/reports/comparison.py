@@ -1,0 +1,51 @@
+"""The report of a comparison of methods, laid out like the paper's Tables 1 to 5."""
+
+from __future__ import annotations
+
+from ..analysis.comparison import SHARES
+from ..language import tr
+from ..results.output import Output, Result
+from ..study import Study
+from .page import figures, listing, number, page, paragraph, section
+
+
+def comparison_report(study: Study, result: Result) -> str:
+    summary, trials = result.summary, result.outputs[0]
+    reduced = summary["reduced_rows"]
+    size = figures(
+        [
+            (number(summary["links"]), tr("links")),
+            (number(summary["od_pairs"]), tr("OD pairs")),
+            (number(summary["paths"]), tr("paths")),
+            (number(summary["rows"]), tr("rows")),
+            (tr("not built") if reduced is None else number(reduced), tr("rows after reduction")),
+        ]
+    )
+    titles = {
+        "method": tr("Method"),
+        "sensors": tr("Sensors"),
+        "cost": tr("Cost"),
+        "identified": tr("Paths identified"),
+        "uncovered": tr("Uncovered rows"),
+        "seconds": tr("Seconds"),
+        "note": tr("Note"),
+    }
+    parts = []
+    for share in SHARES:
+        rows = Output.of(
+            trials.name, trials.fields, [row for row in trials.rows() if row[0] == share]
+        )
+        title = (
+            tr("Full observability")
+            if share == 100
+            else tr("{}% of the full plan's sensors", share)
+        )
+        parts.append(section(title, listing(rows, titles)))
+    lead = tr(
+        "Every method solved the same problem with the same time limit. A row is a path to see or "
+        "a pair of paths to tell apart. Fewer sensors are better for full observability, and fewer "
+        "uncovered rows under a budget."
+    )
+    return page(
+        tr("Methods compared"), "compare", study.request, paragraph(lead, "lead"), size, *parts
+    )

@@ -1,0 +1,128 @@
+"""The frame of every report. All text passes through `escape`."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterable, Sequence
+from html import escape
+from itertools import islice
+from typing import Any
+
+from ..language import tr
+from ..options import SPECS
+from ..results.output import Output
+from ..study import Request
+from ..tables.columns import flag
+from ..version import VERSION
+from ..wording import label
+
+STYLE = """
+body{font:15px/1.5 system-ui,sans-serif;color:#1c2530;max-width:52em;margin:2em auto;padding:0 1em}
+h1{font-size:1.7em;line-height:1.2;margin:.2em 0 .5em}h2{font-size:1.15em;margin:1.8em 0 .4em}
+.brand,.note{color:#56616d;font-size:.9em}.lead{font-size:1.1em}
+.figures{display:flex;flex-wrap:wrap;gap:.6em;margin:1em 0}
+.figures div{flex:1 1 8em;border:1px solid #d5dbe1;border-radius:6px;padding:.5em .8em}
+.figures b{display:block;font-size:1.45em}
+table{border-collapse:collapse;width:100%;font-size:.9em}
+th,td{text-align:left;padding:.2em .6em;border-bottom:1px solid #e2e6ea;overflow-wrap:anywhere}
+th{border-bottom:2px solid #9aa5b1;overflow-wrap:normal}.n{text-align:right;white-space:nowrap}
+svg{width:100%;height:auto;max-height:40em}svg text{font:13px system-ui,sans-serif;fill:#1c2530}
+pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.7em}
+li{overflow-wrap:anywhere}
+@page{margin:16mm}
+@media print{body{margin:0;font-size:10pt;max-width:none}h2{break-after:avoid}
+tr,svg,.figures{break-inside:avoid}svg{max-height:140mm}}
+"""
+MOST_ROWS = 2000
+
+
+def number(value: Any) -> str:
+    if isinstance(value, float) and not value.is_integer():
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}".rstrip("0").rstrip(".")
+    return "" if value is None else value if isinstance(value, str) else f"{value:,.0f}"
+
+
+def percent(share: float) -> str:
+    """Never round a part up to the whole."""
+    return "100%" if share > 1 - 1e-12 else f"{min(share, 0.999):.1%}"
+
+
+def paragraph(text: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{escape(text)}</p>'
+
+
+def section(title: str, *parts: str) -> str:
+    return f"<h2>{escape(title)}</h2>{''.join(parts)}" if any(parts) else ""
+
+
+def figures(items: Iterable[tuple[str, str]]) -> str:
+    cells = "".join(f"<div><b>{escape(value)}</b>{escape(name)}</div>" for value, name in items)
+    return f'<div class="figures">{cells}</div>'
+
+
+def table(
+    titles: Sequence[str], rows: Iterable[Sequence[Any]], numeric: Sequence[bool] = ()
+) -> str:
+    kinds = [' class="n"' if right else "" for right in (*numeric, *[False] * len(titles))]
+    head = "".join(f"<th{kind}>{escape(title)}</th>" for title, kind in zip(titles, kinds))
+    body = "".join(
+        "<tr>"
+        + "".join(f"<td{kind}>{escape(number(cell))}</td>" for cell, kind in zip(row, kinds))
+        + "</tr>"
+        for row in rows
+    )
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def listing(output: Output, titles: dict[str, str], most: int = MOST_ROWS) -> str:
+    """Show the first rows of some columns of a table, leaving out columns with no values."""
+    names = [n for n in titles if any(cell is not None for cell in output.columns.get(n, []))]
+    if not names:
+        return ""
+    rows = islice(zip(*(output.columns[name] for name in names)), most)
+    shown = table([titles[n] for n in names], rows, [output.fields[n] is not str for n in names])
+    if len(output) > most:
+        shown += paragraph(
+            tr("These are the first {:,} of {:,} rows of {}.", most, len(output), output.name),
+            "note",
+        )
+    return shown
+
+
+def _settings(command: str, request: Request) -> str:
+    options, words = request.options, ["pathsight", command]
+    rows: list[tuple[str, str]] = []
+    for role, given in request.tables.items():
+        rows.append((label(role), tr("{} ({:,} rows)", given.source, len(given))))
+        words += [flag(role), given.source]
+    changed = {
+        n: getattr(options, n) for n, spec in SPECS.items() if getattr(options, n) != spec.default
+    }
+    for name, value in {**changed, **options.columns}.items():
+        text = f"{value:.12g}" if isinstance(value, float) else str(value)
+        rows.append((label(name), tr("yes") if value is True else text))
+        words += [flag(name)] if value is True else [flag(name), text]
+    note = tr(
+        "Made with PathSight {}. All other options had their defaults. A search that ends at its "
+        "time limit may find a slightly different plan on another computer.",
+        VERSION,
+    )
+    line = f"<pre>{escape(shlex.join([*words, '--out', 'out']))}</pre>"
+    return section(
+        tr("Inputs and settings"),
+        table([tr("Setting"), tr("Value")], rows),
+        paragraph(note, "note"),
+        line,
+    )
+
+
+def page(title: str, command: str, request: Request, *parts: str) -> str:
+    warnings = "".join(f"<li>{escape(text)}</li>" for text in request.progress.warnings)
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{STYLE}</style></head><body>"
+        f'<div class="brand">PathSight</div><h1>{escape(title)}</h1>{"".join(parts)}'
+        f"{section(tr('To check'), warnings and f'<ul>{warnings}</ul>')}"
+        f"{_settings(command, request)}</body></html>\n"
+    )

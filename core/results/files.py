@@ -1,0 +1,69 @@
+"""The files that both front ends write alike: CSV, the summary, and the styles of layers."""
+
+from __future__ import annotations
+
+import json
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..formats.delimited import write_csv
+from ..formats.files import FULL_TEXT
+from ..geometry.shape import to_wkt
+from ..geometry.wkb import parse_wkb
+from ..language import tr
+from ..progress import Progress
+from . import geopackage
+from .output import Output, Result
+
+RESOURCES = Path(__file__).resolve().parents[2] / "resources"
+CSV_TYPES = {str: "String", int: "Integer64", float: "Real"}
+
+
+def style_file(output: Output) -> Path | None:
+    """Return the QGIS style of a layer, if it has one."""
+    name = "sensors" if output.name == "curve_sensors" else output.name
+    path = RESOURCES / "styles" / f"{name}.qml"
+    return path if output.kind and path.is_file() else None
+
+
+def save_style(output: Output, path: Path, layer: str) -> None:
+    """Store the style where QGIS looks for it when it opens the file."""
+    style = style_file(output)
+    if style and path.suffix.lower() == ".gpkg":
+        geopackage.save_style(path, layer, style.read_text(encoding="utf-8"))
+    elif style:
+        shutil.copyfile(style, path.with_suffix(".qml"))
+
+
+def save_summary(result: Result, path: Path) -> None:
+    path.write_text(json.dumps(result.summary, indent=2) + "\n", encoding="utf-8")
+
+
+def save_csv(output: Output, path: Path) -> None:
+    """Write a CSV, and beside it the column types, so that QGIS keeps ids as text."""
+    names, types = list(output.fields), [CSV_TYPES[kind] for kind in output.fields.values()]
+    rows: Iterator[tuple[Any, ...]] = output.rows()
+    if output.geometries and output.wkt_in_csv:
+        shapes = (parse_wkb(wkb) if wkb else None for wkb in output.geometries())
+        rows = ((*row, shape and to_wkt(shape)) for row, shape in zip(rows, shapes))
+        names, types = [*names, "WKT"], [*types, "String"]
+    write_csv(path, names, rows)
+    path.with_suffix(".csvt").write_text(",".join(types) + "\n", encoding="ascii")
+
+
+def fit_shapefile(output: Output, path: Path, progress: Progress) -> Output:
+    """Return what a shapefile can hold. If that is not all, write all of it to a CSV beside it."""
+    fitting = output.for_shapefile()
+    if left_out := [name for name in output.fields if name not in fitting.fields]:
+        full = path.with_name(path.stem + FULL_TEXT)
+        write_csv(full, list(output.fields), output.rows())
+        text = tr(
+            "{}: a shapefile would cut the field {}, so that is in {}. Keep the files together.",
+            path.name,
+            ", ".join(left_out),
+            full.name,
+        )
+        progress.warn(text)
+    return fitting

@@ -1,0 +1,95 @@
+"""The tables of a layout: its sensors, each path's status, and what stays confused."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..analysis.groups import Group
+from ..analysis.stages import Point
+from ..arrays import Array, rows_of
+from ..progress import some
+from ..recount import STATUSES, Recount
+from ..study import Study
+from .drawing import site_places, with_points, with_walks
+from .output import Output
+
+LISTED_PATHS = 8
+
+
+def sensors_table(study: Study, ranked: Array, rank: Array | None = None) -> Output:
+    problem, sites = study.problem, ranked.tolist()
+    equipped = np.isin(np.arange(len(problem.sites)), ranked)
+    over = problem.paths.where(equipped[problem.paths.values]).matrix(len(equipped)).T
+    rank = np.arange(1, len(sites) + 1) if rank is None else rank
+    output = (
+        Output("sensors")
+        .add("link_id", str, map(study.link_id, sites))
+        .add("direction", str, map(study.direction, sites))
+        .add("rank", int, rank)
+        .add("existing", int, problem.sites.existing[ranked])
+        .add("cost", float, problem.sites.price[ranked])
+        .add("n_paths", int, (over @ np.ones(len(problem.paths)))[ranked])
+        .add(
+            "flow", float, None if problem.flow is None else (over @ problem.flow)[ranked].round(9)
+        )
+        .add("sensor_id", str, (f"S{number}" for number in rank))
+    )
+    places = site_places(study.network, ranked)
+    return with_points(output.add("angle", float, places[:, 2]), study.network, places[:, :2])
+
+
+def path_rows(name: str, study: Study) -> Output:
+    """Start a table that has a line for each row of the path table."""
+    paths = study.paths
+    pairs = [paths.pairs[od] for od in paths.od[paths.path_of_row].tolist()]
+    output = (
+        Output(name)
+        .add("path_id", str, paths.row_ids)
+        .add("origin", str, (pair[0] for pair in pairs))
+        .add("dest", str, (pair[1] for pair in pairs))
+    )
+    return with_walks(output, study.network, paths.arcs, paths.path_of_row)
+
+
+def status_columns(counted: Recount, paths: Array) -> dict[str, list[Any]]:
+    """Return the columns of `path_status` that depend on the layout, for some paths."""
+    signatures = counted.signatures.take(paths)
+    distinct = rows_of(signatures.matrix(int(signatures.values.max(initial=0)) + 1))
+    return {
+        "status": [STATUSES[status] for status in counted.status[paths].tolist()],
+        "group_id": counted.group[paths].tolist(),
+        "n_sensors": distinct.lengths.tolist(),
+    }
+
+
+def path_status_table(study: Study, counted: Recount) -> Output:
+    output = path_rows("path_status", study).add("flow", float, study.paths.row_flow)
+    for name, values in status_columns(counted, study.paths.path_of_row).items():
+        output.add(name, str if name == "status" else int, values)
+    return output
+
+
+def groups_table(study: Study, groups: Sequence[Group]) -> Output:
+    fields = {"group_id": int, "status": str, "n_paths": int, "flow": float}
+    fields |= {"split_link": str, "split_dir": str, "reason": str, "path_ids": str}
+    records = []
+    for number, paths, flow, site, reason in groups:
+        split = (None, None) if site is None else (study.link_id(site), study.direction(site))
+        names = some(map(study.paths.name, paths), LISTED_PATHS)
+        status = "ambiguous" if number else "unseen"
+        records.append((number, status, len(paths), flow and round(flow, 9), *split, reason, names))
+    return Output.of("groups", fields, records)
+
+
+def weak_pairs_table(study: Study, pairs: Sequence[tuple[int, int | None, int]]) -> Output:
+    name = study.paths.name
+    records = [(name(one), None if two is None else name(two), gap) for one, two, gap in pairs]
+    return Output.of("weak_pairs", {"path_id": str, "other_id": str, "n_sensors": int}, records)
+
+
+def curve_table(points: Sequence[Point]) -> Output:
+    fields = {"sensors": int, "cost": float, "identified": int, "flow_share": float}
+    return Output.of("curve", fields, points).add("point", int, range(len(points)))

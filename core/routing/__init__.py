@@ -1,0 +1,1 @@
+"""From an OD table to paths and their flows."""

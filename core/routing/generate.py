@@ -1,0 +1,127 @@
+"""Generate each OD pair's paths, and split its demand among them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Ragged
+from ..language import tr
+from ..limits import require_within
+from ..network.demand import Demand
+from ..network.model import Network
+from ..network.path_set import PathSet, merge_rows
+from ..network.zones import zone_nodes
+from ..options import Options
+from ..progress import Progress, some
+from ..tables.columns import Reading, missing
+from ..tables.table import Table
+from .costs import routing_costs
+from .graph import Graph
+from .plateaus import alternatives
+from .shortest import k_shortest
+from .trees import trees_of
+
+
+class Unrouted(NamedTuple):
+    origin: str
+    dest: str
+    demand: float
+    reason: str  # unreachable, or intrazonal if both ends are at one node
+
+
+def logit_shares(
+    paths: Sequence[Sequence[int]], cost: Sequence[float], scale: float
+) -> list[float]:
+    """A path-size logit on the detour: a link that n paths share counts 1/n towards each's size."""
+    users = Counter(arc for path in paths for arc in path)
+    lengths = [sum(cost[arc] for arc in path) for path in paths]
+    weights = [
+        sum(cost[arc] / users[arc] for arc in path)
+        / length
+        * math.exp(-scale * (length / min(lengths) - 1))
+        for path, length in zip(paths, lengths)
+    ]
+    return [weight / sum(weights) for weight in weights]
+
+
+def generate_paths(
+    network: Network, demand: Demand, zones: Table | None, options: Options, reading: Reading
+) -> tuple[PathSet, list[Unrouted]]:
+    if network.ends is None:
+        raise network.table.error(None, missing(network.table, "from_field"))
+    progress, source = reading.progress, demand.table.source
+    require_within(source, "paths", len(demand.pairs) * options.per_od)
+    nodes = zone_nodes(demand, zones, network, reading)
+    blocked = network.nodes.centroid & (options.through_zones != "allow")
+    if options.through_zones == "block":
+        blocked[np.concatenate(list(nodes.values()))] = True
+    if blocked.any():
+        progress.info(tr("No path passes through the {:,} zone nodes", blocked.sum()))
+    graph = Graph(
+        network, routing_costs(network, options.by_length, reading), list(nodes.values()), blocked
+    )
+
+    number = {zone: at for at, zone in enumerate(nodes)}
+    apart = [at for at, (o, d) in enumerate(demand.pairs) if set(nodes[o]).isdisjoint(nodes[d])]
+    pairs = [(number[demand.pairs[at][0]], number[demand.pairs[at][1]]) for at in apart]
+    found = dict(zip(apart, _search(graph, pairs, options, progress)))
+
+    paths, rows, flows, unrouted = [], [], [], []
+    for at, (pair, trips) in enumerate(zip(demand.pairs, demand.trips.tolist())):
+        own = found.get(at)
+        if not own:
+            unrouted.append(Unrouted(*pair, trips, "intrazonal" if own is None else "unreachable"))
+            continue
+        paths += own
+        rows += [pair] * len(own)
+        flows += [trips * share for share in logit_shares(own, graph.arc_cost, options.logit_scale)]
+    _report(source, unrouted, progress)
+    if not paths:
+        raise demand.table.error(
+            None, tr("no OD pair has a path. Check the zones and the links' directions.")
+        )
+    require_within(source, "entries", sum(map(len, paths)))
+    progress.info(tr("{:,} paths for {:,} OD pairs", len(paths), len(demand.pairs) - len(unrouted)))
+    ids = [str(path) for path in range(1, len(paths) + 1)]
+    origins, dests = (list(zones) for zones in zip(*rows))
+    return merge_rows(source, ids, origins, dests, np.array(flows), Ragged.of(paths)), unrouted
+
+
+def _search(
+    graph: Graph, pairs: list[tuple[int, int]], options: Options, progress: Progress
+) -> list[list[list[int]]]:
+    found: list[list[list[int]]] = [[] for _ in pairs]
+    for done, (at, trees) in enumerate(trees_of(graph, pairs)):
+        progress.check()
+        progress.advance(done / len(pairs))
+        if math.isfinite(trees.shortest):
+            most = trees.shortest * options.detour * (1 + 1e-7) + 100 * graph.free
+            if options.path_method == "exact":
+                found[at] = k_shortest(graph, trees, most, options.per_od)
+            else:
+                found[at] = alternatives(graph, trees, most, options.per_od, options.max_overlap)
+    return found
+
+
+def _report(source: str, unrouted: list[Unrouted], progress: Progress) -> None:
+    reasons = {"unreachable": tr("are unreachable"), "intrazonal": tr("start and end at one node")}
+    for reason, text in reasons.items():
+        pairs = [pair for pair in unrouted if pair.reason == reason]
+        if pairs:
+            names = some(f"{pair.origin} -> {pair.dest}" for pair in pairs)
+            trips = sum(pair.demand for pair in pairs)
+            progress.warn(
+                tr(
+                    "{}: {:,} OD pairs with {:,.10g} trips {} and get no path: {}.",
+                    source,
+                    len(pairs),
+                    trips,
+                    text,
+                    names,
+                )
+            )

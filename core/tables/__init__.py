@@ -1,0 +1,1 @@
+"""Plain tables, and the meaning of the text in their cells."""

@@ -1,0 +1,204 @@
+"""Recognise columns by their usual names. An option overrides each guess."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..language import later, tr
+from ..progress import Progress, some
+from .table import Table
+
+
+class Column(NamedTuple):
+    """`usual` lists names, likeliest first, as `squash` leaves them."""
+
+    table: str
+    label: str
+    usual: str
+
+
+LINK = "linkid linkno edgeid link edge arcid arc segmentid strnr"
+TAIL = (
+    "fromnode fromnodeid fromnodeno anode nodea initnode startnode fromid from source tail u a "
+    "inode nodei fnode vonknotnr"
+)
+HEAD = (
+    "tonode tonodeid tonodeno bnode nodeb termnode endnode toid to target head v b "
+    "jnode nodej tnode nachknotnr"
+)
+ORIGIN = (
+    "origin ozoneid originid origzoneno originzone fromzone fromzoneid ozone orig qbeznr o from"
+)
+DEST = (
+    "destination dest dzoneid destinationid destid destzoneno destinationzone destzone tozone "
+    "tozoneid dzone zbeznr d to"
+)
+
+COLUMNS = {
+    "link_id_field": Column("links", later("Link id"), f"{LINK} id no nr osmid fid"),
+    "from_field": Column("links", later("From node"), TAIL),
+    "to_field": Column("links", later("To node"), HEAD),
+    "direction_field": Column(
+        "links",
+        later("Direction or one-way flag"),
+        "direction dir oneway twoway bidirectional directed dirflag",
+    ),
+    "connector_field": Column(
+        "links", later("Centroid connector flag"), "connector isconnector centroidconnector"
+    ),
+    "geometry_field": Column("links", later("Geometry as WKT"), "wkt geometry geom wktpoly shape"),
+    "time_field": Column(
+        "links",
+        later("Travel time or other routing cost"),
+        "time traveltime freeflowtime fftt vdffftt vdffftt1 t0prt minutes",
+    ),
+    "cost_field": Column("links", later("Cost of a sensor"), "sensorcost"),
+    "existing_field": Column("links", later("Link has a sensor"), ""),
+    "forbid_field": Column("links", later("Link takes no sensor"), ""),
+    "path_id_field": Column(
+        "paths",
+        later("Path id"),
+        "pathid pathno routeid uniquerouteid agentid pathindex tripid id path route",
+    ),
+    "links_field": Column(
+        "paths",
+        later("Link sequence"),
+        f"links linksequence linkids linkseq linklist routeset edges arcs pathlinks {LINK} "
+        "route path",
+    ),
+    "nodes_field": Column(
+        "paths",
+        later("Node sequence"),
+        "nodes nodesequence nodeids nodeseq nodelist pathnodes nodeid nodeno node",
+    ),
+    "order_field": Column(
+        "paths",
+        later("Position within the path"),
+        "seq sequence order position step index seqno linkorder",
+    ),
+    "origin_field": Column("paths", later("Origin of a path"), ORIGIN),
+    "dest_field": Column("paths", later("Destination of a path"), DEST),
+    "flow_field": Column(
+        "paths", later("Flow"), "flow volume pathflow vol prtpathvolap trips demand count vehicles"
+    ),
+    "od_origin_field": Column("od", later("Origin zone"), ORIGIN),
+    "od_dest_field": Column("od", later("Destination zone"), DEST),
+    "demand_field": Column(
+        "od", later("Demand"), "demand volume trips flow estimate value count vehicles"
+    ),
+    "node_id_field": Column("nodes", later("Node id"), "nodeid node nodeno id no nr n"),
+    "x_field": Column("nodes", later("X coordinate"), "x xcoord lon longitude lng easting xkoord"),
+    "y_field": Column("nodes", later("Y coordinate"), "y ycoord lat latitude northing ykoord"),
+    "zone_field": Column("zones", later("Zone id"), "zoneid zone zoneno taz tazid id no name"),
+    "site_field": Column("sensors", later("Link of a sensor"), LINK),
+    "detection_field": Column("sensors", later("Detection rate"), "detectionrate detection"),
+    "vehicle_field": Column(
+        "reads",
+        later("Vehicle id"),
+        "vehicleid vehicle vehid plate plateid licenseplate licenceplate numberplate tag tagid "
+        "mac deviceid vrm",
+    ),
+    "read_link_field": Column(
+        "reads", later("Link or sensor of a read"), f"{LINK} sensorid sensor cameraid camera"
+    ),
+    "read_time_field": Column(
+        "reads", later("Time of a read"), "time timestamp datetime readtime epoch date t"
+    ),
+}
+
+
+# The other columns are chosen by their values too.
+CERTAIN = {"link_id_field", "from_field", "to_field", "links_field", "flow_field", "cost_field"}
+CERTAIN |= {"od_origin_field", "od_dest_field", "demand_field", "zone_field", "node_id_field"}
+CERTAIN |= {"vehicle_field", "read_link_field", "read_time_field"}
+
+
+def squash(name: str) -> str:
+    """Reduce a column name to its letters and digits, in lower case."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def matching(names: Iterable[str], usual: str) -> list[str]:
+    """Return the names that are among the usual ones, likeliest first. A unit may follow."""
+    rank = {name: place for place, name in reversed(list(enumerate(usual.split())))}
+    found = []
+    for name in names:
+        for key in (squash(name), squash(re.sub(r"[(\[].*[)\]]\s*$", "", name))):
+            if key in rank:
+                found.append((rank[key], name))
+                break
+    return [name for _, name in sorted(found, key=lambda item: item[0])]
+
+
+def first_filled(table: Table, usual: str) -> str | None:
+    return next((name for name in matching(table.columns, usual) if table.filled(name)), None)
+
+
+def vocabulary(table: str) -> str:
+    """Return all usual names in one kind of table."""
+    return " ".join(column.usual for column in COLUMNS.values() if column.table == table)
+
+
+def preselection(names: Iterable[str], option: str) -> str | None:
+    """Return a column that a dialog can fill in: one that its name alone makes certain."""
+    found = matching(names, COLUMNS[option].usual) if option in CERTAIN else []
+    return found[0] if found and not matching(found[:1], "path route osmid fid date") else None
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read the tables of one run: the user's own column names, and whom to tell."""
+
+    named: Mapping[str, str] = field(default_factory=dict)
+    decimal: str = "auto"
+    encoding: str | None = None
+    progress: Progress = field(default_factory=Progress)
+
+    def candidates(self, table: Table, option: str) -> list[str]:
+        """Return the column that the user named, or else those with usual names and values."""
+        given = self.named.get(option)
+        if not given:
+            return list(filter(table.filled, matching(table.columns, COLUMNS[option].usual)))
+        alike = [name for name in table.columns if squash(name) == squash(given)]
+        if not alike:
+            raise table.error(None, tr("it has no column {!r}.", given) + _listed(table))
+        return [given] if given in alike else alike[:1]
+
+    def find(self, table: Table, option: str) -> str | None:
+        found = self.candidates(table, option)
+        return self.use(table, option, found[0]) if found else None
+
+    def use(self, table: Table, option: str, name: str) -> str:
+        label = tr(COLUMNS[option].label)
+        self.progress.info(tr("{}: {} is the column {!r}", table.source, label.lower(), name))
+        return name
+
+    def require(self, table: Table, option: str) -> str:
+        name = self.find(table, option)
+        if name is None:
+            raise table.error(None, missing(table, option))
+        return name
+
+
+def missing(table: Table, option: str) -> str:
+    """Say that a column is missing, and how to name it."""
+    label = tr(COLUMNS[option].label)
+    text = tr(
+        "a column is missing or empty: {}. Choose it with the option '{}' ({}).",
+        label.lower(),
+        label,
+        flag(option),
+    )
+    return text + _listed(table)
+
+
+def _listed(table: Table) -> str:
+    return "" if table.private else " " + tr("Its columns are: {}.", some(table.columns, 20))

@@ -1,0 +1,1 @@
+"""PathSight without QGIS: the Python API and the command line."""

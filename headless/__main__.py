@@ -1,0 +1,5 @@
+"""`python -m pathsight.headless` is the `pathsight` command."""
+
+from .cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,136 @@
+"""The `pathsight` command. Exit status: 0 done, 2 bad input, 130 interrupted."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ..core import sample
+from ..core.errors import Cancelled, InputError
+from ..core.jobs.catalogue import JOBS, Job
+from ..core.language import tr
+from ..core.options import SPECS
+from ..core.tables.columns import COLUMNS, flag
+from ..core.version import VERSION
+from ..core.wording import help_text
+from .api import run
+from .terminal import Terminal
+from .writing import FORMATS
+
+DEMO = {
+    "links": sample.FILES["links"],
+    "paths": sample.FILES["paths"],
+    "max_sensors": sample.SENSORS,
+    "time_limit": sample.SECONDS,
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(tr("{}. See '{} --help'.", message, self.prog))
+
+
+def _rate_or_column(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _option_settings(name: str) -> dict[str, Any]:
+    text = help_text(name).replace("%", "%%")
+    if name in COLUMNS:
+        return {"metavar": "NAME", "help": text}
+    spec = SPECS[name]
+    if spec.kind is bool:
+        return {"action": "store_true", "help": text}
+    text += "" if spec.default is None else " " + tr("Default: {}.", spec.default)
+    if isinstance(spec.kind, tuple):
+        return {"choices": spec.kind, "help": text}
+    kind = _rate_or_column if name == "detection_rate" else spec.kind
+    return {"type": kind, "metavar": "TEXT" if spec.kind is str else "N", "help": text}
+
+
+def _add_job(command: argparse.ArgumentParser, job: Job) -> None:
+    inputs, options, columns = map(
+        command.add_argument_group, (tr("inputs"), tr("settings"), tr("columns"))
+    )
+    for role in job.required + job.optional:
+        inputs.add_argument(
+            flag(role), metavar="FILE", required=role in job.required, help=help_text(role)
+        )
+    for name in job.options:
+        (columns if name in COLUMNS else options).add_argument(flag(name), **_option_settings(name))
+
+
+def parser() -> argparse.ArgumentParser:
+    main = _Parser(
+        prog="pathsight",
+        description=tr("Place vehicle-identification sensors so that path flows can be observed."),
+    )
+    main.add_argument("--version", action="version", version=f"pathsight {VERSION}")
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    purposes = {
+        "demo": tr("Plan sensors for the sample town."),
+        **{name: tr(job.purpose) for name, job in JOBS.items()},
+    }
+    for name, purpose in purposes.items():
+        job = JOBS.get(name)
+        needed = (
+            "".join(f"{flag(role)} FILE " for role in job.required) + "--out DIR " if job else ""
+        )
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose,
+            usage=f"%(prog)s {needed}[options]",
+            allow_abbrev=False,
+        )
+        command.add_argument(
+            "--out",
+            metavar="DIR",
+            type=Path,
+            required=bool(job),
+            default="pathsight-demo",
+            help=tr("The folder for the outputs."),
+        )
+        command.add_argument(
+            "--format",
+            choices=FORMATS,
+            help=tr("By default gpkg where there is geometry, and csv otherwise."),
+        )
+        command.add_argument(
+            "--quiet", action="store_true", help=tr("Show only warnings and errors.")
+        )
+        if job:
+            _add_job(command, job)
+        else:
+            command.add_argument(flag("nodes"), metavar="FILE", help=help_text("nodes"))
+    return main
+
+
+def _execute(arguments: dict[str, Any]) -> int:
+    command, folder, form, quiet = map(arguments.pop, ("command", "out", "format", "quiet"))
+    blocker = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+    if not blocker.is_dir():
+        raise InputError(tr("{}: this is a file, and --out needs a folder.", blocker))
+    if command == "demo":
+        command, arguments = "plan", {**arguments, **DEMO}
+    with Terminal(quiet) as terminal:
+        files = run(command, {**arguments, "progress": terminal}).write(folder, form)
+        terminal.info(tr("Wrote {}", ", ".join(map(str, files))))
+    return 130 if terminal.cancelled() else 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _execute(vars(parser().parse_args(argv)))
+    except InputError as error:
+        print(tr("Error: {}", error), file=sys.stderr)
+        return 2
+    except (Cancelled, KeyboardInterrupt):
+        print(tr("Cancelled. Nothing was written."), file=sys.stderr)
+        return 130

@@ -1,0 +1,109 @@
+"""Data frames and graphs to core tables, and core tables to data frames."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.geometry.wkb import parse_wkb
+from ..core.language import tr
+from ..core.results.output import Output
+from ..core.tables.table import Table, as_text
+
+DTYPES = {str: object, int: "int64", float: "float64"}
+
+
+@lru_cache(maxsize=8)
+def _transformer(source: str, target: str) -> Any:
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        return None
+
+
+def transform(xy: Array, source: str, target: str) -> Array | None:
+    transformer = _transformer(source, target)
+    return transformer and np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
+
+
+def _cells(column: Any) -> list[Any]:
+    """Return plain values. A list of ids in a cell becomes a sequence."""
+    cells = column.astype(object).where(column.notna(), None).tolist()
+    for at, cell in enumerate(cells):
+        if isinstance(cell, np.generic):
+            cells[at] = cell.item()
+        elif isinstance(cell, (list, tuple, np.ndarray)):
+            cells[at] = ";".join(map(as_text, cell))
+    return list(cells)
+
+
+def frame_table(frame: Any, source: str) -> Table:
+    """An index counts as a column if it has a name, or if the frame is a square matrix."""
+    import pandas
+
+    square = set(map(str, frame.index)) & set(map(str, frame.columns))
+    if square or any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    geometry = next((name for name, kind in frame.dtypes.items() if str(kind) == "geometry"), None)
+    plain = pandas.DataFrame(frame).drop(columns=[] if geometry is None else [geometry])
+    columns = {as_text(name): _cells(column) for name, column in plain.items()}
+    table = Table(source, columns, range(1, len(frame) + 1))
+    if geometry is not None:
+        crs, table.shapes = frame[geometry].array.crs, []
+        table.crs = crs.to_wkt() if crs else None
+        for index, shape in enumerate(frame[geometry]):
+            try:
+                table.shapes.append(
+                    None if shape is None or shape.is_empty else parse_wkb(shape.wkb)
+                )
+            except ValueError:
+                raise table.error(index, tr("the geometry cannot be read.")) from None
+    return table
+
+
+def graph_table(graph: Any, source: str) -> Table:
+    """Edges become links, with their attributes; an undirected graph's links are two-way."""
+    import geopandas
+    import pandas
+
+    edges = [
+        {**data, "from_node": str(a), "to_node": str(b)} for a, b, data in graph.edges(data=True)
+    ]
+    links = pandas.DataFrame(edges).drop(
+        columns=["direction", "dir", "oneway", "osmid"], errors="ignore"
+    )
+    links["direction"] = int(graph.is_directed())
+    if "weight" in links and "time" not in links:
+        links["time"] = links["weight"]
+    if "geometry" in links:
+        shapes = [edge.get("geometry") for edge in edges]
+        links = geopandas.GeoDataFrame(links.drop(columns="geometry"), geometry=shapes)
+    nodes = pandas.DataFrame(
+        [{**data, "node_id": str(node)} for node, data in graph.nodes(data=True)]
+    )
+    table = frame_table(links, source)
+    table.nodes = [frame_table(nodes.drop(columns="geometry", errors="ignore"), source)]
+    table.crs = str(graph.graph["crs"]) if graph.graph.get("crs") else None
+    return table
+
+
+def output_frame(output: Output) -> Any:
+    """Return a GeoDataFrame, or a DataFrame if the table has no geometry."""
+    import geopandas
+    import pandas
+
+    columns = {}
+    for name, kind in output.fields.items():
+        cells = output.columns[name]
+        columns[name] = pandas.Series(
+            cells, dtype="Int64" if kind is int and None in cells else DTYPES[kind]
+        )
+    if output.geometries is None:
+        return pandas.DataFrame(columns)
+    shapes = geopandas.GeoSeries.from_wkb(np.array(list(output.geometries()), object))
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=output.crs)

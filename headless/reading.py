@@ -1,0 +1,71 @@
+"""Turn whatever the caller gave for an input into a core table."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.formats.aequilibrae import read_only
+from ..core.formats.files import choose_layer, read_file
+from ..core.language import tr
+from ..core.results.geopackage import quoted
+from ..core.tables.columns import Reading
+from ..core.tables.table import Table
+from .frames import frame_table, graph_table
+
+
+def load(value: Any, role: str, reading: Reading) -> Table:
+    if isinstance(value, (str, os.PathLike)):
+        return read_file(os.fspath(value), role, reading, partial(_read_vector, role))
+    if hasattr(value, "edges") and hasattr(value, "is_directed") and role == "links":
+        return graph_table(value, role)
+    if hasattr(value, "dtypes") and hasattr(value, "columns"):
+        return frame_table(value, role)
+    raise InputError(
+        tr("{}: expected a file name or a data frame, not {}.", role, type(value).__name__)
+    )
+
+
+def _layers(path: Path) -> list[str]:
+    """geopandas reads through pyogrio or, before version 1, fiona."""
+    import geopandas
+
+    if hasattr(geopandas, "list_layers"):
+        return list(geopandas.list_layers(path)["name"])
+    import fiona
+
+    return list(fiona.listlayers(path))
+
+
+def _read_vector(role: str, path: Path, layer: str | None) -> Table:
+    import geopandas
+
+    try:
+        chosen = layer or choose_layer(path, _layers(path), role)
+        frame = geopandas.read_file(path, layer=chosen)
+        several = path.suffix.lower() == ".gpkg"
+        table = frame_table(frame, f"{path.name}|{chosen}" if several else path.name)
+        if several:
+            table.columns.update(_primary_key(path, chosen))
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError, sqlite3.Error) as error:
+        raise InputError(tr("{}: the file cannot be read: {}.", path.name, error)) from None
+    return table
+
+
+def _primary_key(path: Path, layer: str) -> dict[str, list[Any]]:
+    """QGIS shows a GeoPackage's key as a field, and it may be the link id; geopandas hides it."""
+    with read_only(path) as database:
+        keys = database.execute(
+            "SELECT name FROM pragma_table_info(?) WHERE pk", (layer,)
+        ).fetchall()
+        query = "SELECT {0} FROM {1} ORDER BY {0}"
+        return {
+            key: [row[0] for row in database.execute(query.format(quoted(key), quoted(layer)))]
+            for (key,) in keys
+        }

@@ -1,0 +1,54 @@
+"""The log and the progress bar of the command line, and Ctrl+C."""
+
+from __future__ import annotations
+
+import signal
+import sys
+
+from ..core.language import tr
+from ..core.progress import Progress
+
+WIDTH = 30
+
+
+class Terminal(Progress):
+    """Writes to standard error. The bar is drawn on a terminal only."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._quiet, self._bar, self._interrupted = quiet, "", False
+        self._live = sys.stderr.isatty() and not quiet
+
+    def __enter__(self) -> Terminal:
+        self._handler = signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        signal.signal(signal.SIGINT, self._handler)
+        self._show("", "")
+
+    def _interrupt(self, *details: object) -> None:
+        """The first Ctrl+C keeps the best plan so far; the second one leaves at once."""
+        if self._interrupted:
+            raise KeyboardInterrupt
+        self._interrupted = True
+
+    def _show(self, line: str, bar: str) -> None:
+        erase = f"\r{' ' * len(self._bar)}\r" if self._bar else ""
+        sys.stderr.write(erase + line + bar)
+        sys.stderr.flush()
+        self._bar = bar
+
+    def info(self, message: str) -> None:
+        if not self._quiet:
+            self._show(message + "\n", self._bar)
+
+    def warn(self, message: str) -> None:
+        self._show(tr("Warning: {}", message) + "\n", self._bar)
+
+    def advance(self, fraction: float) -> None:
+        bar = f"[{'#' * round(WIDTH * fraction):.<{WIDTH}}] {fraction:4.0%}"
+        if self._live and bar != self._bar:
+            self._show("", bar)
+
+    def cancelled(self) -> bool:
+        return self._interrupted

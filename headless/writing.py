@@ -1,0 +1,101 @@
+"""Write a result into a folder, whole or not at all."""
+
+from __future__ import annotations
+
+import sqlite3
+import warnings
+from collections.abc import Collection
+from pathlib import Path
+
+from ..core.errors import InputError
+from ..core.language import tr
+from ..core.problem import require_choice
+from ..core.progress import Progress
+from ..core.results import geopackage
+from ..core.results.files import fit_shapefile, save_csv, save_style, save_summary
+from ..core.results.output import Output, Result
+from ..core.results.staging import Staging
+from .frames import output_frame
+
+FORMATS = ("gpkg", "shp", "csv")
+PACKAGE = "pathsight.gpkg"
+GEOMETRY_TYPES = {"point": "Point", "line": "LineString"}
+SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
+
+
+def write_result(
+    result: Result,
+    folder: Path,
+    form: str | None,
+    progress: Progress,
+    inputs: Collection[Path] = (),
+) -> list[Path]:
+    """Tables with no geometry go into the GeoPackage if there is one, and otherwise to CSV."""
+    require_choice("format", form or "gpkg", FORMATS)
+    if not any(output.kind for output in result.outputs):
+        if form not in (None, "csv"):
+            progress.info(tr("There is no geometry, so the outputs are CSV tables"))
+        form = "csv"
+    written: dict[Path, Path] = {}
+    with Staging() as staging:
+
+        def staged(name: str) -> Path:
+            target = folder / name
+            if name != PACKAGE and target.resolve() in inputs:
+                raise InputError(
+                    tr("{}: the output would replace an input. Choose another folder.", target)
+                )
+            if target not in written:
+                written[target] = staging.path_for(target)
+                if name == PACKAGE and target.exists():
+                    _keep_layers(target, written[target])
+            return written[target]
+
+        for output in sorted(result.outputs, key=lambda output: not output.kind):
+            if form == "csv" or output.csv_only or (form == "shp" and not output.kind):
+                save_csv(output, staged(f"{output.name}.csv"))
+            elif form == "shp":
+                path = staged(f"{output.name}.shp")
+                _save_layer(fit_shapefile(output, path, progress), path)
+            elif output.kind:
+                _save_layer(output, staged(PACKAGE))
+            else:
+                geopackage.save_table(staged(PACKAGE), output)
+        save_summary(result, staged("summary.json"))
+        if result.report:
+            staged("report.html").write_text(result.report, encoding="utf-8")
+    return list(written)
+
+
+def _keep_layers(target: Path, staged: Path) -> None:
+    try:
+        geopackage.copy_database(target, staged)
+    except sqlite3.Error as error:
+        raise InputError(
+            tr("{}: the file that is there cannot be updated: {}.", target, error)
+        ) from None
+
+
+def _save_layer(output: Output, path: Path) -> None:
+    import geopandas
+
+    shapefile = path.suffix == ".shp"
+    settings: dict[str, object] = {"driver": "GPKG", "layer": output.name}
+    if shapefile:
+        settings = {"driver": "ESRI Shapefile", "encoding": "utf-8"}
+    kind = GEOMETRY_TYPES[output.kind or ""]
+    if hasattr(geopandas, "list_layers"):  # from version 1 it writes through pyogrio
+        settings["geometry_type"] = kind
+    else:
+        types = {
+            n: SHAPEFILE_TYPES.get(t) or f"str:{output.width(n) if shapefile else 0}"
+            for n, t in output.fields.items()
+        }
+        settings["schema"] = {"geometry": kind, "properties": types}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of a missing CRS, or of an empty layer
+            output_frame(output).to_file(path, index=False, **settings)
+    except (RuntimeError, ValueError) as error:
+        raise OSError(f"{path.name}: {error}") from error
+    save_style(output, path, output.name)

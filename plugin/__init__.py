@@ -1,0 +1,1 @@
+"""The Processing provider: QGIS layers to core tables, and back."""

@@ -1,0 +1,30 @@
+"""pathsight:budgetcurve"""
+
+from __future__ import annotations
+
+from ...core.jobs.layouts import CURVE_SECONDS
+from ..base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
+from ..parameters import POINTS, Table
+
+
+class BudgetCurve(JobAlgorithm):
+    ID, JOB = "budgetcurve", "curve"
+    SHOWN = (
+        "links",
+        "paths",
+        "od",
+        "points",
+        "cost_field",
+        "objective",
+        "existing",
+        "forbid_field",
+        "time_limit",
+    )
+    DEFAULTS = {"time_limit": CURVE_SECONDS}
+    TABLES = {
+        "CURVE": Table("curve", True),
+        "CURVE_SENSORS": Table("curve_sensors", True, POINTS),
+        **{name: table._replace(main=False) for name, table in LAYOUT_TABLES.items()},
+        **GENERATED_TABLES,
+    }
+    NUMBERS = LAYOUT_NUMBERS + SEARCH_NUMBERS

@@ -1,0 +1,18 @@
+"""pathsight:evaluate"""
+
+from __future__ import annotations
+
+from ..base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, JobAlgorithm
+from ..parameters import Table
+
+
+class Evaluate(JobAlgorithm):
+    ID, JOB = "evaluate", "evaluate"
+    SHOWN = ("links", "paths", "od", "sensors", "target", "ordered")
+    TABLES = {
+        **LAYOUT_TABLES,
+        "GROUPS": Table("groups", True),
+        "WEAK_PAIRS": Table("weak_pairs"),
+        **GENERATED_TABLES,
+    }
+    NUMBERS = LAYOUT_NUMBERS

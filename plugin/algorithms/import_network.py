@@ -1,0 +1,20 @@
+"""pathsight:importnetwork"""
+
+from __future__ import annotations
+
+from ..base import JobAlgorithm
+from ..parameters import LINES, POINTS, SUMMARY, Table
+
+
+class ImportNetwork(JobAlgorithm):
+    ID, JOB, GROUP = "importnetwork", "import", "prepare"
+    TAKES_FILES = True
+    SHOWN = ("links", "nodes", "paths", "od", "crs")
+    TABLES = {
+        "OUTPUT_LINKS": Table("links", True, LINES),
+        "OUTPUT_NODES": Table("nodes", True, POINTS),
+        "OUTPUT_PATHS": Table("paths", True, LINES),
+        "OUTPUT_OD": Table("od", True),
+    }
+    FILES = (SUMMARY,)
+    NUMBERS = ("links", "paths", "od_pairs")

@@ -1,0 +1,26 @@
+"""pathsight:observeall"""
+
+from __future__ import annotations
+
+from ...core.jobs.layouts import PLAN_SECONDS
+from ..base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
+from ..parameters import Table
+
+
+class ObserveAll(JobAlgorithm):
+    ID, JOB = "observeall", "plan"
+    SHOWN = (
+        "links",
+        "paths",
+        "od",
+        "existing",
+        "forbid_field",
+        "cost_field",
+        "target",
+        "redundancy",
+        "time_limit",
+    )
+    LEFT_OUT = ("max_sensors", "budget")
+    DEFAULTS = {"time_limit": PLAN_SECONDS}
+    TABLES = {**LAYOUT_TABLES, "WEAK_PAIRS": Table("weak_pairs"), **GENERATED_TABLES}
+    NUMBERS = LAYOUT_NUMBERS + SEARCH_NUMBERS

@@ -1,0 +1,35 @@
+"""pathsight:planbudget"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...core.jobs.layouts import PLAN_SECONDS
+from ...core.language import tr
+from ..base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
+from ..parameters import is_set
+
+
+class PlanBudget(JobAlgorithm):
+    ID, JOB = "planbudget", "plan"
+    SHOWN = (
+        "links",
+        "paths",
+        "od",
+        "max_sensors",
+        "budget",
+        "cost_field",
+        "objective",
+        "existing",
+        "forbid_field",
+        "time_limit",
+    )
+    LEFT_OUT = ("redundancy",)
+    DEFAULTS = {"time_limit": PLAN_SECONDS}
+    TABLES = {**LAYOUT_TABLES, **GENERATED_TABLES}
+    NUMBERS = LAYOUT_NUMBERS + SEARCH_NUMBERS
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        if is_set(parameters.get("MAX_SENSORS")) == is_set(parameters.get("BUDGET")):
+            return False, tr("Set either a number of sensors or a budget in money.")
+        return super().checkParameterValues(parameters, context)

@@ -1,0 +1,16 @@
+"""pathsight:simulatereads"""
+
+from __future__ import annotations
+
+from ..base import FLOW_TABLES, JobAlgorithm
+from ..parameters import Table
+
+
+class SimulateReads(JobAlgorithm):
+    ID, JOB, GROUP = "simulatereads", "simulate", "estimate"
+    SHOWN = ("links", "paths", "sensors", "detection_rate", "scale", "seed")
+    TABLES = {
+        "READS": Table("simulated_reads", True),
+        **{name: table._replace(main=False) for name, table in FLOW_TABLES.items()},
+    }
+    NUMBERS = ("paths", "trips", "total_flow", "path_error", "od_error")

@@ -1,0 +1,151 @@
+"""Where one run's outputs go. Files are staged, so that all of them arrive or none."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+)
+
+from ..core.errors import InputError
+from ..core.language import tr
+from ..core.progress import Progress
+from ..core.results.files import save_style, save_summary
+from ..core.results.output import Output, Result
+from ..core.results.staging import Staging
+from .crs import crs_of
+from .features import GEOMETRY_TYPES, output_fields
+from .parameters import REPORT, SHAPEFILES, SUMMARY, Table
+from .writers import apply_style, driver_for, fill, write_file, write_shapefiles
+
+PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
+ROWS_AFTER_CANCEL = 5000  # larger tables would take longer than a cancel may
+ON_TOP = ("sensors", "link_flows")
+
+
+class Destinations:
+    def __init__(
+        self, algorithm: Any, tables: Mapping[str, Table], parameters: dict[str, Any], context: Any
+    ) -> None:
+        self._algorithm, self._tables, self._parameters = algorithm, tables, dict(parameters)
+        self._files: dict[str, Path] = {}
+        self._unstyled: list[tuple[str, Output]] = []
+        for name, table in tables.items():
+            if table.main and name not in parameters:
+                self._parameters[name] = QgsProcessing.TEMPORARY_OUTPUT
+        for definition in algorithm.destinationParameterDefinitions():
+            if text := self._file_name(definition, context):
+                path = Path(text).absolute()
+                if not path.suffix and definition.name() != SHAPEFILES:
+                    path = path.with_suffix("." + definition.defaultFileExtension())
+                self._files[definition.name()] = path
+
+    def _file_name(self, definition: Any, context: Any) -> str | None:
+        value = self._parameters.get(definition.name())
+        if not value:
+            return None
+        if definition.type() != "sink":
+            return str(
+                self._algorithm.parameterAsFileOutput(self._parameters, definition.name(), context)
+            )
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = "" if value.useRemapping() else value.sink
+        text = (
+            value.valueAsString(context.expressionContext())[0]
+            if isinstance(value, QgsProperty)
+            else str(value)
+        )
+        return None if text == QgsProcessing.TEMPORARY_OUTPUT or PROVIDER.match(text) else text
+
+    def check(self, inputs: Collection[Path]) -> None:
+        """Refuse before the search what would fail after it."""
+        seen = set()
+        for name, path in self._files.items():
+            if path in seen:
+                raise InputError(tr("{}: two outputs cannot go to the same file.", path))
+            if path.resolve() in inputs:
+                raise InputError(tr("{}: the output would replace an input.", path))
+            if name in self._tables:
+                driver_for(path)
+            seen.add(path)
+
+    def write(self, result: Result, context: Any, progress: Progress) -> dict[str, str]:
+        """Return where each output went, by its parameter's name."""
+        outputs = {
+            o.name: o
+            for o in result.outputs
+            if len(o) <= ROWS_AFTER_CANCEL or o.name == "sensors" or not progress.cancelled()
+        }
+        wanted = {
+            name: outputs[table.name]
+            for name, table in self._tables.items()
+            if table.name in outputs and self._parameters.get(name)
+        }
+        went = {}
+        with Staging() as staging:
+            for name, path in self._files.items():
+                if name in wanted:
+                    path = (
+                        path.with_suffix(".dbf")
+                        if path.suffix == ".shp" and not wanted[name].kind
+                        else path
+                    )
+                    write_file(wanted[name], staging.path_for(path), path.stem, progress)
+                elif name == SHAPEFILES:
+                    write_shapefiles(outputs.values(), path, staging, progress)
+                elif name == SUMMARY:
+                    save_summary(result, staging.path_for(path))
+                elif name == REPORT and result.report:
+                    staging.path_for(path).write_text(result.report, encoding="utf-8")
+                else:
+                    continue
+                went[name] = str(path)
+            went |= {
+                name: self._sink(name, output, context)
+                for name, output in wanted.items()
+                if name not in went
+            }
+        for name, output in wanted.items():
+            self._load_later(name, went[name], output, context)
+        return went
+
+    def _sink(self, name: str, output: Output, context: Any) -> str:
+        fields, kind = output_fields(output), GEOMETRY_TYPES[output.kind]
+        sink, address = self._algorithm.parameterAsSink(
+            self._parameters, name, context, fields, kind, crs_of(output.crs)
+        )
+        if sink is None:
+            raise InputError(self._algorithm.invalidSinkError(self._parameters, name))
+        fill(sink, output, fields)
+        del sink  # closes the file
+        file, _, layer = address.partition("|layername=")
+        if layer and file.lower().endswith(".gpkg"):
+            save_style(output, Path(file), layer)
+        self._unstyled.append((address, output))
+        return str(address)
+
+    def _load_later(self, name: str, address: str, output: Output, context: Any) -> None:
+        value = self._parameters[name]
+        if name in self._files and getattr(value, "destinationProject", None):
+            title = value.destinationName or self._algorithm.parameterDefinition(name).description()
+            details = QgsProcessingContext.LayerDetails(
+                title, value.destinationProject, name, QgsProcessingUtils.LayerHint.Vector
+            )
+            context.addLayerToLoadOnCompletion(address, details)
+        if output.name in ON_TOP and context.willLoadLayerOnCompletion(address):
+            context.layerToLoadOnCompletionDetails(address).layerSortKey = 1  # from QGIS 3.32
+
+    def style_layers(self, context: Any) -> None:
+        """Style the layers that are not files. This must run on the main thread."""
+        for address, output in self._unstyled:
+            if (layer := context.getMapLayer(address)) is not None:
+                apply_style(layer, output)
+        self._unstyled.clear()

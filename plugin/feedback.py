@@ -1,0 +1,26 @@
+"""Processing's feedback as the core's listener."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.progress import Progress
+
+
+class Feedback(Progress):
+    def __init__(self, feedback: Any) -> None:
+        self._feedback, self._percent = feedback, 0
+
+    def info(self, message: str) -> None:
+        self._feedback.pushInfo(message)
+
+    def warn(self, message: str) -> None:
+        self._feedback.pushWarning(message)
+
+    def advance(self, fraction: float) -> None:
+        if int(100 * fraction) > self._percent:
+            self._percent = int(100 * fraction)
+            self._feedback.setProgress(self._percent)
+
+    def cancelled(self) -> bool:
+        return bool(self._feedback.isCanceled())

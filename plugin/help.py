@@ -1,0 +1,170 @@
+"""The words of the Processing toolbox. `core.wording` has those of inputs and options."""
+
+from __future__ import annotations
+
+from ..core.language import later
+
+GROUPS = {
+    "prepare": later("1. Prepare data"),
+    "plan": later("2. Plan sensors"),
+    "estimate": later("3. Estimate flows"),
+}
+
+ALGORITHMS = {
+    "importnetwork": (
+        later("Import a network"),
+        later(
+            "Turns the files of GMNS and DTALite, AequilibraE, SUMO, MATSim, Visum or TNTP into ordinary layers. Files may be gzipped.\nChoose the network file as the road links, and add the routes or the OD table if you have them."
+        ),
+    ),
+    "generatepaths": (
+        later("Generate paths from an OD table"),
+        later(
+            "Finds a few plausible paths for each OD pair and splits its demand among them.\nZones are node ids, or come from a point or polygon layer. A plain line layer is joined and cut at its junctions; the output Links then shows the pieces that the paths name."
+        ),
+    ),
+    "observeall": (
+        later("Observe all paths"),
+        later(
+            "Finds the fewest or cheapest sensors that give every path a signature of its own, so that each path's flow can be read directly.\nGive the road links and either paths or an OD table. Columns are recognised by their names, and the log says which were taken. A plan is only as good as its path set."
+        ),
+    ),
+    "planbudget": (
+        later("Plan under a budget"),
+        later(
+            "Places a number of sensors, or as many as a budget buys, so that as much traffic as possible is on identified paths: those that no other path can be mistaken for.\nGive the road links and either paths or an OD table. Set a number of sensors or a budget in money, not both."
+        ),
+    ),
+    "evaluate": (
+        later("Evaluate a layout"),
+        later(
+            "Shows which paths a given layout identifies, what each sensor's failure would cost, and which link would split each ambiguous group."
+        ),
+    ),
+    "budgetcurve": (
+        later("Budget curve"),
+        later(
+            "Makes an optimised plan for each of several budgets, from none to full observability, and shows the identified paths and flow against sensors and cost.\nThe output Plans of the curve holds them all; filter it by its field 'point' to take one."
+        ),
+    ),
+    "comparemethods": (
+        later("Compare methods"),
+        later(
+            "Runs every method for full observability and at 25, 50 and 75% of the full plan's sensors. The time limit holds for each of those 32 runs."
+        ),
+    ),
+    "simulatereads": (
+        later("Simulate reads"),
+        later(
+            "Drives the path flows past a layout's sensors, with a detection rate, and estimates the flows back from those reads. The report says how accurate the layout would be."
+        ),
+    ),
+    "estimateflows": (
+        later("Estimate flows from reads"),
+        later(
+            "Turns the sensors' reads into path flows, an OD matrix and link volumes. The field 'basis' says whether a flow was observed, split by the prior flows, or is only the prior.\nWith a detection rate below 1, missed reads are allowed for. Vehicle ids appear in no output."
+        ),
+    ),
+}
+
+OUTPUTS = {
+    "sensors": (
+        later("Sensors"),
+        later("A point on each link with a sensor, ranked for installation."),
+    ),
+    "path_status": (later("Path status"), later("Each path: identified, ambiguous or unseen.")),
+    "groups": (
+        later("Ambiguous groups"),
+        later("Each group, with a link that would split it or the reason why none does."),
+    ),
+    "weak_pairs": (
+        later("Pairs short of the redundancy"),
+        later("Pairs of paths that too few sensors tell apart."),
+    ),
+    "paths": (later("Paths"), later("The paths with their flows and link sequences.")),
+    "unreachable": (
+        later("OD pairs with no path"),
+        later("Unreachable and intrazonal pairs, with their demand."),
+    ),
+    "links": (later("Links"), later("The links with their ids, nodes and directions.")),
+    "nodes": (later("Nodes"), later("The nodes with their zone ids and centroid flags.")),
+    "od": (later("OD table"), later("The demand as a long table.")),
+    "curve": (later("Curve"), later("Identified paths and flow against sensors and cost.")),
+    "curve_sensors": (
+        later("Plans of the curve"),
+        later("The sensors of every point of the curve."),
+    ),
+    "comparison": (later("Comparison"), later("Each method's result and time at each budget.")),
+    "path_flows": (
+        later("Path flows"),
+        later("Each path's estimate, its basis and its standard error."),
+    ),
+    "od_flows": (later("OD flows"), later("Each OD pair's estimate, as desire lines.")),
+    "od_matrix": (later("OD matrix"), later("The OD flows as a square matrix.")),
+    "link_flows": (
+        later("Link volumes"),
+        later("The estimated volume of each link and direction."),
+    ),
+    "unmatched": (later("Trips that fit no path"), later("The commonest such sequences of reads.")),
+    "simulated_reads": (
+        later("Simulated reads"),
+        later("A row for each read of a made-up vehicle."),
+    ),
+    "report": (later("Report"), later("One HTML page with the result in plain words.")),
+    "summary": (later("Summary"), later("The headline numbers as JSON.")),
+    "shapefiles": (
+        later("Folder for styled shapefiles"),
+        later("All tables, as shapefiles where they have geometry."),
+    ),
+}
+
+CHOICES = {
+    "auto": later("Automatic"),
+    "flow": later("Flow"),
+    "paths": later("Paths"),
+    "pairs": later("Pairs of paths"),
+    "od": later("OD pairs"),
+    "tabu": later("Tabu search"),
+    "johnson": later("Johnson's greedy"),
+    "vasko1": later("Vasko's greedy 1"),
+    "vasko2": later("Vasko's greedy 2"),
+    "vasko3": later("Vasko's greedy 3"),
+    "vasko4": later("Vasko's greedy 4"),
+    "meta-raps": later("Meta-RaPS"),
+    "exact": later("Exact"),
+    "fast": later("Fast"),
+    "block": later("Block"),
+    "allow": later("Allow"),
+    "one-way": later("One-way"),
+    "two-way": later("Two-way"),
+    "point": later("Point"),
+    "comma": later("Comma"),
+    "day-first": later("Day first"),
+    "month-first": later("Month first"),
+    "seconds": later("Seconds"),
+    "spreadsheet": later("Spreadsheet day numbers"),
+}
+
+NUMBERS = {
+    "sensors": later("Number of sensors"),
+    "cost": later("Cost of the new sensors"),
+    "paths": later("Number of distinct paths"),
+    "identified": later("Identified paths"),
+    "ambiguous": later("Ambiguous paths"),
+    "unseen": later("Unseen paths"),
+    "uncovered_pairs": later("Uncovered pairs"),
+    "flow_share": later("Share of the flow identified"),
+    "lower_bound": later("Lower bound on the cost"),
+    "optimal": later("Proven optimal"),
+    "seconds": later("Seconds of solving"),
+    "links": later("Number of links"),
+    "od_pairs": later("Number of OD pairs"),
+    "unreachable": later("Unreachable OD pairs"),
+    "rows": later("Rows of the set cover"),
+    "reduced_rows": later("Rows after reduction"),
+    "trips": later("Trips read"),
+    "unmatched_trips": later("Trips that fit no path"),
+    "total_flow": later("Total flow"),
+    "path_error": later("Error in path flows"),
+    "od_error": later("Error in OD flows"),
+}

@@ -1,0 +1,47 @@
+"""What QGIS loads: the provider always, and the menu and panel where there is a window."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QTranslator
+
+from ..core.language import set_translator
+from ..core.results.files import RESOURCES
+from .provider import PathSightProvider
+
+CONTEXT = "PathSight"
+
+
+class PathSightPlugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Any = None
+        self.desktop: Any = None
+        self._translator = QTranslator()
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            if self._translator.load(
+                f"pathsight_{QgsApplication.locale()}", str(RESOURCES / "i18n")
+            ):
+                QCoreApplication.installTranslator(self._translator)
+            set_translator(lambda text: str(QCoreApplication.translate(CONTEXT, text)))
+            self.provider = PathSightProvider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        from ..ui.desktop import Desktop  # qgis_process has no use for widgets
+
+        self.initProcessing()
+        self.desktop = Desktop(self.iface, self.provider)
+
+    def unload(self) -> None:
+        if self.desktop is not None:
+            self.desktop.unload()
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        self.provider = self.desktop = None
+        QCoreApplication.removeTranslator(self._translator)
+        set_translator(None)

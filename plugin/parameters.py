@@ -1,0 +1,149 @@
+"""The core's inputs and options as Processing parameters. A name is the option's, in capitals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExpression,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ..core.language import tr
+from ..core.options import POSITIVE, SPECS
+from ..core.tables.columns import COLUMNS
+from ..core.wording import help_text, label
+from .crs import crs_text
+from .features import plain
+from .help import CHOICES, OUTPUTS
+
+REPORT, SUMMARY, SHAPEFILES = "REPORT", "SUMMARY", "SHAPEFILES"
+EXPRESSIONS = {"existing_field": "EXISTING_EXPRESSION", "forbid_field": "FORBID_EXPRESSION"}
+RENAMED = {"sensors": "LAYOUT", **EXPRESSIONS}  # SENSORS is an output
+ANY_TABLE = QgsProcessing.SourceType.TypeVector
+
+
+class Table(NamedTuple):
+    """An output. One that is `main` is made even when a script does not ask for it."""
+
+    name: str
+    main: bool = False
+    kind: Any = ANY_TABLE
+
+
+POINTS, LINES = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine
+
+
+def parameter_name(name: str) -> str:
+    return RENAMED.get(name, name.upper())
+
+
+def finished(parameter: Any, text: str, advanced: bool = False) -> Any:
+    parameter.setHelp(text)
+    if advanced:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def input_parameter(role: str, optional: bool, as_file: bool, advanced: bool) -> Any:
+    name = parameter_name(role)
+    if as_file:
+        parameter = QgsProcessingParameterFile(name, label(role), optional=optional)
+    else:
+        parameter = QgsProcessingParameterFeatureSource(
+            name, label(role), [ANY_TABLE], optional=optional
+        )
+    return finished(parameter, help_text(role), advanced)
+
+
+def option_parameter(option: str, layers: Collection[str], default: Any, advanced: bool) -> Any:
+    """`layers` are the inputs whose fields can be listed."""
+    name, title, text = parameter_name(option), label(option), help_text(option)
+    if option in EXPRESSIONS:
+        text = tr("A field or an expression on the road links: true where this holds.")
+        parameter = QgsProcessingParameterExpression(name, title, None, "LINKS", True)
+    elif option in COLUMNS and COLUMNS[option].table in layers:
+        parent = parameter_name(COLUMNS[option].table)
+        parameter = QgsProcessingParameterField(name, title, None, parent, optional=True)
+    elif option == "crs":
+        parameter = QgsProcessingParameterCrs(name, title, optional=True)
+    elif option in COLUMNS or SPECS[option].kind is str:
+        parameter = QgsProcessingParameterString(name, title, optional=True)
+    else:
+        parameter = _typed(
+            option, name, title, SPECS[option].default if default is None else default
+        )
+    return finished(parameter, text, advanced)
+
+
+def _typed(option: str, name: str, title: str, default: Any) -> Any:
+    spec = SPECS[option]
+    if spec.kind is bool:
+        return QgsProcessingParameterBoolean(name, title, default)
+    if isinstance(spec.kind, tuple):
+        shown = [tr(CHOICES[choice]) for choice in spec.kind]
+        return QgsProcessingParameterEnum(name, title, shown, defaultValue=spec.kind.index(default))
+    kinds = QgsProcessingParameterNumber.Type
+    parameter = QgsProcessingParameterNumber(
+        name, title, kinds.Integer if spec.kind is int else kinds.Double, default, default is None
+    )
+    parameter.setMinimum(0 if spec.least == POSITIVE else spec.least)
+    if math.isfinite(spec.most):
+        parameter.setMaximum(spec.most)
+    if spec.kind is float:
+        parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
+    return parameter
+
+
+def option_value(algorithm: Any, option: str, parameters: dict[str, Any], context: Any) -> Any:
+    """Return the core's value of an option, or None if it is not set."""
+    name = parameter_name(option)
+    if (
+        not is_set(parameters.get(name))
+        and algorithm.parameterDefinition(name).defaultValue() is None
+    ):
+        return None
+    kind = SPECS[option].kind if option in SPECS else str
+    if option == "crs":
+        return crs_text(algorithm.parameterAsCrs(parameters, name, context))
+    if isinstance(kind, tuple):
+        return kind[algorithm.parameterAsEnum(parameters, name, context)]
+    readers = {bool: algorithm.parameterAsBoolean, str: algorithm.parameterAsString}
+    return readers.get(kind, algorithm.parameterAsDouble)(parameters, name, context)
+
+
+def output_parameter(name: str, table: Table) -> Any:
+    title, text = map(tr, OUTPUTS[table.name])
+    return finished(
+        QgsProcessingParameterFeatureSink(name, title, table.kind, None, True, table.main), text
+    )
+
+
+def file_parameter(name: str) -> Any:
+    title, text = map(tr, OUTPUTS[name.lower()])
+    if name == SHAPEFILES:
+        return finished(
+            QgsProcessingParameterFolderDestination(name, title, None, True, False), text
+        )
+    kinds = tr("HTML files (*.html)") if name == REPORT else tr("JSON files (*.json)")
+    return finished(
+        QgsProcessingParameterFileDestination(name, title, kinds, None, True, name == REPORT), text
+    )
+
+
+def is_set(value: Any) -> bool:
+    return plain(value) not in (None, "")

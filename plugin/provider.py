@@ -1,0 +1,56 @@
+"""The Processing provider, with its algorithms and example models."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.results.files import RESOURCES
+from ..core.version import VERSION
+from .algorithms.budget_curve import BudgetCurve
+from .algorithms.compare_methods import CompareMethods
+from .algorithms.estimate_flows import EstimateFlows
+from .algorithms.evaluate import Evaluate
+from .algorithms.generate_paths import GeneratePaths
+from .algorithms.import_network import ImportNetwork
+from .algorithms.observe_all import ObserveAll
+from .algorithms.plan_budget import PlanBudget
+from .algorithms.simulate_reads import SimulateReads
+from .base import ICON
+
+ALGORITHMS = (
+    ImportNetwork,
+    GeneratePaths,
+    ObserveAll,
+    PlanBudget,
+    Evaluate,
+    BudgetCurve,
+    CompareMethods,
+    SimulateReads,
+    EstimateFlows,
+)
+
+
+class PathSightProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "pathsight"
+
+    def name(self) -> str:
+        return "PathSight"
+
+    def versionInfo(self) -> str:
+        return VERSION
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())
+        for path in sorted((RESOURCES / "models").glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                self.addAlgorithm(model)

@@ -1,0 +1,161 @@
+"""An input parameter as a core table.
+
+QGIS guesses at a CSV's separator, types and header. So a text file or workbook that is used whole
+is read again by the core, and gives the same result as on the command line.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsExpression,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QUrl
+
+from ..core.errors import InputError
+from ..core.formats.files import choose_layer, read_file, split_address, table_kind, with_full_text
+from ..core.language import tr
+from ..core.tables.columns import Reading, matching, vocabulary
+from ..core.tables.table import Table
+from .crs import crs_text
+from .features import feature_table, plain
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".att", ".gz", ".xlsx")
+
+
+def file_named(value: Any) -> str | None:
+    """Return the value if it is just the name of a file, perhaps with a layer's name."""
+    simple = isinstance(value, str) and value.count("|") <= ("|layername=" in value)
+    return value if simple and split_address(value)[0].is_file() else None
+
+
+def _read_with_gdal(path: Path, layer: str | None, role: str, reading: Reading) -> Table:
+    sublayers = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
+    layer = layer or choose_layer(path, [entry.name() for entry in sublayers], role)
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    source = QgsVectorLayer(f"{path}|layername={layer}", path.name, "ogr", options)
+    if not source.isValid():
+        raise InputError(tr("{}: the file cannot be read: {}.", path.name, layer))
+    table = feature_table(path.name, source.fields(), source.getFeatures(), reading.progress)
+    table.crs = crs_text(source.crs())
+    return table
+
+
+class Source:
+    """Made on the main thread, where layers may be touched; `table` runs on the worker thread."""
+
+    def __init__(
+        self,
+        algorithm: Any,
+        name: str,
+        parameters: dict[str, Any],
+        context: Any,
+        expressions: dict[str, str],
+    ) -> None:
+        value, self._expressions = parameters[name], expressions
+        self.path: Path | None = None
+        self._features = self._encoding = self._cuts_text = None
+        self._partial = False
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            limited = value.featureLimit >= 0 or getattr(value, "filterExpression", "")
+            self._partial, value = bool(value.selectedFeaturesOnly or limited), value.source
+        if isinstance(value, QgsProperty):
+            value = value.valueAsString(context.expressionContext())[0]
+        self._address = file_named(value)
+        is_file = algorithm.parameterDefinition(name).type() == "file"
+        in_project = (
+            self._address
+            and context.project()
+            and any(layer.source() == value for layer in context.project().mapLayers().values())
+        )
+        if is_file or (self._address and not (self._partial or expressions or in_project)):
+            self._address = str(value)
+            self.path = split_address(self._address)[0]
+            return
+
+        self._address, self._features = None, algorithm.parameterAsSource(parameters, name, context)
+        if self._features is None:
+            raise InputError(algorithm.invalidSourceError(parameters, name))
+        self._name = self._features.sourceName()
+        self._scope = algorithm.createExpressionContext(parameters, context, self._features)
+        layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
+        if layer is not None and layer.providerType() in ("ogr", "delimitedtext"):
+            self._inspect(layer)
+
+    def _inspect(self, layer: Any) -> None:
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        self.path = Path(parts.get("path") or QUrl(layer.source()).toLocalFile())
+        self._name, suffix = self.path.name or self._name, self.path.suffix.lower()
+        self._cuts_text = suffix in (".shp", ".dbf")
+        self._partial |= bool(layer.subsetString())
+        fields = layer.fields()
+        as_stored = not layer.isModified() and all(
+            fields.fieldOrigin(at) == QgsFields.FieldOrigin.OriginProvider
+            for at in range(fields.count())
+        )
+        if suffix in TEXT_SUFFIXES and as_stored and not self._partial and not self._expressions:
+            sheet = parts.get("layerName") if suffix == ".xlsx" else None
+            self._address = f"{self.path}|{sheet}" if sheet else str(self.path)
+            encoding = layer.dataProvider().encoding()
+            self._encoding = (
+                encoding if encoding.lower().startswith(("windows-", "cp", "iso-")) else None
+            )
+
+    def table(self, role: str, reading: Reading) -> Table:
+        if self._address is None:
+            return self._from_features(role, reading)
+        reading = replace(reading, encoding=reading.encoding or self._encoding)
+        table = read_file(
+            self._address,
+            role,
+            reading,
+            lambda path, layer: _read_with_gdal(path, layer, role, reading),
+        )
+        if self._features is None:
+            return table
+        usual = vocabulary(table_kind(role))
+        if len(matching(self._features.fields().names(), usual)) > len(
+            matching(table.columns, usual)
+        ):
+            return self._from_features(role, reading)  # the user has set the layer up by hand
+        table.crs = crs_text(self._features.sourceCrs()) or table.crs
+        if role not in ("paths", "od", "reads") and self._features.featureCount() == len(table):
+            table.shapes = self._from_features(role, reading).shapes
+        return table
+
+    def _from_features(self, role: str, reading: Reading) -> Table:
+        source: Any = self._features
+        flags = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        request = QgsFeatureRequest()
+        if role in ("paths", "od", "reads"):
+            request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        table = feature_table(
+            self._name,
+            source.fields(),
+            source.getFeatures(request, flags),
+            reading.progress,
+            self._partial,
+        )
+        table.crs, table.cuts_text = crs_text(source.sourceCrs()), bool(self._cuts_text)
+        for column, text in self._expressions.items():
+            expression, table.columns[column] = QgsExpression(text), []
+            expression.prepare(self._scope)
+            for index, feature in enumerate(source.getFeatures(request, flags)):
+                self._scope.setFeature(feature)
+                table.columns[column].append(plain(expression.evaluate(self._scope)))
+                if problem := expression.parserErrorString() or expression.evalErrorString():
+                    raise table.error(index, tr("the expression {!r} fails: {}", text, problem))
+        if self._cuts_text and self.path and role == "paths":
+            return with_full_text(table, self.path, reading)
+        return table

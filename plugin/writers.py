@@ -1,0 +1,85 @@
+"""Write core tables as styled files or memory layers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsCoordinateTransformContext, QgsMemoryProviderUtils, QgsVectorFileWriter
+
+from ..core.errors import InputError
+from ..core.language import tr
+from ..core.progress import Progress
+from ..core.results.files import fit_shapefile, save_csv, save_style, style_file
+from ..core.results.output import Output
+from ..core.results.staging import Staging
+from .crs import crs_of
+from .features import GEOMETRY_TYPES, output_features, output_fields
+
+FIXED_WIDTH = (".shp", ".dbf", ".tab", ".mif")
+
+
+def fill(sink: Any, output: Output, fields: Any) -> None:
+    for row, feature in enumerate(output_features(output, fields), 1):
+        added = sink.addFeature(feature)
+        if not added:
+            raise OSError(tr("{}, row {}: {}", output.name, row, sink.lastError()))
+
+
+def driver_for(path: Path) -> str:
+    driver = QgsVectorFileWriter.driverForExtension(path.suffix.lower().replace(".dbf", ".shp"))
+    if not driver:
+        raise InputError(tr("{}: QGIS cannot write this kind of file.", path))
+    return str(driver)
+
+
+def write_file(output: Output, path: Path, layer: str, progress: Progress) -> None:
+    """Write a file, or a further layer into a GeoPackage that is there."""
+    if path.suffix.lower() == ".csv":
+        save_csv(output, path)
+        return
+    narrow = path.suffix.lower() in FIXED_WIDTH
+    output = fit_shapefile(output, path, progress) if narrow else output
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.fileEncoding, options.layerName = driver_for(path), "UTF-8", layer
+    if path.exists():
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
+    fields, kind = output_fields(output, narrow), GEOMETRY_TYPES[output.kind]
+    writer = QgsVectorFileWriter.create(
+        str(path), fields, kind, crs_of(output.crs), QgsCoordinateTransformContext(), options
+    )
+    try:
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise OSError(writer.errorMessage())
+        fill(writer, output, fields)
+    finally:
+        del writer  # closes the file
+    save_style(output, path, layer)
+
+
+def write_shapefiles(
+    outputs: Iterable[Output], folder: Path, staging: Staging, progress: Progress
+) -> None:
+    """Tables with no geometry become CSV."""
+    for output in outputs:
+        path = staging.path_for(folder / f"{output.name}.{'shp' if output.kind else 'csv'}")
+        write_file(output, path, output.name, progress)
+
+
+def apply_style(layer: Any, output: Output) -> None:
+    if style := style_file(output):
+        layer.loadNamedStyle(str(style))
+
+
+def memory_layer(output: Output, name: str) -> Any:
+    fields = output_fields(output)
+    layer = QgsMemoryProviderUtils.createMemoryLayer(
+        name, fields, GEOMETRY_TYPES[output.kind], crs_of(output.crs)
+    )
+    fill(layer.dataProvider(), output, fields)
+    layer.updateExtents()
+    apply_style(layer, output)
+    return layer

@@ -1,0 +1,33 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Roads, and centroid connectors dashed. -->
+<qgis version="3.22.0" styleCategories="Symbology">
+  <renderer-v2 type="categorizedSymbol" attr="connector" symbollevels="0">
+    <categories>
+      <category value="0" label="Road" symbol="0" render="true"/>
+      <category value="1" label="Centroid connector" symbol="1" render="true"/>
+    </categories>
+    <symbols>
+      <symbol name="0" type="line" alpha="1">
+        <layer class="SimpleLine" enabled="1" pass="0">
+          <Option type="Map">
+            <Option type="QString" name="line_color" value="120,128,136,255"/>
+            <Option type="QString" name="line_width" value="0.4"/>
+            <Option type="QString" name="capstyle" value="round"/>
+            <Option type="QString" name="joinstyle" value="round"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="1" type="line" alpha="1">
+        <layer class="SimpleLine" enabled="1" pass="0">
+          <Option type="Map">
+            <Option type="QString" name="line_color" value="170,176,182,255"/>
+            <Option type="QString" name="line_width" value="0.3"/>
+            <Option type="QString" name="capstyle" value="round"/>
+            <Option type="QString" name="joinstyle" value="round"/>
+            <Option type="QString" name="line_style" value="dash"/>
+          </Option>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+</qgis>

@@ -1,0 +1,1 @@
+"""The desktop: menu, results panel and map tool. It calls the core and solves nothing itself."""

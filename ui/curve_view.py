@@ -1,0 +1,34 @@
+"""The report's curve, drawn in the panel."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.PyQt.QtCore import QByteArray, Qt
+from qgis.PyQt.QtGui import QPainter
+from qgis.PyQt.QtSvg import QSvgRenderer
+from qgis.PyQt.QtWidgets import QWidget
+
+from ..core.analysis.stages import Point
+from ..core.reports.chart import curve_chart
+
+
+class CurveView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.points: Sequence[Point] = []
+        self._paths = 1
+        self.setMinimumSize(310, 170)
+
+    def show_curve(self, points: Sequence[Point], paths: int) -> None:
+        self.points, self._paths = points, paths
+        self.setVisible(len(points) > 1)
+        self.update()
+
+    def paintEvent(self, event: Any) -> None:
+        painter = QPainter(self)
+        painter.fillRect(self.rect(), Qt.GlobalColor.white)
+        if chart := curve_chart(self.points, self._paths, self.width(), self.height()):
+            QSvgRenderer(QByteArray(chart.encode())).render(painter)
+        painter.end()

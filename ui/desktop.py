@@ -1,0 +1,76 @@
+"""The menu, the toolbar button and the panel, and their removal."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QMenu
+
+from ..core.language import tr
+from ..plugin.base import ICON
+from ..plugin.provider import ALGORITHMS
+from .panel import ResultsPanel
+from .sample import load_sample, sample_parameters
+
+
+class Desktop:
+    def __init__(self, iface: Any, provider: Any) -> None:
+        self._iface = iface
+        self.dialogs: list[Any] = []
+        self.panel = ResultsPanel(iface)
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.hide()
+
+        self.menu = QMenu("PathSight", iface.mainWindow())
+        self.menu.setIcon(QIcon(ICON))
+        self.sample_action = self._add(tr("Try PathSight on the Sample Town…"), self.try_sample)
+        self.sample_action.setIcon(QIcon(ICON))
+        group = None
+        for algorithm in (provider.algorithm(kind.ID) for kind in ALGORITHMS):
+            if algorithm.groupId() != group:
+                group = algorithm.groupId()
+                self.menu.addSeparator()
+            self._add(
+                algorithm.displayName() + "…",
+                lambda name=algorithm.id(): self.open_dialog(name, {}),
+            )
+        self.menu.addSeparator()
+        self._add(tr("Results Panel"), lambda: self.panel.setUserVisible(True))
+        iface.pluginMenu().addMenu(self.menu)
+        iface.addToolBarIcon(self.sample_action)
+
+    def _add(self, text: str, run: Callable[..., Any]) -> Any:
+        action = self.menu.addAction(text)
+        action.triggered.connect(lambda: run())
+        return action
+
+    def open_dialog(self, algorithm: str, parameters: dict[str, Any]) -> None:
+        import processing  # a plugin itself, which may be loaded after this one
+
+        dialog = processing.createAlgorithmDialog(algorithm, parameters)
+        self.dialogs = [*(old for old in self.dialogs if not sip.isdeleted(old)), dialog]
+        dialog.show()
+
+    def try_sample(self) -> None:
+        layers, canvas = load_sample(), self._iface.mapCanvas()
+        extent = canvas.mapSettings().layerExtentToOutputExtent(
+            layers["links"], layers["links"].extent()
+        )
+        canvas.setExtent(extent.buffered(extent.width() / 30))
+        canvas.refresh()
+        self.open_dialog("pathsight:planbudget", sample_parameters(layers))
+
+    def unload(self) -> None:
+        for dialog in self.dialogs:
+            if not sip.isdeleted(dialog):
+                dialog.close()
+        self.panel.unload()
+        self._iface.removeDockWidget(self.panel)
+        self._iface.removeToolBarIcon(self.sample_action)
+        self._iface.pluginMenu().removeAction(self.menu.menuAction())
+        for widget in (self.panel, self.menu):
+            sip.delete(widget)
+        self.dialogs = []

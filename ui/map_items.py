@@ -1,0 +1,55 @@
+"""What the panel puts on the map canvas: highlights, and the tool that adds or removes a sensor."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsGeometry, QgsWkbTypes
+from qgis.gui import QgsMapTool, QgsRubberBand
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor
+
+from ..core.results.output import Output
+from ..plugin.crs import crs_of
+from ..plugin.features import geometry_of
+
+REACH = 12  # pixels
+MAGENTA = (170, 40, 150)
+
+
+class Highlights:
+    """Rings around sensors and bands along paths. They leave the user's selection alone."""
+
+    def __init__(self, canvas: Any) -> None:
+        self._canvas = canvas
+        self.bands: list[Any] = []
+
+    def add(self, output: Output) -> None:
+        if not (output.geometries and len(output)):
+            return
+        kinds, points = QgsWkbTypes.GeometryType, output.kind == "point"
+        band = QgsRubberBand(self._canvas, kinds.PointGeometry if points else kinds.LineGeometry)
+        band.setStrokeColor(QColor(*MAGENTA, 255 if points else 190))
+        band.setFillColor(QColor(0, 0, 0, 0))
+        band.setIconSize(24)
+        band.setWidth(2)
+        shapes = [geometry_of(wkb) for wkb in output.geometries() if wkb]
+        band.setToGeometry(QgsGeometry.collectGeometry(shapes), crs_of(output.crs))
+        self.bands.append(band)
+
+    def clear(self) -> None:
+        for band in self.bands:
+            self._canvas.scene().removeItem(band)
+            sip.delete(band)
+        self.bands = []
+
+
+class SensorTool(QgsMapTool):
+    clicked = pyqtSignal(object, object)  # the map point, and one at the edge of the click's reach
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit(
+                event.mapPoint(), self.toMapCoordinates(event.pixelPoint() + QPoint(REACH, 0))
+            )

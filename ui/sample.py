@@ -1,0 +1,62 @@
+"""Load the sample town into the project."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsLineSymbol, QgsMarkerSymbol, QgsProject, QgsVectorLayer
+
+from ..core import sample
+from ..core.language import later, tr
+
+TITLES = {
+    "zones": later("Zones"),
+    "links": later("Road links"),
+    "river": later("River"),
+    "paths": later("Paths"),
+    "od": later("OD table"),
+    "sensors": later("Example layout"),
+    "reads": later("Simulated reads"),
+}
+SYMBOLS = {
+    "zones": (
+        QgsMarkerSymbol,
+        {"color": "white", "outline_color": "#56616d", "outline_width": "0.4", "size": "3"},
+    ),
+    "links": (QgsLineSymbol, {"color": "#9aa5b1", "width": "0.35"}),
+    "river": (
+        QgsLineSymbol,
+        {"color": "#d9ecec", "width": "130", "width_unit": "MapUnit", "capstyle": "round"},
+    ),
+}
+
+
+def load_sample() -> dict[str, Any]:
+    """Return the sample's layers, adding those that the project lacks."""
+    project, layers = QgsProject.instance(), {}
+    present = {layer.source(): layer for layer in project.mapLayers().values()}
+    root, name = project.layerTreeRoot(), tr("Sample town")
+    group = root.findGroup(name) or root.addGroup(name)
+    for role, title in TITLES.items():
+        source = str(sample.FILES[role])
+        layers[role] = layer = present.get(source)
+        if layer is None:
+            layers[role] = layer = QgsVectorLayer(source, tr(title), "ogr")
+            layer.setReadOnly(True)
+            if role in SYMBOLS:
+                kind, properties = SYMBOLS[role]
+                layer.renderer().setSymbol(kind.createSimple(properties))
+            project.addMapLayer(layer, False)
+            group.addLayer(layer)
+    if not present:
+        project.setCrs(layers["links"].crs())
+    return layers
+
+
+def sample_parameters(layers: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "LINKS": layers["links"].id(),
+        "PATHS": layers["paths"].id(),
+        "MAX_SENSORS": sample.SENSORS,
+        "TIME_LIMIT": sample.SECONDS,
+    }

@@ -1,0 +1,73 @@
+"""What the panel says and highlights about a selected path or sensor."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.analysis.draft import Draft
+from ..core.language import tr
+from ..core.progress import some
+from ..core.recount import AMBIGUOUS, IDENTIFIED, UNSEEN
+from ..core.results.drawing import with_walks
+from ..core.results.output import Output
+from ..core.results.plan_tables import sensors_table
+
+MOST_DRAWN, MOST_NAMED = 300, 40
+
+
+class Details(NamedTuple):
+    lines: list[str]
+    highlights: list[Output]
+
+
+def _paths(draft: Draft, rows: list[int]) -> tuple[str, Output]:
+    paths, drawn = draft.study.paths, rows[:MOST_DRAWN]
+    output = Output("highlight").add("row", int, drawn)
+    lines = with_walks(output, draft.study.network, paths.arcs, paths.path_of_row[drawn])
+    return some((paths.row_ids[row] for row in rows), MOST_NAMED), lines
+
+
+def path_details(draft: Draft, feature: Any) -> Details | None:
+    row = draft.row_named(*(str(feature[name]) for name in ("path_id", "origin", "dest")))
+    if row is None:
+        return None
+    study, sensors, others = draft.study, draft.sensors_on(row), draft.confused_with(row)
+    words = {IDENTIFIED: tr("identified"), AMBIGUOUS: tr("ambiguous"), UNSEEN: tr("unseen")}
+    status = words[draft.recount.status[study.paths.path_of_row[row]]]
+    lines = [
+        tr(
+            "Path {} from {} to {} is {}.",
+            feature["path_id"],
+            feature["origin"],
+            feature["dest"],
+            status,
+        )
+    ]
+    if sensors:
+        places = some(
+            (f"{study.link_id(site)} {study.direction(site)}" for site in sensors), MOST_NAMED
+        )
+        lines.append(tr("Sensors that it passes ({}): links {}.", len(sensors), places))
+    names, confused = _paths(draft, others)
+    if others:
+        lines.append(tr("Paths that it is confused with ({:,}): {}.", len(others), names))
+    return Details(lines, [confused, sensors_table(study, np.array(sensors, int))])
+
+
+def sensor_details(draft: Draft, feature: Any) -> Details | None:
+    site = draft.site_named(str(feature["link_id"]), str(feature["direction"]))
+    if site is None:
+        return None
+    rows, flow = draft.dependants(site), draft.study.paths.row_flow
+    names, lost = _paths(draft, rows)
+    lines = [tr("Sensor on link {} {}.", feature["link_id"], feature["direction"])]
+    lines.append(
+        tr("Paths identified only while it works ({:,}): {}.", len(rows), names)
+        if rows
+        else tr("No identified path depends on it.")
+    )
+    if rows and flow is not None:
+        lines.append(tr("Their flow is {:,.0f}.", flow[rows].sum()))
+    return Details(lines, [lost])
