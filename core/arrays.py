@@ -16,14 +16,14 @@ Array = Any  # a numpy array; numpy 1.20 cannot spell its element type at run ti
 def offsets(lengths: Array) -> Array:
     """Return where each of some consecutive runs starts, and where the last one ends."""
     starts = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=starts[1:])
+    lengths.cumsum(out=starts[1:])
     return starts
 
 
 def spans(starts: Array, lengths: Array) -> Array:
     """Concatenate range(start, start + length) for every start and length."""
     bounds = offsets(lengths)
-    return np.repeat(starts - bounds[:-1], lengths) + np.arange(bounds[-1])
+    return (starts - bounds[:-1]).repeat(lengths) + np.arange(bounds[-1])
 
 
 def run_bounds(keys: Array) -> Array:
@@ -61,7 +61,7 @@ class Ragged:
 
     @property
     def lengths(self) -> Array:
-        return np.diff(self.bounds)
+        return self.bounds[1:] - self.bounds[:-1]
 
     @property
     def owners(self) -> Array:
@@ -100,13 +100,13 @@ class Ragged:
     def where(self, keep: Array) -> Ragged:
         """Keep the values at which `keep` is true."""
         kept = keep.nonzero()[0]
-        return Ragged(np.searchsorted(kept, self.bounds), self.values[kept])
+        return Ragged(kept.searchsorted(self.bounds), self.values[kept])
 
     def sums(self, terms: Array) -> Array:
         """Add up one integer term per value within each sequence; words wrap around."""
         running = np.zeros(len(terms) + 1, np.uint64 if terms.dtype == np.uint64 else np.int64)
-        np.cumsum(terms, out=running[1:])
-        return np.diff(running[self.bounds])
+        terms.cumsum(out=running[1:])
+        return running[self.bounds[1:]] - running[self.bounds[:-1]]
 
     def matrix(self, width: int, dtype: Any = np.int32, repeats: bool = False) -> Any:
         """Return a CSR matrix with a row per sequence: 0 or 1, or with `repeats` the counts."""

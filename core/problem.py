@@ -9,6 +9,7 @@ import numpy as np
 
 from .arrays import Array, Ragged
 from .errors import InputError
+from .language import tr
 
 OBJECTIVES = ("flow", "paths", "pairs")
 TARGETS = ("paths", "od")
@@ -17,13 +18,15 @@ MAX_REDUNDANCY = 4
 
 def require_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
-        raise InputError(f"The {what} must be one of {', '.join(choices)}; got {value!r}.")
+        raise InputError(tr("The {} must be one of {}; got {!r}.", what, ", ".join(choices), value))
 
 
 def require_number(what: str, value: float, least: float, whole: bool = False) -> None:
     if not math.isfinite(value) or value < least or (whole and value != int(value)):
-        kind = "a whole number" if whole else "a number"
-        raise InputError(f"The {what} must be {kind} of at least {least:g}; got {value:g}.")
+        kind = tr("a whole number") if whole else tr("a number")
+        raise InputError(
+            tr("The {} must be {} of at least {:g}; got {:g}.", what, kind, least, value)
+        )
 
 
 @dataclass(frozen=True)
@@ -42,19 +45,21 @@ class Goal:
 
     def __post_init__(self) -> None:
         if self.max_sensors is not None and self.budget is not None:
-            raise InputError("Give a maximum number of sensors or a budget, not both.")
+            raise InputError(tr("Give a maximum number of sensors or a budget, not both."))
         if self.max_sensors is not None:
             require_number("maximum number of sensors", self.max_sensors, 1, whole=True)
         if self.budget is not None and not (math.isfinite(self.budget) and self.budget > 0):
-            raise InputError(f"The budget must be a number above 0; got {self.budget:g}.")
+            raise InputError(tr("The budget must be a number above 0; got {:g}.", self.budget))
         if self.objective is not None:
             require_choice("objective", self.objective, OBJECTIVES)
         require_choice("target", self.target, TARGETS)
         require_number("redundancy", self.redundancy, 1, whole=True)
         if self.redundancy > MAX_REDUNDANCY:
-            raise InputError(f"The redundancy is {MAX_REDUNDANCY} at most; got {self.redundancy}.")
+            raise InputError(
+                tr("The redundancy is {} at most; got {}.", MAX_REDUNDANCY, self.redundancy)
+            )
         if self.redundancy > 1 and not self.full:
-            raise InputError("Redundancy needs full observability: remove the sensor limit.")
+            raise InputError(tr("Redundancy needs full observability: remove the sensor limit."))
 
     @property
     def full(self) -> bool:
@@ -100,8 +105,10 @@ class Problem:
     def __post_init__(self) -> None:
         if self.goal.objective == "flow" and not self.has_flow:
             raise InputError(
-                "The objective 'flow' needs flows, and the paths have none above 0. "
-                "Name the flow column or choose the objective 'paths'."
+                tr(
+                    "The objective 'flow' needs flows, and the paths have none above 0. "
+                    "Name the flow column or choose the objective 'paths'."
+                )
             )
 
     @property

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from .errors import Cancelled
+from .language import tr
 
 
 class Progress:
@@ -57,5 +58,5 @@ class Stage(Progress):
 def some(items: Iterable[object], most: int = 10) -> str:
     """List the first few items for a message, and count the rest."""
     texts = [str(item) for item in items]
-    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    rest = tr(" and {:,} more", len(texts) - most) if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest

@@ -14,5 +14,5 @@ FILES = {
     "sensors": FOLDER / "sensors.csv",
     "reads": FOLDER / "simulated_reads.csv",
 }
-SENSORS = 40  # the budget of the first plan that a new user sees
+SENSORS = 60  # the budget of the first plan that a new user sees
 SECONDS = 10

@@ -10,6 +10,7 @@ import numpy as np
 
 from .arrays import Array
 from .errors import InputError
+from .language import tr
 from .problem import Goal, Problem, require_choice, require_number
 from .progress import Progress
 from .recount import Recount, recount
@@ -69,13 +70,13 @@ class Plan:
 def refusal(method: str, goal: Goal) -> str | None:
     """Say why a method cannot serve a goal here, if it cannot."""
     if method == "exact" and not highs.available():
-        return "The method 'exact' needs scipy 1.9 or later. Use the method 'tabu'."
+        return tr("The method 'exact' needs scipy 1.9 or later. Use the method 'tabu'.")
     if method == "tabu" or (method == "exact" and goal.full):
         return None
     if goal.ordered or goal.redundancy > 1:
-        what = "use the order of reads" if goal.ordered else "plan for redundancy"
-        where = " under a budget" if method == "exact" else ""
-        return f"The method '{method}' cannot {what}{where}. Use the method 'tabu'."
+        what = tr("use the order of reads") if goal.ordered else tr("plan for redundancy")
+        where = tr(" under a budget") if method == "exact" else ""
+        return tr("The method {!r} cannot {}{}. Use the method 'tabu'.", method, what, where)
     return None
 
 

@@ -93,12 +93,9 @@ class Destinations:
         with Staging() as staging:
             for name, path in self._files.items():
                 if name in wanted:
-                    path = (
-                        path.with_suffix(".dbf")
-                        if path.suffix == ".shp" and not wanted[name].kind
-                        else path
-                    )
                     write_file(wanted[name], staging.path_for(path), path.stem, progress)
+                    if path.suffix.lower() == ".shp" and not wanted[name].kind:
+                        path = path.with_suffix(".dbf")  # all that a shapefile of a table has
                 elif name == SHAPEFILES:
                     write_shapefiles(outputs.values(), path, staging, progress)
                 elif name == SUMMARY:

@@ -14,55 +14,75 @@ ALGORITHMS = {
     "importnetwork": (
         later("Import a network"),
         later(
-            "Turns the files of GMNS and DTALite, AequilibraE, SUMO, MATSim, Visum or TNTP into ordinary layers. Files may be gzipped.\nChoose the network file as the road links, and add the routes or the OD table if you have them."
+            "Turns the files of GMNS and DTALite, AequilibraE, SUMO, MATSim, Visum or TNTP into "
+            "ordinary layers. Files may be gzipped.\nChoose the network file as the road links, "
+            "and add the routes or the OD table if you have them."
         ),
     ),
     "generatepaths": (
         later("Generate paths from an OD table"),
         later(
-            "Finds a few plausible paths for each OD pair and splits its demand among them.\nZones are node ids, or come from a point or polygon layer. A plain line layer is joined and cut at its junctions; the output Links then shows the pieces that the paths name."
+            "Finds a few plausible paths for each OD pair and splits its demand among "
+            "them.\nZones are node ids, or come from a point or polygon layer. A plain line layer "
+            "is joined and cut at its junctions; the output Links then shows the pieces that the "
+            "paths name."
         ),
     ),
     "observeall": (
         later("Observe all paths"),
         later(
-            "Finds the fewest or cheapest sensors that give every path a signature of its own, so that each path's flow can be read directly.\nGive the road links and either paths or an OD table. Columns are recognised by their names, and the log says which were taken. A plan is only as good as its path set."
+            "Finds the fewest or cheapest sensors that give every path a signature of its own, so "
+            "that each path's flow can be read directly.\nGive the road links and either paths or "
+            "an OD table. Columns are recognised by their names, and the log says which were "
+            "taken. A plan is only as good as its path set."
         ),
     ),
     "planbudget": (
         later("Plan under a budget"),
         later(
-            "Places a number of sensors, or as many as a budget buys, so that as much traffic as possible is on identified paths: those that no other path can be mistaken for.\nGive the road links and either paths or an OD table. Set a number of sensors or a budget in money, not both."
+            "Places a number of sensors, or as many as a budget buys, so that as much traffic as "
+            "possible is on identified paths: those that no other path can be mistaken for.\nGive "
+            "the road links and either paths or an OD table. Set a number of sensors or a budget "
+            "in money, not both."
         ),
     ),
     "evaluate": (
         later("Evaluate a layout"),
         later(
-            "Shows which paths a given layout identifies, what each sensor's failure would cost, and which link would split each ambiguous group."
+            "Shows which paths a given layout identifies, what each sensor's failure would cost, "
+            "and which link would split each ambiguous group."
         ),
     ),
     "budgetcurve": (
         later("Budget curve"),
         later(
-            "Makes an optimised plan for each of several budgets, from none to full observability, and shows the identified paths and flow against sensors and cost.\nThe output Plans of the curve holds them all; filter it by its field 'point' to take one."
+            "Makes an optimised plan for each of several budgets, from none to full "
+            "observability, and shows the identified paths and flow against sensors and "
+            "cost.\nThe output Plans of the curve holds them all; filter it by its field 'point' "
+            "to take one."
         ),
     ),
     "comparemethods": (
         later("Compare methods"),
         later(
-            "Runs every method for full observability and at 25, 50 and 75% of the full plan's sensors. The time limit holds for each of those 32 runs."
+            "Runs every method for full observability and at 25, 50 and 75% of the full plan's "
+            "sensors. The time limit holds for each of those 32 runs."
         ),
     ),
     "simulatereads": (
         later("Simulate reads"),
         later(
-            "Drives the path flows past a layout's sensors, with a detection rate, and estimates the flows back from those reads. The report says how accurate the layout would be."
+            "Drives the path flows past a layout's sensors, with a detection rate, and estimates "
+            "the flows back from those reads. The report says how accurate the layout would be."
         ),
     ),
     "estimateflows": (
         later("Estimate flows from reads"),
         later(
-            "Turns the sensors' reads into path flows, an OD matrix and link volumes. The field 'basis' says whether a flow was observed, split by the prior flows, or is only the prior.\nWith a detection rate below 1, missed reads are allowed for. Vehicle ids appear in no output."
+            "Turns the sensors' reads into path flows, an OD matrix and link volumes. The field "
+            "'basis' says whether a flow was observed, split by the prior flows, or is only the "
+            "prior.\nWith a detection rate below 1, missed reads are allowed for. Vehicle ids "
+            "appear in no output."
         ),
     ),
 }

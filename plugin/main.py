@@ -30,6 +30,7 @@ class PathSightPlugin:
             set_translator(lambda text: str(QCoreApplication.translate(CONTEXT, text)))
             self.provider = PathSightProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.refreshAlgorithms()  # only now can the models find their steps
 
     def initGui(self) -> None:
         from ..ui.desktop import Desktop  # qgis_process has no use for widgets

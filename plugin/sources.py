@@ -150,6 +150,9 @@ class Source:
         table.crs, table.cuts_text = crs_text(source.sourceCrs()), bool(self._cuts_text)
         for column, text in self._expressions.items():
             expression, table.columns[column] = QgsExpression(text), []
+            for name in expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}:
+                if source.fields().lookupField(name) < 0:
+                    raise table.error(None, tr("it has no field {!r}, which {!r} needs.", name, text))
             expression.prepare(self._scope)
             for index, feature in enumerate(source.getFeatures(request, flags)):
                 self._scope.setFeature(feature)

@@ -41,6 +41,7 @@ def write_file(output: Output, path: Path, layer: str, progress: Progress) -> No
         return
     narrow = path.suffix.lower() in FIXED_WIDTH
     output = fit_shapefile(output, path, progress) if narrow else output
+    path = path.with_suffix(".shp") if path.suffix.lower() == ".dbf" else path
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding, options.layerName = driver_for(path), "UTF-8", layer
     if path.exists():

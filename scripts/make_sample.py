@@ -1,4 +1,4 @@
-"""Generate the sample town: `python scripts/make_sample.py`. The town and its traffic are made up."""
+"""Generate the sample town: `python scripts/make_sample.py`. All of it is made up."""
 
 from __future__ import annotations
 
@@ -174,7 +174,7 @@ def save_demand(nodes: dict[Any, Any], number: dict[Any, int]) -> None:
         (
             number[a],
             number[b],
-            round(150 * size[i] * size[j] * math.exp(-np.hypot(*(nodes[a] - nodes[b])) / 3000)),
+            round(60 * size[i] * size[j] * math.exp(-np.hypot(*(nodes[a] - nodes[b])) / 3000)),
         )
         for i, a in enumerate(zones)
         for j, b in enumerate(zones)
@@ -206,9 +206,7 @@ def main() -> None:
         links, paths, max_sensors=sample.SENSORS, iterations=6000, workers=1
     ).sensors
     save_frame(layout, {"link_id": str, "direction": str}, "sensors")
-    reads = pathsight.simulate(
-        links, paths, sensors, detection_rate=0.95, scale=0.25
-    ).simulated_reads
+    reads = pathsight.simulate(links, paths, sensors, detection_rate=0.95).simulated_reads
     save_frame(reads, dict.fromkeys(("vehicle_id", "link_id", "time"), str), "reads")
 
 

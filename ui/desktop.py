@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, Callable
 
 from qgis.PyQt import sip
@@ -35,7 +36,7 @@ class Desktop:
                 self.menu.addSeparator()
             self._add(
                 algorithm.displayName() + "…",
-                lambda name=algorithm.id(): self.open_dialog(name, {}),
+                partial(self.open_dialog, algorithm.id(), {}),
             )
         self.menu.addSeparator()
         self._add(tr("Results Panel"), lambda: self.panel.setUserVisible(True))

@@ -15,7 +15,7 @@ from ..plugin.crs import crs_of
 from ..plugin.features import geometry_of
 
 REACH = 12  # pixels
-MAGENTA = (170, 40, 150)
+MAGENTA, INK = (170, 40, 150), (20, 20, 20)
 
 
 class Highlights:
@@ -30,10 +30,10 @@ class Highlights:
             return
         kinds, points = QgsWkbTypes.GeometryType, output.kind == "point"
         band = QgsRubberBand(self._canvas, kinds.PointGeometry if points else kinds.LineGeometry)
-        band.setStrokeColor(QColor(*MAGENTA, 255 if points else 190))
+        band.setStrokeColor(QColor(*(INK if output.name == "selected" else MAGENTA)))
         band.setFillColor(QColor(0, 0, 0, 0))
         band.setIconSize(24)
-        band.setWidth(2)
+        band.setWidth(6 if output.name == "related" else 3)
         shapes = [geometry_of(wkb) for wkb in output.geometries() if wkb]
         band.setToGeometry(QgsGeometry.collectGeometry(shapes), crs_of(output.crs))
         self.bands.append(band)

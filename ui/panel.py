@@ -155,7 +155,8 @@ class ResultsPanel(QgsDockWidget):
             self._canvas.setMapTool(self.tool)
             self._refresh(
                 tr(
-                    "Click a sensor to remove it. To add one, click beside a road, on the right-hand side of the traffic to watch."
+                    "Click a sensor to remove it. To add one, click beside a road, on the "
+                    "right-hand side of the traffic to watch."
                 )
             )
         elif self._canvas.mapTool() == self.tool:
@@ -245,5 +246,7 @@ def _stack(layers: list[Any]) -> None:
     root = QgsProject.instance().layerTreeRoot()
     for layer in layers:
         if (node := root.findLayer(layer)) is not None:
-            root.insertChildNode(0, node.clone())
+            moved = node.clone()
+            root.insertChildNode(0, moved)
+            moved.setExpanded(True)
             node.parent().removeChildNode(node)

@@ -22,9 +22,9 @@ class Details(NamedTuple):
     highlights: list[Output]
 
 
-def _paths(draft: Draft, rows: list[int]) -> tuple[str, Output]:
+def _paths(draft: Draft, rows: list[int], name: str = "related") -> tuple[str, Output]:
     paths, drawn = draft.study.paths, rows[:MOST_DRAWN]
-    output = Output("highlight").add("row", int, drawn)
+    output = Output(name).add("row", int, drawn)
     lines = with_walks(output, draft.study.network, paths.arcs, paths.path_of_row[drawn])
     return some((paths.row_ids[row] for row in rows), MOST_NAMED), lines
 
@@ -53,7 +53,8 @@ def path_details(draft: Draft, feature: Any) -> Details | None:
     names, confused = _paths(draft, others)
     if others:
         lines.append(tr("Paths that it is confused with ({:,}): {}.", len(others), names))
-    return Details(lines, [confused, sensors_table(study, np.array(sensors, int))])
+    own = _paths(draft, [row], "selected")[1]
+    return Details(lines, [confused, own, sensors_table(study, np.array(sensors, int))])
 
 
 def sensor_details(draft: Draft, feature: Any) -> Details | None:

@@ -50,7 +50,7 @@ class Draft:
         return self._rows(np.append(changed, self._paths_over[site]))
 
     def site_near(self, x: float, y: float, reach: tuple[float, float]) -> int | None:
-        """Return the site on that side of the nearest link, if it is closer than the point `reach`."""
+        """Return the site on that side of the nearest link, if it is closer than `reach` is."""
         network, point = self.study.network, np.array([x, y])
         here, there = network.space.metric(np.array([point, reach]))
         feet = network.lines[0].near(here[None], float(np.linalg.norm(there - here)))[0]

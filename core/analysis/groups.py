@@ -43,6 +43,7 @@ def problem_groups(problem: Problem, sensors: Array, counted: Recount) -> list[G
     # A site on n of a group's paths separates n * (size - n) pairs; "no reads" is in group 0.
     incidence = problem.paths.take(members).matrix(len(free))
     on = Ragged(bounds, np.arange(len(members))).matrix(len(members)) @ incidence
+    on.sort_indices()
     size = (np.diff(bounds) + (numbers == 0)).repeat(np.diff(on.indptr))
     gain = on.data * (size - on.data).astype(float)
     useful = gain * free[on.indices] * (1 - 1e-9 * problem.sites.connector[on.indices])

@@ -36,7 +36,9 @@ def _separator(head: list[str], usual: str) -> str:
     def likeness(separator: str) -> tuple[int, ...]:
         rows = [cells for cells in _reader(head, separator) if cells]
         known, regular, width = find_header(rows, usual)[1] if rows else (0, 0, 0)
-        if separator == " " and any(mark in "".join(head) for mark in SEPARATORS[:-1]):
+        # Spaces also stand within a sequence, so they separate only a header that has some.
+        spaced = known > 1 or regular == len(rows)
+        if separator == " " and (not spaced or any(m in "".join(head) for m in SEPARATORS[:-1])):
             return (-1,)
         return known, regular, width
 

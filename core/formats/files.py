@@ -65,7 +65,11 @@ def with_full_text(table: Table, path: Path, reading: Reading) -> Table:
     if not file.is_file() or "path_id" not in table.columns:
         return table
     full = _read_sibling(file, vocabulary("paths"), reading)
-    keys = [name for name in ("path_id", "origin", "dest") if name in table.columns and name in full.columns]
+    keys = [
+        name
+        for name in ("path_id", "origin", "dest")
+        if name in table.columns and name in full.columns
+    ]
     rows = {key: row for row, key in enumerate(zip(*map(full.texts, keys)))}
     wanted = [rows.get(key) for key in zip(*map(table.texts, keys))]
     for name, cells in full.columns.items():
@@ -81,7 +85,12 @@ def choose_layer(path: Path, layers: list[str], role: str) -> str:
     if not layers:
         raise InputError(tr("{}: the file cannot be read: it has no layer.", path.name))
     if len(layers) > 1 and not named:
-        text = tr("{0}: name the layer with the {1} as '{0}|layername=NAME'. It has: {2}.", path.name, role, some(layers))
+        text = tr(
+            "{0}: name the layer with the {1} as '{0}|layername=NAME'. It has: {2}.",
+            path.name,
+            role,
+            some(layers),
+        )
         raise InputError(text)
     return (named or layers)[0]
 

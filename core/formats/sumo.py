@@ -155,7 +155,8 @@ def read_routes(path: Path, progress: Progress) -> Table:
             raise _not_a_number(path, element) from None
     if routes.unrouted:
         text = tr(
-            "{}: {:,} trips or flows have no route and are left out ({}). Route them with duarouter.",
+            "{}: {:,} trips or flows have no route and are left out ({}). Route them with "
+            "duarouter.",
             path.name,
             len(routes.unrouted),
             some(routes.unrouted),

@@ -104,7 +104,8 @@ class Workbook:
         for sheet in self.sheets:
             head = [cells for _, cells in islice(self.rows(sheet), HEAD_ROWS) if cells]
             if head:
-                scores[sheet] = sheet.casefold() == hint, find_header(head, usual)[1][0]
+                known, regular, _ = find_header(head, usual)[1]
+                scores[sheet] = sheet.casefold() == hint, known, regular > 1
         best = [sheet for sheet, score in scores.items() if score == max(scores.values())]
         if not best:
             raise InputError(tr("{}: the file is empty.", self._source))

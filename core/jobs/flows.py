@@ -52,7 +52,8 @@ def _estimated(
     unmatched = sum(misfit.trips for misfit in flows.misfits)
     if unmatched:
         text = tr(
-            "{:,} of {:,} trips fit no path; the table unmatched lists the commonest. The path set may lack their routes, or the detection rate may be lower than given.",
+            "{:,} of {:,} trips fit no path; the table unmatched lists the commonest. The path "
+            "set may lack their routes, or the detection rate may be lower than given.",
             unmatched,
             len(trips.sites),
         )

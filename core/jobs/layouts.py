@@ -114,7 +114,8 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
         result.summary["weak_pairs"] = len(weak)
         if weak:
             text = tr(
-                "{:,} pairs of paths are told apart by fewer than {} sensors, so fewer failures can confuse them. The table weak_pairs lists them.",
+                "{:,} pairs of paths are told apart by fewer than {} sensors, so fewer failures "
+                "can confuse them. The table weak_pairs lists them.",
                 len(weak),
                 problem.goal.redundancy,
             )
@@ -122,7 +123,8 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
     on_connectors = ranked[(problem.sites.connector & ~problem.sites.existing)[ranked]].tolist()
     if on_connectors:
         text = tr(
-            "{:,} sensors are on centroid connectors, which are not real roads: links {}. See the option 'Keep sensors off centroid connectors' (--forbid-connectors).",
+            "{:,} sensors are on centroid connectors, which are not real roads: links {}. See the "
+            "option 'Keep sensors off centroid connectors' (--forbid-connectors).",
             len(on_connectors),
             some(map(study.link_id, on_connectors)),
         )
@@ -135,7 +137,8 @@ def _warn_inseparable(study: Study, groups: list[Group], progress: Progress) -> 
     reasons = {
         SAME: tr("they have the same links"),
         BY_ORDER: tr(
-            "they differ only in the order or repeats of their links, which the option 'Use the order of reads' (--ordered) takes into account"
+            "they differ only in the order or repeats of their links, which the option 'Use the "
+            "order of reads' (--ordered) takes into account"
         ),
         FORBIDDEN: tr("only sensors on forbidden links would do so"),
     }

@@ -109,7 +109,8 @@ def _snapped(table: Table, network: Network, options: Options, reading: Reading)
     double = [table.rows[index] for index, found in enumerate(arcs) if len(found) > 1]
     if double:
         text = tr(
-            "{}: points on the middle of a two-way road, with no bearing column, count for both directions: rows {}.",
+            "{}: points on the middle of a two-way road, with no bearing column, count for both "
+            "directions: rows {}.",
             table.source,
             some(double),
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..language import tr
 from ..limits import require_within
-from ..tables.columns import COLUMNS, Reading, first_filled, matching, missing
+from ..tables.columns import COLUMNS, Reading, first_filled, missing
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers
 from ..tables.sequences import Splitter
@@ -40,7 +41,7 @@ def read_path_rows(
     id_columns = reading.candidates(table, "path_id_field")
     link_column = _link_column(table, id_columns, by_link, reading)
     node_column = reading.find(table, "nodes_field")
-    if not link_column and not node_column:
+    if not (link_column or node_column or (id_columns and _link_ends(table))):
         raise table.error(None, missing(table, "links_field"))
     id_columns = [name for name in id_columns if name != link_column]
     blank = [""] * len(table)
@@ -52,7 +53,7 @@ def read_path_rows(
     cells, splitter = (links, by_link) if link_column else (nodes, by_node)
     if id_columns and all(len(splitter.split(cell)) <= 1 for cell in cells):
         ids = id_texts(table, id_columns[0], tr("path id"))
-        if len(set(zip(ids, origins, dests))) < len(table):
+        if len(set(zip(ids, origins, dests))) < len(table) or _link_ends(table):
             reading.use(table, "path_id_field", id_columns[0])
             flow = numbers(table, flow_column, reading.decimal, np.nan) if flow_column else None
             rows = PathRows(table, ids, origins, dests, flow, links, nodes)
@@ -70,15 +71,15 @@ def _link_column(
     """A column named `path` or `route` may hold the ids or the sequences."""
     if "nodes_field" in reading.named and "links_field" not in reading.named:
         return None
-    for name in reading.candidates(table, "links_field"):
-        either = name in id_columns or matching([name], "path route")
-        if (
-            not either
-            or "links_field" in reading.named
-            or any(len(splitter.split(cell)) > 1 for cell in table.texts(name))
-        ):
-            return reading.use(table, "links_field", name)
-    return None
+    names = reading.candidates(table, "links_field")
+    likely = [
+        name
+        for name in names
+        if name not in id_columns or any(len(splitter.split(c)) > 1 for c in table.texts(name))
+    ]
+    if not likely and ("links_field" in reading.named or len(names) > 1):
+        likely = names[:1]
+    return reading.use(table, "links_field", likely[0]) if likely else None
 
 
 def _path_ids(table: Table, columns: list[str], reading: Reading) -> list[str]:
@@ -95,6 +96,12 @@ def _path_ids(table: Table, columns: list[str], reading: Reading) -> list[str]:
         )
     )
     return [str(number) for number in range(1, len(table) + 1)]
+
+
+def _link_ends(table: Table) -> list[str]:
+    """Return the columns with each row's from node and to node, which give its direction."""
+    tail, head = (first_filled(table, COLUMNS[o].usual) for o in ("from_field", "to_field"))
+    return [tail, head] if tail and head and re.search("node|knot", tail, re.I) else []
 
 
 def _folded(rows: PathRows, by_link: Splitter, by_node: Splitter, reading: Reading) -> PathRows:
@@ -120,9 +127,8 @@ def _folded(rows: PathRows, by_link: Splitter, by_node: Splitter, reading: Readi
         return [splitter.separator.join(cells[at] for at in own).strip() for own in members]
 
     nodes = joined(rows.nodes, by_node)
-    ends = [first_filled(table, COLUMNS[option].usual) for option in ("from_field", "to_field")]
-    if ends[0] and ends[1] and "node" in ends[0].casefold():
-        tails, heads = table.texts(ends[0]), table.texts(ends[1])
+    if ends := _link_ends(table):
+        tails, heads = map(table.texts, ends)
         nodes = [
             by_node.separator.join([tails[own[0]], *(heads[at] for at in own)]) for own in members
         ]

@@ -118,10 +118,10 @@ class _Resolver:
         for path in range(len(self._rows.ids)):
             if path % 2048 == 0:
                 self._progress.check()
-                require_within(self._rows.table.source, "entries", len(values))
             arcs = self._resolve(path)
             values.extend(arcs)
             lengths.append(len(arcs))
+            require_within(self._rows.table.source, "entries", len(values))
         return Ragged(offsets(np.array(lengths)), np.array(values, np.int32))
 
     def _broken(self, arcs: Ragged) -> list[int]:

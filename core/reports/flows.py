@@ -49,7 +49,8 @@ def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -
         words.insert(
             0,
             tr(
-                "These reads are simulated. An error is the sum of all absolute differences from the simulated traffic, as a share of that traffic."
+                "These reads are simulated. An error is the sum of all absolute differences from "
+                "the simulated traffic, as a share of that traffic."
             ),
         )
         items += [
@@ -72,7 +73,8 @@ def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -
         outputs["unmatched"], {"trips": tr("Trips"), "links": tr("Links read")}, LARGEST
     )
     advice = tr(
-        "These sequences show routes that the path set lacks, or reads that were missed if no detection rate was given. They count towards no flow."
+        "These sequences show routes that the path set lacks, or reads that were missed if no "
+        "detection rate was given. They count towards no flow."
     )
     return page(
         title,

@@ -41,9 +41,8 @@ class Canvas:
 
     def _entry(self, sample: str, name: str) -> None:
         x, y = 200 * (len(self._key) - 1) + MARGIN, self._size[1] + 18
-        self._key.append(
-            f'<g transform="translate({x} {y:.0f})">{sample}<text x="28" y="5">{escape(name)}</text></g>'
-        )
+        text = f'<text x="28" y="5">{escape(name)}</text>'
+        self._key.append(f'<g transform="translate({x} {y:.0f})">{sample}{text}</g>')
 
     def links(self, links: Iterable[int], colour: str, width: float, name: str = "") -> None:
         drawn = {}
@@ -61,14 +60,16 @@ class Canvas:
 
     def dots(self, xy: Array, colour: str, name: str) -> None:
         points = dict.fromkeys(map(tuple, self._pixels(xy[np.isfinite(xy[:, 0])]).tolist()))
-        style = f'stroke="{colour}" stroke-width="{10 if len(xy) < 300 else 6 if len(xy) < 2000 else 3}" stroke-linecap="round"'
+        size = 10 if len(xy) < 300 else 6 if len(xy) < 2000 else 3
+        style = f'stroke="{colour}" stroke-width="{size}" stroke-linecap="round"'
         if points:
             self._shapes.append(f'<path {style} d="{"".join(f"M{x} {y}h.1" for x, y in points)}"/>')
             self._entry(f'<path {style} d="M10 0h.1"/>', name)
 
     def svg(self) -> str:
         box = f"0 0 {SIZE} {self._size[1] + LEGEND:.0f}"
-        return f'<svg viewBox="{box}" role="img" aria-label="{escape(tr("Map"))}">{"".join(self._shapes + self._key)}</svg>'
+        body = "".join(self._shapes + self._key)
+        return f'<svg viewBox="{box}" role="img" aria-label="{escape(tr("Map"))}">{body}</svg>'
 
 
 def plan_map(study: Study, sensors: Array, counted: Recount) -> str:

@@ -42,7 +42,8 @@ def key_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 def plain_words(summary: Mapping[str, Any]) -> str:
     words = [
         tr(
-            "A path is identified when no other path passes the same sensors, so its traffic can be counted directly."
+            "A path is identified when no other path passes the same sensors, so its traffic can "
+            "be counted directly."
         )
     ]
     if summary["target"] == "od":
@@ -61,13 +62,15 @@ def plain_words(summary: Mapping[str, Any]) -> str:
         words.append(tr("No better plan exists: that is proven."))
     elif summary["lower_bound"]:
         text = tr(
-            "No plan can cost less than {}. That bound is cautious: the best possible plan may well be this one.",
+            "No plan can cost less than {}. That bound is cautious: the best possible plan may "
+            "well be this one.",
             number(summary["lower_bound"]),
         )
         words.append(text)
     words.append(
         tr(
-            "The result holds for the paths given; traffic on other routes can be mistaken for them."
+            "The result holds for the paths given; traffic on other routes can be mistaken for "
+            "them."
         )
     )
     return " ".join(words)

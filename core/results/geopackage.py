@@ -34,10 +34,12 @@ def _append(
 ) -> None:
     columns = ", ".join(f"{quoted(field)} {kind}" for field, kind in fields.items())
     database.execute(
-        f"CREATE TABLE IF NOT EXISTS {quoted(name)} ({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {columns})"
+        f"CREATE TABLE IF NOT EXISTS {quoted(name)} "
+        f"({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {columns})"
     )
     database.execute(
-        "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier) VALUES (?, 'attributes', ?)",
+        "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier) VALUES (?, "
+        "'attributes', ?)",
         (name, name),
     )
     insert = "INSERT INTO {} ({}) VALUES ({})"
@@ -62,7 +64,10 @@ def save_style(path: Path, layer: str, style: str) -> None:
         database.execute(
             "UPDATE layer_styles SET useAsDefault = 0 WHERE f_table_name = ?", (layer,)
         )
-        query = "SELECT column_name, strftime('%Y-%m-%dT%H:%M:%fZ') FROM gpkg_geometry_columns WHERE table_name = ?"
+        query = (
+            "SELECT column_name, strftime('%Y-%m-%dT%H:%M:%fZ') "
+            "FROM gpkg_geometry_columns WHERE table_name = ?"
+        )
         column, now = database.execute(query, (layer,)).fetchone()
         row = ("", "", layer, column, "PathSight", style, "", "", "", None, 1, now)
         _append(database, "layer_styles", "id", STYLE_FIELDS, [row])

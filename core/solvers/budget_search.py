@@ -21,7 +21,10 @@ REACH = 12.0  # gains this many temperatures under the best are never drawn
 
 
 class BudgetSearch:
-    """`_margin[a]` is how far sensor a beat its alternatives when last tried."""
+    """`_margin[a]` is how far sensor a beat its alternatives when last tried.
+
+    With ordered reads, `_bonus[a]` is what order and repeats added to a's gain when last seen.
+    """
 
     def __init__(self, instance: Instance, plan: Array, rng: np.random.Generator) -> None:
         self.instance, self._rng = instance, rng
@@ -29,6 +32,12 @@ class BudgetSearch:
         self.best, self.best_value = plan.copy(), self.partition.value
         self.steps = 0
         self._margin = np.zeros(instance.n_links)
+        self._bonus = np.zeros(instance.n_links)
+        if instance.ordered:
+            visits = instance.paths.matrix(instance.n_links, repeats=True)
+            repeated = np.unique(visits.indices[visits.data > 1])
+            for link in repeated[~plan[repeated]].tolist():
+                self._bonus[link] = self.partition.loss(link) - self.partition.gain[link]
         self._tabu = -1
         self._priced = ~instance.free & (instance.cost <= instance.budget + TINY)
         prices = instance.cost[self._priced]
@@ -96,7 +105,11 @@ class BudgetSearch:
         if not len(others):
             return
         effect = partition.effect(sensor)
-        link, rival = self._draw_link(others, (partition.gain - effect.gain)[others], temperature)
+        gain = partition.gain - effect.gain
+        if self.instance.ordered:
+            self._bonus[sensor] = effect.value - gain[sensor]
+            gain += self._bonus
+        link, rival = self._draw_link(others, gain[others], temperature)
         self._margin[sensor] = effect.value - rival
         if self._margin[sensor] / temperature < self._rng.logistic():
             partition.flip(sensor, effect)
@@ -111,7 +124,7 @@ class BudgetSearch:
         cost, partition = self.instance.cost, self.partition
         sensors = partition.chosen & self._priced
         usual = cost[sensors].mean() if sensors.any() else cost[links].mean()
-        gain = partition.gain[links] * usual / cost[links]
+        gain = (partition.gain + self._bonus)[links] * usual / cost[links]
         link = self._draw_link(links, gain, temperature)[0]
         partition.flip(link)
         return link

@@ -1,8 +1,8 @@
 """Tabu search for full observability: row weighting on rows that are found lazily.
 
 The layout always costs less than the best plan. A step adds the best link of an uncovered row,
-then removes the sensors with the least weighted loss; the sensor just added is tabu. Uncovered
-rows gain weight. A layout that covers the pool is checked against the whole problem: it is a new
+then removes the sensors with the least weighted loss; the last moves are tabu. Uncovered rows
+gain weight. A layout that covers the pool is checked against the whole problem: it is a new
 best plan, or it yields new rows.
 """
 
@@ -21,7 +21,7 @@ BLOCK = 250  # steps between two looks at the clock
 CHECK_EVERY = 1000  # steps between two checks while rows stay uncovered
 FORGET_EVERY, KEEP = 15_000, 0.7
 RESTART_STEPS = 6  # times the square of the number of sensors, without a better plan
-FIRST_PACE = 10.0
+FIRST_PACE, TENURE = 10.0, 2
 SLOWEST, FASTEST = 1.0, 200.0  # what an uncovered row may gain in a step
 
 
@@ -63,8 +63,12 @@ class CoverSearch:
         self._fresh_start = self.steps
 
     def _restart(self) -> None:
-        """Leave a valley that the weights do not lead out of: drop half the sensors and all weight."""
+        """Leave a valley that the weights do not lead out of: drop them, and half the sensors.
+
+        From here on a removed sensor is tabu too. That slows a city's descent, but ends cycling.
+        """
         pool = self.pool
+        pool.tenure = TENURE
         pool.forget(0.0)
         sensors = self._rng.permutation(np.flatnonzero(pool.chosen & ~self.instance.free))
         for link in sensors[::2].tolist():

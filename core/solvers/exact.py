@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..language import tr
 from ..workers.crew import Crew
 from .bounds import reaches, rounded_up
 from .greedy import ROWS_AT_ONCE, johnson, value_of
@@ -21,8 +22,11 @@ MOST_REDUCED = 50_000
 def exact(instance: Instance, run: Run) -> Found:
     if not instance.full and not fits(instance):
         run.progress.warn(
-            f"The matrix is too large for an exact plan under a budget ({MAX_ROWS:,} rows at "
-            "most). This is Tabu search's plan."
+            tr(
+                "The matrix is too large for an exact plan under a budget ({:,} rows at most). "
+                "This is Tabu search's plan.",
+                MAX_ROWS,
+            )
         )
         return tabu(instance, run)
     with hire(instance, run, spawn=run.stop.time_limit > 1 and len(instance.paths) > 50) as crew:
@@ -35,7 +39,7 @@ def _cover(instance: Instance, run: Run, crew: Crew) -> Found:
     step = 1.0 if (instance.cost % 1 == 0).all() else 0.0
     while not run.over() and not reaches(found.bound or 0.0, cost := instance.price(found.chosen)):
         rows = found.rows if len(found.rows) > MOST_REDUCED else undominated(found.rows)
-        run.progress.info(f"{run.elapsed:.0f} s: HiGHS starts on {len(rows):,} rows")
+        run.progress.info(tr("{:.0f} s: HiGHS starts on {:,} rows", run.elapsed, len(rows)))
         order = {"rows": pack(rows), "most": cost - step, "seconds": run.left}
         answers = crew.call("exact_cover", [order], run.left + OVERRUN_SECONDS)
         if not answers:
@@ -59,7 +63,7 @@ def _budget(instance: Instance, run: Run, crew: Crew) -> Found:
     value = value_of(instance, found.chosen)
     if run.over() or found.bound is None or value >= found.bound - TINY:
         return found
-    run.progress.info(f"{run.elapsed:.0f} s: HiGHS starts on the whole matrix")
+    run.progress.info(tr("{:.0f} s: HiGHS starts on the whole matrix", run.elapsed))
     order = {"seconds": run.left}
     for values, bound, proven in crew.call("exact_budget", [order], run.left + OVERRUN_SECONDS):
         if values is not None:

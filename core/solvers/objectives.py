@@ -6,13 +6,16 @@ Groups come as `members` with offsets `bounds`, and count with a `sign` each.
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, random_words, run_bounds
+from ..arrays import Array, random_words, run_bounds, spans
 from .instance import Instance
+
+FEW_ENTRIES, FEW_CELLS = 10_000, 30_000
+ONE = 1 << 32
 
 
 class Objective(Protocol):
@@ -23,15 +26,38 @@ class Objective(Protocol):
         """Return per link the signed sum of what a sensor there would add in each group."""
 
 
-def _tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Any:
-    """Add up one term per member for each group and link, as a sparse matrix.
+class Tally(NamedTuple):
+    """A sum for each group and each link that carries some of its paths, group by group."""
 
-    The pattern is the same for any terms that cannot add up to zero.
-    """
+    sums: Array
+    links: Array
+    cells: Array  # per group: how many sums it has
+
+
+def _tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
+    """Add up one term per member. The pattern is the same for terms that cannot add up to 0."""
     picker = sparse.csr_matrix((len(bounds) - 1, incidence.shape[0]), dtype=terms.dtype)
     picker.data, picker.indices = terms, members.astype(incidence.indices.dtype)
     picker.indptr = bounds.astype(incidence.indices.dtype)
-    return picker @ incidence
+    product = picker @ incidence
+    return Tally(product.data, product.indices, product.indptr[1:] - product.indptr[:-1])
+
+
+def _quick_tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
+    """The same for signed whole terms; a small one avoids scipy's fixed cost of a product."""
+    groups, (paths, width) = len(bounds) - 1, incidence.shape
+    if len(members) * len(incidence.indices) > FEW_ENTRIES * paths or groups * width > FEW_CELLS:
+        return _tally(incidence, members, bounds, terms)
+    starts = incidence.indptr[members]
+    lengths = incidence.indptr[members + 1] - starts
+    first_cell = np.arange(0, groups * width, width).repeat(bounds[1:] - bounds[:-1])
+    cells = first_cell.repeat(lengths) + incidence.indices.take(spans(starts, lengths))
+    sums = np.bincount(cells, terms.repeat(lengths), groups * width)
+    used = (sums != 0).nonzero()[0]
+    group = used // width
+    return Tally(
+        sums[used].astype(np.int64), used - group * width, np.bincount(group, minlength=groups)
+    )
 
 
 class Pairs:
@@ -65,11 +91,11 @@ class Pairs:
 
     def _separated(self, members: Array, bounds: Array, sign: Array) -> Array:
         """A link that carries n of a group's paths separates n * (size - n) pairs."""
-        on = _tally(self._instance.incidence, members, bounds, np.ones(len(members), np.int32))
-        cells = on.indptr[1:] - on.indptr[:-1]
-        off = (bounds[1:] - bounds[:-1]).repeat(cells) - on.data
-        terms = sign.repeat(cells) * on.data * off
-        return np.bincount(on.indices, terms, self._instance.n_links).astype(float, copy=False)
+        ones = np.ones(len(members), np.int32)
+        on, links, cells = _quick_tally(self._instance.incidence, members, bounds, ones)
+        off = (bounds[1:] - bounds[:-1]).repeat(cells) - on
+        terms = sign.repeat(cells) * on * off
+        return np.bincount(links, terms, self._instance.n_links).astype(float, copy=False)
 
 
 class Identified:
@@ -79,7 +105,7 @@ class Identified:
         self._instance = instance
         # A count in the high bits and a path number in the low ones. Where a tally counts one
         # path, or all of a group but one, the low bits say which path that is.
-        self._code = np.arange(len(instance.worth)) + (1 << 41)
+        self._code = np.arange(len(instance.worth)) + ONE
         self._incidence = instance.incidence.astype(np.int64)
 
     def value(self, members: Array, bounds: Array) -> float:
@@ -88,15 +114,14 @@ class Identified:
 
     def gains(self, members: Array, bounds: Array, sign: Array) -> Array:
         code, worth = self._code[members], self._instance.worth
-        on = _tally(self._incidence, members, bounds, code)
-        cells = on.indptr[1:] - on.indptr[:-1]
-        off = np.add.reduceat(code, bounds[:-1]).repeat(cells) - on.data
+        on, links, cells = _quick_tally(self._incidence, members, bounds, code)
+        off = np.add.reduceat(code, bounds[:-1]).repeat(cells) - on
         signs = (sign * (bounds[1:] - bounds[:-1] > 1)).repeat(cells)
         gains = np.zeros(self._instance.n_links)
-        for side in (on.data, off):
-            alone = (side >> 41 == 1).nonzero()[0]
-            terms = worth[side[alone] - (1 << 41)] * signs[alone]
-            gains += np.bincount(on.indices[alone], terms, len(gains))
+        for side in (on, off):
+            alone = (side >> 32 == 1).nonzero()[0]
+            terms = worth[side[alone] - ONE] * signs[alone]
+            gains += np.bincount(links[alone], terms, len(gains))
         return gains
 
 
@@ -130,12 +155,12 @@ class IdentifiedLabels:
             _tally(self._real if terms.dtype == float else self._whole, members, bounds, terms)
             for terms in moments
         ]
-        cells = np.diff(tallies[0].indptr)
-        on = [tally.data for tally in tallies]
+        cells = tallies[0].cells
+        on = [tally.sums for tally in tallies]
         both = [np.add.reduceat(terms, bounds[:-1]).repeat(cells) for terms in moments]
         off = [whole - part for whole, part in zip(both, on)]
         added = self._pure_worth(*on) + self._pure_worth(*off) - self._pure_worth(*both)
-        gains = np.bincount(tallies[0].indices, added * sign.repeat(cells), self._instance.n_links)
+        gains = np.bincount(tallies[0].links, added * sign.repeat(cells), self._instance.n_links)
         return gains.astype(float, copy=False)
 
 

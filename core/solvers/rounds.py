@@ -12,6 +12,7 @@ from dataclasses import fields
 from typing import Any
 
 from ..arrays import Array
+from ..language import tr
 from ..workers.crew import Crew
 from .instance import Instance
 from .run import Run
@@ -62,16 +63,16 @@ class Rounds:
         elapsed = self.run.elapsed
         if text != self._said and elapsed >= self._logged + LOG_EVERY:
             self._logged, self._said = elapsed, text
-            self.run.progress.info(f"{elapsed:.0f} s: best so far {text}")
+            self.run.progress.info(tr("{:.0f} s: best so far {}", elapsed, text))
 
 
 def describe(instance: Instance, chosen: Array, value: float = 0.0) -> str:
     count, price = int(chosen.sum()), instance.price(chosen)
-    text = f"{count:,} sensors" + ("" if price == count else f" (cost {price:,.10g})")
+    text = tr("{:,} sensors", count) + ("" if price == count else tr(" (cost {:,.10g})", price))
     if instance.full:
         return text
     if instance.objective == "pairs":
-        return f"{text}, {-value:,.0f} uncovered pairs"
+        return tr("{}, {:,.0f} uncovered pairs", text, abs(value))
     if instance.objective == "flow":
-        return f"{text}, {value / instance.worth.sum():.2%} of the flow identified"
-    return f"{text}, {value:,.0f} paths identified"
+        return tr("{}, {:.2%} of the flow identified", text, value / instance.worth.sum())
+    return tr("{}, {:,.0f} paths identified", text, value)

@@ -41,7 +41,7 @@ class RowFinder:
         return rows
 
     def around(self, chosen: Array, sensors: Array, most: int) -> Rows:
-        """Return rows that hold a valid plan's `sensors` in place, by leaving out some at a time."""
+        """Return rows that hold a valid plan's `sensors` in place, by leaving some out in turn."""
         rows: Rows = {}
         for start in range(min(SLICES, len(sensors))):
             thinned = chosen.copy()

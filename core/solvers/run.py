@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from ..arrays import Array
 from ..errors import InputError
+from ..language import tr
 from ..problem import require_number
 from ..progress import Progress
 from .rows import Rows
@@ -28,7 +29,9 @@ class StopRule:
 
     def __post_init__(self) -> None:
         if not (self.time_limit > 0 and math.isfinite(self.time_limit)):
-            raise InputError(f"The time limit must be above 0 seconds; got {self.time_limit:g}.")
+            raise InputError(
+                tr("The time limit must be above 0 seconds; got {:g}.", self.time_limit)
+            )
         if self.iterations is not None:
             require_number("iteration limit", self.iterations, 1, whole=True)
 
@@ -40,7 +43,7 @@ def worker_count(workers: int | None) -> int:
         return min(len(affinity(0)) if affinity else os.cpu_count() or 1, MAX_WORKERS)
     require_number("number of workers", workers, 1, whole=True)
     if workers > MAX_WORKERS:
-        raise InputError(f"The number of workers is {MAX_WORKERS} at most; got {workers}.")
+        raise InputError(tr("The number of workers is {} at most; got {}.", MAX_WORKERS, workers))
     return workers
 
 

@@ -10,6 +10,7 @@ from ..arrays import Array, offsets, run_bounds
 from .instance import Instance
 
 ONE = np.uint64(1)
+NOT_TRIED: tuple[int, Array] = (-1, None)
 
 
 class Split(NamedTuple):
@@ -29,7 +30,7 @@ class Signatures:
         self.hashes = instance.hashes(chosen)
         bits = len(self.hashes).bit_length() + 3
         self._shift = np.uint64(64 - bits)
-        self._slot = self._slots(self.hashes)
+        self._slot, self._tried = self._slots(self.hashes), NOT_TRIED
         self._marked = np.zeros(2**bits + 1, bool)  # all false between calls; the last one always
 
     def _slots(self, hashes: Array) -> Array:
@@ -40,9 +41,11 @@ class Signatures:
         instance = self.instance
         touched = instance.paths_over[link]
         if instance.ordered:
-            chosen = self.chosen.copy()
-            chosen[link] ^= True
-            return touched, instance.sequence_hashes(chosen, instance.paths.take(touched))
+            if self._tried[0] != link:  # a move is usually tried just before it is made
+                chosen = self.chosen.copy()
+                chosen[link] ^= True
+                self._tried = link, instance.sequence_hashes(chosen, instance.paths.take(touched))
+            return touched, self._tried[1]
         hashes, word = self.hashes[touched], instance.words[link]
         return touched, hashes - word if self.chosen[link] else hashes + word
 
@@ -51,6 +54,7 @@ class Signatures:
         self.hashes[touched] = hashes
         self._slot[touched] = self._slots(hashes)
         self.chosen[link] ^= True
+        self._tried = NOT_TRIED
 
     def move_to(self, chosen: Array) -> None:
         for link in np.flatnonzero(chosen != self.chosen):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..language import tr
 from .greedy import johnson, value_of
 from .instance import TINY, Instance, without_twins
 from .objectives import Pairs
@@ -23,7 +24,7 @@ def tabu(instance: Instance, run: Run) -> Found:
             return search_cover(instance, run, crew)
     start = johnson(instance, run.part(GREEDY_SHARE)).chosen
     text = describe(instance, start, value_of(instance, start))
-    run.progress.info(f"{run.elapsed:.1f} s: greedy start with {text}")
+    run.progress.info(tr("{:.1f} s: greedy start with {}", run.elapsed, text))
     if _nearly_enough(instance, start) and not run.over():
         # The cover search is much the better at the last few paths.
         whole = without_twins(replace(instance, budget=np.inf))

@@ -11,19 +11,20 @@ from .instance import TINY, Instance
 from .rounds import Rounds, describe
 from .run import Found, Run
 
-HEAT = {"pairs": 0.25, "paths": 0.4, "flow": 0.4}  # the first temperature, in values per sensor
+HEAT = {"pairs": 0.6, "paths": 0.35, "flow": 0.35}  # the first temperature, in values per sensor
 VARIETY = (1.0, 1.5, 0.7, 2.2)  # factors on it, for one cycle after another
 COOLING = 1.2  # times the root of the number of sensors: the first temperature over the last
+MOST_COOLING, COLDEST = 15.0, 0.15
 STALE_STEPS_PER_PATH, STALE_CYCLES = 70, (2, 30)  # how long to go on without a better plan
 ROUND_STEPS = 200
 MEETINGS = 12  # times in a long cycle that all workers go on from the best present layout
-LONG_CYCLE = 15_000
+LONG_CYCLE = 10_000
 
 
 def temperatures(instance: Instance, value: float, sensors: int, cycle: int) -> tuple[float, float]:
     """Return the first and last temperature of a cycle."""
     hot = max(HEAT[instance.objective] * abs(value) / sensors, 0.5) * VARIETY[cycle % len(VARIETY)]
-    return hot, hot / float(np.clip(COOLING * sensors**0.5, 4, 20))
+    return hot, max(hot / float(np.clip(COOLING * sensors**0.5, 4, MOST_COOLING)), COLDEST)
 
 
 def search_budget(instance: Instance, run: Run, crew: Crew, start: Array) -> Found:

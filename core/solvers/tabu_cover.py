@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..language import tr
 from ..workers.crew import Crew
 from .bounds import reaches
 from .greedy import johnson
@@ -25,7 +26,9 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
     """Improve Johnson's plan. With a cost that is `enough`, stop there and skip the bound."""
     found = johnson(instance, run.part(GREEDY_SHARE))
     found.bound = 0.0
-    run.progress.info(f"{run.elapsed:.1f} s: greedy start with {describe(instance, found.chosen)}")
+    run.progress.info(
+        tr("{:.1f} s: greedy start with {}", run.elapsed, describe(instance, found.chosen))
+    )
     reserve = 0.0 if enough else min(BOUND_SHARE * run.stop.time_limit, MOST_BOUND_SECONDS)
     search = run.part(max(1 - reserve / max(run.left, TINY), 0))
     rounds = Rounds(crew, search, "start_cover", plan=found.chosen, rows=pack(found.rows))

@@ -7,6 +7,7 @@ from typing import Callable
 import numpy as np
 
 from ..arrays import Array, Ragged
+from ..language import tr
 from .greedy import ROWS_AT_ONCE, build, complete, johnson, spend_rest
 from .instance import Instance
 from .matrix import MAX_ROWS, RowCover, fits, reduced_rows, row_room, uncovered_sample
@@ -37,7 +38,9 @@ def starting_rows(instance: Instance, run: Run, plan: Array | None = None) -> Ro
     """Return the reduced matrix if it fits, or else the rows that hold a greedy plan in place."""
     if fits(instance):
         return reduced_rows(instance)
-    run.progress.info(f"The matrix is too large ({MAX_ROWS:,} rows at most): finding rows lazily.")
+    run.progress.info(
+        tr("The matrix is too large ({:,} rows at most): finding rows lazily.", MAX_ROWS)
+    )
     chosen = johnson(instance, run.part(0.4)).chosen if plan is None else plan
     sensors = np.flatnonzero(chosen & ~instance.free)
     return undominated(RowFinder(instance).around(chosen, sensors, ROWS_AT_ONCE))
@@ -74,7 +77,9 @@ def _spend(name: str, instance: Instance, run: Run) -> Found:
     most = MAX_ROWS
     if not fits(instance):
         most = min(SAMPLE, row_room(instance))
-        run.progress.info(f"The matrix is too large: using samples of {most:,} uncovered rows.")
+        run.progress.info(
+            tr("The matrix is too large: using samples of {:,} uncovered rows.", most)
+        )
     while not run.over():
         run.tick()
         rows, whole = uncovered_sample(signatures, most, rng)

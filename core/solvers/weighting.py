@@ -41,6 +41,7 @@ class WeightedRows:
         self.key = np.where(chosen & ~instance.free, 0, BARRED).astype(np.int64)
         self._chosen, self._key = self.chosen.data, self.key.data  # fast scalar access
         self.step = self.clock = 0
+        self.tenure = 0  # steps for which a removed sensor stays out
         self.rows: list[Row] = []
         self.weight: list[int] = []
         self.uncovered: list[int] = []
@@ -154,13 +155,15 @@ class WeightedRows:
                 self._uncover(row)
 
     def best_link(self, row: int) -> int:
-        """Return the link of an uncovered row that covers most weight for its cost, oldest first."""
+        """Return the row's link that covers most weight for its cost, oldest first; tabu last."""
         gain, moved, chosen, scale = self._gain, self._moved, self._chosen, self._scale
-        per_row = self.clock - COUNT
+        per_row, recent = self.clock - COUNT, self.step - self.tenure
         best, top = -1, -BARRED
         for link in self.rows[row]:
             count = (gain[link] + COUNT // 2) >> SHIFT
-            score = (gain[link] + count * per_row) * scale[link] - moved[link]
+            score = -moved[link]
+            if moved[link] <= recent:
+                score += (gain[link] + count * per_row) * scale[link]
             if score > top and not chosen[link]:
                 best, top = link, score
         return best

@@ -57,8 +57,8 @@ COLUMNS = {
         "time traveltime freeflowtime fftt vdffftt vdffftt1 t0prt minutes",
     ),
     "cost_field": Column("links", later("Cost of a sensor"), "sensorcost"),
-    "existing_field": Column("links", later("Link has a sensor"), ""),
-    "forbid_field": Column("links", later("Link takes no sensor"), ""),
+    "existing_field": Column("links", later("Links that have a sensor"), ""),
+    "forbid_field": Column("links", later("Links that take no sensor"), ""),
     "path_id_field": Column(
         "paths",
         later("Path id"),

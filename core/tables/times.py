@@ -87,9 +87,16 @@ class Times(NamedTuple):
 def read_times(table: Table, texts: list[str], form: str) -> Times:
     """Read a column of times, given as `texts`."""
     distinct = list(dict.fromkeys(texts))
+    if "" in distinct:
+        raise table.error(texts.index(""), tr("the time is empty."))
     if all(NUMBER.fullmatch(text) and not COMPACT.fullmatch(text) for text in distinct):
         values = np.array([text.replace(",", ".") for text in texts], float)
         return Times(_from_numbers(table, values, form))
+    if NUMBER.fullmatch(distinct[0]) and not COMPACT.fullmatch(distinct[0]):
+        odd = next(
+            text for text in distinct if not NUMBER.fullmatch(text) or COMPACT.fullmatch(text)
+        )
+        raise table.error(texts.index(odd), tr("the time is not a number, unlike the first."))
     orders = {"day-first": [True], "month-first": [False]}.get(form, [True, False])
     if all(text[:4].isdigit() for text in distinct):
         orders = orders[:1]
@@ -103,7 +110,7 @@ def read_times(table: Table, texts: list[str], form: str) -> Times:
         except ValueError:
             failed.append(texts.index(text))
     if not readings:
-        raise table.error(max(failed), tr("the time is empty, or not a date and time."))
+        raise table.error(max(failed), tr("the time is not a date and time."))
     if len(readings) == 2 and readings[True] != readings[False]:
         first = next(text for text in distinct if readings[True][text] != readings[False][text])
         cause = tr(

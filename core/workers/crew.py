@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from typing import Any, Union
 
+from ..language import tr
 from ..progress import Progress
 from .interpreter import find_interpreter
 from .worker import LocalWorker, ProcessWorker
@@ -26,13 +27,15 @@ class Crew:
             while interpreter and len(self._workers) < size:
                 self._workers.append(ProcessWorker(servant, interpreter))
         except OSError as error:
-            progress.warn(f"A worker process could not start: {error}.")
+            progress.warn(tr("A worker process could not start: {}.", error))
         self.spawned = bool(self._workers)
         if not self._workers:
             if spawn:
                 progress.warn(
-                    "No Python interpreter was found for worker processes, "
-                    "so the search runs on one core."
+                    tr(
+                        "No Python interpreter was found for worker processes, so the search runs "
+                        "on one core."
+                    )
                 )
             self._workers = [LocalWorker(servant)]
 
@@ -79,7 +82,9 @@ class Crew:
             if reply is not None:
                 died = True
                 cause = reply["error"].strip().splitlines()[-1]
-                self._progress.warn(f"A worker stopped ({cause}). The search goes on without it.")
+                self._progress.warn(
+                    tr("A worker stopped ({}). The search goes on without it.", cause)
+                )
         if died and not self._workers:
             self._workers, self.spawned = [LocalWorker(self._servant)], False
             for earlier, given in self._preparation.values():

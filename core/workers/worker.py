@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..language import tr
 from .interpreter import start
 from .messages import encode, receive
 
@@ -62,7 +63,7 @@ class ProcessWorker:
                 stdin.flush()
                 self._replies.put(receive(stdout))
         except (OSError, EOFError, ValueError):
-            self._replies.put({"error": "its process ended"})
+            self._replies.put({"error": tr("its process ended")})
         finally:
             for pipe in (stdin, stdout):
                 with suppress(OSError):

@@ -5,7 +5,7 @@
     <categories>
       <category value="observed" label="Observed" symbol="0" render="true"/>
       <category value="split" label="Split by the prior" symbol="1" render="true"/>
-      <category value="prior" label="Prior only" symbol="2" render="true"/>
+      <category value="prior" label="Includes the prior" symbol="2" render="true"/>
     </categories>
     <symbols>
       <symbol name="0" type="line" alpha="1">

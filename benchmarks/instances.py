@@ -1,0 +1,31 @@
+"""The benchmark's instances, read from ../shared/data/bench as the command line reads them."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "scripts"))
+
+from checkout import ROOT, load_package
+
+load_package()
+
+from pathsight.core.options import Options  # noqa: E402
+from pathsight.core.study import Request, Study, prepare  # noqa: E402
+from pathsight.headless.reading import load  # noqa: E402
+
+BENCH = ROOT.parent / "shared" / "data" / "bench"
+
+
+def files(name: str) -> dict[str, Path]:
+    return {"links": BENCH / name / "links.csv", "paths": next((BENCH / name).glob("paths.csv*"))}
+
+
+def study_of(name: str, **settings: Any) -> Study:
+    request = Request({}, Options(**{"workers": 2, **settings}))
+    request.tables.update(
+        {role: load(file, role, request.reading) for role, file in files(name).items()}
+    )
+    return prepare(request)

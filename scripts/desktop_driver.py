@@ -1,0 +1,62 @@
+"""Drive the QGIS desktop from a script that `scripts/demo` runs inside it."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+from typing import Any, Callable
+
+import pyplugin_installer
+from qgis import utils
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDockWidget
+
+OUT = Path(os.environ["PATHSIGHT_OUT"])
+iface = utils.iface
+
+
+def wait(done: Callable[[], Any], seconds: float = 90) -> None:
+    deadline = time.monotonic() + seconds
+    while not done():
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        QTest.qWait(50)
+
+
+def picture(widget: Any, name: str) -> None:
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        if dock.objectName() not in ("Layers", "PathSightResults"):
+            dock.hide()
+    QTest.qWait(400)
+    wait(lambda: not iface.mapCanvas().isDrawing())
+    QTest.qWait(200)
+    widget.grab().save(str(OUT / f"{name}.png"))
+
+
+def install() -> Any:
+    window = iface.mainWindow()
+    window.setGeometry(0, 0, 1400, 900)
+    pyplugin_installer.instance().installFromZipFile(os.environ["PATHSIGHT_ZIP"])
+    iface.messageBar().clearWidgets()
+    return utils.plugins["pathsight"].desktop
+
+
+def _fail(*error: Any) -> None:
+    traceback.print_exception(*error, file=sys.__stderr__)
+    os._exit(1)
+
+
+def start(steps: Callable[[], None]) -> None:
+    """Run the steps once QGIS is up, and then leave without being asked to save the project."""
+
+    def run() -> None:
+        sys.excepthook = _fail  # QGIS would show a dialog and wait
+        steps()
+        os._exit(0)
+
+    sys.excepthook = _fail
+    QTimer.singleShot(0, run)

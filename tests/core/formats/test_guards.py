@@ -1,0 +1,81 @@
+"""Limits, damaged files, and text that must stay text."""
+
+import gzip
+import zipfile
+
+import numpy as np
+import pytest
+
+from pathsight.core import limits
+from pathsight.core.errors import InputError
+from pathsight.core.formats.delimited import read_delimited, write_csv
+from pathsight.core.tables.columns import Reading
+from support import LINKS, PATHS, read_csv, run
+
+NETWORK = """<network><nodes><node id="a" x="0" y="0"/><node id="b" x="1" y="0"/></nodes>
+<links><link id="{}" from="a" to="b"/></links></network>"""
+
+
+def lower(monkeypatch, kind, most):
+    monkeypatch.setitem(limits.LIMITS, kind, (most, limits.LIMITS[kind][1]))
+
+
+@pytest.mark.parametrize(
+    "kind, most",
+    [("bytes", 100), ("line", 40), ("rows", 4), ("links", 5), ("paths", 4), ("entries", 10)],
+)
+def test_each_limit_is_enforced(write, monkeypatch, kind, most):
+    lower(monkeypatch, kind, most)
+    with pytest.raises(InputError, match=rf"\.csv: it is over the limit of {most} "):
+        run("import", links=write("l.csv", LINKS), paths=write("p.csv", PATHS))
+
+
+def test_packed_files_count_by_their_unpacked_size(write, tmp_path, monkeypatch):
+    lower(monkeypatch, "bytes", 100_000)
+    with zipfile.ZipFile(tmp_path / "l.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
+        book.writestr("xl/sharedStrings.xml", " " * 200_000)
+    for file in (tmp_path / "l.xlsx", write("l.csv.gz", gzip.compress(b"1,2,3\n" * 50_000))):
+        with pytest.raises(InputError, match="100,000 bytes once unpacked"):
+            run("import", links=file)
+
+
+def test_xml_entities_are_refused_and_no_definition_is_loaded(write):
+    with pytest.raises(InputError, match="declares an entity"):
+        run(
+            "import",
+            links=write("n.xml", '<!DOCTYPE network [<!ENTITY e "x">]>' + NETWORK.format("&e;")),
+        )
+    definitions = write("n.dtd", "this is not a valid DTD <<<")
+    network = write("n.xml", f'<!DOCTYPE network SYSTEM "{definitions}">' + NETWORK.format("x"))
+    assert run("import", links=network).summary["links"] == 1
+
+
+@pytest.mark.parametrize(
+    "name, whole",
+    [
+        ("l.csv", LINKS.encode()),
+        ("l.csv.gz", gzip.compress(LINKS.encode())),
+        ("n.xml", NETWORK.format("x").encode()),
+    ],
+)
+def test_a_damaged_file_gives_a_result_or_a_message_and_never_a_crash(write, name, whole):
+    rng, messages = np.random.default_rng(0), 0
+    for _ in range(150):
+        at = rng.integers(len(whole))
+        damaged = whole[:at] + rng.bytes(rng.integers(3)) + whole[at + rng.integers(30) :]
+        try:
+            run("import", links=write(name, damaged))
+        except InputError as error:
+            messages += str(error).startswith(name)
+    assert messages > 30
+
+
+def test_csv_holds_no_formula_and_reads_back_intact(tmp_path):
+    rng, path = np.random.default_rng(0), tmp_path / "t.csv"
+    texts = [
+        "".join(rng.choice(list("=+-@'\",; 1a\n"), rng.integers(1, 6))) + "z" for _ in range(500)
+    ]
+    texts = [text.lstrip() for text in texts] + ["-12", "-12 13 -14", "-E1#0", "=1+1"]
+    write_csv(path, ["link_id", "n"], [(text, 1) for text in texts])
+    assert [row["link_id"] for row in read_csv(path) if row["link_id"][0] in "=+-@"] == ["-12"]
+    assert read_delimited(path, "linkid", Reading()).texts("link_id") == texts

@@ -1,0 +1,93 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import brute
+from pathsight.core.arrays import Ragged
+from pathsight.core.solve import Search, solve
+from pathsight.core.solvers import matrix, vasko
+from pathsight.core.solvers.greedy import johnson
+from pathsight.core.solvers.instance import reduce_problem, restrict
+from pathsight.core.solvers.objectives import objective_of
+from pathsight.core.solvers.partition import Partition
+from pathsight.core.solvers.rows import undominated
+from pathsight.core.solvers.run import Run, StopRule
+from pathsight.core.solvers.weighting import BARRED, WeightedRows
+from support import Log
+
+
+def whole(problem):
+    count = len(problem.sites)
+    return restrict(problem, np.arange(count), np.ones(count), np.inf)
+
+
+def slow_rows(problem):
+    sets = [*map(set, problem.paths.tuples()), set()]
+    return [tuple(sorted(a ^ b)) for a, b in combinations(sets, 2) if a != b]
+
+
+@pytest.mark.parametrize("target", ["paths", "od"])
+@pytest.mark.parametrize("objective", ["paths", "pairs"])
+def test_gains_stay_exact_through_moves(objective, target):
+    problem = brute.random_problem(3, links=9, paths=25, objective=objective, target=target)
+    instance, rng = whole(problem), np.random.default_rng(0)
+    partition = Partition(instance, objective_of(instance), np.zeros(9, bool))
+    for link in rng.integers(9, size=40):
+        partition.flip(link)
+        sensors = np.flatnonzero(partition.chosen).tolist()
+        now = brute.score(problem, sensors)
+        assert partition.value == now
+        assert list(partition.gain) == [brute.score(problem, [*sensors, a]) - now for a in range(9)]
+
+
+def test_johnson_takes_the_lowest_link_that_covers_most_rows():
+    for seed in range(10):
+        problem = brute.random_problem(seed, links=10, paths=20)
+        uncovered, expected = slow_rows(problem), []
+        while uncovered:
+            expected.append(max(range(10), key=lambda a: sum(a in row for row in uncovered)))
+            uncovered = [row for row in uncovered if expected[-1] not in row]
+        chosen = johnson(whole(problem), Run(StopRule())).chosen
+        assert list(np.flatnonzero(chosen)) == sorted(expected)
+
+
+def test_beasley_reduction_keeps_exactly_the_minimal_rows():
+    for seed in range(10):
+        problem = brute.random_problem(seed, links=12, paths=14)
+        rows = set(slow_rows(problem))
+        minimal = {row for row in rows if not any(set(other) < set(row) for other in rows)}
+        assert set(matrix.reduced_rows(whole(problem))) == minimal
+    assert undominated({(1,): 1, (1, 2, 3): 2, (1, 2, 3, 4): 2}) == {(1,): 1, (1, 2, 3): 2}
+
+
+def test_vasko_row_functions_are_the_papers():
+    instance, rows = whole(brute.random_problem(0)), Ragged.of([[0], [0, 1], [0, 1, 2, 3, 4]])
+    expected = [(1, 2**-0.5, 5**-0.5), (2, 1, 0.5), (1, 0.5, 0.2), (2, 1, 0.25)]
+    for name, weights in zip(vasko.ROW_FUNCTIONS, expected):
+        assert vasko.row_weights(name, instance, rows) == pytest.approx(weights)
+
+
+@pytest.mark.parametrize("method", ["vasko4", "meta-raps"])
+def test_row_methods_turn_lazy_above_the_size_limit_and_say_so(method, monkeypatch):
+    monkeypatch.setattr(matrix, "MAX_ROWS", 30)
+    problem, log = brute.random_problem(1, links=12, paths=30), Log()
+    plan = solve(problem, Search(method, StopRule(60, 10), workers=1), log)
+    assert brute.is_full(problem, plan.sensors)
+    assert any("lazily" in line for line in log.lines)
+
+
+def test_weighted_losses_match_a_recount():
+    problem, rng = brute.random_problem(2, links=12, paths=15), np.random.default_rng(1)
+    instance = reduce_problem(problem)
+    pool = WeightedRows(instance, np.ones(instance.n_links, bool))
+    pool.extend({row: 1 for row in matrix.reduced_rows(instance) if len(row) > 1})
+    for link in rng.integers(instance.n_links, size=200).tolist():
+        (pool.remove if pool.chosen[link] else pool.add)(link)
+        pool.release(link)
+        pool.clock += 7
+        sensors = [[a for a in row if pool.chosen[a]] for row in pool.rows]
+        assert sorted(pool.uncovered) == [at for at, found in enumerate(sensors) if not found]
+        for sensor in np.flatnonzero(pool.key < BARRED):
+            loss = sum(weight for weight, found in zip(pool.weight, sensors) if found == [sensor])
+            assert pool.key[sensor] >> 24 == loss

@@ -1,0 +1,106 @@
+import io
+import os
+import signal
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import brute
+from pathsight.core.arrays import Ragged
+from pathsight.core.solve import Search, solve
+from pathsight.core.solvers.run import StopRule
+from pathsight.core.workers import crew
+from pathsight.core.workers.interpreter import candidates, works
+from pathsight.core.workers.messages import encode, receive
+from support import Log, children
+
+
+def problem(**goal):
+    return brute.random_problem(5, links=60, paths=150, **goal)
+
+
+@pytest.mark.parametrize(
+    "platform, program, prefix, interpreter",
+    [
+        (
+            "win32",
+            "QGIS/bin/qgis-bin.exe",
+            "QGIS/apps/Python312",
+            "QGIS/apps/Python312/pythonw.exe",
+        ),
+        ("darwin", "Q.app/Contents/MacOS/QGIS", "none", "Q.app/Contents/MacOS/bin/python3"),
+        ("darwin", "Q.app/Contents/MacOS/QGIS", "none", "Q.app/Contents/MacOS/python"),
+        ("darwin", "Q.app/Contents/MacOS/bin/qgis_process", "none", "Q.app/Contents/MacOS/python"),
+        ("linux", "usr/bin/qgis", "usr", "usr/bin/python3"),
+        ("linux", "venv/bin/python", "none", "venv/bin/python"),
+    ],
+)
+def test_the_interpreter_is_found_and_is_never_qgis(
+    tmp_path, platform, program, prefix, interpreter
+):
+    for name in (program, interpreter):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    found = candidates(platform, str(tmp_path / program), str(tmp_path / prefix))
+    assert found == [tmp_path / interpreter]
+
+
+@pytest.mark.parametrize("script", ["echo 2 7", "exit 1", "exec sleep 60"])
+def test_the_probe_refuses_a_wrong_broken_or_hanging_interpreter(write, script):
+    fake = Path(write("python3", f"#!/bin/sh\n{script}\n"))
+    fake.chmod(0o755)
+    assert not works(fake, seconds=0.3)
+    assert works(Path(sys.executable), seconds=60)
+
+
+def test_messages_carry_arrays():
+    sent = {"a": np.arange(6).reshape(2, 3), "r": [Ragged.of([[1], [], [2, 3]])], "x": np.inf}
+    got = receive(io.BytesIO(encode(sent)))
+    assert (got["a"].tolist(), got["x"]) == ([[0, 1, 2], [3, 4, 5]], np.inf)
+    assert got["r"][0].tuples() == [(1,), (), (2, 3)]
+    with pytest.raises(EOFError):
+        receive(io.BytesIO(encode(sent)[:-1]))
+
+
+@pytest.mark.parametrize("method, iterations", [("tabu", 900), ("meta-raps", 25)])
+@pytest.mark.parametrize("goal", [{}, {"max_sensors": 15}])
+def test_seed_iterations_and_workers_fix_the_plan(goal, method, iterations):
+    search, before, log = Search(method, StopRule(120, iterations), 3, 2), children(), Log()
+    first, second = (solve(problem(**goal), search, log).sensors.tolist() for _ in range(2))
+    assert first == second
+    assert not log.warnings
+    assert children() == before
+
+
+@pytest.mark.parametrize("victims", [1, 2])
+def test_dead_workers_cost_a_warning_and_not_the_run(victims):
+    before = children()
+
+    class Killer(Log):
+        def info(self, message):
+            if "greedy start" in message:
+                for process in sorted(children() - before)[:victims]:
+                    os.kill(process, signal.SIGKILL)
+
+    log = Killer()
+    plan = solve(problem(), Search(stop=StopRule(120, 500), workers=2), log)
+    assert brute.is_full(problem(), plan.sensors)
+    assert "A worker stopped" in log.warnings[0]
+
+
+def test_without_an_interpreter_the_search_runs_in_process(monkeypatch):
+    monkeypatch.setattr(crew, "find_interpreter", lambda: None)
+    log = Log()
+    plan = solve(problem(), Search(stop=StopRule(120, 200), workers=2), log)
+    assert brute.is_full(problem(), plan.sensors)
+    assert "one core" in log.warnings[0]
+
+
+def test_cancel_hands_over_a_valid_plan_and_leaves_no_process():
+    before, log = children(), Log(cancel_on="best so far")
+    plan = solve(problem(), Search(stop=StopRule(3600), workers=2), log)
+    assert log.cancelled()
+    assert brute.is_full(problem(), plan.sensors)
+    assert children() == before

@@ -1,0 +1,204 @@
+import json
+import sqlite3
+from contextlib import closing
+
+import geopandas
+import pytest
+
+from pathsight.core import sample
+from pathsight.core.jobs.catalogue import JOBS
+from pathsight.headless.cli import main
+from support import LINKS, PATHS, read_csv
+
+TOWN = ["--links", sample.FILES["links"], "--paths", sample.FILES["paths"]]
+QUICK = ["--iterations", 100, "--workers", 1]
+
+
+def command(*words):
+    return main([str(word) for word in words])
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def snapshot(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    "form, layout", [("gpkg", "pathsight.gpkg"), ("shp", "sensors.shp"), ("csv", "sensors.csv")]
+)
+def test_one_runs_output_is_the_next_runs_input(tmp_path, form, layout):
+    assert (
+        command("plan", *TOWN, *QUICK, "--max-sensors", 20, "--out", tmp_path, "--format", form)
+        == 0
+    )
+    assert command("evaluate", *TOWN, "--sensors", tmp_path / layout, "--out", tmp_path / "b") == 0
+    assert summary(tmp_path / "b")["flow_share"] == summary(tmp_path)["flow_share"] > 0
+    if form != "csv":
+        sensors = geopandas.read_file(tmp_path / layout, layer="sensors")
+        assert (len(sensors), sensors.crs.to_epsg()) == (20, 25832)
+        links = geopandas.read_file(sample.FILES["links"]).set_index("link_id")
+        assert (
+            max(links.geometry[row.link_id].distance(row.geometry) for row in sensors.itertuples())
+            < 1e-6
+        )
+    assert form != "shp" or {"sensors.prj", "sensors.cpg", "sensors.qml"} <= {
+        file.name for file in tmp_path.iterdir()
+    }
+
+
+def test_a_geopackage_keeps_its_other_layers_and_gets_styles(tmp_path):
+    assert (
+        command(
+            "paths",
+            "--links",
+            sample.FILES["links"],
+            "--od",
+            sample.FILES["od"],
+            "--per-od",
+            2,
+            "--out",
+            tmp_path,
+        )
+        == 0
+    )
+    for _ in range(2):
+        assert (
+            command(
+                "plan", *TOWN[:2], "--paths", tmp_path / "pathsight.gpkg", *QUICK, "--out", tmp_path
+            )
+            == 0
+        )
+    with closing(sqlite3.connect(tmp_path / "pathsight.gpkg")) as database:
+        tables = {row[0] for row in database.execute("SELECT table_name FROM gpkg_contents")}
+        styled = sorted(row[0] for row in database.execute("SELECT f_table_name FROM layer_styles"))
+    assert {"paths", "sensors", "path_status", "groups"} <= tables
+    assert styled == ["path_status", "sensors"]
+
+
+def test_no_geometry_gives_plain_tables(write, tmp_path):
+    links = write("l.csv", "link_id\n09\n2\n3\n4\n5\n6\n")
+    assert (
+        command(
+            "plan",
+            "--links",
+            links,
+            "--paths",
+            write("p.csv", PATHS),
+            *QUICK,
+            "--out",
+            tmp_path / "o",
+        )
+        == 0
+    )
+    assert [row["status"] for row in read_csv(tmp_path / "o" / "path_status.csv")] == [
+        "identified"
+    ] * 5
+
+
+def test_a_long_sequence_is_never_cut_and_a_cut_one_is_refused(write, tmp_path, capsys):
+    chain = "".join(f'{1000 + n},{n},{n + 1},"LINESTRING ({n} 0, {n + 1} 0)"\n' for n in range(90))
+    links = ["--links", write("l.csv", "link_id,from_node,to_node,WKT\n" + chain)]
+    assert (
+        command(
+            "paths",
+            *links,
+            "--od",
+            write("od.csv", "o,d,trips\n0,90,1\n"),
+            "--out",
+            tmp_path,
+            "--format",
+            "shp",
+        )
+        == 0
+    )
+    written = geopandas.read_file(tmp_path / "paths.shp")
+    assert "links" not in written
+    assert (
+        command(
+            "import",
+            *links,
+            "--paths",
+            tmp_path / "paths.shp",
+            "--out",
+            tmp_path / "b",
+            "--format",
+            "csv",
+        )
+        == 0
+    )
+    whole = read_csv(tmp_path / "b" / "paths.csv")[0]["links"]
+    assert len(whole.split()) == 90
+    written.assign(links=whole[:254])[["links", "geometry"]].to_file(tmp_path / "cut.shp")
+    assert command("plan", *links, "--paths", tmp_path / "cut.shp", "--out", tmp_path / "c") == 2
+    assert "cut.shp, row 1: path '1': its sequence is cut off" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        ["--max-sensors", "-1"],
+        ["--method", "magic"],
+        ["--crs", "nowhere"],
+        ["--flow-field", "x"],
+        ["--what"],
+        ["--existing", "none.gpkg"],
+    ],
+)
+def test_bad_input_is_one_message_and_leaves_earlier_output(write, tmp_path, capsys, extra):
+    given = [
+        "plan",
+        "--links",
+        write("l.csv", LINKS),
+        "--paths",
+        write("p.csv", PATHS),
+        *QUICK,
+        "--quiet",
+        "--out",
+        tmp_path / "o",
+    ]
+    assert command(*given) == 0
+    before = snapshot(tmp_path / "o")
+    assert command(*given, *extra) == 2
+    assert [line[:6] for line in capsys.readouterr().err.splitlines()] == ["Error:"]
+    assert snapshot(tmp_path / "o") == before
+
+
+def test_an_input_is_never_replaced(write, tmp_path):
+    given = ["--links", write("links.csv", LINKS), "--paths", write("paths.csv", PATHS)]
+    assert command("import", *given, "--format", "csv", "--out", tmp_path) == 2
+    assert snapshot(tmp_path) == {"links.csv": LINKS.encode(), "paths.csv": PATHS.encode()}
+
+
+def test_a_damaged_gis_file_gets_a_message(write, tmp_path, capsys):
+    assert command("import", "--links", write("l.gpkg", "not a database"), "--out", tmp_path) == 2
+    assert "l.gpkg: the file cannot be read" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("form", ["gpkg", "shp"])
+def test_estimate_and_curve_write_their_tables(tmp_path, form):
+    reads = [
+        "--sensors",
+        sample.FILES["sensors"],
+        "--reads",
+        sample.FILES["reads"],
+        "--detection-rate",
+        0.95,
+    ]
+    assert command("estimate", *TOWN, *reads, "--out", tmp_path, "--format", form) == 0
+    total = sum(float(row["flow"]) for row in read_csv(sample.FILES["paths"]))
+    assert summary(tmp_path)["total_flow"] == pytest.approx(total, rel=0.01)
+    assert len(read_csv(tmp_path / "od_matrix.csv")) == 15
+    assert not any(b"sim-1" in content for content in snapshot(tmp_path).values())
+    assert command("curve", *TOWN, *QUICK, "--points", 3, "--out", tmp_path, "--format", form) == 0
+    assert summary(tmp_path)["points"] == 4
+
+
+@pytest.mark.parametrize("name", ["demo", *JOBS])
+def test_help(name, capsys):
+    with pytest.raises(SystemExit) as end:
+        main([name, "--help"])
+    assert end.value.code == 0
+    assert "--out" in capsys.readouterr().out

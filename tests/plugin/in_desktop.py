@@ -1,0 +1,124 @@
+"""Runs inside the QGIS desktop, and writes what it saw for `test_desktop.py` to judge."""
+
+import json
+
+from desktop_driver import OUT, iface, install, picture, start, wait
+from qgis import utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QToolBar
+
+seen = {"footprints": []}
+
+
+def footprint():
+    QTest.qWait(200)
+    window = iface.mainWindow()
+    parts = (
+        window.findChildren(QDockWidget),
+        [action for action in iface.pluginMenu().actions() if not action.isSeparator()],
+        window.findChild(QToolBar, "mPluginToolBar").actions(),
+        QgsApplication.processingRegistry().providers(),
+        iface.mapCanvas().scene().items(),
+    )
+    seen["footprints"].append([len(part) for part in parts])
+
+
+def click(point):
+    place = iface.mapCanvas().getCoordinateTransform().transform(point)
+    position = QPoint(round(place.x()), round(place.y()))
+    QTest.mouseClick(iface.mapCanvas().viewport(), Qt.MouseButton.LeftButton, pos=position)
+
+
+def panel_steps(desktop):
+    desktop.sample_action.trigger()
+    dialog, panel = desktop.dialogs[-1], desktop.panel
+    dialog.setParameters({"ITERATIONS": 200})
+    given = dialog.createProcessingParameters()
+    seen["preselected"] = [given[f"{name}_FIELD"] for name in ("LINK_ID", "FROM", "LINKS", "FLOW")]
+    dialog.runButton().click()
+    wait(panel.isVisible)
+    dialog.close()
+
+    paths, sensors = (panel.session.layer(name) for name in ("path_status", "sensors"))
+    paths.selectByExpression("status = 'ambiguous'")
+    seen["path"] = panel.details.toPlainText()
+    sensor = next(sensors.getFeatures())
+    sensors.selectByIds([sensor.id()])
+    seen["sensor"] = panel.details.toPlainText()
+
+    panel.edit_button.click()
+    iface.mapCanvas().setCenter(sensor.geometry().asPoint())
+    iface.mapCanvas().zoomScale(3000)
+    beside = sensor.geometry().asPoint().project(5, sensor["angle"] + 90)
+    seen["identified"] = []
+    for _ in range(3):
+        features = panel.session.layer("path_status").getFeatures()
+        seen["identified"].append(sum(feature["status"] == "identified" for feature in features))
+        click(beside)
+    edited = list(panel.session.layer("path_status").getFeatures())
+    seen["edited_status"] = [feature["status"] for feature in edited]
+    seen["edited_groups"] = [feature["group_id"] for feature in edited]
+    panel.save(OUT / "edited.gpkg")
+    return {name: given[name] for name in ("LINKS", "PATHS")}
+
+
+def batch(inputs):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools.dataobjects import createContext
+
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("pathsight:planbudget")
+    dialog = BatchAlgorithmDialog(algorithm, iface.mainWindow())
+    dialog.show()
+    table, context = dialog.mainWidget(), createContext()
+    while table.batchRowCount() < 3:
+        table.addRow()
+    for row, budget in enumerate((10, 20, 30)):
+        files = {
+            "SENSORS": str(OUT / f"sensors{budget}.shp"),
+            "PATH_STATUS": str(OUT / f"status{budget}.gpkg"),
+        }
+        for name, value in {**inputs, "MAX_SENSORS": budget, "ITERATIONS": 100}.items():
+            table.wrappers[row][table.parameter_to_column[name]].setParameterValue(value, context)
+        for name, value in files.items():
+            table.tblParameters.cellWidget(row + 1, table.parameter_to_column[name]).setValue(value)
+    picture(dialog, "batch")
+    dialog.runButton().click()
+    wait((OUT / "status30.gpkg").exists)
+    QTest.qWait(300)
+    dialog.close()
+
+
+def cancel(desktop, inputs):
+    desktop.panel.clear()
+    desktop.open_dialog("pathsight:planbudget", {**inputs, "MAX_SENSORS": 45, "TIME_LIMIT": 3600})
+    dialog = desktop.dialogs[-1]
+    dialog.runButton().click()
+    log = dialog.findChild(QTextEdit, "txtLog")
+    wait(lambda: "best so far" in log.toPlainText())
+    dialog.cancelButton().click()
+    wait(lambda: desktop.panel.session)
+    seen["cancelled"] = [desktop.panel.session.summary[key] for key in ("cancelled", "sensors")]
+    wait(dialog.runButton().isEnabled)
+
+
+def steps():
+    footprint()
+    desktop = install()
+    footprint()
+    inputs = panel_steps(desktop)
+    batch(inputs)
+    cancel(desktop, inputs)
+    desktop.panel.edit_button.click()
+    desktop.panel.session.layer("sensors").selectAll()
+    utils.unloadPlugin("pathsight")
+    footprint()
+    utils.loadPlugin("pathsight")
+    utils.startPlugin("pathsight")
+    footprint()
+    QgsProject.instance().clear()
+    (OUT / "seen.json").write_text(json.dumps(seen))
+
+
+start(steps)

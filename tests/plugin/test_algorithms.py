@@ -1,0 +1,218 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtCore import QCoreApplication, QTranslator
+
+from in_qgis import QUICK, TOWN, Feedback, layer_of, legend, load, run, values
+from pathsight.core import sample
+from support import LINKS, OD, PATHS, SHARED, children, needs_shared
+from untidy import FORMS, SUFFIXES
+
+STATUSES = ["Identified", "Ambiguous", "Unseen"]
+
+
+def test_links_and_paths_alone_are_enough(write):
+    result = run("observeall", LINKS=write("l.csv", LINKS), PATHS=write("p.csv", PATHS))
+    assert (result["SENSOR_COUNT"], result["IDENTIFIED"], result["OPTIMAL"]) == (3, 5, True)
+    assert values(result["SENSORS"], "rank") == [1, 2, 3]
+
+
+def test_every_parameter_has_help_and_few_are_in_view(plugin):
+    advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    algorithms = [a for a in plugin.provider.algorithms() if "models" not in a.group()]
+    assert len(algorithms) == 9
+    for algorithm in algorithms:
+        parameters = algorithm.parameterDefinitions()
+        assert algorithm.shortHelpString()
+        assert not algorithm.icon().isNull()
+        assert all(parameter.help() for parameter in parameters)
+        assert sum(not (p.flags() & advanced or p.isDestination()) for p in parameters) <= 10
+
+
+@pytest.mark.parametrize(
+    "target",
+    ["TEMPORARY_OUTPUT", "{}/{}.gpkg", "{}/{}.shp", "ogr:dbname='{}/all.gpkg' table=\"{}\" (geom)"],
+)
+def test_outputs_arrive_styled_in_the_links_crs(tmp_path, target):
+    outputs = {name: target.format(tmp_path, name.lower()) for name in ("SENSORS", "PATH_STATUS")}
+    for sensors in (5, 30):  # the second run replaces the first
+        result = run("planbudget", **TOWN, **QUICK, MAX_SENSORS=sensors, **outputs)
+    assert len(values(result["SENSORS"], "link_id")) == 30
+    assert values(result["PATH_STATUS"], "status").count("identified") == result["IDENTIFIED"]
+    assert sum(values(result["PATH_STATUS"], "flow")) > 1000
+    assert {layer_of(result[name]).crs().authid() for name in outputs} == {"EPSG:25832"}
+    assert (legend(result["PATH_STATUS"]), legend(result["SENSORS"])[0]) == (STATUSES, "New sensor")
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
+def test_no_geometry_gives_plain_tables_with_ids_as_text(write, tmp_path, suffix):
+    given = {
+        "LINKS": write("l.csv", "link_id\n09\n2\n3\n4\n5\n6\n"),
+        "PATHS": write("p.csv", PATHS),
+    }
+    result = run(
+        "evaluate",
+        **given,
+        LAYOUT=write("s.csv", "link_id\n09\n"),
+        SENSORS=str(tmp_path / f"out.{suffix}"),
+    )
+    assert values(result["SENSORS"], "link_id") == ["09"]
+    assert not layer_of(result["PATH_STATUS"]).isSpatial()
+
+
+@pytest.mark.parametrize("provider", ["ogr", "delimitedtext"])
+@pytest.mark.parametrize(
+    "form",
+    ["semicolons", "decimal-comma", "title", "cp1252", "sep-line", "whole-with-point", "xlsx"],
+)
+def test_a_table_that_qgis_loaded_badly_gives_the_clean_result(write, form, provider):
+    def layer(name, text):
+        path = write(name + SUFFIXES.get(form, ".csv"), FORMS[form](text))
+        if form == "xlsx":
+            return load(f"{path}|layername=Data")
+        return load(path if provider == "ogr" else f"{Path(path).as_uri()}?geomType=none", provider)
+
+    paths = run("generatepaths", LINKS=layer("l", LINKS), OD=layer("od", OD))["PATHS"]
+    assert values(paths, "links")[0] == "09 4"
+    result = run("observeall", LINKS=layer("l", LINKS), PATHS=layer("p", PATHS), **QUICK)
+    assert values(result["PATH_STATUS"], "flow") == [1400.5, 30, 20, 10, 5]
+
+
+def test_selections_filters_and_edits_are_honoured(write):
+    links, paths = write("l.csv", LINKS), load(write("p.csv", PATHS))
+    paths.selectByExpression("destination = 'C'")
+    selected = QgsProcessingFeatureSourceDefinition(paths.id(), True)
+    assert run("observeall", LINKS=links, PATHS=selected, **QUICK)["PATH_COUNT"] == 4
+    paths.startEditing()
+    paths.deleteFeature(1)
+    paths.deleteFeature(2)
+    assert run("observeall", LINKS=links, PATHS=paths, **QUICK)["PATH_COUNT"] == 3
+    paths.rollBack()
+    paths.setSubsetString("destination = 'B'")
+    assert run("observeall", LINKS=links, PATHS=paths, **QUICK)["PATH_COUNT"] == 1
+
+
+def test_expressions_costs_and_enums():
+    options = {
+        "EXISTING_EXPRESSION": "link_id = '1'",
+        "FORBID_EXPRESSION": "road = 'ring road'",
+        "COST_FIELD": "price",
+    }
+    result = run(
+        "planbudget",
+        **TOWN,
+        **options,
+        BUDGET=100_000,
+        METHOD=1,
+        OBJECTIVE=3,
+        SUMMARY="TEMPORARY_OUTPUT",
+    )
+    assert set(values(result["SENSORS"], "cost")) <= {0, 7000, 12000}
+    assert values(result["SENSORS"], "link_id")[0] == "1"
+    summary = json.loads(Path(result["SUMMARY"]).read_text())
+    assert (summary["method"], summary["objective"], summary["existing"]) == ("johnson", "pairs", 1)
+    with pytest.raises(QgsProcessingException, match="it has no field 'nothing'"):
+        run("observeall", **TOWN, FORBID_EXPRESSION="nothing = 1")
+
+
+def test_zones_in_another_crs():
+    import processing
+
+    moved = {"INPUT": str(sample.FILES["zones"]), "TARGET_CRS": "EPSG:4326", "OUTPUT": "memory:"}
+    zones = processing.run("native:reprojectlayer", moved)["OUTPUT"]
+    given = {"LINKS": TOWN["LINKS"], "OD": str(sample.FILES["od"]), "BY_LENGTH": True}
+    expected = values(run("generatepaths", **given)["PATHS"], "links")
+    assert values(run("generatepaths", **given, ZONES=zones)["PATHS"], "links") == expected
+
+
+@needs_shared
+def test_imported_layers_feed_a_plan(tmp_path):
+    folder = SHARED / "exports" / "sumo-bologna"
+    files = {
+        "LINKS": str(folder / "acosta_buslanes.net.xml"),
+        "PATHS": str(folder / "acosta.rou.xml"),
+    }
+    imported = run("importnetwork", **files, OUTPUT_PATHS=str(tmp_path / "paths.shp"))
+    assert layer_of(imported["OUTPUT_LINKS"]).crs().authid() == "EPSG:32632"
+    result = run(
+        "observeall", LINKS=imported["OUTPUT_LINKS"], PATHS=imported["OUTPUT_PATHS"], **QUICK
+    )
+    assert result["IDENTIFIED"] == 71
+
+
+def test_curve_comparison_simulation_and_estimate(write):
+    small = {"LINKS": write("l.csv", LINKS), "PATHS": write("p.csv", PATHS)}
+    assert values(run("budgetcurve", **small, **QUICK)["CURVE"], "identified")[-1] == 5
+    assert (
+        len(
+            values(run("comparemethods", **small, ITERATIONS=10, WORKERS=1)["COMPARISON"], "method")
+        )
+        == 32
+    )
+    layout = run("observeall", **small, **QUICK)["SENSORS"]
+    simulated = run("simulatereads", **small, LAYOUT=layout, SCALE=2)
+    result = run(
+        "estimateflows", **small, LAYOUT=layout, READS=simulated["READS"], REPORT="TEMPORARY_OUTPUT"
+    )
+    assert values(result["PATH_FLOWS"], "estimate") == [2801, 60, 40, 20, 10]
+    assert {legend(result[name])[0] for name in ("PATH_FLOWS", "OD_FLOWS", "LINK_FLOWS")} == {
+        "Observed"
+    }
+    assert "2,931 trips" in Path(result["REPORT"]).read_text()
+
+
+def test_bad_input_is_one_message_and_leaves_earlier_output(write):
+    earlier = write("sensors.gpkg", "earlier")
+    given = {"LINKS": write("l.csv", LINKS), "PATHS": write("p.csv", PATHS), "SENSORS": earlier}
+    for change, message in (
+        (
+            {"PATHS": write("bad.csv", PATHS.replace("2 3 4", "2 33"))},
+            r"^bad.csv, row 4: .*'33'\.\s*$",
+        ),
+        ({"PATH_STATUS": earlier}, "two outputs cannot go to the same file"),
+        ({"PATH_STATUS": given["PATHS"]}, "would replace an input"),
+        ({"PATH_STATUS": earlier + "/x.shp"}, "none was changed"),
+    ):
+        feedback = Feedback()
+        feedback.reportError = lambda text, fatal=False, feedback=feedback: feedback.lines.append(
+            text
+        )
+        with pytest.raises(QgsProcessingException) as error:
+            run("observeall", feedback, **{**given, **change}, **QUICK)
+        assert any(re.search(message, text) for text in (str(error.value), *feedback.lines))
+        assert Path(earlier).read_text() == "earlier"
+
+
+def test_cancel_writes_the_best_plan_and_leaves_no_process(tmp_path):
+    before, feedback = children(), Feedback(cancel_on="best so far")
+    target = str(tmp_path / "sensors.gpkg")
+    run("planbudget", feedback, **TOWN, MAX_SENSORS=40, TIME_LIMIT=3600, WORKERS=2, SENSORS=target)
+    assert feedback.isCanceled()
+    assert not any("worker" in line for line in feedback.lines)
+    assert len(values(target, "link_id")) == 40
+    assert children() == before
+
+
+def test_the_cores_messages_and_the_plugins_are_translated(plugin, write):
+    class Shouting(QTranslator):
+        def translate(self, context, text, *rest):
+            return "!" + text if context == "PathSight" else None
+
+        def isEmpty(self):
+            return False
+
+    translator, feedback = Shouting(), Feedback()
+    QCoreApplication.installTranslator(translator)
+    try:
+        assert plugin.provider.algorithm("evaluate").displayName() == "!Evaluate a layout"
+        run("importnetwork", feedback, LINKS=write("l.csv", LINKS))
+    finally:
+        QCoreApplication.removeTranslator(translator)
+    assert "!Imported 6 links and 5 nodes" in feedback.lines

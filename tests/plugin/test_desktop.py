@@ -1,0 +1,76 @@
+"""The real QGIS desktop, under Xvfb, with a fresh profile and the built ZIP."""
+
+import json
+import subprocess
+
+import pytest
+
+from in_qgis import legend, values
+from support import ROOT
+
+
+@pytest.fixture(scope="module")
+def desktop(tmp_path_factory):
+    """Run a script in the desktop, and return the folder with what it left."""
+
+    def desktop(script):
+        folder = tmp_path_factory.mktemp("desktop")
+        done = subprocess.run(
+            [ROOT / "scripts" / "demo", folder, script], capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return folder
+
+    return desktop
+
+
+def test_the_demo_leaves_styled_layers_and_a_picture(desktop):
+    folder = desktop(ROOT / "scripts" / "desktop_tour.py")
+    assert len(values(str(folder / "sensors.shp"), "rank")) == 60
+    assert legend(str(folder / "path_status.shp"))[0] == "Identified"
+    assert all((folder / f"sensors.{suffix}").is_file() for suffix in ("prj", "cpg", "qml"))
+    assert (folder / "map.png").stat().st_size > 20_000
+
+
+@pytest.fixture(scope="module")
+def checks(desktop):
+    folder = desktop(ROOT / "tests" / "plugin" / "in_desktop.py")
+    return folder, json.loads((folder / "seen.json").read_text())
+
+
+def test_fields_are_preselected(checks):
+    assert checks[1]["preselected"] == ["link_id", "from_node", "links", "flow"]
+
+
+def test_selections_are_explained(checks):
+    seen = checks[1]
+    assert "Sensors that it passes" in seen["path"]
+    assert "Paths that it is confused with" in seen["path"]
+    assert "Paths identified only while it works" in seen["sensor"]
+
+
+def test_the_map_tool_updates_statuses_and_the_layout_is_saved(checks):
+    folder, seen = checks
+    planned, removed, restored = seen["identified"]
+    assert removed < planned == restored
+    saved = f"{folder}/edited.gpkg|layername="
+    assert len(values(saved + "sensors", "rank")) == 59
+    assert values(saved + "path_status", "status") == seen["edited_status"]
+    assert values(saved + "path_status", "group_id") == seen["edited_groups"]
+    assert legend(saved + "sensors")[0] == "New sensor"
+
+
+def test_the_batch_dialog_runs_three_budgets_with_styles(checks):
+    for budget in (10, 20, 30):
+        assert len(values(f"{checks[0]}/sensors{budget}.shp", "rank")) == budget
+        assert legend(f"{checks[0]}/sensors{budget}.shp")[0] == "New sensor"
+        assert legend(f"{checks[0]}/status{budget}.gpkg") == ["Identified", "Ambiguous", "Unseen"]
+
+
+def test_a_cancelled_run_hands_its_plan_to_the_panel(checks):
+    assert checks[1]["cancelled"] == [True, 45]
+
+
+def test_unloading_and_reloading_leave_nothing_behind(checks):
+    before, loaded, unloaded, reloaded = checks[1]["footprints"]
+    assert before == unloaded != loaded == reloaded

@@ -1,0 +1,114 @@
+import configparser
+import json
+import os
+import pty
+import shutil
+import signal
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from pathsight.core import sample
+from pathsight.core.version import VERSION
+from support import ROOT
+
+
+def test_the_zip_meets_the_plugin_repositorys_rules(plugin_zip):
+    with zipfile.ZipFile(plugin_zip) as archive:
+        texts = {name: archive.read(name).decode() for name in archive.namelist()}  # no binaries
+    assert plugin_zip.stat().st_size < 25e6
+    assert {tuple(name.split("/")[:2]) for name in texts} == {
+        ("pathsight", name)
+        for name in (
+            "__init__.py",
+            "metadata.txt",
+            "LICENSE",
+            "README.md",
+            "core",
+            "plugin",
+            "ui",
+            "resources",
+        )
+    }
+    assert "GNU GENERAL PUBLIC LICENSE" in texts["pathsight/LICENSE"]
+    metadata = configparser.ConfigParser()
+    metadata.read_string(texts["pathsight/metadata.txt"])
+    general = metadata["general"]
+    assert all(
+        general[key]
+        for key in (
+            "name",
+            "description",
+            "about",
+            "author",
+            "email",
+            "repository",
+            "tracker",
+            "homepage",
+        )
+    )
+    assert (
+        general["version"],
+        general["qgisMinimumVersion"],
+        general["hasProcessingProvider"],
+    ) == (VERSION, "3.22", "yes")
+    assert f"pathsight/{general['icon']}" in texts
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Build and install the wheel; return the command and its environment."""
+    folder = tmp_path_factory.mktemp("wheel")
+    shutil.copytree(
+        ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "out", "build", "dist")
+    )
+    pip = [sys.executable, "-m", "pip", "-q"]
+    subprocess.run(
+        [*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", folder, folder / "source"],
+        check=True,
+    )
+    subprocess.run(
+        [*pip, "install", "--no-deps", "--target", folder / "site", *folder.glob("*.whl")],
+        check=True,
+    )
+    return folder / "site" / "bin" / "pathsight", {**os.environ, "PYTHONPATH": str(folder / "site")}
+
+
+def test_the_wheel_has_the_whole_core_and_runs_the_demo(installed, tmp_path):
+    command, environment = installed
+    package = command.parents[1] / "pathsight"
+    assert {p.relative_to(package) for p in package.glob("core/**/*.py")} == {
+        p.relative_to(ROOT) for p in ROOT.glob("core/**/*.py")
+    }
+    subprocess.run([command, "demo", "--out", tmp_path], env=environment, check=True)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["sensors"], summary["warnings"]) == (sample.SENSORS, [])
+
+
+def test_a_terminal_gets_a_bar_and_ctrl_c_keeps_the_best_plan(installed, tmp_path):
+    command, environment = installed
+    screen, terminal = pty.openpty()
+    town = ["--links", sample.FILES["links"], "--paths", sample.FILES["paths"]]
+    words = [
+        command,
+        "plan",
+        *town,
+        "--max-sensors",
+        "40",
+        "--time-limit",
+        "3600",
+        "--out",
+        tmp_path,
+    ]
+    with subprocess.Popen(words, env=environment, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b"best so far" not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+    os.close(screen)
+    assert b"[###...." in shown
+    assert process.returncode == 130
+    assert json.loads((tmp_path / "summary.json").read_text())["cancelled"]

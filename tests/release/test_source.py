@@ -1,0 +1,93 @@
+"""Static checks: the layout's rules, Python 3.9, Qt 6, and the translators' file."""
+
+import ast
+import re
+from importlib import import_module
+
+import pytest
+from make_translation import texts
+
+from support import ROOT
+
+BANNED = {
+    "core": {
+        "qgis",
+        "PyQt5",
+        "PyQt6",
+        "geopandas",
+        "pandas",
+        "shapely",
+        "plugin",
+        "ui",
+        "headless",
+    },
+    "plugin": {"PyQt5", "PyQt6", "geopandas", "pandas", "shapely", "headless"},
+    "ui": {"PyQt5", "PyQt6", "geopandas", "pandas", "shapely", "headless", "solvers"},
+    "headless": {"qgis", "PyQt5", "PyQt6", "plugin", "ui"},
+}
+
+
+def trees(*folders):
+    for folder in folders:
+        for file in (ROOT / folder).rglob("*.py"):
+            yield file, ast.parse(file.read_text(encoding="utf-8"), feature_version=(3, 9))
+
+
+@pytest.mark.parametrize("folder", BANNED)
+def test_imports_keep_to_the_layout(folder):
+    for file, tree in trees(folder):
+        for node in ast.walk(tree):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            names += [node.module or ""] if isinstance(node, ast.ImportFrom) else []
+            assert not {part for name in names for part in name.split(".")} & {
+                *BANNED[folder],
+                "pathsight",
+            }, file
+
+
+def qt6_faults(tree):
+    """Find enum members that are reached without their enum's name, and calls that Qt 6 lacks."""
+    classes = {}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("qgis."):
+            module = import_module(node.module)
+            classes.update(
+                {
+                    alias.asname or alias.name: getattr(module, alias.name, None)
+                    for alias in node.names
+                }
+            )
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute):
+            owner = classes.get(getattr(node.value, "id", None))
+            kind = type(getattr(owner, node.attr, None))
+            is_enum = kind.__module__.startswith(("PyQt", "qgis")) and (
+                issubclass(kind, int) or hasattr(kind, "__members__")
+            )
+            if is_enum or node.attr in ("exec_", "print_", "QRegExp", "QDesktopWidget"):
+                yield node.attr
+
+
+def test_the_code_is_ready_for_qt6():
+    assert list(
+        qt6_faults(ast.parse("from qgis.PyQt.QtCore import Qt\nQt.LeftButton\nd.exec_()"))
+    ) == ["LeftButton", "exec_"]
+    assert {
+        file.name: faults
+        for file, tree in trees("plugin", "ui")
+        if (faults := list(qt6_faults(tree)))
+    } == {}
+
+
+def test_messages_go_through_the_translator():
+    speakers = {"InputError", "info", "warn", "error", "setText", "setPlainText", "QPushButton"}
+    for file, tree in trees("core", "plugin", "ui"):
+        for node in ast.walk(tree):
+            if (
+                isinstance(node, ast.Call)
+                and getattr(node.func, "id", getattr(node.func, "attr", "")) in speakers
+            ):
+                parts = [part for given in node.args for part in getattr(given, "values", [given])]
+                words = [part.value for part in parts if isinstance(part, ast.Constant)]
+                assert not re.search("[a-z]{3} ", str(words)), (file, node.lineno)
+    assert {"Observe all paths", "{}: there is no such file.", "Export Shapefiles…"} <= set(texts())
