@@ -141,7 +141,7 @@ def edit(name: str) -> Figures:
     )
     session, times = Session(result.study or sys.exit(1), result, {}), []
     session.start_editing()
-    for site in result.ranked[:: len(result.ranked) // 10].tolist() * 2:
+    for site in session.draft.sensors[::70].tolist() * 2:
         started = time.monotonic()
         session.toggle(site)
         times.append(time.monotonic() - started)

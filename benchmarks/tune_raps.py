@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import instances
 from cases import BUDGETS, FULL, SIOUX
@@ -18,7 +19,7 @@ from pathsight.core.solvers.meta_raps import meta_raps
 from pathsight.core.solvers.raps_search import RapsSettings
 from pathsight.core.solvers.run import Run, StopRule
 
-LEVELS = {
+LEVELS: dict[str, tuple[Any, ...]] = {
     "priority": (0.05, 0.3, 0.6),
     "restriction": (0.15, 0.45, 0.9),
     "improvement": (0.05, 0.15),

@@ -41,6 +41,9 @@ class Destinations:
         for name, table in tables.items():
             if table.main and name not in parameters:
                 self._parameters[name] = QgsProcessing.TEMPORARY_OUTPUT
+            sink = getattr(parameters.get(name), "sink", None)
+            if sink is not None and not sink.valueAsString(context.expressionContext())[0]:
+                del self._parameters[name]  # an empty cell of the batch dialog
         for definition in algorithm.destinationParameterDefinitions():
             if text := self._file_name(definition, context):
                 path = Path(text).absolute()

@@ -65,8 +65,8 @@ class Source:
     ) -> None:
         value, self._expressions = parameters[name], expressions
         self.path: Path | None = None
-        self._features = self._encoding = self._cuts_text = None
-        self._partial = False
+        self._features = self._encoding = None
+        self._partial = self._cuts_text = False
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             limited = value.featureLimit >= 0 or getattr(value, "filterExpression", "")
             self._partial, value = bool(value.selectedFeaturesOnly or limited), value.source
@@ -147,12 +147,14 @@ class Source:
             reading.progress,
             self._partial,
         )
-        table.crs, table.cuts_text = crs_text(source.sourceCrs()), bool(self._cuts_text)
+        table.crs, table.cuts_text = crs_text(source.sourceCrs()), self._cuts_text
         for column, text in self._expressions.items():
             expression, table.columns[column] = QgsExpression(text), []
             for name in expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}:
                 if source.fields().lookupField(name) < 0:
-                    raise table.error(None, tr("it has no field {!r}, which {!r} needs.", name, text))
+                    raise table.error(
+                        None, tr("it has no field {!r}, which {!r} needs.", name, text)
+                    )
             expression.prepare(self._scope)
             for index, feature in enumerate(source.getFeatures(request, flags)):
                 self._scope.setFeature(feature)

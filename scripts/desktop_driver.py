@@ -19,7 +19,7 @@ OUT = Path(os.environ["PATHSIGHT_OUT"])
 iface = utils.iface
 
 
-def wait(done: Callable[[], Any], seconds: float = 90) -> None:
+def wait(done: Callable[[], Any], seconds: float = 60) -> None:
     deadline = time.monotonic() + seconds
     while not done():
         if time.monotonic() > deadline:

@@ -33,7 +33,8 @@ SYMBOLS = {
 
 def load_sample() -> dict[str, Any]:
     """Return the sample's layers, adding those that the project lacks."""
-    project, layers = QgsProject.instance(), {}
+    project = QgsProject.instance()
+    layers: dict[str, Any] = {}
     present = {layer.source(): layer for layer in project.mapLayers().values()}
     root, name = project.layerTreeRoot(), tr("Sample town")
     group = root.findGroup(name) or root.addGroup(name)

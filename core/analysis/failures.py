@@ -31,7 +31,7 @@ def losses(
         if progress.cancelled():
             break
         split = signatures.split(link)
-        flow = by_flow and round(max(split_value(by_flow, split), 0.0), 9)
+        flow = round(max(split_value(by_flow, split), 0.0), 9) if by_flow else None
         lost[link] = round(split_value(by_count, split)), flow
     return lost
 

@@ -49,6 +49,7 @@ def problem_groups(problem: Problem, sensors: Array, counted: Recount) -> list[G
     useful = gain * free[on.indices] * (1 - 1e-9 * problem.sites.connector[on.indices])
 
     groups = []
+    site: int | None
     for at, number in enumerate(numbers.tolist()):
         paths, cells = members[bounds[at] : bounds[at + 1]], slice(*on.indptr[at : at + 2])
         if useful[cells].any():

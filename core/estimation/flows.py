@@ -55,7 +55,8 @@ class FlowEstimate:
         self._has_prior = problem.flow is not None
 
         certain, tied = rate == 1, trips.tied | ignore_order
-        blocks, counts, self.misfits = [], [], []
+        blocks, counts = [], []
+        self.misfits: list[Misfit] = []
         for half, (chosen, targets) in enumerate(((~tied, signatures), (tied, unordered))):
             own = trips.sites.take(np.flatnonzero(chosen))
             observed, which = (own.sorted_within() if half else own).distinct()

@@ -64,8 +64,8 @@ def build_table(source: str, rows: Iterable[NumberedRow], usual: str) -> Table:
             cells += [""] * (len(names) - len(cells))
         numbers.extend(number for number, _ in chunk)
         require_within(source, "rows", len(numbers))
-        for column, cells in zip(columns, zip(*(cells for _, cells in chunk))):
-            column.extend(cells)
+        for column, values in zip(columns, zip(*(cells for _, cells in chunk))):
+            column.extend(values)
     return Table(source, dict(zip(names, columns)), numbers)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import IO, Any, NamedTuple
-from xml.parsers import expat  # nosec B407 - entities are refused below; expat fetches nothing
+from xml.parsers import expat  # nosec B407  # entities are refused below; expat fetches nothing
 
 from ..errors import InputError
 from ..language import tr

@@ -34,7 +34,8 @@ def _metadata(path: Path, name: str) -> int | None:
 
 def read_network(path: Path, reading: Reading) -> Table:
     """Columns go by position, and links are numbered from 1 in the file's order."""
-    records, rows = [], []
+    records: list[list[object]] = []
+    rows = []
     for number, cells in _cells(path, reading):
         if len(cells) < len(LINK_COLUMNS):
             cause = tr("a link needs the values {}.", ", ".join(LINK_COLUMNS))

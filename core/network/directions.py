@@ -53,8 +53,8 @@ def read_directions(table: Table, reading: Reading) -> Array | None:
         if named or words.count(words[unknown]) < sum(word in codes for word in words) / 10:
             raise table.error(unknown, cause)
         reading.progress.warn(f"{table.error(unknown, cause)} {tr('The column is ignored.')}")
-    if name := first_filled(table, "othertags"):  # GDAL keeps OpenStreetMap's tags in one column
-        return np.array([_osm_way(tags) for tags in table.texts(name)])
+    if osm := first_filled(table, "othertags"):  # GDAL keeps OpenStreetMap's tags in one column
+        return np.array([_osm_way(tags) for tags in table.texts(osm)])
     return None
 
 

@@ -149,7 +149,8 @@ def _reversed(parts: list[Array]) -> list[Array]:
 
 def _paired(links: list[_Link]) -> list[_Link]:
     """Visum lists the two directions of a link as two rows with one number."""
-    kept, waiting = [], {}
+    kept = []
+    waiting: dict[tuple[str, tuple[str, ...]], _Link] = {}
     for link in links:
         first = waiting.pop((link.name, link.ends[::-1]), None)
         if first:

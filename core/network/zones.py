@@ -39,7 +39,8 @@ def zone_nodes(
             own = {zone: members[at] for zone, at in found.items() if at is not None}
             return {zone: [n for n in own[zone] if nodes.centroid[n]] or own[zone] for zone in own}
         failures.append(unknown)
-    zone = min(min(failures, key=len), key=wanted.__getitem__)
+    fewest = min(failures, key=len)
+    zone = min(fewest, key=wanted.__getitem__)
     cause = tr(
         "unknown zone {!r}: it is neither a node id nor a node's zone id. Give a zone layer.", zone
     )

@@ -45,7 +45,7 @@ class Canvas:
         self._key.append(f'<g transform="translate({x} {y:.0f})">{sample}{text}</g>')
 
     def links(self, links: Iterable[int], colour: str, width: float, name: str = "") -> None:
-        drawn = {}
+        drawn: dict[tuple[tuple[int, ...], ...], None] = {}
         for part in (part for link in links for part in self._network.parts[link]):
             points = list(dict.fromkeys(map(tuple, self._pixels(part).tolist())))
             drawn[min(tuple(points), tuple(points[::-1]))] = None

@@ -27,9 +27,9 @@ def routing_costs(network: Network, by_length: bool, reading: Reading) -> Array:
             raise problem
         tell.warn(f"{problem} {tr('Paths follow the length instead.')}")
     drawn = all(network.parts)
-    name = first_filled(table, "length distance lengthm len dist")
-    if name and not (drawn and (network.space.crs or by_length)):
-        found = arc_numbers(network, "time_field", replace(reading, named={"time_field": name}))
+    length = first_filled(table, "length distance lengthm len dist")
+    if length and not (drawn and (network.space.crs or by_length)):
+        found = arc_numbers(network, "time_field", replace(reading, named={"time_field": length}))
         if found and not np.isnan(found[1][network.open]).any():
             return found[1]
     if drawn:

@@ -19,12 +19,12 @@ from .rows import RowFinder, Rows, undominated
 
 @dataclass(frozen=True)
 class RapsSettings:
-    """The defaults come from `python -m benchmarks.tune_raps`, on the Sioux Falls instances."""
+    """The defaults come from `benchmarks/run --tune-raps`, on the Sioux Falls instances."""
 
     priority: float = 0.05  # the chance of taking the best link outright
     restriction: float = 0.15  # otherwise, any link whose gain is within this share of the best
     improvement: float = 0.15  # new plans within this share of the best new one are improved
-    magnitude: float = 0.3  # the share of the sensors that a rebuild removes
+    magnitude: float = 0.15  # the share of the sensors that a rebuild removes
     rebuilds: int = 200  # without a gain, before the next new plan
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-import subprocess  # nosec B404 - only ever starts this installation's own Python
+import subprocess  # nosec B404  # only ever starts this installation's own Python
 import sys
 from functools import lru_cache
 from pathlib import Path
@@ -39,7 +39,7 @@ def start(interpreter: Path, code: str) -> subprocess.Popen[bytes]:
     detached: dict[str, Any] = {"start_new_session": True}
     if os.name == "nt":
         detached = {"creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0)}
-    return subprocess.Popen(  # nosec B603 - a fixed argument list, no shell, no user input
+    return subprocess.Popen(  # nosec B603  # a fixed argument list, no shell, no user input
         [str(interpreter), "-c", preamble + code],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsProcessingException
+
 from ...core.jobs.layouts import PLAN_SECONDS
 from ...core.language import tr
 from ..base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
@@ -33,3 +35,9 @@ class PlanBudget(JobAlgorithm):
         if is_set(parameters.get("MAX_SENSORS")) == is_set(parameters.get("BUDGET")):
             return False, tr("Set either a number of sensors or a budget in money.")
         return super().checkParameterValues(parameters, context)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        if not any(is_set(parameters.get(name)) for name in ("MAX_SENSORS", "BUDGET")):
+            # Models and batch runs do not check their steps' values first.
+            raise QgsProcessingException(self.checkParameterValues(parameters, context)[1])
+        return super().prepareAlgorithm(parameters, context, feedback)
