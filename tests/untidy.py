@@ -72,6 +72,7 @@ FORMS = {
     "index-column": rewrite(lambda rows: [[at - 1 if at else "", *r] for at, r in enumerate(rows)]),
     "reversed-columns": rewrite(lambda rows: [row[::-1] for row in rows]),
     "line-break-in-text": rewrite(noted('two\nlines; "quoted"')),
+    "totals": rewrite(after="Total,9\n"),
     "code-fence": rewrite(before="```csv\n", after="```\n"),
     "gzip": lambda text: gzip.compress(text.encode()),
     "xlsx": workbook,

@@ -39,7 +39,9 @@ def read_reads(table: Table, study: Study, sensors: Sensors) -> Reads:
     ]
     numbers: dict[str, int] = {}
     plates = id_texts(table, names[0], tr("vehicle id"))
-    vehicle = np.array([numbers.setdefault(plate.upper(), len(numbers)) for plate in plates])
+    vehicle = np.array(
+        [numbers.setdefault(plate.upper().replace(" ", ""), len(numbers)) for plate in plates]
+    )
     del plates, numbers
     reading.progress.check()
     site = _sites(table, names[1], study, sensors)

@@ -13,6 +13,7 @@ from ..tables.columns import Reading, squash, vocabulary
 from ..tables.table import Table
 from . import aequilibrae, gmns, matsim, sumo, tntp
 from .delimited import read_delimited
+from .grid import without_totals
 from .streams import check_size, opening
 from .visum import read_visum
 from .xlsx import read_xlsx
@@ -102,7 +103,9 @@ def _read_own(path: Path, layer: str | None, role: str, reading: Reading) -> Tab
     if start.startswith("SQLite format 3"):
         return None if layer else aequilibrae.read_project(path, role)
     if start.startswith("PK\x03\x04"):
-        return read_xlsx(path, layer, usual, role, reading.progress)
+        return without_totals(
+            read_xlsx(path, layer, usual, role, reading.progress), reading.progress
+        )
     is_tntp = bool(re.search(r"^<(NUMBER OF|END OF METADATA)", start, re.M | re.I))
     is_xml = start.startswith("<") and not is_tntp
     check_size(path, reading, count_rows=not is_xml)
@@ -112,7 +115,7 @@ def _read_own(path: Path, layer: str | None, role: str, reading: Reading) -> Tab
         return _read_tntp(path, role, reading)
     if re.match(r"\$(VISION|[A-Z]+:)", start):
         return read_visum(path, role, reading)
-    table = read_delimited(path, usual, reading)
+    table = without_totals(read_delimited(path, usual, reading), reading.progress)
     if role == "links":
         gmns.add_siblings(table, path, lambda file, names: _read_sibling(file, names, reading))
     projection = path.with_suffix(".prj")

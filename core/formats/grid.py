@@ -11,7 +11,8 @@ from typing import Any
 from ..errors import InputError
 from ..language import tr
 from ..limits import require_within
-from ..tables.columns import matching, squash
+from ..progress import Progress
+from ..tables.columns import TOTALS, matching, squash
 from ..tables.table import Table, as_text
 
 NumberedRow = tuple[int, list[Any]]
@@ -67,6 +68,15 @@ def build_table(source: str, rows: Iterable[NumberedRow], usual: str) -> Table:
         for column, values in zip(columns, zip(*(cells for _, cells in chunk))):
             column.extend(values)
     return Table(source, dict(zip(names, columns)), numbers)
+
+
+def without_totals(table: Table, progress: Progress) -> Table:
+    """Leave out a last row that is a spreadsheet's totals, and say so."""
+    labels = [as_text(cells[-1]) for cells in table.columns.values() if len(cells) > 1]
+    if squash(next(filter(None, labels), "")) not in TOTALS:
+        return table
+    progress.warn(str(table.error(len(table) - 1, tr("it is left out as a row of totals."))))
+    return table.take(range(len(table) - 1))
 
 
 def _column_names(cells: Sequence[Any]) -> list[str]:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..language import tr
-from ..tables.columns import Reading, missing, squash
+from ..tables.columns import TOTALS, Reading, missing, squash
 from ..tables.ids import Ids, id_texts, require_distinct
 from ..tables.numbers import numbers
 from ..tables.table import Table
 
-TOTALS = ("total", "totals", "sum", "grandtotal", "all", "summe")
+MARGINS = (*TOTALS, "all")  # the last is what pandas calls them
 
 
 class Demand(NamedTuple):
@@ -64,10 +65,12 @@ def _matrix(table: Table, reading: Reading) -> tuple[Table, list[str], list[str]
         )
         raise table.error(None, missing(table, lacking))
     reading.progress.info(tr("{}: a matrix, with an origin in each row", table.source))
-    kept = [at for at, text in enumerate(table.texts(corner)) if squash(text) not in TOTALS]
-    names = [name for name in names if squash(name) not in TOTALS]
+    kept = [at for at, text in enumerate(table.texts(corner)) if squash(text) not in MARGINS]
+    names = [name for name in names if squash(name) not in MARGINS]
     if len(kept) < len(table) or len(names) < len(table.columns) - 1:
         reading.progress.info(tr("{}: its totals are not read as a zone", table.source))
+    if any(not name or re.search(r" #\d+$", name) for name in names):
+        raise table.error(None, tr("a zone id in the header is empty or stands twice."))
     table = table.take(kept)
     origins = id_texts(table, corner, tr("zone id"))
     require_distinct(table, origins, tr("zone id"))

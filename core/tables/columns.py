@@ -21,6 +21,7 @@ class Column(NamedTuple):
     usual: str
 
 
+TOTALS = ("total", "totals", "sum", "grandtotal", "summe")
 LINK = "linkid linkno edgeid link edge arcid arc segmentid strnr"
 TAIL = (
     "fromnode fromnodeid fromnodeno anode nodea initnode startnode fromid from source tail u a "

@@ -12,7 +12,7 @@ from ..geometry.shape import Shape
 from ..language import tr
 
 Shapes = list[Optional[Shape]]
-PADDING = " \t\r\n\x00\xa0\ufeff\u200b"
+PADDING = " \t\r\n\x00\ufeff\u200b"
 
 
 @dataclass
@@ -78,7 +78,7 @@ class Table:
 
 def as_text(cell: Any) -> str:
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell).strip(PADDING)
+        return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip(PADDING)
     if cell is None or cell != cell:
         return ""
     if isinstance(cell, float) and cell.is_integer():

@@ -37,7 +37,7 @@ def flows(result):
 
 
 def test_reads_are_sorted_merged_and_cut_into_trips(estimate):
-    reads = "a,4,160 / a,09,100 / a,09,130 / b,09,100 / b,5,102 / b,09,103 / a,09,9000 / c,3,5"
+    reads = "A,4,160 / a,09,100 / a,09,130 / b,09,100 / b,5,102 / b,09,103 / a,09,9000 / c,3,5"
     result = estimate(reads)
     assert flows(result) == [1, 1, 0, 0, 1]
     assert set(column(result, "path_flows", "std_err")) == {0}

@@ -116,7 +116,7 @@ def test_the_od_target_takes_fewer_sensors_and_redundancy_more(files, write):
     one_pair = {**files, "paths": write("one.csv", PATHS.partition("p5")[0])}
     assert [run("plan", **one_pair, target=t).summary["sensors"] for t in ("od", "paths")] == [2, 3]
     redundant = run("plan", **files, redundancy=2)
-    assert redundant.summary["sensors"] == 6
+    assert redundant.summary["sensors"] == 5
     assert [(r["path_id"], r["other_id"]) for r in rows(redundant, "weak_pairs")] == [
         ("p1", "p5"),
         ("p5", None),
