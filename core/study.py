@@ -12,9 +12,9 @@ from .geometry.space import Transform
 from .language import tr
 from .network.attributes import arc_flags, arc_numbers
 from .network.demand import read_demand
-from .network.layouts import Layout, read_layout
-from .network.links import PIECE, read_network
-from .network.model import DIRECTIONS, Network
+from .network.layouts import WHICH_PIECE, Layout, read_layout
+from .network.links import read_network
+from .network.model import DIRECTIONS, PIECE, Network
 from .network.path_set import PathSet
 from .network.paths import read_paths
 from .options import Options
@@ -114,14 +114,25 @@ def _mentions_pieces(table: Table, in_ids: bool = False) -> bool:
     )
 
 
+def _require_one_piece(network: Network, arcs: list[int]) -> None:
+    """A flag on a line that was cut at its junctions does not say which piece has the sensor."""
+    link_of_row: dict[int, int] = {}
+    for arc in arcs:
+        if link_of_row.setdefault(network.row[arc], arc >> 1) != arc >> 1:
+            raise network.table.error(int(network.row[arc]), tr(WHICH_PIECE))
+
+
 def _sites(request: Request, network: Network, site_of: Array, paths: Ragged) -> Sites:
     options, reading = request.options, request.reading
     connector = network.connector.repeat(2)
     marks = {}
     for role in ("existing", "forbid"):
         arcs = np.flatnonzero(arc_flags(network, f"{role}_field", reading) & network.open).tolist()
+        if role == "existing":
+            _require_one_piece(network, arcs)
         if role in request.tables:
-            arcs += read_layout(request.tables[role], network, options, reading).all_arcs
+            table = request.tables[role]
+            arcs += read_layout(table, network, options, reading, role == "forbid").all_arcs
         marks[role] = np.zeros(network.n_arcs, bool)
         marks[role][site_of[arcs]] = True
     existing, forbidden = (

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import signal
 import sys
+from contextlib import suppress
+from typing import TextIO
 
 from ..core.language import tr
 from ..core.progress import Progress
@@ -12,7 +14,7 @@ WIDTH = 30
 
 
 class Terminal(Progress):
-    """Writes to standard error. The bar is drawn on a terminal only."""
+    """The log goes to standard output; warnings and, on a terminal, the bar to standard error."""
 
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._bar, self._interrupted = quiet, "", False
@@ -32,15 +34,18 @@ class Terminal(Progress):
             raise KeyboardInterrupt
         self._interrupted = True
 
-    def _show(self, line: str, bar: str) -> None:
+    def _show(self, line: str, bar: str, stream: TextIO | None = None) -> None:
         erase = f"\r{' ' * len(self._bar)}\r" if self._bar else ""
-        sys.stderr.write(erase + line + bar)
-        sys.stderr.flush()
+        for target, text in ((sys.stderr, erase), (stream or sys.stderr, line), (sys.stderr, bar)):
+            encoding = target.encoding or "utf-8"
+            with suppress(OSError):  # a closed pipe must not cost the run
+                target.write(text.encode(encoding, "backslashreplace").decode(encoding))
+                target.flush()
         self._bar = bar
 
     def info(self, message: str) -> None:
         if not self._quiet:
-            self._show(message + "\n", self._bar)
+            self._show(message + "\n", self._bar, sys.stdout)
 
     def warn(self, message: str) -> None:
         self._show(tr("Warning: {}", message) + "\n", self._bar)

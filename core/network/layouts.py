@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..geometry.lines import Foot, heading
 from ..geometry.shape import POINT
-from ..language import tr
+from ..language import later, tr
 from ..options import Options
 from ..progress import some
 from ..tables.columns import Reading, first_filled, missing
@@ -20,6 +20,10 @@ from .directions import BA, read_ways
 from .model import Network
 from .shapes import places
 
+WHICH_PIECE = later(
+    "this line is cut at its junctions, so its sensor could be on any piece. Give the sensor as a "
+    "point, or name a piece such as 12#1."
+)
 SAME_PLACE = 0.05  # metres
 
 
@@ -34,12 +38,15 @@ class Layout(NamedTuple):
         return [arc for arcs in self.arcs for arc in arcs]
 
 
-def read_layout(table: Table, network: Network, options: Options, reading: Reading) -> Layout:
+def read_layout(
+    table: Table, network: Network, options: Options, reading: Reading, whole_lines: bool = False
+) -> Layout:
+    """With `whole_lines`, the id of a line that was cut stands for all its pieces."""
     table = _curve_point(table, options.point)
     if not len(table):
         return Layout(table, [])
     if name := reading.find(table, "site_field"):
-        return Layout(table, _listed(table, name, network))
+        return Layout(table, _listed(table, name, network, whole_lines))
     return Layout(table, _snapped(table, network, options, reading))
 
 
@@ -59,13 +66,19 @@ def _curve_point(table: Table, point: int | None) -> Table:
     return table.take([index for index, text in enumerate(texts) if text == str(point)])
 
 
-def _listed(table: Table, name: str, network: Network) -> list[list[int]]:
+def _listed(table: Table, name: str, network: Network, whole_lines: bool) -> list[list[int]]:
     """A row with no direction stands for all directions of its link."""
     arcs = []
     for index, (text, way) in enumerate(
         zip(id_texts(table, name, tr("link id")), read_ways(table))
     ):
         link = network.ids.find(text)
+        if link is None and (pieces := network.pieces_of(text)):
+            if not whole_lines:
+                raise table.error(index, tr(WHICH_PIECE))
+            own = (arc for piece in pieces for arc in network.arcs_of(piece))
+            arcs.append([arc for arc in own if not way or way[arc & 1]])
+            continue
         if link is None and text[0] == "-" and way is None:
             link, way = network.ids.find(text[1:]), BA
         if link is None:

@@ -19,12 +19,10 @@ from ..tables.ids import Ids, distinct_ids, id_texts, natural, require_distinct
 from ..tables.numbers import flags
 from ..tables.table import Table
 from .directions import AB, BOTH, read_directions
-from .model import Network, Nodes
+from .model import PIECE, Network, Nodes
 from .nodes import read_nodes
 from .shapes import own_shapes
 from .topology import end_nodes, split_at_junctions
-
-PIECE = "#"  # the pieces of a line that is cut at its junctions are 12#1, 12#2, ...
 
 
 @dataclass

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count, takewhile
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..tables.ids import Ids
 from ..tables.table import Table
 
 DIRECTIONS = ("ab", "ba")
+PIECE = "#"  # the pieces of a line that is cut at its junctions are 12#1, 12#2, ...
 
 
 @dataclass
@@ -76,6 +78,11 @@ class Network:
 
     def arcs_of(self, link: int) -> list[int]:
         return [arc for arc in (2 * link, 2 * link + 1) if self.open[arc]]
+
+    def pieces_of(self, name: str) -> list[int]:
+        """Return the links that a plain line was cut into."""
+        links, names = self.ids.exact, (f"{name}{PIECE}{number}" for number in count(1))
+        return [links[piece] for piece in takewhile(links.__contains__, names) if self.derived]
 
     def token(self, arc: int) -> str:
         """Spell an arc for a link sequence: the id, with a minus for the way from b to a."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ragged
+from ..arrays import Array, Ragged
 from ..language import tr
 from ..limits import require_within
 from ..network.demand import Demand
@@ -57,9 +57,7 @@ def generate_paths(
     progress, source = reading.progress, demand.table.source
     require_within(source, "paths", len(demand.pairs) * options.per_od)
     nodes = zone_nodes(demand, zones, network, reading)
-    blocked = network.nodes.centroid & (options.through_zones != "allow")
-    if options.through_zones == "block":
-        blocked[np.concatenate(list(nodes.values()))] = True
+    blocked = _blocked(network, np.concatenate(list(nodes.values())), options.through_zones)
     if blocked.any():
         progress.info(tr("No path passes through the {:,} zone nodes", blocked.sum()))
     graph = Graph(
@@ -90,6 +88,15 @@ def generate_paths(
     ids = [str(path) for path in range(1, len(paths) + 1)]
     origins, dests = (list(zones) for zones in zip(*rows))
     return merge_rows(source, ids, origins, dests, np.array(flows), Ragged.of(paths)), unrouted
+
+
+def _blocked(network: Network, at_zones: Array, through_zones: str) -> Array:
+    """A zone's node also counts as a centroid if all its links are marked as connectors."""
+    blocked, on_road = network.nodes.centroid.copy(), np.zeros(len(network.nodes.ids), bool)
+    if through_zones == "auto":
+        on_road[network.tail[~network.connector.repeat(2)]] = True
+    blocked[at_zones] |= ~on_road[at_zones]
+    return blocked & (through_zones != "allow")
 
 
 def _search(

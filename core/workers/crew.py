@@ -58,7 +58,8 @@ class Crew:
     ) -> None:
         """Make a call that sets up state. A stand-in gets the last such call of each slot."""
         self.call(method, arguments, seconds)
-        self._preparation[slot] = method, arguments[0]
+        if arguments:  # there are none once a cancel has ended every worker
+            self._preparation[slot] = method, arguments[0]
 
     def call(self, method: str, arguments: Sequence[dict[str, Any]], seconds: float) -> list[Any]:
         """Call the first workers, one for each set of arguments, and return what came back.

@@ -102,7 +102,7 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_keeps_the_best_plan(installed, tmp_pat
         "--out",
         tmp_path,
     ]
-    with subprocess.Popen(words, env=environment, stderr=terminal) as process:
+    with subprocess.Popen(words, env=environment, stdout=terminal, stderr=terminal) as process:
         os.close(terminal)
         shown = b""
         while b"best so far" not in shown:

@@ -117,6 +117,28 @@ def test_plain_lines_get_their_topology_and_their_paths_read_back(write, tmp_pat
     assert "1#3" not in column(strict, "links", "link_id")
 
 
+def test_a_cut_line_is_forbidden_whole_but_a_sensor_needs_a_piece(write):
+    files = {
+        "links": write("l.csv", STREETS),
+        "od": write("od.csv", "o,d,trips\nw,t,1\n"),
+        "zones": write("z.csv", ZONES),
+    }
+    line = write("line.csv", "link_id\n1\n")
+    assert column(run("plan", **files, forbid=line), "sensors", "link_id") == ["3"]
+    for options in ({"existing": line}, {"existing_field": "osm_id"}):
+        with pytest.raises(InputError, match="row 2: this line is cut at its junctions"):
+            run("plan", **files, **options)
+
+
+def test_a_zone_with_only_connectors_is_a_centroid(write):
+    links = "link_id,a,b,time,connector\nin,A,Z,0,1\nout,Z,B,0,1\nroad,A,B,5,0\n"
+    od = write("od.csv", "o,d,trips\nA,B,1\nZ,B,1\n")
+    assert column(run("paths", links=write("l.csv", links), od=od), "paths", "links") == [
+        "road",
+        "out",
+    ]
+
+
 def test_a_plan_takes_an_od_table_in_place_of_paths(write):
     result = run("plan", links=write("l.csv", LINKS), od=write("od.csv", OD))
     assert result.summary["identified"] == len(rows(result, "paths")) == 7

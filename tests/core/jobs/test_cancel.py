@@ -1,0 +1,43 @@
+from contextlib import suppress
+
+import pytest
+
+from pathsight.core.errors import Cancelled
+from pathsight.core.progress import Progress
+from support import LINKS, PATHS, children, rows, run
+
+
+class Countdown(Progress):
+    """Cancels from the so-manyth time that it is asked."""
+
+    def __init__(self, left):
+        self.left = left
+
+    def cancelled(self):
+        self.left -= 1
+        return self.left < 0
+
+
+@pytest.mark.parametrize(
+    "job, options",
+    [
+        ("plan", {"workers": 2}),
+        ("plan", {"workers": 2, "max_sensors": 2}),
+        ("plan", {"redundancy": 2}),
+        ("plan", {"method": "meta-raps", "workers": 2}),
+        ("plan", {"method": "vasko1", "max_sensors": 2}),
+        ("curve", {}),
+        ("compare", {}),
+    ],
+)
+def test_a_cancel_at_any_moment_gives_a_sound_result_or_none(write, job, options):
+    files = {"links": write("l.csv", LINKS), "paths": write("p.csv", PATHS)}
+    before, results = children(), []
+    for moment in [*range(24), 40, 80]:
+        with suppress(Cancelled):
+            results.append(run(job, Countdown(moment), **files, **{"iterations": 10, **options}))
+    assert 0 < len(results) < 26
+    assert children() == before
+    for result in results if job == "plan" else []:
+        assert len(rows(result, "sensors")) == result.summary["sensors"]
+        assert "max_sensors" in options or result.summary["identified"] == 5
