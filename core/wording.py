@@ -95,7 +95,7 @@ TEXTS = {
         later("Time limit in seconds"),
         later(
             "For all solving; a search that stops improving ends sooner. By default 60 for a "
-            "plan, 100 for a whole curve, and 10 for each run of a comparison."
+            "plan, 80 for a whole curve, and 10 for each run of a comparison."
         ),
     ),
     "iterations": (

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,7 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ..core.errors import InputError
+from ..core.errors import Cancelled, InputError
 from ..core.language import tr
 from ..core.progress import Progress
 from ..core.results.files import save_style, save_summary
@@ -82,11 +84,14 @@ class Destinations:
 
     def write(self, result: Result, context: Any, progress: Progress) -> dict[str, str]:
         """Return where each output went, by its parameter's name."""
-        outputs = {
-            o.name: o
-            for o in result.outputs
-            if len(o) <= ROWS_AFTER_CANCEL or o.name == "sensors" or not progress.cancelled()
-        }
+        if not progress.cancelled():
+            with suppress(Cancelled):
+                return self._write(result, context, progress)
+        quick = [o for o in result.outputs if len(o) <= ROWS_AFTER_CANCEL or o.name == "sensors"]
+        return self._write(replace(result, outputs=quick), context, Progress())
+
+    def _write(self, result: Result, context: Any, progress: Progress) -> dict[str, str]:
+        outputs = {output.name: output for output in result.outputs}
         wanted = {
             name: outputs[table.name]
             for name, table in self._tables.items()
@@ -109,7 +114,7 @@ class Destinations:
                     continue
                 went[name] = str(path)
             went |= {
-                name: self._sink(name, output, context)
+                name: self._sink(name, output, context, progress)
                 for name, output in wanted.items()
                 if name not in went
             }
@@ -117,14 +122,14 @@ class Destinations:
             self._load_later(name, went[name], output, context)
         return went
 
-    def _sink(self, name: str, output: Output, context: Any) -> str:
+    def _sink(self, name: str, output: Output, context: Any, progress: Progress) -> str:
         fields, kind = output_fields(output), GEOMETRY_TYPES[output.kind]
         sink, address = self._algorithm.parameterAsSink(
             self._parameters, name, context, fields, kind, crs_of(output.crs)
         )
         if sink is None:
             raise InputError(self._algorithm.invalidSinkError(self._parameters, name))
-        fill(sink, output, fields)
+        fill(sink, output, fields, progress)
         del sink  # closes the file
         file, _, layer = address.partition("|layername=")
         if layer and file.lower().endswith(".gpkg"):

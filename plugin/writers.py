@@ -20,10 +20,10 @@ from .features import GEOMETRY_TYPES, output_features, output_fields
 FIXED_WIDTH = (".shp", ".dbf", ".tab", ".mif")
 
 
-def fill(sink: Any, output: Output, fields: Any) -> None:
+def fill(sink: Any, output: Output, fields: Any, progress: Progress) -> None:
     for row, feature in enumerate(output_features(output, fields), 1):
-        added = sink.addFeature(feature)
-        if not added:
+        progress.check()
+        if not sink.addFeature(feature):
             raise OSError(tr("{}, row {}: {}", output.name, row, sink.lastError()))
 
 
@@ -55,7 +55,7 @@ def write_file(output: Output, path: Path, layer: str, progress: Progress) -> No
     try:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise OSError(writer.errorMessage())
-        fill(writer, output, fields)
+        fill(writer, output, fields, progress)
     finally:
         del writer  # closes the file
     save_style(output, path, layer)
@@ -80,7 +80,7 @@ def memory_layer(output: Output, name: str) -> Any:
     layer = QgsMemoryProviderUtils.createMemoryLayer(
         name, fields, GEOMETRY_TYPES[output.kind], crs_of(output.crs)
     )
-    fill(layer.dataProvider(), output, fields)
+    fill(layer.dataProvider(), output, fields, Progress())
     layer.updateExtents()
     apply_style(layer, output)
     return layer

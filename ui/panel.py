@@ -247,6 +247,7 @@ def _stack(layers: list[Any]) -> None:
     for layer in layers:
         if (node := root.findLayer(layer)) is not None:
             moved = node.clone()
+            moved.setExpanded(False)  # the view follows only a change
             root.insertChildNode(0, moved)
             moved.setExpanded(True)
             node.parent().removeChildNode(node)

@@ -94,7 +94,12 @@ class Session:
         paths.dataProvider().changeAttributeValues(changes)  # a memory layer numbers from 1
         sensors.removeSelection()
         sensors.dataProvider().truncate()
-        fill(sensors.dataProvider(), sensors_table(study, draft.sensors), sensors.fields())
+        fill(
+            sensors.dataProvider(),
+            sensors_table(study, draft.sensors),
+            sensors.fields(),
+            Progress(),
+        )
         for layer in (paths, sensors):
             layer.triggerRepaint()
 

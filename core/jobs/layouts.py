@@ -24,7 +24,7 @@ from ..results.output import Result
 from ..solve import Plan, refusal, solve
 from ..study import Request, Study, prepare
 
-PLAN_SECONDS, CURVE_SECONDS = 60.0, 100.0
+PLAN_SECONDS, CURVE_SECONDS = 60.0, 80.0
 
 
 def plan(request: Request) -> Result:

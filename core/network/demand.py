@@ -50,10 +50,11 @@ def read_demand(table: Table, reading: Reading) -> Demand:
 
 
 def _square(table: Table) -> bool:
-    """Tell whether most column names after the first are ids in the first column."""
+    """Tell whether half the column names after the first are ids in the first column."""
     corner, *names = table.columns
+    names = [name for name in names if squash(name) not in MARGINS]
     zones = Ids(list(dict.fromkeys(table.texts(corner))))
-    return 2 * sum(zones.find(name) is not None for name in names) > len(names)
+    return 2 * sum(zones.find(name) is not None for name in names) >= max(len(names), 1)
 
 
 def _matrix(table: Table, reading: Reading) -> tuple[Table, list[str], list[str], Array, list[int]]:

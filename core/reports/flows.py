@@ -53,6 +53,10 @@ def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -
                 "the simulated traffic, as a share of that traffic."
             ),
         )
+        if summary["split"] or summary["prior"]:
+            words.append(
+                tr("Here the prior flows are the true ones, so real errors will be larger.")
+            )
         items += [
             (percent(summary["od_error"]), tr("error in OD flows")),
             (percent(summary["path_error"]), tr("error in path flows")),

@@ -40,8 +40,8 @@ class Canvas:
         )
 
     def _entry(self, sample: str, name: str) -> None:
-        x, y = 200 * (len(self._key) - 1) + MARGIN, self._size[1] + 18
-        text = f'<text x="28" y="5">{escape(name)}</text>'
+        x, y = 215 * (len(self._key) - 1) + MARGIN, self._size[1] + 18
+        text = f'<text x="28" y="5" style="font-size:17px">{escape(name)}</text>'
         self._key.append(f'<g transform="translate({x} {y:.0f})">{sample}{text}</g>')
 
     def links(self, links: Iterable[int], colour: str, width: float, name: str = "") -> None:
@@ -58,9 +58,12 @@ class Canvas:
             if name:
                 self._entry(f'<path {style} d="M0 0h20"/>', name)
 
-    def dots(self, xy: Array, colour: str, name: str) -> None:
-        points = dict.fromkeys(map(tuple, self._pixels(xy[np.isfinite(xy[:, 0])]).tolist()))
-        size = 10 if len(xy) < 300 else 6 if len(xy) < 2000 else 3
+    def dots(self, places: Array, size: int, colour: str, name: str) -> None:
+        """Draw each place (x, y, heading) on the right of its traffic, so that both ways show."""
+        places = places[np.isfinite(places[:, 0])]
+        angle = np.radians(places[:, 2])
+        aside = (0.6 * size * np.column_stack((np.cos(angle), np.sin(angle)))).round().astype(int)
+        points = dict.fromkeys(map(tuple, (self._pixels(places[:, :2]) + aside).tolist()))
         style = f'stroke="{colour}" stroke-width="{size}" stroke-linecap="round"'
         if points:
             self._shapes.append(f'<path {style} d="{"".join(f"M{x} {y}h.1" for x, y in points)}"/>')
@@ -84,9 +87,10 @@ def plan_map(study: Study, sensors: Array, counted: Recount) -> str:
     ):
         links = np.unique(arcs.take(np.flatnonzero(counted.status == status)).values >> 1)
         canvas.links(links.tolist(), colour, 2.4 if status == AMBIGUOUS else 1.2, name)
-    xy, existing = site_places(network, sensors)[:, :2], study.problem.sites.existing[sensors]
-    canvas.dots(xy[existing], INK, tr("Existing sensor"))
-    canvas.dots(xy[~existing], BLUE, tr("Sensor"))
+    places, existing = site_places(network, sensors), study.problem.sites.existing[sensors]
+    size = 10 if len(sensors) < 300 else 6 if len(sensors) < 2000 else 3
+    canvas.dots(places[existing], size, INK, tr("Existing sensor"))
+    canvas.dots(places[~existing], size, BLUE, tr("Sensor"))
     return canvas.svg()
 
 

@@ -21,7 +21,7 @@ body{font:15px/1.5 system-ui,sans-serif;color:#1c2530;max-width:52em;margin:2em 
 h1{font-size:1.7em;line-height:1.2;margin:.2em 0 .5em}h2{font-size:1.15em;margin:1.8em 0 .4em}
 .brand,.note{color:#56616d;font-size:.9em}.lead{font-size:1.1em}
 .figures{display:flex;flex-wrap:wrap;gap:.6em;margin:1em 0}
-.figures div{flex:1 1 8em;border:1px solid #d5dbe1;border-radius:6px;padding:.5em .8em}
+.figures div{flex:1 1 5em;border:1px solid #d5dbe1;border-radius:6px;padding:.5em .8em}
 .figures b{display:block;font-size:1.45em}
 table{border-collapse:collapse;width:100%;font-size:.9em}
 th,td{text-align:left;padding:.2em .6em;border-bottom:1px solid #e2e6ea;overflow-wrap:anywhere}
@@ -79,7 +79,8 @@ def listing(output: Output, titles: dict[str, str], most: int = MOST_ROWS) -> st
     names = [n for n in titles if any(cell is not None for cell in output.columns.get(n, []))]
     if not names:
         return ""
-    rows = islice(zip(*(output.columns[name] for name in names)), most)
+    columns = (map(str, output.columns[n]) if n == "group_id" else output.columns[n] for n in names)
+    rows = islice(zip(*columns), most)
     shown = table([titles[n] for n in names], rows, [output.fields[n] is not str for n in names])
     if len(output) > most:
         shown += paragraph(

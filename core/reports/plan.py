@@ -99,6 +99,7 @@ def plan_report(command: str, study: Study, counted: Recount, result: Result) ->
     chart = curve_chart(result.curve, summary["paths"])
     groups = {
         "group_id": tr("Group"),
+        "status": tr("Status"),
         "n_paths": tr("Paths"),
         "flow": tr("Flow"),
         "split_link": tr("Split by link"),

@@ -16,7 +16,7 @@ from ..study import Study
 from .drawing import site_places, with_points, with_walks
 from .output import Output
 
-LISTED_PATHS = 8
+LISTED_PATHS = 6
 
 
 def sensors_table(study: Study, ranked: Array, rank: Array | None = None) -> Output:

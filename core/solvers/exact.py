@@ -16,6 +16,7 @@ from .tabu_budget import search_budget
 from .tabu_cover import search_cover
 
 OVERRUN_SECONDS = 2.0  # HiGHS may pass its time limit; then its process is ended
+TINY_PROBLEM = 30  # paths
 MOST_REDUCED = 50_000
 
 
@@ -29,7 +30,8 @@ def exact(instance: Instance, run: Run) -> Found:
             )
         )
         return tabu(instance, run)
-    with hire(instance, run, spawn=run.stop.time_limit > 1 and len(instance.paths) > 50) as crew:
+    # HiGHS cannot be interrupted, so all but tiny problems run it in a process that can be ended.
+    with hire(instance, run, spawn=len(instance.paths) > TINY_PROBLEM) as crew:
         return (_cover if instance.full else _budget)(instance, run, crew)
 
 
