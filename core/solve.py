@@ -119,5 +119,5 @@ def _quick_bound(instance: Instance, chosen: Array, found: Found, run: Run) -> f
         return 0.0
     sensors = np.flatnonzero(chosen & ~instance.free)
     rows = found.rows or RowFinder(instance).around(chosen, sensors, ROWS_AT_ONCE // 10)
-    brief = Run(StopRule(0.05 + 0.1 * run.elapsed), progress=run.progress)
+    brief = Run(StopRule(0.05 + max(min(0.1 * run.elapsed, run.left), 0)), progress=run.progress)
     return lower_bound(instance, sorted(rows, key=len), rows, instance.price(chosen), brief)

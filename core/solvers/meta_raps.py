@@ -15,10 +15,12 @@ from .run import Found, Run
 from .vasko import starting_rows
 
 PATIENCE_PER_SENSOR = 150  # rebuilt plans without a better one
+SEARCH_SHARE = 0.95  # of the time; pruning and the bound take the rest
 DEFAULTS = RapsSettings()
 
 
 def meta_raps(instance: Instance, run: Run, settings: RapsSettings = DEFAULTS) -> Found:
+    run = run.part(SEARCH_SHARE)
     found = johnson(instance, run.part(0.3))
     if instance.full:
         found.rows.update(starting_rows(instance, run, found.chosen))
