@@ -42,10 +42,12 @@ def search_budget(instance: Instance, run: Run, crew: Crew, start: Array) -> Fou
         steps = min(length, limit - rounds.steps) if limit else length
         per_second = 0.0 if limit else 1 / max(run.left, TINY)
         first_step, first_second = rounds.steps, run.elapsed
-        hot, cold = temperatures(instance, value, sensors, cycle)
+        first_value = value
         phase, met, layout = 0.0, 0, start if cycle % 3 == 2 else None
-        stale, cycle = stale + 1, cycle + 1
+        stale += 1
         while rounds.more() and phase < 1 and value < ceiling - TINY:
+            # A greedy start may identify next to nothing, so the heat follows the best plan up.
+            hot, cold = temperatures(instance, max(first_value, value, key=abs), sensors, cycle)
             schedule = {"phase": phase, "per_step": 1 / steps, "per_second": per_second}
             steps_left = first_step + steps - rounds.steps
             order = {"plan": layout, "hot": hot, "cold": cold, **schedule}
@@ -59,4 +61,5 @@ def search_budget(instance: Instance, run: Run, crew: Crew, start: Array) -> Fou
             if length >= LONG_CYCLE and reports and int(phase * MEETINGS) > met:
                 met = int(phase * MEETINGS)
                 layout = max(reports, key=lambda report: report["layout_value"])["layout"]
+        cycle += 1
     return found
