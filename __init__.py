@@ -9,9 +9,9 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "InputError": ".core.errors",
-    "Cancelled": ".core.errors",
-    "Progress": ".core.progress",
+    "InputError": ".core.common.errors",
+    "Cancelled": ".core.common.errors",
+    "Progress": ".core.common.progress",
     **dict.fromkeys(("Result", "plan", "evaluate", "curve", "compare"), ".headless.api"),
     **dict.fromkeys(("generate_paths", "import_network", "estimate", "simulate"), ".headless.api"),
 }

@@ -12,8 +12,8 @@ from checkout import ROOT, load_package
 
 load_package()
 
-from pathsight.core.options import Options  # noqa: E402
-from pathsight.core.study import Request, Study, prepare  # noqa: E402
+from pathsight.core.study.options import Options  # noqa: E402
+from pathsight.core.study.study import Request, Study, prepare  # noqa: E402
 from pathsight.headless.reading import load  # noqa: E402
 
 BENCH = ROOT.parent / "shared" / "data" / "bench"

@@ -15,10 +15,10 @@ import numpy as np
 import tasks
 from peers import peer_plan
 
-from pathsight.core import solve as solver
-from pathsight.core.problem import Goal
-from pathsight.core.progress import Progress
-from pathsight.core.recount import recount
+from pathsight.core.common.progress import Progress
+from pathsight.core.model.problem import Goal
+from pathsight.core.model.recount import recount
+from pathsight.core.solvers import solve as solver
 from pathsight.core.solvers.instance import reduce_problem
 
 Figures = dict[str, Any]

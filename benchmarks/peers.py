@@ -11,7 +11,7 @@ import time
 
 import numpy as np
 
-from pathsight.core.arrays import Array
+from pathsight.core.common.arrays import Array
 from pathsight.core.solvers import highs
 from pathsight.core.solvers.greedy import ROWS_AT_ONCE, complete
 from pathsight.core.solvers.instance import Instance

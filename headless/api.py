@@ -11,11 +11,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError
+from ..core.common.errors import InputError
+from ..core.common.language import tr
+from ..core.common.progress import Progress
 from ..core.formats.files import LAYOUT_ROLES, split_address
 from ..core.jobs.catalogue import JOBS
-from ..core.language import tr
-from ..core.progress import Progress
 from ..core.results import output
 from .frames import output_frame, transform
 from .reading import load

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..core import sample
-from ..core.errors import Cancelled, InputError
+from ..core.common import sample
+from ..core.common.errors import Cancelled, InputError
+from ..core.common.language import tr
+from ..core.common.version import VERSION
 from ..core.jobs.catalogue import JOBS, Job
-from ..core.language import tr
-from ..core.options import SPECS
+from ..core.study.options import SPECS
+from ..core.study.wording import help_text
 from ..core.tables.columns import COLUMNS, flag
-from ..core.version import VERSION
-from ..core.wording import help_text
 from .api import run
 from .terminal import Terminal
 from .writing import FORMATS

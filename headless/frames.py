@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.common.arrays import Array
+from ..core.common.language import tr
 from ..core.geometry.wkb import parse_wkb
-from ..core.language import tr
 from ..core.results.output import Output
 from ..core.tables.table import Table, as_text
 

@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError
+from ..core.common.errors import InputError
+from ..core.common.language import tr
 from ..core.formats.aequilibrae import read_only
 from ..core.formats.files import choose_layer, read_file
-from ..core.language import tr
 from ..core.results.geopackage import quoted
 from ..core.tables.columns import Reading
 from ..core.tables.table import Table

@@ -7,8 +7,8 @@ import sys
 from contextlib import suppress
 from typing import TextIO
 
-from ..core.language import tr
-from ..core.progress import Progress
+from ..core.common.language import tr
+from ..core.common.progress import Progress
 
 WIDTH = 30
 

@@ -7,10 +7,10 @@ import warnings
 from collections.abc import Collection
 from pathlib import Path
 
-from ..core.errors import InputError
-from ..core.language import tr
-from ..core.problem import require_choice
-from ..core.progress import Progress
+from ..core.common.errors import InputError
+from ..core.common.language import tr
+from ..core.common.progress import Progress
+from ..core.model.problem import require_choice
 from ..core.results import geopackage
 from ..core.results.files import fit_shapefile, save_csv, save_style, save_summary
 from ..core.results.output import Output, Result

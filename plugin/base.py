@@ -14,12 +14,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.errors import Cancelled, InputError
+from ..core.common.errors import Cancelled, InputError
+from ..core.common.language import tr
+from ..core.common.resources import RESOURCES
 from ..core.formats.files import LAYOUT_ROLES
 from ..core.jobs.catalogue import JOBS
-from ..core.language import tr
-from ..core.results.files import RESOURCES
-from ..core.wording import label
+from ..core.study.wording import label
 from . import parameters as build
 from .crs import transformer
 from .destinations import Destinations

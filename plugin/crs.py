@@ -12,7 +12,7 @@ from qgis.core import (
     QgsLineString,
 )
 
-from ..core.arrays import Array
+from ..core.common.arrays import Array
 from ..core.geometry.space import Transform
 from ..core.geometry.wkb import parse_wkb
 

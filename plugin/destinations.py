@@ -17,9 +17,9 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ..core.errors import Cancelled, InputError
-from ..core.language import tr
-from ..core.progress import Progress
+from ..core.common.errors import Cancelled, InputError
+from ..core.common.language import tr
+from ..core.common.progress import Progress
 from ..core.results.files import save_style, save_summary
 from ..core.results.output import Output, Result
 from ..core.results.staging import Staging

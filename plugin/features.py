@@ -9,9 +9,9 @@ from typing import Any
 from qgis.core import Qgis, QgsFeature, QgsField, QgsFields, QgsGeometry, QgsWkbTypes
 from qgis.PyQt import QtCore
 
+from ..core.common.limits import require_within
+from ..core.common.progress import Progress
 from ..core.geometry.wkb import parse_wkb
-from ..core.limits import require_within
-from ..core.progress import Progress
 from ..core.results.output import Output
 from ..core.tables.table import Shapes, Table, as_text
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.progress import Progress
+from ..core.common.progress import Progress
 
 
 class Feedback(Progress):

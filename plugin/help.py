@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..core.language import later
+from ..core.common.language import later
 
 GROUPS = {
     "prepare": later("1. Prepare data"),

@@ -7,8 +7,8 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
-from ..core.language import set_translator
-from ..core.results.files import RESOURCES
+from ..core.common.language import set_translator
+from ..core.common.resources import RESOURCES
 from .provider import PathSightProvider
 
 CONTEXT = "PathSight"

@@ -23,10 +23,10 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..core.language import tr
-from ..core.options import POSITIVE, SPECS
+from ..core.common.language import tr
+from ..core.study.options import POSITIVE, SPECS
+from ..core.study.wording import help_text, label
 from ..core.tables.columns import COLUMNS
-from ..core.wording import help_text, label
 from .crs import crs_text
 from .features import plain
 from .help import CHOICES, OUTPUTS

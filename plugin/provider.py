@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.results.files import RESOURCES
-from ..core.version import VERSION
+from ..core.common.resources import RESOURCES
+from ..core.common.version import VERSION
 from .algorithms.budget_curve import BudgetCurve
 from .algorithms.compare_methods import CompareMethods
 from .algorithms.estimate_flows import EstimateFlows

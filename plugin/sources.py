@@ -22,9 +22,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ..core.errors import InputError
+from ..core.common.errors import InputError
+from ..core.common.language import tr
 from ..core.formats.files import choose_layer, read_file, split_address, table_kind, with_full_text
-from ..core.language import tr
 from ..core.tables.columns import Reading, matching, vocabulary
 from ..core.tables.table import Table
 from .crs import crs_text

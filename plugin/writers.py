@@ -8,9 +8,9 @@ from typing import Any
 
 from qgis.core import QgsCoordinateTransformContext, QgsMemoryProviderUtils, QgsVectorFileWriter
 
-from ..core.errors import InputError
-from ..core.language import tr
-from ..core.progress import Progress
+from ..core.common.errors import InputError
+from ..core.common.language import tr
+from ..core.common.progress import Progress
 from ..core.results.files import fit_shapefile, save_csv, save_style, style_file
 from ..core.results.output import Output
 from ..core.results.staging import Staging

@@ -13,7 +13,7 @@ from checkout import load_package
 load_package()
 
 import pathsight  # noqa: E402
-from pathsight.core import sample  # noqa: E402
+from pathsight.core.common import sample  # noqa: E402
 from pathsight.core.results.files import save_csv  # noqa: E402
 from pathsight.core.results.output import Output  # noqa: E402
 

@@ -4,8 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
-from pathsight.core.arrays import Ragged
-from pathsight.core.problem import Goal, Problem, Sites
+from pathsight.core.common.arrays import Ragged
+from pathsight.core.model.problem import Goal, Problem, Sites
 
 
 def random_problem(seed, links=7, paths=9, rich=False, **goal):

@@ -2,7 +2,7 @@
 
 from qgis.core import QgsProcessingFeedback, QgsProject, QgsVectorLayer
 
-from pathsight.core import sample
+from pathsight.core.common import sample
 
 TOWN = {"LINKS": str(sample.FILES["links"]), "PATHS": str(sample.FILES["paths"])}
 QUICK = {"ITERATIONS": 100, "WORKERS": 1}

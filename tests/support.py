@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from pathsight.core.common.progress import Progress
 from pathsight.core.formats.files import read_file
 from pathsight.core.jobs.catalogue import JOBS
-from pathsight.core.progress import Progress
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"

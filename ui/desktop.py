@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu
 
-from ..core.language import tr
+from ..core.common.language import tr
 from ..plugin.base import ICON
 from ..plugin.provider import ALGORITHMS
 from .panel import ResultsPanel

@@ -23,9 +23,9 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..core.errors import InputError
-from ..core.language import tr
-from ..core.progress import Progress, Stage
+from ..core.common.errors import InputError
+from ..core.common.language import tr
+from ..core.common.progress import Progress, Stage
 from ..core.reports.plan import headline, key_figures
 from ..plugin.crs import crs_of
 from ..plugin.events import EVENTS

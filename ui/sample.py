@@ -6,8 +6,8 @@ from typing import Any
 
 from qgis.core import QgsLineSymbol, QgsMarkerSymbol, QgsProject, QgsVectorLayer
 
-from ..core import sample
-from ..core.language import later, tr
+from ..core.common import sample
+from ..core.common.language import later, tr
 
 TITLES = {
     "zones": later("Zones"),

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.analysis.draft import Draft
-from ..core.language import tr
-from ..core.progress import some
-from ..core.recount import AMBIGUOUS, IDENTIFIED, UNSEEN
+from ..core.common.language import tr
+from ..core.common.progress import some
+from ..core.model.recount import AMBIGUOUS, IDENTIFIED, UNSEEN
 from ..core.results.drawing import with_walks
 from ..core.results.output import Output
 from ..core.results.plan_tables import sensors_table

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..language import tr
-from ..problem import Problem
-from ..progress import Progress, Stage
-from ..solve import METHODS, Plan, Search, refusal, solve
+from ..common.language import tr
+from ..common.progress import Progress, Stage
+from ..model.problem import Problem
 from ..solvers.instance import reduce_problem
 from ..solvers.matrix import fits, reduced_rows, row_count
+from ..solvers.solve import METHODS, Plan, Search, refusal, solve
 
 SHARES = (100, 25, 50, 75)  # of the best full plan's new sensors
 

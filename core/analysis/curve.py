@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
-from ..problem import Problem
-from ..progress import Progress, Stage
-from ..recount import recount
-from ..solve import Plan, Search, solve
+from ..common.arrays import Array
+from ..common.language import tr
+from ..common.progress import Progress, Stage
+from ..model.problem import Problem
+from ..model.recount import recount
+from ..solvers.solve import Plan, Search, solve
 from .stages import Point
 
 FULL_SHARE = 0.12  # of the time limit

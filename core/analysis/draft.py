@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Ragged, rows_of
+from ..common.arrays import Array, Ragged, rows_of
+from ..common.progress import Progress, Stage
+from ..model.recount import IDENTIFIED, recount
 from ..network.layouts import watched_arcs
-from ..progress import Progress, Stage
-from ..recount import IDENTIFIED, recount
-from ..study import Study
+from ..study.study import Study
 
 
 class Draft:

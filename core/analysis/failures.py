@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..problem import Problem
-from ..progress import Progress
+from ..common.arrays import Array
+from ..common.progress import Progress
+from ..model.problem import Problem
 from ..solvers.conflicts import near_pairs
 from ..solvers.order import differences, strength
 from ..solvers.partition import split_value

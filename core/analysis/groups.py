@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Ragged, run_bounds
-from ..problem import Problem
-from ..recount import IDENTIFIED, Recount
+from ..common.arrays import Array, Ragged, run_bounds
+from ..model.problem import Problem
+from ..model.recount import IDENTIFIED, Recount
 from ..solvers.order import differences
 
 SPLITTABLE = "needs a sensor"

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..problem import Problem
-from ..progress import Progress
+from ..common.arrays import Array
+from ..common.progress import Progress
+from ..model.problem import Problem
 from ..solvers.instance import TINY, Instance, restrict
 from ..solvers.objectives import Objective, Pairs, objective_of
 from ..solvers.partition import Partition

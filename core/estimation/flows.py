@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Ragged
-from ..problem import Problem
-from ..progress import Progress, Stage
+from ..common.arrays import Array, Ragged
+from ..common.progress import Progress, Stage
+from ..model.problem import Problem
 from .likelihood import Fit, relative_likelihood
 from .matching import embeddings
 from .trips import Trips

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Ragged, spans
-from ..progress import Progress
+from ..common.arrays import Array, Ragged, spans
+from ..common.progress import Progress
 
 CHUNK = 500  # signatures that are followed through the tree at once
 

@@ -7,12 +7,12 @@ from typing import Callable, NamedTuple, Optional
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..language import tr
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import some
 from ..network.directions import BA, read_ways
-from ..progress import some
-from ..study import Study
+from ..study.study import Study
 from ..tables.columns import Reading, first_filled, matching
 from ..tables.ids import Ids, id_texts
 from ..tables.table import Table

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
-from ..study import Study
+from ..common.arrays import Array
+from ..common.language import tr
+from ..study.study import Study
 from ..tables.columns import first_filled
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Ragged
-from ..errors import InputError
-from ..language import tr
-from ..limits import require_within
-from ..problem import Problem
+from ..common.arrays import Array, Ragged
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.limits import require_within
+from ..model.problem import Problem
 from .reads import Reads
 
 FIRST_SECOND = 1_767_596_400  # Monday 5 January 2026, 07:00

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Ragged
+from ..common.arrays import Array, Ragged
 from .reads import Reads
 
 ECHO_SECONDS = 5.0  # within this, a second read is a double even with another sensor's between

@@ -6,10 +6,10 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from ..errors import InputError
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.limits import require_within
 from ..geometry.wkb import parse_spatialite
-from ..language import tr
-from ..limits import require_within
 from ..tables.table import Table
 
 QUERIES = {

@@ -9,9 +9,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..language import tr
-from ..limits import limit
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.limits import limit
 from ..tables.columns import Reading
 from ..tables.table import Table
 from .grid import HEAD_ROWS, NumberedRow, build_table, find_header

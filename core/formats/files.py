@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 from typing import Callable, Optional
 
-from ..errors import InputError
-from ..language import tr
-from ..progress import some
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import some
 from ..tables.columns import Reading, squash, vocabulary
 from ..tables.table import Table
 from . import aequilibrae, gmns, matsim, sumo, tntp

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
 
-from ..errors import InputError
-from ..language import tr
-from ..limits import require_within
-from ..progress import Progress
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.limits import require_within
+from ..common.progress import Progress
 from ..tables.columns import TOTALS, matching, squash
 from ..tables.table import Table, as_text
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import IO, Any, NamedTuple
 from xml.parsers import expat  # nosec B407  # entities are refused below; expat fetches nothing
 
-from ..errors import InputError
-from ..language import tr
-from ..limits import require_within
-from ..progress import Progress
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.limits import require_within
+from ..common.progress import Progress
 
 BLOCK = 1 << 18
 DEEPEST = 200

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..language import tr
-from ..progress import Progress
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import Progress
 from ..tables.table import Table
 from .markup import attribute, elements
 from .routes import RouteCounter

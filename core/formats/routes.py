@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..limits import require_within
+from ..common.limits import require_within
 from ..tables.table import Table
 
 

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..language import tr
-from ..limits import limit, require_within
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.limits import limit, require_within
 from ..tables.columns import Reading
 
 BLOCK = 1 << 22

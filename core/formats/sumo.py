@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import Progress, some
 from ..geometry.shape import LINE, Shape
-from ..language import tr
-from ..progress import Progress, some
 from ..tables.table import Table
 from .markup import Element, attribute, elements
 from .routes import RouteCounter

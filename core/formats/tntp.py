@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..errors import InputError
-from ..language import tr
+from ..common.errors import InputError
+from ..common.language import tr
 from ..tables.columns import Reading
 from ..tables.table import Table
 from .grid import NumberedRow, build_table

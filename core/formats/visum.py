@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 from pathlib import Path
 
-from ..errors import InputError
-from ..language import tr
+from ..common.errors import InputError
+from ..common.language import tr
 from ..tables.columns import Reading, matching
 from ..tables.table import Table
 from .grid import NumberedRow, build_table

@@ -10,10 +10,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..language import tr
-from ..limits import require_within
-from ..progress import Progress, some
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.limits import require_within
+from ..common.progress import Progress, some
 from ..tables.table import Table
 from ..tables.times import SPREADSHEET_EPOCH_DAYS, iso
 from .grid import HEAD_ROWS, NumberedRow, build_table, find_header

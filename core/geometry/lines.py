@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets
+from ..common.arrays import Array, offsets
 from .space import Space
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 
 POINT, LINE, AREA = "point", "line", "area"
 KINDS = {"POINT": POINT, "LINESTRING": LINE, "POLYGON": AREA}

@@ -7,9 +7,9 @@ from typing import Callable, Optional
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..language import tr
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.language import tr
 
 # Front ends lend their projection library: (x and y, from CRS, to CRS) -> x and y, or None.
 Transform = Callable[[Array, str, str], Optional[Array]]

@@ -6,7 +6,7 @@ import struct
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .shape import AREA, LINE, POINT, Shape
 
 KINDS = {1: POINT, 2: LINE, 3: AREA}

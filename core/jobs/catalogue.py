@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Callable, NamedTuple
 
-from ..errors import InputError
+from ..common.errors import InputError
+from ..common.language import later, tr
+from ..common.progress import Progress, Stage
 from ..geometry.space import Transform
-from ..language import later, tr
-from ..options import Options
-from ..progress import Progress, Stage
 from ..results.output import Result
-from ..study import Request
+from ..study.options import Options
+from ..study.study import Request
 from ..tables.columns import COLUMNS, Reading, flag
 from ..tables.table import Table
 from . import comparison, flows, layouts, networks

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from ..analysis.comparison import Trial, compare_methods, matrix_size
 from ..analysis.curve import point_of
-from ..language import tr
-from ..progress import Stage
+from ..common.language import tr
+from ..common.progress import Stage
 from ..reports.comparison import comparison_report
 from ..results.output import Output, Result
-from ..study import Request, Study, prepare
+from ..study.study import Request, Study, prepare
 
 SECONDS_EACH = 10.0
 FIELDS: dict[str, type] = {

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.language import tr
+from ..common.progress import Stage
 from ..estimation.flows import BASES, FlowEstimate, arc_items, od_items, path_items, prior_shares
 from ..estimation.reads import Reads, read_reads
 from ..estimation.sensors import read_sensors
 from ..estimation.simulator import simulate as simulate_reads
 from ..estimation.trips import cut_trips
-from ..language import tr
-from ..progress import Stage
 from ..reports.flows import flows_report
 from ..results import flow_tables as tables
 from ..results.output import Result
-from ..study import Request, Study, prepare
+from ..study.study import Request, Study, prepare
 
 MOST_ZONES = 5000  # in a square matrix
 

@@ -12,17 +12,17 @@ from ..analysis.curve import budget_curve, point_of
 from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
 from ..analysis.stages import installation_order, stage_curve
-from ..arrays import Array
-from ..errors import InputError
-from ..language import tr
-from ..progress import Progress, Stage, some
-from ..recount import STATUSES, recount
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import Progress, Stage, some
+from ..model.recount import STATUSES, recount
 from ..reports.plan import headline, plan_report
 from ..results import plan_tables as tables
 from ..results.network_tables import generated_tables
 from ..results.output import Result
-from ..solve import Plan, refusal, solve
-from ..study import Request, Study, prepare
+from ..solvers.solve import Plan, refusal, solve
+from ..study.study import Request, Study, prepare
 
 PLAN_SECONDS, CURVE_SECONDS = 60.0, 80.0
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..language import tr
+from ..common.language import tr
 from ..network.attributes import arc_numbers
 from ..network.demand import read_demand
 from ..results import network_tables as tables
 from ..results.output import Result
-from ..study import Request, prepare
+from ..study.study import Request, prepare
 
 
 def paths(request: Request) -> Result:

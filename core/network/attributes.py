@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..tables.columns import Reading
 from ..tables.numbers import flags, numbers
 from .model import Network

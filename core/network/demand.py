@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
 from ..tables.columns import TOTALS, Reading, missing, squash
 from ..tables.ids import Ids, id_texts, require_distinct
 from ..tables.numbers import numbers

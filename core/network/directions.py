@@ -6,8 +6,8 @@ import re
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
 from ..tables.columns import Reading, first_filled, squash
 from ..tables.ids import loose
 from ..tables.table import Table

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.language import later, tr
+from ..common.progress import some
 from ..geometry.lines import Foot, heading
 from ..geometry.shape import POINT
-from ..language import later, tr
-from ..options import Options
-from ..progress import some
+from ..study.options import Options
 from ..tables.columns import Reading, first_filled, missing
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.language import tr
+from ..common.limits import require_within
+from ..common.progress import some
 from ..geometry.lines import chained
 from ..geometry.shape import LINE
 from ..geometry.space import Space, Transform
-from ..language import tr
-from ..limits import require_within
-from ..options import Options
-from ..progress import some
+from ..study.options import Options
 from ..tables.columns import Reading, first_filled, matching, missing, squash
 from ..tables.ids import Ids, distinct_ids, id_texts, natural, require_distinct
 from ..tables.numbers import flags

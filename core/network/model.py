@@ -8,7 +8,7 @@ from itertools import count, takewhile
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..geometry.lines import Lines
 from ..geometry.space import Space
 from ..tables.ids import Ids

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..common.language import tr
 from ..geometry.space import Space
-from ..language import tr
 from ..tables.columns import Reading, first_filled
 from ..tables.ids import Ids, id_texts, loose, require_distinct
 from ..tables.numbers import flags

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
-from ..limits import require_within
+from ..common.arrays import Array
+from ..common.language import tr
+from ..common.limits import require_within
 from ..tables.columns import COLUMNS, Reading, first_filled, missing
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers

@@ -7,11 +7,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..arrays import Ragged, offsets
-from ..errors import InputError
-from ..language import tr
-from ..limits import require_within
-from ..progress import some
+from ..common.arrays import Ragged, offsets
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.limits import require_within
+from ..common.progress import some
 from ..tables.columns import Reading, missing
 from ..tables.table import Table
 from .model import Network

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..common.language import tr
 from ..geometry.shape import POINT, WKT_HEAD, Shape, parse_wkt
 from ..geometry.space import Space
-from ..language import tr
 from ..tables.columns import COLUMNS, Reading, matching
 from ..tables.numbers import numbers
 from ..tables.table import Shapes, Table

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Callable
 
-from ..language import tr
+from ..common.language import tr
 from ..tables.sequences import Splitter
 from .model import Network
 

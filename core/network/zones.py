@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
+from ..common.arrays import Array
+from ..common.language import tr
+from ..common.progress import some
 from ..geometry.shape import AREA, centre, contains
-from ..language import tr
-from ..progress import some
 from ..tables.columns import Reading
 from ..tables.ids import Ids, id_texts, require_distinct
 from ..tables.table import Table

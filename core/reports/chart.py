@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from html import escape
 
 from ..analysis.stages import Point
-from ..language import tr
+from ..common.language import tr
 from .maps import BLUE, GREY, INK, ORANGE
 
 LEFT, RIGHT, TOP, BOTTOM = 48, 24, 30, 42

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..analysis.comparison import SHARES
-from ..language import tr
+from ..common.language import tr
 from ..results.output import Output, Result
-from ..study import Study
+from ..study.study import Study
 from .page import figures, listing, number, page, paragraph, section
 
 

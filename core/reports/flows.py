@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
 from ..results.output import Output, Result
-from ..study import Study
+from ..study.study import Study
 from .maps import flow_map
 from .page import figures, listing, number, page, paragraph, percent, section
 

@@ -7,12 +7,12 @@ from html import escape
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
+from ..model.recount import AMBIGUOUS, UNSEEN, Recount
 from ..network.model import Network
-from ..recount import AMBIGUOUS, UNSEEN, Recount
 from ..results.drawing import site_places
-from ..study import Study
+from ..study.study import Study
 
 SIZE, MARGIN, LEGEND = 900, 12, 34
 BLUE, ORANGE, VERMILION, GREY, INK = "#0072b2", "#e69f00", "#b3261e", "#c3cad1", "#1c2530"

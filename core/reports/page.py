@@ -8,13 +8,13 @@ from html import escape
 from itertools import islice
 from typing import Any
 
-from ..language import tr
-from ..options import SPECS
+from ..common.language import tr
+from ..common.version import VERSION
 from ..results.output import Output
-from ..study import Request
+from ..study.options import SPECS
+from ..study.study import Request
+from ..study.wording import label
 from ..tables.columns import flag
-from ..version import VERSION
-from ..wording import label
 
 STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1c2530;max-width:52em;margin:2em auto;padding:0 1em}

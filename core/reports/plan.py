@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..language import tr
-from ..recount import Recount
+from ..common.language import tr
+from ..model.recount import Recount
 from ..results.output import Result
-from ..study import Study
+from ..study.study import Study
 from .chart import curve_chart
 from .maps import plan_map
 from .page import figures, listing, number, page, paragraph, percent, section, table

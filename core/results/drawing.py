@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, Ragged
+from ..common.arrays import Array, Ragged
 from ..geometry.lines import middle
 from ..geometry.shape import LINE, POINT
 from ..geometry.wkb import coordinate_bytes, line_wkb, point_wkb

@@ -8,16 +8,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ..common.language import tr
+from ..common.progress import Progress
+from ..common.resources import RESOURCES
 from ..formats.delimited import write_csv
 from ..formats.files import FULL_TEXT
 from ..geometry.shape import to_wkt
 from ..geometry.wkb import parse_wkb
-from ..language import tr
-from ..progress import Progress
 from . import geopackage
 from .output import Output, Result
 
-RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 CSV_TYPES = {str: "String", int: "Integer64", float: "Real"}
 
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..estimation.flows import BASES, Misfit, Totals
 from ..estimation.reads import Reads
 from ..network.model import DIRECTIONS
-from ..study import Study
+from ..study.study import Study
 from ..tables.ids import distinct_ids
 from ..tables.times import iso
 from .drawing import with_arcs, with_lines

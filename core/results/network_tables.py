@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..network.demand import Demand
 from ..network.model import Network
 from ..routing.generate import Unrouted
-from ..study import Study
+from ..study.study import Study
 from ..tables.sequences import Splitter
 from .drawing import with_arcs, with_points
 from .output import Output

@@ -9,9 +9,9 @@ from typing import Any, Callable, Optional
 import numpy as np
 
 from ..analysis.stages import Point
-from ..arrays import Array
+from ..common.arrays import Array
 from ..network.truncation import CUT_LENGTHS
-from ..study import Study
+from ..study.study import Study
 
 Geometries = Callable[[], Iterable[Optional[bytes]]]
 

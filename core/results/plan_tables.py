@@ -9,10 +9,10 @@ import numpy as np
 
 from ..analysis.groups import Group
 from ..analysis.stages import Point
-from ..arrays import Array, rows_of
-from ..progress import some
-from ..recount import STATUSES, Recount
-from ..study import Study
+from ..common.arrays import Array, rows_of
+from ..common.progress import some
+from ..model.recount import STATUSES, Recount
+from ..study.study import Study
 from .drawing import site_places, with_points, with_walks
 from .output import Output
 

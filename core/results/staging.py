@@ -7,8 +7,8 @@ import tempfile
 from pathlib import Path
 from types import TracebackType
 
-from ..errors import InputError
-from ..language import tr
+from ..common.errors import InputError
+from ..common.language import tr
 
 # What belongs to an earlier file of that name, and would be wrong beside a new one.
 SIDECARS = {

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
 from ..network.attributes import arc_numbers
 from ..network.model import Network
 from ..tables.columns import Reading, first_filled

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Ragged
-from ..language import tr
-from ..limits import require_within
+from ..common.arrays import Array, Ragged
+from ..common.language import tr
+from ..common.limits import require_within
+from ..common.progress import Progress, some
 from ..network.demand import Demand
 from ..network.model import Network
 from ..network.path_set import PathSet, merge_rows
 from ..network.zones import zone_nodes
-from ..options import Options
-from ..progress import Progress, some
+from ..study.options import Options
 from ..tables.columns import Reading, missing
 from ..tables.table import Table
 from .costs import routing_costs

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
-from ..language import tr
+from ..common.errors import InputError
+from ..common.language import tr
 from .graph import Graph
 from .trees import Trees, within
 

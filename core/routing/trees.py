@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .graph import Graph
 
 CELLS = 30_000_000  # destinations times vertices that are in memory at once

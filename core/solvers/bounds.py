@@ -7,7 +7,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..arrays import Array, Ragged
+from ..common.arrays import Array, Ragged
 from . import highs
 from .instance import Instance
 from .rows import Row, Rows, pack

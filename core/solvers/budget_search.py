@@ -11,7 +11,7 @@ import time
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .instance import TINY, Instance
 from .objectives import objective_of
 from .partition import Partition

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, Ragged, rows_of, spans
+from ..common.arrays import Array, Ragged, rows_of, spans
 from .instance import Instance
 from .signatures import Signatures
 

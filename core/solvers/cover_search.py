@@ -12,7 +12,7 @@ import time
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .instance import TINY, Instance
 from .rows import RowFinder, Rows, undominated
 from .weighting import BARRED, RedundantRows, WeightedRows

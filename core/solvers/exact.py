@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..language import tr
+from ..common.language import tr
 from ..workers.crew import Crew
 from .bounds import reaches, rounded_up
 from .greedy import ROWS_AT_ONCE, johnson, value_of

@@ -6,7 +6,7 @@ from typing import Any, Callable, Protocol
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .instance import TINY, Instance
 from .matrix import RowCover
 from .objectives import Objective, Pairs, objective_of

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Ragged, random_words, rows_of, run_bounds
-from ..problem import Problem
+from ..common.arrays import Array, Ragged, random_words, rows_of, run_bounds
+from ..model.problem import Problem
 
 TIE_BREAK = 1e-7  # of the mean flow: a path with no flow is still worth a spare sensor
 TINY = 1e-8  # gains and costs that differ by less are equal

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, Ragged, rows_of, spans
+from ..common.arrays import Array, Ragged, rows_of, spans
 from .instance import Instance
 from .rows import Rows, differing_links, undominated
 from .signatures import Signatures

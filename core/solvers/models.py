@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, Ragged
+from ..common.arrays import Array, Ragged
 from .instance import Instance
 from .matrix import all_pairs
 from .rows import Row, differing_links, undominated

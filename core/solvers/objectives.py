@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, random_words, run_bounds, spans
+from ..common.arrays import Array, random_words, run_bounds, spans
 from .instance import Instance
 
 FEW_ENTRIES, FEW_CELLS = 10_000, 30_000

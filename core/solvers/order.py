@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
-from ..arrays import Array
+from ..common.arrays import Array
 
 Swap = tuple[int, int]
 

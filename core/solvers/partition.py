@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets
+from ..common.arrays import Array, offsets
 from .instance import Instance
 from .objectives import Objective
 from .signatures import Signatures, Split

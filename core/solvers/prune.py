@@ -6,8 +6,8 @@ import time
 
 import numpy as np
 
-from ..arrays import Array
-from ..progress import Progress
+from ..common.arrays import Array
+from ..common.progress import Progress
 from .greedy import ROWS_AT_ONCE
 from .instance import TINY, Instance
 from .objectives import Pairs, objective_of

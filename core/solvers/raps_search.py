@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Ragged
+from ..common.arrays import Array, Ragged
 from .greedy import ROWS_AT_ONCE, build
 from .instance import TINY, Instance
 from .matrix import RowCover

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
 from ..workers.crew import Crew
 from .instance import Instance
 from .run import Run

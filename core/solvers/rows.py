@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Ragged, rows_of, run_bounds
+from ..common.arrays import Array, Ragged, rows_of, run_bounds
 from .conflicts import collisions, near_pairs
 from .instance import Instance
 from .order import ordered_row

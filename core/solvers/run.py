@@ -7,11 +7,11 @@ import os
 import time
 from dataclasses import dataclass, field, replace
 
-from ..arrays import Array
-from ..errors import InputError
-from ..language import tr
-from ..problem import require_number
-from ..progress import Progress
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import Progress
+from ..model.problem import require_number
 from .rows import Rows
 
 MAX_WORKERS = 256

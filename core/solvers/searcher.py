@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from . import bounds, highs, models
 from .budget_search import BudgetSearch
 from .cover_search import CoverSearch

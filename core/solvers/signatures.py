@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, offsets, run_bounds
+from ..common.arrays import Array, offsets, run_bounds
 from .instance import Instance
 
 ONE = np.uint64(1)

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
 from .greedy import johnson, value_of
 from .instance import TINY, Instance, without_twins
 from .objectives import Pairs

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..workers.crew import Crew
 from .greedy import value_of
 from .instance import TINY, Instance

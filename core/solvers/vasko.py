@@ -6,8 +6,8 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, Ragged
-from ..language import tr
+from ..common.arrays import Array, Ragged
+from ..common.language import tr
 from .greedy import ROWS_AT_ONCE, build, complete, johnson, spend_rest
 from .instance import Instance
 from .matrix import MAX_ROWS, RowCover, fits, reduced_rows, row_room, uncovered_sample

@@ -10,7 +10,7 @@ from array import array
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from .instance import Instance
 from .rows import Row, Rows
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..language import later, tr
-from ..progress import Progress, some
+from ..common.language import later, tr
+from ..common.progress import Progress, some
 from .table import Table
 
 

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
 
-from ..language import tr
+from ..common.language import tr
 from .table import Table
 
 WHOLE = re.compile(r"(-?\d+)\.0+")

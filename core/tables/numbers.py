@@ -7,8 +7,8 @@ import unicodedata
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
 from .table import Table
 
 DECIMALS = ("auto", "point", "comma")

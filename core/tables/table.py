@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Optional
 
-from ..errors import InputError
+from ..common.errors import InputError
+from ..common.language import tr
 from ..geometry.shape import Shape
-from ..language import tr
 
 Shapes = list[Optional[Shape]]
 PADDING = " \t\r\n\x00\ufeff\u200b"

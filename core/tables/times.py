@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
+from ..common.arrays import Array
+from ..common.language import tr
 from .table import Table
 
 TIME_FORMATS = ("auto", "day-first", "month-first", "seconds", "spreadsheet")

@@ -6,8 +6,8 @@ import time
 from collections.abc import Sequence
 from typing import Any, Union
 
-from ..language import tr
-from ..progress import Progress
+from ..common.language import tr
+from ..common.progress import Progress
 from .interpreter import find_interpreter
 from .worker import LocalWorker, ProcessWorker
 

@@ -7,7 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..arrays import Array, Ragged
+from ..common.arrays import Array, Ragged
 
 
 def encode(message: Any) -> bytes:

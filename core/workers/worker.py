@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..language import tr
+from ..common.language import tr
 from .interpreter import start
 from .messages import encode, receive
 

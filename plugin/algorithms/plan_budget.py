@@ -6,8 +6,8 @@ from typing import Any
 
 from qgis.core import QgsProcessingException
 
+from ...core.common.language import tr
 from ...core.jobs.layouts import PLAN_SECONDS
-from ...core.language import tr
 from ..base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
 from ..parameters import is_set
 

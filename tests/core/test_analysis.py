@@ -6,10 +6,10 @@ from pathsight.core.analysis.curve import budget_curve, point_of
 from pathsight.core.analysis.failures import losses, weak_pairs
 from pathsight.core.analysis.groups import problem_groups
 from pathsight.core.analysis.stages import installation_order, stage_curve
-from pathsight.core.progress import Progress
-from pathsight.core.recount import recount
-from pathsight.core.solve import Search
+from pathsight.core.common.progress import Progress
+from pathsight.core.model.recount import recount
 from pathsight.core.solvers.run import StopRule
+from pathsight.core.solvers.solve import Search
 
 GOALS = [{}, {"ordered": True}, {"target": "od"}, {"target": "od", "ordered": True}]
 each_goal = pytest.mark.parametrize("goal", GOALS)

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from pathsight.core.errors import InputError
+from pathsight.core.common.errors import InputError
 from pathsight.core.results.staging import Staging
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import brute
-from pathsight.core.arrays import Ragged
-from pathsight.core.solve import Search, solve
+from pathsight.core.common.arrays import Ragged
 from pathsight.core.solvers.run import StopRule
+from pathsight.core.solvers.solve import Search, solve
 from pathsight.core.workers import crew
 from pathsight.core.workers.interpreter import candidates, works
 from pathsight.core.workers.messages import encode, receive

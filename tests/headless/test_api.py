@@ -4,7 +4,7 @@ import pandas
 import pytest
 
 import pathsight
-from pathsight.core import sample
+from pathsight.core.common import sample
 
 
 @pytest.fixture(scope="module")

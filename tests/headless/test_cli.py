@@ -5,7 +5,7 @@ from contextlib import closing
 import geopandas
 import pytest
 
-from pathsight.core import sample
+from pathsight.core.common import sample
 from pathsight.core.jobs.catalogue import JOBS
 from pathsight.headless.cli import main
 from support import LINKS, PATHS, read_csv

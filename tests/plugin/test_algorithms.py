@@ -11,7 +11,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from in_qgis import QUICK, TOWN, Feedback, layer_of, legend, load, run, values
-from pathsight.core import sample
+from pathsight.core.common import sample
 from support import LINKS, OD, PATHS, SHARED, children, needs_shared
 from untidy import FORMS, SUFFIXES
 

@@ -10,8 +10,8 @@ import zipfile
 
 import pytest
 
-from pathsight.core import sample
-from pathsight.core.version import VERSION
+from pathsight.core.common import sample
+from pathsight.core.common.version import VERSION
 from support import ROOT
 
 

@@ -5,7 +5,7 @@ import pytest
 from qgis_process import QgisProcess
 
 from in_qgis import TOWN, legend, values
-from pathsight.core import sample
+from pathsight.core.common import sample
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from pathsight.core.errors import InputError
+from pathsight.core.common.errors import InputError
 from pathsight.core.results.files import save_csv
 from support import SHARED, column, needs_shared, rows, run, warned
 

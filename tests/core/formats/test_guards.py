@@ -6,8 +6,8 @@ import zipfile
 import numpy as np
 import pytest
 
-from pathsight.core import limits
-from pathsight.core.errors import InputError
+from pathsight.core.common import limits
+from pathsight.core.common.errors import InputError
 from pathsight.core.formats.delimited import read_delimited, write_csv
 from pathsight.core.tables.columns import Reading
 from support import LINKS, PATHS, read_csv, run

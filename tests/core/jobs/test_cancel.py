@@ -2,8 +2,8 @@ from contextlib import suppress
 
 import pytest
 
-from pathsight.core.errors import Cancelled
-from pathsight.core.progress import Progress
+from pathsight.core.common.errors import Cancelled
+from pathsight.core.common.progress import Progress
 from support import LINKS, PATHS, children, rows, run
 
 

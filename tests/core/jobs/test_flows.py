@@ -4,10 +4,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from pathsight.core.arrays import Ragged
-from pathsight.core.errors import InputError
+from pathsight.core.common.arrays import Ragged
+from pathsight.core.common.errors import InputError
+from pathsight.core.common.progress import Progress
 from pathsight.core.estimation.matching import embeddings
-from pathsight.core.progress import Progress
 from pathsight.core.results.files import save_csv
 from support import LINKS, PATHS, Log, bench, column, needs_shared, rows, run, warned
 

@@ -1,9 +1,9 @@
 import pytest
 
 from pathsight.core.analysis.draft import Draft
-from pathsight.core.errors import InputError
+from pathsight.core.common.errors import InputError
 from pathsight.core.results.files import save_csv
-from pathsight.core.solve import METHODS
+from pathsight.core.solvers.solve import METHODS
 from support import LINKS, PATHS, Log, column, rows, run, warned
 
 

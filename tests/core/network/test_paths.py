@@ -1,6 +1,6 @@
 import pytest
 
-from pathsight.core.errors import InputError
+from pathsight.core.common.errors import InputError
 from support import LINKS, PATHS, column, rows, run, warned
 
 TWO_WAY = "link_id,a_node,b_node,direction\n1,A,B,0\n2,C,B,0\n3,C,D,1\n4,C,D,1\n5,E,D,-1\n"

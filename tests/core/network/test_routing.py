@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from pathsight.core.errors import InputError
+from pathsight.core.common.errors import InputError
 from pathsight.core.results.files import save_csv
 from support import LINKS, OD, column, rows, run, warned
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import brute
-from pathsight.core.errors import InputError
-from pathsight.core.solve import METHODS, Search, solve
+from pathsight.core.common.errors import InputError
 from pathsight.core.solvers import highs
 from pathsight.core.solvers.run import StopRule
+from pathsight.core.solvers.solve import METHODS, Search, solve
 
 SERVED = [method for method in METHODS if method != "exact" or highs.available()]
 

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import brute
-from pathsight.core.arrays import Ragged
-from pathsight.core.solve import Search, solve
+from pathsight.core.common.arrays import Ragged
 from pathsight.core.solvers import matrix, vasko
 from pathsight.core.solvers.greedy import johnson
 from pathsight.core.solvers.instance import reduce_problem, restrict
@@ -13,6 +12,7 @@ from pathsight.core.solvers.objectives import objective_of
 from pathsight.core.solvers.partition import Partition
 from pathsight.core.solvers.rows import undominated
 from pathsight.core.solvers.run import Run, StopRule
+from pathsight.core.solvers.solve import Search, solve
 from pathsight.core.solvers.weighting import BARRED, WeightedRows
 from support import Log
 

@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from pathsight.core.errors import InputError
+from pathsight.core.common.errors import InputError
 from pathsight.core.tables.ids import Ids, id_texts
 from pathsight.core.tables.numbers import flags, numbers
 from pathsight.core.tables.sequences import Splitter

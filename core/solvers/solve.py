@@ -8,23 +8,23 @@ from typing import Callable
 
 import numpy as np
 
-from .arrays import Array
-from .errors import InputError
-from .language import tr
-from .problem import Goal, Problem, require_choice, require_number
-from .progress import Progress
-from .recount import Recount, recount
-from .solvers import highs
-from .solvers.bounds import lower_bound, reaches
-from .solvers.exact import exact
-from .solvers.greedy import ROWS_AT_ONCE, johnson, value_of
-from .solvers.instance import TINY, Instance, reduce_problem
-from .solvers.meta_raps import meta_raps
-from .solvers.prune import prune
-from .solvers.rows import RowFinder
-from .solvers.run import Found, Run, StopRule, worker_count
-from .solvers.tabu import tabu
-from .solvers.vasko import ROW_FUNCTIONS, vasko
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import Progress
+from ..model.problem import Goal, Problem, require_choice, require_number
+from ..model.recount import Recount, recount
+from . import highs
+from .bounds import lower_bound, reaches
+from .exact import exact
+from .greedy import ROWS_AT_ONCE, johnson, value_of
+from .instance import TINY, Instance, reduce_problem
+from .meta_raps import meta_raps
+from .prune import prune
+from .rows import RowFinder
+from .run import Found, Run, StopRule, worker_count
+from .tabu import tabu
+from .vasko import ROW_FUNCTIONS, vasko
 
 # Models store a method by its position here: add new ones at the end.
 METHODS: dict[str, Callable[[Instance, Run], Found]] = {

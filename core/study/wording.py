@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .language import later, tr
-from .tables.columns import COLUMNS
+from ..common.language import later, tr
+from ..tables.columns import COLUMNS
 
 TEXTS = {
     "links": (

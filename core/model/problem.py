@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Array, Ragged
-from .errors import InputError
-from .language import tr
+from ..common.arrays import Array, Ragged
+from ..common.errors import InputError
+from ..common.language import tr
 
 OBJECTIVES = ("flow", "paths", "pairs")
 TARGETS = ("paths", "od")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, Ragged, rows_of
+from ..common.arrays import Array, Ragged, rows_of
 from .problem import Problem
 
 STATUSES = ("identified", "ambiguous", "unseen")

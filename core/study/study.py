@@ -6,23 +6,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Array, Ragged
-from .errors import InputError
-from .geometry.space import Transform
-from .language import tr
-from .network.attributes import arc_flags, arc_numbers
-from .network.demand import read_demand
-from .network.layouts import WHICH_PIECE, Layout, read_layout
-from .network.links import read_network
-from .network.model import DIRECTIONS, PIECE, Network
-from .network.path_set import PathSet
-from .network.paths import read_paths
+from ..common.arrays import Array, Ragged
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import Progress, Stage
+from ..geometry.space import Transform
+from ..model.problem import Problem, Sites
+from ..network.attributes import arc_flags, arc_numbers
+from ..network.demand import read_demand
+from ..network.layouts import WHICH_PIECE, Layout, read_layout
+from ..network.links import read_network
+from ..network.model import DIRECTIONS, PIECE, Network
+from ..network.path_set import PathSet
+from ..network.paths import read_paths
+from ..routing.generate import Unrouted, generate_paths
+from ..tables.columns import COLUMNS, Reading, matching
+from ..tables.table import Table
 from .options import Options
-from .problem import Problem, Sites
-from .progress import Progress, Stage
-from .routing.generate import Unrouted, generate_paths
-from .tables.columns import COLUMNS, Reading, matching
-from .tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .results.files import RESOURCES
+from .resources import RESOURCES
 
 FOLDER = RESOURCES / "sample"
 FILES = {

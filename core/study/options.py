@@ -9,15 +9,15 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any, NamedTuple
 
-from .errors import InputError
-from .language import tr
-from .problem import MAX_REDUNDANCY, OBJECTIVES, TARGETS, Goal
-from .progress import Progress
-from .solve import METHODS, Search
-from .solvers.run import MAX_WORKERS, StopRule
-from .tables.columns import COLUMNS, Reading, flag
-from .tables.numbers import DECIMALS
-from .tables.times import TIME_FORMATS
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import Progress
+from ..model.problem import MAX_REDUNDANCY, OBJECTIVES, TARGETS, Goal
+from ..solvers.run import MAX_WORKERS, StopRule
+from ..solvers.solve import METHODS, Search
+from ..tables.columns import COLUMNS, Reading, flag
+from ..tables.numbers import DECIMALS
+from ..tables.times import TIME_FORMATS
 
 POSITIVE = 1e-9  # as `least`: above zero
 

@@ -1,0 +1,1 @@
+"""What every other part of the core uses: arrays, errors, messages, limits and progress."""
