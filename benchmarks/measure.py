@@ -19,7 +19,7 @@ from pathsight.core.common.progress import Progress
 from pathsight.core.model.problem import Goal
 from pathsight.core.model.recount import recount
 from pathsight.core.solvers import solve as solver
-from pathsight.core.solvers.instance import reduce_problem
+from pathsight.core.solvers.kernels.instance import reduce_problem
 
 Figures = dict[str, Any]
 

@@ -12,14 +12,14 @@ import time
 import numpy as np
 
 from pathsight.core.common.arrays import Array
-from pathsight.core.solvers import highs
-from pathsight.core.solvers.greedy import ROWS_AT_ONCE, complete
-from pathsight.core.solvers.instance import Instance
-from pathsight.core.solvers.matrix import fits, reduced_rows
-from pathsight.core.solvers.prune import prune
-from pathsight.core.solvers.rows import RowFinder, Rows, pack, undominated
-from pathsight.core.solvers.run import Run, StopRule
-from pathsight.core.solvers.tabu import tabu
+from pathsight.core.solvers.exact import highs
+from pathsight.core.solvers.greedy.construction import ROWS_AT_ONCE, complete
+from pathsight.core.solvers.greedy.prune import prune
+from pathsight.core.solvers.kernels.explicit_rows import fits, reduced_rows
+from pathsight.core.solvers.kernels.instance import Instance
+from pathsight.core.solvers.kernels.lazy_rows import RowFinder, Rows, pack, undominated
+from pathsight.core.solvers.method import Run, StopRule
+from pathsight.core.solvers.tabu.leader import tabu
 
 
 def with_cp_sat(rows: Rows, links: int, seconds: float) -> Array | None:

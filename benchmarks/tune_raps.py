@@ -13,11 +13,11 @@ from typing import Any
 import instances
 from cases import BUDGETS, FULL, SIOUX
 
-from pathsight.core.solvers.greedy import value_of
-from pathsight.core.solvers.instance import Instance, reduce_problem
-from pathsight.core.solvers.meta_raps import meta_raps
-from pathsight.core.solvers.raps_search import RapsSettings
-from pathsight.core.solvers.run import Run, StopRule
+from pathsight.core.solvers.greedy.construction import value_of
+from pathsight.core.solvers.kernels.instance import Instance, reduce_problem
+from pathsight.core.solvers.method import Run, StopRule
+from pathsight.core.solvers.raps.leader import meta_raps
+from pathsight.core.solvers.raps.steps import RapsSettings
 
 LEVELS: dict[str, tuple[Any, ...]] = {
     "priority": (0.05, 0.3, 0.6),

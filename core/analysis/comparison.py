@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..common.language import tr
 from ..common.progress import Progress, Stage
 from ..model.problem import Problem
-from ..solvers.instance import reduce_problem
-from ..solvers.matrix import fits, reduced_rows, row_count
+from ..solvers.kernels.explicit_rows import fits, reduced_rows, row_count
+from ..solvers.kernels.instance import reduce_problem
 from ..solvers.solve import METHODS, Plan, Search, refusal, solve
 
 SHARES = (100, 25, 50, 75)  # of the best full plan's new sensors

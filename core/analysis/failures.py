@@ -9,11 +9,11 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.progress import Progress
 from ..model.problem import Problem
-from ..solvers.conflicts import near_pairs
-from ..solvers.order import differences, strength
-from ..solvers.partition import split_value
-from ..solvers.rows import differing_links
-from ..solvers.signatures import Signatures
+from ..solvers.kernels.conflicts import near_pairs
+from ..solvers.kernels.lazy_rows import differing_links
+from ..solvers.kernels.partition import split_value
+from ..solvers.kernels.read_order import differences, strength
+from ..solvers.kernels.signatures import Signatures
 from .stages import layout_instance, measures
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..common.arrays import Array, Ragged, run_bounds
 from ..model.problem import Problem
 from ..model.recount import IDENTIFIED, Recount
-from ..solvers.order import differences
+from ..solvers.kernels.read_order import differences
 
 SPLITTABLE = "needs a sensor"
 FORBIDDEN = "forbidden links"

@@ -10,10 +10,10 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.progress import Progress
 from ..model.problem import Problem
-from ..solvers.instance import TINY, Instance, restrict
-from ..solvers.objectives import Objective, Pairs, objective_of
-from ..solvers.partition import Partition
-from ..solvers.signatures import Signatures
+from ..solvers.kernels.instance import TINY, Instance, restrict
+from ..solvers.kernels.objectives import Objective, Pairs, objective_of
+from ..solvers.kernels.partition import Partition
+from ..solvers.kernels.signatures import Signatures
 
 SHORTLIST = 30  # with ordered reads the gains are estimates; this many are worked out exactly
 STAGES = 24

@@ -14,17 +14,18 @@ from ..common.language import tr
 from ..common.progress import Progress
 from ..model.problem import Goal, Problem, require_choice, require_number
 from ..model.recount import Recount, recount
-from . import highs
-from .bounds import lower_bound, reaches
-from .exact import exact
-from .greedy import ROWS_AT_ONCE, johnson, value_of
-from .instance import TINY, Instance, reduce_problem
-from .meta_raps import meta_raps
-from .prune import prune
-from .rows import RowFinder
-from .run import Found, Run, StopRule, worker_count
-from .tabu import tabu
-from .vasko import ROW_FUNCTIONS, vasko
+from .exact import highs
+from .exact.bounds import lower_bound, reaches
+from .exact.leader import exact
+from .greedy.construction import ROWS_AT_ONCE, value_of
+from .greedy.johnson import johnson
+from .greedy.prune import prune
+from .greedy.vasko import ROW_FUNCTIONS, vasko
+from .kernels.instance import TINY, Instance, reduce_problem
+from .kernels.lazy_rows import RowFinder
+from .method import Found, Run, StopRule, worker_count
+from .raps.leader import meta_raps
+from .tabu.leader import tabu
 
 # Models store a method by its position here: add new ones at the end.
 METHODS: dict[str, Callable[[Instance, Run], Found]] = {

@@ -13,7 +13,7 @@ from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress
 from ..model.problem import MAX_REDUNDANCY, OBJECTIVES, TARGETS, Goal
-from ..solvers.run import MAX_WORKERS, StopRule
+from ..solvers.method import MAX_WORKERS, StopRule
 from ..solvers.solve import METHODS, Search
 from ..tables.columns import COLUMNS, Reading, flag
 from ..tables.numbers import DECIMALS

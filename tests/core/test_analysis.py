@@ -8,7 +8,7 @@ from pathsight.core.analysis.groups import problem_groups
 from pathsight.core.analysis.stages import installation_order, stage_curve
 from pathsight.core.common.progress import Progress
 from pathsight.core.model.recount import recount
-from pathsight.core.solvers.run import StopRule
+from pathsight.core.solvers.method import StopRule
 from pathsight.core.solvers.solve import Search
 
 GOALS = [{}, {"ordered": True}, {"target": "od"}, {"target": "od", "ordered": True}]

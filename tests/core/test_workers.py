@@ -9,7 +9,7 @@ import pytest
 
 import brute
 from pathsight.core.common.arrays import Ragged
-from pathsight.core.solvers.run import StopRule
+from pathsight.core.solvers.method import StopRule
 from pathsight.core.solvers.solve import Search, solve
 from pathsight.core.workers import crew
 from pathsight.core.workers.interpreter import candidates, works

@@ -3,8 +3,8 @@ import pytest
 
 import brute
 from pathsight.core.common.errors import InputError
-from pathsight.core.solvers import highs
-from pathsight.core.solvers.run import StopRule
+from pathsight.core.solvers.exact import highs
+from pathsight.core.solvers.method import StopRule
 from pathsight.core.solvers.solve import METHODS, Search, solve
 
 SERVED = [method for method in METHODS if method != "exact" or highs.available()]

@@ -5,15 +5,16 @@ import pytest
 
 import brute
 from pathsight.core.common.arrays import Ragged
-from pathsight.core.solvers import matrix, vasko
-from pathsight.core.solvers.greedy import johnson
-from pathsight.core.solvers.instance import reduce_problem, restrict
-from pathsight.core.solvers.objectives import objective_of
-from pathsight.core.solvers.partition import Partition
-from pathsight.core.solvers.rows import undominated
-from pathsight.core.solvers.run import Run, StopRule
+from pathsight.core.solvers.greedy import vasko
+from pathsight.core.solvers.greedy.johnson import johnson
+from pathsight.core.solvers.kernels import explicit_rows
+from pathsight.core.solvers.kernels.instance import reduce_problem, restrict
+from pathsight.core.solvers.kernels.lazy_rows import undominated
+from pathsight.core.solvers.kernels.objectives import objective_of
+from pathsight.core.solvers.kernels.partition import Partition
+from pathsight.core.solvers.method import Run, StopRule
 from pathsight.core.solvers.solve import Search, solve
-from pathsight.core.solvers.weighting import BARRED, WeightedRows
+from pathsight.core.solvers.tabu.cover_weights import BARRED, WeightedRows
 from support import Log
 
 
@@ -57,7 +58,7 @@ def test_beasley_reduction_keeps_exactly_the_minimal_rows():
         problem = brute.random_problem(seed, links=12, paths=14)
         rows = set(slow_rows(problem))
         minimal = {row for row in rows if not any(set(other) < set(row) for other in rows)}
-        assert set(matrix.reduced_rows(whole(problem))) == minimal
+        assert set(explicit_rows.reduced_rows(whole(problem))) == minimal
     assert undominated({(1,): 1, (1, 2, 3): 2, (1, 2, 3, 4): 2}) == {(1,): 1, (1, 2, 3): 2}
 
 
@@ -70,7 +71,7 @@ def test_vasko_row_functions_are_the_papers():
 
 @pytest.mark.parametrize("method", ["vasko4", "meta-raps"])
 def test_row_methods_turn_lazy_above_the_size_limit_and_say_so(method, monkeypatch):
-    monkeypatch.setattr(matrix, "MAX_ROWS", 30)
+    monkeypatch.setattr(explicit_rows, "MAX_ROWS", 30)
     problem, log = brute.random_problem(1, links=12, paths=30), Log()
     plan = solve(problem, Search(method, StopRule(60, 10), workers=1), log)
     assert brute.is_full(problem, plan.sensors)
@@ -81,7 +82,7 @@ def test_weighted_losses_match_a_recount():
     problem, rng = brute.random_problem(2, links=12, paths=15), np.random.default_rng(1)
     instance = reduce_problem(problem)
     pool = WeightedRows(instance, np.ones(instance.n_links, bool))
-    pool.extend({row: 1 for row in matrix.reduced_rows(instance) if len(row) > 1})
+    pool.extend({row: 1 for row in explicit_rows.reduced_rows(instance) if len(row) > 1})
     for link in rng.integers(instance.n_links, size=200).tolist():
         (pool.remove if pool.chosen[link] else pool.add)(link)
         pool.release(link)

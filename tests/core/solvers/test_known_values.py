@@ -2,7 +2,7 @@
 
 import pytest
 
-from pathsight.core.solvers import highs
+from pathsight.core.solvers.exact import highs
 from support import bench, needs_shared, rows, run, warned
 
 pytestmark = needs_shared

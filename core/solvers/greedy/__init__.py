@@ -1,0 +1,1 @@
+"""Greedy methods, which add or drop one sensor at a time."""

@@ -1,0 +1,20 @@
+"""Johnson's method: always the link that covers most uncovered rows."""
+
+from __future__ import annotations
+
+from ..kernels.instance import Instance
+from ..kernels.lazy_rows import RowFinder
+from ..kernels.objectives import Pairs, objective_of
+from ..method import Found, Run
+from .construction import complete, grow, spend_rest, value_of
+
+
+def johnson(instance: Instance, run: Run) -> Found:
+    """Under a budget, the better of the greedy on rows and the greedy on the objective."""
+    plans = [grow(instance, Pairs(instance), instance.free, run)]
+    if instance.full:
+        return complete(RowFinder(instance), plans[0], run)
+    if instance.objective != "pairs" and not run.over():
+        plans.append(grow(instance, objective_of(instance), instance.free, run))
+    plans = [spend_rest(instance, plan, run) for plan in plans]
+    return Found(max(plans, key=lambda plan: value_of(instance, plan)))

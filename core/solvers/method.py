@@ -1,0 +1,91 @@
+"""When a search stops, and what every method is given besides the instance."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from dataclasses import dataclass, field, replace
+
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.language import tr
+from ..common.progress import Progress
+from ..model.problem import require_number
+from .kernels.lazy_rows import Rows
+
+MAX_WORKERS = 256
+
+
+@dataclass(frozen=True)
+class StopRule:
+    """Stop at the time limit, at the iteration limit, or when the plan stops improving.
+
+    An iteration is one sensor move of one worker; for Meta-RaPS it is one rebuilt plan.
+    """
+
+    time_limit: float = 60.0
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.time_limit > 0 and math.isfinite(self.time_limit)):
+            raise InputError(
+                tr("The time limit must be above 0 seconds; got {:g}.", self.time_limit)
+            )
+        if self.iterations is not None:
+            require_number("iteration limit", self.iterations, 1, whole=True)
+
+
+def worker_count(workers: int | None) -> int:
+    """Return the number of workers; None or 0 means one for each core that we may use."""
+    if not workers:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return min(len(affinity(0)) if affinity else os.cpu_count() or 1, MAX_WORKERS)
+    require_number("number of workers", workers, 1, whole=True)
+    if workers > MAX_WORKERS:
+        raise InputError(tr("The number of workers is {} at most; got {}.", MAX_WORKERS, workers))
+    return workers
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run of a method: a stop rule with its clock started, a seed, workers and a listener."""
+
+    stop: StopRule
+    seed: int = 0
+    workers: int = 1
+    progress: Progress = field(default_factory=Progress)
+    started: float = field(default_factory=time.monotonic)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def left(self) -> float:
+        return self.stop.time_limit - self.elapsed
+
+    def over(self) -> bool:
+        return self.left <= 0 or self.progress.cancelled()
+
+    def tick(self, iterations: int = 0) -> None:
+        """Move the progress bar to the nearer of the two limits."""
+        by_count = iterations / self.stop.iterations if self.stop.iterations else 0.0
+        self.progress.advance(max(self.elapsed / self.stop.time_limit, by_count))
+
+    def part(self, share: float) -> Run:
+        """Return this run, cut short to a share of the time that is left."""
+        limit = self.elapsed + share * max(self.left, 0.0)
+        return replace(self, stop=replace(self.stop, time_limit=max(limit, 1e-9)))
+
+
+@dataclass
+class Found:
+    """A method's answer: a mask of links, and what it learnt on the way.
+
+    `bound` is a cost that no valid plan beats or, under a budget, an objective value.
+    """
+
+    chosen: Array
+    bound: float | None = None
+    rows: Rows = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""How a leader and its workers take turns."""

@@ -1,0 +1,78 @@
+"""Workers search in short rounds, and trade what they found between them.
+
+With an iteration limit a round is a number of steps, so the outcome does not depend on the
+machine's speed. Otherwise it is a slice of time, so that no worker waits for another.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
+
+from ...common.arrays import Array
+from ...common.language import tr
+from ...workers.crew import Crew
+from ..kernels.instance import Instance
+from ..method import Run
+from .worker_calls import Report, Searcher
+
+ROUND_SECONDS = 0.25
+SETUP_SECONDS = 120.0  # after which a worker counts as hung
+LOG_EVERY = 1.0
+
+
+@contextmanager
+def hire(instance: Instance, run: Run, spawn: bool = False) -> Iterator[Crew]:
+    """Start the workers. A single one works in this process, unless `spawn` is set."""
+    with Crew(Searcher, run.workers, run.progress, spawn or run.workers > 1) as crew:
+        plain = {field.name: getattr(instance, field.name) for field in fields(instance)}
+        orders = [{"instance": plain, "seed": run.seed, "number": n} for n in range(len(crew))]
+        crew.prepare("load", "load", orders, SETUP_SECONDS)
+        yield crew
+
+
+class Rounds:
+    """Counts one search's steps against its stop rule."""
+
+    def __init__(self, crew: Crew, run: Run, start: str, **arguments: Any) -> None:
+        self.crew, self.run = crew, run
+        self.steps = 0
+        self._logged, self._said = -LOG_EVERY, ""
+        crew.prepare("start", start, [arguments] * len(crew), SETUP_SECONDS)
+
+    def more(self) -> bool:
+        limit = self.run.stop.iterations
+        return bool(len(self.crew)) and not self.run.over() and not (limit and self.steps >= limit)
+
+    def play(self, method: str, steps: int, usual: int, **arguments: Any) -> list[Report]:
+        """Run a round of `steps` at most; `usual` is about as many as fit in a slice of time."""
+        run, limit = self.run, self.run.stop.iterations
+        seconds = min(ROUND_SECONDS, run.left)
+        if limit:
+            steps, seconds = min(steps, usual, limit - self.steps), run.left
+        order = {"steps": max(steps, 1), "seconds": seconds, **arguments}
+        reports = self.crew.call(method, [order] * len(self.crew), run.left + 5)
+        self.steps = max([self.steps, *(report["steps"] for report in reports)])
+        run.tick(self.steps)
+        return reports
+
+    def say(self, text: str) -> None:
+        """Log the best result so far, when it is news."""
+        elapsed = self.run.elapsed
+        if text != self._said and elapsed >= self._logged + LOG_EVERY:
+            self._logged, self._said = elapsed, text
+            self.run.progress.info(tr("{:.0f} s: best so far {}", elapsed, text))
+
+
+def describe(instance: Instance, chosen: Array, value: float = 0.0) -> str:
+    count, price = int(chosen.sum()), instance.price(chosen)
+    text = tr("{:,} sensors", count) + ("" if price == count else tr(" (cost {:,.10g})", price))
+    if instance.full:
+        return text
+    if instance.objective == "pairs":
+        return tr("{}, {:,.0f} uncovered pairs", text, abs(value))
+    if instance.objective == "flow":
+        return tr("{}, {:.2%} of the flow identified", text, value / instance.worth.sum())
+    return tr("{}, {:,.0f} paths identified", text, value)

@@ -1,0 +1,82 @@
+"""What a worker can be asked to do. Arguments and results are plain values and arrays."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+import numpy as np
+
+from ...common.arrays import Array
+from ..exact import bounds, highs, programmes
+from ..kernels.instance import Instance
+from ..kernels.lazy_rows import pack, unpack
+from ..method import Run, StopRule
+from ..raps.steps import BudgetRaps, CoverRaps, RapsSearch, RapsSettings
+from ..tabu.budget_steps import BudgetSearch
+from ..tabu.cover_steps import CoverSearch
+
+HEATS = (4.0, 6.0)  # workers take turns at these numbers of uncovered rows
+Report = dict[str, Any]
+
+
+class Searcher:
+    def load(self, instance: dict[str, Any], seed: int, number: int) -> None:
+        self._instance, self._number = Instance(**instance), number
+        self._rng = np.random.default_rng([seed, number])
+
+    def start_cover(self, plan: Array, rows: list[Any]) -> None:
+        heat = HEATS[self._number % len(HEATS)]
+        self._cover = CoverSearch(self._instance, plan, self._rng, heat)
+        self._cover.learn(unpack(rows))
+
+    def cover(self, steps: int, seconds: float, plan: Array, rows: list[Any]) -> Report:
+        deadline, search = time.monotonic() + seconds, self._cover
+        search.learn(unpack(rows))
+        search.adopt(plan)
+        search.run(steps, deadline)
+        fresh, search.fresh = search.fresh, {}
+        return {"best": search.best, "steps": search.steps, "rows": pack(fresh)}
+
+    def bound(self, seconds: float, cost: float) -> float:
+        """Bound the cost from the pool. Workers rank the rows differently, so regions differ."""
+        search, pool = self._cover, self._cover.pool
+        weight = np.array(pool.weight, float)
+        weight[pool.uncovered] += pool.clock
+        length = np.fromiter(map(len, pool.rows), float, len(weight))
+        rank = length - weight / (weight + 1e4) if self._number % 2 else length / weight**0.5
+        rows = [pool.rows[row] for row in rank.argsort(kind="stable")[: bounds.MOST_ROWS]]
+        return bounds.lower_bound(self._instance, rows, search.known, cost, Run(StopRule(seconds)))
+
+    def start_budget(self, plan: Array) -> None:
+        self._budget = BudgetSearch(self._instance, plan, self._rng)
+
+    def budget(self, steps: int, seconds: float, plan: Array | None, **schedule: float) -> Report:
+        deadline, search = time.monotonic() + seconds, self._budget
+        if plan is not None:
+            search.adopt(plan)
+        search.run(steps, deadline, **schedule)
+        now = {"layout": search.partition.chosen, "layout_value": search.partition.value}
+        return {"best": search.best, "value": search.best_value, "steps": search.steps, **now}
+
+    def start_raps(self, plan: Array, rows: list[Any], settings: dict[str, Any]) -> None:
+        arguments = self._instance, plan, self._rng, RapsSettings(**settings)
+        self._raps: RapsSearch
+        if self._instance.full:
+            self._raps = CoverRaps(*arguments, rows=unpack(rows))
+        else:
+            self._raps = BudgetRaps(*arguments)
+
+    def raps(self, steps: int, seconds: float, left: float) -> Report:
+        now, search = time.monotonic(), self._raps
+        search.run(steps, now + seconds, now + left)
+        return {"best": search.best, "value": search.best_value, "steps": search.steps}
+
+    def exact_cover(self, rows: list[Any], most: float, seconds: float) -> list[Any]:
+        return list(highs.minimise(*programmes.cover_model(self._instance, rows, most), seconds))
+
+    def exact_budget(self, seconds: float) -> list[Any]:
+        deadline = time.monotonic() + seconds
+        model, constant = programmes.budget_model(self._instance)
+        values, bound, proven = highs.minimise(*model, deadline - time.monotonic())
+        return [values, constant - bound, proven]

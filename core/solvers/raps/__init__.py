@@ -1,0 +1,1 @@
+"""Meta-RaPS: randomised greedy plans, partly torn down and rebuilt."""

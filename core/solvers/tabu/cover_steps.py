@@ -1,0 +1,137 @@
+"""Tabu search for full observability: row weighting on rows that are found lazily.
+
+The layout always costs less than the best plan. A step adds the best link of an uncovered row,
+then removes the sensors with the least weighted loss; the last moves are tabu. Uncovered rows
+gain weight. A layout that covers the pool is checked against the whole problem: it is a new
+best plan, or it yields new rows.
+"""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from ...common.arrays import Array
+from ..kernels.instance import TINY, Instance
+from ..kernels.lazy_rows import RowFinder, Rows, undominated
+from .cover_weights import BARRED, RedundantRows, WeightedRows
+
+BLOCK = 250  # steps between two looks at the clock
+CHECK_EVERY = 1000  # steps between two checks while rows stay uncovered
+FORGET_EVERY, KEEP = 15_000, 0.7
+RESTART_STEPS = 6  # times the square of the number of sensors, without a better plan
+FIRST_PACE, TENURE = 10.0, 2
+SLOWEST, FASTEST = 1.0, 200.0  # what an uncovered row may gain in a step
+
+
+class CoverSearch:
+    """`heat` is the mean number of uncovered rows to aim for; weights grow at a pace to match."""
+
+    def __init__(
+        self, instance: Instance, plan: Array, rng: np.random.Generator, heat: float
+    ) -> None:
+        self.instance, self.best = instance, plan.copy()
+        self.best_cost = self._cost = instance.price(plan)
+        self.steps = 0
+        self.known: Rows = {}
+        self.fresh: Rows = {}  # found here and not yet shared
+        self.pool = (RedundantRows if instance.redundancy > 1 else WeightedRows)(instance, plan)
+        self._finder, self._rng, self._heat = RowFinder(instance), rng, heat
+        self._prices = instance.cost.tolist()
+        self._pace, self._checked, self._fresh_start = FIRST_PACE, 0, 0
+        self._rows_at_once = max(1000, int(plan.sum()))
+
+    def learn(self, rows: Rows) -> Rows:
+        """Add to the pool the rows that it lacks, and return those."""
+        new = {row: demand for row, demand in rows.items() if demand > self.known.get(row, 0)}
+        self.known.update(new)
+        self.pool.extend(new)
+        return new
+
+    def adopt(self, plan: Array) -> None:
+        """Go on from a valid plan if it beats the best one here."""
+        cost, pool = self.instance.price(plan), self.pool
+        if cost >= self.best_cost - TINY:
+            return
+        for link in np.flatnonzero(plan & ~pool.chosen).tolist():
+            pool.add(link)
+            pool.release(link)
+        for link in np.flatnonzero(pool.chosen & ~plan).tolist():
+            pool.remove(link)
+        self.best, self.best_cost, self._cost = plan.copy(), cost, cost
+        self._fresh_start = self.steps
+
+    def _restart(self) -> None:
+        """Leave a valley that the weights do not lead out of: drop them, and half the sensors.
+
+        From here on a removed sensor is tabu too. That slows a city's descent, but ends cycling.
+        """
+        pool = self.pool
+        pool.tenure = TENURE
+        pool.forget(0.0)
+        sensors = self._rng.permutation(np.flatnonzero(pool.chosen & ~self.instance.free))
+        for link in sensors[::2].tolist():
+            pool.remove(link)
+        self._cost = self.instance.price(pool.chosen)
+        self._pace, self._fresh_start = FIRST_PACE, self.steps
+
+    def _check(self) -> None:
+        self._checked = self.steps
+        rows = self._finder.violated(self.pool.chosen, self._rows_at_once)
+        self.fresh.update(self.learn(undominated(rows)))
+        self._cost = self.instance.price(self.pool.chosen)
+        if not rows and self._cost < self.best_cost - TINY:
+            self.best, self.best_cost = self.pool.chosen.copy(), self._cost
+            self._fresh_start = self.steps
+
+    def _trim(self, tabu: int | None = None) -> None:
+        """Remove sensors until the layout costs less than the best plan."""
+        pool = self.pool
+        while self._cost >= self.best_cost - TINY:
+            link = int(pool.key.argmin())
+            if pool.key[link] >= BARRED:
+                if tabu is None or not pool.chosen[tabu]:
+                    return
+                link = tabu
+            pool.remove(link)
+            self._cost -= self._prices[link]
+
+    def run(self, steps: int, deadline: float) -> None:
+        """Take `steps` steps, or fewer if the clock passes the deadline."""
+        end = self.steps + steps
+        self._trim()
+        while self.steps < end and time.monotonic() < deadline and self.best_cost > 0:
+            count = min(BLOCK - self.steps % BLOCK, end - self.steps)
+            uncovered = self._block(count, deadline) / count
+            self._pace *= (self._heat / max(uncovered, 1.0)) ** 0.02
+            self._pace = min(max(self._pace, SLOWEST), FASTEST)
+            if self.steps % FORGET_EVERY == 0:
+                self.pool.forget(KEEP)
+            if self.steps - self._fresh_start > max(RESTART_STEPS * self.best.sum() ** 2, BLOCK):
+                self._restart()
+            if self.steps - self._checked >= CHECK_EVERY:
+                self._check()
+                self._trim()
+
+    def _block(self, count: int, deadline: float) -> int:
+        """Take some steps, and return the sum of their numbers of uncovered rows."""
+        pool, uncovered, pace, total = self.pool, self.pool.uncovered, round(self._pace), 0
+        for first, second in self._rng.integers(1 << 30, size=(count, 2)).tolist():
+            self.steps += 1
+            if not uncovered:
+                self._check()
+                self._trim()
+                if time.monotonic() >= deadline:
+                    break
+                continue
+            total += len(uncovered)
+            row, rival = uncovered[first % len(uncovered)], uncovered[second % len(uncovered)]
+            link = pool.best_link(rival if pool.weight[rival] > pool.weight[row] else row)
+            pool.step = self.steps
+            pool.add(link)
+            self._cost += self._prices[link]
+            self._trim(link)
+            pool.release(link)
+            pool.clock += pace
+        return total

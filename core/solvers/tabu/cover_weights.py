@@ -1,0 +1,216 @@
+"""A pool of weighted rows under a changing layout: the inner state of the cover search.
+
+One step touches a few hundred numbers, so this code mixes numpy, for all rows over a link, with
+plain lists, for the few rows whose cover is thin.
+"""
+
+from __future__ import annotations
+
+from array import array
+
+import numpy as np
+
+from ...common.arrays import Array
+from ..kernels.instance import Instance
+from ..kernels.lazy_rows import Row, Rows
+
+BARRED = 1 << 61  # added to the key of a link that may not be removed
+SHIFT = 48
+COUNT = 1 << SHIFT  # packs a count above a sum
+BASE = 1000  # the weight of a new row
+FORCED = 1 << 24  # the weight of a row that needs all its links: they stay
+
+
+class WeightedRows:
+    """Rows that need one sensor each. An uncovered row's weight grows with `clock`.
+
+    Invariants:
+    - `_state[r]` is COUNT times the sensors in row r plus the sum of their links, so it names
+      the sensor that covers a row alone.
+    - `key[a]` of a sensor is its loss (the weight of the rows that need it) times `_scale[a]`,
+      plus the step at which it came. The least key is the least loss for the money, oldest
+      first. Other links have BARRED on top.
+    - An uncovered row weighs `weight[r] + clock`. `_gain[a]` is the sum of `weight[r] + COUNT`
+      over the uncovered rows that hold link a.
+    """
+
+    def __init__(self, instance: Instance, chosen: Array) -> None:
+        relative = np.median(instance.cost[~instance.free]) / np.maximum(instance.cost, 1e-30)
+        self._scale = (2**24 * np.clip(relative, 2**-14, 2**6)).astype(np.int64).tolist()
+        self.chosen = chosen.copy()
+        self.key = np.where(chosen & ~instance.free, 0, BARRED).astype(np.int64)
+        self._chosen, self._key = self.chosen.data, self.key.data  # fast scalar access
+        self.step = self.clock = 0
+        self.tenure = 0  # steps for which a removed sensor stays out
+        self.rows: list[Row] = []
+        self.weight: list[int] = []
+        self.uncovered: list[int] = []
+        self._place: dict[int, int] = {}  # where each row is in `uncovered`
+        self._state = np.zeros(1024, np.int64)
+        self._rows_over = [array("q") for _ in chosen]
+        self._gain = [0] * len(chosen)
+        self._moved = [0] * len(chosen)  # the step of each link's last move
+
+    def extend(self, rows: Rows) -> None:
+        """Add rows that the pool does not have."""
+        if len(self.rows) + len(rows) > len(self._state):
+            self._state = np.resize(self._state, 2 * (len(self.rows) + len(rows)))
+        chosen, rows_over = self._chosen, self._rows_over
+        for row, (links, demand) in enumerate(rows.items(), len(self.rows)):
+            weight = FORCED if len(links) == demand else BASE
+            self.rows.append(links)
+            self.weight.append(weight)
+            for link in links:
+                rows_over[link].append(row)
+            sensors = [link for link in links if chosen[link]]
+            self._state[row] = self._encode(sensors, demand)
+            if len(sensors) <= demand:
+                self._charge(row, weight)
+            if len(sensors) < demand:
+                self._uncover(row)
+
+    def forget(self, keep: float) -> None:
+        """Shrink what the covered rows have gained over BASE to the share `keep`."""
+        weight = np.array(self.weight, np.int64)
+        change = ((weight - BASE) * (keep - 1)).astype(np.int64) * (weight < FORCED)
+        change[self.uncovered] = 0
+        rows = np.flatnonzero(self._tight(self._state[: len(weight)]) & (change != 0))
+        for row, amount in zip(rows.tolist(), change[rows].tolist()):
+            self._charge(row, amount)
+        self.weight = (weight + change).tolist()
+
+    def _encode(self, sensors: list[int], demand: int) -> int:
+        return len(sensors) * COUNT + sum(sensors)
+
+    def _tight(self, state: Array) -> Array:
+        """Mark the rows that have no sensor to spare."""
+        return state < 2 * COUNT
+
+    def _charge(self, row: int, amount: int) -> None:
+        """Add to the loss of every sensor in a row."""
+        key, chosen, scale = self._key, self._chosen, self._scale
+        for link in self.rows[row]:
+            if chosen[link]:
+                key[link] += amount * scale[link]
+
+    def _uncover(self, row: int) -> None:
+        self._place[row] = len(self.uncovered)
+        self.uncovered.append(row)
+        self.weight[row] -= self.clock
+        gain, term = self._gain, self.weight[row] + COUNT
+        for link in self.rows[row]:
+            gain[link] += term
+
+    def _cover(self, row: int) -> None:
+        place, last = self._place.pop(row), self.uncovered.pop()
+        if last != row:
+            self.uncovered[place], self._place[last] = last, place
+        gain, term = self._gain, self.weight[row] + COUNT
+        for link in self.rows[row]:
+            gain[link] -= term
+        self.weight[row] += self.clock
+
+    def add(self, link: int) -> None:
+        """Add a sensor. It is barred from removal until `release`."""
+        loss = self._enter(link, np.frombuffer(self._rows_over[link], np.int64))
+        self._key[link] = BARRED + loss * self._scale[link] + self.step
+        self._chosen[link], self._moved[link] = True, self.step
+
+    def release(self, link: int) -> None:
+        if self._chosen[link] and self._key[link] >= BARRED:
+            self._key[link] -= BARRED
+
+    def remove(self, link: int) -> None:
+        self._key[link] = BARRED
+        self._chosen[link], self._moved[link] = False, self.step
+        self._leave(link, np.frombuffer(self._rows_over[link], np.int64))
+
+    def _enter(self, link: int, rows: Array) -> int:
+        """Count a new sensor in its rows, and return its loss."""
+        key, weight, scale = self._key, self.weight, self._scale
+        before = self._state[rows]
+        self._state[rows] = before + (COUNT + link)
+        thin = (before < 2 * COUNT).nonzero()[0]
+        loss = 0
+        for row, state in zip(rows[thin].tolist(), before[thin].tolist()):
+            if state:
+                state -= COUNT
+                key[state] -= weight[row] * scale[state]
+            else:
+                self._cover(row)
+                loss += weight[row]
+        return loss
+
+    def _leave(self, link: int, rows: Array) -> None:
+        key, weight, scale = self._key, self.weight, self._scale
+        after = self._state[rows]
+        after -= COUNT + link
+        self._state[rows] = after
+        thin = (after < 2 * COUNT).nonzero()[0]
+        for row, state in zip(rows[thin].tolist(), after[thin].tolist()):
+            if state:
+                state -= COUNT
+                key[state] += weight[row] * scale[state]
+            else:
+                self._uncover(row)
+
+    def best_link(self, row: int) -> int:
+        """Return the row's link that covers most weight for its cost, oldest first; tabu last."""
+        gain, moved, chosen, scale = self._gain, self._moved, self._chosen, self._scale
+        per_row, recent = self.clock - COUNT, self.step - self.tenure
+        best, top = -1, -BARRED
+        for link in self.rows[row]:
+            count = (gain[link] + COUNT // 2) >> SHIFT
+            score = -moved[link]
+            if moved[link] <= recent:
+                score += (gain[link] + count * per_row) * scale[link]
+            if score > top and not chosen[link]:
+                best, top = link, score
+        return best
+
+
+class RedundantRows(WeightedRows):
+    """Rows that need several sensors. `_state[r]` is the sensors in row r minus its demand.
+
+    The sensors of an uncovered row are charged the weight that it had when it lost its cover.
+    """
+
+    def __init__(self, instance: Instance, chosen: Array) -> None:
+        super().__init__(instance, chosen)
+        self._charged: dict[int, int] = {}
+
+    def _encode(self, sensors: list[int], demand: int) -> int:
+        return len(sensors) - demand
+
+    def _tight(self, state: Array) -> Array:
+        return state <= 0
+
+    def _uncover(self, row: int) -> None:
+        self._charged[row] = self.weight[row]
+        super()._uncover(row)
+
+    def _enter(self, link: int, rows: Array) -> int:
+        before = self._state[rows]
+        self._state[rows] = before + 1
+        thin = (before <= 0).nonzero()[0]
+        loss = 0
+        for row, slack in zip(rows[thin].tolist(), before[thin].tolist()):
+            if slack == 0:
+                self._charge(row, -self.weight[row])
+            elif slack == -1:
+                self._cover(row)
+                self._charge(row, self.weight[row] - self._charged.pop(row))
+                loss += self.weight[row]
+            else:
+                loss += self._charged[row]
+        return loss
+
+    def _leave(self, link: int, rows: Array) -> None:
+        after = self._state[rows] - 1
+        self._state[rows] = after
+        thin = (after <= 0).nonzero()[0]
+        for row, slack in zip(rows[thin].tolist(), after[thin].tolist()):
+            if slack == 0:
+                self._charge(row, self.weight[row])
+            elif slack == -1:
+                self._uncover(row)
