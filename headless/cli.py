@@ -11,11 +11,12 @@ from typing import Any, NoReturn
 from ..core.common import sample
 from ..core.common.errors import Cancelled, InputError
 from ..core.common.language import tr
+from ..core.common.settings import flag
 from ..core.common.version import VERSION
 from ..core.jobs.catalogue import JOBS, Job
 from ..core.study.options import SPECS
 from ..core.study.wording import help_text
-from ..core.tables.columns import COLUMNS, flag
+from ..core.tables.columns import COLUMNS
 from .api import run
 from .terminal import Terminal
 from .writing import FORMATS
@@ -48,8 +49,8 @@ def _option_settings(name: str) -> dict[str, Any]:
     if spec.kind is bool:
         return {"action": "store_true", "help": text}
     text += "" if spec.default is None else " " + tr("Default: {}.", spec.default)
-    if isinstance(spec.kind, tuple):
-        return {"choices": spec.kind, "help": text}
+    if isinstance(spec.kind, dict):
+        return {"choices": list(spec.kind), "help": text}
     kind = _rate_or_column if name == "detection_rate" else spec.kind
     return {"type": kind, "metavar": "TEXT" if spec.kind is str else "N", "help": text}
 

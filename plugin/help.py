@@ -1,4 +1,4 @@
-"""The words of the Processing toolbox. `core.wording` has those of inputs and options."""
+"""The words of the Processing toolbox. The core has those of inputs and options."""
 
 from __future__ import annotations
 
@@ -136,33 +136,6 @@ OUTPUTS = {
         later("Folder for styled shapefiles"),
         later("All tables, as shapefiles where they have geometry."),
     ),
-}
-
-CHOICES = {
-    "auto": later("Automatic"),
-    "flow": later("Flow"),
-    "paths": later("Paths"),
-    "pairs": later("Pairs of paths"),
-    "od": later("OD pairs"),
-    "tabu": later("Tabu search"),
-    "johnson": later("Johnson's greedy"),
-    "vasko1": later("Vasko's greedy 1"),
-    "vasko2": later("Vasko's greedy 2"),
-    "vasko3": later("Vasko's greedy 3"),
-    "vasko4": later("Vasko's greedy 4"),
-    "meta-raps": later("Meta-RaPS"),
-    "exact": later("Exact"),
-    "fast": later("Fast"),
-    "block": later("Block"),
-    "allow": later("Allow"),
-    "one-way": later("One-way"),
-    "two-way": later("Two-way"),
-    "point": later("Point"),
-    "comma": later("Comma"),
-    "day-first": later("Day first"),
-    "month-first": later("Month first"),
-    "seconds": later("Seconds"),
-    "spreadsheet": later("Spreadsheet day numbers"),
 }
 
 NUMBERS = {

@@ -24,12 +24,13 @@ from qgis.core import (
 )
 
 from ..core.common.language import tr
-from ..core.study.options import POSITIVE, SPECS
+from ..core.common.settings import POSITIVE
+from ..core.study.options import SPECS
 from ..core.study.wording import help_text, label
 from ..core.tables.columns import COLUMNS
 from .crs import crs_text
 from .features import plain
-from .help import CHOICES, OUTPUTS
+from .help import OUTPUTS
 
 REPORT, SUMMARY, SHAPEFILES = "REPORT", "SUMMARY", "SHAPEFILES"
 EXPRESSIONS = {"existing_field": "EXISTING_EXPRESSION", "forbid_field": "FORBID_EXPRESSION"}
@@ -94,9 +95,9 @@ def _typed(option: str, name: str, title: str, default: Any) -> Any:
     spec = SPECS[option]
     if spec.kind is bool:
         return QgsProcessingParameterBoolean(name, title, default)
-    if isinstance(spec.kind, tuple):
-        shown = [tr(CHOICES[choice]) for choice in spec.kind]
-        return QgsProcessingParameterEnum(name, title, shown, defaultValue=spec.kind.index(default))
+    if isinstance(spec.kind, dict):
+        shown, place = list(map(tr, spec.kind.values())), list(spec.kind).index(default)
+        return QgsProcessingParameterEnum(name, title, shown, defaultValue=place)
     kinds = QgsProcessingParameterNumber.Type
     parameter = QgsProcessingParameterNumber(
         name, title, kinds.Integer if spec.kind is int else kinds.Double, default, default is None
@@ -120,8 +121,8 @@ def option_value(algorithm: Any, option: str, parameters: dict[str, Any], contex
     kind = SPECS[option].kind if option in SPECS else str
     if option == "crs":
         return crs_text(algorithm.parameterAsCrs(parameters, name, context))
-    if isinstance(kind, tuple):
-        return kind[algorithm.parameterAsEnum(parameters, name, context)]
+    if isinstance(kind, dict):
+        return list(kind)[algorithm.parameterAsEnum(parameters, name, context)]
     readers = {bool: algorithm.parameterAsBoolean, str: algorithm.parameterAsString}
     return readers.get(kind, algorithm.parameterAsDouble)(parameters, name, context)
 

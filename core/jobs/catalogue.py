@@ -5,14 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Callable, NamedTuple
 
+from ..analysis.settings import CurveSettings
 from ..common.errors import InputError
 from ..common.language import later, tr
 from ..common.progress import Progress, Stage
+from ..common.settings import flag, specs_of
+from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..geometry.space import Transform
+from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
+from ..network.settings import LayoutSettings, LinkSettings
 from ..results.output import Result
+from ..routing.settings import RoutingSettings
+from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
 from ..study.options import Options
 from ..study.study import Request
-from ..tables.columns import COLUMNS, Reading, flag
+from ..tables.columns import COLUMNS, Reading
+from ..tables.settings import TextSettings
 from ..tables.table import Table
 from . import comparison, flows, layouts, networks
 
@@ -25,22 +33,12 @@ def _columns(*tables: str) -> tuple[str, ...]:
 
 
 SITE_FIELDS = ("cost_field", "existing_field", "forbid_field")
-NETWORK = ("link_direction", "tolerance", "crs", "encoding", "decimal", *_columns("links", "nodes"))
-ROUTING = (
-    "per_od",
-    "path_method",
-    "detour",
-    "max_overlap",
-    "logit_scale",
-    "by_length",
-    "through_zones",
-    *_columns("od", "zones"),
-)
-LAYOUT = ("both_directions", "point", "snap_distance", "drive_on_left", "site_field")
-STUDY = (*NETWORK, *ROUTING, *_columns("paths"), *LAYOUT)
-GOAL = ("objective", "target", "ordered", "forbid_connectors", *SITE_FIELDS)
-SEARCH = ("time_limit", "iterations", "seed", "workers")
-MATCHING = ("detection_rate", "detection_field", "trip_gap", "merge_seconds", "ignore_order")
+NETWORK = (*specs_of(LinkSettings, TextSettings), *_columns("links", "nodes"))
+ROUTING = (*specs_of(RoutingSettings), *_columns("od", "zones"))
+STUDY = (*NETWORK, *ROUTING, *_columns("paths"), *specs_of(LayoutSettings), "site_field")
+GOAL = (*specs_of(GoalSettings), *SITE_FIELDS)
+SEARCH = tuple(specs_of(SearchSettings))
+MATCHING = (*specs_of(EstimateSettings), "detection_field")
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid")
 
@@ -77,21 +75,21 @@ JOBS = {
         later("Place sensors, for full observability or under a budget."),
         ("links",),
         SITES,
-        ("max_sensors", "budget", "method", "redundancy", *GOAL, *SEARCH, *STUDY),
+        (*specs_of(BudgetSettings, MethodSettings, RedundancySettings), *GOAL, *SEARCH, *STUDY),
     ),
     "evaluate": Job(
         layouts.evaluate,
         later("Show what a given layout observes."),
         ("links", "sensors"),
         SITES,
-        ("redundancy", *GOAL, *STUDY),
+        (*specs_of(RedundancySettings), *GOAL, *STUDY),
     ),
     "curve": Job(
         layouts.curve,
         later("Plan for a range of budgets, up to full observability."),
         ("links",),
         SITES,
-        ("points", "method", *GOAL, *SEARCH, *STUDY),
+        (*specs_of(CurveSettings, MethodSettings), *GOAL, *SEARCH, *STUDY),
     ),
     "compare": Job(
         comparison.compare,
@@ -119,13 +117,13 @@ JOBS = {
         later("Estimate path, OD and link flows from the sensors' reads."),
         ("links", "sensors", "reads"),
         DEMAND,
-        (*MATCHING, "start", "end", "time_format", *_columns("reads"), *STUDY),
+        (*MATCHING, *specs_of(LogSettings), *_columns("reads"), *STUDY),
     ),
     "simulate": Job(
         flows.simulate,
         later("Simulate a layout's reads, and show how accurate its flows would be."),
         ("links", "sensors"),
         DEMAND,
-        ("scale", "seed", *MATCHING, *STUDY),
+        (*specs_of(SimulationSettings, SeedSettings), *MATCHING, *STUDY),
     ),
 }

@@ -11,13 +11,13 @@ from ..common.language import later, tr
 from ..common.progress import some
 from ..geometry.lines import Foot, heading
 from ..geometry.shape import POINT
-from ..study.options import Options
 from ..tables.columns import Reading, first_filled, missing
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers
 from ..tables.table import Table
 from .directions import BA, read_ways
 from .model import Network
+from .settings import LayoutSettings
 from .shapes import places
 
 WHICH_PIECE = later(
@@ -39,15 +39,19 @@ class Layout(NamedTuple):
 
 
 def read_layout(
-    table: Table, network: Network, options: Options, reading: Reading, whole_lines: bool = False
+    table: Table,
+    network: Network,
+    settings: LayoutSettings,
+    reading: Reading,
+    whole_lines: bool = False,
 ) -> Layout:
     """With `whole_lines`, the id of a line that was cut stands for all its pieces."""
-    table = _curve_point(table, options.point)
+    table = _curve_point(table, settings.point)
     if not len(table):
         return Layout(table, [])
     if name := reading.find(table, "site_field"):
         return Layout(table, _listed(table, name, network, whole_lines))
-    return Layout(table, _snapped(table, network, options, reading))
+    return Layout(table, _snapped(table, network, settings, reading))
 
 
 def _curve_point(table: Table, point: int | None) -> Table:
@@ -92,7 +96,9 @@ def _listed(table: Table, name: str, network: Network, whole_lines: bool) -> lis
     return arcs
 
 
-def _snapped(table: Table, network: Network, options: Options, reading: Reading) -> list[list[int]]:
+def _snapped(
+    table: Table, network: Network, settings: LayoutSettings, reading: Reading
+) -> list[list[int]]:
     shapes = places(table, network.space, reading)
     if not shapes or any(shape and shape.kind != POINT for shape in shapes):
         raise table.error(None, missing(table, "site_field"))
@@ -105,9 +111,9 @@ def _snapped(table: Table, network: Network, options: Options, reading: Reading)
     rows = [index for index, shape in enumerate(shapes) if shape]
     xy = np.array([shape.parts[0][0] for shape in shapes if shape])
     arcs: list[list[int]] = [[] for _ in shapes]
-    near = network.lines[0].near(network.space.metric(xy), options.snap_distance)
+    near = network.lines[0].near(network.space.metric(xy), settings.snap_distance)
     for index, point, feet in zip(rows, xy, near):
-        arcs[index] = watched_arcs(network, point, feet, angles[index], options.drive_on_left)
+        arcs[index] = watched_arcs(network, point, feet, angles[index], settings.drive_on_left)
 
     lost = [table.rows[index] for index, found in enumerate(arcs) if not found]
     if lost:
@@ -115,7 +121,7 @@ def _snapped(table: Table, network: Network, options: Options, reading: Reading)
             "{}: {:,} points did not snap, since no link is within {:g} m: rows {}.",
             table.source,
             len(lost),
-            options.snap_distance,
+            settings.snap_distance,
             some(lost, 50),
         )
         reading.progress.warn(text)

@@ -13,7 +13,6 @@ from ..common.progress import some
 from ..geometry.lines import chained
 from ..geometry.shape import LINE
 from ..geometry.space import Space, Transform
-from ..study.options import Options
 from ..tables.columns import Reading, first_filled, matching, missing, squash
 from ..tables.ids import Ids, distinct_ids, id_texts, natural, require_distinct
 from ..tables.numbers import flags
@@ -21,6 +20,7 @@ from ..tables.table import Table
 from .directions import AB, BOTH, read_directions
 from .model import PIECE, Network, Nodes
 from .nodes import read_nodes
+from .settings import LinkSettings
 from .shapes import own_shapes
 from .topology import end_nodes, split_at_junctions
 
@@ -37,7 +37,7 @@ class _Link:
 def read_network(
     table: Table,
     nodes: Table | None,
-    options: Options,
+    settings: LinkSettings,
     reading: Reading,
     transform: Transform | None = None,
     split: bool = False,
@@ -48,14 +48,14 @@ def read_network(
     node_tables = [*table.nodes, *([] if nodes is None else [nodes])]
     parts = _geometry(table, reading)
     inherited = None if any(parts) else next((t.crs for t in node_tables if t.crs), None)
-    space = Space(table.crs or options.crs or inherited, transform)
+    space = Space(table.crs or settings.crs or inherited, transform)
     end_columns = _end_columns(table, reading)
     from_geometry = not end_columns and any(parts)
 
     ways = read_directions(table, reading)
-    assumed = ways is None and options.link_direction == "auto"
+    assumed = ways is None and settings.link_direction == "auto"
     if ways is None:
-        two_way = options.link_direction == "two-way" or (assumed and from_geometry)
+        two_way = settings.link_direction == "two-way" or (assumed and from_geometry)
         ways = np.array([BOTH if two_way else AB] * len(table))
     names, own_ids = _link_ids(table, reading)
     links = [
@@ -70,7 +70,7 @@ def read_network(
     firsts = table.take([link.rows[0] for link in links]) if len(links) < len(table) else table
     require_distinct(firsts, [link.name for link in links], tr("link id"))
     if from_geometry:
-        links = _noded(table, links, space, options.tolerance, split)
+        links = _noded(table, links, space, settings.tolerance, split)
         reading.progress.info(
             tr(
                 "{}: no node fields, so its {:,} links join by their geometry",

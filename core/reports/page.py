@@ -9,12 +9,12 @@ from itertools import islice
 from typing import Any
 
 from ..common.language import tr
+from ..common.settings import flag
 from ..common.version import VERSION
 from ..results.output import Output
 from ..study.options import SPECS
 from ..study.study import Request
 from ..study.wording import label
-from ..tables.columns import flag
 
 STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1c2530;max-width:52em;margin:2em auto;padding:0 1em}

@@ -17,12 +17,12 @@ from ..network.demand import Demand
 from ..network.model import Network
 from ..network.path_set import PathSet, merge_rows
 from ..network.zones import zone_nodes
-from ..study.options import Options
 from ..tables.columns import Reading, missing
 from ..tables.table import Table
 from .costs import routing_costs
 from .graph import Graph
 from .plateaus import alternatives
+from .settings import RoutingSettings
 from .shortest import k_shortest
 from .trees import trees_of
 
@@ -50,24 +50,28 @@ def logit_shares(
 
 
 def generate_paths(
-    network: Network, demand: Demand, zones: Table | None, options: Options, reading: Reading
+    network: Network,
+    demand: Demand,
+    zones: Table | None,
+    settings: RoutingSettings,
+    reading: Reading,
 ) -> tuple[PathSet, list[Unrouted]]:
     if network.ends is None:
         raise network.table.error(None, missing(network.table, "from_field"))
     progress, source = reading.progress, demand.table.source
-    require_within(source, "paths", len(demand.pairs) * options.per_od)
+    require_within(source, "paths", len(demand.pairs) * settings.per_od)
     nodes = zone_nodes(demand, zones, network, reading)
-    blocked = _blocked(network, np.concatenate(list(nodes.values())), options.through_zones)
+    blocked = _blocked(network, np.concatenate(list(nodes.values())), settings.through_zones)
     if blocked.any():
         progress.info(tr("No path passes through the {:,} zone nodes", blocked.sum()))
     graph = Graph(
-        network, routing_costs(network, options.by_length, reading), list(nodes.values()), blocked
+        network, routing_costs(network, settings.by_length, reading), list(nodes.values()), blocked
     )
 
     number = {zone: at for at, zone in enumerate(nodes)}
     apart = [at for at, (o, d) in enumerate(demand.pairs) if set(nodes[o]).isdisjoint(nodes[d])]
     pairs = [(number[demand.pairs[at][0]], number[demand.pairs[at][1]]) for at in apart]
-    found = dict(zip(apart, _search(graph, pairs, options, progress)))
+    found = dict(zip(apart, _search(graph, pairs, settings, progress)))
 
     paths, rows, flows, unrouted = [], [], [], []
     for at, (pair, trips) in enumerate(zip(demand.pairs, demand.trips.tolist())):
@@ -77,7 +81,9 @@ def generate_paths(
             continue
         paths += own
         rows += [pair] * len(own)
-        flows += [trips * share for share in logit_shares(own, graph.arc_cost, options.logit_scale)]
+        flows += [
+            trips * share for share in logit_shares(own, graph.arc_cost, settings.logit_scale)
+        ]
     _report(source, unrouted, progress)
     if not paths:
         raise demand.table.error(
@@ -100,18 +106,18 @@ def _blocked(network: Network, at_zones: Array, through_zones: str) -> Array:
 
 
 def _search(
-    graph: Graph, pairs: list[tuple[int, int]], options: Options, progress: Progress
+    graph: Graph, pairs: list[tuple[int, int]], settings: RoutingSettings, progress: Progress
 ) -> list[list[list[int]]]:
     found: list[list[list[int]]] = [[] for _ in pairs]
     for done, (at, trees) in enumerate(trees_of(graph, pairs)):
         progress.check()
         progress.advance(done / len(pairs))
         if math.isfinite(trees.shortest):
-            most = trees.shortest * options.detour * (1 + 1e-7) + 100 * graph.free
-            if options.path_method == "exact":
-                found[at] = k_shortest(graph, trees, most, options.per_od)
+            most = trees.shortest * settings.detour * (1 + 1e-7) + 100 * graph.free
+            if settings.path_method == "exact":
+                found[at] = k_shortest(graph, trees, most, settings.per_od)
             else:
-                found[at] = alternatives(graph, trees, most, options.per_od, options.max_overlap)
+                found[at] = alternatives(graph, trees, most, settings.per_od, settings.max_overlap)
     return found
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..common.language import later, tr
 from ..common.progress import Progress, some
+from ..common.settings import flag
 from .table import Table
 
 
@@ -148,10 +149,6 @@ def preselection(names: Iterable[str], option: str) -> str | None:
     """Return a column that a dialog can fill in: one that its name alone makes certain."""
     found = matching(names, COLUMNS[option].usual) if option in CERTAIN else []
     return found[0] if found and not matching(found[:1], "path route osmid fid date") else None
-
-
-def flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
 
 
 @dataclass(frozen=True)

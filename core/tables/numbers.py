@@ -11,7 +11,6 @@ from ..common.arrays import Array
 from ..common.language import tr
 from .table import Table
 
-DECIMALS = ("auto", "point", "comma")
 SPACING = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a decimal or a thousand
 FORMS = {

@@ -13,7 +13,6 @@ from ..common.arrays import Array
 from ..common.language import tr
 from .table import Table
 
-TIME_FORMATS = ("auto", "day-first", "month-first", "seconds", "spreadsheet")
 EPOCH = datetime(1970, 1, 1)
 SPREADSHEET_EPOCH_DAYS = 25569
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]

@@ -1,0 +1,20 @@
+"""The options of a budget curve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..common.language import later
+from ..common.settings import option
+
+
+@dataclass(frozen=True)
+class CurveSettings:
+    points: int = option(
+        later("Points on the curve"),
+        later("How many evenly spaced budgets to plan for, up to full observability."),
+        int,
+        10,
+        least=1,
+        most=100,
+    )

@@ -1,0 +1,74 @@
+"""The options for estimating and simulating flows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..common.language import later
+from ..common.settings import POSITIVE, option
+
+
+@dataclass(frozen=True)
+class EstimateSettings:
+    detection_rate: float = option(
+        later("Detection rate"),
+        later("The share of passing vehicles that a sensor reads, where its own row gives none."),
+        float,
+        1.0,
+        least=POSITIVE,
+        most=1,
+    )
+    trip_gap: float = option(
+        later("Trip gap in seconds"),
+        later("A longer time between two reads of a vehicle starts a new trip."),
+        float,
+        1800.0,
+        least=POSITIVE,
+    )
+    merge_seconds: float = option(
+        later("Double reads within seconds"),
+        later("Successive reads of a vehicle at one sensor within this time count as one."),
+        float,
+        60.0,
+    )
+    ignore_order: bool = option(
+        later("Ignore the order of reads"),
+        later("Match trips by their set of reads alone, for sensors whose clocks disagree."),
+        bool,
+        False,
+    )
+
+
+@dataclass(frozen=True)
+class LogSettings:
+    """For real reads only."""
+
+    start: str | None = option(
+        later("Period start"), later("Count the trips that begin at or after this time."), str, None
+    )
+    end: str | None = option(
+        later("Period end"), later("Count the trips that begin before this time."), str, None
+    )
+    time_format: str = option(
+        later("Time format"),
+        later("For times such as 03/04/2026 that read either way."),
+        {
+            "auto": later("Automatic"),
+            "day-first": later("Day first"),
+            "month-first": later("Month first"),
+            "seconds": later("Seconds"),
+            "spreadsheet": later("Spreadsheet day numbers"),
+        },
+        "auto",
+    )
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    scale: float = option(
+        later("Vehicles per unit of flow"),
+        later("Multiplies the path flows to simulate."),
+        float,
+        1.0,
+        least=POSITIVE,
+    )

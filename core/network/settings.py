@@ -1,0 +1,59 @@
+"""The options for reading links and layouts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..common.language import later
+from ..common.settings import POSITIVE, option
+
+
+@dataclass(frozen=True)
+class LinkSettings:
+    link_direction: str = option(
+        later("Links with no direction field"),
+        later("Auto takes links with node fields as one-way, and plain lines as two-way."),
+        {"auto": later("Automatic"), "one-way": later("One-way"), "two-way": later("Two-way")},
+        "auto",
+    )
+    tolerance: float = option(
+        later("Junction tolerance in metres"),
+        later("For links with no node fields: a line's end joins whatever lies this close."),
+        float,
+        0.5,
+    )
+    crs: str | None = option(
+        later("CRS of links that have none"),
+        later("Such as EPSG:4326, for coordinates in a text file. It is never guessed."),
+        str,
+        None,
+    )
+
+
+@dataclass(frozen=True)
+class LayoutSettings:
+    both_directions: bool = option(
+        later("One sensor covers both directions"),
+        later("A sensor on a two-way link reads both directions, without telling them apart."),
+        bool,
+        False,
+    )
+    point: int | None = option(
+        later("Curve point"),
+        later("Which plan to take from a table that holds the plans of a budget curve."),
+        int,
+        None,
+    )
+    snap_distance: float = option(
+        later("Snapping distance in metres"),
+        later("A sensor given as a point takes the nearest link within this distance."),
+        float,
+        50.0,
+        least=POSITIVE,
+    )
+    drive_on_left: bool = option(
+        later("Traffic drives on the left"),
+        later("A point beside a two-way road watches the direction on its own side."),
+        bool,
+        False,
+    )

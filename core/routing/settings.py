@@ -1,0 +1,58 @@
+"""The options for generating paths."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..common.language import later
+from ..common.settings import option
+
+
+@dataclass(frozen=True)
+class RoutingSettings:
+    per_od: int = option(
+        later("Paths per OD pair"),
+        later("The most paths to generate for each OD pair."),
+        int,
+        3,
+        least=1,
+        most=1000,
+    )
+    path_method: str = option(
+        later("Path method"),
+        later("Fast gives distinct, plausible alternatives. Exact gives the k shortest paths."),
+        {"fast": later("Fast"), "exact": later("Exact")},
+        "fast",
+    )
+    detour: float = option(
+        later("Detour limit"),
+        later("A path costs at most this many times the shortest path of its OD pair."),
+        float,
+        1.5,
+        least=1,
+    )
+    max_overlap: float = option(
+        later("Overlap limit"),
+        later("With the fast method, the share of a path's cost that another may have in common."),
+        float,
+        0.9,
+        most=1,
+    )
+    logit_scale: float = option(
+        later("Logit scale"),
+        later("How strongly demand avoids detours. At 5, a 10% detour draws 39% fewer trips."),
+        float,
+        5.0,
+    )
+    by_length: bool = option(
+        later("Route by true length"),
+        later("Measure the links on the ground, even if they have a travel time."),
+        bool,
+        False,
+    )
+    through_zones: str = option(
+        later("Traffic through zone nodes"),
+        later("Auto blocks it at the nodes that the data marks as centroids."),
+        {"auto": later("Automatic"), "block": later("Block"), "allow": later("Allow")},
+        "auto",
+    )
