@@ -29,6 +29,6 @@ def __dir__() -> list[str]:
 
 def classFactory(iface: Any) -> Any:
     """The entry point that QGIS calls."""
-    from .plugin.main import PathSightPlugin
+    from .ui.entry import PathSightPlugin
 
     return PathSightPlugin(iface)

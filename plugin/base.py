@@ -122,7 +122,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        from ..ui.dialog import preselecting_dialog  # qgis_process has no use for widgets
+        from .dialog import preselecting_dialog  # qgis_process has no use for widgets
 
         return preselecting_dialog(self, parent)
 

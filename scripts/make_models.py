@@ -106,7 +106,7 @@ def main() -> None:
     application = QgsApplication([], False)
     application.initQgis()
     load_package()
-    from pathsight.plugin.main import PathSightPlugin
+    from pathsight.ui.entry import PathSightPlugin
 
     plugin = PathSightPlugin(None)
     plugin.initProcessing()

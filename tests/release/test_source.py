@@ -21,7 +21,7 @@ BANNED = {
         "ui",
         "headless",
     },
-    "plugin": {"PyQt5", "PyQt6", "geopandas", "pandas", "shapely", "headless"},
+    "plugin": {"PyQt5", "PyQt6", "geopandas", "pandas", "shapely", "headless", "ui"},
     "ui": {"PyQt5", "PyQt6", "geopandas", "pandas", "shapely", "headless", "solvers"},
     "headless": {"qgis", "PyQt5", "PyQt6", "plugin", "ui"},
 }
@@ -43,6 +43,19 @@ def test_imports_keep_to_the_layout(folder):
                 *BANNED[folder],
                 "pathsight",
             }, file
+
+
+READING = ("formats", "tables", "geometry", "network", "routing")
+SOLVING = ("model", "solvers", "workers")
+
+
+@pytest.mark.parametrize("side", [("common",), READING, SOLVING])
+def test_reading_and_solving_import_nothing_of_each_other(side):
+    for file, tree in trees(*(f"core/{folder}" for folder in side)):
+        depth = len(file.relative_to(ROOT / "core").parts)
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.level == depth:
+                assert node.module.split(".")[0] in ("common", *side), file
 
 
 def qt6_faults(tree):

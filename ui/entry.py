@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from ..core.common.language import set_translator
 from ..core.common.resources import RESOURCES
-from .provider import PathSightProvider
+from ..plugin.provider import PathSightProvider
 
 CONTEXT = "PathSight"
 
@@ -33,7 +33,7 @@ class PathSightPlugin:
             self.provider.refreshAlgorithms()  # only now can the models find their steps
 
     def initGui(self) -> None:
-        from ..ui.desktop import Desktop  # qgis_process has no use for widgets
+        from .desktop import Desktop  # qgis_process has no use for widgets
 
         self.initProcessing()
         self.desktop = Desktop(self.iface, self.provider)

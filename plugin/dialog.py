@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProject
 
 from ..core.tables.columns import CERTAIN, COLUMNS, preselection
-from ..plugin.parameters import parameter_name
+from .parameters import parameter_name
 
 
 def preselecting_dialog(algorithm: Any, parent: Any) -> Any:
