@@ -54,7 +54,9 @@ def path_details(draft: Draft, feature: Any) -> Details | None:
     if others:
         lines.append(tr("Paths that it is confused with ({:,}): {}.", len(others), names))
     own = _paths(draft, [row], "selected")[1]
-    return Details(lines, [confused, own, sensors_table(study, np.array(sensors, int))])
+    return Details(
+        lines, [confused, own, sensors_table(study, draft.recount, np.array(sensors, int))]
+    )
 
 
 def sensor_details(draft: Draft, feature: Any) -> Details | None:

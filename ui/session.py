@@ -65,7 +65,7 @@ class Session:
         study = self.draft.study
         outputs = (
             path_status_table(study, self.draft.recount),
-            sensors_table(study, self.draft.sensors),
+            sensors_table(study, self.draft.recount, self.draft.sensors),
         )
         for output, title in zip(outputs, (tr("Path status (editing)"), tr("Sensors (editing)"))):
             layer = memory_layer(output, title)
@@ -96,7 +96,7 @@ class Session:
         sensors.dataProvider().truncate()
         fill(
             sensors.dataProvider(),
-            sensors_table(study, draft.sensors),
+            sensors_table(study, draft.recount, draft.sensors),
             sensors.fields(),
             Progress(),
         )

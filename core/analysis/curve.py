@@ -27,14 +27,20 @@ def _falls(before: Point, after: Point) -> bool:
     return any((b or 0) < (a or 0) - 1e-12 for a, b in zip(before, after))
 
 
-def budget_curve(problem: Problem, search: Search, points: int, progress: Progress) -> list[Plan]:
+def budget_curve(
+    problem: Problem, search: Search, points: int, progress: Progress
+) -> list[tuple[Plan, Point]]:
     """Return plans from the existing sensors alone to full observability. No measure falls."""
     deadline = time.monotonic() + search.stop.time_limit
 
-    def within(problem: Problem, share: float, done: int) -> Plan:
+    def measured(plan: Plan) -> tuple[Plan, Point]:
+        return plan, point_of(problem, plan)
+
+    def within(task: Problem, share: float, done: int) -> tuple[Plan, Point]:
         seconds = max(share * (deadline - time.monotonic()), 0.05)
         stage = Stage(progress, done / points, (done + 1) / points, quiet=True)
-        return solve(problem, replace(search, stop=replace(search.stop, time_limit=seconds)), stage)
+        stop = replace(search.stop, time_limit=seconds)
+        return measured(solve(task, replace(search, stop=stop), stage))
 
     def under(budget: float, kept: Array | None = None) -> Problem:
         existing = problem.sites.existing.copy()
@@ -42,9 +48,9 @@ def budget_curve(problem: Problem, search: Search, points: int, progress: Progre
         sites = replace(problem.sites, existing=existing)
         return replace(problem, sites=sites, goal=replace(problem.goal, budget=budget))
 
-    full = within(problem, FULL_SHARE if points > 1 else 1.0, 0)
-    last, start = point_of(problem, full), np.flatnonzero(problem.sites.existing)
-    plans = [Plan(start, recount(problem, start))]
+    full, last = within(problem, FULL_SHARE if points > 1 else 1.0, 0)
+    start = np.flatnonzero(problem.sites.existing)
+    curve = [measured(Plan(start, recount(problem, start)))]
     budgets = np.arange(1, points) * last.cost / points
     if (problem.sites.cost % 1 == 0).all():
         budgets = np.unique(budgets.round())
@@ -52,19 +58,12 @@ def budget_curve(problem: Problem, search: Search, points: int, progress: Progre
     for done, budget in enumerate(budgets):
         if progress.cancelled():
             break
-        share, before = 1 / (len(budgets) - done), point_of(problem, plans[-1])
-        plan = within(under(budget), share, done + 1)
-        if _falls(before, point_of(problem, plan)):  # more sensors never identify less
-            plan = within(under(budget - before.cost, plans[-1].sensors), share / 4, done + 1)
-        point = point_of(problem, plan)
+        share, (earlier, before) = 1 / (len(budgets) - done), curve[-1]
+        plan, point = within(under(budget), share, done + 1)
+        if _falls(before, point):  # more sensors never identify less
+            plan, point = within(under(budget - before.cost, earlier.sensors), share / 4, done + 1)
         if point[2:] != before[2:] or problem.objective == "pairs":
-            plans.append(plan)
+            curve.append((plan, point))
             progress.info(tr("{:,} sensors identify {:,} paths", point.sensors, point.identified))
-    return [
-        *(
-            plan
-            for plan in plans
-            if point_of(problem, plan)[:2] != last[:2] and not _falls(point_of(problem, plan), last)
-        ),
-        full,
-    ]
+    below = [(plan, at) for plan, at in curve if at[:2] != last[:2] and not _falls(at, last)]
+    return [*below, (full, last)]

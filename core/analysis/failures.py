@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.progress import Progress
 from ..model.problem import Problem
 from ..solvers.kernels.conflicts import near_pairs
+from ..solvers.kernels.instance import without_twins
 from ..solvers.kernels.lazy_rows import differing_links
 from ..solvers.kernels.partition import split_value
 from ..solvers.kernels.read_order import differences, strength
@@ -43,14 +42,9 @@ def weak_pairs(problem: Problem, sensors: Array) -> list[tuple[int, int | None, 
     """
     if not len(sensors):
         return []
-    instance, chosen = layout_instance(problem, sensors), np.ones(len(sensors), bool)
-    hashes, most, empty = instance.hashes(chosen), instance.redundancy, len(problem.paths)
-    _, kept, group = np.unique(hashes, return_index=True, return_inverse=True)
-    label = instance.label[kept]
-    mixed = np.unique(group[instance.label != label[group]])
-    label[mixed] = instance.label.max() + 1 + np.arange(len(mixed))
-    instance = replace(instance, paths=instance.paths.take(kept), label=label)
-    kept[group[empty]] = empty
+    instance, kept = without_twins(layout_instance(problem, sensors))
+    chosen, most, empty = np.ones(len(sensors), bool), instance.redundancy, len(problem.paths)
+    kept[instance.paths.lengths == 0] = empty
 
     near = np.concatenate([near_pairs(instance, chosen, distance) for distance in range(most)])
     pairs = np.unique(np.sort(near, axis=1), axis=0) if len(near) else near

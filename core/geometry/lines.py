@@ -31,6 +31,10 @@ def chained(parts: Sequence[Array]) -> list[Array]:
     return chains
 
 
+def turned_round(parts: Sequence[Array]) -> list[Array]:
+    return [part[::-1] for part in reversed(parts)]
+
+
 def middle(parts: Sequence[Array]) -> tuple[float, float, float]:
     """Return the middle of the longest part, and its heading there: degrees from grid north."""
     steps = [np.hypot(*np.diff(part, axis=0).T) for part in parts]

@@ -6,9 +6,7 @@ import time
 from collections import Counter
 from typing import Any
 
-import numpy as np
-
-from ..analysis.curve import budget_curve, point_of
+from ..analysis.curve import budget_curve
 from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
 from ..analysis.stages import installation_order, stage_curve
@@ -49,23 +47,20 @@ def assess(study: Study, sensors: Array) -> Result:
 def curve(request: Request) -> Result:
     study, options, started = prepare(request), request.options, time.monotonic()
     progress = request.progress
-    plans = budget_curve(
+    found = budget_curve(
         study.problem, options.search(CURVE_SECONDS), options.points, Stage(progress, 0.1, 0.9)
     )
-    seconds = time.monotonic() - started
+    plans, seconds = [each for each, _ in found], time.monotonic() - started
     result = describe(study, plans[-1], options.method)
     result.summary.update(seconds=round(seconds, 3), points=len(plans))
-    result.curve = [point_of(study.problem, each) for each in plans]
+    result.curve = [point for _, point in found]
     orders = [
         installation_order(study.problem, each.sensors, Stage(progress, 0.98, 0.98))
         for each in plans[:-1]
     ]
     orders.append(result.ranked)
-    ranks = np.concatenate([np.arange(1, len(order) + 1) for order in orders])
-    every = tables.sensors_table(study, np.concatenate(orders), ranks)
-    every.name = "curve_sensors"
-    every.add("point", int, np.repeat(np.arange(len(orders)), [len(order) for order in orders]))
-    result.outputs += [tables.curve_table(result.curve), every]
+    every = [tables.sensors_table(study, p.recount, order) for p, order in zip(plans, orders)]
+    result.outputs += [tables.curve_table(result.curve), tables.curve_sensors_table(every)]
     return _reported("curve", study, plans[-1], result)
 
 
@@ -95,7 +90,7 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
     problem, progress = study.problem, study.request.progress
     ranked = installation_order(problem, found.sensors, Stage(progress, 0.92, 0.98))
     lost = losses(problem, ranked, progress)
-    sensors = tables.sensors_table(study, ranked)
+    sensors = tables.sensors_table(study, found.recount, ranked)
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
         "lost_flow", float, (flow for _, flow in lost)
     )

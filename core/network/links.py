@@ -10,7 +10,7 @@ from ..common.arrays import Array
 from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import some
-from ..geometry.lines import chained
+from ..geometry.lines import chained, turned_round
 from ..geometry.shape import LINE
 from ..geometry.space import Space, Transform
 from ..tables.columns import Reading, first_filled, matching, missing, squash
@@ -137,12 +137,8 @@ def _geometry(table: Table, reading: Reading) -> list[list[Array]]:
         if shape and shape.kind != LINE:
             raise table.error(index, tr("the geometry is not a line."))
         lines = chained(shape.parts) if shape else []
-        parts.append(_reversed(lines) if turned[index] == "-1" else lines)
+        parts.append(turned_round(lines) if turned[index] == "-1" else lines)
     return parts
-
-
-def _reversed(parts: list[Array]) -> list[Array]:
-    return [part[::-1] for part in reversed(parts)]
 
 
 def _paired(links: list[_Link]) -> list[_Link]:
@@ -195,7 +191,7 @@ def _align(parts: list[list[Array]], ends: Array, nodes: Nodes) -> None:
             continue
         tips = np.array([parts[link][0][0], parts[link][-1][-1]])
         if np.abs(tips[::-1] - given[[a, b]]).sum() < np.abs(tips - given[[a, b]]).sum() / 2:
-            parts[link], tips = _reversed(parts[link]), tips[::-1]
+            parts[link], tips = turned_round(parts[link]), tips[::-1]
         nodes.xy[[a, b]] = np.where(np.isnan(given[[a, b]]), tips, given[[a, b]])
     for link in np.flatnonzero(np.isfinite(nodes.xy[ends]).all(axis=(1, 2))).tolist():
         parts[link] = parts[link] or [nodes.xy[ends[link]]]

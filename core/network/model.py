@@ -9,7 +9,7 @@ from itertools import count, takewhile
 import numpy as np
 
 from ..common.arrays import Array
-from ..geometry.lines import Lines
+from ..geometry.lines import Lines, turned_round
 from ..geometry.space import Space
 from ..tables.ids import Ids
 from ..tables.table import Table
@@ -74,7 +74,7 @@ class Network:
 
     def arc_parts(self, arc: int) -> list[Array]:
         parts = self.parts[arc >> 1]
-        return [part[::-1] for part in reversed(parts)] if arc & 1 else parts
+        return turned_round(parts) if arc & 1 else parts
 
     def arcs_of(self, link: int) -> list[int]:
         return [arc for arc in (2 * link, 2 * link + 1) if self.open[arc]]

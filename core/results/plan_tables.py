@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,11 @@ from .output import Output
 LISTED_PATHS = 6
 
 
-def sensors_table(study: Study, ranked: Array, rank: Array | None = None) -> Output:
+def sensors_table(study: Study, counted: Recount, ranked: Array) -> Output:
+    """`counted` is the recount of a layout with these sensors."""
     problem, sites = study.problem, ranked.tolist()
-    equipped = np.isin(np.arange(len(problem.sites)), ranked)
-    over = problem.paths.where(equipped[problem.paths.values]).matrix(len(equipped)).T
-    rank = np.arange(1, len(sites) + 1) if rank is None else rank
+    over = counted.signatures.matrix(len(problem.sites)).T
+    rank = np.arange(1, len(sites) + 1)
     output = (
         Output("sensors")
         .add("link_id", str, map(study.link_id, sites))
@@ -39,6 +40,15 @@ def sensors_table(study: Study, ranked: Array, rank: Array | None = None) -> Out
     )
     places = site_places(study.network, ranked)
     return with_points(output.add("angle", float, places[:, 2]), study.network, places[:, :2])
+
+
+def curve_sensors_table(plans: Sequence[Output]) -> Output:
+    """Stack the sensors of a curve's plans."""
+    shapes = [wkb for plan in plans if plan.geometries for wkb in plan.geometries()]
+    columns = {name: [c for plan in plans for c in plan.columns[name]] for name in plans[0].fields}
+    output = replace(plans[0], name="curve_sensors", fields=dict(plans[0].fields), columns=columns)
+    output.geometries = output.geometries and (lambda: shapes)
+    return output.add("point", int, (at for at, plan in enumerate(plans) for _ in range(len(plan))))
 
 
 def path_rows(name: str, study: Study) -> Output:

@@ -90,7 +90,7 @@ def reduce_problem(problem: Problem) -> Instance:
     site, width = _candidates(problem)
     limit = goal.budget if goal.max_sensors is None else goal.max_sensors
     instance = restrict(problem, site, cost[site], np.inf if limit is None else limit, width)
-    return without_twins(instance) if goal.full else instance
+    return without_twins(instance)[0] if goal.full else instance
 
 
 def restrict(
@@ -134,15 +134,15 @@ def _candidates(problem: Problem) -> tuple[Array, Array]:
     return useful[order[bounds[:-1]]][by_first_site], np.diff(bounds)[by_first_site]
 
 
-def without_twins(instance: Instance) -> Instance:
-    """Keep one of the paths that look the same with every link equipped.
+def without_twins(instance: Instance) -> tuple[Instance, Array]:
+    """Keep the first of the paths that look the same with every link equipped; say which are kept.
 
     If their labels differ, the one kept must be told from every other path: it gets a new label.
     """
     hashes = instance.hashes(np.ones(instance.n_links, bool))
     _, first, twin = np.unique(hashes, return_index=True, return_inverse=True)
     if len(first) == len(hashes):
-        return instance
+        return instance, np.arange(len(hashes))
     label = instance.label.copy()
     mixed = first[np.unique(twin[label != label[first][twin]])]
     label[mixed] = label.max() + 1 + np.arange(len(mixed))
@@ -152,4 +152,4 @@ def without_twins(instance: Instance) -> Instance:
         "label": label[keep],
         "worth": instance.worth[keep],
     }
-    return replace(instance, **changed)
+    return replace(instance, **changed), keep

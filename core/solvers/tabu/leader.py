@@ -28,7 +28,7 @@ def tabu(instance: Instance, run: Run) -> Found:
     run.progress.info(tr("{:.1f} s: greedy start with {}", run.elapsed, text))
     if _nearly_enough(instance, start) and not run.over():
         # The cover search is much the better at the last few paths.
-        whole = without_twins(replace(instance, budget=np.inf))
+        whole = without_twins(replace(instance, budget=np.inf))[0]
         with hire(whole, run) as crew:
             plan = search_cover(whole, run.part(0.4), crew, enough=instance.budget).chosen
         if instance.price(plan) <= instance.budget + TINY:
