@@ -9,8 +9,7 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "InputError": ".core.common.errors",
-    "Cancelled": ".core.common.errors",
+    **dict.fromkeys(("InputError", "InternalError", "Cancelled"), ".core.common.errors"),
     "Progress": ".core.common.progress",
     **dict.fromkeys(("Result", "plan", "evaluate", "curve", "compare"), ".headless.api"),
     **dict.fromkeys(("generate_paths", "import_network", "estimate", "simulate"), ".headless.api"),

@@ -1,6 +1,7 @@
 """Helpers that need neither QGIS nor geopandas."""
 
 import csv
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ from pathsight.core.jobs.catalogue import JOBS
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is absent")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="this needs Linux")
+on_windows = pytest.mark.skipif(sys.platform != "win32", reason="see scripts/test-windows")
 
 # Two ways from A to B, and two from B to C; link 09 is the straight way from A to B.
 LINKS = """link_id,from_node,to_node,time,price,WKT
@@ -84,7 +87,13 @@ def bench(name):
     return {"links": folder / "links.csv", "paths": folder / "paths.csv"}
 
 
+def case(name, *roles):
+    return {role: SHARED / "cases" / name / f"{role}.csv" for role in roles}
+
+
 def children():
-    """Return the ids of this process's live children (Linux)."""
+    """Return the ids of this process's live children; outside Linux, none."""
+    if sys.platform != "linux":
+        return set()
     lists = Path("/proc/self/task").glob("*/children")
     return {int(word) for file in lists for word in file.read_text().split()}

@@ -12,10 +12,10 @@ from ..core.analysis.draft import Draft
 from ..core.common.language import tr
 from ..core.common.progress import Progress
 from ..core.jobs.layouts import assess, summarise
+from ..core.model.plan import Plan
 from ..core.results.output import Result
 from ..core.results.plan_tables import path_status_table, sensors_table, status_columns
 from ..core.results.staging import Staging
-from ..core.solvers.solve import Plan
 from ..core.study.study import Study
 from ..plugin.writers import fill, memory_layer, write_file, write_shapefiles
 

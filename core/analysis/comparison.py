@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ..common.language import tr
 from ..common.progress import Progress, Stage
+from ..model.plan import Plan
 from ..model.problem import Problem
 from ..solvers.kernels.explicit_rows import fits, reduced_rows, row_count
 from ..solvers.kernels.instance import reduce_problem
-from ..solvers.solve import METHODS, Plan, Search, refusal, solve
+from ..solvers.solve import METHODS, Search, refusal, solve
 
 SHARES = (100, 25, 50, 75)  # of the best full plan's new sensors
 

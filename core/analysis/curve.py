@@ -10,9 +10,10 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.language import tr
 from ..common.progress import Progress, Stage
+from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.recount import recount
-from ..solvers.solve import Plan, Search, solve
+from ..solvers.solve import Search, solve
 from .stages import Point
 
 FULL_SHARE = 0.12  # of the time limit

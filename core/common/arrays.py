@@ -13,17 +13,36 @@ from scipy import sparse
 Array = Any  # a numpy array; numpy 1.20 cannot spell its element type at run time
 
 
+KEY_BITS = 32
+
+
+def pack_keys(high: Array, low: Array) -> Array:
+    """Join two numbers from 0 to 2^31 into one key that sorts by the first, then by the second.
+
+    The width is fixed, since numpy 1.x has 32-bit default integers on Windows.
+    """
+    return np.asarray(high, np.int64) << KEY_BITS | np.asarray(low, np.int64)
+
+
+def high_part(keys: Array) -> Array:
+    return keys >> KEY_BITS
+
+
+def low_part(keys: Array) -> Array:
+    return keys & np.int64(2**KEY_BITS - 1)
+
+
 def offsets(lengths: Array) -> Array:
     """Return where each of some consecutive runs starts, and where the last one ends."""
     starts = np.zeros(len(lengths) + 1, np.int64)
-    lengths.cumsum(out=starts[1:])
+    lengths.cumsum(dtype=np.int64, out=starts[1:])
     return starts
 
 
 def spans(starts: Array, lengths: Array) -> Array:
     """Concatenate range(start, start + length) for every start and length."""
     bounds = offsets(lengths)
-    return (starts - bounds[:-1]).repeat(lengths) + np.arange(bounds[-1])
+    return (starts - bounds[:-1]).repeat(lengths) + np.arange(bounds[-1], dtype=np.int64)
 
 
 def run_bounds(keys: Array) -> Array:
@@ -105,7 +124,7 @@ class Ragged:
     def sums(self, terms: Array) -> Array:
         """Add up one integer term per value within each sequence; words wrap around."""
         running = np.zeros(len(terms) + 1, np.uint64 if terms.dtype == np.uint64 else np.int64)
-        terms.cumsum(out=running[1:])
+        terms.cumsum(dtype=running.dtype, out=running[1:])
         return running[self.bounds[1:]] - running[self.bounds[:-1]]
 
     def matrix(self, width: int, dtype: Any = np.int32, repeats: bool = False) -> Any:

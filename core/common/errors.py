@@ -9,3 +9,7 @@ class InputError(ValueError):
 
 class Cancelled(Exception):
     """The user stopped the run before there was any result to hand over."""
+
+
+class InternalError(RuntimeError):
+    """A result failed PathSight's own check, so it is not handed over."""

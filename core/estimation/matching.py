@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged, spans
+from ..common.arrays import Array, Ragged, high_part, low_part, pack_keys, spans
 from ..common.progress import Progress
 
 CHUNK = 500  # signatures that are followed through the tree at once
 
 
 def _prefix_tree(observed: Ragged) -> list[tuple[Array, Array]]:
-    """Per depth: the sorted keys (parent << 32 | site), and the sequence that ends at each."""
+    """Per depth: the sorted keys of parent and site, and the sequence that ends at each."""
     levels: list[tuple[Array, Array]] = []
     alive, node, lengths = (
         np.arange(len(observed)),
@@ -22,7 +22,7 @@ def _prefix_tree(observed: Ragged) -> list[tuple[Array, Array]]:
         observed.lengths,
     )
     while len(alive):
-        keys = node << 32 | observed.values[observed.bounds[alive] + len(levels)]
+        keys = pack_keys(node, observed.values[observed.bounds[alive] + len(levels)])
         keys, node = np.unique(keys, return_inverse=True)
         ending, done = np.full(len(keys), -1), lengths[alive] == len(levels) + 1
         ending[node[done]] = alive[done]
@@ -53,12 +53,12 @@ def embeddings(observed: Ragged, signatures: Ragged, certain: Array, progress: P
         for keys, ending in levels:
             count = np.minimum(next_sure[place] + 1, ends[owner]) - place
             step = spans(place, count)
-            wanted = node.repeat(count) << 32 | signatures.values[step]
+            wanted = pack_keys(node.repeat(count), signatures.values[step])
             node = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
             hit = keys[node] == wanted
-            states, same = np.unique(node[hit] << 32 | step[hit], return_inverse=True)
+            states, same = np.unique(pack_keys(node[hit], step[hit]), return_inverse=True)
             ways = np.bincount(same, ways.repeat(count)[hit], len(states))
-            node, place = states >> 32, (states & 0xFFFFFFFF) + 1
+            node, place = high_part(states), low_part(states) + 1
             owner = owners[place - 1]
             whole = (ending[node] >= 0) & (next_sure[place] >= ends[owner])
             found.append(np.array([ending[node[whole]], owner[whole], ways[whole]]))

@@ -37,7 +37,8 @@ def simulate(problem: Problem, rate: Array, scale: float, seed: int) -> Simulati
     read = rng.random(len(site)) < rate[site]
     place, site, vehicle = passes.values[read], site[read], vehicle[read]
 
-    pause = np.clip(np.diff(place, prepend=0) * SECONDS_PER_LINK, 0, LONGEST_PAUSE).cumsum()
+    pause = np.clip(np.diff(place, prepend=0) * SECONDS_PER_LINK, 0, LONGEST_PAUSE)
+    pause = pause.cumsum(dtype=np.int64)
     since_start = pause - pause[np.searchsorted(vehicle, vehicle)]
     time = FIRST_SECOND + rng.integers(DEPARTURE_SECONDS, size=len(passes))[vehicle] + since_start
     order = time.argsort(kind="stable")

@@ -14,12 +14,13 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress, Stage, some
+from ..model.plan import Plan
 from ..model.recount import STATUSES, recount
 from ..reports.plan import headline, plan_report
 from ..results import plan_tables as tables
 from ..results.network_tables import generated_tables
 from ..results.output import Result
-from ..solvers.solve import Plan, refusal, solve
+from ..solvers.solve import refusal, solve
 from ..study.study import Request, Study, prepare
 
 PLAN_SECONDS, CURVE_SECONDS = 60.0, 80.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, rows_of
+from ..common.arrays import Array, Ragged, high_part, pack_keys, rows_of
 from .problem import Problem
 
 STATUSES = ("identified", "ambiguous", "unseen")
@@ -52,9 +52,8 @@ def recount(problem: Problem, sensors: Array) -> Recount:
     group = np.array([numbers.setdefault(key, path) for path, key in enumerate(keys, 1)], np.int64)
 
     size = np.bincount(group, minlength=1)
-    span = int(problem.labels.max()) + 1
-    kinds, kind_size = np.unique(group * span + problem.labels, return_counts=True)
-    mixed = np.bincount(kinds // span)[group] > 1
+    kinds, kind_size = np.unique(pack_keys(group, problem.labels), return_counts=True)
+    mixed = np.bincount(high_part(kinds))[group] > 1
     status = np.where(group == 0, UNSEEN, np.where(mixed, AMBIGUOUS, IDENTIFIED))
     uncovered = size[0] + (size * (size - 1) // 2).sum() - (kind_size * (kind_size - 1) // 2).sum()
 

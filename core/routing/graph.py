@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array
+from ..common.arrays import Array, pack_keys
 from ..network.model import Network
 
 
@@ -28,7 +28,7 @@ class Graph:
         tail, head = network.tail[arcs].astype(np.int64), network.head[arcs].astype(np.int64)
         head += count * blocked[head]
         parallel = np.ones(len(arcs), bool)
-        parallel[np.unique(tail << 32 | head, return_index=True)[1]] = False
+        parallel[np.unique(pack_keys(tail, head), return_index=True)[1]] = False
         waypoints = 2 * count + 2 * len(zones) + np.arange(parallel.sum())
         onward = head[parallel]
         head[parallel] = waypoints

@@ -15,6 +15,7 @@ from ..model.problem import require_number
 from .kernels.lazy_rows import Rows
 
 MAX_WORKERS = 256
+HUNG_SECONDS = 120.0  # after which a worker that should have answered counts as hung
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,13 @@ class Run:
     @property
     def left(self) -> float:
         return self.stop.time_limit - self.elapsed
+
+    def deadline(self, seconds: float, grace: float) -> float:
+        """Return how long to wait for a worker that was given `seconds`.
+
+        A run with an iteration limit must not depend on the machine's speed, so it waits long.
+        """
+        return seconds + (HUNG_SECONDS if self.stop.iterations else grace)
 
     def over(self) -> bool:
         return self.left <= 0 or self.progress.cancelled()

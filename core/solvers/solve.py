@@ -12,8 +12,10 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress
+from ..model.audit import audit, unsound
+from ..model.plan import Plan
 from ..model.problem import Goal, Problem, require_choice, require_number
-from ..model.recount import Recount, recount
+from ..model.recount import recount
 from .exact import highs
 from .exact.bounds import lower_bound, reaches
 from .exact.leader import exact
@@ -21,7 +23,7 @@ from .greedy.construction import ROWS_AT_ONCE, value_of
 from .greedy.johnson import johnson
 from .greedy.prune import prune
 from .greedy.vasko import ROW_FUNCTIONS, vasko
-from .kernels.instance import TINY, Instance, reduce_problem
+from .kernels.instance import TIE_BREAK, TINY, Instance, reduce_problem
 from .kernels.lazy_rows import RowFinder
 from .method import Found, Run, StopRule, worker_count
 from .raps.leader import meta_raps
@@ -52,22 +54,6 @@ class Search:
         worker_count(self.workers)
 
 
-@dataclass(frozen=True)
-class Plan:
-    """The sites to equip, existing ones included, and what they observe.
-
-    `lower_bound` is a cost that no plan with full observability beats. Under a budget,
-    `objective_bound` is a value of the objective that no plan beats.
-    """
-
-    sensors: Array
-    recount: Recount
-    seconds: float = 0.0
-    optimal: bool = False
-    lower_bound: float | None = None
-    objective_bound: float | None = None
-
-
 def refusal(method: str, goal: Goal) -> str | None:
     """Say why a method cannot serve a goal here, if it cannot."""
     if method == "exact" and not highs.available():
@@ -82,7 +68,7 @@ def refusal(method: str, goal: Goal) -> str | None:
 
 
 def solve(problem: Problem, search: Search, progress: Progress | None = None) -> Plan:
-    """Find a plan, drop the sensors that it does not need, and recount it exactly."""
+    """Find a plan, drop the sensors that it does not need, and audit it by the exact recount."""
     if reason := refusal(search.method, problem.goal):
         raise InputError(reason)
     run = Run(search.stop, int(search.seed), worker_count(search.workers), progress or Progress())
@@ -94,17 +80,31 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
     chosen = prune(instance, found.chosen, found.rows, run.progress)
     sensors = np.union1d(instance.site[chosen], np.flatnonzero(problem.sites.existing))
     counted = recount(problem, sensors)
+    audit(problem, sensors, counted)
+    checks_failures = instance.redundancy > 1 and not run.progress.cancelled()
+    if checks_failures and RowFinder(instance).violated(chosen, 1):
+        raise unsound(tr("falls short of the redundancy"))
     run.progress.advance(1.0)
 
     if instance.full:
-        cost = instance.price(chosen)
+        cost = float(problem.sites.price[sensors].sum())
         bound = _quick_bound(instance, chosen, found, run) if found.bound is None else found.bound
-        optimal = reaches(bound, cost)
+        if not reaches(cost, bound):
+            run.progress.warn(tr("The lower bound failed its check, so there is none."))
+            bound = 0.0
+        optimal = _proven(instance, bound, cost)
         return Plan(sensors, counted, run.elapsed, optimal, cost if optimal else bound)
     best = value_of(instance, np.ones_like(chosen)) if found.bound is None else found.bound
-    optimal = value_of(instance, chosen) >= best - TINY
-    limit = counted.score(problem.objective) if optimal else _in_user_units(instance, best)
+    score, limit = counted.score(problem.objective), _in_user_units(instance, best)
+    optimal = value_of(instance, chosen) >= best - TINY and abs(score - limit) <= 2 * TIE_BREAK
+    limit = score if optimal else max(limit, score)
     return Plan(sensors, counted, run.elapsed, optimal, objective_bound=abs(limit))
+
+
+def _proven(instance: Instance, bound: float, cost: float) -> bool:
+    """The solvers' tolerance is no proof where costs are so unequal that it could hide a sensor."""
+    cheapest = instance.cost[~instance.free].min(initial=np.inf)
+    return reaches(bound, cost) and bool(cost - bound <= 0.01 * cheapest)
 
 
 def _in_user_units(instance: Instance, value: float) -> float:

@@ -24,6 +24,8 @@ from ..tables.columns import COLUMNS, Reading, matching
 from ..tables.table import Table
 from .options import Options
 
+LEAST_COST = 1e-6  # the solvers take smaller differences for rounding
+
 
 @dataclass(frozen=True)
 class Request:
@@ -148,6 +150,9 @@ def _sites(request: Request, network: Network, site_of: Array, paths: Ragged) ->
         if len(gaps):
             cause = tr("the column {!r} is empty. Give a cost, or forbid the link.", name)
             raise network.table.error(int(network.row[gaps[0]]), cause)
+        for arc in np.flatnonzero((cost > 0) & (cost < LEAST_COST) & used)[:1].tolist():
+            cause = tr("the cost in {!r} is under {:g}. Use a smaller unit.", name, LEAST_COST)
+            raise network.table.error(int(network.row[arc]), cause)
     elif options.budget is not None:
         request.progress.warn(tr("There is a budget but no cost field, so each sensor costs 1."))
     return Sites(np.nan_to_num(cost), existing, forbidden, connector)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import gc
 import os
 import queue
-import sys
 import threading
 import traceback
 from typing import IO, Any, Callable
@@ -22,11 +21,13 @@ def _listen(requests: IO[bytes], calls: queue.SimpleQueue[Any]) -> None:
 
 
 def serve(factory: Callable[[], Any]) -> None:
-    replies = os.fdopen(os.dup(1), "wb")
+    # On Windows, a thread that waits on descriptor 0 blocks the import of scipy.optimize.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS may print
     gc.disable()  # the searches make millions of tuples and no cycles
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, calls), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     servant = factory()
     while True:
         method, arguments = calls.get()

@@ -57,15 +57,17 @@ class Crew:
         self, slot: str, method: str, arguments: Sequence[dict[str, Any]], seconds: float
     ) -> None:
         """Make a call that sets up state. A stand-in gets the last such call of each slot."""
-        self.call(method, arguments, seconds)
+        self.call(method, arguments, seconds, needed=True)
         if arguments:  # there are none once a cancel has ended every worker
             self._preparation[slot] = method, arguments[0]
 
-    def call(self, method: str, arguments: Sequence[dict[str, Any]], seconds: float) -> list[Any]:
+    def call(
+        self, method: str, arguments: Sequence[dict[str, Any]], seconds: float, needed: bool = False
+    ) -> list[Any]:
         """Call the first workers, one for each set of arguments, and return what came back.
 
         Workers still busy after `seconds`, or when the user cancels, are ended. If the last one
-        dies, this process takes over.
+        dies, or is late with a call that is `needed`, this process takes over.
         """
         deadline = time.monotonic() + seconds
         called = self._workers[: len(arguments)]
@@ -85,6 +87,14 @@ class Crew:
                 cause = reply["error"].strip().splitlines()[-1]
                 self._progress.warn(
                     tr("A worker stopped ({}). The search goes on without it.", cause)
+                )
+            elif not self._progress.cancelled():
+                died |= needed
+                self._progress.warn(
+                    tr(
+                        "A worker missed its deadline and was ended, so the plan or its bound may "
+                        "be poorer than usual."
+                    )
                 )
         if died and not self._workers:
             self._workers, self.spawned = [LocalWorker(self._servant)], False

@@ -9,12 +9,15 @@ import pytest
 
 import brute
 from pathsight.core.common.arrays import Ragged
+from pathsight.core.solvers.exact import highs
 from pathsight.core.solvers.method import StopRule
+from pathsight.core.solvers.parallel.worker_calls import Searcher
 from pathsight.core.solvers.solve import Search, solve
 from pathsight.core.workers import crew
 from pathsight.core.workers.interpreter import candidates, works
 from pathsight.core.workers.messages import encode, receive
-from support import Log, children
+from pathsight.core.workers.worker import ProcessWorker
+from support import Log, children, on_linux
 
 
 def problem(**goal):
@@ -47,6 +50,7 @@ def test_the_interpreter_is_found_and_is_never_qgis(
     assert found == [tmp_path / interpreter]
 
 
+@on_linux
 @pytest.mark.parametrize("script", ["echo 2 7", "exit 1", "exec sleep 60"])
 def test_the_probe_refuses_a_wrong_broken_or_hanging_interpreter(write, script):
     fake = Path(write("python3", f"#!/bin/sh\n{script}\n"))
@@ -74,6 +78,7 @@ def test_seed_iterations_and_workers_fix_the_plan(goal, method, iterations):
     assert children() == before
 
 
+@on_linux
 @pytest.mark.parametrize("victims", [1, 2])
 def test_dead_workers_cost_a_warning_and_not_the_run(victims):
     before = children()
@@ -104,3 +109,19 @@ def test_cancel_hands_over_a_valid_plan_and_leaves_no_process():
     assert log.cancelled()
     assert brute.is_full(problem(), plan.sensors)
     assert children() == before
+
+
+@pytest.mark.skipif(not highs.available(), reason="scipy is older than 1.9")
+def test_a_worker_can_use_highs():
+    log, task = Log(), brute.random_problem(5, links=14, paths=40)
+    plan = solve(task, Search("exact", StopRule(600, 20), workers=2), log)
+    assert (plan.optimal, log.warnings) == (True, [])
+
+
+def test_a_late_worker_gets_a_warning_and_a_stand_in_if_it_is_needed(monkeypatch):
+    monkeypatch.setattr(ProcessWorker, "reply", lambda *_: None)
+    for needed in (False, True):
+        log = Log()
+        with crew.Crew(Searcher, 2, log, True) as team:
+            assert len(team.call("__dir__", [{}, {}], 0, needed)) == len(team) == needed
+        assert "missed its deadline" in log.warnings[0]

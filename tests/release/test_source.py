@@ -58,6 +58,11 @@ def test_reading_and_solving_import_nothing_of_each_other(side):
                 assert node.module.split(".")[0] in ("common", *side), file
 
 
+def test_only_one_helper_packs_keys():
+    for file in (ROOT / "core").rglob("*.py"):
+        assert not re.search(r"(<<|>>) 32", file.read_text(encoding="utf-8")), file
+
+
 def qt6_faults(tree):
     """Find enum members that are reached without their enum's name, and calls that Qt 6 lacks."""
     classes = {}

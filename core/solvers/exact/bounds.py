@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +35,8 @@ def lower_bound(instance: Instance, rows: list[Row], demand: Rows, best: float, 
     pool = {row: demand[row] for row in rows[:MOST_ROWS]}
     if not pool:
         return 0.0
+    # No optimum holds a link that costs more than `best`, and vast costs spoil the sums.
+    instance = replace(instance, cost=np.minimum(instance.cost, best))
     bound = rounded_up(instance, _lagrangian(instance, pool, best, run.part(0.15)))
     if not reaches(bound, best) and not run.over() and highs.available():
         bound = max(bound, _by_regions(instance, pool, best, run))

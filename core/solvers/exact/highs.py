@@ -8,6 +8,8 @@ import numpy as np
 
 from ...common.arrays import Array
 
+INFEASIBLE = "HiGHS Status 8:"  # scipy gives a model that HiGHS rejects the same status number
+
 
 class Answer(NamedTuple):
     """`values` is the best solution, if any. No solution costs less than `bound`."""
@@ -34,7 +36,7 @@ def minimise(cost: Array, matrix: Any, least: Array, whole: Array, seconds: floa
         bounds=optimize.Bounds(0, 1),
         options={"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.0},
     )
-    if result.status == 2:  # infeasible
+    if result.status == 2 and INFEASIBLE in result.message:
         return Answer(None, np.inf, True)
     bound = result.get("mip_dual_bound")
     usable = result.status in (0, 1) and bound is not None and np.isfinite(bound)

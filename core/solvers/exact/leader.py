@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ...common.language import tr
 from ...workers.crew import Crew
 from ..greedy.construction import ROWS_AT_ONCE, value_of
@@ -48,6 +50,8 @@ def _cover(instance: Instance, run: Run, crew: Crew) -> Found:
         if not answers:
             break
         values, bound, _ = answers[0]
+        if bound == -math.inf:
+            run.progress.info(tr("HiGHS gave no bound, so the plan is not proven."))
         found.bound = max(found.bound or 0.0, rounded_up(instance, min(bound, cost)))
         if values is None:
             break
@@ -69,6 +73,7 @@ def _budget(instance: Instance, run: Run, crew: Crew) -> Found:
     run.progress.info(tr("{:.0f} s: HiGHS starts on the whole matrix", run.elapsed))
     order = {"seconds": run.left}
     for values, bound, proven in crew.call("exact_budget", [order], run.left + OVERRUN_SECONDS):
+        proven = proven and values is not None
         if values is not None:
             chosen = (values[: instance.n_links] > 0.5) | instance.free
             affordable = instance.price(chosen) <= instance.budget + TINY

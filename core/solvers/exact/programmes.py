@@ -19,8 +19,9 @@ Model = tuple[Array, Any, Array, Array]  # cost, matrix, least, whole
 def cover_model(instance: Instance, rows: list[Any], most: float) -> Model:
     """Model A on some rows, among the plans that cost `most` or less."""
     links, demand = rows
-    matrix = sparse.vstack([links.matrix(instance.n_links, float), _spending(instance)], "csr")
-    return instance.cost, matrix, np.append(demand, -most), True
+    cost = _capped(instance, most)
+    matrix = sparse.vstack([links.matrix(instance.n_links, float), _spending(cost)], "csr")
+    return cost, matrix, np.append(demand, -most), True
 
 
 def budget_model(instance: Instance) -> tuple[Model, float]:
@@ -42,13 +43,19 @@ def budget_model(instance: Instance) -> tuple[Model, float]:
         reward, constant = instance.worth[:-1].tolist(), 0
     links = Ragged.of([row for needed in needs for row in needed]).matrix(instance.n_links, float)
     owner = Ragged.of([[number] for number, needed in enumerate(needs) for _ in needed])
-    blocks = [[links, -owner.matrix(len(needs), float)], [_spending(instance), None]]
+    spending = _spending(_capped(instance, instance.budget))
+    blocks = [[links, -owner.matrix(len(needs), float)], [spending, None]]
     cost = np.append(np.zeros(instance.n_links), np.negative(reward))
     least = np.append(np.zeros(len(owner)), -instance.budget)
     whole = np.arange(len(cost)) < instance.n_links
     return (cost, sparse.bmat(blocks, "csr"), least, whole), constant
 
 
-def _spending(instance: Instance) -> Any:
+def _capped(instance: Instance, limit: float) -> Array:
+    """Keep the links over a limit over it, at a cost that HiGHS accepts: it refuses 1e15."""
+    return np.minimum(instance.cost, 2 * limit + 1)
+
+
+def _spending(cost: Array) -> Any:
     """The row for `-cost >= -limit`."""
-    return sparse.csr_matrix(-instance.cost[None, :])
+    return sparse.csr_matrix(-cost[None, :])

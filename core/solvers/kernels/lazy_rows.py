@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, rows_of, run_bounds
+from ...common.arrays import Array, Ragged, low_part, pack_keys, rows_of, run_bounds
 from .conflicts import collisions, near_pairs
 from .instance import Instance
 from .read_order import ordered_row
@@ -90,11 +90,12 @@ def unpack(packed: list[Any]) -> Rows:
 def differing_links(instance: Instance, pairs: Array) -> Ragged:
     """Return for each pair of paths the sorted links that only one of the two passes."""
     both = rows_of(instance.incidence).take(pairs.ravel())
-    keys = (both.owners.astype(np.int64) >> 1) << 32 | both.values
+    keys = pack_keys(both.owners >> 1, both.values)
     keys.sort(kind="stable")  # a merge of sorted runs
     bounds = run_bounds(keys)
     keys = keys[bounds[:-1][bounds[1:] - bounds[:-1] == 1]]
-    return Ragged(np.searchsorted(keys, np.arange(len(pairs) + 1) << 32), keys.astype(np.int32))
+    starts = np.searchsorted(keys, pack_keys(np.arange(len(pairs) + 1), 0))
+    return Ragged(starts, low_part(keys).astype(np.int32))
 
 
 def undominated(rows: Rows) -> Rows:

@@ -11,11 +11,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, random_words, run_bounds, spans
+from ...common.arrays import Array, high_part, low_part, pack_keys, random_words, run_bounds, spans
 from .instance import Instance
 
 FEW_ENTRIES, FEW_CELLS = 10_000, 30_000
-ONE = 1 << 32
 
 
 class Objective(Protocol):
@@ -70,7 +69,7 @@ class Pairs:
         """Divide each group by label; also return the group that each part came from."""
         label = self._instance.label
         group = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
-        key = group << 32 | label[members]
+        key = pack_keys(group, label[members])
         order = key.argsort()
         parts = run_bounds(key[order])
         return members[order], parts, group[parts[:-1]]
@@ -105,7 +104,7 @@ class Identified:
         self._instance = instance
         # A count in the high bits and a path number in the low ones. Where a tally counts one
         # path, or all of a group but one, the low bits say which path that is.
-        self._code = np.arange(len(instance.worth)) + ONE
+        self._code = pack_keys(1, np.arange(len(instance.worth)))
         self._incidence = instance.incidence.astype(np.int64)
 
     def value(self, members: Array, bounds: Array) -> float:
@@ -119,8 +118,8 @@ class Identified:
         signs = (sign * (bounds[1:] - bounds[:-1] > 1)).repeat(cells)
         gains = np.zeros(self._instance.n_links)
         for side in (on, off):
-            alone = (side >> 32 == 1).nonzero()[0]
-            terms = worth[side[alone] - ONE] * signs[alone]
+            alone = (high_part(side) == 1).nonzero()[0]
+            terms = worth[low_part(side[alone])] * signs[alone]
             gains += np.bincount(links[alone], terms, len(gains))
         return gains
 

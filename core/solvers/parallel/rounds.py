@@ -15,11 +15,10 @@ from ...common.arrays import Array
 from ...common.language import tr
 from ...workers.crew import Crew
 from ..kernels.instance import Instance
-from ..method import Run
+from ..method import HUNG_SECONDS, Run
 from .worker_calls import Report, Searcher
 
 ROUND_SECONDS = 0.25
-SETUP_SECONDS = 120.0  # after which a worker counts as hung
 LOG_EVERY = 1.0
 
 
@@ -29,7 +28,7 @@ def hire(instance: Instance, run: Run, spawn: bool = False) -> Iterator[Crew]:
     with Crew(Searcher, run.workers, run.progress, spawn or run.workers > 1) as crew:
         plain = {field.name: getattr(instance, field.name) for field in fields(instance)}
         orders = [{"instance": plain, "seed": run.seed, "number": n} for n in range(len(crew))]
-        crew.prepare("load", "load", orders, SETUP_SECONDS)
+        crew.prepare("load", "load", orders, HUNG_SECONDS)
         yield crew
 
 
@@ -40,7 +39,7 @@ class Rounds:
         self.crew, self.run = crew, run
         self.steps = 0
         self._logged, self._said = -LOG_EVERY, ""
-        crew.prepare("start", start, [arguments] * len(crew), SETUP_SECONDS)
+        crew.prepare("start", start, [arguments] * len(crew), HUNG_SECONDS)
 
     def more(self) -> bool:
         limit = self.run.stop.iterations
@@ -53,7 +52,7 @@ class Rounds:
         if limit:
             steps, seconds = min(steps, usual, limit - self.steps), run.left
         order = {"steps": max(steps, 1), "seconds": seconds, **arguments}
-        reports = self.crew.call(method, [order] * len(self.crew), run.left + 5)
+        reports = self.crew.call(method, [order] * len(self.crew), run.deadline(run.left, 5))
         self.steps = max([self.steps, *(report["steps"] for report in reports)])
         run.tick(self.steps)
         return reports

@@ -13,6 +13,7 @@ from ..parallel.rounds import Rounds, describe
 
 GREEDY_SHARE = 0.3  # of the time limit, at most
 BOUND_SHARE, MOST_BOUND_SECONDS = 0.07, 40.0
+BOUND_GRACE = 5.0  # seconds: the bound imports HiGHS, which a virus scanner can make slow
 ROUND_STEPS = 4000
 EARLY_BOUND_STEPS, EARLY_BOUND_ROWS = 10_000, 3000  # a small pool may prove the plan at once
 
@@ -37,7 +38,8 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
 
     def bound(seconds: float) -> float:
         order = {"seconds": max(seconds, 0.01), "cost": cost}
-        return max([found.bound or 0.0, *crew.call("bound", [order] * len(crew), seconds + 1.5)])
+        bounds = crew.call("bound", [order] * len(crew), run.deadline(seconds, BOUND_GRACE))
+        return max([found.bound or 0.0, *bounds])
 
     while rounds.more() and cost > enough + TINY and not reaches(found.bound, cost):
         stalled = rounds.steps - improved

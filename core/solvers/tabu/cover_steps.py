@@ -108,7 +108,8 @@ class CoverSearch:
             self._pace = min(max(self._pace, SLOWEST), FASTEST)
             if self.steps % FORGET_EVERY == 0:
                 self.pool.forget(KEEP)
-            if self.steps - self._fresh_start > max(RESTART_STEPS * self.best.sum() ** 2, BLOCK):
+            patience = max(RESTART_STEPS * int(self.best.sum()) ** 2, BLOCK)
+            if self.steps - self._fresh_start > patience:
                 self._restart()
             if self.steps - self._checked >= CHECK_EVERY:
                 self._check()
