@@ -8,6 +8,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from ..core.jobs.catalogue import JOBS
 from ..core.results import output
 from .frames import output_frame, transform
 from .reading import load
-from .writing import write_result
+from .writing import check_folder, write_result
 
 LOG = logging.getLogger("pathsight")
 
@@ -63,21 +64,25 @@ def _require_known_crs(code: str) -> None:
         raise InputError(tr("The CRS {!r} is unknown.", code)) from None
 
 
-def run(job: str, given: Mapping[str, Any]) -> Result:
-    """`given` may hold a `progress` to hear of the run or cancel it; by default, it is logged."""
+def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None = None) -> Result:
+    """`given` may hold a `progress` to hear of the run or cancel it; by default, it is logged.
+
+    `out` is a folder and a format to check before the work starts.
+    """
     values, entry = dict(given), JOBS[job]
     progress = values.pop("progress", None) or _Logged()
     if values.get("crs"):
         _require_known_crs(values["crs"])
-    result = entry.run(
-        values, lambda role, reading: load(values[role], role, reading), progress, transform
-    )
     files = [
         values.get(role) for role in entry.required + entry.optional if role not in LAYOUT_ROLES
     ]
     inputs = [
         split_address(os.fspath(f))[0].resolve() for f in files if isinstance(f, (str, os.PathLike))
     ]
+    check = partial(check_folder, *out, entry.tables(values), inputs) if out else None
+    result = entry.run(
+        values, lambda role, reading: load(values[role], role, reading), progress, transform, check
+    )
     return Result(result, progress, inputs)
 
 

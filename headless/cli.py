@@ -1,4 +1,4 @@
-"""The `pathsight` command. Exit status: 0 done, 2 bad input, 130 interrupted."""
+"""The `pathsight` command. Exit status: 0 done, 1 internal error, 2 bad input, 130 interrupted."""
 
 from __future__ import annotations
 
@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ..core.common import sample
-from ..core.common.errors import Cancelled, InputError
+from ..core.common.errors import Cancelled, InputError, InternalError, WriteError
 from ..core.common.language import tr
 from ..core.common.settings import flag
 from ..core.common.version import VERSION
 from ..core.jobs.catalogue import JOBS, Job
+from ..core.results.staging import rescued
 from ..core.study.options import SPECS
 from ..core.study.wording import help_text
 from ..core.tables.columns import COLUMNS
@@ -121,7 +122,11 @@ def _execute(arguments: dict[str, Any]) -> int:
     if command == "demo":
         command, arguments = "plan", {**arguments, **DEMO}
     with Terminal(quiet) as terminal:
-        files = run(command, {**arguments, "progress": terminal}).write(folder, form)
+        result = run(command, {**arguments, "progress": terminal}, (folder, form))
+        try:
+            files = result.write(folder, form)
+        except WriteError as error:
+            raise rescued(error, folder, lambda other: result.write(other, form)) from None
         terminal.info(tr("Wrote {}", ", ".join(map(str, files))))
     return 130 if terminal.cancelled() else 0
 
@@ -129,9 +134,9 @@ def _execute(arguments: dict[str, Any]) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _execute(vars(parser().parse_args(argv)))
-    except InputError as error:
+    except (InputError, InternalError) as error:
         print(tr("Error: {}", error), file=sys.stderr)
-        return 2
+        return 2 if isinstance(error, InputError) else 1
     except (Cancelled, KeyboardInterrupt):
         print(tr("Cancelled. Nothing was written."), file=sys.stderr)
         return 130

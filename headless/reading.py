@@ -10,8 +10,10 @@ from typing import Any
 
 from ..core.common.errors import InputError
 from ..core.common.language import tr
-from ..core.formats.aequilibrae import read_only
+from ..core.common.limits import limit
+from ..core.formats.counting import COUNTED, require_count
 from ..core.formats.files import choose_layer, read_file
+from ..core.formats.sqlite import read_only
 from ..core.results.geopackage import quoted
 from ..core.tables.columns import Reading
 from ..core.tables.table import Table
@@ -46,6 +48,11 @@ def _read_vector(role: str, path: Path, layer: str | None) -> Table:
 
     try:
         chosen = layer or choose_layer(path, _layers(path), role)
+        if role in COUNTED and path.stat().st_size > 20 * limit(role):  # else too small for that
+            beyond = geopandas.read_file(
+                path, layer=chosen, rows=slice(limit(role), limit(role) + 1)
+            )
+            require_count(path.name, role, list(beyond.columns), limit(role) + len(beyond))
         frame = geopandas.read_file(path, layer=chosen)
         several = path.suffix.lower() == ".gpkg"
         table = frame_table(frame, f"{path.name}|{chosen}" if several else path.name)

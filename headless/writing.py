@@ -7,20 +7,46 @@ import warnings
 from collections.abc import Collection
 from pathlib import Path
 
-from ..core.common.errors import InputError
+from ..core.common.errors import WriteError, within_memory
 from ..core.common.language import tr
 from ..core.common.progress import Progress
 from ..core.model.problem import require_choice
 from ..core.results import geopackage
 from ..core.results.files import fit_shapefile, save_csv, save_style, save_summary
-from ..core.results.output import Output, Result
+from ..core.results.output import CSV_ONLY, Output, Result
 from ..core.results.staging import Staging
+from ..core.results.targets import require_replaceable
 from .frames import output_frame
 
 FORMATS = ("gpkg", "shp", "csv")
 PACKAGE = "pathsight.gpkg"
+NO_GEOMETRY = ("groups", "unreachable", "curve", "comparison", "od", "unmatched")
 GEOMETRY_TYPES = {"point": "Point", "line": "LineString"}
 SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
+
+
+def _spare_inputs(target: Path, inputs: Collection[Path]) -> None:
+    if target.name != PACKAGE and target.resolve() in inputs:
+        raise WriteError(
+            tr("{}: the output would replace an input. Choose another folder.", target)
+        )
+
+
+def check_folder(
+    folder: Path, form: str | None, tables: list[str], inputs: Collection[Path], drawn: bool
+) -> None:
+    """Refuse before the work a folder in which these tables' files could not be replaced."""
+    names = {"summary.json", "report.html"}
+    for table in tables:
+        if form == "csv" or table in CSV_ONLY or not drawn:
+            names.add(f"{table}.csv")
+        elif form == "shp":
+            names.add(f"{table}.{'csv' if table in NO_GEOMETRY else 'shp'}")
+        else:
+            names.add(PACKAGE)
+    for name in sorted(names):
+        _spare_inputs(folder / name, inputs)
+        require_replaceable(folder / name)
 
 
 def write_result(
@@ -37,14 +63,11 @@ def write_result(
             progress.info(tr("There is no geometry, so the outputs are CSV tables"))
         form = "csv"
     written: dict[Path, Path] = {}
-    with Staging() as staging:
+    with within_memory(), Staging() as staging:
 
         def staged(name: str) -> Path:
             target = folder / name
-            if name != PACKAGE and target.resolve() in inputs:
-                raise InputError(
-                    tr("{}: the output would replace an input. Choose another folder.", target)
-                )
+            _spare_inputs(target, inputs)
             if target not in written:
                 written[target] = staging.path_for(target)
                 if name == PACKAGE and target.exists():
@@ -71,7 +94,7 @@ def _keep_layers(target: Path, staged: Path) -> None:
     try:
         geopackage.copy_database(target, staged)
     except sqlite3.Error as error:
-        raise InputError(
+        raise WriteError(
             tr("{}: the file that is there cannot be updated: {}.", target, error)
         ) from None
 

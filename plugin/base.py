@@ -14,7 +14,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.common.errors import Cancelled, InputError
+from ..core.common.errors import Cancelled, InputError, InternalError, within_memory
 from ..core.common.language import tr
 from ..core.common.resources import RESOURCES
 from ..core.formats.files import LAYOUT_ROLES
@@ -77,8 +77,9 @@ FLOW_TABLES = {
 @contextmanager
 def plain_errors() -> Iterator[None]:
     try:
-        yield
-    except InputError as error:
+        with within_memory():
+            yield
+    except (InputError, InternalError) as error:
         raise QgsProcessingException(str(error)) from None
 
 
@@ -211,11 +212,13 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 )
             except Cancelled:
                 return {}
-            went = self._destinations.write(result, context, progress)
-        if result.study:
-            EVENTS.planned.emit(
-                result, {t.name: went[name] for name, t in self.TABLES.items() if name in went}
-            )
+            went: dict[str, str] = {}
+            try:
+                went = self._destinations.write(result, context, progress)
+            finally:  # a plan that could not be written still reaches the panel
+                if result.study:
+                    tables = {t.name: went[name] for name, t in self.TABLES.items() if name in went}
+                    EVENTS.planned.emit(result, tables)
         if progress.cancelled():
             progress.warn(
                 tr(

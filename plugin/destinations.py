@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,25 +12,31 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
 )
 
-from ..core.common.errors import Cancelled, InputError
+from ..core.common.errors import Cancelled, InputError, WriteError
 from ..core.common.language import tr
 from ..core.common.progress import Progress
 from ..core.results.files import save_style, save_summary
 from ..core.results.output import Output, Result
-from ..core.results.staging import Staging
+from ..core.results.staging import rescued
 from .crs import crs_of
 from .features import GEOMETRY_TYPES, output_fields
-from .parameters import REPORT, SHAPEFILES, SUMMARY, Table
-from .writers import apply_style, driver_for, fill, write_file, write_shapefiles
+from .open_layers import LayerStaging, layers_on, require_free
+from .parameters import ANY_TABLE, REPORT, SHAPEFILES, SUMMARY, Table
+from .writers import apply_style, driver_for, fill, write_file, write_folder, write_shapefiles
 
 PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
 ROWS_AFTER_CANCEL = 5000  # larger tables would take longer than a cancel may
 ON_TOP = ("sensors", "link_flows")
+
+
+def shapefile_names(tables: Iterable[Table], folder: Path) -> list[Path]:
+    return [folder / f"{t.name}.{'csv' if t.kind == ANY_TABLE else 'shp'}" for t in tables]
 
 
 class Destinations:
@@ -80,10 +86,23 @@ class Destinations:
                 raise InputError(tr("{}: the output would replace an input.", path))
             if name in self._tables:
                 driver_for(path)
+            for target in (
+                shapefile_names(self._tables.values(), path) if name == SHAPEFILES else [path]
+            ):
+                require_free(target)
             seen.add(path)
 
     def write(self, result: Result, context: Any, progress: Progress) -> dict[str, str]:
         """Return where each output went, by its parameter's name."""
+        try:
+            return self._write_in_time(result, context, progress)
+        except WriteError as error:
+            near = next((path.parent for path in self._files.values()), None)
+            raise rescued(
+                error, near, lambda folder: write_folder(result, folder, Progress())
+            ) from None
+
+    def _write_in_time(self, result: Result, context: Any, progress: Progress) -> dict[str, str]:
         if not progress.cancelled():
             with suppress(Cancelled):
                 return self._write(result, context, progress)
@@ -98,7 +117,7 @@ class Destinations:
             if table.name in outputs and self._parameters.get(name)
         }
         went = {}
-        with Staging() as staging:
+        with LayerStaging() as staging:
             for name, path in self._files.items():
                 if name in wanted:
                     write_file(wanted[name], staging.path_for(path), path.stem, progress)
@@ -124,17 +143,19 @@ class Destinations:
 
     def _sink(self, name: str, output: Output, context: Any, progress: Progress) -> str:
         fields, kind = output_fields(output), GEOMETRY_TYPES[output.kind]
-        sink, address = self._algorithm.parameterAsSink(
-            self._parameters, name, context, fields, kind, crs_of(output.crs)
-        )
+        try:
+            sink, address = self._algorithm.parameterAsSink(
+                self._parameters, name, context, fields, kind, crs_of(output.crs)
+            )
+        except QgsProcessingException as error:
+            raise WriteError(str(error)) from None
         if sink is None:
-            raise InputError(self._algorithm.invalidSinkError(self._parameters, name))
+            raise WriteError(self._algorithm.invalidSinkError(self._parameters, name))
         fill(sink, output, fields, progress)
         del sink  # closes the file
         file, _, layer = address.partition("|layername=")
         if layer and file.lower().endswith(".gpkg"):
             save_style(output, Path(file), layer)
-        self._unstyled.append((address, output))
         return str(address)
 
     def _load_later(self, name: str, address: str, output: Output, context: Any) -> None:
@@ -145,12 +166,21 @@ class Destinations:
                 title, value.destinationProject, name, QgsProcessingUtils.LayerHint.Vector
             )
             context.addLayerToLoadOnCompletion(address, details)
+        self._unstyled.append((address, output))
         if output.name in ON_TOP and context.willLoadLayerOnCompletion(address):
             context.layerToLoadOnCompletionDetails(address).layerSortKey = 1  # from QGIS 3.32
 
     def style_layers(self, context: Any) -> None:
-        """Style the layers that are not files. This must run on the main thread."""
+        """Processing loads files without their styles. This must run on the main thread."""
         for address, output in self._unstyled:
-            if (layer := context.getMapLayer(address)) is not None:
+            layer = context.getMapLayer(address)
+            if layer is None and context.willLoadLayerOnCompletion(address):
+                layer = QgsProcessingUtils.mapLayerFromString(address, context)
+            if layer is not None:
                 apply_style(layer, output)
+            file, _, table = address.partition("|")
+            for shown in layers_on([Path(file)]) if table else []:  # it was written in place
+                shown.reload()
+                shown.updateFields()
+                shown.triggerRepaint()
         self._unstyled.clear()

@@ -1,43 +1,110 @@
-"""Processing's own dialog, with fields preselected from their names."""
+"""Processing's own dialog, with layers and fields preselected by their content."""
 
 from __future__ import annotations
 
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProject
+from qgis.core import QgsFeatureRequest, QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QMainWindow
 
+from ..core.common.progress import Progress
+from ..core.jobs.catalogue import JOBS
 from ..core.tables.columns import CERTAIN, COLUMNS, preselection
-from .parameters import parameter_name
+from ..core.tables.roles import fitness
+from ..core.tables.table import Table
+from .features import feature_table
+from .parameters import is_set, parameter_name
+
+SAMPLE_ROWS = 50
+# QGIS 4.2 made the dialog a dockable widget, whose parent must be a main window.
+DIALOGS = {"algorithm_widget": "AlgorithmWidget", "AlgorithmDialog": "AlgorithmDialog"}
+
+
+def dialog_class() -> Any:
+    for module, name in DIALOGS.items():
+        with suppress(ImportError, AttributeError):
+            return getattr(import_module(f"processing.gui.{module}"), name)
+    return None
+
+
+def wrappers_of(panel: Any) -> dict[str, Any]:
+    """The panel has a dict of them or, in later versions of QGIS 4, a method that lists them."""
+    found = getattr(panel, "wrappers", {})
+    return {w.parameterDefinition().name(): w for w in found()} if callable(found) else found
+
+
+def _sample(source: Any) -> Table:
+    features = source.getFeatures(QgsFeatureRequest().setLimit(SAMPLE_ROWS))
+    return feature_table("", source.fields(), features, Progress())
+
+
+def likeliest_layers(roles: list[str]) -> dict[str, Any]:
+    """Give each input the layer that suits it best; of equals, the one highest in the legend."""
+    nodes = QgsProject.instance().layerTreeRoot().findLayers()
+    layers = [
+        n.layer() for n in nodes if isinstance(n.layer(), QgsVectorLayer) and n.layer().isValid()
+    ]
+    samples = [(layer, _sample(layer)) for layer in layers]
+    found: dict[str, Any] = {}
+    for role in roles:
+        free = [
+            (fitness(table, role), layer) for layer, table in samples if layer not in found.values()
+        ]
+        fit, layer = max(free, key=lambda entry: entry[0], default=(0, None))
+        if fit:
+            found[role] = layer
+    return found
+
+
+class _Preselection:
+    def __init__(self, algorithm: Any, wrappers: dict[str, Any]) -> None:
+        self._algorithm, self._wrappers = algorithm, wrappers
+        self._context = QgsProcessingContext()
+        self._context.setProject(QgsProject.instance())
+        self._guesses: dict[str, Any] = {}
+
+    def _wrapper(self, name: str) -> Any:
+        return self._wrappers[parameter_name(name)]
+
+    def choose_layers(self) -> None:
+        required, shown = JOBS[self._algorithm.JOB].required, self._algorithm.SHOWN
+        demand = [role for role in ("paths", "od") if role in shown and role not in required]
+        found = likeliest_layers([*required, *demand])
+        if "paths" in found:
+            found.pop("od", None)
+        for role, layer in found.items():
+            self._wrapper(role).setParameterValue(layer.id(), self._context)
+            self._guesses[role] = self._wrapper(role).parameterValue()
+
+    def changed(self, role: str) -> None:
+        value, name = self._wrapper(role).parameterValue(), parameter_name(role)
+        # A run takes paths or an OD table, so choosing one withdraws our guess at the other.
+        rival = {"paths": "od", "od": "paths"}.get(role, "")
+        guessed = is_set(value) and rival in self._guesses
+        if guessed and self._guesses.pop(rival) == self._wrapper(rival).parameterValue():
+            self._wrapper(rival).setParameterValue(None, self._context)
+        source = self._algorithm.parameterAsSource({name: value}, name, self._context)
+        table = _sample(source) if source is not None else Table("", {})
+        for option in self._algorithm.options():
+            if option in CERTAIN and COLUMNS[option].table == role:
+                field = preselection(filter(table.filled, table.columns), option)
+                self._wrapper(option).setParameterValue(field, self._context)
 
 
 def preselecting_dialog(algorithm: Any, parent: Any) -> Any:
-    """Return None, for the standard dialog, if this QGIS keeps that class elsewhere."""
-    try:
-        from processing.gui.AlgorithmDialog import AlgorithmDialog
-    except ImportError:
+    """Return None, for the standard dialog, if this QGIS keeps its class elsewhere."""
+    kind = dialog_class()
+    if algorithm.TAKES_FILES or kind is None:
         return None
-    options = [
-        o for o in algorithm.options() if o in CERTAIN and COLUMNS[o].table in algorithm.inputs()
-    ]
-    if algorithm.TAKES_FILES:
-        return None
-    dialog = AlgorithmDialog(algorithm.create(), parent=parent)
-    wrappers = dialog.mainWidget().wrappers
-
-    def preselect(role: str) -> None:
-        name, context = parameter_name(role), QgsProcessingContext()
-        context.setProject(QgsProject.instance())
-        source = dialog.algorithm().parameterAsSource(
-            {name: wrappers[name].parameterValue()}, name, context
-        )
-        for option in options:
-            if COLUMNS[option].table == role:
-                field = source and preselection(source.fields().names(), option)
-                wrappers[parameter_name(option)].setParameterValue(field or None, context)
-
-    for role in {COLUMNS[option].table for option in options}:
-        wrappers[parameter_name(role)].widgetValueHasChanged.connect(
-            lambda _, role=role: preselect(role)
-        )
-        preselect(role)
+    dialog = kind(algorithm.create(), parent=parent if isinstance(parent, QMainWindow) else None)
+    if wrappers := wrappers_of(dialog.mainWidget()):
+        chooser = _Preselection(dialog.algorithm(), wrappers)
+        chooser.choose_layers()
+        for role in algorithm.inputs():
+            wrappers[parameter_name(role)].widgetValueHasChanged.connect(
+                lambda _, role=role: chooser.changed(role)
+            )
+            chooser.changed(role)
     return dialog

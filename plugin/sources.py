@@ -6,6 +6,7 @@ is read again by the core, and gives the same result as on the command line.
 
 from __future__ import annotations
 
+import locale
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,15 +21,19 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ..core.common.errors import InputError
 from ..core.common.language import tr
+from ..core.formats.counting import require_count
 from ..core.formats.files import choose_layer, read_file, split_address, table_kind, with_full_text
+from ..core.formats.streams import is_utf8
 from ..core.tables.columns import Reading, matching, vocabulary
+from ..core.tables.encodings import codec_of
 from ..core.tables.table import Table
 from .crs import crs_text
 from .features import feature_table, plain
+from .open_layers import file_of
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".att", ".gz", ".xlsx")
 
@@ -47,9 +52,19 @@ def _read_with_gdal(path: Path, layer: str | None, role: str, reading: Reading) 
     source = QgsVectorLayer(f"{path}|layername={layer}", path.name, "ogr", options)
     if not source.isValid():
         raise InputError(tr("{}: the file cannot be read: {}.", path.name, layer))
+    require_count(path.name, role, source.fields().names(), source.featureCount())
     table = feature_table(path.name, source.fields(), source.getFeatures(), reading.progress)
     table.crs = crs_text(source.crs())
     return table
+
+
+def _encoding_of(layer: Any, path: Path) -> str | None:
+    """Return Python's codec for the encoding in which QGIS shows a text layer."""
+    name = QUrlQuery(QUrl(layer.source())).queryItemValue("encoding")
+    name = name or layer.dataProvider().encoding() or "utf-8"
+    if name == "System":  # the default on Windows, so it is no word on the file
+        name = "utf-8" if is_utf8(path) else locale.getpreferredencoding(False)
+    return codec_of(name)
 
 
 class Source:
@@ -65,7 +80,8 @@ class Source:
     ) -> None:
         value, self._expressions = parameters[name], expressions
         self.path: Path | None = None
-        self._features = self._encoding = None
+        self._features = None
+        self._encoding: str | None = None
         self._partial = self._cuts_text = False
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             limited = value.featureLimit >= 0 or getattr(value, "filterExpression", "")
@@ -90,12 +106,12 @@ class Source:
         self._name = self._features.sourceName()
         self._scope = algorithm.createExpressionContext(parameters, context, self._features)
         layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
-        if layer is not None and layer.providerType() in ("ogr", "delimitedtext"):
-            self._inspect(layer)
+        if layer is not None and (path := file_of(layer)):
+            self._inspect(layer, path)
 
-    def _inspect(self, layer: Any) -> None:
+    def _inspect(self, layer: Any, path: Path) -> None:
         parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        self.path = Path(parts.get("path") or QUrl(layer.source()).toLocalFile())
+        self.path = path
         self._name, suffix = self.path.name or self._name, self.path.suffix.lower()
         self._cuts_text = suffix in (".shp", ".dbf")
         self._partial |= bool(layer.subsetString())
@@ -106,11 +122,9 @@ class Source:
         )
         if suffix in TEXT_SUFFIXES and as_stored and not self._partial and not self._expressions:
             sheet = parts.get("layerName") if suffix == ".xlsx" else None
-            self._address = f"{self.path}|{sheet}" if sheet else str(self.path)
-            encoding = layer.dataProvider().encoding()
-            self._encoding = (
-                encoding if encoding.lower().startswith(("windows-", "cp", "iso-")) else None
-            )
+            self._encoding = _encoding_of(layer, path)
+            if self._encoding:  # otherwise only QGIS can decode it
+                self._address = f"{path}|{sheet}" if sheet else str(path)
 
     def table(self, role: str, reading: Reading) -> Table:
         if self._address is None:
@@ -137,6 +151,7 @@ class Source:
     def _from_features(self, role: str, reading: Reading) -> Table:
         source: Any = self._features
         flags = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        require_count(self._name, role, source.fields().names(), source.featureCount())
         request = QgsFeatureRequest()
         if role in ("paths", "od", "reads"):
             request.setFlags(QgsFeatureRequest.Flag.NoGeometry)

@@ -12,10 +12,11 @@ from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..core.common.progress import Progress
 from ..core.results.files import fit_shapefile, save_csv, save_style, style_file
-from ..core.results.output import Output
+from ..core.results.output import Output, Result
 from ..core.results.staging import Staging
 from .crs import crs_of
 from .features import GEOMETRY_TYPES, output_features, output_fields
+from .open_layers import LayerStaging
 
 FIXED_WIDTH = (".shp", ".dbf", ".tab", ".mif")
 
@@ -68,6 +69,14 @@ def write_shapefiles(
     for output in outputs:
         path = staging.path_for(folder / f"{output.name}.{'shp' if output.kind else 'csv'}")
         write_file(output, path, output.name, progress)
+
+
+def write_folder(result: Result, folder: Path, progress: Progress) -> None:
+    """Write all of a result as shapefiles, with its report."""
+    with LayerStaging() as staging:
+        write_shapefiles(result.outputs, folder, staging, progress)
+        if result.report:
+            staging.path_for(folder / "report.html").write_text(result.report, encoding="utf-8")
 
 
 def apply_style(layer: Any, output: Output) -> None:

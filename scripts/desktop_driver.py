@@ -16,10 +16,11 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
 
 OUT = Path(os.environ["PATHSIGHT_OUT"])
+REPEATABLE = {"ITERATIONS": 3000, "WORKERS": 2, "TIME_LIMIT": 3600}  # the same plan on any machine
 iface = utils.iface
 
 
-def wait(done: Callable[[], Any], seconds: float = 60) -> None:
+def wait(done: Callable[[], Any], seconds: float = 300) -> None:
     deadline = time.monotonic() + seconds
     while not done():
         if time.monotonic() > deadline:

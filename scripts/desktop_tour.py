@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from desktop_driver import OUT, iface, install, picture, start, wait
+from desktop_driver import OUT, REPEATABLE, iface, install, picture, start, wait
 from qgis.core import QgsProject
 
 
@@ -11,6 +11,7 @@ def plan(desktop: Any) -> None:
     dialog = desktop.dialogs[-1]
     dialog.resize(900, 840)
     picture(dialog, "dialog")
+    dialog.setParameters(REPEATABLE)
     dialog.runButton().click()
     wait(desktop.panel.isVisible)
     dialog.close()

@@ -20,3 +20,13 @@ def write(tmp_path):
         return str(path)
 
     return write
+
+
+@pytest.fixture(scope="session")
+def plugin(qgis_processing, qgis_iface):
+    import pathsight
+
+    loaded = pathsight.classFactory(qgis_iface)
+    loaded.initProcessing()
+    yield loaded
+    loaded.unload()

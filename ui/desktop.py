@@ -53,7 +53,7 @@ class Desktop:
 
         dialog = processing.createAlgorithmDialog(algorithm, parameters)
         self.dialogs = [*(old for old in self.dialogs if not sip.isdeleted(old)), dialog]
-        dialog.show()
+        getattr(dialog, "showWidget", dialog.show)()  # from QGIS 4.2 it is a widget in a dock
 
     def try_sample(self) -> None:
         layers, canvas = load_sample(), self._iface.mapCanvas()

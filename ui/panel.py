@@ -92,7 +92,7 @@ class ResultsPanel(QgsDockWidget):
         self.session, self._announce = Session(result.study, result, addresses), True
         self._refresh()
         self._later.start()
-        if result.summary["cancelled"]:  # QGIS loads no layers then, so this is the way to the plan
+        if result.summary["cancelled"] or not addresses:  # no layers load, so the plan is only here
             self.setUserVisible(True)
 
     def _refresh(self, hint: str = "") -> None:

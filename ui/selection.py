@@ -65,7 +65,14 @@ def sensor_details(draft: Draft, feature: Any) -> Details | None:
         return None
     rows, flow = draft.dependants(site), draft.study.paths.row_flow
     names, lost = _paths(draft, rows)
-    lines = [tr("Sensor on link {} {}.", feature["link_id"], feature["direction"])]
+    lines = [
+        tr(
+            "Sensor {} on link {} {}.",
+            feature["sensor_id"],
+            feature["link_id"],
+            feature["direction"],
+        )
+    ]
     lines.append(
         tr("Paths identified only while it works ({:,}): {}.", len(rows), names)
         if rows

@@ -13,13 +13,24 @@ from ..core.common.language import tr
 from ..core.common.progress import Progress
 from ..core.jobs.layouts import assess, summarise
 from ..core.model.plan import Plan
-from ..core.results.output import Result
-from ..core.results.plan_tables import path_status_table, sensors_table, status_columns
-from ..core.results.staging import Staging
+from ..core.results.output import Output, Result
+from ..core.results.plan_tables import (
+    path_status_table,
+    sensors_table,
+    status_columns,
+    with_next_id,
+)
 from ..core.study.study import Study
-from ..plugin.writers import fill, memory_layer, write_file, write_shapefiles
+from ..plugin.open_layers import LayerStaging, layers_on, require_free
+from ..plugin.writers import fill, memory_layer, write_file, write_folder
 
 TABLES = ("path_status", "sensors")  # from the bottom up
+
+
+def _same_source(address: str, source: str) -> bool:
+    """A file's name may be spelled with either slash, and a layer may add its table's name."""
+    (file, _, table), (own_file, _, own_table) = address.partition("|"), source.partition("|")
+    return bool(file) and Path(file) == Path(own_file) and table in ("", own_table)
 
 
 class Session:
@@ -39,9 +50,7 @@ class Session:
         """Return the project's layer that shows a table of this plan, if there is one."""
         project, address = QgsProject.instance(), self._addresses.get(table, "")
         found = (
-            layer
-            for layer in project.mapLayers().values()
-            if address in (layer.source(), layer.source().partition("|")[0])
+            layer for layer in project.mapLayers().values() if _same_source(address, layer.source())
         )
         return project.mapLayer(address) or next(found, None)
 
@@ -65,13 +74,17 @@ class Session:
         study = self.draft.study
         outputs = (
             path_status_table(study, self.draft.recount),
-            sensors_table(study, self.draft.recount, self.draft.sensors),
+            self._sensors(),
         )
         for output, title in zip(outputs, (tr("Path status (editing)"), tr("Sensors (editing)"))):
             layer = memory_layer(output, title)
             layer.setReadOnly(True)
             self._show(output.name, layer)
             self._copies[output.name] = layer.id()
+
+    def _sensors(self) -> Output:
+        draft = self.draft
+        return with_next_id(sensors_table(draft.study, draft.recount, draft.sensors), draft.study)
 
     def _drop_copies(self) -> None:
         project = QgsProject.instance()
@@ -96,7 +109,7 @@ class Session:
         sensors.dataProvider().truncate()
         fill(
             sensors.dataProvider(),
-            sensors_table(study, draft.recount, draft.sensors),
+            self._sensors(),
             sensors.fields(),
             Progress(),
         )
@@ -112,19 +125,17 @@ class Session:
 
     def save_layers(self, path: Path) -> None:
         """Write the layout to a new GeoPackage, and go on with its layers."""
-        with Staging() as staging:
+        require_free(path)
+        with LayerStaging() as staging:
             staged = staging.path_for(path)
             for output in self.result().outputs:
                 write_file(output, staged, output.name, Progress())
         self._drop_copies()
         for table in TABLES:
-            self._show(
-                table, QgsVectorLayer(f"{path}|layername={table}", f"{path.stem} {table}", "ogr")
-            )
+            source = f"{path}|layername={table}"
+            shown = [layer for layer in layers_on([path]) if layer.source() == source]
+            QgsProject.instance().removeMapLayers([layer.id() for layer in shown])
+            self._show(table, QgsVectorLayer(source, f"{path.stem} {table}", "ogr"))
 
     def export(self, folder: Path, progress: Progress) -> None:
-        result = self.result()
-        with Staging() as staging:
-            write_shapefiles(result.outputs, folder, staging, progress)
-            if result.report:
-                staging.path_for(folder / "report.html").write_text(result.report, encoding="utf-8")
+        write_folder(self.result(), folder, progress)

@@ -19,7 +19,8 @@ class Draft:
 
     def __init__(self, study: Study, ranked: Array) -> None:
         silent = replace(study.request, progress=Stage(Progress()))  # the run's listener is gone
-        self.study, self.sensors = replace(study, request=silent), ranked
+        self.study = replace(study, request=silent, sensor_ids=study.sensor_ids.copy())
+        self.sensors = ranked
         self.recount = recount(study.problem, ranked)
 
     @cached_property
@@ -45,6 +46,7 @@ class Draft:
         """Add or remove a sensor, and return the rows whose status, group or reads changed."""
         before, kept = self.recount, self.sensors[self.sensors != site]
         self.sensors = kept if len(kept) < len(self.sensors) else np.append(kept, site)
+        self.study.sensor_ids.name(self.sensors.tolist())
         self.recount = after = recount(self.study.problem, self.sensors)
         changed = np.flatnonzero((before.status != after.status) | (before.group != after.group))
         return self._rows(np.append(changed, self._paths_over[site]))

@@ -13,11 +13,11 @@ from ..common.language import tr
 from ..common.progress import some
 from ..network.directions import BA, read_ways
 from ..study.study import Study
-from ..tables.columns import Reading, first_filled, matching
+from ..tables.columns import SENSOR_NAMES, Reading, first_filled, matching
 from ..tables.ids import Ids, id_texts
 from ..tables.table import Table
 from ..tables.times import NUMBER, Times, parse_time, read_times
-from .sensors import SENSOR_NAMES, Sensors
+from .sensors import Sensors
 
 Lookup = Callable[[str], Optional[list[int]]]
 

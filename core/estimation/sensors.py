@@ -9,11 +9,9 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.language import tr
 from ..study.study import Study
-from ..tables.columns import first_filled
+from ..tables.columns import SENSOR_NAMES, first_filled
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers
-
-SENSOR_NAMES = "sensorid sensor cameraid camera"
 
 
 class Sensors(NamedTuple):

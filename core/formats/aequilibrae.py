@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 from ..common.errors import InputError
@@ -11,19 +10,13 @@ from ..common.language import tr
 from ..common.limits import require_within
 from ..geometry.wkb import parse_spatialite
 from ..tables.table import Table
+from .sqlite import read_only
 
 QUERIES = {
     "links": "SELECT * FROM links",
     "nodes": "SELECT * FROM nodes",
     "zones": "SELECT * FROM zones",
 }
-
-
-def read_only(path: Path) -> closing[sqlite3.Connection]:
-    """Open a database so that nothing is written, also in a folder that is read-only."""
-    in_use = path.with_name(path.name + "-wal").exists()
-    address = f"{path.resolve().as_uri()}?mode=ro{'' if in_use else '&immutable=1'}"
-    return closing(sqlite3.connect(address, uri=True))
 
 
 def read_project(path: Path, role: str) -> Table | None:

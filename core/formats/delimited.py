@@ -63,14 +63,20 @@ def _rows(source: str, text: Iterable[str], separator: str) -> Iterator[Numbered
     raise InputError(tr("{}, row {}: a quote opens and never closes.", source, number))
 
 
-def read_delimited(path: Path, usual: str, reading: Reading) -> Table:
+def delimited_rows(path: Path, usual: str, reading: Reading) -> tuple[Iterator[NumberedRow], str]:
+    """Return a file's rows, and its separator."""
     text = lines(path, reading)
     head = list(islice(text, 3 * HEAD_ROWS))
     stated = re.fullmatch(r'"?sep=(.)"?[\r\n]*', head[0], re.I) if head else None
     if stated:
         head[0] = "\n"
     separator = stated[1] if stated else _separator(head, usual)
-    table = build_table(path.name, _rows(path.name, chain(head, text), separator), usual)
+    return _rows(path.name, chain(head, text), separator), separator
+
+
+def read_delimited(path: Path, usual: str, reading: Reading) -> Table:
+    rows, separator = delimited_rows(path, usual, reading)
+    table = build_table(path.name, rows, usual)
     table.separator = separator
     return table
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Callable, Optional
 
 from ..common.errors import InputError
 from ..common.language import tr
+from ..common.limits import limit
 from ..common.progress import some
 from ..tables.columns import Reading, squash, vocabulary
 from ..tables.table import Table
-from . import aequilibrae, gmns, matsim, sumo, tntp
-from .delimited import read_delimited
+from . import aequilibrae, counting, gmns, matsim, sumo, tntp
+from .delimited import delimited_rows, read_delimited
 from .grid import without_totals
 from .streams import check_size, opening
 from .visum import read_visum
@@ -65,7 +67,7 @@ def with_full_text(table: Table, path: Path, reading: Reading) -> Table:
     file = path.with_name(path.stem + FULL_TEXT)
     if not file.is_file() or "path_id" not in table.columns:
         return table
-    full = _read_sibling(file, vocabulary("paths"), reading)
+    full = _read_sibling(file, vocabulary("paths"), replace(reading, encoding=None))
     keys = [
         name
         for name in ("path_id", "origin", "dest")
@@ -108,13 +110,17 @@ def _read_own(path: Path, layer: str | None, role: str, reading: Reading) -> Tab
         )
     is_tntp = bool(re.search(r"^<(NUMBER OF|END OF METADATA)", start, re.M | re.I))
     is_xml = start.startswith("<") and not is_tntp
-    check_size(path, reading, count_rows=not is_xml)
+    line_ends = check_size(path, reading, count_rows=not is_xml)
     if is_xml:
         return _read_xml(path, start, role, reading)
     if is_tntp or ".tntp" in path.name.lower():
         return _read_tntp(path, role, reading)
     if re.match(r"\$(VISION|[A-Z]+:)", start):
         return read_visum(path, role, reading)
+    if role in counting.COUNTED:
+        usual += " pathid links origin fromnode tonode"  # so that a swapped file shows its header
+        if line_ends > limit(role):
+            counting.count_rows(path.name, role, delimited_rows(path, usual, reading)[0], usual)
     table = without_totals(read_delimited(path, usual, reading), reading.progress)
     if role == "links":
         gmns.add_siblings(table, path, lambda file, names: _read_sibling(file, names, reading))

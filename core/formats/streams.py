@@ -42,8 +42,8 @@ def opened(path: Path) -> Iterator[Any]:
         raise InputError(tr("{}: the file cannot be read: {}.", path.name, reason)) from error
 
 
-def check_size(path: Path, reading: Reading, count_rows: bool) -> None:
-    """Run through a file once, so that one too large is refused before any of it is kept."""
+def check_size(path: Path, reading: Reading, count_rows: bool) -> int:
+    """Refuse a file that is too large before any of it is kept, and return its line ends."""
     require_within(path.name, "bytes", path.stat().st_size)
     size = rows = unbroken = 0
     with opened(path) as stream:
@@ -56,6 +56,7 @@ def check_size(path: Path, reading: Reading, count_rows: bool) -> None:
                 rows, unbroken = rows + ends, 0 if ends else unbroken + len(block)
                 require_within(path.name, "rows", rows - 1)
                 require_within(path.name, "line", unbroken)
+    return rows
 
 
 def _encoding(start: bytes, given: str | None) -> str:
@@ -70,6 +71,17 @@ def _encoding(start: bytes, given: str | None) -> str:
     return "utf-8"
 
 
+def is_utf8(path: Path) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with opened(path) as stream:
+        try:
+            while block := stream.read(BLOCK):
+                decoder.decode(block)
+        except UnicodeError:
+            return False
+    return True
+
+
 def opening(path: Path) -> str:
     """Return the first few thousand characters, to tell the format by."""
     with opened(path) as stream:
@@ -81,8 +93,11 @@ def opening(path: Path) -> str:
 
 def lines(path: Path, reading: Reading) -> Iterator[str]:
     """Yield lines with their ends, whatever those are."""
+    given = reading.encoding
+    if given and path.with_suffix(".csvt").is_file() and is_utf8(path):
+        given = None  # PathSight's own output, whatever the other inputs are in
     with opened(path) as stream:
-        encoding = _encoding(stream.read(1024), reading.encoding)
+        encoding = _encoding(stream.read(1024), given)
         stream.seek(0)
         lenient = encoding.startswith("utf-8")
         text = io.TextIOWrapper(stream, encoding, "surrogateescape" if lenient else "strict", "")

@@ -6,19 +6,19 @@ from collections.abc import Mapping
 from typing import Any, Callable, NamedTuple
 
 from ..analysis.settings import CurveSettings
-from ..common.errors import InputError
+from ..common.errors import InputError, within_memory
 from ..common.language import later, tr
 from ..common.progress import Progress, Stage
 from ..common.settings import flag, specs_of
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..geometry.space import Transform
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
-from ..network.settings import LayoutSettings, LinkSettings
+from ..network.settings import LayoutSettings, LinkSettings, PathSettings
 from ..results.output import Result
 from ..routing.settings import RoutingSettings
 from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
 from ..study.options import Options
-from ..study.study import Request
+from ..study.request import Request
 from ..tables.columns import COLUMNS, Reading
 from ..tables.settings import TextSettings
 from ..tables.table import Table
@@ -35,12 +35,20 @@ def _columns(*tables: str) -> tuple[str, ...]:
 SITE_FIELDS = ("cost_field", "existing_field", "forbid_field")
 NETWORK = (*specs_of(LinkSettings, TextSettings), *_columns("links", "nodes"))
 ROUTING = (*specs_of(RoutingSettings), *_columns("od", "zones"))
-STUDY = (*NETWORK, *ROUTING, *_columns("paths"), *specs_of(LayoutSettings), "site_field")
+STUDY = (
+    *NETWORK,
+    *ROUTING,
+    *_columns("paths"),
+    *specs_of(PathSettings, LayoutSettings),
+    "site_field",
+)
 GOAL = (*specs_of(GoalSettings), *SITE_FIELDS)
 SEARCH = tuple(specs_of(SearchSettings))
 MATCHING = (*specs_of(EstimateSettings), "detection_field")
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid")
+LAYOUT_TABLES = "sensors path_status groups paths:od unreachable:od"
+FLOW_TABLES = "path_flows od_flows link_flows unmatched od_matrix"
 
 
 class Job(NamedTuple):
@@ -49,9 +57,20 @@ class Job(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...]
     options: tuple[str, ...]
+    writes: str  # its tables; `paths:od` is one that it writes only if given `od`
+
+    def tables(self, given: Mapping[str, Any]) -> list[str]:
+        """Return the tables that a run is sure to write, so that their files can be checked."""
+        entries = (entry.partition(":") for entry in self.writes.split())
+        return [name for name, _, role in entries if not role or given.get(role) is not None]
 
     def run(
-        self, given: Mapping[str, Any], load: Loader, progress: Progress, transform: Transform
+        self,
+        given: Mapping[str, Any],
+        load: Loader,
+        progress: Progress,
+        transform: Transform,
+        before_work: Callable[[bool], None] | None = None,
     ) -> Result:
         """`given` maps the inputs that the user gave to anything, and options to their values."""
         inputs = self.required + self.optional
@@ -63,8 +82,9 @@ class Job(NamedTuple):
         options = Options.of({name: value for name, value in given.items() if name not in inputs})
         listener = Stage(progress)
         reading = options.reading(listener)
-        tables = {role: load(role, reading) for role in inputs if given.get(role) is not None}
-        result = self.function(Request(tables, options, listener, transform))
+        with within_memory():
+            tables = {role: load(role, reading) for role in inputs if given.get(role) is not None}
+            result = self.function(Request(tables, options, listener, transform, before_work))
         result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
         return result
 
@@ -76,6 +96,7 @@ JOBS = {
         ("links",),
         SITES,
         (*specs_of(BudgetSettings, MethodSettings, RedundancySettings), *GOAL, *SEARCH, *STUDY),
+        LAYOUT_TABLES,
     ),
     "evaluate": Job(
         layouts.evaluate,
@@ -83,6 +104,7 @@ JOBS = {
         ("links", "sensors"),
         SITES,
         (*specs_of(RedundancySettings), *GOAL, *STUDY),
+        LAYOUT_TABLES,
     ),
     "curve": Job(
         layouts.curve,
@@ -90,6 +112,7 @@ JOBS = {
         ("links",),
         SITES,
         (*specs_of(CurveSettings, MethodSettings), *GOAL, *SEARCH, *STUDY),
+        f"{LAYOUT_TABLES} curve curve_sensors",
     ),
     "compare": Job(
         comparison.compare,
@@ -97,6 +120,7 @@ JOBS = {
         ("links",),
         SITES,
         (*GOAL, *SEARCH, *STUDY),
+        "comparison",
     ),
     "paths": Job(
         networks.paths,
@@ -104,13 +128,15 @@ JOBS = {
         ("links", "od"),
         ("zones", "nodes"),
         (*ROUTING, *NETWORK),
+        "paths unreachable",
     ),
     "import": Job(
         networks.import_network,
         later("Turn a planning tool's files into ordinary tables."),
         ("links",),
         ("nodes", "paths", "od"),
-        (*NETWORK, *_columns("paths", "od")),
+        (*NETWORK, *specs_of(PathSettings), *_columns("paths", "od")),
+        "links nodes paths:paths od:od",
     ),
     "estimate": Job(
         flows.estimate,
@@ -118,6 +144,7 @@ JOBS = {
         ("links", "sensors", "reads"),
         DEMAND,
         (*MATCHING, *specs_of(LogSettings), *_columns("reads"), *STUDY),
+        FLOW_TABLES,
     ),
     "simulate": Job(
         flows.simulate,
@@ -125,5 +152,6 @@ JOBS = {
         ("links", "sensors"),
         DEMAND,
         (*specs_of(SimulationSettings, SeedSettings), *MATCHING, *STUDY),
+        f"{FLOW_TABLES} simulated_reads",
     ),
 }

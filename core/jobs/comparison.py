@@ -8,7 +8,8 @@ from ..common.language import tr
 from ..common.progress import Stage
 from ..reports.comparison import comparison_report
 from ..results.output import Output, Result
-from ..study.study import Request, Study, prepare
+from ..study.request import Request
+from ..study.study import Study, prepare
 
 SECONDS_EACH = 10.0
 FIELDS: dict[str, type] = {

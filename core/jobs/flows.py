@@ -15,7 +15,8 @@ from ..estimation.trips import cut_trips
 from ..reports.flows import flows_report
 from ..results import flow_tables as tables
 from ..results.output import Result
-from ..study.study import Request, Study, prepare
+from ..study.request import Request
+from ..study.study import Study, prepare
 
 MOST_ZONES = 5000  # in a square matrix
 

@@ -21,7 +21,8 @@ from ..results import plan_tables as tables
 from ..results.network_tables import generated_tables
 from ..results.output import Result
 from ..solvers.solve import refusal, solve
-from ..study.study import Request, Study, prepare
+from ..study.request import Request
+from ..study.study import Study, prepare
 
 PLAN_SECONDS, CURVE_SECONDS = 60.0, 80.0
 
@@ -62,6 +63,8 @@ def curve(request: Request) -> Result:
     orders.append(result.ranked)
     every = [tables.sensors_table(study, p.recount, order) for p, order in zip(plans, orders)]
     result.outputs += [tables.curve_table(result.curve), tables.curve_sensors_table(every)]
+    for output in (result.outputs[0], result.outputs[-1]):
+        tables.with_next_id(output, study)
     return _reported("curve", study, plans[-1], result)
 
 
@@ -95,7 +98,7 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
         "lost_flow", float, (flow for _, flow in lost)
     )
-    outputs = [sensors, tables.path_status_table(study, found.recount)]
+    outputs = [tables.with_next_id(sensors, study), tables.path_status_table(study, found.recount)]
     result = Result(outputs, summarise(study, found, method), study=study, ranked=ranked)
     progress.info(headline(result.summary))
     if progress.cancelled():
@@ -104,6 +107,7 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
     groups = problem_groups(problem, ranked, found.recount)
     outputs += [tables.groups_table(study, groups), *generated_tables(study)]
     _warn_inseparable(study, groups, progress)
+    study.sensor_ids.report(progress)
     if problem.goal.redundancy > 1:
         weak = weak_pairs(problem, ranked)
         outputs.append(tables.weak_pairs_table(study, weak))

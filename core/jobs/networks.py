@@ -9,7 +9,8 @@ from ..network.attributes import arc_numbers
 from ..network.demand import read_demand
 from ..results import network_tables as tables
 from ..results.output import Result
-from ..study.study import Request, prepare
+from ..study.request import Request
+from ..study.study import prepare
 
 
 def paths(request: Request) -> Result:

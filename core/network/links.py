@@ -16,6 +16,7 @@ from ..geometry.space import Space, Transform
 from ..tables.columns import Reading, first_filled, matching, missing, squash
 from ..tables.ids import Ids, distinct_ids, id_texts, natural, require_distinct
 from ..tables.numbers import flags
+from ..tables.roles import require_role
 from ..tables.table import Table
 from .directions import AB, BOTH, read_directions
 from .model import PIECE, Network, Nodes
@@ -44,6 +45,8 @@ def read_network(
 ) -> Network:
     """With `split`, lines that have no node fields are cut at their junctions."""
     table.require_rows()
+    if "link_id_field" not in reading.named:
+        require_role(table, "links")
     require_within(table.source, "links", len(table))
     node_tables = [*table.nodes, *([] if nodes is None else [nodes])]
     parts = _geometry(table, reading)

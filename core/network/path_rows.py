@@ -13,6 +13,7 @@ from ..common.limits import require_within
 from ..tables.columns import COLUMNS, Reading, first_filled, missing
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers
+from ..tables.roles import require_role
 from ..tables.sequences import Splitter
 from ..tables.table import Table
 
@@ -38,6 +39,8 @@ def read_path_rows(
     table: Table, by_link: Splitter, by_node: Splitter, reading: Reading
 ) -> PathRows:
     table.require_rows()
+    if "path_id_field" not in reading.named:
+        require_role(table, "paths")
     id_columns = reading.candidates(table, "path_id_field")
     link_column = _link_column(table, id_columns, by_link, reading)
     node_column = reading.find(table, "nodes_field")
@@ -49,6 +52,12 @@ def read_path_rows(
     origins, dests = (id_texts(table, name) if name else blank for name in zones)
     links, nodes = (table.texts(name) if name else blank for name in (link_column, node_column))
     flow_column = reading.find(table, "flow_field")
+    if flow_column and not table.filled(flow_column):
+        text = tr(
+            "{}: the column {!r} is empty, so the paths have no flows.", table.source, flow_column
+        )
+        reading.progress.warn(text)
+        flow_column = None
 
     cells, splitter = (links, by_link) if link_column else (nodes, by_node)
     if id_columns and all(len(splitter.split(cell)) <= 1 for cell in cells):

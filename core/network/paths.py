@@ -21,14 +21,16 @@ from .truncation import SHAPEFILE_TEXT, cut_suspects
 from .walks import Unresolved, Walker
 
 
-def read_paths(table: Table, network: Network, reading: Reading) -> PathSet:
+def read_paths(
+    table: Table, network: Network, reading: Reading, allow_gaps: bool = False
+) -> PathSet:
     walker = Walker(network)
     rows = read_path_rows(table, walker.by_link, walker.by_node, reading)
     if network.ends is None and not any(rows.links):
         raise network.table.error(None, missing(network.table, "from_field"))
     resolver = _Resolver(rows, walker, reading)
     arcs = resolver.mended(resolver.first_reading())
-    resolver.report(arcs)
+    resolver.report(arcs, allow_gaps)
     network.open[arcs.values] = True
 
     first, last = arcs.values[arcs.bounds[:-1]], arcs.values[arcs.bounds[1:] - 1]
@@ -151,13 +153,25 @@ class _Resolver:
         bounds = np.append(arcs.bounds, arcs.bounds[-1] + extra.bounds[1:])
         return Ragged(bounds, np.append(arcs.values, extra.values)).take(index)
 
-    def report(self, arcs: Ragged) -> None:
-        source = self._rows.table.source
+    def report(self, arcs: Ragged, allow_gaps: bool) -> None:
+        rows, broken = self._rows, self._broken(arcs)
+        source = rows.table.source
+        if 2 * len(broken) > len(arcs) and not allow_gaps:
+            cause = tr(
+                "{:,} of {:,} paths, first {!r}, have links that do not connect in {}. Check that "
+                "the two belong together, and the link id column. If the gaps are meant, set the "
+                "option 'Allow paths with gaps' (--allow-gaps).",
+                len(broken),
+                len(arcs),
+                rows.ids[broken[0]],
+                self._network.table.source,
+            )
+            raise rows.table.error(rows.row(broken[0]), cause)
         closed = np.flatnonzero(~self._network.open[arcs.values])
         against = np.unique(np.searchsorted(arcs.bounds, closed, "right") - 1).tolist()
         for paths, text in (
             (sorted(self._by_nodes), tr("have link ids that do not fit, so their nodes are used")),
-            (self._broken(arcs), tr("have links that do not connect")),
+            (broken, tr("have links that do not connect")),
             (against, tr("run against a link's direction, so that link counts as two-way")),
         ):
             if paths:

@@ -1,4 +1,4 @@
-"""The options for reading links and layouts."""
+"""The options for reading links, paths and layouts."""
 
 from __future__ import annotations
 
@@ -54,6 +54,16 @@ class LayoutSettings:
     drive_on_left: bool = option(
         later("Traffic drives on the left"),
         later("A point beside a two-way road watches the direction on its own side."),
+        bool,
+        False,
+    )
+
+
+@dataclass(frozen=True)
+class PathSettings:
+    allow_gaps: bool = option(
+        later("Allow paths with gaps"),
+        later("Go on even if most paths have links that do not connect."),
         bool,
         False,
     )

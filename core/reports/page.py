@@ -13,7 +13,7 @@ from ..common.settings import flag
 from ..common.version import VERSION
 from ..results.output import Output
 from ..study.options import SPECS
-from ..study.study import Request
+from ..study.request import Request
 from ..study.wording import label
 
 STYLE = """

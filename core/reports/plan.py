@@ -108,6 +108,7 @@ def plan_report(command: str, study: Study, counted: Recount, result: Result) ->
     }
     sensors = {
         "rank": tr("Rank"),
+        "sensor_id": tr("Id"),
         "link_id": tr("Link"),
         "direction": tr("Direction"),
         "cost": tr("Cost"),

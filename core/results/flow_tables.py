@@ -60,7 +60,7 @@ def od_matrix_table(study: Study, totals: Totals) -> Output:
         columns[dest][zones.exact[origin]] = value if value == value else None
     corner = "origin" if "origin" not in columns else ""
     fields: dict[str, type] = {corner: str, **dict.fromkeys(columns, float)}
-    return Output("od_matrix", fields, {corner: zones.texts, **columns}, csv_only=True)
+    return Output("od_matrix", fields, {corner: zones.texts, **columns})
 
 
 def link_flows_table(study: Study, totals: Totals) -> Output:
@@ -83,7 +83,7 @@ def reads_table(study: Study, reads: Reads) -> Output:
     directions = {site: study.direction(site) for site in set(sites)}
     times = {second: iso(second) for second in np.unique(reads.time).tolist()}
     return (
-        Output("simulated_reads", csv_only=True)
+        Output("simulated_reads")
         .add("vehicle_id", str, (f"sim-{number + 1}" for number in reads.vehicle.tolist()))
         .add("link_id", str, map(study.link_id, sites))
         .add("direction", str, map(directions.get, sites))

@@ -14,6 +14,7 @@ from ..network.truncation import CUT_LENGTHS
 from ..study.study import Study
 
 Geometries = Callable[[], Iterable[Optional[bytes]]]
+CSV_ONLY = ("od_matrix", "simulated_reads")
 
 
 @dataclass
@@ -27,7 +28,10 @@ class Output:
     geometries: Geometries | None = None  # WKB for each row
     crs: str | None = None
     wkt_in_csv: bool = False  # the lines of paths are too long for that, and follow from the links
-    csv_only: bool = False
+
+    @property
+    def csv_only(self) -> bool:
+        return self.name in CSV_ONLY
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))

@@ -13,6 +13,7 @@ from ..analysis.stages import Point
 from ..common.arrays import Array, rows_of
 from ..common.progress import some
 from ..model.recount import STATUSES, Recount
+from ..study.sensor_ids import NEXT
 from ..study.study import Study
 from .drawing import site_places, with_points, with_walks
 from .output import Output
@@ -36,10 +37,14 @@ def sensors_table(study: Study, counted: Recount, ranked: Array) -> Output:
         .add(
             "flow", float, None if problem.flow is None else (over @ problem.flow)[ranked].round(9)
         )
-        .add("sensor_id", str, (f"S{number}" for number in rank))
+        .add("sensor_id", str, study.sensor_ids.name(sites))
     )
     places = site_places(study.network, ranked)
     return with_points(output.add("angle", float, places[:, 2]), study.network, places[:, :2])
+
+
+def with_next_id(sensors: Output, study: Study) -> Output:
+    return sensors.add(NEXT, int, [study.sensor_ids.next] * len(sensors))
 
 
 def curve_sensors_table(plans: Sequence[Output]) -> Output:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,12 +14,13 @@ from ..common.settings import specs_of
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..model.problem import Goal
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
-from ..network.settings import LayoutSettings, LinkSettings
+from ..network.settings import LayoutSettings, LinkSettings, PathSettings
 from ..routing.settings import RoutingSettings
 from ..solvers.method import StopRule
 from ..solvers.settings import MethodSettings, SearchSettings
 from ..solvers.solve import Search
 from ..tables.columns import COLUMNS, Reading
+from ..tables.encodings import codec_of
 from ..tables.settings import TextSettings
 
 
@@ -31,6 +31,7 @@ class Options(
     EstimateSettings,
     TextSettings,
     LayoutSettings,
+    PathSettings,
     LinkSettings,
     RoutingSettings,
     SearchSettings,
@@ -60,10 +61,8 @@ class Options(
         for name, spec in SPECS.items():
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, spec.checked(name, getattr(self, name)))
-        try:
-            "".encode(codecs.lookup(self.encoding or "utf-8").name)
-        except LookupError:
-            raise InputError(tr("The encoding {!r} is unknown.", self.encoding)) from None
+        if self.encoding and not codec_of(self.encoding):
+            raise InputError(tr("The encoding {!r} is unknown.", self.encoding))
         self.goal()
 
     def goal(self) -> Goal:
@@ -76,7 +75,9 @@ class Options(
         return Search(self.method, stop, self.seed, self.workers)
 
     def reading(self, progress: Progress) -> Reading:
-        return Reading(self.columns, self.decimal, self.encoding, progress)
+        return Reading(
+            self.columns, self.decimal, self.encoding and codec_of(self.encoding), progress
+        )
 
 
 SPECS = specs_of(Options)

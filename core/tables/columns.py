@@ -39,6 +39,10 @@ DEST = (
     "destination dest dzoneid destinationid destid destzoneno destinationzone destzone tozone "
     "tozoneid dzone zbeznr d to"
 )
+SENSOR_NAMES = "sensorid sensor cameraid camera"
+LINK_SEQUENCES = "links linksequence linkids linkseq linklist routeset edges arcs pathlinks"
+NODE_SEQUENCES = "nodes nodesequence nodeids nodeseq nodelist pathnodes"
+SEQUENCES = f"{LINK_SEQUENCES} {NODE_SEQUENCES}"
 
 COLUMNS = {
     "link_id_field": Column("links", later("Link id"), f"{LINK} id no nr osmid fid"),
@@ -69,13 +73,12 @@ COLUMNS = {
     "links_field": Column(
         "paths",
         later("Link sequence"),
-        f"links linksequence linkids linkseq linklist routeset edges arcs pathlinks {LINK} "
-        "route path",
+        f"{LINK_SEQUENCES} {LINK} route path",
     ),
     "nodes_field": Column(
         "paths",
         later("Node sequence"),
-        "nodes nodesequence nodeids nodeseq nodelist pathnodes nodeid nodeno node",
+        f"{NODE_SEQUENCES} nodeid nodeno node",
     ),
     "order_field": Column(
         "paths",
@@ -104,9 +107,7 @@ COLUMNS = {
         "vehicleid vehicle vehid plate plateid licenseplate licenceplate numberplate tag tagid "
         "mac deviceid vrm",
     ),
-    "read_link_field": Column(
-        "reads", later("Link or sensor of a read"), f"{LINK} sensorid sensor cameraid camera"
-    ),
+    "read_link_field": Column("reads", later("Link or sensor of a read"), f"{LINK} {SENSOR_NAMES}"),
     "read_time_field": Column(
         "reads", later("Time of a read"), "time timestamp datetime readtime epoch date t"
     ),

@@ -1,14 +1,19 @@
 import json
+import os
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import geopandas
 import pytest
 
 from pathsight.core.common import sample
 from pathsight.core.jobs.catalogue import JOBS
+from pathsight.core.results import staging
+from pathsight.core.solvers.method import Found
+from pathsight.core.solvers.solve import METHODS
 from pathsight.headless.cli import main
-from support import LINKS, PATHS, read_csv
+from support import LINKS, PATHS, on_windows, read_csv
 
 TOWN = ["--links", sample.FILES["links"], "--paths", sample.FILES["paths"]]
 QUICK = ["--iterations", 100, "--workers", 1]
@@ -202,3 +207,86 @@ def test_help(name, capsys):
         main([name, "--help"])
     assert end.value.code == 0
     assert "--out" in capsys.readouterr().out
+
+
+def test_an_output_that_is_in_use_is_found_before_the_search(tmp_path, capsys):
+    plan = ["plan", *TOWN, *QUICK, "--out", tmp_path]
+    assert command(*plan) == 0
+    capsys.readouterr()
+    with closing(sqlite3.connect(tmp_path / "pathsight.gpkg")) as database:
+        database.execute("BEGIN IMMEDIATE")
+        assert command(*plan) == 2
+    said = capsys.readouterr()
+    assert "pathsight.gpkg: another program has this file open" in said.err
+    assert "greedy start" not in said.out
+
+
+def test_a_plan_that_cannot_be_written_is_kept_under_another_name(tmp_path, monkeypatch, capsys):
+    replace = staging._replace
+
+    def held_open(source, target):
+        if target == tmp_path / "summary.json":
+            raise PermissionError("in use")
+        replace(source, target)
+
+    monkeypatch.setattr(staging, "_replace", held_open)
+    assert command("plan", *TOWN, *QUICK, "--max-sensors", 5, "--out", tmp_path) == 2
+    (kept,) = tmp_path.iterdir()
+    assert f"The result is kept in {kept}" in capsys.readouterr().err
+    assert summary(kept)["sensors"] == 5
+
+
+def no_memory(instance, run):
+    raise MemoryError
+
+
+@pytest.mark.parametrize(
+    "method, status, message",
+    [(no_memory, 2, "not enough memory"), (lambda task, _: Found(task.free), 1, "Internal error")],
+)
+def test_a_failed_search_is_one_line_and_writes_nothing(
+    tmp_path, monkeypatch, capsys, method, status, message
+):
+    monkeypatch.setitem(METHODS, "tabu", method)
+    assert command("plan", *TOWN, "--out", tmp_path) == status
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert not snapshot(tmp_path)
+
+
+@on_windows
+def test_a_geopackage_opens_on_a_network_share(tmp_path):
+    share = Path(os.environ["PATHSIGHT_SHARE"]) / tmp_path.name  # see scripts/test-windows
+    assert command("import", *TOWN, "--out", share) == 0
+    both = ["--links", share / "pathsight.gpkg", "--paths", share / "pathsight.gpkg"]
+    assert command("plan", *both, *QUICK, "--out", share) == 0
+    assert summary(share)["identified"] == 492
+
+
+@pytest.mark.parametrize("form", ["gpkg", "shp", "csv"])
+def test_every_output_is_taken_by_the_next_command_with_its_defaults(write, tmp_path, form):
+    def step(job, *words):
+        assert command(job, *words, "--out", tmp_path / job, "--format", form) == 0
+
+    def table(job, name):
+        files = [tmp_path / job / file for file in (f"{name}.shp", f"{name}.csv")]
+        return next(filter(Path.exists, files), f"{tmp_path / job}/pathsight.gpkg|layername={name}")
+
+    lines = 'id,WKT\na,"LINESTRING (0 0, 100 0, 200 0)"\nb,"LINESTRING (100 0, 100 90)"\n'
+    paths = write("p.csv", "links\na#1 b\n-a#2 b\n-b a#2\n")
+    step("import", "--links", write("l.csv", lines), "--paths", paths)
+    links = ["--links", table("import", "links"), "--nodes", table("import", "nodes")]
+    given = [*links, "--paths", table("import", "paths")]
+    step("plan", *given, *QUICK, "--both-directions")
+    step("evaluate", *given, "--sensors", table("plan", "sensors"))
+    keys = ("sensors", "identified", "uncovered_pairs")
+    assert [summary(tmp_path / "evaluate")[key] for key in keys] == [
+        summary(tmp_path / "plan")[key] for key in keys
+    ]
+    step("paths", *links, "--od", write("od.csv", "o,d,trips\nN1,N4,30\nN4,N3,20\n"))
+    given = [*links, "--paths", table("paths", "paths"), "--sensors", table("evaluate", "sensors")]
+    step("simulate", *given)
+    step("estimate", *given, "--reads", table("simulate", "simulated_reads"))
+    for name in ("od_flows", "od_matrix"):
+        step("paths", *links, "--od", table("estimate", name))
+        assert summary(tmp_path / "paths")["total_flow"] == pytest.approx(50, abs=0.5)

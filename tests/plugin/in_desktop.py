@@ -2,12 +2,12 @@
 
 import json
 
-from desktop_driver import OUT, iface, install, picture, start, wait
+from desktop_driver import OUT, REPEATABLE, iface, install, picture, start, wait
 from qgis import utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProcessingOutputLayerDefinition, QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QToolBar
+from qgis.PyQt.QtWidgets import QCheckBox, QDockWidget, QTextEdit, QToolBar
 
 seen = {"footprints": []}
 
@@ -31,10 +31,60 @@ def click(point):
     QTest.mouseClick(iface.mapCanvas().viewport(), Qt.MouseButton.LeftButton, pos=position)
 
 
+def sensor_ids(layer):
+    return {feature["link_id"]: feature["sensor_id"] for feature in layer.getFeatures()}
+
+
+def preselection(desktop):
+    """By now the project also has results, which are lines and tables too."""
+    seen["layers"] = {}
+    for algorithm in ("observeall", "generatepaths", "estimateflows"):
+        desktop.open_dialog(f"pathsight:{algorithm}", {})
+        dialog = desktop.dialogs[-1]
+        picture(dialog, algorithm)
+        seen["layers"][algorithm] = {
+            name: QgsProject.instance().mapLayer(value).name()
+            for name, value in dialog.createProcessingParameters().items()
+            if name in ("LINKS", "PATHS", "OD", "READS") and isinstance(value, str)
+        }
+        dialog.close()
+
+
+def run_twice(desktop, inputs, suffix):
+    project, seen[suffix] = QgsProject.instance(), []
+    files = {name: str(OUT / f"twice_{name}.{suffix}") for name in ("SENSORS", "PATH_STATUS")}
+    for budget in (8, 25):
+        desktop.panel.clear()
+        outputs = {k: QgsProcessingOutputLayerDefinition(v, project) for k, v in files.items()}
+        given = {**inputs, **REPEATABLE, **outputs, "MAX_SENSORS": budget}
+        desktop.open_dialog("pathsight:planbudget", given)
+        dialog = desktop.dialogs[-1]
+        for box in dialog.findChildren(QCheckBox):
+            box.setChecked(box.isChecked() or (box.isEnabled() and "Open output" in box.text()))
+        dialog.runButton().click()
+        wait(dialog.wasExecuted)
+        dialog.close()
+        picture(iface.mainWindow(), f"twice_{suffix}_{budget}")
+        sensors, paths = (
+            [layer for layer in project.mapLayers().values() if layer.source().startswith(file)]
+            for file in files.values()
+        )
+        session = desktop.panel.session
+        identified = [f for f in paths[0].getFeatures() if f["status"] == "identified"]
+        seen[suffix].append(
+            {
+                "sensors": [len(list(layer.getFeatures())) for layer in sensors],
+                "legends": [layer.renderer().categories()[0].label() for layer in sensors + paths],
+                "as_in_panel": len(identified) == session.summary["identified"]
+                and session.layer("sensors") == sensors[0],
+            }
+        )
+
+
 def panel_steps(desktop):
     desktop.sample_action.trigger()
     dialog, panel = desktop.dialogs[-1], desktop.panel
-    dialog.setParameters({"ITERATIONS": 200})
+    dialog.setParameters(REPEATABLE)
     given = dialog.createProcessingParameters()
     seen["preselected"] = [given[f"{name}_FIELD"] for name in ("LINK_ID", "FROM", "LINKS", "FLOW")]
     dialog.runButton().click()
@@ -52,7 +102,7 @@ def panel_steps(desktop):
     iface.mapCanvas().setCenter(sensor.geometry().asPoint())
     iface.mapCanvas().zoomScale(3000)
     beside = sensor.geometry().asPoint().project(5, sensor["angle"] + 90)
-    seen["identified"] = []
+    seen["identified"], seen["ids"] = [], [sensor_ids(sensors)]
     for _ in range(3):
         features = panel.session.layer("path_status").getFeatures()
         seen["identified"].append(sum(feature["status"] == "identified" for feature in features))
@@ -60,7 +110,9 @@ def panel_steps(desktop):
     edited = list(panel.session.layer("path_status").getFeatures())
     seen["edited_status"] = [feature["status"] for feature in edited]
     seen["edited_groups"] = [feature["group_id"] for feature in edited]
+    seen["ids"].append(sensor_ids(panel.session.layer("sensors")))
     panel.save(OUT / "edited.gpkg")
+    seen["ids"].append(sensor_ids(panel.session.layer("sensors")))
     return {name: given[name] for name in ("LINKS", "PATHS")}
 
 
@@ -79,14 +131,14 @@ def batch(inputs):
             "SENSORS": str(OUT / f"sensors{budget}.shp"),
             "PATH_STATUS": str(OUT / f"status{budget}.gpkg"),
         }
-        for name, value in {**inputs, "MAX_SENSORS": budget, "ITERATIONS": 100}.items():
+        for name, value in {**inputs, "MAX_SENSORS": budget, **REPEATABLE}.items():
             table.wrappers[row][table.parameter_to_column[name]].setParameterValue(value, context)
         for name, value in files.items():
             table.tblParameters.cellWidget(row + 1, table.parameter_to_column[name]).setValue(value)
     picture(dialog, "batch")
     dialog.runButton().click()
     wait((OUT / "status30.gpkg").exists)
-    QTest.qWait(300)
+    wait(lambda: "Batch execution completed" in dialog.findChild(QTextEdit, "txtLog").toPlainText())
     dialog.close()
 
 
@@ -99,7 +151,8 @@ def cancel(desktop, inputs):
     wait(lambda: "best so far" in log.toPlainText())
     dialog.cancelButton().click()
     wait(lambda: desktop.panel.session)
-    seen["cancelled"] = [desktop.panel.session.summary[key] for key in ("cancelled", "sensors")]
+    session = desktop.panel.session
+    seen["cancelled"] = {**session.summary, "in_panel": len(session.draft.sensors)}
     wait(dialog.runButton().isEnabled)
 
 
@@ -108,6 +161,9 @@ def steps():
     desktop = install()
     footprint()
     inputs = panel_steps(desktop)
+    preselection(desktop)
+    for suffix in ("shp", "gpkg"):
+        run_twice(desktop, inputs, suffix)
     batch(inputs)
     cancel(desktop, inputs)
     desktop.panel.edit_button.click()

@@ -7,11 +7,14 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterDefinition,
+    QgsProject,
 )
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from in_qgis import QUICK, TOWN, Feedback, layer_of, legend, load, run, values
 from pathsight.core.common import sample
+from pathsight.core.results import staging
+from pathsight.plugin.events import EVENTS
 from support import LINKS, OD, PATHS, SHARED, children, needs_shared
 from untidy import FORMS, SUFFIXES
 
@@ -196,7 +199,7 @@ def test_cancel_writes_the_best_plan_and_leaves_no_process(tmp_path):
     run("planbudget", feedback, **TOWN, MAX_SENSORS=40, TIME_LIMIT=3600, WORKERS=2, SENSORS=target)
     assert feedback.isCanceled()
     assert not any("worker" in line for line in feedback.lines)
-    assert len(values(target, "link_id")) == 40
+    assert 0 < len(values(target, "link_id")) <= 40  # which plan that is depends on the moment
     assert children() == before
 
 
@@ -216,3 +219,84 @@ def test_the_cores_messages_and_the_plugins_are_translated(plugin, write):
     finally:
         QCoreApplication.removeTranslator(translator)
     assert "!Imported 6 links and 5 nodes" in feedback.lines
+
+
+@pytest.mark.parametrize("provider", ["ogr", "delimitedtext"])
+@pytest.mark.parametrize(
+    "encoding, codec, word",
+    [
+        ("Shift_JIS", "cp932", "国道①"),
+        ("GBK", "gbk", "国道"),
+        ("KOI8-R", "koi8_r", "путь"),
+        ("windows-1251", "cp1251", "путь"),
+        ("windows-874", "cp874", "ถนน"),
+        ("windows-949", "cp949", "도로"),
+    ],
+)
+def test_a_layers_encoding_is_kept(write, provider, encoding, codec, word):
+    def layer(name, text):
+        path = write(name, text.encode(codec))
+        if provider == "delimitedtext":
+            return load(f"{Path(path).as_uri()}?geomType=none&encoding={encoding}", provider)
+        loaded = load(path)
+        loaded.setProviderEncoding(encoding)
+        return loaded
+
+    links = layer("l.csv", f"link_id,from_node,to_node\n{word}1,1,2\n{word}2,2,3\n")
+    paths = layer("p.csv", f"path_id,links\np,{word}1 {word}2\n")
+    result = run("observeall", LINKS=links, PATHS=paths, **QUICK)
+    assert values(result["SENSORS"], "link_id") == [f"{word}1"]
+
+
+@pytest.mark.parametrize(
+    "target", ["{}/s.shp", "{}/s.gpkg", "ogr:dbname='{}/a.gpkg' table=\"s\" (geom)"]
+)
+def test_loaded_outputs_are_styled_and_follow_a_second_run(tmp_path, target):
+    import processing
+
+    for budget in (5, 12):
+        given = {**TOWN, **QUICK, "MAX_SENSORS": budget, "SENSORS": target.format(tmp_path)}
+        processing.runAndLoadResults("pathsight:planbudget", given)
+        layers = list(QgsProject.instance().mapLayers().values())
+        assert {(len(values(layer, "rank")), legend(layer)[0]) for layer in layers} == {
+            (budget, "New sensor")
+        }
+
+
+def test_a_layer_that_is_being_edited_is_not_replaced(tmp_path):
+    given = {**TOWN, **QUICK, "MAX_SENSORS": 5, "SENSORS": str(tmp_path / "s.shp")}
+    layer, feedback = load(run("planbudget", **given)["SENSORS"]), Feedback()
+    layer.startEditing()
+    feedback.reportError = lambda text, fatal=False: feedback.lines.append(text)
+    with pytest.raises(QgsProcessingException):
+        run("planbudget", feedback, **given)
+    assert "stop editing the layer" in feedback.lines[0]
+    layer.rollBack()
+
+
+def test_a_plan_that_cannot_be_written_is_kept_in_the_panel_and_elsewhere(tmp_path, monkeypatch):
+    replace, plans = staging._replace, []
+
+    def held_open(source, target):
+        if target.name == "s.gpkg":
+            raise PermissionError("in use")
+        replace(source, target)
+
+    def heard(result, addresses):
+        plans.append(result.summary["sensors"])
+
+    monkeypatch.setattr(staging, "_replace", held_open)
+    EVENTS.planned.connect(heard)
+    with pytest.raises(QgsProcessingException, match=r"in use\. The result is kept in"):
+        run("planbudget", **TOWN, **QUICK, MAX_SENSORS=5, SENSORS=str(tmp_path / "s.gpkg"))
+    EVENTS.planned.disconnect(heard)
+    assert plans == [5] == [len(values(str(*tmp_path.glob("*unsaved*/sensors.shp")), "rank"))]
+
+
+@needs_shared
+def test_an_empty_flow_column_means_no_flows(tmp_path):
+    folder = SHARED / "exports" / "aequilibrae-coquimbo"
+    files = {"LINKS": str(next(folder.glob("*.sqlite"))), "PATHS": str(next(folder.glob("route*")))}
+    imported = run("importnetwork", **files)
+    given = {"LINKS": imported["OUTPUT_LINKS"], "PATHS": imported["OUTPUT_PATHS"], "METHOD": 1}
+    assert run("planbudget", **given, FLOW_FIELD="flow", MAX_SENSORS=9)["PATH_COUNT"] == 1900

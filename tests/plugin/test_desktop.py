@@ -68,7 +68,32 @@ def test_the_batch_dialog_runs_three_budgets_with_styles(checks):
 
 
 def test_a_cancelled_run_hands_its_plan_to_the_panel(checks):
-    assert checks[1]["cancelled"] == [True, 45]
+    summary = checks[1]["cancelled"]  # which plan that is depends on the moment
+    assert summary["cancelled"]
+    assert 0 < summary["sensors"] == summary["in_panel"] <= 45
+
+
+def test_an_edit_renames_no_sensor(checks):
+    planned, edited, saved = checks[1]["ids"]
+    assert edited == saved
+    assert len(planned.items() & edited.items()) == len(edited) == 59
+
+
+def test_layers_are_preselected_by_their_content(checks):
+    both = {"LINKS": "Road links", "PATHS": "Paths"}
+    assert checks[1]["layers"] == {
+        "observeall": both,
+        "generatepaths": {"LINKS": "Road links", "OD": "OD table"},
+        "estimateflows": {**both, "READS": "Simulated reads"},
+    }
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gpkg"])
+def test_two_runs_onto_one_file_each_show_their_own_plan_styled(checks, suffix):
+    assert checks[1][suffix] == [
+        {"sensors": [budget], "legends": ["New sensor", "Identified"], "as_in_panel": True}
+        for budget in (8, 25)
+    ]
 
 
 def test_unloading_and_reloading_leave_nothing_behind(checks):

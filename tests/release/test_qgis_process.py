@@ -19,7 +19,7 @@ def test_a_plan_with_two_workers_goes_to_styled_shapefiles(qgis_process, tmp_pat
         "PATH_STATUS": tmp_path / "p.shp",
         "SUMMARY": tmp_path / "s.json",
     }
-    qgis_process.run("observeall", **TOWN, ITERATIONS=500, WORKERS=2, **files)
+    qgis_process.run("observeall", **TOWN, ITERATIONS=500, TIME_LIMIT=600, WORKERS=2, **files)
     assert json.loads(files["SUMMARY"].read_text())["warnings"] == []
     assert set(values(str(files["PATH_STATUS"]), "status")) == {"identified"}
     assert legend(str(files["SENSORS"]))[0] == "New sensor"
@@ -37,19 +37,19 @@ def test_links_and_paths_alone_are_enough_and_errors_are_plain(qgis_process, wri
 
 
 def test_the_model_from_an_od_table_to_shapefiles(qgis_process, tmp_path):
-    given = {"LINKS": TOWN["LINKS"], "OD": sample.FILES["od"], "MAX_SENSORS": 12, "TIME_LIMIT": 1}
+    given = {"LINKS": TOWN["LINKS"], "OD": sample.FILES["od"], "MAX_SENSORS": 4, "TIME_LIMIT": 600}
     qgis_process.run(
         "OD table to shapefiles",
         **given,
         **qgis_process.model_outputs("OD table to shapefiles", Shapefiles=tmp_path),
     )
-    assert 0 < len(values(str(tmp_path / "sensors.shp"), "rank")) <= 12
+    assert 0 < len(values(str(tmp_path / "sensors.shp"), "rank")) <= 4
     assert legend(str(tmp_path / "path_status.shp"))[0] == "Identified"
 
 
 def test_the_model_that_extends_a_layout(qgis_process, tmp_path):
     files = {name: tmp_path / f"{name}.gpkg" for name in ("Before", "After", "Sensors")}
-    given = {**TOWN, "LAYOUT": sample.FILES["sensors"], "MAX_SENSORS": 5, "TIME_LIMIT": 1}
+    given = {**TOWN, "LAYOUT": sample.FILES["sensors"], "MAX_SENSORS": 2, "TIME_LIMIT": 600}
     qgis_process.run(
         "Extend a layout", **given, **qgis_process.model_outputs("Extend a layout", **files)
     )

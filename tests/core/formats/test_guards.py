@@ -8,6 +8,7 @@ import pytest
 
 from pathsight.core.common import limits
 from pathsight.core.common.errors import InputError
+from pathsight.core.formats import files
 from pathsight.core.formats.delimited import read_delimited, write_csv
 from pathsight.core.tables.columns import Reading
 from support import LINKS, PATHS, read_csv, run
@@ -79,3 +80,34 @@ def test_csv_holds_no_formula_and_reads_back_intact(tmp_path):
     write_csv(path, ["link_id", "n"], [(text, 1) for text in texts])
     assert [row["link_id"] for row in read_csv(path) if row["link_id"][0] in "=+-@"] == ["-12"]
     assert read_delimited(path, "linkid", Reading()).texts("link_id") == texts
+
+
+@pytest.mark.parametrize(
+    "role, text",
+    [
+        ("paths", PATHS),
+        ("paths", "path_id,link_id\n" + "".join(f"p{n % 5},2\n" for n in range(10))),
+        ("links", LINKS),
+    ],
+)
+def test_too_many_rows_are_refused_before_any_is_kept(write, monkeypatch, role, text):
+    lower(monkeypatch, role, 4)
+    monkeypatch.setattr(files, "read_delimited", None)
+    with pytest.raises(InputError, match=f"over the limit of 4 {role}"):
+        files.read_file(write("t.csv", text), role, Reading(), None)
+
+
+def test_a_path_may_have_more_rows_than_there_may_be_paths(write, monkeypatch):
+    lower(monkeypatch, "paths", 1)
+    paths = write("p.csv", "path_id,link_id\np,2\np,3\np,4\n")
+    assert run("import", links=write("l.csv", LINKS), paths=paths).summary["paths"] == 1
+
+
+def test_our_own_csv_is_read_as_utf_8_beside_inputs_in_another_encoding(write):
+    given = {
+        "links": write("l.csv", "link_id\n도로\n".encode("cp949")),
+        "paths": write("p.csv", "links\n도로\n".encode("cp949")),
+        "sensors": write("s.csv", "link_id\n도로\n"),
+    }
+    write("s.csvt", "String\n")
+    assert run("evaluate", **given, encoding="windows-949").summary["identified"] == 1

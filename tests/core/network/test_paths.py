@@ -132,3 +132,20 @@ def test_an_option_overrides_a_guess(read):
     assert column(result, "paths", "flow") == [2]
     with pytest.raises(InputError, match="no column 'am'"):
         read(PATHS, flow_field="am")
+
+
+def test_swapped_inputs_are_refused(read):
+    numbered = "fid,path_id,origin,dest,links\n1,p,A,B,1 2\n2,q,A,B,2\n"
+    with pytest.raises(InputError, match="given as the road links, but it holds paths"):
+        read("link_id,from_node,to_node\n1,A,B\n2,B,C\n", numbered)
+    with pytest.raises(InputError, match="given as the paths, but it holds road links"):
+        read(LINKS)
+    with pytest.raises(InputError, match="given as the road links, but it holds sensors"):
+        read("links\n4\n", "link_id,rank,n_paths\n4,1,2\n")
+
+
+def test_paths_that_mostly_do_not_connect_are_refused_unless_that_is_meant(read):
+    paths = "path_id,links\nwhole,2 3\ngap,2 6\nhole,09 6\n"
+    with pytest.raises(InputError, match=r"row 3: 2 of 3 paths, first 'gap', .* do not connect"):
+        read(paths)
+    assert warned(read(paths, allow_gaps=True), "do not connect: gap, hole")

@@ -1,0 +1,25 @@
+"""Open SQLite databases, GeoPackages among them, for reading."""
+
+from __future__ import annotations
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path, PurePath
+from urllib.parse import quote_from_bytes
+
+
+def file_uri(path: PurePath) -> str:
+    """Leave the host empty: SQLite refuses `file://server/share`, but opens `file:////server`."""
+    text = path.as_posix()
+    return (
+        "file://"
+        + "/" * (text[0] != "/")
+        + quote_from_bytes(text.encode(errors="surrogateescape"), "/:")
+    )
+
+
+def read_only(path: Path) -> closing[sqlite3.Connection]:
+    """Open a database so that nothing is written, also in a folder that is read-only."""
+    in_use = path.with_name(path.name + "-wal").exists()
+    address = f"{file_uri(path.absolute())}?mode=ro{'' if in_use else '&immutable=1'}"
+    return closing(sqlite3.connect(address, uri=True))

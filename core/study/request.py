@@ -1,0 +1,36 @@
+"""What a front end hands to a job."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Callable
+
+from ..common.progress import Progress, Stage
+from ..geometry.space import Transform
+from ..network.links import read_network
+from ..network.model import Network
+from ..tables.columns import Reading
+from ..tables.table import Table
+from .options import Options
+
+
+@dataclass(frozen=True)
+class Request:
+    """A table for each input, such as `links`, and the options."""
+
+    tables: dict[str, Table]
+    options: Options = field(default_factory=Options)
+    progress: Stage = field(default_factory=lambda: Stage(Progress()))
+    transform: Transform | None = None
+    before_work: Callable[[bool], None] | None = None  # hears whether the links have geometry
+
+    @property
+    def reading(self) -> Reading:
+        return self.options.reading(self.progress)
+
+    def network(self, split: bool) -> Network:
+        links, nodes = self.tables["links"], self.tables.get("nodes")
+        network = read_network(links, nodes, self.options, self.reading, self.transform, split)
+        if self.before_work:
+            self.before_work(network.has_geometry)
+        return network
