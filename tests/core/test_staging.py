@@ -20,7 +20,9 @@ import checkout
 checkout.load_package()
 from pathsight.core.results.staging import Staging
 replace, left = pathlib.Path.replace, iter(range(int(sys.argv[3])))
-pathlib.Path.replace = lambda *paths: os._exit(9) if next(left, None) is None else replace(*paths)
+def move(a, b):
+    return os._exit(9) if a != b and next(left, None) is None else replace(a, b)
+pathlib.Path.replace = move
 with Staging() as staging:
     for name in sys.argv[4:]:
         staging.path_for(pathlib.Path(sys.argv[2]) / name).write_text("new")
@@ -49,7 +51,7 @@ def test_new_files_replace_old_ones_with_their_sidecars(folder):
     assert contents(folder) == {**dict.fromkeys(NAMES, "new"), "notes.txt": "old"}
 
 
-@pytest.mark.parametrize("failing", range(1, 5))
+@pytest.mark.parametrize("failing", range(1, 9))
 def test_a_failure_at_any_move_leaves_the_old_files(folder, monkeypatch, failing):
     replace, calls, before = Path.replace, [], contents(folder)
 

@@ -164,7 +164,7 @@ def test_compare_runs_every_method_at_four_budgets(files):
 
 def test_the_report_is_self_contained_and_keeps_text_as_text(write):
     links = write("l.csv", LINKS.replace("\n4,", "\n<b&,"))
-    paths = write("<i>.csv", PATHS.replace(" 4", " <b&").replace("p5", "<script>"))
+    paths = write("&i;.csv", PATHS.replace(" 4", " <b&").replace("p5", "<script>"))
     report = run(
         "evaluate",
         links=links,
@@ -176,7 +176,7 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(write):
     assert "&lt;script&gt;" in report
     assert "--ordered" in report
     assert report.count("<svg") == 2
-    assert not any(text in report for text in ("<script", "<i>", "<b&", "http", "src="))
+    assert not any(text in report for text in ("<script", "&i;", "<b&", "http", "src="))
 
 
 def test_a_draft_follows_edits(files, write):
