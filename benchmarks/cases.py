@@ -34,7 +34,18 @@ BUDGETS = {
 ATHENS_PUBLISHED = dict(zip(range(20, 200, 20), (73, 137, 200, 257, 312, 357, 395, 426, 447)))
 RIVALS = {"sioux-3": 5, "sioux-6": 5, "anaheim": 30, "berlin": 60}
 OPTIONS = ("none", "existing", "forbid", "costs", "od", "ordered", "redundancy", "all")
-TASKS = ("qgis_process", "paths", "estimate", "accuracy", "edit", "cancel", "curve")
+TASKS = ("qgis_process", "paths", "estimate", "edit", "cancel", "curve")
+TRIALS = [  # the layout, and the scorer's options
+    ("shanghai", "291", "--rate 0.9"),
+    ("shanghai", "120", "--rate 0.9"),
+    ("shanghai", "120-from-od", "--rate 0.9 --know od"),
+    ("anaheim", "245", "--rate 0.9"),
+    ("berlin", "628", "--rate 0.9"),
+    ("berlin", "300", "--rate 0.9"),
+    ("anaheim", "245", "--rate 0.85 --unstated"),
+    ("shanghai", "291", "--rate 0.85 --unstated"),
+    ("anaheim", "245", "--rate 0.9 --misread 0.03"),
+]
 
 
 class Case(NamedTuple):
@@ -86,4 +97,6 @@ def all_cases() -> list[Case]:
     ]
     cases += [Case("options", "option", "berlin", {"option": option}) for option in OPTIONS]
     cases += [Case("tasks", task, "berlin", {}) for task in TASKS]
+    cases.append(Case("tasks", "estimate", "berlin-center", {}))
+    cases += [Case("trials", "trial", name, {"layout": n, "words": w}) for name, n, w in TRIALS]
     return cases + [case for seed in SEEDS[1:] for case in seeded(seed)]

@@ -13,6 +13,7 @@ from typing import Any
 import instances
 import numpy as np
 import tasks
+import trials
 from peers import peer_plan
 
 from pathsight.core.common.progress import Progress
@@ -98,7 +99,7 @@ def option(name: str, option: str) -> Figures:
 
 if __name__ == "__main__":
     kind, instance, settings = sys.argv[1:]
-    figures = (globals().get(kind) or getattr(tasks, kind))(instance, **json.loads(settings))
+    figures = {**vars(trials), **vars(tasks), **globals()}[kind](instance, **json.loads(settings))
     peak = max(
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)

@@ -120,6 +120,22 @@ def workers(records: Records) -> str:
     return table(["Workers", *(f"Seconds to {mark:,} sensors" for mark in marks)], rows)
 
 
+def trials(records: Records) -> str:
+    shares = {
+        "od_error_of_prior": "OD error of the prior",
+        "listed_only": "With listed paths only",
+        "od_error": "OD error",
+        "link_error": "Link error",
+        "trips_found": "Trips found",
+        "od_within_2_std_err": "Within two standard errors",
+    }
+    rows = [
+        [r["instance"], r["sensors"], f"`{r['words']}`", *(f"{r[key]:.1%}" for key in shares)]
+        for r in pick(records, table="trials")
+    ]
+    return table(["Trial", "Sensors", "Scored with", *shares.values()], rows)
+
+
 def all_tables(records: Records) -> dict[str, str]:
     ordered = [
         [k, known, each(pick(records, table="ordered", max_sensors=k), "paths")]
@@ -156,12 +172,16 @@ def all_tables(records: Records) -> dict[str, str]:
         "options": table(
             ["Option", "Seconds to a valid plan", "Sensors", "Seconds", "Peak MB"], options
         ),
+        "trials": trials(records),
         "tasks": table(["Task", "Result", "Seconds", "Peak MB"], tasks),
     }
 
 
 def write_page(records: Records) -> None:
     text = PAGE.read_text(encoding="utf-8")
+    measured = {record["table"] for record in records}
     for name, body in all_tables(records).items():
+        if name not in measured:  # a run of some tables leaves the others as they are
+            continue
         text = re.sub(rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", rf"\g<1>{body}\n\g<2>", text)
     PAGE.write_text(text, encoding="utf-8")

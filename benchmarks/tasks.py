@@ -13,7 +13,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from instances import BENCH, files
 
 import pathsight
@@ -86,39 +85,26 @@ def paths(name: str) -> Figures:
 
 
 def estimate(name: str) -> Figures:
+    """The planner lacks every seventh path that is driven, and the detection rate."""
+    import pandas
+
     with scratch() as out:
-        given: Figures = {**files(name), "sensors": out / "sensors.csv", "detection_rate": 0.9}
+        known = out / "known.csv"
+        driven = pandas.read_csv(files(name)["paths"], dtype=str)
+        driven[driven.index % 7 > 0].to_csv(known, index=False)
+        given: Figures = {**files(name), "sensors": out / "sensors.csv", "format": "csv"}
         command(out, "plan", **files(name), **PLAN, format="csv")
-        reads = command(out, "simulate", **given, format="csv")[0]["reads"]
-        command(out, "simulate", **given, scale=2.02e6 / reads, format="csv")
-        summary, seconds, peak = command(
-            out, "estimate", **given, reads=out / "simulated_reads.csv"
-        )
-    text = f"{summary['reads']:,} reads, {summary['trips']:,} trips"
+        passes = pandas.read_csv(given["sensors"])["flow"].sum()
+        scale = 2.02e6 / (0.9 * passes)
+        command(out, "simulate", **given, detection_rate=0.9, scale=scale)
+        given |= {"paths": known, "reads": out / "simulated_reads.csv", "format": "gpkg"}
+        summary, seconds, peak = command(out, "estimate", **given)
+    text = "{reads:,} reads at {sensors:,} sensors, {unlisted_share:.0%} on unlisted routes"
     return {
-        "task": "`pathsight estimate --detection-rate 0.9`",
-        "result": text,
+        "task": f"`pathsight estimate` on `{name}`",
+        "result": text.format(**summary),
         "seconds": seconds,
         "megabytes": peak,
-    }
-
-
-def accuracy(_: str) -> Figures:
-    parts = []
-    for name in ("nguyen-dupuis", "anaheim"):
-        given = {**files(name), "sensors": pathsight.plan(**files(name), iterations=5000).sensors}
-        simulated = pathsight.simulate(**given, detection_rate=0.9)
-        counted, truth = (
-            pathsight.estimate(**given, reads=simulated.simulated_reads),
-            simulated.od_flows["simulated"],
-        )
-        errors = [
-            np.abs(r.od_flows["estimate"] - truth).sum() / truth.sum() for r in (simulated, counted)
-        ]
-        parts.append(f"{name} {errors[0]:.1%} against {errors[1]:.1%}")
-    return {
-        "task": "OD error at 90% detection, against counting exact matches",
-        "result": "; ".join(parts),
     }
 
 

@@ -71,6 +71,7 @@ FLOW_TABLES = {
     "LINK_FLOWS": Table("link_flows", True, LINES),
     "OD_MATRIX": Table("od_matrix"),
     "UNMATCHED": Table("unmatched"),
+    "FOUND_PATHS": Table("found_paths", kind=LINES),
 }
 
 

@@ -79,10 +79,10 @@ ALGORITHMS = {
     "estimateflows": (
         later("Estimate flows from reads"),
         later(
-            "Turns the sensors' reads into path flows, an OD matrix and link volumes. The field "
-            "'basis' says whether a flow was observed, split by the prior flows, or is only the "
-            "prior.\nWith a detection rate below 1, missed reads are allowed for. Vehicle ids "
-            "appear in no output."
+            "Turns the sensors' reads into path flows, an OD matrix and link volumes. Every trip "
+            "counts, also on a route that is not listed. The field 'basis' says whether a flow was "
+            "observed or rests on the model.\nLeave the detection rate unset to learn it from the "
+            "reads. Vehicle ids appear in no output."
         ),
     ),
 }
@@ -126,6 +126,10 @@ OUTPUTS = {
         later("The estimated volume of each link and direction."),
     ),
     "unmatched": (later("Trips that fit no path"), later("The commonest such sequences of reads.")),
+    "found_paths": (
+        later("Unlisted routes found"),
+        later("The likeliest routes of the commonest unlisted trips, to add to the paths."),
+    ),
     "simulated_reads": (
         later("Simulated reads"),
         later("A row for each read of a made-up vehicle."),
@@ -158,6 +162,8 @@ NUMBERS = {
     "trips": later("Trips read"),
     "unmatched_trips": later("Trips that fit no path"),
     "total_flow": later("Total flow"),
+    "detection_rate": later("Detection rate used"),
+    "unlisted_share": later("Share of the traffic on unlisted routes"),
     "path_error": later("Error in path flows"),
     "od_error": later("Error in OD flows"),
 }

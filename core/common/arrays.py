@@ -139,6 +139,17 @@ class Ragged:
         return result
 
 
+def joined(parts: Sequence[Ragged]) -> Ragged:
+    lengths = np.concatenate([part.lengths for part in parts])
+    return Ragged(offsets(lengths), np.concatenate([part.values for part in parts]))
+
+
+def membership(group: Array, width: int, weights: Array = 1.0) -> Any:
+    """Return a CSR matrix with a row for each member, and its weight in its group's column."""
+    cells = np.arange(len(group)), group
+    return sparse.csr_matrix((np.ones(len(group)) * weights, cells), (len(group), width))
+
+
 def rows_of(matrix: Any) -> Ragged:
     """View a CSR matrix as the columns of each row, or a CSC one as the rows of each column."""
     return Ragged(matrix.indptr, matrix.indices)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged, high_part, low_part, pack_keys, spans
+from ..common.arrays import Array, Ragged, high_part, low_part, offsets, pack_keys, spans
 from ..common.progress import Progress
 
 CHUNK = 500  # signatures that are followed through the tree at once
@@ -31,39 +31,42 @@ def _prefix_tree(observed: Ragged) -> list[tuple[Array, Array]]:
     return levels
 
 
-def embeddings(observed: Ragged, signatures: Ragged, certain: Array, progress: Progress) -> Any:
+def embeddings(
+    observed: Ragged, signatures: Ragged, price: Array, allowance: Array, progress: Progress
+) -> Any:
     """Count the ways to get each distinct observed sequence by dropping reads from each signature.
 
-    Reads at the sites marked `certain` are never dropped. A state is a node of the prefix tree
-    and the place in a signature up to which it matches, with the number of ways to get there.
+    Dropping a read has its site's whole `price`, and each signature has an `allowance` for that.
+    A state is a node of the prefix tree and the place in a signature up to which it matches, with
+    the allowance left and the number of ways to get there.
     """
-    levels, found = _prefix_tree(observed), [np.zeros((3, 0))]
-    sure = np.append(np.flatnonzero(certain[signatures.values]), len(signatures.values))
-    next_sure = sure[np.searchsorted(sure, np.arange(len(signatures.values) + 1))]
+    levels, blocks = _prefix_tree(observed), [sparse.csr_matrix((0, len(observed)))]
+    spent = offsets(price[signatures.values].astype(np.int64))
     owners, ends = signatures.owners, signatures.bounds[1:]
     for first in range(0, len(signatures), CHUNK):
         progress.check()
         progress.advance(first / len(signatures))
         owner = np.arange(first, min(first + CHUNK, len(signatures)))
-        node, place, ways = (
-            np.zeros(len(owner), np.int64),
-            signatures.bounds[owner],
-            np.ones(len(owner)),
-        )
+        size, found = len(owner), [np.zeros((3, 0))]
+        node, place, ways = np.zeros(size, np.int64), signatures.bounds[owner], np.ones(size)
+        left = np.broadcast_to(allowance, len(signatures))[owner]
         for keys, ending in levels:
-            count = np.minimum(next_sure[place] + 1, ends[owner]) - place
+            reach = spent[place] + left
+            count = np.minimum(spent.searchsorted(reach, "right"), ends[owner]) - place
             step = spans(place, count)
             wanted = pack_keys(node.repeat(count), signatures.values[step])
             node = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
             hit = keys[node] == wanted
-            states, same = np.unique(pack_keys(node[hit], step[hit]), return_inverse=True)
+            states, one, same = np.unique(pack_keys(node[hit], step[hit]), True, True)
             ways = np.bincount(same, ways.repeat(count)[hit], len(states))
+            left = (reach.repeat(count) - spent[step])[hit][one]
             node, place = high_part(states), low_part(states) + 1
             owner = owners[place - 1]
-            whole = (ending[node] >= 0) & (next_sure[place] >= ends[owner])
-            found.append(np.array([ending[node[whole]], owner[whole], ways[whole]]))
+            whole = (ending[node] >= 0) & (spent[ends[owner]] - spent[place] <= left)
+            found.append(np.array([owner[whole] - first, ending[node[whole]], ways[whole]]))
             if not len(node):
                 break
-    rows, columns, ways = np.concatenate(found, axis=1)
-    shape = len(observed), len(signatures)
-    return sparse.csr_matrix((ways, (rows.astype(np.int32), columns.astype(np.int32))), shape)
+        rows, columns, ways = np.concatenate(found, axis=1)
+        cells = rows.astype(np.int32), columns.astype(np.int32)
+        blocks.append(sparse.csr_matrix((ways, cells), (size, len(observed))))
+    return sparse.vstack(blocks, "csr").T.tocsr()

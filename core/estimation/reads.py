@@ -51,7 +51,7 @@ def read_reads(table: Table, study: Study, sensors: Sensors) -> Reads:
     if period[0] >= period[1]:
         raise InputError(tr("The period must start before it ends."))
 
-    known = sensors.rate[site] > 0
+    known = sensors.rate[site] != 0
     if not known.all():
         places = Counter(site[~known].tolist()).most_common()
         links = some(f"{study.link_id(at)} {study.direction(at)}" for at, _ in places)
@@ -120,7 +120,7 @@ def _sites(table: Table, name: str, study: Study, sensors: Sensors) -> Array:
         if way and len(arcs) > 1:
             arcs = [arc for arc in arcs if arc & 1 == (way == BA)]
         found = sorted({int(study.site_of[arc]) for arc in arcs})
-        equipped = [site for site in found if sensors.rate[site] > 0]
+        equipped = [site for site in found if sensors.rate[site] != 0]
         if not found:
             raise table.error(keys.index(key), tr("the read names neither a link nor a sensor."))
         if len(equipped) > 1:

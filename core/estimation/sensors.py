@@ -15,7 +15,8 @@ from ..tables.numbers import numbers
 
 
 class Sensors(NamedTuple):
-    rate: Array  # per site; 0 where there is no sensor
+    sites: Array
+    rate: Array  # per site; 0 where there is no sensor, and NaN where no rate is given
     named: dict[str, list[int]]
 
 
@@ -24,7 +25,7 @@ def read_sensors(study: Study) -> Sensors:
     table, reading, usual = (
         layout.table,
         study.request.reading,
-        study.request.options.detection_rate,
+        study.request.options.detection_rate or np.nan,
     )
     rate = np.zeros(len(study.problem.sites))
     rate[sites] = usual
@@ -41,4 +42,4 @@ def read_sensors(study: Study) -> Sensors:
         rate[study.site_of[arcs]] = value
         named.setdefault(text, []).extend(study.site_of[arcs].tolist())
     named.pop("", None)
-    return Sensors(rate, named)
+    return Sensors(sites, rate, named)

@@ -10,13 +10,22 @@ from ..common.settings import POSITIVE, option
 
 @dataclass(frozen=True)
 class EstimateSettings:
-    detection_rate: float = option(
+    detection_rate: float | None = option(
         later("Detection rate"),
-        later("The share of passing vehicles that a sensor reads, where its own row gives none."),
+        later(
+            "The share of passing vehicles that a sensor reads, where its own row gives none. If "
+            "it is not set, an estimate learns it from the reads, and a simulation takes 1."
+        ),
         float,
-        1.0,
+        None,
         least=POSITIVE,
         most=1,
+    )
+    listed_paths_only: bool = option(
+        later("Count listed paths only"),
+        later("Leave out the trips that fit no listed path. Real traffic is then undercounted."),
+        bool,
+        False,
     )
     trip_gap: float = option(
         later("Trip gap in seconds"),

@@ -13,10 +13,11 @@ ECHO_SECONDS = 5.0  # within this, a second read is a double even with another s
 
 
 class Trips(NamedTuple):
-    """`tied` marks the trips with two reads at one time, whose order is not known."""
+    """Per read: `tied` if it has the time of the one before; `lone` if its plate has no other."""
 
     sites: Ragged
     tied: Array
+    lone: Array
     double_reads: int
     outside_period: int
 
@@ -41,10 +42,12 @@ def cut_trips(reads: Reads, gap: float, merge_seconds: float) -> Trips:
     starts, tied = np.ones(len(kept) + 1, bool), np.zeros(len(kept), bool)
     starts[1:-1] = (np.diff(reads.vehicle[kept]) != 0) | (np.diff(time) > gap)
     tied[1:] = (np.diff(time) == 0) & ~starts[1:-1]
-    trips = Ragged(np.flatnonzero(starts), reads.site[kept])
+    trips = Ragged(np.flatnonzero(starts), np.arange(len(kept)))
     begins = time[trips.bounds[:-1]]
-    inside = np.flatnonzero((begins >= reads.period[0]) & (begins < reads.period[1]))
-    doubles = len(reads.time) - len(kept)
+    inside = trips.take(np.flatnonzero((begins >= reads.period[0]) & (begins < reads.period[1])))
+    vehicle = reads.vehicle[kept]
+    lone = (np.bincount(vehicle)[vehicle] == 1)[inside.values]
+    sites = Ragged(inside.bounds, reads.site[kept[inside.values]])
     return Trips(
-        trips.take(inside), trips.sums(tied)[inside] > 0, doubles, len(trips) - len(inside)
+        sites, tied[inside.values], lone, len(reads.time) - len(kept), len(trips) - len(inside)
     )

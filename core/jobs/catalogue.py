@@ -48,7 +48,7 @@ MATCHING = (*specs_of(EstimateSettings), "detection_field")
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid")
 LAYOUT_TABLES = "sensors path_status groups paths:od unreachable:od"
-FLOW_TABLES = "path_flows od_flows link_flows unmatched od_matrix"
+FLOW_TABLES = "path_flows od_flows link_flows unmatched od_matrix found_paths"
 
 
 class Job(NamedTuple):

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from ..common.arrays import Array
-from ..common.language import tr
+from ..common.language import later, tr
 from ..results.output import Output, Result
 from ..study.study import Study
 from .maps import flow_map
@@ -12,35 +15,60 @@ from .page import figures, listing, number, page, paragraph, percent, section
 LARGEST = 20
 
 
-def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -> str:
-    summary, outputs = result.summary, {output.name: output for output in result.outputs}
-    title = tr(
-        "{:,} trips give the flows of {:,} of {:,} paths",
-        summary["trips"],
-        summary["observed"],
-        summary["paths"],
+def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str, str]]]:
+    """Return the title, the first sentences and the key figures."""
+    total, unlisted, rate = (
+        round(summary["total_flow"]),
+        summary["unlisted_share"],
+        summary["detection_rate"],
     )
-    words = [
-        tr(
-            "The sensors made {:,} reads, of which {:,} were double reads.",
-            summary["reads"],
-            summary["double_reads"],
-        ),
-        tr(
-            "{:,} paths share their reads with others, so their flows are split by the prior.",
-            summary["split"],
-        )
-        * bool(summary["split"]),
-        tr("{:,} paths pass no sensor and keep their prior flow.", summary["prior"])
-        * bool(summary["prior"]),
-        tr("{:,} trips began outside the period.", summary["outside_period"])
-        * bool(summary["outside_period"]),
-    ]
     items = [
         (number(summary["trips"]), tr("trips read")),
-        (number(summary["unmatched_trips"]), tr("fit no path")),
-        (number(round(summary["total_flow"])), tr("estimated total flow")),
+        (number(total), tr("vehicles estimated")),
     ]
+    if unlisted is None:
+        title = tr("{:,} vehicles on the listed paths", total)
+        words = [
+            tr(
+                "Only the listed paths are counted: {:,} trips fit none, and are left out.",
+                summary["unmatched_trips"],
+            )
+        ]
+        items.append((number(summary["unmatched_trips"]), tr("fit no path")))
+    else:
+        title = tr("{:,} vehicles, {} of them on unlisted routes", total, percent(unlisted))
+        words = [
+            tr(
+                "Every trip counts, on a listed path or not, and those that no sensor read are "
+                "estimated from the rest."
+            )
+        ]
+        items.append((percent(unlisted), tr("on unlisted routes")))
+    learned = summary["learned_rate"] == rate
+    items.append(
+        (percent(rate), tr("detection rate, learned") if learned else tr("detection rate"))
+    )
+    counts = {
+        "reads": later("The sensors made {:,} reads."),
+        "double_reads": later("{:,} were double reads."),
+        "misreads": later("About {:,} were misread plates, which are no trips."),
+        "outside_period": later("{:,} trips began outside the period."),
+        "observed": later("The flows of {:,} paths were observed."),
+        "split": later(
+            "{:,} paths share their reads with other routes, so the model divides them."
+        ),
+        "prior": later("{:,} paths rest mostly on their prior flow."),
+    }
+    return (
+        title,
+        words + [tr(text, summary[key]) for key, text in counts.items() if summary[key]],
+        items,
+    )
+
+
+def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -> str:
+    summary, outputs = result.summary, {output.name: output for output in result.outputs}
+    title, words, items = _opening(summary)
     if "od_error" in summary:
         title = tr(
             "In a simulation, this layout gives the OD matrix within {}",
@@ -76,9 +104,11 @@ def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -
     misfits = listing(
         outputs["unmatched"], {"trips": tr("Trips"), "links": tr("Links read")}, LARGEST
     )
-    advice = tr(
-        "These sequences show routes that the path set lacks, or reads that were missed if no "
-        "detection rate was given. They count towards no flow."
+    advice = tr("These sequences show routes that the path set lacks, or missed reads.")
+    route_titles = {**titles, "flow": tr("Trips"), "links": tr("Links")}
+    found = listing(outputs["found_paths"], route_titles, LARGEST // 2)
+    about_found = tr(
+        "Each is the likeliest route for its reads. Add found_paths to the paths of the next plan."
     )
     return page(
         title,
@@ -88,5 +118,6 @@ def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -
         figures(items),
         section(tr("Link volumes"), flow_map(study.network, arc_flows)),
         section(tr("Largest OD flows"), listing(largest, titles, LARGEST)),
-        section(tr("Trips that fit no path"), misfits and paragraph(advice, "note"), misfits),
+        section(tr("Commonest unlisted routes"), found and paragraph(about_found, "note"), found)
+        or section(tr("Trips that fit no path"), misfits and paragraph(advice, "note"), misfits),
     )

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..estimation.flows import BASES, Misfit, Totals
+from ..common.arrays import Array, Ragged
+from ..estimation.estimate import BASES, Estimate, Found, Misfit, Totals
 from ..estimation.reads import Reads
 from ..network.model import DIRECTIONS
 from ..study.study import Study
 from ..tables.ids import distinct_ids
 from ..tables.times import iso
-from .drawing import with_arcs, with_lines
+from .drawing import with_arcs, with_lines, with_walks
+from .network_tables import link_sequences
 from .output import Output
 from .plan_tables import path_rows
 
 MOST_MISFITS = 1000
+LEAST_VOLUME = 0.005  # for a link on no listed path to get a row
 
 
 def _estimated(output: Output, totals: Totals, which: Array, share: Array = 1.0) -> Output:
@@ -36,24 +39,28 @@ def path_flows_table(study: Study, totals: Totals, row_share: Array) -> Output:
     return output.add("prior", float, study.paths.row_flow)
 
 
-def od_flows_table(study: Study, totals: Totals) -> Output:
-    paths, network = study.paths, study.network
-    output = Output.of("od_flows", {"origin": str, "dest": str}, paths.pairs)
-    _estimated(output, totals, np.arange(len(paths.pairs)))
-    output.add(
-        "prior", float, None if paths.flow is None else np.bincount(paths.od, paths.flow).round(9)
-    )
+def od_flows_table(study: Study, flows: Estimate) -> Output:
+    paths, network, size = study.paths, study.network, len(flows.pairs)
+    output = Output.of("od_flows", {"origin": str, "dest": str}, flows.pairs)
+    _estimated(output, flows.by_pair, np.arange(size))
+    prior = None if paths.flow is None else np.bincount(paths.od, paths.flow, size).round(9)
 
-    def desire_lines() -> Iterator[Array | None]:
+    def between_zones() -> Iterator[Array | None]:
+        for pair in flows.pairs:
+            line = np.array([flows.places[zone] for zone in pair])
+            yield line if np.isfinite(line).all() else None
+
+    def between_path_ends() -> Iterator[Array | None]:
         for path in np.unique(paths.od, return_index=True)[1].tolist():
             first, last = (network.arc_parts(int(paths.arcs[path][end])) for end in (0, -1))
             yield np.array([first[0][0], last[-1][-1]]) if first and last else None
 
-    return with_lines(output, network, desire_lines)
+    lines = between_zones if flows.places else between_path_ends
+    return with_lines(output.add("prior", float, prior), network, lines)
 
 
-def od_matrix_table(study: Study, totals: Totals) -> Output:
-    pairs = study.paths.pairs
+def od_matrix_table(flows: Estimate) -> Output:
+    pairs, totals = flows.pairs, flows.by_pair
     zones = distinct_ids([zone for pair in pairs for zone in pair])
     columns: dict[str, list[float | None]] = {zone: [0.0] * len(zones) for zone in zones.texts}
     for (origin, dest), value in zip(pairs, totals.estimate.tolist()):
@@ -64,10 +71,24 @@ def od_matrix_table(study: Study, totals: Totals) -> Output:
 
 
 def link_flows_table(study: Study, totals: Totals) -> Output:
-    arcs = np.flatnonzero(np.bincount(study.paths.arcs.values))
+    listed = np.bincount(study.paths.arcs.values, minlength=study.network.n_arcs) > 0
+    arcs = np.flatnonzero(listed | (totals.estimate >= LEAST_VOLUME))
     output = Output("link_flows").add("link_id", str, map(study.link_id, arcs.tolist()))
     output.add("direction", str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
     return with_arcs(_estimated(output, totals, arcs), study.network, arcs)
+
+
+def found_paths_table(study: Study, found: Sequence[Found]) -> Output:
+    """Its ids differ from those of the listed paths, so that the two tables can be merged."""
+    taken = set(study.paths.row_ids)
+    ids = (name for number in count(1) if (name := f"U{number}") not in taken)
+    fields = {"path_id": str, "origin": str, "dest": str, "flow": float}
+    output = Output.of(
+        "found_paths", fields, [(name, *route[:3]) for route, name in zip(found, ids)]
+    )
+    walks = Ragged.of([route.arcs for route in found])
+    output.add("links", str, link_sequences(study.network, walks))
+    return with_walks(output, study.network, walks, np.arange(len(found)))
 
 
 def misfits_table(study: Study, misfits: Sequence[Misfit]) -> Output:

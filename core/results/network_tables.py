@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Ragged
 from ..network.demand import Demand
 from ..network.model import Network
 from ..routing.generate import Unrouted
@@ -39,11 +39,15 @@ def nodes_table(network: Network) -> Output:
     return with_points(output, network, nodes.xy)
 
 
-def paths_table(study: Study) -> Output:
-    network, paths = study.network, study.paths
+def link_sequences(network: Network, walks: Ragged) -> list[str]:
     tokens = [network.token(arc) for arc in range(network.n_arcs)]
     separator = Splitter(network.ids.texts).separator
-    texts = [separator.join(map(tokens.__getitem__, arcs.tolist())) for arcs in paths.arcs]
+    return [separator.join(map(tokens.__getitem__, arcs.tolist())) for arcs in walks]
+
+
+def paths_table(study: Study) -> Output:
+    paths = study.paths
+    texts = link_sequences(study.network, paths.arcs)
     output = path_rows("paths", study).add("flow", float, paths.row_flow)
     return output.add("links", str, map(texts.__getitem__, paths.path_of_row.tolist()))
 

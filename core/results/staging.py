@@ -69,7 +69,9 @@ class Staging:
             file: self._scratch[file.parent].folder / (file.name + EARLIER)
             for file in sorted(filter(Path.is_file, old))
         }
-        for file in spares:  # on Windows this fails if the file is open, before anything has changed
+        for (
+            file
+        ) in spares:  # on Windows this fails if the file is open, before anything has changed
             _replace(file, file)
         changed = []
         try:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Ragged
 from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Progress, some
@@ -20,7 +20,7 @@ from ..network.zones import zone_nodes
 from ..tables.columns import Reading, missing
 from ..tables.table import Table
 from .costs import routing_costs
-from .graph import Graph
+from .graph import Graph, blocked_nodes
 from .plateaus import alternatives
 from .settings import RoutingSettings
 from .shortest import k_shortest
@@ -61,7 +61,7 @@ def generate_paths(
     progress, source = reading.progress, demand.table.source
     require_within(source, "paths", len(demand.pairs) * settings.per_od)
     nodes = zone_nodes(demand, zones, network, reading)
-    blocked = _blocked(network, np.concatenate(list(nodes.values())), settings.through_zones)
+    blocked = blocked_nodes(network, np.concatenate(list(nodes.values())), settings.through_zones)
     if blocked.any():
         progress.info(tr("No path passes through the {:,} zone nodes", blocked.sum()))
     graph = Graph(
@@ -94,15 +94,6 @@ def generate_paths(
     ids = [str(path) for path in range(1, len(paths) + 1)]
     origins, dests = (list(zones) for zones in zip(*rows))
     return merge_rows(source, ids, origins, dests, np.array(flows), Ragged.of(paths)), unrouted
-
-
-def _blocked(network: Network, at_zones: Array, through_zones: str) -> Array:
-    """A zone's node also counts as a centroid if all its links are marked as connectors."""
-    blocked, on_road = network.nodes.centroid.copy(), np.zeros(len(network.nodes.ids), bool)
-    if through_zones == "auto":
-        on_road[network.tail[~network.connector.repeat(2)]] = True
-    blocked[at_zones] |= ~on_road[at_zones]
-    return blocked & (through_zones != "allow")
 
 
 def _search(

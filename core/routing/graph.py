@@ -11,6 +11,15 @@ from ..common.arrays import Array, pack_keys
 from ..network.model import Network
 
 
+def blocked_nodes(network: Network, at_zones: Array, through_zones: str) -> Array:
+    """A zone's node also counts as a centroid if all its links are marked as connectors."""
+    blocked, on_road = network.nodes.centroid.copy(), np.zeros(len(network.nodes.ids), bool)
+    if through_zones == "auto":
+        on_road[network.tail[~network.connector.repeat(2)]] = True
+    blocked[at_zones] |= ~on_road[at_zones]
+    return blocked & (through_zones != "allow")
+
+
 class Graph:
     """Vertices are the nodes, then their copies, the zones' sources and sinks, and waypoints.
 
@@ -43,8 +52,14 @@ class Graph:
         self.tail, self.head = tails, heads
         self.cost = np.maximum(np.append(cost[arcs], np.zeros(len(tails) - len(arcs))), self.free)
         self.matrix = sparse.csr_matrix((self.cost, (tails, heads)), (self.size,) * 2)
+        self.edge_arc = np.append(arcs, np.full(len(tails) - len(arcs), -1))
+        self._blocked = blocked
         self._arc = dict(zip(zip(tail.tolist(), head.tolist()), arcs.tolist()))
         self.arc_cost: list[float] = np.maximum(np.nan_to_num(cost), self.free).tolist()
+
+    def arrival(self, node: Array) -> Array:
+        """Return the vertex at which a route to a node ends."""
+        return node + len(self._blocked) * self._blocked[node]
 
     def source(self, zone: Array) -> Array:
         return self._first_source + zone

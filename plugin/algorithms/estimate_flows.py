@@ -9,4 +9,11 @@ class EstimateFlows(JobAlgorithm):
     ID, JOB, GROUP = "estimateflows", "estimate", "estimate"
     SHOWN = ("links", "paths", "sensors", "reads", "detection_rate", "trip_gap", "start", "end")
     TABLES = FLOW_TABLES
-    NUMBERS = ("paths", "trips", "unmatched_trips", "total_flow")
+    NUMBERS = (
+        "paths",
+        "trips",
+        "unmatched_trips",
+        "total_flow",
+        "detection_rate",
+        "unlisted_share",
+    )

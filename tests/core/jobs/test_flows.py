@@ -46,7 +46,9 @@ def test_reads_are_sorted_merged_and_cut_into_trips(estimate):
         2,
         1,
     ]
-    assert column(estimate(reads, trip_gap=10_000), "unmatched", "links") == ["09 4 09"]
+    assert column(
+        estimate(reads, trip_gap=10_000, listed_paths_only=True), "unmatched", "links"
+    ) == ["09 4 09"]
     assert flows(estimate(reads, start="200")) == [0, 0, 0, 0, 1]
 
 
@@ -59,6 +61,7 @@ def test_the_basis_tells_a_measurement_from_a_guess(estimate, write):
     result = estimate(
         " / ".join(f"v{n},09,1" for n in range(7)) + " / w,4,1",
         sensors=write("t.csv", "link_id\n09\n4\n"),
+        listed_paths_only=True,
     )
     assert flows(result) == [0, 6, 1, 10, 1]
     assert column(result, "path_flows", "basis") == [
@@ -79,7 +82,7 @@ def test_the_basis_tells_a_measurement_from_a_guess(estimate, write):
 
 
 def test_tied_times_match_in_any_order_and_misfits_are_counted(estimate):
-    result = estimate("a,4,60 / a,09,60 / b,4,0 / b,5,60 / c,4,0 / c,5,60")
+    result = estimate("a,4,60 / a,09,60 / b,4,0 / b,5,60 / c,4,0 / c,5,60", listed_paths_only=True)
     assert flows(result) == [1, 0, 0, 0, 0]
     assert rows(result, "unmatched") == [{"trips": 2, "links": "4 5"}]
     assert warned(result, "2 of 3 trips fit no path")
@@ -123,20 +126,24 @@ def test_embeddings_count_the_ways_to_drop_reads():
     for _ in range(20):
         signatures = [tuple(rng.integers(4, size=rng.integers(0, 6))) for _ in range(8)]
         observed = list({tuple(rng.integers(4, size=rng.integers(1, 4))) for _ in range(25)})
-        certain = rng.random(4) < 0.3
+        price, allowance = rng.integers(3, size=4), rng.integers(4, size=8)
         found = embeddings(
-            Ragged.of(observed), Ragged.of(signatures), certain, Progress()
+            Ragged.of(observed), Ragged.of(signatures), price, allowance, Progress()
         ).toarray()
         for (row, at), ways in np.ndenumerate(found):
             kept = Counter(combinations(signatures[at], len(observed[row])))[observed[row]]
-            assert ways == kept * (
-                certain[list(signatures[at])].sum() == certain[list(observed[row])].sum()
-            )
+            dropped = price[list(signatures[at])].sum() - price[list(observed[row])].sum()
+            assert ways == kept * (dropped <= allowance[at])
 
 
 def test_estimates_are_unbiased_and_standard_errors_match_the_scatter(files):
     results = [
-        rows(run("simulate", **files, detection_rate=0.9, scale=4, seed=seed), "path_flows")
+        rows(
+            run(
+                "simulate", **files, detection_rate=0.9, scale=4, seed=seed, listed_paths_only=True
+            ),
+            "path_flows",
+        )
         for seed in range(60)
     ]
     errors = np.array(
@@ -160,9 +167,13 @@ def test_simulated_reads_give_the_flows_back(name, tmp_path):
 
     noisy = run("simulate", **given, detection_rate=0.9)
     save_csv(noisy.outputs[-1], tmp_path / "reads.csv")
-    counted = run("estimate", **given, reads=tmp_path / "reads.csv")
+    counted = run("estimate", **given, reads=tmp_path / "reads.csv", listed_paths_only=True)
     truth = np.array(column(noisy, "od_flows", "simulated"))
     errors = [
-        np.abs(column(result, "od_flows", "estimate") - truth).sum() for result in (noisy, counted)
+        np.abs(
+            column(result, "od_flows", "estimate")[: len(truth)]
+            - truth[: len(rows(result, "od_flows"))]
+        ).sum()
+        for result in (noisy, counted)
     ]
     assert errors[0] <= errors[1] / 2 or name == "athens"

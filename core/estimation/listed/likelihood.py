@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array
-from ..common.progress import Progress
+from ...common.arrays import Array
+from ...common.progress import Progress
 
 MOST_ITERATIONS, TOLERANCE = 1000, 1e-3  # vehicles
 NEGLIGIBLE = 1e-7  # of the likeliest explanation of a sequence

@@ -2,43 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged
-from ..common.progress import Progress, Stage
-from ..model.problem import Problem
+from ...common.arrays import Array, membership
+from ...common.language import tr
+from ...common.progress import Progress, Stage
+from ...model.problem import Problem
+from ...study.study import Study
+from ..estimate import OBSERVED, PRIOR, SPLIT, Estimate, Misfit, Totals, prior_shares
+from ..matching import embeddings
+from ..trips import Trips
 from .likelihood import Fit, relative_likelihood
-from .matching import embeddings
-from .trips import Trips
-
-BASES = ("observed", "split", "prior")
-OBSERVED, SPLIT, PRIOR = range(3)
-
-
-class Totals(NamedTuple):
-    """NaN stands for no value: a prior has no standard error, and there may be no prior."""
-
-    estimate: Array
-    error: Array
-    basis: Array
-
-
-class Misfit(NamedTuple):
-    sites: tuple[int, ...]
-    trips: int
-
-
-def prior_shares(prior: Array, group: Array) -> Array:
-    """Split each group by the prior, or evenly where that is zero throughout."""
-    total = np.bincount(group, prior)[group]
-    return np.where(total > 0, prior / np.maximum(total, 1e-300), 1 / np.bincount(group)[group])
-
-
-def _membership(group: Array, weights: Array, width: int) -> Any:
-    return sparse.csr_matrix((weights, (np.arange(len(group)), group)), (len(group), width))
 
 
 class FlowEstimate:
@@ -54,13 +31,15 @@ class FlowEstimate:
         self._prior = problem.flow if problem.flow is not None else np.zeros(len(reads))
         self._has_prior = problem.flow is not None
 
-        certain, tied = rate == 1, trips.tied | ignore_order
+        certain, tied = rate == 1, (trips.sites.sums(trips.tied) > 0) | ignore_order
         blocks, counts = [], []
         self.misfits: list[Misfit] = []
         for half, (chosen, targets) in enumerate(((~tied, signatures), (tied, unordered))):
             own = trips.sites.take(np.flatnonzero(chosen))
             observed, which = (own.sorted_within() if half else own).distinct()
-            ways = embeddings(observed, targets, certain, Stage(progress, half / 4, (half + 1) / 4))
+            ways = embeddings(
+                observed, targets, certain, 0, Stage(progress, half / 4, (half + 1) / 4)
+            )
             count, fits = np.bincount(which, minlength=len(observed)), np.diff(ways.indptr) > 0
             examples = own.take(np.unique(which, return_index=True)[1][~fits]).tuples()
             self.misfits += map(Misfit, examples, count[~fits].tolist())
@@ -84,15 +63,15 @@ class FlowEstimate:
     def totals(self, items: Any) -> Totals:
         """Add up the paths in each row of a sparse matrix, such as an OD pair's or a link's."""
         group, seen = self._group, self._seen
-        weights = items @ _membership(
-            group, prior_shares(self._prior, group) * seen, len(self._fit.flow)
+        weights = items @ membership(
+            group, len(self._fit.flow), prior_shares(self._prior, group) * seen
         )
         estimate = weights @ self._fit.flow + items @ (self._prior * ~seen)
         error = np.sqrt(self._fit.variances(weights))
 
         # An item is observed when it takes every group that it touches whole.
         size = np.bincount(self._told_apart)
-        taken = items.sign() @ _membership(self._told_apart, np.ones(len(group)), len(size))
+        taken = items.sign() @ membership(self._told_apart, len(size))
         taken.data = (taken.data != size[taken.indices]) * 1.0
         guessed, measured = items @ (1.0 * ~seen) > 0, items @ (1.0 * seen) > 0
         basis = np.where(guessed, PRIOR, np.where(taken @ np.ones(len(size)) > 0, SPLIT, OBSERVED))
@@ -101,14 +80,23 @@ class FlowEstimate:
         return Totals(estimate.round(6), error.round(6), basis)
 
 
-def path_items(count: int) -> Any:
-    return sparse.identity(count, format="csr")
-
-
-def od_items(problem: Problem) -> Any:
-    return _membership(problem.od, np.ones(len(problem.od)), problem.od.max() + 1).T.tocsr()
-
-
-def arc_items(arcs: Ragged, width: int) -> Any:
-    """A path that loops counts on a link as often as it passes."""
-    return arcs.matrix(width, float, repeats=True).T.tocsr()
+def estimate_listed(study: Study, rate: Array, trips: Trips, progress: Progress) -> Estimate:
+    paths = study.paths
+    flows = FlowEstimate(study.problem, rate, trips, study.request.options.ignore_order, progress)
+    if unmatched := sum(misfit.trips for misfit in flows.misfits):
+        text = tr(
+            "{:,} of {:,} trips fit no path and count towards no flow; the table unmatched lists "
+            "the commonest. The path set may lack their routes, or the detection rate may be "
+            "lower than given.",
+            unmatched,
+            len(trips.sites),
+        )
+        progress.warn(text)
+    # A path that loops counts on a link as often as it passes.
+    arcs = paths.arcs.matrix(study.network.n_arcs, float, repeats=True)
+    by_path, by_pair, by_arc = (
+        flows.totals(items.T.tocsr())
+        for items in (sparse.identity(len(paths)), membership(paths.od, len(paths.pairs)), arcs)
+    )
+    usual = float(rate[rate > 0].mean()) if rate.any() else 1.0
+    return Estimate(by_path, paths.pairs, by_pair, by_arc, flows.misfits, len(trips.sites), usual)

@@ -1,0 +1,106 @@
+"""The trips as distinct sequences of reads, and the listed paths that each could be of."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Array, Ragged, high_part, joined, low_part, pack_keys, spans
+from ...common.progress import Progress, Stage
+from ..matching import embeddings
+from ..trips import Trips
+from ..walks.chain import NOTHING, Chain
+
+UNLIKELY = 3e-4  # a path is not matched with more missed reads than have this chance
+
+
+def distinct_pairs(first: Array, second: Array) -> tuple[tuple[Array, Array], Array]:
+    keys, which = np.unique(pack_keys(first, second), return_inverse=True)
+    return (high_part(keys), low_part(keys)), which
+
+
+def in_likely_order(trips: Ragged, tied: Array, chain: Chain) -> Ragged:
+    """Order the reads that are `tied` with the one before, by which leads to which more readily."""
+    run = np.cumsum(~tied, dtype=np.int64) - 1
+    bounds = np.append(np.flatnonzero(~tied), len(tied))
+    later = bounds[run + 1] - np.arange(len(run)) - 1
+    one, two = np.arange(len(run)).repeat(later), spans(np.arange(len(run)) + 1, later)
+    sensors = trips.values[np.append(one, two)], trips.values[np.append(two, one)]
+    pairs, which = distinct_pairs(*sensors)
+    there, back = chain.gaps(pairs)[which].reshape(2, -1)
+    behind = np.bincount(np.where(there >= back, two, one), minlength=len(run))
+    return Ragged(trips.bounds, trips.values[np.lexsort((behind, run))])
+
+
+def _allowances(longest: int, rate: float) -> Array:
+    """Return for each number of sensors on a path the most that it may plausibly miss."""
+    chances, most = np.ones(1), []
+    for _ in range(longest + 1):
+        most.append(int((chances[::-1].cumsum() >= UNLIKELY).sum()) - 1)
+        chances = np.convolve(chances, [rate, 1 - rate])
+    return np.array(most)
+
+
+class Evidence:
+    """Sensors are numbered from 0. Sequences with tied times come last, and match in any order."""
+
+    def __init__(self, trips: Trips, sensor_of: Array, ignore_order: bool, chain: Chain) -> None:
+        reads = Ragged(trips.sites.bounds, sensor_of[trips.sites.values])
+        tied = trips.tied | ignore_order
+        tied[reads.bounds[:-1]] = False
+        unordered = reads.sums(tied) > 0
+        reads = in_likely_order(reads, tied, chain)
+
+        # No vehicle drives between reads that no road joins: those are two trips.
+        inner = np.flatnonzero(np.diff(reads.owners) == 0)
+        pairs, which = distinct_pairs(reads.values[inner], reads.values[inner + 1])
+        cuts = inner[(chain.gaps(pairs) <= NOTHING)[which]] + 1
+        self.cuts, bounds = len(cuts), np.union1d(reads.bounds, cuts)
+        self.first_read = bounds[:-1]  # per trip, as a place in `trips`
+        unordered, reads = unordered[reads.owners[bounds[:-1]]], Ragged(bounds, reads.values)
+
+        self.sequence_of = np.zeros(len(reads), np.int64)  # per trip
+        parts: list[Ragged] = []
+        for own in (np.flatnonzero(~unordered), np.flatnonzero(unordered)):
+            distinct, which = reads.take(own).distinct()
+            self.sequence_of[own] = which + sum(map(len, parts))
+            parts.append(distinct)
+        self.ordered, self.unordered = parts
+        self.sequences = sequences = joined(parts)
+        self.count = np.bincount(self.sequence_of, minlength=len(sequences)).astype(float)
+        self.lone = np.bincount(self.sequence_of, trips.lone[self.first_read], len(sequences)) * 1.0
+
+        inner = np.flatnonzero(np.diff(sequences.owners) == 0)
+        self.pairs, which = distinct_pairs(sequences.values[inner], sequences.values[inner + 1])
+        steps = Ragged(sequences.bounds - np.arange(len(sequences) + 1), which)
+        self.steps = steps.matrix(len(self.pairs[0]), float, repeats=True)  # sequence x pair
+        first, last = (
+            sequences.values[at] for at in (sequences.bounds[:-1], sequences.bounds[1:] - 1)
+        )
+        self.first, (self.ends, self.ends_of) = first, distinct_pairs(first, last)
+        self.reads = np.bincount(reads.values, minlength=chain.sensors)
+
+    def all_among(self, signatures: Ragged) -> bool:
+        """Tell whether every sequence is a whole signature, with no read missed."""
+        sides = (
+            (self.ordered, signatures),
+            (self.unordered.sorted_within(), signatures.sorted_within()),
+        )
+        return all(set(own.fingerprints()) <= set(known.fingerprints()) for own, known in sides)
+
+    def matches(self, signatures: Ragged, rate: Array, progress: Progress) -> Any:
+        """Count the ways to get each sequence from each signature, at about these rates."""
+        usual = float(np.median(rate))
+        price = (rate >= usual * 0.8).astype(np.int64)  # a weak sensor may miss any read
+        watched = signatures.sums(price[signatures.values])
+        allowance = _allowances(int(watched.max(initial=0)), usual)[watched]
+        as_sets, which = self.unordered.sorted_within().distinct()
+        ways = [
+            embeddings(self.ordered, signatures, price, allowance, Stage(progress, 0, 0.8)),
+            embeddings(
+                as_sets, signatures.sorted_within(), price, allowance, Stage(progress, 0.8, 1)
+            )[which],
+        ]
+        return sparse.vstack(ways, "csr")

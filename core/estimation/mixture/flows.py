@@ -1,0 +1,99 @@
+"""From trips to an estimate that counts them all."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.language import tr
+from ...common.progress import Progress, Stage
+from ...study.study import Study
+from ..estimate import Estimate, Found, Misfit, Totals
+from ..trips import Trips
+from ..walks.likeliest import likeliest_walks
+from .fit import Fit
+from .totals import arc_totals, pair_totals, path_totals
+from .town import Town
+
+MOST_FOUND = 5000  # sequences of reads whose routes are looked for
+NEGLIGIBLE = 2e-4  # of all trips: the smallest unlisted OD pairs that add up to this get no row
+
+
+def _found(fit: Fit, progress: Progress) -> list[Found]:
+    """Sequences that differ by a missed read often have one route; its flow is their sum."""
+    town, shares, sequences = fit.town, fit.shares, fit.evidence.sequences
+    common = np.argsort(-shares.walks, kind="stable")[:MOST_FOUND]
+    common = common[shares.walks[common] >= 0.5]
+    trips = []
+    for reads in sequences.take(common).tuples():
+        origin, dest = shares.likeliest_zones(reads[0], reads[-1])
+        trips.append((origin, reads, dest))
+    flows: dict[tuple[int, int, tuple[int, ...]], float] = defaultdict(float)
+    walks = likeliest_walks(fit.chain, fit.sensor, trips, progress) if trips else []
+    for (origin, _, dest), walk, flow in zip(trips, walks, shares.walks[common].tolist()):
+        if walk:
+            flows[origin, dest, tuple(town.roads.arcs[walk].tolist())] += flow
+    listed, names = set(town.listed.routes.fingerprints()), town.zones.names
+    found = [
+        Found(names[origin], names[dest], round(flow, 3), arcs)
+        for (origin, dest, arcs), flow in flows.items()
+        if np.array(arcs, town.listed.routes.values.dtype).tobytes() not in listed
+    ]
+    return sorted(found, key=lambda route: -route.flow)
+
+
+def _unlisted_cells(fit: Fit) -> Array:
+    cells = np.setdiff1d(np.flatnonzero(fit.by_pair), fit.town.pair)
+    cells = cells[fit.by_pair[cells].argsort()]
+    small = (fit.by_pair[cells].cumsum() <= NEGLIGIBLE * fit.by_pair.sum()) & (
+        fit.by_pair[cells] < 0.5
+    )
+    return np.sort(cells[~small])
+
+
+def estimate_all(
+    study: Study, town: Town, sites: Array, stated: Array, trips: Trips, progress: Progress
+) -> Estimate:
+    """`stated` holds the detection rate at each of `sites`, or NaN to learn it."""
+    ignore_order = study.request.options.ignore_order
+    fit = Fit(town, study.site_of, sites, stated, trips, ignore_order, Stage(progress, 0, 0.85))
+    evidence, zones = fit.evidence, town.zones
+    paths, others = path_totals(fit), _unlisted_cells(fit)
+    cells = np.append(town.pair[np.unique(study.paths.od, return_index=True)[1]], others)
+    ends = list(zip(*(part.tolist() for part in np.divmod(others, len(zones.names)))))
+    lost = np.flatnonzero(fit.unmatched)
+    counts = (evidence.count - fit.shares.false)[lost].round().astype(int).tolist()
+    misfits = [
+        Misfit(tuple(sites[list(reads)].tolist()), count)
+        for reads, count in zip(evidence.sequences.take(lost).tuples(), counts)
+        if count
+    ]
+    total = float(fit.by_pair.sum())
+    unlisted = max(1 - float(paths.estimate.sum()) / total, 0.0) if len(lost) and total else 0.0
+    progress.info(tr("{:.1%} of the traffic took routes that are not listed", unlisted))
+    if fit.shares.count.sum() < total / 2:
+        text = tr(
+            "The sensors read only {:.0%} of the estimated traffic, so the rest, and the total, "
+            "lean on the prior.",
+            fit.shares.count.sum() / total,
+        )
+        progress.warn(text)
+    return Estimate(
+        paths=paths,
+        pairs=[*study.paths.pairs, *((zones.names[o], zones.names[d]) for o, d in ends)],
+        by_pair=Totals(*(column[cells] for column in pair_totals(fit))),
+        arcs=arc_totals(fit, study.network.n_arcs),
+        misfits=sorted(misfits, key=lambda misfit: -misfit.trips),
+        trips=round(float(fit.shares.count.sum())),
+        detection_rate=float(fit.detection.rate.mean()),
+        places={
+            name: study.network.nodes.xy[nodes].mean(axis=0)
+            for name, nodes in zip(zones.names, zones.starts)
+        },
+        found=_found(fit, progress),
+        unlisted_share=unlisted,
+        learned_rate=fit.detection.learned,
+        misreads=float(fit.shares.false.sum()),
+    )

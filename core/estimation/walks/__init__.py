@@ -1,0 +1,1 @@
+"""Unlisted routes as the walks of a Markov chain over the links."""

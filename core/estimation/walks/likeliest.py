@@ -1,0 +1,75 @@
+"""The likeliest walk from an origin, past some sensors, to a destination."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Array
+from ...common.progress import Progress
+from .chain import NOTHING, Chain
+
+Leg = tuple[float, list[int]]  # its cost, and its vertices after the first
+
+
+def _graph(chain: Chain) -> sparse.csr_matrix:
+    """Vertices are the links, the zones as origins, and the zones as destinations."""
+    roads, size = chain.roads, chain.roads.size
+    tails = np.concatenate((roads.turns[0], size + roads.starts[1], roads.stops[0]))
+    heads = np.concatenate((roads.turns[1], roads.starts[0], size + roads.zones + roads.stops[1]))
+    chance = np.concatenate(chain.chances) * np.append(chain.miss, np.ones(2 * roads.zones))[heads]
+    cost = 1e-9 - np.log(np.clip(chance, NOTHING, 1))
+    return sparse.csr_matrix((cost, (tails, heads)), (size + 2 * roads.zones,) * 2)
+
+
+def _legs(
+    chain: Chain, wanted: dict[int, set[int]], progress: Progress
+) -> dict[tuple[int, int], Leg]:
+    from scipy.sparse.csgraph import dijkstra  # slow to import
+
+    graph, legs = _graph(chain), {}
+    for source, targets in wanted.items():
+        progress.check()
+        cost, before = dijkstra(graph, True, source, True)
+        for target in targets - {source}:
+            back = [target]
+            while before[back[-1]] not in (source, -9999):
+                back.append(int(before[back[-1]]))
+            legs[source, target] = float(cost[target]), back[::-1]
+    return legs
+
+
+def likeliest_walks(
+    chain: Chain, sensor: Array, trips: Sequence[tuple[int, Sequence[int], int]], progress: Progress
+) -> list[list[int] | None]:
+    """Return the links of each trip (origin, sensors, destination), or None if there are none."""
+    roads = chain.roads
+    links_of: list[list[int]] = [[] for _ in range(chain.sensors)]
+    for link in np.flatnonzero(sensor >= 0).tolist():
+        links_of[sensor[link]].append(link)
+    stages = [
+        [[roads.size + origin], *(links_of[at] for at in reads), [roads.size + roads.zones + dest]]
+        for origin, reads, dest in trips
+    ]
+    wanted: dict[int, set[int]] = {}
+    for own in stages:
+        for sources, targets in zip(own, own[1:]):
+            for source in sources:
+                wanted.setdefault(source, set()).update(targets)
+    legs, walks = _legs(chain, wanted, progress), []
+    for own in stages:
+        best: list[Leg] = [(0.0, own[0])]
+        for targets in own[1:]:  # a sensor may read both ways
+            best = [
+                min(
+                    (cost + leg[0], walk + leg[1])
+                    for cost, walk in best
+                    for leg in [legs.get((walk[-1], target), (np.inf, [target]))]
+                )
+                for target in targets
+            ]
+        cost, walk = best[0]
+        walks.append(walk[1:-1] if np.isfinite(cost) else None)
+    return walks

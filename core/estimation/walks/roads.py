@@ -1,0 +1,97 @@
+"""The turns, starts and stops that a walk may make, and how often the planner expects each."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys, spans
+from ...network.catchments import Catchments
+from ...network.model import Network
+from ...routing.sampling import Sample
+
+SMOOTHING = 0.02  # trips on each legal turn, if there were as many trips as links
+U_TURN = 0.02  # of that
+END_SMOOTHING = 0.05  # the share of the starts and stops that is spread evenly over a zone
+ELSEWHERE = 1e-3  # the same, over the nodes that are in no zone
+
+
+class Counts(NamedTuple):
+    """A number for each of the turns, the starts and the stops of `Roads`."""
+
+    turns: Array
+    starts: Array
+    stops: Array
+
+
+class Roads:
+    """The open arcs, numbered from 0. A turn is a pair of them; a start or stop is one and a zone.
+
+    Each is held as two arrays, sorted by their packed keys.
+    """
+
+    def __init__(self, network: Network, zones: Catchments, blocked: Array, paths: Ragged) -> None:
+        self.arcs = np.flatnonzero(network.open)
+        self.size, self.zones = len(self.arcs), len(zones.names)
+        self._number = np.cumsum(network.open, dtype=np.int64) - 1
+        tail, head = network.tail[self.arcs], network.head[self.arcs]
+        listed = self._keys(Sample(paths, zones.origin, zones.dest))
+
+        def at(node_of_arc: Array, nodes: Array) -> tuple[Array, Array]:
+            """Return the arcs at some nodes, and for each the place of its node."""
+            order = node_of_arc.argsort(kind="stable")
+            first, last = (node_of_arc[order].searchsorted(nodes, s) for s in ("left", "right"))
+            return order[spans(first, last - first)], np.arange(len(nodes)).repeat(last - first)
+
+        onward, before = at(tail, head)
+        legal = [pack_keys(before, onward)[~blocked[head[before]]]]
+        own = []
+        for node, members in ((tail, zones.starts), (head, zones.stops)):
+            arcs, place = at(node, members.values)
+            own.append(pack_keys(arcs, members.owners[place]))
+            others = np.flatnonzero(~np.isin(node, members.values) & (zones.nearest[node] >= 0))
+            legal.append(np.append(own[-1], pack_keys(others, zones.nearest[node[others]])))
+        self._sorted = [np.union1d(one, two) for one, two in zip(legal, listed)]
+        self.turns, self.starts, self.stops = ((high_part(k), low_part(k)) for k in self._sorted)
+        self._back = tail[self.turns[0]] == head[self.turns[1]]
+        self.in_zone = [np.isin(keys, inside) for keys, inside in zip(self._sorted[1:], own)]
+
+    def _keys(self, trips: Sample) -> list[Array]:
+        routes = trips.routes
+        arcs, inner = self._number[routes.values], np.diff(routes.owners) == 0
+        return [
+            pack_keys(arcs[:-1][inner], arcs[1:][inner]),
+            pack_keys(arcs[routes.bounds[:-1]], trips.origin),
+            pack_keys(arcs[routes.bounds[1:] - 1], trips.dest),
+        ]
+
+    def steps(self, trips: Sample) -> list[Ragged]:
+        """Return each route's turns, its start and its stop. No route may be empty."""
+        each = np.arange(len(trips.routes) + 1)
+        bounds = trips.routes.bounds - each, each, each
+        return [
+            Ragged(own, known.searchsorted(keys).astype(np.int32))
+            for own, known, keys in zip(bounds, self._sorted, self._keys(trips))
+        ]
+
+    def count(self, trips: Sample, flow: Array) -> Counts:
+        return Counts(
+            *(
+                np.bincount(steps.values, flow.repeat(steps.lengths), len(known))
+                for steps, known in zip(self.steps(trips), self._sorted)
+            )
+        )
+
+    def smoothed(self, counts: Counts) -> Counts:
+        """Make every legal move possible, in the counts of one trip."""
+        ends = [
+            own
+            + np.where(inside, END_SMOOTHING / inside.sum(), ELSEWHERE / max((~inside).sum(), 1))
+            for own, inside in zip(counts[1:], self.in_zone)
+        ]
+        return Counts(counts.turns + SMOOTHING / self.size * np.where(self._back, U_TURN, 1), *ends)
+
+    def volumes(self, counts: Counts) -> Array:
+        turning = np.bincount(self.turns[1], counts.turns, self.size)
+        return turning + np.bincount(self.starts[0], counts.starts, self.size)
