@@ -76,6 +76,7 @@ def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None 
     files = [
         values.get(role) for role in entry.required + entry.optional if role not in LAYOUT_ROLES
     ]
+    files = [f for own in files for f in (own if isinstance(own, (list, tuple)) else [own])]
     inputs = [
         split_address(os.fspath(f))[0].resolve() for f in files if isinstance(f, (str, os.PathLike))
     ]
@@ -117,7 +118,7 @@ def import_network(links: Any, **options: Any) -> Result:
 
 
 def estimate(links: Any, paths: Any, sensors: Any, reads: Any, **options: Any) -> Result:
-    """Estimate path, OD and link flows from reads."""
+    """Estimate path, OD and link flows from reads, which may be a list of logs or a folder."""
     return run("estimate", dict(options, links=links, paths=paths, sensors=sensors, reads=reads))
 
 

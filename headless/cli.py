@@ -16,7 +16,7 @@ from ..core.common.version import VERSION
 from ..core.jobs.catalogue import JOBS, Job
 from ..core.results.staging import rescued
 from ..core.study.options import SPECS
-from ..core.study.wording import help_text
+from ..core.study.wording import INPUTS, help_text
 from ..core.tables.columns import COLUMNS
 from .api import run
 from .terminal import Terminal
@@ -28,9 +28,22 @@ DEMO = {
     "max_sensors": sample.SENSORS,
     "time_limit": sample.SECONDS,
 }
+GIVEN = "given"
+
+
+class _Once(argparse.Action):
+    """Keep an option's last value, and note the others so that none is dropped silently."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, name: Any = None) -> None:
+        vars(namespace).setdefault(GIVEN, {}).setdefault(name, []).append(value)
+        setattr(namespace, self.dest, value)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(tr("{}. See '{} --help'.", message, self.prog))
 
@@ -61,8 +74,13 @@ def _add_job(command: argparse.ArgumentParser, job: Job) -> None:
         command.add_argument_group, (tr("inputs"), tr("settings"), tr("columns"))
     )
     for role in job.required + job.optional:
+        settings: dict[str, Any] = {"action": "append"} if role == "reads" else {}
         inputs.add_argument(
-            flag(role), metavar="FILE", required=role in job.required, help=help_text(role)
+            flag(role),
+            metavar="FILE",
+            required=role in job.required,
+            help=help_text(role),
+            **settings,
         )
     for name in job.options:
         (columns if name in COLUMNS else options).add_argument(flag(name), **_option_settings(name))
@@ -116,12 +134,19 @@ def parser() -> argparse.ArgumentParser:
 
 def _execute(arguments: dict[str, Any]) -> int:
     command, folder, form, quiet = map(arguments.pop, ("command", "out", "format", "quiet"))
+    repeated = {name: own for name, own in arguments.pop(GIVEN, {}).items() if len(set(own)) > 1}
+    for name in sorted(set(repeated) & set(map(flag, INPUTS))):
+        raise InputError(
+            tr("{} is given more than once, and takes one table. Merge them first.", name)
+        )
     blocker = next(place for place in (folder, *folder.absolute().parents) if place.exists())
     if not blocker.is_dir():
         raise InputError(tr("{}: this is a file, and --out needs a folder.", blocker))
     if command == "demo":
         command, arguments = "plan", {**arguments, **DEMO}
     with Terminal(quiet) as terminal:
+        for name, values in repeated.items():
+            terminal.warn(tr("{} is given more than once; {} is used.", name, values[-1]))
         result = run(command, {**arguments, "progress": terminal}, (folder, form))
         try:
             files = result.write(folder, form)

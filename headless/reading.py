@@ -12,7 +12,7 @@ from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..core.common.limits import limit
 from ..core.formats.counting import COUNTED, require_count
-from ..core.formats.files import choose_layer, read_file
+from ..core.formats.files import choose_layer, read_file, together
 from ..core.formats.sqlite import read_only
 from ..core.results.geopackage import quoted
 from ..core.tables.columns import Reading
@@ -21,6 +21,8 @@ from .frames import frame_table, graph_table
 
 
 def load(value: Any, role: str, reading: Reading) -> Table:
+    if role == "reads" and isinstance(value, (list, tuple)) and value:
+        return together([load(part, role, reading) for part in value])
     if isinstance(value, (str, os.PathLike)):
         return read_file(os.fspath(value), role, reading, partial(_read_vector, role))
     if hasattr(value, "edges") and hasattr(value, "is_directed") and role == "links":

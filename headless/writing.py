@@ -20,7 +20,7 @@ from .frames import output_frame
 
 FORMATS = ("gpkg", "shp", "csv")
 PACKAGE = "pathsight.gpkg"
-NO_GEOMETRY = ("groups", "unreachable", "curve", "comparison", "od", "unmatched")
+NO_GEOMETRY = ("groups", "unreachable", "curve", "comparison", "od", "unmatched", "od_by_period")
 GEOMETRY_TYPES = {"point": "Point", "line": "LineString"}
 SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
 

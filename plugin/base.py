@@ -17,7 +17,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.common.errors import Cancelled, InputError, InternalError, within_memory
 from ..core.common.language import tr
 from ..core.common.resources import RESOURCES
-from ..core.formats.files import LAYOUT_ROLES
+from ..core.formats.files import LAYOUT_ROLES, together
 from ..core.jobs.catalogue import JOBS
 from ..core.study.wording import label
 from . import parameters as build
@@ -72,6 +72,9 @@ FLOW_TABLES = {
     "OD_MATRIX": Table("od_matrix"),
     "UNMATCHED": Table("unmatched"),
     "FOUND_PATHS": Table("found_paths", kind=LINES),
+    "SENSOR_HEALTH": Table("sensor_health", True, POINTS),
+    "TRAVEL_TIMES": Table("travel_times", kind=LINES),
+    "OD_BY_PERIOD": Table("od_by_period"),
 }
 
 
@@ -168,8 +171,15 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 )
         return True, ""
 
+    def more_sources(self, parameters: dict[str, Any], context: Any) -> dict[str, list[Source]]:
+        """Return the further tables of inputs that take several."""
+        return {}
+
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         with plain_errors():
+            for name in map(parameter_name, (*self.inputs(), *self.options())):
+                if isinstance(parameters.get(name), list) and len(parameters[name]) > 1:
+                    raise InputError(tr("{} is given more than once, and takes one value.", name))
             self._given = {
                 o: build.option_value(self, o, parameters, context) for o in self.options()
             }
@@ -189,6 +199,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 for role in self.inputs()
                 if build.is_set(parameters.get(parameter_name(role)))
             }
+            self._more = self.more_sources(parameters, context)
             self._destinations = Destinations(self, self.TABLES, parameters, context)
             self._destinations.check(
                 [
@@ -207,7 +218,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             try:
                 result = JOBS[self.JOB].run(
                     {**self._given, **sources},
-                    lambda role, reading: sources[role].table(role, reading),
+                    lambda role, reading: together(
+                        [s.table(role, reading) for s in (sources[role], *self._more.get(role, []))]
+                    ),
                     progress,
                     transformer(context.transformContext()),
                 )

@@ -130,6 +130,19 @@ OUTPUTS = {
         later("Unlisted routes found"),
         later("The likeliest routes of the commonest unlisted trips, to add to the paths."),
     ),
+    "sensor_health": (later("Sensor health"), later("Each sensor's reads, rate and state.")),
+    "travel_times": (
+        later("Travel times"),
+        later("The median and 85th percentile between successive sensors."),
+    ),
+    "od_by_period": (
+        later("OD flows by period"),
+        later("With an interval: each OD pair's estimate in each period."),
+    ),
+    "count_check": (
+        later("Counts against the estimate"),
+        later("With counts: each beside its estimate, with GEH."),
+    ),
     "simulated_reads": (
         later("Simulated reads"),
         later("A row for each read of a made-up vehicle."),
@@ -164,6 +177,8 @@ NUMBERS = {
     "total_flow": later("Total flow"),
     "detection_rate": later("Detection rate used"),
     "unlisted_share": later("Share of the traffic on unlisted routes"),
+    "tagged_share": later("Share of vehicles with a tag"),
+    "faulty_sensors": later("Sensors with a fault"),
     "path_error": later("Error in path flows"),
     "od_error": later("Error in OD flows"),
 }

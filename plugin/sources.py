@@ -39,9 +39,9 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".att", ".gz", ".xlsx")
 
 
 def file_named(value: Any) -> str | None:
-    """Return the value if it is just the name of a file, perhaps with a layer's name."""
+    """Return the value if it is just the name of a file or folder, perhaps with a layer's name."""
     simple = isinstance(value, str) and value.count("|") <= ("|layername=" in value)
-    return value if simple and split_address(value)[0].is_file() else None
+    return value if simple and value and split_address(value)[0].exists() else None
 
 
 def _read_with_gdal(path: Path, layer: str | None, role: str, reading: Reading) -> Table:

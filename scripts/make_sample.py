@@ -206,7 +206,9 @@ def main() -> None:
         links, paths, max_sensors=sample.SENSORS, iterations=6000, workers=1
     ).sensors
     save_frame(layout, {"link_id": str, "direction": str}, "sensors")
-    reads = pathsight.simulate(links, paths, sensors, detection_rate=0.95).simulated_reads
+    reads = pathsight.simulate(
+        links, paths, sensors, detection_rate=0.95, hours=6, failing_sensors=1
+    ).simulated_reads
     save_frame(reads, dict.fromkeys(("vehicle_id", "link_id", "time"), str), "reads")
 
 

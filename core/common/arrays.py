@@ -14,6 +14,7 @@ Array = Any  # a numpy array; numpy 1.20 cannot spell its element type at run ti
 
 
 KEY_BITS = 32
+NOTHING = 1e-250  # a chance or a divisor below this counts as 0
 
 
 def pack_keys(high: Array, low: Array) -> Array:
@@ -30,6 +31,12 @@ def high_part(keys: Array) -> Array:
 
 def low_part(keys: Array) -> Array:
     return keys & np.int64(2**KEY_BITS - 1)
+
+
+def ratio(top: Array, bottom: Array) -> Array:
+    """Divide, with 0 where the divisor is as good as 0."""
+    some = bottom > NOTHING
+    return np.where(some, top, 0.0) / np.where(some, bottom, 1.0)
 
 
 def offsets(lengths: Array) -> Array:
@@ -50,6 +57,17 @@ def run_bounds(keys: Array) -> Array:
     edge = np.ones(len(keys) + 1, bool)
     np.not_equal(keys[1:], keys[:-1], out=edge[1:-1])
     return edge.nonzero()[0]
+
+
+def quantiles(group: Array, values: Array, groups: int, shares: Sequence[float]) -> Array:
+    """Return some quantiles of each group's values, interpolated; NaN where it has none."""
+    ordered, size = (
+        np.append(values[np.lexsort((values, group))], np.nan),
+        np.bincount(group, minlength=groups),
+    )
+    place = np.where(size > 0, offsets(size)[:-1] + np.outer(shares, size - 1), len(values))
+    low, high = (ordered[own(place).astype(np.int64)] for own in (np.floor, np.ceil))
+    return low + place % 1 * (high - low)
 
 
 def random_words(count: int, stream: int) -> Array:

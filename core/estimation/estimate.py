@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array
+from .survey.detection import Detection
+from .survey.trips import Trips
 
 BASES = ("observed", "split", "prior")
 OBSERVED, SPLIT, PRIOR = range(3)
@@ -50,10 +52,10 @@ class Estimate:
     by_pair: Totals
     arcs: Totals
     misfits: list[Misfit]  # the sequences that fit no listed path, commonest first
-    trips: int
-    detection_rate: float
+    trips: Trips
+    detection: Detection
+    by_period: dict[int, Array]  # each pair's flow, up to a factor of its own
     places: dict[str, Array] = field(default_factory=dict)
     found: list[Found] = field(default_factory=list)
     unlisted_share: float | None = None
-    learned_rate: float | None = None
     misreads: float = 0.0

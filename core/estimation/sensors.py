@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.language import tr
 from ..study.study import Study
-from ..tables.columns import SENSOR_NAMES, first_filled
+from ..tables.columns import SENSOR_NAMES, SITE_NAMES, matching
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers
 
@@ -17,7 +17,7 @@ from ..tables.numbers import numbers
 class Sensors(NamedTuple):
     sites: Array
     rate: Array  # per site; 0 where there is no sensor, and NaN where no rate is given
-    named: dict[str, list[int]]
+    named: dict[str, dict[str, list[int]]]  # for each column of ids, the arcs of each
 
 
 def read_sensors(study: Study) -> Sensors:
@@ -34,12 +34,12 @@ def read_sensors(study: Study) -> Sensors:
         own = numbers(table, name, reading.decimal, usual)
         for index in np.flatnonzero((own <= 0) | (own > 1)).tolist():
             raise table.error(index, tr("a detection rate must be above 0 and at most 1."))
-    name = first_filled(table, f"{SENSOR_NAMES} id name rank")
-    named: dict[str, list[int]] = {}
-    for arcs, value, text in zip(
-        layout.arcs, own, id_texts(table, name) if name else [""] * len(table)
-    ):
+    for arcs, value in zip(layout.arcs, own):
         rate[study.site_of[arcs]] = value
-        named.setdefault(text, []).extend(study.site_of[arcs].tolist())
-    named.pop("", None)
+    named: dict[str, dict[str, list[int]]] = {}
+    for name in matching(table.columns, f"{SENSOR_NAMES} {SITE_NAMES} deviceid id name rank"):
+        for text, arcs in zip(id_texts(table, name), layout.arcs):
+            if text:
+                named.setdefault(name, {}).setdefault(text, []).extend(arcs)
+    study.sensor_ids.name(study.site_of[layout.all_arcs].tolist())
     return Sensors(sites, rate, named)

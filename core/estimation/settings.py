@@ -27,6 +27,30 @@ class EstimateSettings:
         bool,
         False,
     )
+    tagged_share: float | None = option(
+        later("Share of vehicles with a tag"),
+        later(
+            "For Bluetooth and toll readers, which see only the vehicles that carry a device. If "
+            "it is not set, counts fix it, and without those it is 1."
+        ),
+        float,
+        None,
+        least=POSITIVE,
+        most=1,
+    )
+    interval: float | None = option(
+        later("Interval in minutes"),
+        later("Also give an OD matrix, and the travel times, for each period of this length."),
+        float,
+        None,
+        least=1,
+    )
+    keep_stops: bool = option(
+        later("Do not end trips at stops"),
+        later("By default a trip also ends where a vehicle takes far longer than others do."),
+        bool,
+        False,
+    )
     trip_gap: float = option(
         later("Trip gap in seconds"),
         later("A longer time between two reads of a vehicle starts a new trip."),
@@ -53,7 +77,12 @@ class LogSettings:
     """For real reads only."""
 
     start: str | None = option(
-        later("Period start"), later("Count the trips that begin at or after this time."), str, None
+        later("Period start"),
+        later(
+            "Count the trips that begin at or after this time. A time of day holds on every day."
+        ),
+        str,
+        None,
     )
     end: str | None = option(
         later("Period end"), later("Count the trips that begin before this time."), str, None
@@ -67,6 +96,7 @@ class LogSettings:
             "month-first": later("Month first"),
             "seconds": later("Seconds"),
             "spreadsheet": later("Spreadsheet day numbers"),
+            "digits": later("Digits: hhmmss or hhmm"),
         },
         "auto",
     )
@@ -80,4 +110,39 @@ class SimulationSettings:
         float,
         1.0,
         least=POSITIVE,
+    )
+    hours: float = option(
+        later("Hours of the survey"),
+        later("The simulated trips begin within this time."),
+        float,
+        1.0,
+        least=POSITIVE,
+        most=8784,
+    )
+    return_share: float = option(
+        later("Share of vehicles that drive on"),
+        later("These stop for 10 to 20 minutes, and then make a second of the trips."),
+        float,
+        0.0,
+        most=1,
+    )
+    misread_share: float = option(
+        later("Share of reads misread"),
+        later("These get a plate that no vehicle has."),
+        float,
+        0.0,
+        most=0.5,
+    )
+    no_plate_share: float = option(
+        later("Share of reads with no plate"),
+        later("These get the stand-in NOREAD."),
+        float,
+        0.0,
+        most=0.5,
+    )
+    failing_sensors: int = option(
+        later("Sensors that fail"),
+        later("So many of the busiest read nothing in the second half of the survey."),
+        int,
+        0,
     )

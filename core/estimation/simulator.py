@@ -1,4 +1,4 @@
-"""Simulate the reads that a layout would make of the path flows."""
+"""Simulate the reads that a layout would make of the path flows, with the faults of a survey."""
 
 from __future__ import annotations
 
@@ -10,38 +10,79 @@ from ..common.arrays import Array, Ragged
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
-from ..model.problem import Problem
-from .reads import Reads
+from ..study.study import Study
+from .logs.plates import NO_PLATE
+from .logs.reads import Reads
 
 FIRST_SECOND = 1_767_596_400  # Monday 5 January 2026, 07:00
-DEPARTURE_SECONDS, SECONDS_PER_LINK = 3600, 45
+SECONDS_PER_LINK = 45
 LONGEST_PAUSE = 600  # between two sensors of a path, so that the usual trip gap cuts no trip
+STOP_SECONDS = 600, 1200  # before a vehicle drives on
 
 
 class Simulation(NamedTuple):
     vehicles: Array  # per path: how many drove it
-    reads: Reads
+    reads: Reads  # with those that have no plate
 
 
-def simulate(problem: Problem, rate: Array, scale: float, seed: int) -> Simulation:
-    """Round each flow to whole vehicles at random, without bias. Each drives its path once."""
+def _returns(
+    study: Study, path: Array, share: float, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Pair some trips with one that starts where they end: the way back, if any is left."""
+    if not share:
+        return path[:0], path[:0]
+    pairs, od, order = study.paths.pairs, study.paths.od[path].tolist(), rng.permutation(len(path))
+    firsts, others = np.split(order, [round(len(path) * share / (1 + share))])
+    waiting: dict[str, dict[str, list[int]]] = {}
+    for trip in others.tolist():
+        origin, dest = pairs[od[trip]]
+        waiting.setdefault(origin, {}).setdefault(dest, []).append(trip)
+    found = []
+    for trip in firsts.tolist():
+        origin, dest = pairs[od[trip]]
+        if onward := waiting.get(dest):
+            goal = origin if origin in onward else next(iter(onward))
+            found.append((trip, onward[goal].pop()))
+            if not onward[goal]:
+                del onward[goal]
+    first, second = np.array(found, np.int64).reshape(-1, 2).T
+    return first, second
+
+
+def simulate(study: Study, rate: Array) -> Simulation:
+    """Round each flow to whole trips at random, without bias."""
+    problem, options = study.problem, study.request.options
     if problem.flow is None or not problem.has_flow:
         raise InputError(tr("A simulation needs flows, and the paths have none above 0."))
-    rng, paths = np.random.default_rng(seed), problem.paths
+    rng, paths = np.random.default_rng(options.seed), problem.paths
     places = Ragged(paths.bounds, np.arange(len(paths.values))).where(rate[paths.values] > 0)
-    expected = problem.flow * scale
+    expected = problem.flow * options.scale
     require_within(tr("The simulation"), "rows", expected @ np.maximum(places.lengths, 1))
     vehicles = np.floor(expected + rng.random(len(expected))).astype(np.int64)
-    passes = places.take(rng.permutation(np.repeat(np.arange(len(paths)), vehicles)))
-    site, vehicle = paths.values[passes.values], passes.owners
+    path = rng.permutation(np.repeat(np.arange(len(paths)), vehicles))
+    passes = places.take(path)
+    site, trip = paths.values[passes.values], passes.owners
     read = rng.random(len(site)) < rate[site]
-    place, site, vehicle = passes.values[read], site[read], vehicle[read]
 
-    pause = np.clip(np.diff(place, prepend=0) * SECONDS_PER_LINK, 0, LONGEST_PAUSE)
-    pause = pause.cumsum(dtype=np.int64)
-    since_start = pause - pause[np.searchsorted(vehicle, vehicle)]
-    time = FIRST_SECOND + rng.integers(DEPARTURE_SECONDS, size=len(passes))[vehicle] + since_start
-    order = time.argsort(kind="stable")
-    return Simulation(
-        vehicles, Reads(vehicle[order], site[order], time[order], (-np.inf, np.inf), 0)
+    since = np.diff(passes.values, prepend=0)
+    since[passes.bounds[:-1][passes.lengths > 0]] = 0
+    pauses = np.minimum(since * SECONDS_PER_LINK, LONGEST_PAUSE)
+    elapsed = pauses.cumsum(dtype=np.int64)
+    elapsed -= elapsed[passes.bounds[trip]]
+    seconds = max(round(3600 * options.hours), 1)
+    start, plate = FIRST_SECOND + rng.integers(seconds, size=len(path)), np.arange(len(path))
+    first, second = _returns(study, path, options.return_share, rng)
+    start[second] = (
+        start[first] + passes.sums(pauses)[first] + rng.integers(*STOP_SECONDS, len(first))
     )
+    plate[second] = first
+    time, vehicle = start[trip] + elapsed, plate[trip]
+
+    read &= (rng.random(len(path)) < (options.tagged_share or 1))[vehicle]
+    busiest = np.argsort(-np.bincount(site), kind="stable")[: options.failing_sensors]
+    read &= ~np.isin(site, busiest) | (time < FIRST_SECOND + seconds / 2)
+    luck = rng.random(len(site))
+    vehicle = np.where(luck < options.misread_share, len(path) + np.arange(len(site)), vehicle)
+    vehicle[luck > 1 - options.no_plate_share] = NO_PLATE
+    order = np.flatnonzero(read)[time[read].argsort(kind="stable")]
+    return Simulation(vehicles, Reads(vehicle[order], site[order], 1.0 * time[order]))

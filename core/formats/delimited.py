@@ -74,9 +74,9 @@ def delimited_rows(path: Path, usual: str, reading: Reading) -> tuple[Iterator[N
     return _rows(path.name, chain(head, text), separator), separator
 
 
-def read_delimited(path: Path, usual: str, reading: Reading) -> Table:
+def read_delimited(path: Path, usual: str, reading: Reading, repeats: bool = False) -> Table:
     rows, separator = delimited_rows(path, usual, reading)
-    table = build_table(path.name, rows, usual)
+    table = build_table(path.name, rows, usual, repeats)
     table.separator = separator
     return table
 

@@ -16,7 +16,7 @@ from ..tables.table import Table
 from . import aequilibrae, counting, gmns, matsim, sumo, tntp
 from .delimited import delimited_rows, read_delimited
 from .grid import without_totals
-from .streams import check_size, opening
+from .streams import check_size, is_guessed, opening
 from .visum import read_visum
 from .xlsx import read_xlsx
 
@@ -25,6 +25,7 @@ VectorReader = Callable[[Path, Optional[str]], Table]
 VECTOR_SUFFIXES = {".gpkg", ".shp", ".dbf", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab"}
 VECTOR_SUFFIXES |= {".mif", ".gdb", ".zip", ".ods", ".xls", ".osm", ".pbf", ".geojsonl"}
 LAYOUT_ROLES = ("sensors", "existing", "forbid")
+LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".log", ".gz", ".xlsx")
 FULL_TEXT = "_full.csv"  # beside a shapefile that could not hold a column
 ROOT_TAG = re.compile(r"<([A-Za-z][\w.:-]*)")
 XML_READERS = {
@@ -53,6 +54,10 @@ def read_file(address: str, role: str, reading: Reading, read_vector: VectorRead
     if not path.exists():
         raise InputError(tr("{}: there is no such file.", address))
     suffix = path.suffix.lower()
+    if path.is_dir() and role == "reads":
+        return together(
+            [read_file(str(file), role, reading, read_vector) for file in _logs_in(path, reading)]
+        )
     if path.is_dir() and suffix != ".gdb":
         raise InputError(tr("{}: this is a folder. Name the file with the {}.", address, role))
     table = None if suffix in VECTOR_SUFFIXES else _read_own(path, layer, role, reading)
@@ -60,6 +65,26 @@ def read_file(address: str, role: str, reading: Reading, read_vector: VectorRead
         table = read_vector(path, layer)
         table.cuts_text = suffix in (".shp", ".dbf")
     return with_full_text(table, path, reading) if table.cuts_text and role == "paths" else table
+
+
+def _logs_in(folder: Path, reading: Reading) -> list[Path]:
+    files = sorted(
+        f for f in folder.rglob("*") if f.is_file() and not f.name.startswith((".", "~$"))
+    )
+    logs = [file for file in files if file.suffix.lower() in LOG_SUFFIXES]
+    if not logs:
+        raise InputError(tr("{}: this folder has no text file or workbook with reads.", folder))
+    if others := [f.name for f in files if f.suffix.lower() not in (*LOG_SUFFIXES, ".csvt")]:
+        reading.progress.warn(
+            tr("{}: these files are no tables, and are left out: {}.", folder, some(others))
+        )
+    return logs
+
+
+def together(tables: list[Table]) -> Table:
+    """Return the first table of an input, with the others as its `more`."""
+    first, *others = (part for table in tables for part in (replace(table, more=[]), *table.more))
+    return replace(first, more=others)
 
 
 def with_full_text(table: Table, path: Path, reading: Reading) -> Table:
@@ -121,7 +146,8 @@ def _read_own(path: Path, layer: str | None, role: str, reading: Reading) -> Tab
         usual += " pathid links origin fromnode tonode"  # so that a swapped file shows its header
         if line_ends > limit(role):
             counting.count_rows(path.name, role, delimited_rows(path, usual, reading)[0], usual)
-    table = without_totals(read_delimited(path, usual, reading), reading.progress)
+    table = without_totals(read_delimited(path, usual, reading, role == "reads"), reading.progress)
+    table.guessed = role == "reads" and is_guessed(path, reading)
     if role == "links":
         gmns.add_siblings(table, path, lambda file, names: _read_sibling(file, names, reading))
     projection = path.with_suffix(".prj")

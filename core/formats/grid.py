@@ -16,6 +16,7 @@ from ..tables.columns import TOTALS, matching, squash
 from ..tables.table import Table, as_text
 
 NumberedRow = tuple[int, list[Any]]
+MOST_SHARED = 200_000
 HEAD_ROWS = 40  # the header is among the first so many
 
 
@@ -42,7 +43,10 @@ def find_header(rows: Sequence[list[Any]], usual: str) -> tuple[int, tuple[int, 
     return best, (scores[best][0], regular, width)
 
 
-def build_table(source: str, rows: Iterable[NumberedRow], usual: str) -> Table:
+def build_table(
+    source: str, rows: Iterable[NumberedRow], usual: str, repeats: bool = False
+) -> Table:
+    """If the cells are text that `repeats` much, equal ones share their memory."""
     filled = (row for row in rows if any(map(as_text, row[1])))
     head = list(islice(filled, HEAD_ROWS))
     if not head:
@@ -51,6 +55,7 @@ def build_table(source: str, rows: Iterable[NumberedRow], usual: str) -> Table:
     header = head[place][1]
     names = _column_names(header[: _width(header)])
     columns: list[list[Any]] = [[] for _ in names]
+    known: list[dict[str, str]] = [{} for _ in names]
     numbers, body = array("q"), chain(head[place + 1 :], filled)
     while chunk := list(islice(body, 500)):
         for number, cells in chunk:
@@ -65,8 +70,10 @@ def build_table(source: str, rows: Iterable[NumberedRow], usual: str) -> Table:
             cells += [""] * (len(names) - len(cells))
         numbers.extend(number for number, _ in chunk)
         require_within(source, "rows", len(numbers))
-        for column, values in zip(columns, zip(*(cells for _, cells in chunk))):
-            column.extend(values)
+        for column, own, values in zip(columns, known, zip(*(cells for _, cells in chunk))):
+            if len(own) > MOST_SHARED:
+                own.clear()
+            column.extend(map(own.setdefault, values, values) if repeats else values)
     return Table(source, dict(zip(names, columns)), numbers)
 
 

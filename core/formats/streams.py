@@ -26,7 +26,8 @@ MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 # Bytes that are not UTF-8 arrive as surrogates, and are read as Windows-1252.
-STRAY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# The five that it lacks stay distinct too, so no two texts become one.
+STRAY = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
 @contextmanager
@@ -80,6 +81,13 @@ def is_utf8(path: Path) -> bool:
         except UnicodeError:
             return False
     return True
+
+
+def is_guessed(path: Path, reading: Reading) -> bool:
+    """Tell whether `lines` has to guess at the encoding."""
+    with opened(path) as stream:
+        encoding = _encoding(stream.read(1024), reading.encoding)
+    return encoding.startswith("utf-8") and not is_utf8(path)
 
 
 def opening(path: Path) -> str:

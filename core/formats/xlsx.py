@@ -14,12 +14,12 @@ from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Progress, some
+from ..tables.moments import SPREADSHEET_EPOCH_DAYS, iso
 from ..tables.table import Table
-from ..tables.times import SPREADSHEET_EPOCH_DAYS, iso
 from .grid import HEAD_ROWS, NumberedRow, build_table, find_header
 from .markup import Element, elements
 
-DATE_FORMATS = {*range(14, 23), *range(45, 48)}  # built in
+DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}  # built in
 LAST_COLUMN = 16384
 
 
@@ -40,7 +40,7 @@ class Workbook:
                 self.sheets[given["name"]] = target[1:] if target[0] == "/" else "xl/" + target
             elif given.get("date1904") in ("1", "true"):
                 self._epoch -= 1462
-        self._strings, self._is_date = self._shared_strings(), self._date_styles()
+        self._strings, self._formats = self._shared_strings(), self._date_styles()
 
     def _read(self, member: str, *tags: str) -> Iterator[Element]:
         if member in self._archive.namelist():
@@ -56,15 +56,21 @@ class Workbook:
                 strings[-1] += element.text
         return strings
 
-    def _date_styles(self) -> list[bool]:
-        dates, styles = set(DATE_FORMATS), []
+    def _date_styles(self) -> list[str | None]:
+        """Return for each style whether it shows a `date`, an `elapsed` time, or neither."""
+        kinds: dict[int, str | None] = {**dict.fromkeys(DATE_FORMATS, "date"), 46: "elapsed"}
+        styles = []
         for element in self._read("xl/styles.xml", "numFmt", "xf"):
             number = int(element.attributes.get("numFmtId", 0))
-            code = re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", element.attributes.get("formatCode", ""))
-            if re.search("[dyhs]", code, re.I):
-                dates.add(number)
+            if element.parent == "numFmts":
+                # Leave out text, escapes, and the character after a padding or filling mark.
+                code = re.sub(r'"[^"]*"|[\\_*].', "", element.attributes.get("formatCode", ""))
+                plain = re.sub(r"\[[^]]*\]|general", "", code, flags=re.I)
+                kinds[number] = "date" if re.search("[dyhs]", plain, re.I) else None
+                if re.search(r"\[(h+|m+|s+)\]", code, re.I):
+                    kinds[number] = "elapsed"
             if element.parent == "cellXfs":
-                styles.append(number in dates)
+                styles.append(kinds.get(number))
         return styles
 
     def _value(self, cell: dict[str, str], text: str) -> Any:
@@ -73,8 +79,13 @@ class Workbook:
             return self._strings[int(text)]
         if kind != "n" or not text:
             return text
-        if style < len(self._is_date) and self._is_date[style]:
+        if style < len(self._formats) and self._formats[style]:
             days = float(text)
+            if self._formats[style] == "elapsed" and days < 41:
+                minutes, seconds = divmod(round(days * 86400, 3), 60)
+                return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(
+                    ".000"
+                )
             moment = iso(round((days - self._epoch * (days >= 1)) * 86400, 3))
             return moment if days >= 1 else moment.partition("T")[2]
         return int(text) if text.isdigit() else float(text)

@@ -48,7 +48,10 @@ MATCHING = (*specs_of(EstimateSettings), "detection_field")
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid")
 LAYOUT_TABLES = "sensors path_status groups paths:od unreachable:od"
-FLOW_TABLES = "path_flows od_flows link_flows unmatched od_matrix found_paths"
+FLOW_TABLES = (
+    "path_flows od_flows link_flows unmatched od_matrix found_paths sensor_health travel_times "
+    "od_by_period:interval count_check:counts"
+)
 
 
 class Job(NamedTuple):
@@ -142,8 +145,8 @@ JOBS = {
         flows.estimate,
         later("Estimate path, OD and link flows from the sensors' reads."),
         ("links", "sensors", "reads"),
-        DEMAND,
-        (*MATCHING, *specs_of(LogSettings), *_columns("reads"), *STUDY),
+        (*DEMAND, "counts"),
+        (*MATCHING, *specs_of(LogSettings), *_columns("reads", "counts"), *STUDY),
         FLOW_TABLES,
     ),
     "simulate": Job(

@@ -8,18 +8,20 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.language import tr
-from ..common.progress import Stage
+from ..estimation.counts import Counts, read_counts
 from ..estimation.estimate import BASES, Estimate, prior_shares
-from ..estimation.listed.flows import estimate_listed
-from ..estimation.mixture.flows import estimate_all
-from ..estimation.mixture.town import town_of
-from ..estimation.reads import Reads, read_reads
+from ..estimation.logs.plates import NO_PLATE
+from ..estimation.logs.reads import LeftOut, Reads, read_reads
+from ..estimation.pipeline import Survey, work_out
 from ..estimation.sensors import Sensors, read_sensors
 from ..estimation.simulator import simulate as simulate_reads
-from ..estimation.trips import Trips, cut_trips
+from ..estimation.survey.detection import OK
+from ..estimation.survey.travel import travel_times
 from ..reports.flows import flows_report
+from ..reports.survey import counts_section, health_section, profile_section
 from ..results import flow_tables as tables
-from ..results.output import Result
+from ..results import survey_tables
+from ..results.output import Output, Result
 from ..study.request import Request
 from ..study.study import Study, prepare
 
@@ -28,86 +30,139 @@ MOST_ZONES = 5000  # in a square matrix
 
 def estimate(request: Request) -> Result:
     study = prepare(request)
-    sensors = read_sensors(study)
-    return _estimated(
-        "estimate", study, sensors, read_reads(request.tables["reads"], study, sensors)
+    sensors, counts = (
+        read_sensors(study),
+        read_counts(study) if "counts" in request.tables else None,
     )
+    reads = read_reads(request.tables["reads"], study, sensors)
+    for table in (request.tables["reads"], *request.tables["reads"].more):
+        table.columns = {}  # the plates are not needed again, and take most of the memory
+    return _estimated("estimate", study, sensors, reads, counts)
 
 
 def simulate(request: Request) -> Result:
-    study, options = prepare(request), request.options
+    study = prepare(request)
     sensors = read_sensors(study)
     sensors = sensors._replace(rate=np.nan_to_num(sensors.rate, nan=1.0))
-    vehicles, reads = simulate_reads(study.problem, sensors.rate, options.scale, options.seed)
-    result = _estimated("simulate", study, sensors, reads, vehicles)
+    vehicles, reads = simulate_reads(study, sensors.rate)
+    plated = reads.vehicle != NO_PLATE
+    usable = Reads(
+        reads.vehicle[plated],
+        reads.site[plated],
+        reads.time[plated],
+        left_out=LeftOut(0, int((~plated).sum())),
+    )
+    sensors = sensors._replace(rate=sensors.rate * (1 - request.options.no_plate_share))
+    result = _estimated("simulate", study, sensors, usable, None, vehicles)
     result.outputs.append(tables.reads_table(study, reads))
     return result
 
 
-def _flows(study: Study, sensors: Sensors, trips: Trips) -> Estimate:
-    progress = Stage(study.request.progress, 0.2, 0.95)
-    if not len(trips.sites):
-        progress.warn(tr("No trip is left to count. Check the period and the layout."))
-    elif not study.request.options.listed_paths_only and (town := town_of(study, progress)):
-        return estimate_all(
-            study, town, sensors.sites, sensors.rate[sensors.sites], trips, progress
-        )
-    if np.isnan(sensors.rate).any():
-        progress.info(tr("No detection rate is given, and this method learns none: it takes 1"))
-    return estimate_listed(study, np.nan_to_num(sensors.rate, nan=1.0), trips, progress)
-
-
-def _estimated(
-    command: str, study: Study, sensors: Sensors, reads: Reads, truth: Array | None = None
-) -> Result:
-    options, progress, paths = study.request.options, study.request.progress, study.paths
-    trips = cut_trips(reads, options.trip_gap, options.merge_seconds)
-    flows = _flows(study, sensors, trips)
+def _flow_tables(study: Study, flows: Estimate, truth: Array | None) -> list[Output]:
+    paths = study.paths
     row_share = prior_shares(
         np.zeros(len(paths.row_ids)) if paths.row_flow is None else paths.row_flow,
         paths.path_of_row,
     )
-    path_table = tables.path_flows_table(study, flows.paths, row_share)
-    od_table = tables.od_flows_table(study, flows)
     outputs = [
-        path_table,
-        od_table,
+        tables.path_flows_table(study, flows.paths, row_share),
+        tables.od_flows_table(study, flows),
         tables.link_flows_table(study, flows.arcs),
         tables.misfits_table(study, flows.misfits),
     ]
+    if truth is not None:
+        outputs[0].add("simulated", float, truth[paths.path_of_row] * row_share)
+        outputs[1].add("simulated", float, np.bincount(paths.od, truth, len(flows.pairs)))
     if len({zone for pair in flows.pairs for zone in pair}) <= MOST_ZONES:
         outputs.append(tables.od_matrix_table(flows))
     else:
-        progress.warn(
-            tr("With over {:,} zones, there is no square matrix; see od_flows.", MOST_ZONES)
+        text = tr("With over {:,} zones, there is no square matrix; see od_flows.", MOST_ZONES)
+        study.request.progress.warn(text)
+    return [*outputs, tables.found_paths_table(study, flows.found)]
+
+
+def _survey_parts(
+    study: Study, survey: Survey, reads: Reads, counts: Counts | None
+) -> tuple[list[Output], list[str]]:
+    """Return the tables about the survey itself, and their sections of the report."""
+    flows, periods, clock = survey.flows, survey.periods, reads.clock
+    trips, health = (
+        flows.trips,
+        survey_tables.health_table(study, survey.expected.sites, flows.detection),
+    )
+    outputs = [health, survey_tables.travel_table(study, travel_times(trips, periods), clock)]
+    sensor = survey.expected.of_site[trips.sites.values]
+    sections = [health_section(health, flows.detection, sensor, trips.time, clock)]
+    if periods.length:
+        flows_by_period = survey_tables.scaled_periods(flows)
+        outputs.append(survey_tables.periods_table(flows.pairs, flows_by_period, periods, clock))
+        totals = {period: float(own.sum()) for period, own in flows_by_period.items()}
+        sections.append(profile_section(totals, periods, clock))
+    if counts:
+        quarters = np.unique(trips.begins // 900)
+        check = survey_tables.counts_table(
+            study, counts, survey.uncorrected, flows, max(len(quarters) / 4, 1)
         )
-    outputs.append(tables.found_paths_table(study, flows.found))
+        outputs.append(check)
+        sections.append(counts_section(check))
+    return outputs, sections
+
+
+def _summary(study: Study, survey: Survey, reads: Reads, truth: Array | None) -> dict[str, Any]:
+    flows, detection = survey.flows, survey.flows.detection
     summary: dict[str, Any] = {
-        "sensors": len(sensors.sites),
-        "paths": len(paths),
+        "sensors": len(survey.expected),
+        "paths": len(study.paths),
         **{name: int((flows.paths.basis == basis).sum()) for basis, name in enumerate(BASES)},
-        "reads": len(reads.time) + reads.off_layout,
-        "double_reads": trips.double_reads,
-        "off_layout_reads": reads.off_layout,
-        "trips": flows.trips,
-        "outside_period": trips.outside_period,
+        "reads": len(reads.time) + sum(reads.left_out),
+        "double_reads": survey.double_reads,
+        "off_layout_reads": reads.left_out.off_layout,
+        "trips": len(flows.trips.sites) - round(flows.misreads),
+        "outside_period": survey.outside_period,
         "unmatched_trips": sum(misfit.trips for misfit in flows.misfits),
         "total_flow": round(float(np.nansum(flows.by_pair.estimate)), 6),
     }
     if truth is not None:
-        by_pair, total = np.bincount(paths.od, truth, len(flows.pairs)), max(int(truth.sum()), 1)
-        path_table.add("simulated", float, truth[paths.path_of_row] * row_share)
-        od_table.add("simulated", float, by_pair)
+        by_pair, total = (
+            np.bincount(study.paths.od, truth, len(flows.pairs)),
+            max(int(truth.sum()), 1),
+        )
         summary["path_error"] = float(np.abs(flows.paths.estimate - truth).sum() / total)
         summary["od_error"] = float(np.abs(flows.by_pair.estimate - by_pair).sum() / total)
     shares = {
-        "detection_rate": flows.detection_rate,
+        "detection_rate": detection.usual,
         "unlisted_share": flows.unlisted_share,
-        "learned_rate": flows.learned_rate,
+        "learned_rate": detection.learned,
+        "tagged_share": survey.tagged_share,
     }
-    summary |= {key: value and round(value, 4) for key, value in shares.items()}
-    summary["misreads"] = round(flows.misreads)
-    progress.info(tr("{:,} trips, {:,.0f} vehicles estimated", flows.trips, summary["total_flow"]))
-    result = Result(outputs, summary)
-    result.report = flows_report(command, study, flows.arcs.estimate, result)
+    return {
+        **summary,
+        **{key: value and round(value, 4) for key, value in shares.items()},
+        "misreads": round(flows.misreads),
+        "no_plate_reads": reads.left_out.no_plate,
+        "stops": survey.stops,
+        "faulty_sensors": int((detection.state != OK).sum()),
+    }
+
+
+def _estimated(
+    command: str,
+    study: Study,
+    sensors: Sensors,
+    reads: Reads,
+    counts: Counts | None,
+    truth: Array | None = None,
+) -> Result:
+    survey = work_out(study, sensors, reads, counts)
+    outputs, sections = _survey_parts(study, survey, reads, counts)
+    result = Result(
+        _flow_tables(study, survey.flows, truth) + outputs, _summary(study, survey, reads, truth)
+    )
+    text = tr(
+        "{:,} trips, {:,.0f} vehicles estimated",
+        result.summary["trips"],
+        result.summary["total_flow"],
+    )
+    study.request.progress.info(text)
+    result.report = flows_report(command, study, survey.flows.arcs.estimate, result, sections)
     return result

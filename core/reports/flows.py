@@ -48,10 +48,14 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
     items.append(
         (percent(rate), tr("detection rate, learned") if learned else tr("detection rate"))
     )
+    if summary["tagged_share"] < 1:
+        items.append((percent(summary["tagged_share"]), tr("of vehicles have a tag")))
     counts = {
         "reads": later("The sensors made {:,} reads."),
         "double_reads": later("{:,} were double reads."),
+        "no_plate_reads": later("{:,} had no plate."),
         "misreads": later("About {:,} were misread plates, which are no trips."),
+        "stops": later("{:,} times, a vehicle stopped and began a new trip."),
         "outside_period": later("{:,} trips began outside the period."),
         "observed": later("The flows of {:,} paths were observed."),
         "split": later(
@@ -66,7 +70,10 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
     )
 
 
-def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -> str:
+def flows_report(
+    command: str, study: Study, arc_flows: Array, result: Result, survey: list[str]
+) -> str:
+    """`survey` holds the sections about the survey itself."""
     summary, outputs = result.summary, {output.name: output for output in result.outputs}
     title, words, items = _opening(summary)
     if "od_error" in summary:
@@ -117,6 +124,7 @@ def flows_report(command: str, study: Study, arc_flows: Array, result: Result) -
         paragraph(" ".join(filter(None, words)), "lead"),
         figures(items),
         section(tr("Link volumes"), flow_map(study.network, arc_flows)),
+        *survey,
         section(tr("Largest OD flows"), listing(largest, titles, LARGEST)),
         section(tr("Commonest unlisted routes"), found and paragraph(about_found, "note"), found)
         or section(tr("Trips that fit no path"), misfits and paragraph(advice, "note"), misfits),

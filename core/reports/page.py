@@ -94,8 +94,9 @@ def _settings(command: str, request: Request) -> str:
     options, words = request.options, ["pathsight", command]
     rows: list[tuple[str, str]] = []
     for role, given in request.tables.items():
-        rows.append((label(role), tr("{} ({:,} rows)", given.source, len(given))))
-        words += [flag(role), given.source]
+        for part in (given, *given.more):
+            rows.append((label(role), tr("{} ({:,} rows)", part.source, len(part))))
+            words += [flag(role), part.source]
     changed = {
         n: getattr(options, n) for n, spec in SPECS.items() if getattr(options, n) != spec.default
     }

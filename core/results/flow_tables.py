@@ -9,11 +9,11 @@ import numpy as np
 
 from ..common.arrays import Array, Ragged
 from ..estimation.estimate import BASES, Estimate, Found, Misfit, Totals
-from ..estimation.reads import Reads
+from ..estimation.logs.reads import Reads
 from ..network.model import DIRECTIONS
 from ..study.study import Study
 from ..tables.ids import distinct_ids
-from ..tables.times import iso
+from ..tables.moments import iso
 from .drawing import with_arcs, with_lines, with_walks
 from .network_tables import link_sequences
 from .output import Output
@@ -105,7 +105,11 @@ def reads_table(study: Study, reads: Reads) -> Output:
     times = {second: iso(second) for second in np.unique(reads.time).tolist()}
     return (
         Output("simulated_reads")
-        .add("vehicle_id", str, (f"sim-{number + 1}" for number in reads.vehicle.tolist()))
+        .add(
+            "vehicle_id",
+            str,
+            (f"sim-{n + 1}" if n >= 0 else "NOREAD" for n in reads.vehicle.tolist()),
+        )
         .add("link_id", str, map(study.link_id, sites))
         .add("direction", str, map(directions.get, sites))
         .add("time", str, map(times.get, reads.time.tolist()))

@@ -10,7 +10,7 @@ from ..common.arrays import Array
 from ..common.language import tr
 from ..common.progress import Progress, some
 from ..network.layouts import Layout
-from ..tables.columns import SENSOR_NAMES, Reading, first_filled, matching
+from ..tables.columns import SENSOR_NAMES, SITE_NAMES, Reading, first_filled, matching
 from ..tables.ids import id_texts
 from ..tables.table import Table
 
@@ -22,7 +22,7 @@ def own_ids(table: Table, reading: Reading) -> list[str]:
     """Return a layout's ids; empty where a row has none. A vague column must tell rows apart."""
     if name := first_filled(table, SENSOR_NAMES):
         return id_texts(table, name)
-    for name in matching(table.columns, "siteid site id name"):
+    for name in matching(table.columns, f"{SITE_NAMES} deviceid id name"):
         texts = id_texts(table, name)
         given = list(filter(None, texts))
         if given and len(set(given)) == len(given) and name != reading.named.get("site_field"):

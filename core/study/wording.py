@@ -41,7 +41,14 @@ INPUTS = {
     ),
     "reads": (
         later("Reads"),
-        later("A row for each read: vehicle_id, link_id, time, and direction on two-way links."),
+        later(
+            "A row for each read: a plate or tag, a link or camera, and a time. This may be "
+            "several files, or a folder."
+        ),
+    ),
+    "counts": (
+        later("Traffic counts"),
+        later("A table with link_id, direction and count, for the period of the reads."),
     ),
 }
 

@@ -40,6 +40,7 @@ DEST = (
     "tozoneid dzone zbeznr d to"
 )
 SENSOR_NAMES = "sensorid sensor cameraid camera"
+SITE_NAMES = "siteid site readerid readeridentifier reader stationid station detectorid detector"
 LINK_SEQUENCES = "links linksequence linkids linkseq linklist routeset edges arcs pathlinks"
 NODE_SEQUENCES = "nodes nodesequence nodeids nodeseq nodelist pathnodes"
 SEQUENCES = f"{LINK_SEQUENCES} {NODE_SEQUENCES}"
@@ -104,12 +105,20 @@ COLUMNS = {
     "vehicle_field": Column(
         "reads",
         later("Vehicle id"),
-        "vehicleid vehicle vehid plate plateid licenseplate licenceplate numberplate tag tagid "
-        "mac deviceid vrm",
+        "vehicleid vehicle vehid plate plateid platenumber plateno licenseplate licenceplate "
+        "numberplate registration tag tagid mac macaddress deviceaddress vrm deviceid",
     ),
-    "read_link_field": Column("reads", later("Link or sensor of a read"), f"{LINK} {SENSOR_NAMES}"),
+    "read_link_field": Column(
+        "reads", later("Link or sensor of a read"), f"{LINK} {SENSOR_NAMES} {SITE_NAMES}"
+    ),
     "read_time_field": Column(
         "reads", later("Time of a read"), "time timestamp datetime readtime epoch date t"
+    ),
+    "read_date_field": Column(
+        "reads", later("Date of a read, if it stands apart"), "date readdate day"
+    ),
+    "count_field": Column(
+        "counts", later("Counted vehicles"), "count counts volume vehicles flow total"
     ),
 }
 
@@ -117,7 +126,6 @@ COLUMNS = {
 # The other columns are chosen by their values too.
 CERTAIN = {"link_id_field", "from_field", "to_field", "links_field", "flow_field", "cost_field"}
 CERTAIN |= {"od_origin_field", "od_dest_field", "demand_field", "zone_field", "node_id_field"}
-CERTAIN |= {"vehicle_field", "read_link_field", "read_time_field"}
 
 
 def squash(name: str) -> str:
@@ -143,7 +151,8 @@ def first_filled(table: Table, usual: str) -> str | None:
 
 def vocabulary(table: str) -> str:
     """Return all usual names in one kind of table."""
-    return " ".join(column.usual for column in COLUMNS.values() if column.table == table)
+    usual = " ".join(column.usual for column in COLUMNS.values() if column.table == table)
+    return f"{usual} {LINK}" if table == "counts" else usual
 
 
 def preselection(names: Iterable[str], option: str) -> str | None:

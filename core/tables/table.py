@@ -27,6 +27,8 @@ class Table:
     separator: str = ""  # of a text file: a hint at its decimal mark
     cuts_text: bool = False  # it is a shapefile
     private: bool = False  # it holds vehicle ids, so messages quote nothing from it
+    guessed: bool = False  # its encoding is a guess, so text outside ASCII is only bytes
+    more: list[Table] = field(default_factory=list)  # further files of the same input
     nodes: list[Table] = field(default_factory=list)  # what a network file says of its nodes
 
     def __post_init__(self) -> None:

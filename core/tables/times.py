@@ -1,145 +1,170 @@
-"""Times as seconds. Messages quote no value, since these tables hold vehicle ids."""
+"""Columns of times as seconds. Messages quote no value, since these tables hold vehicle ids."""
 
 from __future__ import annotations
 
 import re
-from contextlib import suppress
-from datetime import datetime, timedelta
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.errors import InputError
 from ..common.language import tr
+from .moments import COMPACT, DAY, SPREADSHEET_EPOCH_DAYS, OtherCalendar, ascii_digits, parse_time
 from .table import Table
 
-EPOCH = datetime(1970, 1, 1)
-SPREADSHEET_EPOCH_DAYS = 25569
-MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?")
-COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d)(\d\d)(\d\d)(\.\d+)?(Z|[+-][\d:]+)?")
-WRITTEN = re.compile(
-    r"(?:(?:[a-z]{3,9},? )??(\d{1,4}|[a-z]{3,9})[-./ ]+(\d\d?|[a-z]{3,9})[-./, ]+(\d{1,4})\.?)?"
-    r"[t, _]*(?:(?<!\d)(\d\d?)[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? ?([ap])?(?:\.?m\.?)?)?"
-    r" ?(z|utc|gmt)? ?(?:([+-])(\d\d):?(\d\d)?)?",
-    re.I,
-)
+DOTTED = re.compile(r"(\d\d?)\.(\d\d)(?:\.(\d\d))?")
+SERIALS = 36000, 60000  # a spreadsheet's day numbers from 1998 to 2064
+EPOCH_SECONDS = 3e8  # from 1979 on, a number of seconds is taken as a date
 
 
-class Moment(NamedTuple):
-    """Seconds on the clock, and how many the clock is ahead of UTC if the text says so."""
-
-    clock: float
-    offset: float | None
-
-
-def parse_time(text: str, day_first: bool) -> Moment:
-    """Read a date and time, or a time of day. Raise ValueError if it is neither."""
-    if text[4:5] == "-":
-        with suppress(ValueError):
-            moment = datetime.fromisoformat(text)
-            ahead = moment.utcoffset()
-            clock = (moment.replace(tzinfo=None) - EPOCH).total_seconds()
-            return Moment(clock, None if ahead is None else ahead.total_seconds())
-    if compact := COMPACT.fullmatch(text):
-        text = "{}-{}-{} {}:{}:{}{}{}".format(*compact.groups(""))
-    match = WRITTEN.fullmatch(" ".join(text.split()))
-    if not match or not (match[1] or match[4]):
-        raise ValueError
-    one, two, three, hour, minute, second, half, utc, sign, zone_hour, zone_minute = match.groups(
-        ""
-    )
-    hours, seconds = int(hour or 0), float(second.replace(",", ".") or 0)
-    if int(minute or 0) > 59 or seconds >= 61 or hours > (12 if half else 24 if one else 99):
-        raise ValueError
-    if half:
-        hours = hours % 12 + 12 * (half.lower() == "p")
-    clock = hours * 3600 + int(minute or 0) * 60 + seconds
-    if one:
-        clock += (_date(one, two, three, day_first) - EPOCH).total_seconds()
-    if sign:
-        return Moment(clock, int(sign + "1") * (int(zone_hour) * 3600 + int(zone_minute or 0) * 60))
-    return Moment(clock, 0.0 if utc else None)
-
-
-def _date(one: str, two: str, three: str, day_first: bool) -> datetime:
-    if one.isdigit() and len(one) == 4:
-        year, month, day = one, two, three
-    elif two.isalpha() or (day_first and one.isdigit()):
-        day, month, year = one, two, three
-    else:
-        month, day, year = one, two, three
-    number = MONTHS.index(month[:3].lower()) + 1 if month.isalpha() else int(month)
-    return datetime(int(year) + 2000 * (len(year) == 2), number, int(day))
-
-
-def iso(seconds: float) -> str:
-    return (EPOCH + timedelta(seconds=seconds)).isoformat()
+class AmbiguousDates(InputError):
+    """The whole column reads both day first and month first."""
 
 
 class Times(NamedTuple):
+    """`seconds` are in UTC where the texts name a zone, and otherwise as they stand."""
+
     seconds: Array
-    day_first: bool = True
-    offset: float = 0.0  # of the first row: bounds that name no zone are in this one
+    day_first: bool | None = None  # None unless the texts settle it
+    offset: float | None = None  # of the first row
+    dated: bool = True
 
 
-def read_times(table: Table, texts: list[str], form: str) -> Times:
-    """Read a column of times, given as `texts`."""
-    distinct = list(dict.fromkeys(texts))
-    if "" in distinct:
+def is_number(text: str) -> bool:
+    return bool(NUMBER.fullmatch(text)) and not COMPACT.fullmatch(text)
+
+
+def _refusal(table: Table, index: int, cause: str, choices: str) -> InputError:
+    return table.error(
+        index, tr("{} Choose {} with the option 'Time format' (--time-format).", cause, choices)
+    )
+
+
+def read_times(table: Table, texts: Sequence[str], form: str, beside_date: bool = False) -> Times:
+    """Read a time for each row. If the date stands `beside` them, they are times of day."""
+    texts = list(map(ascii_digits, texts))
+    if "" in texts:
         raise table.error(texts.index(""), tr("the time is empty."))
-    if all(NUMBER.fullmatch(text) and not COMPACT.fullmatch(text) for text in distinct):
-        values = np.array([text.replace(",", ".") for text in texts], float)
-        return Times(_from_numbers(table, values, form))
-    if NUMBER.fullmatch(distinct[0]) and not COMPACT.fullmatch(distinct[0]):
-        odd = next(
-            text for text in distinct if not NUMBER.fullmatch(text) or COMPACT.fullmatch(text)
-        )
-        raise table.error(texts.index(odd), tr("the time is not a number, unlike the first."))
+    if beside_date and all(map(DOTTED.fullmatch, texts)) and max(t.count(".") for t in texts) > 1:
+        texts = [text.replace(".", ":") for text in texts]
+    if not is_number(texts[0]):
+        return _written(table, texts, form)
+    for index, text in enumerate(texts):
+        if not is_number(text):
+            raise table.error(index, tr("the time is not a number, unlike the first."))
+    values = np.array([float(text.replace(",", ".")) for text in texts])
+    if not (np.abs(values) < 1e19).all():
+        raise table.error(int((np.abs(values) < 1e19).argmin()), tr("the time is out of range."))
+    return _numbered(table, texts, values, form, beside_date)
+
+
+def read_dates(table: Table, texts: Sequence[str], form: str) -> Times:
+    """Read the midnight at which each row's day begins."""
+    spelled = []
+    for text in map(ascii_digits, texts):
+        if is_number(text) and SERIALS[0] < (day := float(text.replace(",", "."))) < SERIALS[1]:
+            text = str(np.datetime64(int(day) - SPREADSHEET_EPOCH_DAYS, "D"))
+        elif re.fullmatch(r"\d{7,8}", text) and not re.match(r"(19|20)\d\d[01]", text):
+            text = "{}{}/{}{}/{}{}{}{}".format(*text.zfill(8))
+        spelled.append(text)
+    if "" in spelled:
+        raise table.error(spelled.index(""), tr("the date is empty."))
+    days = _written(table, spelled, form, local=True)
+    return days._replace(seconds=days.seconds // DAY * DAY, offset=None)
+
+
+def _written(table: Table, texts: Sequence[str], form: str, local: bool = False) -> Times:
     orders = {"day-first": [True], "month-first": [False]}.get(form, [True, False])
-    if all(text[:4].isdigit() for text in distinct):
+    if all(text[:4].isdigit() for text in texts):
         orders = orders[:1]
     readings, failed = {}, []
     for day_first in orders:
-        moments = {}
+        cells = np.zeros((len(texts), 2))
+        kinds: dict[tuple[bool, bool, str], int] = {}
         try:
-            for text in distinct:
-                moments[text] = parse_time(text, day_first)
-            readings[day_first] = moments
+            for index, text in enumerate(texts):
+                clock, offset, dated, _, zone = parse_time(text, day_first)
+                cells[index] = clock, offset or 0
+                kinds.setdefault((offset is not None, dated, zone), index)
+        except OtherCalendar:
+            cause = tr(
+                "the year is not one of the Gregorian calendar. Convert Persian, Hijri, Buddhist "
+                "and other dates first."
+            )
+            raise table.error(index, cause) from None
         except ValueError:
-            failed.append(texts.index(text))
+            failed.append(index)
+            continue
+        readings[day_first] = cells, kinds
     if not readings:
         raise table.error(max(failed), tr("the time is not a date and time."))
-    if len(readings) == 2 and readings[True] != readings[False]:
-        first = next(text for text in distinct if readings[True][text] != readings[False][text])
-        cause = tr(
-            "the day and the month are ambiguous. "
-            "Choose day-first or month-first with the option 'Time format' (--time-format)."
+    day_first, (cells, kinds) = next(iter(readings.items()))
+    if len(readings) == 2 and (differ := cells[:, 0] != readings[False][0][:, 0]).any():
+        error = _refusal(
+            table,
+            int(differ.argmax()),
+            tr("the day and the month are ambiguous."),
+            "day-first or month-first",
         )
-        raise table.error(texts.index(first), cause)
-    day_first, moments = next(iter(readings.items()))
-    offset = moments[texts[0]].offset
-    for text, moment in moments.items():
-        if (moment.offset is None) != (offset is None):
-            raise table.error(texts.index(text), tr("only some of the times name a time zone."))
-    seconds = {text: moment.clock - (moment.offset or 0) for text, moment in moments.items()}
-    return Times(np.array([seconds[text] for text in texts]), day_first, offset or 0.0)
+        raise AmbiguousDates(str(error))
+    (zoned, dated, _), *others = kinds
+    for other in others:
+        cause = tr("only some of the times name a time zone, or its offset is not known.")
+        raise table.error(
+            kinds[other], cause if other[1] == dated else tr("only some of the times have a date.")
+        )
+    seconds = cells[:, 0] - (0 if local else cells[:, 1])
+    return Times(
+        seconds, day_first if failed else None, float(cells[0, 1]) if zoned else None, dated
+    )
 
 
-def _from_numbers(table: Table, values: Array, form: str) -> Array:
-    if not np.isfinite(values).all():
-        raise table.error(int(np.isfinite(values).argmin()), tr("the time is out of range."))
-    if form == "spreadsheet":
-        return np.round((values - SPREADSHEET_EPOCH_DAYS) * 86400, 3)
-    if form == "seconds":
-        return values
-    recent_days = values.min() > 36000 and values.max() < 60000 and np.ptp(values) < 400
-    if recent_days and (np.abs(values - np.round(values, 3)) > 1e-9).any():
-        cause = tr(
-            "the times may be seconds or a spreadsheet's day numbers. "
-            "Choose seconds or spreadsheet with the option 'Time format' (--time-format)."
-        )
-        raise table.error(0, cause)
-    while np.median(values) > 1e11:  # milliseconds or finer: as seconds, these are after 5000 AD
+def _digits_as_clock(values: Array, seconds: bool) -> Array | None:
+    """Read hhmmss or hhmm, if all values can be that."""
+    hours, rest = np.divmod(values * (1 if seconds else 100), 10_000)
+    minutes, rest = np.divmod(rest, 100)
+    fits = ((values >= 0) & (hours <= 24) & (minutes < 60) & (rest < 60)).all()
+    return hours * 3600 + minutes * 60 + rest if fits else None
+
+
+def _numbered(
+    table: Table, texts: Sequence[str], values: Array, form: str, beside_date: bool
+) -> Times:
+    whole, top = bool((values % 1 == 0).all()), float(values.max())
+    serial = SERIALS[0] < values.min() and top < SERIALS[1] and np.ptp(values) < 400 and not whole
+    if form == "auto" and serial and not beside_date:
+        if (np.abs(values - values.round(3)) < 1e-9).all():
+            raise _refusal(
+                table,
+                0,
+                tr("the times may be seconds or a spreadsheet's day numbers."),
+                "seconds or spreadsheet",
+            )
+        form = "spreadsheet"
+    if form == "spreadsheet" or (beside_date and top < 1 and form != "seconds"):
+        seconds = np.round((values - SPREADSHEET_EPOCH_DAYS * (top > SERIALS[0])) * DAY, 1)
+        return Times(seconds, dated=top > SERIALS[0])
+
+    widths = {len(text.partition(".")[0]) for text in texts}
+    clock = _digits_as_clock(values, max(widths) > 4)
+    if form == "digits" and clock is None:
+        raise table.error(None, tr("not all of its times are of the form hhmmss or hhmm."))
+    if clock is not None and form != "seconds":
+        padded = any(re.match(r"0\d{3}", text) for text in texts)
+        # A count of seconds would not keep all of many pairs of digits under 60.
+        varied = len(np.unique(values[values >= 1000] % 100)) >= 12
+        if form == "digits" or padded or varied or (top > DAY and beside_date):
+            return Times(clock, dated=False)
+        if beside_date:
+            raise _refusal(
+                table,
+                0,
+                tr("the times may be seconds or digits such as hhmmss."),
+                "seconds or digits",
+            )
+    while form != "seconds" and np.median(values) > 1e11:  # as seconds, these are after 5000 AD
         values = values / 1000
-    return values
+    return Times(values, dated=bool(np.median(values) > EPOCH_SECONDS))

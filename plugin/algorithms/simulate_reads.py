@@ -8,7 +8,7 @@ from ..parameters import Table
 
 class SimulateReads(JobAlgorithm):
     ID, JOB, GROUP = "simulatereads", "simulate", "estimate"
-    SHOWN = ("links", "paths", "sensors", "detection_rate", "scale", "seed")
+    SHOWN = ("links", "paths", "sensors", "detection_rate", "scale", "hours", "seed")
     TABLES = {
         "READS": Table("simulated_reads", True),
         **{name: table._replace(main=False) for name, table in FLOW_TABLES.items()},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ from ...model.problem import Problem
 from ...study.study import Study
 from ..estimate import OBSERVED, PRIOR, SPLIT, Estimate, Misfit, Totals, prior_shares
 from ..matching import embeddings
-from ..trips import Trips
+from ..survey.detection import detection_of
+from ..survey.expected import Expected
+from ..survey.periods import Periods
+from ..survey.trips import Trips
 from .likelihood import Fit, relative_likelihood
 
 
@@ -80,14 +84,45 @@ class FlowEstimate:
         return Totals(estimate.round(6), error.round(6), basis)
 
 
-def estimate_listed(study: Study, rate: Array, trips: Trips, progress: Progress) -> Estimate:
-    paths = study.paths
-    flows = FlowEstimate(study.problem, rate, trips, study.request.options.ignore_order, progress)
+def _by_period(
+    study: Study, rate: Array, trips: Trips, periods: Periods, progress: Progress
+) -> dict[int, Array]:
+    """Estimate each period on its own. Unseen paths get its share of their prior."""
+    problem, period, found = study.problem, periods.of(trips.begins), {}
+    pairs = membership(problem.od, len(study.paths.pairs)).T.tocsr()
+    for at in np.unique(period).tolist():
+        own = np.flatnonzero(period == at)
+        part = replace(
+            problem, flow=None if problem.flow is None else problem.flow * len(own) / len(period)
+        )
+        flows = FlowEstimate(
+            part, rate, trips.take(own), study.request.options.ignore_order, Stage(progress, 1, 1)
+        )
+        found[at] = np.nan_to_num(flows.totals(pairs).estimate)
+    return found
+
+
+def estimate_listed(
+    study: Study,
+    expected: Expected,
+    stated: Array,
+    trips: Trips,
+    periods: Periods,
+    progress: Progress,
+) -> Estimate:
+    """`stated` holds each sensor's detection rate. Where it is NaN, this method takes 1."""
+    paths, rate, taken = study.paths, np.zeros(len(study.site_of)), np.nan_to_num(stated, nan=1.0)
+    rate[expected.sites] = taken
+    problem = study.problem
+    if problem.flow is not None:  # the prior of unseen paths is scaled up with the rest later
+        problem = replace(problem, flow=problem.flow * (study.request.options.tagged_share or 1))
+    flows = FlowEstimate(problem, rate, trips, study.request.options.ignore_order, progress)
     if unmatched := sum(misfit.trips for misfit in flows.misfits):
         text = tr(
             "{:,} of {:,} trips fit no path and count towards no flow; the table unmatched lists "
-            "the commonest. The path set may lack their routes, or the detection rate may be "
-            "lower than given.",
+            "the commonest. The path set may lack their routes, the detection rate may be "
+            "lower than given, or one trip may be two, which a shorter 'Trip gap' (--trip-gap) "
+            "would part.",
             unmatched,
             len(trips.sites),
         )
@@ -98,5 +133,8 @@ def estimate_listed(study: Study, rate: Array, trips: Trips, progress: Progress)
         flows.totals(items.T.tocsr())
         for items in (sparse.identity(len(paths)), membership(paths.od, len(paths.pairs)), arcs)
     )
-    usual = float(rate[rate > 0].mean()) if rate.any() else 1.0
-    return Estimate(by_path, paths.pairs, by_pair, by_arc, flows.misfits, len(trips.sites), usual)
+    detection = detection_of(trips, expected.numbered(trips.sites), expected, taken, False)
+    by_period = _by_period(study, rate, trips, periods, progress) if periods.length else {}
+    return Estimate(
+        by_path, paths.pairs, by_pair, by_arc, flows.misfits, trips, detection, by_period
+    )

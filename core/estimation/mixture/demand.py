@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
-from ..walks.chain import ratio
+from ...common.arrays import Array, ratio
 from .town import Town
 
 PAIR_SHAPE, SHAPES = 5.0, (2.0, 100.0)  # a shape is one over a factor's variance
@@ -31,6 +30,11 @@ class Tally(NamedTuple):
 
 def _factor(shape: float, got: Array, expected: Array) -> Array:
     return (shape + got) / (shape + expected)
+
+
+def trust(trips: Array, sure: Array) -> Array:
+    """Return what each of some trips counts for, if the reads settle `sure` of them."""
+    return (sure + 1e-9) / (sure + 1e-9 + (MODEL_ERROR * (trips - sure)) ** 2)
 
 
 class _Blend:
@@ -69,6 +73,7 @@ class Demand:
             self._mean = _Blend(matrices, trips * np.array([0.85, 0.1, 0.04, 0.01]))
             self.unlisted = FIRST_UNLISTED
         self._own, self._trust = np.ones((2, len(prior)))
+        self._lacking = np.zeros(len(prior))  # trips that were expected to be seen, and were not
         self._routes = Tally(np.ones(len(self._pair)), np.ones(len(prior)))
         self.shape = PAIR_SHAPE
 
@@ -93,6 +98,7 @@ class Demand:
         visible += shares.walks * routes.walks * seen.walks
         self._mean.update(trust * trips, trust * visible * self._own)
         self._own = _factor(self.shape, trust * trips, trust * self._mean.sum * visible)
+        self._lacking = np.clip(self._mean.sum * visible - trips, 0, 1) * visible**4
 
         total = self._mean.sum * self._own
         exposure = Tally(total[self._pair] * seen.paths, total * seen.walks)
@@ -120,15 +126,16 @@ class Demand:
         model that is somewhat wrong.
         """
         open_ = np.where(trips - sure > 1e-9 * (1 + trips), trips - sure, 0.0)
-        heeded = ratio(sure**2, sure + (MODEL_ERROR * open_) ** 2)
+        heeded = sure * trust(trips, sure)
         return open_ + open_**2 * (1 / (shape + heeded) + SHARED_ERROR**2)
 
     def weigh(self, trips: Array, sure: Array) -> None:
         """Heed each pair's trips as far as the reads settle them, and learn the prior's error.
 
-        Otherwise every fault in the routes' chances would be taken for a change in demand.
+        Otherwise every fault in the routes' chances would be taken for a change in demand. The
+        reads also settle that an expected trip was not made.
         """
-        self._trust = ratio(sure + 1e-9, sure + 1e-9 + (MODEL_ERROR * (trips - sure)) ** 2)
+        self._trust = trust(trips + self._lacking, sure + self._lacking)
         mean = self._mean.sum
         weight = ratio(sure, trips) ** 8 * (mean / (mean + self.shape)) ** 2
         spread = ratio((trips - mean) ** 2 - mean, mean**2)

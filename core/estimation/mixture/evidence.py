@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, Ragged, high_part, joined, low_part, pack_keys, spans
+from ...common.arrays import NOTHING, Array, Ragged, high_part, joined, low_part, pack_keys, spans
 from ...common.progress import Progress, Stage
 from ..matching import embeddings
-from ..trips import Trips
-from ..walks.chain import NOTHING, Chain
+from ..survey.expected import Expected
+from ..survey.trips import Trips
+from ..walks.chain import Chain
 
 UNLIKELY = 3e-4  # a path is not matched with more missed reads than have this chance
 
@@ -43,23 +44,35 @@ def _allowances(longest: int, rate: float) -> Array:
     return np.array(most)
 
 
+class Sequences(NamedTuple):
+    rows: Array  # among all sequences of the survey
+    reads: Ragged
+    count: Array  # of trips
+    lone: Array  # of those, the ones whose plate has no other read
+    false: Array  # the misread plates to expect
+    steps: Any  # sequence x pair of sensors
+    ends: tuple[Array, Array]  # the distinct pairs of a first and a last sensor
+    ends_of: Array
+
+
 class Evidence:
     """Sensors are numbered from 0. Sequences with tied times come last, and match in any order."""
 
-    def __init__(self, trips: Trips, sensor_of: Array, ignore_order: bool, chain: Chain) -> None:
-        reads = Ragged(trips.sites.bounds, sensor_of[trips.sites.values])
+    def __init__(self, trips: Trips, expected: Expected, ignore_order: bool, chain: Chain) -> None:
         tied = trips.tied | ignore_order
-        tied[reads.bounds[:-1]] = False
-        unordered = reads.sums(tied) > 0
-        reads = in_likely_order(reads, tied, chain)
+        tied[trips.sites.bounds[:-1]] = False
+        reads = in_likely_order(expected.numbered(trips.sites), tied, chain)
 
         # No vehicle drives between reads that no road joins: those are two trips.
-        inner = np.flatnonzero(np.diff(reads.owners) == 0)
-        pairs, which = distinct_pairs(reads.values[inner], reads.values[inner + 1])
-        cuts = inner[(chain.gaps(pairs) <= NOTHING)[which]] + 1
-        self.cuts, bounds = len(cuts), np.union1d(reads.bounds, cuts)
-        self.first_read = bounds[:-1]  # per trip, as a place in `trips`
-        unordered, reads = unordered[reads.owners[bounds[:-1]]], Ragged(bounds, reads.values)
+        steps = trips.steps
+        pairs, which = distinct_pairs(reads.values[steps], reads.values[steps + 1])
+        cuts = steps[(chain.gaps(pairs) <= NOTHING)[which]] + 1
+        self.cuts = len(cuts)
+        self.trips = trips._replace(sites=Ragged(reads.bounds, expected.sites[reads.values])).cut(
+            cuts
+        )
+        self.reads = reads = Ragged(self.trips.sites.bounds, reads.values)
+        unordered = reads.sums(tied) > 0
 
         self.sequence_of = np.zeros(len(reads), np.int64)  # per trip
         parts: list[Ragged] = []
@@ -68,19 +81,23 @@ class Evidence:
             self.sequence_of[own] = which + sum(map(len, parts))
             parts.append(distinct)
         self.ordered, self.unordered = parts
-        self.sequences = sequences = joined(parts)
-        self.count = np.bincount(self.sequence_of, minlength=len(sequences)).astype(float)
-        self.lone = np.bincount(self.sequence_of, trips.lone[self.first_read], len(sequences)) * 1.0
-
+        self._sequences = sequences = joined(parts)
         inner = np.flatnonzero(np.diff(sequences.owners) == 0)
         self.pairs, which = distinct_pairs(sequences.values[inner], sequences.values[inner + 1])
-        steps = Ragged(sequences.bounds - np.arange(len(sequences) + 1), which)
-        self.steps = steps.matrix(len(self.pairs[0]), float, repeats=True)  # sequence x pair
-        first, last = (
-            sequences.values[at] for at in (sequences.bounds[:-1], sequences.bounds[1:] - 1)
+        each = Ragged(sequences.bounds - np.arange(len(sequences) + 1), which)
+        self._steps = each.matrix(len(self.pairs[0]), float, repeats=True)
+
+    def counted(self, trips: Array, misread: float) -> Sequences:
+        """Return the sequences of some trips."""
+        rows, which, count = np.unique(self.sequence_of[trips], False, True, True)
+        own = self._sequences.take(rows)
+        first, last = own.values[own.bounds[:-1]], own.values[own.bounds[1:] - 1]
+        lone = np.bincount(which, self.trips.lone[self.reads.bounds[trips]], len(rows))
+        reads = np.bincount(own.values, count.repeat(own.lengths))
+        false = misread * reads[first] * (own.lengths == 1)
+        return Sequences(
+            rows, own, 1.0 * count, lone, false, self._steps[rows], *distinct_pairs(first, last)
         )
-        self.first, (self.ends, self.ends_of) = first, distinct_pairs(first, last)
-        self.reads = np.bincount(reads.values, minlength=chain.sensors)
 
     def all_among(self, signatures: Ragged) -> bool:
         """Tell whether every sequence is a whole signature, with no read missed."""
@@ -92,7 +109,7 @@ class Evidence:
 
     def matches(self, signatures: Ragged, rate: Array, progress: Progress) -> Any:
         """Count the ways to get each sequence from each signature, at about these rates."""
-        usual = float(np.median(rate))
+        usual = float(np.median(rate[np.unique(self._sequences.values)]))
         price = (rate >= usual * 0.8).astype(np.int64)  # a weak sensor may miss any read
         watched = signatures.sums(price[signatures.values])
         allowance = _allowances(int(watched.max(initial=0)), usual)[watched]

@@ -11,9 +11,12 @@ from ...common.language import tr
 from ...common.progress import Progress, Stage
 from ...study.study import Study
 from ..estimate import Estimate, Found, Misfit, Totals
-from ..trips import Trips
+from ..survey.expected import Expected
+from ..survey.periods import Periods
+from ..survey.trips import Trips
 from ..walks.likeliest import likeliest_walks
 from .fit import Fit
+from .periods import flows_by_period
 from .totals import arc_totals, pair_totals, path_totals
 from .town import Town
 
@@ -23,7 +26,7 @@ NEGLIGIBLE = 2e-4  # of all trips: the smallest unlisted OD pairs that add up to
 
 def _found(fit: Fit, progress: Progress) -> list[Found]:
     """Sequences that differ by a missed read often have one route; its flow is their sum."""
-    town, shares, sequences = fit.town, fit.shares, fit.evidence.sequences
+    town, shares, sequences = fit.town, fit.shares, fit.sequences.reads
     common = np.argsort(-shares.walks, kind="stable")[:MOST_FOUND]
     common = common[shares.walks[common] >= 0.5]
     trips = []
@@ -54,20 +57,26 @@ def _unlisted_cells(fit: Fit) -> Array:
 
 
 def estimate_all(
-    study: Study, town: Town, sites: Array, stated: Array, trips: Trips, progress: Progress
+    study: Study,
+    town: Town,
+    expected: Expected,
+    stated: Array,
+    trips: Trips,
+    periods: Periods,
+    progress: Progress,
 ) -> Estimate:
-    """`stated` holds the detection rate at each of `sites`, or NaN to learn it."""
+    """`stated` holds each sensor's detection rate, or NaN to learn it."""
     ignore_order = study.request.options.ignore_order
-    fit = Fit(town, study.site_of, sites, stated, trips, ignore_order, Stage(progress, 0, 0.85))
-    evidence, zones = fit.evidence, town.zones
+    fit = Fit(town, expected, stated, trips, ignore_order, Stage(progress, 0, 0.75))
+    sequences, zones = fit.sequences, town.zones
     paths, others = path_totals(fit), _unlisted_cells(fit)
     cells = np.append(town.pair[np.unique(study.paths.od, return_index=True)[1]], others)
     ends = list(zip(*(part.tolist() for part in np.divmod(others, len(zones.names)))))
     lost = np.flatnonzero(fit.unmatched)
-    counts = (evidence.count - fit.shares.false)[lost].round().astype(int).tolist()
+    counts = (sequences.count - fit.shares.false)[lost].round().astype(int).tolist()
     misfits = [
-        Misfit(tuple(sites[list(reads)].tolist()), count)
-        for reads, count in zip(evidence.sequences.take(lost).tuples(), counts)
+        Misfit(tuple(expected.sites[list(reads)].tolist()), count)
+        for reads, count in zip(sequences.reads.take(lost).tuples(), counts)
         if count
     ]
     total = float(fit.by_pair.sum())
@@ -86,14 +95,18 @@ def estimate_all(
         by_pair=Totals(*(column[cells] for column in pair_totals(fit))),
         arcs=arc_totals(fit, study.network.n_arcs),
         misfits=sorted(misfits, key=lambda misfit: -misfit.trips),
-        trips=round(float(fit.shares.count.sum())),
-        detection_rate=float(fit.detection.rate.mean()),
+        trips=fit.evidence.trips,
+        detection=fit.detection,
+        by_period={
+            at: own[cells] for at, own in flows_by_period(fit, periods, Stage(progress, 0.8, 1))
+        }
+        if periods.length
+        else {},
         places={
             name: study.network.nodes.xy[nodes].mean(axis=0)
             for name, nodes in zip(zones.names, zones.starts)
         },
         found=_found(fit, progress),
         unlisted_share=unlisted,
-        learned_rate=fit.detection.learned,
         misreads=float(fit.shares.false.sum()),
     )

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, Ragged, membership, rows_of, run_bounds
-from ..walks.chain import NOTHING, Factors, Weights, ratio
+from ...common.arrays import NOTHING, Array, Ragged, membership, ratio, rows_of, run_bounds
+from ..walks.chain import Factors, Weights
 from .demand import Tally
-from .evidence import Evidence
+from .evidence import Sequences
 
 CHUNK_CELLS = 2_000_000
 
@@ -25,22 +25,23 @@ class Likelihood:
 
     def __init__(
         self,
-        evidence: Evidence,
+        sequences: Sequences,
         signatures: Ragged,
         group: Array,
         ways: Any,
         rate: Array,
         factors: Factors | None,
     ) -> None:
-        self.evidence, self.group, self.factors = evidence, group, factors
+        self.sequences, self.group, self.factors = sequences, group, factors
         missed = log_sums(signatures, 1 - rate)
+        ways = ways[sequences.rows]
         rows = rows_of(ways)
         listed = np.log(ways.data) + missed[ways.indices]
-        listed += log_sums(evidence.sequences, rate / (1 - rate)).repeat(rows.lengths)
+        listed += log_sums(sequences.reads, rate / (1 - rate)).repeat(rows.lengths)
         top, walks_seen = np.full(len(rows), -np.inf), np.zeros(1)
         top[rows.lengths > 0] = np.maximum.reduceat(listed, rows.bounds[:-1][rows.lengths > 0])
         if factors:
-            walking = evidence.steps @ np.log(np.maximum(factors.gap, NOTHING))
+            walking = sequences.steps @ np.log(np.maximum(factors.gap, NOTHING))
             top = np.maximum(top, walking)
             self.walking = np.exp(walking - top)
             walks_seen = np.maximum(ratio(factors.whole - factors.blind, factors.whole), 0).ravel()
@@ -53,9 +54,8 @@ class Likelihood:
 class Shares:
     """Invariant: a route's trips of sequence k are its flow x its likelihood x `weight[k]`."""
 
-    def __init__(self, like: Likelihood, flows: Tally, misreads: Array) -> None:
-        """`misreads` is the expected number of misread plates of each sequence."""
-        self.like, self.flows, evidence = like, flows, like.evidence
+    def __init__(self, like: Likelihood, flows: Tally) -> None:
+        self.like, self.flows, sequences = like, flows, like.sequences
         self.group_flow = np.bincount(like.group, flows.paths, like.listed.shape[1])
         on_paths = like.listed @ self.group_flow
         as_walks = np.zeros(len(on_paths))
@@ -63,19 +63,19 @@ class Shares:
             # The chain forgets where a walk began, so each OD pair's walks are scaled to its flow.
             self.tilt = ratio(flows.walks.reshape(factors.whole.shape), factors.whole)
             self._onward = factors.head.T @ self.tilt
-            (first, last), between = evidence.ends, np.zeros(len(evidence.ends[0]))
+            (first, last), between = sequences.ends, np.zeros(len(sequences.ends[0]))
             step = max(CHUNK_CELLS // len(self.tilt), 1)
             for own in (slice(at, at + step) for at in range(0, len(first), step)):
                 between[own] = np.einsum(
                     "ij,ij->i", self._onward[first[own]], factors.tail[last[own]]
                 )
-            as_walks = like.walking * between[evidence.ends_of]
+            as_walks = like.walking * between[sequences.ends_of]
         total = on_paths + as_walks
-        self.genuine = total * like.scale  # the expected trips of each sequence
+        genuine, misreads = total * like.scale, sequences.false
         self.false = np.minimum(
-            evidence.count * ratio(misreads, misreads + self.genuine), evidence.lone
+            sequences.count * ratio(misreads, misreads + genuine), sequences.lone
         )
-        self.count = evidence.count - self.false
+        self.count = sequences.count - self.false
         self.each = ratio(1.0, total)
         self.weight = self.count * self.each
         self.walks = self.weight * as_walks  # per sequence
@@ -89,9 +89,9 @@ class Shares:
 
     def by_ends(self, values: Array) -> Any:
         """Add up a value for each sequence by its first and its last sensor."""
-        evidence, sensors = self.like.evidence, self._onward.shape[0]
-        sums = np.bincount(evidence.ends_of, values, len(evidence.ends[0]))
-        return sparse.csr_matrix((sums, evidence.ends), (sensors, sensors))
+        sequences, sensors = self.like.sequences, self._onward.shape[0]
+        sums = np.bincount(sequences.ends_of, values, len(sequences.ends[0]))
+        return sparse.csr_matrix((sums, sequences.ends), (sensors, sensors))
 
     def got(self) -> Tally:
         """Return the trips with at least one read."""
@@ -107,12 +107,12 @@ class Shares:
 
     def once_read(self, factors: Factors) -> float:
         """Return the walks that have one read, as a share of those that the chain expects."""
-        found = self.walks[self.like.evidence.sequences.lengths == 1].sum()
+        found = self.walks[self.like.sequences.reads.lengths == 1].sum()
         return float((found + 1) / ((self._onward * factors.tail).sum() + 1))
 
     def walk_weights(self, factors: Factors, unread: float) -> Weights:
         ends = self.by_ends(self.weight * self.like.walking)
-        gaps = self.like.evidence.steps.T @ self.walks
+        gaps = self.like.sequences.steps.T @ self.walks
         return Weights(
             self.tilt @ (ends @ factors.tail).T, gaps, ends.T @ self._onward, self.tilt * unread
         )
@@ -146,14 +146,14 @@ class Shares:
         """The same for the cells of the OD matrix, with their walks."""
         if not (factors := self.like.factors):
             return self.sure(pairs)
-        evidence, walking = self.like.evidence, np.minimum(self.each * self.like.walking, 1e100)
+        sequences, walking = self.like.sequences, np.minimum(self.each * self.like.walking, 1e100)
         ends = self.by_ends(self.count * walking**2)
         total = (
             np.minimum(self.tilt, 1e100) ** 2 * (factors.head**2 @ (ends @ factors.tail**2))
         ).ravel()
         for sequence, cell, chance in self._chances(pairs):
             origin, dest = np.divmod(cell, len(self.tilt))
-            first, last = (sensor[evidence.ends_of[sequence]] for sensor in evidence.ends)
+            first, last = (sensor[sequences.ends_of[sequence]] for sensor in sequences.ends)
             walk = factors.head[origin, first] * self.tilt[origin, dest] * factors.tail[last, dest]
             terms = chance * (chance + 2 * walk * walking[sequence])
             total += np.bincount(cell, self.count[sequence] * terms, len(total))

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, membership
+from ...common.arrays import NOTHING, Array, membership, ratio
 from ..estimate import OBSERVED, PRIOR, SPLIT, Totals
-from ..walks.chain import NOTHING, Weights, ratio
+from ..walks.chain import Weights
 from .demand import PATH_SHAPE, Demand
 from .fit import Fit
 
@@ -92,6 +92,6 @@ def arc_totals(fit: Fit, n_arcs: int) -> Totals:
         hidden[roads.arcs] += roads.volumes(fit.chain.expected((none, none), blind)[0])
         for total, part in ((trips, walks), (sure, walks - fit.doubt), (firm, walks - fit.doubt)):
             total[roads.arcs] += np.maximum(part, 0)
-    watched[roads.arcs[fit.sensor >= 0]] = True
+    watched[roads.arcs[(fit.sensor >= 0) & fit.live[fit.sensor]]] = True
     shape = LINK_SHAPE_IF_GENERATED if fit.town.generated else LINK_SHAPE
     return _totals(fit, trips, Demand.variance(trips, sure, shape), firm, hidden, watched)

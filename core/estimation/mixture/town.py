@@ -41,6 +41,13 @@ class Town:
         return self.listed.origin * self.roads.zones + self.listed.dest
 
 
+def prior_of(study: Study) -> Array:
+    """Return each listed path's share of the trips. Without flows, all are alike."""
+    flow: Array = study.paths.flow if study.problem.has_flow else np.ones(len(study.paths))
+    flow = np.where(flow > 0, flow, NO_FLOW * flow.mean())
+    return flow / flow.sum()
+
+
 def town_of(study: Study, progress: Progress) -> Town | None:
     """Return None, with a warning, if routes other than the listed ones cannot be worked out."""
     request, network, paths = study.request, study.network, study.paths
@@ -65,9 +72,7 @@ def town_of(study: Study, progress: Progress) -> Town | None:
     at_zones = np.append(zones.starts.values, zones.stops.values)
     blocked = blocked_nodes(network, at_zones, request.options.through_zones)
     roads = Roads(network, zones, blocked, paths.arcs)
-    prior: Array = paths.flow if study.problem.has_flow else np.ones(len(paths))
-    prior = np.where(prior > 0, prior, NO_FLOW * prior.mean())
-    prior = prior / prior.sum()
+    prior = prior_of(study)
 
     rng = np.random.default_rng(0)
     cost = routing_costs(network, request.options.by_length, quietly)

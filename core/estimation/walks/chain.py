@@ -14,18 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array
+from ...common.arrays import NOTHING, Array, ratio
 from ...common.progress import Progress
 from .roads import Counts, Roads
 
 BLOCK_CELLS = 500_000
-NOTHING = 1e-250  # chances below this count as none
-
-
-def ratio(top: Array, bottom: Array) -> Array:
-    """Divide, with 0 where the divisor is as good as 0."""
-    some = bottom > NOTHING
-    return np.where(some, top, 0.0) / np.where(some, bottom, 1.0)
 
 
 class Factors(NamedTuple):

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array
+from ...common.arrays import NOTHING, Array
 from ...common.progress import Progress
-from .chain import NOTHING, Chain
+from .chain import Chain
 
 Leg = tuple[float, list[int]]  # its cost, and its vertices after the first
 

@@ -5,10 +5,11 @@ import pytest
 
 from pathsight.core.common.errors import InputError
 from pathsight.core.tables.ids import Ids, id_texts
+from pathsight.core.tables.moments import EPOCH
 from pathsight.core.tables.numbers import flags, numbers
 from pathsight.core.tables.sequences import Splitter
 from pathsight.core.tables.table import Table
-from pathsight.core.tables.times import EPOCH, read_times
+from pathsight.core.tables.times import read_times
 
 
 def one(*cells, separator=","):
@@ -110,7 +111,7 @@ def test_zones_epochs_and_times_of_day():
             ["2026-03-04 08:00", "2026-03-04 08:00Z"],
             "row 2: only some of the times name a time zone",
         ),
-        (["46085.333333"], "spreadsheet"),
+        (["46085.25"], "spreadsheet"),
     ],
 )
 def test_doubtful_times_get_a_message(texts, cause):

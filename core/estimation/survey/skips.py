@@ -6,11 +6,21 @@ have a, b, c and hardly ever a, c, then the trips with a, c missed b, and the ot
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys
 
 RARE = 0.03  # of a triple's traffic: more than this may not pass its ends by any other way
+
+
+class Witnesses(NamedTuple):
+    """Passes that are certain."""
+
+    sensor: Array
+    read: Array
+    beside: Array  # that read, or the one next to it, as a place among all reads
 
 
 def _padded(sequences: Ragged, edge: int) -> tuple[Array, Array]:
@@ -44,12 +54,12 @@ class SkipFinder:
         self._middle = np.full(len(self._ends), -1)
         self._middle[end[sure]] = low_part(triples[sure])
 
-    def witnesses(self, trips: Ragged) -> tuple[Array, Array, Array]:
-        """Return for each certain pass its trip, its sensor and whether it was read."""
+    def witnesses(self, trips: Ragged) -> Witnesses:
         values, owners = _padded(trips, self._edge)
         at, found = _place(self._ends, pack_keys(values[:-2], values[2:]))
         read = np.flatnonzero(found & (self._middle[at] == values[1:-1])) + 1
         at, found = _place(self._ends, pack_keys(values[:-1], values[1:]))
         missed = np.flatnonzero(found & (self._middle[at] >= 0))
-        sensor = np.append(values[read], self._middle[at[missed]])
-        return owners[np.append(read, missed)], sensor, np.arange(len(sensor)) < len(read)
+        sensor, places = np.append(values[read], self._middle[at[missed]]), np.append(read, missed)
+        beside = places - owners[places] - (values[places] != self._edge)
+        return Witnesses(sensor, np.arange(len(sensor)) < len(read), beside)

@@ -1,0 +1,203 @@
+"""From the vehicles that carry a tag to all vehicles, and correct the flows by traffic counts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..common.arrays import Array, Ragged, membership, ratio
+from ..common.language import tr
+from ..common.progress import Progress, some
+from ..network.layouts import read_layout
+from ..study.study import Study
+from ..tables.numbers import numbers
+from .estimate import OBSERVED, SPLIT, Estimate, Totals
+from .mixture.town import Town
+
+COUNT_ERROR = 0.02  # of a loop or tube
+PRIOR_ERROR = 0.5  # of a flow that has no standard error
+OUTLIER = 5  # standard errors
+ALL_TAGGED = 0.95, 1.1  # a share within these is 1
+OBSERVED_ERROR = 0.25  # a sample that leaves more than this is not an observation
+
+
+class Counts(NamedTuple):
+    """A count with no direction is of both."""
+
+    arcs: Ragged
+    count: Array
+
+    def of(self, values: Array) -> Array:
+        return np.bincount(
+            self.arcs.owners, np.nan_to_num(values)[self.arcs.values], len(self.count)
+        )
+
+
+def read_counts(study: Study) -> Counts:
+    request = study.request
+    table, reading = request.tables["counts"], request.reading
+    table.require_rows()
+    layout = read_layout(table, study.network, request.options, reading)
+    values = numbers(
+        layout.table, reading.require(layout.table, "count_field"), reading.decimal, np.nan
+    )
+    totals: dict[tuple[int, ...], float] = {}
+    used = [
+        (tuple(arcs), value)
+        for arcs, value in zip(layout.arcs, values.tolist())
+        if arcs and value == value
+    ]
+    for arcs, value in used:
+        totals[arcs] = totals.get(arcs, 0.0) + value
+    if not any(totals.values()):
+        raise table.error(None, tr("no link has a count above 0."))
+    if empty := [layout.table.rows[at] for at in np.flatnonzero(np.isnan(values)).tolist()]:
+        reading.progress.warn(
+            tr("{}: these rows have no count, and are left out: {}.", table.source, some(empty))
+        )
+    if len(totals) < len(used):
+        text = tr(
+            "{}: rows of one link and direction are added up, as lanes or hours are.", table.source
+        )
+        reading.progress.warn(text)
+    return Counts(Ragged.of(list(totals)), np.array(list(totals.values())))
+
+
+def _variance(totals: Totals) -> Array:
+    return (
+        np.nan_to_num(np.where(np.isnan(totals.error), PRIOR_ERROR * totals.estimate, totals.error))
+        ** 2
+    )
+
+
+def tagged_share(
+    flows: Estimate, counts: Counts, given: float | None, progress: Progress
+) -> tuple[float, float]:
+    """Return the share of the vehicles that the sensors can see, and its relative error."""
+    seen, variance = counts.of(flows.arcs.estimate), counts.of(_variance(flows.arcs))
+    each = ratio(seen, counts.count)
+    rough = np.median(each[counts.count >= np.median(counts.count[counts.count > 0])])
+    due = rough * counts.count
+    noise = variance + due * max(1 - rough, 0) + (2 * COUNT_ERROR * due) ** 2 + 1
+    weight = counts.count / noise * (np.abs(seen - due) <= OUTLIER * np.sqrt(noise))
+    share = float(ratio(weight @ seen, weight @ counts.count)) or float(rough)
+    error = float(ratio(np.sqrt(weight**2 @ noise), weight @ seen))
+    if given is not None:
+        if abs(share / given - 1) > 0.1 + 3 * error:
+            text = tr(
+                "The counts contradict the tagged share of {:.1%} that was given: they show "
+                "{:.1%}. Check that they are of the reads' period.",
+                given,
+                share,
+            )
+            progress.warn(text)
+        return given, 0.0
+    if not 0 < share <= ALL_TAGGED[1]:
+        text = tr(
+            "The reads give {:.0%} of the counted traffic. Check that the counts are of the "
+            "reads' period, and on links that the paths use.",
+            share,
+        )
+        progress.warn(text)
+    if not 0 < share < ALL_TAGGED[0]:
+        return 1.0, 0.0
+    text = tr(
+        "By the counts, the sensors can see {:.1%} of the vehicles, so all flows are scaled up. "
+        "That holds only if the counts are of the reads' period.",
+        share,
+    )
+    progress.warn(text)
+    return share, error
+
+
+def expanded(flows: Estimate, share: float, error: float) -> Estimate:
+    """Scale the flows of the tagged vehicles to all. Which vehicles have a tag is chance."""
+
+    def scaled(totals: Totals) -> Totals:
+        tagged = totals.estimate
+        variance = totals.error**2 + np.maximum(tagged, share) * (1 - share) + (error * tagged) ** 2
+        vague = (totals.basis == OBSERVED) & (np.sqrt(variance) > OBSERVED_ERROR * tagged)
+        return Totals(
+            tagged / share, np.sqrt(variance) / share, np.where(vague, SPLIT, totals.basis)
+        )
+
+    if share == 1:
+        return flows
+    found = [route._replace(flow=round(route.flow / share, 3)) for route in flows.found]
+    return replace(
+        flows,
+        paths=scaled(flows.paths),
+        by_pair=scaled(flows.by_pair),
+        arcs=scaled(flows.arcs),
+        found=found,
+    )
+
+
+def _link_use(study: Study, town: Town | None, flows: Estimate) -> Any:
+    """Return each OD pair's trips on each arc. Unlisted ones go like the pair's expected routes."""
+    paths, size, n_arcs = study.paths, len(flows.pairs), study.network.n_arcs
+    listed = np.nan_to_num(flows.paths.estimate)
+    use = membership(paths.od, size, listed).T @ paths.arcs.matrix(n_arcs, float, True)
+    if town is None:
+        return use
+    routes, names = town.routes, town.zones.names
+    number = {pair: at for at, pair in enumerate(flows.pairs)}
+    pair = np.array(
+        [number[names[o], names[d]] for o, d in zip(routes.origin.tolist(), routes.dest.tolist())]
+    )
+    unlisted = np.maximum(flows.by_pair.estimate - np.bincount(paths.od, listed, size), 0)
+    trips = town.share * ratio(unlisted, np.bincount(pair, town.share, size))[pair]
+    return use + membership(pair, size, trips).T @ routes.routes.matrix(n_arcs, float, True)
+
+
+def corrected(
+    study: Study, town: Town | None, flows: Estimate, counts: Counts, progress: Progress
+) -> Estimate:
+    """Move each OD pair towards the counts, as far as its standard error allows: a Kalman update.
+
+    A counted link also has an error of its own, for what the OD pairs do not explain.
+    """
+    trips, use = np.nan_to_num(flows.by_pair.estimate), _link_use(study, town, flows)
+    spread = np.minimum(ratio(_variance(flows.by_pair), trips**2), 1)  # of each pair's factor
+    counted = (use @ counts.arcs.matrix(study.network.n_arcs, float).T).tocsr()
+    shared = (counted.T @ sparse.diags(spread) @ counted).toarray()
+    variance, off = _variance(flows.arcs), counts.count - counts.of(flows.arcs.estimate)
+    own = np.maximum(counts.of(variance) - shared.diagonal(), 0)
+    noise = (COUNT_ERROR * counts.count) ** 2 + 1
+    odd = off**2 > OUTLIER**2 * (shared.diagonal() + own + noise + counts.count)
+    if odd.any():
+        links = some(study.link_id(int(counts.arcs[at][0])) for at in np.flatnonzero(odd))
+        progress.warn(
+            tr(
+                "{:,} counts are so far from the reads that they are hardly heeded. Check these "
+                "links: {}.",
+                int(odd.sum()),
+                links,
+            )
+        )
+    pull = np.linalg.solve(shared + np.diag(own + noise + odd * off**2), off)
+    factor = np.maximum(1 + spread * (counted @ pull), 0.05)
+
+    arcs, owner = counts.arcs.values, counts.arcs.owners
+    volume, error, basis = (column.copy() for column in flows.arcs)
+    volume += use.T @ (factor - 1)
+    np.add.at(volume, arcs, (own * pull)[owner] * ratio(variance[arcs], counts.of(variance)[owner]))
+    alone = np.flatnonzero((counts.arcs.lengths == 1) & ~odd)
+    at = arcs[counts.arcs.bounds[alone]]
+    error[at], basis[at] = (
+        np.sqrt(variance[at] * noise[alone] / (variance[at] + noise[alone])),
+        OBSERVED,
+    )
+    return replace(
+        flows,
+        paths=flows.paths._replace(estimate=flows.paths.estimate * factor[study.paths.od]),
+        by_pair=flows.by_pair._replace(estimate=flows.by_pair.estimate * factor),
+        arcs=Totals(np.maximum(volume, 0), error, basis),
+    )
+
+
+def geh(estimate: Array, count: Array) -> Array:
+    return np.sqrt(ratio(2 * (estimate - count) ** 2, estimate + count))

@@ -1,0 +1,40 @@
+"""A long column as its distinct cells, each of which is then worked on once."""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...tables.table import Table, as_text
+
+SAMPLE = 2000
+
+
+class Cells(NamedTuple):
+    """`table` has a row for each distinct cell, numbered like the first row that has it."""
+
+    table: Table
+    which: Array  # per row of the log
+
+    @property
+    def texts(self) -> list[str]:
+        return self.table.texts("")
+
+
+def cells_of(table: Table, name: str) -> Cells:
+    column = table.columns[name]
+    numbers = {cell: number for number, cell in enumerate(dict.fromkeys(column))}
+    which = np.fromiter(map(numbers.__getitem__, column), np.int32, len(column))
+    # Cells are numbered as they first appear, so that is where the greatest number so far rises.
+    first = np.flatnonzero(np.diff(np.maximum.accumulate(which), prepend=-1))
+    rows = [table.rows[at] for at in first.tolist()]
+    return Cells(Table(table.source, {"": list(numbers)}, rows, private=True), which)
+
+
+def sample_of(table: Table, name: str) -> list[str]:
+    """Return the cells of some evenly spaced rows."""
+    column = table.columns[name]
+    return list(map(as_text, islice(column, 0, None, max(len(column) // SAMPLE, 1))))

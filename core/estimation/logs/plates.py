@@ -1,0 +1,71 @@
+"""Plates become vehicle numbers: one for all spellings of a plate, and none for a stand-in."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.language import tr
+from ...tables.ids import id_texts
+from ...tables.moments import ascii_digits
+from .cells import Cells
+
+NO_PLATE = -1
+# What cameras write for a plate that they could not read, without its punctuation.
+STAND_INS = re.compile(
+    r"0{4,}|X{3,}|F{10,}|[?*]*|NA|NAN|NULL|NONE|NIL|EMPTY|BLANK|ERROR|INVALID|MISSING|UNKNOWN|UNK"
+    r"|(NO|NOT|UN|NON)(READ|READABLE|PLATE|TAG|MATCH|FOUND|DETECTED|RECOGNI[SZ]ED|LP|LU|LUE)"
+    r"|UNBEKANNT|UNLESBAR|NICHT(ERKANNT|LESBAR)|(KEIN|OHNE)KENNZEICHEN|ONBEKEND|GEENKENTEKEN"
+    r"|INCONNUE?|ILLISIBLE|SANSPLAQUE|DESCONOCID[AO]|DESCONHECID[AO]|(SIN|SEM)(PLACA|MATR[IÍ]CULA)"
+    r"|NOLE[IÍ]D[AO]|IL[EL]+G[IÍ](BLE|VEL)|SCONOSCIUT[AO]|NONLETTA|NIEZNAN[AY]|BRAK|OKUNAMADI|PLAKASIZ"
+    r"|НЕРАСПОЗНАНО?|БЕЗНОМЕРА|НЕИЗВЕСТНО|未[识識][别別]|[无無](车|車|号)?牌[车車]?|[无無]法[识識][别別]|未知"
+    r"|不明|認識不可|미인식|인식불가|ناخوانا|نامشخص|غیرمعروف"
+)
+GAP = re.compile(r"[^\w?*]+|_+")  # ? and * stand for characters that were not read
+
+
+def _pieces(text: str, guessed: bool) -> list[str]:
+    if text.isascii():
+        return GAP.split(text.upper())
+    if guessed:  # any other byte may be a part of a character
+        return re.split(r"[ .-]+", text)
+    text = ascii_digits(text).upper().translate({0x64A: 0x6CC, 0x643: 0x6A9})  # Arabic for Persian
+    kept = (c if unicodedata.category(c)[0] in "LMN" or c in "?*" else " " for c in text)
+    return "".join(kept).split()
+
+
+class Plates:
+    """Numbers the plates of all files of a survey."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = {}
+        self._cuts: dict[str, int] = {}  # where a plate has had punctuation, as bits
+
+    def _number(self, text: str, guessed: bool) -> int:
+        pieces = [piece for piece in _pieces(text, guessed) if piece]
+        key, cuts, place = "".join(pieces), 0, 0
+        if STAND_INS.fullmatch(key):
+            return NO_PLATE
+        for piece in pieces[:-1]:
+            place += len(piece)
+            cuts |= 1 << place
+        if cuts:
+            # Punctuation may be left out, but not moved: B-AB 12 is not BA-B 12, nor 1.23 12.3.
+            known = self._cuts.setdefault(key, cuts)
+            if known | cuts not in (known, cuts):
+                key = " ".join(pieces)
+        return self._numbers.setdefault(key, len(self._numbers))
+
+    def number(self, cells: Cells, guessed: bool) -> Array:
+        """Return each row's vehicle, or NO_PLATE."""
+        texts = id_texts(cells.table, "")
+        if guessed:
+            raw = cells.table.columns[""]
+            texts = [text if cell.isascii() else cell for text, cell in zip(texts, raw)]
+        for index in (at for at, text in enumerate(texts) if "\ufffd" in text):
+            cause = tr("a plate has lost characters, since it was read in the wrong encoding.")
+            raise cells.table.error(index, cause)
+        return np.array([self._number(text, guessed) for text in texts], np.int32)[cells.which]

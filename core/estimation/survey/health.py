@@ -1,0 +1,88 @@
+"""Tell the user what the reads say of the sensors."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.language import tr
+from ...common.progress import Progress, some
+from ..logs.clock import Clock
+from .detection import SILENT, WEAK, Detection
+
+WORTH_A_WARNING = 3  # reads that a silent sensor should have made
+
+
+def tell_rate(detection: Detection, stated: Array, progress: Progress) -> None:
+    if detection.learned is None:
+        if np.isnan(stated).any():
+            progress.warn(
+                tr(
+                    "The reads are too few, or the sensors too far apart, to learn the detection "
+                    "rate from, so it is taken as 1. If it is lower, set the option 'Detection "
+                    "rate' (--detection-rate)."
+                )
+            )
+        return
+    text = tr(
+        "The reads show a detection rate of {:.1%}, from {:,.0f} passes that are certain",
+        detection.learned,
+        detection.passes,
+    )
+    progress.info(text)
+    if detection.misread:
+        text = tr(
+            "About {:.1%} of the reads are misread plates, which are no trips", detection.misread
+        )
+        progress.info(text)
+    if detection.contradicted:
+        text = tr(
+            "The reads contradict the detection rate of {:.0%} that was given: they show {:.0%}. "
+            "The estimate uses the given one; leave it out to use the learned one.",
+            detection.stated,
+            detection.learned,
+        )
+        progress.warn(text)
+
+
+def tell_faults(
+    detection: Detection, names: list[str], clock: Clock, allowed_for: bool, progress: Progress
+) -> None:
+    ending = (
+        tr("The estimate allows for that.")
+        if allowed_for
+        else tr("An estimate on the listed paths only does not allow for that.")
+    )
+    silent = np.flatnonzero(detection.state == SILENT)
+    silent = silent[np.argsort(-detection.due[silent], kind="stable")].tolist()
+    dead = [at for at in silent if not detection.working[at]]
+    if dead or (silent and detection.due[silent[0]] >= WORTH_A_WARNING):
+        text = tr(
+            "{:,} sensors have no read at all: {}.", len(silent), some(names[at] for at in silent)
+        )
+        if dead:
+            text += " " + tr(
+                "Those that traffic must have passed are out of order, or their roads were "
+                "closed: {}.",
+                some(names[at] for at in dead),
+            )
+            text += " " + ending
+        progress.warn(text)
+    if outages := sorted(detection.outages, key=lambda outage: -outage.share):
+        spans = (
+            tr("{} from {} to {}", names[at], clock.show(start), clock.show(end))
+            for at, start, end, _ in outages
+        )
+        progress.warn(
+            tr("Sensors read nothing while traffic went on: {}. {}", some(spans, 5), ending)
+        )
+    if weak := np.flatnonzero(detection.state == WEAK).tolist():
+        rates = some(f"{names[at]}: {detection.own[at]:.0%}" for at in weak)
+        progress.warn(
+            tr(
+                "{:,} sensors read far less of their traffic than the others: {}. {}",
+                len(weak),
+                rates,
+                ending,
+            )
+        )

@@ -1,0 +1,113 @@
+"""Find where a vehicle stopped between two reads, so that one run of reads is two trips.
+
+The yardstick is what other vehicles took there at about that time. But between the end of a trip
+and the start of its return, all of them stopped. So where no expected route leads from the one
+sensor to the other, the yardstick is at most what the roads between them should take.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Array, high_part, low_part, pack_keys, quantiles
+from ...common.progress import Progress
+from ...network.model import Network
+from .expected import Expected
+from .trips import Trips
+
+LEAST_STOP = 300.0  # seconds
+SLOWER = 2.5  # times the yardstick
+PEERS, ENOUGH = 21, 5  # the vehicles nearest in time that are looked at, and the fewest that serve
+SKIPPED = 3  # sensors that a route may have between the two
+ROAD_MARGIN = 1.5
+COMMONEST = 300  # pairs of sensors that show how fast the roads are
+
+
+def _on_routes(expected: Expected, pairs: Array) -> Array:
+    values, owners, found = (
+        expected.routes.values,
+        expected.routes.owners,
+        np.zeros(len(pairs), bool),
+    )
+    for ahead in range(1, SKIPPED + 2):
+        same = owners[ahead:] == owners[:-ahead]
+        found |= np.isin(pairs, pack_keys(values[:-ahead][same], values[ahead:][same]))
+    return found
+
+
+def _distances(
+    network: Network, cost: Array, sites: Array, pairs: Array, progress: Progress
+) -> Array:
+    """Return the least cost from after the first sensor of each pair to after the second."""
+    from scipy.sparse.csgraph import dijkstra  # slow to import
+
+    arcs = np.flatnonzero(network.open)
+    arcs = arcs[cost[arcs].argsort()]
+    arcs = arcs[np.unique(pack_keys(network.tail[arcs], network.head[arcs]), return_index=True)[1]]
+    cells = network.tail[arcs], network.head[arcs]
+    roads = sparse.csr_matrix((cost[arcs] + 1e-9, cells), (len(network.nodes.ids),) * 2)
+    first, second, found = sites[high_part(pairs)], sites[low_part(pairs)], np.zeros(len(pairs))
+    for source in np.unique(first).tolist():
+        progress.check()
+        own = first == source
+        reached = dijkstra(roads, True, int(network.head[source]))
+        found[own] = reached[network.tail[second[own]]] + cost[second[own]]
+    return found
+
+
+def _by_road(
+    network: Network,
+    cost: Array,
+    sites: Array,
+    pairs: Array,
+    usual: Array,
+    common: Array,
+    progress: Progress,
+) -> Array:
+    """Return the seconds that each pair's roads should take, at the pace of the `common` pairs.
+
+    Links' costs may be far from their times, so their number is tried too, and the slower counts.
+    """
+    seconds = np.zeros(len(pairs))
+    for own in (cost, np.ones(len(cost))):
+        distance = _distances(network, own, sites, pairs, progress)
+        known = common[np.isfinite(distance[common]) & (distance[common] > 1e-6)]
+        pace = np.median(usual[known] / distance[known]) if len(known) else np.nan
+        seconds = np.maximum(seconds, pace * np.where(np.isfinite(distance), distance, np.nan))
+    return seconds
+
+
+def find_stops(
+    trips: Trips, expected: Expected, network: Network, cost: Array, progress: Progress
+) -> Array:
+    """Return the reads that follow a stop."""
+    steps, sensor = trips.steps, expected.of_site[trips.sites.values]
+    took = trips.time[steps + 1] - trips.time[steps]
+    if not (took > LEAST_STOP).any():
+        return steps[:0]
+    pairs, pair = np.unique(pack_keys(sensor[steps], sensor[steps + 1]), return_inverse=True)
+    order = np.lexsort((trips.time[steps], pair))
+    steps, took, pair = steps[order], took[order], pair[order]
+    size, slow = np.bincount(pair), np.flatnonzero(took > LEAST_STOP)
+
+    first, count = pair.searchsorted(pair[slow]), np.minimum(size[pair[slow]], PEERS)
+    start = np.clip(slow - PEERS // 2, first, first + size[pair[slow]] - count)
+    peers = took[np.minimum(start[:, None] + np.arange(PEERS), len(took) - 1)]
+    peers[np.arange(PEERS) >= count[:, None]] = np.inf
+    peers.sort()
+    yardstick = np.where(count >= ENOUGH, peers[np.arange(len(slow)), (count - 1) // 2], np.nan)
+
+    driven = _on_routes(expected, pairs)
+    common = np.flatnonzero(driven & (size >= ENOUGH))
+    common = common[np.argsort(-size[common])[:COMMONEST]]
+    doubtful = ~driven[pair[slow]] | np.isnan(yardstick)
+    if len(common) and doubtful.any():
+        usual = quantiles(pair, took, len(pairs), [0.5])[0]
+        by_road = np.full(len(pairs), SKIPPED * usual[common].max())
+        if network.ends is not None:
+            asked = np.union1d(pair[slow[doubtful]], common)
+            own = pairs[asked], usual[asked], asked.searchsorted(common)
+            by_road[asked] = _by_road(network, cost, expected.sites, *own, progress)
+        yardstick[doubtful] = np.fmin(yardstick, ROAD_MARGIN * by_road[pair[slow]])[doubtful]
+    return steps[slow[took[slow] > np.maximum(SLOWER * yardstick, yardstick + LEAST_STOP)]] + 1

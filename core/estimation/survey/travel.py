@@ -1,0 +1,42 @@
+"""Travel times between successive sensors."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array, high_part, low_part, pack_keys, quantiles
+from .periods import Periods
+from .trips import Trips
+
+LEAST_TRIPS = 5  # in a cell: fewer say little, and could tell of one vehicle
+FREE_FLOW = 0.15  # the quantile of a pair's times over the whole survey
+
+
+class Travel(NamedTuple):
+    """A cell for each pair of sites and each period, by the time of the first read."""
+
+    first: Array
+    second: Array
+    start: Array
+    trips: Array
+    median: Array
+    slow: Array  # the 85th percentile
+    delay: Array  # of the median, over the time in free flow
+
+
+def travel_times(trips: Trips, periods: Periods) -> Travel:
+    steps, sites = trips.steps, trips.sites.values
+    steps = steps[sites[steps] != sites[steps + 1]]
+    took = trips.time[steps + 1] - trips.time[steps]
+    pairs, pair = np.unique(pack_keys(sites[steps], sites[steps + 1]), return_inverse=True)
+    keys = pack_keys(pair, periods.of(trips.time[steps]))
+    cells, cell, count = np.unique(keys, return_inverse=True, return_counts=True)
+    kept = count >= LEAST_TRIPS
+    median, slow = quantiles(cell, took, len(cells), [0.5, 0.85])[:, kept]
+    own, start = high_part(cells[kept]), periods.start(low_part(cells[kept]))
+    delay = np.maximum(median - quantiles(pair, took, len(pairs), [FREE_FLOW])[0, own], 0)
+    return Travel(
+        high_part(pairs[own]), low_part(pairs[own]), start, count[kept], median, slow, delay
+    )

@@ -1,0 +1,168 @@
+"""The parts of a report about the survey itself: the sensors' health, the day's profile, counts."""
+
+from __future__ import annotations
+
+from html import escape
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.language import tr
+from ..estimation.logs.clock import Clock
+from ..estimation.survey.detection import OK, STATES, Detection
+from ..estimation.survey.periods import Periods
+from ..results.output import Output
+from .maps import BLUE, GREY, INK, VERMILION
+from .page import listing, number, paragraph, percent, section
+
+WIDTH, LEFT, ROW = 820, 150, 15
+MOST_SENSORS, MOST_COLUMNS, SHADES = 30, 340, 6
+GOOD_GEH = 5
+HOUR = 3600
+
+
+def _text(x: float, y: float, anchor: str, words: str, colour: str = INK) -> str:
+    style = f'style="font-size:12px;fill:{colour}" text-anchor="{anchor}"'
+    return f'<text x="{x:.0f}" y="{y:.0f}" {style}>{escape(words)}</text>'
+
+
+def _time_axis(periods: Periods, columns: int, left: float, y: float, clock: Clock) -> str:
+    """Label some columns; whole days where there are several."""
+    per_day = 24 * HOUR / (periods.length or HOUR)
+    step = -(-columns // 6)
+    step = int(-(-step // per_day) * per_day) if step > per_day / 2 >= 0.5 else step
+    parts = []
+    for column in range(0, columns, step):
+        x, words = left + (WIDTH - left) * column / columns, clock.show(periods.start(column))[:-3]
+        parts.append(f'<path stroke="{INK}" d="M{x:.1f} {y}v5"/>')
+        if x < WIDTH - 80:
+            parts.append(
+                _text(x, y + 18, "start", words[5:].replace("T", " ") if clock.dated else words)
+            )
+    return "".join(parts)
+
+
+def _svg(height: float, title: str, body: str) -> str:
+    return (
+        f'<svg viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{escape(title)}">{body}</svg>'
+    )
+
+
+def health_section(
+    health: Output, detection: Detection, sensor: Array, time: Array, clock: Clock
+) -> str:
+    """Chart the faulty sensors and then the busiest, each shaded against its own peak."""
+    if not len(time):
+        return ""
+    shown = np.lexsort((-np.maximum(detection.reads, detection.due), detection.state == OK))[
+        :MOST_SENSORS
+    ]
+    hours = int(np.ptp(time) // HOUR // MOST_COLUMNS + 1)
+    periods = Periods(float(time.min() // HOUR * HOUR), hours * HOUR)
+    column = periods.of(time)
+    columns = int(column.max()) + 1
+    reads = np.bincount(
+        sensor.astype(np.int64) * columns + column, minlength=len(health) * columns
+    ).reshape(-1, columns)
+    width, parts = (WIDTH - LEFT) / columns, []
+    cells: list[list[str]] = [[] for _ in range(SHADES + 1)]
+    for row, at in enumerate(shown.tolist()):
+        state, name = detection.state[at], health.columns["sensor_id"][at][-14:]
+        label = name if state == OK else f"{name} ({STATES[state]})"
+        parts.append(
+            _text(LEFT - 6, ROW * row + 11, "end", label, INK if state == OK else VERMILION)
+        )
+        for place, shade in enumerate(
+            np.ceil(SHADES * reads[at] / max(reads[at].max(), 1)).astype(int)
+        ):
+            cells[shade].append(f"M{LEFT + place * width:.1f} {ROW * row + 7}h{width:.1f}")
+    for shade, own in enumerate(cells):
+        colour = (
+            f'stroke="{BLUE}" opacity="{0.15 + 0.85 * shade / SHADES:.2f}"'
+            if shade
+            else f'stroke="{GREY}" opacity=".25"'
+        )
+        parts.append(
+            (f'<path {colour} stroke-width="{ROW - 2}" shape-rendering="crispEdges" '
+            f'd="{"".join(own)}"/>') * bool(own)
+        )
+    parts.append(_time_axis(periods, columns, LEFT, ROW * len(shown), clock))
+    sound = int((detection.state == OK).sum())
+    note = tr(
+        "{:,} of {:,} sensors show no fault. The chart has the reads of the others and of the "
+        "busiest ones, by {}: darker is more, and grey is none.",
+        sound,
+        len(health),
+        tr("hour") if hours == 1 else tr("{} hours", hours),
+    )
+    faulty = Output.of(
+        health.name, health.fields, [row for row in health.rows() if row[5] != STATES[OK]]
+    )
+    titles = {
+        "sensor_id": tr("Sensor"),
+        "link_id": tr("Link"),
+        "direction": tr("Direction"),
+        "reads": tr("Reads"),
+        "rate": tr("Share read"),
+        "state": tr("State"),
+    }
+    title = tr("Sensor health")
+    return section(
+        title,
+        paragraph(note, "note"),
+        _svg(ROW * len(shown) + 24, title, "".join(parts)),
+        listing(faulty, titles, MOST_SENSORS),
+    )
+
+
+def profile_section(totals: dict[int, float], periods: Periods, clock: Clock) -> str:
+    if not totals:
+        return ""
+    left, height, columns = 60, 180, max(totals) + 1
+    top, width = max(totals.values()) or 1.0, (WIDTH - left) / columns
+    parts = []
+    for share in (0, 0.5, 1):
+        y = 10 + height * (1 - share)
+        parts += [
+            f'<path stroke="{GREY}" d="M{left} {y}H{WIDTH}"/>',
+            _text(left - 6, y + 4, "end", number(round(top * share))),
+        ]
+    bars = "".join(
+        f"M{left + (at + 0.5) * width:.1f} {height + 10}v{-height * total / top:.1f}"
+        for at, total in totals.items()
+    )
+    parts.append(f'<path stroke="{BLUE}" stroke-width="{max(0.85 * width, 0.5):.1f}" d="{bars}"/>')
+    parts.append(_time_axis(periods, columns, left, height + 10, clock))
+    peak, title = max(totals, key=totals.__getitem__), tr("Traffic by period")
+    note = tr(
+        "Vehicles that set out in each {:g} minutes. The busiest period, with {:,.0f}, begins at "
+        "{}.",
+        (periods.length or 0) / 60,
+        top,
+        clock.show(periods.start(peak)).replace("T", " "),
+    )
+    return section(title, paragraph(note, "note"), _svg(height + 34, title, "".join(parts)))
+
+
+def counts_section(check: Output) -> str:
+    worst = Output.of(check.name, check.fields, sorted(check.rows(), key=lambda row: -row[4]))
+    good = np.mean(np.array(check.columns["geh_hour"]) < GOOD_GEH)
+    note = tr(
+        "Before the counts corrected it, the estimate had a GEH under {} for the mean hour at {} "
+        "of the {:,} counts. The worst come first.",
+        GOOD_GEH,
+        percent(float(good)),
+        len(check),
+    )
+    titles = {
+        "link_id": tr("Link"),
+        "direction": tr("Direction"),
+        "count": tr("Count"),
+        "estimate": tr("Estimate"),
+        "geh": tr("GEH"),
+        "geh_hour": tr("GEH, mean hour"),
+        "corrected": tr("Corrected"),
+    }
+    return section(
+        tr("Counts against the estimate"), paragraph(note, "note"), listing(worst, titles, 50)
+    )
