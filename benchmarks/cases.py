@@ -35,6 +35,7 @@ ATHENS_PUBLISHED = dict(zip(range(20, 200, 20), (73, 137, 200, 257, 312, 357, 39
 RIVALS = {"sioux-3": 5, "sioux-6": 5, "anaheim": 30, "berlin": 60}
 OPTIONS = ("none", "existing", "forbid", "costs", "od", "ordered", "redundancy", "all")
 TASKS = ("qgis_process", "paths", "estimate", "edit", "cancel", "curve")
+FAULTS = ("returning", "outage", "tags", "week")
 TRIALS = [  # the layout, and the scorer's options
     ("shanghai", "291", "--rate 0.9"),
     ("shanghai", "120", "--rate 0.9"),
@@ -99,4 +100,5 @@ def all_cases() -> list[Case]:
     cases += [Case("tasks", task, "berlin", {}) for task in TASKS]
     cases.append(Case("tasks", "estimate", "berlin-center", {}))
     cases += [Case("trials", "trial", name, {"layout": n, "words": w}) for name, n, w in TRIALS]
+    cases += [Case("surveys", "survey", "anaheim", {"layout": "245", "fault": f}) for f in FAULTS]
     return cases + [case for seed in SEEDS[1:] for case in seeded(seed)]

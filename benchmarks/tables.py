@@ -159,6 +159,10 @@ def all_tables(records: Records) -> dict[str, str]:
         [r["task"], r["result"], r.get("seconds"), r["megabytes"]]
         for r in pick(records, table="tasks")
     ]
+    surveys = [
+        [r["survey"], f"{r['found']:.1%}", r.get("result"), r["seconds"], r["megabytes"]]
+        for r in pick(records, table="surveys")
+    ]
     berlin = pick(records, table="full", instance="berlin")
     return {
         "full": full(records)
@@ -173,6 +177,7 @@ def all_tables(records: Records) -> dict[str, str]:
             ["Option", "Seconds to a valid plan", "Sensors", "Seconds", "Peak MB"], options
         ),
         "trials": trials(records),
+        "surveys": table(["Survey", "Trips found", "Also", "Seconds", "Peak MB"], surveys),
         "tasks": table(["Task", "Result", "Seconds", "Peak MB"], tasks),
     }
 

@@ -74,7 +74,7 @@ FLOW_TABLES = {
     "FOUND_PATHS": Table("found_paths", kind=LINES),
     "SENSOR_HEALTH": Table("sensor_health", True, POINTS),
     "TRAVEL_TIMES": Table("travel_times", kind=LINES),
-    "OD_BY_PERIOD": Table("od_by_period"),
+    "OD_BY_PERIOD": Table("od_by_period", True),
 }
 
 

@@ -40,14 +40,18 @@ def estimate(desktop: Any) -> None:
         "READS": "Simulated reads",
     }
     parameters = {key: project.mapLayersByName(name)[0].id() for key, name in names.items()}
-    desktop.open_dialog("pathsight:estimateflows", {**parameters, "DETECTION_RATE": 0.95})
+    desktop.open_dialog("pathsight:estimateflows", {**parameters, "INTERVAL": 60})
+    desktop.dialogs[-1].resize(900, 840)
+    picture(desktop.dialogs[-1], "estimate")
     desktop.dialogs[-1].runButton().click()
     wait(lambda: project.mapLayersByName("Link volumes"))
     desktop.dialogs[-1].close()
     desktop.panel.hide()
     for node in project.layerTreeRoot().findLayers():
-        node.setExpanded(node.name() == "Link volumes")
-        node.setItemVisibilityChecked(node.name() in ("Link volumes", "Road links", "River"))
+        node.setExpanded(node.name() in ("Sensor health", "Link volumes"))
+        node.setItemVisibilityChecked(
+            node.name() in ("Sensor health", "Link volumes", "Road links", "River")
+        )
     iface.messageBar().clearWidgets()
     picture(iface.mainWindow(), "flows")
 

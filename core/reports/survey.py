@@ -83,8 +83,11 @@ def health_section(
             else f'stroke="{GREY}" opacity=".25"'
         )
         parts.append(
-            (f'<path {colour} stroke-width="{ROW - 2}" shape-rendering="crispEdges" '
-            f'd="{"".join(own)}"/>') * bool(own)
+            (
+                f'<path {colour} stroke-width="{ROW - 2}" shape-rendering="crispEdges" '
+                f'd="{"".join(own)}"/>'
+            )
+            * bool(own)
         )
     parts.append(_time_axis(periods, columns, LEFT, ROW * len(shown), clock))
     sound = int((detection.state == OK).sum())

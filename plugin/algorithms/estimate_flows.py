@@ -36,7 +36,7 @@ class EstimateFlows(JobAlgorithm):
         "start",
         "end",
     )
-    TABLES = {**FLOW_TABLES, "COUNT_CHECK": Table("count_check", kind=LINES)}
+    TABLES = {**FLOW_TABLES, "COUNT_CHECK": Table("count_check", True, LINES)}
     NUMBERS = (
         "paths",
         "trips",

@@ -11,8 +11,8 @@
       <symbol name="0" type="line" alpha="1">
         <layer class="SimpleLine" enabled="1" pass="0">
           <Option type="Map">
-            <Option type="QString" name="line_color" value="0,114,178,255"/>
-            <Option type="QString" name="line_width" value="0.3"/>
+            <Option type="QString" name="line_color" value="150,165,180,160"/>
+            <Option type="QString" name="line_width" value="0.2"/>
             <Option type="QString" name="offset" value="0.25"/>
             <Option type="QString" name="capstyle" value="round"/>
           </Option>

@@ -201,6 +201,18 @@ def test_estimate_and_curve_write_their_tables(tmp_path, form):
     assert summary(tmp_path)["points"] == 4
 
 
+def test_no_repeated_option_is_dropped_silently(tmp_path, write, capsys):
+    given = ["--links", write("l.csv", LINKS), "--paths", write("p.csv", PATHS)]
+    given += ["--sensors", write("s.csv", "link_id\n09\n4\n5\n"), "--out", tmp_path / "out"]
+    for name, read in (("a.csv", "v,09,10"), ("b.csv", "v,4,70")):
+        given += ["--reads", write(name, f"plate,link_id,time\n{read}\n")]
+    assert command("estimate", *given, "--trip-gap", 5, "--trip-gap", 600) == 0
+    assert [summary(tmp_path / "out")[key] for key in ("reads", "trips")] == [2, 1]
+    assert "--trip-gap is given more than once; 600.0 is used" in capsys.readouterr().err
+    assert command("estimate", *given, "--paths", write("q.csv", PATHS)) == 2
+    assert "--paths is given more than once" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("name", ["demo", *JOBS])
 def test_help(name, capsys):
     with pytest.raises(SystemExit) as end:

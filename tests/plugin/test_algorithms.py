@@ -168,7 +168,33 @@ def test_curve_comparison_simulation_and_estimate(write):
     assert {legend(result[name])[0] for name in ("PATH_FLOWS", "OD_FLOWS", "LINK_FLOWS")} == {
         "Observed"
     }
-    assert "2,931 trips" in Path(result["REPORT"]).read_text()
+    assert "2,931 vehicles" in Path(result["REPORT"]).read_text()
+
+
+def test_the_samples_survey_in_two_logs_shows_its_failing_camera(write, tmp_path):
+    header, *lines = sample.FILES["reads"].read_text().splitlines(keepends=True)
+    (tmp_path / "logs").mkdir()
+    write("logs/odd.csv", header + "".join(lines[1::2]))
+    given = {**TOWN, "LAYOUT": str(sample.FILES["sensors"]), "INTERVAL": 60}
+    given["READS"] = write("even.csv", header + "".join(lines[::2]))
+    outputs = {n: str(tmp_path / f"{n}.shp") for n in ("SENSOR_HEALTH", "TRAVEL_TIMES")}
+    result = run(
+        "estimateflows",
+        **given,
+        **outputs,
+        READS_FOLDER=str(tmp_path / "logs"),
+        OD_BY_PERIOD="TEMPORARY_OUTPUT",
+    )
+    assert sum(values(result["SENSOR_HEALTH"], "reads")) == len(lines)
+    assert [state for state in values(result["SENSOR_HEALTH"], "state") if state != "ok"] == [
+        "outage"
+    ]
+    assert [len(legend(result[name])) for name in outputs] == [4, 4]
+    assert sum(values(result["OD_BY_PERIOD"], "estimate")) == pytest.approx(
+        result["TOTAL_FLOW"], rel=1e-4
+    )
+    more = run("estimateflows", **given, MORE_READS=[str(tmp_path / "logs" / "odd.csv")])
+    assert more["TOTAL_FLOW"] == result["TOTAL_FLOW"]
 
 
 def test_bad_input_is_one_message_and_leaves_earlier_output(write):

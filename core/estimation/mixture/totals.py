@@ -17,6 +17,8 @@ from .fit import Fit
 # may miss a road that everyone takes.
 LINK_SHAPE, LINK_SHAPE_IF_GENERATED = 10.0, 2.0
 MOSTLY = 0.6
+# Of the traffic that a sensor lost in an outage: as scaled up from its reads, and in the mixture.
+OUTAGE_ERROR, MIXTURE_ERROR = 0.04, 0.15
 
 
 def _totals(
@@ -76,6 +78,23 @@ def pair_totals(fit: Fit) -> Totals:
     return _totals(fit, fit.by_pair, variance, fit.shares.sure_pairs(whole), unread, watched)
 
 
+def _with_own_reads(fit: Fit, trips: Array, variance: Array) -> None:
+    """Move the links of sensors with outages towards their own reads, scaled up to the survey.
+
+    The mixture spreads an outage over all the time, so it is less sure of these links than need be.
+    """
+    detection, rate, uptime = fit.detection, fit.detection.rate(), fit.detection.uptime
+    for at in {outage.sensor for outage in detection.outages}:
+        arcs = fit.town.roads.arcs[fit.sensor == at]
+        own = detection.reads[at] * (1 - detection.misread) / rate[at]
+        lost = own * (1 - uptime[at])
+        noise = own * (1 - rate[at]) / rate[at] + (OUTAGE_ERROR * lost) ** 2
+        variance[arcs] += (MIXTURE_ERROR * lost) ** 2 * ratio(trips[arcs], trips[arcs].sum())
+        gain = variance[arcs] / (variance[arcs].sum() + noise)
+        trips[arcs] = np.maximum(trips[arcs] + gain * (own - trips[arcs].sum()), 0)
+        variance[arcs] *= 1 - gain
+
+
 def arc_totals(fit: Fit, n_arcs: int) -> Totals:
     """A path that loops counts on a link as often as it passes."""
     roads, shares = fit.town.roads, fit.shares
@@ -94,4 +113,6 @@ def arc_totals(fit: Fit, n_arcs: int) -> Totals:
             total[roads.arcs] += np.maximum(part, 0)
     watched[roads.arcs[(fit.sensor >= 0) & fit.live[fit.sensor]]] = True
     shape = LINK_SHAPE_IF_GENERATED if fit.town.generated else LINK_SHAPE
-    return _totals(fit, trips, Demand.variance(trips, sure, shape), firm, hidden, watched)
+    variance = Demand.variance(trips, sure, shape)
+    _with_own_reads(fit, trips, variance)
+    return _totals(fit, trips, variance, firm, hidden, watched)

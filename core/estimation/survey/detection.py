@@ -66,13 +66,16 @@ def _misread_share(expected: Expected, reads: Array, lone: Array, rate: float) -
     telling = np.flatnonzero((passing > 0) & (alone < SELDOM_ALONE) & (reads >= ENOUGH))
     if reads[telling].sum() <= TELLING * reads.sum():
         return 0.0
-    found = min(_median(lone[telling] / reads[telling] - alone[telling], reads[telling]), 1 - rate)
-    return found if found >= LEAST_MISREADS else 0.0  # each is also missing from its own trip
+    # Misreads show at nearly all sensors, and short trips that the prior lacks only at some.
+    excess = lone[telling] / reads[telling] - alone[telling]
+    low, found = (_quantile(excess, reads[telling], share) for share in (0.2, 0.5))
+    found = min(found, 1 - rate)  # each is also missing from its own trip
+    return found if min(low, found) >= LEAST_MISREADS else 0.0
 
 
-def _median(values: Array, weights: Array) -> float:
+def _quantile(values: Array, weights: Array, share: float) -> float:
     order = values.argsort()
-    return float(values[order][weights[order].cumsum().searchsorted(weights.sum() / 2)])
+    return float(values[order][weights[order].cumsum().searchsorted(weights.sum() * share)])
 
 
 def _weak(read: Array, passes: Array) -> Array:
@@ -80,7 +83,7 @@ def _weak(read: Array, passes: Array) -> Array:
     if not passes.any():
         return np.zeros(len(read), bool)
     own = ratio(read, passes)
-    usual = _median(own, np.minimum(passes, 10 * ENOUGH))
+    usual = _quantile(own, np.minimum(passes, 10 * ENOUGH), 0.5)
     noise = np.sqrt(ratio(max(usual * (1 - usual), 0.05), passes))
     return (passes >= ENOUGH) & (own < WEAKER * usual) & (own < usual - 4 * noise)
 
@@ -106,7 +109,7 @@ def detection_of(
     sensors = len(expected)
     witnesses = SkipFinder(expected.routes, expected.share, sensors).witnesses(sequences)
     reads, lone = (np.bincount(sequences.values, own, sensors) for own in (None, trips.lone))
-    outages = find_outages(sequences.values, trips, sensors, witnesses)
+    outages = find_outages(sequences.values, trips, expected, witnesses)
     sound, when = reads[witnesses.sensor] > 0, trips.time[witnesses.beside]
     state = np.where(reads > 0, OK, SILENT)
     for at, start, end, _ in outages:

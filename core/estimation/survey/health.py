@@ -80,7 +80,8 @@ def tell_faults(
         rates = some(f"{names[at]}: {detection.own[at]:.0%}" for at in weak)
         progress.warn(
             tr(
-                "{:,} sensors read far less of their traffic than the others: {}. {}",
+                "{:,} sensors read far less of their traffic than the others, unless drivers go "
+                "round them by an unlisted route: {}. {}",
                 len(weak),
                 rates,
                 ending,

@@ -1,4 +1,4 @@
-"""Find when a sensor read nothing although traffic went on.
+"""Find when a sensor read nothing although traffic went on, and how much of it was lost.
 
 Time is measured in the reads of the other sensors, so that nights and quiet hours are short.
 """
@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets
+from ...common.arrays import Array, offsets, ratio
+from .expected import Expected
 from .skips import Witnesses
 from .trips import Trips
 
@@ -17,13 +18,14 @@ LEAST_SECONDS = 1200
 LEAST_LOST = 25  # reads that the sensor should have made, if certain passes confirm it
 LEAST_UNCONFIRMED = 60
 LEAST_WITNESSES = 5
+KIN_PASSES = 500  # certain passes that tell the lost traffic as well as other sensors' reads do
 
 
 class Outage(NamedTuple):
     sensor: int
     start: float
     end: float
-    share: float  # of the survey's traffic
+    share: float  # of the sensor's traffic
 
 
 def _silences(ranks: Array, total: int) -> tuple[Array, Array]:
@@ -35,35 +37,57 @@ def _silences(ranks: Array, total: int) -> tuple[Array, Array]:
     return gaps, gaps / usual
 
 
-def find_outages(sensor: Array, trips: Trips, sensors: int, witnesses: Witnesses) -> list[Outage]:
+def _lost_shares(at: int, spans: Array, sensor: Array, trips: Trips, expected: Expected) -> Array:
+    """Return the share of a sensor's traffic in each span, from the sensors that share it.
+
+    Their reads follow its peaks, once they are moved by the time that vehicles take between.
+    """
+    on_route = expected.routes.sums(expected.routes.values == at) > 0
+    weight = ratio(expected.traffic(on_route), expected.traffic()) ** 2 + 1e-4
+    weight[at] = 0
+    trip, passed = trips.sites.owners, np.full(len(trips.sites), np.nan)
+    passed[trip[sensor == at]] = trips.time[sensor == at]
+    both = np.flatnonzero(~np.isnan(passed)[trip])
+    took = np.bincount(sensor[both], passed[trip[both]] - trips.time[both], len(weight))
+    time = trips.time + ratio(took, np.bincount(sensor[both], minlength=len(weight)))[sensor]
+    each = np.bincount(spans.ravel().searchsorted(time), weight[sensor], spans.size + 1)
+    return each[1::2] / each.sum()
+
+
+def find_outages(
+    sensor: Array, trips: Trips, expected: Expected, witnesses: Witnesses
+) -> list[Outage]:
     """A road that is closed is silent too, but then no vehicle is known to have passed.
 
     So are the roads where trips start, once a survey takes no new ones. With no such vehicle, a
     silence therefore counts only where it is a long trip away from the survey's ends.
     """
-    time = trips.time
+    time, outages = trips.time, []
     if not len(time):
         return []
     by_time = time.argsort(kind="stable")
     clock, ranks = time[by_time], sensor[by_time].argsort(kind="stable")
-    bounds, outages = offsets(np.bincount(sensor, minlength=sensors)), []
+    bounds = offsets(np.bincount(sensor, minlength=len(expected)))
     long_trip = np.quantile(time[trips.sites.bounds[1:] - 1] - trips.begins, 0.999)
     middle = clock.searchsorted([clock[0] + long_trip, clock[-1] - long_trip])
-    seen_passes = np.bincount(witnesses.sensor, witnesses.read, sensors)
-    missed, missed_at = witnesses.sensor[~witnesses.read], time[witnesses.beside[~witnesses.read]]
     for at in np.flatnonzero(np.diff(bounds)).tolist():
         own = ranks[bounds[at] : bounds[at + 1]]
-        gaps, lost = _silences(own, len(clock))
+        (gaps, lost), edges = _silences(own, len(clock)), clock[np.concatenate(([0], own, [-1]))]
+        long = np.flatnonzero((lost >= LEAST_LOST) & (np.diff(edges) >= LEAST_SECONDS))
+        if not len(long):
+            continue
+        certain = witnesses.sensor == at
+        passes, read = time[witnesses.beside[certain]], witnesses.read[certain]
+        missed = np.sort(passes[~read])
+        shown = missed.searchsorted(edges[long + 1], "right") - missed.searchsorted(edges[long])
+        due = lost[long] * read.sum() / len(own)
         inner = np.diff(np.clip(np.concatenate(([0], own, [len(clock)])), *middle))
-        edges = np.concatenate((clock[:1], clock[own], clock[-1:]))
-        for gap in np.flatnonzero(
-            (lost >= LEAST_LOST) & (np.diff(edges) >= LEAST_SECONDS)
-        ).tolist():
-            start, end = edges[gap : gap + 2].tolist()
-            due = lost[gap] * seen_passes[at] / len(own)
-            shown = ((missed == at) & (missed_at >= start) & (missed_at <= end)).sum()
-            confirmed = shown >= max(LEAST_WITNESSES, due / 4)
-            long = lost[gap] * inner[gap] >= LEAST_UNCONFIRMED * gaps[gap]
-            if confirmed or (long and due < 2 * LEAST_WITNESSES):
-                outages.append(Outage(at, start, end, float(gaps[gap] / gaps.sum())))
+        likely = (lost * ratio(inner, gaps))[long] >= LEAST_UNCONFIRMED
+        found = shown >= np.maximum(LEAST_WITNESSES, due / 4)
+        found |= likely & (due < 2 * LEAST_WITNESSES)
+        if found.any():
+            spans = np.column_stack((edges[long], edges[long + 1]))[found]
+            kin = KIN_PASSES * _lost_shares(at, spans, sensor, trips, expected)
+            shares = (shown[found] + kin) / (len(passes) + KIN_PASSES)
+            outages += [Outage(at, *row) for row in np.column_stack((spans, shares)).tolist()]
     return outages

@@ -2,7 +2,7 @@
 
 The yardstick is what other vehicles took there at about that time. But between the end of a trip
 and the start of its return, all of them stopped. So where no expected route leads from the one
-sensor to the other, the yardstick is at most what the roads between them should take.
+sensor to the other, the yardstick is at most what the roads between them should take then.
 """
 
 from __future__ import annotations
@@ -21,6 +21,8 @@ SLOWER = 2.5  # times the yardstick
 PEERS, ENOUGH = 21, 5  # the vehicles nearest in time that are looked at, and the fewest that serve
 SKIPPED = 3  # sensors that a route may have between the two
 ROAD_MARGIN = 1.5
+CONGESTION_SECONDS = 900
+FREE = 0.3  # the quantile of a pair's times that congestion is measured against
 COMMONEST = 300  # pairs of sensors that show how fast the roads are
 
 
@@ -78,6 +80,26 @@ def _by_road(
     return seconds
 
 
+def _congestion(time: Array, took: Array, usual: Array) -> Array:
+    """Return for each move how much slower than `usual` the median move was at that time."""
+    bins, which = np.unique(time // CONGESTION_SECONDS, return_inverse=True)
+    known = usual > 0
+    return np.fmax(quantiles(which[known], took[known] / usual[known], len(bins), [0.5])[0], 1)[
+        which
+    ]
+
+
+def _peers(took: Array, pair: Array, slow: Array) -> Array:
+    """Return the median of the moves around each `slow` one, in the order of pair and time."""
+    size, first = np.bincount(pair)[pair[slow]], pair.searchsorted(pair[slow])
+    count = np.minimum(size, PEERS)
+    start = np.clip(slow - PEERS // 2, first, first + size - count)
+    peers = took[np.minimum(start[:, None] + np.arange(PEERS), len(took) - 1)]
+    peers[np.arange(PEERS) >= count[:, None]] = np.inf
+    peers.sort()
+    return np.where(count >= ENOUGH, peers[np.arange(len(slow)), (count - 1) // 2], np.nan)
+
+
 def find_stops(
     trips: Trips, expected: Expected, network: Network, cost: Array, progress: Progress
 ) -> Array:
@@ -91,23 +113,21 @@ def find_stops(
     steps, took, pair = steps[order], took[order], pair[order]
     size, slow = np.bincount(pair), np.flatnonzero(took > LEAST_STOP)
 
-    first, count = pair.searchsorted(pair[slow]), np.minimum(size[pair[slow]], PEERS)
-    start = np.clip(slow - PEERS // 2, first, first + size[pair[slow]] - count)
-    peers = took[np.minimum(start[:, None] + np.arange(PEERS), len(took) - 1)]
-    peers[np.arange(PEERS) >= count[:, None]] = np.inf
-    peers.sort()
-    yardstick = np.where(count >= ENOUGH, peers[np.arange(len(slow)), (count - 1) // 2], np.nan)
-
     driven = _on_routes(expected, pairs)
     common = np.flatnonzero(driven & (size >= ENOUGH))
+    usual = np.zeros(len(pairs))
+    usual[common] = quantiles(pair, took, len(pairs), [FREE])[0, common]
+    jam = _congestion(trips.time[steps], took, usual[pair])
+    yardstick = _peers(took / jam, pair, slow)
+
     common = common[np.argsort(-size[common])[:COMMONEST]]
     doubtful = ~driven[pair[slow]] | np.isnan(yardstick)
     if len(common) and doubtful.any():
-        usual = quantiles(pair, took, len(pairs), [0.5])[0]
         by_road = np.full(len(pairs), SKIPPED * usual[common].max())
         if network.ends is not None:
             asked = np.union1d(pair[slow[doubtful]], common)
             own = pairs[asked], usual[asked], asked.searchsorted(common)
             by_road[asked] = _by_road(network, cost, expected.sites, *own, progress)
         yardstick[doubtful] = np.fmin(yardstick, ROAD_MARGIN * by_road[pair[slow]])[doubtful]
+    yardstick *= jam[slow]
     return steps[slow[took[slow] > np.maximum(SLOWER * yardstick, yardstick + LEAST_STOP)]] + 1

@@ -44,7 +44,9 @@ def test_every_trip_counts_in_pairs_links_and_totals(estimate, files):
     )
     assert result.summary["total_flow"] == pytest.approx(len(TRIPS), rel=0.03)
     assert listed.summary["total_flow"] < 0.6 * len(TRIPS)
-    assert (np.array(errors(result)) < [0.06, 0.05]).all()
+    prior = Counter(trip[:2] for trip in traffic.drive(np.random.default_rng(1), 150))
+    before = sum(abs(prior[pair] / 150 - TRUE_OD[pair] / len(TRIPS)) for pair in TRUE_OD)
+    assert (np.array(errors(result)) < [before / 2, errors(listed)[1] / 5]).all()
     known = {
         tuple(row["links"].split())
         for row in rows(run("import", links=files["links"], paths=files["paths"]), "paths")
@@ -74,7 +76,7 @@ def test_the_rate_is_learned_and_said(estimate, rate):
     log = Log()
     summary = estimate(rate, progress=log).summary
     assert summary["detection_rate"] == pytest.approx(rate, abs=0.03)
-    assert summary["total_flow"] == pytest.approx(len(TRIPS), rel=0.04)
+    assert summary["total_flow"] == pytest.approx(len(TRIPS), rel=0.01 + (1 - rate) / 8)
     assert any(f"detection rate of {summary['detection_rate']:.1%}" in line for line in log.lines)
 
 
