@@ -69,7 +69,8 @@ def find_outages(
     clock, ranks = time[by_time], sensor[by_time].argsort(kind="stable")
     bounds = offsets(np.bincount(sensor, minlength=len(expected)))
     long_trip = np.quantile(time[trips.sites.bounds[1:] - 1] - trips.begins, 0.999)
-    middle = clock.searchsorted([clock[0] + long_trip, clock[-1] - long_trip])
+    within = clock[0] + long_trip, clock[-1] - long_trip
+    middle = clock.searchsorted(within)
     for at in np.flatnonzero(np.diff(bounds)).tolist():
         own = ranks[bounds[at] : bounds[at + 1]]
         (gaps, lost), edges = _silences(own, len(clock)), clock[np.concatenate(([0], own, [-1]))]
@@ -83,6 +84,7 @@ def find_outages(
         due = lost[long] * read.sum() / len(own)
         inner = np.diff(np.clip(np.concatenate(([0], own, [len(clock)])), *middle))
         likely = (lost * ratio(inner, gaps))[long] >= LEAST_UNCONFIRMED
+        likely &= np.diff(np.clip(edges, *within))[long] >= LEAST_SECONDS
         found = shown >= np.maximum(LEAST_WITNESSES, due / 4)
         found |= likely & (due < 2 * LEAST_WITNESSES)
         if found.any():
