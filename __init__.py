@@ -11,7 +11,7 @@ from typing import Any
 _HOMES = {
     **dict.fromkeys(("InputError", "InternalError", "Cancelled"), ".core.common.errors"),
     "Progress": ".core.common.progress",
-    **dict.fromkeys(("Result", "plan", "evaluate", "curve", "compare"), ".headless.api"),
+    **dict.fromkeys(("Result", "plan", "evaluate", "curve", "compare", "layouts"), ".headless.api"),
     **dict.fromkeys(("generate_paths", "import_network", "estimate", "simulate"), ".headless.api"),
 }
 

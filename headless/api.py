@@ -107,6 +107,11 @@ def compare(links: Any, paths: Any = None, **options: Any) -> Result:
     return run("compare", dict(options, links=links, paths=paths))
 
 
+def layouts(links: Any, paths: Any, sensors: Any, **options: Any) -> Result:
+    """Set a list of layouts side by side."""
+    return run("layouts", dict(options, links=links, paths=paths, sensors=sensors))
+
+
 def generate_paths(links: Any, od: Any, **options: Any) -> Result:
     """Generate paths and their flows from an OD table."""
     return run("paths", dict(options, links=links, od=od))

@@ -74,7 +74,7 @@ def _add_job(command: argparse.ArgumentParser, job: Job) -> None:
         command.add_argument_group, (tr("inputs"), tr("settings"), tr("columns"))
     )
     for role in job.required + job.optional:
-        settings: dict[str, Any] = {"action": "append"} if role == "reads" else {}
+        settings: dict[str, Any] = {"action": "append"} if role == job.several else {}
         inputs.add_argument(
             flag(role),
             metavar="FILE",

@@ -21,7 +21,7 @@ from .frames import frame_table, graph_table
 
 
 def load(value: Any, role: str, reading: Reading) -> Table:
-    if role == "reads" and isinstance(value, (list, tuple)) and value:
+    if role in ("reads", "sensors") and isinstance(value, (list, tuple)) and value:
         return together([load(part, role, reading) for part in value])
     if isinstance(value, (str, os.PathLike)):
         return read_file(os.fspath(value), role, reading, partial(_read_vector, role))

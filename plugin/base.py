@@ -59,6 +59,9 @@ LAYOUT_NUMBERS = (
     "unseen",
     "uncovered_pairs",
     "flow_share",
+    "od_error",
+    "link_error",
+    "prior_error",
 )
 SEARCH_NUMBERS = ("lower_bound", "optimal", "seconds")
 GENERATED_TABLES = {
@@ -144,6 +147,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             if name in inputs:
                 optional = name in JOBS[self.JOB].optional
                 self.addParameter(build.input_parameter(name, optional, self.TAKES_FILES, advanced))
+                self.after_input(name)
             else:
                 layers = () if self.TAKES_FILES else inputs
                 self.addParameter(
@@ -156,6 +160,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         for key in self.NUMBERS:
             kind = QgsProcessingOutputBoolean if key == "optimal" else QgsProcessingOutputNumber
             self.addOutput(kind(COUNTS.get(key, key.upper()), tr(NUMBERS[key])))
+
+    def after_input(self, role: str) -> None:
+        """Add the parameters that belong next to an input."""
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """Pass any file as an input: the core reads more formats than QGIS, and names the cause."""

@@ -32,7 +32,7 @@ from .writers import apply_style, driver_for, fill, write_file, write_folder, wr
 
 PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
 ROWS_AFTER_CANCEL = 5000  # larger tables would take longer than a cancel may
-ON_TOP = ("sensors", "link_flows", "sensor_health")
+ON_TOP = ("sensors", "link_flows", "sensor_health", "changes")
 
 
 def shapefile_names(tables: Iterable[Table], folder: Path) -> list[Path]:

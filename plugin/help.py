@@ -43,7 +43,9 @@ ALGORITHMS = {
             "Places a number of sensors, or as many as a budget buys, so that as much traffic as "
             "possible is on identified paths: those that no other path can be mistaken for.\nGive "
             "the road links and either paths or an OD table. Set a number of sensors or a budget "
-            "in money, not both."
+            "in money, not both.\nIf the aim is an accurate OD matrix from real traffic, choose "
+            "the "
+            "objective Least error, and under Advanced tell apart OD pairs."
         ),
     ),
     "evaluate": (
@@ -62,6 +64,14 @@ ALGORITHMS = {
             "to take one."
         ),
     ),
+    "comparelayouts": (
+        later("Compare layouts"),
+        later(
+            "Sets layouts side by side: their cost, the paths that they identify, and how wrong "
+            "the OD matrix and the link volumes will be.\nThe output Changes shows the sensors "
+            "that each other layout keeps, adds and drops."
+        ),
+    ),
     "comparemethods": (
         later("Compare methods"),
         later(
@@ -72,8 +82,9 @@ ALGORITHMS = {
     "simulatereads": (
         later("Simulate reads"),
         later(
-            "Drives the path flows past a layout's sensors, with a detection rate, and estimates "
-            "the flows back from those reads. The report says how accurate the layout would be."
+            "Drives a town past a layout's sensors, and estimates the flows back from the reads. "
+            "Its demand differs from the known one, and some drivers leave the listed paths. The "
+            "report says how accurate the layout would be, beside the error with no sensors."
         ),
     ),
     "estimateflows": (
@@ -113,6 +124,11 @@ OUTPUTS = {
     "curve_sensors": (
         later("Plans of the curve"),
         later("The sensors of every point of the curve."),
+    ),
+    "layouts": (later("Layouts compared"), later("Each layout's cost and forecast errors.")),
+    "changes": (
+        later("Changes"),
+        later("The sensors kept, added and dropped since the first layout."),
     ),
     "comparison": (later("Comparison"), later("Each method's result and time at each budget.")),
     "path_flows": (
@@ -181,4 +197,6 @@ NUMBERS = {
     "faulty_sensors": later("Sensors with a fault"),
     "path_error": later("Error in path flows"),
     "od_error": later("Error in OD flows"),
+    "link_error": later("Error in link volumes"),
+    "prior_error": later("Error in OD flows with no sensors"),
 }

@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.common.resources import RESOURCES
 from ..core.common.version import VERSION
 from .algorithms.budget_curve import BudgetCurve
+from .algorithms.compare_layouts import CompareLayouts
 from .algorithms.compare_methods import CompareMethods
 from .algorithms.estimate_flows import EstimateFlows
 from .algorithms.evaluate import Evaluate
@@ -25,6 +26,7 @@ ALGORITHMS = (
     PlanBudget,
     Evaluate,
     BudgetCurve,
+    CompareLayouts,
     CompareMethods,
     SimulateReads,
     EstimateFlows,

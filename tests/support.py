@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pathsight.core.common.progress import Progress
-from pathsight.core.formats.files import read_file
+from pathsight.core.formats.files import read_file, together
 from pathsight.core.jobs.catalogue import JOBS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -58,8 +58,12 @@ def run(job, progress=None, **given):
     if "workers" in JOBS[job].options:
         given = {"workers": 1, "iterations": 300, **given}
 
+    if "forecast" in JOBS[job].options:
+        given = {"forecast": "off", **given}
+
     def load(role, reading):
-        return read_file(str(given[role]), role, reading, None)
+        files = given[role] if isinstance(given[role], list) else [given[role]]
+        return together([read_file(str(file), role, reading, None) for file in files])
 
     return JOBS[job].run(given, load, progress or Progress(), None)
 

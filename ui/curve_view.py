@@ -11,7 +11,7 @@ from qgis.PyQt.QtSvg import QSvgRenderer
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..core.analysis.stages import Point
-from ..core.reports.chart import curve_chart
+from ..core.reports.chart import curve_chart, error_chart
 
 
 class CurveView(QWidget):
@@ -19,16 +19,20 @@ class CurveView(QWidget):
         super().__init__()
         self.points: Sequence[Point] = []
         self._paths = 1
+        self._errors: Sequence[float] = []
         self.setMinimumSize(310, 170)
 
-    def show_curve(self, points: Sequence[Point], paths: int) -> None:
-        self.points, self._paths = points, paths
+    def show_curve(self, points: Sequence[Point], paths: int, errors: Sequence[float] = ()) -> None:
+        """With `errors`, it shows those against the cost."""
+        self.points, self._paths, self._errors = points, paths, errors
         self.setVisible(len(points) > 1)
         self.update()
 
     def paintEvent(self, event: Any) -> None:
         painter = QPainter(self)
         painter.fillRect(self.rect(), Qt.GlobalColor.white)
-        if chart := curve_chart(self.points, self._paths, self.width(), self.height()):
+        size = self.width(), self.height()
+        chart = error_chart(self.points, self._errors, *size)
+        if chart := chart or curve_chart(self.points, self._paths, *size):
             QSvgRenderer(QByteArray(chart.encode())).render(painter)
         painter.end()

@@ -26,6 +26,7 @@ from qgis.PyQt.QtWidgets import (
 from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..core.common.progress import Progress, Stage
+from ..core.reports.forecast import forecast_line
 from ..core.reports.plan import headline, key_figures
 from ..plugin.crs import crs_of
 from ..plugin.events import EVENTS
@@ -110,8 +111,9 @@ class ResultsPanel(QgsDockWidget):
             f"<b>{escape(value)}</b> {escape(name)}"
             for value, name in key_figures(session.summary)[1:]
         )
-        self.headline.setText(f"<h3>{escape(headline(session.summary))}</h3>{figures}")
-        self.curve.show_curve(session.curve, session.summary["paths"])
+        title, worth = (escape(say(session.summary)) for say in (headline, forecast_line))
+        self.headline.setText(f"<h3>{title}</h3><p>{worth}</p>{figures}")
+        self.curve.show_curve(session.curve, session.summary["paths"], session.errors)
         self.details.setPlainText(
             hint or tr("Select a path or a sensor on the map to see its details.")
         )

@@ -43,6 +43,7 @@ class Session:
             result.curve,
         )
         self._result: Result | None = None if result.summary["cancelled"] else result
+        self.errors = result.errors
         self._addresses = dict(addresses)
         self._copies: dict[str, str] = {}
 
@@ -95,7 +96,7 @@ class Session:
         self.start_editing()
         draft, study = self.draft, self.draft.study
         rows = draft.toggle(site)
-        self._result, self.curve = None, []
+        self._result, self.curve, self.errors = None, [], []
         self.summary = summarise(study, Plan(draft.sensors, draft.recount), None)
 
         paths, sensors = map(self.layer, TABLES)
@@ -120,7 +121,7 @@ class Session:
         """Return all tables of the layout as it is now."""
         if self._result is None:
             self._result = assess(self.draft.study, np.sort(self.draft.sensors))
-            self.curve = self._result.curve
+            self.summary, self.curve = self._result.summary, self._result.curve
         return self._result
 
     def save_layers(self, path: Path) -> None:

@@ -31,7 +31,10 @@ def _falls(before: Point, after: Point) -> bool:
 def budget_curve(
     problem: Problem, search: Search, points: int, progress: Progress
 ) -> list[tuple[Plan, Point]]:
-    """Return plans from the existing sensors alone to full observability. No measure falls."""
+    """Return plans from the existing sensors alone to full observability. No measure falls.
+
+    Under the objective `error`, more sensors may identify fewer of the listed paths.
+    """
     deadline = time.monotonic() + search.stop.time_limit
 
     def measured(plan: Plan) -> tuple[Plan, Point]:
@@ -61,9 +64,9 @@ def budget_curve(
             break
         share, (earlier, before) = 1 / (len(budgets) - done), curve[-1]
         plan, point = within(under(budget), share, done + 1)
-        if _falls(before, point):  # more sensors never identify less
+        if problem.objective != "error" and _falls(before, point):
             plan, point = within(under(budget - before.cost, earlier.sensors), share / 4, done + 1)
-        if point[2:] != before[2:] or problem.objective == "pairs":
+        if point[2:] != before[2:] or problem.objective in ("pairs", "error"):
             curve.append((plan, point))
             progress.info(tr("{:,} sensors identify {:,} paths", point.sensors, point.identified))
     below = [(plan, at) for plan, at in curve if at[:2] != last[:2] and not _falls(at, last)]

@@ -1,4 +1,4 @@
-"""The options of a budget curve."""
+"""The options of a budget curve, and of a comparison of layouts."""
 
 from __future__ import annotations
 
@@ -17,4 +17,14 @@ class CurveSettings:
         10,
         least=1,
         most=100,
+    )
+
+
+@dataclass(frozen=True)
+class ThumbSettings:
+    rules_of_thumb: bool = option(
+        later("Add two rules of thumb"),
+        later("The busiest links, and the most trips intercepted, at the first layout's size."),
+        bool,
+        False,
     )

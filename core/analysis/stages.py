@@ -51,7 +51,7 @@ def installation_order(problem: Problem, sensors: Array, progress: Progress) -> 
     """
     if not len(sensors) or progress.cancelled():
         return sensors[np.argsort(~problem.sites.existing[sensors], kind="stable")]
-    instance, empty = layout_instance(problem, sensors), np.zeros(len(sensors), bool)
+    instance, empty = layout_instance(problem.scored, sensors), np.zeros(len(sensors), bool)
     objectives = [objective_of(instance), *([Pairs(instance)] * (instance.objective != "pairs"))]
     partitions = [Partition(instance, objective, empty) for objective in objectives]
     cost = np.where(instance.existing, 1.0, np.maximum(instance.cost, TINY))

@@ -55,6 +55,16 @@ class Stage(Progress):
         return self._parent.cancelled()
 
 
+class Hushed(Stage):
+    """Work whose messages would only confuse."""
+
+    def info(self, message: str) -> None:
+        pass
+
+    def warn(self, message: str) -> None:
+        pass
+
+
 def some(items: Iterable[object], most: int = 10) -> str:
     """List the first few items for a message, and count the rest."""
     texts = [str(item) for item in items]

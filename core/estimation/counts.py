@@ -36,6 +36,17 @@ class Counts(NamedTuple):
         )
 
 
+def read_counters(study: Study) -> Counts:
+    """Return where the counts are made, for a plan, which has no use for their values."""
+    request = study.request
+    request.tables["counts"].require_rows()
+    layout = read_layout(request.tables["counts"], study.network, request.options, request.reading)
+    places = list(dict.fromkeys(filter(None, map(tuple, layout.arcs))))
+    if not places:
+        raise layout.table.error(None, tr("no counter is on a link."))
+    return Counts(Ragged.of(places), np.zeros(len(places)))
+
+
 def read_counts(study: Study) -> Counts:
     request = study.request
     table, reading = request.tables["counts"], request.reading

@@ -16,7 +16,7 @@ from .estimate import Estimate
 from .listed.flows import estimate_listed
 from .logs.reads import Reads
 from .mixture.flows import estimate_all
-from .mixture.town import prior_of, town_of
+from .mixture.town import Town, prior_of
 from .sensors import Sensors
 from .survey.expected import Expected
 from .survey.health import tell_faults, tell_rate
@@ -36,10 +36,12 @@ class Survey(NamedTuple):
     outside_period: int
 
 
-def work_out(study: Study, sensors: Sensors, reads: Reads, counts: Counts | None) -> Survey:
+def work_out(
+    study: Study, town: Town | None, sensors: Sensors, reads: Reads, counts: Counts | None
+) -> Survey:
+    """With no `town`, only the listed paths are counted."""
     request, network = study.request, study.network
     options, progress = request.options, Stage(request.progress, 0.2, 0.95)
-    town = None if options.listed_paths_only else town_of(study, progress)
     routes = (town.routes.routes, town.share) if town else (study.paths.arcs, prior_of(study))
     expected, stated = Expected(study.site_of, sensors.sites, *routes), sensors.rate[sensors.sites]
 

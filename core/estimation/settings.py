@@ -14,7 +14,8 @@ class EstimateSettings:
         later("Detection rate"),
         later(
             "The share of passing vehicles that a sensor reads, where its own row gives none. If "
-            "it is not set, an estimate learns it from the reads, and a simulation takes 1."
+            "it is not set, an estimate learns it from the reads, a simulation takes 1, and a "
+            "plan's forecast 0.9."
         ),
         float,
         None,

@@ -1,4 +1,4 @@
-"""Simulate the reads that a layout would make of the path flows, with the faults of a survey."""
+"""Simulate the reads that a layout would make of some traffic, with the faults of a survey."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, Ragged
-from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
 from ..study.study import Study
@@ -20,19 +19,25 @@ LONGEST_PAUSE = 600  # between two sensors of a path, so that the usual trip gap
 STOP_SECONDS = 600, 1200  # before a vehicle drives on
 
 
-class Simulation(NamedTuple):
-    vehicles: Array  # per path: how many drove it
-    reads: Reads  # with those that have no plate
+class Traffic(NamedTuple):
+    """The listed paths come first among the routes."""
+
+    routes: Ragged
+    pair: Array  # per route: its OD pair
+    vehicles: Array
+
+    def share_beyond(self, listed: int) -> float:
+        return float(self.vehicles[listed:].sum() / max(self.vehicles.sum(), 1))
 
 
 def _returns(
-    study: Study, path: Array, share: float, rng: np.random.Generator
+    study: Study, pair: Array, share: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Pair some trips with one that starts where they end: the way back, if any is left."""
     if not share:
-        return path[:0], path[:0]
-    pairs, od, order = study.paths.pairs, study.paths.od[path].tolist(), rng.permutation(len(path))
-    firsts, others = np.split(order, [round(len(path) * share / (1 + share))])
+        return pair[:0], pair[:0]
+    pairs, od, order = study.paths.pairs, pair.tolist(), rng.permutation(len(pair))
+    firsts, others = np.split(order, [round(len(pair) * share / (1 + share))])
     waiting: dict[str, dict[str, list[int]]] = {}
     for trip in others.tolist():
         origin, dest = pairs[od[trip]]
@@ -49,17 +54,15 @@ def _returns(
     return first, second
 
 
-def simulate(study: Study, rate: Array) -> Simulation:
-    """Round each flow to whole trips at random, without bias."""
-    problem, options = study.problem, study.request.options
-    if problem.flow is None or not problem.has_flow:
-        raise InputError(tr("A simulation needs flows, and the paths have none above 0."))
-    rng, paths = np.random.default_rng(options.seed), problem.paths
+def simulate(study: Study, traffic: Traffic, rate: Array, rng: np.random.Generator) -> Reads:
+    """Return the reads, with those that have no plate."""
+    options, paths = (
+        study.request.options,
+        Ragged(traffic.routes.bounds, study.site_of[traffic.routes.values]),
+    )
     places = Ragged(paths.bounds, np.arange(len(paths.values))).where(rate[paths.values] > 0)
-    expected = problem.flow * options.scale
-    require_within(tr("The simulation"), "rows", expected @ np.maximum(places.lengths, 1))
-    vehicles = np.floor(expected + rng.random(len(expected))).astype(np.int64)
-    path = rng.permutation(np.repeat(np.arange(len(paths)), vehicles))
+    require_within(tr("The simulation"), "rows", traffic.vehicles @ np.maximum(places.lengths, 1.0))
+    path = rng.permutation(np.repeat(np.arange(len(paths)), traffic.vehicles))
     passes = places.take(path)
     site, trip = paths.values[passes.values], passes.owners
     read = rng.random(len(site)) < rate[site]
@@ -71,7 +74,7 @@ def simulate(study: Study, rate: Array) -> Simulation:
     elapsed -= elapsed[passes.bounds[trip]]
     seconds = max(round(3600 * options.hours), 1)
     start, plate = FIRST_SECOND + rng.integers(seconds, size=len(path)), np.arange(len(path))
-    first, second = _returns(study, path, options.return_share, rng)
+    first, second = _returns(study, traffic.pair[path], options.return_share, rng)
     start[second] = (
         start[first] + passes.sums(pauses)[first] + rng.integers(*STOP_SECONDS, len(first))
     )
@@ -85,4 +88,4 @@ def simulate(study: Study, rate: Array) -> Simulation:
     vehicle = np.where(luck < options.misread_share, len(path) + np.arange(len(site)), vehicle)
     vehicle[luck > 1 - options.no_plate_share] = NO_PLATE
     order = np.flatnonzero(read)[time[read].argsort(kind="stable")]
-    return Simulation(vehicles, Reads(vehicle[order], site[order], 1.0 * time[order]))
+    return Reads(vehicle[order], site[order], 1.0 * time[order])

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Callable, NamedTuple
 
-from ..analysis.settings import CurveSettings
+from ..analysis.settings import CurveSettings, ThumbSettings
 from ..common.errors import InputError, within_memory
 from ..common.language import later, tr
 from ..common.progress import Progress, Stage
 from ..common.settings import flag, specs_of
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
+from ..forecast.settings import ForecastSettings, TownSettings
 from ..geometry.space import Transform
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
@@ -22,7 +23,7 @@ from ..study.request import Request
 from ..tables.columns import COLUMNS, Reading
 from ..tables.settings import TextSettings
 from ..tables.table import Table
-from . import comparison, flows, layouts, networks
+from . import comparison, flows, layouts, networks, side_by_side
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
 
@@ -42,11 +43,12 @@ STUDY = (
     *specs_of(PathSettings, LayoutSettings),
     "site_field",
 )
-GOAL = (*specs_of(GoalSettings), *SITE_FIELDS)
+TOWN = (*specs_of(TownSettings), "detection_rate")
+GOAL = (*specs_of(GoalSettings), *SITE_FIELDS, *TOWN)
 SEARCH = tuple(specs_of(SearchSettings))
 MATCHING = (*specs_of(EstimateSettings), "detection_field")
 DEMAND = ("paths", "od", "zones", "nodes")
-SITES = (*DEMAND, "existing", "forbid")
+SITES = (*DEMAND, "existing", "forbid", "counts")
 LAYOUT_TABLES = "sensors path_status groups paths:od unreachable:od"
 FLOW_TABLES = (
     "path_flows od_flows link_flows unmatched od_matrix found_paths sensor_health travel_times "
@@ -61,6 +63,7 @@ class Job(NamedTuple):
     optional: tuple[str, ...]
     options: tuple[str, ...]
     writes: str  # its tables; `paths:od` is one that it writes only if given `od`
+    several: str | None = None  # the input that may be more than one table
 
     def tables(self, given: Mapping[str, Any]) -> list[str]:
         """Return the tables that a run is sure to write, so that their files can be checked."""
@@ -87,6 +90,8 @@ class Job(NamedTuple):
         reading = options.reading(listener)
         with within_memory():
             tables = {role: load(role, reading) for role in inputs if given.get(role) is not None}
+            for role in (role for role in tables if tables[role].more and role != self.several):
+                raise InputError(tr("The input {} takes one table.", flag(role)))
             result = self.function(Request(tables, options, listener, transform, before_work))
         result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
         return result
@@ -98,7 +103,12 @@ JOBS = {
         later("Place sensors, for full observability or under a budget."),
         ("links",),
         SITES,
-        (*specs_of(BudgetSettings, MethodSettings, RedundancySettings), *GOAL, *SEARCH, *STUDY),
+        (
+            *specs_of(BudgetSettings, MethodSettings, RedundancySettings, ForecastSettings),
+            *GOAL,
+            *SEARCH,
+            *STUDY,
+        ),
         LAYOUT_TABLES,
     ),
     "evaluate": Job(
@@ -106,7 +116,7 @@ JOBS = {
         later("Show what a given layout observes."),
         ("links", "sensors"),
         SITES,
-        (*specs_of(RedundancySettings), *GOAL, *STUDY),
+        (*specs_of(RedundancySettings, ForecastSettings, SeedSettings), *GOAL, *STUDY),
         LAYOUT_TABLES,
     ),
     "curve": Job(
@@ -114,8 +124,21 @@ JOBS = {
         later("Plan for a range of budgets, up to full observability."),
         ("links",),
         SITES,
-        (*specs_of(CurveSettings, MethodSettings), *GOAL, *SEARCH, *STUDY),
+        (*specs_of(CurveSettings, MethodSettings, ForecastSettings), *GOAL, *SEARCH, *STUDY),
         f"{LAYOUT_TABLES} curve curve_sensors",
+    ),
+    "layouts": Job(
+        side_by_side.layouts,
+        later("Set layouts side by side, with a forecast of their errors."),
+        ("links", "sensors"),
+        SITES,
+        (
+            *specs_of(ThumbSettings, SeedSettings),
+            *(name for name in GOAL if name != "objective"),
+            *STUDY,
+        ),
+        "layouts changes",
+        "sensors",
     ),
     "compare": Job(
         comparison.compare,
@@ -148,13 +171,14 @@ JOBS = {
         (*DEMAND, "counts"),
         (*MATCHING, *specs_of(LogSettings), *_columns("reads", "counts"), *STUDY),
         FLOW_TABLES,
+        "reads",
     ),
     "simulate": Job(
         flows.simulate,
         later("Simulate a layout's reads, and show how accurate its flows would be."),
         ("links", "sensors"),
         DEMAND,
-        (*specs_of(SimulationSettings, SeedSettings), *MATCHING, *STUDY),
+        (*specs_of(SimulationSettings, TownSettings, SeedSettings), *MATCHING, *STUDY),
         f"{FLOW_TABLES} simulated_reads",
     ),
 }

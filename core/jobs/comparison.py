@@ -9,7 +9,8 @@ from ..common.progress import Stage
 from ..reports.comparison import comparison_report
 from ..results.output import Output, Result
 from ..study.request import Request
-from ..study.study import Study, prepare
+from ..study.study import Study
+from .worth import prepare_plan
 
 SECONDS_EACH = 10.0
 FIELDS: dict[str, type] = {
@@ -41,7 +42,7 @@ def _record(study: Study, trial: Trial) -> tuple[object, ...]:
 
 
 def compare(request: Request) -> Result:
-    study = prepare(request, 0.03)
+    study = prepare_plan(request, 0.03)[0]
     rows, reduced = matrix_size(study.problem)
     trials = compare_methods(
         study.problem, request.options.search(SECONDS_EACH), Stage(request.progress, 0.03, 1)

@@ -6,17 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.errors import InputError
 from ..common.language import tr
+from ..common.limits import require_within
 from ..estimation.counts import Counts, read_counts
 from ..estimation.estimate import BASES, Estimate, prior_shares
 from ..estimation.logs.plates import NO_PLATE
 from ..estimation.logs.reads import LeftOut, Reads, read_reads
+from ..estimation.mixture.town import town_of
 from ..estimation.pipeline import Survey, work_out
-from ..estimation.sensors import Sensors, read_sensors
+from ..estimation.sensors import read_sensors
+from ..estimation.simulator import Traffic
 from ..estimation.simulator import simulate as simulate_reads
 from ..estimation.survey.detection import OK
 from ..estimation.survey.travel import travel_times
+from ..forecast.accuracy import with_flows
+from ..forecast.stray import stray_share
+from ..forecast.traffic import errors_of, real_traffic
 from ..reports.flows import flows_report
 from ..reports.survey import counts_section, health_section, profile_section
 from ..results import flow_tables as tables
@@ -37,14 +43,25 @@ def estimate(request: Request) -> Result:
     reads = read_reads(request.tables["reads"], study, sensors)
     for table in (request.tables["reads"], *request.tables["reads"].more):
         table.columns = {}  # the plates are not needed again, and take most of the memory
-    return _estimated("estimate", study, sensors, reads, counts)
+    town = None if request.options.listed_paths_only else town_of(study, request.progress)
+    return _estimated(
+        "estimate", study, work_out(study, town, sensors, reads, counts), reads, counts
+    )
 
 
 def simulate(request: Request) -> Result:
-    study = prepare(request)
+    study, options = prepare(request), request.options
+    flow, row_flow = study.paths.flow, study.paths.row_flow
+    if flow is None or row_flow is None or not flow.any():
+        raise InputError(tr("A simulation needs flows, and the paths have none above 0."))
+    require_within(tr("The simulation"), "rows", flow.sum() * options.scale)
+    study = with_flows(study, flow * options.scale, row_flow * options.scale)
     sensors = read_sensors(study)
     sensors = sensors._replace(rate=np.nan_to_num(sensors.rate, nan=1.0))
-    vehicles, reads = simulate_reads(study, sensors.rate)
+    listed_only, rng = options.listed_paths_only, np.random.default_rng(options.seed)
+    town = None if listed_only and options.stray == 0 else town_of(study, request.progress)
+    traffic = real_traffic(study, town, stray_share(study, town), rng, request.progress)
+    reads = simulate_reads(study, traffic, sensors.rate, rng)
     plated = reads.vehicle != NO_PLATE
     usable = Reads(
         reads.vehicle[plated],
@@ -53,12 +70,13 @@ def simulate(request: Request) -> Result:
         left_out=LeftOut(0, int((~plated).sum())),
     )
     sensors = sensors._replace(rate=sensors.rate * (1 - request.options.no_plate_share))
-    result = _estimated("simulate", study, sensors, usable, None, vehicles)
+    survey = work_out(study, None if listed_only else town, sensors, usable, None)
+    result = _estimated("simulate", study, survey, usable, None, traffic)
     result.outputs.append(tables.reads_table(study, reads))
     return result
 
 
-def _flow_tables(study: Study, flows: Estimate, truth: Array | None) -> list[Output]:
+def _flow_tables(study: Study, flows: Estimate, truth: Traffic | None) -> list[Output]:
     paths = study.paths
     row_share = prior_shares(
         np.zeros(len(paths.row_ids)) if paths.row_flow is None else paths.row_flow,
@@ -71,8 +89,10 @@ def _flow_tables(study: Study, flows: Estimate, truth: Array | None) -> list[Out
         tables.misfits_table(study, flows.misfits),
     ]
     if truth is not None:
-        outputs[0].add("simulated", float, truth[paths.path_of_row] * row_share)
-        outputs[1].add("simulated", float, np.bincount(paths.od, truth, len(flows.pairs)))
+        outputs[0].add("simulated", float, truth.vehicles[paths.path_of_row] * row_share)
+        outputs[1].add(
+            "simulated", float, np.bincount(truth.pair, truth.vehicles, len(flows.pairs))
+        )
     if len({zone for pair in flows.pairs for zone in pair}) <= MOST_ZONES:
         outputs.append(tables.od_matrix_table(flows))
     else:
@@ -108,7 +128,7 @@ def _survey_parts(
     return outputs, sections
 
 
-def _summary(study: Study, survey: Survey, reads: Reads, truth: Array | None) -> dict[str, Any]:
+def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) -> dict[str, Any]:
     flows, detection = survey.flows, survey.flows.detection
     summary: dict[str, Any] = {
         "sensors": len(survey.expected),
@@ -123,12 +143,8 @@ def _summary(study: Study, survey: Survey, reads: Reads, truth: Array | None) ->
         "total_flow": round(float(np.nansum(flows.by_pair.estimate)), 6),
     }
     if truth is not None:
-        by_pair, total = (
-            np.bincount(study.paths.od, truth, len(flows.pairs)),
-            max(int(truth.sum()), 1),
-        )
-        summary["path_error"] = float(np.abs(flows.paths.estimate - truth).sum() / total)
-        summary["od_error"] = float(np.abs(flows.by_pair.estimate - by_pair).sum() / total)
+        summary |= errors_of(study, truth, flows)._asdict()
+        summary["stray"] = round(truth.share_beyond(len(study.paths)), 4)
     shares = {
         "detection_rate": detection.usual,
         "unlisted_share": flows.unlisted_share,
@@ -148,12 +164,11 @@ def _summary(study: Study, survey: Survey, reads: Reads, truth: Array | None) ->
 def _estimated(
     command: str,
     study: Study,
-    sensors: Sensors,
+    survey: Survey,
     reads: Reads,
     counts: Counts | None,
-    truth: Array | None = None,
+    truth: Traffic | None = None,
 ) -> Result:
-    survey = work_out(study, sensors, reads, counts)
     outputs, sections = _survey_parts(study, survey, reads, counts)
     result = Result(
         _flow_tables(study, survey.flows, truth) + outputs, _summary(study, survey, reads, truth)

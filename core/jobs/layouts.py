@@ -6,6 +6,8 @@ import time
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from ..analysis.curve import budget_curve
 from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
@@ -14,15 +16,18 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress, Stage, some
+from ..forecast.accuracy import NO_FORECAST, Forecaster
 from ..model.plan import Plan
 from ..model.recount import STATUSES, recount
+from ..reports.forecast import forecast_line
 from ..reports.plan import headline, plan_report
 from ..results import plan_tables as tables
 from ..results.network_tables import generated_tables
 from ..results.output import Result
 from ..solvers.solve import refusal, solve
 from ..study.request import Request
-from ..study.study import Study, prepare
+from ..study.study import Study
+from .worth import forecaster_of, optional_forecast, prepare_plan
 
 PLAN_SECONDS, CURVE_SECONDS = 60.0, 80.0
 
@@ -31,33 +36,35 @@ def plan(request: Request) -> Result:
     options = request.options
     if reason := refusal(options.method, options.goal()):
         raise InputError(reason)
-    study = prepare(request)
-    found = solve(study.problem, options.search(PLAN_SECONDS), Stage(request.progress, 0.1, 0.92))
-    return _reported("plan", study, found, describe(study, found, options.method))
+    study, forecaster = prepare_plan(request)
+    found = solve(study.problem, options.search(PLAN_SECONDS), Stage(request.progress, 0.1, 0.85))
+    return _reported("plan", study, forecaster, [found], describe(study, found, options.method))
 
 
 def evaluate(request: Request) -> Result:
-    study = prepare(request)
-    return assess(study, study.layout()[1])
+    study, forecaster = prepare_plan(request)
+    return assess(study, study.layout()[1], forecaster)
 
 
-def assess(study: Study, sensors: Array) -> Result:
+def assess(study: Study, sensors: Array, forecaster: Forecaster | None = None) -> Result:
     found = Plan(sensors, recount(study.problem, sensors))
-    return _reported("evaluate", study, found, describe(study, found, None))
+    return _reported(
+        "evaluate", study, forecaster or forecaster_of(study), [found], describe(study, found, None)
+    )
 
 
 def curve(request: Request) -> Result:
-    study, options, started = prepare(request), request.options, time.monotonic()
+    (study, forecaster), options, started = prepare_plan(request), request.options, time.monotonic()
     progress = request.progress
     found = budget_curve(
-        study.problem, options.search(CURVE_SECONDS), options.points, Stage(progress, 0.1, 0.9)
+        study.problem, options.search(CURVE_SECONDS), options.points, Stage(progress, 0.1, 0.85)
     )
     plans, seconds = [each for each, _ in found], time.monotonic() - started
     result = describe(study, plans[-1], options.method)
     result.summary.update(seconds=round(seconds, 3), points=len(plans))
     result.curve = [point for _, point in found]
     orders = [
-        installation_order(study.problem, each.sensors, Stage(progress, 0.98, 0.98))
+        installation_order(study.problem, each.sensors, Stage(progress, 0.9, 0.9))
         for each in plans[:-1]
     ]
     orders.append(result.ranked)
@@ -65,7 +72,7 @@ def curve(request: Request) -> Result:
     result.outputs += [tables.curve_table(result.curve), tables.curve_sensors_table(every)]
     for output in (result.outputs[0], result.outputs[-1]):
         tables.with_next_id(output, study)
-    return _reported("curve", study, plans[-1], result)
+    return _reported("curve", study, forecaster, plans, result)
 
 
 def summarise(study: Study, found: Plan, method: str | None) -> dict[str, Any]:
@@ -86,13 +93,14 @@ def summarise(study: Study, found: Plan, method: str | None) -> dict[str, Any]:
         "method": method,
         "seed": study.request.options.seed,
         "seconds": round(found.seconds, 3),
+        **NO_FORECAST,
     }
 
 
 def describe(study: Study, found: Plan, method: str | None) -> Result:
     """Make a layout's tables. After a cancel, only those that take no time."""
     problem, progress = study.problem, study.request.progress
-    ranked = installation_order(problem, found.sensors, Stage(progress, 0.92, 0.98))
+    ranked = installation_order(problem, found.sensors, Stage(progress, 0.85, 0.9))
     lost = losses(problem, ranked, progress)
     sensors = tables.sensors_table(study, found.recount, ranked)
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
@@ -165,7 +173,26 @@ def _warn_inseparable(study: Study, groups: list[Group], progress: Progress) -> 
             )
 
 
-def _reported(command: str, study: Study, found: Plan, result: Result) -> Result:
-    if not study.request.progress.cancelled():
-        result.report = plan_report(command, study, found.recount, result)
+def _reported(
+    command: str, study: Study, forecaster: Forecaster, plans: list[Plan], result: Result
+) -> Result:
+    """Add the forecast of each plan, and the report of the last."""
+    progress = study.request.progress
+    if forecaster.wanted and not progress.cancelled():
+        progress.info(tr("Forecasting the error on real traffic"))
+        with optional_forecast(progress):
+            bounds = np.linspace(0.9, 1, len(plans) + 1)
+            errors = [
+                forecaster.errors(study, own.sensors, Stage(progress, start, end))
+                for own, start, end in zip(plans, bounds, bounds[1:])
+            ]
+            result.summary |= forecaster.figures(errors[-1])
+            result.errors = [round(own.od_error, 4) for own in errors] if command == "curve" else []
+    for output in result.outputs:
+        if output.name == "curve":
+            output.add("od_error", float, result.errors or None)
+    if not progress.cancelled():
+        progress.info(forecast_line(result.summary))
+        progress.advance(1.0)
+        result.report = plan_report(command, study, plans[-1].recount, result)
     return result

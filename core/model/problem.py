@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..common.arrays import Array, Ragged
 from ..common.errors import InputError
 from ..common.language import tr
 
-OBJECTIVES = ("flow", "paths", "pairs")
+OBJECTIVES = ("flow", "paths", "pairs", "error")
 TARGETS = ("paths", "od")
 MAX_REDUNDANCY = 4
 
@@ -94,13 +94,17 @@ class Sites:
 
 @dataclass(frozen=True)
 class Problem:
-    """Distinct paths as sequences of sites, with a flow and an OD pair number each."""
+    """Distinct paths as sequences of sites, with a flow and an OD pair number each.
+
+    The objective `error` is worked out on `plausible`, which has unlisted routes too.
+    """
 
     paths: Ragged
     sites: Sites
     od: Array
     flow: Array | None = None
     goal: Goal = field(default_factory=Goal)
+    plausible: Problem | None = None
 
     def __post_init__(self) -> None:
         if self.goal.objective == "flow" and not self.has_flow:
@@ -118,6 +122,13 @@ class Problem:
     @property
     def objective(self) -> str:
         return self.goal.objective or ("flow" if self.has_flow else "paths")
+
+    @property
+    def scored(self) -> Problem:
+        """The problem whose paths the objective counts."""
+        if self.plausible is None or self.objective != "error":
+            return self
+        return replace(self.plausible, sites=self.sites, goal=replace(self.goal, target="od"))
 
     @property
     def labels(self) -> Array:

@@ -14,14 +14,17 @@ class GoalSettings:
     objective: str = option(
         later("Objective"),
         later(
-            "What to get for the budget: the most identified flow, the most identified paths, or "
-            "the fewest pairs of paths left confused. Auto is flow where there are flows."
+            "What to get for the budget. To learn the flows from real traffic, choose the least "
+            "error, and tell apart OD pairs if the matrix is what you want. If drivers keep to "
+            "the listed paths, choose the most identified flow or paths, or the fewest pairs of "
+            "paths left confused. Auto is flow where there are flows."
         ),
         {
             "auto": later("Automatic"),
             "flow": later("Flow"),
             "paths": later("Paths"),
             "pairs": later("Pairs of paths"),
+            "error": later("Least error"),
         },
         "auto",
     )

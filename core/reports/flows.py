@@ -9,6 +9,7 @@ from ..common.arrays import Array
 from ..common.language import later, tr
 from ..results.output import Output, Result
 from ..study.study import Study
+from .forecast import assumptions, forecast_line
 from .maps import flow_map
 from .page import figures, listing, number, page, paragraph, percent, section
 
@@ -81,20 +82,11 @@ def flows_report(
             "In a simulation, this layout gives the OD matrix within {}",
             percent(summary["od_error"]),
         )
-        words.insert(
-            0,
-            tr(
-                "These reads are simulated. An error is the sum of all absolute differences from "
-                "the simulated traffic, as a share of that traffic."
-            ),
-        )
-        if summary["split"] or summary["prior"]:
-            words.append(
-                tr("Here the prior flows are the true ones, so real errors will be larger.")
-            )
+        words[:0] = [tr("These reads are simulated."), forecast_line(summary), assumptions(summary)]
         items += [
             (percent(summary["od_error"]), tr("error in OD flows")),
-            (percent(summary["path_error"]), tr("error in path flows")),
+            (percent(summary["prior_error"]), tr("with no sensors")),
+            (percent(summary["link_error"]), tr("error in link volumes")),
         ]
     pairs = outputs["od_flows"]
     largest = Output.of(

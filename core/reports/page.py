@@ -28,10 +28,11 @@ th,td{text-align:left;padding:.2em .6em;border-bottom:1px solid #e2e6ea;overflow
 th{border-bottom:2px solid #9aa5b1;overflow-wrap:normal}.n{text-align:right;white-space:nowrap}
 svg{width:100%;height:auto;max-height:40em}svg text{font:13px system-ui,sans-serif;fill:#1c2530}
 pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.7em}
+.maps{display:flex;flex-wrap:wrap;gap:1em}.maps div{flex:1 1 14em}
 li{overflow-wrap:anywhere}
 @page{margin:16mm}
 @media print{body{margin:0;font-size:10pt;max-width:none}h2{break-after:avoid}
-tr,svg,.figures{break-inside:avoid}svg{max-height:140mm}}
+tr,svg,.figures{break-inside:avoid}svg{max-height:140mm}.maps svg{max-height:80mm}}
 """
 MOST_ROWS = 2000
 

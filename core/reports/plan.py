@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 from ..common.language import tr
 from ..model.recount import Recount
 from ..results.output import Result
 from ..study.study import Study
-from .chart import curve_chart
+from .chart import curve_chart, error_chart
+from .forecast import assumptions, forecast_line
 from .maps import plan_map
 from .page import figures, listing, number, page, paragraph, percent, section, table
 
@@ -31,6 +33,8 @@ def key_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         items.append((number(summary["cost"]), tr("cost")))
     if summary["flow_share"] is not None:
         items.append((percent(summary["flow_share"]), tr("of the flow identified")))
+    if summary["od_error"] is not None:
+        items.append((f"{summary['od_error']:.0%}", tr("forecast OD error")))
     names = {
         "identified": tr("paths identified"),
         "ambiguous": tr("ambiguous"),
@@ -67,12 +71,6 @@ def plain_words(summary: Mapping[str, Any]) -> str:
             number(summary["lower_bound"]),
         )
         words.append(text)
-    words.append(
-        tr(
-            "The result holds for the paths given; traffic on other routes can be mistaken for "
-            "them."
-        )
-    )
     return " ".join(words)
 
 
@@ -85,8 +83,12 @@ def plan_report(command: str, study: Study, counted: Recount, result: Result) ->
     if "curve" in outputs:
         about_curve = tr("Each point is a plan of its own, optimised for that budget.")
         rows = [
-            (at, *point[:3], None if point[3] is None else percent(point[3]))
-            for at, point in enumerate(result.curve)
+            (
+                at,
+                *point[:3],
+                *(None if share is None else percent(share) for share in (point[3], error)),
+            )
+            for at, (point, error) in enumerate(zip_longest(result.curve, result.errors))
         ]
         titles = [
             tr("Point"),
@@ -94,6 +96,7 @@ def plan_report(command: str, study: Study, counted: Recount, result: Result) ->
             tr("Cost"),
             tr("Paths identified"),
             tr("Flow identified"),
+            tr("Forecast OD error"),
         ]
         points = table(titles, rows, [True] * len(titles))
     chart = curve_chart(result.curve, summary["paths"])
@@ -121,8 +124,11 @@ def plan_report(command: str, study: Study, counted: Recount, result: Result) ->
         headline(summary),
         command,
         study.request,
-        paragraph(plain_words(summary), "lead"),
+        paragraph(forecast_line(summary), "lead"),
         figures(key_figures(summary)),
+        paragraph(plain_words(summary)),
+        paragraph(assumptions(summary), "note"),
+        section(tr("What the money buys"), error_chart(result.curve, result.errors)),
         section(tr("Map"), plan_map(study, result.ranked, counted)),
         section(
             tr("What each sensor adds"), chart and paragraph(about_curve, "note"), chart, points

@@ -58,6 +58,8 @@ def refusal(method: str, goal: Goal) -> str | None:
     """Say why a method cannot serve a goal here, if it cannot."""
     if method == "exact" and not highs.available():
         return tr("The method 'exact' needs scipy 1.9 or later. Use the method 'tabu'.")
+    if goal.objective == "error" and not goal.full and method not in ("tabu", "johnson"):
+        return tr("The method {!r} cannot seek the least error. Use the method 'tabu'.", method)
     if method == "tabu" or (method == "exact" and goal.full):
         return None
     if goal.ordered or goal.redundancy > 1:
@@ -94,6 +96,8 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
             bound = 0.0
         optimal = _proven(instance, bound, cost)
         return Plan(sensors, counted, run.elapsed, optimal, cost if optimal else bound)
+    if problem.objective == "error":  # it is a model's figure, so nothing is proven of it
+        return Plan(sensors, counted, run.elapsed)
     best = value_of(instance, np.ones_like(chosen)) if found.bound is None else found.bound
     score, limit = counted.score(problem.objective), _in_user_units(instance, best)
     optimal = value_of(instance, chosen) >= best - TINY and abs(score - limit) <= 2 * TIE_BREAK

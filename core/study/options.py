@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analysis.settings import CurveSettings
+from ..analysis.settings import CurveSettings, ThumbSettings
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress
 from ..common.settings import specs_of
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
+from ..forecast.settings import ForecastSettings, TownSettings
 from ..model.problem import Goal
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
@@ -26,6 +27,9 @@ from ..tables.settings import TextSettings
 
 @dataclass(frozen=True)
 class Options(
+    ForecastSettings,
+    TownSettings,
+    ThumbSettings,
     SimulationSettings,
     LogSettings,
     EstimateSettings,

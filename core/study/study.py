@@ -75,14 +75,20 @@ def prepare(request: Request, share: float = 0.1) -> Study:
             len(paths.pairs),
         )
     )
+    request.progress.advance(share)
+    return with_layouts(request, network, paths, unrouted)
+
+
+def with_layouts(
+    request: Request, network: Network, paths: PathSet, unrouted: list[Unrouted] | None
+) -> Study:
     layouts = read_layouts(request, network)
     site_of = sites_of_arcs(request, network, layouts)
     sequences = Ragged(paths.arcs.bounds, site_of[paths.arcs.values])
     sites = read_sites(request, network, layouts, site_of, sequences)
     named = (layouts[role] for role in ("sensors", "existing") if role in layouts)
     ids = SensorIds(named, site_of, request.reading)
-    problem = Problem(sequences, sites, paths.od, paths.flow, options.goal())
-    request.progress.advance(share)
+    problem = Problem(sequences, sites, paths.od, paths.flow, request.options.goal())
     return Study(request, network, paths, site_of, problem, unrouted, layouts, ids)
 
 

@@ -48,7 +48,10 @@ INPUTS = {
     ),
     "counts": (
         later("Traffic counts"),
-        later("A table with link_id, direction and count, for the period of the reads."),
+        later(
+            "A table with link_id, direction and count, for the period of the reads. A plan needs "
+            "only their places."
+        ),
     ),
 }
 

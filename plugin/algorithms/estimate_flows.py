@@ -2,28 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-from qgis.core import QgsProcessingParameterFile, QgsProcessingParameterMultipleLayers
+from qgis.core import QgsProcessingParameterFile
 
 from ...core.common.language import tr
-from ..base import FLOW_TABLES, JobAlgorithm
-from ..parameters import ANY_TABLE, LINES, Table, finished, is_set
-from ..sources import Source
-
-READS, MORE, FOLDER = "READS", "MORE_READS", "READS_FOLDER"
+from ..base import FLOW_TABLES
+from ..parameters import LINES, Table, finished
+from ..several import SeveralTables
 
 
-def _logs(parameters: dict[str, Any]) -> list[Any]:
-    """`qgis_process` makes a list of a parameter that is given twice."""
-    values = (parameters.get(name) for name in (READS, MORE, FOLDER))
-    return [
-        log for own in values for log in (own if isinstance(own, list) else [own]) if is_set(log)
-    ]
-
-
-class EstimateFlows(JobAlgorithm):
+class EstimateFlows(SeveralTables):
     ID, JOB, GROUP = "estimateflows", "estimate", "estimate"
+    ROLE, MORE = "reads", ("MORE_READS", "READS_FOLDER")
     SHOWN = (
         "links",
         "paths",
@@ -48,33 +37,11 @@ class EstimateFlows(JobAlgorithm):
         "faulty_sensors",
     )
 
-    def initAlgorithm(self, config: Any = None) -> None:
-        super().initAlgorithm(config)
-        reads = self.parameterDefinition(READS)
-        reads.setFlags(reads.flags() | type(reads).Flag.FlagOptional)
-        more = QgsProcessingParameterMultipleLayers(
-            MORE, tr("More reads"), ANY_TABLE, optional=True
-        )
-        self.addParameter(finished(more, tr("Further logs of the same survey."), True))
-        folder = QgsProcessingParameterFile(
-            FOLDER, tr("Folder of reads"), QgsProcessingParameterFile.Behavior.Folder, optional=True
-        )
-        self.addParameter(
-            finished(folder, tr("Every log in it is read, beside any given above."), True)
-        )
-
-    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
-        if not (logs := _logs(parameters)):
-            return False, tr("Choose the reads, or a folder of them.")
-        return super().checkParameterValues({**parameters, READS: logs[0], MORE: None}, context)
-
-    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        first, *others = _logs(parameters) or [None]
-        return super().prepareAlgorithm(
-            {**parameters, READS: first, MORE: others}, context, feedback
-        )
-
-    def more_sources(self, parameters: dict[str, Any], context: Any) -> dict[str, list[Source]]:
-        return {
-            "reads": [Source(self, READS, {READS: log}, context, {}) for log in parameters[MORE]]
-        }
+    def after_input(self, role: str) -> None:
+        if role == self.ROLE:
+            self.add_list(tr("More reads"), tr("Further logs of the same survey."), True)
+            kind = QgsProcessingParameterFile.Behavior.Folder
+            folder = QgsProcessingParameterFile(
+                self.MORE[1], tr("Folder of reads"), kind, optional=True
+            )
+            self.addParameter(finished(folder, tr("Every log in it is read too."), True))

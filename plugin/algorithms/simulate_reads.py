@@ -8,9 +8,27 @@ from ..parameters import Table
 
 class SimulateReads(JobAlgorithm):
     ID, JOB, GROUP = "simulatereads", "simulate", "estimate"
-    SHOWN = ("links", "paths", "sensors", "detection_rate", "scale", "hours", "seed")
+    SHOWN = (
+        "links",
+        "paths",
+        "sensors",
+        "detection_rate",
+        "drift",
+        "stray",
+        "scale",
+        "hours",
+        "seed",
+    )
     TABLES = {
         "READS": Table("simulated_reads", True),
         **{name: table._replace(main=False) for name, table in FLOW_TABLES.items()},
     }
-    NUMBERS = ("paths", "trips", "total_flow", "path_error", "od_error")
+    NUMBERS = (
+        "paths",
+        "trips",
+        "total_flow",
+        "path_error",
+        "od_error",
+        "link_error",
+        "prior_error",
+    )

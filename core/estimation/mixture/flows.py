@@ -64,8 +64,9 @@ def estimate_all(
     trips: Trips,
     periods: Periods,
     progress: Progress,
+    brief: bool = False,
 ) -> Estimate:
-    """`stated` holds each sensor's detection rate, or NaN to learn it."""
+    """`stated` holds each sensor's detection rate, or NaN to learn it. `brief` finds no routes."""
     ignore_order = study.request.options.ignore_order
     fit = Fit(town, expected, stated, trips, ignore_order, Stage(progress, 0, 0.75))
     sequences, zones = fit.sequences, town.zones
@@ -106,7 +107,7 @@ def estimate_all(
             name: study.network.nodes.xy[nodes].mean(axis=0)
             for name, nodes in zip(zones.names, zones.starts)
         },
-        found=_found(fit, progress),
+        found=[] if brief else _found(fit, progress),
         unlisted_share=unlisted,
         misreads=float(fit.shares.false.sum()),
     )

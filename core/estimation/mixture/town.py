@@ -34,11 +34,23 @@ class Town:
     share: Array  # per route; it adds up to 1
     expected: Counts  # of one trip
     generated: bool  # no route is known but from the roads themselves
+    graph: Graph
+
+    def sample(self, like: Array, rng: np.random.Generator, progress: Progress) -> Sample:
+        """Return a plausible route between the zones of each of some listed paths."""
+        return _sample(self.graph, self.zones, like, rng, progress)
 
     @property
     def pair(self) -> Array:
         """Each listed path's cell of the flattened OD matrix."""
         return self.listed.origin * self.roads.zones + self.listed.dest
+
+
+def _sample(
+    graph: Graph, zones: Catchments, like: Array, rng: np.random.Generator, progress: Progress
+) -> Sample:
+    ends = zones.starts, zones.stops
+    return sample_routes(graph, ends, zones.origin[like], zones.dest[like], rng, progress)
 
 
 def prior_of(study: Study) -> Array:
@@ -84,8 +96,7 @@ def town_of(study: Study, progress: Progress) -> Town | None:
     cheapest = 1.0 * (length <= least[paths.od] * (1 + 1e-9))
     graph = Graph(network, cost, [[0]], blocked)
     like = rng.choice(len(prior), min(max(SAMPLE, 2 * roads.size), 100 * roads.size), p=prior)
-    ends = zones.starts, zones.stops
-    sample = sample_routes(graph, ends, zones.origin[like], zones.dest[like], rng, progress)
+    sample = _sample(graph, zones, like, rng, progress)
     kept = np.flatnonzero(sample.routes.lengths)
     routes = Sample(
         joined([paths.arcs, sample.routes.take(kept)]),
@@ -98,4 +109,4 @@ def town_of(study: Study, progress: Progress) -> Town | None:
     share /= share.sum()
     listed = Sample(paths.arcs, zones.origin, zones.dest)
     expected = roads.smoothed(roads.count(routes, share))
-    return Town(zones, roads, listed, prior, cheapest, routes, share, expected, generated)
+    return Town(zones, roads, listed, prior, cheapest, routes, share, expected, generated, graph)

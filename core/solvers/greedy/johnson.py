@@ -11,6 +11,9 @@ from .construction import complete, grow, spend_rest, value_of
 
 def johnson(instance: Instance, run: Run) -> Found:
     """Under a budget, the better of the greedy on rows and the greedy on the objective."""
+    if instance.objective == "error" and not instance.full:
+        start = grow(instance, objective_of(instance), instance.free, run)
+        return Found(spend_rest(instance, start, run))
     plans = [grow(instance, Pairs(instance), instance.free, run)]
     if instance.full:
         return complete(RowFinder(instance), plans[0], run)

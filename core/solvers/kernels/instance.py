@@ -85,6 +85,7 @@ class Instance:
 
 def reduce_problem(problem: Problem) -> Instance:
     """Drop useless sites, and merge what no plan can tell apart."""
+    problem = problem if problem.goal.full else problem.scored
     goal, sites = problem.goal, problem.sites
     cost = sites.price if goal.max_sensors is None else 1.0 * ~sites.existing
     site, width = _candidates(problem)
@@ -104,6 +105,8 @@ def restrict(
     worth = np.ones(len(kept))
     if problem.objective == "flow" and problem.flow is not None:
         worth = problem.flow / problem.flow.mean() + TIE_BREAK
+    elif problem.objective == "error" and problem.flow is not None:
+        worth = problem.flow + TINY
     return Instance(
         paths=Ragged(np.append(kept.bounds, kept.bounds[-1]), kept.values),
         label=np.append(problem.labels, problem.labels.max() + 1),

@@ -6,15 +6,14 @@ Groups come as `members` with offsets `bounds`, and count with a `sign` each.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
-from scipy import sparse
 
-from ...common.arrays import Array, high_part, low_part, pack_keys, random_words, run_bounds, spans
+from ...common.arrays import Array, high_part, low_part, pack_keys, random_words
+from .explained import Explained, by_label
 from .instance import Instance
-
-FEW_ENTRIES, FEW_CELLS = 10_000, 30_000
+from .tallies import quick_tally, tally
 
 
 class Objective(Protocol):
@@ -25,73 +24,30 @@ class Objective(Protocol):
         """Return per link the signed sum of what a sensor there would add in each group."""
 
 
-class Tally(NamedTuple):
-    """A sum for each group and each link that carries some of its paths, group by group."""
-
-    sums: Array
-    links: Array
-    cells: Array  # per group: how many sums it has
-
-
-def _tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
-    """Add up one term per member. The pattern is the same for terms that cannot add up to 0."""
-    picker = sparse.csr_matrix((len(bounds) - 1, incidence.shape[0]), dtype=terms.dtype)
-    picker.data, picker.indices = terms, members.astype(incidence.indices.dtype)
-    picker.indptr = bounds.astype(incidence.indices.dtype)
-    product = picker @ incidence
-    return Tally(product.data, product.indices, product.indptr[1:] - product.indptr[:-1])
-
-
-def _quick_tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
-    """The same for signed whole terms; a small one avoids scipy's fixed cost of a product."""
-    groups, (paths, width) = len(bounds) - 1, incidence.shape
-    if len(members) * len(incidence.indices) > FEW_ENTRIES * paths or groups * width > FEW_CELLS:
-        return _tally(incidence, members, bounds, terms)
-    starts = incidence.indptr[members]
-    lengths = incidence.indptr[members + 1] - starts
-    first_cell = np.arange(0, groups * width, width).repeat(bounds[1:] - bounds[:-1])
-    cells = first_cell.repeat(lengths) + incidence.indices.take(spans(starts, lengths))
-    sums = np.bincount(cells, terms.repeat(lengths), groups * width)
-    used = (sums != 0).nonzero()[0]
-    group = used // width
-    return Tally(
-        sums[used].astype(np.int64), used - group * width, np.bincount(group, minlength=groups)
-    )
-
-
 class Pairs:
     """Minus the pairs with different labels that share a group: the paper's uncovered rows."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
 
-    def _by_label(self, members: Array, bounds: Array) -> tuple[Array, Array, Array]:
-        """Divide each group by label; also return the group that each part came from."""
-        label = self._instance.label
-        group = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
-        key = pack_keys(group, label[members])
-        order = key.argsort()
-        parts = run_bounds(key[order])
-        return members[order], parts, group[parts[:-1]]
-
     def value(self, members: Array, bounds: Array) -> float:
         size = bounds[1:] - bounds[:-1]
         alike = len(members)
         if not self._instance.plain_labels:
-            alike = (np.diff(self._by_label(members, bounds)[1]) ** 2).sum()
+            alike = (np.diff(by_label(self._instance.label, members, bounds)[1]) ** 2).sum()
         return float(alike - size @ size) / 2
 
     def gains(self, members: Array, bounds: Array, sign: Array) -> Array:
         gains = self._separated(members, bounds, sign)
         if not self._instance.plain_labels:
-            members, parts, group = self._by_label(members, bounds)
+            members, parts, group = by_label(self._instance.label, members, bounds)
             gains -= self._separated(members, parts, sign[group])
         return gains
 
     def _separated(self, members: Array, bounds: Array, sign: Array) -> Array:
         """A link that carries n of a group's paths separates n * (size - n) pairs."""
         ones = np.ones(len(members), np.int32)
-        on, links, cells = _quick_tally(self._instance.incidence, members, bounds, ones)
+        on, links, cells = quick_tally(self._instance.incidence, members, bounds, ones)
         off = (bounds[1:] - bounds[:-1]).repeat(cells) - on
         terms = sign.repeat(cells) * on * off
         return np.bincount(links, terms, self._instance.n_links).astype(float, copy=False)
@@ -113,7 +69,7 @@ class Identified:
 
     def gains(self, members: Array, bounds: Array, sign: Array) -> Array:
         code, worth = self._code[members], self._instance.worth
-        on, links, cells = _quick_tally(self._incidence, members, bounds, code)
+        on, links, cells = quick_tally(self._incidence, members, bounds, code)
         off = np.add.reduceat(code, bounds[:-1]).repeat(cells) - on
         signs = (sign * (bounds[1:] - bounds[:-1] > 1)).repeat(cells)
         gains = np.zeros(self._instance.n_links)
@@ -151,11 +107,11 @@ class IdentifiedLabels:
     def gains(self, members: Array, bounds: Array, sign: Array) -> Array:
         moments = self._moments(members)
         tallies = [
-            _tally(self._real if terms.dtype == float else self._whole, members, bounds, terms)
+            tally(self._real if terms.dtype == float else self._whole, members, bounds, terms)
             for terms in moments
         ]
         cells = tallies[0].cells
-        on = [tally.sums for tally in tallies]
+        on = [own.sums for own in tallies]
         both = [np.add.reduceat(terms, bounds[:-1]).repeat(cells) for terms in moments]
         off = [whole - part for whole, part in zip(both, on)]
         added = self._pure_worth(*on) + self._pure_worth(*off) - self._pure_worth(*both)
@@ -166,4 +122,6 @@ class IdentifiedLabels:
 def objective_of(instance: Instance) -> Objective:
     if instance.objective == "pairs":
         return Pairs(instance)
+    if instance.objective == "error":
+        return Explained(instance)
     return Identified(instance) if instance.plain_labels else IdentifiedLabels(instance)

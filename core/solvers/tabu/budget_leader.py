@@ -11,7 +11,12 @@ from ..kernels.instance import TINY, Instance
 from ..method import Found, Run
 from ..parallel.rounds import Rounds, describe
 
-HEAT = {"pairs": 0.6, "paths": 0.35, "flow": 0.35}  # the first temperature, in values per sensor
+HEAT = {
+    "pairs": 0.6,
+    "paths": 0.35,
+    "flow": 0.35,
+    "error": 0.15,
+}  # the first temperature, in values per sensor
 VARIETY = (1.0, 1.5, 0.7, 2.2)  # factors on it, for one cycle after another
 COOLING = 1.2  # times the root of the number of sensors: the first temperature over the last
 MOST_COOLING, COLDEST = 15.0, 0.15
@@ -28,7 +33,8 @@ def temperatures(instance: Instance, value: float, sensors: int, cycle: int) -> 
 
 
 def search_budget(instance: Instance, run: Run, crew: Crew, start: Array) -> Found:
-    ceiling = value_of(instance, np.ones(instance.n_links, bool))
+    every = np.ones(instance.n_links, bool)
+    ceiling = np.inf if instance.objective == "error" else value_of(instance, every)
     found, value = Found(start, ceiling), value_of(instance, start)
     sensors = max(int((start & ~instance.free).sum()), 1)
     # Few sensors do best with many short cycles, many sensors with one long one.

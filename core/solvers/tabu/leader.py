@@ -26,7 +26,7 @@ def tabu(instance: Instance, run: Run) -> Found:
     start = johnson(instance, run.part(GREEDY_SHARE)).chosen
     text = describe(instance, start, value_of(instance, start))
     run.progress.info(tr("{:.1f} s: greedy start with {}", run.elapsed, text))
-    if _nearly_enough(instance, start) and not run.over():
+    if instance.objective != "error" and _nearly_enough(instance, start) and not run.over():
         # The cover search is much the better at the last few paths.
         whole = without_twins(replace(instance, budget=np.inf))[0]
         with hire(whole, run) as crew:

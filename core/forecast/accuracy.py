@@ -1,0 +1,96 @@
+"""Forecast a layout's errors: drive a town past it, and estimate the flows from its reads."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.progress import Hushed, Progress
+from ..estimation.counts import Counts, corrected
+from ..estimation.listed.flows import estimate_listed
+from ..estimation.mixture.flows import estimate_all
+from ..estimation.mixture.town import Town, prior_of, town_of
+from ..estimation.simulator import Traffic, simulate
+from ..estimation.survey.expected import Expected
+from ..estimation.survey.periods import Periods
+from ..estimation.survey.trips import cut_trips
+from ..study.study import Study
+from .stray import stray_share
+from .traffic import Errors, errors_of, real_traffic, volumes
+
+MOST_TRIPS = 150_000  # more would take longer, and hardly change the errors
+TRIPS_PER_PAIR = 20  # where the flows are missing, or are shares
+USUAL_RATE = 0.9
+NO_FORECAST = dict.fromkeys((*Errors._fields, "detection_rate", "stray"))
+LARGEST = 5_000_000  # links in all paths, up to which a forecast is made unasked
+
+
+def with_flows(study: Study, flow: Array, row_flow: Array | None) -> Study:
+    paths = replace(study.paths, flow=flow, row_flow=row_flow)
+    return replace(study, paths=paths, problem=replace(study.problem, flow=flow))
+
+
+class Forecaster:
+    """One simulated town serves all layouts, so that their errors compare."""
+
+    def __init__(self, study: Study, counts: Counts | None) -> None:
+        total = float(study.problem.flow.sum()) if study.problem.flow is not None else 0.0
+        pairs = len(study.paths.pairs)
+        self.trips = min(
+            total if total > max(pairs, 100) / 10 else TRIPS_PER_PAIR * pairs, MOST_TRIPS
+        )
+        self._flow = prior_of(study) * self.trips
+        self.study = with_flows(study, self._flow, None)
+        self.rate = study.request.options.detection_rate or USUAL_RATE
+        self.counts, self._progress = counts, Hushed(study.request.progress, 0, 0)
+
+    @property
+    def wanted(self) -> bool:
+        choice = self.study.request.options.forecast
+        return choice == "on" or (choice == "auto" and len(self.study.paths.arcs.values) <= LARGEST)
+
+    @cached_property
+    def town(self) -> Town | None:
+        return town_of(self.study, self._progress)
+
+    @cached_property
+    def stray(self) -> float:
+        return stray_share(self.study, self.town)
+
+    @cached_property
+    def _traffic(self) -> Traffic:
+        return real_traffic(self.study, self.town, self.stray, self._rng(1), self._progress)
+
+    def _rng(self, stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.study.request.options.seed, stream])
+
+    def errors(self, study: Study, sensors: Array, progress: Progress) -> Errors:
+        """`study` is the layout's own."""
+        study, progress = with_flows(study, self._flow, None), Hushed(progress)
+        town, traffic = self.town, self._traffic
+        options, rate = study.request.options, np.zeros(len(study.site_of))
+        rate[sensors] = self.rate
+        trips = cut_trips(simulate(study, traffic, rate, self._rng(2)), options.trip_gap, 0)
+        if not len(trips.sites):
+            return errors_of(study, traffic, None)
+        routes = (town.routes.routes, town.share) if town else (study.paths.arcs, prior_of(study))
+        sites = np.sort(sensors)
+        survey = Expected(study.site_of, sites, *routes), rate[sites], trips, Periods(0, None)
+        if town:
+            flows = estimate_all(study, town, *survey, progress, brief=True)
+        else:
+            flows = estimate_listed(study, *survey, progress)
+        if self.counts:
+            driven = self.counts.of(volumes(traffic.routes, traffic.vehicles, len(rate)))
+            flows = corrected(study, town, flows, self.counts._replace(count=driven), progress)
+        return errors_of(study, traffic, flows)
+
+    def figures(self, errors: Errors) -> dict[str, Any]:
+        """Return the keys for a summary."""
+        stray = self._traffic.share_beyond(len(self.study.paths))
+        found = {**errors._asdict(), "detection_rate": self.rate, "stray": stray}
+        return {key: round(value, 4) for key, value in found.items()}

@@ -1,0 +1,51 @@
+"""How many trips leave the listed paths, and which routes they may take."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..estimation.mixture.town import Town
+from ..network.path_set import PathSet
+from ..routing.sampling import Sample
+from ..study.study import Study
+
+USUAL, MOST = 0.15, 0.95
+LEAST_SINGLES = 0.2  # of a sample's paths; rounded model flows have fewer
+
+
+def unlisted(town: Town, sample: Sample) -> Array:
+    """Return the places of the routes that have links and are no listed path."""
+    listed = {b"", *town.listed.routes.fingerprints()}
+    routes = sample.routes
+    keys = type(routes)(routes.bounds, routes.values.astype(town.listed.routes.values.dtype))
+    return np.flatnonzero([key not in listed for key in keys.fingerprints()])
+
+
+def _seen_once(paths: PathSet) -> float | None:
+    """Return the share of a sample's trips that were alone on their path, or None for no sample.
+
+    That is the chance that the next trip takes a new path (Good and Turing). A sample that was
+    scaled up has flows that are multiples of the least one.
+    """
+    flow = np.bincount(paths.path_of_row) if paths.flow is None else paths.flow[paths.flow > 0]
+    if not len(flow):
+        return None
+    times = flow / flow.min()
+    whole = np.abs(times - times.round()) <= np.minimum(0.01 * times, 0.1)
+    singles = times < 1.01
+    if whole.mean() < 0.95 or not LEAST_SINGLES <= singles.mean() < 1:
+        return None
+    return float(singles.sum() / times.sum())
+
+
+def stray_share(study: Study, town: Town | None) -> float:
+    given = study.request.options.stray
+    if town is None or given is not None:
+        return (given or 0.0) if town else 0.0
+    if town.generated:
+        return min(
+            len(unlisted(town, town.routes)) / max(len(town.share) - len(town.prior), 1), MOST
+        )
+    found = _seen_once(study.paths)
+    return USUAL if found is None else min(found, MOST)

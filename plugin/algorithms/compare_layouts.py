@@ -1,0 +1,19 @@
+"""pathsight:comparelayouts"""
+
+from __future__ import annotations
+
+from ...core.common.language import tr
+from ..parameters import POINTS, Table
+from ..several import SeveralTables
+
+
+class CompareLayouts(SeveralTables):
+    ID, JOB = "comparelayouts", "layouts"
+    ROLE, MORE = "sensors", ("OTHER_LAYOUTS",)
+    SHOWN = ("links", "paths", "od", "sensors", "rules_of_thumb", "cost_field", "detection_rate")
+    TABLES = {"LAYOUTS": Table("layouts", True), "CHANGES": Table("changes", True, POINTS)}
+    NUMBERS = ("paths", "od_error", "link_error", "prior_error")
+
+    def after_input(self, role: str) -> None:
+        if role == self.ROLE:
+            self.add_list(tr("Other layouts"), tr("Each is held against the first."), False)
