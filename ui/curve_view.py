@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qgis.PyQt.QtCore import QByteArray, Qt
@@ -19,10 +19,10 @@ class CurveView(QWidget):
         super().__init__()
         self.points: Sequence[Point] = []
         self._paths = 1
-        self._errors: Sequence[float] = []
+        self._errors: Mapping[int, float] = {}
         self.setMinimumSize(310, 170)
 
-    def show_curve(self, points: Sequence[Point], paths: int, errors: Sequence[float] = ()) -> None:
+    def show_curve(self, points: Sequence[Point], paths: int, errors: Mapping[int, float]) -> None:
         """With `errors`, it shows those against the cost."""
         self.points, self._paths, self._errors = points, paths, errors
         self.setVisible(len(points) > 1)

@@ -104,7 +104,7 @@ class ResultsPanel(QgsDockWidget):
         self.edit_button.setEnabled(bool(session and session.draft.study.network.has_geometry))
         if session is None:
             self.headline.setText(tr("Plan sensors or evaluate a layout to see the result here."))
-            self.curve.show_curve([], 1)
+            self.curve.show_curve([], 1, {})
             self.details.clear()
             return
         figures = "<br>".join(

@@ -96,7 +96,7 @@ class Session:
         self.start_editing()
         draft, study = self.draft, self.draft.study
         rows = draft.toggle(site)
-        self._result, self.curve, self.errors = None, [], []
+        self._result, self.curve, self.errors = None, [], {}
         self.summary = summarise(study, Plan(draft.sensors, draft.recount), None)
 
         paths, sensors = map(self.layer, TABLES)

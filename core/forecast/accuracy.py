@@ -44,7 +44,7 @@ class Forecaster:
             total if total > max(pairs, 100) / 10 else TRIPS_PER_PAIR * pairs, MOST_TRIPS
         )
         self._flow = prior_of(study) * self.trips
-        self.study = with_flows(study, self._flow, None)
+        self._given, self.study = study, with_flows(study, self._flow, None)
         self.rate = study.request.options.detection_rate or USUAL_RATE
         self.counts, self._progress = counts, Hushed(study.request.progress, 0, 0)
 
@@ -53,13 +53,20 @@ class Forecaster:
         choice = self.study.request.options.forecast
         return choice == "on" or (choice == "auto" and len(self.study.paths.arcs.values) <= LARGEST)
 
+    def worth_the_time(self, count: int) -> list[int]:
+        """Choose evenly among the plans of a curve: the first, the last, and more if small."""
+        most = max(LARGEST // len(self.study.paths.arcs.values), 3) + 1
+        return list(
+            dict.fromkeys(np.linspace(0, count - 1, min(most, count)).round().astype(int).tolist())
+        )
+
     @cached_property
     def town(self) -> Town | None:
         return town_of(self.study, self._progress)
 
     @cached_property
     def stray(self) -> float:
-        return stray_share(self.study, self.town)
+        return stray_share(self._given, self.town)
 
     @cached_property
     def _traffic(self) -> Traffic:

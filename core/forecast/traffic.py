@@ -15,7 +15,7 @@ from ..study.study import Study
 from .stray import unlisted
 
 MOST_STRAY_ROUTES = 30_000
-WIDEST = 6.0  # standard deviation of the logarithm of a pair's factor
+WIDEST = 3.0  # standard deviation of the logarithm of a pair's factor
 
 
 class Errors(NamedTuple):
@@ -66,7 +66,9 @@ def real_traffic(
     flow = np.ones(len(paths)) if flow is None else flow
     if drift:
         trips, spread = _drifted(np.bincount(paths.od, flow), drift, rng)
-        vehicles = _divided(trips, paths.od, flow * rng.lognormal(0, spread, len(flow)), rng)
+        vehicles = _divided(
+            trips, paths.od, flow * rng.lognormal(0, min(spread, 1.3 * drift), len(flow)), rng
+        )
     else:
         vehicles = np.floor(flow + rng.random(len(flow))).astype(np.int64)
     if not (town and stray and vehicles.any()):

@@ -6,8 +6,6 @@ import time
 from collections import Counter
 from typing import Any
 
-import numpy as np
-
 from ..analysis.curve import budget_curve
 from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
@@ -181,16 +179,16 @@ def _reported(
     if forecaster.wanted and not progress.cancelled():
         progress.info(tr("Forecasting the error on real traffic"))
         with optional_forecast(progress):
-            bounds = np.linspace(0.9, 1, len(plans) + 1)
-            errors = [
-                forecaster.errors(study, own.sensors, Stage(progress, start, end))
-                for own, start, end in zip(plans, bounds, bounds[1:])
-            ]
-            result.summary |= forecaster.figures(errors[-1])
-            result.errors = [round(own.od_error, 4) for own in errors] if command == "curve" else []
+            chosen, errors = forecaster.worth_the_time(len(plans)), {}
+            for done, at in enumerate(chosen):
+                stage = Stage(Stage(progress, 0.9, 1), done / len(chosen), (done + 1) / len(chosen))
+                errors[at] = forecaster.errors(study, plans[at].sensors, stage)
+            result.summary |= forecaster.figures(errors[len(plans) - 1])
+            if command == "curve":
+                result.errors = {at: round(own.od_error, 4) for at, own in errors.items()}
     for output in result.outputs:
         if output.name == "curve":
-            output.add("od_error", float, result.errors or None)
+            output.add("od_error", float, map(result.errors.get, range(len(plans))))
     if not progress.cancelled():
         progress.info(forecast_line(result.summary))
         progress.advance(1.0)

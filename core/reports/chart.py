@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 
 from ..analysis.stages import Point
@@ -68,10 +68,12 @@ def curve_chart(points: Sequence[Point], paths: int, width: int = 820, height: i
 
 
 def error_chart(
-    points: Sequence[Point], errors: Sequence[float], width: int = 820, height: int = 300
+    points: Sequence[Point], errors: Mapping[int, float], width: int = 820, height: int = 300
 ) -> str:
     if len(errors) < 2:
         return ""
-    series: list[Series] = [(tr("Forecast error of the OD matrix"), VERMILION, "", errors)]
-    top = 0.2 * (max(errors) // 0.2 + 1)
-    return _chart(tr("Cost"), [point.cost for point in points], series, top, width, height)
+    series: list[Series] = [
+        (tr("Forecast error of the OD matrix"), VERMILION, "", list(errors.values()))
+    ]
+    top = 0.2 * (max(errors.values()) // 0.2 + 1)
+    return _chart(tr("Cost"), [points[at].cost for at in errors], series, top, width, height)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import zip_longest
 from typing import Any
 
 from ..common.language import tr
@@ -86,9 +85,12 @@ def plan_report(command: str, study: Study, counted: Recount, result: Result) ->
             (
                 at,
                 *point[:3],
-                *(None if share is None else percent(share) for share in (point[3], error)),
+                *(
+                    None if share is None else percent(share)
+                    for share in (point[3], result.errors.get(at))
+                ),
             )
-            for at, (point, error) in enumerate(zip_longest(result.curve, result.errors))
+            for at, point in enumerate(result.curve)
         ]
         titles = [
             tr("Point"),

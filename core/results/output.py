@@ -84,4 +84,4 @@ class Result:
     study: Study | None = None
     ranked: Array | None = None
     curve: list[Point] = field(default_factory=list)
-    errors: list[float] = field(default_factory=list)  # forecast for each point of a budget curve
+    errors: dict[int, float] = field(default_factory=dict)  # forecast, by point of a budget curve

@@ -30,7 +30,7 @@ def test_links_and_paths_alone_are_enough(write):
 def test_every_parameter_has_help_and_few_are_in_view(plugin):
     advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     algorithms = [a for a in plugin.provider.algorithms() if "models" not in a.group()]
-    assert len(algorithms) == 9
+    assert len(algorithms) == 10
     for algorithm in algorithms:
         parameters = algorithm.parameterDefinitions()
         assert algorithm.shortHelpString()
@@ -160,7 +160,7 @@ def test_curve_comparison_simulation_and_estimate(write):
         == 32
     )
     layout = run("observeall", **small, **QUICK)["SENSORS"]
-    simulated = run("simulatereads", **small, LAYOUT=layout, SCALE=2)
+    simulated = run("simulatereads", **small, LAYOUT=layout, SCALE=2, DRIFT=0, STRAY=0)
     result = run(
         "estimateflows", **small, LAYOUT=layout, READS=simulated["READS"], REPORT="TEMPORARY_OUTPUT"
     )
@@ -169,6 +169,20 @@ def test_curve_comparison_simulation_and_estimate(write):
         "Observed"
     }
     assert "2,931 vehicles" in Path(result["REPORT"]).read_text()
+
+
+def test_layouts_are_compared_and_their_changes_styled(tmp_path):
+    plan = run("planbudget", **TOWN, **QUICK, MAX_SENSORS=20, OBJECTIVE=4, TARGET=1)
+    assert 0 < plan["OD_ERROR"] < plan["PRIOR_ERROR"]
+    result = run(
+        "comparelayouts",
+        **TOWN,
+        LAYOUT=plan["SENSORS"],
+        OTHER_LAYOUTS=[str(sample.FILES["sensors"])],
+        CHANGES=str(tmp_path / "changes.shp"),
+    )
+    assert values(result["LAYOUTS"], "od_error") == [plan["OD_ERROR"], result["OD_ERROR"]]
+    assert legend(result["CHANGES"]) == ["Kept", "Added", "Dropped"]
 
 
 def test_the_samples_survey_in_two_logs_shows_its_failing_camera(write, tmp_path):
@@ -189,7 +203,7 @@ def test_the_samples_survey_in_two_logs_shows_its_failing_camera(write, tmp_path
     assert [state for state in values(result["SENSOR_HEALTH"], "state") if state != "ok"] == [
         "outage"
     ]
-    assert [len(legend(result[name])) for name in outputs] == [4, 4]
+    assert [len(legend(result[name])) for name in outputs] == [4, 3]
     assert sum(values(result["OD_BY_PERIOD"], "estimate")) == pytest.approx(
         result["TOTAL_FLOW"], rel=1e-4
     )

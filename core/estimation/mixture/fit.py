@@ -40,6 +40,7 @@ class Fit:
         trips: Trips,
         ignore_order: bool,
         progress: Progress,
+        rounds: int = ROUNDS,
     ) -> None:
         self.town, self._progress = town, progress
         self.sensor = expected.of_arc[town.roads.arcs]  # per link of the roads
@@ -66,7 +67,13 @@ class Fit:
         self.sequences = evidence.counted(np.arange(len(evidence.reads)), self.detection.misread)
         self.pairs = membership(town.pair, town.roads.zones**2)
         self.unread = 1.0
-        self._run()
+        self._run(rounds)
+        if lost := int(self.sequences.count[self.shares.each == 0].sum()):
+            text = tr(
+                "{:,} trips were read on roads that lead to no zone, and count towards no flow.",
+                lost,
+            )
+            progress.warn(text)
 
     def chain_at(self, rate: Array) -> Chain:
         return Chain(self.town.roads, self.counts, self.sensor, rate, self._progress)
@@ -80,10 +87,10 @@ class Fit:
     def likelihood(self, sequences: Sequences, rate: Array, factors: Factors | None) -> Likelihood:
         return Likelihood(sequences, self.signatures, self.group, self.ways, rate, factors)
 
-    def _run(self) -> None:
+    def _run(self, rounds: int) -> None:
         town = self.town
-        for done in range(ROUNDS):
-            self._progress.advance(0.2 + 0.8 * done / ROUNDS)
+        for done in range(rounds):
+            self._progress.advance(0.2 + 0.8 * done / rounds)
             if not done or self.unmatched.any():
                 self.chain = self.chain_at(self.rate)
                 factors = self.factors_of(self.chain)
@@ -102,7 +109,7 @@ class Fit:
             if factors:
                 weights = shares.walk_weights(factors, self.unread)
                 self.walked, self.doubt = self.chain.expected(self.evidence.pairs, weights)
-            if factors and done < ROUNDS - 1:
+            if factors and done < rounds - 1:
                 self.unread = float(np.clip(shares.once_read(factors) ** 2, *UNREAD))
                 weight = PRIOR_WEIGHT * self.by_pair.sum()
                 self.counts = Counts(

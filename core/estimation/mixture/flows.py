@@ -15,11 +15,12 @@ from ..survey.expected import Expected
 from ..survey.periods import Periods
 from ..survey.trips import Trips
 from ..walks.likeliest import likeliest_walks
-from .fit import Fit
+from .fit import ROUNDS, Fit
 from .periods import flows_by_period
 from .totals import arc_totals, pair_totals, path_totals
 from .town import Town
 
+BRIEF_ROUNDS = 3  # enough to tell the error of an estimate
 MOST_FOUND = 5000  # sequences of reads whose routes are looked for
 NEGLIGIBLE = 2e-4  # of all trips: the smallest unlisted OD pairs that add up to this get no row
 
@@ -66,9 +67,20 @@ def estimate_all(
     progress: Progress,
     brief: bool = False,
 ) -> Estimate:
-    """`stated` holds each sensor's detection rate, or NaN to learn it. `brief` finds no routes."""
+    """`stated` holds each sensor's detection rate, or NaN to learn it.
+
+    A `brief` estimate is rougher, and finds no routes.
+    """
     ignore_order = study.request.options.ignore_order
-    fit = Fit(town, expected, stated, trips, ignore_order, Stage(progress, 0, 0.75))
+    fit = Fit(
+        town,
+        expected,
+        stated,
+        trips,
+        ignore_order,
+        Stage(progress, 0, 0.75),
+        BRIEF_ROUNDS if brief else ROUNDS,
+    )
     sequences, zones = fit.sequences, town.zones
     paths, others = path_totals(fit), _unlisted_cells(fit)
     cells = np.append(town.pair[np.unique(study.paths.od, return_index=True)[1]], others)

@@ -45,7 +45,9 @@ class Roads:
             return order[spans(first, last - first)], np.arange(len(nodes)).repeat(last - first)
 
         onward, before = at(tail, head)
-        legal = [pack_keys(before, onward)[~blocked[head[before]]]]
+        # A walk on roads that lead to no zone would never end.
+        passable = ~blocked & (zones.nearest >= 0)
+        legal = [pack_keys(before, onward)[passable[head[before]]]]
         own = []
         for node, members in ((tail, zones.starts), (head, zones.stops)):
             arcs, place = at(node, members.values)

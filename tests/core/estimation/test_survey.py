@@ -171,7 +171,7 @@ def test_counts_correct_the_flows_and_are_held_against_them(estimate, write):
 )
 def test_the_simulator_makes_each_fault_and_its_reads_show_it(write, tmp_path, fault, key):
     given = {**traffic.town(write), "detection_rate": 0.9}
-    simulated = run("simulate", **given, scale=40, hours=4, **fault)
+    simulated = run("simulate", **given, scale=40, hours=4, drift=0, stray=0, **fault)
     save_csv(simulated.outputs[-1], tmp_path / "reads.csv")
     tags = {"tagged_share": fault.get("tagged_share")}
     again = run("estimate", **given, **tags, reads=tmp_path / "reads.csv")

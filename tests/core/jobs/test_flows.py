@@ -11,6 +11,7 @@ from pathsight.core.estimation.matching import embeddings
 from pathsight.core.results.files import save_csv
 from support import LINKS, PATHS, Log, bench, column, needs_shared, rows, run, warned
 
+AS_KNOWN = {"drift": 0, "stray": 0}
 FULL = "link_id,sensor_id\n09,north\n4,east\n5,south\n"
 
 
@@ -140,7 +141,13 @@ def test_estimates_are_unbiased_and_standard_errors_match_the_scatter(files):
     results = [
         rows(
             run(
-                "simulate", **files, detection_rate=0.9, scale=4, seed=seed, listed_paths_only=True
+                "simulate",
+                **files,
+                detection_rate=0.9,
+                scale=4,
+                seed=seed,
+                listed_paths_only=True,
+                **AS_KNOWN,
             ),
             "path_flows",
         )
@@ -159,13 +166,13 @@ def test_estimates_are_unbiased_and_standard_errors_match_the_scatter(files):
 def test_simulated_reads_give_the_flows_back(name, tmp_path):
     given = {**bench(name), "sensors": tmp_path / "sensors.csv"}
     save_csv(run("plan", **bench(name), ordered=name == "athens").outputs[0], given["sensors"])
-    perfect = run("simulate", **given)
+    perfect = run("simulate", **given, **AS_KNOWN)
     save_csv(perfect.outputs[-1], tmp_path / "reads.csv")
     assert flows(run("estimate", **given, reads=tmp_path / "reads.csv")) == column(
         perfect, "path_flows", "simulated"
     )
 
-    noisy = run("simulate", **given, detection_rate=0.9)
+    noisy = run("simulate", **given, **AS_KNOWN, detection_rate=0.9)
     save_csv(noisy.outputs[-1], tmp_path / "reads.csv")
     counted = run("estimate", **given, reads=tmp_path / "reads.csv", listed_paths_only=True)
     truth = np.array(column(noisy, "od_flows", "simulated"))
