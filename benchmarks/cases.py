@@ -34,7 +34,22 @@ BUDGETS = {
 ATHENS_PUBLISHED = dict(zip(range(20, 200, 20), (73, 137, 200, 257, 312, 357, 395, 426, 447)))
 RIVALS = {"sioux-3": 5, "sioux-6": 5, "anaheim": 30, "berlin": 60}
 OPTIONS = ("none", "existing", "forbid", "costs", "od", "ordered", "redundancy", "all")
-TASKS = ("qgis_process", "paths", "estimate", "edit", "cancel", "curve")
+TASKS = ("qgis_process", "paths", "estimate", "forecast", "edit", "cancel", "curve")
+PLANNED = [
+    ("shanghai", "paths", 120),
+    ("shanghai", "od", 120),
+    ("anaheim", "paths", 60),
+    ("berlin", "paths", 300),
+]
+WAYS = (
+    "error, od",
+    "flow, od",
+    "flow",
+    "paths",
+    "pairs",
+    "most trips intercepted",
+    "busiest links",
+)
 FAULTS = ("returning", "outage", "tags", "week")
 TRIALS = [  # the layout, and the scorer's options
     ("shanghai", "291", "--rate 0.9"),
@@ -101,4 +116,9 @@ def all_cases() -> list[Case]:
     cases.append(Case("tasks", "estimate", "berlin-center", {}))
     cases += [Case("trials", "trial", name, {"layout": n, "words": w}) for name, n, w in TRIALS]
     cases += [Case("surveys", "survey", "anaheim", {"layout": "245", "fault": f}) for f in FAULTS]
+    cases += [
+        Case("objectives", "objective", name, {"know": know, "size": size, "way": way})
+        for way in WAYS
+        for name, know, size in PLANNED
+    ]
     return cases + [case for seed in SEEDS[1:] for case in seeded(seed)]

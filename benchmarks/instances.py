@@ -25,8 +25,12 @@ def files(name: str) -> dict[str, Path]:
 
 
 def study_of(name: str, **settings: Any) -> Study:
+    return study_from(files(name), **settings)
+
+
+def study_from(inputs: dict[str, Path], **settings: Any) -> Study:
     request = Request({}, Options(**{"workers": 2, **settings}))
     request.tables.update(
-        {role: load(file, role, request.reading) for role, file in files(name).items()}
+        {role: load(file, role, request.reading) for role, file in inputs.items()}
     )
     return prepare(request)

@@ -12,6 +12,7 @@ from typing import Any
 
 import instances
 import numpy as np
+import objectives
 import surveys
 import tasks
 import trials
@@ -100,9 +101,9 @@ def option(name: str, option: str) -> Figures:
 
 if __name__ == "__main__":
     kind, instance, settings = sys.argv[1:]
-    figures = {**vars(trials), **vars(surveys), **vars(tasks), **globals()}[kind](
-        instance, **json.loads(settings)
-    )
+    figures = {**vars(trials), **vars(surveys), **vars(objectives), **vars(tasks), **globals()}[
+        kind
+    ](instance, **json.loads(settings))
     peak = max(
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)

@@ -136,6 +136,20 @@ def trials(records: Records) -> str:
     return table(["Trial", "Sensors", "Scored with", *shares.values()], rows)
 
 
+def objectives(records: Records) -> str:
+    def row(title: str, way: str, key: str) -> list[str]:
+        found = (
+            pick(records, table="objectives", instance=name, know=know, way=way)
+            for name, know, _ in cases.PLANNED
+        )
+        return [title, *(f"{own[0][key]:.1%}" if own else "" for own in found)]
+
+    rows = [row(way, way, "od_error") for way in cases.WAYS]
+    rows.insert(1, row("its own forecast", cases.WAYS[0], "forecast"))
+    titles = (f"{name}, {size}, `--{know}`" for name, know, size in cases.PLANNED)
+    return table(["Objective and target, or rule", *titles], rows)
+
+
 def all_tables(records: Records) -> dict[str, str]:
     ordered = [
         [k, known, each(pick(records, table="ordered", max_sensors=k), "paths")]
@@ -177,6 +191,7 @@ def all_tables(records: Records) -> dict[str, str]:
             ["Option", "Seconds to a valid plan", "Sensors", "Seconds", "Peak MB"], options
         ),
         "trials": trials(records),
+        "objectives": objectives(records),
         "surveys": table(["Survey", "Trips found", "Also", "Seconds", "Peak MB"], surveys),
         "tasks": table(["Task", "Result", "Seconds", "Peak MB"], tasks),
     }

@@ -32,7 +32,7 @@ def command(out: Path, job: str, **options: Any) -> tuple[Figures, float, int]:
     words = [
         text
         for name, value in options.items()
-        for text in ("--" + name.replace("_", "-"), str(value))
+        for text in ("--" + name.replace("_", "-"), str(value))[: 2 - (value is True)]
     ]
     code = "import instances, pathsight.headless.__main__"
     started = time.monotonic()
@@ -93,10 +93,10 @@ def estimate(name: str) -> Figures:
         driven = pandas.read_csv(files(name)["paths"], dtype=str)
         driven[driven.index % 7 > 0].to_csv(known, index=False)
         given: Figures = {**files(name), "sensors": out / "sensors.csv", "format": "csv"}
-        command(out, "plan", **files(name), **PLAN, format="csv")
+        command(out, "plan", **files(name), **PLAN, format="csv", forecast="off")
         passes = pandas.read_csv(given["sensors"])["flow"].sum()
         scale = 2.02e6 / (0.9 * passes)
-        command(out, "simulate", **given, detection_rate=0.9, scale=scale)
+        command(out, "simulate", **given, detection_rate=0.9, scale=scale, drift=0, stray=0)
         given |= {"paths": known, "reads": out / "simulated_reads.csv", "format": "gpkg"}
         summary, seconds, peak = command(out, "estimate", **given)
     text = "{reads:,} reads at {sensors:,} sensors, {unlisted_share:.0%} on unlisted routes"
@@ -106,6 +106,17 @@ def estimate(name: str) -> Figures:
         "seconds": seconds,
         "megabytes": peak,
     }
+
+
+def forecast(name: str) -> Figures:
+    quick = {**files(name), "method": "johnson", "format": "csv"}
+    with scratch() as out:
+        plan, curve = (
+            command(out, job, **quick)[1] - command(out, job, **quick, forecast="off")[1]
+            for job in ("plan", "curve")
+        )
+    text = f"{plan:.1f} s for a full plan; the seconds are those for a curve"
+    return {"task": "What the forecast adds", "result": text, "seconds": curve}
 
 
 def edit(name: str) -> Figures:
@@ -118,7 +129,7 @@ def edit(name: str) -> Figures:
     from pathsight.headless.reading import load
     from pathsight.ui.session import Session
 
-    given = {**files(name), "method": "johnson"}
+    given = {**files(name), "method": "johnson", "forecast": "off"}
     result = JOBS["plan"].run(
         given,
         lambda role, reading: load(given[role], role, reading),

@@ -15,7 +15,10 @@ from .town import Town
 
 PAIR_SHAPE, SHAPES = 5.0, (2.0, 100.0)  # a shape is one over a factor's variance
 PATH_SHAPE, WALK_SHAPE = 2.0, 5.0
-MODEL_ERROR = 0.7  # of the trips that only the model assigns to a pair
+# The more drivers leave the listed paths, the less the model knows of routes. These hold where
+# none does and where half or more do: a path's shape, and the error of the trips that only the
+# model assigns to a pair, as a share of them and as a multiple of their variance by chance.
+PATH_SHAPES, MODEL_ERRORS, CHANCE_ERRORS = (12.0, PATH_SHAPE), (0.05, 0.7), (4.0, 0.0)
 SHARED_ERROR = 0.3  # of the same, however many they are
 FIRST_UNLISTED = 0.3
 VOTES = 10  # trips or pairs that a starting value counts for
@@ -30,11 +33,6 @@ class Tally(NamedTuple):
 
 def _factor(shape: float, got: Array, expected: Array) -> Array:
     return (shape + got) / (shape + expected)
-
-
-def trust(trips: Array, sure: Array) -> Array:
-    """Return what each of some trips counts for, if the reads settle `sure` of them."""
-    return (sure + 1e-9) / (sure + 1e-9 + (MODEL_ERROR * (trips - sure)) ** 2)
 
 
 class _Blend:
@@ -77,6 +75,17 @@ class Demand:
         self._routes = Tally(np.ones(len(self._pair)), np.ones(len(prior)))
         self.shape = PAIR_SHAPE
 
+    def _by_straying(self, values: tuple[float, float]) -> float:
+        return float(np.interp(self.unlisted, (0, 0.5), values))
+
+    def trust(self, trips: Array, sure: Array) -> Array:
+        """Return what each of some trips counts for, if the reads settle `sure` of them."""
+        open_ = np.abs(trips - sure)
+        error = (self._by_straying(MODEL_ERRORS) * open_) ** 2 + self._by_straying(
+            CHANCE_ERRORS
+        ) * open_
+        return (sure + 1e-9) / (sure + 1e-9 + error)
+
     def by_pair(self, paths: Array) -> Array:
         return np.bincount(self._pair, paths, self._zones**2)
 
@@ -111,22 +120,21 @@ class Demand:
             )
         self._split.update(got.paths, exposure.paths * routes.paths)
         shares = self._shares()
-        paths = _factor(PATH_SHAPE, got.paths, exposure.paths * shares.paths)
+        paths = _factor(self._by_straying(PATH_SHAPES), got.paths, exposure.paths * shares.paths)
         walks = _factor(WALK_SHAPE, got.walks, exposure.walks * shares.walks)
         scale = ratio(
             1.0, self.by_pair(shares.paths * paths) + shares.walks * walks
         )  # they only divide
         self._routes = Tally(paths * scale[self._pair], walks * scale)
 
-    @staticmethod
-    def variance(trips: Array, sure: Array, shape: float) -> Array:
+    def variance(self, trips: Array, sure: Array, shape: float) -> Array:
         """Return the error variance of some estimates, of which the reads settle `sure` trips.
 
         The other trips are assigned by chance, by a factor that is only so well known, and by a
         model that is somewhat wrong.
         """
         open_ = np.where(trips - sure > 1e-9 * (1 + trips), trips - sure, 0.0)
-        heeded = sure * trust(trips, sure)
+        heeded = sure * self.trust(trips, sure)
         return open_ + open_**2 * (1 / (shape + heeded) + SHARED_ERROR**2)
 
     def weigh(self, trips: Array, sure: Array) -> None:
@@ -135,7 +143,7 @@ class Demand:
         Otherwise every fault in the routes' chances would be taken for a change in demand. The
         reads also settle that an expected trip was not made.
         """
-        self._trust = trust(trips + self._lacking, sure + self._lacking)
+        self._trust = self.trust(trips + self._lacking, sure + self._lacking)
         mean = self._mean.sum
         weight = ratio(sure, trips) ** 8 * (mean / (mean + self.shape)) ** 2
         spread = ratio((trips - mean) ** 2 - mean, mean**2)

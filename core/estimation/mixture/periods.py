@@ -9,7 +9,7 @@ import numpy as np
 from ...common.arrays import Array, ratio, run_bounds
 from ...common.progress import Progress
 from ..survey.periods import Periods
-from .demand import Tally, trust
+from .demand import Tally
 from .fit import Fit, possible
 from .shares import Shares
 
@@ -52,7 +52,7 @@ def flows_by_period(fit: Fit, periods: Periods, progress: Progress) -> Iterator[
                     like, Tally(whole.paths * factor[fit.town.pair], whole.walks * factor)
                 )
                 got = demand.by_pair((read := shares.got()).paths) + read.walks
-                level, heeded = ratio(got.sum(), visible.sum()), trust(got, settled * got)
+                level, heeded = ratio(got.sum(), visible.sum()), demand.trust(got, settled * got)
                 factor = level * (SHAPE + heeded * got) / (SHAPE + heeded * level * visible)
             unread = shares.hidden()
             yield int(period[own[0]]), got + demand.by_pair(unread.paths) + unread.walks

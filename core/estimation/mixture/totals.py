@@ -10,7 +10,7 @@ from scipy import sparse
 from ...common.arrays import NOTHING, Array, membership, ratio
 from ..estimate import OBSERVED, PRIOR, SPLIT, Totals
 from ..walks.chain import Weights
-from .demand import PATH_SHAPE, Demand
+from .demand import PATH_SHAPE
 from .fit import Fit
 
 # A link's doubtful trips are of several OD pairs, whose errors partly cancel. Generated paths
@@ -66,14 +66,14 @@ def path_totals(fit: Fit) -> Totals:
         boost = 1 + (boost - 1) * np.minimum(ratio(fit.trips.walks, walks), 1)[town.pair]
     trips, sure = fit.trips.paths * boost, shares.sure(sparse.diags(boost).tocsr())
     alone = ((np.bincount(fit.group) == 1) & (fit.signatures.lengths > 0))[fit.group]
-    variance = Demand.variance(trips, sure, 1 / (1 / PATH_SHAPE + 1 / fit.demand.shape))
+    variance = fit.demand.variance(trips, sure, 1 / (1 / PATH_SHAPE + 1 / fit.demand.shape))
     return _totals(fit, trips, variance, sure * alone, shares.hidden().paths * boost, alone)
 
 
 def pair_totals(fit: Fit) -> Totals:
     """For every cell of the flattened OD matrix."""
     hidden, (whole, watched) = fit.shares.hidden(), _whole(fit, fit.pairs)
-    variance = Demand.variance(fit.by_pair, fit.sure_pairs, fit.demand.shape)
+    variance = fit.demand.variance(fit.by_pair, fit.sure_pairs, fit.demand.shape)
     unread = fit.demand.by_pair(hidden.paths) + hidden.walks
     return _totals(fit, fit.by_pair, variance, fit.shares.sure_pairs(whole), unread, watched)
 
@@ -113,6 +113,6 @@ def arc_totals(fit: Fit, n_arcs: int) -> Totals:
             total[roads.arcs] += np.maximum(part, 0)
     watched[roads.arcs[(fit.sensor >= 0) & fit.live[fit.sensor]]] = True
     shape = LINK_SHAPE_IF_GENERATED if fit.town.generated else LINK_SHAPE
-    variance = Demand.variance(trips, sure, shape)
+    variance = fit.demand.variance(trips, sure, shape)
     _with_own_reads(fit, trips, variance)
     return _totals(fit, trips, variance, firm, hidden, watched)
