@@ -169,17 +169,30 @@ def curve(name: str) -> Figures:
     import pandas
 
     with scratch() as out:
-        _, seconds, peak = command(out, "curve", **files(name), workers=2, format="csv")
+        _, seconds, peak = command(
+            out, "curve", **files(name), workers=2, forecast="off", format="csv"
+        )
         points = pandas.read_csv(out / "curve.csv")[1:-1]
         gaps = [
             1
             - point.flow_share
             / command(
-                out, "plan", **files(name), max_sensors=point.sensors, workers=2, format="csv"
+                out,
+                "plan",
+                **files(name),
+                max_sensors=point.sensors,
+                workers=2,
+                forecast="off",
+                format="csv",
             )[0]["flow_share"]
             for point in points[::2].itertuples()
         ]
     text = (
         f"{len(points) + 1} plans; every second one is within {max(gaps):.1%} of a 60 s run's flow"
     )
-    return {"task": "`pathsight curve`", "result": text, "seconds": seconds, "megabytes": peak}
+    return {
+        "task": "`pathsight curve --forecast off`",
+        "result": text,
+        "seconds": seconds,
+        "megabytes": peak,
+    }

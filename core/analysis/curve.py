@@ -33,7 +33,8 @@ def budget_curve(
 ) -> list[tuple[Plan, Point]]:
     """Return plans from the existing sensors alone to full observability. No measure falls.
 
-    Under the objective `error`, more sensors may identify fewer of the listed paths.
+    Under the objective `error`, the last plan spends what full observability costs on the least
+    error, and more sensors may identify fewer of the listed paths.
     """
     deadline = time.monotonic() + search.stop.time_limit
 
@@ -59,6 +60,8 @@ def budget_curve(
     if (problem.sites.cost % 1 == 0).all():
         budgets = np.unique(budgets.round())
     budgets = budgets[(budgets > 0) & (budgets < last.cost)].tolist()
+    if anew := problem.objective == "error" and last.cost > 0:
+        budgets.append(last.cost)
     for done, budget in enumerate(budgets):
         if progress.cancelled():
             break
@@ -69,5 +72,7 @@ def budget_curve(
         if point[2:] != before[2:] or problem.objective in ("pairs", "error"):
             curve.append((plan, point))
             progress.info(tr("{:,} sensors identify {:,} paths", point.sensors, point.identified))
+    if anew and len(curve) > 1:
+        return curve
     below = [(plan, at) for plan, at in curve if at[:2] != last[:2] and not _falls(at, last)]
     return [*below, (full, last)]

@@ -32,7 +32,8 @@ pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.7em}
 li{overflow-wrap:anywhere}
 @page{margin:16mm}
 @media print{body{margin:0;font-size:10pt;max-width:none}h2{break-after:avoid}
-tr,svg,.figures{break-inside:avoid}svg{max-height:140mm}.maps svg{max-height:80mm}}
+tr,svg,.figures{break-inside:avoid}svg{max-height:140mm}
+.maps svg{max-height:80mm}.maps~table{display:none}}
 """
 MOST_ROWS = 2000
 
