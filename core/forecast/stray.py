@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Ragged
 from ..estimation.mixture.town import Town
 from ..network.path_set import PathSet
 from ..routing.sampling import Sample
@@ -18,7 +18,7 @@ def unlisted(town: Town, sample: Sample) -> Array:
     """Return the places of the routes that have links and are no listed path."""
     listed = {b"", *town.listed.routes.fingerprints()}
     routes = sample.routes
-    keys = type(routes)(routes.bounds, routes.values.astype(town.listed.routes.values.dtype))
+    keys = Ragged(routes.bounds, routes.values.astype(town.listed.routes.values.dtype))
     return np.flatnonzero([key not in listed for key in keys.fingerprints()])
 
 
