@@ -5,7 +5,7 @@ from qgis.core import QgsProcessingFeedback, QgsProject, QgsVectorLayer
 from pathsight.core.common import sample
 
 TOWN = {"LINKS": str(sample.FILES["links"]), "PATHS": str(sample.FILES["paths"])}
-QUICK = {"ITERATIONS": 100, "WORKERS": 1}
+QUICK = {"ITERATIONS": 100, "WORKERS": 1, "FORECAST": 2}  # 2 is never
 
 
 class Feedback(QgsProcessingFeedback):

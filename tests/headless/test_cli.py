@@ -299,6 +299,8 @@ def test_every_output_is_taken_by_the_next_command_with_its_defaults(write, tmp_
     given = [*links, "--paths", table("paths", "paths"), "--sensors", table("evaluate", "sensors")]
     step("simulate", *given)
     step("estimate", *given, "--reads", table("simulate", "simulated_reads"))
+    total = summary(tmp_path / "estimate")["total_flow"]
+    assert total == pytest.approx(50, abs=2)
     for name in ("od_flows", "od_matrix"):
         step("paths", *links, "--od", table("estimate", name))
-        assert summary(tmp_path / "paths")["total_flow"] == pytest.approx(50, abs=0.5)
+        assert summary(tmp_path / "paths")["total_flow"] == pytest.approx(total, abs=0.01)

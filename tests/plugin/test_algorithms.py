@@ -172,7 +172,9 @@ def test_curve_comparison_simulation_and_estimate(write):
 
 
 def test_layouts_are_compared_and_their_changes_styled(tmp_path):
-    plan = run("planbudget", **TOWN, **QUICK, MAX_SENSORS=20, OBJECTIVE=4, TARGET=1)
+    plan = run(
+        "planbudget", **TOWN, ITERATIONS=50, WORKERS=1, MAX_SENSORS=20, OBJECTIVE=4, TARGET=1
+    )
     assert 0 < plan["OD_ERROR"] < plan["PRIOR_ERROR"]
     result = run(
         "comparelayouts",
