@@ -16,7 +16,7 @@ from .estimate import Estimate
 from .listed.flows import estimate_listed
 from .logs.reads import Reads
 from .mixture.flows import estimate_all
-from .mixture.town import Town, prior_of
+from .mixture.town import Town, expected_of
 from .sensors import Sensors
 from .survey.expected import Expected
 from .survey.health import tell_faults, tell_rate
@@ -42,8 +42,7 @@ def work_out(
     """With no `town`, only the listed paths are counted."""
     request, network = study.request, study.network
     options, progress = request.options, Stage(request.progress, 0.2, 0.95)
-    routes = (town.routes.routes, town.share) if town else (study.paths.arcs, prior_of(study))
-    expected, stated = Expected(study.site_of, sensors.sites, *routes), sensors.rate[sensors.sites]
+    expected, stated = expected_of(study, town, sensors.sites), sensors.rate[sensors.sites]
 
     trips, stops = cut_trips(reads, options.trip_gap, options.merge_seconds), np.zeros(0, np.int64)
     doubles = len(reads.time) - len(trips.time)

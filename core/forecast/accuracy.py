@@ -13,9 +13,8 @@ from ..common.progress import Hushed, Progress
 from ..estimation.counts import Counts, corrected
 from ..estimation.listed.flows import estimate_listed
 from ..estimation.mixture.flows import estimate_all
-from ..estimation.mixture.town import Town, prior_of, town_of
+from ..estimation.mixture.town import Town, expected_of, prior_of, town_of
 from ..estimation.simulator import Traffic, simulate
-from ..estimation.survey.expected import Expected
 from ..estimation.survey.periods import Periods
 from ..estimation.survey.trips import cut_trips
 from ..study.study import Study
@@ -84,9 +83,8 @@ class Forecaster:
         trips = cut_trips(simulate(study, traffic, rate, self._rng(2)), options.trip_gap, 0)
         if not len(trips.sites):
             return errors_of(study, traffic, None)
-        routes = (town.routes.routes, town.share) if town else (study.paths.arcs, prior_of(study))
         sites = np.sort(sensors)
-        survey = Expected(study.site_of, sites, *routes), rate[sites], trips, Periods(0, None)
+        survey = expected_of(study, town, sites), rate[sites], trips, Periods(0, None)
         if town:
             flows = estimate_all(study, town, *survey, progress, brief=True)
         else:

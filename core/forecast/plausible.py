@@ -16,7 +16,6 @@ from ..estimation.counts import COUNT_ERROR, Counts
 from ..estimation.mixture.town import prior_of
 from ..model.problem import Problem
 from .accuracy import Forecaster
-from .stray import unlisted
 
 SAMPLED = 20_000  # unlisted routes
 LEAST_MISSED, DRAWS = 0.02, 40_000
@@ -41,7 +40,7 @@ def plausible_problem(forecaster: Forecaster, progress: Progress) -> Problem:
     if town and forecaster.stray:
         like = rng.choice(len(pair), min(SAMPLED, 100 * town.roads.size), p=share)
         sample = town.sample(like, rng, progress)
-        kept = unlisted(town, sample)
+        kept = town.unlisted(sample.routes)
         each = forecaster.stray / max(len(kept), len(like) / 10)
         routes, pair = joined([routes, sample.routes.take(kept)]), np.append(pair, pair[like[kept]])
         share = np.append(share * max(1 - each * len(kept), 1e-3), np.full(len(kept), each))

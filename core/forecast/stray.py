@@ -4,22 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
 from ..estimation.mixture.town import Town
 from ..network.path_set import PathSet
-from ..routing.sampling import Sample
 from ..study.study import Study
 
 USUAL, MOST = 0.15, 0.95
 LEAST_SINGLES = 0.2  # of a sample's paths; rounded model flows have fewer
-
-
-def unlisted(town: Town, sample: Sample) -> Array:
-    """Return the places of the routes that have links and are no listed path."""
-    listed = {b"", *town.listed.routes.fingerprints()}
-    routes = sample.routes
-    keys = Ragged(routes.bounds, routes.values.astype(town.listed.routes.values.dtype))
-    return np.flatnonzero([key not in listed for key in keys.fingerprints()])
 
 
 def _seen_once(paths: PathSet) -> float | None:
@@ -41,11 +31,13 @@ def _seen_once(paths: PathSet) -> float | None:
 
 def stray_share(study: Study, town: Town | None) -> float:
     given = study.request.options.stray
-    if town is None or given is not None:
-        return (given or 0.0) if town else 0.0
+    if town is None:
+        return 0.0
+    if given is not None:
+        return given
     if town.generated:
         return min(
-            len(unlisted(town, town.routes)) / max(len(town.share) - len(town.prior), 1), MOST
+            len(town.unlisted(town.routes.routes)) / max(len(town.share) - len(town.prior), 1), MOST
         )
     found = _seen_once(study.paths)
     return USUAL if found is None else min(found, MOST)

@@ -12,7 +12,6 @@ from ..estimation.estimate import Estimate
 from ..estimation.mixture.town import Town
 from ..estimation.simulator import Traffic
 from ..study.study import Study
-from .stray import unlisted
 
 MOST_STRAY_ROUTES = 30_000
 WIDEST = 3.0  # standard deviation of the logarithm of a pair's factor
@@ -62,8 +61,8 @@ def real_traffic(
     study: Study, town: Town | None, stray: float, rng: np.random.Generator, progress: Progress
 ) -> Traffic:
     """With no drift and no stray trips, each flow is rounded to whole trips, without bias."""
-    paths, flow, drift = study.paths, study.problem.flow, study.request.options.drift
-    flow = np.ones(len(paths)) if flow is None else flow
+    paths, drift = study.paths, study.request.options.drift
+    flow: Array = study.problem.flow
     if drift:
         trips, spread = _drifted(np.bincount(paths.od, flow), drift, rng)
         vehicles = _divided(
@@ -77,7 +76,7 @@ def real_traffic(
     count = min(max(3 * round(stray * vehicles.sum()), 500), MOST_STRAY_ROUTES)
     like = rng.choice(len(flow), count, p=vehicles / vehicles.sum())
     sample = town.sample(like, rng, progress)
-    kept = unlisted(town, sample)
+    kept = town.unlisted(sample.routes)
     pair = paths.od[like[kept]]
     able = vehicles * np.isin(paths.od, pair)  # some pairs have no other way
     leaving = rng.binomial(able, min(float(ratio(stray * vehicles.sum(), able.sum())), 1))
@@ -93,8 +92,8 @@ def volumes(routes: Ragged, flow: Array, n_arcs: int) -> Array:
 
 def errors_of(study: Study, traffic: Traffic, flows: Estimate | None) -> Errors:
     """With no estimate, the flows are the prior's."""
-    paths, n_arcs, prior = study.paths, study.network.n_arcs, study.problem.flow
-    prior = np.ones(len(paths)) if prior is None else prior
+    paths, n_arcs = study.paths, study.network.n_arcs
+    prior: Array = study.problem.flow
     by_pair = np.bincount(
         traffic.pair, traffic.vehicles, len(flows.pairs if flows else paths.pairs)
     )

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Ragged
 from ...common.language import tr
 from ...common.progress import Progress, Stage
 from ...study.study import Study
@@ -39,13 +39,13 @@ def _found(fit: Fit, progress: Progress) -> list[Found]:
     for (origin, _, dest), walk, flow in zip(trips, walks, shares.walks[common].tolist()):
         if walk:
             flows[origin, dest, tuple(town.roads.arcs[walk].tolist())] += flow
-    listed, names = set(town.listed.routes.fingerprints()), town.zones.names
+    names = town.zones.names
     found = [
         Found(names[origin], names[dest], round(flow, 3), arcs)
         for (origin, dest, arcs), flow in flows.items()
-        if np.array(arcs, town.listed.routes.values.dtype).tobytes() not in listed
     ]
-    return sorted(found, key=lambda route: -route.flow)
+    new = town.unlisted(Ragged.of([route.arcs for route in found])).tolist()
+    return sorted((found[at] for at in new), key=lambda route: -route.flow)
 
 
 def _unlisted_cells(fit: Fit) -> Array:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.arrays import Array, joined
+from ...common.arrays import Array, Ragged, joined
 from ...common.language import tr
 from ...common.progress import Progress
 from ...network.catchments import Catchments, catchments
@@ -14,6 +14,7 @@ from ...routing.costs import routing_costs
 from ...routing.graph import Graph, blocked_nodes
 from ...routing.sampling import Sample, sample_routes
 from ...study.study import Study
+from ..survey.expected import Expected
 from ..walks.roads import Counts, Roads
 
 MOST_ZONES = 3000  # several matrices of zones by zones are held
@@ -40,6 +41,12 @@ class Town:
         """Return a plausible route between the zones of each of some listed paths."""
         return _sample(self.graph, self.zones, like, rng, progress)
 
+    def unlisted(self, routes: Ragged) -> Array:
+        """Return the places of the routes that have links and are no listed path."""
+        listed = {b"", *self.listed.routes.fingerprints()}
+        keys = Ragged(routes.bounds, routes.values.astype(self.listed.routes.values.dtype))
+        return np.flatnonzero([key not in listed for key in keys.fingerprints()])
+
     @property
     def pair(self) -> Array:
         """Each listed path's cell of the flattened OD matrix."""
@@ -58,6 +65,12 @@ def prior_of(study: Study) -> Array:
     flow: Array = study.paths.flow if study.problem.has_flow else np.ones(len(study.paths))
     flow = np.where(flow > 0, flow, NO_FLOW * flow.mean())
     return flow / flow.sum()
+
+
+def expected_of(study: Study, town: Town | None, sites: Array) -> Expected:
+    """With no `town`, only the listed paths are expected."""
+    routes = (town.routes.routes, town.share) if town else (study.paths.arcs, prior_of(study))
+    return Expected(study.site_of, sites, *routes)
 
 
 def town_of(study: Study, progress: Progress) -> Town | None:
