@@ -11,7 +11,7 @@ from ..core.common.arrays import Array
 from ..core.common.language import tr
 from ..core.geometry.wkb import parse_wkb
 from ..core.results.output import Output
-from ..core.tables.table import Table, as_text
+from ..core.tables.table import Table, as_text, flat
 
 DTYPES = {str: object, int: "int64", float: "float64"}
 
@@ -37,8 +37,8 @@ def _cells(column: Any) -> list[Any]:
     for at, cell in enumerate(cells):
         if isinstance(cell, np.generic):
             cells[at] = cell.item()
-        elif isinstance(cell, (list, tuple, np.ndarray)):
-            cells[at] = ";".join(map(as_text, cell))
+        elif isinstance(cell, (list, tuple, dict, np.ndarray)):
+            cells[at] = flat(cell)
     return list(cells)
 
 

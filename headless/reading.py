@@ -42,6 +42,7 @@ def _layers(path: Path) -> list[str]:
         return list(geopandas.list_layers(path)["name"])
     import fiona
 
+    fiona.supported_drivers.setdefault("OSM", "r")  # its GDAL reads that, but it does not list it
     return list(fiona.listlayers(path))
 
 
@@ -49,7 +50,8 @@ def _read_vector(role: str, path: Path, layer: str | None) -> Table:
     import geopandas
 
     try:
-        chosen = layer or choose_layer(path, _layers(path), role)
+        layers = _layers(path)
+        chosen = layer or choose_layer(path, layers, role)
         if role in COUNTED and path.stat().st_size > 20 * limit(role):  # else too small for that
             beyond = geopandas.read_file(
                 path, layer=chosen, rows=slice(limit(role), limit(role) + 1)

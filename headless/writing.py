@@ -84,6 +84,8 @@ def write_result(
                 _save_layer(output, staged(PACKAGE))
             else:
                 geopackage.save_table(staged(PACKAGE), output)
+        for name, write in result.files.items():
+            write(staged(name))
         save_summary(result, staged("summary.json"))
         if result.report:
             staged("report.html").write_text(result.report, encoding="utf-8")

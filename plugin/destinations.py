@@ -27,7 +27,7 @@ from ..core.results.staging import rescued
 from .crs import crs_of
 from .features import GEOMETRY_TYPES, output_fields
 from .open_layers import LayerStaging, layers_on, require_free
-from .parameters import ANY_TABLE, REPORT, SHAPEFILES, SUMMARY, Table
+from .parameters import ANY_TABLE, MATRICES, REPORT, SHAPEFILES, SUMMARY, Table
 from .writers import apply_style, driver_for, fill, write_file, write_folder, write_shapefiles
 
 PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
@@ -129,7 +129,12 @@ class Destinations:
                     save_summary(result, staging.path_for(path))
                 elif name == REPORT and result.report:
                     staging.path_for(path).write_text(result.report, encoding="utf-8")
+                elif MATRICES.get(name) in result.files:
+                    result.files[MATRICES[name]](staging.path_for(path))
                 else:
+                    if name in MATRICES:
+                        text = tr("{} is not written: the log says why.", path.name)
+                        progress.warn(text)
                     continue
                 went[name] = str(path)
             went |= {

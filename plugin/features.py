@@ -13,7 +13,7 @@ from ..core.common.limits import require_within
 from ..core.common.progress import Progress
 from ..core.geometry.wkb import parse_wkb
 from ..core.results.output import Output
-from ..core.tables.table import Shapes, Table, as_text
+from ..core.tables.table import Shapes, Table, flat
 
 GEOMETRY_TYPES = {
     None: QgsWkbTypes.Type.NoGeometry,
@@ -34,8 +34,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, (QtCore.QDateTime, QtCore.QDate, QtCore.QTime)):
         return value.toString(QtCore.Qt.DateFormat.ISODateWithMs)
-    if isinstance(value, list):
-        return ";".join(map(as_text, value))
+    if isinstance(value, (list, dict)):
+        return flat(value)
     return None if isinstance(value, QtCore.QVariant) else str(value)
 
 

@@ -14,8 +14,9 @@ ALGORITHMS = {
     "importnetwork": (
         later("Import a network"),
         later(
-            "Turns the files of GMNS and DTALite, AequilibraE, SUMO, MATSim, Visum or TNTP into "
-            "ordinary layers. Files may be gzipped.\nChoose the network file as the road links, "
+            "Turns the files of GMNS and DTALite, AequilibraE, SUMO, MATSim, Visum, Emme, TNTP, "
+            "OMX or OpenStreetMap into ordinary layers. Files may be gzipped.\nChoose the network "
+            "file as the road links, "
             "and add the routes or the OD table if you have them."
         ),
     ),
@@ -163,6 +164,8 @@ OUTPUTS = {
         later("Simulated reads"),
         later("A row for each read of a made-up vehicle."),
     ),
+    "visum_matrix": (later("OD matrix for Visum"), later("The OD flows in Visum's format $O.")),
+    "omx_matrix": (later("OD matrix as OMX"), later("The OD flows as OMX. This needs h5py.")),
     "report": (later("Report"), later("One HTML page with the result in plain words.")),
     "summary": (later("Summary"), later("The headline numbers as JSON.")),
     "shapefiles": (

@@ -23,8 +23,9 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..core.common.language import tr
+from ..core.common.language import later, tr
 from ..core.common.settings import POSITIVE
+from ..core.results import matrices
 from ..core.study.options import SPECS
 from ..core.study.wording import help_text, label
 from ..core.tables.columns import COLUMNS
@@ -33,6 +34,13 @@ from .features import plain
 from .help import OUTPUTS
 
 REPORT, SUMMARY, SHAPEFILES = "REPORT", "SUMMARY", "SHAPEFILES"
+MATRICES = {"VISUM_MATRIX": matrices.VISUM, "OMX_MATRIX": matrices.OMX}
+FILE_KINDS = {
+    REPORT: later("HTML files (*.html)"),
+    SUMMARY: later("JSON files (*.json)"),
+    "VISUM_MATRIX": later("Visum matrices (*.mtx)"),
+    "OMX_MATRIX": later("OMX files (*.omx)"),
+}
 EXPRESSIONS = {"existing_field": "EXISTING_EXPRESSION", "forbid_field": "FORBID_EXPRESSION"}
 RENAMED = {"sensors": "LAYOUT", **EXPRESSIONS}  # SENSORS is an output
 ANY_TABLE = QgsProcessing.SourceType.TypeVector
@@ -140,7 +148,7 @@ def file_parameter(name: str) -> Any:
         return finished(
             QgsProcessingParameterFolderDestination(name, title, None, True, False), text
         )
-    kinds = tr("HTML files (*.html)") if name == REPORT else tr("JSON files (*.json)")
+    kinds = tr(FILE_KINDS[name])
     return finished(
         QgsProcessingParameterFileDestination(name, title, kinds, None, True, name == REPORT), text
     )

@@ -28,7 +28,7 @@ from ..core.common.language import tr
 from ..core.formats.counting import require_count
 from ..core.formats.files import choose_layer, read_file, split_address, table_kind, with_full_text
 from ..core.formats.streams import is_utf8
-from ..core.tables.columns import Reading, matching, vocabulary
+from ..core.tables.columns import SEQUENCES, Reading, matching, vocabulary
 from ..core.tables.encodings import codec_of
 from ..core.tables.table import Table
 from .crs import crs_text
@@ -153,7 +153,8 @@ class Source:
         flags = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         require_count(self._name, role, source.fields().names(), source.featureCount())
         request = QgsFeatureRequest()
-        if role in ("paths", "od", "reads"):
+        listed = role == "paths" and matching(source.fields().names(), SEQUENCES)
+        if listed or role in ("od", "reads"):
             request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
         table = feature_table(
             self._name,

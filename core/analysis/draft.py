@@ -10,6 +10,7 @@ import numpy as np
 from ..common.arrays import Array, Ragged, rows_of
 from ..common.progress import Progress, Stage
 from ..model.recount import IDENTIFIED, recount
+from ..network.facing import Facing
 from ..network.layouts import watched_arcs
 from ..study.study import Study
 
@@ -56,7 +57,7 @@ class Draft:
         network, point = self.study.network, np.array([x, y])
         here, there = network.space.metric(np.array([point, reach]))
         feet = network.lines[0].near(here[None], float(np.linalg.norm(there - here)))[0]
-        sites = self.study.site_of[watched_arcs(network, point, feet, np.nan, False, True)]
+        sites = self.study.site_of[watched_arcs(network, point, feet, Facing(), False, True)]
         return int(max(sites, key=lambda site: site in self.sensors)) if len(sites) else None
 
     def sensors_on(self, row: int) -> list[int]:

@@ -50,7 +50,7 @@ def work_out(
         cost = routing_costs(
             network, options.by_length, replace(request.reading, progress=Progress())
         )
-        stops = find_stops(trips, expected, network, cost, progress)
+        stops = find_stops(trips, expected, network, cost.of_arc, progress)
         trips = trips.cut(stops)
     if len(stops):
         progress.info(

@@ -13,29 +13,48 @@ from ..common.limits import limit
 from ..common.progress import some
 from ..tables.columns import Reading, squash, vocabulary
 from ..tables.table import Table
-from . import aequilibrae, counting, gmns, matsim, sumo, tntp
+from ..tables.totals import without_totals
+from . import counting, unread
 from .delimited import delimited_rows, read_delimited
-from .grid import without_totals
-from .streams import check_size, is_guessed, opening
-from .visum import read_visum
+from .sheets import build_od
+from .streams import check_size, first_bytes, is_guessed, opening
+from .tools import (
+    aequilibrae,
+    emme,
+    gmns,
+    graphml,
+    matsim,
+    omx,
+    sumo_network,
+    sumo_routes,
+    tntp,
+    visum,
+    visum_matrix,
+)
 from .xlsx import read_xlsx
 
 # A front end's reader of GIS formats: (file, layer name or None) -> table.
 VectorReader = Callable[[Path, Optional[str]], Table]
 VECTOR_SUFFIXES = {".gpkg", ".shp", ".dbf", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab"}
 VECTOR_SUFFIXES |= {".mif", ".gdb", ".zip", ".ods", ".xls", ".osm", ".pbf", ".geojsonl"}
+WHERE_GDAL_CAN = {".parquet", ".geoparquet", ".feather", ".arrow"}
+VECTOR_SUFFIXES |= WHERE_GDAL_CAN
 LAYOUT_ROLES = ("sensors", "existing", "forbid")
 LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".log", ".gz", ".xlsx")
 FULL_TEXT = "_full.csv"  # beside a shapefile that could not hold a column
 ROOT_TAG = re.compile(r"<([A-Za-z][\w.:-]*)")
 XML_READERS = {
-    ("net", "links"): sumo.read_network,
-    ("routes", "paths"): sumo.read_routes,
-    ("additional", "paths"): sumo.read_routes,
+    ("net", "links"): sumo_network.read_network,
+    ("routes", "paths"): sumo_routes.read_routes,
+    ("additional", "paths"): sumo_routes.read_routes,
+    **{(root, "zones"): sumo_network.read_zones for root in ("additional", "tazs", "net")},
+    ("data", "od"): sumo_network.read_demand,
+    ("graphml", "links"): graphml.read_network,
     ("network", "links"): matsim.read_network,
     ("population", "paths"): matsim.read_plans,
     ("plans", "paths"): matsim.read_plans,
 }
+LAYER_NAMES = {"links": ("edges", "link", "roads", "lines"), "nodes": ("node",), "zones": ("zone",)}
 
 
 def split_address(address: str) -> tuple[Path, str | None]:
@@ -62,7 +81,12 @@ def read_file(address: str, role: str, reading: Reading, read_vector: VectorRead
         raise InputError(tr("{}: this is a folder. Name the file with the {}.", address, role))
     table = None if suffix in VECTOR_SUFFIXES else _read_own(path, layer, role, reading)
     if table is None:
-        table = read_vector(path, layer)
+        try:
+            table = read_vector(path, layer)
+        except InputError as error:
+            if suffix not in WHERE_GDAL_CAN:
+                raise
+            raise unread.binary_refusal(path, role, first_bytes(path), "") or error from None
         table.cuts_text = suffix in (".shp", ".dbf")
     return with_full_text(table, path, reading) if table.cuts_text and role == "paths" else table
 
@@ -110,6 +134,8 @@ def choose_layer(path: Path, layers: list[str], role: str) -> str:
     """Take a file's only layer, or the one named like the input."""
     layers = [name for name in dict.fromkeys(layers) if name != "layer_styles"]
     named = [name for name in layers if name.casefold() in (role, table_kind(role))]
+    alike = [name for name in layers if name.casefold() in LAYER_NAMES.get(role, ())]
+    named = named or (alike if len(alike) == 1 else [])
     if not layers:
         raise InputError(tr("{}: the file cannot be read: it has no layer.", path.name))
     if len(layers) > 1 and not named:
@@ -130,9 +156,13 @@ def _read_own(path: Path, layer: str | None, role: str, reading: Reading) -> Tab
     if start.startswith("SQLite format 3"):
         return None if layer else aequilibrae.read_project(path, role)
     if start.startswith("PK\x03\x04"):
-        return without_totals(
-            read_xlsx(path, layer, usual, role, reading.progress), reading.progress
-        )
+        table = read_xlsx(path, layer, usual, role, reading.progress)
+        return table if role == "od" else without_totals(table, reading.progress)
+    head, reading = first_bytes(path), replace(reading, matrix=layer or reading.matrix)
+    if head.startswith(omx.SIGNATURE) and role == "od":
+        return omx.read_matrix(path, reading)
+    if refusal := unread.binary_refusal(path, role, head, start):
+        raise refusal
     is_tntp = bool(re.search(r"^<(NUMBER OF|END OF METADATA)", start, re.M | re.I))
     is_xml = start.startswith("<") and not is_tntp
     line_ends = check_size(path, reading, count_rows=not is_xml)
@@ -140,8 +170,17 @@ def _read_own(path: Path, layer: str | None, role: str, reading: Reading) -> Tab
         return _read_xml(path, start, role, reading)
     if is_tntp or ".tntp" in path.name.lower():
         return _read_tntp(path, role, reading)
-    if re.match(r"\$(VISION|[A-Z]+:)", start):
-        return read_visum(path, role, reading)
+    if visum.HEAD.match(start):
+        return visum.read_visum(path, role, reading)
+    if found := visum_matrix.HEAD.match(start):
+        if role != "od":
+            raise InputError(tr("{}: this is a Visum matrix, and holds no {}.", path.name, role))
+        return visum_matrix.read_matrix(path, found[1].upper(), found[2].upper(), reading)
+    if emme.HEAD.match(start):
+        return _read_emme(path, role, reading)
+    if role == "od":
+        rows, separator = delimited_rows(path, usual, reading)
+        return replace(build_od(path.name, rows, usual, reading.progress), separator=separator)
     if role in counting.COUNTED:
         usual += " pathid links origin fromnode tonode"  # so that a swapped file shows its header
         if line_ends > limit(role):
@@ -164,11 +203,28 @@ def _read_sibling(path: Path, usual: str, reading: Reading) -> Table:
 
 def _read_xml(path: Path, start: str, role: str, reading: Reading) -> Table:
     root = ROOT_TAG.search(re.sub(r"<!--.*?(-->|$)", "", start, flags=re.S))
-    reader = XML_READERS.get((root[1] if root else "", "links" if role == "nodes" else role))
+    tag = root[1] if root else ""
+    reader = XML_READERS.get((tag, "links" if role == "nodes" else role))
+    if tag in unread.XML_ROOTS:
+        raise unread.refusal(path, role, *unread.XML_ROOTS[tag])
     if reader is None:
-        raise InputError(tr("{}: this is not a SUMO or MATSim file with {}.", path.name, role))
-    table = reader(path, reading.progress)
+        holds = " or ".join(own for name, own in XML_READERS if name == tag)
+        if holds:
+            raise InputError(tr("{}: this file holds {}, not {}.", path.name, holds, role))
+        raise unread.refusal(path, role, tr("XML of the kind <{}>", tag), unread.AS_LAYER)
+    return _part(reader(path, reading.progress), role)
+
+
+def _part(table: Table, role: str) -> Table:
+    if role == "nodes" and not table.nodes:
+        raise table.error(None, tr("it has no nodes."))
     return table.nodes[0] if role == "nodes" else table
+
+
+def _read_emme(path: Path, role: str, reading: Reading) -> Table:
+    if role not in ("links", "nodes", "od"):
+        raise InputError(tr("{}: an Emme file holds no {}.", path.name, role))
+    return _part((emme.read_matrix if role == "od" else emme.read_network)(path, reading), role)
 
 
 def _read_tntp(path: Path, role: str, reading: Reading) -> Table:

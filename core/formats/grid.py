@@ -11,8 +11,7 @@ from typing import Any
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
-from ..common.progress import Progress
-from ..tables.columns import TOTALS, matching, squash
+from ..tables.columns import matching, squash
 from ..tables.table import Table, as_text
 
 NumberedRow = tuple[int, list[Any]]
@@ -44,14 +43,18 @@ def find_header(rows: Sequence[list[Any]], usual: str) -> tuple[int, tuple[int, 
 
 
 def build_table(
-    source: str, rows: Iterable[NumberedRow], usual: str, repeats: bool = False
+    source: str,
+    rows: Iterable[NumberedRow],
+    usual: str,
+    repeats: bool = False,
+    header_first: bool = False,
 ) -> Table:
     """If the cells are text that `repeats` much, equal ones share their memory."""
     filled = (row for row in rows if any(map(as_text, row[1])))
     head = list(islice(filled, HEAD_ROWS))
     if not head:
         raise InputError(tr("{}: the file is empty.", source))
-    place = find_header([cells for _, cells in head], usual)[0]
+    place = 0 if header_first else find_header([cells for _, cells in head], usual)[0]
     header = head[place][1]
     names = _column_names(header[: _width(header)])
     columns: list[list[Any]] = [[] for _ in names]
@@ -75,15 +78,6 @@ def build_table(
                 own.clear()
             column.extend(map(own.setdefault, values, values) if repeats else values)
     return Table(source, dict(zip(names, columns)), numbers)
-
-
-def without_totals(table: Table, progress: Progress) -> Table:
-    """Leave out a last row that is a spreadsheet's totals, and say so."""
-    labels = [as_text(cells[-1]) for cells in table.columns.values() if len(cells) > 1]
-    if squash(next(filter(None, labels), "")) not in TOTALS:
-        return table
-    progress.warn(str(table.error(len(table) - 1, tr("it is left out as a row of totals."))))
-    return table.take(range(len(table) - 1))
 
 
 def _column_names(cells: Sequence[Any]) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 from xml.parsers import expat  # nosec B407  # entities are refused below; expat fetches nothing
 
@@ -10,6 +11,7 @@ from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Progress
+from .streams import opened
 
 BLOCK = 1 << 18
 DEEPEST = 200
@@ -83,6 +85,11 @@ def elements(
         ended.clear()
         if not block:
             return
+
+
+def file_elements(path: Path, tags: set[str], progress: Progress) -> Iterator[Element]:
+    with opened(path) as stream:
+        yield from elements(stream, path.name, tags, progress)
 
 
 def attribute(element: Element, name: str, source: str) -> str:

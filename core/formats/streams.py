@@ -90,10 +90,14 @@ def is_guessed(path: Path, reading: Reading) -> bool:
     return encoding.startswith("utf-8") and not is_utf8(path)
 
 
+def first_bytes(path: Path) -> bytes:
+    with opened(path) as stream:
+        return bytes(stream.read(16384))
+
+
 def opening(path: Path) -> str:
     """Return the first few thousand characters, to tell the format by."""
-    with opened(path) as stream:
-        start = stream.read(16384)
+    start = first_bytes(path)
     if start.startswith(BINARY):
         return str(start[:16].decode("latin-1"))
     return str(start.decode(_encoding(start, None), "replace"))

@@ -18,6 +18,7 @@ from ..tables.moments import SPREADSHEET_EPOCH_DAYS, iso
 from ..tables.table import Table
 from .grid import HEAD_ROWS, NumberedRow, build_table, find_header
 from .markup import Element, elements
+from .sheets import build_od
 
 DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}  # built in
 LAST_COLUMN = 16384
@@ -142,7 +143,10 @@ def read_xlsx(path: Path, sheet: str | None, usual: str, hint: str, progress: Pr
                     "{}: it has no sheet {!r}, only {}.", path.name, sheet, some(book.sheets)
                 )
                 raise InputError(cause)
-            return build_table(f"{path.name} ({sheet})", book.rows(sheet), usual)
+            source, rows = f"{path.name} ({sheet})", book.rows(sheet)
+            if hint == "od":
+                return build_od(source, rows, usual, progress)
+            return build_table(source, rows, usual)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, OSError, LookupError, ValueError, OverflowError):

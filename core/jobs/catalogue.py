@@ -21,7 +21,7 @@ from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
 from ..study.options import Options
 from ..study.request import Request
 from ..tables.columns import COLUMNS, Reading
-from ..tables.settings import TextSettings
+from ..tables.settings import MatrixSettings, TextSettings
 from ..tables.table import Table
 from . import comparison, flows, layouts, networks, side_by_side
 
@@ -35,7 +35,7 @@ def _columns(*tables: str) -> tuple[str, ...]:
 
 SITE_FIELDS = ("cost_field", "existing_field", "forbid_field")
 NETWORK = (*specs_of(LinkSettings, TextSettings), *_columns("links", "nodes"))
-ROUTING = (*specs_of(RoutingSettings), *_columns("od", "zones"))
+ROUTING = (*specs_of(RoutingSettings, MatrixSettings), *_columns("od", "zones"))
 STUDY = (
     *NETWORK,
     *ROUTING,
@@ -161,7 +161,7 @@ JOBS = {
         later("Turn a planning tool's files into ordinary tables."),
         ("links",),
         ("nodes", "paths", "od"),
-        (*NETWORK, *specs_of(PathSettings), *_columns("paths", "od")),
+        (*NETWORK, *specs_of(PathSettings, MatrixSettings), *_columns("paths", "od")),
         "links nodes paths:paths od:od",
     ),
     "estimate": Job(

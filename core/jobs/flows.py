@@ -27,6 +27,7 @@ from ..reports.flows import flows_report
 from ..reports.survey import counts_section, health_section, profile_section
 from ..results import flow_tables as tables
 from ..results import survey_tables
+from ..results.matrices import OMX, matrix_files
 from ..results.output import Output, Result
 from ..study.request import Request
 from ..study.study import Study, prepare
@@ -173,6 +174,12 @@ def _estimated(
     result = Result(
         _flow_tables(study, survey.flows, truth) + outputs, _summary(study, survey, reads, truth)
     )
+    if truth is None and any(output.name == "od_matrix" for output in result.outputs):
+        result.files = matrix_files(study, survey.flows)
+        if OMX not in result.files:
+            study.request.progress.info(
+                tr("Without the Python package h5py, no OMX file is written")
+            )
     text = tr(
         "{:,} trips, {:,.0f} vehicles estimated",
         result.summary["trips"],

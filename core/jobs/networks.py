@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..common.language import tr
-from ..network.attributes import arc_numbers
+from ..network.cohesion import warn_if_apart
 from ..network.demand import read_demand
 from ..results import network_tables as tables
 from ..results.output import Result
+from ..routing.costs import link_times
 from ..study.request import Request
 from ..study.study import prepare
 
@@ -37,13 +38,12 @@ def import_network(request: Request) -> Result:
         outputs.append(tables.paths_table(study))
     else:
         network = request.network(split=True)
+        warn_if_apart(network, request.progress)
     if "od" in given:
         demand = read_demand(given["od"], request.reading)
         summary["od_pairs"] = len(demand.pairs)
         outputs.append(tables.demand_table(demand))
-    time = arc_numbers(network, "time_field", request.reading)
-    outputs += [tables.links_table(network, time and time[1]), tables.nodes_table(network)]
-    request.progress.info(
-        tr("Imported {:,} links and {:,} nodes", len(network.ids), len(network.nodes.ids))
-    )
-    return Result(outputs, {"links": len(network.ids), "nodes": len(network.nodes.ids), **summary})
+    time = link_times(network, request.reading)
+    links, nodes = tables.links_table(network, time and time[1]), tables.nodes_table(network)
+    request.progress.info(tr("Imported {:,} links and {:,} nodes", len(links), len(nodes)))
+    return Result([*outputs, links, nodes], {"links": len(links), "nodes": len(nodes), **summary})

@@ -1,4 +1,7 @@
-"""Link columns as a value for each arc. `time_ab` and `time_ba` count as one column, `time`."""
+"""Link columns as a value for each arc. `time_ab` and `time_ba` count as one column, `time`.
+
+So do Visum's `TIME` and `R_TIME`.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,10 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..tables.columns import Reading
-from ..tables.numbers import flags, numbers
+from ..tables.numbers import flags
+from ..tables.units import measures
 from .model import Network
+from .vendors import visum
 
 SIDED = re.compile(r"(?:(ab|ba)_(.+)|(.+)_(ab|ba))", re.I)
 
@@ -34,9 +39,16 @@ def arc_numbers(network: Network, option: str, reading: Reading) -> tuple[str, A
     pair = next((pair for pair in sides.values() if name in pair.values()), None)
     if name not in table.columns:
         pair = sides[name]
-    names = (pair["ab"], pair["ba"]) if pair else (name,)
-    values = np.array([numbers(table, column, reading.decimal, np.nan) for column in names])
-    return name, values[np.arange(network.n_arcs) % len(names), network.row]
+    return name, arc_measures(network, [pair["ab"], pair["ba"]] if pair else [name], reading)
+
+
+def arc_measures(network: Network, names: list[str], reading: Reading, unit: float = 1.0) -> Array:
+    """`names` holds one column, or one for each direction."""
+    table = network.table
+    if len(names) == 1 and (reverse := visum.reverse_of(table, names[0])):
+        names = [*names, reverse]
+    values = np.array([measures(table, name, reading.decimal, unit) for name in names])
+    return values[np.arange(network.n_arcs) % len(names), network.row]
 
 
 def arc_flags(network: Network, option: str, reading: Reading) -> Array:

@@ -13,6 +13,7 @@ from ..geometry.shape import AREA, contains
 from ..tables.columns import Reading
 from ..tables.ids import distinct_ids, id_texts
 from ..tables.table import Table
+from .gates import lists_gates
 from .model import Network
 from .path_set import PathSet
 from .shapes import places
@@ -32,11 +33,12 @@ class Catchments(NamedTuple):
 def _declared(network: Network, zones: Table | None, reading: Reading) -> dict[str, list[int]]:
     """Return the nodes inside each zone's polygon, or else those that name the zone."""
     found = dict(network.nodes.zones)
-    if zones is not None and len(zones) and network.has_geometry:
+    if zones is not None and len(zones) and network.has_geometry and not lists_gates(zones):
+        on_road = network.on_road
         names = id_texts(zones, reading.require(zones, "zone_field"), tr("zone id"))
         for name, shape in zip(names, places(zones, network.space, reading) or []):
             if shape and shape.kind == AREA:
-                found[name] = np.flatnonzero(contains(shape, network.nodes.xy)).tolist()
+                found[name] = np.flatnonzero(contains(shape, network.nodes.xy) & on_road).tolist()
     centroid = network.nodes.centroid
     return {name: [n for n in own if centroid[n]] or own for name, own in found.items() if own}
 

@@ -1,50 +1,95 @@
-"""Which ways a link may be driven. Each tool has its own column for that, and its own codes."""
+"""Which ways a link may be driven. Each tool has its own columns for that."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.language import tr
-from ..tables.columns import Reading, first_filled, squash
+from ..common.progress import some
+from ..tables.columns import COLUMNS, Reading, first_filled, matching, squash
 from ..tables.ids import loose
 from ..tables.table import Table
+from .direction_codes import AB, BOTH, SIGNED, convention
+from .own_columns import is_ours
+from .vendors import osm, overture, pgrouting, visum
 
-AB, BA, BOTH = (True, False), (False, True), (True, True)
-Codes = dict[str, tuple[bool, bool]]
-
-
-def _codes(ab: str, ba: str, both: str) -> Codes:
-    return {
-        word: way for way, words in ((AB, ab), (BA, ba), (BOTH, both)) for word in words.split()
-    }
-
-
-SIGNED = _codes(
-    "1 ab ft forward yes y true oneway one-way",
-    "-1 ba tf backward reverse",
-    "0 2 both no n false twoway two-way reversible alternating",
+ALIKE = re.compile(
+    r"direc|direz|(?<![a-z])(?<!pre_)(?<!suf_)dir(?![a-z])|(traf|trav|flow|road|link)\w{0,4}dir|"
+    r"(one|two|1|2).?way|bidir|richt(u|i)ng|einbahn|(?<![a-z])senso?(?![a-z])|sentido|kierun|方向|"
+    r"单行|направ",
+    re.I,
 )
-LETTERS = _codes("f", "t", "b")  # Geofabrik's and HERE's: from, to, both
-TWO_WAY = _codes("0 no n false f", "", "1 yes y true t")
-GMNS_FLAG = _codes("1 -1", "", "0")  # -1 turns the geometry round, not the traffic
-OSM_TAG = re.compile(r'"oneway"=>"([^"]*)"')
+FOR_THE_REVERSE = re.compile(r"^(ba|r|rev|reverse)_|_(ba|rev|reverse|back|backward)$", re.I)
 
 
-def read_directions(table: Table, reading: Reading) -> Array | None:
-    """Return for each row whether ab and ba are open, or None if no column says so."""
-    for name in reading.candidates(table, "direction_field"):
-        named = "direction_field" in reading.named
-        if not named and {"u", "v", "key"} <= set(table.columns):
-            return None  # OSMnx has a row for each direction, and marks both as two-way
+class Directions(NamedTuple):
+    ways: Array  # per row: whether ab and ba are open
+    how: str  # for the log
+    columns: Sequence[str] = ()
+    assumed: bool = False
+
+
+def read_directions(
+    table: Table, ends: Sequence[list[str]], drawn: bool, setting: str, reading: Reading
+) -> Directions:
+    """`ends` holds the rows' from nodes and to nodes, if the table has any."""
+    found = _by_vendor(table, reading) or _by_column(table, ends, reading) or _by_tags(table)
+    if found is None:
+        plain = drawn and not ends
+        two_way = setting == "two-way" or (setting == "auto" and plain)
+        how = tr("they are presumed, since no column gives them; see --link-direction")
+        how = how if setting == "auto" else tr("they are set by an option")
+        found = Directions(
+            np.array([BOTH if two_way else AB] * len(table)), how, (), setting == "auto"
+        )
+    if not is_ours(table) and not matching(table.columns, visum.SYSTEMS):
+        _name_unused(table, found, reading)
+    return found
+
+
+def _by_vendor(table: Table, reading: Reading) -> Directions | None:
+    if "direction_field" in reading.named or is_ours(table):
+        return None
+    if (names := visum.system_columns(table)) or visum.has_reverse_columns(table):
+        how = tr("they follow Visum's rows and columns for each direction")
+        return Directions(np.array(visum.ways(table)), how, names)
+    if (costs := pgrouting.costs(table, reading.decimal)) is not None:
+        names = pgrouting.cost_columns(table)
+        how = tr("a negative cost in {} closes a direction", some(names))
+        return Directions(~np.isnan(costs), how, [*names, *matching(table.columns, "oneway")])
+    if (ways := overture.ways(table)) is not None:
+        return Directions(ways, tr("they follow Overture's access restrictions"))
+    return None
+
+
+def _by_column(table: Table, ends: Sequence[list[str]], reading: Reading) -> Directions | None:
+    named = "direction_field" in reading.named
+    # A column `oneway` that is empty still says that no link is.
+    names = reading.candidates(table, "direction_field") or matching(table.columns, "oneway")
+    for name in names:
         words = [loose(text) for text in table.texts(name)]
-        codes, unset = _convention(squash(name), set(words))
+        if squash(name) == "oneway":  # osmnx lists the flags of merged ways
+            words = [
+                word if word[:1] != "[" else min(osm.values(word), default="") for word in words
+            ]
+        codes, unset = convention(squash(name), set(words))
         unknown = next((at for at, word in enumerate(words) if word and word not in codes), None)
         if unknown is None:
+            ways = np.array([codes.get(word, unset) for word in words])
+            if squash(name) == "oneway":
+                ways[osm.implied_one_way(table) & (np.array(words) == "")] = AB
+                if not named and _each_way_listed(ways, ends):
+                    how = tr("each row is one direction, since two-way streets have two rows")
+                    return Directions(np.array([AB] * len(table)), how, names)
             reading.use(table, "direction_field", name)
-            return np.array([codes.get(word, unset) for word in words])
+            return Directions(
+                ways, tr("they follow the column {!r}", name), names[: names.index(name) + 1]
+            )
         cause = tr(
             "{} in the column {!r} is not a direction such as 1 or ab, -1 or ba, 0 or both.",
             table.quote(table.columns[name][unknown]),
@@ -53,39 +98,52 @@ def read_directions(table: Table, reading: Reading) -> Array | None:
         if named or words.count(words[unknown]) < sum(word in codes for word in words) / 10:
             raise table.error(unknown, cause)
         reading.progress.warn(f"{table.error(unknown, cause)} {tr('The column is ignored.')}")
-    if osm := first_filled(table, "othertags"):  # GDAL keeps OpenStreetMap's tags in one column
-        return np.array([_osm_way(tags) for tags in table.texts(osm)])
     return None
 
 
-def _convention(name: str, words: set[str]) -> tuple[Codes, tuple[bool, bool]]:
-    """Return a column's codes, and the meaning of an empty cell."""
-    if name in ("twoway", "bidirectional"):
-        return TWO_WAY, AB
-    if name == "dirflag":
-        return GMNS_FLAG, AB
-    if name == "directed":
-        return {**SIGNED, "t": AB, "f": BOTH}, AB
-    return (LETTERS if "b" in words or words <= {"f", ""} else SIGNED), BOTH
+def _each_way_listed(ways: Array, ends: Sequence[list[str]]) -> bool:
+    """Tell a directed graph's table, in which a two-way street's rows both say two-way."""
+    pairs = {
+        pair for pair, both in zip(zip(*ends), ways.all(axis=1)) if both and len(set(pair)) > 1
+    }
+    return sum(pair[::-1] in pairs for pair in pairs) > 0.8 * len(pairs)
 
 
-def _osm_way(tags: str) -> tuple[bool, bool]:
-    if found := OSM_TAG.search(tags):
-        return SIGNED.get(found[1], BOTH)
-    return AB if '"junction"=>"roundabout"' in tags else BOTH
+def _by_tags(table: Table) -> Directions | None:
+    if not first_filled(table, "othertags"):
+        return None
+    tags = zip(osm.tag(table, "oneway"), osm.implied_one_way(table).tolist())
+    ways = [SIGNED.get(word, BOTH) if word or not implied else AB for word, implied in tags]
+    return Directions(np.array(ways), tr("they follow OpenStreetMap's tags"))
 
 
-def read_ways(table: Table) -> list[tuple[bool, bool] | None]:
-    """Read the `direction` of sensors or reads; None where a row names no single direction."""
-    name = first_filled(table, "direction dir")
-    if name is None:
-        return [None] * len(table)
-    texts = table.texts(name)
-    ways = {}
-    for text in dict.fromkeys(texts):
-        way = SIGNED.get(loose(text)) if text else BOTH
-        if way is None:
-            cause = tr("{} in the column {!r} is not ab, ba or both.", table.quote(text), name)
-            raise table.error(texts.index(text), cause)
-        ways[text] = None if way == BOTH else way
-    return [ways[text] for text in texts]
+def _name_unused(table: Table, found: Directions, reading: Reading) -> None:
+    """Warn of the columns that look like directions, unless they agree with those taken."""
+    usual = matching(table.columns, COLUMNS["direction_field"].usual)
+
+    def differs(name: str) -> bool:
+        words = [loose(text) for text in table.texts(name)]
+        codes, unset = convention(squash(name), set(words))
+        own = [codes.get(word) if word else unset for word in words]
+        return own != list(map(tuple, found.ways.tolist()))
+
+    unused = [
+        name
+        for name in table.columns
+        if name not in found.columns
+        and not (found.assumed and name in usual)  # that has had its warning
+        and (
+            name in usual or ALIKE.search(name) or (found.assumed and FOR_THE_REVERSE.search(name))
+        )
+        and table.filled(name)
+        and differs(name)
+    ]
+    if unused:
+        text = tr(
+            "{}: these columns look like directions, and are not used: {}. The option "
+            "'Direction or one-way flag' (--direction-field) takes one with codes such as 1, -1 "
+            "and 0.",
+            table.source,
+            some(unused),
+        )
+        reading.progress.warn(text)

@@ -11,11 +11,12 @@ from ..common.language import later, tr
 from ..common.progress import some
 from ..geometry.lines import Foot, heading
 from ..geometry.shape import POINT
-from ..tables.columns import Reading, first_filled, missing
+from ..tables.columns import Reading, missing
 from ..tables.ids import id_texts
-from ..tables.numbers import numbers
 from ..tables.table import Table
-from .directions import BA, read_ways
+from .compass import arcs_facing
+from .direction_codes import BA
+from .facing import Facing, read_facing
 from .model import Network
 from .settings import LayoutSettings
 from .shapes import places
@@ -50,7 +51,7 @@ def read_layout(
     if not len(table):
         return Layout(table, [])
     if name := reading.find(table, "site_field"):
-        return Layout(table, _listed(table, name, network, whole_lines))
+        return Layout(table, _listed(table, name, network, whole_lines, reading))
     return Layout(table, _snapped(table, network, settings, reading))
 
 
@@ -70,17 +71,18 @@ def _curve_point(table: Table, point: int | None) -> Table:
     return table.take([index for index, text in enumerate(texts) if text == str(point)])
 
 
-def _listed(table: Table, name: str, network: Network, whole_lines: bool) -> list[list[int]]:
+def _listed(
+    table: Table, name: str, network: Network, whole_lines: bool, reading: Reading
+) -> list[list[int]]:
     """A row with no direction stands for all directions of its link."""
     arcs = []
-    for index, (text, way) in enumerate(
-        zip(id_texts(table, name, tr("link id")), read_ways(table))
-    ):
+    rows = zip(id_texts(table, name, tr("link id")), read_facing(table, reading, True))
+    for index, (text, (way, angle)) in enumerate(rows):
         link = network.ids.find(text)
         if link is None and (pieces := network.pieces_of(text)):
             if not whole_lines:
                 raise table.error(index, tr(WHICH_PIECE))
-            own = (arc for piece in pieces for arc in network.arcs_of(piece))
+            own = [arc for piece in pieces for arc in network.arcs_of(piece)]
             arcs.append([arc for arc in own if not way or way[arc & 1]])
             continue
         if link is None and text[0] == "-" and way is None:
@@ -88,11 +90,21 @@ def _listed(table: Table, name: str, network: Network, whole_lines: bool) -> lis
         if link is None:
             raise table.error(index, tr("unknown link id {}.", table.quote(text)))
         arc = 2 * link + (way == BA)
-        if way and not network.open[arc] and not network.directions_assumed:
+        own = [arc] if way else network.arcs_of(link)
+        if not way and np.isfinite(angle):
+            step = np.sin(np.radians(angle)), np.cos(np.radians(angle))
+            own = arcs_facing(network, own, step) if len(own) > 1 else own
+            if len(own) > 1:
+                cause = tr(
+                    "its compass direction does not tell the two ways of link {} apart.",
+                    table.quote(text),
+                )
+                reading.progress.warn(f"{table.error(index, cause)} {tr('It counts for both.')}")
+        if way and arc not in network.arcs_of(link) and not network.directions_assumed:
             raise table.error(
                 index, tr("link {} is one-way, in the other direction.", table.quote(text))
             )
-        arcs.append([arc] if way else network.arcs_of(link))
+        arcs.append(own)
     return arcs
 
 
@@ -104,16 +116,13 @@ def _snapped(
         raise table.error(None, missing(table, "site_field"))
     if not network.has_geometry:
         raise table.error(None, tr("its points cannot be snapped: the links have no geometry."))
-    name = first_filled(table, "angle bearing heading azimuth")
-    angles = (
-        numbers(table, name, reading.decimal, np.nan, True) if name else np.full(len(table), np.nan)
-    )
+    facing = read_facing(table, reading, False)
     rows = [index for index, shape in enumerate(shapes) if shape]
     xy = np.array([shape.parts[0][0] for shape in shapes if shape])
     arcs: list[list[int]] = [[] for _ in shapes]
     near = network.lines[0].near(network.space.metric(xy), settings.snap_distance)
     for index, point, feet in zip(rows, xy, near):
-        arcs[index] = watched_arcs(network, point, feet, angles[index], settings.drive_on_left)
+        arcs[index] = watched_arcs(network, point, feet, facing[index], settings.drive_on_left)
 
     lost = [table.rows[index] for index, found in enumerate(arcs) if not found]
     if lost:
@@ -141,15 +150,17 @@ def watched_arcs(
     network: Network,
     point: Array,
     feet: list[Foot],
-    angle: float,
+    facing: Facing,
     left: bool,
     connectors: bool = False,
 ) -> list[int]:
     """Of the nearest road's directions, take the one at the point's bearing or on its side.
 
-    A centroid connector is taken only if no road is near, unless `connectors` is set.
+    A centroid connector is taken only if no road is near, unless `connectors` is set. So is a
+    closed link.
     """
-    lines, link_of = network.lines
+    (lines, link_of), (way, angle) = network.lines, facing
+    feet = [foot for foot in feet if network.open[2 * link_of[foot.line] :][:2].any()] or feet
     feet = [
         foot for foot in feet if connectors or not network.connector[link_of[foot.line]]
     ] or feet
@@ -174,4 +185,6 @@ def watched_arcs(
             fit[arc] = float(on_left == left and foot.distance > SAME_PLACE)
             if np.isfinite(angle):
                 fit[arc] = np.cos(np.radians(heading(along) - angle))
+            if way:
+                fit[arc] = float(way[arc & 1] and link == nearest)
     return [arc for arc, value in fit.items() if value == max(fit.values())]

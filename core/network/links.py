@@ -13,17 +13,23 @@ from ..common.progress import some
 from ..geometry.lines import chained, turned_round
 from ..geometry.shape import LINE
 from ..geometry.space import Space, Transform
-from ..tables.columns import Reading, first_filled, matching, missing, squash
+from ..tables.columns import Reading, first_filled, matching, missing
 from ..tables.ids import Ids, distinct_ids, id_texts, natural, require_distinct
+from ..tables.modes import CARS, MOTOR
 from ..tables.numbers import flags
 from ..tables.roles import require_role
 from ..tables.table import Table
-from .directions import AB, BOTH, read_directions
+from .access import Modes, endless_rows, read_access, report_closed, settle
+from .directions import read_directions
+from .gates import gates_in_columns, lists_gates, read_gates
+from .link_ids import read_link_ids
 from .model import PIECE, Network, Nodes
 from .nodes import read_nodes
 from .settings import LinkSettings
 from .shapes import own_shapes
 from .topology import end_nodes, split_at_junctions
+from .turns import read_bans
+from .vendors import visum
 
 
 @dataclass
@@ -31,6 +37,7 @@ class _Link:
     name: str
     rows: tuple[int, int]  # for ab and for ba
     ways: tuple[bool, bool]
+    levels: tuple[int, int]
     parts: list[Array]
     ends: tuple[str, str] = ("", "")
 
@@ -48,76 +55,96 @@ def read_network(
     if "link_id_field" not in reading.named:
         require_role(table, "links")
     require_within(table.source, "links", len(table))
-    node_tables = [*table.nodes, *([] if nodes is None else [nodes])]
+    node_tables = [*filter(len, table.nodes), *([] if nodes is None else [nodes])]
     parts = _geometry(table, reading)
     inherited = None if any(parts) else next((t.crs for t in node_tables if t.crs), None)
     space = Space(table.crs or settings.crs or inherited, transform)
     end_columns = _end_columns(table, reading)
-    from_geometry = not end_columns and any(parts)
+    ends = [id_texts(table, name, tr("node id")) for name in end_columns]
+    from_geometry = not ends and any(parts)
 
-    ways = read_directions(table, reading)
-    assumed = ways is None and settings.link_direction == "auto"
-    if ways is None:
-        two_way = settings.link_direction == "two-way" or (assumed and from_geometry)
-        ways = np.array([BOTH if two_way else AB] * len(table))
-    names, own_ids = _link_ids(table, reading)
+    directions = read_directions(table, ends, any(parts), settings.link_direction, reading)
+    modes = Modes(table, settings)
+    levels, why = read_access(table, modes, settings, reading)
+    endless = endless_rows(table, reading)
+    levels[endless] = np.maximum(levels[endless], MOTOR)
+    names, id_column = read_link_ids(table, reading)
     links = [
-        _Link(name, (row, row), tuple(way), lines)
-        for row, (name, way, lines) in enumerate(zip(names, ways.tolist(), parts))
+        _Link(name, (row, row), tuple(way), tuple(level), lines)
+        for row, (name, way, level, lines) in enumerate(
+            zip(names, directions.ways.tolist(), levels.tolist(), parts)
+        )
     ]
-    if end_columns:
-        for link, *ends in zip(links, *(id_texts(table, c, tr("node id")) for c in end_columns)):
-            link.ends = ends[0], ends[1]
-        if squash(end_columns[0]) in ("fromnodeno", "vonknotnr"):
-            links = _paired(links)
+    for link, a, b in zip(links, *ends) if ends else []:
+        link.ends = a, b
+    if matching(end_columns[:1], visum.TAILS) and len(paired := _paired(links)) < len(links):
+        links, how = paired, tr("they follow Visum's rows for each direction")
+        directions = directions._replace(how=how, assumed=False)
     firsts = table.take([link.rows[0] for link in links]) if len(links) < len(table) else table
     require_distinct(firsts, [link.name for link in links], tr("link id"))
     if from_geometry:
         links = _noded(table, links, space, settings.tolerance, split)
-        reading.progress.info(
-            tr(
-                "{}: no node fields, so its {:,} links join by their geometry",
-                table.source,
-                len(links),
-            )
+        text = tr(
+            "{}: no node fields, so its {:,} links join by their geometry", table.source, len(links)
         )
+        reading.progress.info(text)
     links.sort(key=lambda link: (natural(link.name), link.name))
 
     node_ids = distinct_ids([end for link in links for end in link.ends if end])
-    known = read_nodes(node_ids, node_tables if end_columns else [], space, reading)
+    known = read_nodes(node_ids, node_tables if ends else [], space, reading)
     numbers = [[node_ids.exact[end] for end in link.ends] for link in links if link.ends[0]]
+    ways, barred = settle(*(np.array(own) for own in zip(*((k.ways, k.levels) for k in links))))
     network = Network(
         table=table,
         ids=Ids([link.name for link in links]),
         row=np.array([link.rows for link in links]).ravel(),
-        open=np.array([link.ways for link in links]).ravel(),
+        ways=ways.ravel(),
+        barred=barred,
+        open=(ways & (barred == CARS)[:, None]).ravel(),
         ends=np.array(numbers, np.int32) if numbers else None,
         nodes=known,
         parts=[link.parts for link in links],
         connector=_connectors(table, reading)[[link.rows[0] for link in links]],
         space=space,
-        directions_assumed=assumed,
-        own_ids=own_ids,
+        directions_assumed=directions.assumed,
+        own_ids=bool(id_column),
         derived=from_geometry,
+        used_columns={id_column or "", *end_columns},
     )
     if network.ends is not None:
         _align(network.parts, network.ends, known)
         network.connector |= known.centroid[network.ends].any(axis=1)
-    bare = [name for name, lines in zip(network.ids.texts, network.parts) if not lines]
-    if 0 < len(bare) < len(links):
-        reading.progress.warn(tr("{}: these links have no geometry: {}.", table.source, some(bare)))
+        _connect_zones(network, modes, reading)
+    network.bans = read_bans(network, modes, reading)
+    _report(network, directions.how, reading)
+    report_closed(table, np.setdiff1d(network.row[::2][barred > CARS], endless), why, reading)
     return network
 
 
-def _link_ids(table: Table, reading: Reading) -> tuple[list[str], bool]:
-    for name in reading.candidates(table, "link_id_field"):
-        if squash(name) == "osmid" and "link_id_field" not in reading.named:
-            texts = table.texts(name)
-            if "" in texts or len(set(texts)) < len(texts):  # pieces of one way share its id
-                continue
-        return id_texts(table, reading.use(table, "link_id_field", name), tr("link id")), True
-    reading.progress.info(tr("{}: no link id column, so the links are L1, L2, ...", table.source))
-    return [f"L{number}" for number in range(1, len(table) + 1)], False
+def _connect_zones(network: Network, modes: Modes, reading: Reading) -> None:
+    nodes, table = network.nodes, network.table.connectors
+    nodes.gates = gates_in_columns(network)
+    if table and lists_gates(table):
+        nodes.gates = read_gates(table, network, modes, reading)
+    elif table:
+        text = tr(
+            "{}: its zones have no connectors. Give this file as the zones too, to snap them to "
+            "the nearest nodes.",
+            table.source,
+        )
+        reading.progress.warn(text)
+    nodes.zones |= {zone: at for zone, own in nodes.gates.items() if (at := own.nodes(network))}
+
+
+def _report(network: Network, how: str, reading: Reading) -> None:
+    source, ways = network.table.source, network.open.reshape(-1, 2).sum(axis=1)
+    counts = (ways == 1).sum(), (ways == 2).sum()
+    reading.progress.info(
+        tr("{}: {:,} one-way and {:,} two-way links. As to directions, {}", source, *counts, how)
+    )
+    bare = [name for name, lines in zip(network.ids.texts, network.parts) if not lines]
+    if 0 < len(bare) < len(network.ids):
+        reading.progress.warn(tr("{}: these links have no geometry: {}.", source, some(bare)))
 
 
 def _end_columns(table: Table, reading: Reading) -> list[str]:
@@ -151,7 +178,8 @@ def _paired(links: list[_Link]) -> list[_Link]:
     for link in links:
         first = waiting.pop((link.name, link.ends[::-1]), None)
         if first:
-            first.rows, first.ways = (first.rows[0], link.rows[0]), BOTH
+            first.rows, first.ways = (first.rows[0], link.rows[0]), (first.ways[0], link.ways[0])
+            first.levels = first.levels[0], link.levels[0]
         else:
             waiting[link.name, link.ends] = link
             kept.append(link)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count, takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,35 @@ DIRECTIONS = ("ab", "ba")
 PIECE = "#"  # the pieces of a line that is cut at its junctions are 12#1, 12#2, ...
 
 
+class Gates(NamedTuple):
+    """Where a zone's trips start and stop: at nodes, each with its time, or on arcs."""
+
+    starts: dict[int, float]
+    stops: dict[int, float]
+    first: list[int]
+    last: list[int]
+
+    @classmethod
+    def at(cls, nodes: list[int]) -> Gates:
+        return cls(dict.fromkeys(nodes, 0.0), dict.fromkeys(nodes, 0.0), [], [])
+
+    def for_free(self) -> Gates:
+        return self._replace(
+            starts=dict.fromkeys(self.starts, 0.0), stops=dict.fromkeys(self.stops, 0.0)
+        )
+
+    def nodes(self, network: Network) -> list[int]:
+        ends = (*network.tail[self.first].tolist(), *network.head[self.last].tolist())
+        return list(dict.fromkeys((*self.starts, *self.stops, *ends)))
+
+
 @dataclass
 class Nodes:
     ids: Ids
     xy: Array  # NaN where unknown
     centroid: Array
     zones: dict[str, list[int]]
+    gates: dict[str, Gates] = field(default_factory=dict)  # of the zones that have connectors
 
 
 @dataclass
@@ -33,7 +57,9 @@ class Network:
     table: Table
     ids: Ids
     row: Array  # per arc: its row of the table
-    open: Array  # per arc: traffic may use it
+    ways: Array  # per arc: the link runs this way
+    barred: Array  # per link: a level of `tables/modes.py`
+    open: Array  # per arc: cars may use it, or a listed path does
     ends: Array | None  # per link: its nodes a and b
     nodes: Nodes
     parts: list[list[Array]]  # per link: its geometry from a to b, if it has one
@@ -42,6 +68,8 @@ class Network:
     directions_assumed: bool  # nothing in the data says that links are one-way
     own_ids: bool  # the ids are the table's own, not made up here
     derived: bool  # the nodes come from the geometry
+    used_columns: set[str]  # those of the table that became the above
+    bans: Array = field(default_factory=lambda: np.zeros(0, np.int64))  # keys of pairs of arcs
 
     @property
     def n_arcs(self) -> int:
@@ -60,6 +88,12 @@ class Network:
     def head(self) -> Array:
         return self.tail[np.arange(self.n_arcs) ^ 1]
 
+    @property
+    def on_road(self) -> Array:
+        """Per node: it has an open arc."""
+        ends = np.append(self.tail[self.open], self.head[self.open])
+        return np.bincount(ends, minlength=len(self.nodes.ids)) > 0
+
     @cached_property
     def lines(self) -> tuple[Lines, Array]:
         """All parts of all links, and the link of each."""
@@ -77,7 +111,9 @@ class Network:
         return turned_round(parts) if arc & 1 else parts
 
     def arcs_of(self, link: int) -> list[int]:
-        return [arc for arc in (2 * link, 2 * link + 1) if self.open[arc]]
+        """Of a closed link, return those that it would have."""
+        arcs = (2 * link, 2 * link + 1)
+        return [arc for arc in arcs if self.open[arc]] or [arc for arc in arcs if self.ways[arc]]
 
     def pieces_of(self, name: str) -> list[int]:
         """Return the links that a plain line was cut into."""

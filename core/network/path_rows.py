@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.language import tr
 from ..common.limits import require_within
-from ..tables.columns import COLUMNS, Reading, first_filled, missing
+from ..geometry.shape import LINE
+from ..tables.columns import COLUMNS, Reading, first_filled, matching, missing
 from ..tables.ids import id_texts
 from ..tables.numbers import numbers
-from ..tables.roles import require_role
 from ..tables.sequences import Splitter
 from ..tables.table import Table
+from .shapes import own_shapes
+from .vendors import arcgis, pgrouting
+from .walks import Walker
+
+SEVERAL = re.compile(r"\d\W+\d|[,;|>]")  # a sequence, and not a route's name
 
 
 @dataclass
@@ -30,17 +36,42 @@ class PathRows:
     links: list[str]
     nodes: list[str]
     members: list[list[int]] = field(default_factory=list)  # each path's rows, if it has several
+    vague: str | None = None  # the link column, if its name would suit nodes as well
+
+    def take(self, paths: list[int]) -> PathRows:
+        def own(values: list[Any]) -> list[Any]:
+            return [values[path] for path in paths]
+
+        lists = (self.ids, self.origins, self.dests, self.links, self.nodes)
+        ids, origins, dests, links, nodes = map(own, lists)
+        flow = None if self.flow is None else self.flow[paths]
+        table, members = (
+            (self.table, own(self.members)) if self.members else (self.table.take(paths), [])
+        )
+        return PathRows(table, ids, origins, dests, flow, links, nodes, members, self.vague)
 
     def row(self, path: int, step: int = 0) -> int:
         return self.members[path][min(step, len(self.members[path]) - 1)] if self.members else path
 
 
-def read_path_rows(
-    table: Table, by_link: Splitter, by_node: Splitter, reading: Reading
-) -> PathRows:
-    table.require_rows()
-    if "path_id_field" not in reading.named:
-        require_role(table, "paths")
+def only_lines(table: Table, reading: Reading) -> bool:
+    """Tell whether nothing but their geometry says where the paths run."""
+    ids = reading.candidates(table, "path_id_field")
+    names = [n for o in ("links_field", "nodes_field") for n in reading.candidates(table, o)]
+    listed = any(name not in ids or any(map(SEVERAL.search, table.texts(name))) for name in names)
+    if (
+        listed
+        or "links_field" in reading.named
+        or first_filled(table, "sourceoid")
+        or _link_ends(table)
+    ):
+        return False
+    return any(shape and shape.kind == LINE for shape in own_shapes(table) or [])
+
+
+def read_path_rows(table: Table, walker: Walker, reading: Reading) -> PathRows:
+    by_link, by_node = walker.by_link, walker.by_node
+    table = pgrouting.without_last_steps(arcgis.with_directions(table, reading))
     id_columns = reading.candidates(table, "path_id_field")
     link_column = _link_column(table, id_columns, by_link, reading)
     node_column = reading.find(table, "nodes_field")
@@ -69,8 +100,12 @@ def read_path_rows(
             return _folded(rows, by_link, by_node, reading)
     require_within(table.source, "paths", len(table))
     flow = numbers(table, flow_column, reading.decimal) if flow_column else None
-    return PathRows(
+    rows = PathRows(
         table, _path_ids(table, id_columns, reading), origins, dests, flow, links, nodes
+    )
+    vague = matching([link_column or ""], "route path") and not node_column
+    return (
+        replace(rows, vague=link_column) if vague and "links_field" not in reading.named else rows
     )
 
 
@@ -133,13 +168,16 @@ def _folded(rows: PathRows, by_link: Splitter, by_node: Splitter, reading: Readi
                     raise table.error(index, tr("the path has this position twice."))
 
     def joined(cells: list[str], splitter: Splitter) -> list[str]:
-        return [splitter.separator.join(cells[at] for at in own).strip() for own in members]
+        return [
+            splitter.separator.join(filter(None, map(cells.__getitem__, own))) for own in members
+        ]
 
     nodes = joined(rows.nodes, by_node)
     if ends := _link_ends(table):
         tails, heads = map(table.texts, ends)
         nodes = [
-            by_node.separator.join([tails[own[0]], *(heads[at] for at in own)]) for own in members
+            by_node.separator.join([tails[own[0]], *(heads[at] for at in own)]).strip()
+            for own in members
         ]
     flow = None if rows.flow is None else _path_flows(table, rows.flow, members)
     ids, origins, dests = (list(column) for column in zip(*groups))

@@ -13,28 +13,39 @@ from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import some
 from ..tables.columns import Reading, missing
+from ..tables.modes import NO_MOTOR, vehicle_rows
+from ..tables.roles import require_role
 from ..tables.table import Table
+from .line_paths import with_links
 from .model import Network
-from .path_rows import PathRows, read_path_rows
+from .path_checks import as_links_or_nodes, check_ends, without_empty
+from .path_rows import PathRows, only_lines, read_path_rows
 from .path_set import PathSet, merge_rows
+from .settings import PathSettings
 from .truncation import SHAPEFILE_TEXT, cut_suspects
 from .walks import Unresolved, Walker
 
 
-def read_paths(
-    table: Table, network: Network, reading: Reading, allow_gaps: bool = False
-) -> PathSet:
-    walker = Walker(network)
-    rows = read_path_rows(table, walker.by_link, walker.by_node, reading)
+def read_paths(table: Table, network: Network, reading: Reading, settings: PathSettings) -> PathSet:
+    table.require_rows()
+    if "path_id_field" not in reading.named:
+        require_role(table, "paths")
+    walker, progress = Walker(network), reading.progress
+    table = vehicle_rows(table, progress)
+    if only_lines(table, reading):
+        table = with_links(table, network, settings.match_tolerance, reading)
+    rows = without_empty(read_path_rows(table, walker, reading), progress)
+    rows = as_links_or_nodes(rows, walker, progress)
     if network.ends is None and not any(rows.links):
         raise network.table.error(None, missing(network.table, "from_field"))
     resolver = _Resolver(rows, walker, reading)
     arcs = resolver.mended(resolver.first_reading())
-    resolver.report(arcs, allow_gaps)
+    resolver.report(arcs, settings.allow_gaps)
     network.open[arcs.values] = True
 
     first, last = arcs.values[arcs.bounds[:-1]], arcs.values[arcs.bounds[1:] - 1]
     names, starts, stops = network.nodes.ids.texts, network.tail[first], network.head[last]
+    check_ends(rows, starts, stops, network, progress)
     if network.ends is None:
         names, starts, stops = network.ids.texts, first >> 1, last >> 1
     origins = [given or names[at] for given, at in zip(rows.origins, starts.tolist())]
@@ -47,6 +58,7 @@ class _Resolver:
         self._rows, self._walker, self._progress = rows, walker, reading.progress
         self._network = walker.network
         self._by_nodes: list[int] = []  # paths whose link sequence was set aside
+        self._repeating: list[int] = []
         self._cut = {
             kind: cut_suspects(cells, rows.table.cuts_text) if not rows.members else (set(), False)
             for kind, cells in (("links", rows.links), ("nodes", rows.nodes))
@@ -92,13 +104,16 @@ class _Resolver:
     def _resolve(self, path: int) -> list[int]:
         rows = self._rows
         try:
-            return self._read(
-                path, "links" if rows.links[path] or not rows.nodes[path] else "nodes"
-            )
+            arcs = self._read(path, "links" if rows.links[path] else "nodes")
         except Unresolved as failure:
-            if rows.links[path] and (arcs := self._instead_by_nodes(path)):
-                return arcs
+            if rows.links[path] and (instead := self._instead_by_nodes(path)):
+                return instead
             raise self._error(path, failure) from None
+        # A link with no id is missing from the sequence, and at either end that leaves no gap.
+        if rows.links[path] and rows.nodes[path]:
+            nodes = self._walker.by_node.split(rows.nodes[path])
+            return (len(nodes) > len(arcs) + 1 and self._instead_by_nodes(path)) or arcs
+        return arcs
 
     def _instead_by_nodes(self, path: int) -> list[int] | None:
         if self._rows.nodes[path]:
@@ -140,6 +155,9 @@ class _Resolver:
         for path in sorted({*self._broken(arcs), *undecided} - set(self._by_nodes)):
             self._progress.check()
             walk = arcs[path].tolist()
+            if len(once := walker.without_repeats(walk)) < len(walk) and not walker.breaks(once):
+                self._repeating.append(path)
+                walk = once
             if rows.links[path] and not walker.signed:
                 start = [*walker.by_node.split(rows.nodes[path]), rows.origins[path]][0]
                 walk = walker.oriented(walk, network.nodes.ids.find(start))
@@ -167,12 +185,18 @@ class _Resolver:
                 self._network.table.source,
             )
             raise rows.table.error(rows.row(broken[0]), cause)
-        closed = np.flatnonzero(~self._network.open[arcs.values])
-        against = np.unique(np.searchsorted(arcs.bounds, closed, "right") - 1).tolist()
+        against, barred = (
+            np.unique(
+                np.searchsorted(arcs.bounds, np.flatnonzero(own[arcs.values]), "right") - 1
+            ).tolist()
+            for own in (~self._network.ways, (self._network.barred == NO_MOTOR).repeat(2))
+        )
         for paths, text in (
             (sorted(self._by_nodes), tr("have link ids that do not fit, so their nodes are used")),
             (broken, tr("have links that do not connect")),
             (against, tr("run against a link's direction, so that link counts as two-way")),
+            (self._repeating, tr("name a link twice in a row, and it counts once")),
+            (barred, tr("use links closed to motor vehicles, which take no sensor")),
         ):
             if paths:
                 names = some(self._rows.ids[path] for path in paths)

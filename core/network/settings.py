@@ -28,6 +28,18 @@ class LinkSettings:
         str,
         None,
     )
+    modes: str | None = option(
+        later("Modes that are cars"),
+        later("Codes in the links' modes, such as C,HGV. By default they go by their names."),
+        str,
+        None,
+    )
+    all_links: bool = option(
+        later("Let traffic use every link"),
+        later("Otherwise footways, rails and links closed to cars carry no generated path."),
+        bool,
+        False,
+    )
 
 
 @dataclass(frozen=True)
@@ -66,4 +78,11 @@ class PathSettings:
         later("Go on even if most paths have links that do not connect."),
         bool,
         False,
+    )
+    match_tolerance: float = option(
+        later("Matching tolerance in metres"),
+        later("For paths that are only lines: how far they may lie from the links."),
+        float,
+        5.0,
+        least=POSITIVE,
     )

@@ -52,7 +52,7 @@ class Walker:
         self.guessed_parallel = False
         self._arcs, self._nodes = _Memo(self._arc), _Memo(network.nodes.ids.find)
         self._tail, self._head = network.tail.tolist(), network.head.tolist()
-        self._open = network.open.tolist()
+        self._open = (network.open | network.ways).tolist()
 
     def _arc(self, token: str) -> int | None:
         ids = self.network.ids
@@ -106,6 +106,16 @@ class Walker:
 
     def _named(self, cell: str) -> Collection[int]:
         return {arc >> 1 for arc in map(self._arc, self.by_link.split(cell)) if arc is not None}
+
+    def without_repeats(self, arcs: list[int]) -> list[int]:
+        """Drop an arc that follows itself, unless it is a loop or may stand for the way back."""
+        return [
+            arc
+            for arc, before in zip(arcs, [-1, *arcs])
+            if arc != before
+            or self._tail[arc] == self._head[arc]
+            or (self._open[arc ^ 1] and not self.signed)
+        ]
 
     def breaks(self, arcs: Sequence[int]) -> int:
         return sum(self._head[one] != self._tail[two] for one, two in zip(arcs, arcs[1:]))

@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 import shutil
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from ..common.language import tr
-from ..common.progress import Progress
+from ..common.progress import Progress, some
 from ..common.resources import RESOURCES
 from ..formats.delimited import write_csv
 from ..formats.files import FULL_TEXT
@@ -18,6 +20,7 @@ from ..geometry.wkb import parse_wkb
 from . import geopackage
 from .output import Output, Result
 
+NAME_BYTES = 10
 CSV_TYPES = {str: "String", int: "Integer64", float: "Real"}
 
 
@@ -66,4 +69,22 @@ def fit_shapefile(output: Output, path: Path, progress: Progress) -> Output:
             full.name,
         )
         progress.warn(text)
-    return fitting
+    return _with_short_names(fitting, path, progress)
+
+
+def _with_short_names(output: Output, path: Path, progress: Progress) -> Output:
+    """An import keeps other people's columns, whose names may be too long."""
+    short = {name: name for name in output.fields if len(name.encode()) <= NAME_BYTES}
+    taken = {name.casefold() for name in short}
+    for name in (name for name in output.fields if name not in short):
+        stem = name.encode()[:NAME_BYTES].decode(errors="ignore")
+        numbered = (stem[: -1 - len(str(n))] + f"_{n}" for n in count(1))
+        short[name] = next(new for new in chain([stem], numbered) if new.casefold() not in taken)
+        taken.add(short[name].casefold())
+    if cut := [f"{name} ({new})" for name, new in short.items() if new != name]:
+        progress.warn(tr("{}: a shapefile cuts these field names: {}.", path.name, some(cut)))
+    return replace(
+        output,
+        fields={short[name]: kind for name, kind in output.fields.items()},
+        columns={short[name]: cells for name, cells in output.columns.items()},
+    )

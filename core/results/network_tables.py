@@ -6,37 +6,63 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Array, Ragged, high_part, low_part
 from ..network.demand import Demand
+from ..network.gates import gate_cells
 from ..network.model import Network
+from ..network.own_columns import BANS, CLOSED_TO, CLOSURES, ZONES
 from ..routing.generate import Unrouted
 from ..study.study import Study
 from ..tables.sequences import Splitter
 from .drawing import with_arcs, with_points
+from .other_columns import with_other_columns
 from .output import Output
 from .plan_tables import path_rows
 
 
 def links_table(network: Network, cost: Array | None = None) -> Output:
-    ways, names = network.open.reshape(-1, 2).astype(int), network.nodes.ids.texts
-    output = Output("links", wkt_in_csv=True).add("link_id", str, network.ids.texts)
+    """Of plain lines, those that are no roads are left out."""
+    ways, names = (network.ways | network.open).reshape(-1, 2), network.nodes.ids.texts
+    links = np.arange(len(network.ids))
+    if network.derived:
+        links = links[network.open.reshape(-1, 2).any(axis=1)]
+    output = Output("links", wkt_in_csv=True)
+    output.add("link_id", str, (network.ids.texts[link] for link in links))
     if network.ends is not None:
-        output.add("from_node", str, (names[node] for node in network.ends[:, 0]))
-        output.add("to_node", str, (names[node] for node in network.ends[:, 1]))
-    output.add("direction", int, ways[:, 0] - ways[:, 1]).add("connector", int, network.connector)
+        output.add("from_node", str, (names[node] for node in network.ends[links, 0]))
+        output.add("to_node", str, (names[node] for node in network.ends[links, 1]))
+    output.add("direction", int, ways[links, 0].astype(int) - ways[links, 1])
+    output.add("connector", int, network.connector[links])
     if cost is not None:
-        output.add("time_ab", float, cost[::2]).add("time_ba", float, cost[1::2])
-    return with_arcs(output, network, np.arange(0, network.n_arcs, 2))
+        output.add("time_ab", float, cost[2 * links]).add("time_ba", float, cost[2 * links + 1])
+    words = {level: word for word, level in CLOSURES.items()}
+    output.add(CLOSED_TO, str, map(words.get, network.barred[links].tolist()))
+    _add_bans_and_zones(output, network, links)
+    return with_arcs(with_other_columns(output, network, links), network, 2 * links)
+
+
+def _add_bans_and_zones(output: Output, network: Network, links: Array) -> None:
+    if len(network.bans):
+        banned: dict[int, list[str]] = {}
+        for arc, other in zip(high_part(network.bans).tolist(), low_part(network.bans).tolist()):
+            banned.setdefault(arc, []).append(network.ids.texts[other >> 1])
+        join = Splitter(network.ids.texts).separator.join
+        for side, name in enumerate(BANS):
+            output.add(name, str, (join(banned.get(2 * link + side, [])) or None for link in links))
+    if network.nodes.zones and network.ends is not None:
+        cells = gate_cells(network)
+        for side, name in enumerate(ZONES):
+            output.add(name, str, (cells[node] or None for node in network.ends[links, side]))
 
 
 def nodes_table(network: Network) -> Output:
     nodes = network.nodes
     zone_of = {node: zone for zone, members in nodes.zones.items() for node in members}
-    output = (
-        Output("nodes").add("node_id", str, nodes.ids.texts).add("centroid", int, nodes.centroid)
-    )
-    output.add("zone_id", str, map(zone_of.get, range(len(nodes.ids))))
-    return with_points(output, network, nodes.xy)
+    kept = np.flatnonzero(network.on_road | (not network.derived))
+    output = Output("nodes").add("node_id", str, (nodes.ids.texts[node] for node in kept))
+    output.add("centroid", int, nodes.centroid[kept])
+    output.add("zone_id", str, map(zone_of.get, kept.tolist()))
+    return with_points(output, network, nodes.xy[kept])
 
 
 def link_sequences(network: Network, walks: Ragged) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Callable, Optional
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..network.truncation import CUT_LENGTHS
 from ..study.study import Study
 
 Geometries = Callable[[], Iterable[Optional[bytes]]]
+MOST_FIELDS = 255  # of a shapefile
 CSV_ONLY = ("od_matrix", "simulated_reads")
 
 
@@ -66,7 +68,7 @@ class Output:
             n
             for n, kind in self.fields.items()
             if kind is not str or self.width(n) < CUT_LENGTHS[0]
-        ]
+        ][:MOST_FIELDS]
         return replace(
             self,
             fields={n: self.fields[n] for n in kept},
@@ -85,3 +87,4 @@ class Result:
     ranked: Array | None = None
     curve: list[Point] = field(default_factory=list)
     errors: dict[int, float] = field(default_factory=dict)  # forecast, by point of a budget curve
+    files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name

@@ -43,6 +43,8 @@ def alternatives(
         if len(set(vertices)) < len(vertices):
             continue
         arcs = graph.arcs(vertices)
+        if graph.loops(arcs) > graph.loops(paths[0]):
+            continue
         own, length = set(arcs), sum(map(cost.__getitem__, arcs))
         if all(
             own != other and sum(map(cost.__getitem__, own & other)) <= overlap * length
@@ -52,4 +54,4 @@ def alternatives(
             taken.append(own)
             if len(paths) == count:
                 break
-    return sorted(paths, key=lambda arcs: sum(map(cost.__getitem__, arcs)))
+    return paths

@@ -15,6 +15,7 @@ from .graph import Graph
 from .trees import Trees, within
 
 FIRST_DETOUR = 1 / 64  # of the allowed one; the part of the graph searched grows as needed
+SPARE = 5  # with turn bans, so many times the paths are sought, since those with loops are dropped
 
 
 def k_shortest(graph: Graph, trees: Trees, most: float, count: int) -> list[list[int]]:
@@ -28,11 +29,10 @@ def k_shortest(graph: Graph, trees: Trees, most: float, count: int) -> list[list
         entries = tuple(local.astype(np.int32).reshape(2, -1))
         part = sparse.csr_matrix((graph.cost[edges], entries), (len(vertices),) * 2)
         source, sink = np.searchsorted(vertices, (trees.source, trees.sink)).tolist()
-        paths = [
-            graph.arcs(vertices[path].tolist())
-            for cost, path in _yen(part, source, sink, count)
-            if cost <= limit
-        ]
+        wanted = count * (SPARE if graph.has_turns else 1)
+        found = _yen(part, source, sink, wanted)
+        paths = [graph.arcs(vertices[path].tolist()) for cost, path in found if cost <= limit]
+        paths = [arcs for arcs in paths if graph.loops(arcs) <= graph.loops(paths[0])][:count]
         if len(paths) == count or share >= 1:
             return paths
         share *= 4

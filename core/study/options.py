@@ -22,7 +22,7 @@ from ..solvers.settings import MethodSettings, SearchSettings
 from ..solvers.solve import Search
 from ..tables.columns import COLUMNS, Reading
 from ..tables.encodings import codec_of
-from ..tables.settings import TextSettings
+from ..tables.settings import MatrixSettings, TextSettings
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Options(
     LogSettings,
     EstimateSettings,
     TextSettings,
+    MatrixSettings,
     LayoutSettings,
     PathSettings,
     LinkSettings,
@@ -79,9 +80,8 @@ class Options(
         return Search(self.method, stop, self.seed, self.workers)
 
     def reading(self, progress: Progress) -> Reading:
-        return Reading(
-            self.columns, self.decimal, self.encoding and codec_of(self.encoding), progress
-        )
+        codec = self.encoding and codec_of(self.encoding)
+        return Reading(self.columns, self.decimal, codec, progress, self.matrix, self.zone_lookup)
 
 
 SPECS = specs_of(Options)

@@ -11,6 +11,7 @@ from ..model.problem import Sites
 from ..network.attributes import arc_flags, arc_numbers
 from ..network.layouts import WHICH_PIECE, Layout, read_layout
 from ..network.model import Network
+from ..tables.modes import NO_MOTOR
 from ..tables.numbers import flags
 from ..tables.roles import role_of
 from .request import Request
@@ -87,7 +88,9 @@ def read_sites(
         marks[role][site_of[arcs]] = True
     existing, forbidden = (
         marks["existing"],
-        marks["forbid"] | (connector & options.forbid_connectors),
+        marks["forbid"]
+        | (connector & options.forbid_connectors)
+        | (network.barred == NO_MOTOR).repeat(2),
     )
 
     cost = np.ones(network.n_arcs)

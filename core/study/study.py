@@ -14,6 +14,7 @@ from ..model.problem import Problem
 from ..network.demand import read_demand
 from ..network.layouts import Layout
 from ..network.model import DIRECTIONS, PIECE, Network
+from ..network.path_rows import only_lines
 from ..network.path_set import PathSet
 from ..network.paths import read_paths
 from ..routing.generate import Unrouted, generate_paths
@@ -58,15 +59,18 @@ def prepare(request: Request, share: float = 0.1) -> Study:
     unrouted = None
     if "paths" in tables:
         pieces = _mentions_pieces(tables["paths"]) and not _mentions_pieces(tables["links"], True)
+        pieces |= only_lines(tables["paths"], request.reading)
         network = request.network(split=pieces)
-        paths = read_paths(tables["paths"], network, request.reading, options.allow_gaps)
+        paths = read_paths(tables["paths"], network, request.reading, options)
     else:
         network, reading = (
             request.network(split=True),
             options.reading(Stage(request.progress, 0, share)),
         )
         demand = read_demand(tables["od"], reading)
-        paths, unrouted = generate_paths(network, demand, tables.get("zones"), options, reading)
+        paths, unrouted = generate_paths(
+            network, demand, tables.get("zones"), options, options, reading
+        )
     request.progress.info(
         tr(
             "{:,} links, {:,} distinct paths, {:,} OD pairs",

@@ -33,15 +33,18 @@ HEAD = (
     "jnode nodej tnode nachknotnr"
 )
 ORIGIN = (
-    "origin ozoneid originid origzoneno originzone fromzone fromzoneid ozone orig qbeznr o from"
+    "origin ozoneid originid origzoneno originzone fromzone fromzoneid ozone orig qbeznr o from "
+    "fromzoneno vonbeznr fromtaz startvid"
 )
 DEST = (
     "destination dest dzoneid destinationid destid destzoneno destinationzone destzone tozone "
-    "tozoneid dzone zbeznr d to"
+    "tozoneid dzone zbeznr d to tozoneno nachbeznr totaz endvid"
 )
 SENSOR_NAMES = "sensorid sensor cameraid camera"
 SITE_NAMES = "siteid site readerid readeridentifier reader stationid station detectorid detector"
-LINK_SEQUENCES = "links linksequence linkids linkseq linklist routeset edges arcs pathlinks"
+LINK_SEQUENCES = (
+    "links linksequence linkids linkseq linklist routeset edges arcs pathlinks cpath legroutelinks"
+)
 NODE_SEQUENCES = "nodes nodesequence nodeids nodeseq nodelist pathnodes"
 SEQUENCES = f"{LINK_SEQUENCES} {NODE_SEQUENCES}"
 
@@ -52,7 +55,8 @@ COLUMNS = {
     "direction_field": Column(
         "links",
         later("Direction or one-way flag"),
-        "direction dir oneway twoway bidirectional directed dirflag",
+        "direction dir oneway twoway bidirectional directed dirflag dirtravel trafdir "
+        "directionality rijrichtng ajosuunta sens",
     ),
     "connector_field": Column(
         "links", later("Centroid connector flag"), "connector isconnector centroidconnector"
@@ -91,8 +95,8 @@ COLUMNS = {
     "flow_field": Column(
         "paths", later("Flow"), "flow volume pathflow vol prtpathvolap trips demand count vehicles"
     ),
-    "od_origin_field": Column("od", later("Origin zone"), ORIGIN),
-    "od_dest_field": Column("od", later("Destination zone"), DEST),
+    "od_origin_field": Column("od", later("Origin zone"), f"{ORIGIN} i"),
+    "od_dest_field": Column("od", later("Destination zone"), f"{DEST} j"),
     "demand_field": Column(
         "od", later("Demand"), "demand volume trips flow estimate value count vehicles"
     ),
@@ -169,6 +173,8 @@ class Reading:
     decimal: str = "auto"
     encoding: str | None = None
     progress: Progress = field(default_factory=Progress)
+    matrix: str | None = None
+    zone_lookup: str | None = None
 
     def candidates(self, table: Table, option: str) -> list[str]:
         """Return the column that the user named, or else those with usual names and values."""
@@ -205,6 +211,8 @@ def missing(table: Table, option: str) -> str:
         label,
         flag(option),
     )
+    if len(table.columns) > 1 and all(re.match(r"-?\d[\d., #;]*$", n) for n in table.columns):
+        text += " " + tr("It seems to have no header row.")
     return text + _listed(table)
 
 

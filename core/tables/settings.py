@@ -1,4 +1,4 @@
-"""The options for reading text."""
+"""The options for reading text and matrices."""
 
 from __future__ import annotations
 
@@ -21,4 +21,20 @@ class TextSettings:
         later("For numbers such as 1,234 that read either way."),
         {"auto": later("Automatic"), "point": later("Point"), "comma": later("Comma")},
         "auto",
+    )
+
+
+@dataclass(frozen=True)
+class MatrixSettings:
+    matrix: str | None = option(
+        later("Matrix"),
+        later("Its name or number, in an OMX, Visum or Emme file that holds several."),
+        str,
+        None,
+    )
+    zone_lookup: str | None = option(
+        later("Zone lookup"),
+        later("The lookup with the zone ids, in an OMX file that holds several."),
+        str,
+        None,
     )

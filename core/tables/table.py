@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -30,6 +31,9 @@ class Table:
     guessed: bool = False  # its encoding is a guess, so text outside ASCII is only bytes
     more: list[Table] = field(default_factory=list)  # further files of the same input
     nodes: list[Table] = field(default_factory=list)  # what a network file says of its nodes
+    turns: Table | None = None  # of its turns: see `network/turns.py`
+    connectors: Table | None = None  # of where its zones' trips start and end
+    modes: dict[str, int | None] = field(default_factory=dict)  # and of its modes' levels
 
     def __post_init__(self) -> None:
         if not len(self.rows):
@@ -76,6 +80,13 @@ class Table:
             rows=[self.rows[at] for at in indices],
             shapes=self.shapes and [self.shapes[at] for at in indices],
         )
+
+
+def flat(cell: Any) -> str:
+    """Spell a list of ids as a sequence, and anything nested as JSON."""
+    if isinstance(cell, dict) or any(isinstance(part, dict) for part in cell):
+        return json.dumps(cell, default=lambda part: getattr(part, "tolist", lambda: None)())
+    return ";".join(map(as_text, cell))
 
 
 def as_text(cell: Any) -> str:

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingParameterFile
 
 from ...core.common.language import tr
 from ..base import FLOW_TABLES
-from ..parameters import LINES, Table, finished
+from ..parameters import LINES, MATRICES, Table, finished
 from ..several import SeveralTables
 
 
@@ -26,6 +26,7 @@ class EstimateFlows(SeveralTables):
         "end",
     )
     TABLES = {**FLOW_TABLES, "COUNT_CHECK": Table("count_check", True, LINES)}
+    FILES = (*SeveralTables.FILES, *MATRICES)
     NUMBERS = (
         "paths",
         "trips",

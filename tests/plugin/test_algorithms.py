@@ -335,10 +335,52 @@ def test_a_plan_that_cannot_be_written_is_kept_in_the_panel_and_elsewhere(tmp_pa
     assert plans == [5] == [len(values(str(*tmp_path.glob("*unsaved*/sensors.shp")), "rank"))]
 
 
-@needs_shared
-def test_an_empty_flow_column_means_no_flows(tmp_path):
-    folder = SHARED / "exports" / "aequilibrae-coquimbo"
-    files = {"LINKS": str(next(folder.glob("*.sqlite"))), "PATHS": str(next(folder.glob("route*")))}
-    imported = run("importnetwork", **files)
+def test_an_empty_flow_column_means_no_flows(write):
+    imported = run(
+        "importnetwork", LINKS=write("l.csv", LINKS), PATHS=write("p.csv", "links\n2\n3\n")
+    )
     given = {"LINKS": imported["OUTPUT_LINKS"], "PATHS": imported["OUTPUT_PATHS"], "METHOD": 1}
-    assert run("planbudget", **given, FLOW_FIELD="flow", MAX_SENSORS=9)["PATH_COUNT"] == 1900
+    assert run("planbudget", **given, FLOW_FIELD="flow", MAX_SENSORS=9)["PATH_COUNT"] == 2
+
+
+@needs_shared
+def test_layers_and_files_of_other_tools():
+    def file(name):
+        return str(SHARED / name)
+
+    overture = {
+        r.upper(): load(file(f"cases/overture-oneway/{n}.geojson"))
+        for r, n in (("links", "segments"), ("zones", "zones"))
+    }
+    routed = run("generatepaths", **overture, OD=file("cases/overture-oneway/od.csv"))
+    assert values(routed["PATHS"], "links") == ["b c"]
+    lines = {
+        r: load(file(f"cases/paths-as-lines/{n}.geojson"))
+        for r, n in (("LINKS", "roads"), ("PATHS", "routes"))
+    }
+    assert run("observeall", **lines, **QUICK)["IDENTIFIED"] == 2
+    sioux = (
+        file("exports/tntp-sioux-falls/SiouxFalls_net.tntp"),
+        file("exports/omx-aem/SiouxFalls.omx"),
+    )
+    assert run("generatepaths", LINKS=sioux[0], OD=sioux[1])["TOTAL_FLOW"] == pytest.approx(360600)
+    roads = run("importnetwork", LINKS=file("exports/osm-helsinki/Helsinki.osm.pbf"))[
+        "OUTPUT_LINKS"
+    ]
+    assert "footway" not in (kinds := set(values(roads, "highway"))) and "primary" in kinds
+    with pytest.raises(QgsProcessingException, match="AequilibraE matrix"):
+        run("generatepaths", LINKS=sioux[0], OD=file("exports/omx-aem/demand.aem"))
+
+
+def test_the_estimate_is_written_for_visum_and_as_omx(write, tmp_path):
+    files = {"VISUM_MATRIX": str(tmp_path / "a.mtx"), "OMX_MATRIX": str(tmp_path / "a.omx")}
+    links, reads = write("l.csv", LINKS), write("r.csv", "plate,link_id,time\nAB1,09,0\nAB1,4,9\n")
+    given = {
+        "PATHS": write("p.csv", PATHS),
+        "LAYOUT": write("s.csv", "link_id\n09\n4\n"),
+        "READS": reads,
+    }
+    total = run("estimateflows", LINKS=links, **given, **files)["TOTAL_FLOW"]
+    for name in files.values():
+        od = run("importnetwork", LINKS=links, OD=name)["OUTPUT_OD"]
+        assert sum(values(od, "demand")) == pytest.approx(total, abs=0.01)

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Array, high_part, low_part, pack_keys
 from ...common.language import tr
 from ...network.compass import arcs_facing, compass_step
-from ...network.directions import BA, BOTH, SIGNED
+from ...network.direction_codes import BA, BOTH, SIGNED
 from ...study.study import Study
 from ...tables.columns import LINK, first_filled, matching, missing, squash
 from ...tables.ids import Ids, id_texts, loose

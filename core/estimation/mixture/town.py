@@ -100,14 +100,14 @@ def town_of(study: Study, progress: Progress) -> Town | None:
     prior = prior_of(study)
 
     rng = np.random.default_rng(0)
-    cost = routing_costs(network, request.options.by_length, quietly)
+    cost = routing_costs(network, request.options.by_length, quietly).of_arc
     length, least = (
         np.bincount(paths.arcs.owners, cost[paths.arcs.values]),
         np.full(len(paths.pairs), np.inf),
     )
     np.minimum.at(least, paths.od, length)
     cheapest = 1.0 * (length <= least[paths.od] * (1 + 1e-9))
-    graph = Graph(network, cost, [[0]], blocked)
+    graph = Graph(network, cost, [], blocked)
     like = rng.choice(len(prior), min(max(SAMPLE, 2 * roads.size), 100 * roads.size), p=prior)
     sample = _sample(graph, zones, like, rng, progress)
     kept = np.flatnonzero(sample.routes.lengths)

@@ -47,7 +47,8 @@ class Roads:
         onward, before = at(tail, head)
         # A walk on roads that lead to no zone would never end.
         passable = ~blocked & (zones.nearest >= 0)
-        legal = [pack_keys(before, onward)[passable[head[before]]]]
+        banned = np.isin(pack_keys(self.arcs[before], self.arcs[onward]), network.bans)
+        legal = [pack_keys(before, onward)[passable[head[before]] & ~banned]]
         own = []
         for node, members in ((tail, zones.starts), (head, zones.stops)):
             arcs, place = at(node, members.values)

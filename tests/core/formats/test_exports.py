@@ -127,7 +127,7 @@ def test_gmns_takes_nodes_shapes_and_crs_from_beside_the_links(write):
 @pytest.mark.parametrize(
     "role, name, text, cause",
     [
-        ("links", "r.xml", "<routes/>", "not a SUMO or MATSim file with links"),
+        ("links", "r.xml", "<routes/>", "this file holds paths, not links"),
         (
             "links",
             "n.xml",

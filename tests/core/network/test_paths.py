@@ -107,7 +107,7 @@ def test_cut_sequences_are_named_and_whole_ones_of_that_length_pass(read):
             PATHS.replace(",30,", ",-30,"),
             r"paths.csv, row 3: '-30' in the column 'flow' is negative",
         ),
-        (LINKS, PATHS + "p6,A,B,1,\n", r"paths.csv, row 7: path 'p6': it has no links"),
+        (LINKS, "path_id,nodes,links\np6,[],\n", r"paths.csv, row 2: path 'p6': it has no links"),
         (
             LINKS,
             "path_id,links\np,2,3,4\n",

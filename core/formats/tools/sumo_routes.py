@@ -1,73 +1,22 @@
-"""SUMO networks (`.net.xml`) and routes (`.rou.xml`)."""
+"""SUMO's routes (`.rou.xml`): vehicles and flows, counted by route."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from ..common.arrays import Array
-from ..common.errors import InputError
-from ..common.language import tr
-from ..common.progress import Progress, some
-from ..geometry.shape import LINE, Shape
-from ..tables.table import Table
-from .markup import Element, attribute, elements
+from ...common.errors import InputError
+from ...common.language import tr
+from ...common.progress import Progress, some
+from ...tables.modes import NO_MOTOR, is_vehicle
+from ...tables.table import Table
+from ..markup import Element, attribute, file_elements
 from .routes import RouteCounter
-from .streams import opened
+from .sumo_network import CLASSES, numbers_in
 
-NOT_ROADS = ("internal", "crossing", "walkingarea")
 DAY = 86400.0
+BUILT_IN = ("DEFAULT_BIKETYPE", "DEFAULT_PEDTYPE", "DEFAULT_RAILTYPE", "DEFAULT_CONTAINERTYPE")
 Choice = tuple[str, float, int]  # edges, weight, line
-
-
-def _elements(path: Path, tags: set[str], progress: Progress) -> Iterator[Element]:
-    with opened(path) as stream:
-        yield from elements(stream, path.name, tags, progress)
-
-
-def _not_a_number(path: Path, element: Element) -> InputError:
-    cause = tr("<{}> has an attribute that is not a valid number.", element.tag)
-    return InputError(tr("{}, row {}: {}", path.name, element.line, cause))
-
-
-def _points(text: str) -> Array:
-    return np.array([point.split(",")[:2] for point in text.split()], float).reshape(-1, 2)
-
-
-def read_network(path: Path, progress: Progress) -> Table:
-    records: list[list[Any]] = []
-    shapes: list[Shape | None] = []
-    rows, nodes, crs, offset, time = [], [], None, np.zeros(2), None
-    for element in _elements(path, {"location", "edge", "lane", "junction"}, progress):
-        given = element.attributes
-        try:
-            if element.tag == "location" and given.get("projParameter", "!") not in "!-.":
-                crs, offset = given["projParameter"], _points(given.get("netOffset", "0,0"))[0]
-            elif element.tag == "lane" and float(given.get("speed", 0)) > 0:
-                lane = float(given.get("length", 0)) / float(given["speed"])
-                time = lane if time is None else min(time, lane)
-            elif element.tag == "junction" and given.get("type") != "internal":
-                place = _points(f"{given.get('x')},{given.get('y')}")[0] - offset
-                nodes.append([given.get("id"), *place.tolist()])
-            elif element.tag == "edge":
-                if given.get("function") not in NOT_ROADS:
-                    ends = [attribute(element, name, path.name) for name in ("id", "from", "to")]
-                    records.append([*ends, time, given.get("function") == "connector"])
-                    line = _points(given.get("shape", "")) - offset
-                    shapes.append(Shape(LINE, [line]) if len(line) > 1 else None)
-                    rows.append(element.line)
-                time = None
-        except InputError:
-            raise
-        except (ValueError, IndexError):
-            raise _not_a_number(path, element) from None
-    names = ("link_id", "from_node", "to_node", "time", "connector")
-    junctions = Table.of(path.name, ("node_id", "x", "y"), nodes, crs=crs)
-    return Table.of(path.name, names, records, rows=rows, shapes=shapes, crs=crs, nodes=[junctions])
 
 
 def _seconds(text: str) -> float:
@@ -98,7 +47,30 @@ class _Routes:
         self._source, self.counter = path.name, RouteCounter(path.name)
         self.named: dict[str, list[Choice]] = {}
         self.unrouted: list[str] = []
+        self.taken: set[str] = set()
+        self.no_vehicles = 0.0
         self._inner: list[Choice] = []
+        self._motor = dict.fromkeys(BUILT_IN, 0.0)  # by type: its share of motor vehicles
+        self._members: list[tuple[float, float]] = []
+
+    def _share(self, kind: str) -> float:
+        """A type that another file defines goes by its name."""
+        return self._motor.get(kind, float(is_vehicle(kind)))
+
+    def vehicle_type(self, element: Element) -> None:
+        given = element.attributes
+        share = float(CLASSES.get(given.get("vClass", "")) != NO_MOTOR)
+        self._motor[given.get("id", "")] = share
+        if element.parent == "vTypeDistribution":
+            self._members.append((share, float(given.get("probability", 1))))
+
+    def type_mix(self, element: Element) -> None:
+        given, members, self._members = element.attributes, self._members, []
+        weights = [*map(float, given.get("probabilities", "").split())]
+        names = given.get("vTypes", "").split()
+        members += zip(map(self._share, names), weights or [1.0] * len(names))
+        if total := sum(weight for _, weight in members):
+            self._motor[given.get("id", "")] = sum(a * b for a, b in members) / total
 
     def _lookup(self, name: str, element: Element) -> list[Choice]:
         if name not in self.named:
@@ -129,6 +101,11 @@ class _Routes:
         if element.parent not in ("vehicle", "flow"):
             self.named[given.get("id", "")], self._inner = self._inner, []
 
+    def walk(self, element: Element) -> None:
+        self.no_vehicles += 1
+        for edges, _, _ in self.named.get(element.attributes.get("route", ""), []):
+            self.taken.add(" ".join(edges.split()))
+
     def demand(self, element: Element) -> None:
         given, choices, self._inner = element.attributes, self._inner, []
         if "route" in given:
@@ -136,23 +113,32 @@ class _Routes:
         if not choices:
             self.unrouted.append(given.get("id", "?"))
         vehicles = _vehicles(element) if element.tag == "flow" else 1.0
+        motor = self._share(given.get("type", ""))
+        self.no_vehicles += vehicles * (1 - motor)
+        self.taken.update(" ".join(edges.split()) for edges, _, _ in choices)
         total = sum(weight for _, weight, _ in choices)
-        for edges, weight, line in choices:
+        for edges, weight, line in choices if motor else []:
             share = weight / total if total else 1 / len(choices)
             zones = given.get("fromTaz", ""), given.get("toTaz", "")
-            self.counter.add(edges, vehicles * share, line, *zones)
+            self.counter.add(edges, vehicles * motor * share, line, *zones)
 
 
 def read_routes(path: Path, progress: Progress) -> Table:
     routes = _Routes(path)
     handlers = {"route": routes.route, "routeDistribution": routes.distribution}
-    for element in _elements(path, {*handlers, "vehicle", "flow", "trip"}, progress):
-        try:
+    handlers |= {"vType": routes.vehicle_type, "vTypeDistribution": routes.type_mix}
+    handlers |= {"walk": routes.walk}
+    for element in file_elements(path, {*handlers, "vehicle", "flow", "trip"}, progress):
+        with numbers_in(path, element):
             handlers.get(element.tag, routes.demand)(element)
-        except InputError:
-            raise
-        except (ValueError, IndexError, ArithmeticError):
-            raise _not_a_number(path, element) from None
+    if routes.no_vehicles:
+        text = tr(
+            "{}: {:,.10g} walkers, bicycles, trains or ships are no motor vehicles, and are left "
+            "out.",
+            path.name,
+            routes.no_vehicles,
+        )
+        progress.warn(text)
     if routes.unrouted:
         text = tr(
             "{}: {:,} trips or flows have no route and are left out ({}). Route them with "
@@ -162,9 +148,8 @@ def read_routes(path: Path, progress: Progress) -> Table:
             some(routes.unrouted),
         )
         progress.warn(text)
-    used = {" ".join(links.split()) for links in routes.counter.table().columns["links"]}
     for choices in routes.named.values():  # a route that nobody takes is still a path
         for edges, _, line in choices:
-            if " ".join(edges.split()) not in used:
+            if " ".join(edges.split()) not in routes.taken:
                 routes.counter.add(edges, 0.0, line)
     return routes.counter.table()

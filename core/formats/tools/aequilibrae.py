@@ -5,12 +5,13 @@ from __future__ import annotations
 import sqlite3
 from pathlib import Path
 
-from ..common.errors import InputError
-from ..common.language import tr
-from ..common.limits import require_within
-from ..geometry.wkb import parse_spatialite
-from ..tables.table import Table
-from .sqlite import read_only
+from ...common.errors import InputError
+from ...common.language import tr
+from ...common.limits import require_within
+from ...geometry.wkb import parse_spatialite
+from ...tables.modes import level_of
+from ...tables.table import Table
+from ..sqlite import read_only
 
 QUERIES = {
     "links": "SELECT * FROM links",
@@ -31,9 +32,18 @@ def read_project(path: Path, role: str) -> Table | None:
             table = _table(database, path, role)
             if role == "links":
                 table.nodes = [_table(database, path, "nodes")]
+                table.modes = _modes(database)
             return table
     except sqlite3.Error as error:
         raise InputError(tr("{}: the file cannot be read: {}.", path.name, error)) from error
+
+
+def _modes(database: sqlite3.Connection) -> dict[str, int | None]:
+    names = {row[1] for row in database.execute("PRAGMA table_info(modes)")}
+    if not {"mode_id", "mode_name"} <= names:
+        return {}
+    rows = database.execute("SELECT mode_id, mode_name FROM modes")
+    return {str(code): level_of(str(name)) for code, name in rows}
 
 
 def _table(database: sqlite3.Connection, path: Path, name: str) -> Table:

@@ -6,14 +6,15 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..common.errors import InputError
-from ..common.language import tr
-from ..tables.columns import Reading
-from ..tables.table import Table
-from .grid import NumberedRow, build_table
-from .streams import lines, opening
+from ...common.errors import InputError
+from ...common.language import tr
+from ...tables.columns import Reading
+from ...tables.table import Table
+from ..grid import NumberedRow, build_table
+from ..streams import lines, opening
 
 LINK_COLUMNS = ("from_node", "to_node", "capacity", "length", "free_flow_time")
+FURTHER = ("bpr_b", "bpr_power", "speed", "toll", "link_type")
 
 
 def _data_lines(path: Path, reading: Reading) -> Iterator[tuple[int, str]]:
@@ -47,7 +48,9 @@ def read_network(path: Path, reading: Reading) -> Table:
         reading.progress.warn(
             tr("{}: it states {:,} links and has {:,}.", path.name, stated, len(records))
         )
-    table = Table.of(path.name, ("link_id", *LINK_COLUMNS), records, rows=rows)
+    names = ("link_id", *LINK_COLUMNS, *FURTHER)[: min(map(len, records), default=0)]
+    table = Table.of(path.name, names, records, rows=rows)
+    table.columns["direction"] = [1] * len(records)
     first = _metadata(path, "FIRST THRU NODE") or 1
     ends = {node for record in records for node in map(str, record[1:3])}
     zones = [[node, 1] for node in sorted(ends) if node.isdecimal() and int(node) < first]
@@ -70,4 +73,9 @@ def read_trips(path: Path, reading: Reading) -> Table:
 
 
 def read_nodes(path: Path, reading: Reading) -> Table:
-    return build_table(path.name, _cells(path, reading), "node x y")
+    rows = list(_cells(path, reading))
+    if rows and rows[0][1][:1] and rows[0][1][0].isdecimal():  # no header, or one behind a ~
+        return build_table(
+            path.name, [(0, ["node", "x", "y"]), *((n, c[:3]) for n, c in rows)], "x"
+        )
+    return build_table(path.name, rows, "node x y")

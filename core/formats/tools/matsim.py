@@ -7,15 +7,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..common.errors import InputError
-from ..common.language import tr
-from ..common.progress import Progress
-from ..tables.table import Table
-from .markup import attribute, elements
+from ...common.errors import InputError
+from ...common.language import tr
+from ...common.progress import Progress
+from ...tables.modes import is_vehicle
+from ...tables.table import Table
+from ..markup import attribute, elements
+from ..streams import opened
 from .routes import RouteCounter
-from .streams import opened
 
-NOT_VEHICLES = ("walk", "bike", "pt", "transit_walk", "non_network_walk", "ride")
+KEPT = ("modes", "length", "freespeed", "permlanes", "capacity")
 
 
 def read_network(path: Path, progress: Progress) -> Table:
@@ -32,13 +33,13 @@ def read_network(path: Path, progress: Progress) -> Table:
                 with suppress(KeyError, ValueError, ZeroDivisionError):
                     time = float(given["length"]) / float(given["freespeed"])
                 ends = [attribute(element, name, path.name) for name in ("id", "from", "to")]
-                links.append([*ends, time, given.get("modes")])
+                links.append([*ends, 1, time, *map(given.get, KEPT)])
                 rows.append(element.line)
             elif given.get("name") == "coordinateReferenceSystem":
                 code = element.text.strip().upper().replace("WGS84", "EPSG:4326")
                 crs = code if re.fullmatch(r"EPSG:\d+", code) else None  # "Atlantis" is none
     places = Table.of(path.name, ("node_id", "x", "y"), nodes, rows=node_rows, crs=crs)
-    names = ("link_id", "from_node", "to_node", "time", "modes")
+    names = ("link_id", "from_node", "to_node", "direction", "time", *KEPT)
     return Table.of(path.name, names, links, rows=rows, crs=crs, nodes=[places])
 
 
@@ -57,9 +58,9 @@ def read_plans(path: Path, progress: Progress) -> Table:
                         path.name,
                     )
                     raise InputError(cause)
-                route = element.text.strip() if given.get("type") == "links" else ""
+                route = element.text.strip() if given.get("type", "links") == "links" else ""
             elif element.tag == "leg":
-                legs.append(("" if given.get("mode") in NOT_VEHICLES else route, element.line))
+                legs.append((route if is_vehicle(given.get("mode", "")) else "", element.line))
                 route = ""
             elif element.tag == "plan":
                 if chosen is None or given.get("selected") == "yes":

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..common.limits import require_within
-from ..tables.table import Table
+from ...common.limits import require_within
+from ...tables.table import Table
 
 
 class RouteCounter:

@@ -1,0 +1,1 @@
+"""The files of planning tools, with one module for each format."""

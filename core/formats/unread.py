@@ -1,0 +1,83 @@
+"""Name the formats that are not read, and say what to export instead."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from ..common.errors import InputError
+from ..common.language import later, tr
+
+AS_MATRIX = later("Export the matrix as OMX or CSV.")
+AS_LAYER = later("Export it as GeoPackage or CSV.")
+AS_EITHER = later("Export a matrix as OMX or CSV, and links as a GeoPackage or shapefile.")
+AS_READS = later("Make a table of it, with vehicle_id, link_id and time: SUMO's xml2csv.py can.")
+AS_ROUTES = later("Give the routes: run SUMO with --vehroute-output.")
+# The first bytes or else the suffix, the format, and the advice.
+BINARY = (
+    (rb"PAR1", ".parquet .geoparquet", later("a Parquet file"), AS_LAYER),
+    (rb"ARROW1", ".feather .arrow", later("an Arrow file"), AS_LAYER),
+    (rb"(?s)..\$B[A-Z]", "", later("a binary Visum matrix"), later("Save it as $O, $V or OMX.")),
+    (rb"MAT PGM=", ".mat", later("a Cube or MATLAB matrix"), AS_MATRIX),
+    (rb"NET PGM=", "", later("a Cube network"), AS_LAYER),
+    (
+        b"",
+        ".ver",
+        later("a Visum version file"),
+        later("Save the network as .net, and the demand as $O."),
+    ),
+    (b"", ".aem .aed", later("an AequilibraE matrix"), AS_MATRIX),
+    (b"", ".emx .emxd", later("an Emme matrix"), AS_MATRIX),
+    (b"", ".mtx .bin .dbd .cdf", later("a binary TransCAD or Visum file"), AS_EITHER),
+    (b"", ".ufm .ufn .ufs", later("a SATURN file"), AS_EITHER),
+    (b"", ".ang", later("an Aimsun model"), AS_EITHER),
+    (rb"\x89HDF", "", later("an OMX or other HDF5 file"), later("Only the OD table can be OMX.")),
+    (
+        rb"\x28\xb5\x2f\xfd|BZh\d|\xfd7zXZ|7z\xbc|Rar!",
+        "",
+        later("a packed file"),
+        later("Unpack it."),
+    ),
+)
+XML_ROOTS = {
+    "events": (
+        later("a MATSim events file"),
+        later("Give the plans, such as output_plans.xml.gz."),
+    ),
+    "instantE1": (later("SUMO detector output"), AS_READS),
+    "bt-output": (later("SUMO Bluetooth output"), AS_READS),
+    "detector": (
+        later("SUMO detector output"),
+        later("It has totals only: make a table of counts."),
+    ),
+    "meandata": (later("SUMO edge data"), later("It has totals only: make a table of counts.")),
+    "tripinfos": (later("SUMO trip information"), AS_ROUTES),
+    "fcd-export": (later("SUMO's vehicle positions"), AS_ROUTES),
+    "edges": (later("a plain SUMO edge file"), later("Build the .net.xml with netconvert.")),
+    "gpx": (later("a GPS trace"), later("Match it to the links first, with a map matcher.")),
+    "osm": (later("OpenStreetMap data"), later("Give it the suffix .osm, unpacked.")),
+    "OpenDRIVE": (later("an OpenDRIVE network"), later("Convert it with SUMO's netconvert.")),
+}
+CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def refusal(path: Path, role: str, kind: str, advice: str) -> InputError:
+    text = tr("{}: this is {}, which is not read as the {}.", path.name, tr(kind), role)
+    return InputError(f"{text} {tr(advice)}")
+
+
+def binary_refusal(path: Path, role: str, head: bytes, start: str) -> InputError | None:
+    """Return None for a file that is text. `start` is its `head`, decoded."""
+    for signature, _, kind, advice in BINARY:
+        if signature and re.match(signature, head):
+            return refusal(path, role, kind, advice)
+    inner = start.rstrip("\x00")
+    if (
+        len(CONTROL.findall(inner)) <= 1 + len(inner) / 200
+        and inner.count("\x00") <= len(inner) / 4
+    ):
+        return None
+    for _, suffixes, kind, advice in BINARY:
+        if path.suffix.lower() in suffixes.split():
+            return refusal(path, role, kind, advice)
+    return refusal(path, role, later("a binary file"), AS_EITHER)

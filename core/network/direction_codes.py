@@ -1,0 +1,55 @@
+"""The words and codes with which tables say which way something runs."""
+
+from __future__ import annotations
+
+AB, BA, BOTH, NEITHER = (True, False), (False, True), (True, True), (False, False)
+Way = tuple[bool, bool]
+Codes = dict[str, Way]
+
+
+def _codes(ab: str, ba: str, both: str, neither: str = "") -> Codes:
+    kinds = ((AB, ab), (BA, ba), (BOTH, both), (NEITHER, neither))
+    return {word.replace("_", " "): way for way, words in kinds for word in words.split()}
+
+
+SIGNED = _codes(
+    "1 ab ft forward yes y true oneway one-way",
+    "-1 ba tf backward reverse reversed",
+    "0 2 both no n false twoway two-way reversible alternating unknown",
+)
+LETTERS = _codes("f", "t", "b", "n")  # Geofabrik's and HERE's: from, to, both
+FROM_TO = {**SIGNED, **LETTERS}  # ArcGIS's and TomTom's, where N is closed
+# By the column's name: its codes, and the meaning of an empty cell.
+CONVENTIONS = {
+    "twoway": (_codes("0 no n false f", "", "1 yes y true t"), AB),
+    "dirflag": (_codes("1 -1", "", "0"), AB),  # GMNS: -1 turns the geometry round, not the traffic
+    "directed": ({**SIGNED, "t": AB, "f": BOTH}, AB),
+    "dirtravel": (LETTERS, BOTH),  # HERE
+    "trafdir": (_codes("w ft", "a tf", "t tw", "p nv"), NEITHER),  # New York
+    "directionality": (  # Ordnance Survey and INSPIRE
+        _codes(
+            "in_direction indirection",
+            "in_opposite_direction inoppositedirection",
+            "both_directions bothdirections",
+        ),
+        BOTH,
+    ),
+    "rijrichtng": (_codes("h", "t", "b o"), BOTH),  # the Dutch NWB
+    "ajosuunta": (_codes("4", "3", "2"), BOTH),  # Finland's Digiroad
+    "sens": (  # France's BD TOPO
+        _codes("direct sens_direct", "inverse sens_inverse", "double double_sens", "sans_objet"),
+        BOTH,
+    ),
+}
+CONVENTIONS["bidirectional"] = CONVENTIONS["twoway"]
+
+
+def convention(name: str, words: set[str]) -> tuple[Codes, Way]:
+    """Return the codes of a column with this squashed name and these words."""
+    if name in CONVENTIONS:
+        return CONVENTIONS[name]
+    if words & {"ft", "tf"}:
+        return FROM_TO, BOTH
+    if name == "oneway" and "3" in words and "2" in words:  # osm2pgrouting's reversible roads
+        return {**SIGNED, "3": BOTH}, BOTH
+    return (LETTERS if "b" in words or words <= {"f", ""} else SIGNED), BOTH

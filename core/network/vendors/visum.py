@@ -1,0 +1,35 @@
+"""Visum's link tables: a row for each direction or, in GIS exports, `R_` columns for the second."""
+
+from __future__ import annotations
+
+from ...tables.columns import matching
+from ...tables.modes import CARS, MOTOR, NO_MOTOR
+from ...tables.table import Table
+
+SYSTEMS = "tsysset vsysset"  # empty where a direction is closed
+TAILS = "fromnodeno vonknotnr"
+LENGTHS, SPEEDS = "length laenge", "v0prt v0iv"
+USUAL_CODES = {"C": CARS, "B": MOTOR, "W": NO_MOTOR, "F": NO_MOTOR}  # where no $TSYS says more
+
+
+def reverse_of(table: Table, name: str) -> str | None:
+    """Return the column with the values for the other direction."""
+    wanted = f"r_{name.casefold()}"
+    return next((own for own in table.columns if own.casefold() in (wanted, wanted[:10])), None)
+
+
+def has_reverse_columns(table: Table) -> bool:
+    return bool(matching(table.columns, "rtsysset rvsysset rno rnr rfromnodeno rtonodeno"))
+
+
+def system_columns(table: Table) -> list[str]:
+    """Return the column of transport systems, and then the one for the reverse if there is one."""
+    names = matching(table.columns, SYSTEMS)[:1]
+    return [*names, *filter(None, (reverse_of(table, name) for name in names))]
+
+
+def ways(table: Table) -> list[tuple[bool, bool]]:
+    """Return whether each row is open forward, and in reverse."""
+    sides = [list(map(bool, table.texts(name))) for name in system_columns(table)]
+    forward = sides[0] if sides else [True] * len(table)
+    return list(zip(forward, sides[1] if sides[1:] else [has_reverse_columns(table)] * len(table)))

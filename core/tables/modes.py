@@ -1,0 +1,74 @@
+"""Tell from a mode's name whether it is a car, another motor vehicle, or neither."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+
+from ..common.language import tr
+from ..common.progress import Progress, some
+from .columns import first_filled
+from .table import Table
+
+# A link or turn has the lowest of these among the modes that it allows.
+CARS, MOTOR, NO_MOTOR = 0, 1, 2
+WORDS = {
+    CARS: "all any car cars auto automobile passenger private motorcar drive sov pkw kfz miv",
+    MOTOR: "bus buses coach truck trucks trailer freight hgv lgv lkw van delivery taxi hov "
+    "motorcycle motorbike moped emergency authority",
+    NO_MOTOR: "walk walking foot ped pedestrian pedestrians bike bikes ebike bicycle cycle cycling "
+    "rail train tram subway metro lrt ferry ship boat funicular none "
+    "fuss rad fahrrad zug bahn strab fiets lopen velo vélo pied bici rower pieszy pieszo",
+}
+LEVELS = {word: level for level, words in WORDS.items() for word in words.split()}
+RIDERS = {"pt", "put", "transit", "ride", "passenger", "öv", "oev"}  # people, not their vehicles
+MODE_COLUMNS = "mode modetype legmode agenttype travelmode transportmode vclass"
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
+
+
+def level_of(name: str) -> int | None:
+    """Return None for a name that says nothing, such as a letter."""
+    return max((LEVELS[word] for word in _words(name) if word in LEVELS), default=None)
+
+
+def is_vehicle(mode: str) -> bool:
+    """Tell whether a trip by this mode is a motor vehicle on the road. In doubt, it is."""
+    words = set(_words(mode))
+    if "passenger" in words and not mode.casefold().endswith(("_passenger", " passenger")):
+        words.remove("passenger")  # a passenger car, unlike a car passenger
+    return not words & RIDERS and level_of(mode) != NO_MOTOR
+
+
+def split_modes(cell: str) -> list[str]:
+    return re.findall(r"[^\s,;|'\"\[\]{}]+", cell)
+
+
+def mode_levels(codes: Collection[str], known: Mapping[str, int | None]) -> dict[str, int]:
+    """Give each code a level. Those that say nothing are cars, unless another code is."""
+    levels = {code: known.get(code, level_of(code)) for code in codes}
+    unknown = MOTOR if CARS in levels.values() else CARS
+    return {code: unknown if level is None else level for code, level in levels.items()}
+
+
+def vehicle_rows(table: Table, progress: Progress) -> Table:
+    """Leave out the paths or the demand of walkers, cyclists, trains and passengers."""
+    name = first_filled(table, MODE_COLUMNS)
+    modes = table.texts(name) if name else []
+    others = sorted(mode for mode in set(modes) if not is_vehicle(mode))
+    if not others:
+        return table
+    kept = [index for index, mode in enumerate(modes) if mode not in others]
+    if not kept:
+        raise table.error(None, tr("it holds no motor vehicles, only {}.", some(others)))
+    text = tr(
+        "{}: {:,} rows are no motor vehicles, and are left out: {} is {}.",
+        table.source,
+        len(table) - len(kept),
+        name,
+        some(others),
+    )
+    progress.warn(text)
+    return table.take(kept)

@@ -1,0 +1,193 @@
+"""The small failing cases about networks, paths and demand, and the real exports."""
+
+import gzip
+import importlib.util
+import re
+
+import pytest
+
+import pathsight
+from support import SHARED, Log, needs_shared
+
+pytestmark = needs_shared
+EXPORTS = SHARED / "exports"
+BOTH_WAYS = {"1 2": 40, "-2 -1": 25}
+# The files, the paths with their flows, and a warning that must be the only one.
+CASES = {
+    "beam-repeat": ("network.xml paths=plans.xml", {"a b": 1}, "twice in a row"),
+    "cube-ij-od": ("links.csv od=od.csv", BOTH_WAYS, None),
+    "emme-batch-matrix": ("links.csv od=mf01.txt", {"1": 5, **BOTH_WAYS}, None),
+    "fmm-unmatched-row": ("links.csv paths=mr.txt", ["1 2", "2"], "left out: rows 3"),
+    "matsim-passenger-bicycle": ("network.xml paths=plans.xml", {"a b": 1}, "2 legs"),
+    "matsim-untyped-route": ("network.xml paths=plans.xml", {"a b": 1, "a c": 1}, None),
+    "node-list-named-path": ("links.csv paths=paths.csv", {"1 2": 50}, None),
+    "osmnx-route-nodes": ("edges.csv paths=routes.csv", {"L1 L2": 5}, None),
+    "osmnx-undirected": ("edges.geojson od=od.csv", {"-903": 100}, None),
+    "overture-oneway": ("segments.geojson od=od.csv zones=zones.geojson", {"b c": 100}, None),
+    "paths-as-lines": ("roads.geojson paths=routes.geojson", ["1 2", "1 3"], None),
+    "pgrouting-ksp-minus-one": ("ways.csv paths=ksp.csv", ["5", "2 3"], None),
+    "pgrouting-reverse-cost": ("ways.csv od=od.csv", {"-1": 100}, None),
+    "pyrosm-edges": ("edges.csv od=od.csv", {"-L1": 100}, None),
+    "sumo-tazrelation": ("n.net.xml od=od.xml zones=z.taz.xml", {"a b": 40}, "rail (1)"),
+    "visum-closed-direction": ("net.net od=od.csv", {"2 3": 100}, None),
+    "visum-german": ("netz.net paths=wege.att", {"1 2": 5}, None),
+    "visum-gis-reverse-columns": ("links.geojson od=od.csv", {"-1": 100}, None),
+    "visum-matrix-o": ("links.csv od=od.mtx", BOTH_WAYS, None),
+    "visum-matrix-v": ("links.csv od=od.mtx", BOTH_WAYS, None),
+    "visum-od-list": ("links.csv od=od.att", BOTH_WAYS, None),
+    "visum-units": ("net.net od=od.csv", {"-1": 100}, None),
+    "visum-zones-as-nodes": ("net.net od=od.csv", {"5 6 7": 100}, None),
+}
+
+
+def solve(folder, files, **options):
+    given = dict(f"links={word}".split("=")[-2:] for word in files.split())
+    job = pathsight.generate_paths if "od" in given else pathsight.import_network
+    return job(**{role: folder / name for role, name in given.items()}, **options)
+
+
+def case(name, files, **options):
+    return solve(SHARED / "cases" / name, files, **options)
+
+
+def flows(result):
+    return dict(zip(result.paths["links"], result.paths["flow"]))
+
+
+def warnings(result):
+    return " ".join(result.summary["warnings"])
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_case_gives_its_paths(name):
+    files, wanted, warning = CASES[name]
+    log = Log()
+    result = case(name, files, progress=log)
+    assert type(wanted)(flows(result)) == wanted
+    assert [warning in text for text in log.warnings] == [True] * bool(warning)
+    assert any("As to directions" in line for line in log.lines)
+
+
+def test_traversed_edges_have_a_direction():
+    result = case("arcgis-traversed-edges", "streets.csv paths=edges.csv", link_id_field="OBJECTID")
+    assert list(flows(result)) == ["1 2", "-2"]
+
+
+def test_paths_through_unmarked_centroids_point_to_the_option():
+    files = "links.csv od=od.csv"
+    assert "--through-zones block" in warnings(case("cube-through-centroid", files))
+    assert flows(case("cube-through-centroid", files, through_zones="block"))["L1 L2 L3"] == 100
+
+
+def test_a_list_with_no_header():
+    result = case("od-no-header", "links.csv od=od.csv")
+    assert flows(result) == {"1": 10, "2": 200, "-2 -1": 50}
+    assert "no header" in warnings(result)
+
+
+def test_matrices_as_people_lay_them_out():
+    folder, found = SHARED / "cases" / "od-matrix-refused", {}
+    for file in set(folder.glob("*.[cx]*")) - {folder / "links.csv"}:
+        od = pathsight.import_network(folder / "links.csv", od=file).od
+        found[file.name] = dict(zip(zip(od["origin"], od["dest"]), od["demand"]))
+    assert sorted(found.pop("rect_totals.csv").values()) == [10, 20, 30, 40]
+    assert (len(found), len(found["matrix.csv"]), found["matrix.csv"]["1", "3"]) == (9, 10, 1595.75)
+    assert all(cells == found["matrix.csv"] for cells in found.values())
+
+
+def test_networks_keep_their_nodes_shapes_and_projection():
+    emme = case("emme-batch-network", "base.txt")
+    assert list(emme.nodes["centroid"]) == [1, 1, 0]
+    assert (list(emme.links["connector"]), list(emme.links.length)) == ([1, 1], [100, 200])
+    nodes = case("tntp-headerless-nodes", "t_net.tntp").nodes
+    assert list(zip(nodes.geometry.x, nodes.geometry.y)) == [(0, 0), (100, 0), (200, 50)]
+    endless = case("tntp-inf", "t_net.tntp")
+    assert list(endless.links["closed_to"]) == [None, "cars"] and "rows 4" in warnings(endless)
+    links = case("visum-linkpoly-crs", "net.net").links
+    assert list(links.geometry[0].coords) == [(10, 50), (10.01, 50.01), (10.02, 50)]
+    assert links.crs.is_geographic
+
+
+@pytest.mark.parametrize(
+    "role, file, words",
+    [
+        ("paths", "cases/matsim-events/events.xml", "MATSim events file.*plans"),
+        ("paths", "cases/sumo-instant-loop/loops.xml", "SUMO detector output.*table"),
+        ("od", "exports/omx-aem/demand.aem", "AequilibraE matrix.*OMX"),
+        ("od", "exports/visum-matrices/matrix_bk_format.mtx", r"binary Visum matrix.*\$O"),
+        ("links", "exports/omx-aem/SiouxFalls.omx", "OMX.*OD table"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(role, file, words):
+    given = {"links": SHARED / "cases/cube-ij-od/links.csv", role: SHARED / file}
+    with pytest.raises(pathsight.InputError, match=words):
+        pathsight.import_network(**given)
+
+
+@pytest.mark.parametrize(
+    "file, matrix, total",
+    [
+        ("omx-aem/SiouxFalls.omx", None, 360600),
+        ("omx-aem/SiouxFalls_od.csv", None, 360600),
+        ("visum-matrices/matrix_o_format.mtx", None, 257.0126),
+        ("visum-matrices/matrix_or_format.mtx", None, 258),
+        ("visum-matrices/matrix_v_format.mtx", None, 257),
+        ("visum-momm/MOMM_full_dmd.dmd", None, 4746.68),
+        ("visum-momm/MOMM_full_dmd.dmd", "1001", 49256.8),
+    ],
+)
+def test_real_matrices(file, matrix, total):
+    if file.endswith("omx") and not importlib.util.find_spec("h5py"):
+        pytest.skip("h5py is absent")
+    links = SHARED / "cases/cube-ij-od/links.csv"
+    od = pathsight.import_network(links, od=EXPORTS / file, matrix=matrix).od
+    assert od["demand"].sum() == pytest.approx(total, rel=1e-5)
+
+
+def test_a_whole_visum_model_keeps_to_its_open_directions_also_once_imported(tmp_path):
+    folder = EXPORTS / "visum-momm"
+    text = gzip.decompress((folder / "MOMM_net.net.gz").read_bytes()).decode("cp1250")
+    records = [
+        line.split(";")
+        for line in re.search(r"\$LINK:.*?\n(.*?)\n\s*\n", text, re.S)[1].splitlines()
+    ]
+    closed = {"-" * (at % 2) + cells[0] for at, cells in enumerate(records) if "SO" not in cells[5]}
+    result = solve(folder, "MOMM_net.net.gz od=MTX_1001.csv")
+    assert (len(closed), round(result.summary["total_flow"]), result.summary["unreachable"]) == (
+        85,
+        53214,
+        0,
+    )
+    assert not closed & set(" ".join(result.paths["links"]).split())
+    pathsight.import_network(folder / "MOMM_net.net.gz").write(tmp_path, "shp")
+    again = pathsight.generate_paths(tmp_path / "links.shp", folder / "MTX_1001.csv", per_od=1)
+    assert set(again.paths["links"]) <= set(result.paths["links"])
+
+
+@pytest.mark.parametrize("file", ["und.gpkg", "g.graphml"])
+def test_all_of_osmnx_connects_and_no_sensor_stands_on_a_footway(file):
+    links, od = (EXPORTS / "osmnx-west-oakland" / name for name in (file, "od.csv"))
+    plan = pathsight.plan(links, od=od, per_od=1, method="johnson", workers=1, forecast="off")
+    kinds = pathsight.import_network(links).links.set_index("link_id")["highway"]
+    assert len(plan.paths) == 1406
+    assert not {"footway", "cycleway"} & set(kinds[plan.sensors["link_id"]])
+
+
+def test_raw_openstreetmap_keeps_to_roads_with_their_names_and_speeds():
+    result = solve(EXPORTS / "osm-helsinki", "Helsinki.osm.pbf")
+    links = result.links
+    assert not {None, "footway", "steps", "cycleway"} & set(links["highway"])
+    assert "footway (1,058)" in warnings(result) and "Mannerheimintie" in set(links["name"])
+    thirty = links[links["maxspeed"].astype(str).str.startswith("30")].to_crs(3067)
+    assert list(thirty.length / thirty["time_ab"] * 3.6) == pytest.approx(
+        [30] * len(thirty), rel=0.01
+    )
+
+
+def test_overture_emme_and_a_map_matcher():
+    links = solve(EXPORTS / "overture-segments", "seg.geojson", all_links=True).links
+    assert links["link_id"][links["direction"] != 0].str.split("#").str[0].nunique() == 54
+    emme = solve(EXPORTS / "emme-network", "base_network_test.txt")
+    assert (len(emme.links), emme.nodes["centroid"].sum()) == (1283, 13)
+    assert list(emme.links["closed_to"].isna()) == list(emme.links["modes"].str.contains("c"))
+    assert solve(EXPORTS / "fmm", "edges.shp paths=mr.txt").paths["links"][0] == "2 5 13 14 23"
