@@ -127,6 +127,7 @@ def edit(name: str) -> Figures:
     application.initQgis()
     from pathsight.core.jobs.catalogue import JOBS
     from pathsight.headless.reading import load
+    from pathsight.plugin.events import Run
     from pathsight.ui.session import Session
 
     given = {**files(name), "method": "johnson", "forecast": "off"}
@@ -136,9 +137,10 @@ def edit(name: str) -> Figures:
         pathsight.Progress(),
         lambda *_: None,
     )
-    session, times = Session(result.study or sys.exit(1), result, {}), []
-    session.start_editing()
-    for site in session.draft.sensors[::70].tolist() * 2:
+    finished = Run("observeall", "", result, {}, {}, {})
+    session, times = Session.of(finished, result.study or sys.exit(1), "plan", "Plan"), []
+    session.show_copies()
+    for site in session.live.sensors[::70].tolist() * 2:
         started = time.monotonic()
         session.toggle(site)
         times.append(time.monotonic() - started)

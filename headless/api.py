@@ -112,8 +112,8 @@ def layouts(links: Any, paths: Any, sensors: Any, **options: Any) -> Result:
     return run("layouts", dict(options, links=links, paths=paths, sensors=sensors))
 
 
-def generate_paths(links: Any, od: Any, **options: Any) -> Result:
-    """Generate paths and their flows from an OD table."""
+def generate_paths(links: Any, od: Any = None, **options: Any) -> Result:
+    """Generate paths and their flows from an OD table, or with `all_pairs`."""
     return run("paths", dict(options, links=links, od=od))
 
 

@@ -14,6 +14,7 @@ from ..core.common.language import tr
 from ..core.common.settings import flag
 from ..core.common.version import VERSION
 from ..core.jobs.catalogue import JOBS, Job
+from ..core.jobs.sections import by_section
 from ..core.results.staging import rescued
 from ..core.study.options import SPECS
 from ..core.study.wording import INPUTS, help_text
@@ -70,20 +71,16 @@ def _option_settings(name: str) -> dict[str, Any]:
 
 
 def _add_job(command: argparse.ArgumentParser, job: Job) -> None:
-    inputs, options, columns = map(
-        command.add_argument_group, (tr("inputs"), tr("settings"), tr("columns"))
-    )
-    for role in job.required + job.optional:
-        settings: dict[str, Any] = {"action": "append"} if role == job.several else {}
-        inputs.add_argument(
-            flag(role),
-            metavar="FILE",
-            required=role in job.required,
-            help=help_text(role),
-            **settings,
-        )
-    for name in job.options:
-        (columns if name in COLUMNS else options).add_argument(flag(name), **_option_settings(name))
+    inputs = job.required + job.optional
+    for title, names in by_section((*inputs, *job.options)).items():
+        group = command.add_argument_group(title)
+        for name in names:
+            if name in inputs:
+                settings: dict[str, Any] = {"action": "append"} if name == job.several else {}
+                settings |= {"metavar": "FILE", "required": name in job.required}
+                group.add_argument(flag(name), help=help_text(name), **settings)
+            else:
+                group.add_argument(flag(name), **_option_settings(name))
 
 
 def parser() -> argparse.ArgumentParser:

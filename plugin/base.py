@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -16,18 +17,18 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.common.errors import Cancelled, InputError, InternalError, within_memory
 from ..core.common.language import tr
+from ..core.common.progress import Progress
 from ..core.common.resources import RESOURCES
-from ..core.formats.files import LAYOUT_ROLES, together
 from ..core.jobs.catalogue import JOBS
-from ..core.study.wording import label
+from ..core.jobs.sections import by_section
+from ..core.results.output import Result
 from . import parameters as build
-from .crs import transformer
 from .destinations import Destinations
-from .events import EVENTS
+from .events import EVENTS, Run
 from .feedback import Feedback
 from .help import ALGORITHMS, GROUPS, NUMBERS
+from .inputs import Inputs
 from .parameters import (
-    EXPRESSIONS,
     LINES,
     POINTS,
     REPORT,
@@ -49,6 +50,7 @@ LAYOUT_TABLES = {
     "SENSORS": Table("sensors", True, POINTS),
     "PATH_STATUS": Table("path_status", True, LINES),
     "GROUPS": Table("groups"),
+    "LINK_STATUS": Table("link_status", True, LINES),
 }
 LAYOUT_NUMBERS = (
     "sensors",
@@ -67,6 +69,7 @@ SEARCH_NUMBERS = ("lower_bound", "optimal", "seconds")
 GENERATED_TABLES = {
     "GENERATED_PATHS": Table("paths", kind=LINES),
     "UNREACHABLE": Table("unreachable"),
+    "OUTPUT_ZONES": Table("zones", True, POINTS),
 }
 FLOW_TABLES = {
     "PATH_FLOWS": Table("path_flows", True, LINES),
@@ -130,9 +133,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        from .dialog import preselecting_dialog  # qgis_process has no use for widgets
+        from .dialog import tidy_dialog  # qgis_process has no use for widgets
 
-        return preselecting_dialog(self, parent)
+        return tidy_dialog(self, parent)
 
     def inputs(self) -> tuple[str, ...]:
         return JOBS[self.JOB].required + JOBS[self.JOB].optional
@@ -142,7 +145,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         inputs = self.inputs()
-        for name in dict.fromkeys((*self.SHOWN, *inputs, *self.options())):
+        for name in dict.fromkeys(
+            chain(self.SHOWN, *by_section((*inputs, *self.options())).values())
+        ):
             advanced = name not in self.SHOWN
             if name in inputs:
                 optional = name in JOBS[self.JOB].optional
@@ -184,62 +189,32 @@ class JobAlgorithm(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         with plain_errors():
-            for name in map(parameter_name, (*self.inputs(), *self.options())):
-                if isinstance(parameters.get(name), list) and len(parameters[name]) > 1:
-                    raise InputError(tr("{} is given more than once, and takes one value.", name))
-            self._given = {
-                o: build.option_value(self, o, parameters, context) for o in self.options()
-            }
-            expressions = {}
-            for option in EXPRESSIONS:
-                if self._given.get(option):  # it becomes a column of the links
-                    column = f"[{label(option)}]"
-                    expressions[column], self._given[option] = self._given[option], column
-            self._sources = {
-                role: Source(
-                    self,
-                    parameter_name(role),
-                    parameters,
-                    context,
-                    expressions if role == "links" else {},
-                )
-                for role in self.inputs()
-                if build.is_set(parameters.get(parameter_name(role)))
-            }
-            self._more = self.more_sources(parameters, context)
+            self._inputs = Inputs(self, parameters, context)
             self._destinations = Destinations(self, self.TABLES, parameters, context)
-            self._destinations.check(
-                [
-                    s.path.resolve()
-                    for role, s in self._sources.items()
-                    if s.path and role not in LAYOUT_ROLES
-                ]
-            )
+            self._destinations.check(self._inputs.files())
         return True
+
+    def deliver(self, result: Result, context: Any, progress: Progress) -> dict[str, str]:
+        """Write the result, and return where each output went."""
+        went: dict[str, str] = {}
+        try:
+            went = self._destinations.write(result, context, progress)
+        finally:  # a plan that could not be written still reaches the panel
+            tables = {t.name: went[name] for name, t in self.TABLES.items() if name in went}
+            given = self._inputs.references, self._inputs.options
+            EVENTS.finished.emit(Run(self.ID, self.displayName(), result, tables, *given))
+        return went
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
-        progress, sources = Feedback(feedback), self._sources
+        progress = Feedback(feedback)
         with plain_errors():
             try:
-                result = JOBS[self.JOB].run(
-                    {**self._given, **sources},
-                    lambda role, reading: together(
-                        [s.table(role, reading) for s in (sources[role], *self._more.get(role, []))]
-                    ),
-                    progress,
-                    transformer(context.transformContext()),
-                )
+                result = self._inputs.run(progress)
+                went = self.deliver(result, context, progress)
             except Cancelled:
                 return {}
-            went: dict[str, str] = {}
-            try:
-                went = self._destinations.write(result, context, progress)
-            finally:  # a plan that could not be written still reaches the panel
-                if result.study:
-                    tables = {t.name: went[name] for name, t in self.TABLES.items() if name in went}
-                    EVENTS.planned.emit(result, tables)
         if progress.cancelled():
             progress.warn(
                 tr(

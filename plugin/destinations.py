@@ -32,7 +32,7 @@ from .writers import apply_style, driver_for, fill, write_file, write_folder, wr
 
 PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
 ROWS_AFTER_CANCEL = 5000  # larger tables would take longer than a cancel may
-ON_TOP = ("sensors", "link_flows", "sensor_health", "changes")
+ON_TOP = ("sensors", "zones", "link_flows", "sensor_health", "changes")
 
 
 def shapefile_names(tables: Iterable[Table], folder: Path) -> list[Path]:
@@ -55,7 +55,7 @@ class Destinations:
         for definition in algorithm.destinationParameterDefinitions():
             if text := self._file_name(definition, context):
                 path = Path(text).absolute()
-                if not path.suffix and definition.name() != SHAPEFILES:
+                if not path.suffix and definition.type() != "folderDestination":
                     path = path.with_suffix("." + definition.defaultFileExtension())
                 self._files[definition.name()] = path
 
@@ -75,6 +75,9 @@ class Destinations:
             else str(value)
         )
         return None if text == QgsProcessing.TEMPORARY_OUTPUT or PROVIDER.match(text) else text
+
+    def file(self, name: str) -> Path:
+        return self._files[name]
 
     def check(self, inputs: Collection[Path]) -> None:
         """Refuse before the search what would fail after it."""

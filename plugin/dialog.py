@@ -1,4 +1,4 @@
-"""Processing's own dialog, with layers and fields preselected by their content."""
+"""Processing's own dialog, with layers and fields preselected, and Advanced in groups."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ from importlib import import_module
 from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsProcessingContext, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QMainWindow
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtWidgets import QMainWindow, QVBoxLayout
 
 from ..core.common.progress import Progress
 from ..core.jobs.catalogue import JOBS
+from ..core.jobs.sections import by_section
 from ..core.tables.columns import CERTAIN, COLUMNS, preselection
 from ..core.tables.roles import fitness
 from ..core.tables.table import Table
@@ -77,14 +79,29 @@ class _Preselection:
         for role, layer in found.items():
             self._wrapper(role).setParameterValue(layer.id(), self._context)
             self._guesses[role] = self._wrapper(role).parameterValue()
+        if "all_pairs" in shown and "links" in found and not {"paths", "od"} & set(found):
+            self._wrapper("all_pairs").setParameterValue(
+                self._algorithm.JOB != "pack", self._context
+            )
+
+    def pairs_changed(self) -> None:
+        """Planning between all zones withdraws our guess at the paths or the OD table."""
+        for role in ("paths", "od") if self._wrapper("all_pairs").parameterValue() else ():
+            self._withdraw(role)
+
+    def _withdraw(self, role: str) -> None:
+        if (
+            role in self._guesses
+            and self._guesses.pop(role) == self._wrapper(role).parameterValue()
+        ):
+            self._wrapper(role).setParameterValue(None, self._context)
 
     def changed(self, role: str) -> None:
         value, name = self._wrapper(role).parameterValue(), parameter_name(role)
         # A run takes paths or an OD table, so choosing one withdraws our guess at the other.
-        rival = {"paths": "od", "od": "paths"}.get(role, "")
-        guessed = is_set(value) and rival in self._guesses
-        if guessed and self._guesses.pop(rival) == self._wrapper(rival).parameterValue():
-            self._wrapper(rival).setParameterValue(None, self._context)
+        if is_set(value) and (rival := {"paths": "od", "od": "paths"}.get(role)):
+            self._withdraw(rival)
+            self._wrapper("all_pairs").setParameterValue(False, self._context)
         source = self._algorithm.parameterAsSource({name: value}, name, self._context)
         table = _sample(source) if source is not None else Table("", {})
         for option in self._algorithm.options():
@@ -93,15 +110,33 @@ class _Preselection:
                 self._wrapper(option).setParameterValue(field, self._context)
 
 
-def preselecting_dialog(algorithm: Any, parent: Any) -> Any:
+def _group_advanced(algorithm: Any, wrappers: dict[str, Any]) -> None:
+    names = [n for n in (*algorithm.inputs(), *algorithm.options()) if n not in algorithm.SHOWN]
+    for title, members in by_section(names).items():
+        own = [wrappers[parameter_name(name)] for name in members]
+        advanced = own[0].wrappedWidget().parentWidget()
+        box = QgsCollapsibleGroupBoxBasic(title, advanced)
+        advanced.layout().addWidget(box)
+        column = QVBoxLayout(box)
+        for wrapper in own:
+            for widget in (wrapper.wrappedLabel(), wrapper.wrappedWidget()):
+                if widget is not None:
+                    column.addWidget(widget)
+        box.setCollapsed(True)
+
+
+def tidy_dialog(algorithm: Any, parent: Any) -> Any:
     """Return None, for the standard dialog, if this QGIS keeps its class elsewhere."""
     kind = dialog_class()
-    if algorithm.TAKES_FILES or kind is None:
+    if kind is None:
         return None
     dialog = kind(algorithm.create(), parent=parent if isinstance(parent, QMainWindow) else None)
     if wrappers := wrappers_of(dialog.mainWidget()):
+        _group_advanced(algorithm, wrappers)
+    if wrappers and not algorithm.TAKES_FILES:
         chooser = _Preselection(dialog.algorithm(), wrappers)
         chooser.choose_layers()
+        wrappers["ALL_PAIRS"].widgetValueHasChanged.connect(lambda _: chooser.pairs_changed())
         for role in algorithm.inputs():
             wrappers[parameter_name(role)].widgetValueHasChanged.connect(
                 lambda _, role=role: chooser.changed(role)

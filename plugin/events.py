@@ -1,12 +1,25 @@
-"""Tells the results panel of a finished run. Qt carries the signal to the main thread."""
+"""Tells the desktop of a finished run. Qt carries the signal to the main thread."""
 
 from __future__ import annotations
 
+from typing import Any, NamedTuple
+
 from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..core.results.output import Result
+
+
+class Run(NamedTuple):
+    algorithm: str  # its id within the provider
+    title: str
+    result: Result
+    addresses: dict[str, str]  # where each table went
+    inputs: dict[str, dict[str, Any]]  # by parameter, like the options
+    options: dict[str, Any]
 
 
 class Events(QObject):
-    planned = pyqtSignal(object, object)  # the core's result, and where each table went
+    finished = pyqtSignal(object)
 
 
 EVENTS = Events()

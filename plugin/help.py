@@ -61,8 +61,8 @@ ALGORITHMS = {
         later(
             "Makes an optimised plan for each of several budgets, from none to full "
             "observability, and shows the identified paths and flow against sensors and "
-            "cost.\nThe output Plans of the curve holds them all; filter it by its field 'point' "
-            "to take one."
+            "cost.\nThe panel shows one point's plan at a time. The output Plans of the curve "
+            "holds them all, by its field 'point'."
         ),
     ),
     "comparelayouts": (
@@ -78,6 +78,15 @@ ALGORITHMS = {
         later(
             "Runs every method for full observability and at 25, 50 and 75% of the full plan's "
             "sensors. The time limit holds for each of those 32 runs."
+        ),
+    ),
+    "contractorpack": (
+        later("Make a contractor's pack"),
+        later(
+            "Writes what an installer needs into one folder: shapefiles, a site list for a "
+            "spreadsheet, a KML for the field, and a PDF with an overview and a page for each "
+            "site.\nThe road links and the layout are enough. With the paths or the demand, the "
+            "pack also has the statuses and the report."
         ),
     ),
     "simulatereads": (
@@ -104,6 +113,11 @@ OUTPUTS = {
         later("Sensors"),
         later("A point on each link with a sensor, ranked for installation."),
     ),
+    "link_status": (
+        later("Link status"),
+        later("Each link's flow, and the share of it that is on identified paths."),
+    ),
+    "zones": (later("Zones made"), later("If zones were made: to edit, and to use as the zones.")),
     "path_status": (later("Path status"), later("Each path: identified, ambiguous or unseen.")),
     "groups": (
         later("Ambiguous groups"),

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import threading
+from concurrent.futures import Future, wait
 from typing import Callable
 
 from qgis.PyQt.QtCore import QCoreApplication, QObject, QThread, pyqtSignal, pyqtSlot
+
+from ..core.common.errors import Cancelled
+from ..core.common.progress import Progress
 
 PATIENCE = 10  # seconds; a main thread that is waiting for this one never answers
 
@@ -37,3 +41,26 @@ def on_main_thread(function: Callable[[], None]) -> None:
 
     _RELAY.called.emit(call)
     done.wait(PATIENCE)
+
+
+def ask_main_thread(function: Callable[[], None], progress: Progress) -> None:
+    """Wait for it to the end or until a cancel, and raise what it raises."""
+    if QThread.currentThread() == QCoreApplication.instance().thread():
+        function()
+        return
+    outcome: Future[None] = Future()
+
+    def call() -> None:
+        if outcome.set_running_or_notify_cancel():
+            try:
+                function()
+            except Exception as error:
+                outcome.set_exception(error)
+            else:
+                outcome.set_result(None)
+
+    _RELAY.called.emit(call)
+    while not wait([outcome], 0.1).done:
+        if progress.cancelled() and outcome.cancel():
+            raise Cancelled
+    outcome.result()

@@ -10,6 +10,7 @@ from ..core.common.version import VERSION
 from .algorithms.budget_curve import BudgetCurve
 from .algorithms.compare_layouts import CompareLayouts
 from .algorithms.compare_methods import CompareMethods
+from .algorithms.contractor_pack import ContractorPack
 from .algorithms.estimate_flows import EstimateFlows
 from .algorithms.evaluate import Evaluate
 from .algorithms.generate_paths import GeneratePaths
@@ -28,6 +29,7 @@ ALGORITHMS = (
     BudgetCurve,
     CompareLayouts,
     CompareMethods,
+    ContractorPack,
     SimulateReads,
     EstimateFlows,
 )

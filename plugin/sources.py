@@ -83,6 +83,7 @@ class Source:
         self._features = None
         self._encoding: str | None = None
         self._partial = self._cuts_text = False
+        self.reference: dict[str, Any] = {}  # how to find it again: see `ui/stored.py`
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             limited = value.featureLimit >= 0 or getattr(value, "filterExpression", "")
             self._partial, value = bool(value.selectedFeaturesOnly or limited), value.source
@@ -97,7 +98,7 @@ class Source:
         )
         if is_file or (self._address and not (self._partial or expressions or in_project)):
             self._address = str(value)
-            self.path = split_address(self._address)[0]
+            self.path, self.reference = split_address(self._address)[0], {"file": self._address}
             return
 
         self._address, self._features = None, algorithm.parameterAsSource(parameters, name, context)
@@ -106,8 +107,23 @@ class Source:
         self._name = self._features.sourceName()
         self._scope = algorithm.createExpressionContext(parameters, context, self._features)
         layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
+        if layer is not None:
+            self._refer(layer, context.project())
         if layer is not None and (path := file_of(layer)):
             self._inspect(layer, path)
+
+    def _refer(self, layer: Any, project: Any) -> None:
+        shown = project is not None and project.mapLayer(layer.id()) is not None
+        self.reference = (
+            {"layer": layer.id()} if shown or not file_of(layer) else {"file": layer.source()}
+        )
+        if self._partial and self._features is not None:
+            request = (
+                QgsFeatureRequest().setNoAttributes().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+            )
+            self.reference["features"] = [
+                feature.id() for feature in self._features.getFeatures(request)
+            ]
 
     def _inspect(self, layer: Any, path: Path) -> None:
         parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())

@@ -80,6 +80,8 @@ def write_folder(result: Result, folder: Path, progress: Progress) -> None:
 
 
 def apply_style(layer: Any, output: Output) -> None:
+    if output.kind and not output.crs:  # QGIS 3.22 takes a temporary layer with none for WGS 84
+        layer.setCrs(crs_of(None))
     if style := style_file(output):
         layer.loadNamedStyle(str(style))
 

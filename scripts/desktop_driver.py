@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import faulthandler
 import os
 import sys
 import time
@@ -11,9 +12,9 @@ from typing import Any, Callable
 
 import pyplugin_installer
 from qgis import utils
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox
 
 OUT = Path(os.environ["PATHSIGHT_OUT"])
 REPEATABLE = {"ITERATIONS": 3000, "WORKERS": 2, "TIME_LIMIT": 3600}  # the same plan on any machine
@@ -46,6 +47,49 @@ def install() -> Any:
     return utils.plugins["pathsight"].desktop
 
 
+def run(desktop: Any, algorithm: str, parameters: dict[str, Any], name: str = "") -> None:
+    """Run an algorithm in its dialog, of which a picture is taken if it has a `name`."""
+    desktop.open_dialog(f"pathsight:{algorithm}", parameters)
+    dialog = desktop.dialogs[-1]
+    if name:
+        dialog.resize(900, 860)
+        picture(dialog, name)
+    if algorithm in ("planbudget", "observeall", "budgetcurve"):
+        dialog.setParameters({**REPEATABLE, **parameters})
+    dialog.runButton().click()
+    wait(lambda: dialog.wasExecuted() and dialog.runButton().isEnabled())
+    dialog.close()
+    QTest.qWait(100)
+    iface.messageBar().clearWidgets()
+
+
+def click(point: Any) -> None:
+    place = iface.mapCanvas().getCoordinateTransform().transform(point)
+    position = QPoint(round(place.x()), round(place.y()))
+    QTest.mouseClick(iface.mapCanvas().viewport(), Qt.MouseButton.LeftButton, pos=position)
+
+
+def zoom_to(layer: Any) -> None:
+    iface.setActiveLayer(layer)
+    iface.zoomToActiveLayer()
+
+
+class Answers(QTimer):
+    """Answers every question with `yes`, and notes it in `asked`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.yes, self.asked = True, list[str]()
+        self.timeout.connect(self._answer)
+        self.start(50)
+
+    def _answer(self) -> None:
+        if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+            self.asked.append(box.text())
+            buttons = QMessageBox.StandardButton
+            box.button(buttons.Yes if self.yes else buttons.No).click()
+
+
 def _fail(*error: Any) -> None:
     traceback.print_exception(*error, file=sys.__stderr__)
     os._exit(1)
@@ -60,4 +104,5 @@ def start(steps: Callable[[], None]) -> None:
         os._exit(0)
 
     sys.excepthook = _fail
+    faulthandler.enable(sys.__stderr__ or 2)
     QTimer.singleShot(0, run)

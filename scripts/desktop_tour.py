@@ -1,58 +1,54 @@
-"""A new user's first minutes in the QGIS desktop, with pictures. `scripts/demo` runs this in it."""
+"""The tutorial's steps in the QGIS desktop, with pictures. `scripts/demo` runs this in it."""
 
 from typing import Any
 
-from desktop_driver import OUT, REPEATABLE, iface, install, picture, start, wait
+from desktop_driver import OUT, REPEATABLE, click, iface, install, picture, run, start, wait
 from qgis.core import QgsProject
+
+
+def layer_id(name: str) -> str:
+    return str(QgsProject.instance().mapLayersByName(name)[0].id())
 
 
 def plan(desktop: Any) -> None:
     desktop.sample_action.trigger()
-    dialog = desktop.dialogs[-1]
-    dialog.resize(900, 840)
+    dialog, panel = desktop.dialogs[-1], desktop.panel
+    dialog.resize(900, 860)
     picture(dialog, "dialog")
     dialog.setParameters(REPEATABLE)
     dialog.runButton().click()
-    wait(desktop.panel.isVisible)
+    wait(lambda: panel.isVisible() and panel.session.layer("link_status"))
     dialog.close()
     iface.messageBar().clearWidgets()
-    iface.setActiveLayer(desktop.panel.session.layer("path_status"))
     iface.zoomFull()
     picture(iface.mainWindow(), "plan")
     picture(iface.mapCanvas(), "map")
-    desktop.panel.export(OUT)
+    panel.handover.pack(OUT)
+    panel.plans.tasks.wait()
 
 
 def inspect(panel: Any) -> None:
-    paths = panel.session.layer("path_status")
-    confused = [f for f in paths.getFeatures() if f["status"] == "ambiguous"]
-    paths.selectByIds([max(confused, key=lambda feature: feature["n_sensors"]).id()])
+    sensors = panel.session.layer("sensors").getFeatures()
+    sensor = sorted(sensors, key=lambda feature: feature["n_paths"])[30]
+    panel.inspect_button.click()
+    click(sensor.geometry().asPoint().project(8, sensor["angle"] + 90))
     picture(iface.mainWindow(), "selection")
-    paths.removeSelection()
+    panel.inspect_button.click()
+
+
+def roads_only(desktop: Any) -> None:
+    given = {"LINKS": layer_id("Road links"), "PATHS": None, "ALL_PAIRS": True, "MAX_SENSORS": 30}
+    run(desktop, "planbudget", {**given, "FORECAST": 2})
+    zones = QgsProject.instance().layerTreeRoot().findLayer(layer_id("Zones"))
+    zones.setItemVisibilityChecked(False)
+    picture(iface.mainWindow(), "roads")
 
 
 def estimate(desktop: Any) -> None:
-    project = QgsProject.instance()
-    names = {
-        "LINKS": "Road links",
-        "PATHS": "Paths",
-        "LAYOUT": "Example layout",
-        "READS": "Simulated reads",
-    }
-    parameters = {key: project.mapLayersByName(name)[0].id() for key, name in names.items()}
-    desktop.open_dialog("pathsight:estimateflows", {**parameters, "INTERVAL": 60})
-    desktop.dialogs[-1].resize(900, 840)
-    picture(desktop.dialogs[-1], "estimate")
-    desktop.dialogs[-1].runButton().click()
-    wait(lambda: project.mapLayersByName("Link volumes"))
-    desktop.dialogs[-1].close()
+    names = {"LINKS": "Road links", "PATHS": "Paths", "LAYOUT": "Example layout"}
+    given = {key: layer_id(name) for key, name in {**names, "READS": "Simulated reads"}.items()}
+    run(desktop, "estimateflows", {**given, "INTERVAL": 60})
     desktop.panel.hide()
-    for node in project.layerTreeRoot().findLayers():
-        node.setExpanded(node.name() in ("Sensor health", "Link volumes"))
-        node.setItemVisibilityChecked(
-            node.name() in ("Sensor health", "Link volumes", "Road links", "River")
-        )
-    iface.messageBar().clearWidgets()
     picture(iface.mainWindow(), "flows")
 
 
@@ -60,6 +56,7 @@ def tour() -> None:
     desktop = install()
     plan(desktop)
     inspect(desktop.panel)
+    roads_only(desktop)
     estimate(desktop)
 
 

@@ -20,7 +20,7 @@ class CurveView(QWidget):
         self.points: Sequence[Point] = []
         self._paths = 1
         self._errors: Mapping[int, float] = {}
-        self.setMinimumSize(310, 170)
+        self.setMinimumSize(310, 140)
 
     def show_curve(self, points: Sequence[Point], paths: int, errors: Mapping[int, float]) -> None:
         """With `errors`, it shows those against the cost."""

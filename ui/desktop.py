@@ -21,9 +21,9 @@ class Desktop:
     def __init__(self, iface: Any, provider: Any) -> None:
         self._iface = iface
         self.dialogs: list[Any] = []
-        self.panel = ResultsPanel(iface)
+        self.panel = ResultsPanel(iface, self.open_dialog)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-        self.panel.hide()
+        self.panel.setVisible(self.panel.session is not None)
 
         self.menu = QMenu("PathSight", iface.mainWindow())
         self.menu.setIcon(QIcon(ICON))

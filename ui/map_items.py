@@ -1,4 +1,4 @@
-"""What the panel puts on the map canvas: highlights, and the tool that adds or removes a sensor."""
+"""What the panel puts on the map canvas: highlights, and the tool that takes clicks."""
 
 from __future__ import annotations
 
@@ -30,10 +30,10 @@ class Highlights:
             return
         kinds, points = QgsWkbTypes.GeometryType, output.kind == "point"
         band = QgsRubberBand(self._canvas, kinds.PointGeometry if points else kinds.LineGeometry)
-        band.setStrokeColor(QColor(*(INK if output.name == "selected" else MAGENTA)))
+        band.setStrokeColor(QColor(*(INK if output.name in ("selected", "over") else MAGENTA)))
         band.setFillColor(QColor(0, 0, 0, 0))
         band.setIconSize(24)
-        band.setWidth(6 if output.name == "related" else 3)
+        band.setWidth({"related": 6, "link": 10, "over": 2}.get(output.name, 3))
         shapes = [geometry_of(wkb) for wkb in output.geometries() if wkb]
         band.setToGeometry(QgsGeometry.collectGeometry(shapes), crs_of(output.crs))
         self.bands.append(band)
@@ -45,7 +45,7 @@ class Highlights:
         self.bands = []
 
 
-class SensorTool(QgsMapTool):
+class ClickTool(QgsMapTool):
     clicked = pyqtSignal(object, object)  # the map point, and one at the edge of the click's reach
 
     def canvasReleaseEvent(self, event: Any) -> None:

@@ -1,255 +1,252 @@
-"""The results panel: the latest plan's numbers and curve, its details, editing and export."""
+"""The results panel: a plan's numbers, warnings and curve, its details, and the buttons."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from html import escape
-from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsCoordinateTransform, QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
-    QApplication,
-    QFileDialog,
+    QComboBox,
+    QGridLayout,
     QLabel,
-    QMessageBox,
     QPushButton,
+    QSizePolicy,
+    QSlider,
     QTextBrowser,
-    QVBoxLayout,
     QWidget,
 )
 
-from ..core.common.errors import InputError
 from ..core.common.language import tr
-from ..core.common.progress import Progress, Stage
 from ..core.reports.forecast import forecast_line
 from ..core.reports.plan import headline, key_figures
 from ..plugin.crs import crs_of
-from ..plugin.events import EVENTS
 from .curve_view import CurveView
-from .map_items import Highlights, SensorTool
-from .selection import path_details, sensor_details
-from .session import TABLES, Session
+from .handover import Handover
+from .map_items import ClickTool, Highlights
+from .plans import Plans, agreed
+from .selection import DESCRIBERS, Details, link_details
+from .session import Session
+from .stored import parameters_of
 
 
 class ResultsPanel(QgsDockWidget):
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: Any, open_dialog: Callable[[str, dict[str, Any]], None]) -> None:
         super().__init__("PathSight", iface.mainWindow())
         self.setObjectName("PathSightResults")
-        self._iface, self._canvas = iface, iface.mapCanvas()
-        self.session: Session | None = None
-        self.highlights, self.tool = Highlights(self._canvas), SensorTool(self._canvas)
-        self._watched: list[Any] = []
-        self._announce = False
-        self._later = QTimer(self)  # layers are complete only once QGIS has finished adding them
-        self._later.setSingleShot(True)
+        self._canvas, self._open_dialog = iface.mapCanvas(), open_dialog
+        self.plans = Plans(iface)
+        self.handover = Handover(self, self.plans, self._refresh)
+        self.highlights, self.tool = Highlights(self._canvas), ClickTool(self._canvas)
+        self._watched: dict[str, Any] = {}
         self._build()
-        self._connections = [
-            (EVENTS.planned, self.show_result),
-            (QgsProject.instance().layersAdded, self._layers_added),
-            (QgsProject.instance().cleared, self.clear),
-        ]
-        for signal, slot in self._connections:
-            signal.connect(slot)
-        self._later.timeout.connect(self._watch_layers)
-        self.tool.clicked.connect(self.toggle_at)
-        self.tool.deactivated.connect(lambda: self.edit_button.setChecked(False))
-        self.clear()
+        self.plans.changed.connect(self._refresh)
+        self.plans.arrived.connect(lambda: self.setUserVisible(True))
+        self.tool.clicked.connect(self._clicked)
+        self.tool.deactivated.connect(self._release_tools)
+        self.plans.restore()
+
+    @property
+    def session(self) -> Session | None:
+        return self.plans.current
+
+    def _button(self, text: str, run: Callable[[], None], checkable: bool = False) -> Any:
+        button = QPushButton(text)
+        button.setCheckable(checkable)
+        button.clicked.connect(lambda: run())
+        return button
 
     def _build(self) -> None:
-        self.headline, self.curve, self.details = QLabel(), CurveView(), QTextBrowser()
+        self.choice, self.headline, self.curve = QComboBox(), QLabel(), CurveView()
+        self.choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.choice.activated.connect(lambda at: self.plans.choose(self.plans.sessions[at]))
         self.headline.setWordWrap(True)
-        self.edit_button = QPushButton(tr("Add or Remove Sensors"))
-        self.edit_button.setCheckable(True)
-        self.edit_button.toggled.connect(self._set_editing)
-        self.save_button = QPushButton(tr("Save as New Layers…"))
-        self.save_button.clicked.connect(self._ask_to_save)
-        self.export_button = QPushButton(tr("Export Shapefiles…"))
-        self.export_button.clicked.connect(self._ask_to_export)
+        self.warnings, self.details = QTextBrowser(), QTextBrowser()
+        self.warnings.setStyleSheet("QTextBrowser{background:#fff4dc;color:#1c2530}")
+        for text in (self.warnings, self.details):
+            text.setMinimumHeight(50)
+        self.points = QSlider(Qt.Orientation.Horizontal)
+        self.points.setTickPosition(QSlider.TickPosition.TicksBelow)
+        self.points.setTracking(False)
+        self.points.setPageStep(1)
+        self.points.setToolTip(tr("The point of the curve whose plan is shown"))
+        self.points.valueChanged.connect(self._show_point)
+        out = self.handover
+        self.inspect_button = self._button(
+            tr("Paths over a Link"), lambda: self._take_tool(False), True
+        )
+        self.edit_button = self._button(
+            tr("Add or Remove Sensors"), lambda: self._take_tool(True), True
+        )
+        self.again_button = self._button(tr("Run Again…"), self._run_again)
+        self.save_button = self._button(tr("Save as New Layers…"), out.ask_to_save)
+        self.export_button = self._button(
+            tr("Export Shapefiles…"), lambda: out.ask_for_folder(out.export)
+        )
+        self.pack_button = self._button(
+            tr("Contractor's Pack…"), lambda: out.ask_for_folder(out.pack)
+        )
+        self._buttons = [self.inspect_button, self.edit_button, self.again_button]
+        self._buttons += [self.save_button, self.export_button, self.pack_button]
         self.setWidget(QWidget())
-        column = QVBoxLayout(self.widget())
-        for widget in (
-            self.headline,
-            self.curve,
-            self.details,
-            self.edit_button,
-            self.save_button,
-            self.export_button,
-        ):
-            column.addWidget(widget)
-
-    def clear(self) -> None:
-        self.edit_button.setChecked(False)
-        self.session = None
-        self._watch_layers()
-        self._refresh()
-
-    def show_result(self, result: Any, addresses: dict[str, str]) -> None:
-        self.clear()
-        self.session, self._announce = Session(result.study, result, addresses), True
-        self._refresh()
-        self._later.start()
-        if result.summary["cancelled"] or not addresses:  # no layers load, so the plan is only here
-            self.setUserVisible(True)
+        grid = QGridLayout(self.widget())
+        rows = (self.choice, self.headline, self.warnings, self.curve, self.points, self.details)
+        for row, widget in enumerate(rows):
+            grid.addWidget(widget, row, 0, 1, 2)
+        for at, button in enumerate(self._buttons):
+            grid.addWidget(button, len(rows) + at // 2, at % 2)
 
     def _refresh(self, hint: str = "") -> None:
-        session = self.session
+        session, busy = self.session, bool(self.plans.tasks.running)
+        draft = session and session.draft
         self.highlights.clear()
-        self.save_button.setEnabled(bool(session))
-        self.export_button.setEnabled(bool(session))
-        self.edit_button.setEnabled(bool(session and session.draft.study.network.has_geometry))
+        self._watch_layers()
+        self.choice.clear()
+        self.choice.addItems([own.record.title for own in self.plans.sessions])
+        self.choice.setCurrentIndex(self.plans.sessions.index(session) if session else -1)
+        self.choice.setVisible(bool(self.plans.sessions))
+        for widget in (*self._buttons, self.points):
+            widget.setEnabled(bool(draft) and not busy)
+        self.choice.setEnabled(not busy)
+        self.again_button.setEnabled(bool(session))
+        if not (draft and draft.study.network.has_geometry and not busy):
+            self.inspect_button.setEnabled(False)
+            self.edit_button.setEnabled(False)
+            self._canvas.unsetMapTool(self.tool)
+        self._show_figures(session)
+        usual = tr("Select a link, a path or a sensor on the map to see its details.")
+        usual = tr("Working…") if busy else usual if draft else tr("Its inputs could not be read.")
+        self.details.setPlainText(hint or usual if session else "")
+
+    def _show_figures(self, session: Session | None) -> None:
+        warnings, plans = (session.record.warnings, session.record.plans) if session else ([], [])
+        items = "".join(f"<p>⚠ {escape(text)}</p>" for text in warnings)
+        self.warnings.setHtml(f"<b>{escape(tr('To check ({:,})', len(warnings)))}</b>{items}")
+        self.warnings.setVisible(bool(warnings))
+        self.points.setVisible(len(plans) > 1)
         if session is None:
             self.headline.setText(tr("Plan sensors or evaluate a layout to see the result here."))
             self.curve.show_curve([], 1, {})
-            self.details.clear()
             return
-        figures = "<br>".join(
-            f"<b>{escape(value)}</b> {escape(name)}"
-            for value, name in key_figures(session.summary)[1:]
+        summary, record, (curve, errors) = session.summary, session.record, session.curve
+        figures = " · ".join(
+            f"<b>{escape(value)}</b>&nbsp;{escape(name)}"
+            for value, name in key_figures(summary)[1:]
         )
-        title, worth = (escape(say(session.summary)) for say in (headline, forecast_line))
-        self.headline.setText(f"<h3>{title}</h3><p>{worth}</p>{figures}")
-        self.curve.show_curve(session.curve, session.summary["paths"], session.errors)
-        self.details.setPlainText(
-            hint or tr("Select a path or a sensor on the map to see its details.")
+        worth = forecast_line(summary)
+        if record.edited:
+            worth = tr("Edited. Save it as new layers for a new forecast.")
+        elif record.point is not None and summary["od_error"] is None:
+            worth = tr("Point {} of the curve.", record.point)
+            if record.point in errors:
+                worth += " " + tr("Its forecast OD error is {:.0%}.", errors[record.point])
+        self.headline.setText(
+            f"<h3>{escape(headline(summary))}</h3><p>{escape(worth)}</p>{figures}"
         )
+        self.curve.show_curve(curve, summary["paths"], errors)
+        self.points.blockSignals(True)
+        self.points.setRange(0, max(len(plans) - 1, 0))
+        self.points.setValue(len(plans) - 1 if record.point is None else record.point)
+        self.points.blockSignals(False)
 
-    def _layers_added(self, layers: Any) -> None:
-        self._later.start()
+    def _show_point(self, point: int) -> None:
+        session, question = self.session, tr("Drop the edits to this point's plan?")
+        if session and (not session.record.edited or agreed(self, question)):
+            session.show_point(point)
+        self.plans.note()
 
-    def _watch_layers(self) -> None:
-        for layer in self._watched:
+    def _run_again(self) -> None:
+        if session := self.session:
+            given = {"PATHS": None, "OD": None, **parameters_of(session.record, whole=True)}
+            self._open_dialog(f"pathsight:{session.record.algorithm}", given)
+
+    def _watch_layers(self, watching: bool = True) -> None:
+        for layer in self._watched.values():
             if not sip.isdeleted(layer):
                 layer.selectionChanged.disconnect(self._selection_changed)
-        found = map(self.session.layer, TABLES) if self.session else []
-        self._watched = [layer for layer in found if layer is not None]
-        for layer in self._watched:
+        found = {t: self.session.layer(t) for t in DESCRIBERS} if self.session and watching else {}
+        self._watched = {table: layer for table, layer in found.items() if layer is not None}
+        for layer in self._watched.values():
             layer.selectionChanged.connect(self._selection_changed)
-        if self._watched and self._announce:
-            self._announce = False
-            _stack(self._watched)
-            self.setUserVisible(True)
 
     def _selection_changed(self, *changes: Any) -> None:
-        layer, session = self.sender(), self.session
+        layer, draft = self.sender(), self.session and self.session.draft
         self._refresh()
         feature = next(layer.getSelectedFeatures(), None)
-        if session is None or feature is None:
-            return
-        describe = sensor_details if layer == session.layer("sensors") else path_details
-        if details := describe(session.draft, feature):
+        table = next((name for name, own in self._watched.items() if own == layer), None)
+        if (
+            draft
+            and table
+            and feature is not None
+            and (details := DESCRIBERS[table](draft, feature))
+        ):
             if layer.selectedFeatureCount() > 1:
                 details.lines.insert(
                     0, tr("The first of {:,} selected:", layer.selectedFeatureCount())
                 )
-            self.details.setPlainText("\n\n".join(details.lines))
-            for output in details.highlights:
-                self.highlights.add(output)
+            self._show_details(details)
 
-    def _set_editing(self, editing: bool) -> None:
-        if editing and self.session:
-            with self._busy():
-                self.session.start_editing()
-            self._canvas.setMapTool(self.tool)
-            self._refresh(
-                tr(
-                    "Click a sensor to remove it. To add one, click beside a road, on the "
-                    "right-hand side of the traffic to watch."
-                )
-            )
-        elif self._canvas.mapTool() == self.tool:
+    def _show_details(self, details: Details) -> None:
+        self._refresh("\n\n".join(details.lines))
+        for output in details.highlights:
+            self.highlights.add(output)
+
+    def _take_tool(self, editing: bool) -> None:
+        own, other = (self.edit_button, self.inspect_button)[:: 1 if editing else -1]
+        if not (own.isChecked() and self.session):
             self._canvas.unsetMapTool(self.tool)
+            return
+        self._canvas.setMapTool(self.tool)
+        own.setChecked(True)
+        other.setChecked(False)
+        adding = tr(
+            "Click a sensor to remove it. To add one, click beside a road, on the right-hand side "
+            "of the traffic to watch."
+        )
+        self._refresh(
+            adding if editing else tr("Click beside a road, on the right-hand side of its traffic.")
+        )
 
-    def toggle_at(self, point: Any, edge: Any) -> None:
+    def _release_tools(self) -> None:
+        self.edit_button.setChecked(False)
+        self.inspect_button.setChecked(False)
+
+    def _clicked(self, point: Any, edge: Any) -> None:
         if self.session is None:
             return
-        draft, shown = self.session.draft, self._canvas.mapSettings().destinationCrs()
+        draft, shown = self.session.live, self._canvas.mapSettings().destinationCrs()
+        study = draft.study
         to_links = QgsCoordinateTransform(
-            shown, crs_of(draft.study.network.space.crs), QgsProject.instance()
+            shown, crs_of(study.network.space.crs), QgsProject.instance()
         )
         point, edge = to_links.transform(point), to_links.transform(edge)
-        site = draft.site_near(point.x(), point.y(), (edge.x(), edge.y()))
+        arcs = draft.arcs_near(point.x(), point.y(), (edge.x(), edge.y()))
+        site = draft.site_among(arcs)
         if site is None:
             self._refresh(tr("There is no link here."))
             return
-        place, adding = (
-            f"{draft.study.link_id(site)} {draft.study.direction(site)}",
-            site not in draft.sensors,
-        )
-        if adding and not draft.study.problem.sites.allowed[site]:
+        place, adding = f"{study.link_id(site)} {study.direction(site)}", site not in draft.sensors
+        if self.inspect_button.isChecked():
+            self._show_details(link_details(draft, arcs[0]))
+        elif adding and not study.problem.sites.allowed[site]:
             self._refresh(tr("Link {} is forbidden.", place))
-            return
-        self.session.toggle(site)
-        self._refresh(
-            tr("Added a sensor on link {}.", place)
-            if adding
-            else tr("Removed the sensor on link {}.", place)
-        )
-
-    @contextmanager
-    def _busy(self) -> Iterator[Stage]:
-        listener = Stage(Progress())
-        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-        try:
-            yield listener
-        except InputError as error:
-            self._iface.messageBar().pushCritical("PathSight", escape(str(error)))
-        finally:
-            QApplication.restoreOverrideCursor()
-        for warning in listener.warnings:
-            self._iface.messageBar().pushWarning("PathSight", escape(warning))
-
-    def _ask_to_save(self) -> None:
-        name = QFileDialog.getSaveFileName(
-            self, tr("Save the Layout"), "layout.gpkg", "GeoPackage (*.gpkg)"
-        )[0]
-        path = Path(name if name.lower().endswith(".gpkg") else name + ".gpkg")
-        if name and (str(path) == name or self._may_replace(path)):
-            self.save(path)
-
-    def _ask_to_export(self) -> None:
-        name = QFileDialog.getExistingDirectory(self, tr("Folder for the Shapefiles"))
-        if name and self._may_replace(Path(name) / "sensors.shp"):
-            self.export(Path(name))
-
-    def _may_replace(self, path: Path) -> bool:
-        return (
-            not path.exists()
-            or QMessageBox.question(self, "PathSight", tr("Replace the plan in {}?", path.name))
-            == QMessageBox.StandardButton.Yes
-        )
-
-    def save(self, path: Path) -> None:
-        self.edit_button.setChecked(False)
-        with self._busy():
-            if self.session:
-                self.session.save_layers(path)
-                self._refresh(tr("Saved to {}.", path))
-
-    def export(self, folder: Path) -> None:
-        with self._busy() as listener:
-            if self.session:
-                self.session.export(folder, listener)
-                self._refresh(tr("Exported to {}.", folder))
+        else:
+            self.session.toggle(site)
+            self.plans.note()
+            self._refresh(
+                tr("Added a sensor on link {}.", place)
+                if adding
+                else tr("Removed the sensor on link {}.", place)
+            )
 
     def unload(self) -> None:
-        self.clear()
-        for signal, slot in self._connections:
-            signal.disconnect(slot)
-        sip.delete(self.tool)
-
-
-def _stack(layers: list[Any]) -> None:
-    """Put the layers at the top, the last one first. Before 3.32, QGIS loads them in any order."""
-    root = QgsProject.instance().layerTreeRoot()
-    for layer in layers:
-        if (node := root.findLayer(layer)) is not None:
-            moved = node.clone()
-            moved.setExpanded(False)  # the view follows only a change
-            root.insertChildNode(0, moved)
-            moved.setExpanded(True)
-            node.parent().removeChildNode(node)
+        """The project keeps the plans and their edits."""
+        self.plans.tasks.cancel()
+        self._canvas.unsetMapTool(self.tool)
+        self._watch_layers(False)
+        self.highlights.clear()
+        for part in (self.plans, self.tool):
+            sip.delete(part)

@@ -1,4 +1,4 @@
-"""What the panel says and highlights about a selected path or sensor."""
+"""What the panel says and highlights about a link, a path or a sensor."""
 
 from __future__ import annotations
 
@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.analysis.draft import Draft
-from ..core.common.language import tr
+from ..core.common.language import later, tr
 from ..core.common.progress import some
 from ..core.model.recount import AMBIGUOUS, IDENTIFIED, UNSEEN
-from ..core.results.drawing import with_walks
+from ..core.network.model import DIRECTIONS
+from ..core.network.streets import street_names
+from ..core.results.drawing import with_arcs, with_walks
 from ..core.results.output import Output
 from ..core.results.plan_tables import sensors_table
 
 MOST_DRAWN, MOST_NAMED = 300, 40
+WORDS = {IDENTIFIED: later("identified"), AMBIGUOUS: later("ambiguous"), UNSEEN: later("unseen")}
 
 
 class Details(NamedTuple):
@@ -34,8 +37,7 @@ def path_details(draft: Draft, feature: Any) -> Details | None:
     if row is None:
         return None
     study, sensors, others = draft.study, draft.sensors_on(row), draft.confused_with(row)
-    words = {IDENTIFIED: tr("identified"), AMBIGUOUS: tr("ambiguous"), UNSEEN: tr("unseen")}
-    status = words[draft.recount.status[study.paths.path_of_row[row]]]
+    status = tr(WORDS[draft.recount.status[study.paths.path_of_row[row]]])
     lines = [
         tr(
             "Path {} from {} to {} is {}.",
@@ -81,3 +83,37 @@ def sensor_details(draft: Draft, feature: Any) -> Details | None:
     if rows and flow is not None:
         lines.append(tr("Their flow is {:,.0f}.", flow[rows].sum()))
     return Details(lines, [lost])
+
+
+def link_details(draft: Draft, arc: int) -> Details:
+    """List the busiest paths over a link."""
+    study, rows = draft.study, draft.rows_over(arc)
+    paths, network = study.paths, study.network
+    status = draft.recount.status[paths.path_of_row[rows]]
+    street = street_names(network, study.request.reading)[arc >> 1]
+    place = " ".join(
+        filter(None, (study.link_id(arc), DIRECTIONS[arc & 1], street and f"({street})"))
+    )
+    counts = ", ".join(f"{(status == kind).sum():,} {tr(word)}" for kind, word in WORDS.items())
+    listed = []
+    for row, kind in zip(rows[:MOST_NAMED], status.tolist()):
+        pair = paths.pairs[paths.od[paths.path_of_row[row]]]
+        flow = "" if paths.row_flow is None else tr(", flow {:,.1f}", paths.row_flow[row])
+        listed.append(tr("{}: {} to {}{}, {}", paths.row_ids[row], *pair, flow, tr(WORDS[kind])))
+    if len(rows) > MOST_NAMED:
+        listed.append(tr("and {:,} more", len(rows) - MOST_NAMED))
+    own = with_arcs(Output("link").add("arc", int, [arc]), network, np.array([arc]))
+    lines = [tr("{:,} paths over link {}: {}.", len(rows), place, counts), "\n".join(listed)]
+    return Details(lines, [_paths(draft, rows[:MOST_NAMED], "over")[1], own])
+
+
+def _status_details(draft: Draft, feature: Any) -> Details | None:
+    arc = draft.site_named(str(feature["link_id"]), str(feature["direction"]))
+    return None if arc is None else link_details(draft, arc)
+
+
+DESCRIBERS = {
+    "sensors": sensor_details,
+    "link_status": _status_details,
+    "path_status": path_details,
+}

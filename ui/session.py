@@ -1,142 +1,173 @@
-"""The plan that the panel shows, and its layers in the project."""
+"""One plan of the panel: what is stored of it, its layers and, with the inputs read, its draft."""
 
 from __future__ import annotations
 
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProject
 
 from ..core.analysis.draft import Draft
+from ..core.analysis.stages import Point
+from ..core.common.arrays import Array
+from ..core.common.errors import InputError
 from ..core.common.language import tr
-from ..core.common.progress import Progress
-from ..core.jobs.layouts import assess, summarise
+from ..core.common.progress import Stage
+from ..core.jobs.layouts import assess, connector_warnings, summarise
 from ..core.model.plan import Plan
-from ..core.results.output import Output, Result
-from ..core.results.plan_tables import (
-    path_status_table,
-    sensors_table,
-    status_columns,
-    with_next_id,
-)
+from ..core.results.output import Result
 from ..core.study.study import Study
-from ..plugin.open_layers import LayerStaging, layers_on, require_free
-from ..plugin.writers import fill, memory_layer, write_file, write_folder
-
-TABLES = ("path_status", "sensors")  # from the bottom up
-
-
-def _same_source(address: str, source: str) -> bool:
-    """A file's name may be spelled with either slash, and a layer may add its table's name."""
-    (file, _, table), (own_file, _, own_table) = address.partition("|"), source.partition("|")
-    return bool(file) and Path(file) == Path(own_file) and table in ("", own_table)
+from ..plugin.events import Run
+from .copies import drop_copies, update_copies
+from .stored import Record, Sensors
 
 
 class Session:
-    """Edits go to working copies of the layers, so the run's own outputs stay as they were."""
+    def __init__(self, record: Record) -> None:
+        self.record = record
+        self.draft: Draft | None = None
+        self._result: Result | None = None
 
-    def __init__(self, study: Study, result: Result, addresses: dict[str, str]) -> None:
-        self.draft, self.summary, self.curve = (
-            Draft(study, result.ranked),
-            result.summary,
-            result.curve,
-        )
-        self._result: Result | None = None if result.summary["cancelled"] else result
-        self.errors = result.errors
-        self._addresses = dict(addresses)
-        self._copies: dict[str, str] = {}
+    @classmethod
+    def of(cls, run: Run, study: Study, key: str, title: str) -> Session:
+        result, summary = run.result, dict(run.result.summary)
+        warnings = summary.pop("warnings")
+        session = cls(Record(key, title, run.algorithm, run.inputs, run.options, summary, warnings))
+        session.draft, record = Draft(study, result.ranked), session.record
+        session._result = None if summary["cancelled"] else result
+        record.curve = [list(point) for point in result.curve]
+        record.plans = [session._named(plan) for plan in result.plans]
+        record.errors = [result.errors.get(at) for at in range(len(result.plans))]
+        session._note_sensors()
+        return session
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self.record.summary
+
+    @property
+    def curve(self) -> tuple[list[Point], dict[int, float]]:
+        errors = {at: error for at, error in enumerate(self.record.errors) if error is not None}
+        return [Point(*point) for point in self.record.curve], errors
+
+    @property
+    def live(self) -> Draft:
+        if self.draft is None:
+            raise InputError(tr("{}: its inputs have not been read.", self.record.title))
+        return self.draft
 
     def layer(self, table: str) -> Any:
-        """Return the project's layer that shows a table of this plan, if there is one."""
-        project, address = QgsProject.instance(), self._addresses.get(table, "")
-        found = (
-            layer for layer in project.mapLayers().values() if _same_source(address, layer.source())
-        )
-        return project.mapLayer(address) or next(found, None)
-
-    def _show(self, table: str, layer: Any) -> None:
-        project, before = QgsProject.instance(), self.layer(table)
-        if before is not None and (node := project.layerTreeRoot().findLayer(before)):
-            node.setItemVisibilityChecked(False)
-        self._addresses[table] = layer.id()
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer)
-
-    def _has_copies(self) -> bool:
-        return bool(self._copies) and all(
-            map(QgsProject.instance().mapLayer, self._copies.values())
+        """Return the project's layer that shows a table of this plan as it is now, if any does."""
+        project, ids = QgsProject.instance(), (self.record.copies, self.record.layers)
+        return next(
+            (k for own in ids if (k := project.mapLayer(own.get(table, ""))) is not None), None
         )
 
-    def start_editing(self) -> None:
-        if self._has_copies():
-            return
-        self._drop_copies()
-        study = self.draft.study
-        outputs = (
-            path_status_table(study, self.draft.recount),
-            self._sensors(),
+    @property
+    def removed(self) -> bool:
+        """It had layers, and the user has removed them all."""
+        ids = [*self.record.layers.values(), *self.record.copies.values()]
+        return bool(ids) and all(QgsProject.instance().mapLayer(own) is None for own in ids)
+
+    def _named(self, sites: Array) -> Sensors:
+        study, own = self.live.study, sites.tolist()
+        return [
+            [study.link_id(s), study.direction(s), n]
+            for s, n in zip(own, study.sensor_ids.name(own))
+        ]
+
+    def _sites(self, study: Study, sensors: Sensors) -> Array:
+        sites = {}
+        for link_id, direction, name in sensors:
+            if (link := study.network.ids.find(link_id)) is None:
+                text = tr(
+                    "{}: the link {!r} of sensor {} is no longer among the links.",
+                    self.record.title,
+                    link_id,
+                    name,
+                )
+                raise InputError(text)
+            sites[int(study.site_of[2 * link + (direction == "ba")])] = name
+        study.sensor_ids.adopt(sites, self.record.next_id)
+        return np.array(list(sites), np.int64)
+
+    def _note_sensors(self) -> None:
+        self.record.sensors = self._named(self.live.sensors)
+        self.record.next_id = self.live.study.sensor_ids.next
+
+    def _recounted(self) -> None:
+        draft, self._result = self.live, None
+        self.record.summary = summarise(draft.study, Plan(draft.sensors, draft.recount), None)
+        self.record.warnings = [
+            *draft.study.warnings,
+            *connector_warnings(draft.study, draft.sensors),
+        ]
+        self._note_sensors()
+
+    def revive(self, study: Study) -> None:
+        """Go on with the inputs as they have just been read again."""
+        record = self.record
+        self.draft = Draft(study, self._sites(study, record.sensors))
+        before, now = (
+            record.summary,
+            summarise(study, Plan(self.draft.sensors, self.draft.recount), None),
         )
-        for output, title in zip(outputs, (tr("Path status (editing)"), tr("Sensors (editing)"))):
-            layer = memory_layer(output, title)
-            layer.setReadOnly(True)
-            self._show(output.name, layer)
-            self._copies[output.name] = layer.id()
+        changed = any(before[key] != now[key] for key in ("paths", "identified", "uncovered_pairs"))
+        if changed or abs((before["flow_share"] or 0) - (now["flow_share"] or 0)) > 1e-9:
+            self._recounted()
+            record.warnings.insert(
+                0, tr("The inputs have changed since the run. The figures are counted anew.")
+            )
+            changed = True
+        # A temporary layer that was not saved comes back empty.
+        if (
+            changed
+            or record.copies
+            or ((own := self.layer("sensors")) is not None and not own.featureCount())
+        ):
+            self.show_copies()
 
-    def _sensors(self) -> Output:
-        draft = self.draft
-        return with_next_id(sensors_table(draft.study, draft.recount, draft.sensors), draft.study)
+    def rest(self) -> None:
+        """Give back the memory of a plan that is out of view. Edits keep theirs."""
+        if not self.record.edited:
+            self.draft = self._result = None
 
-    def _drop_copies(self) -> None:
-        project = QgsProject.instance()
-        project.removeMapLayers([name for name in self._copies.values() if project.mapLayer(name)])
-        self._copies = {}
+    def show_copies(self, rows: list[int] | None = None) -> None:
+        if self.live.study.network.has_geometry:
+            update_copies(self.record, self.live, rows)
+
+    def show_point(self, point: int) -> None:
+        """Take up the plan of one point of a curve."""
+        record, study = self.record, self.live.study
+        sites = self._sites(study, record.plans[point])
+        self.draft, record.point, record.edited = Draft(study, sites), point, False
+        self._recounted()
+        self.show_copies()
 
     def toggle(self, site: int) -> None:
-        self.start_editing()
-        draft, study = self.draft, self.draft.study
-        rows = draft.toggle(site)
-        self._result, self.curve, self.errors = None, [], {}
-        self.summary = summarise(study, Plan(draft.sensors, draft.recount), None)
+        rows, record = self.live.toggle(site), self.record
+        record.edited, record.curve = True, record.curve if record.plans else []
+        self._recounted()
+        self.show_copies(rows)
 
-        paths, sensors = map(self.layer, TABLES)
-        columns = status_columns(draft.recount, study.paths.path_of_row[np.array(rows, int)])
-        places = [paths.fields().indexOf(name) for name in columns]
-        changes = {
-            row + 1: dict(zip(places, values)) for row, *values in zip(rows, *columns.values())
-        }
-        paths.dataProvider().changeAttributeValues(changes)  # a memory layer numbers from 1
-        sensors.removeSelection()
-        sensors.dataProvider().truncate()
-        fill(
-            sensors.dataProvider(),
-            self._sensors(),
-            sensors.fields(),
-            Progress(),
+    def result(self, progress: Stage) -> Result:
+        """Return all tables of the layout as it is now. This may run on any thread."""
+        if self._result is not None:
+            return self._result
+        study, quiet = self.live.study, Stage(progress, 0, 0.5)
+        quiet.warnings.extend(study.warnings)  # for the report; they are not told again
+        study = replace(study, request=replace(study.request, progress=quiet))
+        result = assess(study, np.sort(self.live.sensors))
+        progress.check()
+        return result
+
+    def saved(self, result: Result) -> None:
+        """The layout has been written as new layers, which take the place of the working copies."""
+        record, self._result = self.record, result
+        record.edited, record.summary = (
+            False,
+            {k: v for k, v in result.summary.items() if k != "warnings"},
         )
-        for layer in (paths, sensors):
-            layer.triggerRepaint()
-
-    def result(self) -> Result:
-        """Return all tables of the layout as it is now."""
-        if self._result is None:
-            self._result = assess(self.draft.study, np.sort(self.draft.sensors))
-            self.summary, self.curve = self._result.summary, self._result.curve
-        return self._result
-
-    def save_layers(self, path: Path) -> None:
-        """Write the layout to a new GeoPackage, and go on with its layers."""
-        require_free(path)
-        with LayerStaging() as staging:
-            staged = staging.path_for(path)
-            for output in self.result().outputs:
-                write_file(output, staged, output.name, Progress())
-        self._drop_copies()
-        for table in TABLES:
-            source = f"{path}|layername={table}"
-            shown = [layer for layer in layers_on([path]) if layer.source() == source]
-            QgsProject.instance().removeMapLayers([layer.id() for layer in shown])
-            self._show(table, QgsVectorLayer(source, f"{path.stem} {table}", "ogr"))
-
-    def export(self, folder: Path, progress: Progress) -> None:
-        write_folder(self.result(), folder, progress)
+        record.curve = record.curve if record.plans else [list(point) for point in result.curve]
+        drop_copies(record)

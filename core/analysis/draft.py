@@ -20,6 +20,7 @@ class Draft:
 
     def __init__(self, study: Study, ranked: Array) -> None:
         silent = replace(study.request, progress=Stage(Progress()))  # the run's listener is gone
+        silent.progress.warnings.extend(study.warnings)
         self.study = replace(study, request=silent, sensor_ids=study.sensor_ids.copy())
         self.sensors = ranked
         self.recount = recount(study.problem, ranked)
@@ -52,13 +53,30 @@ class Draft:
         changed = np.flatnonzero((before.status != after.status) | (before.group != after.group))
         return self._rows(np.append(changed, self._paths_over[site]))
 
-    def site_near(self, x: float, y: float, reach: tuple[float, float]) -> int | None:
-        """Return the site on that side of the nearest link, if it is closer than `reach` is."""
+    def arcs_near(self, x: float, y: float, reach: tuple[float, float]) -> list[int]:
+        """Return the arcs on that side of the nearest link, if it is closer than `reach` is."""
         network, point = self.study.network, np.array([x, y])
         here, there = network.space.metric(np.array([point, reach]))
         feet = network.lines[0].near(here[None], float(np.linalg.norm(there - here)))[0]
-        sites = self.study.site_of[watched_arcs(network, point, feet, Facing(), False, True)]
+        return watched_arcs(network, point, feet, Facing(), False, True)
+
+    def site_among(self, arcs: list[int]) -> int | None:
+        """Of two directions, take the one that has a sensor."""
+        sites = self.study.site_of[arcs]
         return int(max(sites, key=lambda site: site in self.sensors)) if len(sites) else None
+
+    def rows_over(self, arc: int) -> list[int]:
+        """Return the rows of the paths over a link in one direction, the busiest first."""
+        paths = self.study.paths
+        near = self._paths_over[self.study.site_of[arc]]
+        own = paths.arcs.take(near)
+        rows = np.array(self._rows(near[own.owners[own.values == arc]]), np.int64)
+        order = (
+            slice(None)
+            if paths.row_flow is None
+            else np.argsort(-paths.row_flow[rows], kind="stable")
+        )
+        return list(rows[order].tolist())
 
     def sensors_on(self, row: int) -> list[int]:
         """Return the sensors that a path passes, in the order of travel."""

@@ -35,14 +35,17 @@ class Space:
             )
         return moved
 
-    def metric(self, xy: Array) -> Array:
-        """Return points in three dimensions, whose straight distances are metres on the ground."""
+    def lon_lat(self, xy: Array) -> Array | None:
         degrees = None
         if self.crs == LON_LAT:
             degrees = xy
         elif self.crs and self.transform and len(xy):
             degrees = self.transform(xy, self.crs, LON_LAT)
-        if degrees is None or not np.isfinite(degrees).all():
+        return degrees if degrees is not None and np.isfinite(degrees).all() else None
+
+    def metric(self, xy: Array) -> Array:
+        """Return points in three dimensions, whose straight distances are metres on the ground."""
+        if (degrees := self.lon_lat(xy)) is None:
             return np.column_stack((xy, np.zeros(len(xy))))
         lon, lat = np.radians(degrees).T
         normal = RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2)

@@ -16,14 +16,14 @@ from ..geometry.space import Transform
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
 from ..results.output import Result
-from ..routing.settings import RoutingSettings
+from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
 from ..study.options import Options
 from ..study.request import Request
 from ..tables.columns import COLUMNS, Reading
 from ..tables.settings import MatrixSettings, TextSettings
 from ..tables.table import Table
-from . import comparison, flows, layouts, networks, side_by_side
+from . import comparison, flows, layouts, networks, pack, side_by_side
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
 
@@ -35,7 +35,7 @@ def _columns(*tables: str) -> tuple[str, ...]:
 
 SITE_FIELDS = ("cost_field", "existing_field", "forbid_field")
 NETWORK = (*specs_of(LinkSettings, TextSettings), *_columns("links", "nodes"))
-ROUTING = (*specs_of(RoutingSettings, MatrixSettings), *_columns("od", "zones"))
+ROUTING = (*specs_of(PairSettings, RoutingSettings, MatrixSettings), *_columns("od", "zones"))
 STUDY = (
     *NETWORK,
     *ROUTING,
@@ -49,7 +49,7 @@ SEARCH = tuple(specs_of(SearchSettings))
 MATCHING = (*specs_of(EstimateSettings), "detection_field")
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid", "counts")
-LAYOUT_TABLES = "sensors path_status groups paths:od unreachable:od"
+LAYOUT_TABLES = "sensors path_status link_status groups paths:od unreachable:od"
 FLOW_TABLES = (
     "path_flows od_flows link_flows unmatched od_matrix found_paths sensor_health travel_times "
     "od_by_period:interval count_check:counts"
@@ -140,6 +140,14 @@ JOBS = {
         "layouts changes",
         "sensors",
     ),
+    "pack": Job(
+        pack.pack,
+        later("Hand a layout over, with a site list and a KML. In QGIS there is also a PDF."),
+        ("links", "sensors"),
+        DEMAND,
+        (*specs_of(GoalSettings, ForecastSettings), *STUDY),
+        "sensors roads",
+    ),
     "compare": Job(
         comparison.compare,
         later("Run every method on the same problem."),
@@ -151,8 +159,8 @@ JOBS = {
     "paths": Job(
         networks.paths,
         later("Generate paths and their flows from an OD table."),
-        ("links", "od"),
-        ("zones", "nodes"),
+        ("links",),
+        ("od", "zones", "nodes"),
         (*ROUTING, *NETWORK),
         "paths unreachable",
     ),

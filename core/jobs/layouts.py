@@ -6,6 +6,8 @@ import time
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from ..analysis.curve import budget_curve
 from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
@@ -68,8 +70,9 @@ def curve(request: Request) -> Result:
     orders.append(result.ranked)
     every = [tables.sensors_table(study, p.recount, order) for p, order in zip(plans, orders)]
     result.outputs += [tables.curve_table(result.curve), tables.curve_sensors_table(every)]
-    for output in (result.outputs[0], result.outputs[-1]):
-        tables.with_next_id(output, study)
+    tables.finished(result.outputs[0], study, result.ranked)  # the curve has used up more ids
+    tables.finished(result.outputs[-1], study, np.concatenate(orders))
+    result.plans = orders
     return _reported("curve", study, forecaster, plans, result)
 
 
@@ -104,7 +107,10 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
         "lost_flow", float, (flow for _, flow in lost)
     )
-    outputs = [tables.with_next_id(sensors, study), tables.path_status_table(study, found.recount)]
+    outputs = [
+        tables.finished(sensors, study, ranked),
+        tables.path_status_table(study, found.recount),
+    ]
     result = Result(outputs, summarise(study, found, method), study=study, ranked=ranked)
     progress.info(headline(result.summary))
     if progress.cancelled():
@@ -112,6 +118,7 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
 
     groups = problem_groups(problem, ranked, found.recount)
     outputs += [tables.groups_table(study, groups), *generated_tables(study)]
+    outputs.append(tables.link_status_table(study, found.recount))
     _warn_inseparable(study, groups, progress)
     study.sensor_ids.report(progress)
     if problem.goal.redundancy > 1:
@@ -126,17 +133,22 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
                 problem.goal.redundancy,
             )
             progress.warn(text)
-    on_connectors = ranked[(problem.sites.connector & ~problem.sites.existing)[ranked]].tolist()
-    if on_connectors:
-        text = tr(
-            "{:,} sensors are on centroid connectors, which are not real roads: links {}. See the "
-            "option 'Keep sensors off centroid connectors' (--forbid-connectors).",
-            len(on_connectors),
-            some(map(study.link_id, on_connectors)),
-        )
+    for text in connector_warnings(study, ranked):
         progress.warn(text)
     result.curve = stage_curve(problem, ranked)
     return result
+
+
+def connector_warnings(study: Study, sensors: Array) -> list[str]:
+    sites = study.problem.sites
+    on_connectors = sensors[(sites.connector & ~sites.existing)[sensors]].tolist()
+    text = tr(
+        "{:,} sensors are on centroid connectors, which are not real roads: links {}. See the "
+        "option 'Keep sensors off centroid connectors' (--forbid-connectors).",
+        len(on_connectors),
+        some(map(study.link_id, on_connectors)),
+    )
+    return [text] if on_connectors else []
 
 
 def _warn_inseparable(study: Study, groups: list[Group], progress: Progress) -> None:
@@ -192,5 +204,5 @@ def _reported(
     if not progress.cancelled():
         progress.info(forecast_line(result.summary))
         progress.advance(1.0)
-        result.report = plan_report(command, study, plans[-1].recount, result)
+        result.report = plan_report(command, study, result)
     return result

@@ -34,6 +34,19 @@ def well_connected(network: Network) -> Array:
     return main if 2 * main.sum() > network.on_road.sum() else network.on_road
 
 
+def ends_of_roads(network: Network) -> tuple[Array, Array]:
+    """Mark the dead ends from which traffic reaches the main network, and those that it reaches."""
+    from scipy.sparse.csgraph import dijkstra  # slow to import
+
+    roads, main = _graph(network, np.flatnonzero(network.open)), _largest(network, "strong")
+    dead_end = np.diff((roads + roads.T).tocsr().indptr) == 1
+    into, out_of = (
+        dead_end & np.isfinite(dijkstra(own, True, np.flatnonzero(main), min_only=True))
+        for own in (roads.T.tocsr(), roads)
+    )
+    return into, out_of
+
+
 def warn_if_apart(network: Network, progress: Progress, trips_lost: bool = False) -> None:
     if network.ends is None:
         return

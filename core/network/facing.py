@@ -63,7 +63,7 @@ def read_facing(table: Table, reading: Reading, listed: bool) -> list[Facing]:
             )
             raise table.error(unknown, cause)
         if unknown is not None:
-            unused.append(name)
+            unused += [name] * (found is None or name not in usual)
         elif found is None:
             found = [meaning[text] for text in texts]
             reading.progress.info(tr("{}: the direction is the column {!r}", table.source, name))

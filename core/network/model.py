@@ -89,6 +89,11 @@ class Network:
         return self.tail[np.arange(self.n_arcs) ^ 1]
 
     @property
+    def roads(self) -> Array:
+        """The links that have an open arc."""
+        return np.flatnonzero(self.open.reshape(-1, 2).any(axis=1))
+
+    @property
     def on_road(self) -> Array:
         """Per node: it has an open arc."""
         ends = np.append(self.tail[self.open], self.head[self.open])

@@ -11,20 +11,39 @@ from ..tables.columns import Reading
 from ..tables.ids import Ids, id_texts, require_distinct
 from ..tables.table import Table
 from .access import Modes
-from .cohesion import well_connected
+from .cohesion import ends_of_roads, well_connected
 from .demand import Demand
 from .gates import lists_gates, read_gates
+from .made_zones import GATEWAY
 from .model import Gates, Network
 from .settings import LinkSettings
 from .shapes import places
 
 FAR = 2000.0  # metres from a zone to its node, beyond which the user should check
+BESIDE = 60.0  # metres between the two carriageways of a gateway, at most
+
+
+def declared_zones(
+    zones: Table | None, network: Network, settings: LinkSettings, reading: Reading
+) -> dict[str, Gates]:
+    """Return the zones of the zone layer, or else the network's own."""
+    nodes = network.nodes
+    if zones is None:
+        own = {z: [n for n in at if nodes.centroid[n]] or at for z, at in nodes.zones.items()}
+        return {zone: Gates.at(at) for zone, at in own.items()} | nodes.gates
+    if lists_gates(zones):
+        return read_gates(zones, network, Modes(network.table, settings), reading)
+    return _snapped(zones, network, reading)
 
 
 def zone_gates(
-    demand: Demand, zones: Table | None, network: Network, settings: LinkSettings, reading: Reading
+    demand: Demand,
+    declared: dict[str, Gates],
+    zones: Table | None,
+    network: Network,
+    reading: Reading,
 ) -> tuple[dict[str, Gates], bool]:
-    """Look zones up in the zone layer, or else in the network's own zones, or else as node ids.
+    """Look the demand's zones up among the declared ones, or else as node ids.
 
     Also tell whether it came to the last.
     """
@@ -32,14 +51,6 @@ def zone_gates(
     wanted = {
         zone: row for pair, row in zip(demand.pairs[::-1], demand.rows[::-1]) for zone in pair
     }
-    declared = {
-        zone: Gates.at([node for node in own if nodes.centroid[node]] or own)
-        for zone, own in nodes.zones.items()
-    } | nodes.gates
-    if zones is not None and lists_gates(zones):
-        declared = read_gates(zones, network, Modes(network.table, settings), reading)
-    elif zones is not None:
-        declared = {zone: Gates.at(own) for zone, own in _snapped(zones, network, reading).items()}
     ids = Ids(list(declared))
     unknown = [zone for zone in wanted if ids.find(zone) is None]
     if not unknown:
@@ -71,8 +82,11 @@ def zone_gates(
     raise demand.table.error(wanted[zone], cause)
 
 
-def _snapped(table: Table, network: Network, reading: Reading) -> dict[str, list[int]]:
-    """An area takes the centroids in it, or else its best node nearest to its centre."""
+def _snapped(table: Table, network: Network, reading: Reading) -> dict[str, Gates]:
+    """An area takes the centroids in it, or else its best node nearest to its centre.
+
+    A gateway takes the ends of the roads near it, since its ways in and out may be two links.
+    """
     table.require_rows()
     names = id_texts(table, reading.require(table, "zone_field"), tr("zone id"))
     require_distinct(table, names, tr("zone id"))
@@ -84,17 +98,26 @@ def _snapped(table: Table, network: Network, reading: Reading) -> dict[str, list
     metric, usable = network.space.metric(xy), well_connected(network)[located] | centroid
     usable |= not usable.any()
     found, far = {}, []
+    kinds = table.texts("kind") if "kind" in table.columns else [""] * len(table)
+    tips = [own[located] for own in ends_of_roads(network)] if GATEWAY in kinds else []
     for index, (name, shape) in enumerate(zip(names, shapes)):
         reading.progress.check()
         if shape is None:
             raise table.error(index, tr("the zone has no geometry."))
         inside = usable & contains(shape, xy) if shape.kind == AREA else np.zeros(len(xy), bool)
         if (inside & centroid).any():
-            found[name] = located[inside & centroid].tolist()
+            found[name] = Gates.at(located[inside & centroid].tolist())
             continue
         distance = np.linalg.norm(metric - network.space.metric(centre(shape)[None]), axis=1)
+        if kinds[index] == GATEWAY and (near := (tips[0] | tips[1]) & (distance <= BESIDE)).any():
+            ends = [np.flatnonzero(own & near) for own in tips]
+            starts, stops = (
+                {int(located[at]): 0.0 for at in own[distance[own].argsort()[:1]]} for own in ends
+            )
+            found[name] = Gates(starts, stops, [], [])
+            continue
         nearest = np.where(inside if inside.any() else usable, distance, np.inf).argmin()
-        found[name] = [int(located[nearest])]
+        found[name] = Gates.at([int(located[nearest])])
         if distance[nearest] > FAR and not inside.any():
             far.append(name)
     if far:

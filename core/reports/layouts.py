@@ -24,7 +24,7 @@ def _change_map(network: Network, changes: Output, layout: str) -> str:
     if not network.has_geometry:
         return f"<div>{paragraph(caption)}</div>"
     canvas = Canvas(network)
-    canvas.links(range(len(network.ids)), GREY, 1.2)
+    canvas.links(network.roads, GREY, 1.2)
     names = tr("Kept"), tr("Added"), tr("Dropped")
     for change, colour, name in zip(CHANGES, (INK, BLUE, VERMILION), names):
         sites = [

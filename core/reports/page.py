@@ -23,17 +23,20 @@ h1{font-size:1.7em;line-height:1.2;margin:.2em 0 .5em}h2{font-size:1.15em;margin
 .figures{display:flex;flex-wrap:wrap;gap:.6em;margin:1em 0}
 .figures div{flex:1 1 5em;border:1px solid #d5dbe1;border-radius:6px;padding:.5em .8em}
 .figures b{display:block;font-size:1.45em}
-table{border-collapse:collapse;width:100%;font-size:.9em}
-th,td{text-align:left;padding:.2em .6em;border-bottom:1px solid #e2e6ea;overflow-wrap:anywhere}
-th{border-bottom:2px solid #9aa5b1;overflow-wrap:normal}.n{text-align:right;white-space:nowrap}
+.wide{overflow-x:auto}table{border-collapse:collapse;width:100%;font-size:.9em}
+th,td{text-align:left;padding:.2em .6em;border-bottom:1px solid #e2e6ea;vertical-align:top}
+th{border-bottom:2px solid #9aa5b1;vertical-align:bottom}.n{text-align:right;white-space:nowrap}
 svg{width:100%;height:auto;max-height:40em}svg text{font:13px system-ui,sans-serif;fill:#1c2530}
 pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.7em}
 .maps{display:flex;flex-wrap:wrap;gap:1em}.maps div{flex:1 1 14em}
-li{overflow-wrap:anywhere}
+li{overflow-wrap:break-word}
+.check{background:#fff4dc;border-left:4px solid #e69f00;padding:.4em .9em;font-size:.9em;
+max-height:15em;overflow:auto}.check ul{margin:.2em 0;padding-left:1.2em}
 @page{margin:16mm}
 @media print{body{margin:0;font-size:10pt;max-width:none}h2{break-after:avoid}
 tr,svg,.figures{break-inside:avoid}svg{max-height:140mm}
-.maps svg{max-height:80mm}.maps~table{display:none}}
+.maps svg{max-height:80mm}.maps~.wide{display:none}.check{max-height:none}
+.wide{overflow:visible}table{font-size:.8em}}
 """
 MOST_ROWS = 2000
 
@@ -73,7 +76,8 @@ def table(
         + "</tr>"
         for row in rows
     )
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    whole = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return f'<div class="wide">{whole}</div>'
 
 
 def listing(output: Output, titles: dict[str, str], most: int = MOST_ROWS) -> str:
@@ -122,11 +126,13 @@ def _settings(command: str, request: Request) -> str:
 
 def page(title: str, command: str, request: Request, *parts: str) -> str:
     warnings = "".join(f"<li>{escape(text)}</li>" for text in request.progress.warnings)
+    check = (
+        warnings and f'<div class="check"><b>{escape(tr("To check"))}</b><ul>{warnings}</ul></div>'
+    )
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{STYLE}</style></head><body>"
-        f'<div class="brand">PathSight</div><h1>{escape(title)}</h1>{"".join(parts)}'
-        f"{section(tr('To check'), warnings and f'<ul>{warnings}</ul>')}"
+        f'<div class="brand">PathSight</div><h1>{escape(title)}</h1>{check}{"".join(parts)}'
         f"{_settings(command, request)}</body></html>\n"
     )

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..common.language import tr
-from ..model.recount import Recount
 from ..results.output import Result
 from ..study.study import Study
 from .chart import curve_chart, error_chart
@@ -73,7 +72,7 @@ def plain_words(summary: Mapping[str, Any]) -> str:
     return " ".join(words)
 
 
-def plan_report(command: str, study: Study, counted: Recount, result: Result) -> str:
+def plan_report(command: str, study: Study, result: Result) -> str:
     summary, outputs = result.summary, {output.name: output for output in result.outputs}
     about_curve = tr(
         "What the first sensors observe, when they are installed in the order of their rank."
@@ -114,8 +113,10 @@ def plan_report(command: str, study: Study, counted: Recount, result: Result) ->
     sensors = {
         "rank": tr("Rank"),
         "sensor_id": tr("Id"),
+        "name": tr("Street"),
+        "heading": tr("Heading"),
         "link_id": tr("Link"),
-        "direction": tr("Direction"),
+        "direction": tr("Way"),
         "cost": tr("Cost"),
         "n_paths": tr("Paths"),
         "flow": tr("Flow"),
@@ -131,7 +132,9 @@ def plan_report(command: str, study: Study, counted: Recount, result: Result) ->
         paragraph(plain_words(summary)),
         paragraph(assumptions(summary), "note"),
         section(tr("What the money buys"), error_chart(result.curve, result.errors)),
-        section(tr("Map"), plan_map(study, result.ranked, counted)),
+        section(
+            tr("Map"), plan_map(study, result.ranked, outputs["sensors"], outputs["link_status"])
+        ),
         section(
             tr("What each sensor adds"), chart and paragraph(about_curve, "note"), chart, points
         ),

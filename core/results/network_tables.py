@@ -14,6 +14,7 @@ from ..network.own_columns import BANS, CLOSED_TO, CLOSURES, ZONES
 from ..routing.generate import Unrouted
 from ..study.study import Study
 from ..tables.sequences import Splitter
+from ..tables.table import Table
 from .drawing import with_arcs, with_points
 from .other_columns import with_other_columns
 from .output import Output
@@ -23,9 +24,7 @@ from .plan_tables import path_rows
 def links_table(network: Network, cost: Array | None = None) -> Output:
     """Of plain lines, those that are no roads are left out."""
     ways, names = (network.ways | network.open).reshape(-1, 2), network.nodes.ids.texts
-    links = np.arange(len(network.ids))
-    if network.derived:
-        links = links[network.open.reshape(-1, 2).any(axis=1)]
+    links = network.roads if network.derived else np.arange(len(network.ids))
     output = Output("links", wkt_in_csv=True)
     output.add("link_id", str, (network.ids.texts[link] for link in links))
     if network.ends is not None:
@@ -90,6 +89,16 @@ def unrouted_table(pairs: Sequence[Unrouted]) -> Output:
     )
 
 
+def zones_table(network: Network, zones: Table) -> Output:
+    output = Output("zones")
+    for name, cells in zones.columns.items():
+        output.add(name, float if name == "weight" else str, cells)
+    return with_points(output, network, np.array([s.parts[0][0] for s in zones.shapes or [] if s]))
+
+
 def generated_tables(study: Study) -> list[Output]:
-    """Return what an OD table adds to a run's outputs."""
-    return [] if study.unrouted is None else [paths_table(study), unrouted_table(study.unrouted)]
+    """Return what generating the paths adds to a run's outputs."""
+    if study.unrouted is None:
+        return []
+    zones = [zones_table(study.network, study.made_zones)] if study.made_zones else []
+    return [paths_table(study), unrouted_table(study.unrouted), *zones]

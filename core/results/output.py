@@ -87,4 +87,5 @@ class Result:
     ranked: Array | None = None
     curve: list[Point] = field(default_factory=list)
     errors: dict[int, float] = field(default_factory=dict)  # forecast, by point of a budget curve
+    plans: list[Array] = field(default_factory=list)  # the sensors of those points
     files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name

@@ -10,12 +10,14 @@ import numpy as np
 
 from ..analysis.groups import Group
 from ..analysis.stages import Point
-from ..common.arrays import Array, rows_of
+from ..common.arrays import Array, ratio, rows_of
 from ..common.progress import some
-from ..model.recount import STATUSES, Recount
+from ..model.recount import IDENTIFIED, STATUSES, Recount
+from ..network.model import DIRECTIONS
 from ..study.sensor_ids import NEXT
 from ..study.study import Study
-from .drawing import site_places, with_points, with_walks
+from .addresses import with_addresses
+from .drawing import site_places, with_arcs, with_points, with_walks
 from .output import Output
 
 LISTED_PATHS = 6
@@ -43,8 +45,33 @@ def sensors_table(study: Study, counted: Recount, ranked: Array) -> Output:
     return with_points(output.add("angle", float, places[:, 2]), study.network, places[:, :2])
 
 
-def with_next_id(sensors: Output, study: Study) -> Output:
-    return sensors.add(NEXT, int, [study.sensor_ids.next] * len(sensors))
+def finished(sensors: Output, study: Study, sites: Array) -> Output:
+    """Add the last columns of a table of sensors: the next id, and what finds each in the field."""
+    sensors.add(NEXT, int, [study.sensor_ids.next] * len(sensors))
+    return with_addresses(sensors, study.network, sites, study.request.reading)
+
+
+def link_status_table(study: Study, counted: Recount) -> Output:
+    """A row for each direction that paths use. The share is of its flow, or else of its paths."""
+    paths, problem, size = study.paths, study.problem, study.network.n_arcs
+    over, identified = paths.arcs.matrix(size).T, counted.status == IDENTIFIED
+    count = over @ np.ones(len(paths))
+    flow = None if problem.flow is None else over @ problem.flow
+    share = ratio(over @ (1.0 * identified), count)
+    if flow is not None:
+        share = np.where(flow > 0, ratio(over @ (problem.flow * identified), flow), share)
+    arcs = np.flatnonzero(count)
+    # Never round a part up to the whole.
+    percent = np.where(share > 1 - 1e-12, 100, np.minimum((100 * share).round(1), 99.9))
+    output = (
+        Output("link_status")
+        .add("link_id", str, map(study.link_id, arcs.tolist()))
+        .add("direction", str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
+        .add("flow", float, None if flow is None else flow[arcs].round(6))
+        .add("ident_pct", float, percent[arcs])
+        .add("n_paths", int, count[arcs])
+    )
+    return with_arcs(output, study.network, arcs)
 
 
 def curve_sensors_table(plans: Sequence[Output]) -> Output:

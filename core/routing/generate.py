@@ -15,11 +15,10 @@ from ..common.limits import require_within
 from ..common.progress import Progress, some
 from ..network.cohesion import open_ways_out, warn_if_apart
 from ..network.demand import Demand
-from ..network.model import Network
+from ..network.model import Gates, Network
 from ..network.path_set import PathSet, merge_rows
-from ..network.settings import LinkSettings
 from ..network.zones import zone_gates
-from ..tables.columns import Reading, missing
+from ..tables.columns import Reading
 from ..tables.table import Table
 from .costs import routing_costs
 from .graph import Graph, blocked_nodes
@@ -59,16 +58,14 @@ def logit_shares(
 def generate_paths(
     network: Network,
     demand: Demand,
+    declared: dict[str, Gates],
     zones: Table | None,
     settings: RoutingSettings,
-    links: LinkSettings,
     reading: Reading,
 ) -> tuple[PathSet, list[Unrouted]]:
-    if network.ends is None:
-        raise network.table.error(None, missing(network.table, "from_field"))
     progress, source = reading.progress, demand.table.source
     require_within(source, "paths", len(demand.pairs) * settings.per_od)
-    gates, as_nodes = zone_gates(demand, zones, network, links, reading)
+    gates, as_nodes = zone_gates(demand, declared, zones, network, reading)
     at_zones = np.array([node for own in gates.values() for node in (*own.starts, *own.stops)], int)
     if helped := open_ways_out(network, at_zones):
         text = tr(

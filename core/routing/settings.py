@@ -56,3 +56,23 @@ class RoutingSettings:
         {"auto": later("Automatic"), "block": later("Block"), "allow": later("Allow")},
         "auto",
     )
+
+
+@dataclass(frozen=True)
+class PairSettings:
+    all_pairs: bool = option(
+        later("No paths or OD table: plan between all zones"),
+        later(
+            "Demand is equal between all zones, or follows their weights. With no zones either, "
+            "they are made: where main roads leave the area, and some inside."
+        ),
+        bool,
+        False,
+    )
+    inner_zones: int = option(
+        later("Zones to make inside the area"),
+        later("Where zones are made, so many beside the gateways."),
+        int,
+        12,
+        most=1000,
+    )

@@ -16,7 +16,7 @@ from ..forecast.settings import ForecastSettings, TownSettings
 from ..model.problem import Goal
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
-from ..routing.settings import RoutingSettings
+from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.method import StopRule
 from ..solvers.settings import MethodSettings, SearchSettings
 from ..solvers.solve import Search
@@ -39,6 +39,7 @@ class Options(
     PathSettings,
     LinkSettings,
     RoutingSettings,
+    PairSettings,
     SearchSettings,
     MethodSettings,
     CurveSettings,

@@ -56,6 +56,10 @@ class SensorIds:
         other._of = dict(self._of)
         return other
 
+    def adopt(self, ids: dict[int, str], following: int) -> None:
+        """Go on from a stored plan."""
+        self._of, self.next = {**self._of, **ids}, max(self.next, following)
+
     def name(self, sites: Iterable[int]) -> list[str]:
         """Return the ids of some sites. Those that have none get new ones, in this order."""
         sites = list(sites)

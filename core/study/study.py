@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,15 +11,15 @@ from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Stage
 from ..model.problem import Problem
-from ..network.demand import read_demand
 from ..network.layouts import Layout
 from ..network.model import DIRECTIONS, PIECE, Network
 from ..network.path_rows import only_lines
 from ..network.path_set import PathSet
 from ..network.paths import read_paths
-from ..routing.generate import Unrouted, generate_paths
+from ..routing.generate import Unrouted
 from ..tables.columns import COLUMNS, matching
 from ..tables.table import Table
+from .generated import generated
 from .request import Request
 from .sensor_ids import SensorIds
 from .sites import Layouts, read_layouts, read_sites, sites_of_arcs
@@ -37,6 +37,8 @@ class Study:
     unrouted: list[Unrouted] | None  # None unless the paths were generated
     layouts: Layouts
     sensor_ids: SensorIds
+    warnings: tuple[str, ...]  # about the inputs, which hold for any layout
+    made_zones: Table | None = None
 
     def link_id(self, site: int) -> str:
         return self.network.ids.texts[site >> 1]
@@ -54,11 +56,15 @@ class Study:
 def prepare(request: Request, share: float = 0.1) -> Study:
     """Read the network and its paths, or generate those; this fills `share` of the progress bar."""
     tables, options = request.tables, request.options
-    if ("paths" in tables) == ("od" in tables):
-        raise InputError(tr("Give either a path table or an OD table."))
-    unrouted = None
+    if ("paths" in tables) + ("od" in tables) + options.all_pairs != 1:
+        text = tr(
+            "Give either a path table or an OD table. With neither, set the option 'No paths or OD "
+            "table: plan between all zones' (--all-pairs)."
+        )
+        raise InputError(text)
+    unrouted = zones = None
     if "paths" in tables:
-        pieces = _mentions_pieces(tables["paths"]) and not _mentions_pieces(tables["links"], True)
+        pieces = mentions_pieces(tables["paths"]) and not mentions_pieces(tables["links"], True)
         pieces |= only_lines(tables["paths"], request.reading)
         network = request.network(split=pieces)
         paths = read_paths(tables["paths"], network, request.reading, options)
@@ -67,10 +73,7 @@ def prepare(request: Request, share: float = 0.1) -> Study:
             request.network(split=True),
             options.reading(Stage(request.progress, 0, share)),
         )
-        demand = read_demand(tables["od"], reading)
-        paths, unrouted = generate_paths(
-            network, demand, tables.get("zones"), options, options, reading
-        )
+        paths, unrouted, zones = generated(request, network, reading)
     request.progress.info(
         tr(
             "{:,} links, {:,} distinct paths, {:,} OD pairs",
@@ -80,7 +83,7 @@ def prepare(request: Request, share: float = 0.1) -> Study:
         )
     )
     request.progress.advance(share)
-    return with_layouts(request, network, paths, unrouted)
+    return replace(with_layouts(request, network, paths, unrouted), made_zones=zones)
 
 
 def with_layouts(
@@ -93,10 +96,20 @@ def with_layouts(
     named = (layouts[role] for role in ("sensors", "existing") if role in layouts)
     ids = SensorIds(named, site_of, request.reading)
     problem = Problem(sequences, sites, paths.od, paths.flow, request.options.goal())
-    return Study(request, network, paths, site_of, problem, unrouted, layouts, ids)
+    return Study(
+        request,
+        network,
+        paths,
+        site_of,
+        problem,
+        unrouted,
+        layouts,
+        ids,
+        tuple(request.progress.warnings),
+    )
 
 
-def _mentions_pieces(table: Table, in_ids: bool = False) -> bool:
+def mentions_pieces(table: Table, in_ids: bool = False) -> bool:
     """Tell whether paths name pieces such as 12#1, as those generated on plain lines do."""
     names = matching(table.columns, COLUMNS["link_id_field" if in_ids else "links_field"].usual)
     return any(

@@ -67,6 +67,11 @@ COLUMNS = {
         later("Travel time or other routing cost"),
         "time traveltime freeflowtime fftt vdffftt vdffftt1 t0prt minutes",
     ),
+    "name_field": Column(
+        "links",
+        later("Street name"),
+        "name streetname street stname fullname roadname nameab names strname strasse nom",
+    ),
     "cost_field": Column("links", later("Cost of a sensor"), "sensorcost"),
     "existing_field": Column("links", later("Links that have a sensor"), ""),
     "forbid_field": Column("links", later("Links that take no sensor"), ""),
@@ -104,6 +109,9 @@ COLUMNS = {
     "x_field": Column("nodes", later("X coordinate"), "x xcoord lon longitude lng easting xkoord"),
     "y_field": Column("nodes", later("Y coordinate"), "y ycoord lat latitude northing ykoord"),
     "zone_field": Column("zones", later("Zone id"), "zoneid zone zoneno taz tazid id no name"),
+    "zone_weight_field": Column(
+        "zones", later("Weight of a zone, such as its population"), "weight"
+    ),
     "site_field": Column("sensors", later("Link of a sensor"), LINK),
     "detection_field": Column("sensors", later("Detection rate"), "detectionrate detection"),
     "vehicle_field": Column(

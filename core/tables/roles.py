@@ -26,7 +26,7 @@ def role_of(table: Table) -> str | None:
 
     if has("rank", "npaths", "linkid"):
         return "sensors"
-    if has("status", "groupid") or has("basis", "estimate"):
+    if has("status", "groupid") or has("identpct") or has("basis", "estimate"):
         return "od" if has("origin", "dest", "basis") and not has("pathid") else "result"
     if has("vehicle_field", "read_link_field", "read_time_field") and not has("from_field"):
         return "reads"
@@ -50,6 +50,8 @@ def fitness(table: Table, role: str) -> int:
         return bool(first_filled(table, usual))
 
     ends = has(COLUMNS["from_field"].usual) and has(COLUMNS["to_field"].usual)
+    if role == "links" and kind == LINE and has("highway"):
+        return 2
     sequence = has(f"{SEQUENCES} {PATH_IDS}")
     return {
         "links": kind not in (POINT, AREA) and (kind == LINE or ends) and not has(PATH_IDS),

@@ -85,7 +85,9 @@ class Table:
 def flat(cell: Any) -> str:
     """Spell a list of ids as a sequence, and anything nested as JSON."""
     if isinstance(cell, dict) or any(isinstance(part, dict) for part in cell):
-        return json.dumps(cell, default=lambda part: getattr(part, "tolist", lambda: None)())
+        return json.dumps(
+            cell, ensure_ascii=False, default=lambda part: getattr(part, "tolist", lambda: None)()
+        )
     return ";".join(map(as_text, cell))
 
 

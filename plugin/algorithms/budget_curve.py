@@ -13,11 +13,13 @@ class BudgetCurve(JobAlgorithm):
         "links",
         "paths",
         "od",
+        "zones",
+        "all_pairs",
         "points",
         "cost_field",
         "objective",
         "existing",
-        "forbid_field",
+        "forbid_connectors",
         "time_limit",
     )
     DEFAULTS = {"time_limit": CURVE_SECONDS}

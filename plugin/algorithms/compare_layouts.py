@@ -10,7 +10,16 @@ from ..several import SeveralTables
 class CompareLayouts(SeveralTables):
     ID, JOB = "comparelayouts", "layouts"
     ROLE, MORE = "sensors", ("OTHER_LAYOUTS",)
-    SHOWN = ("links", "paths", "od", "sensors", "rules_of_thumb", "cost_field", "detection_rate")
+    SHOWN = (
+        "links",
+        "paths",
+        "od",
+        "zones",
+        "sensors",
+        "rules_of_thumb",
+        "cost_field",
+        "detection_rate",
+    )
     TABLES = {"LAYOUTS": Table("layouts", True), "CHANGES": Table("changes", True, POINTS)}
     NUMBERS = ("paths", "od_error", "link_error", "prior_error")
 

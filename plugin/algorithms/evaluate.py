@@ -8,7 +8,7 @@ from ..parameters import Table
 
 class Evaluate(JobAlgorithm):
     ID, JOB = "evaluate", "evaluate"
-    SHOWN = ("links", "paths", "od", "sensors", "target", "ordered")
+    SHOWN = ("links", "paths", "od", "zones", "all_pairs", "sensors", "target", "ordered")
     TABLES = {
         **LAYOUT_TABLES,
         "GROUPS": Table("groups", True),

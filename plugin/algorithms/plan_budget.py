@@ -18,12 +18,14 @@ class PlanBudget(JobAlgorithm):
         "links",
         "paths",
         "od",
+        "zones",
+        "all_pairs",
         "max_sensors",
         "budget",
         "cost_field",
         "objective",
         "existing",
-        "forbid_field",
+        "forbid_connectors",
         "time_limit",
     )
     LEFT_OUT = ("redundancy",)

@@ -2,10 +2,9 @@
 
 import json
 
-from desktop_driver import OUT, REPEATABLE, iface, install, picture, start, wait
+from desktop_driver import OUT, REPEATABLE, click, iface, install, picture, start, wait
 from qgis import utils
 from qgis.core import QgsApplication, QgsProcessingOutputLayerDefinition, QgsProject
-from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QCheckBox, QDockWidget, QTextEdit, QToolBar
 
@@ -23,12 +22,6 @@ def footprint():
         iface.mapCanvas().scene().items(),
     )
     seen["footprints"].append([len(part) for part in parts])
-
-
-def click(point):
-    place = iface.mapCanvas().getCoordinateTransform().transform(point)
-    position = QPoint(round(place.x()), round(place.y()))
-    QTest.mouseClick(iface.mapCanvas().viewport(), Qt.MouseButton.LeftButton, pos=position)
 
 
 def sensor_ids(layer):
@@ -54,7 +47,6 @@ def run_twice(desktop, inputs, suffix):
     project, seen[suffix] = QgsProject.instance(), []
     files = {name: str(OUT / f"twice_{name}.{suffix}") for name in ("SENSORS", "PATH_STATUS")}
     for budget in (8, 25):
-        desktop.panel.clear()
         outputs = {k: QgsProcessingOutputLayerDefinition(v, project) for k, v in files.items()}
         given = {**inputs, **REPEATABLE, **outputs, "MAX_SENSORS": budget}
         desktop.open_dialog("pathsight:planbudget", given)
@@ -88,7 +80,7 @@ def panel_steps(desktop):
     given = dialog.createProcessingParameters()
     seen["preselected"] = [given[f"{name}_FIELD"] for name in ("LINK_ID", "FROM", "LINKS", "FLOW")]
     dialog.runButton().click()
-    wait(panel.isVisible)
+    wait(lambda: panel.isVisible() and panel.session.layer("link_status"))
     dialog.close()
 
     paths, sensors = (panel.session.layer(name) for name in ("path_status", "sensors"))
@@ -111,7 +103,8 @@ def panel_steps(desktop):
     seen["edited_status"] = [feature["status"] for feature in edited]
     seen["edited_groups"] = [feature["group_id"] for feature in edited]
     seen["ids"].append(sensor_ids(panel.session.layer("sensors")))
-    panel.save(OUT / "edited.gpkg")
+    panel.handover.save(OUT / "edited.gpkg")
+    panel.plans.tasks.wait()
     seen["ids"].append(sensor_ids(panel.session.layer("sensors")))
     return {name: given[name] for name in ("LINKS", "PATHS")}
 
@@ -143,14 +136,14 @@ def batch(inputs):
 
 
 def cancel(desktop, inputs):
-    desktop.panel.clear()
+    before = desktop.panel.session
     desktop.open_dialog("pathsight:planbudget", {**inputs, "MAX_SENSORS": 45, "TIME_LIMIT": 3600})
     dialog = desktop.dialogs[-1]
     dialog.runButton().click()
     log = dialog.findChild(QTextEdit, "txtLog")
     wait(lambda: "best so far" in log.toPlainText())
     dialog.cancelButton().click()
-    wait(lambda: desktop.panel.session)
+    wait(lambda: desktop.panel.session is not before)
     session = desktop.panel.session
     seen["cancelled"] = {**session.summary, "in_panel": len(session.draft.sensors)}
     wait(dialog.runButton().isEnabled)
@@ -167,6 +160,8 @@ def steps():
     batch(inputs)
     cancel(desktop, inputs)
     desktop.panel.edit_button.click()
+    desktop.panel.session.show_copies()
+    desktop.panel.plans.note()
     desktop.panel.session.layer("sensors").selectAll()
     utils.unloadPlugin("pathsight")
     footprint()

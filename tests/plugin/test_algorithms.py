@@ -30,13 +30,13 @@ def test_links_and_paths_alone_are_enough(write):
 def test_every_parameter_has_help_and_few_are_in_view(plugin):
     advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     algorithms = [a for a in plugin.provider.algorithms() if "models" not in a.group()]
-    assert len(algorithms) == 10
+    assert len(algorithms) == 11
     for algorithm in algorithms:
         parameters = algorithm.parameterDefinitions()
         assert algorithm.shortHelpString()
         assert not algorithm.icon().isNull()
         assert all(parameter.help() for parameter in parameters)
-        assert sum(not (p.flags() & advanced or p.isDestination()) for p in parameters) <= 10
+        assert sum(not (p.flags() & advanced or p.isDestination()) for p in parameters) <= 12
 
 
 @pytest.mark.parametrize(
@@ -324,14 +324,14 @@ def test_a_plan_that_cannot_be_written_is_kept_in_the_panel_and_elsewhere(tmp_pa
             raise PermissionError("in use")
         replace(source, target)
 
-    def heard(result, addresses):
-        plans.append(result.summary["sensors"])
+    def heard(run):
+        plans.append(run.result.summary["sensors"])
 
     monkeypatch.setattr(staging, "_replace", held_open)
-    EVENTS.planned.connect(heard)
+    EVENTS.finished.connect(heard)
     with pytest.raises(QgsProcessingException, match=r"in use\. The result is kept in"):
         run("planbudget", **TOWN, **QUICK, MAX_SENSORS=5, SENSORS=str(tmp_path / "s.gpkg"))
-    EVENTS.planned.disconnect(heard)
+    EVENTS.finished.disconnect(heard)
     assert plans == [5] == [len(values(str(*tmp_path.glob("*unsaved*/sensors.shp")), "rank"))]
 
 

@@ -182,12 +182,15 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(write):
 def test_a_draft_follows_edits(files, write):
     result = run("evaluate", **files, sensors=write("s.csv", "link_id\n09\n4\n"))
     draft = Draft(result.study, result.ranked)
-    row, site = draft.row_named("p2", "A", "C"), draft.site_near(126, -27, (126, -20))
+    row, site = (
+        draft.row_named("p2", "A", "C"),
+        draft.site_among(draft.arcs_near(126, -27, (126, -20))),
+    )
     assert (draft.confused_with(row), site) == ([4], draft.site_named("5", "ab"))
     assert draft.toggle(site) == [1, 3, 4]
     assert (draft.recount.identified, draft.dependants(site)) == (5, [1, 3, 4])
     assert draft.sensors_on(row) == [draft.site_named("09", "ab"), site]
-    assert draft.site_near(0, 99, (0, 95)) is None
+    assert draft.site_among(draft.arcs_near(0, 99, (0, 95))) is None
 
 
 @pytest.mark.parametrize(

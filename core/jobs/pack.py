@@ -1,0 +1,75 @@
+"""The job that hands a layout over: its layers, a site list and a KML. QGIS adds the PDF."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..common.language import tr
+from ..network.layouts import read_layout
+from ..network.model import DIRECTIONS, Network
+from ..network.streets import street_names
+from ..results.addresses import with_addresses
+from ..results.drawing import site_places, with_arcs, with_points
+from ..results.output import Output, Result
+from ..results.site_lists import save_kml, save_list
+from ..study.request import Request
+from ..study.sensor_ids import SensorIds
+from ..study.study import mentions_pieces
+from ..tables.numbers import flags, numbers
+from .layouts import evaluate
+
+LEFT_OUT = ("groups", "paths", "unreachable", "weak_pairs", "curve", "curve_sensors")
+
+
+def pack(request: Request) -> Result:
+    """With paths or demand the layout is evaluated too, for its statuses and its report."""
+    if request.options.all_pairs or {"paths", "od"} & set(request.tables):
+        result = evaluate(request)
+        if result.study:
+            return replace(packed(result, result.study.network, request), study=None)
+    layout = request.tables["sensors"]
+    layout.require_rows()
+    listed = request.reading.candidates(layout, "site_field")
+    network = request.network(split=not listed or mentions_pieces(layout, True))
+    sensors = _as_listed(request, network)
+    return packed(Result([sensors], {"sensors": len(sensors)}), network, request)
+
+
+def _as_listed(request: Request, network: Network) -> Output:
+    reading = request.reading
+    layout = read_layout(request.tables["sensors"], network, request.options, reading)
+    table, rows = layout.table, [row for row, arcs in enumerate(layout.arcs) if arcs]
+    sites = np.array([layout.arcs[row][0] for row in rows], np.int64)
+    ways = ("both" if len(own) > 1 else DIRECTIONS[own[0] & 1] for own in layout.arcs if own)
+    ranks = numbers(table, "rank", empty=np.nan)[rows] if "rank" in table.columns else None
+    built = flags(table, "existing") if "existing" in table.columns else np.zeros(len(table))
+    ids, places = (
+        SensorIds([layout], np.arange(network.n_arcs), reading),
+        site_places(network, sites),
+    )
+    ids.report(request.progress)
+    output = Output("sensors").add("link_id", str, (network.ids.texts[site >> 1] for site in sites))
+    output.add("direction", str, ways).add("rank", int, ranks).add("existing", int, built[rows])
+    output.add("sensor_id", str, ids.name(sites.tolist())).add("angle", float, places[:, 2])
+    return with_addresses(with_points(output, network, places[:, :2]), network, sites, reading)
+
+
+def packed(result: Result, network: Network, request: Request) -> Result:
+    """Return what of a layout's result goes into a pack, with the roads and the lists."""
+    sensors, names = result.outputs[0], street_names(network, request.reading)
+    links = network.roads.tolist()
+    roads = Output("roads").add("link_id", str, (network.ids.texts[link] for link in links))
+    roads.add("name", str, (names[link] or None for link in links))
+    roads.add("connector", int, network.connector[links])
+    files = {"sites.csv": partial(save_list, sensors)}
+    if any(lon is not None for lon in sensors.columns["lon"]):
+        files["sites.kml"] = partial(save_kml, sensors)
+    else:
+        text = tr("The links have no CRS or no geometry, so there are no coordinates and no KML.")
+        request.progress.warn(text)
+    outputs = [output for output in result.outputs if output.name not in LEFT_OUT]
+    outputs.append(with_arcs(roads, network, 2 * np.array(links, np.int64)))
+    return replace(result, outputs=outputs, files={**files})

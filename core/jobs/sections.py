@@ -1,0 +1,63 @@
+"""The headings under which the dialogs and `--help` show the inputs and options."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..analysis.settings import CurveSettings, ThumbSettings
+from ..common.language import later, tr
+from ..common.settings import specs_of
+from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
+from ..forecast.settings import ForecastSettings, TownSettings
+from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
+from ..network.settings import LayoutSettings, LinkSettings, PathSettings
+from ..routing.settings import PairSettings, RoutingSettings
+from ..solvers.settings import MethodSettings, SearchSettings
+from ..tables.columns import COLUMNS
+from ..tables.settings import MatrixSettings, TextSettings
+
+
+def _columns(*tables: str) -> list[str]:
+    return [name for name, column in COLUMNS.items() if column.table in tables]
+
+
+# A name belongs to the first section that has it.
+SECTIONS = {
+    later("Main inputs"): ["links", "paths", "od", "zones", "all_pairs", "sensors", "reads"],
+    later("Goal and budget"): [
+        *specs_of(BudgetSettings, GoalSettings, RedundancySettings, CurveSettings, ThumbSettings),
+        "cost_field",
+    ],
+    later("Existing sensors and sites"): [
+        *("existing", "existing_field", "forbid", "forbid_field", "site_field"),
+        *specs_of(LayoutSettings),
+    ],
+    later("Search"): [*specs_of(MethodSettings, SearchSettings)],
+    later("Real traffic"): [
+        *specs_of(ForecastSettings, TownSettings, SimulationSettings),
+        *("detection_rate", "detection_field", "counts", "count_field"),
+    ],
+    later("Reads"): [*specs_of(EstimateSettings, LogSettings), *_columns("reads")],
+    later("Generating paths"): [*specs_of(PairSettings, RoutingSettings), "time_field"],
+    later("OD table and zones"): [*specs_of(MatrixSettings), *_columns("od", "zones")],
+    later("Road links and nodes"): [
+        *specs_of(LinkSettings),
+        *_columns("links"),
+        "nodes",
+        *_columns("nodes"),
+    ],
+    later("Path table"): [*specs_of(PathSettings), *_columns("paths")],
+    later("Text files"): [*specs_of(TextSettings)],
+}
+
+
+def by_section(names: Iterable[str]) -> dict[str, list[str]]:
+    """Sort names under their translated headings. Every input and option has one."""
+    left, found = set(names), {}
+    for title, members in SECTIONS.items():
+        if own := [name for name in dict.fromkeys(members) if name in left]:
+            found[tr(title)] = own
+            left -= set(own)
+    if left:
+        raise KeyError(left)
+    return found

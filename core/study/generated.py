@@ -1,0 +1,53 @@
+"""The paths of a run that has none: from its OD table, or between all zones."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.language import tr
+from ..network.all_pairs import all_pairs
+from ..network.demand import read_demand
+from ..network.made_zones import make_zones
+from ..network.model import Gates, Network
+from ..network.path_set import PathSet
+from ..network.streets import street_names
+from ..network.zones import declared_zones
+from ..routing.generate import Unrouted, generate_paths
+from ..tables.columns import Reading, missing
+from ..tables.table import Table
+from .request import Request
+
+
+class Generated(NamedTuple):
+    paths: PathSet
+    unrouted: list[Unrouted]
+    made_zones: Table | None
+
+
+def _centroids(network: Network) -> dict[str, Gates]:
+    """Marked centroids, and nodes that have only connectors, are zones by their own ids."""
+    on_street = np.zeros(len(network.nodes.ids), bool)
+    on_street[network.tail[~network.connector.repeat(2)]] = True
+    nodes = np.flatnonzero((network.nodes.centroid | ~on_street) & network.on_road).tolist()
+    return {network.nodes.ids.texts[node]: Gates.at([node]) for node in nodes}
+
+
+def generated(request: Request, network: Network, reading: Reading) -> Generated:
+    if network.ends is None:
+        raise network.table.error(None, missing(network.table, "from_field"))
+    options, zones, made = request.options, request.tables.get("zones"), None
+    declared = declared_zones(zones, network, options, reading)
+    if options.all_pairs:
+        declared = declared or _centroids(network)
+        if zones is None and len(declared) < 2:
+            if "zone_weight_field" in reading.named:
+                raise network.table.error(None, tr("a weight for each zone needs a zone layer."))
+            zones = made = make_zones(network, options.inner_zones, street_names(network, reading))
+            declared = declared_zones(made, network, options, reading) if len(made) else {}
+            reading.progress.info(tr("Made {:,} zones; the output zones has them", len(made)))
+        demand = all_pairs(declared, zones, network.table, reading)
+    else:
+        demand = read_demand(request.tables["od"], reading)
+    return Generated(*generate_paths(network, demand, declared, zones, options, reading), made)

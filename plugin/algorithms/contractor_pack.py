@@ -1,0 +1,57 @@
+"""pathsight:contractorpack"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputFile,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from ...core.common.language import later, tr
+from ...core.common.progress import Progress
+from ...core.results.output import Result
+from ..base import JobAlgorithm
+from ..pack import PDF, write_pack
+from ..parameters import finished
+
+FILES = {
+    "PDF": (PDF, later("Overview and site sheets")),
+    "SITE_LIST": ("sites.csv", later("Site list")),
+    "KML": ("sites.kml", later("Sites as KML")),
+}
+
+
+class ContractorPack(JobAlgorithm):
+    ID, JOB = "contractorpack", "pack"
+    SHOWN = ("links", "sensors", "paths", "od", "zones", "all_pairs")
+    TABLES = {}
+    FILES = ()
+    NUMBERS = ("sensors",)
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm(config)
+        title = QgsProcessingParameterString("TITLE", tr("Title"), optional=True)
+        self.addParameter(finished(title, tr("It heads the pages of the PDF.")))
+        below = QgsProcessingParameterRasterLayer("BACKGROUND", tr("Background map"), optional=True)
+        self.addParameter(finished(below, tr("Aerial pictures or a base map, under the roads.")))
+        folder = QgsProcessingParameterFolderDestination("FOLDER", tr("Folder for the pack"))
+        self.addParameter(finished(folder, tr("It gets the shapefiles, the lists and the PDF.")))
+        for name, (_, text) in FILES.items():
+            self.addOutput(QgsProcessingOutputFile(name, tr(text)))
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._title = self.parameterAsString(parameters, "TITLE", context)
+        below = self.parameterAsRasterLayer(parameters, "BACKGROUND", context)
+        self._below = [below.clone()] if below is not None else []
+        return super().prepareAlgorithm(parameters, context, feedback)
+
+    def deliver(self, result: Result, context: Any, progress: Progress) -> dict[str, str]:
+        folder = self._destinations.file("FOLDER")
+        spared = self._inputs.files(layouts=True)
+        names = write_pack(result, folder, self._title, self._below, spared, progress)
+        files = {key: str(folder / name) for key, (name, _) in FILES.items() if name in names}
+        return {"FOLDER": str(folder), **files}

@@ -1,0 +1,87 @@
+"""Working copies: layers that follow a draft, so that the run's own outputs stay as they were."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProject
+
+from ..core.analysis.draft import Draft
+from ..core.common.language import later, tr
+from ..core.common.progress import Progress
+from ..core.results import plan_tables as tables
+from ..core.results.output import Output
+from ..plugin.writers import fill, memory_layer
+from .groups import MOST_PATHS, place
+from .stored import Record
+
+TITLES = {
+    "path_status": later("Path status (working copy)"),
+    "link_status": later("Link status (working copy)"),
+    "sensors": later("Sensors (working copy)"),
+}
+COPY = "pathsight/copy"  # a property of the layer
+
+
+def _output(table: str, draft: Draft) -> Output:
+    study, counted = draft.study, draft.recount
+    if table == "sensors":
+        return tables.finished(
+            tables.sensors_table(study, counted, draft.sensors), study, draft.sensors
+        )
+    return (tables.link_status_table if table == "link_status" else tables.path_status_table)(
+        study, counted
+    )
+
+
+def hide_layers(record: Record) -> None:
+    """Hide the layers that show the layout as it was."""
+    for table in TITLES:
+        if node := QgsProject.instance().layerTreeRoot().findLayer(record.layers.get(table, "")):
+            node.setItemVisibilityChecked(False)
+            node.setExpanded(False)
+
+
+def drop_copies(record: Record) -> None:
+    project, ids, record.copies = QgsProject.instance(), list(record.copies.values()), {}
+    project.removeMapLayers([own for own in ids if project.mapLayer(own) is not None])
+
+
+def _change(layer: Any, rows: Any, columns: dict[str, list[Any]]) -> None:
+    places, ids = [layer.fields().indexOf(name) for name in columns], sorted(layer.allFeatureIds())
+    changes = {ids[row]: dict(zip(places, values)) for row, *values in zip(rows, *columns.values())}
+    layer.dataProvider().changeAttributeValues(changes)
+
+
+def update_copies(record: Record, draft: Draft, rows: list[int] | None) -> None:
+    """`rows` are those of the paths that an edit has changed; with None, all may have."""
+    project, paths = QgsProject.instance(), draft.study.paths
+    for table, title in TITLES.items():
+        layer = project.mapLayer(record.copies.get(table, ""))
+        if table == "path_status" and len(paths.row_ids) > MOST_PATHS:
+            continue
+        if layer is None:
+            layer = memory_layer(_output(table, draft), tr(title))
+            layer.setReadOnly(True)
+            layer.setCustomProperty(COPY, "yes")
+            layer.setCustomProperty("skipMemoryLayersCheck", 1)  # the project stores the edits
+            project.addMapLayer(layer, False)
+            record.copies[table] = layer.id()
+            place(layer, table, record.key, record.title, table != "path_status")
+            hide_layers(record)
+        elif rows is None or table == "sensors":
+            layer.removeSelection()
+            layer.dataProvider().truncate()
+            fill(layer.dataProvider(), _output(table, draft), layer.fields(), Progress())
+            layer.updateExtents()
+        elif table == "link_status":
+            shares = _output(table, draft).columns["ident_pct"]
+            _change(layer, range(len(shares)), {"ident_pct": shares})
+        else:
+            _change(
+                layer,
+                rows,
+                tables.status_columns(draft.recount, paths.path_of_row[np.array(rows, int)]),
+            )
+        layer.triggerRepaint()

@@ -1,0 +1,131 @@
+"""The panel's ways out: new layers, shapefiles and the contractor's pack, all in the background."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ..core.common.errors import InputError
+from ..core.common.language import tr
+from ..core.common.progress import Stage
+from ..core.jobs.pack import packed
+from ..core.results.output import Result
+from ..plugin.help import OUTPUTS
+from ..plugin.open_layers import LayerStaging, file_of, layers_on, require_free
+from ..plugin.pack import PDF, write_pack
+from ..plugin.writers import write_file, write_folder
+from .copies import TITLES, hide_layers
+from .groups import place
+from .plans import Plans, agreed
+from .session import Session
+
+
+class Handover:
+    def __init__(self, parent: Any, plans: Plans, tell: Callable[[str], None]) -> None:
+        self._parent, self._plans, self._tell = parent, plans, tell
+
+    def _may_replace(self, path: Path) -> bool:
+        return not path.exists() or agreed(self._parent, tr("Replace the plan in {}?", path.name))
+
+    def ask_to_save(self) -> None:
+        title, kinds = tr("Save the Layout"), "GeoPackage (*.gpkg)"
+        name = QFileDialog.getSaveFileName(self._parent, title, "layout.gpkg", kinds)[0]
+        path = Path(name if name.lower().endswith(".gpkg") else name + ".gpkg")
+        if name and (str(path) == name or self._may_replace(path)):
+            self.save(path)
+
+    def ask_for_folder(self, write: Callable[[Path], None]) -> None:
+        name = QFileDialog.getExistingDirectory(self._parent, tr("Choose a Folder"))
+        if name and self._may_replace(Path(name) / "sensors.shp"):
+            write(Path(name))
+
+    def _inputs(self, session: Session) -> list[Path]:
+        """Return the files that the plan was made from, other than a layout."""
+        files = []
+        for name, own in session.record.inputs.items():
+            layer = QgsProject.instance().mapLayer(own.get("layer", ""))
+            file = Path(own.get("file", "").partition("|")[0]) if layer is None else file_of(layer)
+            files += [file.resolve()] if file and name not in ("LAYOUT", "EXISTING") else []
+        return files
+
+    def _start(
+        self,
+        target: Path,
+        work: Callable[[Session, Stage], Any],
+        then: Callable[[Session, Any], None],
+    ) -> None:
+        if not (session := self._plans.current):
+            return
+        try:
+            if target.resolve() in self._inputs(session):
+                raise InputError(tr("{}: the output would replace an input.", target))
+            require_free(target)
+        except InputError as error:
+            self._plans.say(error)
+            return
+        title = tr("Writing {}", target.name)
+        self._plans.tasks.start(
+            title, lambda stage: work(session, stage), lambda value: then(session, value)
+        )
+
+    def save(self, path: Path) -> None:
+        """Write the layout to a new GeoPackage, and go on with its layers."""
+
+        def write(session: Session, progress: Stage) -> Result:
+            result = session.result(progress)
+            with LayerStaging() as staging:
+                staged = staging.path_for(path)
+                for output in result.outputs:
+                    write_file(output, staged, output.name, progress)
+            return result
+
+        def load(session: Session, result: Result) -> None:
+            if session not in self._plans.sessions:  # the project has been closed since
+                return
+            record, project = session.record, QgsProject.instance()
+            hide_layers(record)
+            for table in TITLES:
+                source = f"{path}|layername={table}"
+                project.removeMapLayers([k.id() for k in layers_on([path]) if k.source() == source])
+                layer = QgsVectorLayer(source, f"{tr(OUTPUTS[table][0])} ({path.stem})", "ogr")
+                project.addMapLayer(layer, False)
+                place(layer, table, record.key, record.title, table != "path_status")
+                record.layers[table] = layer.id()
+            session.saved(result)
+            self._plans.note()
+            self._tell(tr("Saved to {}.", path))
+
+        self._start(path, write, load)
+
+    def export(self, folder: Path) -> None:
+        def write(session: Session, progress: Stage) -> None:
+            result = session.result(progress)
+            # The paths or zones that a run was given may lie in this very folder.
+            kept = [o for o in result.outputs if (folder / f"{o.name}.shp").resolve() not in spared]
+            write_folder(replace(result, outputs=kept), folder, progress)
+
+        spared = self._inputs(self._plans.current) if self._plans.current else []
+        self._start(
+            folder / "sensors.shp", write, lambda *_: self._tell(tr("Exported to {}.", folder))
+        )
+
+    def pack(self, folder: Path) -> None:
+        """The pictures and base maps that are in view go under the PDF's maps."""
+        project = QgsProject.instance()
+        shown = project.layerTreeRoot().checkedLayers()
+        below = [layer.clone() for layer in shown if isinstance(layer, QgsRasterLayer)]
+        title = project.title() or project.baseName()
+        spared = self._inputs(self._plans.current) if self._plans.current else []
+
+        def write(session: Session, progress: Stage) -> None:
+            study = session.live.study
+            result = packed(
+                session.result(progress), study.network, replace(study.request, progress=progress)
+            )
+            write_pack(result, folder, title, below, spared, Stage(progress, 0.5, 1))
+
+        self._start(folder / PDF, write, lambda *_: self._tell(tr("The pack is in {}.", folder)))

@@ -1,0 +1,210 @@
+"""The plans of a project: which one is in view, and their way into the project file and back."""
+
+from __future__ import annotations
+
+import uuid
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtWidgets import QMessageBox
+
+from ..core.common.errors import InputError
+from ..core.common.language import tr
+from ..core.jobs.worth import prepare_plan
+from ..core.results.output import Result
+from ..plugin.events import EVENTS, Run
+from ..plugin.inputs import Inputs
+from . import stored, temporary
+from .groups import Grouper, new_title, show_only
+from .session import Session
+from .tasks import Tasks
+
+
+def agreed(parent: Any, question: str) -> bool:
+    buttons = QMessageBox.StandardButton
+    return bool(QMessageBox.question(parent, "PathSight", question) == buttons.Yes)
+
+
+class Plans(QObject):
+    """Every plan stays, with its edits, until the user removes its layers."""
+
+    changed = pyqtSignal()
+    arrived = pyqtSignal()  # there is something new to look at
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        self._iface, self.sessions = iface, list[Session]()
+        self.current: Session | None = None
+        self.tasks, self._grouper = Tasks(iface, self.changed.emit), Grouper(self._placed)
+        self._grouper.setParent(self)
+        self._foreign, self._declined = False, set[str]()
+        self._later = QTimer(self)
+        self._later.setSingleShot(True)
+        self._later.timeout.connect(self._prune)
+        project = QgsProject.instance()
+        EVENTS.finished.connect(self._finished)
+        project.layersRemoved.connect(self._layers_removed)
+        project.cleared.connect(self._clear)
+        project.writeProject.connect(self._saving)
+        iface.projectRead.connect(self.restore)
+
+    def say(self, error: Exception) -> None:
+        self._iface.messageBar().pushCritical("PathSight", escape(str(error)))
+
+    def note(self) -> None:
+        """Put the state into the project, so that QGIS asks before it closes with a change."""
+        if not self._foreign:
+            stored.store(
+                [s.record for s in self.sessions], self.current.record.key if self.current else None
+            )
+        self.changed.emit()
+
+    def _clear(self) -> None:
+        self.sessions, self.current, self._foreign = [], None, False
+        self.changed.emit()
+
+    def _finished(self, run: Run) -> None:
+        study, key = run.result.study, uuid.uuid4().hex
+        sensors = run.result.summary["sensors"] if study and not run.result.plans else None
+        taken = [*self._grouper.titles, *(session.record.title for session in self.sessions)]
+        title = new_title(run.title, sensors, taken)
+        self._grouper.expect(run, key, title)
+        if study is None:
+            return
+        # A plan that got no layers, as in a model's middle, would only clutter the list.
+        self.sessions = [
+            s for s in self.sessions[:-20] if s.record.layers or s.record.edited
+        ] + self.sessions[-20:]
+        self.sessions.append(Session.of(run, study, key, title))
+        self._switch(self.sessions[-1])
+        self.note()
+        if run.result.summary["cancelled"] or not run.addresses:  # no layers load
+            self.arrived.emit()
+
+    def _placed(self, key: str, table: str, layer: Any) -> None:
+        for session in list(self.sessions):
+            record = session.record
+            if record.key == key:
+                record.layers[table] = layer.id()
+            elif record.layers.get(table) == layer.id():  # a later run has written over its file
+                record.layers[table] = ""
+                self._later.start()
+        if (shown := self.current) and shown.record.key == key:
+            if shown.record.plans and shown.record.point is None:
+                shown.show_point(len(shown.record.plans) // 2)
+            self.arrived.emit()
+        self.note()
+
+    def _switch(self, session: Session | None) -> None:
+        if self.current and self.current is not session and not self.tasks.running:
+            self.current.rest()
+        self.current = session
+
+    def choose(self, session: Session) -> None:
+        self._switch(session)
+        show_only(session.record.key)
+        self.note()
+        self._read_inputs(session)
+
+    def _read_inputs(self, session: Session) -> None:
+        if session.draft is not None:
+            return
+        record, context = session.record, QgsProcessingContext()
+        context.setProject(QgsProject.instance())
+        algorithm = QgsApplication.processingRegistry().algorithmById(
+            f"pathsight:{record.algorithm}"
+        )
+        try:
+            parameters = stored.parameters_of(record)
+            inputs = Inputs(algorithm, parameters, context)
+        except InputError as error:
+            self.say(error)
+            return
+
+        def revive(result: Result, keep: Any = (context, parameters)) -> None:
+            """`keep` holds the layers that the inputs read from."""
+            project = QgsProject.instance()
+            dirty = project.isDirty()
+            try:
+                if session in self.sessions and result.study:
+                    session.revive(result.study)
+            except InputError as error:
+                self.say(error)
+            project.setDirty(dirty)
+            self.changed.emit()
+
+        self.tasks.start(
+            tr("Reading the inputs of {}", record.title),
+            lambda progress: inputs.run(
+                progress, lambda r: Result([], {}, study=prepare_plan(r, 1)[0])
+            ),
+            revive,
+            quiet=True,
+        )
+
+    def restore(self) -> None:
+        self._clear()
+        try:
+            records, current = stored.load()
+        except InputError as error:
+            self._foreign = True
+            self.say(error)
+            return
+        self.sessions = list(map(Session, records))
+        self.current = next((s for s in self.sessions if s.record.key == current), None)
+        self.changed.emit()
+        if self.current:
+            self._read_inputs(self.current)
+            self.arrived.emit()
+
+    def _layers_removed(self, ids: Any) -> None:
+        self._later.start()  # by then, a project that is closing has been cleared
+
+    def _prune(self) -> None:
+        gone = [session for session in self.sessions if session.removed]
+        for session in gone:
+            record = session.record
+            record.layers, record.copies = {}, {}
+            question = tr("{} has edits that are not saved as layers. Keep them?", record.title)
+            if record.edited and agreed(self._iface.mainWindow(), question):
+                self.choose(session)
+                if session.draft:
+                    session.show_copies()
+            elif session in self.sessions:
+                self.sessions.remove(session)
+        if self.current not in self.sessions:
+            self.current = None
+        if gone:
+            self.note()
+        self.changed.emit()
+
+    def _saving(self, document: Any) -> None:
+        """QGIS says this before it writes the layers and the entries."""
+        inputs = [own.get("layer", "") for s in self.sessions for own in s.record.inputs.values()]
+        layers, file = temporary.temporary_layers(inputs), QgsProject.instance().fileName()
+        if (
+            {layer.id() for layer in layers} - self._declined
+            and Path(file).parent.is_dir()
+            and file
+        ):
+            path = temporary.free_file(Path(file))
+            question = tr(
+                "{:,} of PathSight's layers are temporary, and will be empty when the project "
+                "opens again. Save them to {} first?",
+                len(layers),
+                path.name,
+            )
+            if agreed(self._iface.mainWindow(), question):
+                saved = temporary.snapshots(layers)
+                self.tasks.start(
+                    tr("Saving temporary results"),
+                    lambda progress: temporary.write_layers(saved, path, progress),
+                    lambda _: temporary.point_at(saved, path),
+                )
+                self.tasks.wait()
+            else:
+                self._declined |= {layer.id() for layer in layers}
+        self.note()

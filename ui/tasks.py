@@ -1,0 +1,87 @@
+"""Work in QGIS's task manager, which shows its progress and can cancel it."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsTask
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QThread
+
+from ..core.common.errors import Cancelled, InputError, InternalError, within_memory
+from ..core.common.progress import Progress, Stage
+
+
+class _Listener(Progress):
+    def __init__(self, task: Any) -> None:
+        self._task = task
+
+    def advance(self, fraction: float) -> None:
+        self._task.setProgress(100 * fraction)
+
+    def cancelled(self) -> bool:
+        return bool(self._task.isCanceled())
+
+
+class _Task(QgsTask):
+    def __init__(
+        self, title: str, work: Callable[[Stage], Any], ended: Callable[[_Task], None]
+    ) -> None:
+        super().__init__(title)
+        self._work, self._ended, self.listener = work, ended, Stage(_Listener(self))
+        self.value: Any = None
+        self.error: Exception | None = Cancelled()  # until it has run
+
+    def run(self) -> bool:
+        try:
+            with within_memory():
+                self.value, self.error = self._work(self.listener), None
+        except Exception as error:  # it is raised or shown on the main thread
+            self.error = error
+        return True
+
+    def finished(self, result: bool) -> None:
+        self._ended(self)
+
+
+class Tasks:
+    """`changed` hears when work starts or ends."""
+
+    def __init__(self, iface: Any, changed: Callable[[], None]) -> None:
+        self._bar, self._changed, self.running = iface.messageBar(), changed, list[_Task]()
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Stage], Any],
+        then: Callable[[Any], None],
+        quiet: bool = False,
+    ) -> None:
+        """`then` gets the work's value on the main thread. If `quiet`, warnings are not shown."""
+
+        def ended(task: _Task) -> None:
+            self.running.remove(task)
+            for warning in () if quiet else task.listener.warnings:
+                self._bar.pushWarning("PathSight", escape(warning))
+            self._changed()
+            if isinstance(task.error, (InputError, InternalError)):
+                self._bar.pushCritical("PathSight", escape(str(task.error)))
+            elif task.error is None:
+                then(task.value)
+            elif not isinstance(task.error, Cancelled):
+                raise task.error
+
+        self.running.append(_Task(title, work, ended))
+        QgsApplication.taskManager().addTask(self.running[-1])
+        self._changed()
+
+    def wait(self) -> None:
+        """Keep the window drawn, and take no input, until all work has ended."""
+        while self.running:
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)
+            QThread.msleep(10)
+
+    def cancel(self) -> None:
+        for task in list(self.running):
+            task.cancel()
+        self.wait()

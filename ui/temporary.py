@@ -1,0 +1,104 @@
+"""Offer to save PathSight's temporary layers when the project is saved, or they would be lost."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeatureRequest,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayerFeatureSource,
+)
+
+from ..core.common.progress import Progress
+from ..core.results.staging import Staging
+from ..plugin.open_layers import file_of
+from .copies import COPY
+from .groups import TABLE
+
+
+class Snapshot(NamedTuple):
+    """What another thread may read of a layer."""
+
+    layer_id: str
+    table: str
+    source: Any
+    fields: Any
+    kind: Any
+    crs: Any
+
+
+def temporary_layers(inputs: Collection[str]) -> list[Any]:
+    """Return the temporary results, and the temporary ones among the layers with these ids."""
+    scratch = Path(QgsProcessingUtils.tempFolder())
+    return [
+        layer
+        for layer in QgsProject.instance().mapLayers().values()
+        if (layer.customProperty(TABLE) or layer.id() in inputs) and not layer.customProperty(COPY)
+        if layer.providerType() == "memory" or scratch in (file_of(layer) or Path()).parents
+        if layer.featureCount() and not layer.isEditable()
+    ]
+
+
+def free_file(project: Path) -> Path:
+    names = (f"{project.stem}_results{'' if n == 1 else n}.gpkg" for n in count(1))
+    return next(file for file in map(project.with_name, names) if not file.exists())
+
+
+def snapshots(layers: list[Any]) -> list[Snapshot]:
+    return [
+        Snapshot(
+            layer.id(),
+            f"{layer.customProperty(TABLE) or 'input'}_{number}",
+            QgsVectorLayerFeatureSource(layer),
+            layer.fields(),
+            layer.wkbType(),
+            layer.crs(),
+        )
+        for number, layer in enumerate(layers, 1)
+    ]
+
+
+def write_layers(layers: list[Snapshot], path: Path, progress: Progress) -> None:
+    with Staging() as staging:
+        staged = staging.path_for(path)
+        for done, layer in enumerate(layers):
+            progress.advance(done / len(layers))
+            options = QgsVectorFileWriter.SaveVectorOptions()
+            options.driverName, options.layerName = "GPKG", layer.table
+            options.layerOptions = ["FID=row_key"]  # a new field `fid` could pass for the link id
+            if staged.exists():
+                options.actionOnExistingFile = (
+                    QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+                )
+            writer = QgsVectorFileWriter.create(
+                str(staged),
+                layer.fields,
+                layer.kind,
+                layer.crs,
+                QgsCoordinateTransformContext(),
+                options,
+            )
+            try:
+                for feature in layer.source.getFeatures(QgsFeatureRequest()):
+                    progress.check()
+                    if not writer.addFeature(feature):
+                        raise OSError(writer.errorMessage())
+            finally:
+                del writer  # closes the file
+
+
+def point_at(layers: list[Snapshot], path: Path) -> None:
+    """The layers keep their ids, names and styles."""
+    for saved in layers:
+        if (layer := QgsProject.instance().mapLayer(saved.layer_id)) is not None:
+            style = layer.styleManager().style(layer.styleManager().currentStyle())
+            layer.setDataSource(f"{path}|layername={saved.table}", layer.name(), "ogr")
+            style.writeToLayer(layer)
+            layer.setCrs(saved.crs)
