@@ -179,7 +179,7 @@ class SiteSheets:
             there = to_pixels.transform(place)
             for centre, radius in (
                 (box.topLeft() + QPointF(there.x(), there.y()), 2),
-                (MAP.center() * PIXELS, 6),
+                (MAP.center() * PIXELS, 11),
             ):
                 self._painter.drawEllipse(centre, radius * PIXELS, radius * PIXELS)
 

@@ -85,6 +85,9 @@ def place(
     node.setItemVisibilityChecked(visible)
     node.setExpanded(not visible)  # the view follows only a change
     node.setExpanded(visible)
+    if group.itemVisibilityChecked():
+        group.setExpanded(False)
+        group.setExpanded(True)
     if old is not None:
         parent = old.parent()
         parent.removeChildNode(old)

@@ -26,7 +26,9 @@ def losses(
     instance = layout_instance(problem, sensors)
     by_count, by_flow = measures(problem, instance)
     signatures = Signatures(instance, np.ones(len(sensors), bool))
+    signatures.index()
     for link in range(len(sensors)):
+        progress.advance(link / len(sensors))
         if progress.cancelled():
             break
         split = signatures.split(link)

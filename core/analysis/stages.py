@@ -11,8 +11,10 @@ from ..common.arrays import Array
 from ..common.progress import Progress
 from ..model.problem import Problem
 from ..solvers.kernels.instance import TINY, Instance, restrict
-from ..solvers.kernels.objectives import Objective, Pairs, objective_of
+from ..solvers.kernels.additive import Objective
+from ..solvers.kernels.objectives import Pairs, objective_of
 from ..solvers.kernels.partition import Partition
+from ..solvers.kernels.refinement import Refinement
 from ..solvers.kernels.signatures import Signatures
 
 SHORTLIST = 30  # with ordered reads the gains are estimates; this many are worked out exactly
@@ -52,13 +54,14 @@ def installation_order(problem: Problem, sensors: Array, progress: Progress) -> 
     if not len(sensors) or progress.cancelled():
         return sensors[np.argsort(~problem.sites.existing[sensors], kind="stable")]
     instance, empty = layout_instance(problem.scored, sensors), np.zeros(len(sensors), bool)
-    objectives = [objective_of(instance), *([Pairs(instance)] * (instance.objective != "pairs"))]
-    partitions = [Partition(instance, objective, empty) for objective in objectives]
     cost = np.where(instance.existing, 1.0, np.maximum(instance.cost, TINY))
+    kinds = [objective_of(instance)] * (instance.objective != "pairs")
+    kinds += [Pairs(instance)] * instance.ordered
+    partitions, pairs = [Partition(instance, kind, empty) for kind in kinds], Refinement(instance, empty)
     order: list[int] = []
     while len(order) < len(sensors) and not progress.cancelled():
         progress.advance(len(order) / len(sensors))
-        waiting = ~partitions[0].chosen
+        waiting = ~pairs.chosen
         links = np.flatnonzero(
             waiting & instance.existing if (waiting & instance.existing).any() else waiting
         )
@@ -69,10 +72,11 @@ def installation_order(problem: Problem, sensors: Array, progress: Progress) -> 
                 gain = np.array([partition.loss(link) for link in links])
             ratio = gain / cost[links]
             links = links[ratio >= ratio.max() - TINY * max(abs(ratio.max()), 1)]
-        order.append(int(links[0]))
+        order.append(int(links[0]) if instance.ordered or len(links) == 1 else pairs.best(links, cost))
+        pairs.add(order[-1])
         for partition in partitions:
             partition.flip(order[-1])
-    return sensors[np.append(order, np.flatnonzero(~partitions[0].chosen)).astype(int)]
+    return sensors[np.append(order, np.flatnonzero(~pairs.chosen)).astype(int)]
 
 
 def stage_curve(problem: Problem, ranked: Array) -> list[Point]:

@@ -101,8 +101,8 @@ def summarise(study: Study, found: Plan, method: str | None) -> dict[str, Any]:
 def describe(study: Study, found: Plan, method: str | None) -> Result:
     """Make a layout's tables. After a cancel, only those that take no time."""
     problem, progress = study.problem, study.request.progress
-    ranked = installation_order(problem, found.sensors, Stage(progress, 0.85, 0.9))
-    lost = losses(problem, ranked, progress)
+    ranked = installation_order(problem, found.sensors, Stage(progress, 0.85, 0.89))
+    lost = losses(problem, ranked, Stage(progress, 0.89, 0.9))
     sensors = tables.sensors_table(study, found.recount, ranked)
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
         "lost_flow", float, (flow for _, flow in lost)

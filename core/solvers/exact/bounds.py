@@ -10,13 +10,16 @@ import numpy as np
 
 from ...common.arrays import Array, Ragged
 from ..kernels.instance import Instance
-from ..kernels.lazy_rows import Row, Rows, pack
+from ..kernels.lazy_rows import Row, Rows
 from ..method import Run
 from . import highs
+from .cuts import Cutter
 
 MOST_ROWS = 200_000
 FIRST_REGION, GROWTH = 40, 1.5  # links in a region at first, and the factor of each later pass
 SECONDS_PER_REGION = 0.7
+SMALL_NETWORK = 200  # links: HiGHS may solve it whole
+CUTS_BEFORE_REGIONS = 0.2  # of the time
 
 
 def rounded_up(instance: Instance, bound: float) -> float:
@@ -30,38 +33,29 @@ def reaches(bound: float, cost: float) -> bool:
     return bound >= cost - 3e-6 * max(cost, 1) ** 0.5
 
 
-def lower_bound(instance: Instance, rows: list[Row], demand: Rows, best: float, run: Run) -> float:
-    """Bound the cost from rows, given in order of importance; `best` is a valid plan's cost."""
+def lower_bound(
+    instance: Instance, rows: list[Row], demand: Rows, best: float, run: Run, turn: int = 0
+) -> float:
+    """Bound the cost from rows, given in order of importance; `best` is a valid plan's cost.
+
+    Workers take turns: an even `turn` relies on cuts, and an odd one on separate regions.
+    """
     pool = {row: demand[row] for row in rows[:MOST_ROWS]}
     if not pool:
         return 0.0
     # No optimum holds a link that costs more than `best`, and vast costs spoil the sums.
     instance = replace(instance, cost=np.minimum(instance.cost, best))
-    bound = rounded_up(instance, _lagrangian(instance, pool, best, run.part(0.15)))
-    if not reaches(bound, best) and not run.over() and highs.available():
+    share, bound = 1.0, 0.0
+    # Cuts count sensors, so they tell little of unequal costs or of rows that need several.
+    plain = instance.redundancy == 1 and len(np.unique(instance.cost[~instance.free])) == 1
+    if highs.available() and (turn % 2 or not plain or instance.n_links <= SMALL_NETWORK):
+        share = CUTS_BEFORE_REGIONS
+    for value in Cutter(instance.cost, pool, np.random.default_rng(turn)).bounds(run.part(share)):
+        if reaches(bound := rounded_up(instance, value), best):
+            return best
+    if not run.over() and highs.available():
         bound = max(bound, _by_regions(instance, pool, best, run))
     return min(bound, best)
-
-
-def _lagrangian(instance: Instance, pool: Rows, best: float, run: Run) -> float:
-    """Climb towards the LP bound by subgradients. Every price vector gives a valid bound."""
-    links, demand = pack(pool)
-    matrix = links.matrix(instance.n_links, float)
-    share = instance.cost / np.maximum(np.bincount(links.values, minlength=instance.n_links), 1)
-    price = np.minimum.reduceat(share[links.values], links.bounds[:-1])
-    bound, step, direction = 0.0, 1.0, np.zeros(len(pool))
-    for iteration in range(400):
-        reduced = instance.cost - matrix.T @ price
-        value = float(price @ demand + reduced[reduced < 0].sum())
-        bound = max(bound, value)
-        direction = 0.7 * direction + 0.3 * (demand - matrix @ (reduced < 0))
-        direction[(price == 0) & (direction < 0)] = 0
-        norm = direction @ direction
-        if norm < 1e-9 or (iteration >= 30 and run.over()) or run.progress.cancelled():
-            break
-        price = np.maximum(price + 0.1 * step * (best - value) / norm * direction, 0)
-        step *= 0.99
-    return bound
 
 
 def _by_regions(instance: Instance, pool: Rows, best: float, run: Run) -> float:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
+import numpy as np
+
+from ...common.arrays import Ragged
 from ...common.language import tr
 from ...workers.crew import Crew
 from ..greedy.construction import ROWS_AT_ONCE, value_of
 from ..greedy.johnson import johnson
-from ..kernels.explicit_rows import MAX_ROWS, fits
+from ..kernels.explicit_rows import MAX_ROWS, fits, reduced_rows
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, pack, undominated
 from ..method import Found, Run
@@ -16,11 +20,13 @@ from ..parallel.rounds import describe, hire
 from ..tabu.budget_leader import search_budget
 from ..tabu.cover_leader import search_cover
 from ..tabu.leader import tabu
+from . import joins
 from .bounds import reaches, rounded_up
 
 OVERRUN_SECONDS = 2.0  # HiGHS may pass its time limit; then its process is ended
 TINY_PROBLEM = 30  # paths
 MOST_REDUCED = 50_000
+TURNS = (0.08, 0.25), (0.8, 1.0)  # of the time that is left, for joins and then for HiGHS
 
 
 def exact(instance: Instance, run: Run) -> Found:
@@ -39,10 +45,28 @@ def exact(instance: Instance, run: Run) -> Found:
 
 
 def _cover(instance: Instance, run: Run, crew: Crew) -> Found:
+    """Each way of proof is quick where the other is slow, so they take turns."""
+    found = search_cover(instance, run.part(0.5), crew)
+    if not _proven(instance, found) and (rows := _few_links(instance)) is not None:
+        for joining, asking in TURNS:
+            with suppress(joins.OutOfTime):
+                _join(instance, found, rows, run.part(joining))
+            _ask_highs(instance, found, run.part(asking), crew)
+    else:
+        _ask_highs(instance, found, run, crew)
+    return found
+
+
+def _proven(instance: Instance, found: Found) -> bool:
+    return reaches(found.bound or 0.0, instance.price(found.chosen))
+
+
+def _ask_highs(instance: Instance, found: Found, run: Run, crew: Crew) -> None:
     """Ask for a cheaper plan on the known rows. If there is none, the plan is optimal."""
-    found, finder = search_cover(instance, run.part(0.5), crew), RowFinder(instance)
+    finder = RowFinder(instance)
     step = 1.0 if (instance.cost % 1 == 0).all() else 0.0
-    while not run.over() and not reaches(found.bound or 0.0, cost := instance.price(found.chosen)):
+    while not run.over() and not _proven(instance, found):
+        cost = instance.price(found.chosen)
         rows = found.rows if len(found.rows) > MOST_REDUCED else undominated(found.rows)
         run.progress.info(tr("{:.0f} s: HiGHS starts on {:,} rows", run.elapsed, len(rows)))
         order = {"rows": pack(rows), "most": cost - step, "seconds": run.left}
@@ -62,7 +86,26 @@ def _cover(instance: Instance, run: Run, crew: Crew) -> Found:
             found.chosen = min(found.chosen, chosen, key=instance.price)
             run.progress.info(f"{run.elapsed:.0f} s: {describe(instance, found.chosen)}")
             break
-    return found
+
+
+def _few_links(instance: Instance) -> Ragged | None:
+    """Return all rows, if they need one sensor each on few enough links of one price to join."""
+    plain = instance.redundancy == 1 and len(np.unique(instance.cost[~instance.free])) == 1
+    if not plain or instance.ordered or instance.n_links > 2 * joins.MOST_LINKS or not fits(instance):
+        return None
+    rows = Ragged.of([row for row in reduced_rows(instance) if not instance.free[list(row)].any()])
+    return rows if len(joins.open_links(rows)[1]) <= joins.MOST_LINKS else None
+
+
+def _join(instance: Instance, found: Found, rows: Ragged, run: Run) -> None:
+    while not run.over() and not _proven(instance, found):
+        run.progress.info(tr("{:.0f} s: trying every smaller plan", run.elapsed))
+        links = joins.cover_with(rows, int((found.chosen & ~instance.free).sum()) - 1, run)
+        if links is None:
+            found.bound = instance.price(found.chosen)
+        else:
+            found.chosen = instance.free.copy()
+            found.chosen[links] = True
 
 
 def _budget(instance: Instance, run: Run, crew: Crew) -> Found:

@@ -10,8 +10,10 @@ from ...common.arrays import Array
 from ..kernels.explicit_rows import RowCover
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, Rows, pack
-from ..kernels.objectives import Objective, objective_of
+from ..kernels.additive import Objective
+from ..kernels.objectives import Pairs, objective_of
 from ..kernels.partition import Partition
+from ..kernels.refinement import Refinement
 from ..kernels.signatures import Signatures
 from ..method import Found, Run
 
@@ -74,6 +76,22 @@ def grow(instance: Instance, objective: Objective, chosen: Array, run: Run) -> A
 
     build(partition, instance, stop)
     return partition.chosen
+
+
+def grow_by_pairs(instance: Instance, run: Run) -> Array:
+    """The same as `grow` for the objective `pairs`, and much quicker."""
+    if instance.ordered:
+        return grow(instance, Pairs(instance), instance.free, run)
+    layout, cost = Refinement(instance, instance.free), np.maximum(instance.cost, TINY)
+    left = instance.budget
+    while not run.over():
+        run.tick()
+        links = np.flatnonzero(~layout.chosen & (instance.cost <= left + TINY))
+        if not len(links) or not layout.gain(link := layout.best(links, cost)):
+            break
+        layout.add(link)
+        left -= instance.cost[link]
+    return layout.chosen
 
 
 def spend_rest(instance: Instance, chosen: Array, run: Run) -> Array:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ..kernels.instance import Instance
 from ..kernels.lazy_rows import RowFinder
-from ..kernels.objectives import Pairs, objective_of
+from ..kernels.objectives import objective_of
 from ..method import Found, Run
-from .construction import complete, grow, spend_rest, value_of
+from .construction import complete, grow, grow_by_pairs, spend_rest, value_of
 
 
 def johnson(instance: Instance, run: Run) -> Found:
@@ -14,7 +14,7 @@ def johnson(instance: Instance, run: Run) -> Found:
     if instance.objective == "error" and not instance.full:
         start = grow(instance, objective_of(instance), instance.free, run)
         return Found(spend_rest(instance, start, run))
-    plans = [grow(instance, Pairs(instance), instance.free, run)]
+    plans = [grow_by_pairs(instance, run)]
     if instance.full:
         return complete(RowFinder(instance), plans[0], run)
     if instance.objective != "pairs" and not run.over():

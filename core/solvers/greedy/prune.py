@@ -26,6 +26,12 @@ def prune(instance: Instance, chosen: Array, rows: Rows, progress: Progress) -> 
     objective = Pairs(instance) if instance.full else objective_of(instance)
     chosen, last_wanted = chosen.copy(), time.monotonic()
     finder.signatures.move_to(chosen)
+    if instance.redundancy == 1:  # a sensor that is needed now stays so while others go
+        finder.signatures.index()
+        for link in np.flatnonzero(doubtful).tolist():
+            if progress.cancelled():
+                break
+            doubtful[link] = split_value(objective, finder.signatures.split(link)) <= TINY
     for link in sorted(np.flatnonzero(doubtful).tolist(), key=lambda link: -instance.cost[link]):
         if not progress.cancelled():
             last_wanted = time.monotonic()

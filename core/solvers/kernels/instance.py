@@ -69,8 +69,19 @@ class Instance:
 
     def set_hashes(self, chosen: Array) -> Array:
         """Hash every path's set of sensors."""
+        if not chosen.any():
+            return np.zeros(len(self.paths), np.uint64)
+        if chosen.all():
+            return self._whole_hashes.copy()
+        return self._word_sums(self.words * chosen)
+
+    @cached_property
+    def _whole_hashes(self) -> Array:
+        return self._word_sums(self.words)
+
+    def _word_sums(self, words: Array) -> Array:
         links = rows_of(self.incidence)
-        return links.sums((self.words * chosen)[links.values])
+        return links.sums(words.take(links.values))
 
     def sequence_hashes(self, chosen: Array, paths: Ragged) -> Array:
         """Hash the sequence of reads of each of `paths`."""

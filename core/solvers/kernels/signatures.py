@@ -6,11 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets, run_bounds
+from ...common.arrays import Array, offsets, run_bounds, spans
 from .instance import Instance
 
 ONE = np.uint64(1)
+CACHED_BITS = 19  # a table of so many flags stays in the processor's cache
+MANY_MOVES = 30
 NOT_TRIED: tuple[int, Array] = (-1, None)
+
+
+class Sides(NamedTuple):
+    """The paths over a link, and their hashes without and with a sensor there."""
+
+    paths: Array
+    coarse: Array
+    fine: Array
 
 
 class Split(NamedTuple):
@@ -22,18 +32,19 @@ class Split(NamedTuple):
 
 
 class Signatures:
-    """Invariant: `hashes` equals `instance.hashes(chosen)`, and `_slot` holds its top bits."""
+    """Invariant: `hashes` equals `instance.hashes(chosen)`. `_slots`, if set, are their top bits."""
 
     def __init__(self, instance: Instance, chosen: Array) -> None:
         self.instance = instance
         self.chosen = chosen.copy()
         self.hashes = instance.hashes(chosen)
-        bits = len(self.hashes).bit_length() + 3
-        self._shift = np.uint64(64 - bits)
-        self._slot, self._tried = self._slots(self.hashes), NOT_TRIED
+        bits = min(len(self.hashes).bit_length() + 3, CACHED_BITS)
+        self._shift, self._tried = np.uint64(64 - bits), NOT_TRIED
         self._marked = np.zeros(2**bits + 1, bool)  # all false between calls; the last one always
+        self._slots: Array = None
+        self._index: tuple[Array, Array] | None = None
 
-    def _slots(self, hashes: Array) -> Array:
+    def _top(self, hashes: Array) -> Array:
         return (hashes >> self._shift).view(np.int64)
 
     def _flipped(self, link: int) -> tuple[Array, Array]:
@@ -52,13 +63,27 @@ class Signatures:
     def flip(self, link: int) -> None:
         touched, hashes = self._flipped(link)
         self.hashes[touched] = hashes
-        self._slot[touched] = self._slots(hashes)
+        if self._slots is not None:
+            self._slots[touched] = self._top(hashes)
         self.chosen[link] ^= True
-        self._tried = NOT_TRIED
+        self._tried, self._index = NOT_TRIED, None
 
     def move_to(self, chosen: Array) -> None:
-        for link in np.flatnonzero(chosen != self.chosen):
+        links = np.flatnonzero(chosen != self.chosen).tolist()
+        if len(links) > MANY_MOVES:
+            self._slots = None
+        for link in links:
             self.flip(link)
+
+    def index(self) -> None:
+        """Sort the paths, which makes every `split` until the next move much quicker."""
+        order = self.hashes.argsort()
+        self._index = order, self.hashes[order]
+
+    def sides(self, link: int) -> Sides:
+        touched, flipped = self._flipped(link)
+        own = self.hashes[touched]
+        return Sides(touched, flipped, own) if self.chosen[link] else Sides(touched, own, flipped)
 
     def _among(self, slots: Array, wanted: Array) -> Array:
         """Return the positions in `slots` of the values that are in `wanted`."""
@@ -67,24 +92,37 @@ class Signatures:
         self._marked[wanted] = False
         return found
 
-    def split(self, link: int) -> Split:
-        """Find the groups that a sensor on `link` divides, whether it stands there now or not."""
-        touched, flipped = self._flipped(link)
-        coarse, fine = self.hashes[touched], flipped
-        if self.chosen[link]:
-            coarse, fine = fine, coarse
-        wanted, own = self._slots(coarse), self._slot[touched]
-        self._slot[touched] = len(self._marked) - 1
-        mates = self._among(self._slot, wanted)
-        self._slot[touched] = own
+    def _mates(self, link: int, coarse: Array) -> Array:
+        """Return the paths off a link that have one of these hashes, and a few that do not."""
+        if self._index is not None and self.chosen[link]:  # then no path on it has such a hash
+            order, ordered = self._index
+            wanted = np.unique(coarse)
+            first = ordered.searchsorted(wanted)
+            found = ordered.take(first, mode="clip") == wanted
+            first = first[found]
+            return order[spans(first, ordered.searchsorted(wanted[found], "right") - first)]
+        if self._slots is None:
+            self._slots = self._top(self.hashes)
+        touched = self.instance.paths_over[link]
+        own, self._slots[touched] = self._slots[touched], len(self._marked) - 1
+        mates = self._among(self._slots, self._top(coarse))
+        self._slots[touched] = own
+        return mates
 
+    def split(self, link: int, sides: Sides | None = None) -> Split:
+        """Find the groups that a sensor on `link` divides, whether it stands there now or not.
+
+        With `sides`, only those that hold these paths.
+        """
+        touched, coarse, fine = sides or self.sides(link)
+        mates = self._mates(link, coarse)
         if self.instance.ordered:
             coarse = np.concatenate((coarse, self.hashes[mates]))
             fine = np.concatenate((fine, self.hashes[mates]))
             order = np.lexsort((fine, coarse))
             coarse, fine = coarse[order], fine[order]
         else:  # the lowest bit says on which side of the split a path falls
-            mated = self._among(wanted, self._slot[mates])
+            mated = self._among(self._top(coarse), self._top(self.hashes[mates]))
             touched = touched[mated]
             fine = np.concatenate((coarse[mated] << ONE, self.hashes[mates] << ONE | ONE))
             order = fine.argsort()
@@ -103,8 +141,19 @@ class Signatures:
         return members, run_bounds(self.hashes[members])
 
     def crowded(self) -> Array:
-        """Return the paths that share their signature, and a few that do not."""
-        seat = np.empty(len(self._marked), np.int32)
-        everyone = np.arange(len(self._slot), dtype=np.int32)
-        seat[self._slot] = everyone
-        return self._among(self._slot, self._slot[seat.take(self._slot) != everyone])
+        """Return the paths that share their signature, and a few that do not.
+
+        Paths take seats by some bits of their hashes. Those that meet there try again by others.
+        """
+        paths, hashes = np.arange(len(self.hashes)), self.hashes
+        for _ in range(3 if len(paths) > 10_000 else 1):
+            bits = len(paths).bit_length() + 2
+            slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
+            seat, everyone = np.empty(2**bits, np.int32), np.arange(len(paths), dtype=np.int32)
+            seat[slots] = everyone
+            winner = seat.take(slots)
+            met = winner != everyone
+            met[winner[met]] = True
+            met = met.nonzero()[0]
+            paths, hashes = paths[met], hashes[met] << np.uint64(min(bits, 20))
+        return paths

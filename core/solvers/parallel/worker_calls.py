@@ -14,7 +14,7 @@ from ..kernels.lazy_rows import pack, unpack
 from ..method import Run, StopRule
 from ..raps.steps import BudgetRaps, CoverRaps, RapsSearch, RapsSettings
 from ..tabu.budget_steps import BudgetSearch
-from ..tabu.cover_steps import CoverSearch
+from ..tabu.cover_annealing import AnnealedCover
 
 HEATS = (4.0, 6.0)  # workers take turns at these numbers of uncovered rows
 Report = dict[str, Any]
@@ -27,26 +27,33 @@ class Searcher:
 
     def start_cover(self, plan: Array, rows: list[Any]) -> None:
         heat = HEATS[self._number % len(HEATS)]
-        self._cover = CoverSearch(self._instance, plan, self._rng, heat)
+        self._cover = AnnealedCover(self._instance, plan, self._rng, heat)
         self._cover.learn(unpack(rows))
 
-    def cover(self, steps: int, seconds: float, plan: Array, rows: list[Any]) -> Report:
+    def cover(
+        self, steps: int, seconds: float, plan: Array | None, rows: list[Any], **schedule: float
+    ) -> Report:
+        """A `plan` is one to go on from. With a `schedule`, the search anneals."""
         deadline, search = time.monotonic() + seconds, self._cover
         search.learn(unpack(rows))
-        search.adopt(plan)
-        search.run(steps, deadline)
+        if plan is not None:
+            (search.reheat if schedule else search.adopt)(plan)
+        if schedule:
+            search.anneal(steps, deadline, **schedule)
+        else:
+            search.run(steps, deadline)
         fresh, search.fresh = search.fresh, {}
         return {"best": search.best, "steps": search.steps, "rows": pack(fresh)}
 
     def bound(self, seconds: float, cost: float) -> float:
         """Bound the cost from the pool. Workers rank the rows differently, so regions differ."""
-        search, pool = self._cover, self._cover.pool
+        search, pool, run = self._cover, self._cover.pool, Run(StopRule(seconds))
         weight = np.array(pool.weight, float)
         weight[pool.uncovered] += pool.clock
         length = np.fromiter(map(len, pool.rows), float, len(weight))
         rank = length - weight / (weight + 1e4) if self._number % 2 else length / weight**0.5
         rows = [pool.rows[row] for row in rank.argsort(kind="stable")[: bounds.MOST_ROWS]]
-        return bounds.lower_bound(self._instance, rows, search.known, cost, Run(StopRule(seconds)))
+        return bounds.lower_bound(self._instance, rows, search.known, cost, run, self._number)
 
     def start_budget(self, plan: Array) -> None:
         self._budget = BudgetSearch(self._instance, plan, self._rng)

@@ -1,6 +1,6 @@
 """Tabu search for full observability: row weighting on rows that are found lazily.
 
-The layout always costs less than the best plan. A step adds the best link of an uncovered row,
+The layout always costs less than a ceiling, here the best plan. A step adds the best link of an uncovered row,
 then removes the sensors with the least weighted loss; the last moves are tabu. Uncovered rows
 gain weight. A layout that covers the pool is checked against the whole problem: it is a new
 best plan, or it yields new rows.
@@ -32,7 +32,7 @@ class CoverSearch:
         self, instance: Instance, plan: Array, rng: np.random.Generator, heat: float
     ) -> None:
         self.instance, self.best = instance, plan.copy()
-        self.best_cost = self._cost = instance.price(plan)
+        self.best_cost = self._cost = self._ceiling = instance.price(plan)
         self.steps = 0
         self.known: Rows = {}
         self.fresh: Rows = {}  # found here and not yet shared
@@ -59,7 +59,11 @@ class CoverSearch:
             pool.release(link)
         for link in np.flatnonzero(pool.chosen & ~plan).tolist():
             pool.remove(link)
-        self.best, self.best_cost, self._cost = plan.copy(), cost, cost
+        self._cost = cost
+        self._record(plan, cost)
+
+    def _record(self, plan: Array, cost: float) -> None:
+        self.best, self.best_cost, self._ceiling = plan.copy(), cost, min(self._ceiling, cost)
         self._fresh_start = self.steps
 
     def _restart(self) -> None:
@@ -76,19 +80,23 @@ class CoverSearch:
         self._cost = self.instance.price(pool.chosen)
         self._pace, self._fresh_start = FIRST_PACE, self.steps
 
-    def _check(self) -> None:
+    def _check(self) -> bool:
+        """Hold the layout against the whole problem, and tell whether it is valid."""
         self._checked = self.steps
         rows = self._finder.violated(self.pool.chosen, self._rows_at_once)
         self.fresh.update(self.learn(undominated(rows)))
         self._cost = self.instance.price(self.pool.chosen)
         if not rows and self._cost < self.best_cost - TINY:
-            self.best, self.best_cost = self.pool.chosen.copy(), self._cost
-            self._fresh_start = self.steps
+            self._record(self.pool.chosen, self._cost)
+        return not rows
+
+    def _covered(self) -> None:
+        self._check()
 
     def _trim(self, tabu: int | None = None) -> None:
-        """Remove sensors until the layout costs less than the best plan."""
+        """Remove sensors until the layout costs less than the ceiling."""
         pool = self.pool
-        while self._cost >= self.best_cost - TINY:
+        while self._cost >= self._ceiling - TINY:
             link = int(pool.key.argmin())
             if pool.key[link] >= BARRED:
                 if tabu is None or not pool.chosen[tabu]:
@@ -99,7 +107,7 @@ class CoverSearch:
 
     def run(self, steps: int, deadline: float) -> None:
         """Take `steps` steps, or fewer if the clock passes the deadline."""
-        end = self.steps + steps
+        end, self._ceiling = self.steps + steps, self.best_cost
         self._trim()
         while self.steps < end and time.monotonic() < deadline and self.best_cost > 0:
             count = min(BLOCK - self.steps % BLOCK, end - self.steps)
@@ -121,7 +129,7 @@ class CoverSearch:
         for first, second in self._rng.integers(1 << 30, size=(count, 2)).tolist():
             self.steps += 1
             if not uncovered:
-                self._check()
+                self._covered()
                 self._trim()
                 if time.monotonic() >= deadline:
                     break

@@ -1,0 +1,105 @@
+"""The fewest sensors that cover some rows over a few links, by trying every subset at once.
+
+A table has a bit for each set of links that get no sensor. The first six links choose the bit
+within a word, and the others the word.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from ...common.arrays import Array
+
+IN_WORD = 6
+ONE = np.uint64(1)
+
+
+def _bits(wanted: list[bool]) -> Array:
+    return np.uint64(sum(1 << bit for bit, own in enumerate(wanted) if own))
+
+
+WITHOUT = [_bits([not bit >> link & 1 for bit in range(64)]) for link in range(IN_WORD)]
+OF_SIZE = [_bits([bin(bit).count("1") == size for bit in range(64)]) for size in range(IN_WORD + 1)]
+
+
+@lru_cache(maxsize=8)
+def _words_by_size(links: int) -> list[Array]:
+    """List the words by how many of the links that choose them are in their sets."""
+    sizes = np.zeros(1, np.int8)
+    for _ in range(links):
+        sizes = np.concatenate((sizes, sizes + 1))
+    return [np.flatnonzero(sizes == size) for size in range(links + 1)]
+
+
+def _allowed(rows: Array, count: int) -> Array:
+    """Mark the sets that hold no whole row. `rows` are bit masks."""
+    words, place = np.unique(rows >> IN_WORD, return_inverse=True)
+    bits = np.zeros(len(words), np.uint64)
+    np.bitwise_or.at(bits, place, ONE << (rows & 63).astype(np.uint64))
+    for link, without in enumerate(WITHOUT):
+        bits |= (bits & without) << np.uint64(1 << link)
+    table = np.zeros(1 << (count - IN_WORD), np.uint64)
+    table[words] = bits
+    for link in range(count - IN_WORD):
+        halves = table.reshape(-1, 2, 1 << link)
+        if link < 3:  # numpy is slow on such short rows
+            for column in range(1 << link):
+                halves[:, 1, column] |= halves[:, 0, column]
+        else:
+            halves[:, 1] |= halves[:, 0]
+    return ~table
+
+
+class Covers:
+    """`rows` are bit masks over `count` links, and `rank` is the fewest sensors that cover them."""
+
+    def __init__(self, rows: Array, count: int) -> None:
+        self._count, self._padded = count, max(count, IN_WORD)
+        self._table, size = _allowed(rows.astype(np.int64), self._padded), self._padded // 2
+        while size < self._padded and len(self._sets(size)[0]):
+            size += 1
+        while not len(self._sets(size)[0]):
+            size -= 1
+        self.rank = self._padded - size
+
+    def _sets(self, size: int) -> tuple[Array, Array]:
+        """Return the words that hold allowed sets of this size, and those sets' bits."""
+        by_size = _words_by_size(self._padded - IN_WORD)
+        words, bits = [np.zeros(0, np.int64)], [np.zeros(0, np.uint64)]
+        for inner, mask in enumerate(OF_SIZE):
+            if 0 <= size - inner < len(by_size):
+                own = self._table.take(by_size[size - inner]) & mask
+                some = (own != 0).nonzero()[0]
+                words.append(by_size[size - inner][some])
+                bits.append(own[some])
+        return np.concatenate(words), np.concatenate(bits)
+
+    def of_size(self, sensors: int) -> Array:
+        """List the covers with so many sensors, as bit masks."""
+        words, bits = self._sets(self._padded - sensors)
+        flags = np.unpackbits(bits.astype("<u8").view(np.uint8), bitorder="little")
+        word, bit = np.nonzero(flags.reshape(-1, 64))
+        covers = ~(words[word] << IN_WORD | bit) & (1 << self._padded) - 1
+        return covers[covers < 1 << self._count].astype(np.int32)
+
+    def needless(self, order: list[int]) -> list[int]:
+        """Return links without which, and their rows, the rank is the same; try them in `order`."""
+        size, dropped, outer, inner = self._padded - self.rank, [], 0, ~np.uint64(0)
+        words, bits = self._sets(size)
+        for link in order:
+            # A link can go if it is in every largest set: then leaving it out shrinks them all.
+            own = (bits & WITHOUT[link]) if link < IN_WORD else ~words >> (link - IN_WORD) & 1
+            if own.any():
+                continue
+            dropped.append(link)
+            if link < IN_WORD:
+                inner &= WITHOUT[link]
+            else:
+                outer |= 1 << (link - IN_WORD)
+            size -= 1
+            words, bits = self._sets(size)
+            kept = (words & outer == 0) & (bits & inner != 0)
+            words, bits = words[kept], bits[kept] & inner
+        return dropped

@@ -1,0 +1,94 @@
+"""The cover search for a city: keep some rows uncovered throughout, and fewer as time goes on.
+
+A layout that must cover every row before it may shrink soon freezes, and each sensor saved costs
+a check of the whole problem. Here the ceiling on its cost follows the number of uncovered rows
+instead, so many places of the city change at once, and one check serves them all.
+"""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from ...common.arrays import Array
+from ..kernels.instance import TINY, Instance
+from .cover_steps import BLOCK, CHECK_EVERY, CoverSearch
+
+SENSORS_PER_ROW = 64, 450  # sensors for each uncovered row, at the start and at the end
+FEWEST_ROWS = 4.0, 2.5
+PACES = 10.0, 3.0
+FORGET_EVERY, KEEP = 5000, 0.9
+LEEWAY = 1.008  # a later cycle may settle so far above the plan that it started from
+DEEPEST = 0.92  # of the best plan's cost: below that, the pool only lacks the rows
+ROWS_PER_SENSOR = 1.25  # that completing a layout covers, at best
+MOST_CHECKS = 12  # to complete one layout
+FIRST_ROWS = 20_000
+
+
+def _between(ends: tuple[float, float], phase: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** phase)
+
+
+class AnnealedCover(CoverSearch):
+    def __init__(self, instance: Instance, plan: Array, rng: np.random.Generator, heat: float) -> None:
+        super().__init__(instance, plan, rng, heat)
+        self._annealing = False
+        self._sensors = int((plan & ~instance.free).sum())
+        self._unit = self.best_cost / max(self._sensors, 1)
+
+    def _covered(self) -> None:
+        if self._annealing and self._cost > DEEPEST * self.best_cost:
+            self._ceiling = self._cost
+        else:
+            self._check()
+
+    def _complete(self) -> None:
+        """Add sensors until the layout is valid, or no better than the best plan."""
+        pool = self.pool
+        for _ in range(MOST_CHECKS):
+            while pool.uncovered and self._cost < self.best_cost - TINY:
+                link = pool.best_link(pool.uncovered[0])
+                pool.add(link)
+                pool.release(link)
+                self._cost += self._prices[link]
+            if self._cost >= self.best_cost - TINY or self._check():
+                return
+
+    def reheat(self, plan: Array) -> None:
+        """Start another cycle from a valid plan. From here on `best_cost` is this cycle's."""
+        self.best_cost = np.inf
+        self.adopt(plan)
+        self.best_cost *= LEEWAY
+
+    def anneal(self, steps: int, deadline: float, phase: float, per_step: float) -> None:
+        """Take steps from a `phase` between 0 and 1."""
+        pool, first = self.pool, self.steps
+        if not first:
+            sensors = np.flatnonzero(self.best & ~self.instance.free)
+            self.fresh.update(self.learn(self._finder.around(self.best, sensors, FIRST_ROWS)))
+        ends = [max(self._sensors / each, least) for each, least in zip(SENSORS_PER_ROW, FEWEST_ROWS)]
+        self._annealing, pool.tenure = True, 0
+        self._trim()
+        while self.steps < first + steps and time.monotonic() < deadline:
+            reached, ceiling = min(phase + (self.steps - first) * per_step, 1.0), self._ceiling
+            count = min(BLOCK - self.steps % BLOCK, first + steps - self.steps)
+            self._pace, wanted = _between(PACES, reached), _between((ends[0], ends[1]), reached)
+            excess = self._block(count, deadline) / count - wanted
+            if self._ceiling == ceiling:
+                change = np.sign(excess) * max(abs(excess) // 8, 1) * self._unit
+                self._ceiling = min(ceiling + change, self.best_cost)
+            if self.steps % FORGET_EVERY == 0:
+                pool.forget(KEEP)
+            if self.steps - self._checked >= CHECK_EVERY:
+                self._check_or_complete()
+            self._trim()
+        self._annealing, self._fresh_start = False, self.steps
+
+    def _check_or_complete(self) -> None:
+        needed = len(self.pool.uncovered) / ROWS_PER_SENSOR + 1
+        self._checked = self.steps
+        if self._cost + needed * self._unit < self.best_cost:
+            self._complete()
+        else:
+            self._check()
