@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 SIOUX = [f"sioux-{number}" for number in range(1, 7)]
-METHODS = ["johnson", "vasko1", "vasko2", "vasko3", "vasko4", "meta-raps", "exact"]
+METHODS = ["johnson", "vasko1", "vasko2", "vasko3", "vasko4", "meta-raps"]
 PEERS = ["cp-sat", "highs"]
 SEEDS = (0, 1, 2)
 
@@ -14,13 +16,13 @@ FULL = {
     "nguyen-dupuis": (5, 18),
     **dict(zip(SIOUX, ((5, 25), (5, 28), (5, 28), (5, 34), (5, 34), (5, 36)))),
     "athens": (5, 193),
-    "anaheim": (30, 215),
-    "berlin": (60, 670),
+    "anaheim": (15, 215),
+    "berlin": (15, 670),
     "chicago": (120, 1279),
-    "berlin-center": (600, None),
+    "berlin-center": (120, None),
 }
 # Sensors, and the best known values of `pairs` and `paths`.
-BUDGETS = {
+SMALL_BUDGETS = {
     "nguyen-dupuis": [(5, 181, 14), (9, 51, 25), (14, 7, 44)],
     "sioux-1": [(6, 724, 19), (12, 172, 52), (19, 25, 101)],
     "sioux-2": [(7, 1329, 26), (14, 260, 88), (21, 40, 171)],
@@ -28,28 +30,20 @@ BUDGETS = {
     "sioux-4": [(8, 2480, 33), (17, 397, 98), (25, 68, 174)],
     "sioux-5": [(8, 8246, 40), (17, 958, 151), (25, 175, 303)],
     "sioux-6": [(9, 18404, 71), (18, 2080, 283), (27, 288, 628)],
-    "berlin": [(167, 419_582, 9311), (335, 38_540, 25_739), (502, 5222, 39_072)],
-    "chicago": [(320, 1_384_545, 19_810), (640, 36_589, 34_140), (960, 4058, 41_446)],
 }
+LARGE_BUDGETS = {"berlin": [(335, 38_540, 25_739)], "chicago": [(640, 36_589, 34_140)]}
 ATHENS_PUBLISHED = dict(zip(range(20, 200, 20), (73, 137, 200, 257, 312, 357, 395, 426, 447)))
-RIVALS = {"sioux-3": 5, "sioux-6": 5, "anaheim": 30, "berlin": 60}
-OPTIONS = ("none", "existing", "forbid", "costs", "od", "ordered", "redundancy", "all")
-TASKS = ("qgis_process", "paths", "estimate", "forecast", "edit", "cancel", "curve")
+SMALL_SECONDS = 2
+RIVALS = ("sioux-6", "anaheim", "berlin")
+OPTIONS: list[dict[str, Any]] = [{"target": "od"}, {"ordered": True}, {"redundancy": 2}]
+TASKS = ("qgis_process", "forecast", "curve", "paths", "estimate", "edit", "cancel")
 PLANNED = [
     ("shanghai", "paths", 120),
     ("shanghai", "od", 120),
     ("anaheim", "paths", 60),
     ("berlin", "paths", 300),
 ]
-WAYS = (
-    "error, od",
-    "flow, od",
-    "flow",
-    "paths",
-    "pairs",
-    "most trips intercepted",
-    "busiest links",
-)
+WAYS = ("error, od", "flow, od", "flow", "most trips intercepted", "busiest links")
 FAULTS = ("returning", "outage", "tags", "week")
 TRIALS = [  # the layout, and the scorer's options
     ("shanghai", "291", "--rate 0.9"),
@@ -71,54 +65,50 @@ class Case(NamedTuple):
     kind: str
     instance: str
     settings: dict[str, Any]
+    known: int | None = None  # the best value of its objective before PathSight
 
 
-def seeded(seed: int) -> list[Case]:
-    cases = [
-        Case("full", "solve", name, {"time_limit": limit, "seed": seed})
-        for name, (limit, _) in FULL.items()
-    ]
-    for name, rows in BUDGETS.items():
-        table, limit = (
-            ("budget_large", 90) if name in ("berlin", "chicago") else ("budget_small", 5)
-        )
-        for sensors, *_ in rows:
-            for objective in ("pairs", "paths"):
-                settings = {"max_sensors": sensors, "objective": objective, "time_limit": limit}
-                cases.append(Case(table, "solve", name, {**settings, "seed": seed}))
-    for sensors in ATHENS_PUBLISHED:
-        settings = {"max_sensors": sensors, "objective": "paths", "ordered": True, "time_limit": 10}
-        cases.append(Case("ordered", "solve", "athens", {**settings, "seed": seed}))
-    cases.append(
-        Case("workers", "solve", "chicago", {"time_limit": 60, "workers": 1, "seed": seed})
-    )
-    return cases
+def _full() -> Iterator[Case]:
+    for name, (limit, _) in FULL.items():
+        for seed in SEEDS:
+            yield Case("full", "plan", name, {"time_limit": limit, "seed": seed})
+    for name in ("berlin", "berlin-center"):
+        yield Case("scale", "scale", name, {})
+    for name, method in product(RIVALS, [*METHODS, *PEERS]):
+        settings = {"method": method, "time_limit": FULL[name][0]}
+        yield Case("methods", "peer" if method in PEERS else "plan", name, settings)
+    for name in SIOUX:
+        yield Case("exact", "plan", name, {"method": "exact", "time_limit": 120})
+    for option in OPTIONS:
+        yield Case("options", "plan", "berlin", {**option, "time_limit": 15})
+
+
+def _budgets() -> Iterator[Case]:
+    for table, budgets, limit in (
+        ("budget_large", LARGE_BUDGETS, 60),
+        ("budget_small", SMALL_BUDGETS, SMALL_SECONDS),
+    ):
+        for name, rows in budgets.items():
+            for (sensors, *known), at in product(rows, (0, 1)):
+                settings = {"max_sensors": sensors, "objective": ("pairs", "paths")[at]}
+                yield Case(table, "plan", name, {**settings, "time_limit": limit}, known[at])
+    for sensors, paths in ATHENS_PUBLISHED.items():
+        settings = {"max_sensors": sensors, "objective": "paths", "ordered": True}
+        yield Case("ordered", "plan", "athens", {**settings, "time_limit": SMALL_SECONDS}, paths)
+    for objective, method in product(("flow", "error"), ("johnson", "tabu")):
+        settings = {"max_sensors": 1000, "objective": objective, "method": method}
+        yield Case("budget_city", "plan", "berlin-center", settings)
+
+
+def _traffic() -> Iterator[Case]:
+    for name, layout, words in TRIALS:
+        yield Case("trials", "trial", name, {"layout": layout, "words": words})
+    for way, (name, know, size) in product(WAYS, PLANNED):
+        yield Case("objectives", "objective", name, {"know": know, "size": size, "way": way})
+    for fault in FAULTS:
+        yield Case("surveys", "survey", "anaheim", {"layout": "245", "fault": fault})
 
 
 def all_cases() -> list[Case]:
-    """Everything runs once before anything runs with a second seed."""
-    cases = seeded(SEEDS[0])
-    for name, limit in RIVALS.items():
-        cases += [
-            Case("methods", "solve", name, {"method": m, "time_limit": limit}) for m in METHODS
-        ]
-        cases += [Case("methods", "peer", name, {"method": p, "time_limit": limit}) for p in PEERS]
-    cases += [
-        Case("methods", "solve", name, {"method": "johnson", "time_limit": 600})
-        for name in ("chicago", "berlin-center")
-    ]
-    cases += [
-        Case("exact", "solve", name, {"method": "exact", "time_limit": 60})
-        for name in ("nguyen-dupuis", "athens", *SIOUX)
-    ]
-    cases += [Case("options", "option", "berlin", {"option": option}) for option in OPTIONS]
-    cases += [Case("tasks", task, "berlin", {}) for task in TASKS]
-    cases.append(Case("tasks", "estimate", "berlin-center", {}))
-    cases += [Case("trials", "trial", name, {"layout": n, "words": w}) for name, n, w in TRIALS]
-    cases += [Case("surveys", "survey", "anaheim", {"layout": "245", "fault": f}) for f in FAULTS]
-    cases += [
-        Case("objectives", "objective", name, {"know": know, "size": size, "way": way})
-        for way in WAYS
-        for name, know, size in PLANNED
-    ]
-    return cases + [case for seed in SEEDS[1:] for case in seeded(seed)]
+    tasks = [Case("tasks", task, "berlin", {}) for task in TASKS]
+    return [*_full(), *_budgets(), *tasks, Case("tasks", "watch", "berlin-center", {}), *_traffic()]

@@ -3,107 +3,50 @@
 from __future__ import annotations
 
 import json
-import re
 import resource
 import sys
-import time
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any
 
 import instances
-import numpy as np
 import objectives
+import peers
 import surveys
 import tasks
 import trials
-from peers import peer_plan
-
-from pathsight.core.common.progress import Progress
-from pathsight.core.model.problem import Goal
-from pathsight.core.model.recount import recount
-from pathsight.core.solvers import solve as solver
-from pathsight.core.solvers.kernels.instance import reduce_problem
-
-Figures = dict[str, Any]
+from commands import Figures, command, scratch
 
 
-class Trace(Progress):
-    """Notes when the log first reports each number of sensors."""
-
-    def __init__(self) -> None:
-        self.steps: list[tuple[float, int]] = []
-        self._started = time.monotonic()
-
-    def info(self, message: str) -> None:
-        if found := re.search(r"([\d,]+) sensors", message):
-            self.steps.append(
-                (round(time.monotonic() - self._started, 2), int(found[1].replace(",", "")))
-            )
+def plan(name: str, **options: Any) -> Figures:
+    with scratch() as out:
+        return command(out, "plan", **instances.files(name), workers=2, **options)
 
 
-def solve(name: str, **settings: Any) -> Figures:
-    study = instances.study_of(name, **settings)
-    trace = Trace()
-    plan = solver.solve(study.problem, study.request.options.search(60), trace)
-    return {
-        "sensors": len(plan.sensors),
-        "paths": plan.recount.identified,
-        "pairs": plan.recount.uncovered_pairs,
-        "lower_bound": plan.lower_bound,
-        "optimal": bool(plan.optimal),
-        "seconds": round(plan.seconds, 2),
-        "trace": trace.steps if study.problem.goal.full else [],
-    }
+def scale(name: str) -> Figures:
+    """Time work that no time limit cuts short: Johnson's plan, and its evaluation."""
+    given: Figures = {**instances.files(name), "forecast": "off"}
+    with scratch() as out:
+        planned = command(out, "plan", **given, method="johnson", time_limit=600)
+        sensors = next(out.glob("*.gpkg"))
+        judged = command(out / "again", "evaluate", **given, sensors=f"{sensors}|layername=sensors")
+    entries = len(instances.study_of(name).paths.arcs.values)
+    return {**planned, "evaluate": judged["whole"], "entries": entries}
 
 
-def peer(name: str, method: str, time_limit: float) -> Figures:
-    problem = instances.study_of(name).problem
-    instance = reduce_problem(problem)
-    chosen, seconds = peer_plan(method, instance, time_limit)
-    valid = chosen is not None and not recount(problem, instance.site[chosen]).uncovered_pairs
-    return {"sensors": int(np.sum(chosen)) if valid else None, "seconds": round(seconds, 2)}
-
-
-def option(name: str, option: str) -> Figures:
-    """Time the first valid plan, and see what 20 seconds make of it."""
-    study, rng = instances.study_of(name, time_limit=20), np.random.default_rng(0)
-    sites, count = study.problem.sites, len(study.problem.sites)
-    on_sites = {
-        "existing": {"existing": (rng.random(count) < 0.05) & study.network.open},
-        "forbid": {"forbidden": rng.random(count) < 0.1},
-        "costs": {"cost": rng.integers(5, 30, count) * 1.0},
-    }
-    on_goal: Figures = {
-        "od": {"target": "od"},
-        "ordered": {"ordered": True},
-        "redundancy": {"redundancy": 2},
-    }
-
-    def chosen(changes: Figures) -> Figures:
-        return {
-            key: value
-            for own, change in changes.items()
-            if option in (own, "all")
-            for key, value in change.items()
-        }
-
-    problem = replace(
-        study.problem, sites=replace(sites, **chosen(on_sites)), goal=Goal(**chosen(on_goal))
-    )
-    trace = Trace()
-    plan = solver.solve(problem, study.request.options.search(60), trace)
-    return {
-        "first": trace.steps[0][0],
-        "sensors": len(plan.sensors),
-        "seconds": round(plan.seconds, 2),
-    }
-
+MEASURES: tuple[Callable[..., Figures], ...] = (
+    plan,
+    scale,
+    peers.peer,
+    trials.trial,
+    surveys.survey,
+    objectives.objective,
+    *tasks.TASKS,
+)
 
 if __name__ == "__main__":
     kind, instance, settings = sys.argv[1:]
-    figures = {**vars(trials), **vars(surveys), **vars(objectives), **vars(tasks), **globals()}[
-        kind
-    ](instance, **json.loads(settings))
+    measure = next(own for own in MEASURES if own.__name__ == kind)
+    figures = measure(instance, **json.loads(settings))
     peak = max(
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)

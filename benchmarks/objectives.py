@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import trials
+from commands import Figures, command, scratch
 from instances import study_from
-from tasks import command, scratch
 
 from pathsight.core.analysis.thumb import busiest, most_intercepted
 
@@ -14,13 +12,13 @@ RULES = {"busiest links": busiest, "most trips intercepted": most_intercepted}
 ERROR_SECONDS, OTHER_SECONDS = 60, 10
 
 
-def objective(name: str, know: str, size: int, way: str) -> dict[str, Any]:
+def objective(name: str, know: str, size: int, way: str) -> Figures:
     folder = trials.TRIALS / name
     files = {
         role: file for role in ("links", "nodes", know) for file in folder.glob(f"{role}.csv*")
     }
     with scratch() as out:
-        forecast = None
+        planned: Figures = {}
         if way in RULES:
             study = study_from(files, forbid_connectors=True)
             links = map(study.link_id, RULES[way](study.problem, size).tolist())
@@ -31,6 +29,6 @@ def objective(name: str, know: str, size: int, way: str) -> dict[str, Any]:
             options |= {"forbid_connectors": True, "detection_rate": 0.9, "format": "csv"}
             options |= {"forecast": "on" if goal == "error" else "off"}
             limit = ERROR_SECONDS if goal == "error" else OTHER_SECONDS
-            forecast = command(out, "plan", **files, **options, time_limit=limit)[0]["od_error"]
+            planned = command(out, "plan", **files, **options, time_limit=limit, workers=2)
         scores = trials.score(name, out / "sensors.csv", f"--rate 0.9 --know {know}")
-    return {"od_error": scores["od_error"], "forecast": forecast}
+    return {**planned, "od_error": scores["od_error"], "forecast": planned.get("od_error")}

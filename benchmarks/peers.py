@@ -10,13 +10,16 @@ from __future__ import annotations
 import time
 
 import numpy as np
+from commands import Figures
+from instances import study_of
 
 from pathsight.core.common.arrays import Array
+from pathsight.core.model.recount import recount
 from pathsight.core.solvers.exact import highs
 from pathsight.core.solvers.greedy.construction import ROWS_AT_ONCE, complete
 from pathsight.core.solvers.greedy.prune import prune
 from pathsight.core.solvers.kernels.explicit_rows import fits, reduced_rows
-from pathsight.core.solvers.kernels.instance import Instance
+from pathsight.core.solvers.kernels.instance import Instance, reduce_problem
 from pathsight.core.solvers.kernels.lazy_rows import RowFinder, Rows, pack, undominated
 from pathsight.core.solvers.method import Run, StopRule
 from pathsight.core.solvers.tabu.leader import tabu
@@ -65,3 +68,11 @@ def peer_plan(name: str, instance: Instance, seconds: float) -> tuple[Array | No
         prune(instance, complete(finder, plan, run).chosen, {}, run.progress) for plan in plans
     ]
     return min(valid, key=instance.price, default=None), spent
+
+
+def peer(name: str, method: str, time_limit: float) -> Figures:
+    problem = study_of(name).problem
+    instance = reduce_problem(problem)
+    chosen, seconds = peer_plan(method, instance, time_limit)
+    valid = chosen is not None and not recount(problem, instance.site[chosen]).uncovered_pairs
+    return {"sensors": int(np.sum(chosen)) if valid else None, "seconds": seconds}

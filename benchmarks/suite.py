@@ -6,9 +6,10 @@ import argparse
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
-from cases import SEEDS, all_cases
+from cases import all_cases
 from tables import write_page
 
 HERE = Path(__file__).resolve().parent
@@ -19,32 +20,23 @@ PEER_PYTHON = HERE.parent / ".venv-peers" / "bin" / "python"
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmarks/run")
     parser.add_argument("--resume", action="store_true", help="keep the results that are there")
-    parser.add_argument("--seeds", type=int, default=len(SEEDS))
-    parser.add_argument("--only", nargs="*", help="run only these tables or instances")
-    parser.add_argument("--skip", nargs="*", default=[], help="leave out these tables or instances")
+    parser.add_argument("--only", nargs="+", help="measure and rewrite only these tables")
     given = parser.parse_args()
     RECORDS.parent.mkdir(exist_ok=True)
     kept = RECORDS.read_text() if given.resume and RECORDS.exists() else ""
     RECORDS.write_text(kept)
     records = [json.loads(line) for line in kept.splitlines()]
-    for table, kind, instance, settings in all_cases():
-        key, names = (
-            {"table": table, "kind": kind, "instance": instance, **settings},
-            {table, instance},
-        )
-        wanted = (given.only is None or names & set(given.only)) and not names & set(given.skip)
-        if (
-            not wanted
-            or settings.get("seed", 0) >= given.seeds
-            or any(key.items() <= r.items() for r in records)
-        ):
+    for table, kind, instance, settings, known in all_cases():
+        key = {"table": table, "kind": kind, "instance": instance, "settings": settings}
+        if table not in (given.only or [table]) or any(key.items() <= r.items() for r in records):
             continue
-        python = str(PEER_PYTHON) if kind == "peer" else sys.executable
+        python, started = str(PEER_PYTHON) if kind == "peer" else sys.executable, time.monotonic()
         words = [python, str(HERE / "measure.py"), kind, instance, json.dumps(settings)]
-        records.append({**key, **json.loads(subprocess.check_output(words).splitlines()[-1])})
+        figures = json.loads(subprocess.check_output(words).splitlines()[-1])
+        records.append({**figures, **settings, **key, "known": known})
         with RECORDS.open("a") as file:
             print(json.dumps(records[-1]), file=file)
-        print({name: value for name, value in records[-1].items() if name != "trace"}, flush=True)
+        print(table, kind, instance, settings, f"{time.monotonic() - started:.0f} s", flush=True)
     write_page(records)
 
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas
-from tasks import Figures, command, scratch
+from commands import Figures, command, scratch
 from trials import TRIALS
 
 RATE, SECONDS_PER_LINK, HOURS = 0.9, 20, 3
@@ -51,11 +50,8 @@ class Drive:
     def estimate(self, out: Path, **options: Any) -> Figures:
         given = {"links": self.folder / "links.csv", "paths": self.folder / "paths.csv.gz"}
         given |= {"sensors": self.layout, "reads": out / "reads.csv"}
-        summary, seconds, peak = command(
-            out, "estimate", **given, detection_rate=RATE, format="csv", **options
-        )
-        found = summary["total_flow"] / len(self.route)
-        return {"found": found, "seconds": seconds, "megabytes": peak}
+        summary = command(out, "estimate", **given, detection_rate=RATE, format="csv", **options)
+        return {**summary, "found": summary["total_flow"] / len(self.route)}
 
 
 def _returning(drive: Drive, out: Path) -> Figures:
@@ -97,7 +93,7 @@ def _tags(drive: Drive, out: Path) -> Figures:
     drive.write(reads[tagged[reads["plate"]]], out)
     drive.volume.sample(40, random_state=0).to_csv(out / "counts.csv")
     figures = drive.estimate(out, counts=out / "counts.csv")
-    share = json.loads((out / "summary.json").read_text())["tagged_share"]
+    share = figures["tagged_share"]
     survey = "15% of vehicles have a tag; 40 random links are counted"
     return {"survey": survey, "result": f"a share of {share:.1%} is learned", **figures}
 

@@ -4,48 +4,17 @@ from __future__ import annotations
 
 import json
 import os
-import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import Any
+from contextlib import suppress
 
+import numpy as np
+from commands import Figures, command, scratch, timing
 from instances import BENCH, files
 
 import pathsight
 
-Figures = dict[str, Any]
-PLAN = {"method": "tabu", "time_limit": 10, "workers": 2}
-
-
-@contextmanager
-def scratch() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        yield Path(folder)
-
-
-def command(out: Path, job: str, **options: Any) -> tuple[Figures, float, int]:
-    """Run the command line in its own process; return its summary, seconds and megabytes."""
-    words = [
-        text
-        for name, value in options.items()
-        for text in ("--" + name.replace("_", "-"), str(value))[: 2 - (value is True)]
-    ]
-    code = "import instances, pathsight.headless.__main__"
-    started = time.monotonic()
-    process = subprocess.Popen(
-        [sys.executable, "-c", code, job, *words, "--quiet", "--out", out],
-        cwd=Path(__file__).parent,
-    )
-    usage = os.wait4(process.pid, 0)[2]
-    return (
-        json.loads((out / "summary.json").read_text()),
-        time.monotonic() - started,
-        usage.ru_maxrss // 1024,
-    )
+GREEDY = {"method": "johnson", "format": "csv"}
 
 
 def qgis_process(name: str) -> Figures:
@@ -57,31 +26,27 @@ def qgis_process(name: str) -> Figures:
         given = {role.upper(): file for role, file in files(name).items()}
         given |= {"SENSORS": out / "s.shp", "PATH_STATUS": out / "p.shp", "REPORT": out / "r.html"}
         started = time.monotonic()
-        program.run("observeall", **given, SUMMARY=out / "s.json", TIME_LIMIT=60, WORKERS=2)
+        program.run("observeall", **given, SUMMARY=out / "s.json", TIME_LIMIT=15, WORKERS=2)
         seconds, summary = time.monotonic() - started, json.loads((out / "s.json").read_text())
         report = (out / "r.html").stat().st_size // 1024
     text = (
         f"{summary['sensors']} sensors identify {summary['identified']:,} paths; report {report} kB"
     )
     return {
-        "task": "`qgis_process` from the ZIP to shapefiles, 60 s limit",
+        "task": "`qgis_process` from the ZIP to shapefiles, 15 s limit",
         "result": text,
-        "seconds": seconds,
+        "seconds": summary["seconds"],
+        "whole": seconds,
     }
 
 
 def paths(name: str) -> Figures:
     with scratch() as out:
-        summary, seconds, peak = command(
+        done = command(
             out, "paths", links=files(name)["links"], od=BENCH / name / "od.csv", per_od=6
         )
-    text = f"{summary['paths']:,} paths for {summary['od_pairs']:,} OD pairs"
-    return {
-        "task": "`pathsight paths --per-od 6`",
-        "result": text,
-        "seconds": seconds,
-        "megabytes": peak,
-    }
+    text = "{paths:,} paths for {od_pairs:,} OD pairs".format(**done)
+    return {"task": "`pathsight paths --per-od 6`", "result": text, **timing(done)}
 
 
 def estimate(name: str) -> Figures:
@@ -93,30 +58,23 @@ def estimate(name: str) -> Figures:
         driven = pandas.read_csv(files(name)["paths"], dtype=str)
         driven[driven.index % 7 > 0].to_csv(known, index=False)
         given: Figures = {**files(name), "sensors": out / "sensors.csv", "format": "csv"}
-        command(out, "plan", **files(name), **PLAN, format="csv", forecast="off")
+        command(out, "plan", **files(name), **GREEDY, forecast="off")
         passes = pandas.read_csv(given["sensors"])["flow"].sum()
         scale = 2.02e6 / (0.9 * passes)
         command(out, "simulate", **given, detection_rate=0.9, scale=scale, drift=0, stray=0)
         given |= {"paths": known, "reads": out / "simulated_reads.csv", "format": "gpkg"}
-        summary, seconds, peak = command(out, "estimate", **given)
+        done = command(out, "estimate", **given)
     text = "{reads:,} reads at {sensors:,} sensors, {unlisted_share:.0%} on unlisted routes"
-    return {
-        "task": f"`pathsight estimate` on `{name}`",
-        "result": text.format(**summary),
-        "seconds": seconds,
-        "megabytes": peak,
-    }
+    return {"task": "`pathsight estimate`", "result": text.format(**done), **timing(done)}
 
 
 def forecast(name: str) -> Figures:
-    quick = {**files(name), "method": "johnson", "format": "csv"}
     with scratch() as out:
-        plan, curve = (
-            command(out, job, **quick)[1] - command(out, job, **quick, forecast="off")[1]
-            for job in ("plan", "curve")
+        done, bare = (
+            command(out, "plan", **files(name), **GREEDY, forecast=own) for own in ("on", "off")
         )
-    text = f"{plan:.1f} s for a full plan; the seconds are those for a curve"
-    return {"task": "What the forecast adds", "result": text, "seconds": curve}
+    text = f"the forecast takes {done['whole'] - bare['whole']:.1f} s of it"
+    return {**done, "task": "`pathsight plan --method johnson`", "result": text}
 
 
 def edit(name: str) -> Figures:
@@ -145,7 +103,7 @@ def edit(name: str) -> Figures:
         session.toggle(site)
         times.append(time.monotonic() - started)
     text = f"slowest of {len(times)} edits, without redrawing the map"
-    return {"task": "Add or remove a sensor in the panel", "result": text, "seconds": max(times)}
+    return {"task": "Add or remove a sensor in the panel", "result": text, "whole": max(times)}
 
 
 def cancel(name: str) -> Figures:
@@ -164,37 +122,48 @@ def cancel(name: str) -> Figures:
                 pathsight.plan(**files(name), max_sensors=limit, workers=2, progress=listener)
             delays.append(time.monotonic() - listener.at)
     text = f"slowest of {len(delays)} moments, until the result is in hand"
-    return {"task": "Cancel a plan", "result": text, "seconds": max(delays)}
+    return {"task": "Cancel a plan", "result": text, "whole": max(delays)}
+
+
+class Watch(pathsight.Progress):
+    """Notes when the bar moves, and when the job looks whether it is cancelled."""
+
+    def __init__(self) -> None:
+        self.moves, self.looks, self._at = [time.monotonic()], [time.monotonic()], 0.0
+
+    def restart(self) -> None:
+        self._at = 0.0
+
+    def advance(self, fraction: float) -> None:
+        if fraction > self._at:
+            self._at = fraction
+            self.moves.append(time.monotonic())
+
+    def cancelled(self) -> bool:
+        self.looks.append(time.monotonic())
+        return False
+
+
+def watch(name: str) -> Figures:
+    listener = Watch()
+    with scratch() as out:
+        found = pathsight.plan(**files(name), time_limit=30, workers=2, progress=listener)
+        listener.restart()
+        found.write(out)
+        ended = time.monotonic()
+    still, deaf = (np.diff([*own, ended]).max() for own in (listener.moves, listener.looks))
+    return {
+        "task": f"Watch a plan of `{name}`, 30 s limit",
+        "result": f"the bar rests {still:.1f} s at most; a cancel is seen within {deaf:.1f} s",
+        "seconds": found.summary["seconds"],
+        "whole": ended - listener.moves[0],
+    }
 
 
 def curve(name: str) -> Figures:
-    import pandas
-
     with scratch() as out:
-        _, seconds, peak = command(
-            out, "curve", **files(name), workers=2, forecast="off", format="csv"
-        )
-        points = pandas.read_csv(out / "curve.csv")[1:-1]
-        gaps = [
-            1
-            - point.flow_share
-            / command(
-                out,
-                "plan",
-                **files(name),
-                max_sensors=point.sensors,
-                workers=2,
-                forecast="off",
-                format="csv",
-            )[0]["flow_share"]
-            for point in points[::2].itertuples()
-        ]
-    text = (
-        f"{len(points) + 1} plans; every second one is within {max(gaps):.1%} of a 60 s run's flow"
-    )
-    return {
-        "task": "`pathsight curve --forecast off`",
-        "result": text,
-        "seconds": seconds,
-        "megabytes": peak,
-    }
+        done = command(out, "curve", **files(name), workers=2, time_limit=40)
+    return {**done, "task": "`pathsight curve`, 40 s limit", "result": f"{done['points']} plans"}
+
+
+TASKS = qgis_process, paths, estimate, forecast, edit, cancel, watch, curve

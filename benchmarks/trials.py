@@ -7,20 +7,26 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
 
+from commands import Figures, scratch
 from instances import BENCH
 
 TRIALS, SCORER = BENCH.parent / "trials", BENCH.parents[1] / "tools" / "score_trial.py"
 
 
-def score(name: str, layout: Path, words: str) -> dict[str, Any]:
-    environment = {**os.environ, "PATHSIGHT": str(Path(__file__).with_name("pathsight"))}
+def score(name: str, layout: Path, words: str) -> Figures:
+    """Return the scores, and the `whole` time of the command that the scorer ran."""
     command = [sys.executable, str(SCORER), str(TRIALS / name), str(layout), *words.split()]
-    return dict(json.loads(subprocess.check_output(command, env=environment)))
+    with scratch() as out:
+        ours = {
+            "PATHSIGHT": str(Path(__file__).with_name("pathsight")),
+            "TIMES": str(out / "times"),
+        }
+        scores = json.loads(subprocess.check_output(command, env={**os.environ, **ours}))
+        return {**scores, "whole": sum(map(float, (out / "times").read_text().split()))}
 
 
-def trial(name: str, layout: str, words: str) -> dict[str, Any]:
+def trial(name: str, layout: str, words: str) -> Figures:
     file = TRIALS / name / f"layout-{layout}.csv"
     listed = score(name, file, f"{words} -- --listed-paths-only")
     return {**score(name, file, words), "listed_only": listed["od_error"]}

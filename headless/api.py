@@ -14,7 +14,7 @@ from typing import Any
 
 from ..core.common.errors import InputError
 from ..core.common.language import tr
-from ..core.common.progress import Progress
+from ..core.common.progress import WORK_SHARE, Progress, Stage
 from ..core.formats.files import LAYOUT_ROLES, split_address
 from ..core.jobs.catalogue import JOBS
 from ..core.results import output
@@ -67,7 +67,7 @@ def _require_known_crs(code: str) -> None:
 def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None = None) -> Result:
     """`given` may hold a `progress` to hear of the run or cancel it; by default, it is logged.
 
-    `out` is a folder and a format to check before the work starts.
+    `out` is a folder and a format to check before the work starts; the bar leaves room to write.
     """
     values, entry = dict(given), JOBS[job]
     progress = values.pop("progress", None) or _Logged()
@@ -81,10 +81,11 @@ def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None 
         split_address(os.fspath(f))[0].resolve() for f in files if isinstance(f, (str, os.PathLike))
     ]
     check = partial(check_folder, *out, entry.tables(values), inputs) if out else None
+    working = Stage(progress, 0, WORK_SHARE) if out else progress
     result = entry.run(
-        values, lambda role, reading: load(values[role], role, reading), progress, transform, check
+        values, lambda role, reading: load(values[role], role, reading), working, transform, check
     )
-    return Result(result, progress, inputs)
+    return Result(result, Stage(progress, WORK_SHARE, 1) if out else progress, inputs)
 
 
 def plan(links: Any, paths: Any = None, **options: Any) -> Result:

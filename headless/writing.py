@@ -5,14 +5,16 @@ from __future__ import annotations
 import sqlite3
 import warnings
 from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from ..core.common.errors import WriteError, within_memory
+from ..core.common.errors import Cancelled, WriteError, within_memory
 from ..core.common.language import tr
-from ..core.common.progress import Progress
+from ..core.common.progress import Progress, Unstoppable, some
 from ..core.model.problem import require_choice
 from ..core.results import geopackage
-from ..core.results.files import fit_shapefile, save_csv, save_style, save_summary
+from ..core.results.files import fit_shapefile, save_csv, save_style, save_summary, with_stages
 from ..core.results.output import CSV_ONLY, Output, Result
 from ..core.results.staging import Staging
 from ..core.results.targets import require_replaceable
@@ -21,6 +23,7 @@ from .frames import output_frame
 FORMATS = ("gpkg", "shp", "csv")
 PACKAGE = "pathsight.gpkg"
 NO_GEOMETRY = ("groups", "unreachable", "curve", "comparison", "od", "unmatched", "od_by_period")
+ROWS_AT_ONCE = 5000
 GEOMETRY_TYPES = {"point": "Point", "line": "LineString"}
 SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
 
@@ -56,8 +59,28 @@ def write_result(
     progress: Progress,
     inputs: Collection[Path] = (),
 ) -> list[Path]:
-    """Tables with no geometry go into the GeoPackage if there is one, and otherwise to CSV."""
+    """A cancel while it writes leaves out the long tables. One that came before is not heeded."""
     require_choice("format", form or "gpkg", FORMATS)
+    if not progress.cancelled():
+        with suppress(Cancelled):
+            return _write(result, folder, form, progress, inputs)
+        whole, result = (
+            result,
+            replace(result.brief(), summary={**result.summary, "cancelled": True}),
+        )
+        names = {own.name for own in whole.outputs} - {own.name for own in result.outputs}
+        if names:
+            text = tr(
+                "Cancelled before writing {}. Any that are there are older.", some(sorted(names))
+            )
+            progress.warn(text)
+    return _write(result, folder, form, Unstoppable(progress), inputs)
+
+
+def _write(
+    result: Result, folder: Path, form: str | None, progress: Progress, inputs: Collection[Path]
+) -> list[Path]:
+    """Tables with no geometry go into the GeoPackage if there is one, and otherwise to CSV."""
     if not any(output.kind for output in result.outputs):
         if form not in (None, "csv"):
             progress.info(tr("There is no geometry, so the outputs are CSV tables"))
@@ -74,21 +97,23 @@ def write_result(
                     _keep_layers(target, written[target])
             return written[target]
 
-        for output in sorted(result.outputs, key=lambda output: not output.kind):
+        layers_first = sorted(result.outputs, key=lambda output: not output.kind)
+        for output, stage in with_stages(layers_first, progress):
             if form == "csv" or output.csv_only or (form == "shp" and not output.kind):
-                save_csv(output, staged(f"{output.name}.csv"))
+                save_csv(output, staged(f"{output.name}.csv"), stage)
             elif form == "shp":
                 path = staged(f"{output.name}.shp")
-                _save_layer(fit_shapefile(output, path, progress), path)
+                _save_layer(fit_shapefile(output, path, progress), path, stage)
             elif output.kind:
-                _save_layer(output, staged(PACKAGE))
+                _save_layer(output, staged(PACKAGE), stage)
             else:
-                geopackage.save_table(staged(PACKAGE), output)
+                geopackage.save_table(staged(PACKAGE), output, stage)
         for name, write in result.files.items():
             write(staged(name))
         save_summary(result, staged("summary.json"))
         if result.report:
             staged("report.html").write_text(result.report, encoding="utf-8")
+    progress.advance(1.0)
     return list(written)
 
 
@@ -101,7 +126,7 @@ def _keep_layers(target: Path, staged: Path) -> None:
         ) from None
 
 
-def _save_layer(output: Output, path: Path) -> None:
+def _save_layer(output: Output, path: Path, progress: Progress) -> None:
     import geopandas
 
     shapefile = path.suffix == ".shp"
@@ -117,10 +142,16 @@ def _save_layer(output: Output, path: Path) -> None:
             for n, t in output.fields.items()
         }
         settings["schema"] = {"geometry": kind, "properties": types}
+    parts = progress.through(output.parts(ROWS_AT_ONCE), len(output) // ROWS_AT_ONCE + 1, 1)
+    direct = not shapefile and output.kind == "line" and geopackage.can_add_lines()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of a missing CRS, or of an empty layer
-            output_frame(output).to_file(path, index=False, **settings)
-    except (RuntimeError, ValueError) as error:
+            output_frame(next(parts)).to_file(path, index=False, **settings)
+            if direct and len(output) > ROWS_AT_ONCE:
+                geopackage.add_lines(path, output.name, parts)
+            for part in parts:
+                output_frame(part).to_file(path, index=False, mode="a", **settings)
+    except (RuntimeError, ValueError, sqlite3.Error) as error:
         raise OSError(f"{path.name}: {error}") from error
     save_style(output, path, output.name)

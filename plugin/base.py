@@ -17,7 +17,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.common.errors import Cancelled, InputError, InternalError, within_memory
 from ..core.common.language import tr
-from ..core.common.progress import Progress
+from ..core.common.progress import WORK_SHARE, Progress, Stage
 from ..core.common.resources import RESOURCES
 from ..core.jobs.catalogue import JOBS
 from ..core.jobs.sections import by_section
@@ -211,8 +211,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         progress = Feedback(feedback)
         with plain_errors():
             try:
-                result = self._inputs.run(progress)
-                went = self.deliver(result, context, progress)
+                result = self._inputs.run(Stage(progress, 0, WORK_SHARE))
+                went = self.deliver(result, context, Stage(progress, WORK_SHARE, 1))
             except Cancelled:
                 return {}
         if progress.cancelled():

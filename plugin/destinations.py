@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ from qgis.core import (
 
 from ..core.common.errors import Cancelled, InputError, WriteError
 from ..core.common.language import tr
-from ..core.common.progress import Progress
+from ..core.common.progress import Progress, stages
 from ..core.results.files import save_style, save_summary
 from ..core.results.output import Output, Result
 from ..core.results.staging import rescued
@@ -31,7 +30,6 @@ from .parameters import ANY_TABLE, MATRICES, REPORT, SHAPEFILES, SUMMARY, Table
 from .writers import apply_style, driver_for, fill, write_file, write_folder, write_shapefiles
 
 PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
-ROWS_AFTER_CANCEL = 5000  # larger tables would take longer than a cancel may
 ON_TOP = ("sensors", "zones", "link_flows", "sensor_health", "changes")
 
 
@@ -109,8 +107,7 @@ class Destinations:
         if not progress.cancelled():
             with suppress(Cancelled):
                 return self._write(result, context, progress)
-        quick = [o for o in result.outputs if len(o) <= ROWS_AFTER_CANCEL or o.name == "sensors"]
-        return self._write(replace(result, outputs=quick), context, Progress())
+        return self._write(result.brief(), context, Progress())
 
     def _write(self, result: Result, context: Any, progress: Progress) -> dict[str, str]:
         outputs = {output.name: output for output in result.outputs}
@@ -119,15 +116,20 @@ class Destinations:
             for name, table in self._tables.items()
             if table.name in outputs and self._parameters.get(name)
         }
+        # Files are written first, and then the sinks.
+        order = [*self._files, *(name for name in wanted if name not in self._files)]
+        sizes = {name: len(output) for name, output in wanted.items()}
+        sizes[SHAPEFILES] = sum(map(len, result.outputs))
+        part = dict(zip(order, stages(progress, [sizes.get(name, 0) for name in order])))
         went = {}
         with LayerStaging() as staging:
             for name, path in self._files.items():
                 if name in wanted:
-                    write_file(wanted[name], staging.path_for(path), path.stem, progress)
+                    write_file(wanted[name], staging.path_for(path), path.stem, part[name])
                     if path.suffix.lower() == ".shp" and not wanted[name].kind:
                         path = path.with_suffix(".dbf")  # all that a shapefile of a table has
                 elif name == SHAPEFILES:
-                    write_shapefiles(outputs.values(), path, staging, progress)
+                    write_shapefiles(outputs.values(), path, staging, part[name])
                 elif name == SUMMARY:
                     save_summary(result, staging.path_for(path))
                 elif name == REPORT and result.report:
@@ -141,7 +143,7 @@ class Destinations:
                     continue
                 went[name] = str(path)
             went |= {
-                name: self._sink(name, output, context, progress)
+                name: self._sink(name, output, context, part[name])
                 for name, output in wanted.items()
                 if name not in went
             }

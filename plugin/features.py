@@ -40,14 +40,21 @@ def plain(value: Any) -> Any:
 
 
 def feature_table(
-    name: str, fields: Any, features: Iterable[Any], progress: Progress, by_id: bool = False
+    name: str,
+    fields: Any,
+    features: Iterable[Any],
+    progress: Progress,
+    by_id: bool = False,
+    count: int = 0,
 ) -> Table:
-    """With `by_id`, messages cite feature ids, since the features are only some of the rows."""
+    """With `by_id`, messages cite feature ids, since the features are only some of the rows.
+
+    `count` is about how many they are.
+    """
     records: list[list[Any]] = []
     shapes: Shapes = []
     ids = []
-    for feature in features:
-        progress.check()
+    for feature in progress.through(features, count):
         require_within(name, "rows", len(records))
         records.append([plain(value) for value in feature.attributes()])
         ids.append(feature.id())

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..core.common.errors import InputError
 from ..core.common.language import tr
-from ..core.common.progress import Progress
+from ..core.common.progress import Progress, Stage
 from ..core.results.output import Result
 from ..core.results.site_lists import site_list
 from .main_thread import ask_main_thread, on_main_thread
@@ -25,8 +25,7 @@ def _write_pdf(sheets: SiteSheets, path: Path, progress: Progress) -> None:
     try:
         ask_main_thread(partial(sheets.open, path), progress)
         for site in range(sheets.sites):
-            progress.check()
-            progress.advance(site / sheets.sites)
+            progress.reach(site / sheets.sites)
             ask_main_thread(partial(sheets.print_site, site), progress)
     finally:
         on_main_thread(sheets.close)
@@ -48,15 +47,17 @@ def write_pack(
         ).resolve() in inputs:
             raise InputError(tr("{}: the output would replace an input.", file))
     with LayerStaging() as staging:
-        write_shapefiles(result.outputs, folder, staging, progress)
+        write_shapefiles(result.outputs, folder, staging, Stage(progress, 0, 0.2))
         for name, write in result.files.items():
             write(staging.path_for(folder / name))
-        write_file(site_list(sensors), staging.path_for(folder / WORKBOOK), "sites", progress)
+        write_file(
+            site_list(sensors), staging.path_for(folder / WORKBOOK), "sites", Stage(progress, 0, 0)
+        )
         if result.report:
             staging.path_for(folder / "report.html").write_text(result.report, encoding="utf-8")
         if sensors.kind:
             sheets = SiteSheets(result, title or tr("Sensor sites"), below)
-            _write_pdf(sheets, staging.path_for(folder / PDF), progress)
+            _write_pdf(sheets, staging.path_for(folder / PDF), Stage(progress, 0.2, 1))
         else:
             progress.warn(tr("The links have no geometry, so the pack has no PDF."))
     return sorted(target.name for target in staging.targets)

@@ -53,7 +53,13 @@ def _read_with_gdal(path: Path, layer: str | None, role: str, reading: Reading) 
     if not source.isValid():
         raise InputError(tr("{}: the file cannot be read: {}.", path.name, layer))
     require_count(path.name, role, source.fields().names(), source.featureCount())
-    table = feature_table(path.name, source.fields(), source.getFeatures(), reading.progress)
+    table = feature_table(
+        path.name,
+        source.fields(),
+        source.getFeatures(),
+        reading.progress,
+        count=source.featureCount(),
+    )
     table.crs = crs_text(source.crs())
     return table
 
@@ -178,6 +184,7 @@ class Source:
             source.getFeatures(request, flags),
             reading.progress,
             self._partial,
+            source.featureCount(),
         )
         table.crs, table.cuts_text = crs_text(source.sourceCrs()), self._cuts_text
         for column, text in self._expressions.items():

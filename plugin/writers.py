@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsMemoryProviderUtils, Qgs
 from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..core.common.progress import Progress
-from ..core.results.files import fit_shapefile, save_csv, save_style, style_file
+from ..core.results.files import fit_shapefile, save_csv, save_style, style_file, with_stages
 from ..core.results.output import Output, Result
 from ..core.results.staging import Staging
 from .crs import crs_of
@@ -22,8 +22,9 @@ FIXED_WIDTH = (".shp", ".dbf", ".tab", ".mif")
 
 
 def fill(sink: Any, output: Output, fields: Any, progress: Progress) -> None:
-    for row, feature in enumerate(output_features(output, fields), 1):
-        progress.check()
+    for row, feature in enumerate(
+        progress.through(output_features(output, fields), len(output)), 1
+    ):
         if not sink.addFeature(feature):
             raise OSError(tr("{}, row {}: {}", output.name, row, sink.lastError()))
 
@@ -38,7 +39,7 @@ def driver_for(path: Path) -> str:
 def write_file(output: Output, path: Path, layer: str, progress: Progress) -> None:
     """Write a file, or a further layer into a GeoPackage that is there."""
     if path.suffix.lower() == ".csv":
-        save_csv(output, path)
+        save_csv(output, path, progress)
         return
     narrow = path.suffix.lower() in FIXED_WIDTH
     output = fit_shapefile(output, path, progress) if narrow else output
@@ -66,9 +67,9 @@ def write_shapefiles(
     outputs: Iterable[Output], folder: Path, staging: Staging, progress: Progress
 ) -> None:
     """Tables with no geometry become CSV."""
-    for output in outputs:
+    for output, stage in with_stages(outputs, progress):
         path = staging.path_for(folder / f"{output.name}.{'shp' if output.kind else 'csv'}")
-        write_file(output, path, output.name, progress)
+        write_file(output, path, output.name, stage)
 
 
 def write_folder(result: Result, folder: Path, progress: Progress) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.progress import Progress
 from ..model.problem import Problem
-from ..solvers.kernels.instance import TINY, Instance, restrict
 from ..solvers.kernels.additive import Objective
+from ..solvers.kernels.instance import TINY, Instance, restrict
 from ..solvers.kernels.objectives import Pairs, objective_of
 from ..solvers.kernels.partition import Partition
 from ..solvers.kernels.refinement import Refinement
@@ -57,7 +57,10 @@ def installation_order(problem: Problem, sensors: Array, progress: Progress) -> 
     cost = np.where(instance.existing, 1.0, np.maximum(instance.cost, TINY))
     kinds = [objective_of(instance)] * (instance.objective != "pairs")
     kinds += [Pairs(instance)] * instance.ordered
-    partitions, pairs = [Partition(instance, kind, empty) for kind in kinds], Refinement(instance, empty)
+    partitions, pairs = (
+        [Partition(instance, kind, empty) for kind in kinds],
+        Refinement(instance, empty),
+    )
     order: list[int] = []
     while len(order) < len(sensors) and not progress.cancelled():
         progress.advance(len(order) / len(sensors))
@@ -72,20 +75,25 @@ def installation_order(problem: Problem, sensors: Array, progress: Progress) -> 
                 gain = np.array([partition.loss(link) for link in links])
             ratio = gain / cost[links]
             links = links[ratio >= ratio.max() - TINY * max(abs(ratio.max()), 1)]
-        order.append(int(links[0]) if instance.ordered or len(links) == 1 else pairs.best(links, cost))
+        order.append(
+            int(links[0]) if instance.ordered or len(links) == 1 else pairs.best(links, cost)
+        )
         pairs.add(order[-1])
         for partition in partitions:
             partition.flip(order[-1])
     return sensors[np.append(order, np.flatnonzero(~pairs.chosen)).astype(int)]
 
 
-def stage_curve(problem: Problem, ranked: Array) -> list[Point]:
-    """Return what the first so many sensors observe, for evenly spaced stages."""
+def stage_curve(problem: Problem, ranked: Array, progress: Progress) -> list[Point]:
+    """Return what the first so many sensors observe, for evenly spaced stages, until a cancel."""
     if not len(ranked):
         return []
     instance, points = layout_instance(problem, ranked), []
     by_count, by_flow = measures(problem, instance)
     for count in np.unique(np.linspace(0, len(ranked), STAGES + 1).round().astype(int)).tolist():
+        progress.advance(count / len(ranked))
+        if progress.cancelled():
+            return []
         chosen = np.arange(len(ranked)) < count
         groups, share = Signatures(instance, chosen).groups(), None
         if by_flow and problem.flow is not None and problem.has_flow:

@@ -113,13 +113,13 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
         stream.seek(0)
         lenient = encoding.startswith("utf-8")
         text = io.TextIOWrapper(stream, encoding, "surrogateescape" if lenient else "strict", "")
-        number, warned = 0, False
+        number, warned, size = 0, False, path.stat().st_size or 1
         try:
             while line := text.readline(limit("line") + 1):
                 number += 1
                 require_within(path.name, "line", len(line))
                 if number % 4096 == 0:
-                    reading.progress.check()
+                    reading.progress.reach(getattr(stream, "fileobj", stream).tell() / size)
                 if not line.isascii() and (mended := line.translate(STRAY)) != line:
                     if not warned:
                         reading.progress.warn(_not_utf8(path, number))

@@ -8,7 +8,7 @@ from typing import Any, Callable, NamedTuple
 from ..analysis.settings import CurveSettings, ThumbSettings
 from ..common.errors import InputError, within_memory
 from ..common.language import later, tr
-from ..common.progress import Progress, Stage
+from ..common.progress import Progress, Stage, stages
 from ..common.settings import flag, specs_of
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..forecast.settings import ForecastSettings, TownSettings
@@ -19,7 +19,7 @@ from ..results.output import Result
 from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
 from ..study.options import Options
-from ..study.request import Request
+from ..study.request import LOADING, Request
 from ..tables.columns import COLUMNS, Reading
 from ..tables.settings import MatrixSettings, TextSettings
 from ..tables.table import Table
@@ -55,6 +55,8 @@ FLOW_TABLES = (
     "od_by_period:interval count_check:counts"
 )
 
+LONG = ("paths", "od", "reads")  # the inputs that take longest to load
+
 
 class Job(NamedTuple):
     function: Callable[[Request], Result]
@@ -87,9 +89,10 @@ class Job(NamedTuple):
                 raise InputError(tr("The input {} is missing.", flag(role)))
         options = Options.of({name: value for name, value in given.items() if name not in inputs})
         listener = Stage(progress)
-        reading = options.reading(listener)
+        roles = [role for role in inputs if given.get(role) is not None]
+        parts = stages(Stage(listener, 0, LOADING), [1 + 4 * (role in LONG) for role in roles])
         with within_memory():
-            tables = {role: load(role, reading) for role in inputs if given.get(role) is not None}
+            tables = {role: load(role, options.reading(own)) for role, own in zip(roles, parts)}
             for role in (role for role in tables if tables[role].more and role != self.several):
                 raise InputError(tr("The input {} takes one table.", flag(role)))
             result = self.function(Request(tables, options, listener, transform, before_work))

@@ -15,7 +15,7 @@ from ..analysis.stages import installation_order, stage_curve
 from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.language import tr
-from ..common.progress import Progress, Stage, some
+from ..common.progress import Progress, Stage, some, stages
 from ..forecast.accuracy import NO_FORECAST, Forecaster
 from ..model.plan import Plan
 from ..model.recount import STATUSES, recount
@@ -30,6 +30,7 @@ from ..study.study import Study
 from .worth import forecaster_of, optional_forecast, prepare_plan
 
 PLAN_SECONDS, CURVE_SECONDS = 60.0, 80.0
+SEARCHED, DESCRIBED = 0.8, 0.9  # where the bar is after the search, and before the forecast
 
 
 def plan(request: Request) -> Result:
@@ -37,8 +38,12 @@ def plan(request: Request) -> Result:
     if reason := refusal(options.method, options.goal()):
         raise InputError(reason)
     study, forecaster = prepare_plan(request)
-    found = solve(study.problem, options.search(PLAN_SECONDS), Stage(request.progress, 0.1, 0.85))
-    return _reported("plan", study, forecaster, [found], describe(study, found, options.method))
+    found = solve(
+        study.problem, options.search(PLAN_SECONDS), Stage(request.progress, 0.1, SEARCHED)
+    )
+    return _reported(
+        "plan", study, forecaster, [found], describe(study, found, options.method, SEARCHED)
+    )
 
 
 def evaluate(request: Request) -> Result:
@@ -49,7 +54,11 @@ def evaluate(request: Request) -> Result:
 def assess(study: Study, sensors: Array, forecaster: Forecaster | None = None) -> Result:
     found = Plan(sensors, recount(study.problem, sensors))
     return _reported(
-        "evaluate", study, forecaster or forecaster_of(study), [found], describe(study, found, None)
+        "evaluate",
+        study,
+        forecaster or forecaster_of(study),
+        [found],
+        describe(study, found, None, 0.1),
     )
 
 
@@ -57,16 +66,14 @@ def curve(request: Request) -> Result:
     (study, forecaster), options, started = prepare_plan(request), request.options, time.monotonic()
     progress = request.progress
     found = budget_curve(
-        study.problem, options.search(CURVE_SECONDS), options.points, Stage(progress, 0.1, 0.85)
+        study.problem, options.search(CURVE_SECONDS), options.points, Stage(progress, 0.1, 0.7)
     )
     plans, seconds = [each for each, _ in found], time.monotonic() - started
-    result = describe(study, plans[-1], options.method)
+    parts = stages(Stage(progress, 0.7, SEARCHED), [len(each.sensors) for each in plans[:-1]])
+    orders = [installation_order(study.problem, p.sensors, own) for p, own in zip(plans, parts)]
+    result = describe(study, plans[-1], options.method, SEARCHED)
     result.summary.update(seconds=round(seconds, 3), points=len(plans))
     result.curve = [point for _, point in found]
-    orders = [
-        installation_order(study.problem, each.sensors, Stage(progress, 0.9, 0.9))
-        for each in plans[:-1]
-    ]
     orders.append(result.ranked)
     every = [tables.sensors_table(study, p.recount, order) for p, order in zip(plans, orders)]
     result.outputs += [tables.curve_table(result.curve), tables.curve_sensors_table(every)]
@@ -98,11 +105,14 @@ def summarise(study: Study, found: Plan, method: str | None) -> dict[str, Any]:
     }
 
 
-def describe(study: Study, found: Plan, method: str | None) -> Result:
-    """Make a layout's tables. After a cancel, only those that take no time."""
+def describe(study: Study, found: Plan, method: str | None, start: float = 0.0) -> Result:
+    """Make a layout's tables, moving the bar on from `start`. After a cancel, only quick ones."""
     problem, progress = study.problem, study.request.progress
-    ranked = installation_order(problem, found.sensors, Stage(progress, 0.85, 0.89))
-    lost = losses(problem, ranked, Stage(progress, 0.89, 0.9))
+    ranking, losing, listing, staging = stages(Stage(progress, start, DESCRIBED), (6, 1, 1, 2))
+    if len(found.sensors) > 1:
+        progress.info(tr("Ranking {:,} sensors for installation", len(found.sensors)))
+    ranked = installation_order(problem, found.sensors, ranking)
+    lost = losses(problem, ranked, losing)
     sensors = tables.sensors_table(study, found.recount, ranked)
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
         "lost_flow", float, (flow for _, flow in lost)
@@ -116,7 +126,9 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
     if progress.cancelled():
         return result
 
+    listing.advance(0.3)
     groups = problem_groups(problem, ranked, found.recount)
+    listing.advance(0.7)
     outputs += [tables.groups_table(study, groups), *generated_tables(study)]
     outputs.append(tables.link_status_table(study, found.recount))
     _warn_inseparable(study, groups, progress)
@@ -135,7 +147,7 @@ def describe(study: Study, found: Plan, method: str | None) -> Result:
             progress.warn(text)
     for text in connector_warnings(study, ranked):
         progress.warn(text)
-    result.curve = stage_curve(problem, ranked)
+    result.curve = stage_curve(problem, ranked, staging)
     return result
 
 
@@ -192,8 +204,9 @@ def _reported(
         progress.info(tr("Forecasting the error on real traffic"))
         with optional_forecast(progress):
             chosen, errors = forecaster.worth_the_time(len(plans)), {}
-            for done, at in enumerate(chosen):
-                stage = Stage(Stage(progress, 0.9, 1), done / len(chosen), (done + 1) / len(chosen))
+            for at, stage in zip(
+                chosen, stages(Stage(progress, DESCRIBED, 0.99), [1] * len(chosen))
+            ):
                 errors[at] = forecaster.errors(study, plans[at].sensors, stage)
             result.summary |= forecaster.figures(errors[len(plans) - 1])
             if command == "curve":
@@ -203,6 +216,7 @@ def _reported(
             output.add("od_error", float, map(result.errors.get, range(len(plans))))
     if not progress.cancelled():
         progress.info(forecast_line(result.summary))
-        progress.advance(1.0)
+        progress.advance(0.99)
         result.report = plan_report(command, study, result)
+        progress.advance(1.0)
     return result

@@ -198,7 +198,7 @@ def with_links(table: Table, network: Network, tolerance: float, reading: Readin
         tips = drawn.metric[[at for _, a, b in spans for at in (a, b - 1)]]
         feet = matcher.lines.near(tips, matcher.tolerance) if spans else []
         for number, (row, a, b) in enumerate(spans):
-            progress.check()
+            progress.reach((len(matched) + 1) / len(table))
             if arcs := matcher.match(drawn.metric[a:b], feet[2 * number : 2 * number + 2]):
                 matched[row] = arcs
     lost = [table.rows[row] for row in range(len(table)) if row not in matched]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..common.arrays import Ragged, offsets
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
-from ..common.progress import some
+from ..common.progress import Stage, some
 from ..tables.columns import Reading, missing
 from ..tables.modes import NO_MOTOR, vehicle_rows
 from ..tables.roles import require_role
@@ -33,8 +34,10 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
     walker, progress = Walker(network), reading.progress
     table = vehicle_rows(table, progress)
     if only_lines(table, reading):
-        table = with_links(table, network, settings.match_tolerance, reading)
+        matching = replace(reading, progress=Stage(progress, 0, 0.6))
+        table = with_links(table, network, settings.match_tolerance, matching)
     rows = without_empty(read_path_rows(table, walker, reading), progress)
+    progress.reach(0.2)
     rows = as_links_or_nodes(rows, walker, progress)
     if network.ends is None and not any(rows.links):
         raise network.table.error(None, missing(network.table, "from_field"))
@@ -42,6 +45,7 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
     arcs = resolver.mended(resolver.first_reading())
     resolver.report(arcs, settings.allow_gaps)
     network.open[arcs.values] = True
+    progress.reach(0.85)
 
     first, last = arcs.values[arcs.bounds[:-1]], arcs.values[arcs.bounds[1:] - 1]
     names, starts, stops = network.nodes.ids.texts, network.tail[first], network.head[last]
@@ -50,6 +54,7 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
         names, starts, stops = network.ids.texts, first >> 1, last >> 1
     origins = [given or names[at] for given, at in zip(rows.origins, starts.tolist())]
     dests = [given or names[at] for given, at in zip(rows.dests, stops.tolist())]
+    progress.reach(0.9)
     return merge_rows(table.source, rows.ids, origins, dests, rows.flow, arcs)
 
 
@@ -132,9 +137,8 @@ class _Resolver:
 
     def first_reading(self) -> Ragged:
         values, lengths = array("i"), []
-        for path in range(len(self._rows.ids)):
-            if path % 2048 == 0:
-                self._progress.check()
+        count = len(self._rows.ids)
+        for path in Stage(self._progress, 0.2, 0.7).through(range(count), count):
             arcs = self._resolve(path)
             values.extend(arcs)
             lengths.append(len(arcs))
@@ -152,8 +156,8 @@ class _Resolver:
         first = arcs.values[arcs.bounds[:-1]]
         undecided = np.flatnonzero((arcs.lengths <= 2) & network.open[first ^ 1]).tolist()
         changed = {}
-        for path in sorted({*self._broken(arcs), *undecided} - set(self._by_nodes)):
-            self._progress.check()
+        doubtful = sorted({*self._broken(arcs), *undecided} - set(self._by_nodes))
+        for path in Stage(self._progress, 0.7, 0.8).through(doubtful, len(doubtful)):
             walk = arcs[path].tolist()
             if len(once := walker.without_repeats(walk)) < len(walk) and not walker.breaks(once):
                 self._repeating.append(path)

@@ -89,7 +89,7 @@ class Canvas:
         points = self._beside(places[drawn], 0.6 * size).tolist()
         boxes = np.array([(x - 2, y - 2, x + 2, y + 2) for x, y in points], float).reshape(-1, 4)
         shapes: list[str] = []
-        for at, (x, y) in zip(drawn.tolist(), points):
+        for at, (x, y) in zip(drawn[: 3 * MOST_LABELS].tolist(), points):
             wide, gap = 8 * len(texts[at]) + 2, size / 2 + 2
             for left, top in (
                 (gap, -7),

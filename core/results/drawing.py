@@ -7,14 +7,14 @@ from typing import Callable
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Array, Ragged, offsets, spans
 from ..geometry.lines import middle
 from ..geometry.shape import LINE, POINT
 from ..geometry.wkb import coordinate_bytes, line_wkb, point_wkb
 from ..network.model import Network
 from .output import Geometries, Output
 
-POINT_BYTES = 16
+POINT_BYTES, WALKS_AT_ONCE = 16, 2000
 
 
 def _drawn(output: Output, network: Network, kind: str, geometries: Geometries) -> Output:
@@ -52,16 +52,19 @@ def with_walks(output: Output, network: Network, walks: Ragged, which: Array) ->
     """Draw row `i` along the arcs of `walks[which[i]]`."""
 
     def geometries() -> Iterator[bytes | None]:
-        shapes = {
-            arc: b"".join(map(coordinate_bytes, network.arc_parts(arc)))
-            for arc in np.flatnonzero(np.bincount(walks.values)).tolist()
-        }
-        for walk in which.tolist():
-            line = bytearray()
-            for arc in walks[walk].tolist():
-                shape = shapes[arc]
-                line += shape[POINT_BYTES:] if line.endswith(shape[:POINT_BYTES]) else shape
-            yield line_wkb(bytes(line)) if line else None
+        used = np.flatnonzero(np.bincount(walks.values))
+        shapes = [b"".join(map(coordinate_bytes, network.arc_parts(arc))) for arc in used.tolist()]
+        points, count = np.frombuffer(b"".join(shapes), "<c16"), np.zeros(network.n_arcs, np.int64)
+        count[used] = [len(shape) // POINT_BYTES for shape in shapes]
+        starts = offsets(count)
+        for at in range(0, len(which), WALKS_AT_ONCE):
+            arcs = walks.take(which[at : at + WALKS_AT_ONCE])
+            arcs = arcs.where(count[arcs.values] > 0)
+            first, end = starts[arcs.values], starts[arcs.values + 1]
+            meets = (points[first[1:]] == points[end[:-1] - 1]) & (np.diff(arcs.owners) == 0)
+            first[1:] += meets  # the point at which two arcs meet is drawn once
+            lines = Ragged(offsets(end - first)[arcs.bounds], points[spans(first, end - first)])
+            yield from (line_wkb(line) if line else None for line in lines.fingerprints())
 
     return _drawn(output, network, LINE, geometries)
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from ..common.language import tr
-from ..common.progress import Progress, some
+from ..common.progress import Progress, Stage, some, stages
 from ..common.resources import RESOURCES
 from ..formats.delimited import write_csv
 from ..formats.files import FULL_TEXT
@@ -40,11 +40,17 @@ def save_style(output: Output, path: Path, layer: str) -> None:
         shutil.copyfile(style, path.with_suffix(".qml"))
 
 
+def with_stages(outputs: Iterable[Output], progress: Progress) -> Iterator[tuple[Output, Stage]]:
+    """Give each table its part of the bar for writing."""
+    tables = list(outputs)
+    return zip(tables, stages(progress, [len(own) * (4 if own.kind else 1) for own in tables]))
+
+
 def save_summary(result: Result, path: Path) -> None:
     path.write_text(json.dumps(result.summary, indent=2) + "\n", encoding="utf-8")
 
 
-def save_csv(output: Output, path: Path) -> None:
+def save_csv(output: Output, path: Path, progress: Progress | None = None) -> None:
     """Write a CSV, and beside it the column types, so that QGIS keeps ids as text."""
     names, types = list(output.fields), [CSV_TYPES[kind] for kind in output.fields.values()]
     rows: Iterator[tuple[Any, ...]] = output.rows()
@@ -52,7 +58,7 @@ def save_csv(output: Output, path: Path) -> None:
         shapes = (parse_wkb(wkb) if wkb else None for wkb in output.geometries())
         rows = ((*row, shape and to_wkt(shape)) for row, shape in zip(rows, shapes))
         names, types = [*names, "WKT"], [*types, "String"]
-    write_csv(path, names, rows)
+    write_csv(path, names, (progress or Progress()).through(rows, len(output)))
     path.with_suffix(".csvt").write_text(",".join(types) + "\n", encoding="ascii")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any, Callable, Optional
 
@@ -15,6 +16,7 @@ from ..network.truncation import CUT_LENGTHS
 from ..study.study import Study
 
 Geometries = Callable[[], Iterable[Optional[bytes]]]
+ROWS_AFTER_CANCEL = 5000  # larger tables would take longer than a cancel may
 MOST_FIELDS = 255  # of a shapefile
 CSV_ONLY = ("od_matrix", "simulated_reads")
 
@@ -58,6 +60,14 @@ class Output:
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return zip(*self.columns.values())
 
+    def parts(self, size: int) -> Iterator[Output]:
+        """Cut the table into consecutive ones of `size` rows at most; there is always one."""
+        shapes = iter(self.geometries() if self.geometries else ())
+        for start in range(0, len(self) or 1, size):
+            columns = {name: cells[start : start + size] for name, cells in self.columns.items()}
+            drawn = self.geometries and list(islice(shapes, size)).copy
+            yield replace(self, columns=columns, geometries=drawn)
+
     def width(self, name: str) -> int:
         """Return the bytes that the longest text of a column takes."""
         return max((len(cell.encode()) for cell in self.columns[name] if cell), default=1)
@@ -89,3 +99,8 @@ class Result:
     errors: dict[int, float] = field(default_factory=dict)  # forecast, by point of a budget curve
     plans: list[Array] = field(default_factory=list)  # the sensors of those points
     files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name
+
+    def brief(self) -> Result:
+        """Return the result without the tables that take long to write."""
+        quick = [o for o in self.outputs if len(o) <= ROWS_AFTER_CANCEL or o.name == "sensors"]
+        return replace(self, outputs=quick)

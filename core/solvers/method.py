@@ -15,6 +15,7 @@ from ..model.problem import require_number
 from .kernels.lazy_rows import Rows
 
 MAX_WORKERS = 256
+SEARCH_SHARE = 0.98  # of the bar; pruning and the recount take the rest
 HUNG_SECONDS = 120.0  # after which a worker that should have answered counts as hung
 
 
@@ -57,6 +58,7 @@ class Run:
     workers: int = 1
     progress: Progress = field(default_factory=Progress)
     started: float = field(default_factory=time.monotonic)
+    whole: float = 0.0  # the time limit of the run that this is a part of
 
     @property
     def elapsed(self) -> float:
@@ -74,17 +76,20 @@ class Run:
         return seconds + (HUNG_SECONDS if self.stop.iterations else grace)
 
     def over(self) -> bool:
+        self.tick()
         return self.left <= 0 or self.progress.cancelled()
 
     def tick(self, iterations: int = 0) -> None:
         """Move the progress bar to the nearer of the two limits."""
         by_count = iterations / self.stop.iterations if self.stop.iterations else 0.0
-        self.progress.advance(max(self.elapsed / self.stop.time_limit, by_count))
+        by_time = self.elapsed / (self.whole or self.stop.time_limit)
+        self.progress.advance(SEARCH_SHARE * min(max(by_time, by_count), 1))
 
     def part(self, share: float) -> Run:
         """Return this run, cut short to a share of the time that is left."""
         limit = self.elapsed + share * max(self.left, 0.0)
-        return replace(self, stop=replace(self.stop, time_limit=max(limit, 1e-9)))
+        stop = replace(self.stop, time_limit=max(limit, 1e-9))
+        return replace(self, stop=stop, whole=self.whole or self.stop.time_limit)
 
 
 @dataclass

@@ -11,7 +11,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.language import tr
-from ..common.progress import Progress
+from ..common.progress import Progress, Stage
 from ..model.audit import audit, unsound
 from ..model.plan import Plan
 from ..model.problem import Goal, Problem, require_choice, require_number
@@ -25,7 +25,7 @@ from .greedy.prune import prune
 from .greedy.vasko import ROW_FUNCTIONS, vasko
 from .kernels.instance import TIE_BREAK, TINY, Instance, reduce_problem
 from .kernels.lazy_rows import RowFinder
-from .method import Found, Run, StopRule, worker_count
+from .method import SEARCH_SHARE, Found, Run, StopRule, worker_count
 from .raps.leader import meta_raps
 from .tabu.leader import tabu
 
@@ -73,13 +73,15 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
     """Find a plan, drop the sensors that it does not need, and audit it by the exact recount."""
     if reason := refusal(search.method, problem.goal):
         raise InputError(reason)
-    run = Run(search.stop, int(search.seed), worker_count(search.workers), progress or Progress())
-    instance = reduce_problem(problem)
+    run = Run(
+        search.stop, int(search.seed), worker_count(search.workers), Stage(progress or Progress())
+    )
+    instance = reduce_problem(problem, run.tick)
     if (~instance.free & (instance.cost <= instance.budget + TINY)).any():
         found = METHODS[search.method](instance, run)
     else:  # there is nothing to buy
         found = Found(instance.free, 0.0 if instance.full else value_of(instance, instance.free))
-    chosen = prune(instance, found.chosen, found.rows, run.progress)
+    chosen = prune(instance, found.chosen, found.rows, Stage(run.progress, SEARCH_SHARE, 0.995))
     sensors = np.union1d(instance.site[chosen], np.flatnonzero(problem.sites.existing))
     counted = recount(problem, sensors)
     audit(problem, sensors, counted)

@@ -13,6 +13,8 @@ from ..tables.columns import Reading
 from ..tables.table import Table
 from .options import Options
 
+LOADING, NETWORK = 0.03, 0.04  # where the bar is when the tables are loaded, and the network read
+
 
 @dataclass(frozen=True)
 class Request:
@@ -30,7 +32,9 @@ class Request:
 
     def network(self, split: bool) -> Network:
         links, nodes = self.tables["links"], self.tables.get("nodes")
-        network = read_network(links, nodes, self.options, self.reading, self.transform, split)
+        reading = self.options.reading(Stage(self.progress, LOADING, NETWORK))
+        network = read_network(links, nodes, self.options, reading, self.transform, split)
+        self.progress.reach(NETWORK)
         if self.before_work:
             self.before_work(network.has_geometry)
         return network

@@ -20,7 +20,7 @@ from ..routing.generate import Unrouted
 from ..tables.columns import COLUMNS, matching
 from ..tables.table import Table
 from .generated import generated
-from .request import Request
+from .request import NETWORK, Request
 from .sensor_ids import SensorIds
 from .sites import Layouts, read_layouts, read_sites, sites_of_arcs
 
@@ -63,16 +63,14 @@ def prepare(request: Request, share: float = 0.1) -> Study:
         )
         raise InputError(text)
     unrouted = zones = None
+    reading = options.reading(Stage(request.progress, NETWORK, max(share, NETWORK)))
     if "paths" in tables:
         pieces = mentions_pieces(tables["paths"]) and not mentions_pieces(tables["links"], True)
         pieces |= only_lines(tables["paths"], request.reading)
         network = request.network(split=pieces)
-        paths = read_paths(tables["paths"], network, request.reading, options)
+        paths = read_paths(tables["paths"], network, reading, options)
     else:
-        network, reading = (
-            request.network(split=True),
-            options.reading(Stage(request.progress, 0, share)),
-        )
+        network = request.network(split=True)
         paths, unrouted, zones = generated(request, network, reading)
     request.progress.info(
         tr(
@@ -82,7 +80,7 @@ def prepare(request: Request, share: float = 0.1) -> Study:
             len(paths.pairs),
         )
     )
-    request.progress.advance(share)
+    request.progress.reach(share)
     return replace(with_layouts(request, network, paths, unrouted), made_zones=zones)
 
 

@@ -37,7 +37,7 @@ class Crew:
                         "on one core."
                     )
                 )
-            self._workers = [LocalWorker(servant)]
+            self._workers = [LocalWorker(servant, progress)]
 
     def __enter__(self) -> Crew:
         return self
@@ -97,7 +97,7 @@ class Crew:
                     )
                 )
         if died and not self._workers:
-            self._workers, self.spawned = [LocalWorker(self._servant)], False
+            self._workers, self.spawned = [LocalWorker(self._servant, self._progress)], False
             for earlier, given in self._preparation.values():
                 self.call(earlier, [given], seconds)
             return self.call(method, arguments[:1], seconds)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.language import tr
+from ..common.progress import Progress
 from .interpreter import start
 from .messages import encode, receive
 
@@ -23,10 +24,11 @@ import_module("pathsight_core.workers.child").serve(servant)
 
 
 class LocalWorker:
-    """Does the work when its answer is asked for."""
+    """Does the work when its answer is asked for. Its servant gets the `progress` to heed."""
 
-    def __init__(self, servant: type) -> None:
+    def __init__(self, servant: type, progress: Progress) -> None:
         self._servant = servant()
+        self._servant.progress = progress
 
     def send(self, method: str, arguments: dict[str, Any]) -> None:
         self._call = method, arguments

@@ -34,7 +34,7 @@ def test_each_stage_adds_most_for_its_cost(goal):
             gains = [brute.score(problem, [*order[:at], sensor]) - now for sensor in order[at:]]
             ratios = gains / np.maximum(problem.sites.cost[order[at:]], 1e-8)
             assert ratios[0] == ratios.max()
-        for point in stage_curve(problem, np.array(order)):
+        for point in stage_curve(problem, np.array(order), Progress()):
             assert point.identified == brute.score(problem, order[: point.sensors])
 
 

@@ -46,14 +46,20 @@ class Programme:
     """
 
     def __init__(self, cost: Array) -> None:
-        self._cost, self._matrix, self._demand = cost, sparse.csr_matrix((0, len(cost))), np.zeros(0)
+        self._cost, self._matrix, self._demand = (
+            cost,
+            sparse.csr_matrix((0, len(cost))),
+            np.zeros(0),
+        )
         self.values, self._prices, self.bound = np.zeros(len(cost)), np.zeros(0), 0.0
 
     def extend(self, rows: Rows) -> None:
         """Also drop the rows that have room to spare and no price."""
         kept = (self._prices > 0) | (self._matrix @ self.values < 1.1 * self._demand)
         links, demand = pack(rows)
-        self._matrix = sparse.vstack([self._matrix[kept], links.matrix(len(self._cost), float)], "csr")
+        self._matrix = sparse.vstack(
+            [self._matrix[kept], links.matrix(len(self._cost), float)], "csr"
+        )
         self._demand = np.append(self._demand[kept], demand)
         self._prices = np.append(self._prices[kept], np.zeros(len(rows)))
 
@@ -67,9 +73,13 @@ class Programme:
             if step >= FEWEST_LP_STEPS and run.over():
                 break
             reduced = self._cost - turned @ prices
-            self.bound = max(self.bound, float(prices @ self._demand + np.minimum(reduced, 0).sum()))
+            self.bound = max(
+                self.bound, float(prices @ self._demand + np.minimum(reduced, 0).sum())
+            )
             moved = np.clip(values - per_link * reduced, 0, 1)
-            prices = np.maximum(prices + per_row * (self._demand - matrix @ (2 * moved - values)), 0)
+            prices = np.maximum(
+                prices + per_row * (self._demand - matrix @ (2 * moved - values)), 0
+            )
             values = moved
         self.values, self._prices = values, prices
 
@@ -81,7 +91,9 @@ class Regions:
         self._missing = rows.lengths
         # Rows padded to one length with a link that does not exist.
         self._square = np.full((len(rows), LONGEST), width, np.intp)
-        self._square[rows.owners, np.arange(len(rows.values)) - rows.bounds[rows.owners]] = rows.values
+        self._square[rows.owners, np.arange(len(rows.values)) - rows.bounds[rows.owners]] = (
+            rows.values
+        )
 
     def _grown(self, seed: int, liking: Array, growth: Growth) -> tuple[list[int], Array]:
         """Return a region's links, and the rows inside it."""
@@ -98,7 +110,9 @@ class Regions:
                 break
             near = (before <= growth.near).nonzero()[0]
             rows, before = rows[near], before[near]
-            terms = worth[before - 1] - worth[before] * (before < np.minimum(self._lengths[rows], growth.near))
+            terms = worth[before - 1] - worth[before] * (
+                before < np.minimum(self._lengths[rows], growth.near)
+            )
             score += np.bincount(self._square[rows].ravel(), terms.repeat(LONGEST), len(score))
             link = int((score[:-1] * liking).argmax())
             if score[link] * liking[link] <= 1e-9:
@@ -115,7 +129,9 @@ class Regions:
         spare = np.argsort(-values[links], kind="stable").tolist()
         covers = Covers(bit[self._square[inside]].sum(axis=1), len(links))
         dropped = covers.needless(spare)
-        return tuple(sorted(link for at, link in enumerate(links) if at not in dropped)), covers.rank
+        return tuple(
+            sorted(link for at, link in enumerate(links) if at not in dropped)
+        ), covers.rank
 
 
 class Cutter:

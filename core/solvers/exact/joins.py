@@ -67,7 +67,9 @@ def _best_split(matrix: Array, run: Run) -> list[list[int]]:
     for _ in range(SPLITS if matrix.shape[1] > REGION else 1):
         regions = _split(matrix, rng)
         covers = [_covers(matrix, region) for region in regions]
-        counts = [len(own.of_size(own.rank)) + len(own.of_size(own.rank + 1)) / 20 for own in covers]
+        counts = [
+            len(own.of_size(own.rank)) + len(own.of_size(own.rank + 1)) / 20 for own in covers
+        ]
         effort = np.log(counts).sum() - 2 * sum(own.rank for own in covers)
         tried.append((effort, [regions[at] for at in np.argsort(counts)]))
         if run.over():

@@ -91,7 +91,12 @@ def _ask_highs(instance: Instance, found: Found, run: Run, crew: Crew) -> None:
 def _few_links(instance: Instance) -> Ragged | None:
     """Return all rows, if they need one sensor each on few enough links of one price to join."""
     plain = instance.redundancy == 1 and len(np.unique(instance.cost[~instance.free])) == 1
-    if not plain or instance.ordered or instance.n_links > 2 * joins.MOST_LINKS or not fits(instance):
+    if (
+        not plain
+        or instance.ordered
+        or instance.n_links > 2 * joins.MOST_LINKS
+        or not fits(instance)
+    ):
         return None
     rows = Ragged.of([row for row in reduced_rows(instance) if not instance.free[list(row)].any()])
     return rows if len(joins.open_links(rows)[1]) <= joins.MOST_LINKS else None

@@ -7,10 +7,10 @@ from typing import Any, Callable, Protocol
 import numpy as np
 
 from ...common.arrays import Array
+from ..kernels.additive import Objective
 from ..kernels.explicit_rows import RowCover
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, Rows, pack
-from ..kernels.additive import Objective
 from ..kernels.objectives import Pairs, objective_of
 from ..kernels.partition import Partition
 from ..kernels.refinement import Refinement
@@ -53,6 +53,7 @@ def complete(finder: RowFinder, chosen: Array, run: Run) -> Found:
     """Add sensors until the plan is valid, covering violated rows in bulk: quick but rough."""
     found = Found(chosen)
     while rows := finder.violated(found.chosen, ROWS_AT_ONCE):
+        run.tick()
         run.progress.check()
         links, demand = pack(rows)
         cover = RowCover(links, found.chosen, 1 / links.lengths, demand)
@@ -70,11 +71,7 @@ def grow(instance: Instance, objective: Objective, chosen: Array, run: Run) -> A
     """Extend a layout greedily by an objective, until the budget or the time is spent."""
     partition = Partition(instance, objective, chosen)
 
-    def stop() -> bool:
-        run.tick()
-        return run.over()
-
-    build(partition, instance, stop)
+    build(partition, instance, run.over)
     return partition.chosen
 
 
@@ -85,7 +82,6 @@ def grow_by_pairs(instance: Instance, run: Run) -> Array:
     layout, cost = Refinement(instance, instance.free), np.maximum(instance.cost, TINY)
     left = instance.budget
     while not run.over():
-        run.tick()
         links = np.flatnonzero(~layout.chosen & (instance.cost <= left + TINY))
         if not len(links) or not layout.gain(link := layout.best(links, cost)):
             break

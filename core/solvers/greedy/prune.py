@@ -29,6 +29,7 @@ def prune(instance: Instance, chosen: Array, rows: Rows, progress: Progress) -> 
     if instance.redundancy == 1:  # a sensor that is needed now stays so while others go
         finder.signatures.index()
         for link in np.flatnonzero(doubtful).tolist():
+            progress.advance(link / len(chosen))
             if progress.cancelled():
                 break
             doubtful[link] = split_value(objective, finder.signatures.split(link)) <= TINY

@@ -46,7 +46,9 @@ class Crowds:
             sums = self._objective.sums(members, np.array([0, len(members)]))
             if on is None or totals is None:
                 width = self._signatures.instance.n_links
-                on = [np.zeros(width, np.int64 if a.dtype.kind == "i" else a.dtype) for a in sums.on]
+                on = [
+                    np.zeros(width, np.int64 if a.dtype.kind == "i" else a.dtype) for a in sums.on
+                ]
                 totals = [np.zeros_like(own) for own in sums.totals]
             step = np.add if sign > 0 else np.subtract
             for whole, own in zip(on, sums.on):
@@ -67,7 +69,9 @@ class Crowds:
                 if not signatures.chosen[link]:  # the paths on the link are still in it
                     whole = without.searchsorted(within[at], "right")
                     group = members[without[whole - 1] : without[whole]]
-                self.kept[int(signatures.hashes[group[0]])] = self._changed(None, len(group), (group, 1))
+                self.kept[int(signatures.hashes[group[0]])] = self._changed(
+                    None, len(group), (group, 1)
+                )
         return len(self.kept) > before
 
     def parted(self, link: int, sides: Sides) -> tuple[list[tuple[int, Array]], Array]:
@@ -80,9 +84,14 @@ class Crowds:
         nearest = keys.searchsorted(sides.coarse)
         hits = np.flatnonzero(keys.take(nearest, mode="clip") == sides.coarse)
         hits = hits[nearest[hits].argsort(kind="stable")]
-        for places in np.split(hits, np.flatnonzero(np.diff(nearest[hits])) + 1) if len(hits) else ():
+        for places in (
+            np.split(hits, np.flatnonzero(np.diff(nearest[hits])) + 1) if len(hits) else ()
+        ):
             key = int(sides.coarse[places[0]])
-            if not self._signatures.chosen[link] and 2 * (self.kept[key].size - len(places)) < self._least:
+            if (
+                not self._signatures.chosen[link]
+                and 2 * (self.kept[key].size - len(places)) < self._least
+            ):
                 del self.kept[key]
             else:
                 found.append((key, places))
@@ -104,6 +113,8 @@ class Crowds:
         signatures = self._signatures
         if self.kept and signatures.chosen[link]:
             keys = np.fromiter(self.kept, np.uint64, len(self.kept))
-            for key in keys[np.isin(keys, signatures.hashes[signatures.instance.paths_over[link]])].tolist():
+            for key in keys[
+                np.isin(keys, signatures.hashes[signatures.instance.paths_over[link]])
+            ].tolist():
                 del self.kept[key]
         self.kept.update(changed)

@@ -39,7 +39,9 @@ class Explained(Objective):
         self._incidence = instance.incidence.astype(float)
         self._weight = np.where(instance.worth > 0, instance.worth, UNSEEN)
 
-    def _parts(self, members: Array, bounds: Array) -> tuple[Array, Array, Array, Array, list[Array]]:
+    def _parts(
+        self, members: Array, bounds: Array
+    ) -> tuple[Array, Array, Array, Array, list[Array]]:
         total = np.add.reduceat(self._weight[members], bounds[:-1])
         members, parts, group = by_label(self._instance.label, members, bounds)
         flow = np.add.reduceat(self._instance.worth[members], parts[:-1])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -94,14 +94,16 @@ class Instance:
         return self.sequence_hashes(chosen, self.paths) if self.ordered else self.set_hashes(chosen)
 
 
-def reduce_problem(problem: Problem) -> Instance:
-    """Drop useless sites, and merge what no plan can tell apart."""
+def reduce_problem(problem: Problem, tick: Callable[[], None] = lambda: None) -> Instance:
+    """Drop useless sites, and merge what no plan can tell apart. `tick` is called between steps."""
     problem = problem if problem.goal.full else problem.scored
     goal, sites = problem.goal, problem.sites
     cost = sites.price if goal.max_sensors is None else 1.0 * ~sites.existing
     site, width = _candidates(problem)
+    tick()
     limit = goal.budget if goal.max_sensors is None else goal.max_sensors
     instance = restrict(problem, site, cost[site], np.inf if limit is None else limit, width)
+    tick()
     return without_twins(instance)[0] if goal.full else instance
 
 

@@ -107,7 +107,11 @@ class Partition:
 
     def restore(self, snapshot: Snapshot) -> None:
         self.signatures.move_to(snapshot.chosen)
-        self.value, self.gain, self._crowds.kept = snapshot.value, snapshot.gain, dict(snapshot.crowds)
+        self.value, self.gain, self._crowds.kept = (
+            snapshot.value,
+            snapshot.gain,
+            dict(snapshot.crowds),
+        )
 
 
 def split_value(objective: Objective, split: Split) -> float:

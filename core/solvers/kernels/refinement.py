@@ -22,16 +22,19 @@ class _Groups:
         self._group, self._count = self._group.astype(np.intp), len(sizes)
         self._size = np.zeros(len(keys), np.int64)
         self._size[: len(sizes)] = sizes
-        self._seat, self._numbers = np.zeros(len(keys), np.intp), np.arange(len(keys), dtype=np.intp)
+        self._seat, self._numbers = (
+            np.zeros(len(keys), np.intp),
+            np.arange(len(keys), dtype=np.intp),
+        )
 
     def _met(self, paths: Array) -> tuple[Array, Array]:
-        """Return the paths' groups, and for each path the place of one that stands for its group."""
+        """Return the paths' groups, and for each the place of a path that stands for its group."""
         group = self._group.take(paths)
         self._seat[group] = self._numbers[: len(paths)]
         return group, self._seat.take(group)
 
     def separated(self, paths: Array) -> tuple[int, Array]:
-        """Return the pairs that have one path among these, and each one's group mates that are not."""
+        """Return the pairs with one path among these, and each one's group mates that are not."""
         group, leader = self._met(paths)
         others = self._size.take(group) - np.bincount(leader).take(leader)
         return int(others.sum()), others

@@ -32,7 +32,7 @@ class Split(NamedTuple):
 
 
 class Signatures:
-    """Invariant: `hashes` equals `instance.hashes(chosen)`. `_slots`, if set, are their top bits."""
+    """Invariant: `hashes` equals `instance.hashes(chosen)`. Any `_slots` are their top bits."""
 
     def __init__(self, instance: Instance, chosen: Array) -> None:
         self.instance = instance

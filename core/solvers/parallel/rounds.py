@@ -13,6 +13,7 @@ from typing import Any
 
 from ...common.arrays import Array
 from ...common.language import tr
+from ...common.progress import Stage
 from ...workers.crew import Crew
 from ..kernels.instance import Instance
 from ..method import HUNG_SECONDS, Run
@@ -22,10 +23,22 @@ ROUND_SECONDS = 0.25
 LOG_EVERY = 1.0
 
 
+class _Waiting(Stage):
+    """Moves the run's bar with its clock whenever those who wait or work look for a cancel."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run.progress, 0, 0)
+        self._run = run
+
+    def cancelled(self) -> bool:
+        self._run.tick()
+        return super().cancelled()
+
+
 @contextmanager
 def hire(instance: Instance, run: Run, spawn: bool = False) -> Iterator[Crew]:
     """Start the workers. A single one works in this process, unless `spawn` is set."""
-    with Crew(Searcher, run.workers, run.progress, spawn or run.workers > 1) as crew:
+    with Crew(Searcher, run.workers, _Waiting(run), spawn or run.workers > 1) as crew:
         plain = {field.name: getattr(instance, field.name) for field in fields(instance)}
         orders = [{"instance": plain, "seed": run.seed, "number": n} for n in range(len(crew))]
         crew.prepare("load", "load", orders, HUNG_SECONDS)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.progress import Progress
 from ..exact import bounds, highs, programmes
 from ..kernels.instance import Instance
 from ..kernels.lazy_rows import pack, unpack
@@ -21,6 +22,8 @@ Report = dict[str, Any]
 
 
 class Searcher:
+    progress = Progress()  # a worker in a process of its own is simply ended
+
     def load(self, instance: dict[str, Any], seed: int, number: int) -> None:
         self._instance, self._number = Instance(**instance), number
         self._rng = np.random.default_rng([seed, number])
@@ -47,7 +50,8 @@ class Searcher:
 
     def bound(self, seconds: float, cost: float) -> float:
         """Bound the cost from the pool. Workers rank the rows differently, so regions differ."""
-        search, pool, run = self._cover, self._cover.pool, Run(StopRule(seconds))
+        search, pool = self._cover, self._cover.pool
+        run = Run(StopRule(seconds), progress=self.progress)
         weight = np.array(pool.weight, float)
         weight[pool.uncovered] += pool.clock
         length = np.fromiter(map(len, pool.rows), float, len(weight))

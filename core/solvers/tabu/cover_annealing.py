@@ -31,7 +31,9 @@ def _between(ends: tuple[float, float], phase: float) -> float:
 
 
 class AnnealedCover(CoverSearch):
-    def __init__(self, instance: Instance, plan: Array, rng: np.random.Generator, heat: float) -> None:
+    def __init__(
+        self, instance: Instance, plan: Array, rng: np.random.Generator, heat: float
+    ) -> None:
         super().__init__(instance, plan, rng, heat)
         self._annealing = False
         self._sensors = int((plan & ~instance.free).sum())
@@ -67,7 +69,9 @@ class AnnealedCover(CoverSearch):
         if not first:
             sensors = np.flatnonzero(self.best & ~self.instance.free)
             self.fresh.update(self.learn(self._finder.around(self.best, sensors, FIRST_ROWS)))
-        ends = [max(self._sensors / each, least) for each, least in zip(SENSORS_PER_ROW, FEWEST_ROWS)]
+        ends = [
+            max(self._sensors / each, least) for each, least in zip(SENSORS_PER_ROW, FEWEST_ROWS)
+        ]
         self._annealing, pool.tenure = True, 0
         self._trim()
         while self.steps < first + steps and time.monotonic() < deadline:

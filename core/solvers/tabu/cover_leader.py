@@ -74,7 +74,10 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
     rounds = Rounds(crew, search, "start_cover", plan=found.chosen, rows=pack(found.rows))
     cost, improved, bounded = instance.price(found.chosen), 0, None
     news: Rows = {}
-    improved_at, longer = run.elapsed, min(STALLED_BOUND_SHARE * run.stop.time_limit, MOST_BOUND_SECONDS)
+    improved_at, longer = (
+        run.elapsed,
+        min(STALLED_BOUND_SHARE * run.stop.time_limit, MOST_BOUND_SECONDS),
+    )
     cycles = _Cycles(rounds, int((found.chosen & ~instance.free).sum()))
 
     def bound(seconds: float) -> float:
@@ -87,7 +90,12 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
         steps_left = patience(int((found.chosen & ~instance.free).sum())) - stalled
         if steps_left <= 0:
             break
-        if reserve and run.left < longer and improved_at < run.elapsed / 2 and not run.stop.iterations:
+        if (
+            reserve
+            and run.left < longer
+            and improved_at < run.elapsed / 2
+            and not run.stop.iterations
+        ):
             reserve = longer
             break
         small = len(found.rows) <= EARLY_BOUND_ROWS and reserve and not run.stop.iterations

@@ -1,9 +1,9 @@
 """Tabu search for full observability: row weighting on rows that are found lazily.
 
-The layout always costs less than a ceiling, here the best plan. A step adds the best link of an uncovered row,
-then removes the sensors with the least weighted loss; the last moves are tabu. Uncovered rows
-gain weight. A layout that covers the pool is checked against the whole problem: it is a new
-best plan, or it yields new rows.
+The layout always costs less than a ceiling, here the best plan. A step adds the best link of an
+uncovered row, then removes the sensors with the least weighted loss; the last moves are tabu.
+Uncovered rows gain weight. A layout that covers the pool is checked against the whole problem: it
+is a new best plan, or it yields new rows.
 """
 
 from __future__ import annotations
