@@ -35,7 +35,7 @@ class AnnealedCover(CoverSearch):
         self, instance: Instance, plan: Array, rng: np.random.Generator, heat: float
     ) -> None:
         super().__init__(instance, plan, rng, heat)
-        self._annealing = False
+        self._annealing = self._prepared = False
         self._sensors = int((plan & ~instance.free).sum())
         self._unit = self.best_cost / max(self._sensors, 1)
 
@@ -66,7 +66,8 @@ class AnnealedCover(CoverSearch):
     def anneal(self, steps: int, deadline: float, phase: float, per_step: float) -> None:
         """Take steps from a `phase` between 0 and 1."""
         pool, first = self.pool, self.steps
-        if not first:
+        if not self._prepared:
+            self._prepared = True
             sensors = np.flatnonzero(self.best & ~self.instance.free)
             self.fresh.update(self.learn(self._finder.around(self.best, sensors, FIRST_ROWS)))
         ends = [
