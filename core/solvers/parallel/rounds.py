@@ -58,12 +58,17 @@ class Rounds:
         limit = self.run.stop.iterations
         return bool(len(self.crew)) and not self.run.over() and not (limit and self.steps >= limit)
 
-    def play(self, method: str, steps: int, usual: int, **arguments: Any) -> list[Report]:
-        """Run a round of `steps` at most; `usual` is about as many as fit in a slice of time."""
+    def play(
+        self, method: str, steps: int, usual: int, **arguments: Any
+    ) -> list[Report]:
+        """Run a round of `steps` at most; `usual` is about as many as fit in a slice of time.
+
+        A `whole` round takes its usual steps, however long those take.
+        """
         run, limit = self.run, self.run.stop.iterations
         seconds = min(ROUND_SECONDS, run.left)
-        if limit:
-            steps, seconds = min(steps, usual, limit - self.steps), run.left
+        if arguments.pop("whole", False) or limit:
+            steps, seconds = min(steps, usual, limit - self.steps if limit else usual), run.left
         order = {"steps": max(steps, 1), "seconds": seconds, **arguments}
         reports = self.crew.call(method, [order] * len(self.crew), run.deadline(run.left, 5))
         self.steps = max([self.steps, *(report["steps"] for report in reports)])

@@ -16,6 +16,7 @@ from ..method import Run, StopRule
 from ..raps.steps import BudgetRaps, CoverRaps, RapsSearch, RapsSettings
 from ..tabu.budget_steps import BudgetSearch
 from ..tabu.cover_annealing import AnnealedCover
+from ..tabu.cover_districts import DistrictSearch
 
 HEATS = (4.0, 6.0)  # workers take turns at these numbers of uncovered rows
 Report = dict[str, Any]
@@ -28,25 +29,37 @@ class Searcher:
         self._instance, self._number = Instance(**instance), number
         self._rng = np.random.default_rng([seed, number])
 
-    def start_cover(self, plan: Array, rows: list[Any]) -> None:
+    def start_cover(self, plan: Array, rows: list[Any], annealed: bool) -> None:
         heat = HEATS[self._number % len(HEATS)]
         self._cover = AnnealedCover(self._instance, plan, self._rng, heat)
+        self._districts = DistrictSearch(self._cover, self._rng)
         self._cover.learn(unpack(rows))
+        if annealed:
+            self._cover.prepare()
 
     def cover(
-        self, steps: int, seconds: float, plan: Array | None, rows: list[Any], **schedule: float
+        self, steps: int, seconds: float, plan: Array, rows: list[Any], **schedule: float
     ) -> Report:
-        """A `plan` is one to go on from. With a `schedule`, the search anneals."""
+        """With a `schedule`, the search anneals, and keeps to its own layout."""
         deadline, search = time.monotonic() + seconds, self._cover
         search.learn(unpack(rows))
-        if plan is not None:
-            (search.reheat if schedule else search.adopt)(plan)
         if schedule:
             search.anneal(steps, deadline, **schedule)
         else:
+            search.adopt(plan)
             search.run(steps, deadline)
-        fresh, search.fresh = search.fresh, {}
-        return {"best": search.best, "steps": search.steps, "rows": pack(fresh)}
+        return self._cover_report(search.best)
+
+    def district(
+        self, steps: int, seconds: float, plan: Array, rows: list[Any], districts: list[Array]
+    ) -> Report:
+        deadline, inside = time.monotonic() + seconds, districts[self._number % len(districts)]
+        self._cover.learn(unpack(rows))
+        return self._cover_report(self._districts.improve(plan, inside, steps, deadline))
+
+    def _cover_report(self, best: Array) -> Report:
+        fresh, self._cover.fresh = self._cover.fresh, {}
+        return {"best": best, "steps": self._cover.steps, "rows": pack(fresh)}
 
     def bound(self, seconds: float, cost: float) -> float:
         """Bound the cost from the pool. Workers rank the rows differently, so regions differ."""

@@ -11,15 +11,12 @@ import time
 
 import numpy as np
 
-from ...common.arrays import Array
-from ..kernels.instance import TINY, Instance
+from ..kernels.instance import TINY
 from .cover_steps import BLOCK, CHECK_EVERY, CoverSearch
 
 SENSORS_PER_ROW = 64, 450  # sensors for each uncovered row, at the start and at the end
-FEWEST_ROWS = 4.0, 2.5
 PACES = 10.0, 3.0
 FORGET_EVERY, KEEP = 5000, 0.9
-LEEWAY = 1.008  # a later cycle may settle so far above the plan that it started from
 DEEPEST = 0.92  # of the best plan's cost: below that, the pool only lacks the rows
 ROWS_PER_SENSOR = 1.25  # that completing a layout covers, at best
 MOST_CHECKS = 12  # to complete one layout
@@ -31,13 +28,8 @@ def _between(ends: tuple[float, float], phase: float) -> float:
 
 
 class AnnealedCover(CoverSearch):
-    def __init__(
-        self, instance: Instance, plan: Array, rng: np.random.Generator, heat: float
-    ) -> None:
-        super().__init__(instance, plan, rng, heat)
-        self._annealing = self._prepared = False
-        self._sensors = int((plan & ~instance.free).sum())
-        self._unit = self.best_cost / max(self._sensors, 1)
+    FEWEST_ROWS = 4.0, 2.5  # uncovered, at the start and at the end
+    _annealing = False
 
     def _covered(self) -> None:
         if self._annealing and self._cost > DEEPEST * self.best_cost:
@@ -57,21 +49,17 @@ class AnnealedCover(CoverSearch):
             if self._cost >= self.best_cost - TINY or self._check():
                 return
 
-    def reheat(self, plan: Array) -> None:
-        """Start another cycle from a valid plan. From here on `best_cost` is this cycle's."""
-        self.best_cost = np.inf
-        self.adopt(plan)
-        self.best_cost *= LEEWAY
+    def prepare(self) -> None:
+        """Learn the rows that hold the best plan's sensors in place."""
+        sensors = np.flatnonzero(self.best & ~self.instance.free)
+        self.fresh.update(self.learn(self.finder.around(self.best, sensors, FIRST_ROWS)))
 
     def anneal(self, steps: int, deadline: float, phase: float, per_step: float) -> None:
         """Take steps from a `phase` between 0 and 1."""
         pool, first = self.pool, self.steps
-        if not self._prepared:
-            self._prepared = True
-            sensors = np.flatnonzero(self.best & ~self.instance.free)
-            self.fresh.update(self.learn(self._finder.around(self.best, sensors, FIRST_ROWS)))
         ends = [
-            max(self._sensors / each, least) for each, least in zip(SENSORS_PER_ROW, FEWEST_ROWS)
+            max(self._sensors / each, least)
+            for each, least in zip(SENSORS_PER_ROW, self.FEWEST_ROWS)
         ]
         self._annealing, pool.tenure = True, 0
         self._trim()

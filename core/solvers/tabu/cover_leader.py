@@ -13,15 +13,17 @@ from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import Rows, pack, unpack
 from ..method import Found, Run
 from ..parallel.rounds import Rounds, describe
+from .cover_districts import Districts
 
 GREEDY_SHARE = 0.3  # of the time limit, at most
 BOUND_SHARE, MOST_BOUND_SECONDS = 0.05, 40.0
 STALLED_BOUND_SHARE = 0.2  # if the plan stopped improving in the first half of the search
 BOUND_GRACE = 5.0  # seconds: the bound imports HiGHS, which a virus scanner can make slow
 ROUND_STEPS = 4000
-FEWEST_ANNEALED, FEWEST_STEPS = 100, 20_000  # sensors, and steps in a cycle
-CYCLE_STEPS = 250  # for each sensor
-ANNEALED_SHARE = 0.85  # of a cycle
+FEWEST_ANNEALED, FEWEST_STEPS = 100, 20_000  # sensors, and steps
+CITY_STEPS = 250  # for each sensor, before the districts
+ANNEALED_SHARE = 0.85  # of those
+DISTRICT_STEPS = 10_000
 EARLY_BOUND_STEPS, EARLY_BOUND_ROWS = 10_000, 3000  # a small pool may prove the plan at once
 
 
@@ -30,36 +32,43 @@ def patience(sensors: int) -> int:
     return max(60 * sensors**2, 500)
 
 
-class _Cycles:
-    """A large plan is annealed, and then searched for full covers; if time is left, again.
+class _Course:
+    """What the workers do in each round.
 
-    Several short cycles find better plans than a long one, because each freezes early.
+    A small plan is searched for full covers throughout. A large one is annealed first, and in the
+    end improved district by district.
     """
 
-    def __init__(self, rounds: Rounds, sensors: int) -> None:
-        self._rounds, self._wanted = rounds, sensors >= FEWEST_ANNEALED
-        self._length = CYCLE_STEPS * sensors
-        self._start(None)
+    def __init__(self, instance: Instance, run: Run, crew: Crew, found: Found) -> None:
+        self._instance = instance
+        self._districts: Districts | None = None
+        sensors = int((found.chosen & ~instance.free).sum())
+        self._steps = min(CITY_STEPS * sensors, run.stop.iterations or CITY_STEPS * sensors)
+        self._large = sensors >= FEWEST_ANNEALED and self._steps >= FEWEST_STEPS
+        start = {"plan": found.chosen, "rows": pack(found.rows), "annealed": self._large}
+        self.rounds = Rounds(crew, run, "start_cover", **start)
+        self._began = run.elapsed
+        self._per_second = 0.0 if run.stop.iterations else 1 / max(run.left, TINY)
 
-    def _start(self, plan: Array | None) -> None:
-        rounds, limit = self._rounds, self._rounds.run.stop.iterations
-        self._plan, self._step, self._second = plan, rounds.steps, rounds.run.elapsed
-        self._steps = max(min(self._length, limit - rounds.steps), 1) if limit else self._length
-        self._per_second = 0.0 if limit else 1 / max(rounds.run.left, TINY)
-
-    def order(self, best: Array) -> dict[str, Any]:
-        """Return the next round's plan to go on from, if any, and its place in the annealing."""
-        by_time = (self._rounds.run.elapsed - self._second) * self._per_second
-        phase, start = max((self._rounds.steps - self._step) / self._steps, by_time), None
-        if phase >= 1:
-            phase, start = 0.0, best
-            self._start(best)
-        if not self._wanted or self._steps < FEWEST_STEPS:
-            return {"plan": best}
-        if phase >= ANNEALED_SHARE:  # the plan that a cycle started from would undo its work
-            return {"plan": None if best is self._plan else best}
-        per_step = 1 / (self._steps * ANNEALED_SHARE)
-        return {"plan": start, "phase": phase / ANNEALED_SHARE, "per_step": per_step}
+    def play(self, plan: Array, news: Rows, steps: int) -> tuple[Array, Rows]:
+        """Return a plan that is no worse, and the rows that the workers found."""
+        rounds, order = self.rounds, dict[str, Any](plan=plan, rows=pack(news))
+        phase = max(
+            rounds.steps / self._steps, (rounds.run.elapsed - self._began) * self._per_second
+        )
+        if self._large and phase >= 1:
+            self._districts = self._districts or Districts(self._instance, rounds.run.seed)
+            order["districts"] = self._districts.draw(plan, len(rounds.crew))
+            reports = rounds.play("district", steps, DISTRICT_STEPS, whole=True, **order)
+            best = self._districts.join(plan, [report["best"] for report in reports])
+        else:
+            if self._large and phase < ANNEALED_SHARE:
+                order.update(
+                    phase=phase / ANNEALED_SHARE, per_step=1 / self._steps / ANNEALED_SHARE
+                )
+            reports = rounds.play("cover", steps, ROUND_STEPS, **order)
+            best = min([plan, *(report["best"] for report in reports)], key=self._instance.price)
+        return best, {row: need for own in reports for row, need in unpack(own["rows"]).items()}
 
 
 def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) -> Found:
@@ -71,14 +80,14 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
     )
     reserve = 0.0 if enough else min(BOUND_SHARE * run.stop.time_limit, MOST_BOUND_SECONDS)
     search = run.part(max(1 - reserve / max(run.left, TINY), 0))
-    rounds = Rounds(crew, search, "start_cover", plan=found.chosen, rows=pack(found.rows))
+    course = _Course(instance, search, crew, found)
+    rounds = course.rounds
     cost, improved, bounded = instance.price(found.chosen), 0, None
     news: Rows = {}
     improved_at, longer = (
         run.elapsed,
         min(STALLED_BOUND_SHARE * run.stop.time_limit, MOST_BOUND_SECONDS),
     )
-    cycles = _Cycles(rounds, int((found.chosen & ~instance.free).sum()))
 
     def bound(seconds: float) -> float:
         order = {"seconds": max(seconds, 0.01), "cost": cost}
@@ -102,14 +111,9 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
         if small and stalled >= EARLY_BOUND_STEPS and bounded != cost:
             found.bound, bounded = bound(min(0.3, reserve)), cost
             continue
-        order = {"rows": pack(news), **cycles.order(found.chosen)}
-        reports = rounds.play("cover", steps_left, ROUND_STEPS, **order)
-        news = {}
-        for report in reports:
-            news.update(unpack(report["rows"]))
-            if instance.price(report["best"]) < cost - TINY:
-                found.chosen, improved, improved_at = report["best"], rounds.steps, run.elapsed
-                cost = instance.price(found.chosen)
+        found.chosen, news = course.play(found.chosen, news, steps_left)
+        if instance.price(found.chosen) < cost - TINY:
+            cost, improved, improved_at = instance.price(found.chosen), rounds.steps, run.elapsed
         found.rows.update(news)
         rounds.say(describe(instance, found.chosen))
 

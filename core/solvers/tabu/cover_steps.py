@@ -29,7 +29,12 @@ class CoverSearch:
     """`heat` is the mean number of uncovered rows to aim for; weights grow at a pace to match."""
 
     def __init__(
-        self, instance: Instance, plan: Array, rng: np.random.Generator, heat: float
+        self,
+        instance: Instance,
+        plan: Array,
+        rng: np.random.Generator,
+        heat: float,
+        finder: RowFinder | None = None,
     ) -> None:
         self.instance, self.best = instance, plan.copy()
         self.best_cost = self._cost = self._ceiling = instance.price(plan)
@@ -37,9 +42,11 @@ class CoverSearch:
         self.known: Rows = {}
         self.fresh: Rows = {}  # found here and not yet shared
         self.pool = (RedundantRows if instance.redundancy > 1 else WeightedRows)(instance, plan)
-        self._finder, self._rng, self._heat = RowFinder(instance), rng, heat
+        self.finder, self._rng, self._heat = finder or RowFinder(instance), rng, heat
         self._prices = instance.cost.tolist()
         self._pace, self._checked, self._fresh_start = FIRST_PACE, 0, 0
+        self._sensors = int((plan & ~instance.free).sum())
+        self._unit = self.best_cost / max(self._sensors, 1)  # the mean cost of a sensor
         self._rows_at_once = max(1000, int(plan.sum()))
 
     def learn(self, rows: Rows) -> Rows:
@@ -83,7 +90,7 @@ class CoverSearch:
     def _check(self) -> bool:
         """Hold the layout against the whole problem, and tell whether it is valid."""
         self._checked = self.steps
-        rows = self._finder.violated(self.pool.chosen, self._rows_at_once)
+        rows = self.finder.violated(self.pool.chosen, self._rows_at_once)
         self.fresh.update(self.learn(undominated(rows)))
         self._cost = self.instance.price(self.pool.chosen)
         if not rows and self._cost < self.best_cost - TINY:
