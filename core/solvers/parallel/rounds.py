@@ -58,9 +58,7 @@ class Rounds:
         limit = self.run.stop.iterations
         return bool(len(self.crew)) and not self.run.over() and not (limit and self.steps >= limit)
 
-    def play(
-        self, method: str, steps: int, usual: int, **arguments: Any
-    ) -> list[Report]:
+    def play(self, method: str, steps: int, usual: int, **arguments: Any) -> list[Report]:
         """Run a round of `steps` at most; `usual` is about as many as fit in a slice of time.
 
         A `whole` round takes its usual steps, however long those take.

@@ -51,11 +51,17 @@ class Searcher:
         return self._cover_report(search.best)
 
     def district(
-        self, steps: int, seconds: float, plan: Array, rows: list[Any], districts: list[Array]
+        self,
+        steps: int,
+        seconds: float,
+        plan: Array,
+        rows: list[Any],
+        districts: list[Array],
+        chance: float,
     ) -> Report:
         deadline, inside = time.monotonic() + seconds, districts[self._number % len(districts)]
         self._cover.learn(unpack(rows))
-        return self._cover_report(self._districts.improve(plan, inside, steps, deadline))
+        return self._cover_report(self._districts.improve(plan, inside, steps, deadline, chance))
 
     def _cover_report(self, best: Array) -> Report:
         fresh, self._cover.fresh = self._cover.fresh, {}

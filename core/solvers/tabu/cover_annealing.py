@@ -8,6 +8,7 @@ instead, so many places of the city change at once, and one check serves them al
 from __future__ import annotations
 
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,19 @@ from ..kernels.instance import TINY
 from .cover_steps import BLOCK, CHECK_EVERY, CoverSearch
 
 SENSORS_PER_ROW = 64, 450  # sensors for each uncovered row, at the start and at the end
-PACES = 10.0, 3.0
-FORGET_EVERY, KEEP = 5000, 0.9
 DEEPEST = 0.92  # of the best plan's cost: below that, the pool only lacks the rows
 ROWS_PER_SENSOR = 1.25  # that completing a layout covers, at best
 MOST_CHECKS = 12  # to complete one layout
 FIRST_ROWS = 20_000
+
+
+class Schedule(NamedTuple):
+    """Pairs hold for the start and for the end."""
+
+    fewest_rows: tuple[float, float]  # that are uncovered
+    paces: tuple[float, float]
+    forget_every: int  # steps
+    keep: float
 
 
 def _between(ends: tuple[float, float], phase: float) -> float:
@@ -28,7 +36,7 @@ def _between(ends: tuple[float, float], phase: float) -> float:
 
 
 class AnnealedCover(CoverSearch):
-    FEWEST_ROWS = 4.0, 2.5  # uncovered, at the start and at the end
+    SCHEDULE = Schedule((4.0, 2.5), (10.0, 3.0), 5000, 0.9)
     _annealing = False
 
     def _covered(self) -> None:
@@ -57,22 +65,20 @@ class AnnealedCover(CoverSearch):
     def anneal(self, steps: int, deadline: float, phase: float, per_step: float) -> None:
         """Take steps from a `phase` between 0 and 1."""
         pool, first = self.pool, self.steps
-        ends = [
-            max(self._sensors / each, least)
-            for each, least in zip(SENSORS_PER_ROW, self.FEWEST_ROWS)
-        ]
+        fewest, paces, forget_every, keep = self.SCHEDULE
+        ends = [max(self._sensors / each, least) for each, least in zip(SENSORS_PER_ROW, fewest)]
         self._annealing, pool.tenure = True, 0
         self._trim()
         while self.steps < first + steps and time.monotonic() < deadline:
             reached, ceiling = min(phase + (self.steps - first) * per_step, 1.0), self._ceiling
             count = min(BLOCK - self.steps % BLOCK, first + steps - self.steps)
-            self._pace, wanted = _between(PACES, reached), _between((ends[0], ends[1]), reached)
+            self._pace, wanted = _between(paces, reached), _between((ends[0], ends[1]), reached)
             excess = self._block(count, deadline) / count - wanted
             if self._ceiling == ceiling:
                 change = np.sign(excess) * max(abs(excess) // 8, 1) * self._unit
                 self._ceiling = min(ceiling + change, self.best_cost)
-            if self.steps % FORGET_EVERY == 0:
-                pool.forget(KEEP)
+            if self.steps % forget_every == 0:
+                pool.forget(keep)
             if self.steps - self._checked >= CHECK_EVERY:
                 self._check_or_complete()
             self._trim()

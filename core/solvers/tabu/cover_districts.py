@@ -15,12 +15,12 @@ from scipy.sparse.csgraph import dijkstra
 from ...common.arrays import Array, Ragged, rows_of
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, Rows, pack
-from .cover_annealing import AnnealedCover
+from .cover_annealing import AnnealedCover, Schedule
 from .cover_steps import CoverSearch
 
-SENSORS = 160  # in a district, on average
+SENSORS = 140  # in a district, on average
 MOST_PATHS = 50_000  # that tell which links are neighbours
-HEAT = 2.0
+HEAT = 3.0
 LEEWAY = 3  # sensors by which a district may settle above its start, to work down from there
 
 
@@ -54,7 +54,9 @@ class Districts:
         best, *others = sorted(changed or [plan], key=price)
         for other in others:
             both = np.where(other != plan, other, best)
-            new = (both != best).any() and price(both) <= price(best) + TINY
+            new = (both != best).any() and price(both) - price(best) <= max(
+                price(other) - price(plan), 0
+            ) + TINY
             if new and not self._finder.violated(both, 1):
                 best = both
         return best
@@ -63,7 +65,7 @@ class Districts:
 class _District(AnnealedCover):
     """Its instance's free links are the sensors outside. `found` holds new rows, uncut."""
 
-    FEWEST_ROWS = 7.0, 2.0
+    SCHEDULE = Schedule((9.0, 3.0), (50.0, 30.0), 250, 0.6)
 
     def __init__(
         self, finder: RowFinder, plan: Array, inside: Array, rng: np.random.Generator
@@ -84,15 +86,15 @@ class _District(AnnealedCover):
         links = links.where(self._inside[links.values]).take(order)
         return super().learn(dict(zip(links.tuples(), lacking[order].tolist())))
 
-    def improve(self, steps: int, deadline: float) -> Array:
-        """Return a valid plan that costs no more than the start."""
+    def improve(self, steps: int, deadline: float, uphill: bool) -> Array:
+        """Return a valid plan that costs no more than the start or, `uphill`, one sensor more."""
         start, cost, fifth = self.best, self.best_cost, max(steps // 5, 1)
         self.anneal(fifth, deadline, 0.0, 0.25 / fifth)
         if self.best is start:
             self.best_cost += LEEWAY * self._unit
         self.anneal(3 * fifth, deadline, 0.25, 0.25 / fifth)
         self.run(fifth, deadline)
-        return self.best if self.best_cost <= cost + TINY else start
+        return self.best if self.best_cost <= cost + uphill * self._unit + TINY else start
 
 
 class DistrictSearch:
@@ -103,7 +105,10 @@ class DistrictSearch:
         self._rows = sparse.csr_matrix((0, whole.instance.n_links), dtype=np.int32)
         self._demand = np.zeros(0, np.int64)
 
-    def improve(self, plan: Array, inside: Array, steps: int, deadline: float) -> Array:
+    def improve(
+        self, plan: Array, inside: Array, steps: int, deadline: float, chance: float
+    ) -> Array:
+        """With some `chance`, a slightly dearer district is taken: that leads out of a valley."""
         whole = self._whole
         if new := whole.pool.rows[len(self._demand) :]:
             self._rows = sparse.vstack([self._rows, Ragged.of(new).matrix(len(plan))], "csr")
@@ -111,7 +116,7 @@ class DistrictSearch:
         district = _District(whole.finder, plan, inside, self._rng)
         lacking = self._demand - self._rows @ (plan & ~inside)
         district.cut(rows_of(self._rows[np.flatnonzero(lacking > 0)]), lacking[lacking > 0])
-        best = district.improve(steps, deadline)
+        best = district.improve(steps, deadline, self._rng.random() < chance)
         whole.fresh.update(whole.learn(district.found))
         whole.steps += steps
         return best

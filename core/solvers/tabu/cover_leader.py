@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+import numpy as np
 
 from ...common.arrays import Array
 from ...common.language import tr
@@ -13,23 +13,39 @@ from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import Rows, pack, unpack
 from ..method import Found, Run
 from ..parallel.rounds import Rounds, describe
+from ..parallel.worker_calls import Report
 from .cover_districts import Districts
 
 GREEDY_SHARE = 0.3  # of the time limit, at most
 BOUND_SHARE, MOST_BOUND_SECONDS = 0.05, 40.0
 STALLED_BOUND_SHARE = 0.2  # if the plan stopped improving in the first half of the search
 BOUND_GRACE = 5.0  # seconds: the bound imports HiGHS, which a virus scanner can make slow
-ROUND_STEPS = 4000
+ROUND_STEPS, DISTRICT_STEPS = 4000, 8000
 FEWEST_ANNEALED, FEWEST_STEPS = 100, 20_000  # sensors, and steps
 CITY_STEPS = 250  # for each sensor, before the districts
 ANNEALED_SHARE = 0.85  # of those
-DISTRICT_STEPS = 10_000
+WAVE_STEPS = 1500  # for each sensor: in so many, the chance of a dearer district falls to nothing
+UPHILL, UPHILL_SHARE = 0.55, 0.7  # that chance at first, and the share of a wave that has any
 EARLY_BOUND_STEPS, EARLY_BOUND_ROWS = 10_000, 3000  # a small pool may prove the plan at once
 
 
 def patience(sensors: int) -> int:
     """Return the number of steps without a better plan after which the search gives up."""
     return max(60 * sensors**2, 500)
+
+
+class _Phase:
+    """How far a part of the search is: by its steps, or by the time if that runs out sooner."""
+
+    def __init__(self, rounds: Rounds, steps: int) -> None:
+        run, limit = rounds.run, rounds.run.stop.iterations
+        self._rounds, self._first, self._began = rounds, rounds.steps, run.elapsed
+        self.steps = max(min(steps, limit - rounds.steps), 1) if limit else steps
+        self._per_second = 0.0 if limit else 1 / max(run.left, TINY)
+
+    def __call__(self) -> float:
+        by_time = (self._rounds.run.elapsed - self._began) * self._per_second
+        return max((self._rounds.steps - self._first) / self.steps, by_time)
 
 
 class _Course:
@@ -40,35 +56,43 @@ class _Course:
     """
 
     def __init__(self, instance: Instance, run: Run, crew: Crew, found: Found) -> None:
-        self._instance = instance
-        self._districts: Districts | None = None
-        sensors = int((found.chosen & ~instance.free).sum())
-        self._steps = min(CITY_STEPS * sensors, run.stop.iterations or CITY_STEPS * sensors)
-        self._large = sensors >= FEWEST_ANNEALED and self._steps >= FEWEST_STEPS
+        self._instance, self._sensors = instance, int((found.chosen & ~instance.free).sum())
+        steps = min(CITY_STEPS * self._sensors, run.stop.iterations or np.inf)
+        self._large = self._sensors >= FEWEST_ANNEALED and steps >= FEWEST_STEPS
         start = {"plan": found.chosen, "rows": pack(found.rows), "annealed": self._large}
         self.rounds = Rounds(crew, run, "start_cover", **start)
-        self._began = run.elapsed
-        self._per_second = 0.0 if run.stop.iterations else 1 / max(run.left, TINY)
+        self._phase = _Phase(self.rounds, CITY_STEPS * self._sensors)
+        self._districts: Districts | None = None
+        self._plan = found.chosen  # that the districts go on from
 
-    def play(self, plan: Array, news: Rows, steps: int) -> tuple[Array, Rows]:
-        """Return a plan that is no worse, and the rows that the workers found."""
-        rounds, order = self.rounds, dict[str, Any](plan=plan, rows=pack(news))
-        phase = max(
-            rounds.steps / self._steps, (rounds.run.elapsed - self._began) * self._per_second
-        )
-        if self._large and phase >= 1:
-            self._districts = self._districts or Districts(self._instance, rounds.run.seed)
-            order["districts"] = self._districts.draw(plan, len(rounds.crew))
-            reports = rounds.play("district", steps, DISTRICT_STEPS, whole=True, **order)
-            best = self._districts.join(plan, [report["best"] for report in reports])
+    def play(self, best: Array, news: Rows, steps: int) -> tuple[Array, Rows]:
+        """Return a plan that is no worse than the `best`, and the rows that the workers found."""
+        if self._large and self._phase() >= 1:
+            self._districts = self._districts or Districts(self._instance, self.rounds.run.seed)
+            self._phase, self._plan = _Phase(self.rounds, WAVE_STEPS * self._sensors), best
+        if self._districts:
+            reports = self._by_districts(self._districts, news, steps)
+            best = min(best, self._plan, key=self._instance.price)
         else:
-            if self._large and phase < ANNEALED_SHARE:
-                order.update(
-                    phase=phase / ANNEALED_SHARE, per_step=1 / self._steps / ANNEALED_SHARE
-                )
-            reports = rounds.play("cover", steps, ROUND_STEPS, **order)
-            best = min([plan, *(report["best"] for report in reports)], key=self._instance.price)
+            reports = self._as_a_whole(best, news, steps)
+        best = min([best, *(report["best"] for report in reports)], key=self._instance.price)
         return best, {row: need for own in reports for row, need in unpack(own["rows"]).items()}
+
+    def _as_a_whole(self, plan: Array, news: Rows, steps: int) -> list[Report]:
+        phase, per_step = self._phase() / ANNEALED_SHARE, 1 / self._phase.steps / ANNEALED_SHARE
+        schedule = {"phase": phase, "per_step": per_step} if self._large and phase < 1 else {}
+        return self.rounds.play("cover", steps, ROUND_STEPS, plan=plan, rows=pack(news), **schedule)
+
+    def _by_districts(self, districts: Districts, news: Rows, steps: int) -> list[Report]:
+        order = {
+            "plan": self._plan,
+            "rows": pack(news),
+            "districts": districts.draw(self._plan, len(self.rounds.crew)),
+            "chance": UPHILL * (1 - self._phase() / UPHILL_SHARE),
+        }
+        reports = self.rounds.play("district", steps, DISTRICT_STEPS, whole=True, **order)
+        self._plan = districts.join(self._plan, [report["best"] for report in reports])
+        return reports
 
 
 def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) -> Found:

@@ -46,6 +46,7 @@ class WeightedRows:
         self.weight: list[int] = []
         self.uncovered: list[int] = []
         self._place: dict[int, int] = {}  # where each row is in `uncovered`
+        self._raised: set[int] = set()  # holds every covered row that has gained weight
         self._state = np.zeros(1024, np.int64)
         self._rows_over = [array("q") for _ in chosen]
         self._gain = [0] * len(chosen)
@@ -71,13 +72,13 @@ class WeightedRows:
 
     def forget(self, keep: float) -> None:
         """Shrink what the covered rows have gained over BASE to the share `keep`."""
-        weight = np.array(self.weight, np.int64)
-        change = ((weight - BASE) * (keep - 1)).astype(np.int64) * (weight < FORCED)
-        change[self.uncovered] = 0
-        rows = np.flatnonzero(self._tight(self._state[: len(weight)]) & (change != 0))
-        for row, amount in zip(rows.tolist(), change[rows].tolist()):
-            self._charge(row, amount)
-        self.weight = (weight + change).tolist()
+        rows, weight = [row for row in self._raised if row not in self._place], self.weight
+        for row, tight in zip(rows, self._tight(self._state[rows]).tolist()):
+            lower = BASE + int((weight[row] - BASE) * keep) if weight[row] < FORCED else weight[row]
+            if tight:
+                self._charge(row, lower - weight[row])
+            weight[row] = lower
+        self._raised = {row for row in rows if BASE < weight[row] < FORCED}
 
     def _encode(self, sensors: list[int], demand: int) -> int:
         return len(sensors) * COUNT + sum(sensors)
@@ -109,6 +110,7 @@ class WeightedRows:
         for link in self.rows[row]:
             gain[link] -= term
         self.weight[row] += self.clock
+        self._raised.add(row)
 
     def add(self, link: int) -> None:
         """Add a sensor. It is barred from removal until `release`."""
