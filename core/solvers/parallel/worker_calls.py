@@ -71,7 +71,7 @@ class Searcher:
         """Bound the cost from the pool. Workers rank the rows differently, so regions differ."""
         search, pool = self._cover, self._cover.pool
         run = Run(StopRule(seconds), progress=self.progress)
-        weight = np.array(pool.weight, float)
+        weight = pool.weights[: len(pool.rows)].astype(float)
         weight[pool.uncovered] += pool.clock
         length = np.fromiter(map(len, pool.rows), float, len(weight))
         rank = length - weight / (weight + 1e4) if self._number % 2 else length / weight**0.5

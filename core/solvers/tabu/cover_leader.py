@@ -17,12 +17,12 @@ from ..parallel.worker_calls import Report
 from .cover_districts import Districts
 
 GREEDY_SHARE = 0.3  # of the time limit, at most
-BOUND_SHARE, MOST_BOUND_SECONDS = 0.05, 40.0
+BOUND_SHARE, BOUND_SECONDS = 0.05, (2.0, 40.0)
 STALLED_BOUND_SHARE = 0.2  # if the plan stopped improving in the first half of the search
 BOUND_GRACE = 5.0  # seconds: the bound imports HiGHS, which a virus scanner can make slow
 ROUND_STEPS, DISTRICT_STEPS = 4000, 8000
 FEWEST_ANNEALED, FEWEST_STEPS = 100, 20_000  # sensors, and steps
-CITY_STEPS = 250  # for each sensor, before the districts
+CITY_STEPS = 200  # for each sensor, before the districts
 ANNEALED_SHARE = 0.85  # of those
 WAVE_STEPS = 1500  # for each sensor: in so many, the chance of a dearer district falls to nothing
 UPHILL, UPHILL_SHARE = 0.55, 0.7  # that chance at first, and the share of a wave that has any
@@ -34,18 +34,22 @@ def patience(sensors: int) -> int:
     return max(60 * sensors**2, 500)
 
 
+def _bound_seconds(limit: float, share: float) -> float:
+    return float(min(np.clip(share * limit, *BOUND_SECONDS), STALLED_BOUND_SHARE * limit))
+
+
 class _Phase:
     """How far a part of the search is: by its steps, or by the time if that runs out sooner."""
 
     def __init__(self, rounds: Rounds, steps: int) -> None:
         run, limit = rounds.run, rounds.run.stop.iterations
-        self._rounds, self._first, self._began = rounds, rounds.steps, run.elapsed
+        self._rounds, self.first, self._began = rounds, rounds.steps, run.elapsed
         self.steps = max(min(steps, limit - rounds.steps), 1) if limit else steps
         self._per_second = 0.0 if limit else 1 / max(run.left, TINY)
 
     def __call__(self) -> float:
         by_time = (self._rounds.run.elapsed - self._began) * self._per_second
-        return max((self._rounds.steps - self._first) / self.steps, by_time)
+        return max((self._rounds.steps - self.first) / self.steps, by_time)
 
 
 class _Course:
@@ -64,10 +68,12 @@ class _Course:
         self._phase = _Phase(self.rounds, CITY_STEPS * self._sensors)
         self._districts: Districts | None = None
         self._plan = found.chosen  # that the districts go on from
+        self.cooled = 0 if self._large else np.inf  # the step at which the last whole wave began
 
     def play(self, best: Array, news: Rows, steps: int) -> tuple[Array, Rows]:
         """Return a plan that is no worse than the `best`, and the rows that the workers found."""
         if self._large and self._phase() >= 1:
+            self.cooled = self._phase.first if self._districts else 0
             self._districts = self._districts or Districts(self._instance, self.rounds.run.seed)
             self._phase, self._plan = _Phase(self.rounds, WAVE_STEPS * self._sensors), best
         if self._districts:
@@ -102,7 +108,7 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
     run.progress.info(
         tr("{:.1f} s: greedy start with {}", run.elapsed, describe(instance, found.chosen))
     )
-    reserve = 0.0 if enough else min(BOUND_SHARE * run.stop.time_limit, MOST_BOUND_SECONDS)
+    reserve = 0.0 if enough else _bound_seconds(run.stop.time_limit, BOUND_SHARE)
     search = run.part(max(1 - reserve / max(run.left, TINY), 0))
     course = _Course(instance, search, crew, found)
     rounds = course.rounds
@@ -110,7 +116,7 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
     news: Rows = {}
     improved_at, longer = (
         run.elapsed,
-        min(STALLED_BOUND_SHARE * run.stop.time_limit, MOST_BOUND_SECONDS),
+        _bound_seconds(run.stop.time_limit, STALLED_BOUND_SHARE),
     )
 
     def bound(seconds: float) -> float:
@@ -123,12 +129,8 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
         steps_left = patience(int((found.chosen & ~instance.free).sum())) - stalled
         if steps_left <= 0:
             break
-        if (
-            reserve
-            and run.left < longer
-            and improved_at < run.elapsed / 2
-            and not run.stop.iterations
-        ):
+        settled = improved_at < run.elapsed / 2 and course.cooled > improved
+        if reserve and run.left < longer and settled and not run.stop.iterations:
             reserve = longer
             break
         small = len(found.rows) <= EARLY_BOUND_ROWS and reserve and not run.stop.iterations

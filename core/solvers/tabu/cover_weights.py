@@ -10,15 +10,16 @@ from array import array
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Ragged, run_bounds
 from ..kernels.instance import Instance
-from ..kernels.lazy_rows import Row, Rows
+from ..kernels.lazy_rows import Row, Rows, pack
 
 BARRED = 1 << 61  # added to the key of a link that may not be removed
 SHIFT = 48
 COUNT = 1 << SHIFT  # packs a count above a sum
 BASE = 1000  # the weight of a new row
 FORCED = 1 << 24  # the weight of a row that needs all its links: they stay
+MANY, LINKS_PER_ROW = 30, 150  # from so many thin rows on, numpy is quicker than a loop
 
 
 class WeightedRows:
@@ -36,39 +37,46 @@ class WeightedRows:
 
     def __init__(self, instance: Instance, chosen: Array) -> None:
         relative = np.median(instance.cost[~instance.free]) / np.maximum(instance.cost, 1e-30)
-        self._scale = (2**24 * np.clip(relative, 2**-14, 2**6)).astype(np.int64).tolist()
+        self._scales = (2**24 * np.clip(relative, 2**-14, 2**6)).astype(np.int64)
+        self._scale, self._many = self._scales.tolist(), MANY + len(chosen) // LINKS_PER_ROW
         self.chosen = chosen.copy()
         self.key = np.where(chosen & ~instance.free, 0, BARRED).astype(np.int64)
         self._chosen, self._key = self.chosen.data, self.key.data  # fast scalar access
         self.step = self.clock = 0
         self.tenure = 0  # steps for which a removed sensor stays out
         self.rows: list[Row] = []
-        self.weight: list[int] = []
         self.uncovered: list[int] = []
         self._place: dict[int, int] = {}  # where each row is in `uncovered`
         self._raised: set[int] = set()  # holds every covered row that has gained weight
-        self._state = np.zeros(1024, np.int64)
+        self._state, self.weights = np.zeros((2, 1024), np.int64)  # with room for more rows
+        self.weight = self.weights.data
         self._rows_over = [array("q") for _ in chosen]
         self._gain = [0] * len(chosen)
         self._moved = [0] * len(chosen)  # the step of each link's last move
 
     def extend(self, rows: Rows) -> None:
         """Add rows that the pool does not have."""
-        if len(self.rows) + len(rows) > len(self._state):
-            self._state = np.resize(self._state, 2 * (len(self.rows) + len(rows)))
-        chosen, rows_over = self._chosen, self._rows_over
-        for row, (links, demand) in enumerate(rows.items(), len(self.rows)):
-            weight = FORCED if len(links) == demand else BASE
-            self.rows.append(links)
-            self.weight.append(weight)
-            for link in links:
-                rows_over[link].append(row)
-            sensors = [link for link in links if chosen[link]]
-            self._state[row] = self._encode(sensors, demand)
-            if len(sensors) <= demand:
-                self._charge(row, weight)
-            if len(sensors) < demand:
-                self._uncover(row)
+        if not rows:
+            return
+        first, (links, demand) = len(self.rows), pack(rows)
+        self.rows += rows
+        if len(self.rows) > len(self._state):
+            size = 2 * len(self.rows)
+            self._state, self.weights = np.resize(self._state, size), np.resize(self.weights, size)
+            self.weight = self.weights.data
+        order = links.values.argsort(kind="stable")
+        by_link, values = links.owners[order].astype(np.int64) + first, links.values[order]
+        over = Ragged(run_bounds(values), by_link)
+        for link, raw in zip(values[over.bounds[:-1]].tolist(), over.fingerprints()):
+            self._rows_over[link].frombytes(raw)
+
+        sensors, new = links.where(self.chosen[links.values]), slice(first, len(self.rows))
+        self._state[new] = self._encode(sensors, demand)
+        self.weights[new] = weight = np.where(links.lengths == demand, FORCED, BASE)
+        charge = (weight * (sensors.lengths <= demand)).repeat(sensors.lengths)
+        np.add.at(self.key, sensors.values, charge * self._scales[sensors.values])
+        for row in np.flatnonzero(sensors.lengths < demand).tolist():
+            self._uncover(first + row)
 
     def forget(self, keep: float) -> None:
         """Shrink what the covered rows have gained over BASE to the share `keep`."""
@@ -80,8 +88,8 @@ class WeightedRows:
             weight[row] = lower
         self._raised = {row for row in rows if BASE < weight[row] < FORCED}
 
-    def _encode(self, sensors: list[int], demand: int) -> int:
-        return len(sensors) * COUNT + sum(sensors)
+    def _encode(self, sensors: Ragged, demand: Array) -> Array:
+        return sensors.lengths.astype(np.int64) * COUNT + sensors.sums(sensors.values)
 
     def _tight(self, state: Array) -> Array:
         """Mark the rows that have no sensor to spare."""
@@ -133,8 +141,11 @@ class WeightedRows:
         before = self._state[rows]
         self._state[rows] = before + (COUNT + link)
         thin = (before < 2 * COUNT).nonzero()[0]
-        loss = 0
-        for row, state in zip(rows[thin].tolist(), before[thin].tolist()):
+        rows, before, loss = rows[thin], before[thin], 0
+        if len(thin) > self._many:
+            rows = self._charge_alone(rows, before, np.subtract)
+            before = rows * 0
+        for row, state in zip(rows.tolist(), before.tolist()):
             if state:
                 state -= COUNT
                 key[state] -= weight[row] * scale[state]
@@ -149,12 +160,25 @@ class WeightedRows:
         after -= COUNT + link
         self._state[rows] = after
         thin = (after < 2 * COUNT).nonzero()[0]
-        for row, state in zip(rows[thin].tolist(), after[thin].tolist()):
+        rows, after = rows[thin], after[thin]
+        if len(thin) > self._many:
+            rows = self._charge_alone(rows, after, np.add)
+            after = rows * 0
+        for row, state in zip(rows.tolist(), after.tolist()):
             if state:
                 state -= COUNT
                 key[state] += weight[row] * scale[state]
             else:
                 self._uncover(row)
+
+    def _charge_alone(self, rows: Array, state: Array, change: Array) -> Array:
+        """Change the loss of the sensors that cover thin rows alone, and return the other rows."""
+        sensor = np.maximum(state - (COUNT - 1), 0)  # counted from 1
+        amounts = np.bincount(sensor, self.weights[rows])[1:].astype(np.int64)
+        key = self.key[: len(amounts)]
+        amounts *= self._scales[: len(amounts)]
+        change(key, amounts, out=key)
+        return rows[state == 0]
 
     def best_link(self, row: int) -> int:
         """Return the row's link that covers most weight for its cost, oldest first; tabu last."""
@@ -181,8 +205,8 @@ class RedundantRows(WeightedRows):
         super().__init__(instance, chosen)
         self._charged: dict[int, int] = {}
 
-    def _encode(self, sensors: list[int], demand: int) -> int:
-        return len(sensors) - demand
+    def _encode(self, sensors: Ragged, demand: Array) -> Array:
+        return sensors.lengths - demand
 
     def _tight(self, state: Array) -> Array:
         return state <= 0
