@@ -18,7 +18,7 @@ from .cover_districts import Districts
 
 GREEDY_SHARE = 0.3  # of the time limit, at most
 BOUND_SHARE, BOUND_SECONDS = 0.05, (2.0, 40.0)
-STALLED_BOUND_SHARE = 0.2  # if the plan stopped improving in the first half of the search
+STALLED_BOUND_SHARE = 0.2  # if the plan stopped improving in the first third of the search
 BOUND_GRACE = 5.0  # seconds: the bound imports HiGHS, which a virus scanner can make slow
 ROUND_STEPS, DISTRICT_STEPS = 4000, 8000
 FEWEST_ANNEALED, FEWEST_STEPS = 100, 20_000  # sensors, and steps
@@ -43,13 +43,13 @@ class _Phase:
 
     def __init__(self, rounds: Rounds, steps: int) -> None:
         run, limit = rounds.run, rounds.run.stop.iterations
-        self._rounds, self.first, self._began = rounds, rounds.steps, run.elapsed
+        self._rounds, self._first, self._began = rounds, rounds.steps, run.elapsed
         self.steps = max(min(steps, limit - rounds.steps), 1) if limit else steps
         self._per_second = 0.0 if limit else 1 / max(run.left, TINY)
 
     def __call__(self) -> float:
         by_time = (self._rounds.run.elapsed - self._began) * self._per_second
-        return max((self._rounds.steps - self.first) / self.steps, by_time)
+        return max((self._rounds.steps - self._first) / self.steps, by_time)
 
 
 class _Course:
@@ -68,12 +68,10 @@ class _Course:
         self._phase = _Phase(self.rounds, CITY_STEPS * self._sensors)
         self._districts: Districts | None = None
         self._plan = found.chosen  # that the districts go on from
-        self.cooled = 0 if self._large else np.inf  # the step at which the last whole wave began
 
     def play(self, best: Array, news: Rows, steps: int) -> tuple[Array, Rows]:
         """Return a plan that is no worse than the `best`, and the rows that the workers found."""
         if self._large and self._phase() >= 1:
-            self.cooled = self._phase.first if self._districts else 0
             self._districts = self._districts or Districts(self._instance, self.rounds.run.seed)
             self._phase, self._plan = _Phase(self.rounds, WAVE_STEPS * self._sensors), best
         if self._districts:
@@ -129,7 +127,7 @@ def search_cover(instance: Instance, run: Run, crew: Crew, enough: float = 0.0) 
         steps_left = patience(int((found.chosen & ~instance.free).sum())) - stalled
         if steps_left <= 0:
             break
-        settled = improved_at < run.elapsed / 2 and course.cooled > improved
+        settled = improved_at < run.elapsed / 3
         if reserve and run.left < longer and settled and not run.stop.iterations:
             reserve = longer
             break
