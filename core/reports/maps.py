@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import islice
 
 import numpy as np
 
@@ -57,8 +58,10 @@ class Canvas:
 
     def links(self, links: Iterable[int], colour: str, width: float, name: str = "") -> None:
         drawn: dict[tuple[tuple[int, ...], ...], None] = {}
-        for part in (part for link in links for part in self._network.parts[link]):
-            points = list(dict.fromkeys(map(tuple, self._pixels(part).tolist())))
+        parts = [part for link in links for part in self._network.parts[link]]
+        pixels = map(tuple, self._pixels(np.vstack([np.zeros((0, 2)), *parts])).tolist())
+        for part in parts:
+            points = list(dict.fromkeys(islice(pixels, len(part))))
             drawn[min(tuple(points), tuple(points[::-1]))] = None
         data = "".join(
             "M" + " ".join(f"{x} {y}" for x, y in line) for line in drawn if len(line) > 1

@@ -22,10 +22,11 @@ STALLED_BOUND_SHARE = 0.2  # if the plan stopped improving in the first third of
 BOUND_GRACE = 5.0  # seconds: the bound imports HiGHS, which a virus scanner can make slow
 ROUND_STEPS, DISTRICT_STEPS = 4000, 8000
 FEWEST_ANNEALED, FEWEST_STEPS = 100, 20_000  # sensors, and steps
-CITY_STEPS = 200  # for each sensor, before the districts
+CITY_STEPS = 240  # for each sensor, before the districts
 ANNEALED_SHARE = 0.85  # of those
 WAVE_STEPS = 1500  # for each sensor: in so many, the chance of a dearer district falls to nothing
 UPHILL, UPHILL_SHARE = 0.55, 0.7  # that chance at first, and the share of a wave that has any
+STILL_ROUNDS = 16  # after these, every second round is over the whole city again
 EARLY_BOUND_STEPS, EARLY_BOUND_ROWS = 10_000, 3000  # a small pool may prove the plan at once
 
 
@@ -68,23 +69,29 @@ class _Course:
         self._phase = _Phase(self.rounds, CITY_STEPS * self._sensors)
         self._districts: Districts | None = None
         self._plan = found.chosen  # that the districts go on from
+        self._still = 0  # rounds for which its cost has not changed
 
     def play(self, best: Array, news: Rows, steps: int) -> tuple[Array, Rows]:
         """Return a plan that is no worse than the `best`, and the rows that the workers found."""
         if self._large and self._phase() >= 1:
+            self._still = 0
             self._districts = self._districts or Districts(self._instance, self.rounds.run.seed)
             self._phase, self._plan = _Phase(self.rounds, WAVE_STEPS * self._sensors), best
-        if self._districts:
+        price, before = self._instance.price, self._instance.price(self._plan)
+        if self._districts and (self._still < STILL_ROUNDS or self._still % 2):
             reports = self._by_districts(self._districts, news, steps)
-            best = min(best, self._plan, key=self._instance.price)
         else:
             reports = self._as_a_whole(best, news, steps)
-        best = min([best, *(report["best"] for report in reports)], key=self._instance.price)
+        earlier, best = best, min([best, self._plan, *(own["best"] for own in reports)], key=price)
+        if price(best) < min(price(earlier), price(self._plan)):
+            self._plan = best
+        self._still = self._still + 1 if price(self._plan) == before else 0
         return best, {row: need for own in reports for row, need in unpack(own["rows"]).items()}
 
     def _as_a_whole(self, plan: Array, news: Rows, steps: int) -> list[Report]:
         phase, per_step = self._phase() / ANNEALED_SHARE, 1 / self._phase.steps / ANNEALED_SHARE
-        schedule = {"phase": phase, "per_step": per_step} if self._large and phase < 1 else {}
+        annealing = self._large and not self._districts and phase < 1
+        schedule = {"phase": phase, "per_step": per_step} if annealing else {}
         return self.rounds.play("cover", steps, ROUND_STEPS, plan=plan, rows=pack(news), **schedule)
 
     def _by_districts(self, districts: Districts, news: Rows, steps: int) -> list[Report]:
