@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.progress import Hushed, Progress
+from ..common.progress import Hushed, Progress, stages
 from ..estimation.counts import Counts, corrected
 from ..estimation.listed.flows import estimate_listed
 from ..estimation.mixture.flows import estimate_all
@@ -45,7 +45,9 @@ class Forecaster:
         self._flow = prior_of(study) * self.trips
         self._given, self.study = study, with_flows(study, self._flow, None)
         self.rate = study.request.options.detection_rate or USUAL_RATE
-        self.counts, self._progress = counts, Hushed(study.request.progress, 0, 0)
+        self.counts, self._surveyed = counts, False
+        self.town: Town | None = None
+        self._traffic: Traffic | None = None
 
     @property
     def wanted(self) -> bool:
@@ -59,25 +61,33 @@ class Forecaster:
             dict.fromkeys(np.linspace(0, count - 1, min(most, count)).round().astype(int).tolist())
         )
 
-    @cached_property
-    def town(self) -> Town | None:
-        return town_of(self.study, self._progress)
+    def survey_town(self, progress: Progress) -> Town | None:
+        """Work out `town`, the first time that this is called."""
+        if not self._surveyed:
+            self.town, self._surveyed = town_of(self.study, Hushed(progress)), True
+        return self.town
 
     @cached_property
     def stray(self) -> float:
         return stray_share(self._given, self.town)
 
-    @cached_property
-    def _traffic(self) -> Traffic:
-        return real_traffic(self.study, self.town, self.stray, self._rng(1), self._progress)
+    def _drive(self, progress: Progress) -> Traffic:
+        self._traffic = self._traffic or real_traffic(
+            self.study, self.town, self.stray, self._rng(1), progress
+        )
+        return self._traffic
 
     def _rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([self.study.request.options.seed, stream])
 
     def errors(self, study: Study, sensors: Array, progress: Progress) -> Errors:
         """`study` is the layout's own."""
-        study, progress = with_flows(study, self._flow, None), Hushed(progress)
-        town, traffic = self.town, self._traffic
+        study, sizes = (
+            with_flows(study, self._flow, None),
+            (not self._surveyed, not self._traffic, 3),
+        )
+        surveying, driving, progress = stages(Hushed(progress), sizes)
+        town, traffic = self.survey_town(surveying), self._drive(driving)
         options, rate = study.request.options, np.zeros(len(study.site_of))
         rate[sensors] = self.rate
         trips = cut_trips(simulate(study, traffic, rate, self._rng(2)), options.trip_gap, 0)
@@ -96,6 +106,6 @@ class Forecaster:
 
     def figures(self, errors: Errors) -> dict[str, Any]:
         """Return the keys for a summary."""
-        stray = self._traffic.share_beyond(len(self.study.paths))
+        stray = self._drive(Progress()).share_beyond(len(self.study.paths))
         found = {**errors._asdict(), "detection_rate": self.rate, "stray": stray}
         return {key: round(value, 4) for key, value in found.items()}

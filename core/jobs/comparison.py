@@ -42,10 +42,10 @@ def _record(study: Study, trial: Trial) -> tuple[object, ...]:
 
 
 def compare(request: Request) -> Result:
-    study = prepare_plan(request, 0.05)[0]
+    study = prepare_plan(request)[0]
     rows, reduced = matrix_size(study.problem)
     trials = compare_methods(
-        study.problem, request.options.search(SECONDS_EACH), Stage(request.progress, 0.05, 1)
+        study.problem, request.options.search(SECONDS_EACH), Stage(request.progress, 0.1, 1)
     )
     summary = {
         "links": len(study.network.ids),

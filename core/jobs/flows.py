@@ -9,6 +9,7 @@ import numpy as np
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
+from ..common.progress import Stage, stages
 from ..estimation.counts import Counts, read_counts
 from ..estimation.estimate import BASES, Estimate, prior_shares
 from ..estimation.logs.plates import NO_PLATE
@@ -44,7 +45,11 @@ def estimate(request: Request) -> Result:
     reads = read_reads(request.tables["reads"], study, sensors)
     for table in (request.tables["reads"], *request.tables["reads"].more):
         table.columns = {}  # the plates are not needed again, and take most of the memory
-    town = None if request.options.listed_paths_only else town_of(study, request.progress)
+    town = (
+        None
+        if request.options.listed_paths_only
+        else town_of(study, Stage(request.progress, 0.15, 0.2))
+    )
     return _estimated(
         "estimate", study, work_out(study, town, sensors, reads, counts), reads, counts
     )
@@ -60,8 +65,9 @@ def simulate(request: Request) -> Result:
     sensors = read_sensors(study)
     sensors = sensors._replace(rate=np.nan_to_num(sensors.rate, nan=1.0))
     listed_only, rng = options.listed_paths_only, np.random.default_rng(options.seed)
-    town = None if listed_only and options.stray == 0 else town_of(study, request.progress)
-    traffic = real_traffic(study, town, stray_share(study, town), rng, request.progress)
+    surveying, driving = stages(Stage(request.progress, 0.1, 0.2), (1, 1))
+    town = None if listed_only and options.stray == 0 else town_of(study, surveying)
+    traffic = real_traffic(study, town, stray_share(study, town), rng, driving)
     reads = simulate_reads(study, traffic, sensors.rate, rng)
     plated = reads.vehicle != NO_PLATE
     usable = Reads(
@@ -170,7 +176,9 @@ def _estimated(
     counts: Counts | None,
     truth: Traffic | None = None,
 ) -> Result:
+    study.request.progress.advance(0.95)
     outputs, sections = _survey_parts(study, survey, reads, counts)
+    study.request.progress.advance(0.97)
     result = Result(
         _flow_tables(study, survey.flows, truth) + outputs, _summary(study, survey, reads, truth)
     )
@@ -186,5 +194,6 @@ def _estimated(
         result.summary["total_flow"],
     )
     study.request.progress.info(text)
+    study.request.progress.advance(0.99)
     result.report = flows_report(command, study, survey.flows.arcs.estimate, result, sections)
     return result

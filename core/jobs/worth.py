@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..common.errors import Cancelled, InputError
 from ..common.language import tr
-from ..common.progress import Progress
+from ..common.progress import Progress, Stage, stages
 from ..estimation.counts import read_counters
 from ..forecast.accuracy import Forecaster
 from ..forecast.plausible import plausible_problem
@@ -21,7 +21,8 @@ def forecaster_of(study: Study) -> Forecaster:
 
 
 def prepare_plan(request: Request, share: float = 0.1) -> tuple[Study, Forecaster]:
-    study = prepare(request, share)
+    read = share * (0.6 if request.options.objective == "error" else 1)
+    study = prepare(request, read)
     forecaster, progress = forecaster_of(study), request.progress
     if study.problem.objective != "error":
         if forecaster.counts:
@@ -29,7 +30,8 @@ def prepare_plan(request: Request, share: float = 0.1) -> tuple[Study, Forecaste
                 tr("The counts enter the forecast. Only the objective 'error' plans for them.")
             )
         return study, forecaster
-    if forecaster.town is None:
+    surveying, sampling = stages(Stage(progress, read, share), (1, 1))
+    if forecaster.survey_town(surveying) is None:
         progress.warn(
             tr(
                 "The links have no nodes, or the zones are too many, so the plan allows for no "
@@ -42,7 +44,7 @@ def prepare_plan(request: Request, share: float = 0.1) -> tuple[Study, Forecaste
         forecaster.stray,
     )
     progress.info(text)
-    problem = replace(study.problem, plausible=plausible_problem(forecaster, progress))
+    problem = replace(study.problem, plausible=plausible_problem(forecaster, sampling))
     return replace(study, problem=problem), forecaster
 
 

@@ -46,8 +46,8 @@ def sample_routes(
     roots = _random_nodes(ends[0], origin[order[firsts]], rng)
     goals = graph.arrival(_random_nodes(ends[1], dest, rng))
     matrix, steps = graph.matrix.copy(), []
-    for root, trips in zip(roots.tolist(), np.split(order, firsts[1:])):
-        progress.check()
+    trees = zip(roots.tolist(), np.split(order, firsts[1:]))
+    for root, trips in progress.through(trees, len(roots), 1):
         matrix.data = graph.matrix.data * rng.lognormal(0, MISJUDGEMENT, matrix.nnz)
         before = dijkstra(matrix, True, root, True)[1].data
         for trip, vertex in zip(trips.tolist(), goals[trips].tolist()):

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.language import tr
 from ...common.limits import require_within
-from ...common.progress import some
+from ...common.progress import Stage, some, stages
 from ...study.study import Study
 from ...tables.table import Table, as_text
 from ..sensors import Sensors
@@ -86,22 +86,19 @@ def _at_sensors(source: str, site: Array, rows: Array, study: Study, sensors: Se
 
 
 def read_reads(first: Table, study: Study, sensors: Sensors) -> Reads:
-    reading, options, progress = (
-        study.request.reading,
-        study.request.options,
-        study.request.progress,
-    )
+    reading, options = study.request.reading, study.request.options
+    progress, tables = Stage(study.request.progress, 0.1, 0.15), list(_tables(first, study))
     cameras, plates, stamps, parts = Cameras(study, sensors), Plates(), [], []
-    for table in _tables(first, study):
+    for table, stage in zip(tables, stages(Stage(progress, 0, 0.6), list(map(len, tables)))):
         time, date = time_columns(table, reading)
         camera, naming = cameras.choose(table, {time, date})
         plate = plate_column(table, camera, {time, date, camera}, reading)
         site = cameras.sites(table, camera, naming)
-        progress.check()
+        stage.reach(0.4)
         vehicle = plates.number(cells_of(table, plate), table.guessed)
         parts.append((vehicle, site, _at_sensors(table.source, site, table.rows, study, sensors)))
         stamps.append(Stamps(cells_of(table, time), cells_of(table, date) if date else None))
-        progress.check()
+        stage.reach(1.0)
     if not parts:
         raise first.error(None, tr("the table is empty: it has no data rows."))
     vehicle, site, known = map(np.concatenate, zip(*parts))
@@ -114,6 +111,7 @@ def read_reads(first: Table, study: Study, sensors: Sensors) -> Reads:
             ),
         )
     seconds, clock = read_clock(stamps, options.time_format, progress)
+    progress.reach(0.8)
     period = read_period(options.start, options.end, clock, progress)
 
     kept = known & (vehicle != NO_PLATE)

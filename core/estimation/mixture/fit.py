@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.arrays import Array, membership
 from ...common.language import tr
-from ...common.progress import Progress, Stage
+from ...common.progress import Progress, Stage, stages
 from ..survey.detection import detection_of
 from ..survey.expected import Expected
 from ..survey.trips import Trips
@@ -76,7 +76,7 @@ class Fit:
             progress.warn(text)
 
     def chain_at(self, rate: Array) -> Chain:
-        return Chain(self.town.roads, self.counts, self.sensor, rate, self._progress)
+        return Chain(self.town.roads, self.counts, self.sensor, rate, Stage(self._progress, 0, 0))
 
     def factors_of(self, chain: Chain) -> Factors | None:
         """If every trip fits a listed path, nothing suggests that there are other routes."""
@@ -89,23 +89,25 @@ class Fit:
 
     def _run(self, rounds: int) -> None:
         town = self.town
-        for done in range(rounds):
-            self._progress.advance(0.2 + 0.8 * done / rounds)
+        for done, stage in enumerate(stages(Stage(self._progress, 0.2, 1), [1] * rounds)):
             if not done or self.unmatched.any():
                 self.chain = self.chain_at(self.rate)
+                self.chain.report_to(Stage(stage, 0, 0.3))
                 factors = self.factors_of(self.chain)
                 like = self.likelihood(self.sequences, self.rate, factors)
             if not done:
                 level = self.sequences.count.sum() / max(town.prior @ like.seen.paths, 1e-3)
                 self.demand = Demand(town, factors.whole if factors else None, level)
-            for _ in range(STEPS if done else 1):
-                self._progress.check()
+            for step in range(STEPS if done else 1):
+                stage.reach(0.3 + 0.2 * step / STEPS)
                 self.demand.update(Shares(like, self.demand.flows()).got(), like.seen)
             self.shares = shares = Shares(like, self.demand.flows())
             self.trips = Tally(*map(np.add, shares.got(), shares.hidden()))
             self.by_pair = self.demand.by_pair(self.trips.paths) + self.trips.walks
             self.sure_pairs = shares.sure_pairs(self.pairs)
             self.demand.weigh(self.by_pair, self.sure_pairs)
+            self.chain.report_to(Stage(stage, 0.5, 1))
+            stage.reach(0.5)
             if factors:
                 weights = shares.walk_weights(factors, self.unread)
                 self.walked, self.doubt = self.chain.expected(self.evidence.pairs, weights)
@@ -115,3 +117,4 @@ class Fit:
                 self.counts = Counts(
                     *(weight * own + more for own, more in zip(town.expected, self.walked))
                 )
+            stage.reach(1.0)

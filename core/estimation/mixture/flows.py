@@ -83,6 +83,7 @@ def estimate_all(
     )
     sequences, zones = fit.sequences, town.zones
     paths, others = path_totals(fit), _unlisted_cells(fit)
+    progress.reach(0.77)
     cells = np.append(town.pair[np.unique(study.paths.od, return_index=True)[1]], others)
     ends = list(zip(*(part.tolist() for part in np.divmod(others, len(zones.names)))))
     lost = np.flatnonzero(fit.unmatched)
@@ -111,7 +112,7 @@ def estimate_all(
         trips=fit.evidence.trips,
         detection=fit.detection,
         by_period={
-            at: own[cells] for at, own in flows_by_period(fit, periods, Stage(progress, 0.8, 1))
+            at: own[cells] for at, own in flows_by_period(fit, periods, Stage(progress, 0.8, 0.9))
         }
         if periods.length
         else {},
@@ -119,7 +120,7 @@ def estimate_all(
             name: study.network.nodes.xy[nodes].mean(axis=0)
             for name, nodes in zip(zones.names, zones.starts)
         },
-        found=[] if brief else _found(fit, progress),
+        found=[] if brief else _found(fit, Stage(progress, 0.9, 1)),
         unlisted_share=unlisted,
         misreads=float(fit.shares.false.sum()),
     )

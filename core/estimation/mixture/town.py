@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.arrays import Array, Ragged, joined
 from ...common.language import tr
-from ...common.progress import Progress
+from ...common.progress import Progress, Stage
 from ...network.catchments import Catchments, catchments
 from ...routing.costs import routing_costs
 from ...routing.graph import Graph, blocked_nodes
@@ -96,7 +96,9 @@ def town_of(study: Study, progress: Progress) -> Town | None:
         return None
     at_zones = np.append(zones.starts.values, zones.stops.values)
     blocked = blocked_nodes(network, at_zones, request.options.through_zones)
+    progress.reach(0.05)
     roads = Roads(network, zones, blocked, paths.arcs)
+    progress.reach(0.15)
     prior = prior_of(study)
 
     rng = np.random.default_rng(0)
@@ -109,7 +111,7 @@ def town_of(study: Study, progress: Progress) -> Town | None:
     cheapest = 1.0 * (length <= least[paths.od] * (1 + 1e-9))
     graph = Graph(network, cost, [], blocked)
     like = rng.choice(len(prior), min(max(SAMPLE, 2 * roads.size), 100 * roads.size), p=prior)
-    sample = _sample(graph, zones, like, rng, progress)
+    sample = _sample(graph, zones, like, rng, Stage(progress, 0.2, 0.9))
     kept = np.flatnonzero(sample.routes.lengths)
     routes = Sample(
         joined([paths.arcs, sample.routes.take(kept)]),

@@ -48,7 +48,8 @@ class Chain:
     def __init__(
         self, roads: Roads, counts: Counts, sensor: Array, rate: Array, progress: Progress
     ) -> None:
-        self.roads, self.sensors, self._progress, size = roads, len(rate), progress, roads.size
+        self.roads, self.sensors, size = roads, len(rate), roads.size
+        self.report_to(progress)
         leaving = np.bincount(roads.turns[0], counts.turns, size)
         leaving = leaving + np.bincount(roads.stops[0], counts.stops, size)
         self.chances = Counts(
@@ -76,10 +77,15 @@ class Chain:
         matrix = sparse.identity(len(miss)) - self._turn @ sparse.diags(miss)
         return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
 
+    def report_to(self, progress: Progress) -> None:
+        """The number of passes over zones or sensors is open: the first fills half the bar."""
+        self._progress, self._passes = progress, 0.0
+
     def _blocks(self, count: int) -> Iterator[slice]:
         width = max(BLOCK_CELLS // self.roads.size, 1)
         for start in range(0, count, width):
-            self._progress.check()
+            self._passes += width / max(count, width)
+            self._progress.reach(self._passes / (self._passes + 1))
             yield slice(start, min(start + width, count))
 
     def _from(self, sources: Array) -> Array:

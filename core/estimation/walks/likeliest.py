@@ -30,8 +30,7 @@ def _legs(
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
     graph, legs = _graph(chain), {}
-    for source, targets in wanted.items():
-        progress.check()
+    for source, targets in progress.through(wanted.items(), len(wanted), 1):
         cost, before = dijkstra(graph, True, source, True)
         for target in targets - {source}:
             back = [target]

@@ -19,5 +19,6 @@ def johnson(instance: Instance, run: Run) -> Found:
         return complete(RowFinder(instance), plans[0], run)
     if instance.objective != "pairs" and not run.over():
         plans.append(grow(instance, objective_of(instance), instance.free, run))
+    run.tick()
     plans = [spend_rest(instance, plan, run) for plan in plans]
     return Found(max(plans, key=lambda plan: value_of(instance, plan)))

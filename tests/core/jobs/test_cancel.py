@@ -1,10 +1,12 @@
 from contextlib import suppress
 
+import numpy as np
 import pytest
 
+import traffic
 from pathsight.core.common.errors import Cancelled
 from pathsight.core.common.progress import Progress
-from support import LINKS, PATHS, children, rows, run
+from support import LINKS, PATHS, Log, children, rows, run
 
 
 class Countdown(Progress):
@@ -41,3 +43,22 @@ def test_a_cancel_at_any_moment_gives_a_sound_result_or_none(write, job, options
     for result in results if job == "plan" else []:
         assert len(rows(result, "sensors")) == result.summary["sensors"]
         assert "max_sensors" in options or result.summary["identified"] == 5
+
+
+@pytest.mark.parametrize(
+    "job, options",
+    [
+        ("plan", {"max_sensors": 5, "objective": "error", "forecast": "on"}),
+        ("curve", {"points": 3}),
+        ("evaluate", {}),
+        ("simulate", {}),
+    ],
+)
+def test_the_bar_moves_forward_through_all_parts_of_a_job(write, job, options):
+    files, log = traffic.town(write, 300), Log()
+    if job in ("plan", "curve"):
+        del files["sensors"]
+    run(job, log, **files, **options)
+    steps = np.diff([0, *log.fractions, 1])
+    assert steps.min() >= 0
+    assert (steps > 0).sum() > 20

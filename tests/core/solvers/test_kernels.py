@@ -7,13 +7,15 @@ import brute
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.solvers.greedy import vasko
 from pathsight.core.solvers.greedy.johnson import johnson
-from pathsight.core.solvers.kernels import explicit_rows
+from pathsight.core.solvers.kernels import crowds, explicit_rows
 from pathsight.core.solvers.kernels.instance import reduce_problem, restrict
 from pathsight.core.solvers.kernels.lazy_rows import undominated
 from pathsight.core.solvers.kernels.objectives import objective_of
 from pathsight.core.solvers.kernels.partition import Partition
+from pathsight.core.solvers.kernels.refinement import Refinement
 from pathsight.core.solvers.method import Run, StopRule
 from pathsight.core.solvers.solve import Search, solve
+from pathsight.core.solvers.tabu import cover_weights
 from pathsight.core.solvers.tabu.cover_weights import BARRED, WeightedRows
 from support import Log
 
@@ -23,6 +25,11 @@ def whole(problem):
     return restrict(problem, np.arange(count), np.ones(count), np.inf)
 
 
+def keep_small_groups(monkeypatch):
+    monkeypatch.setattr(crowds, "FEWEST_ENTRIES", 1)
+    monkeypatch.setattr(crowds, "ENTRIES_PER_LINK", 0)
+
+
 def slow_rows(problem):
     sets = [*map(set, problem.paths.tuples()), set()]
     return [tuple(sorted(a ^ b)) for a, b in combinations(sets, 2) if a != b]
@@ -30,7 +37,10 @@ def slow_rows(problem):
 
 @pytest.mark.parametrize("target", ["paths", "od"])
 @pytest.mark.parametrize("objective", ["paths", "pairs"])
-def test_gains_stay_exact_through_moves(objective, target):
+@pytest.mark.parametrize("crowded", [False, True])
+def test_gains_stay_exact_through_moves(objective, target, crowded, monkeypatch):
+    if crowded:
+        keep_small_groups(monkeypatch)
     problem = brute.random_problem(3, links=9, paths=25, objective=objective, target=target)
     instance, rng = whole(problem), np.random.default_rng(0)
     partition = Partition(instance, objective_of(instance), np.zeros(9, bool))
@@ -40,6 +50,40 @@ def test_gains_stay_exact_through_moves(objective, target):
         now = brute.score(problem, sensors)
         assert partition.value == now
         assert list(partition.gain) == [brute.score(problem, [*sensors, a]) - now for a in range(9)]
+
+
+@pytest.mark.parametrize("target", ["paths", "od"])
+@pytest.mark.parametrize("objective", ["flow", "pairs", "error"])
+@pytest.mark.parametrize("ordered", [False, True])
+def test_kept_sums_give_what_a_fresh_tally_gives(objective, target, ordered, monkeypatch):
+    goal = {"objective": objective, "target": target, "ordered": ordered, "max_sensors": 3}
+    instance, rng = whole(brute.random_problem(5, 10, 80, **goal)), np.random.default_rng(0)
+    fresh = Partition(instance, objective_of(instance), np.zeros(10, bool))
+    keep_small_groups(monkeypatch)
+    kept, used = Partition(instance, objective_of(instance), fresh.chosen), 0
+    for link in rng.integers(10, size=40).tolist():
+        before = kept.snapshot()
+        kept.flip(9 - link)
+        kept.restore(before)
+        assert kept.loss(link) == pytest.approx(fresh.flip(link).value, abs=1e-6)
+        kept.flip(link)
+        assert kept.gain == pytest.approx(fresh.gain, abs=1e-6)
+        used += len(kept.snapshot().crowds)
+    assert used or not kept.objective.additive
+
+
+@pytest.mark.parametrize("target", ["paths", "od"])
+def test_lazy_gains_choose_as_exact_ones_do(target):
+    problem = brute.random_problem(4, links=12, paths=30, target=target)
+    layout = Refinement(whole(problem), np.zeros(12, bool))
+    cost = np.random.default_rng(0).integers(1, 3, 12) * 1.0
+    while not layout.chosen.all():
+        sensors, links = np.flatnonzero(layout.chosen).tolist(), np.flatnonzero(~layout.chosen)
+        now = brute.score(problem, sensors, "pairs")
+        gains = [brute.score(problem, [*sensors, link], "pairs") - now for link in links]
+        best = links[np.argmax(gains / cost[links])]
+        assert layout.best(links, cost) == best
+        layout.add(best)
 
 
 def test_johnson_takes_the_lowest_link_that_covers_most_rows():
@@ -78,15 +122,22 @@ def test_row_methods_turn_lazy_above_the_size_limit_and_say_so(method, monkeypat
     assert any("lazily" in line for line in log.lines)
 
 
-def test_weighted_losses_match_a_recount():
+@pytest.mark.parametrize("many", [0, 1000])
+def test_weighted_losses_match_a_recount(many, monkeypatch):
+    monkeypatch.setattr(cover_weights, "MANY", many)
     problem, rng = brute.random_problem(2, links=12, paths=15), np.random.default_rng(1)
     instance = reduce_problem(problem)
     pool = WeightedRows(instance, np.ones(instance.n_links, bool))
-    pool.extend({row: 1 for row in explicit_rows.reduced_rows(instance) if len(row) > 1})
+    waiting = [row for row in explicit_rows.reduced_rows(instance) if len(row) > 1]
     for link in rng.integers(instance.n_links, size=200).tolist():
         (pool.remove if pool.chosen[link] else pool.add)(link)
         pool.release(link)
         pool.clock += 7
+        if link == 0:
+            pool.forget(0.5)
+        if link == 1 or not pool.rows:
+            pool.extend(dict.fromkeys(waiting[:4], 1))
+            del waiting[:4]
         sensors = [[a for a in row if pool.chosen[a]] for row in pool.rows]
         assert sorted(pool.uncovered) == [at for at, found in enumerate(sensors) if not found]
         for sensor in np.flatnonzero(pool.key < BARRED):
