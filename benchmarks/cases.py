@@ -7,20 +7,21 @@ from itertools import product
 from typing import Any, NamedTuple
 
 SIOUX = [f"sioux-{number}" for number in range(1, 7)]
-METHODS = ["johnson", "vasko1", "vasko2", "vasko3", "vasko4", "meta-raps"]
+METHODS = ["tabu", "johnson", "vasko1", "vasko2", "vasko3", "vasko4", "meta-raps"]
 PEERS = ["cp-sat", "highs"]
 SEEDS = (0, 1, 2)
 
 # Time limit, and the fewest sensors known before PathSight.
-FULL = {
-    "nguyen-dupuis": (5, 18),
-    **dict(zip(SIOUX, ((5, 25), (5, 28), (5, 28), (5, 34), (5, 34), (5, 36)))),
-    "athens": (5, 193),
-    "anaheim": (15, 215),
-    "berlin": (15, 670),
-    "chicago": (120, 1279),
-    "berlin-center": (120, None),
-}
+FULL = [
+    ("nguyen-dupuis", 3, 18),
+    *zip(SIOUX, [3] * 6, (25, 28, 28, 34, 34, 36)),
+    ("athens", 3, 193),
+    ("anaheim", 10, 215),
+    ("berlin", 15, 670),
+    ("berlin", 60, 670),
+    ("chicago", 120, 1279),
+    ("berlin-center", 120, None),
+]
 # Sensors, and the best known values of `pairs` and `paths`.
 SMALL_BUDGETS = {
     "nguyen-dupuis": [(5, 181, 14), (9, 51, 25), (14, 7, 44)],
@@ -34,7 +35,7 @@ SMALL_BUDGETS = {
 LARGE_BUDGETS = {"berlin": [(335, 38_540, 25_739)], "chicago": [(640, 36_589, 34_140)]}
 ATHENS_PUBLISHED = dict(zip(range(20, 200, 20), (73, 137, 200, 257, 312, 357, 395, 426, 447)))
 SMALL_SECONDS = 2
-RIVALS = ("sioux-6", "anaheim", "berlin")
+RIVALS = {"sioux-6": 5, "anaheim": 10, "berlin": 15}  # and their time limits
 OPTIONS: list[dict[str, Any]] = [{"target": "od"}, {"ordered": True}, {"redundancy": 2}]
 TASKS = ("qgis_process", "forecast", "curve", "paths", "estimate", "edit", "cancel")
 PLANNED = [
@@ -69,13 +70,13 @@ class Case(NamedTuple):
 
 
 def _full() -> Iterator[Case]:
-    for name, (limit, _) in FULL.items():
+    for name, limit, _ in FULL:
         for seed in SEEDS:
             yield Case("full", "plan", name, {"time_limit": limit, "seed": seed})
     for name in ("berlin", "berlin-center"):
         yield Case("scale", "scale", name, {})
     for name, method in product(RIVALS, [*METHODS, *PEERS]):
-        settings = {"method": method, "time_limit": FULL[name][0]}
+        settings = {"method": method, "time_limit": RIVALS[name]}
         yield Case("methods", "peer" if method in PEERS else "plan", name, settings)
     for name in SIOUX:
         yield Case("exact", "plan", name, {"method": "exact", "time_limit": 120})
@@ -85,7 +86,7 @@ def _full() -> Iterator[Case]:
 
 def _budgets() -> Iterator[Case]:
     for table, budgets, limit in (
-        ("budget_large", LARGE_BUDGETS, 60),
+        ("budget_large", LARGE_BUDGETS, 30),
         ("budget_small", SMALL_BUDGETS, SMALL_SECONDS),
     ):
         for name, rows in budgets.items():
@@ -97,7 +98,7 @@ def _budgets() -> Iterator[Case]:
         yield Case("ordered", "plan", "athens", {**settings, "time_limit": SMALL_SECONDS}, paths)
     for objective, method in product(("flow", "error"), ("johnson", "tabu")):
         settings = {"max_sensors": 1000, "objective": objective, "method": method}
-        yield Case("budget_city", "plan", "berlin-center", settings)
+        yield Case("budget_city", "settled_plan", "berlin-center", settings)
 
 
 def _traffic() -> Iterator[Case]:

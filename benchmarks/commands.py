@@ -23,7 +23,7 @@ def scratch() -> Iterator[Path]:
 
 
 def command(out: Path, job: str, **options: Any) -> Figures:
-    """Return the summary, the `whole` command's seconds, and its largest process's `megabytes`."""
+    """Return the summary, the `log`, the `whole` command's seconds and the peak `megabytes`."""
     words = [
         text
         for name, value in options.items()
@@ -32,15 +32,19 @@ def command(out: Path, job: str, **options: Any) -> Figures:
     code = "import instances, pathsight.headless.__main__"
     started = time.monotonic()
     process = subprocess.Popen(
-        [sys.executable, "-c", code, job, *words, "--quiet", "--out", out],
+        [sys.executable, "-c", code, job, *words, "--out", out],
         cwd=Path(__file__).parent,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
     )
+    log = process.stdout.read() if process.stdout else ""
     _, status, usage = os.wait4(process.pid, 0)
     whole = time.monotonic() - started
     if status:
-        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), process.args)
+        raise RuntimeError(log)
     summary = json.loads((out / "summary.json").read_text())
-    return {**summary, "whole": whole, "megabytes": usage.ru_maxrss // 1024}
+    return {**summary, "log": log, "whole": whole, "megabytes": usage.ru_maxrss // 1024}
 
 
 def timing(figures: Figures) -> Figures:

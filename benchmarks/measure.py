@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import resource
 import sys
 from collections.abc import Callable
@@ -22,19 +23,26 @@ def plan(name: str, **options: Any) -> Figures:
         return command(out, "plan", **instances.files(name), workers=2, **options)
 
 
+def settled_plan(name: str, **options: Any) -> Figures:
+    """Also return the value of the objective `error`, which only the log tells."""
+    figures = plan(name, **options)
+    found = re.findall(r"([\d.]+)% of the flow settled", figures["log"])
+    return {**figures, "settled": found[-1] if found else None}
+
+
 def scale(name: str) -> Figures:
     """Time work that no time limit cuts short: Johnson's plan, and its evaluation."""
     given: Figures = {**instances.files(name), "forecast": "off"}
     with scratch() as out:
         planned = command(out, "plan", **given, method="johnson", time_limit=600)
-        sensors = next(out.glob("*.gpkg"))
-        judged = command(out / "again", "evaluate", **given, sensors=f"{sensors}|layername=sensors")
+        judged = command(out / "again", "evaluate", **given, sensors=out / "pathsight.gpkg")
     entries = len(instances.study_of(name).paths.arcs.values)
     return {**planned, "evaluate": judged["whole"], "entries": entries}
 
 
 MEASURES: tuple[Callable[..., Figures], ...] = (
     plan,
+    settled_plan,
     scale,
     peers.peer,
     trials.trial,
@@ -51,4 +59,5 @@ if __name__ == "__main__":
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
+    figures.pop("log", None)
     print(json.dumps({"megabytes": peak // 1024, **figures}))

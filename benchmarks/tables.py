@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import cases
 
-Records = list[dict[str, Any]]
+Record = dict[str, Any]
+Records = list[Record]
+COSTS = ["Search (s)", "Whole (s)", "Peak MB"]
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
 
 
@@ -25,99 +27,114 @@ def cell(value: Any) -> str:
 
 
 def pick(records: Records, **wanted: Any) -> Records:
-    return sorted(
-        (r for r in records if wanted.items() <= r.items()), key=lambda r: r.get("seed", 0)
-    )
+    return [record for record in records if wanted.items() <= record.items()]
 
 
 def each(records: Records, key: str) -> list[Any]:
     return [record[key] for record in records]
 
 
-def most(records: Records, key: str) -> Any:
-    return max(each(records, key), default=None)
-
-
-def reached(record: dict[str, Any], sensors: int) -> Any:
-    return next((seconds for seconds, found in record["trace"] if found <= sensors), "not reached")
+def costs(records: Records) -> list[Any]:
+    """Return the cells under `COSTS`, each the largest among some runs."""
+    return [
+        max((r[key] for r in records if r.get(key) is not None), default=None)
+        for key in ("seconds", "whole", "megabytes")
+    ]
 
 
 def full(records: Records) -> str:
     rows = []
-    for name, (limit, known) in cases.FULL.items():
-        own = pick(records, table="full", instance=name)
+    for name, limit, known in cases.FULL:
+        own = pick(records, table="full", instance=name, time_limit=limit)
         rows.append(
-            [
-                name,
-                limit,
-                known,
-                each(own, "sensors"),
-                each(own, "lower_bound"),
-                most(own, "seconds"),
-                most(own, "megabytes"),
-            ]
+            [name, limit, known, each(own, "sensors"), each(own, "lower_bound"), *costs(own)]
         )
-    return table(
-        ["Instance", "Limit (s)", "Best known", "Sensors", "Lower bound", "Seconds", "Peak MB"],
-        rows,
-    )
+    return table(["Instance", "Limit (s)", "Best known", "Sensors", "Lower bound", *COSTS], rows)
 
 
-def budgets(records: Records, kind: str) -> str:
-    rows = []
-    for name, levels in cases.BUDGETS.items():
-        for sensors, *known in levels:
-            own = pick(records, table=kind, instance=name, max_sensors=sensors)
-            found = [each(pick(own, objective=key), key) for key in ("pairs", "paths")]
-            rows += [
-                [name, sensors, known[0], found[0], known[1], found[1], most(own, "megabytes")]
-            ] * bool(own)
-    return table(
-        [
-            "Instance",
-            "Sensors",
-            "`pairs`: best known",
-            "`pairs`",
-            "`paths`: best known",
-            "`paths`",
-            "Peak MB",
-        ],
-        rows,
-    )
+def scale(records: Records) -> str:
+    small, large = own = pick(records, table="scale")
+    keys = ("entries", "seconds", "whole", "evaluate")
+    rows = [[r["instance"], r["sensors"], *(r[key] for key in keys)] for r in own]
+    rows.append(["the ratio", None, *(large[key] / small[key] for key in keys)])
+    titles = ["Instance", "Sensors", "Links in all paths", *COSTS[:2], "Whole `evaluate` (s)"]
+    return table(titles, rows)
 
 
 def methods(records: Records) -> str:
-    names, rows = [*cases.RIVALS, "chicago", "berlin-center"], []
-    for method in ("tabu", *cases.METHODS, *cases.PEERS):
-        wanted = (
-            {"table": "full", "seed": 0}
-            if method == "tabu"
-            else {"table": "methods", "method": method}
-        )
-        found = [pick(records, instance=name, **wanted) for name in names]
-        rows.append(
-            [
-                method,
-                *(
-                    f"{cell(f[0]['sensors'] or 'no plan')} ({cell(f[0]['seconds'])} s)" if f else ""
-                    for f in found
-                ),
-            ]
-        )
-    return table(["Method", *names], rows)
+    def text(record: Record) -> str:
+        seconds = [record[key] for key in ("seconds", "whole") if key in record]
+        return f"{cell(record['sensors'] or 'no plan')} ({cell(seconds)} s)"
 
-
-def workers(records: Records) -> str:
-    runs = [
-        (1, pick(records, table="workers")),
-        (2, pick(records, table="full", instance="chicago")),
-    ]
-    marks = (1300, 1285, 1275)
+    tried = pick(records, table="methods")
     rows = [
-        [count, *([reached(record, mark) for record in own] for mark in marks)]
-        for count, own in runs
+        [method, *(text(pick(tried, instance=name, method=method)[0]) for name in cases.RIVALS)]
+        for method in (*cases.METHODS, *cases.PEERS)
     ]
-    return table(["Workers", *(f"Seconds to {mark:,} sensors" for mark in marks)], rows)
+    return table(["Method", *cases.RIVALS], rows)
+
+
+def exact(records: Records) -> str:
+    rows = [
+        [
+            r["instance"],
+            r["sensors"],
+            r["lower_bound"],
+            "yes" if r["optimal"] else "no",
+            *costs([r]),
+        ]
+        for r in pick(records, table="exact")
+    ]
+    return table(["Instance", "Sensors", "Lower bound", "Proven", *COSTS], rows)
+
+
+def options(records: Records) -> str:
+    rows = [
+        [f"`--{name}{'' if value is True else f' {value}'}`", r["sensors"], *costs([r])]
+        for r, option in zip(pick(records, table="options"), cases.OPTIONS)
+        for name, value in option.items()
+    ]
+    return table(["Option", "Sensors", *COSTS], rows)
+
+
+def _found(record: Record) -> int:
+    return int(record["uncovered_pairs" if record["objective"] == "pairs" else "identified"])
+
+
+def budget_large(records: Records) -> str:
+    rows = [
+        [r["instance"], r["max_sensors"], f"`{r['objective']}`", r["known"], _found(r), *costs([r])]
+        for r in pick(records, table="budget_large")
+    ]
+    return table(["Instance", "Sensors", "Objective", "Best known", "Found", *COSTS], rows)
+
+
+def _tally(own: Records) -> str:
+    gaps = [(_found(r) / r["known"] - 1) * (-1 if r["objective"] == "pairs" else 1) for r in own]
+    short = [-gap for gap in gaps if gap < 0]
+    return (
+        f"Of {len(own)} runs, {gaps.count(0)} match, {sum(gap > 0 for gap in gaps)} do better and "
+        f"{len(short)} fall short{f', by {max(short):.1%} at most' if short else ''}. "
+        "The longest search takes {} s, and the longest command {} s.".format(
+            *map(cell, costs(own))
+        )
+    )
+
+
+def budget_city(records: Records) -> str:
+    rows = [
+        [
+            f"`{r['objective']}`",
+            r["method"],
+            r["sensors"],
+            f"{r['flow_share']:.1%}",
+            r["settled"] and f"{r['settled']}%",
+            *costs([r]),
+        ]
+        for r in pick(records, table="budget_city")
+    ]
+    titles = ["Objective", "Method", "Sensors", "Flow identified", "Flow settled", *COSTS]
+    return table(titles, rows)
 
 
 def trials(records: Records) -> str:
@@ -130,78 +147,54 @@ def trials(records: Records) -> str:
         "od_within_2_std_err": "Within two standard errors",
     }
     rows = [
-        [r["instance"], r["sensors"], f"`{r['words']}`", *(f"{r[key]:.1%}" for key in shares)]
+        [
+            r["instance"],
+            r["sensors"],
+            f"`{r['words']}`",
+            *(f"{r[k]:.1%}" for k in shares),
+            r["whole"],
+        ]
         for r in pick(records, table="trials")
     ]
-    return table(["Trial", "Sensors", "Scored with", *shares.values()], rows)
+    return table(["Trial", "Sensors", "Scored with", *shares.values(), COSTS[1]], rows)
 
 
 def objectives(records: Records) -> str:
-    def row(title: str, way: str, key: str) -> list[str]:
-        found = (
-            pick(records, table="objectives", instance=name, know=know, way=way)
-            for name, know, _ in cases.PLANNED
-        )
-        return [title, *(f"{own[0][key]:.1%}" if own else "" for own in found)]
+    def row(title: str, way: str, key: str) -> list[Any]:
+        own = pick(records, table="objectives", way=way)
+        return [title, *(f"{r[key]:.1%}" for r in own), *costs(own)[:2]]
 
     rows = [row(way, way, "od_error") for way in cases.WAYS]
     rows.insert(1, row("its own forecast", cases.WAYS[0], "forecast"))
     titles = (f"{name}, {size}, `--{know}`" for name, know, size in cases.PLANNED)
-    return table(["Objective and target, or rule", *titles], rows)
+    return table(["Objective and target, or rule", *titles, *COSTS[:2]], rows)
 
 
-def all_tables(records: Records) -> dict[str, str]:
-    ordered = [
-        [k, known, each(pick(records, table="ordered", max_sensors=k), "paths")]
-        for k, known in cases.ATHENS_PUBLISHED.items()
-    ]
-    exact = [
-        [
-            r["instance"],
-            r["sensors"],
-            r["lower_bound"],
-            "yes" if r["optimal"] else "no",
-            r["seconds"],
-        ]
-        for r in pick(records, table="exact")
-    ]
-    options = [
-        [r["option"], r["first"], r["sensors"], r["seconds"], r["megabytes"]]
-        for r in pick(records, table="options")
-    ]
-    tasks = [
-        [r["task"], r["result"], r.get("seconds"), r["megabytes"]]
-        for r in pick(records, table="tasks")
-    ]
-    surveys = [
-        [r["survey"], f"{r['found']:.1%}", r.get("result"), r["seconds"], r["megabytes"]]
+def surveys(records: Records) -> str:
+    rows = [
+        [r["survey"], f"{r['found']:.1%}", r.get("result"), *costs([r])[1:]]
         for r in pick(records, table="surveys")
     ]
-    berlin = pick(records, table="full", instance="berlin")
-    return {
-        "full": full(records)
-        + f"\n\n`berlin` reaches 680 sensors after {cell([reached(r, 680) for r in berlin])} s.",
-        "budget_small": budgets(records, "budget_small"),
-        "budget_large": budgets(records, "budget_large"),
-        "ordered": table(["Sensors", "Published", "Paths identified"], ordered),
-        "methods": methods(records),
-        "workers": workers(records),
-        "exact": table(["Instance", "Sensors", "Lower bound", "Proven", "Seconds"], exact),
-        "options": table(
-            ["Option", "Seconds to a valid plan", "Sensors", "Seconds", "Peak MB"], options
-        ),
-        "trials": trials(records),
-        "objectives": objectives(records),
-        "surveys": table(["Survey", "Trips found", "Also", "Seconds", "Peak MB"], surveys),
-        "tasks": table(["Task", "Result", "Seconds", "Peak MB"], tasks),
-    }
+    return table(["Survey", "Trips found", "Also", *COSTS[1:]], rows)
+
+
+def tasks(records: Records) -> str:
+    rows = [[r["task"], r["result"], *costs([r])] for r in pick(records, table="tasks")]
+    return table(["Task", "Result", *COSTS], rows)
+
+
+WRITERS: dict[str, Callable[[Records], str]] = {
+    **{own.__name__: own for own in (full, scale, methods, exact, options, budget_large)},
+    **{own.__name__: own for own in (budget_city, trials, objectives, surveys, tasks)},
+    "budget_small": lambda records: _tally(pick(records, table="budget_small")),
+    "ordered": lambda records: _tally(pick(records, table="ordered")),
+}
 
 
 def write_page(records: Records) -> None:
+    """A run of some tables leaves the others as they are."""
     text = PAGE.read_text(encoding="utf-8")
-    measured = {record["table"] for record in records}
-    for name, body in all_tables(records).items():
-        if name not in measured:  # a run of some tables leaves the others as they are
-            continue
+    for name in {record["table"] for record in records}:
+        body = WRITERS[name](records)
         text = re.sub(rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", rf"\g<1>{body}\n\g<2>", text)
     PAGE.write_text(text, encoding="utf-8")

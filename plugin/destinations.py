@@ -87,9 +87,8 @@ class Destinations:
                 raise InputError(tr("{}: the output would replace an input.", path))
             if name in self._tables:
                 driver_for(path)
-            for target in (
-                shapefile_names(self._tables.values(), path) if name == SHAPEFILES else [path]
-            ):
+            folder = self._algorithm.parameterDefinition(name).type() == "folderDestination"
+            for target in shapefile_names(self._tables.values(), path) if folder else [path]:
                 require_free(target)
             seen.add(path)
 

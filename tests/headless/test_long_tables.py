@@ -43,7 +43,9 @@ def test_parts_add_up_to_the_table(planned, form, direct, tmp_path, monkeypatch)
     assert (len(set(log.fractions)) > 8, log.fractions[-1]) == (True, 1)
 
     file = tmp_path / "out" / ("pathsight.gpkg" if form == "gpkg" else "path_status.shp")
-    found = geopandas.read_file(file, layer="path_status")
+    # QGIS, if it has run in this process, has told GDAL not to heed a shapefile's encoding.
+    stated = {"encoding": "utf-8"} if form == "shp" else {}
+    found = geopandas.read_file(file, layer="path_status", **stated)
     assert found.crs.to_epsg() == 25833
     assert found.drop(columns="geometry").equals(result.path_status.drop(columns="geometry"))
     lines = [[(x, x % 3) for x in range(i, i + 3)] for i in range(COUNT)]
