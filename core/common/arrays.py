@@ -168,6 +168,14 @@ def membership(group: Array, width: int, weights: Array = 1.0) -> Any:
     return sparse.csr_matrix((np.ones(len(group)) * weights, cells), (len(group), width))
 
 
+def adjacency(tails: Array, heads: Array, size: int, weights: Array = 1.0) -> Any:
+    """Return a graph as a CSR matrix, in which the weights of parallel edges are added up.
+
+    The CSR constructor of scipy 1.13.0 keeps them apart, and its strong components then never end.
+    """
+    return sparse.coo_matrix((np.ones(len(tails)) * weights, (tails, heads)), (size, size)).tocsr()
+
+
 def rows_of(matrix: Any) -> Ragged:
     """View a CSR matrix as the columns of each row, or a CSC one as the rows of each column."""
     return Ragged(matrix.indptr, matrix.indices)

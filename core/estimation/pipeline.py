@@ -41,16 +41,19 @@ def work_out(
 ) -> Survey:
     """With no `town`, only the listed paths are counted."""
     request, network = study.request, study.network
-    options, progress = request.options, Stage(request.progress, 0.2, 0.95)
+    options, progress = request.options, Stage(request.progress, 0.23, 0.95)
     expected, stated = expected_of(study, town, sensors.sites), sensors.rate[sensors.sites]
 
     trips, stops = cut_trips(reads, options.trip_gap, options.merge_seconds), np.zeros(0, np.int64)
+    request.progress.reach(0.21)
     doubles = len(reads.time) - len(trips.time)
     if not (options.keep_stops or options.ignore_order):
         cost = routing_costs(
             network, options.by_length, replace(request.reading, progress=Progress())
         )
-        stops = find_stops(trips, expected, network, cost.of_arc, progress)
+        stops = find_stops(
+            trips, expected, network, cost.of_arc, Stage(request.progress, 0.21, 0.23)
+        )
         trips = trips.cut(stops)
     if len(stops):
         progress.info(
@@ -59,6 +62,7 @@ def work_out(
                 len(stops),
             )
         )
+    request.progress.reach(0.23)
     inside = reads.period.holds(trips.begins)
     trips = trips.take(np.flatnonzero(inside))
     periods = periods_of(trips.time, options.interval)

@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Array, Ragged, adjacency
 from ..common.language import tr
 from ..geometry.shape import AREA, contains
 from ..tables.columns import Reading
@@ -50,7 +49,7 @@ def _nearest(network: Network, own: list[Ragged]) -> Array:
     for nodes in own:
         zone[nodes.values] = nodes.owners
     ends = network.tail[::2], network.head[::2]
-    roads = sparse.csr_matrix((np.ones(len(ends[0])), ends), (len(zone),) * 2)
+    roads = adjacency(ends[0], ends[1], len(zone))
     source = dijkstra(roads, False, np.flatnonzero(zone >= 0), True, True, min_only=True)[2]
     return np.where(source >= 0, zone[np.maximum(source, 0)], -1)
 

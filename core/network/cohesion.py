@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from ..common.arrays import Array
+from ..common.arrays import Array, adjacency
 from ..common.language import tr
 from ..common.progress import Progress
 from .model import Network
@@ -17,8 +16,7 @@ FEWEST = 5  # nodes; a smaller network may well run all one way
 
 
 def _graph(network: Network, arcs: Array, cost: Any = 1.0) -> Any:
-    cells = np.ones(len(arcs)) * cost, (network.tail[arcs], network.head[arcs])
-    return sparse.csr_matrix(cells, (len(network.nodes.ids),) * 2)
+    return adjacency(network.tail[arcs], network.head[arcs], len(network.nodes.ids), cost)
 
 
 def _largest(network: Network, connection: str) -> Array:

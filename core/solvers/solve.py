@@ -26,6 +26,7 @@ from .greedy.vasko import ROW_FUNCTIONS, vasko
 from .kernels.instance import TIE_BREAK, TINY, Instance, reduce_problem
 from .kernels.lazy_rows import RowFinder
 from .method import SEARCH_SHARE, Found, Run, StopRule, worker_count
+from .parallel.rounds import describe
 from .raps.leader import meta_raps
 from .tabu.leader import tabu
 
@@ -99,6 +100,8 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
         optimal = _proven(instance, bound, cost)
         return Plan(sensors, counted, run.elapsed, optimal, cost if optimal else bound)
     if problem.objective == "error":  # it is a model's figure, so nothing is proven of it
+        text = describe(instance, chosen, value_of(instance, chosen))
+        run.progress.info(tr("{:.0f} s: the plan has {}", run.elapsed, text))
         return Plan(sensors, counted, run.elapsed)
     best = value_of(instance, np.ones_like(chosen)) if found.bound is None else found.bound
     score, limit = counted.score(problem.objective), _in_user_units(instance, best)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ...common.arrays import Array, Ragged, rows_of
+from ...common.arrays import Array, Ragged, adjacency, rows_of
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, Rows, pack
 from .cover_annealing import AnnealedCover, Schedule
@@ -32,8 +32,7 @@ class Districts:
         self._finder, size = RowFinder(instance), instance.n_links
         paths = instance.paths.take(self._rng.permutation(len(instance.paths))[:MOST_PATHS])
         onward = np.flatnonzero(np.diff(paths.owners) == 0)
-        cells = paths.values[onward], paths.values[onward + 1]
-        self._turns = sparse.csr_matrix((np.ones(len(onward)), cells), (size, size))
+        self._turns = adjacency(paths.values[onward], paths.values[onward + 1], size)
 
     def draw(self, plan: Array, count: int) -> list[Array]:
         """Return masks of links that lie together; far from each other, while there is room."""
