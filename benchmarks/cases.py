@@ -70,16 +70,16 @@ class Case(NamedTuple):
 
 
 def _full() -> Iterator[Case]:
+    for name in SIOUX:
+        yield Case("exact", "plan", name, {"method": "exact", "time_limit": 120})
+    for name in ("berlin", "berlin-center"):
+        yield Case("scale", "scale", name, {})
     for name, limit, _ in FULL:
         for seed in SEEDS:
             yield Case("full", "plan", name, {"time_limit": limit, "seed": seed})
-    for name in ("berlin", "berlin-center"):
-        yield Case("scale", "scale", name, {})
     for name, method in product(RIVALS, [*METHODS, *PEERS]):
         settings = {"method": method, "time_limit": RIVALS[name]}
         yield Case("methods", "peer" if method in PEERS else "plan", name, settings)
-    for name in SIOUX:
-        yield Case("exact", "plan", name, {"method": "exact", "time_limit": 120})
     for option in OPTIONS:
         yield Case("options", "plan", "berlin", {**option, "time_limit": 15})
 
@@ -112,4 +112,4 @@ def _traffic() -> Iterator[Case]:
 
 def all_cases() -> list[Case]:
     tasks = [Case("tasks", task, "berlin", {}) for task in TASKS]
-    return [*_full(), *_budgets(), *tasks, Case("tasks", "watch", "berlin-center", {}), *_traffic()]
+    return [*tasks, Case("tasks", "watch", "berlin-center", {}), *_budgets(), *_full(), *_traffic()]

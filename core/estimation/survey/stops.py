@@ -50,8 +50,8 @@ def _distances(
     cells = network.tail[arcs], network.head[arcs]
     roads = sparse.csr_matrix((cost[arcs] + 1e-9, cells), (len(network.nodes.ids),) * 2)
     first, second, found = sites[high_part(pairs)], sites[low_part(pairs)], np.zeros(len(pairs))
-    for source in np.unique(first).tolist():
-        progress.check()
+    sources = np.unique(first).tolist()
+    for source in progress.through(sources, len(sources), 1):
         own = first == source
         reached = dijkstra(roads, True, int(network.head[source]))
         found[own] = reached[network.tail[second[own]]] + cost[second[own]]
