@@ -113,8 +113,8 @@ def _tally(own: Records) -> str:
     gaps = [(_found(r) / r["known"] - 1) * (-1 if r["objective"] == "pairs" else 1) for r in own]
     short = [-gap for gap in gaps if gap < 0]
     return (
-        f"Of {len(own)} runs, {gaps.count(0)} match, {sum(gap > 0 for gap in gaps)} do better and "
-        f"{len(short)} fall short{f', by {max(short):.1%} at most' if short else ''}. "
+        f"Of {len(own)} runs: {gaps.count(0)} equal, {sum(gap > 0 for gap in gaps)} better and "
+        f"{len(short)} worse{f', by {max(short):.1%} at most' if short else ''}. "
         "The longest search takes {} s, and the longest command {} s.".format(
             *map(cell, costs(own))
         )
