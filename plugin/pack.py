@@ -15,7 +15,7 @@ from ..core.results.site_lists import site_list
 from .main_thread import ask_main_thread, on_main_thread
 from .open_layers import LayerStaging
 from .site_sheets import SiteSheets
-from .writers import write_file, write_shapefiles
+from .writers import file_in, write_file, write_shapefiles
 
 PDF, WORKBOOK = "sites.pdf", "sites.xlsx"
 
@@ -42,9 +42,7 @@ def write_pack(
     """Return the names of the files. `below` are layers to draw under the roads."""
     sensors = result.outputs[0]
     for output in result.outputs:
-        if (
-            file := folder / f"{output.name}.{'shp' if output.kind else 'csv'}"
-        ).resolve() in inputs:
+        if (file := file_in(folder, output)).resolve() in inputs:
             raise InputError(tr("{}: the output would replace an input.", file))
     with LayerStaging() as staging:
         write_shapefiles(result.outputs, folder, staging, Stage(progress, 0, 0.2))

@@ -36,6 +36,22 @@ def driver_for(path: Path) -> str:
     return str(driver)
 
 
+def layer_writer(
+    path: Path, layer: str, fields: Any, kind: Any, crs: Any, layer_options: Iterable[str] = ()
+) -> Any:
+    """Start a file, or a further layer in one that is there. Deleting the writer closes it."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.fileEncoding, options.layerName = driver_for(path), "UTF-8", layer
+    options.layerOptions = list(layer_options)
+    if path.exists():
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
+    return QgsVectorFileWriter.create(
+        str(path), fields, kind, crs, QgsCoordinateTransformContext(), options
+    )
+
+
 def write_file(output: Output, path: Path, layer: str, progress: Progress) -> None:
     """Write a file, or a further layer into a GeoPackage that is there."""
     if path.suffix.lower() == ".csv":
@@ -44,16 +60,8 @@ def write_file(output: Output, path: Path, layer: str, progress: Progress) -> No
     narrow = path.suffix.lower() in FIXED_WIDTH
     output = fit_shapefile(output, path, progress) if narrow else output
     path = path.with_suffix(".shp") if path.suffix.lower() == ".dbf" else path
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding, options.layerName = driver_for(path), "UTF-8", layer
-    if path.exists():
-        options.actionOnExistingFile = (
-            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-        )
     fields, kind = output_fields(output, narrow), GEOMETRY_TYPES[output.kind]
-    writer = QgsVectorFileWriter.create(
-        str(path), fields, kind, crs_of(output.crs), QgsCoordinateTransformContext(), options
-    )
+    writer = layer_writer(path, layer, fields, kind, crs_of(output.crs))
     try:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise OSError(writer.errorMessage())
@@ -63,12 +71,16 @@ def write_file(output: Output, path: Path, layer: str, progress: Progress) -> No
     save_style(output, path, layer)
 
 
+def file_in(folder: Path, output: Output) -> Path:
+    """Tables with no geometry become CSV."""
+    return folder / f"{output.name}.{'shp' if output.kind else 'csv'}"
+
+
 def write_shapefiles(
     outputs: Iterable[Output], folder: Path, staging: Staging, progress: Progress
 ) -> None:
-    """Tables with no geometry become CSV."""
     for output, stage in with_stages(outputs, progress):
-        path = staging.path_for(folder / f"{output.name}.{'shp' if output.kind else 'csv'}")
+        path = staging.path_for(file_in(folder, output))
         write_file(output, path, output.name, stage)
 
 

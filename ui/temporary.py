@@ -8,17 +8,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis.core import (
-    QgsCoordinateTransformContext,
     QgsFeatureRequest,
     QgsProcessingUtils,
     QgsProject,
-    QgsVectorFileWriter,
     QgsVectorLayerFeatureSource,
 )
 
 from ..core.common.progress import Progress
 from ..core.results.staging import Staging
 from ..plugin.open_layers import file_of
+from ..plugin.writers import layer_writer
 from .copies import COPY
 from .groups import TABLE
 
@@ -70,21 +69,8 @@ def write_layers(layers: list[Snapshot], path: Path, progress: Progress) -> None
         staged = staging.path_for(path)
         for done, layer in enumerate(layers):
             progress.advance(done / len(layers))
-            options = QgsVectorFileWriter.SaveVectorOptions()
-            options.driverName, options.layerName = "GPKG", layer.table
-            options.layerOptions = ["FID=row_key"]  # a new field `fid` could pass for the link id
-            if staged.exists():
-                options.actionOnExistingFile = (
-                    QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-                )
-            writer = QgsVectorFileWriter.create(
-                str(staged),
-                layer.fields,
-                layer.kind,
-                layer.crs,
-                QgsCoordinateTransformContext(),
-                options,
-            )
+            key = ["FID=row_key"]  # a new field `fid` could pass for the link id
+            writer = layer_writer(staged, layer.table, layer.fields, layer.kind, layer.crs, key)
             try:
                 for feature in layer.source.getFeatures(QgsFeatureRequest()):
                     progress.check()

@@ -97,7 +97,8 @@ class Unstoppable(Stage):
 
 def stages(parent: Progress, sizes: Sequence[float]) -> list[Stage]:
     """Share a bar among consecutive parts by their sizes."""
-    ends = [end / (sum(sizes) or 1) for end in accumulate(sizes, initial=0.0)]
+    total = sum(sizes) or 1
+    ends = [end / total for end in accumulate(sizes, initial=0.0)]
     return [Stage(parent, start, end) for start, end in zip(ends, ends[1:])]
 
 

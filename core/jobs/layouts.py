@@ -105,7 +105,7 @@ def summarise(study: Study, found: Plan, method: str | None) -> dict[str, Any]:
     }
 
 
-def describe(study: Study, found: Plan, method: str | None, start: float = 0.0) -> Result:
+def describe(study: Study, found: Plan, method: str | None, start: float) -> Result:
     """Make a layout's tables, moving the bar on from `start`. After a cancel, only quick ones."""
     problem, progress = study.problem, study.request.progress
     ranking, losing, listing, staging = stages(Stage(progress, start, DESCRIBED), (6, 1, 1, 2))

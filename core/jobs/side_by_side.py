@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..analysis.thumb import busiest, most_intercepted
 from ..common.errors import InputError
 from ..common.language import tr
-from ..common.progress import Stage
+from ..common.progress import Stage, stages
 from ..model.recount import recount
 from ..reports.layouts import layouts_report
 from ..results.layout_tables import Candidate, changes_table, layouts_table
@@ -41,8 +41,8 @@ def layouts(request: Request) -> Result:
         if request.options.rules_of_thumb
     ]
     forecaster, errors = forecaster_of(first), []
-    for at, (name, study, sensors) in enumerate(every):
-        stage = Stage(progress, 0.1 + 0.9 * at / len(every), 0.1 + 0.9 * (at + 1) / len(every))
+    parts = stages(Stage(progress, 0.1, 1), [1] * len(every))
+    for (name, study, sensors), stage in zip(every, parts):
         errors.append(forecaster.errors(study, sensors, stage))
         progress.info(tr("{}: an error of {:.1%} in the OD matrix", name, errors[-1].od_error))
     counted = [recount(study.problem, sensors) for _, study, sensors in every]

@@ -47,8 +47,9 @@ def lower_bound(
     instance = replace(instance, cost=np.minimum(instance.cost, best))
     share, bound = 1.0, 0.0
     # Cuts count sensors, so they tell little of unequal costs or of rows that need several.
-    plain = instance.redundancy == 1 and len(np.unique(instance.cost[~instance.free])) == 1
-    if highs.available() and (turn % 2 or not plain or instance.n_links <= SMALL_NETWORK):
+    if highs.available() and (
+        turn % 2 or not instance.plain_cover or instance.n_links <= SMALL_NETWORK
+    ):
         share = CUTS_BEFORE_REGIONS
     for value in Cutter(instance.cost, pool, np.random.default_rng(turn)).bounds(run.part(share)):
         if reaches(bound := rounded_up(instance, value), best):

@@ -86,7 +86,7 @@ class Programme:
 
 class Regions:
     def __init__(self, rows: Ragged, width: int) -> None:
-        self._rows, self._width, self._lengths = rows, width, rows.lengths
+        self._width, self._lengths = width, rows.lengths
         self._over = rows_of(rows.matrix(width, np.int8).tocsc())
         self._missing = rows.lengths
         # Rows padded to one length with a link that does not exist.

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
-import numpy as np
-
 from ...common.arrays import Ragged
 from ...common.language import tr
 from ...workers.crew import Crew
@@ -90,9 +88,8 @@ def _ask_highs(instance: Instance, found: Found, run: Run, crew: Crew) -> None:
 
 def _few_links(instance: Instance) -> Ragged | None:
     """Return all rows, if they need one sensor each on few enough links of one price to join."""
-    plain = instance.redundancy == 1 and len(np.unique(instance.cost[~instance.free])) == 1
     if (
-        not plain
+        not instance.plain_cover
         or instance.ordered
         or instance.n_links > 2 * joins.MOST_LINKS
         or not fits(instance)

@@ -48,6 +48,11 @@ class Instance:
     def plain_labels(self) -> bool:
         return len(np.unique(self.label)) == len(self.label)
 
+    @property
+    def plain_cover(self) -> bool:
+        """Every row needs one sensor, and all links that cost something cost the same."""
+        return self.redundancy == 1 and len(np.unique(self.cost[~self.free])) == 1
+
     @cached_property
     def incidence(self) -> Any:
         return self.paths.matrix(self.n_links)

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from ...common.arrays import Array, Ragged, adjacency, rows_of
 from ..kernels.instance import TINY, Instance
@@ -36,6 +35,8 @@ class Districts:
 
     def draw(self, plan: Array, count: int) -> list[Array]:
         """Return masks of links that lie together; far from each other, while there is room."""
+        from scipy.sparse.csgraph import dijkstra  # slow to import
+
         sensors, masks = plan & ~self._instance.free, []
         size, far = SENSORS * len(plan) // int(sensors.sum()), sensors.copy()
         for _ in range(count):
@@ -53,9 +54,8 @@ class Districts:
         best, *others = sorted(changed or [plan], key=price)
         for other in others:
             both = np.where(other != plan, other, best)
-            new = (both != best).any() and price(both) - price(best) <= max(
-                price(other) - price(plan), 0
-            ) + TINY
+            rise = max(price(other) - price(plan), 0)  # that its worker has accepted
+            new = (both != best).any() and price(both) - price(best) <= rise + TINY
             if new and not self._finder.violated(both, 1):
                 best = both
         return best
