@@ -26,7 +26,16 @@ def _columns(*tables: str) -> list[str]:
 
 # A name belongs to the first section that has it.
 SECTIONS = {
-    later("Main inputs"): ["links", "paths", "od", "zones", "all_pairs", "sensors", "reads"],
+    later("Main inputs"): [
+        "links",
+        "paths",
+        "od",
+        "zones",
+        "all_pairs",
+        "sensors",
+        "reads",
+        "area",
+    ],
     later("Goal and budget"): [
         *specs_of(
             BudgetSettings, GoalSettings, RedundancySettings, CurveSettings, BaselineSettings

@@ -19,6 +19,7 @@ from ..common.version import VERSION
 from ..results.output import Output
 from ..study.input_labels import label_among
 from ..study.request import Request
+from .inputs_section import input_blocks
 
 STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1c2530;max-width:52em;margin:2em auto;padding:0 1em}
@@ -36,6 +37,8 @@ pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.7em}
 th.n{white-space:normal}li{overflow-wrap:break-word}
 .check{background:#fff4dc;border-left:4px solid #e69f00;padding:.4em .9em;font-size:.9em;
 max-height:15em;overflow:auto}.check ul{margin:.2em 0;padding-left:1.2em}
+.input{margin-bottom:1em;table-layout:auto}.input td:first-child{width:9em;color:#56616d}
+.input td{overflow-wrap:anywhere}
 @page{margin:16mm}
 @media print{body{margin:0;font-size:10pt;max-width:none}h2{break-after:avoid}
 tr,svg,.figures{break-inside:avoid}svg{max-height:140mm}
@@ -107,13 +110,12 @@ def listing(output: Output, titles: dict[str, str], most: int = MOST_ROWS) -> st
 
 
 def _settings(command: str, request: Request) -> str:
-    """Return the section with the inputs, the changed options and a command to repeat the run."""
+    """Return the section with the changed options and a command to repeat the run."""
     options, words = request.options, ["pathsight", command]
     specs = specs_of(options)
     rows: list[tuple[str, str]] = []
     for role, given in request.tables.items():
         for part in (given, *given.more):
-            rows.append((label_among(role, specs), tr("{} ({:,} rows)", part.source, len(part))))
             words += [flag(role), part.source]
     changed = {
         n: getattr(options, n) for n, spec in specs.items() if getattr(options, n) != spec.default
@@ -129,8 +131,8 @@ def _settings(command: str, request: Request) -> str:
     )
     line = f"<pre>{escape(shlex.join([*words, '--out', 'out']))}</pre>"
     return section(
-        tr("Inputs and settings"),
-        table([tr("Setting"), tr("Value")], rows),
+        tr("Settings"),
+        table([tr("Setting"), tr("Value")], rows) if rows else "",
         paragraph(note, "note"),
         line,
     )
@@ -147,5 +149,6 @@ def page(title: str, command: str, request: Request, *parts: str) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{STYLE}</style></head><body>"
         f'<div class="brand">PathSight</div><h1>{escape(title)}</h1>{check}{"".join(parts)}'
+        f"{section(tr('How the inputs were understood'), *input_blocks(request))}"
         f"{_settings(command, request)}</body></html>\n"
     )

@@ -81,6 +81,10 @@ INPUTS = {
             "and count. A plan needs only their links and directions."
         ),
     ),
+    "area": (
+        later("Area"),
+        later("A polygon, such as a town centre. Several polygons together are one area."),
+    ),
 }
 
 

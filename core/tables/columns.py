@@ -14,11 +14,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..common.errors import InputError
 from ..common.language import later, tr
 from ..common.progress import Progress, some
 from ..common.settings import flag
 from .table import Table, as_text
 from .times import is_number, is_time
+from .understood import LEFT_OUT
 
 
 class Column(NamedTuple):
@@ -186,9 +188,13 @@ def matching(names: Iterable[str], usual: str) -> list[str]:
     return [name for _, name in sorted(matches, key=lambda item: item[0])]
 
 
-def first_filled(table: Table, usual: str) -> str | None:
-    """Return the most likely column that has a usual name and is not empty, or None."""
-    return next((name for name in matching(table.columns, usual) if table.filled(name)), None)
+def first_filled(table: Table, usual: str, meaning: str | None = None) -> str | None:
+    """Return the most likely column that has a usual name and is not empty, or None.
+
+    If a `meaning` is given, the column is recorded as taken with that meaning.
+    """
+    name = next((name for name in matching(table.columns, usual) if table.filled(name)), None)
+    return table.understood.column(name, meaning) if name and meaning else name
 
 
 def vocabulary(table: str) -> str:
@@ -225,6 +231,7 @@ class Reading:
         given = self.named.get(option)
         if not given:
             return list(filter(table.filled, matching(table.columns, COLUMNS[option].usual)))
+        table.understood.options.add(option)
         alike = [name for name in table.columns if normalise_name(name) == normalise_name(given)]
         if not alike:
             raise table.error(None, tr("it has no column {!r}.", given) + _columns_sentence(table))
@@ -236,29 +243,46 @@ class Reading:
         return self.use(table, option, names[0]) if names else None
 
     def use(self, table: Table, option: str, name: str) -> str:
-        """Log that a column is used for an option, and return its name."""
+        """Log and record that a column is used for an option, and return its name."""
         label = tr(COLUMNS[option].label)
+        meaning = label[0].lower() + label[1:]
         self.progress.info(tr("{}: {} is the column {!r}", table.source, label.lower(), name))
-        return name
+        return table.understood.column(name, meaning)
 
     def require(self, table: Table, option: str) -> str:
         """Return the column as `find` does, but raise InputError if there is none."""
-        name = self.find(table, option)
-        if name is None:
-            raise table.error(None, missing(table, option))
-        return name
+        return self.require_all(table, option)[0]
+
+    def require_all(self, table: Table, *options: str) -> list[str]:
+        """Return a column for each option, or raise an error that names all the missing ones."""
+        if absent := [option for option in options if not self.candidates(table, option)]:
+            raise MissingColumns(table, *absent)
+        return [self.use(table, option, self.candidates(table, option)[0]) for option in options]
+
+    def leave_out(self, table: Table, text: str) -> None:
+        """Warn that some rows are left out, and record it. `text` is a whole sentence."""
+        table.understood.note(LEFT_OUT, text)
+        self.progress.warn(f"{table.source}: {text}")
 
 
-def missing(table: Table, option: str) -> str:
-    """Return the message that a column is missing, with the option that names it."""
-    label = tr(COLUMNS[option].label)
-    text = tr(
-        "a column is missing or empty: {}. Choose it with the option '{}' ({}).",
-        label.lower(),
-        label,
-        flag(option),
+class MissingColumns(InputError):
+    """A table lacks columns that it needs. `jobs/missing_columns.py` adds the other tables'."""
+
+    def __init__(self, table: Table, *options: str) -> None:
+        super().__init__(f"{table.source}: {missing(table, *options)}")
+        self.table = table
+
+
+def missing(table: Table, *options: str) -> str:
+    """Return the message that some columns are missing, with the options that name them."""
+    labels = [tr(COLUMNS[option].label) for option in options]
+    text = (
+        tr("a column is missing or empty: {}. Choose it with the option {}.")
+        if len(options) == 1
+        else tr("these columns are missing or empty: {}. Choose them with the options {}.")
     )
-    return text + _columns_sentence(table)
+    choices = (f"'{label}' ({flag(option)})" for label, option in zip(labels, options))
+    return text.format(some(map(str.lower, labels)), some(choices)) + _columns_sentence(table)
 
 
 def has_no_header(table: Table) -> bool:

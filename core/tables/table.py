@@ -15,6 +15,7 @@ from typing import Any, Optional
 from ..common.errors import InputError
 from ..common.language import tr
 from ..geometry.shape import Shape
+from .understood import Understood
 
 Shapes = list[Optional[Shape]]
 # What is trimmed from a cell: white space, zero bytes, byte order marks and zero-width spaces.
@@ -44,6 +45,8 @@ class Table:
     encoding_guessed: bool = False
     # The tables of further files that were given for the same input.
     more: list[Table] = field(default_factory=list)
+    # What the readers took each column as, and what they decided. The reports show it.
+    understood: Understood = field(default_factory=Understood, compare=False, repr=False)
     # The remaining fields hold what a network file has besides its links. First, its nodes.
     nodes: list[Table] = field(default_factory=list)
     # Its turns, in the form that `network/links/turns.py` describes.
