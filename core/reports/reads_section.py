@@ -25,6 +25,7 @@ def reads_section(left_out: LeftOut, changes: Changes, trips: int) -> str:
             tr("The plate is read in too many places at once to be one vehicle."),
         ),
         (tr("Left out"), changes.outside_period, tr("The trip began outside the period.")),
+        (tr("Left out"), changes.other_classes, tr("The vehicle's class was not chosen.")),
     ]
     mended = [
         (

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...common.arrays import Array
+from .classes import Classes
 from .clock import Clock, Period
 
 
@@ -32,3 +33,14 @@ class Reads(NamedTuple):
     plates: Sequence[str] = ()  # per vehicle, without punctuation; no output may show them
     numbered_trips: int = 0  # the first so many vehicles each stand for one trip of the operator
     files: Mapping[int, str] = {}  # per site: the first log that has it
+    vehicle_class: Array = None  # per read: a place in `classes.names`; None if all are 0
+    classes: Classes = Classes()
+
+    def where(self, keep: Array) -> Reads:
+        """Keep some reads."""
+        return self._replace(
+            vehicle=self.vehicle[keep],
+            site=self.site[keep],
+            time=self.time[keep],
+            vehicle_class=None if self.vehicle_class is None else self.vehicle_class[keep],
+        )

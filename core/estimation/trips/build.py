@@ -46,6 +46,7 @@ class Changes:
     outside_period: int = 0
     trips_outside_period: int = 0
     kept: int = 0
+    other_classes: int = 0  # of trips whose vehicle class was not chosen
 
 
 class TripBuilder:
@@ -82,11 +83,16 @@ class TripBuilder:
             trips = trips._replace(time=trips.time + ahead)
         cutting.reach(1.0)
         inside = reads.period.holds(trips.begins)
-        self.doubtful_ends = self._doubtful_ends(trips, inside)
         self.changes.trips_outside_period = int((~inside).sum())
         self.changes.outside_period = int(trips.sites.lengths[~inside].sum())
-        self.changes.kept = len(trips.time) - self.changes.outside_period
-        return trips.take(np.flatnonzero(inside))
+        # Classes are chosen last, so that a read with a wrong class does not leave a hole in a trip.
+        if reads.classes.names:
+            trips = trips.with_one_class(reads.classes.unknown)
+        kept = inside & reads.classes.keeps(trips.vehicle_class)
+        self.doubtful_ends = self._doubtful_ends(trips, kept)
+        self.changes.other_classes = int(trips.sites.lengths[inside & ~kept].sum())
+        self.changes.kept = int(trips.sites.lengths[kept].sum())
+        return trips.take(np.flatnonzero(kept))
 
     def _set_clocks(self, reads: Reads, learning: Progress, searching: Progress) -> Reads:
         sensor = self._expected.of_site[reads.site]
@@ -123,9 +129,7 @@ class TripBuilder:
             real = ~fake[place]
             changes.stand_in_plates, changes.stand_ins = int(fake.sum()), int((~real).sum())
             changes.joined_plates, changes.respelled = int(joined.sum()), int(joined[place].sum())
-            reads = reads._replace(
-                vehicle=vehicle[spelling][place[real]], site=reads.site[real], time=reads.time[real]
-            )
+            reads = reads._replace(vehicle=vehicle[spelling][place]).where(real)
             (trips, vehicle), kept = by_vehicle(reads, window), len(reads.time)
         changes.doubles = kept - len(trips.time)
         return trips, vehicle

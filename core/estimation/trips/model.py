@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, run_bounds
+from ...common.arrays import Array, Ragged, pack_keys, run_bounds
 from ..logs.reads import Reads
 from .constants import ECHO_SECONDS
 
@@ -14,12 +14,19 @@ from .constants import ECHO_SECONDS
 class Trips(NamedTuple):
     """The reads of some trips, each trip in the order in which it was driven.
 
-    Per read: its `time`, and whether it is `lone`: the only read of its plate.
+    Per read: its `time`, and whether it is `lone`: the only read of its plate. Once the trips are
+    built, all reads of a trip have the same `read_class`, which is a place in `Classes.names`.
     """
 
     sites: Ragged
     time: Array
     lone: Array
+    read_class: Array
+
+    @property
+    def vehicle_class(self) -> Array:
+        """The class of each trip. It is 0 in a log with no classes."""
+        return self.read_class[self.sites.bounds[:-1]]
 
     @property
     def tied(self) -> Array:
@@ -40,18 +47,31 @@ class Trips(NamedTuple):
     def take(self, trips: Array) -> Trips:
         reads = Ragged(self.sites.bounds, np.arange(len(self.time))).take(trips)
         sites = Ragged(reads.bounds, self.sites.values[reads.values])
-        return Trips(sites, self.time[reads.values], self.lone[reads.values])
+        return Trips(sites, *(column[reads.values] for column in self[1:]))
 
     def where(self, keep: Array) -> Trips:
         """Keep some reads, and the trips that still have one."""
         sites = self.sites.where(keep)
-        return Trips(
-            Ragged(np.unique(sites.bounds), sites.values), self.time[keep], self.lone[keep]
-        )
+        sites = Ragged(np.unique(sites.bounds), sites.values)
+        return Trips(sites, *(column[keep] for column in self[1:]))
 
     def cut(self, reads: Array) -> Trips:
         """Start a new trip at each of these reads."""
         return self._replace(sites=Ragged(np.union1d(self.sites.bounds, reads), self.sites.values))
+
+    def with_one_class(self, unknown: int) -> Trips:
+        """Give each trip the commonest class of its reads, and `unknown` only if it has no other.
+
+        Of equally common classes, the one that was read first counts.
+        """
+        owner = self.sites.owners
+        _, first, votes = np.unique(
+            pack_keys(owner, self.read_class), return_index=True, return_counts=True
+        )
+        votes[self.read_class[first] == unknown] = 0
+        first = first[np.lexsort((first, -votes, owner[first]))]
+        winner = first[run_bounds(owner[first])[:-1]]
+        return self._replace(read_class=self.read_class[winner][owner])
 
 
 def _without_doubles(reads: Reads, order: Array, window: float) -> Array:
@@ -72,4 +92,6 @@ def by_vehicle(reads: Reads, merge_seconds: float) -> tuple[Trips, Array]:
     vehicle = reads.vehicle[kept]
     sites = Ragged(run_bounds(vehicle), reads.site[kept])
     lone = (sites.lengths == 1).repeat(sites.lengths)
-    return Trips(sites, reads.time[kept], lone), vehicle[sites.bounds[:-1]]
+    given = reads.vehicle_class
+    read_class = np.zeros(len(kept), np.int16) if given is None else given[kept]
+    return Trips(sites, reads.time[kept], lone, read_class), vehicle[sites.bounds[:-1]]
