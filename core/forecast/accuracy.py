@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,13 +23,11 @@ from ..estimation.mixture.route_prior import (
     prior_of,
     route_prior_of,
 )
-from ..estimation.settings import EstimateSettings
 from ..estimation.simulator import Traffic, simulate
 from ..estimation.survey.periods import Periods
 from ..estimation.trips.model import by_vehicle
 from ..study.study import Study
 from .constants import (
-    DEFAULT_DETECTION_RATE,
     MAX_PATH_LINKS,
     MAX_TRIPS,
     MIN_CURVE_FORECASTS,
@@ -37,12 +35,26 @@ from .constants import (
     PAIRS_PER_TRIP,
     TRIPS_PER_PAIR,
 )
+from .rates import site_rates, usual_rate
 from .settings import ForecastSettings
 from .stray import stray_share
 from .traffic import Errors, errors_of, simulate_traffic, volumes
 
+
+class Forecast(NamedTuple):
+    """A layout's errors, as in `Errors`, and the assumptions behind them."""
+
+    od_error: float
+    link_error: float
+    path_error: float
+    prior_error: float
+    prior_link_error: float
+    detection_rate: float  # the mean over the sensors
+    stray: float
+
+
 # The forecast's keys in the summary of a run that made no forecast.
-NO_FORECAST = dict.fromkeys((*Errors._fields, "detection_rate", "stray"))
+NO_FORECAST = dict.fromkeys(Forecast._fields)
 
 
 def with_flows(study: Study, flow: Array, row_flow: Array | None) -> Study:
@@ -55,7 +67,7 @@ class Forecaster:
     """Forecasts the errors of layouts, all on the same simulated traffic so that they compare.
 
     `study` has the prior flows scaled to `trips`, the number of simulated trips. `rate` is the
-    detection rate, and `counts` holds the places of existing counters.
+    detection rate of a new sensor, and `counts` holds the places of existing counters.
     """
 
     def __init__(self, study: Study, counts: TrafficCounts | None) -> None:
@@ -65,9 +77,7 @@ class Forecaster:
         self.trips = min(total if flows_are_trips else TRIPS_PER_PAIR * pairs, MAX_TRIPS)
         self._flow = prior_of(study) * self.trips
         self._unscaled_study, self.study = study, with_flows(study, self._flow, None)
-        self.rate = (
-            study.request.settings(EstimateSettings).detection_rate or DEFAULT_DETECTION_RATE
-        )
+        self.rate = usual_rate(study)
         self.counts, self._has_built_prior = counts, False
         self.route_prior: RoutePrior | None = None
         self._traffic: Traffic | None = None
@@ -113,12 +123,24 @@ class Forecaster:
     def _rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([self.study.request.options.seed, stream])
 
-    def errors(self, study: Study, sensors: Array, progress: Progress) -> Errors:
+    def errors(
+        self, study: Study, sensors: Array, progress: Progress, rates: Array | None = None
+    ) -> Forecast:
         """Simulate the reads of `sensors`, estimate the flows, and return their errors.
 
         `study` is the one that was prepared with this layout, since a layout decides which sensors
-        read both directions.
+        read both directions, and may give their detection rates. `rates` replaces those, per site.
         """
+        rate = np.zeros(len(study.site_of))
+        rate[sensors] = (site_rates(study) if rates is None else rates)[sensors]
+        errors = self._survey_errors(study, sensors, rate, progress)
+        stray = self._simulated_traffic(Progress()).share_beyond(len(self.study.paths))
+        mean_rate = float(rate[sensors].mean()) if len(sensors) else self.rate
+        return Forecast(*errors, mean_rate, stray)
+
+    def _survey_errors(
+        self, study: Study, sensors: Array, rate: Array, progress: Progress
+    ) -> Errors:
         study, work = (
             with_flows(study, self._flow, None),
             (not self._has_built_prior, not self._traffic, 3),
@@ -128,8 +150,6 @@ class Forecaster:
             self.build_route_prior(prior_stage),
             self._simulated_traffic(traffic_stage),
         )
-        rate = np.zeros(len(study.site_of))
-        rate[sensors] = self.rate
         trips = by_vehicle(simulate(study, traffic, rate, self._rng(2)), 0)[0]
         if not len(trips.sites):
             return errors_of(study, traffic, None)
@@ -148,8 +168,6 @@ class Forecaster:
             flows = corrected(study, route_prior, survey[0], flows, counts, progress)
         return errors_of(study, traffic, flows)
 
-    def figures(self, errors: Errors) -> dict[str, Any]:
+    def figures(self, forecast: Forecast) -> dict[str, Any]:
         """Return the errors and the assumptions behind them, under their keys in the summary."""
-        stray = self._simulated_traffic(Progress()).share_beyond(len(self.study.paths))
-        values = {**errors._asdict(), "detection_rate": self.rate, "stray": stray}
-        return {key: round(value, 4) for key, value in values.items()}
+        return {key: round(value, 4) for key, value in forecast._asdict().items()}

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from ..analysis.baselines import busiest, most_intercepted
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Stage, stages
+from ..forecast.rates import site_rates
 from ..model.recount import recount
 from ..reports.layouts_report import layouts_report
 from ..results.output import JobResult
@@ -43,17 +46,22 @@ def layouts(request: Request) -> JobResult:
         )
         name = f"{index + 1}: {table.source}" if len(set(names)) < len(names) else table.source
         given.append(Candidate(name, study, study.layout()[1]))
-    new_sensors = int((~first.problem.sites.existing[given[0].sensors]).sum())
+    existing = first.problem.sites.existing
+    new = given[0].sensors[~existing[given[0].sensors]]
     rules = {tr("Busiest links"): busiest, tr("Most trips intercepted"): most_intercepted}
     candidates = given + [
-        Candidate(name, first, rule(first.problem, new_sensors))
+        Candidate(name, first, rule(first.problem, len(new)))
         for name, rule in rules.items()
         if request.settings(Options).rules_of_thumb
     ]
+    rates = [site_rates(study) for _, study, _ in given]
+    # The rules of thumb place sensors that read as well as the first layout's do on average.
+    rule_rates = np.where(existing, rates[0], rates[0][new].mean()) if len(new) else rates[0]
+    rates += [rule_rates] * (len(candidates) - len(given))
     forecaster, errors = forecaster_of(first), []
     parts = stages(Stage(progress, 0.1, 1), [1] * len(candidates))
-    for (name, study, sensors), stage in zip(candidates, parts):
-        errors.append(forecaster.errors(study, sensors, stage))
+    for (name, study, sensors), stage, rate in zip(candidates, parts, rates):
+        errors.append(forecaster.errors(study, sensors, stage, rate))
         progress.info(
             tr("{}: the forecast error of the OD matrix is {:.1%}", name, errors[-1].od_error)
         )

@@ -16,12 +16,14 @@ from ..common.progress import Progress, Stage, stages
 from ..estimation.counts import read_counters
 from ..forecast.accuracy import Forecaster
 from ..forecast.error_problem import plausible_problem
+from ..forecast.rates import stated_rates
 from ..study.request import Request
 from ..study.study import Study, prepare
 
 
 def forecaster_of(study: Study) -> Forecaster:
     """Return a forecaster for the study, which knows the existing counters if they were given."""
+    stated_rates(study)  # a faulty rate is refused now, and not after a long search
     return Forecaster(study, read_counters(study) if "counts" in study.request.tables else None)
 
 

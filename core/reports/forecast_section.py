@@ -37,9 +37,9 @@ def assumptions(summary: Mapping[str, Any]) -> str:
         return ""
     return tr(
         "The forecast comes from one simulated survey. In it, the prior OD matrix is {:.0%} off, "
-        "{:.0%} of the trips take unlisted routes, and each sensor reads {:.0%} of the passing "
-        "vehicles. An error is the sum of the absolute differences between estimated and "
-        "simulated flows, divided by the sum of the simulated flows.",
+        "{:.0%} of the trips take unlisted routes, and the sensors read {:.0%} of the passing "
+        "vehicles on average. An error is the sum of the absolute differences between "
+        "estimated and simulated flows, divided by the sum of the simulated flows.",
         summary["prior_error"],
         summary["stray"],
         summary["detection_rate"],

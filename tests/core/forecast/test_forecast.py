@@ -97,3 +97,37 @@ def test_layouts_side_by_side(write, links):
         run("layouts", **given, sensors=files[0])
     with pytest.raises(InputError, match="--sensors takes one table"):
         run("evaluate", **given, sensors=files)
+
+
+def layout_with_rates(write, rate, name="rates.csv"):
+    lines = ([n, rate(int(n))] for n in traffic.NUMBER.values() if int(n) % 3)
+    return write(name, traffic.table("link_id,detection_rate", lines))
+
+
+def test_a_layouts_own_detection_rates_reach_every_forecast(grid, write):
+    low = layout_with_rates(write, lambda _: 0.4)
+    by_option = run("evaluate", **grid, forecast="on", detection_rate=0.4).summary
+    known = {role: grid[role] for role in ("links", "nodes", "paths")}
+    forbid_all = write("all.csv", traffic.table("link_id", ([n] for n in traffic.NUMBER.values())))
+    for job, given in (
+        ("evaluate", {"sensors": low, "detection_rate": 0.95}),
+        ("pack", {"sensors": low}),
+        ("plan", {"existing": low, "forbid": forbid_all, "max_sensors": 1}),
+        ("curve", {"existing": low, "forbid": forbid_all, "points": 2}),
+    ):
+        summary = run(job, **known, **given, forecast="on").summary
+        assert (summary["od_error"], summary["detection_rate"]) == (by_option["od_error"], 0.4), job
+    usual, own = column(
+        run("layouts", **known, sensors=[grid["sensors"], low]), "layouts", "od_error"
+    )
+    assert usual < own == by_option["od_error"]
+
+
+def test_an_empty_rate_is_the_options_and_a_faulty_one_is_refused(grid, write):
+    half = layout_with_rates(write, lambda n: 0.4 if n % 3 == 1 else "")
+    summary = run(
+        "evaluate", **{**grid, "sensors": half}, forecast="on", detection_rate=0.8
+    ).summary
+    assert summary["detection_rate"] == 0.6
+    with pytest.raises(InputError, match=r"bad\.csv.*above 0 and at most 1"):
+        run("evaluate", **{**grid, "sensors": layout_with_rates(write, lambda _: 40, "bad.csv")})
