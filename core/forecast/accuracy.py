@@ -36,6 +36,7 @@ from .constants import (
     TRIPS_PER_PAIR,
 )
 from .rates import site_rates, usual_rate
+from .sectors import Sectors
 from .settings import ForecastSettings
 from .stray import stray_share
 from .traffic import Errors, errors_of, simulate_traffic, volumes
@@ -51,6 +52,7 @@ class Forecast(NamedTuple):
     prior_link_error: float
     detection_rate: float  # the mean over the sensors
     stray: float
+    sectors: int | None  # their number, if `od_error` and `prior_error` are between sectors
 
 
 # The forecast's keys in the summary of a run that made no forecast.
@@ -58,9 +60,12 @@ NO_FORECAST = dict.fromkeys(Forecast._fields)
 
 
 def with_flows(study: Study, flow: Array, row_flow: Array | None) -> Study:
-    """Return the study with other flows, per distinct path and per row of the path table."""
+    """Return the study with other flows, per distinct path and per row of the path table.
+
+    Its problem has the OD pairs of the zones, as the estimator needs, also if there are sectors.
+    """
     paths = replace(study.paths, flow=flow, row_flow=row_flow)
-    return replace(study, paths=paths, problem=replace(study.problem, flow=flow))
+    return replace(study, paths=paths, problem=replace(study.problem, flow=flow, od=paths.od))
 
 
 class Forecaster:
@@ -70,7 +75,9 @@ class Forecaster:
     detection rate of a new sensor, and `counts` holds the places of existing counters.
     """
 
-    def __init__(self, study: Study, counts: TrafficCounts | None) -> None:
+    def __init__(
+        self, study: Study, counts: TrafficCounts | None, sectors: Sectors | None = None
+    ) -> None:
         total = float(study.problem.flow.sum()) if study.problem.flow is not None else 0.0
         pairs = len(study.paths.pairs)
         flows_are_trips = total > max(pairs / PAIRS_PER_TRIP, MIN_TRIPS)
@@ -79,6 +86,7 @@ class Forecaster:
         self._unscaled_study, self.study = study, with_flows(study, self._flow, None)
         self.rate = usual_rate(study)
         self.counts, self._has_built_prior = counts, False
+        self.sectors = sectors
         self.route_prior: RoutePrior | None = None
         self._traffic: Traffic | None = None
 
@@ -136,7 +144,7 @@ class Forecaster:
         errors = self._survey_errors(study, sensors, rate, progress)
         stray = self._simulated_traffic(Progress()).share_beyond(len(self.study.paths))
         mean_rate = float(rate[sensors].mean()) if len(sensors) else self.rate
-        return Forecast(*errors, mean_rate, stray)
+        return Forecast(*errors, mean_rate, stray, self.sectors.in_use if self.sectors else None)
 
     def _survey_errors(
         self, study: Study, sensors: Array, rate: Array, progress: Progress
@@ -152,7 +160,7 @@ class Forecaster:
         )
         trips = by_vehicle(simulate(study, traffic, rate, self._rng(2)), 0)[0]
         if not len(trips.sites):
-            return errors_of(study, traffic, None)
+            return errors_of(study, traffic, None, self.sectors)
         sites = np.sort(sensors)
         survey = expected_routes_of(study, route_prior, sites), rate[sites], trips, Periods(0, None)
         if route_prior:
@@ -166,8 +174,8 @@ class Forecaster:
             true_counts = self.counts.of(volumes(traffic.routes, traffic.vehicles, len(rate)))
             counts = self.counts._replace(count=true_counts)
             flows = corrected(study, route_prior, survey[0], flows, counts, progress)
-        return errors_of(study, traffic, flows)
+        return errors_of(study, traffic, flows, self.sectors)
 
     def figures(self, forecast: Forecast) -> dict[str, Any]:
         """Return the errors and the assumptions behind them, under their keys in the summary."""
-        return {key: round(value, 4) for key, value in forecast._asdict().items()}
+        return {key: value and round(value, 4) for key, value in forecast._asdict().items()}

@@ -78,6 +78,8 @@ def plausible_problem(forecaster: Forecaster, progress: Progress) -> Problem:
         listed_share = max(1 - route_share * len(unlisted), MIN_LISTED_SHARE)
         share = np.append(share * listed_share, np.full(len(unlisted), route_share))
     label = pair if study.problem.goal.target == "od" else np.arange(len(pair))
+    if forecaster.sectors:
+        label = forecaster.sectors.cells(study.paths.pairs)[pair]
     if forecaster.counts:
         share *= _variance_left(routes, label, share, forecaster.counts, len(study.site_of))[label]
     sites = Ragged(routes.bounds, study.site_of[routes.values])

@@ -94,10 +94,12 @@ def read_sectors(study: Study, progress: Progress) -> Sectors | None:
     table.require_rows()
     reading = replace(study.request.reading, progress=progress)
     has_polygons = any(shape and shape.kind == AREA for shape in row_shapes(table) or [])
-    zone_column = first_filled(table, ZONE_NAMES if has_polygons else f"{ZONE_NAMES} {VAGUE_ZONE_NAMES}")
+    usual = ZONE_NAMES if has_polygons else f"{ZONE_NAMES} {VAGUE_ZONE_NAMES}"
+    zone_column = first_filled(table, usual)
     if has_polygons and not (zone_column and reading.candidates(table, "sector_field")):
         sector_of, zone_column = _from_polygons(table, study, reading), None
     elif zone_column:
+        table.understood.column(zone_column, tr("Zone id"))
         sector_of = _from_rows(table, zone_column, reading)
     else:
         raise table.error(None, tr("it needs the columns zone_id and sector, or polygons."))

@@ -25,6 +25,7 @@ from .constants import (
     PATH_SIGMA_PER_DRIFT,
     ROUTES_PER_STRAY_TRIP,
 )
+from .sectors import Sectors
 from .settings import TrafficSettings
 
 
@@ -122,24 +123,33 @@ def volumes(routes: Ragged, flow: Array, n_arcs: int) -> Array:
     return np.bincount(routes.values, flow.repeat(routes.lengths), n_arcs)
 
 
-def errors_of(study: Study, traffic: Traffic, flows: Estimate | None) -> Errors:
-    """Return the errors of `flows` against the traffic, or those of the prior if it is None."""
+def errors_of(
+    study: Study, traffic: Traffic, flows: Estimate | None, sectors: Sectors | None = None
+) -> Errors:
+    """Return the errors of `flows` against the traffic, or those of the prior if it is None.
+
+    With `sectors`, the OD matrix is the one between them.
+    """
     paths, n_arcs = study.paths, study.network.n_arcs
     prior: Array = study.problem.flow
     by_pair = np.bincount(
         traffic.pair, traffic.vehicles, len(flows.pairs if flows else paths.pairs)
     )
-    truths = (
+    truths = [
         by_pair,
         volumes(traffic.routes, traffic.vehicles, n_arcs),
         traffic.vehicles[: len(prior)],
-    )
-    priors = np.bincount(paths.od, prior, len(by_pair)), volumes(paths.arcs, prior, n_arcs), prior
+    ]
+    priors = [np.bincount(paths.od, prior, len(by_pair)), volumes(paths.arcs, prior, n_arcs), prior]
     estimates = (
         [columns.estimate for columns in (flows.by_pair, flows.arcs, flows.paths)]
         if flows
-        else priors
+        else list(priors)
     )
+    if sectors:
+        cell = sectors.cells(flows.pairs if flows else paths.pairs)
+        for values in (truths, priors, estimates):
+            values[0] = np.bincount(cell, np.nan_to_num(values[0]))
     return Errors(
         *map(_relative_error, estimates, truths), *map(_relative_error, priors[:2], truths)
     )

@@ -15,6 +15,7 @@ from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Stage, stages
 from ..forecast.rates import site_rates
+from ..forecast.sectors import between_sectors
 from ..model.recount import recount
 from ..reports.layouts_report import layouts_report
 from ..results.output import JobResult
@@ -65,7 +66,10 @@ def layouts(request: Request) -> JobResult:
         progress.info(
             tr("{}: the forecast error of the OD matrix is {:.1%}", name, errors[-1].od_error)
         )
-    counted = [recount(study.problem, sensors) for _, study, sensors in candidates]
+    counted = [
+        recount(between_sectors(study, forecaster.sectors).problem, sensors)
+        for _, study, sensors in candidates
+    ]
     best = min(range(len(candidates)), key=lambda index: errors[index].od_error)
     summary = {
         "layouts": len(candidates),

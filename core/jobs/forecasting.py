@@ -17,14 +17,16 @@ from ..estimation.counts import read_counters
 from ..forecast.accuracy import Forecaster
 from ..forecast.error_problem import plausible_problem
 from ..forecast.rates import stated_rates
+from ..forecast.sectors import between_sectors, read_sectors
 from ..study.request import Request
 from ..study.study import Study, prepare
 
 
 def forecaster_of(study: Study) -> Forecaster:
-    """Return a forecaster for the study, which knows the existing counters if they were given."""
+    """Return a forecaster for the study, which knows the counters and sectors that were given."""
     stated_rates(study)  # a faulty rate is refused now, and not after a long search
-    return Forecaster(study, read_counters(study) if "counts" in study.request.tables else None)
+    counts = read_counters(study) if "counts" in study.request.tables else None
+    return Forecaster(study, counts, read_sectors(study, study.request.progress))
 
 
 def prepare_plan(request: Request, share: float = 0.1) -> tuple[Study, Forecaster]:
@@ -35,6 +37,7 @@ def prepare_plan(request: Request, share: float = 0.1) -> tuple[Study, Forecaste
     reading_share = share * (0.6 if request.options.objective == "error" else 1)
     study = prepare(request, reading_share)
     forecaster, progress = forecaster_of(study), request.progress
+    study = between_sectors(study, forecaster.sectors)
     if study.problem.objective != "error":
         if forecaster.counts:
             progress.warn(
