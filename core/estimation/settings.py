@@ -133,6 +133,12 @@ class LogSettings:
         {"auto": later("Automatic"), "on": later("On"), "off": later("Off")},
         "auto",
     )
+    classes: str | None = option(
+        later("Vehicle classes to keep"),
+        later("Count only the trips of these classes, such as truck,bus. By default, all count."),
+        str,
+        None,
+    )
 
 
 @dataclass(frozen=True)

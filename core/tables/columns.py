@@ -143,6 +143,12 @@ COLUMNS = {
         "reads", later("Date of a read, if it stands apart"), "date readdate day"
     ),
     "trip_field": Column("reads", later("Trip number, if the operator gives one"), ""),
+    "class_field": Column(
+        "reads",
+        later("Vehicle class"),
+        "vehicleclass vehclass class vehicletype vehtype vtype vehiclecategory classification "
+        "category fahrzeugklasse fahrzeugart voertuigcategorie classe clase 车型 车辆类型 車種 차종",
+    ),
     "count_field": Column(
         "counts", later("Counted vehicles"), "count counts volume vehicles flow total"
     ),
