@@ -61,6 +61,7 @@ MATCHING = (*specs_of(EstimateSettings), "detection_field")
 # Groups of optional inputs.
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid", "counts")
+FORECAST_INPUTS = (*SITES, "sectors")
 # Groups of output tables, in the form of `Job.writes`.
 LAYOUT_TABLES = "sensors path_status link_status groups paths:od unreachable:od"
 FLOW_TABLES = (
@@ -128,10 +129,11 @@ JOBS = {
         planning.plan,
         later("Place sensors, for full observability or under a budget."),
         ("links",),
-        SITES,
+        FORECAST_INPUTS,
         (
             *specs_of(BudgetSettings, MethodSettings, RedundancySettings, ForecastSettings),
             *GOAL,
+            "sector_field",
             *SEARCH,
             *STUDY,
         ),
@@ -141,26 +143,40 @@ JOBS = {
         planning.evaluate,
         later("Show what a given layout observes."),
         ("links", "sensors"),
-        SITES,
-        (*specs_of(RedundancySettings, ForecastSettings, SeedSettings), *GOAL, *STUDY),
+        FORECAST_INPUTS,
+        (
+            *specs_of(RedundancySettings, ForecastSettings, SeedSettings),
+            *GOAL,
+            "sector_field",
+            "detection_field",
+            *STUDY,
+        ),
         LAYOUT_TABLES,
     ),
     "curve": Job(
         planning.curve,
         later("Plan for a range of budgets, up to full observability."),
         ("links",),
-        SITES,
-        (*specs_of(CurveSettings, MethodSettings, ForecastSettings), *GOAL, *SEARCH, *STUDY),
+        FORECAST_INPUTS,
+        (
+            *specs_of(CurveSettings, MethodSettings, ForecastSettings),
+            *GOAL,
+            "sector_field",
+            *SEARCH,
+            *STUDY,
+        ),
         f"{LAYOUT_TABLES} curve curve_sensors",
     ),
     "layouts": Job(
         compare_layouts.layouts,
         later("Compare layouts, with a forecast of their errors."),
         ("links", "sensors"),
-        SITES,
+        FORECAST_INPUTS,
         (
             *specs_of(BaselineSettings, SeedSettings),
             *(name for name in GOAL if name != "objective"),
+            "sector_field",
+            "detection_field",
             *STUDY,
         ),
         "layouts changes",
@@ -171,7 +187,7 @@ JOBS = {
         later("Make a contractor's site list and KML file for a layout. QGIS also makes a PDF."),
         ("links", "sensors"),
         DEMAND,
-        (*specs_of(GoalSettings, ForecastSettings), *STUDY),
+        (*specs_of(GoalSettings, ForecastSettings), "detection_rate", "detection_field", *STUDY),
         "sensors roads",
     ),
     "compare": Job(

@@ -41,6 +41,8 @@ SECTIONS = {
             BudgetSettings, GoalSettings, RedundancySettings, CurveSettings, BaselineSettings
         ),
         "cost_field",
+        "sectors",
+        "sector_field",
     ],
     later("Existing sensors and sites"): [
         *("existing", "existing_field", "forbid", "forbid_field", "site_field"),

@@ -40,6 +40,13 @@ INPUTS = {
             "ids are taken to be node ids."
         ),
     ),
+    "sectors": (
+        later("Sectors"),
+        later(
+            "Groups of zones, as a table with zone_id and sector, or as polygons. The plan and the "
+            "forecast are then for the OD matrix between these groups, which needs fewer sensors."
+        ),
+    ),
     "nodes": (
         later("Nodes"),
         later(

@@ -125,6 +125,7 @@ COLUMNS = {
     "zone_weight_field": Column(
         "zones", later("Weight of a zone, such as its population"), "weight"
     ),
+    "sector_field": Column("sectors", later("Sector"), "sector sectorid sectorname district group"),
     "site_field": Column("sensors", later("Link of a sensor"), LINK),
     "detection_field": Column("sensors", later("Detection rate"), "detectionrate detection"),
     "vehicle_field": Column(

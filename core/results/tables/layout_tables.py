@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
-from ...forecast.traffic import Errors
+from ...forecast.accuracy import Forecast
 from ...model.recount import Recount
 from ...study.study import Study
 from ..output import Output
@@ -39,7 +39,7 @@ class Candidate(NamedTuple):
 
 
 def layouts_table(
-    layouts: Sequence[Candidate], counted: Sequence[Recount], errors: Sequence[Errors]
+    layouts: Sequence[Candidate], counted: Sequence[Recount], errors: Sequence[Forecast]
 ) -> Output:
     output = (
         Output("layouts")
