@@ -44,6 +44,7 @@ NO_GEOMETRY = (
     "od_by_period",
     "outages",
     "od_matrix",
+    "trip_chains",
 )
 # A layer is written in parts of this many rows. The user can cancel between two parts.
 ROWS_AT_ONCE = 5000

@@ -16,11 +16,11 @@ from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.common.progress import Progress
 from ...core.results.output import JobResult, Output
+from ...core.results.styles.lookup import style_text
 from ...core.results.writing.plain_files import (
     fit_shapefile,
     save_csv,
     save_style,
-    style_text,
     with_stages,
 )
 from ...core.results.writing.staging import Staging

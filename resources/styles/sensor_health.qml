@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Each sensor on the right-hand side of its traffic; faulty ones larger and on top. -->
-<qgis version="3.22.0" styleCategories="Symbology">
+<!-- Each sensor on the right-hand side of its traffic; faulty ones larger, on top and labelled first. -->
+<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
   <renderer-v2 type="categorizedSymbol" attr="state" symbollevels="1">
     <categories>
       <category value="ok" label="No fault" symbol="0" render="true"/>
@@ -25,7 +25,7 @@
                 <Option type="Map" name="offset">
                   <Option type="bool" name="active" value="true"/>
                   <Option type="int" name="type" value="3"/>
-                  <Option type="QString" name="expression" value="array(1.4 * cos(radians(&quot;angle&quot;)), 1.4 * sin(radians(&quot;angle&quot;)))"/>
+                  <Option type="QString" name="expression" value="array(coalesce(1.4 * cos(radians(&quot;angle&quot;)), 0), coalesce(1.4 * sin(radians(&quot;angle&quot;)), 0))"/>
                 </Option>
               </Option>
             </Option>
@@ -48,7 +48,7 @@
                 <Option type="Map" name="offset">
                   <Option type="bool" name="active" value="true"/>
                   <Option type="int" name="type" value="3"/>
-                  <Option type="QString" name="expression" value="array(1.4 * cos(radians(&quot;angle&quot;)), 1.4 * sin(radians(&quot;angle&quot;)))"/>
+                  <Option type="QString" name="expression" value="array(coalesce(1.4 * cos(radians(&quot;angle&quot;)), 0), coalesce(1.4 * sin(radians(&quot;angle&quot;)), 0))"/>
                 </Option>
               </Option>
             </Option>
@@ -71,7 +71,7 @@
                 <Option type="Map" name="offset">
                   <Option type="bool" name="active" value="true"/>
                   <Option type="int" name="type" value="3"/>
-                  <Option type="QString" name="expression" value="array(1.4 * cos(radians(&quot;angle&quot;)), 1.4 * sin(radians(&quot;angle&quot;)))"/>
+                  <Option type="QString" name="expression" value="array(coalesce(1.4 * cos(radians(&quot;angle&quot;)), 0), coalesce(1.4 * sin(radians(&quot;angle&quot;)), 0))"/>
                 </Option>
               </Option>
             </Option>
@@ -94,7 +94,7 @@
                 <Option type="Map" name="offset">
                   <Option type="bool" name="active" value="true"/>
                   <Option type="int" name="type" value="3"/>
-                  <Option type="QString" name="expression" value="array(1.4 * cos(radians(&quot;angle&quot;)), 1.4 * sin(radians(&quot;angle&quot;)))"/>
+                  <Option type="QString" name="expression" value="array(coalesce(1.4 * cos(radians(&quot;angle&quot;)), 0), coalesce(1.4 * sin(radians(&quot;angle&quot;)), 0))"/>
                 </Option>
               </Option>
             </Option>
@@ -103,4 +103,35 @@
       </symbol>
     </symbols>
   </renderer-v2>
+  <labeling type="simple">
+    <settings>
+      <text-style fieldName="sensor_id" fontSize="8" fontSizeUnit="Point" fontWeight="75" textColor="20,20,20,255" textOpacity="1">
+        <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.9" bufferNoFill="0"/>
+      </text-style>
+      <placement placement="6" dist="2" distUnits="MM" priority="6" predefinedPositionOrder="TR,TL,BR,BL,R,L,TSR,BSR"/>
+      <rendering drawLabels="1" obstacle="1" obstacleFactor="1"/>
+      <dd_properties>
+        <Option type="Map">
+          <Option type="QString" name="type" value="collection"/>
+          <Option type="Map" name="properties">
+            <Option type="Map" name="Priority">
+              <Option type="bool" name="active" value="true"/>
+              <Option type="int" name="type" value="3"/>
+              <Option type="QString" name="expression" value="if(&quot;state&quot; = 'ok', 4, 10)"/>
+            </Option>
+            <Option type="Map" name="Color">
+              <Option type="bool" name="active" value="true"/>
+              <Option type="int" name="type" value="3"/>
+              <Option type="QString" name="expression" value="if(&quot;state&quot; = 'ok', '70,82,96', '179,38,30')"/>
+            </Option>
+            <Option type="Map" name="Size">
+              <Option type="bool" name="active" value="true"/>
+              <Option type="int" name="type" value="3"/>
+              <Option type="QString" name="expression" value="if(&quot;state&quot; = 'ok', 7, 10)"/>
+            </Option>
+          </Option>
+        </Option>
+      </dd_properties>
+    </settings>
+  </labeling>
 </qgis>

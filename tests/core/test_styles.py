@@ -6,7 +6,7 @@ import pytest
 
 from pathsight.core.common.resources import RESOURCES
 from pathsight.core.results.output import Output
-from pathsight.core.results.writing.plain_files import style_text
+from pathsight.core.results.styles.lookup import style_text
 
 AGGREGATE = r"\b(aggregate|count|maximum|minimum|mean|median|sum)\("
 

@@ -7,7 +7,6 @@ limits of a shapefile, before a front end writes it.
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, count
@@ -16,35 +15,16 @@ from typing import Any
 
 from ...common.language import tr
 from ...common.progress import Progress, Stage, some, stages
-from ...common.resources import RESOURCES
 from ...formats.delimited import write_csv
 from ...formats.files import FULL_TEXT
 from ...geometry.shape import to_wkt
 from ...geometry.wkb import parse_wkb
 from ..output import JobResult, Output
+from ..styles.lookup import style_text
 from . import geopackage
 
 NAME_BYTES = 10  # the longest field name in a shapefile
 CSV_TYPES = {str: "String", int: "Integer64", float: "Real"}
-
-
-def style_text(output: Output) -> str | None:
-    """Return the QGIS style of a layer as QML text, if it has one.
-
-    Some styles scale their symbols by `maximum("field")` or `count(1)`, which are replaced here by
-    their values. QGIS 3.22 computes such aggregates in its drawing threads, and can then crash.
-    """
-    name = "sensors" if output.name == "curve_sensors" else output.name
-    path = RESOURCES / "styles" / f"{name}.qml"
-    if not output.kind or not path.is_file():
-        return None
-
-    def largest(match: re.Match[str]) -> str:
-        values = [cell for cell in output.columns.get(match[1], ()) if cell is not None]
-        return repr(float(max(values))) if values else "NULL"
-
-    style = path.read_text(encoding="utf-8").replace("count(1)", str(len(output)))
-    return re.sub(r"maximum\(&quot;(\w+)&quot;\)", largest, style)
 
 
 def save_style(output: Output, path: Path, layer: str) -> None:

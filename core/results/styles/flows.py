@@ -1,0 +1,225 @@
+"""The styles of flows and travel times, which stay readable however long their tables are.
+
+Flows on links are bands, and flows between places are arrows, of which only the largest are drawn.
+A table by class shows one class, and the legend has the others. A table by period shows one
+period: the one in which the frame of QGIS's temporal controller starts, or else the busiest.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections import Counter
+from itertools import cycle
+from typing import Any, Callable
+
+from ...common.language import later, tr
+from ..output import Output
+from . import qml
+from .qml import LegendEntry, quoted_text
+
+LARGEST = 30  # arrows are drawn for so many flows; more would hide each other
+NUMBERED = 10  # so many of the largest arrows have their flow written beside them
+MOST_LABELS = 150  # every line is labelled once the map shows at most about so many
+UNDATED_DAY = "2000-01-01"  # the day on which the temporal controller shows a log without dates
+BLUE, ORANGE, GREY = "0,114,178", "230,159,0", "130,130,130"
+GREEN, PURPLE, RED, PALE = "0,140,105", "170,40,150", "179,38,30", "150,165,180"
+# For each field that divides a table's rows: their values, with a label and a colour.
+KINDS = {
+    "basis": {
+        "observed": (later("Observed"), BLUE),
+        "split": (later("Split by the prior"), ORANGE),
+        "prior": (later("Includes the prior"), GREY),
+    },
+    "selected": {"1": (later("Selected link"), PURPLE), "0": (later("Selected trips"), BLUE)},
+    "inside": {"1": (later("In the area"), RED), "0": (later("Outside the area"), BLUE)},
+    "turn": {
+        "left": (later("Left turn"), ORANGE),
+        "through": (later("Straight on"), BLUE),
+        "right": (later("Right turn"), GREEN),
+        "u-turn": (later("U-turn"), PURPLE),
+    },
+}
+DELAYS = {
+    "0": (later("Flowing"), PALE),
+    "1": (later("Over 1.5 times free flow"), ORANGE),
+    "2": (later("Over twice free flow"), RED),
+}
+DELAY = 'if("delay_s" > 0.5 * "median_s", 2, if("delay_s" > "median_s" / 3, 1, 0))'
+# The share of the layer's extent that the map shows.
+SHARE_IN_VIEW = (
+    "coalesce(try(min(1, area(@map_extent) / area(if(coalesce(@layer_crs, '') = '', "
+    "layer_property(@layer, 'extent'), "
+    "transform(layer_property(@layer, 'extent'), @layer_crs, @map_crs))))), 0)"
+)
+Symbol = Callable[[str, str], str]  # makes a symbol from a colour and an expression for its width
+
+
+def _values(output: Output, field: str) -> list[float]:
+    return [cell or 0.0 for cell in output.columns[field]]
+
+
+def _width(values: list[float], field: str = "estimate", widest: float = 3) -> str:
+    return f'0.15 + {widest} * coalesce("{field}" / {float(max(values, default=0)) or 1!r}, 0)'
+
+
+def _totals(output: Output, key: str, field: str) -> Counter[Any]:
+    """Return the sum of a field for each value of the field `key`."""
+    totals: Counter[Any] = Counter()
+    for name, value in zip(output.columns[key], _values(output, field)):
+        totals[name] += value
+    return totals
+
+
+def _legend(
+    output: Output, symbol: Symbol, width: str, title: str
+) -> tuple[str, list[LegendEntry]]:
+    """Return the expression that divides the rows, and an entry for each of its values."""
+    if output.name.endswith("_by_class"):
+        names = [name for name, _ in _totals(output, "class", "estimate").most_common()]
+        return '"class"', [
+            LegendEntry(name, name, symbol(f"{colour},255", width), name == names[0])
+            for name, colour in zip(names, cycle((BLUE, ORANGE, GREEN, PURPLE, RED)))
+        ]
+    for field in (field for field in KINDS if field in output.fields):
+        present = set(map(str, output.columns[field]))
+        return f'"{field}"', [
+            LegendEntry(value, tr(label), symbol(f"{colour},255", width))
+            for value, (label, colour) in KINDS[field].items()
+            if value in present or field == "basis"
+        ]
+    return "'all'", [LegendEntry("all", title, symbol(f"{BLUE},255", width))]
+
+
+def _moment(field: str, dated: bool) -> str:
+    """Return an expression for the time in a field. Without a date, its hours may exceed 23."""
+    if dated:
+        return f'to_datetime("{field}")'
+    hours, minutes, seconds = (
+        f"to_int(string_to_array(\"{field}\", ':')[{part}])" for part in range(3)
+    )
+    return (
+        f"to_datetime('{UNDATED_DAY}T00:00:00') + "
+        f"make_interval(seconds:=3600 * {hours} + 60 * {minutes} + {seconds})"
+    )
+
+
+def busiest_period(output: Output) -> str | None:
+    """Return the start of the period with the most traffic, which is drawn if none is chosen."""
+    totals = _totals(output, "start", "estimate" if "estimate" in output.fields else "trips")
+    return next((start for start, _ in totals.most_common() if start), None)
+
+
+def _in_period(output: Output, category: str) -> tuple[str, str]:
+    """Limit a category to the rows of one period, and return it with the temporal settings."""
+    starts = set(output.columns.get("start", ())) - {None}
+    if len(starts) < 2 or "end" not in output.fields:
+        return category, ""
+    busiest = busiest_period(output) or ""
+    start, end = (_moment(field, "T" in busiest) for field in ("start", "end"))
+    # The controller's times are marked as UTC and the table's are local, so compare their texts.
+    frame = "to_datetime(format_date(@map_start_time, 'yyyy-MM-ddTHH:mm:ss'))"
+    shown = (
+        f'if(@map_start_time IS NULL, "start" = {quoted_text(busiest)}, '
+        f"{start} <= {frame} AND {frame} < {end})"
+    )
+    return f"if({shown}, {category}, NULL)", qml.temporal(start, end)
+
+
+def _rows_drawn(output: Output) -> int:
+    """Return about how many rows are drawn at once: those of one period and one class."""
+    keys = [output.columns[name] for name in ("start", "class") if name in output.fields]
+    return max(Counter(zip(*keys)).values(), default=len(output))
+
+
+def _few_in_view(output: Output) -> str:
+    return f"{_rows_drawn(output)} * {SHARE_IN_VIEW} <= {MOST_LABELS}"
+
+
+def _numbers(field: str, values: list[float], width: str, shown: str) -> str:
+    """Return labels with the flows, of which the larger win where they collide."""
+    return qml.labels(
+        f'round("{field}")',
+        {
+            "Show": f'"{field}" >= 0.5 AND ({shown})',
+            "LabelDistance": f"{width} + 0.2",
+            "Priority": _width(values, field, 4),
+        },
+    )
+
+
+def bands(output: Output) -> str:
+    """Draw volumes as bands, each direction on its right-hand side."""
+    values = _values(output, "estimate")
+    width = _width(values)
+    category, entries = _legend(output, qml.band, width, tr("Volume"))
+    category, times = _in_period(output, category)
+    shown = _few_in_view(output)
+    if "share" in output.fields:  # a selection has few large volumes, which deserve a label
+        shown = f'"estimate" >= {max(values, default=0) / 10!r} OR {shown}'
+    return qml.document(
+        qml.renderer(category, entries, '"estimate"'),
+        _numbers("estimate", values, width, shown),
+        times,
+    )
+
+
+def _among_largest(groups: dict[Any, list[float]], field: str, count: int) -> str:
+    """Return an expression that is true for the largest rows of each class."""
+    tests = []
+    for name, values in groups.items():
+        # Shapefiles round the values, so the limit lies just under the last that is wanted.
+        test = f'"{field}" > {heapq.nlargest(count, values)[-1] * (1 - 1e-6)!r}'
+        tests.append(test if name is None else f'("class" = {quoted_text(name)} AND {test})')
+    return " OR ".join(tests) or "FALSE"
+
+
+def arrows(output: Output) -> str:
+    """Draw the largest flows between places as arrows. The legend can switch the others on."""
+    field = "trips" if output.name == "site_matrix" else "estimate"
+    start, end = [name for name in output.fields if name != "class"][:2]
+    classes = output.columns.get("class", [None] * len(output))
+    groups: dict[Any, list[float]] = {}
+    rows = zip(classes, output.columns[start], output.columns[end], _values(output, field))
+    for name, origin, dest, value in rows:
+        if origin != dest:  # a flow within one place has no line
+            groups.setdefault(name, []).append(value)
+    values = [max(group) for group in groups.values()]
+    width = _width(values, field, 2.4)
+    category, entries = _legend(output, qml.half_arrow, width, tr("Largest flows"))
+    if any(len(group) > LARGEST for group in groups.values()):
+        category = f"if({_among_largest(groups, field, LARGEST)}, {category}, '(smaller)')"
+        label = tr("All but the {} largest", LARGEST)
+        entries.append(LegendEntry("(smaller)", label, qml.band(f"{GREY},90", width), False))
+    return qml.document(
+        qml.renderer(category, entries, f'"{field}"', clip=False),
+        _numbers(field, values, width, _among_largest(groups, field, NUMBERED)),
+    )
+
+
+def turns(output: Output) -> str:
+    """Draw each turning movement as an arrow, with its flow at its tail."""
+    width = _width(_values(output, "estimate"), widest=3.5)
+    category, entries = _legend(output, qml.pointed_line, f"0.15 + {width}", tr("Turn"))
+    behind = "start_point(extend($geometry, 0.07 * length($geometry), 0))"
+    return qml.document(
+        qml.renderer(category, entries, '-"estimate"', clip=False),
+        qml.labels('round("estimate")', {"Show": _few_in_view(output)}, behind),
+    )
+
+
+def travel_times(output: Output) -> str:
+    """Colour the roads between sensors by their delay, and label them with the median time."""
+    width = f"0.35 + 0.45 * {DELAY}"
+    entries = [
+        LegendEntry(value, tr(label), qml.band(f"{colour},255", width))
+        for value, (label, colour) in DELAYS.items()
+    ]
+    category = f'if("class" IS NULL, {DELAY}, NULL)' if "class" in output.fields else DELAY
+    category, times = _in_period(output, category)
+    minutes = "floor(round(\"median_s\") / 60) || ':' || lpad(round(\"median_s\") % 60, 2, '0')"
+    settings = {"Show": _few_in_view(output), "LabelDistance": f"{width} + 0.2"}
+    return qml.document(
+        qml.renderer(category, entries, '"delay_s" / "median_s"'),
+        qml.labels(minutes, settings),
+        times,
+    )
