@@ -85,7 +85,7 @@ class TripBuilder:
         inside = reads.period.holds(trips.begins)
         self.changes.trips_outside_period = int((~inside).sum())
         self.changes.outside_period = int(trips.sites.lengths[~inside].sum())
-        # Classes are chosen last, so that a read with a wrong class does not leave a hole in a trip.
+        # Classes are chosen last, so that a read with a wrong class leaves no hole in its trip.
         if reads.classes.names:
             trips = trips.with_one_class(reads.classes.unknown)
         kept = inside & reads.classes.keeps(trips.vehicle_class)
