@@ -14,6 +14,7 @@ import numpy as np
 
 from ..common.arrays import Array, Ragged
 from ..network.model import Network
+from .routes.route_flows import RouteFlows
 from .survey.detection import Detection
 from .trips.model import Trips
 
@@ -91,3 +92,4 @@ class Estimate:
     unlisted_share: float | None = None
     misreads: float = 0.0
     lost_trips: int = 0  # that were read on roads that lead to no zone
+    routes: RouteFlows | None = None  # as they were fitted; a brief estimate has none

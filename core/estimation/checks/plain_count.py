@@ -16,6 +16,7 @@ from ...network.model import Network
 from ...study.study import Study
 from ..estimate import OBSERVED, PRIOR, SPLIT, Estimate, FlowColumns, net_starts, prior_shares
 from ..mixture.route_prior import RoutePrior
+from ..routes.route_flows import Contributions, RouteFlows, TripShares
 from ..survey.expected import ExpectedRoutes
 from ..survey.periods import Periods
 from .shortest_routes import shortest_routes
@@ -76,6 +77,16 @@ def plain_count(
         routes.matrix(network.n_arcs, float, repeats=True).T @ flow
         for routes, flow in ((paths.arcs, by_path), (others, by_route))
     )
+    # A group is a signature, or else one of the sequences that are on no listed path.
+    group_of = fits.copy()
+    group_of[off] = len(signatures) + np.arange(len(off))
+    contributions = [
+        Contributions.of(np.arange(len(paths)), paths.od, group, by_path),
+        Contributions.of(
+            len(paths) + np.arange(len(off)), np.array(pair, np.int64), group_of[off], by_route
+        ),
+    ]
+    shares = membership(group_of + 1, len(signatures) + len(off) + 1)[:, 1:]
     return replace(
         failed,
         paths=totals(by_path, np.where(signatures.lengths[group] > 0, SPLIT, PRIOR)),
@@ -88,4 +99,7 @@ def plain_count(
         found=[],
         unlisted_share=float(by_route.sum() / max(len(which), 1)) if route_prior else None,
         misreads=0.0,
+        routes=RouteFlows.gathered(
+            (paths.arcs, paths.od), others, contributions, TripShares(which, shares, 0 * which)
+        ),
     )

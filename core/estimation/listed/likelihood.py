@@ -67,6 +67,8 @@ class SignatureFit:
             )
             progress.warn(text)
         self.flow = np.where(flow < 1e-12, 0.0, flow)
+        # One trip's chance of each signature, divided by that signature's flow.
+        self.trip_shares = sparse.diags(1 / (likelihood @ flow)) @ likelihood
         # A row: the square root of its count, times the chance that each signature produced it.
         scale = np.sqrt(counts) / (likelihood @ flow)
         self._shares = sparse.csr_matrix(

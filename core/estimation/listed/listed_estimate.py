@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, membership
+from ...common.arrays import Array, Ragged, membership
 from ...common.language import tr
 from ...common.progress import Progress, Stage
 from ...model.problem import Problem
@@ -28,6 +28,7 @@ from ..estimate import (
     prior_shares,
 )
 from ..matching import embeddings
+from ..routes.route_flows import UNREAD, Contributions, RouteFlows, TripShares
 from ..settings import SurveySettings
 from ..survey.detection import detection_of
 from ..survey.expected import ExpectedRoutes
@@ -54,6 +55,7 @@ class FlowEstimate:
 
         certain, tied = rate == 1, (trips.sites.sums(trips.tied) > 0) | ignore_order
         blocks, counts = [], []
+        self._sequence_of = np.full(len(tied), -1, np.int64)  # per trip; -1 if it fits no path
         self.unmatched_sequences: list[UnmatchedSequence] = []
         for half, (chosen, targets) in enumerate(((~tied, signatures), (tied, unordered))):
             sequences = trips.sites.take(np.flatnonzero(chosen))
@@ -64,6 +66,8 @@ class FlowEstimate:
             count, fits = np.bincount(which, minlength=len(observed)), np.diff(ways.indptr) > 0
             examples = sequences.take(np.unique(which, return_index=True)[1][~fits]).tuples()
             self.unmatched_sequences += map(UnmatchedSequence, examples, count[~fits].tolist())
+            row = sum(map(len, counts)) + fits.cumsum(dtype=np.int64) - 1
+            self._sequence_of[chosen] = np.where(fits, row, -1)[which]
             blocks.append(ways[np.flatnonzero(fits)])
             counts.append(count[fits])
         self.unmatched_sequences.sort(key=lambda sequence: -sequence.trips)
@@ -79,9 +83,21 @@ class FlowEstimate:
         sure = (signatures.sums(certain[signatures.values]) > 0) | (signatures.lengths == 0)
         seen = np.where(sure, 1.0, -np.expm1(log_missed))
         likelihood = relative_likelihood(sparse.vstack(blocks, "csr"), log_missed)
+        self._p_detected = seen[self._group] * self._seen
         self._fit = SignatureFit(
             likelihood, np.concatenate(counts), seen, start, Stage(progress, 0.5, 1)
         )
+
+    def route_flows(self, paths: Ragged, od: Array, flow: Array) -> RouteFlows:
+        """Return the listed paths as routes, given their OD pairs and their estimated flows."""
+        each, flow, shares = np.arange(len(od)), np.nan_to_num(flow), self._fit.trip_shares
+        contributions = [
+            Contributions.of(each, od, self._group, flow * self._p_detected),
+            Contributions.of(each, od, UNREAD, flow * (1 - self._p_detected)),
+        ]
+        shares = sparse.vstack([sparse.csr_matrix((1, shares.shape[1])), shares], "csr")
+        trips = TripShares(self._sequence_of + 1, shares, 0 * self._sequence_of)
+        return RouteFlows.gathered((paths, od), Ragged.of([]), contributions, trips)
 
     def totals(self, items: Any) -> FlowColumns:
         """Add up the paths in each row of a sparse matrix, such as an OD pair's or a link's."""
@@ -170,4 +186,14 @@ def estimate_listed(
     zones = np.column_stack((expected.origin[one_path], expected.dest[one_path]))
     starts = net_starts(study.network, paths.arcs, by_path.estimate)
     totals = by_path, paths.pairs, by_pair, by_arc
-    return Estimate(*totals, flows.unmatched_sequences, trips, detection, by_period, zones, starts)
+    routes = flows.route_flows(paths.arcs, paths.od, by_path.estimate)
+    return Estimate(
+        *totals,
+        flows.unmatched_sequences,
+        trips,
+        detection,
+        by_period,
+        zones,
+        starts,
+        routes=routes,
+    )

@@ -14,8 +14,9 @@ from scipy import sparse
 
 from ...common.arrays import NOTHING, Array, Ragged, membership, ratio, rows_of, run_bounds
 from ..walks.chain import Factors, Weights
+from ..walks.drawing import choose
 from .demand_model import RouteValues
-from .evidence import Sequences
+from .evidence import Sequences, distinct_pairs
 
 CHUNK_CELLS = 2_000_000
 
@@ -101,6 +102,26 @@ class EStep:
         factors: Any = self.likelihoods.factors
         dest = int((self._onward[first] * factors.tail[last]).argmax())
         return int((factors.head[:, first] * self.walk_scale[:, dest]).argmax()), dest
+
+    def draw_zones(self, sequences: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Draw an origin and a destination for a walk with each of these sequences."""
+        factors: Any = self.likelihoods.factors
+        zones, read = len(self.walk_scale), self.likelihoods.sequences
+        first, last = (sensor[read.ends_of[sequences]] for sensor in read.ends)
+
+        def drawn(by_first: Array, by_other: Array, other: Array) -> Array:
+            """Draw zones in proportion to the products of a row of each of two tables."""
+            (one, two), same = distinct_pairs(first, other)
+            found, step = np.zeros(len(same), np.int64), max(CHUNK_CELLS // zones, 1)
+            for at in range(0, len(one), step):
+                weights = by_first[one[at : at + step]] * by_other[two[at : at + step]]
+                members = np.flatnonzero(same // step == at // step)
+                bounds = np.arange(len(weights) + 1) * zones
+                found[members] = choose(weights.ravel(), bounds, same[members] - at, rng) % zones
+            return found
+
+        dest = drawn(self._onward, factors.tail, last)
+        return drawn(factors.head.T, self.walk_scale.T, dest), dest
 
     def by_ends(self, values: Array) -> Any:
         """Add up a value for each sequence by its first and its last sensor."""

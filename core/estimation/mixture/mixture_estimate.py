@@ -21,6 +21,7 @@ from ..survey.periods import Periods
 from ..trips.model import Trips
 from ..walks.likeliest import likeliest_walks
 from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES, NEGLIGIBLE_SHARE
+from .drawn_routes import route_flows_of
 from .fit import MixtureFit
 from .period_flows import flows_by_period
 from .route_prior import RoutePrior
@@ -165,8 +166,11 @@ def estimate_all(
             name: study.network.nodes.xy[nodes].mean(axis=0)
             for name, nodes in zip(zones.names, zones.starts)
         },
-        found=[] if brief else _unlisted_routes(fit, Stage(progress, 0.9, 1)),
+        found=[] if brief else _unlisted_routes(fit, Stage(progress, 0.9, 0.95)),
         unlisted_share=unlisted,
         misreads=float(sum(part.shares.misread_plates.sum() for part in fit.parts)),
         lost_trips=fit.lost_trips,
+        routes=None
+        if brief
+        else route_flows_of(fit, cells, study.paths.od, Stage(progress, 0.95, 1)),
     )

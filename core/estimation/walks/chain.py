@@ -145,6 +145,29 @@ class Chain:
             whole[:, block] = self._start.T @ free.solve(stops)
         return Factors(head, self.gaps(pairs), tail, blind, whole)
 
+    def moves(self) -> Any:
+        """Return the chance of entering each arc: from each arc, each origin and each read."""
+        return sparse.vstack([self._turn, self._start.T, self._after.T @ self._turn], "csr")
+
+    def goals(self) -> Iterator[tuple[int, Array, Array, Array]]:
+        """Yield blocks of goals: the sensors as next reads, and after them the destinations.
+
+        A block has the number of its first goal, and three tables with a column for each goal:
+        - per arc, the chance that a walk which enters it reaches the goal with no other read;
+        - per arc, the part of that chance in which it does so on this very arc;
+        - per sensor, the share of the walks from a read there to the goal that enter no other arc.
+        """
+        miss = self.miss[:, None]
+        for block in self._blocks(self.sensors):
+            ahead = self._towards(self._next_read[:, block].toarray())
+            read = self._read[:, block].toarray()
+            yield block.start, miss * ahead + read, read, np.zeros((self.sensors, read.shape[1]))
+        for block in self._blocks(self.roads.zones):
+            stops = self._stop[:, block].toarray()
+            ahead = self._towards(stops)
+            at_once = ratio(self._after.T @ stops, self._after.T @ ahead)
+            yield self.sensors + block.start, miss * ahead, miss * stops, at_once
+
     def expected(
         self, pairs: tuple[Array, Array], weights: Weights
     ) -> tuple[TransitionCounts, Array]:

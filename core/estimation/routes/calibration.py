@@ -1,0 +1,52 @@
+"""Scale the route flows so that they add up to the final path flows, OD flows and link volumes.
+
+The drawn routes miss the estimate by chance, and tags, counts and the audit change it after the
+fit. The method is the calibration of survey weights (Deville and Särndal 1992): the least change
+of the flows, by the chi-square distance, that meets the totals.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Array, membership, ratio
+from ...common.progress import Progress
+from .constants import CALIBRATED, CALIBRATION_ROUNDS, CALIBRATION_STEPS, DAMPING, LEAST_FACTOR
+from .route_flows import RouteFlows
+
+
+def calibrated(
+    routes: RouteFlows, by_path: Array, by_pair: Array, volume: Array, progress: Progress
+) -> RouteFlows:
+    """Return the routes, scaled to the flows of the listed paths, the OD pairs and the arcs."""
+    from scipy.sparse.linalg import LinearOperator, lsqr  # slow to import
+
+    by_path, by_pair, volume = map(np.nan_to_num, (by_path, by_pair, volume))
+    flow, listed, pair = routes.flow.copy(), len(by_path), routes.pair + 1
+
+    # The listed paths take their own flows, and the other routes share the rest of their OD pair.
+    flow[:listed] = by_path
+    rest = np.append(0, by_pair) - np.bincount(pair[:listed], by_path, len(by_pair) + 1)
+    drawn, rest = np.bincount(pair[listed:], flow[listed:], len(rest)), np.maximum(rest, 0)
+    factor = np.append(ratio(rest[1:].sum(), drawn[1:].sum()), ratio(rest, drawn)[1:])
+    flow[listed:] *= factor[pair[listed:]]
+
+    passes = routes.arcs.matrix(len(volume), float, repeats=True)
+    items = sparse.hstack([passes, membership(pair, len(rest))[:, 1:]], "csr")
+    target = np.append(volume, by_pair)
+    for _ in progress.through(range(CALIBRATION_ROUNDS), CALIBRATION_ROUNDS, 1):
+        reached = items.T @ flow
+        missing = (target - reached) * (reached > 0)
+        if np.abs(missing).sum() <= CALIBRATED * target.sum():
+            break
+        root, weight = np.sqrt(flow), ratio(1.0, np.sqrt(np.maximum(reached, target)))
+        system = LinearOperator(
+            items.shape[::-1],
+            lambda change, root=root, weight=weight: weight * (items.T @ (root * change)),
+            lambda off, root=root, weight=weight: root * (items @ (weight * off)),
+            dtype=float,
+        )
+        change = lsqr(system, weight * missing, DAMPING, iter_lim=CALIBRATION_STEPS)[0]
+        flow = np.maximum(flow + root * change, LEAST_FACTOR * flow)
+    return routes.scaled(ratio(flow, routes.flow))

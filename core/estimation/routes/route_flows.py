@@ -1,0 +1,147 @@
+"""Routes with flows, and the share of each flow that belongs to any set of the trips that were read.
+
+The routes are the listed paths and, for the unlisted trips, routes that were drawn to fit their
+reads. They come from single trips, so they stay in memory and are never written to a file.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Array, Ragged, high_part, joined, low_part, pack_keys, ratio
+from .constants import PATTERN_TRIPS
+
+UNREAD = -1  # the group of the trips that no sensor read
+TRACE = 1e-9  # the unread flow of every listed path, so that counts can raise a flow of zero
+
+
+class Contributions(NamedTuple):
+    """Flows that some groups of trips put on some routes. `pair` is -1 for a pair with no row.
+
+    A group is a set of routes that the reads cannot tell apart. Each belongs to one `part` of the
+    survey, in which the same sensors worked.
+    """
+
+    route: Array
+    pair: Array
+    group: Array
+    flow: Array
+    part: Array
+
+    @classmethod
+    def of(
+        cls, route: Array, pair: Array, group: Array, flow: Array, part: int = 0
+    ) -> Contributions:
+        """Return the contributions that have some flow. `group` may be one number for all."""
+        kept = np.flatnonzero(flow > 0)
+        group = np.broadcast_to(group, len(flow))
+        return cls(route[kept], pair[kept], group[kept], flow[kept], np.full(len(kept), part))
+
+
+class TripShares(NamedTuple):
+    """How the trips that were read are shared among the groups."""
+
+    sequence_of: Array  # per trip: its row of `shares`
+    shares: Any  # sequence x group: in proportion, within each column, to one trip's share
+    part_of: Array  # per trip
+
+
+def _summed(flow: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Any:
+    return sparse.coo_matrix((flow, (rows, columns)), shape).tocsr()
+
+
+@dataclass(frozen=True)
+class RouteFlows:
+    """Distinct routes, of which the first are the listed paths in their order.
+
+    A route's flow is the sum of its rows in `read` and `unread`. A cell is an OD pair in one part
+    of the survey.
+    """
+
+    arcs: Ragged
+    pair: Array  # per route: its place in `Estimate.pairs`, or -1
+    read: Any  # route x group
+    unread: Any  # route x cell
+    cell_reads: Any  # cell x group: the trips that were read
+    cell_part: Array
+    trips: TripShares
+
+    @classmethod
+    def gathered(
+        cls,
+        listed: tuple[Ragged, Array],
+        others: Ragged,
+        contributions: list[Contributions],
+        trips: TripShares,
+    ) -> RouteFlows:
+        """Add up the contributions to equal routes.
+
+        `listed` holds the paths and their OD pairs. A contribution's `route` counts through the
+        listed paths, and then on through the `others`.
+        """
+        paths, od = listed
+        traces = Contributions.of(np.arange(len(od)), od, UNREAD, np.full(len(od), TRACE))
+        route, pair, group, flow, part = map(np.concatenate, zip(traces, *contributions))
+        arcs, same = joined([paths, others]).distinct()
+        keys, first, row = np.unique(pack_keys(same[route], pair + 1), True, True)
+        order = first.argsort()
+        keys, row = keys[order], order.argsort()[row]
+        cells, cell = np.unique(pack_keys(part, pair + 1), return_inverse=True)
+        seen, groups = group != UNREAD, trips.shares.shape[1]
+        return cls(
+            arcs.take(high_part(keys)),
+            low_part(keys) - 1,
+            _summed(flow[seen], row[seen], group[seen], (len(keys), groups)),
+            _summed(flow[~seen], row[~seen], cell[~seen], (len(keys), len(cells))),
+            _summed(flow[seen], cell[seen], group[seen], (len(cells), groups)),
+            high_part(cells),
+            trips,
+        )
+
+    @cached_property
+    def flow(self) -> Array:
+        return np.asarray(self.read.sum(axis=1) + self.unread.sum(axis=1)).ravel()
+
+    def scaled(self, factor: Array) -> RouteFlows:
+        """Multiply each route's flow by its factor."""
+        factors = sparse.diags(factor)
+        return replace(self, read=factors @ self.read, unread=factors @ self.unread)
+
+    def _in_groups(self, trips: Array, values: Array = None) -> Array:
+        """Share some trips, or a value of each, among the groups."""
+        shares = self.trips.shares
+        total = np.bincount(self.trips.sequence_of[trips], values, shares.shape[0])
+        rows = np.flatnonzero(total)
+        return shares[rows].T @ total[rows]
+
+    @cached_property
+    def _group_totals(self) -> Array:
+        return self._in_groups(np.arange(len(self.trips.part_of)))
+
+    def flow_of(self, trips: Array) -> Array:
+        """Return each route's flow that some of the trips stand for, such as those of one class.
+
+        Invariant: over any division of all trips into sets, the results add up to `flow`.
+        """
+        part_of, parts = self.trips.part_of, int(self.cell_part.max()) + 1
+        of_group = ratio(self._in_groups(trips), self._group_totals)
+        sizes = np.bincount(part_of, minlength=parts)
+        of_part = np.where(
+            sizes > 0,
+            ratio(np.bincount(part_of[trips], minlength=parts), sizes),
+            len(trips) / max(len(part_of), 1),
+        )
+        of_cell = (self.cell_reads @ of_group + PATTERN_TRIPS * of_part[self.cell_part]) / (
+            self.cell_reads @ np.ones(len(of_group)) + PATTERN_TRIPS
+        )
+        return self.read @ of_group + self.unread @ of_cell
+
+    def mean_of(self, values: Array) -> Array:
+        """Return for each route the mean of a value of its read trips, or 0 if it has none."""
+        of_group = ratio(self._in_groups(np.arange(len(values)), values), self._group_totals)
+        return ratio(self.read @ of_group, self.read @ np.ones(len(of_group)))
