@@ -84,6 +84,9 @@ def prepare(request: Request, share: float = 0.1) -> Study:
             "table: plan between all zones' (--all-pairs)."
         )
         raise InputError(text)
+    if "paths" in tables and tables["paths"].connectors:  # SUMO's trips, which have no routes yet
+        tables = {"od" if role == "paths" else role: table for role, table in tables.items()}
+        request = replace(request, tables=tables)
     unrouted = zones = None
     reading = options.reading(Stage(request.progress, NETWORK, max(share, NETWORK)))
     if "paths" in tables:

@@ -39,11 +39,11 @@ TOTALS = ("total", "totals", "sum", "grandtotal", "summe")
 LINK = "linkid linkno edgeid link edge arcid arc segmentid strnr"
 TAIL = (
     "fromnode fromnodeid fromnodeno anode nodea initnode startnode fromid from source tail u a "
-    "inode nodei fnode vonknotnr"
+    "inode nodei fnode vonknotnr jteidbeg"
 )
 HEAD = (
     "tonode tonodeid tonodeno bnode nodeb termnode endnode toid to target head v b "
-    "jnode nodej tnode nachknotnr"
+    "jnode nodej tnode nachknotnr jteidend"
 )
 ORIGIN = (
     "origin ozoneid originid origzoneno originzone fromzone fromzoneid ozone orig qbeznr o from "
@@ -53,6 +53,11 @@ DEST = (
     "destination dest dzoneid destinationid destid destzoneno destinationzone destzone tozone "
     "tozoneid dzone zbeznr d to tozoneno nachbeznr totaz endvid"
 )
+# The columns of census tables of commuting: LODES in the United States, and the British census.
+HOME_ZONE = "hgeocode areaofresidence areaofusualresidence geocode1"
+WORK_ZONE = "wgeocode areaofworkplace geocode2"
+COMMUTERS = "s000 allcategoriesmethodoftraveltowork"
+CENSUS_ZONE = "geoid geoid20 geoid10 geocode"
 SENSOR_NAMES = "sensorid sensor cameraid camera"
 SITE_NAMES = "siteid site readerid readeridentifier reader stationid station detectorid detector"
 LINK_SEQUENCES = (
@@ -60,16 +65,18 @@ LINK_SEQUENCES = (
 )
 NODE_SEQUENCES = "nodes nodesequence nodeids nodeseq nodelist pathnodes"
 SEQUENCES = f"{LINK_SEQUENCES} {NODE_SEQUENCES}"
+SHAPEFILE_NAME_LENGTH = 10  # A shapefile cuts the name of a column to this many characters.
+UNCLEAR_CUT_NAMES = ("freeflow",)  # This is what remains of both free_flow_time and its speed.
 
 COLUMNS = {
-    "link_id_field": Column("links", later("Link id"), f"{LINK} id no nr osmid fid"),
+    "link_id_field": Column("links", later("Link id"), f"{LINK} wvkid cleabs id no nr osmid fid"),
     "from_field": Column("links", later("From node"), TAIL),
     "to_field": Column("links", later("To node"), HEAD),
     "direction_field": Column(
         "links",
         later("Direction or one-way flag"),
         "direction dir oneway twoway bidirectional directed dirflag dirtravel trafdir "
-        "directionality rijrichtng ajosuunta sens",
+        "directionality rijrichtng ajosuunta sens sensdecirculation",
     ),
     "connector_field": Column(
         "links", later("Centroid connector flag"), "connector isconnector centroidconnector"
@@ -83,7 +90,8 @@ COLUMNS = {
     "name_field": Column(
         "links",
         later("Street name"),
-        "name streetname street stname fullname roadname nameab names strname strasse nom",
+        "name streetname street stname fullname roadname nameab names strname strasse nom "
+        "sttnaam nomcollaboratifgauche nom1g",
     ),
     "cost_field": Column("links", later("Cost of a sensor"), "sensorcost"),
     "existing_field": Column("links", later("Links that have a sensor"), ""),
@@ -113,15 +121,17 @@ COLUMNS = {
     "flow_field": Column(
         "paths", later("Flow"), "flow volume pathflow vol prtpathvolap trips demand count vehicles"
     ),
-    "od_origin_field": Column("od", later("Origin zone"), f"{ORIGIN} i"),
-    "od_dest_field": Column("od", later("Destination zone"), f"{DEST} j"),
+    "od_origin_field": Column("od", later("Origin zone"), f"{ORIGIN} i {HOME_ZONE}"),
+    "od_dest_field": Column("od", later("Destination zone"), f"{DEST} j {WORK_ZONE}"),
     "demand_field": Column(
-        "od", later("Demand"), "demand volume trips flow estimate value count vehicles"
+        "od", later("Demand"), f"demand volume trips flow estimate value count vehicles {COMMUTERS}"
     ),
     "node_id_field": Column("nodes", later("Node id"), "nodeid node nodeno id no nr n"),
     "x_field": Column("nodes", later("X coordinate"), "x xcoord lon longitude lng easting xkoord"),
     "y_field": Column("nodes", later("Y coordinate"), "y ycoord lat latitude northing ykoord"),
-    "zone_field": Column("zones", later("Zone id"), "zoneid zone zoneno taz tazid id no name"),
+    "zone_field": Column(
+        "zones", later("Zone id"), f"zoneid zone zoneno taz tazid {CENSUS_ZONE} id no name"
+    ),
     "zone_weight_field": Column(
         "zones", later("Weight of a zone, such as its population"), "weight"
     ),
@@ -183,7 +193,8 @@ def normalise_name(name: str) -> str:
 def matching(names: Iterable[str], usual: str) -> list[str]:
     """Return those of `names` that are in `usual`, most likely first.
 
-    A name also matches if a unit in brackets follows it, as in `Time (min)`.
+    A name also matches if a unit in brackets follows it, as in `Time (min)`. A name that a
+    shapefile has cut, such as `allowed_us`, matches too, but comes after all whole names.
     """
     rank = {name: position for position, name in reversed(list(enumerate(usual.split())))}
     matches = []
@@ -192,7 +203,18 @@ def matching(names: Iterable[str], usual: str) -> list[str]:
             if key in rank:
                 matches.append((rank[key], name))
                 break
+        else:
+            if len(name) == SHAPEFILE_NAME_LENGTH and (whole := _completions(name, rank)):
+                matches.append((len(usual) + min(map(rank.__getitem__, whole)), name))
     return [name for _, name in sorted(matches, key=lambda item: item[0])]
+
+
+def _completions(name: str, usual: Iterable[str]) -> list[str]:
+    """Return the usual names that start like a cut name, which may hold up to three separators."""
+    start = normalise_name(name)
+    if len(start) < SHAPEFILE_NAME_LENGTH - 3 or start in UNCLEAR_CUT_NAMES:
+        return []
+    return [whole for whole in usual if whole.startswith(start)]
 
 
 def first_filled(table: Table, usual: str, meaning: str | None = None) -> str | None:

@@ -46,6 +46,8 @@ CLOCK = re.compile(
     r"(?: ?([+-])(\d\d?):?(\d\d)?(?![\d/.-]))?",
     re.I,
 )
+# A duration of 1,000 hours or more, which is too long for `CLOCK`.
+LONG_DURATION = re.compile(r"(\d{4,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 # A date in three parts, perhaps after a weekday, or as the eight digits yyyymmdd.
 DATE = re.compile(
     r"(?:[a-z]{3,9},? )??(\d{1,4}|[a-z]{3,9})[-./ ]+(\d\d?|[a-z]{3,9})[-./, ]+(\d{1,4})\.?"
@@ -111,6 +113,9 @@ def parse_time(text: str, day_first: bool) -> Moment:
     if compact := COMPACT.fullmatch(text):
         text = "{}-{}-{} {}:{}:{:0>2}.{:0<1}{}".format(*compact.groups(""))
     text = " ".join(text.split())
+    if duration := LONG_DURATION.fullmatch(text):
+        hours, minutes, seconds = map(float, duration.groups())
+        return Moment(3600 * hours + 60 * minutes + seconds, None, dated=False)
     if date := DATE.fullmatch(text):
         with suppress(_NoDate):  # 08.00.00 looks like a date, but is a time of day.
             return Moment(_date(date, day_first), None, timed=False)

@@ -51,10 +51,12 @@ class Table:
     nodes: list[Table] = field(default_factory=list)
     # Its turns, in the form that `network/links/turns.py` describes.
     turns: Table | None = None
-    # The nodes or links at which each zone's trips start and end.
+    # The nodes or links at which each zone's trips start and end. SUMO's trips have these too.
     connectors: Table | None = None
     # The access level of each of its mode codes (see `modes.py`), or None if it is unknown.
     modes: dict[str, int | None] = field(default_factory=dict)
+    # The units that it states for `length` and for `speed`, as `units.py` names them.
+    units: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not len(self.rows):
