@@ -9,10 +9,11 @@ from __future__ import annotations
 import re
 
 from ...common.language import tr
-from ...tables.columns import COLUMNS, Reading, matching, missing, normalise_name
+from ...tables.columns import COLUMNS, MissingColumns, Reading, matching, normalise_name
 from ...tables.moments import OtherCalendar, parse_time
 from ...tables.table import Table
 from ...tables.times import SERIALS, is_number
+from ...tables.understood import FORM
 from .cells import sample_of
 
 # Parts of names, in the languages that logs come in.
@@ -53,7 +54,8 @@ def use(table: Table, option: str, name: str, reading: Reading, by_name: bool = 
         return reading.use(table, option, name)
     label, place = tr(COLUMNS[option].label).lower(), list(table.columns).index(name) + 1
     reading.progress.info(tr("{}: {} is column {}, by its content", table.source, label, place))
-    return name
+    table.understood.note(FORM, tr("By its content, column {} is the {}.", place, label))
+    return table.understood.column(name, label)
 
 
 def _kind(table: Table, name: str) -> str | None:
@@ -102,7 +104,7 @@ def time_columns(table: Table, reading: Reading) -> tuple[str, str | None]:
     clocks += [name for name in known if kinds[name] == "number"]
     time = _named(table, "read_time_field", reading) or next(iter(clocks + timely), None)
     if time is None:
-        raise table.error(None, missing(table, "read_time_field"))
+        raise MissingColumns(table, "read_time_field")
     dates = [name for name, kind in kinds.items() if kind == "date"]
     dates += [name for name in daily if kinds[name] == "time"]
     date = _named(table, "read_date_field", reading) or next((n for n in dates if n != time), None)
@@ -112,7 +114,7 @@ def time_columns(table: Table, reading: Reading) -> tuple[str, str | None]:
 
 
 def plate_column(
-    table: Table, camera: str, taken: set[str | None], reading: Reading, required: bool
+    table: Table, camera: str | None, taken: set[str | None], reading: Reading, required: bool
 ) -> str | None:
     """Return the column with the vehicle ids, or None if there is none and none is `required`.
 
@@ -120,7 +122,7 @@ def plate_column(
     """
     if named := _named(table, "vehicle_field", reading):
         return reading.use(table, "vehicle_field", named)
-    cameras = sample_of(table, camera)
+    cameras = sample_of(table, camera) if camera else []
 
     def follows_camera(name: str) -> bool:
         pairs = set(zip(cameras, sample_of(table, name)))
@@ -143,7 +145,7 @@ def plate_column(
         and not (_kind(table, name) or follows_camera(name))
     ]
     if len(likely) != 1:
-        raise table.error(None, missing(table, "vehicle_field"))
+        raise MissingColumns(table, "vehicle_field")
     text = tr(
         "{}: no column is named like a vehicle id. Check the one that was taken, or set the "
         "option 'Vehicle id' (--vehicle-field).",

@@ -6,7 +6,6 @@ no plate are counted, named in a warning, and left out.
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,19 +14,35 @@ from ...common.arrays import Array
 from ...common.language import tr
 from ...common.limits import require_within
 from ...common.progress import Progress, Stage, some, stages
+from ...study.request import Request
 from ...study.study import Study
+from ...tables.columns import MissingColumns
 from ...tables.table import Table, as_text
+from ...tables.understood import FORM, LEFT_OUT, TIMES
 from ..sensors import Sensors
 from ..settings import SurveySettings
-from .cameras import UNKNOWN, Cameras
+from .cameras import UNKNOWN, Cameras, Naming
 from .cells import Cells, cells_of
-from .clock import read_period
+from .classes import class_column, number_classes
+from .clock import Clock, read_period
 from .columns import plate_column, time_columns
+from .link_cameras import LinkCameras
 from .packed_trips import PACKED, unpacked
 from .plates import NO_PLATE, Plates
 from .reads import LeftOut, Reads
-from .stamps import Stamps, read_clock
+from .stamps import HOUR, Stamps, read_clock
 from .trip_numbers import NO_TRIP, TripNumbers, filled_down, is_in_blocks
+
+
+class _Columns(NamedTuple):
+    """The names of a log's columns."""
+
+    time: str
+    camera: str
+    trip: str | None
+    vehicle_class: str | None
+    date: str | None = None
+    plate: str | None = None
 
 
 class _Log(NamedTuple):
@@ -39,7 +54,9 @@ class _Log(NamedTuple):
     stamps: Stamps
     plates: Cells | None
     trips: Cells | None
+    classes: Cells | None
     packed: bool  # each row of the file was a whole trip
+    names: _Columns
 
 
 def _without_headers(table: Table, progress: Progress) -> Table:
@@ -51,6 +68,7 @@ def _without_headers(table: Table, progress: Progress) -> Table:
         return table
     rows = some(table.rows[at] for at in sorted(found))
     progress.info(tr("{}: the header is repeated in rows {}", table.source, rows))
+    table.understood.note(LEFT_OUT, tr("The header is repeated in rows {}.", rows))
     return table.take([at for at in range(len(table)) if at not in found])
 
 
@@ -72,66 +90,68 @@ def _tables(first: Table, progress: Progress) -> list[Table]:
     return found
 
 
-def _at_sensors(table: Table, site: Array, study: Study, sensors: Sensors) -> Array:
-    progress, unknown = study.request.progress, site == UNKNOWN
-    if unknown.any():
-        text = tr(
-            "{}: {:,} reads name neither a link nor a sensor of the layout, and are left out; the "
-            "first is in row {}.",
-            table.source,
-            int(unknown.sum()),
-            table.rows[int(unknown.argmax())],
-        )
-        progress.warn(text)
-    bare = ~unknown & (sensors.rate[site] == 0)
-    if bare.any():
-        places = Counter(site[bare].tolist()).most_common()
-        links = some(f"{study.link_id(at)} {study.direction(at)}" for at, _ in places)
-        text = tr(
-            "{}: {:,} reads are on links with no sensor in the layout, and are left out: {}.",
-            table.source,
-            int(bare.sum()),
-            links,
-        )
-        progress.warn(text)
-    return ~unknown & ~bare
-
-
-def _read_log(table: Table, study: Study, sensors: Sensors, cameras: Cameras) -> _Log:
-    reading, packed = study.request.reading, False
-    trip: str | None
-    if found := unpacked(table, cameras, reading):
-        (table, naming), packed = found, True
-        time, camera, trip = PACKED
-        date = plate = None
-    else:
+def _columns(table: Table, cameras: Cameras) -> tuple[_Columns, Naming]:
+    """Choose the columns of a log. The error names all that are missing."""
+    reading, absent = cameras.reading, []
+    time = date = camera = plate = None
+    try:
         time, date = time_columns(table, reading)
-        trip = reading.find(table, "trip_field")
+    except MissingColumns:
+        absent.append("read_time_field")
+    trip = reading.find(table, "trip_field")
+    try:
         camera, naming = cameras.choose(table, {time, date, trip})
+    except MissingColumns:
+        absent.insert(0, "read_link_field")
+    try:
         plate = plate_column(table, camera, {time, date, camera, trip}, reading, not trip)
-    site = cameras.sites(table, camera, naming)
-    at_sensor = _at_sensors(table, site, study, sensors)
-    dates, plates, trips = (cells_of(table, name) if name else None for name in (date, plate, trip))
-    stamps = Stamps(cells_of(table, time), dates, at_sensor, table.rows)
-    return _Log(table, site, at_sensor, stamps, plates, trips, packed)
+    except MissingColumns:
+        absent.insert(0, "vehicle_field")
+    if absent or time is None or camera is None:
+        raise MissingColumns(table, *absent)
+    vehicle_class = class_column(table, {time, date, camera, trip, plate}, reading)
+    return _Columns(time, camera, trip, vehicle_class, date, plate), naming
 
 
-def _vehicles(
-    logs: list[_Log], times: list[Array], progress: Progress
-) -> tuple[Array, list[str], int]:
+def _read_log(table: Table, cameras: Cameras) -> _Log:
+    if packed := unpacked(table, cameras):
+        table, naming = packed
+        names = _Columns(*PACKED[:3], PACKED[3] if PACKED[3] in table.columns else None)
+    else:
+        names, naming = _columns(table, cameras)
+    site = cameras.sites(table, names.camera, naming)
+    at_sensor = cameras.at_sensors(table, site)
+    dates, plates, trips, classes = (
+        cells_of(table, name) if name else None
+        for name in (names.date, names.plate, names.trip, names.vehicle_class)
+    )
+    stamps = Stamps(cells_of(table, names.time), dates, at_sensor, table.rows)
+    return _Log(table, site, at_sensor, stamps, plates, trips, classes, bool(packed), names)
+
+
+def _blocks_filled(log: _Log, time: Array, progress: Progress) -> _Log:
+    """Where a file has a block of rows for each vehicle, give each row what its block says."""
+    plates = log.plates
+    if not plates or not is_in_blocks(plates, time, log.at_sensor):
+        return log
+    text = tr(
+        "a vehicle's id stands only on the first row of its block, so it is taken for the rows "
+        "below it too."
+    )
+    progress.warn(f"{log.table.source}: {text}")
+    log.table.understood.note(FORM, text[0].upper() + text[1:])
+    return log._replace(
+        plates=filled_down(plates),
+        trips=log.trips and filled_down(log.trips, plates),
+        classes=log.classes and filled_down(log.classes, plates),
+    )
+
+
+def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Array, list[str], int]:
     """Return each row's vehicle, each vehicle's plate, and how many stand for a numbered trip."""
     plates, numbers, vehicles, trips = Plates(), TripNumbers(), [], []
-    for at, (log, time) in enumerate(zip(logs, times)):
+    for at, log in enumerate(logs):
         plate_cells, trip_cells, rows = log.plates, log.trips, len(log.site)
-        if plate_cells and is_in_blocks(plate_cells, time, log.at_sensor):
-            text = tr(
-                "{}: a vehicle's id stands only on the first row of its block, so it is taken for "
-                "the rows below it too.",
-                log.table.source,
-            )
-            progress.warn(text)
-            trip_cells = trip_cells and filled_down(trip_cells, plate_cells)
-            plate_cells = filled_down(plate_cells)
         encoding_guessed = log.table.encoding_guessed
         vehicles.append(
             plates.number(plate_cells, encoding_guessed) if plate_cells else np.full(rows, NO_PLATE)
@@ -151,19 +171,37 @@ def _vehicles(
     return vehicle, [""] * numbered + plates.texts, numbered
 
 
-def read_reads(first: Table, study: Study, sensors: Sensors) -> tuple[Reads, list[list[int]]]:
-    """Read the log `first`, and the further ones that it holds as its `more`.
+def _record(log: _Log, time: Array, no_plate: Array, clock: Clock) -> None:
+    """Record for the report how a log's times were read, and the rows that are no usable reads."""
+    table, timed = log.table, log.at_sensor & ~np.isnan(time)
+    if log.names.date and clock.dated:
+        table.understood.column(log.names.date, tr("date of a read"))
+    if timed.any():
+        ends = (clock.show(at + clock.ahead(at)) for at in (time[timed].min(), time[timed].max()))
+        text = tr("The reads run from {} to {}.", *(end.replace("T", " ") for end in ends))
+        table.understood.note(TIMES, text)
+    if not clock.dated:
+        table.understood.note(TIMES, tr("The times have no date."))
+    elif clock.offset or clock.changes:
+        table.understood.note(TIMES, tr("The local clock is UTC{:+g}.", clock.offset / HOUR))
+    else:
+        text = tr("Times are shown as they are written, and seconds since 1970 as UTC.")
+        table.understood.note(TIMES, text)
+    for rows, text in (
+        (log.at_sensor & ~timed, tr("Rows with no valid time: {:,}, first in row {}.")),
+        (no_plate, tr("Rows with no plate, or a word such as NOREAD: {:,}, first in row {}.")),
+    ):
+        if rows.any():
+            first = table.rows[int(rows.argmax())]
+            table.understood.note(LEFT_OUT, text.format(int(rows.sum()), first))
 
-    Also return the groups of sites that the logs do not tell apart. Their reads are at the first
-    site of the group.
-    """
-    options, progress = (
-        study.request.settings(SurveySettings),
-        Stage(study.request.progress, 0.1, 0.15),
-    )
-    tables, cameras, logs = _tables(first, progress), Cameras(study, sensors), []
+
+def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
+    """Read the log `first`, and the further ones that it holds as its `more`."""
+    options, progress = request.settings(SurveySettings), Stage(request.progress, 0.1, 0.15)
+    tables, logs = _tables(first, progress), []
     for table, stage in zip(tables, stages(Stage(progress, 0, 0.5), list(map(len, tables)))):
-        logs.append(_read_log(table, study, sensors, cameras))
+        logs.append(_read_log(table, cameras))
         stage.reach(1.0)
     site = np.concatenate([log.site for log in logs])
     if (site == UNKNOWN).all():
@@ -174,11 +212,11 @@ def read_reads(first: Table, study: Study, sensors: Sensors) -> tuple[Reads, lis
                 "(--read-link-field), and the layout's ids."
             ),
         )
-    groups = cameras.groups()
     times, clock = read_clock([log.stamps for log in logs], options.time_format, progress)
     progress.reach(0.7)
     period = read_period(options.start, options.end, clock, progress)
-    vehicle, plates, numbered = _vehicles(logs, times, progress)
+    logs = [_blocks_filled(log, time, progress) for log, time in zip(logs, times)]
+    vehicle, plates, numbered = _vehicles(logs, progress)
 
     seconds, known = np.concatenate(times), np.concatenate([log.at_sensor for log in logs])
     timed = known & ~np.isnan(seconds)
@@ -189,6 +227,28 @@ def read_reads(first: Table, study: Study, sensors: Sensors) -> tuple[Reads, lis
             "{:,} reads have no plate, or a stand-in for one, and are left out.", left_out.no_plate
         )
         progress.warn(text)
+    ends = np.cumsum([len(log.site) for log in logs])[:-1]
+    for log, time, no_plate in zip(logs, times, np.split(timed & ~kept, ends)):
+        _record(log, time, no_plate, clock)
+    classes = number_classes([log.classes for log in logs], np.split(kept, ends), options.classes)
+    if options.classes and "counts" in request.tables:
+        progress.warn(tr("Only some vehicle classes are kept, so the counts must be of these too."))
     files = {at: log.table.source for log in reversed(logs) for at in np.unique(log.site).tolist()}
     found = vehicle[kept], site[kept], seconds[kept]
-    return Reads(*found, clock, period, left_out, plates, numbered, files), groups
+    return Reads(*found, clock, period, left_out, plates, numbered, files, *classes)
+
+
+def forget_cells(first: Table) -> None:
+    """Free the cells of the logs, which take most of the memory. The report needs their names."""
+    for table in (first, *first.more):
+        table.columns = {name: [] for name in table.columns}
+
+
+def read_reads(first: Table, study: Study, sensors: Sensors) -> tuple[Reads, list[list[int]]]:
+    """Read the logs of a layout on a network.
+
+    Also return the groups of sites that the logs do not tell apart. Their reads are at the first
+    site of the group.
+    """
+    cameras = LinkCameras(study, sensors)
+    return read_logs(first, study.request, cameras), cameras.groups()

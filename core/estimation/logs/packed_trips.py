@@ -8,17 +8,18 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...common.language import tr
 from ...common.limits import require_within
-from ...tables.columns import Reading
 from ...tables.table import Table
 from ...tables.times import is_number, is_time
+from ...tables.understood import FORM
 from .cameras import Cameras, Naming
 from .cells import sample_of
+from .classes import class_column
 
-PACKED = ("time", "sensor", "trip")  # the columns of the unpacked table
+PACKED = ("time", "sensor", "trip", "class")  # the columns of the unpacked table
 BETWEEN_READS = re.compile(r"\s*[;|\n]\s*")
 MARKS = "#+@,"  # between the parts of one read
 CELLS_TRIED = 50  # of each column, to find the form
@@ -62,9 +63,9 @@ def _readings(
                     yield (written, known), form, naming
 
 
-def unpacked(table: Table, cameras: Cameras, reading: Reading) -> tuple[Table, Naming] | None:
+def unpacked(table: Table, cameras: Cameras) -> tuple[Table, Naming] | None:
     """Return a table with a row for each read, and what its sensors go by; None for other logs."""
-    found = []
+    found, reading = [], cameras.reading
     for name in table.columns:
         cells = list(filter(None, sample_of(table, name)[:CELLS_TRIED]))
         if not all(map(is_time, cells)):
@@ -84,5 +85,9 @@ def unpacked(table: Table, cameras: Cameras, reading: Reading) -> tuple[Table, N
     place = list(table.columns).index(name) + 1
     text = tr("{}: each row is one trip, with its reads in column {}", table.source, place)
     reading.progress.info(text)
-    columns = dict(zip(PACKED, (times, sensors, list(map(str, trips)))))
-    return Table(table.source, columns, rows, private=True), naming
+    columns: dict[str, list[Any]] = dict(zip(PACKED, (times, sensors, list(map(str, trips)))))
+    table.understood.column(name, tr("all reads of a trip"))
+    table.understood.note(FORM, tr("Each row is one trip, with its reads in column {}.", place))
+    if vehicle_class := class_column(table, {name}, reading):
+        columns[PACKED[3]] = [table.columns[vehicle_class][trip] for trip in trips]
+    return Table(table.source, columns, rows, private=True, understood=table.understood), naming
