@@ -19,6 +19,7 @@ from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.recount import recount
 from ..solvers.solve import Search, solve
+from .short_sites import Solver
 from .stages import Point
 
 FULL_SHARE = 0.12  # the share of the time limit that goes to the plan for full observability
@@ -38,7 +39,7 @@ def _falls(before: Point, after: Point) -> bool:
 
 
 def budget_curve(
-    problem: Problem, search: Search, points: int, progress: Progress
+    problem: Problem, search: Search, points: int, progress: Progress, solver: Solver = solve
 ) -> list[tuple[Plan, Point]]:
     """Return plans and their points, from the existing sensors alone to full observability.
 
@@ -56,7 +57,7 @@ def budget_curve(
         seconds = max(share * (deadline - time.monotonic()), MIN_SECONDS)
         stage = Stage(progress, done / points, (done + 1) / points, quiet=True)
         stop = replace(search.stop, time_limit=seconds)
-        return with_point(solve(task, replace(search, stop=stop), stage))
+        return with_point(solver(task, replace(search, stop=stop), stage))
 
     def with_budget(budget: float, kept: Array | None = None) -> Problem:
         """Return the problem under a budget, with the sensors `kept` counted as existing."""

@@ -42,3 +42,34 @@ class BaselineSettings:
         bool,
         False,
     )
+
+
+@dataclass(frozen=True)
+class CordonSettings:
+    """The options of the job `cordon`."""
+
+    slack: float = option(
+        later("Slack in metres"),
+        later(
+            "The cordon may run up to this far outside the area, where that saves sensors or "
+            "closes a leak. With 0, it follows the outline of the area."
+        ),
+        float,
+        0.0,
+    )
+
+
+@dataclass(frozen=True)
+class MountingSettings:
+    """The options that keep new sensors on sites where they can be mounted."""
+
+    min_length: float | None = option(
+        later("Shortest stretch in metres"),
+        later(
+            "New sensors avoid stretches that have less than this length of road between two "
+            "junctions, as long as the plan loses at most 5% by it. If this is not set, it is 30 "
+            "for made-up demand, and otherwise 0."
+        ),
+        float,
+        None,
+    )

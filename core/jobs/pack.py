@@ -66,7 +66,7 @@ def _as_listed(request: Request, network: Network) -> Output:
         "existing", int, existing[rows]
     )
     output.add("sensor_id", str, ids.name(sites.tolist())).add("angle", float, places[:, 2])
-    return with_addresses(with_points(output, network, places[:, :2]), network, sites, reading)
+    return with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, {})
 
 
 def packed(result: JobResult, network: Network, request: Request) -> JobResult:

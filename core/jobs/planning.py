@@ -24,6 +24,7 @@ from ..common.progress import Progress, Stage, some, stages
 from ..forecast.accuracy import NO_FORECAST, Forecaster
 from ..model.plan import Plan
 from ..model.recount import STATUSES, recount
+from ..network.model import Network
 from ..reports.forecast_section import forecast_line
 from ..reports.plan_report import headline, plan_report
 from ..results.output import JobResult
@@ -174,14 +175,18 @@ def describe(study: Study, layout: Plan, method: str | None, start: float) -> Jo
 
 def connector_warnings(study: Study, sensors: Array) -> list[str]:
     """Return a warning if new sensors stand on centroid connectors, or else an empty list."""
-    sites = study.problem.sites
-    on_connectors = sensors[(sites.connector & ~sites.existing)[sensors]].tolist()
+    return connector_warning(study.network, sensors[~study.problem.sites.existing[sensors]])
+
+
+def connector_warning(network: Network, new_sensors: Array) -> list[str]:
+    """Do the same for a layout that has no study, such as a cordon."""
+    on_connectors = new_sensors[network.connector[new_sensors >> 1]].tolist()
     text = tr(
         "{:,} sensors are on centroid connectors, which are not real roads: links {}. To avoid "
         "this in a plan, set the option 'Keep sensors off centroid connectors' "
         "(--forbid-connectors).",
         len(on_connectors),
-        some(map(study.link_id, on_connectors)),
+        some(network.ids.texts[site >> 1] for site in on_connectors),
     )
     return [text] if on_connectors else []
 

@@ -18,6 +18,7 @@ from ..common.language import tr
 from ..network.model import Network
 from ..results.output import Output
 from ..results.tables.drawing import site_places
+from ..study.mounting import points_of
 from ..study.study import Study
 
 SIZE, MARGIN, LEGEND = 900, 12, 34  # pixels: the map's longer side, its margin, a legend row
@@ -25,19 +26,27 @@ BLUE, ORANGE, PURPLE = "#0072b2", "#e69f00", "#aa2896"
 VERMILION, GREY, INK = "#b3261e", "#c3cad1", "#1c2530"
 BANDS, WIDTHS = 8, 4  # the number of line widths on the map of volumes, and on that of a layout
 MOST_LABELS = 150
+SURROUNDINGS = 0.15  # the border round the focus of a map, as a share of its longer side
 # The colour of a link from each identified percentage upwards, as in the style of `link_status`.
 SHARES = ((0, "#c4421a"), (25, "#f0a840"), (50, "#8cc5e3"), (75, "#1f6fb0"))
 
 
 class Canvas:
-    """A map of one network. Draw on it from the bottom layer upwards, and then call `svg`."""
+    """A map of one network. Draw on it from the bottom layer upwards, and then call `svg`.
 
-    def __init__(self, network: Network) -> None:
+    It shows all roads, or else the points in `focus` and their surroundings.
+    """
+
+    def __init__(self, network: Network, focus: Array | None = None) -> None:
         self._network, self._shapes, self._legend = network, list[str](), list[str]()
         lines, link = network.lines
         xy = lines.xy[np.isin(link[lines.owner], network.roads)]
         xy = xy if len(xy) else lines.xy
         self._low, high = xy.min(axis=0), xy.max(axis=0)
+        self._clipped = focus is not None
+        if focus is not None:
+            border = SURROUNDINGS * np.ptp(focus, axis=0).max()
+            self._low, high = focus.min(axis=0) - border, focus.max(axis=0) + border
         centre = (self._low + high) / 2
         step = (high - self._low).max() * 1e-3 or 1e-6
         here, *beside = network.space.metric(centre + step * np.array([[0, 0], [1, 0], [0, 1]]))
@@ -68,7 +77,8 @@ class Canvas:
         pixels = map(tuple, self._pixels(np.vstack([np.zeros((0, 2)), *parts])).tolist())
         for part in parts:
             points = list(dict.fromkeys(islice(pixels, len(part))))
-            drawn[min(tuple(points), tuple(points[::-1]))] = None
+            if not self._clipped or self._in_view(points):
+                drawn[min(tuple(points), tuple(points[::-1]))] = None
         data = "".join(
             "M" + " ".join(f"{x} {y}" for x, y in line) for line in drawn if len(line) > 1
         )
@@ -78,16 +88,33 @@ class Canvas:
             if name:
                 self.entry(f'<path {style} d="M0 0h20"/>', name)
 
+    def _in_view(self, pixels: Sequence[tuple[int, ...]]) -> bool:
+        """Tell whether the bounding box of a line overlaps the map."""
+        x, y = zip(*pixels)
+        return max(x) >= 0 and min(x) <= SIZE and max(y) >= 0 and min(y) <= self._size[1]
+
+    def area(self, rings: Sequence[Array], colour: str) -> None:
+        """Draw a polygon, which may have holes, with a light fill and a dashed outline."""
+        corners = (dict.fromkeys(map(tuple, self._pixels(ring).tolist())) for ring in rings)
+        data = "".join("M" + " ".join(f"{x} {y}" for x, y in ring) + "z" for ring in corners)
+        self._shapes.append(
+            f'<path fill="{colour}" fill-opacity=".1" fill-rule="evenodd" stroke="{colour}" '
+            f'stroke-dasharray="6 4" d="{data}"/>'
+        )
+
     def _beside(self, places: Array, distance: float) -> Array:
         """Return the pixel `distance` to the right of each place, seen along its heading."""
         angle = np.radians(places[:, 2])
         aside = distance * np.column_stack((np.cos(angle), np.sin(angle)))
         return self._pixels(places[:, :2]) + aside.round().astype(int)
 
-    def dots(self, places: Array, size: int, colour: str, name: str) -> None:
-        """Draw a dot to the right of each place (x, y, heading), so that both directions show."""
+    def dots(self, places: Array, size: int, colour: str, name: str, under: int = 0) -> None:
+        """Draw a dot to the right of each place (x, y, heading), so that both directions show.
+
+        With `under`, it is centred where a dot of that size will be drawn on top of it.
+        """
         places = places[np.isfinite(places[:, 0])]
-        points = dict.fromkeys(map(tuple, self._beside(places, 0.6 * size).tolist()))
+        points = dict.fromkeys(map(tuple, self._beside(places, 0.6 * (under or size)).tolist()))
         style = f'stroke="{colour}" stroke-width="{size}" stroke-linecap="round"'
         if points:
             self._shapes.append(f'<path {style} d="{"".join(f"M{x} {y}h.1" for x, y in points)}"/>')
@@ -135,7 +162,10 @@ class Canvas:
 
     def svg(self) -> str:
         box = f"0 0 {SIZE} {self._size[1] + LEGEND * (2 + (len(self._legend) - 1) // 4):.0f}"
-        body = "".join([*self._shapes, self._scale_bar(), *self._legend])
+        shapes = "".join(self._shapes)
+        if self._clipped:  # an inner svg element hides what lies beyond it
+            shapes = f'<svg width="{SIZE}" height="{self._size[1]:.0f}">{shapes}</svg>'
+        body = "".join([shapes, self._scale_bar(), *self._legend])
         return f'<svg viewBox="{box}" role="img" aria-label="{escape(tr("Map"))}">{body}</svg>'
 
 
@@ -165,7 +195,8 @@ def plan_map(study: Study, sensors: Array, table: Output, status: Output) -> str
     names = tr("Under 25% identified"), tr("25 to 50%"), tr("50 to 75%"), tr("75% and over")
     for (_, colour), name in zip(SHARES, names):
         canvas.entry(f'<path stroke="{colour}" stroke-width="5" d="M0 0h20"/>', name)
-    places, existing = site_places(network, sensors), study.problem.sites.existing[sensors]
+    places = site_places(network, sensors, points_of(study))
+    existing = study.problem.sites.existing[sensors]
     size = 10 if len(sensors) < 300 else 6 if len(sensors) < 2000 else 3
     canvas.dots(places[existing], size, PURPLE, tr("Existing sensor"))
     canvas.dots(places[~existing], size, INK, tr("Sensor"))

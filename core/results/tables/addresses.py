@@ -6,6 +6,8 @@ cell is empty where the links lack the street name, the geometry or the CRS that
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...common.arrays import Array
@@ -19,13 +21,15 @@ COMPASS_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 STEP = 1e-5  # a short step along the road, for coordinates that may be in degrees
 
 
-def with_addresses(sensors: Output, network: Network, sites: Array, reading: Reading) -> Output:
+def with_addresses(
+    sensors: Output, network: Network, sites: Array, reading: Reading, points: Mapping[int, Array]
+) -> Output:
     """Add the four columns to `sensors`, whose rows stand at `sites`, and return it.
 
-    Headings are measured from true north where the CRS is known, and otherwise from the top of the
-    map.
+    `points` holds the sites' own coordinates. Headings are measured from true north where the CRS
+    is known, and otherwise from the top of the map.
     """
-    names, places = street_names(network, reading), site_places(network, sites)
+    names, places = street_names(network, reading), site_places(network, sites, points)
     drawn, degrees, bearing = (
         np.isfinite(places[:, 0]),
         np.full((len(sites), 2), np.nan),

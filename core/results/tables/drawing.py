@@ -6,16 +6,16 @@ geometry, the table stays without. A walk is a sequence of arcs, such as a path.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Callable
 
 import numpy as np
 
 from ...common.arrays import Array, Ragged, offsets, spans
-from ...geometry.lines import middle
 from ...geometry.shape import LINE, POINT
 from ...geometry.wkb import coordinate_bytes, line_wkb, point_wkb
 from ...network.model import Network
+from ...network.sites.sections import Sections
 from ..output import Geometries, Output
 
 POINT_BYTES = 16  # x and y as 8-byte floats, handled below as one complex number
@@ -28,16 +28,19 @@ def _drawn(output: Output, network: Network, kind: str, geometries: Geometries) 
     return output
 
 
-def site_places(network: Network, sites: Array) -> Array:
-    """Return x, y and the heading of travel at the middle of each site's link.
+def site_places(network: Network, sites: Array, points: Mapping[int, Array] | None = None) -> Array:
+    """Return x, y and the heading of travel for each site.
 
+    A site is at its own point, if `points` has one, and otherwise at the best place on its link.
     The heading is in degrees. All three are NaN for a link without geometry.
     """
-    places = np.full((len(sites), 3), np.nan)
+    places, sections = np.full((len(sites), 3), np.nan), Sections(network)
     for row, site in enumerate(sites.tolist()):
-        if parts := network.parts[site >> 1]:
-            x, y, heading = middle(parts)
-            places[row] = x, y, round(heading + 180 * (site & 1), 1) % 360
+        if network.parts[site >> 1]:
+            point = (points or {}).get(site)
+            places[row] = sections.place(site, sections.share_of(site, point))
+            if point is not None:
+                places[row, :2] = point
     return places
 
 

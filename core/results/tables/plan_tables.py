@@ -19,6 +19,8 @@ from ...common.arrays import Array, ratio, rows_of
 from ...common.progress import some
 from ...model.recount import IDENTIFIED, STATUSES, Recount
 from ...network.model import DIRECTIONS
+from ...study.made_up import MADE_UP, made_up_demand
+from ...study.mounting import points_of
 from ...study.sensor_ids import NEXT
 from ...study.study import Study
 from ..output import Output
@@ -48,7 +50,7 @@ def sensors_table(study: Study, counted: Recount, ranked: Array) -> Output:
         )
         .add("sensor_id", str, study.sensor_ids.name(sites))
     )
-    places = site_places(study.network, ranked)
+    places = site_places(study.network, ranked, points_of(study))
     return with_points(output.add("angle", float, places[:, 2]), study.network, places[:, :2])
 
 
@@ -58,8 +60,18 @@ def with_next_id(sensors: Output, study: Study) -> Output:
 
 
 def finished(sensors: Output, study: Study, sites: Array) -> Output:
-    """Add the last columns of a table of sensors: the next id, street, heading and coordinates."""
-    return with_addresses(with_next_id(sensors, study), study.network, sites, study.request.reading)
+    """Add the last columns of a table of sensors: the next id, street, heading and coordinates.
+
+    If the demand is made up, a last column says so.
+    """
+    with_next_id(sensors, study)
+    with_addresses(sensors, study.network, sites, study.request.reading, points_of(study))
+    return with_made_up(sensors, study)
+
+
+def with_made_up(output: Output, study: Study) -> Output:
+    """Mark a table whose flows come from a made-up demand, and return it."""
+    return output.add(MADE_UP, int, [1] * len(output)) if made_up_demand(study.request) else output
 
 
 def link_status_table(study: Study, counted: Recount) -> Output:

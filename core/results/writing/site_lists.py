@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ...common.language import later, tr
 from ...formats.delimited import write_csv
+from ...study.made_up import MADE_UP
 from ..output import Output
 
 TITLES = {
@@ -24,17 +25,18 @@ TITLES = {
     "link_id": later("Link"),
     "direction": later("Direction on the link"),
     "flow": later("Vehicles passing"),
+    "crossing": later("Crossing the cordon"),
 }
 
 
 def site_list(sensors: Output) -> Output:
-    """Return the columns that have values, under their titles."""
+    """Return the columns that have values, under their titles. Made-up flows are left out."""
     output = Output("sites")
     for name, title in TITLES.items():
         cells = sensors.columns.get(name, [])
         if name == "existing":
             output.add(tr(title), str, (tr("yes") if cell else tr("no") for cell in cells))
-        elif name == "flow" and any(cells):
+        elif name == "flow" and any(cells) and MADE_UP not in sensors.columns:
             output.add(tr(title), int, map(round, cells))
         elif name != "flow" and (name == "sensor_id" or any(cell is not None for cell in cells)):
             output.add(tr(title), sensors.fields[name], cells)

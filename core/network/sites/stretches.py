@@ -1,0 +1,106 @@
+"""Find the stretch of a site: the consecutive links on which a sensor reads the same traffic.
+
+A stretch runs on through a junction if no path turns off or joins there. Where nothing is known of
+the traffic, it ends at the next junction or zone. Sites are numbered like arcs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ...common.arrays import Array, Ragged, offsets, random_words
+from ..model import Network
+from .sections import CLEARANCE, Sections
+
+HASH_BITS = 30  # sums of millions of such numbers are still exact as floats
+
+
+def _traffic_hash(paths: Ragged, n_sites: int) -> Array:
+    """Return numbers that are equal for sites with the same paths, and 0 for those with none."""
+    words = (random_words(len(paths), stream=4) >> np.uint64(64 - HASH_BITS)).astype(float) + 1
+    return np.bincount(paths.values, words.repeat(paths.lengths), n_sites)
+
+
+class Stretches:
+    """The stretches of a network.
+
+    `site_of` gives each arc's site. `routes` holds sets of routes, as sequences of sites: first the
+    listed paths, and then any simulated routes, which count only at junctions.
+    """
+
+    def __init__(self, network: Network, site_of: Array, routes: Sequence[Ragged] = ()) -> None:
+        self._network, self._site_of, self.sections = network, site_of, Sections(network)
+        hashes = [_traffic_hash(paths, network.n_arcs) for paths in routes]
+        self._traffic = np.column_stack(hashes or [np.zeros(network.n_arcs)])[site_of]
+        self._shared = (site_of[::2] == site_of[1::2]).repeat(2)
+
+    @cached_property
+    def _leaving(self) -> Ragged:
+        """The arcs that leave each node, open or not."""
+        tail = self._network.tail
+        return Ragged(offsets(np.bincount(tail)), tail.argsort(kind="stable"))
+
+    @cached_property
+    def _zone_nodes(self) -> set[int]:
+        """The nodes at which trips can start or end."""
+        network = self._network
+        nodes = {node for members in network.nodes.zones.values() for node in members}
+        return nodes | set(network.tail[network.connector.repeat(2)].tolist())
+
+    def _neighbours(self, arc: int, forwards: bool) -> Iterator[int]:
+        """Yield the arcs just after or just before an arc that carry the same traffic."""
+        network, traffic = self._network, self._traffic
+        node, far = (network.head, network.tail) if forwards else (network.tail, network.head)
+        in_section = int((self.sections.onward if forwards else self.sections.backward)[arc])
+        same_paths = in_section >= 0 and traffic[in_section, 0] == traffic[arc, 0]
+        if same_paths and (traffic[arc, 0] or node[arc] not in self._zone_nodes):
+            yield in_section
+        elif traffic[arc, 0] and network.ends is not None:
+            others = self._leaving[node[arc]] ^ (not forwards)
+            others = others[network.open[others] & (node[others] != far[arc])]
+            yield from others[(traffic[others] == traffic[arc]).all(axis=1)].tolist()
+
+    def arcs(self, site: int, barred: Array | None = None) -> list[int]:
+        """Return the arcs of a site's stretch, in the order of travel.
+
+        The stretch ends before a site that `barred` marks.
+        """
+        arcs, links = [site], {site >> 1}
+        for forwards in (False, True):
+            arcs.reverse()
+            while following := [
+                arc
+                for arc in self._neighbours(arcs[-1], forwards)
+                if arc >> 1 not in links
+                and self._shared[arc] == self._shared[site]
+                and (barred is None or not barred[self._site_of[arc]])
+            ]:
+                arcs.append(following[0])
+                links.add(following[0] >> 1)
+        return arcs
+
+    def _merit(self, site: int) -> tuple[float, ...]:
+        """Rank a site: a real road, clear of junctions, on a long section and on a long link."""
+        sections = self.sections
+        clearance = min(float(sections.clearance(site, sections.best_share(site))), CLEARANCE)
+        metres = clearance, sections.length[site], sections.arc_length[site]
+        return (not self._network.connector[site >> 1], *(round(value, 1) for value in metres))
+
+    def best_sites(self, sensors: Array, cost: Array, fixed: Array, forbidden: Array) -> Array:
+        """Return the best site on each sensor's stretch that is allowed, free and of the same cost.
+
+        Sensors on `fixed` sites stay where they are, and so does a sensor with no better site.
+        """
+        best, taken = sensors.copy(), set(sensors.tolist())
+        for index in np.flatnonzero(~fixed[sensors]).tolist():
+            site = int(sensors[index])
+            others = self._site_of[self.arcs(site)]
+            others = others[~forbidden[others] & (cost[others] == cost[site])].tolist()
+            chosen = max([site, *(s for s in others if s not in taken)], key=self._merit)
+            taken.remove(site)
+            taken.add(chosen)
+            best[index] = chosen
+        return best

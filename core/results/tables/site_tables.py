@@ -1,0 +1,121 @@
+"""The tables that say where sensors stand: `stretches`, and a cordon's `sensors` and `leaks`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...common.arrays import Array, Ragged
+from ...common.language import tr
+from ...network.links.streets import street_names
+from ...network.model import DIRECTIONS, Network
+from ...network.sites.sections import Sections
+from ...network.sites.stretches import Stretches
+from ...study.cordon import Cordon
+from ...study.mounting import OwnPoints
+from ...study.sensor_ids import NEXT, SensorIds
+from ...tables.columns import Reading
+from ..output import Output
+from .addresses import with_addresses
+from .drawing import site_places, with_arcs, with_points, with_walks
+from .network_tables import link_sequences
+
+
+def stretches_table(
+    sensors: Output,
+    network: Network,
+    sites: Array,
+    stretches: Stretches,
+    forbidden: Array,
+    points: OwnPoints,
+) -> Output:
+    """Return `stretches`, with a line for each row of `sensors`, whose rows stand at `sites`.
+
+    A stretch is drawn only as far as the next forbidden site. `clear_m` is the distance along the
+    road from the sensor to the nearest junction.
+    """
+    sections = stretches.sections
+    walks = Ragged.of([stretches.arcs(site, forbidden) for site in sites.tolist()])
+    drawn = np.where(sections.arc_length[sites] > 0, 1.0, np.nan)
+    shares = (sections.share_of(site, points.get(site)) for site in sites.tolist())
+    clear = np.array(list(map(sections.clearance, sites.tolist(), shares)), float)
+    metres = np.bincount(walks.owners, sections.arc_length[walks.values], len(sites))
+    output = Output("stretches")
+    for name in ("sensor_id", "link_id", "direction"):
+        output.add(name, str, sensors.columns[name])
+    output.add("metres", float, (drawn * metres).round(1))
+    output.add("section_m", float, (drawn * sections.length[sites]).round(1))
+    output.add("clear_m", float, (drawn * clear).round(1))
+    output.add("links", str, link_sequences(network, walks))
+    return with_walks(output, network, walks, np.arange(len(sites)))
+
+
+def cordon_sites(cordon: Cordon, own: OwnPoints) -> tuple[Array, OwnPoints]:
+    """Return a cordon's sites, clockwise from north with the existing first, and their points."""
+    sections, points = Sections(cordon.network), dict(own)
+    for site in cordon.sensors.tolist():
+        if site not in points and cordon.network.parts[site >> 1]:
+            points[site] = sections.points(site, np.array([cordon.best_share(site, sections)]))[0]
+    east, north = (
+        site_places(cordon.network, cordon.sensors, points)[:, :2] - cordon.outline.centre
+    ).T
+    bearing = np.arctan2(east, north).round(6) % (2 * np.pi)
+    return cordon.sensors[np.lexsort((bearing, ~cordon.sites.existing[cordon.sensors]))], points
+
+
+def cordon_sensors_table(
+    cordon: Cordon, sites: Array, points: OwnPoints, ids: SensorIds, reading: Reading
+) -> Output:
+    """Return a cordon's `sensors`. It has no paths, so `n_paths` and `flow` are empty."""
+    network, listed = cordon.network, sites.tolist()
+    both = (cordon.site_of[sites ^ 1] == sites).tolist()
+    places = site_places(network, sites, points)
+    output = (
+        Output("sensors")
+        .add("link_id", str, (network.ids.texts[site >> 1] for site in listed))
+        .add("direction", str, ("both" if b else DIRECTIONS[s & 1] for s, b in zip(listed, both)))
+        .add("rank", int, range(1, len(sites) + 1))
+        .add("existing", int, cordon.sites.existing[sites])
+        .add("cost", float, cordon.sites.price[sites])
+        .add("n_paths", int, None)
+        .add("flow", float, None)
+        .add("sensor_id", str, ids.name(listed))
+        .add("angle", float, places[:, 2])
+        .add(NEXT, int, [ids.next] * len(sites))
+    )
+    with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, points)
+    crossings = ("both" if b else cordon.crossing(site) for site, b in zip(listed, both))
+    drawn, metres = np.isfinite(places[:, 0]), np.full(len(sites), np.nan)
+    metres[drawn] = cordon.outline.metres_to(places[drawn, :2])
+    return output.add("crossing", str, crossings).add("outline_m", float, metres.round())
+
+
+def leaks_table(cordon: Cordon, twice: Array, reading: Reading) -> Output:
+    """Return `leaks`: the arcs on which a vehicle can cross the outline without being read.
+
+    The arcs of the links in `twice`, which cross it and come back, have an empty `crossing`.
+    """
+    network, names = cordon.network, street_names(cordon.network, reading)
+    records = [
+        (
+            arc,
+            cordon.crossing(arc),
+            tr("connector") if network.connector[arc >> 1] else tr("forbidden"),
+        )
+        for arc in cordon.leaks.tolist()
+    ]
+    records += [
+        (arc, "", tr("crosses twice")) for link in twice.tolist() for arc in network.arcs_of(link)
+    ]
+    rows = [
+        (
+            network.ids.texts[arc >> 1],
+            DIRECTIONS[arc & 1],
+            names[arc >> 1] or None,
+            way or None,
+            why,
+        )
+        for arc, way, why in records
+    ]
+    fields = dict.fromkeys(("link_id", "direction", "name", "crossing", "reason"), str)
+    arcs = np.array([arc for arc, _, _ in records], np.int64)
+    return with_arcs(Output.of("leaks", dict(fields), rows), network, arcs)

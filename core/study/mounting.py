@@ -1,0 +1,182 @@
+"""Put the sensors of a study where they can be mounted.
+
+A solver takes any one of the sites with the same paths, so `Mounting` moves each new sensor to
+the best site of its stretch. It also avoids short stretches, if asked. A sensor that the user gave
+with coordinates keeps them: see `own_points`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..analysis.settings import MountingSettings
+from ..analysis.short_sites import TOLERATED_LOSS, avoid_short_sites
+from ..common.arrays import Array
+from ..common.language import tr
+from ..common.progress import Progress, some
+from ..model.plan import Plan
+from ..model.problem import Problem
+from ..model.recount import recount
+from ..network.model import Network
+from ..network.sites.sections import CLEARANCE, Sections
+from ..network.sites.stretches import Stretches
+from ..solvers.solve import Search, solve
+from .made_up import made_up_demand
+from .request import Request
+from .sites import Layouts
+from .study import Study
+
+OwnPoints = dict[int, Array]  # x and y, by site
+
+
+def own_points(request: Request, network: Network, layouts: Layouts, site_of: Array) -> OwnPoints:
+    """Return the coordinates that the inputs `existing` and `sensors` give for their sites.
+
+    A point beyond the snapping distance from the link that its row names is left out, with a
+    warning.
+    """
+    points: OwnPoints = {}
+    given = [layouts[role] for role in ("existing", "sensors") if role in layouts]
+    sections = Sections(network) if given else None
+    for layout in given:
+        far = []
+        for row, arcs, point in zip(layout.table.rows, layout.arcs, getattr(layout, "points", ())):
+            drawn = [arc for arc in arcs if network.parts[arc >> 1]]
+            if not (sections and drawn and np.isfinite(point).all()):
+                continue
+            if (
+                min(sections.metres_from(arc, point) for arc in drawn)
+                > request.options.snap_distance
+            ):
+                far.append(row)
+                continue
+            for site in site_of[arcs].tolist():
+                points.setdefault(site, point)
+        if far:
+            text = tr(
+                "{}: in these rows the point is over {:g} m from the link, so the sensor is drawn "
+                "on its link instead: {}.",
+                layout.table.source,
+                request.options.snap_distance,
+                some(far),
+            )
+            request.progress.warn(text)
+    return points
+
+
+def points_of(study: Study) -> OwnPoints:
+    return own_points(study.request, study.network, study.layouts, study.site_of)
+
+
+def stretches_of(study: Study) -> Stretches:
+    """Return the stretches on which the paths, and the routes that the objective counts, agree."""
+    problem = study.problem
+    simulated = [] if problem.simulated_routes is None else [problem.simulated_routes.paths]
+    return Stretches(study.network, study.site_of, [problem.paths, *simulated])
+
+
+def min_length(request: Request, network: Network, made_up: bool) -> float:
+    """Return the option `min_length`, or its default.
+
+    A few percent of a made-up demand mean nothing, so such a plan avoids short sites unasked.
+    """
+    metres = request.settings(MountingSettings).min_length
+    if metres is None:
+        return 2 * CLEARANCE if made_up and network.has_geometry and network.space.crs else 0.0
+    if metres and not network.has_geometry:
+        cause = tr(
+            "the links have no geometry, which the option 'Shortest stretch in metres' "
+            "(--min-length) needs."
+        )
+        raise network.table.error(None, cause)
+    if metres and not network.space.crs:
+        text = tr(
+            "The links have no CRS, so the option 'Shortest stretch in metres' (--min-length) is "
+            "taken to be in map units."
+        )
+        request.progress.warn(text)
+    return metres
+
+
+def short_site_warnings(network: Network, new_sensors: Array, metres: float) -> list[str]:
+    """Return a warning if new sensors have too little road between junctions, or an empty list.
+
+    Too little is under `metres` or, if that is 0, under the reach of one junction.
+    """
+    if not network.has_geometry or not (metres or network.space.crs):
+        return []
+    room = Sections(network).length[new_sensors]
+    short = new_sensors[(room < (metres or CLEARANCE)) & (room > 0)].tolist()
+    text = tr(
+        "New sensors with under {:g} m of road between two junctions: {:,} (links {}).",
+        metres or CLEARANCE,
+        len(short),
+        some(network.ids.texts[site >> 1] for site in short),
+    )
+    if metres:
+        advice = tr(
+            "No plan was found that avoids them and loses at most {:.0%}. To avoid one at any "
+            "price, forbid its link.",
+            TOLERATED_LOSS,
+        )
+    else:
+        advice = tr(
+            "They may be hard to mount. To avoid such sites, set the option 'Shortest stretch in "
+            "metres' (--min-length)."
+        )
+    return [f"{text} {advice}"] if short else []
+
+
+class Mounting:
+    """Solves a study's problems so that the new sensors can be mounted."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self.stretches = study, stretches_of(study)
+        self.min_length = min_length(study.request, study.network, made_up_demand(study.request))
+        self._short = self.stretches.sections.length < self.min_length
+        self._figures: dict[bytes, tuple[int, float]] = {}  # by plan: short sites before, and loss
+
+    def _on_best_sites(self, problem: Problem, search: Search, progress: Progress) -> Plan:
+        """Solve, and move the new sensors along their stretches."""
+        plan, sites = solve(problem, search, progress), problem.sites
+        if not self._study.network.has_geometry:
+            return plan
+        moved = self.stretches.best_sites(plan.sensors, sites.cost, sites.existing, sites.forbidden)
+        if (moved == plan.sensors).all():
+            return plan
+        counted = recount(problem, np.sort(moved))
+        # Paths with loops can pass two neighbouring links in different orders.
+        same = counted.uncovered_pairs == plan.recount.uncovered_pairs
+        same = same and (counted.status == plan.recount.status).all()
+        return replace(plan, sensors=np.sort(moved), recount=counted) if same else plan
+
+    def solve(self, problem: Problem, search: Search, progress: Progress) -> Plan:
+        """Do what `solvers.solve.solve` does, with sensors on sites that can be built."""
+        plan, before, loss = avoid_short_sites(
+            self._on_best_sites, problem, self._short, search, progress
+        )
+        self._figures[plan.sensors.tobytes()] = before, loss
+        return plan
+
+    def report(self, plan: Plan) -> dict[str, float]:
+        """Say what the minimum length did to a plan, and return the figures for its summary."""
+        progress, network = self._study.request.progress, self._study.network
+        new = plan.sensors[~self._study.problem.sites.existing[plan.sensors]]
+        for text in short_site_warnings(network, new, self.min_length):
+            progress.warn(text)
+        if not self.min_length:
+            return {}
+        before, loss = self._figures.get(plan.sensors.tobytes(), (0, 0.0))
+        return short_site_figures(self.min_length, before, int(self._short[new].sum()), loss)
+
+
+def short_site_figures(metres: float, before: int, after: int, loss: float) -> dict[str, float]:
+    """Return the summary's figures on short sites: their number before and after, and the loss."""
+    return {
+        "min_length": metres,
+        "short_before": before,
+        "short_sites": after,
+        "short_loss": round(max(loss, 0.0), 4),
+    }
