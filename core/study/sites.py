@@ -46,7 +46,7 @@ def sites_of_arcs(request: Request, network: Network, layouts: Layouts) -> Array
     shared, separate = two_way & request.options.both_directions, np.zeros(len(two_way), bool)
     facing: dict[int, set[int]] = {}  # per link: the arcs of its one-direction sensors
     for role in sorted(set(layouts) - {"forbid"}):
-        table, rows = layouts[role]
+        table, rows = layouts[role].table, layouts[role].arcs
         from_pathsight = role_of(table) == "sensors" and "direction" in table.columns
         existing = np.full(len(table), role == "existing")
         if from_pathsight and "existing" in table.columns:

@@ -11,7 +11,7 @@ class PlanCordon(JobAlgorithm):
     SHOWN = ("links", "area", "slack", "existing", "forbid", "cost_field", "both_directions")
     TABLES = {
         "SENSORS": OutputTable("sensors", True, POINTS),
-        "LEAKS": OutputTable("leaks", True, LINES),
+        "LEAKING_LINKS": OutputTable("leaks", True, LINES),
         "STRETCHES": OutputTable("stretches", kind=LINES),
     }
     NUMBERS = ("sensors", "cost", "leaks", *SEARCH_NUMBERS)
