@@ -123,6 +123,8 @@ def _estimation_cases() -> Iterator[Case]:
         yield Case("trials", "trial", name, {"layout": layout, "words": flags})
     for way, (name, role, size) in product(PLANNING_RULES, TRIAL_PLANS):
         yield Case("objectives", "objective", name, {"know": role, "size": size, "way": way})
+    for slack in (0, 300):
+        yield Case("cordons", "cordon", "shanghai", {"slack": slack})
     for fault in FAULTS:
         yield Case("surveys", "survey", "anaheim", {"layout": "245", "fault": fault})
     yield Case("surveys", "dead_cameras", "shanghai", {"layout": "120"})

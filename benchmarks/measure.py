@@ -13,6 +13,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+import cordons
 import instances
 import logs
 import objectives
@@ -56,6 +57,7 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     surveys.dead_cameras,
     logs.real_log,
     objectives.objective,
+    cordons.cordon,
     *tasks.TASKS,
 )
 

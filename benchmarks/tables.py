@@ -191,6 +191,21 @@ def objectives(records: Records) -> str:
     return table(["Objective and target, or rule", *titles, *COSTS[:2]], rows)
 
 
+def cordons(records: Records) -> str:
+    keys = (
+        "instance",
+        "slack",
+        "sensors",
+        "lower_bound",
+        "leaks",
+        "trips_crossing",
+        "trips_unread",
+    )
+    rows = [[*(r[key] for key in keys), *costs([r])[1:]] for r in pick(records, table="cordons")]
+    titles = ["Trial", "Slack (m)", "Sensors", "Lower bound", "Leaks", "True trips that cross"]
+    return table([*titles, "Of those, pass no sensor", *COSTS[1:]], rows)
+
+
 def surveys(records: Records) -> str:
     rows = [
         [r["survey"], f"{r['found']:.1%}", r.get("result"), *costs([r])[1:]]
@@ -234,6 +249,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
         writer.__name__: writer
         for writer in (budget_city, trials, objectives, surveys, logs, tasks)
     },
+    "cordons": cordons,
     "budget_small": lambda records: _against_best_known(pick(records, table="budget_small")),
     "ordered": lambda records: _against_best_known(pick(records, table="ordered")),
 }

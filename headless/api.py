@@ -123,6 +123,11 @@ def curve(links: Any, paths: Any = None, **options: Any) -> Result:
     return run("curve", dict(options, links=links, paths=paths))
 
 
+def cordon(links: Any, area: Any, **options: Any) -> Result:
+    """Compute the cheapest sensors that read every vehicle that enters or leaves a polygon."""
+    return run("cordon", dict(options, links=links, area=area))
+
+
 def compare(links: Any, paths: Any = None, **options: Any) -> Result:
     """Run every method on the same problem."""
     return run("compare", dict(options, links=links, paths=paths))

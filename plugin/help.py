@@ -59,6 +59,16 @@ ALGORITHMS = {
             "error'. Also set the advanced parameter 'Tell apart' to 'OD pairs'."
         ),
     ),
+    "plancordon": (
+        later("Plan a cordon"),
+        later(
+            "Finds the fewest or cheapest sensors that every vehicle must pass as it enters or "
+            "leaves an area. It needs the road links and a polygon, and no demand.\n"
+            "With some slack, the cordon may run further out, where it often needs fewer sensors. "
+            "The output 'Leaks' shows where a vehicle could cross unread, for example on a "
+            "forbidden link."
+        ),
+    ),
     "evaluate": (
         later("Evaluate a layout"),
         later(
@@ -222,6 +232,14 @@ OUTPUTS = {
         later("Comparison"),
         later("Each method's result and running time for each budget."),
     ),
+    "stretches": (
+        later("Stretches"),
+        later("For each sensor, the road along which it would read the same traffic."),
+    ),
+    "leaks": (
+        later("Leaks"),
+        later("The links on which a vehicle can cross the outline of the area without being read."),
+    ),
     "path_flows": (
         later("Path flows"),
         later("Each path's estimated flow, with its basis and its standard error."),
@@ -305,6 +323,7 @@ NUMBERS = {
     "unseen": later("Unseen paths"),
     "uncovered_pairs": later("Uncovered pairs"),
     "flow_share": later("Share of the flow identified"),
+    "leaks": later("Number of leaks"),
     "lower_bound": later("Lower bound on the cost"),
     "optimal": later("Proven optimal"),
     "seconds": later("Seconds of solving"),

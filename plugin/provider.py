@@ -21,6 +21,7 @@ from .algorithms.generate_paths import GeneratePaths
 from .algorithms.import_network import ImportNetwork
 from .algorithms.observe_all import ObserveAll
 from .algorithms.plan_budget import PlanBudget
+from .algorithms.plan_cordon import PlanCordon
 from .algorithms.simulate_reads import SimulateReads
 from .help import help_url
 
@@ -29,6 +30,7 @@ ALGORITHMS = (
     GeneratePaths,
     ObserveAll,
     PlanBudget,
+    PlanCordon,
     Evaluate,
     BudgetCurve,
     CompareLayouts,

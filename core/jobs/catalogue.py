@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Callable, NamedTuple
 
-from ..analysis.settings import BaselineSettings, CurveSettings
+from ..analysis.settings import BaselineSettings, CordonSettings, CurveSettings, MountingSettings
 from ..common.errors import InputError, within_memory
 from ..common.language import later, tr
 from ..common.progress import Progress, Stage, stages
@@ -27,7 +27,7 @@ from ..tables.columns import COLUMNS, Reading
 from ..tables.roles import refuse_log
 from ..tables.settings import MatrixSettings, TextSettings
 from ..tables.table import Table
-from . import compare_layouts, compare_methods, estimating, networks, pack, planning
+from . import compare_layouts, compare_methods, cordon, estimating, networks, pack, planning
 from .options import Options, label
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
@@ -63,7 +63,7 @@ DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid", "counts")
 FORECAST_INPUTS = (*SITES, "sectors")
 # Groups of output tables, in the form of `Job.writes`.
-LAYOUT_TABLES = "sensors path_status link_status groups paths:od unreachable:od"
+LAYOUT_TABLES = "sensors path_status link_status groups stretches paths:od unreachable:od"
 FLOW_TABLES = (
     "path_flows od_flows link_flows unmatched od_matrix found_paths sensor_health travel_times "
     "outages od_by_period:interval count_check:counts"
@@ -132,6 +132,7 @@ JOBS = {
         FORECAST_INPUTS,
         (
             *specs_of(BudgetSettings, MethodSettings, RedundancySettings, ForecastSettings),
+            *specs_of(MountingSettings),
             *GOAL,
             "sector_field",
             *SEARCH,
@@ -159,13 +160,25 @@ JOBS = {
         ("links",),
         FORECAST_INPUTS,
         (
-            *specs_of(CurveSettings, MethodSettings, ForecastSettings),
+            *specs_of(CurveSettings, MethodSettings, ForecastSettings, MountingSettings),
             *GOAL,
             "sector_field",
             *SEARCH,
             *STUDY,
         ),
         f"{LAYOUT_TABLES} curve curve_sensors",
+    ),
+    "cordon": Job(
+        cordon.cordon,
+        later("Place the sensors that read all traffic into and out of an area."),
+        ("links", "area"),
+        ("nodes", "existing", "forbid"),
+        (
+            *specs_of(CordonSettings, MountingSettings, LayoutSettings),
+            *("forbid_connectors", *SITE_FIELDS, "site_field"),
+            *NETWORK,
+        ),
+        "sensors stretches leaks",
     ),
     "layouts": Job(
         compare_layouts.layouts,
@@ -186,9 +199,9 @@ JOBS = {
         pack.pack,
         later("Make a contractor's site list and KML file for a layout. QGIS also makes a PDF."),
         ("links", "sensors"),
-        DEMAND,
+        (*DEMAND, "forbid"),
         (*specs_of(GoalSettings, ForecastSettings), "detection_rate", "detection_field", *STUDY),
-        "sensors roads",
+        "sensors stretches roads",
     ),
     "compare": Job(
         compare_methods.compare,

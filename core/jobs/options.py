@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..analysis.settings import BaselineSettings
+from ..analysis.settings import BaselineSettings, CordonSettings, MountingSettings
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.settings import specs_of
@@ -26,6 +26,8 @@ class Options(
     ForecastSettings,
     TrafficSettings,
     BaselineSettings,
+    CordonSettings,
+    MountingSettings,
     SurveySettings,
     StudyOptions,
 ):

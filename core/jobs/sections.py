@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..analysis.settings import BaselineSettings, CurveSettings
+from ..analysis.settings import BaselineSettings, CordonSettings, CurveSettings, MountingSettings
 from ..common.language import later, tr
 from ..common.settings import specs_of
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
@@ -40,13 +40,14 @@ SECTIONS = {
         *specs_of(
             BudgetSettings, GoalSettings, RedundancySettings, CurveSettings, BaselineSettings
         ),
+        *specs_of(CordonSettings),
         "cost_field",
         "sectors",
         "sector_field",
     ],
     later("Existing sensors and sites"): [
         *("existing", "existing_field", "forbid", "forbid_field", "site_field"),
-        *specs_of(LayoutSettings),
+        *specs_of(LayoutSettings, MountingSettings),
     ],
     later("Search"): [*specs_of(MethodSettings, SearchSettings)],
     later("Real traffic"): [

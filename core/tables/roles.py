@@ -37,7 +37,7 @@ def role_of(table: Table) -> str | None:
             for option in options
         )
 
-    if has("rank", "npaths", "linkid"):
+    if has("rank", "npaths", "linkid") or has("rank", "crossing", "linkid"):
         return "sensors"
     if has("status", "groupid") or has("identpct") or has("basis", "estimate"):
         return "od" if has("origin", "dest", "basis") and not has("pathid") else "result"
