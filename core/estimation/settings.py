@@ -139,6 +139,16 @@ class LogSettings:
         str,
         None,
     )
+    least_trips: int = option(
+        later("Fewest trips to show"),
+        later(
+            "Rarer trip chains are pooled, and no travel time or route is given for fewer trips, "
+            "so that no output follows a single vehicle."
+        ),
+        int,
+        5,
+        least=1,
+    )
 
 
 @dataclass(frozen=True)
