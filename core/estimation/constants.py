@@ -7,6 +7,8 @@ None was fitted to data. Each package below this one has a `constants.py` for it
 COUNT_ERROR = 0.02  # the relative standard error of a loop or a tube
 SHARE_ERROR = 0.04  # the same for one count's ratio to the reads, since tags are not spread evenly
 OUTLIER = 5  # a count that is more standard errors than this from the estimate is suspect
+AGREEMENT = 3  # figures agree if they are within this many standard errors of each other
+MOST_COUNTS = 0.75  # the counts confirm a tagged share if at least this share of them agree with it
 ALL_TAGGED = 0.95, 1.1  # a tagged share within these limits is taken as 1
 SHARE_TOLERANCE = 0.1  # counts contradict a given share if they differ by this much, beyond chance
 OBSERVED_ERROR = 0.25  # a flow of tagged vehicles with a larger relative error is not `observed`

@@ -2,6 +2,7 @@
 
 Tag readers see only the vehicles that carry a device, so their flows are scaled up by the share
 that the counts show. The counts then move the flows towards themselves, through `adjustment.py`.
+The folder `counters` reads the counts.
 """
 
 from __future__ import annotations
@@ -11,119 +12,138 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, ratio
+from ..common.arrays import Array, ratio
 from ..common.language import tr
 from ..common.progress import Progress, some
-from ..network.sites.sensor_tables import read_layout
 from ..study.study import Study
-from ..tables.numbers import numbers
 from .adjustment import Adjustment, variance_of
 from .constants import (
+    AGREEMENT,
     ALL_TAGGED,
     COUNT_ERROR,
+    MOST_COUNTS,
     OBSERVED_ERROR,
     OUTLIER,
     SHARE_ERROR,
     SHARE_TOLERANCE,
 )
+from .counters.count_table import TrafficCounts as TrafficCounts
+from .counters.count_table import read_counters as read_counters
+from .counters.count_table import read_counts as read_counts
 from .estimate import OBSERVED, SPLIT, Estimate, FlowColumns
 from .mixture.route_prior import RoutePrior
+from .settings import SurveySettings
 from .survey.expected import ExpectedRoutes
 
 
-class TrafficCounts(NamedTuple):
-    """The arcs of each count, and its vehicles. A count with no direction is of both."""
+class Comparison(NamedTuple):
+    """The flows from the reads as a share of the counts, with that share's relative error."""
 
-    arcs: Ragged
-    count: Array
-
-    def of(self, values: Array) -> Array:
-        """Add up a value of each arc for each count. NaN counts as 0."""
-        return np.bincount(
-            self.arcs.owners, np.nan_to_num(values)[self.arcs.values], len(self.count)
-        )
+    share: float
+    error: float
+    consistent: bool  # there are several counts, and nearly all show this same share
 
 
-def read_counters(study: Study) -> TrafficCounts:
-    """Return where the counts are made, for a plan, which has no use for their values."""
-    request = study.request
-    request.tables["counts"].require_rows()
-    layout = read_layout(request.tables["counts"], study.network, request.options, request.reading)
-    places = list(dict.fromkeys(filter(None, map(tuple, layout.arcs))))
-    if not places:
-        raise layout.table.error(None, tr("no counter is on a link."))
-    return TrafficCounts(Ragged.of(places), np.zeros(len(places)))
+class Scaling(NamedTuple):
+    """The share of the vehicles that the sensors can see, and its relative error."""
+
+    share: float = 1.0
+    error: float = 0.0
+    counts_fit: bool = True  # the counts are on the scale of the flows, so they can correct them
 
 
-def read_counts(study: Study) -> TrafficCounts:
-    """Read the input `counts`. Rows of one link and direction are added up."""
-    request = study.request
-    table, reading = request.tables["counts"], request.reading
-    table.require_rows()
-    layout = read_layout(table, study.network, request.options, reading)
-    values = numbers(
-        layout.table, reading.require(layout.table, "count_field"), reading.decimal, np.nan
-    )
-    totals: dict[tuple[int, ...], float] = {}
-    used = [
-        (tuple(arcs), value)
-        for arcs, value in zip(layout.arcs, values.tolist())
-        if arcs and value == value
-    ]
-    for arcs, value in used:
-        totals[arcs] = totals.get(arcs, 0.0) + value
-    if not any(totals.values()):
-        raise table.error(None, tr("no link has a count above 0."))
-    if empty := [layout.table.rows[at] for at in np.flatnonzero(np.isnan(values)).tolist()]:
-        reading.progress.warn(
-            tr("{}: these rows have no count, and are left out: {}.", table.source, some(empty))
-        )
-    if len(totals) < len(used):
-        text = tr(
-            "{}: rows of one link and direction are added up, as lanes or hours are.", table.source
-        )
-        reading.progress.warn(text)
-    return TrafficCounts(Ragged.of(list(totals)), np.array(list(totals.values())))
-
-
-def tagged_share(
-    flows: Estimate, counts: TrafficCounts, given: float | None, progress: Progress
-) -> tuple[float, float]:
-    """Return the share of the vehicles that the sensors can see, and its relative error."""
+def compare(flows: Estimate, counts: TrafficCounts) -> Comparison:
+    """Estimate the ratio of flows to counts by weighted least squares, without the outliers."""
     tagged, variance = counts.of(flows.arcs.estimate), counts.of(variance_of(flows.arcs))
     shares = ratio(tagged, counts.count)
     median_share = np.median(shares[counts.count >= np.median(counts.count[counts.count > 0])])
     due = median_share * counts.count
     noise = variance + due * max(1 - median_share, 0) + (SHARE_ERROR * due) ** 2 + 1
-    weight = counts.count / noise * (np.abs(tagged - due) <= OUTLIER * np.sqrt(noise))
+    deviation = np.abs(tagged - due) / np.sqrt(noise)
+    weight = counts.count / noise * (deviation <= OUTLIER)
     share = float(ratio(weight @ tagged, weight @ counts.count)) or float(median_share)
     error = float(ratio(np.sqrt(weight**2 @ noise), weight @ tagged))
-    if given is not None:
-        if abs(share / given - 1) > SHARE_TOLERANCE + 3 * error:
+    agreeing = int((deviation <= AGREEMENT).sum())
+    return Comparison(share, error, agreeing >= max(2, MOST_COUNTS * len(deviation)))
+
+
+def _likely_cause(found: Comparison, counts: TrafficCounts) -> str:
+    """Return a sentence on why the flows and the counts may differ, with what to do about it."""
+    if not found.consistent and len(counts.count) > 1:
+        return tr("The counts also disagree with each other. Check the output placements.")
+    if found.share > 1:
+        return tr(
+            "The counts may be of a shorter period, of one class or lane, or on the wrong links."
+        )
+    if counts.timed:
+        return tr(
+            "One count is too few to scale by. If the sensors read tags, set the option 'The "
+            "sensors read tags' (--tag-readers)."
+        )
+    return tr(
+        "The table does not say when the counts were made. They may be of a longer period than the "
+        "survey's {:.1f} hours, or of both directions. Add their times or, if the sensors see only "
+        "tagged vehicles, set the option 'The sensors read tags' (--tag-readers).",
+        counts.hours,
+    )
+
+
+def scaling_of(
+    flows: Estimate, counts: TrafficCounts | None, options: SurveySettings, progress: Progress
+) -> Scaling:
+    """Decide whether the counts scale the flows, only correct them, or cannot be used.
+
+    A shortfall of the reads is taken for a tagged share only if the user says that the sensors
+    read tags, or if the counts are known to be of the survey's period and agree with each other.
+    """
+    given = options.tagged_share
+    if counts is None:
+        if options.tag_readers and given is None:
             text = tr(
-                "The counts contradict the tagged share of {:.1%} that was given: they show "
-                "{:.1%}. Check that they are of the reads' period.",
-                given,
-                share,
+                "The sensors read tags, but no count shows their share. The flows are those of the "
+                "tagged vehicles only. Give counts, or the option 'Share of vehicles with a tag' "
+                "(--tagged-share)."
             )
             progress.warn(text)
-        return given, 0.0
-    if not 0 < share <= ALL_TAGGED[1]:
+        return Scaling(given or 1.0)
+    found = compare(flows, counts)
+    if given is not None:
+        fits = abs(found.share / given - 1) <= SHARE_TOLERANCE + AGREEMENT * found.error
+        if not fits:
+            text = tr(
+                "The counts contradict the tagged share of {:.1%} that was given: they show "
+                "{:.1%}, so they correct nothing. Check that they are of the reads' period.",
+                given,
+                found.share,
+            )
+            progress.warn(text)
+        return Scaling(given, 0.0, fits)
+    if ALL_TAGGED[0] <= found.share <= ALL_TAGGED[1]:
+        return Scaling()
+    within_chance = abs(found.share - 1) <= AGREEMENT * found.error * found.share
+    if 0 < found.share < 1 and (
+        options.tag_readers or (counts.timed and found.consistent and not within_chance)
+    ):
         text = tr(
-            "The reads give {:.0%} of the counted traffic. Check that the counts are of the "
-            "reads' period, and on links that the paths use.",
-            share,
+            "By the counts, the sensors can see {:.1%} of the vehicles, so all flows are scaled "
+            "up.",
+            found.share,
         )
+        if not counts.timed:
+            text += " " + tr("That holds only if the counts are of the reads' period.")
+        if not found.consistent:
+            text += " " + tr("The counts are too few, or differ too much, to confirm each other.")
         progress.warn(text)
-    if not 0 < share < ALL_TAGGED[0]:
-        return 1.0, 0.0
+        return Scaling(found.share, found.error)
+    if within_chance:
+        return Scaling()
     text = tr(
-        "By the counts, the sensors can see {:.1%} of the vehicles, so all flows are scaled up. "
-        "That holds only if the counts are of the reads' period.",
-        share,
+        "The reads give {:.0%} of the counted traffic. The counts are shown beside the flows, but "
+        "do not scale or correct them.",
+        found.share,
     )
-    progress.warn(text)
-    return share, error
+    progress.warn(f"{text} {_likely_cause(found, counts)}")
+    return Scaling(counts_fit=False)
 
 
 def expanded(flows: Estimate, share: float, error: float) -> Estimate:

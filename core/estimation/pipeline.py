@@ -14,7 +14,8 @@ from ..common.progress import Progress, Stage, stages
 from ..study.study import Study
 from .checks.audit import Audit
 from .checks.holdout import Holdout, cross_validate, is_quick
-from .counts import TrafficCounts, corrected, expanded, tagged_share
+from .counters.count_table import CountRows, TrafficCounts, counts_in_survey
+from .counts import corrected, expanded, scaling_of
 from .estimate import Estimate
 from .listed.listed_estimate import estimate_listed
 from .logs.reads import Reads
@@ -42,6 +43,7 @@ class Survey(NamedTuple):
     changes: Changes
     is_plain_count: bool  # the model's estimate failed its audit
     holdout: Holdout | None
+    counts: TrafficCounts | None  # of the survey's period
 
 
 def _estimate(
@@ -76,7 +78,7 @@ def estimate_survey(
     route_prior: RoutePrior | None,
     sensors: Sensors,
     reads: Reads,
-    counts: TrafficCounts | None,
+    count_rows: CountRows | None,
     validate: str = "off",
 ) -> Survey:
     """Estimate the flows from some reads.
@@ -98,6 +100,7 @@ def estimate_survey(
         Stage(progress, 0.2, 0.95), (2, 10, 1, 10 * with_holdout)
     )
 
+    counts = counts_in_survey(count_rows, study, reads) if count_rows else None
     builder = TripBuilder(study, expected)
     trips = builder.build(reads, building)
     tell_changes(builder.changes, names, progress)
@@ -118,11 +121,9 @@ def estimate_survey(
     if with_holdout and not is_plain:
         holdout = cross_validate(study, route_prior, expected, stated, flows, validating)
 
-    share, error = options.tagged_share or 1.0, 0.0
-    if counts:
-        share, error = tagged_share(flows, counts, options.tagged_share, progress)
+    share, error, counts_fit = scaling_of(flows, counts, options, progress)
     before = after = expanded(flows, share, error)
-    if counts:
+    if counts and counts_fit:
         after = audit.raised_to_reads(
             corrected(study, route_prior, expected, before, counts, progress)
         )
@@ -130,4 +131,6 @@ def estimate_survey(
             text = tr("The counts correct nothing, since the result failed its check: {}.", cause)
             progress.warn(text)
             after = before
-    return Survey(after, before, expected, periods, share, builder.changes, is_plain, holdout)
+    return Survey(
+        after, before, expected, periods, share, builder.changes, is_plain, holdout, counts
+    )

@@ -34,7 +34,7 @@ class EstimateSettings:
         later("Share of vehicles with a tag"),
         later(
             "For Bluetooth and toll readers, which see only the vehicles that carry a device. If "
-            "it is not set, counts fix it, and without those it is 1."
+            "it is not set, it is 1, unless counts of the same period show it."
         ),
         float,
         None,
@@ -132,6 +132,15 @@ class LogSettings:
         ),
         {"auto": later("Automatic"), "on": later("On"), "off": later("Off")},
         "auto",
+    )
+    tag_readers: bool = option(
+        later("The sensors read tags"),
+        later(
+            "The sensors see only the vehicles that carry a device, and the counts are of the "
+            "reads' period. All flows are then scaled up to the counts."
+        ),
+        bool,
+        False,
     )
     classes: str | None = option(
         later("Vehicle classes to keep"),
