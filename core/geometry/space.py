@@ -6,6 +6,7 @@ projection library, so the QGIS plugin or the command line passes one in as a `T
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Callable, Optional
 
@@ -21,12 +22,40 @@ LON_LAT = "EPSG:4326"
 EQUATORIAL_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014  # WGS 84
 
 
+def looks_like_degrees(xy: Array) -> bool:
+    """Tell whether coordinates with no CRS can only be longitude and latitude.
+
+    They must be in range, have decimals, and lie too close together to be metres. A local grid in
+    miles or kilometres may do all that, but it begins near its origin.
+    """
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    extent, from_origin = (high - low).max(), np.maximum(low, -high).max()
+    in_range = (np.abs(xy).max(axis=0) <= (180, 90)).all()
+    return bool(in_range and (xy % 1).any() and extent < min(from_origin, np.sqrt(len(xy))))
+
+
+def crs_name(crs: str) -> str:
+    """Return a CRS in short: its code, or the name at the start of its WKT."""
+    name = re.match(r'\s*\w+\["([^"]*)"', crs)
+    return name[1] if name else crs
+
+
 @dataclass(frozen=True)
 class Space:
     """The CRS of the links. If it is unknown, coordinates are treated as metres on a plane."""
 
     crs: str | None = None
     transform: Transform | None = None
+    stated_crs: str | None = None  # the user's CRS for the inputs that have none
+    extent: tuple[float, ...] = ()  # the least x and y of the links, and then the largest
+
+    def share_near(self, xy: Array) -> float:
+        """Return the share of some points that are no further from the network than its size."""
+        if not self.extent:
+            return 1.0
+        low, high = np.reshape(self.extent, (2, 2))
+        margin = (high - low).max()
+        return float(((xy >= low - margin) & (xy <= high + margin)).all(axis=1).mean())
 
     def adopt(self, xy: Array, crs: str | None, source: str) -> Array:
         """Convert another layer's coordinates from `crs` into this CRS.

@@ -20,14 +20,17 @@ from ..geometry.space import Transform
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
 from ..results.output import JobResult
+from ..results.tables.placement_table import placements_table
 from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
+from ..study.idle_options import warn_of_idle_options
 from ..study.request import LOADING, Request
-from ..tables.columns import COLUMNS, Reading
+from ..tables.columns import COLUMNS, MissingColumns, Reading
 from ..tables.roles import refuse_log
 from ..tables.settings import MatrixSettings, TextSettings
 from ..tables.table import Table
 from . import compare_layouts, compare_methods, cordon, estimating, networks, pack, planning
+from .missing_columns import with_all_missing
 from .options import Options, label
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
@@ -119,7 +122,15 @@ class Job(NamedTuple):
                 raise InputError(tr("The input {} takes one table.", flag(role)))
             for role in (role for role in tables if role != "reads" and len(tables[role])):
                 refuse_log(tables[role], label(role))
-            result = self.function(Request(tables, options, listener, transform, before_work))
+            request = Request(tables, options, listener, transform, before_work)
+            try:
+                result = self.function(request)
+            except MissingColumns as error:
+                raise with_all_missing(error, tables, options.reading(Progress())) from None
+        if not listener.cancelled():
+            warn_of_idle_options(request)
+        if placements := placements_table(tables):
+            result.outputs.append(placements)
         result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
         return result
 

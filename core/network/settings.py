@@ -35,10 +35,10 @@ class LinkSettings:
         0.5,
     )
     crs: str | None = option(
-        later("CRS of links that have none"),
+        later("CRS of inputs that have none"),
         later(
-            "The coordinate reference system, such as EPSG:4326, of links that state none, as in "
-            "a text file. PathSight never guesses it."
+            "The coordinate reference system, such as EPSG:4326, of links or points that state "
+            "none, as in a text file. Longitude and latitude are recognised without it."
         ),
         str,
         None,
@@ -88,7 +88,7 @@ class LayoutSettings:
     snap_distance: float = option(
         later("Snapping distance in metres"),
         later(
-            "A sensor that is given as a point is placed on the nearest link within this distance."
+            "A sensor or a count that is given as a point is placed on a link within this distance."
         ),
         float,
         50.0,

@@ -17,6 +17,7 @@ from ..common.language import tr
 from ..common.settings import flag, specs_of
 from ..common.version import VERSION
 from ..results.output import Output
+from ..study.idle_options import warn_of_idle_options
 from ..study.input_labels import label_among
 from ..study.request import Request
 from .inputs_section import input_blocks
@@ -140,6 +141,7 @@ def _settings(command: str, request: Request) -> str:
 
 def page(title: str, command: str, request: Request, *parts: str) -> str:
     """Return a whole report. `command` is the job's name on the command line."""
+    warn_of_idle_options(request)
     warnings = "".join(f"<li>{escape(text)}</li>" for text in request.progress.warnings)
     check = (
         warnings and f'<div class="check"><b>{escape(tr("To check"))}</b><ul>{warnings}</ul></div>'

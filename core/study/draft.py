@@ -15,7 +15,7 @@ from ..common.arrays import Array, Ragged, rows_of
 from ..common.progress import Progress, Stage
 from ..model.recount import IDENTIFIED, recount
 from ..network.sites.facing import Facing
-from ..network.sites.sensor_tables import watched_arcs
+from ..network.sites.snapping import Snapper
 from .study import Study
 
 
@@ -38,6 +38,10 @@ class Draft:
         """The paths that pass each site."""
         problem = self.study.problem
         return rows_of(problem.paths.matrix(len(problem.sites), np.int8).tocsc())
+
+    @cached_property
+    def _snapper(self) -> Snapper:
+        return Snapper(self.study.network)
 
     def _rows(self, paths: Array) -> list[int]:
         return list(np.flatnonzero(np.isin(self.study.paths.path_of_row, paths)).tolist())
@@ -72,7 +76,7 @@ class Draft:
         network, point = self.study.network, np.array([x, y])
         centre, edge = network.space.metric(np.array([point, reach]))
         feet = network.lines[0].near(centre[None], float(np.linalg.norm(edge - centre)))[0]
-        return watched_arcs(network, point, feet, Facing(), False, True)
+        return [one.arc for one in self._snapper.snap(point, feet, Facing(), True).chosen]
 
     def site_among(self, arcs: list[int]) -> int | None:
         """Return the site of one of these arcs, preferring one with a sensor; None if no arcs."""

@@ -27,12 +27,13 @@ def given_ids(table: Table, reading: Reading) -> list[str]:
 
     A column with a general name, such as `id` or `name`, is used only if its values are distinct.
     """
-    if name := first_filled(table, SENSOR_NAMES):
+    if name := first_filled(table, SENSOR_NAMES, tr("sensor id")):
         return id_texts(table, name)
     for name in matching(table.columns, f"{SITE_NAMES} deviceid id name"):
         texts = id_texts(table, name)
         given = list(filter(None, texts))
         if given and len(set(given)) == len(given) and name != reading.named.get("site_field"):
+            table.understood.column(name, tr("sensor id"))
             return texts
     return [""] * len(table)
 
@@ -45,7 +46,7 @@ class SensorIds:
         self.next = 1
         self._merged: list[str] = []
         links: dict[str, set[int]] = {}
-        for table, rows in layouts:
+        for table, rows, _ in layouts:
             texts = given_ids(table, reading)
             for text, arcs in zip(texts, rows):
                 if number := GENERATED_ID.fullmatch(text):

@@ -58,6 +58,8 @@ HOME_ZONE = "hgeocode areaofresidence areaofusualresidence geocode1"
 WORK_ZONE = "wgeocode areaofworkplace geocode2"
 COMMUTERS = "s000 allcategoriesmethodoftraveltowork"
 CENSUS_ZONE = "geoid geoid20 geoid10 geocode"
+LONGITUDE = "lon longitude lng long wgs84longitude längengrad"
+LATITUDE = "lat latitude wgs84latitude breitengrad"
 SENSOR_NAMES = "sensorid sensor cameraid camera"
 SITE_NAMES = "siteid site readerid readeridentifier reader stationid station detectorid detector"
 LINK_SEQUENCES = (
@@ -127,8 +129,12 @@ COLUMNS = {
         "od", later("Demand"), f"demand volume trips flow estimate value count vehicles {COMMUTERS}"
     ),
     "node_id_field": Column("nodes", later("Node id"), "nodeid node nodeno id no nr n"),
-    "x_field": Column("nodes", later("X coordinate"), "x xcoord lon longitude lng easting xkoord"),
-    "y_field": Column("nodes", later("Y coordinate"), "y ycoord lat latitude northing ykoord"),
+    "x_field": Column(
+        "nodes", later("X coordinate"), f"x xcoord xcoordinate easting xkoord {LONGITUDE}"
+    ),
+    "y_field": Column(
+        "nodes", later("Y coordinate"), f"y ycoord ycoordinate northing ykoord {LATITUDE}"
+    ),
     "zone_field": Column(
         "zones", later("Zone id"), f"zoneid zone zoneno taz tazid {CENSUS_ZONE} id no name"
     ),
@@ -158,10 +164,15 @@ COLUMNS = {
         "reads",
         later("Vehicle class"),
         "vehicleclass vehclass class vehicletype vehtype vtype vehiclecategory classification "
-        "category fahrzeugklasse fahrzeugart voertuigcategorie classe clase 车型 车辆类型 車種 차종",
+        "category fahrzeugklasse fahrzeugart voertuigcategorie classe clase "
+        "车型 车辆类型 車種 차종",
     ),
     "count_field": Column(
-        "counts", later("Counted vehicles"), "count counts volume vehicles flow total"
+        "counts",
+        later("Counted vehicles"),
+        "allmotorvehicles motorvehicles allvehicles totalvehicles totalvolume totalcount kfz "
+        "count counts volume vehicles flow total vehiclecount trafficcount trafficvolume vol "
+        "anzahl intensiteit",
     ),
 }
 
@@ -229,7 +240,7 @@ def first_filled(table: Table, usual: str, meaning: str | None = None) -> str | 
 def vocabulary(table: str) -> str:
     """Return all usual names in one kind of table."""
     usual = " ".join(column.usual for column in COLUMNS.values() if column.table == table)
-    return f"{usual} {LINK}" if table == "counts" else usual
+    return f"{usual} {LINK} {LONGITUDE} {LATITUDE}" if table == "counts" else usual
 
 
 def preselection(names: Iterable[str], option: str) -> str | None:

@@ -7,8 +7,11 @@ no reader has recorded are reported as not used.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from ..common.arrays import Array
 from ..common.language import later
 
 # The topics of the notes, in the order in which a report shows them.
@@ -24,17 +27,33 @@ LEFT_OUT = later("Rows left out")
 TOPICS = (FORM, UNITS, CRS, DIRECTIONS, ACCESS, TURNS, TIMES, PLACES, LEFT_OUT)
 
 
+class Placement(NamedTuple):
+    """Where a camera or a count was placed. A row that was left out has no link."""
+
+    row: int
+    name: str
+    heading: str  # its direction as written
+    doubt: str
+    line: Array | None  # from its point to its link
+    link_id: str | None = None
+    direction: str | None = None
+    metres: float = math.nan
+    angle: float = math.nan  # of travel on the link, in degrees from north
+
+
 @dataclass
 class Understood:
     """The meaning of each column that was taken, and the notes under each topic.
 
     `options` holds the names of the options that had an effect on this table. It is needed only for
-    the options that `jobs/idle_options.py` asks about.
+    the options that `study/idle_options.py` asks about.
     """
 
     meanings: dict[str, str] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)
     options: set[str] = field(default_factory=set)
+    placements: list[Placement] = field(default_factory=list)
+    crs: str | None = None  # of the placements
 
     def column(self, name: str, meaning: str) -> str:
         """Record what a column was taken as, such as "speed", and return the column's name."""

@@ -1,43 +1,50 @@
-"""Read a table of sites: existing sensors, forbidden links, or a layout to evaluate.
+"""Read a table of sites: a layout to evaluate, existing sensors, forbidden links or counts.
 
-A row gives its site either as a link id with an optional direction, or as a point, which is snapped
-to the nearest link. The result is a `Layout`, which holds the arcs (directions of links) of each
-row.
+A row names its link (`named_links.py`), or gives a point (`snapping.py`). Forbidden links may also
+be polygons or lines (`covered_links.py`). The result is a `Layout`, which holds the arcs of each
+row. `placements.py` records the decisions and warns of the doubtful ones.
 """
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.errors import InputError
 from ...common.language import later, tr
 from ...common.progress import some
-from ...geometry.lines import Foot, heading
+from ...geometry.lines import Foot
 from ...geometry.shape import POINT
-from ...tables.columns import Reading, missing
+from ...tables.columns import MissingColumns, Reading
 from ...tables.ids import id_texts
-from ...tables.table import Table
-from ..links.direction_codes import BA
+from ...tables.roles import role_of
+from ...tables.table import Shapes, Table
+from ...tables.understood import PLACES
+from ..links.direction_codes import BOTH
 from ..model import Network
 from ..row_geometry import shapes_in_crs
 from ..settings import LayoutSettings
-from .compass import arcs_facing
-from .facing import Facing, read_facing
+from .covered_links import covered_links
+from .facing import Directions, Facing, read_directions_of_sites
+from .named_links import WHICH_PIECE as WHICH_PIECE
+from .named_links import NamedLinks
+from .placements import NO_LINK_THAT_WAY, NO_POINT, TOO_FAR, Place, record, warn_of_doubts
+from .snapping import RUNS_AGAINST, Snapper
 
-WHICH_PIECE = later(
-    "this line is cut at its junctions, so its sensor could be on any piece. Give the sensor as a "
-    "point, or name a piece such as 12#1."
-)
-SAME_PLACE = 0.05  # metres: distances that differ by no more than this count as equal
+UNREAD_DIRECTION = later("its direction cannot be read")
+POINT_ELSEWHERE = later("its coordinates are far from the link that it names")
 
 
 class Layout(NamedTuple):
-    """The arcs of each row of `table`. A point that did not snap to a link has none."""
+    """The arcs of each row of `table`. A row that could not be placed has none."""
 
     table: Table
     arcs: list[list[int]]
+    # Each row's own coordinates in the CRS of the links, or NaN if it has none near its link.
+    points: Array
 
     @property
     def all_arcs(self) -> list[int]:
@@ -49,26 +56,64 @@ def read_layout(
     network: Network,
     settings: LayoutSettings,
     reading: Reading,
-    whole_lines: bool = False,
+    forbidden: bool = False,
+    counts: bool = False,
 ) -> Layout:
-    """Place each row of a table of sites on the network.
+    """Place each row of a table of sites on the network. It is an error if none can be placed.
 
-    The id of a line that was cut at its junctions is an error, unless `whole_lines` is set. Then it
-    stands for all pieces of the line.
+    With `forbidden`, a row may stand for many links. With `counts`, a point that has no direction
+    is of the whole road, and not of the side on which it lies.
     """
     table = _curve_point(table, settings.point)
     if not len(table):
-        return Layout(table, [])
-    if name := reading.find(table, "site_field"):
-        return Layout(table, _arcs_by_link_id(table, name, network, whole_lines, reading))
-    return Layout(table, _arcs_by_snapping(table, network, settings, reading))
+        return Layout(table, [], np.zeros((0, 2)))
+    named, shapes = NamedLinks(table, network, reading, forbidden), None
+    if named.found:
+        with suppress(InputError):  # the coordinates are then only an addition
+            shapes = shapes_in_crs(table, network.space, reading)
+    else:
+        shapes = shapes_in_crs(table, network.space, reading)
+        extended = any(shape and shape.kind != POINT for shape in shapes or [])
+        if not shapes or (extended and not forbidden):
+            raise MissingColumns(table, "site_field")
+        if not network.has_geometry:
+            raise table.error(None, tr("its points cannot be snapped: the links have no geometry."))
+        if extended:
+            return _covered(table, shapes, network, reading)
+    points = _points(shapes, len(table))
+    placer = _Placer(named, network, settings, counts)
+    places = placer.places(points, read_directions_of_sites(table, reading, named.found))
+    if not named.found:
+        table.understood.options |= {"snap_distance", "drive_on_left"}
+        places = _without_wrong_way(places, counts)
+    if not any(place.arcs for place in places):
+        raise table.error(None, _why_none_is_placed(network, settings))
+    own_output = role_of(table) == "sensors"
+    if (
+        counts
+        or any(place.doubt for place in places)
+        or (np.isfinite(points).any() and not own_output)
+    ):
+        record(table, places, network, settings.snap_distance)
+    warn_of_doubts(table, places, settings.snap_distance, reading)
+    points[[place.doubt == POINT_ELSEWHERE or not place.arcs for place in places]] = np.nan
+    return Layout(table, [place.arcs for place in places], points)
+
+
+def _points(shapes: Shapes | None, rows: int) -> Array:
+    points = np.full((rows, 2), np.nan)
+    for index, shape in enumerate(shapes or []):
+        if shape and shape.kind == POINT:
+            points[index] = shape.parts[0][0]
+    return points
 
 
 def _curve_point(table: Table, point: int | None) -> Table:
     """Return the rows of one plan, if the table holds the several plans of a budget curve."""
     if not {"point", "link_id", "rank"} <= set(table.columns):
         return table
-    texts = id_texts(table, "point")
+    table.understood.options.add("point")
+    texts = id_texts(table, table.understood.column("point", tr("point of the curve")))
     choices = list(dict.fromkeys(texts))
     if point is None and len(choices) <= 1:
         return table
@@ -81,126 +126,92 @@ def _curve_point(table: Table, point: int | None) -> Table:
     return table.take([index for index, text in enumerate(texts) if text == str(point)])
 
 
-def _arcs_by_link_id(
-    table: Table, name: str, network: Network, whole_lines: bool, reading: Reading
-) -> list[list[int]]:
-    """Return the arcs of each row. A row with no direction gets all directions of its link."""
-    arcs = []
-    rows = zip(id_texts(table, name, tr("link id")), read_facing(table, reading, True))
-    for index, (text, (way, angle)) in enumerate(rows):
-        link = network.ids.find(text)
-        if link is None and (pieces := network.pieces_of(text)):
-            if not whole_lines:
-                raise table.error(index, tr(WHICH_PIECE))
-            row_arcs = [arc for piece in pieces for arc in network.arcs_of(piece)]
-            arcs.append([arc for arc in row_arcs if not way or way[arc & 1]])
-            continue
-        if link is None and text[0] == "-" and way is None:
-            link, way = network.ids.find(text[1:]), BA
-        if link is None:
-            raise table.error(index, tr("unknown link id {}.", table.quote(text)))
-        arc = 2 * link + (way == BA)
-        row_arcs = [arc] if way else network.arcs_of(link)
-        if not way and np.isfinite(angle):
-            step = np.sin(np.radians(angle)), np.cos(np.radians(angle))
-            row_arcs = arcs_facing(network, row_arcs, step) if len(row_arcs) > 1 else row_arcs
-            if len(row_arcs) > 1:
-                cause = tr(
-                    "its compass direction does not show which direction of link {} is meant.",
-                    table.quote(text),
-                )
-                reading.progress.warn(f"{table.error(index, cause)} {tr('Both are used.')}")
-        if way and arc not in network.arcs_of(link) and not network.directions_assumed:
-            raise table.error(
-                index, tr("link {} is one-way, in the other direction.", table.quote(text))
-            )
-        arcs.append(row_arcs)
-    return arcs
+class _Placer:
+    """Places the rows of one table. Rows that say the same, as hourly counts do, share the work."""
+
+    def __init__(
+        self, named: NamedLinks, network: Network, settings: LayoutSettings, counts: bool
+    ) -> None:
+        self._named, self._reach = named, settings.snap_distance
+        self._unstated = Facing(BOTH) if counts else Facing()
+        self._snapper = Snapper(network, settings.drive_on_left) if network.has_geometry else None
+
+    def places(self, points: Array, directions: list[Directions]) -> list[Place]:
+        keys = [
+            (self._named.key(index), point.tobytes(), its_directions)
+            for index, (point, its_directions) in enumerate(zip(points, directions))
+        ]
+        first_row = {key: index for index, key in reversed(list(enumerate(keys)))}
+        located = [index for index in first_row.values() if np.isfinite(points[index]).all()]
+        feet = {}
+        if located and self._snapper:
+            feet = dict(zip(located, self._snapper.near(points[located], self._reach)))
+        place_of = {
+            index: self._place(index, points[index], feet.get(index), directions[index])
+            for index in sorted(first_row.values())
+        }
+        return [place_of[first_row[key]] for key in keys]
+
+    def _place(
+        self, index: int, point: Array, feet: list[Foot] | None, directions: Directions
+    ) -> Place:
+        """Place one row. `feet` is None if it has no point, or if the links have no geometry."""
+        snapper, place = self._snapper, Place(index, point, directions.text, [], [])
+        if self._named.key(index) or (self._named.found and feet is None):
+            arcs, doubt = self._named.arcs(index, directions)
+            if feet is None or snapper is None:
+                return place._replace(arcs=arcs, doubt=doubt)
+            near = [one for one in snapper.candidates(point, feet) if one.arc in arcs]
+            return place._replace(arcs=arcs, near=near, doubt=doubt if near else POINT_ELSEWHERE)
+        if not (feet and snapper):
+            return place._replace(doubt=NO_POINT if feet is None else TOO_FAR)
+        snaps = [snapper.snap(point, feet, one) for one in directions.facings or (self._unstated,)]
+        near = list({one.arc: one for snap in snaps for one in snap.chosen}.values())
+        doubts = [UNREAD_DIRECTION * bool(directions.unread), *(snap.doubt for snap in snaps)]
+        doubt = next(filter(None, doubts), "")
+        return place._replace(arcs=[one.arc for one in near], near=near, doubt=doubt)
 
 
-def _arcs_by_snapping(
-    table: Table, network: Network, settings: LayoutSettings, reading: Reading
-) -> list[list[int]]:
-    """Return the arcs that each point watches, and warn of points with no arc or with several."""
-    shapes = shapes_in_crs(table, network.space, reading)
-    if not shapes or any(shape and shape.kind != POINT for shape in shapes):
-        raise table.error(None, missing(table, "site_field"))
-    if not network.has_geometry:
-        raise table.error(None, tr("its points cannot be snapped: the links have no geometry."))
-    facing = read_facing(table, reading, False)
-    rows = [index for index, shape in enumerate(shapes) if shape]
-    xy = np.array([shape.parts[0][0] for shape in shapes if shape])
-    arcs: list[list[int]] = [[] for _ in shapes]
-    near = network.lines[0].near(network.space.metric(xy), settings.snap_distance)
-    for index, point, feet in zip(rows, xy, near):
-        arcs[index] = watched_arcs(network, point, feet, facing[index], settings.drive_on_left)
+def _without_wrong_way(places: list[Place], counts: bool) -> list[Place]:
+    """Leave out the points that would spoil a link which runs against their heading.
 
-    unsnapped = [table.rows[index] for index, row_arcs in enumerate(arcs) if not row_arcs]
-    if unsnapped:
-        text = tr(
-            "{}: {:,} points did not snap, since no link is within {:g} m: rows {}.",
-            table.source,
-            len(unsnapped),
-            settings.snap_distance,
-            some(unsnapped, 50),
-        )
-        reading.progress.warn(text)
-    both_ways = [table.rows[index] for index, row_arcs in enumerate(arcs) if len(row_arcs) > 1]
-    if both_ways:
-        text = tr(
-            "{}: some points lie on the centre line of a two-way road and have no bearing, so "
-            "they count for both directions: rows {}. To choose one, add a direction column or "
-            "move the point to that side of the road.",
-            table.source,
-            some(both_ways),
-        )
-        reading.progress.warn(text)
-    return arcs
-
-
-def watched_arcs(
-    network: Network,
-    point: Array,
-    feet: list[Foot],
-    facing: Facing,
-    left: bool,
-    connectors: bool = False,
-) -> list[int]:
-    """Return the arcs of the nearest road that a sensor at `point` watches.
-
-    `feet` are the nearest points on the links, from `Lines.near`. The direction is the one in
-    `facing` or, if that states none, the one on whose side of the road the point lies. `left` says
-    that traffic drives on the left. Directions that fit equally well are all returned.
-
-    A closed link is taken only if no open link is near. A centroid connector is taken only if no
-    road is near, unless `connectors` is set.
+    A count would always do so. A sensor would if that link has a sensor of its own.
     """
-    (lines, link_of), (way, angle) = network.lines, facing
-    feet = [foot for foot in feet if network.open[2 * link_of[foot.line] :][:2].any()] or feet
-    feet = [
-        foot for foot in feet if connectors or not network.connector[link_of[foot.line]]
-    ] or feet
-    if not feet:
-        return []
-    nearest = link_of[feet[0].line]
-    fit = {}
-    for foot in feet:
-        link = int(link_of[foot.line])
-        opposite_link = network.tail[2 * link] == network.head[2 * nearest] and (
-            network.head[2 * link] == network.tail[2 * nearest]
+    taken = {arc for place in places if place.doubt != RUNS_AGAINST for arc in place.arcs}
+    return [
+        place._replace(arcs=[], near=[], doubt=NO_LINK_THAT_WAY)
+        if place.doubt == RUNS_AGAINST and (counts or taken >= set(place.arcs))
+        else place
+        for place in places
+    ]
+
+
+def _why_none_is_placed(network: Network, settings: LayoutSettings) -> str:
+    text = tr("none of its points is within {:g} m of a link that fits.", settings.snap_distance)
+    advice = (
+        tr(
+            "Check its CRS. A text file takes its CRS from a .prj file beside it, or from the "
+            "option 'CRS of inputs that have none' (--crs)."
         )
-        equally_near = foot.distance <= feet[0].distance + SAME_PLACE
-        if link != nearest and not (opposite_link and (equally_near or np.isfinite(angle))):
-            continue
-        for arc in network.arcs_of(link):
-            along = np.diff(lines.xy[foot.vertex : foot.vertex + 2], axis=0)[0] * (
-                1 - 2 * (arc & 1)
-            )
-            away = point - lines.xy[foot.vertex]
-            on_left = along[0] * away[1] - along[1] * away[0] > 0
-            fit[arc] = float(on_left == left and foot.distance > SAME_PLACE)
-            if np.isfinite(angle):
-                fit[arc] = np.cos(np.radians(heading(along) - angle))
-            if way:
-                fit[arc] = float(way[arc & 1] and link == nearest)
-    return [arc for arc, value in fit.items() if value == max(fit.values())]
+        if network.space.crs
+        else tr(
+            "The links have no CRS, so the points cannot be converted. Set the option 'CRS of "
+            "inputs that have none' (--crs)."
+        )
+    )
+    return f"{text} {advice}"
+
+
+def _covered(table: Table, shapes: Shapes, network: Network, reading: Reading) -> Layout:
+    """Return the layout of forbidden links that are given as polygons or lines."""
+    found = iter(covered_links([shape for shape in shapes if shape], network))
+    links = [next(found) if shape else [] for shape in shapes]
+    if not any(links):
+        raise table.error(None, tr("none of its shapes covers a link. Check its position and CRS."))
+    if idle := [row for row, its_links in zip(table.rows, links) if not its_links]:
+        reading.leave_out(table, tr("These rows cover no whole link: {}.", some(idle)))
+    count = len({link for its_links in links for link in its_links})
+    table.understood.note(PLACES, tr("Links that its shapes cover: {:,}.", count))
+    reading.progress.info(tr("{}: links that its shapes cover: {:,}", table.source, count))
+    arcs = [[arc for link in its_links for arc in network.arcs_of(link)] for its_links in links]
+    return Layout(table, arcs, np.full((len(table), 2), np.nan))
