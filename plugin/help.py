@@ -228,6 +228,13 @@ OUTPUTS = {
             "layout."
         ),
     ),
+    "placements": (
+        later("Placements"),
+        later(
+            "A line from each camera or count to the link on which it was placed, with the reason "
+            "where that is in doubt."
+        ),
+    ),
     "comparison": (
         later("Comparison"),
         later("Each method's result and running time for each budget."),
