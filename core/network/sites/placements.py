@@ -99,6 +99,6 @@ def warn_of_doubts(table: Table, places: list[Place], reach: float, reading: Rea
         if place.arcs and place.doubt:
             in_doubt.setdefault(place.doubt, []).append(table.rows[place.index_of_row])
     for reason, rows in in_doubt.items():
-        text = tr("The place of a row is in doubt where {}: rows {}.", tr(reason), some(rows, 50))
+        text = tr("Each of these rows is in doubt, since {}: {}.", tr(reason), some(rows, 50))
         table.understood.note(PLACES, text)
         reading.progress.warn(f"{table.source}: {text} {tr('Check the output placements.')}")

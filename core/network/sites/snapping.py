@@ -27,6 +27,7 @@ from .facing import Facing
 SAME_PLACE = 0.05  # metres: distances that differ by no more than this count as equal
 ON_THE_LINE = 1.0  # metres: a point this near to a link was put on it on purpose
 CLOSE_CALL = 5.0  # metres: another road is a rival if its penalty is at most this much larger
+MUCH_NEARER = 15.0  # metres: passing over a road that is this much nearer needs a look
 FAR = 25.0  # metres: a pole or a gantry is rarely further from the centre line of its road
 # A road that is 15 degrees outside the spread of the heading costs 10 m, and the cost grows with
 # the square of the angle. So a road at right angles loses to any road that fits within 90 m.
@@ -44,7 +45,8 @@ NEAR_CENTRE_LINE = later("it has no heading, and lies too near the centre line t
 RUNS_AGAINST = later("its link runs against its heading")
 RUNS_ACROSS = later("its link runs across its heading")
 IS_FAR = later("it is far from its link")
-HAS_RIVAL = later("another road, or the other side of a junction, fits almost as well")
+HAS_RIVAL = later("it lies at a junction, or another road fits almost as well")
+NEARER_ROAD = later("a much nearer road runs across its heading")
 TWO_CARRIAGEWAYS = later("two links with no name were taken as the carriageways of one road")
 
 
@@ -141,6 +143,8 @@ class Snapper:
             snap = self._without_heading(best, near, facing)
         elif angle_between(best.heading, facing.angle) > facing.spread + ACROSS:
             snap = Snap([best], RUNS_ACROSS)
+        elif best.distance > min(one.distance for one in near) + MUCH_NEARER:
+            snap = Snap([best], NEARER_ROAD)
         else:
             snap = Snap([best])
         if not snap.doubt and self._has_rival(snap.chosen, near, facing):
