@@ -40,6 +40,9 @@ ZONE_CELLS = [
     (-2, -4),
     (2, -4),
 ]
+# The corners of the town centre, which lies round the crossing of two arterials.
+TOWN_CENTRE = [(-700, -150), (600, -150), (1050, 250), (1000, 700), (250, 1050), (-650, 700)]
+HEAVY_SHARES = (0.04, 0.25)  # of the vehicles that are not read on a road out of town, and that are
 rng = np.random.default_rng(11)
 Road = tuple[Any, Any, str, Any]  # node, node, kind, points
 
@@ -191,6 +194,25 @@ def save_demand(nodes: dict[Any, Any], number: dict[Any, int]) -> None:
     )
 
 
+def save_area() -> None:
+    ring = np.array([[*TOWN_CENTRE, TOWN_CENTRE[0]]], float)
+    save_features(sample.FILES["area"], "Polygon", [({"name": "Town centre"}, ring)])
+
+
+def save_reads(reads: Any) -> None:
+    """Write the reads, and make each vehicle a car or a heavy vehicle."""
+    links = json.loads(sample.FILES["links"].read_text())["features"]
+    out_of_town = [
+        link["properties"]["link_id"]
+        for link in links
+        if np.hypot(*(link["geometry"]["coordinates"][2] - CENTRE)) > 1.05 * RING
+    ]
+    leaves = reads["link_id"].isin(out_of_town).groupby(reads["vehicle_id"]).any()
+    heavy = np.random.default_rng(12).random(len(leaves)) < np.where(leaves, *HEAVY_SHARES[::-1])
+    reads["class"] = np.where(reads["vehicle_id"].isin(leaves.index[heavy]), "heavy", "car")
+    save_frame(reads, dict.fromkeys(("vehicle_id", "link_id", "time", "class"), str), "reads")
+
+
 def save_frame(frame: Any, fields: dict[str, type], role: str) -> None:
     save_csv(Output.of(role, fields, frame[list(fields)].to_numpy().tolist()), sample.FILES[role])
 
@@ -201,6 +223,7 @@ def main() -> None:
     number = {name: index for index, name in enumerate(nodes, 1)}
     save_network(roads, number)
     save_demand(nodes, number)
+    save_area()
     links, paths, sensors = (sample.FILES[role] for role in ("links", "paths", "sensors"))
     routed = pathsight.generate_paths(links, sample.FILES["od"], per_od=3, detour=1.3).paths
     routed["flow"] = routed["flow"].round().clip(lower=1)
@@ -214,7 +237,7 @@ def main() -> None:
     reads = pathsight.simulate(
         links, paths, sensors, detection_rate=0.95, hours=6, failing_sensors=1
     ).simulated_reads
-    save_frame(reads, dict.fromkeys(("vehicle_id", "link_id", "time"), str), "reads")
+    save_reads(reads)
 
 
 if __name__ == "__main__":

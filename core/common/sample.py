@@ -12,6 +12,7 @@ FOLDER = RESOURCES / "sample"
 FILES = {
     "river": FOLDER / "river.geojson",
     "zones": FOLDER / "zones.geojson",
+    "area": FOLDER / "area.geojson",
     "links": FOLDER / "links.geojson",
     "od": FOLDER / "od.csv",
     "paths": FOLDER / "paths.csv",
