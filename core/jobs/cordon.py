@@ -17,7 +17,6 @@ from ..common.language import tr
 from ..common.progress import some
 from ..forecast.accuracy import NO_FORECAST
 from ..model.recount import STATUSES
-from ..network.sites.sections import Sections
 from ..network.sites.stretches import Stretches
 from ..reports.cordon_report import cordon_headline, cordon_report
 from ..reports.sites_section import short_sites_line
@@ -93,7 +92,7 @@ def _summary(found: Cordon, slack: float, shortest: float, seconds: float) -> di
         "outline_sensors": found.outline_sensors,
     }
     if shortest:
-        short = int((Sections(found.network).length[found.sensors[~existing]] < shortest).sum())
+        short = int((found.room[found.sensors[~existing]] < shortest).sum())
         loss = (cost - least) / max(least, LEAST_COST)
         summary |= short_site_figures(shortest, found.short_before, short, loss)
     return summary
@@ -128,4 +127,5 @@ def _warnings(found: Cordon, twice: Array, shortest: float) -> list[str]:
         if len(links)
     ]
     new = found.sensors[~sites.existing[found.sensors]]
-    return texts + connector_warning(network, new) + short_site_warnings(network, new, shortest)
+    texts += connector_warning(network, new)
+    return texts + short_site_warnings(network, new, found.room, shortest)

@@ -1,7 +1,7 @@
 """The job `pack`: the files that a contractor needs to install a layout.
 
-These are the sensors and the roads as layers, a site list for a spreadsheet, and a KML file. The
-QGIS plugin adds a PDF. The job needs only links and a layout; paths are optional.
+These are the sensors, their stretches and the roads as layers, a site list for a spreadsheet, and a
+KML file. The QGIS plugin adds a PDF. The job needs only links and a layout; paths are optional.
 """
 
 from __future__ import annotations
@@ -14,15 +14,19 @@ import numpy as np
 from ..common.language import tr
 from ..network.links.streets import street_names
 from ..network.model import DIRECTIONS, Network
-from ..network.sites.sensor_tables import read_layout
+from ..network.sites.stretches import Stretches
 from ..results.output import JobResult, Output
 from ..results.tables.addresses import with_addresses
 from ..results.tables.drawing import site_places, with_arcs, with_points
+from ..results.tables.site_tables import stretches_table
 from ..results.writing.site_lists import save_kml, save_list
+from ..study.mounting import own_points
 from ..study.request import Request
 from ..study.sensor_ids import SensorIds
+from ..study.sites import read_layouts
 from ..study.study import mentions_pieces
 from ..tables.numbers import flags, numbers
+from ..tables.table import Table
 from .planning import evaluate
 
 # The tables of a layout's result that do not go into a pack.
@@ -39,14 +43,15 @@ def pack(request: Request) -> JobResult:
     layout.require_rows()
     listed = request.reading.candidates(layout, "site_field")
     network = request.network(split=not listed or mentions_pieces(layout, True))
-    sensors = _as_listed(request, network)
-    return packed(JobResult([sensors], {"sensors": len(sensors)}), network, request)
+    outputs = _as_listed(request, network)
+    return packed(JobResult(outputs, {"sensors": len(outputs[0])}), network, request)
 
 
-def _as_listed(request: Request, network: Network) -> Output:
-    """Return the table `sensors` from the layout's rows alone, for a pack without paths."""
-    reading = request.reading
-    layout = read_layout(request.tables["sensors"], network, request.options, reading)
+def _as_listed(request: Request, network: Network) -> list[Output]:
+    """Return `sensors` and `stretches` from the layout's rows alone, for a pack without paths."""
+    reading, layouts = request.reading, read_layouts(request, network)
+    layout, site_of = layouts["sensors"], np.arange(network.n_arcs)
+    points = own_points(request, network, layouts, site_of)
     table, rows = layout.table, [row for row, arcs in enumerate(layout.arcs) if arcs]
     sites = np.array([layout.arcs[row][0] for row in rows], np.int64)
     directions = (
@@ -56,22 +61,32 @@ def _as_listed(request: Request, network: Network) -> Output:
     )
     ranks = numbers(table, "rank", empty=np.nan)[rows] if "rank" in table.columns else None
     existing = flags(table, "existing") if "existing" in table.columns else np.zeros(len(table))
-    ids, places = (
-        SensorIds([layout], np.arange(network.n_arcs), reading),
-        site_places(network, sites),
-    )
+    ids, places = SensorIds([layout], site_of, reading), site_places(network, sites, points)
     ids.report(request.progress)
     output = Output("sensors").add("link_id", str, (network.ids.texts[site >> 1] for site in sites))
     output.add("direction", str, directions).add("rank", int, ranks).add(
         "existing", int, existing[rows]
     )
     output.add("sensor_id", str, ids.name(sites.tolist())).add("angle", float, places[:, 2])
-    return with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, {})
+    with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, points)
+    forbidden = np.isin(site_of, layouts["forbid"].all_arcs if "forbid" in layouts else [])
+    stretches = Stretches(network, site_of)
+    return [output, stretches_table(output, network, sites, stretches, forbidden, points)]
+
+
+def _with_crossings(sensors: Output, layout: Table | None) -> None:
+    """Copy the column `crossing` from a cordon's layout, so that the site list shows it."""
+    if layout is not None and {"sensor_id", "crossing"} <= set(layout.columns):
+        crossings = dict(zip(layout.texts("sensor_id"), layout.texts("crossing")))
+        sensors.add(
+            "crossing", str, (crossings.get(n) or None for n in sensors.columns["sensor_id"])
+        )
 
 
 def packed(result: JobResult, network: Network, request: Request) -> JobResult:
     """Turn a layout's result into a pack: drop some tables, and add the roads and site lists."""
     sensors, names = result.outputs[0], street_names(network, request.reading)
+    _with_crossings(sensors, request.tables.get("sensors"))
     links = network.roads.tolist()
     roads = Output("roads").add("link_id", str, (network.ids.texts[link] for link in links))
     roads.add("name", str, (names[link] or None for link in links))

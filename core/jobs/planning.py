@@ -27,10 +27,14 @@ from ..model.recount import STATUSES, recount
 from ..network.model import Network
 from ..reports.forecast_section import forecast_line
 from ..reports.plan_report import headline, plan_report
+from ..reports.sites_section import short_sites_line
 from ..results.output import JobResult
 from ..results.tables import plan_tables as tables
 from ..results.tables.network_tables import generated_tables
-from ..solvers.solve import refusal, solve
+from ..results.tables.site_tables import stretches_table
+from ..solvers.solve import refusal
+from ..study.made_up import made_up_demand
+from ..study.mounting import Mounting, points_of, stretches_of
 from ..study.request import Request
 from ..study.study import Study
 from .forecasting import forecaster_of, optional_forecast, prepare_plan
@@ -46,12 +50,12 @@ def plan(request: Request) -> JobResult:
     if reason := refusal(options.method, options.goal()):
         raise InputError(reason)
     study, forecaster = prepare_plan(request)
-    solution = solve(
+    mounting = Mounting(study)
+    solution = mounting.solve(
         study.problem, options.search(PLAN_SECONDS), Stage(request.progress, 0.1, SEARCHED)
     )
-    return _with_forecast_and_report(
-        "plan", study, forecaster, [solution], describe(study, solution, options.method, SEARCHED)
-    )
+    result = describe(study, solution, options.method, SEARCHED, mounting)
+    return _with_forecast_and_report("plan", study, forecaster, [solution], result)
 
 
 def evaluate(request: Request) -> JobResult:
@@ -75,16 +79,16 @@ def assess(study: Study, sensors: Array, forecaster: Forecaster | None = None) -
 def curve(request: Request) -> JobResult:
     """Plan for a range of budgets. The usual tables of a layout describe the largest plan."""
     (study, forecaster), options, started = prepare_plan(request), request.options, time.monotonic()
-    progress = request.progress
+    progress, mounting, search = request.progress, Mounting(study), options.search(CURVE_SECONDS)
     plans_and_points = budget_curve(
-        study.problem, options.search(CURVE_SECONDS), options.points, Stage(progress, 0.1, 0.7)
+        study.problem, search, options.points, Stage(progress, 0.1, 0.7), mounting.solve
     )
     plans, seconds = [point_plan for point_plan, _ in plans_and_points], time.monotonic() - started
     parts = stages(
         Stage(progress, 0.7, SEARCHED), [len(point_plan.sensors) for point_plan in plans[:-1]]
     )
     orders = [installation_order(study.problem, p.sensors, stage) for p, stage in zip(plans, parts)]
-    result = describe(study, plans[-1], options.method, SEARCHED)
+    result = describe(study, plans[-1], options.method, SEARCHED, mounting)
     result.summary.update(seconds=round(seconds, 3), points=len(plans))
     result.curve = [point for _, point in plans_and_points]
     orders.append(result.ranked)
@@ -121,10 +125,13 @@ def summarise(study: Study, layout: Plan, method: str | None) -> dict[str, Any]:
     }
 
 
-def describe(study: Study, layout: Plan, method: str | None, start: float) -> JobResult:
+def describe(
+    study: Study, layout: Plan, method: str | None, start: float, mounting: Mounting | None = None
+) -> JobResult:
     """Return a layout's tables and summary, moving the progress bar on from `start`.
 
-    After a cancel, only the tables `sensors` and `path_status` are made.
+    `mounting` is what made the layout, if it is a plan. After a cancel, only the tables `sensors`
+    and `path_status` are made.
     """
     problem, progress = study.problem, study.request.progress
     rank_stage, loss_stage, table_stage, curve_stage = stages(
@@ -144,6 +151,15 @@ def describe(study: Study, layout: Plan, method: str | None, start: float) -> Jo
     ]
     result = JobResult(outputs, summarise(study, layout, method), study=study, ranked=ranked)
     progress.info(headline(result.summary))
+    result.summary |= mounting.report(layout) if mounting else {}
+    if line := short_sites_line(result.summary):
+        progress.info(line)
+    if made_up_demand(study.request) and not study.request.options.all_pairs:
+        text = tr(
+            "The flows of these paths come from a made-up demand. Flows and forecasts therefore "
+            "show only proportions, not real volumes."
+        )
+        progress.warn(text)
     if progress.cancelled():
         return result
 
@@ -153,6 +169,9 @@ def describe(study: Study, layout: Plan, method: str | None, start: float) -> Jo
     outputs += [tables.groups_table(study, groups), *generated_tables(study)]
     # The copy of the study is dropped with its cached matrix, which frees memory for the forecast.
     outputs.append(tables.link_status_table(replace(study), layout.recount))
+    stretches = mounting.stretches if mounting else stretches_of(study)
+    forbidden, points = problem.sites.forbidden, points_of(study)
+    outputs.append(stretches_table(sensors, study.network, ranked, stretches, forbidden, points))
     _warn_inseparable(study, groups, progress)
     study.sensor_ids.report(progress)
     if problem.goal.redundancy > 1:

@@ -19,6 +19,7 @@ from ..model.problem import Sites
 from ..network.model import Network
 from ..network.sites.outline import Outline
 from ..network.sites.sections import CLEARANCE, END_SHARE, Sections
+from ..network.sites.stretches import Stretches
 from ..network.zones.area import read_area
 from .request import Request
 from .sites import LEAST_COST, Layouts, read_layouts, read_sites, sites_of_arcs
@@ -40,6 +41,7 @@ class Cordon:
     layouts: Layouts
     site_of: Array
     sites: Sites
+    room: Array  # per site: the metres of road on which a sensor can stand
     inside: Array
     enclosed: Array
     sensors: Array
@@ -99,6 +101,19 @@ def _sides(
     return inside, outside
 
 
+def _room(stretches: Stretches, candidates: Array) -> Array:
+    """Return the metres of road on which a sensor at each site can stand.
+
+    A cordon's sensor stays on its link. So if the whole link is near a junction, the room is that
+    of a section on which a sensor would be just as near.
+    """
+    room, shares = stretches.room.copy(), np.linspace(0, 1, PLACES_TRIED)
+    for site in candidates[stretches.sections.arc_length[candidates] < 2 * CLEARANCE].tolist():
+        if (clearance := stretches.sections.clearance(site, shares).max()) < CLEARANCE:
+            room[site] = min(room[site], 2 * clearance)
+    return room
+
+
 def plan_cordon(request: Request, network: Network, slack: float, min_length: float) -> Cordon:
     """Return the cordon with the fewest leaks, and of those the cheapest.
 
@@ -116,7 +131,7 @@ def plan_cordon(request: Request, network: Network, slack: float, min_length: fl
     sites = read_sites(request, network, layouts, site_of, Ragged.of([candidates.tolist()]))
     request.progress.reach(0.4)
 
-    new, room = sites.allowed & ~sites.existing, Sections(network).length
+    new, room = sites.allowed & ~sites.existing, _room(Stretches(network, site_of), candidates)
     price = np.where(new, sites.cost, 0.0)
     short, ends = new & (room < min_length), np.column_stack((tail, head))[candidates]
 
@@ -153,6 +168,7 @@ def plan_cordon(request: Request, network: Network, slack: float, min_length: fl
         layouts,
         site_of,
         sites,
+        room,
         inside,
         enclosed,
         sensors,

@@ -100,17 +100,22 @@ def min_length(request: Request, network: Network, made_up: bool) -> float:
     return metres
 
 
-def short_site_warnings(network: Network, new_sensors: Array, metres: float) -> list[str]:
-    """Return a warning if new sensors have too little road between junctions, or an empty list.
+def short_site_warnings(
+    network: Network, new_sensors: Array, room: Array, metres: float
+) -> list[str]:
+    """Return a warning if new sensors have too little room, or else an empty list.
 
-    Too little is under `metres` or, if that is 0, under the reach of one junction.
+    `room` has a length for each site. Too little is under `metres` or, if that is 0, under the
+    reach of one junction.
     """
     if not network.has_geometry or not (metres or network.space.crs):
         return []
-    room = Sections(network).length[new_sensors]
-    short = new_sensors[(room < (metres or CLEARANCE)) & (room > 0)].tolist()
+    short = new_sensors[room[new_sensors] < (metres or CLEARANCE)].tolist()
+    short = [
+        site for site in short if network.parts[site >> 1] and not network.connector[site >> 1]
+    ]
     text = tr(
-        "New sensors with under {:g} m of road between two junctions: {:,} (links {}).",
+        "New sensors with under {:g} m of road to stand on: {:,} (links {}).",
         metres or CLEARANCE,
         len(short),
         some(network.ids.texts[site >> 1] for site in short),
@@ -135,7 +140,7 @@ class Mounting:
     def __init__(self, study: Study) -> None:
         self._study, self.stretches = study, stretches_of(study)
         self.min_length = min_length(study.request, study.network, made_up_demand(study.request))
-        self._short = self.stretches.sections.length < self.min_length
+        self._short = self.stretches.room < self.min_length
         self._figures: dict[bytes, tuple[int, float]] = {}  # by plan: short sites before, and loss
 
     def _on_best_sites(self, problem: Problem, search: Search, progress: Progress) -> Plan:
@@ -164,7 +169,7 @@ class Mounting:
         """Say what the minimum length did to a plan, and return the figures for its summary."""
         progress, network = self._study.request.progress, self._study.network
         new = plan.sensors[~self._study.problem.sites.existing[plan.sensors]]
-        for text in short_site_warnings(network, new, self.min_length):
+        for text in short_site_warnings(network, new, self.stretches.room, self.min_length):
             progress.warn(text)
         if not self.min_length:
             return {}

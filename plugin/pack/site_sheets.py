@@ -90,9 +90,10 @@ class SiteSheets:
         streets = _roads(memory_layer(outputs["roads"], tr("Roads")), 2.2, True)
         streets.dataProvider().createSpatialIndex()
         sensors = memory_layer(outputs["sensors"], tr("Sensors"))
+        self._stretches = memory_layer(outputs["stretches"], tr("Stretch"))
         project.setCrs(self._crs(roads.crs()))
         project.setEllipsoid("WGS84" if project.crs().isValid() else "NONE")
-        project.addMapLayer(streets, False)
+        project.addMapLayers([streets, self._stretches], False)
         for layer in (roads, sensors):
             project.addMapLayer(layer)
         to_map = QgsCoordinateTransform(roads.crs(), project.crs(), project)
@@ -100,13 +101,15 @@ class SiteSheets:
             to_map.transform(feature.geometry().asPoint()) if feature.hasGeometry() else None
             for feature in sensors.getFeatures()
         ]
+        self._stretch_ids = sorted(self._stretches.allFeatureIds())
+        self._stretch_columns = outputs["stretches"].columns
         extent = to_map.transformBoundingBox(roads.extent())
         self._extent = extent = extent.buffered(max(extent.width(), extent.height()) / 25)
         has_crs = project.crs().isValid()
         self._half_width = (SITE_METRES if has_crs else SITE_SHARE * extent.width()) / 2
 
         overview = PrintPage(project, [sensors, roads, *self._background])
-        self._site = PrintPage(project, [sensors, streets, *self._background])
+        self._site = PrintPage(project, [sensors, self._stretches, streets, *self._background])
         self._owned += [overview.layout, self._site.layout]
         self._about = self._site.add_label(QRectF(COLUMN, MAP.top(), COLUMN_WIDTH, 108), 10)
         self._inset = self._small_map(project.crs(), [roads])
@@ -162,6 +165,19 @@ class SiteSheets:
         set_text(sheet.footer, text)
         sheet.draw(self._painter)
 
+    def _advice(self, site: int) -> str:
+        """Return the sentences that say where the sensor of a site may stand."""
+        if self._result.outputs[0].columns["existing"][site]:
+            return tr("This sensor exists already. The green line shows the road that it reads.")
+        metres, clear = (self._stretch_columns[name][site] or 0 for name in ("metres", "clear_m"))
+        unit = tr("m") if self._stretches.crs().isValid() else tr("map units")
+        return tr(
+            "The circle marks the proposed place, {} {} from the nearest junction. The sensor "
+            "reads the same traffic anywhere on the green line, which is {} {} long. Keep it "
+            "clear of junctions.",
+            *(number(round(clear)), unit, number(round(metres)), unit),
+        )
+
     def print_site(self, site: int) -> None:
         columns, sheet, place = self._result.outputs[0].columns, self._site, self._places[site]
         facts = [
@@ -169,9 +185,7 @@ class SiteSheets:
             for title, cells in self._site_list.columns.items()
             if (value := cells[site]) is not None
         ]
-        note = tr(
-            "The point marks the middle of the link. The sensor can stand anywhere along that link."
-        )
+        self._stretches.setSubsetString(f"$id = {self._stretch_ids[site]}")
         set_text(
             sheet.title,
             " · ".join(filter(None, (columns["sensor_id"][site], columns["name"][site]))),
@@ -182,7 +196,7 @@ class SiteSheets:
                 [
                     *facts,
                     "",
-                    note
+                    self._advice(site)
                     if place
                     else tr("This link has no geometry, so the map cannot show the site."),
                 ]

@@ -36,9 +36,13 @@ class Sections:
     @cached_property
     def length(self) -> Array:
         """For each arc, the length of its section in metres."""
+        return self.run_lengths(self.onward >= 0)
+
+    def run_lengths(self, continues: Array) -> Array:
+        """Return for each arc the length of its run, which goes on after the arcs marked."""
         from scipy.sparse.csgraph import connected_components  # slow to import
 
-        arcs = np.flatnonzero(self.onward >= 0)
+        arcs = np.flatnonzero(continues)
         graph = adjacency(arcs, self.onward[arcs], len(self.onward))
         section = connected_components(graph, directed=False)[1]
         return np.bincount(section, self.arc_length)[section]

@@ -44,19 +44,25 @@ class Stretches:
         return Ragged(offsets(np.bincount(tail)), tail.argsort(kind="stable"))
 
     @cached_property
-    def _zone_nodes(self) -> set[int]:
-        """The nodes at which trips can start or end."""
-        network = self._network
-        nodes = {node for members in network.nodes.zones.values() for node in members}
-        return nodes | set(network.tail[network.connector.repeat(2)].tolist())
+    def _continues(self) -> Array:
+        """For each arc, whether its section goes on with the same traffic."""
+        network, onward, paths = self._network, self.sections.onward, self._traffic[:, 0]
+        zones = [node for members in network.nodes.zones.values() for node in members]
+        zones += network.tail[network.connector.repeat(2)].tolist()
+        no_trip_ends = (paths > 0) | ~np.isin(network.head, zones)
+        return (onward >= 0) & (paths[onward] == paths) & no_trip_ends
+
+    @cached_property
+    def room(self) -> Array:
+        """For each arc, the metres of its stretch that lie between the same two junctions."""
+        return self.sections.run_lengths(self._continues)
 
     def _neighbours(self, arc: int, forwards: bool) -> Iterator[int]:
         """Yield the arcs just after or just before an arc that carry the same traffic."""
         network, traffic = self._network, self._traffic
         node, far = (network.head, network.tail) if forwards else (network.tail, network.head)
         in_section = int((self.sections.onward if forwards else self.sections.backward)[arc])
-        same_paths = in_section >= 0 and traffic[in_section, 0] == traffic[arc, 0]
-        if same_paths and (traffic[arc, 0] or node[arc] not in self._zone_nodes):
+        if in_section >= 0 and self._continues[arc if forwards else in_section]:
             yield in_section
         elif traffic[arc, 0] and network.ends is not None:
             others = self._leaving[node[arc]] ^ (not forwards)
@@ -83,10 +89,10 @@ class Stretches:
         return arcs
 
     def _merit(self, site: int) -> tuple[float, ...]:
-        """Rank a site: a real road, clear of junctions, on a long section and on a long link."""
+        """Rank a site: a real road, clear of junctions, with much room, and on a long link."""
         sections = self.sections
         clearance = min(float(sections.clearance(site, sections.best_share(site))), CLEARANCE)
-        metres = clearance, sections.length[site], sections.arc_length[site]
+        metres = clearance, self.room[site], sections.arc_length[site]
         return (not self._network.connector[site >> 1], *(round(value, 1) for value in metres))
 
     def best_sites(self, sensors: Array, cost: Array, fixed: Array, forbidden: Array) -> Array:

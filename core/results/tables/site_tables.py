@@ -43,7 +43,7 @@ def stretches_table(
     for name in ("sensor_id", "link_id", "direction"):
         output.add(name, str, sensors.columns[name])
     output.add("metres", float, (drawn * metres).round(1))
-    output.add("section_m", float, (drawn * sections.length[sites]).round(1))
+    output.add("room_m", float, (drawn * stretches.room[sites]).round(1))
     output.add("clear_m", float, (drawn * clear).round(1))
     output.add("links", str, link_sequences(network, walks))
     return with_walks(output, network, walks, np.arange(len(sites)))
