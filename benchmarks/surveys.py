@@ -154,7 +154,7 @@ def _tags(traffic: TrialTraffic, out: Path) -> Figures:
     reads, tagged = traffic.reads(), traffic.rng.random(len(traffic.plate)) < 0.15
     traffic.write(reads[tagged[reads["plate"]]], out)
     traffic.volume.sample(40, random_state=0).to_csv(out / "counts.csv")
-    figures = traffic.estimate(out, counts=out / "counts.csv")
+    figures = traffic.estimate(out, counts=out / "counts.csv", tag_readers=True)
     share = figures["tagged_share"]
     survey = "15% of vehicles have a tag; 40 random links are counted"
     return {"survey": survey, "result": f"a share of {share:.1%} is learned", **figures}

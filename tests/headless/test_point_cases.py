@@ -60,5 +60,7 @@ def test_baths_cameras_face_the_way_of_their_links():
     assert len(placed) == len(result.sensors) == 66
     assert (abs((placed["angle"] - stated + 180) % 360 - 180) < 60).all()
     ways = geopandas.read_file(roads).astype({"osm_id": str}).set_index("osm_id")
-    hill, divided = (ways.loc[placed.at[name, "link_id"].partition("#")[0]] for name in ("33", "61"))
+    hill, divided = (
+        ways.loc[placed.at[name, "link_id"].partition("#")[0]] for name in ("33", "61")
+    )
     assert (hill["name"], divided["oneway"]) == ("Bathwick Hill", "yes")

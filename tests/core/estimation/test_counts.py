@@ -51,7 +51,9 @@ def table(header, *lines):
 QUARTERS = [(hour, minute) for hour in (7, 8, 9) for minute in (0, 15, 30, 45)]
 FORMS = {
     "hours": table("date,hour,count", "2026-03-10,7,900", "2026-03-10,8,300", "2026-03-11,8,700"),
-    "hours from 1 to 24": table("hour,count", *(f"{h},{300 if h == 9 else 7}" for h in range(1, 25))),
+    "hours from 1 to 24": table(
+        "hour,count", *(f"{h},{300 if h == 9 else 7}" for h in range(1, 25))
+    ),
     "hour ending": table("hour_ending,count", "8,900", "9,300"),
     "quarters": table("time,count", *(f"{h}:{m:02},{75 if h == 8 else 9}" for h, m in QUARTERS)),
     "digits": table("time,count", *(f"{h}{m:02},{75 if h == 8 else 9}" for h, m in QUARTERS)),
@@ -59,7 +61,9 @@ FORMS = {
         "Yr,M,D,HH,MM,Vol", *(f"2026,3,10,{h},{m},{75 if h == 8 else 9}" for h, m in QUARTERS)
     ),
     "timestamps": table("timestamp,volume", "2026-03-10T08:00:00,300", "2026-03-10T09:00:00,9"),
-    "start and end": table("start,end,count", "08:00,08:30,100", "08:30,09:00,200", "09:00,09:30,9"),
+    "start and end": table(
+        "start,end,count", "08:00,08:30,100", "08:30,09:00,200", "09:00,09:30,9"
+    ),
     "end alone": table("end_time,count", "08:00,9", "08:30,100", "09:00,200", "09:30,9"),
     "from and to": table("from,to,count", "07:00,07:59,9", "08:00,08:59,300"),
     "ranges": table("interval,count", "07:00-08:00,9", "08:00-09:00,300", "Total,309", "9-10,9"),

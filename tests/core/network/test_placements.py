@@ -118,7 +118,7 @@ def test_a_point_far_from_the_link_that_its_row_names_is_in_doubt(evaluate):
 
 
 def test_a_layout_with_no_sensor_left_is_an_error(evaluate):
-    with pytest.raises(InputError, match="sensors.csv: none of its points is within 50 m"):
+    with pytest.raises(InputError, match=r"sensors\.csv: none of its points is within 50 m"):
         evaluate("x,y\n100,150\n")
 
 
@@ -156,7 +156,13 @@ def test_the_report_says_how_each_table_was_understood(evaluate):
 
 @pytest.mark.parametrize(
     "option, value",
-    [("point", 1), ("per_od", 5), ("snap_distance", 10), ("demand_field", "trips"), ("matrix", "a")],
+    [
+        ("point", 1),
+        ("per_od", 5),
+        ("snap_distance", 10),
+        ("demand_field", "trips"),
+        ("matrix", "a"),
+    ],
 )
 def test_an_option_with_no_effect_gets_a_warning(evaluate, option, value):
     result = evaluate("link_id\ne1\n", **{option: value})
@@ -175,7 +181,10 @@ def test_an_option_with_an_effect_gets_no_warning(write):
 
 
 def test_one_error_names_every_missing_column(write):
-    given = {"od": write("od.csv", "home,work,a,b\nA,C,1,2\n"), "zones": write("z.csv", "k,x,y\nA,0,0\n")}
+    given = {
+        "od": write("od.csv", "home,work,a,b\nA,C,1,2\n"),
+        "zones": write("z.csv", "k,x,y\nA,0,0\n"),
+    }
     with pytest.raises(InputError) as error:
         run("paths", links=write("l.csv", LINKS), **given)
     for option in ("zone-field", "od-origin-field", "od-dest-field", "demand-field"):
@@ -191,7 +200,10 @@ def test_every_approach_of_chicagos_cameras_is_watched(write):
         for east, north in ((1e-4, 0), (0, 1e-4)):
             line = f"LINESTRING ({x - east} {y - north}, {x + east} {y + north})"
             lines.append(f'{len(lines)},a{len(lines)},b{len(lines)},0,"{line}"')
-    given = {"links": write("l.csv", "\n".join(lines)), "paths": write("p.csv", "path_id,links\np,1\n")}
+    given = {
+        "links": write("l.csv", "\n".join(lines)),
+        "paths": write("p.csv", "path_id,links\np,1\n"),
+    }
     placed = rows(run("evaluate", **given, sensors=file), "placements")
     approaches = [row[f"{n} APPROACH"] for row in cameras for n in ("FIRST", "SECOND")]
     headings = {0: "NB", 90: "EB", 180: "SB", 270: "WB"}
