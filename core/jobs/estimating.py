@@ -7,6 +7,7 @@ the tables, the summary and the report.
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..common.limits import require_within
 from ..common.progress import Stage, stages
 from ..estimation.counts import TrafficCounts, read_counts
 from ..estimation.estimate import BASES, Estimate, prior_shares
-from ..estimation.logs.log_files import read_reads
+from ..estimation.logs.log_files import forget_cells, read_reads
 from ..estimation.logs.plates import NO_PLATE
 from ..estimation.logs.reads import LeftOut, Reads
 from ..estimation.mixture.route_prior import route_prior_of
@@ -30,15 +31,17 @@ from ..estimation.survey.travel import travel_times
 from ..forecast.accuracy import with_flows
 from ..forecast.stray import stray_share
 from ..forecast.traffic import errors_of, simulate_traffic
-from ..reports.flow_report import flows_report
+from ..reports.flow_report import ReportParts, flows_report
 from ..reports.reads_section import reads_section
 from ..reports.survey_sections import counts_section, health_section, profile_section
 from ..results.output import JobResult, Output
 from ..results.tables import flow_tables as tables
 from ..results.tables import survey_tables
 from ..results.writing.matrix_files import OMX, matrix_files
+from ..results.writing.workbook import WORKBOOK, save_workbook
 from ..study.request import Request
 from ..study.study import Study, prepare
+from .answering import Asked, answered, answers_of, read_questions
 from .options import Options
 
 MOST_ZONES = 5000  # the most zones for which the square OD matrix is written
@@ -48,14 +51,14 @@ QUARTER_HOUR = 900  # seconds
 def estimate(request: Request) -> JobResult:
     """Estimate the flows from the input `reads`, and from the counts if there are any."""
     study = prepare(request)
+    asked = read_questions(study)
     sensors, counts = (
         read_sensors(study),
         read_counts(study) if "counts" in request.tables else None,
     )
     reads, shared = read_reads(request.tables["reads"], study, sensors)
     study, sensors = with_shared_cameras(study, sensors, shared)
-    for table in (request.tables["reads"], *request.tables["reads"].more):
-        table.columns = {}  # the plates are not needed again, and take most of the memory
+    forget_cells(request.tables["reads"])
     route_prior = (
         None
         if request.settings(Options).listed_paths_only
@@ -64,7 +67,7 @@ def estimate(request: Request) -> JobResult:
     survey = estimate_survey(
         study, route_prior, sensors, reads, counts, request.settings(Options).validate
     )
-    return _job_result("estimate", study, survey, reads, counts)
+    return _job_result("estimate", study, survey, reads, counts, asked)
 
 
 def simulate(request: Request) -> JobResult:
@@ -93,12 +96,14 @@ def simulate(request: Request) -> JobResult:
     )
     sensors = sensors._replace(rate=sensors.rate * (1 - request.settings(Options).no_plate_share))
     survey = estimate_survey(study, None if listed_only else route_prior, sensors, usable, None)
-    result = _job_result("simulate", study, survey, usable, None, traffic)
+    result = _job_result("simulate", study, survey, usable, None, read_questions(study), traffic)
     result.outputs.append(tables.reads_table(study, reads))
     return result
 
 
-def _flow_tables(study: Study, flows: Estimate, truth: Traffic | None) -> list[Output]:
+def _flow_tables(
+    study: Study, flows: Estimate, streets: list[str], truth: Traffic | None
+) -> list[Output]:
     """Return the tables of flows. With `truth`, path and OD flows get the column `simulated`."""
     paths = study.paths
     row_share = prior_shares(
@@ -108,7 +113,7 @@ def _flow_tables(study: Study, flows: Estimate, truth: Traffic | None) -> list[O
     outputs = [
         tables.path_flows_table(study, flows.paths, row_share),
         tables.od_flows_table(study, flows),
-        tables.link_flows_table(study, flows.arcs),
+        tables.link_flows_table(study, flows.arcs, streets),
         tables.unmatched_table(study, flows.unmatched_sequences),
     ]
     if truth is not None:
@@ -212,21 +217,30 @@ def _job_result(
     survey: Survey,
     reads: Reads,
     counts: TrafficCounts | None,
+    asked: Asked,
     truth: Traffic | None = None,
 ) -> JobResult:
     """Return the tables, summary and report of an estimate. `truth` is the simulated traffic."""
     study.request.progress.advance(0.95)
     outputs, sections = _survey_parts(study, survey, reads, counts)
-    study.request.progress.advance(0.97)
+    calibrating, answering = stages(Stage(study.request.progress, 0.96, 0.99), (1, 1))
+    answers = answers_of(study, survey, reads, asked, calibrating)
+    found = answered(answers, asked, answering)
     result = JobResult(
-        _flow_tables(study, survey.flows, truth) + outputs, _summary(study, survey, reads, truth)
+        [*_flow_tables(study, survey.flows, asked.streets, truth), *outputs, *found.outputs],
+        {**_summary(study, survey, reads, truth), **found.summary},
     )
+    result.answers = answers
     if truth is None and any(output.name == "od_matrix" for output in result.outputs):
         result.files = matrix_files(study, survey.flows)
         if OMX not in result.files:
             study.request.progress.info(
                 tr("Without the Python package h5py, no OMX file is written")
             )
+    if truth is None:
+        result.files[WORKBOOK] = partial(
+            save_workbook, result.outputs, result.summary, found.sentences
+        )
     text = tr(
         "{:,} trips were read, and the total flow is estimated at {:,.0f} vehicles",
         result.summary["trips"],
@@ -234,5 +248,11 @@ def _job_result(
     )
     study.request.progress.info(text)
     study.request.progress.advance(0.99)
-    result.report = flows_report(command, study, survey.flows.arcs.estimate, result, sections)
+    result.report = flows_report(
+        command,
+        study,
+        survey.flows.arcs.estimate,
+        result,
+        ReportParts(found.asked, found.streets, found.general, sections),
+    )
     return result

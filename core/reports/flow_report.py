@@ -1,23 +1,34 @@
 """The report of the jobs `estimate` and `simulate`.
 
-It shows the total flow and how it was obtained, a map of link volumes, the sections about the
-survey, the largest OD flows and the unlisted routes. A simulation also shows its errors.
+It shows the total flow and how it was obtained, the answers to the user's questions, the link
+volumes, the OD matrix, and then the sections about the survey and the unlisted routes.
+A simulation also shows its errors.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..common.arrays import Array
 from ..common.language import later, tr
 from ..results.output import JobResult, Output
 from ..study.study import Study
 from .forecast_section import assumptions, forecast_line
+from .heat_map import heat_map
 from .maps import flow_map
 from .page import figures, listing, number, page, paragraph, percent, section
 
 LARGEST = 20  # the rows shown of the largest OD flows and of the unmatched trips
+
+
+class ReportParts(NamedTuple):
+    """The finished HTML that other modules give to the report."""
+
+    asked: list[str]  # the sections about what the user asked
+    streets: str  # the busiest streets
+    general: list[str]  # the sections with the other answers
+    survey: list[str]  # the sections about the survey itself
 
 
 def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str, str]]]:
@@ -93,9 +104,9 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
 
 
 def flows_report(
-    command: str, study: Study, arc_flows: Array, result: JobResult, survey: list[str]
+    command: str, study: Study, arc_flows: Array, result: JobResult, parts: ReportParts
 ) -> str:
-    """Return the page. `survey` holds the HTML sections about the survey itself."""
+    """Return the page."""
     summary, outputs = result.summary, {output.name: output for output in result.outputs}
     title, words, items = _opening(summary)
     if "od_error" in summary:
@@ -110,6 +121,7 @@ def flows_report(
             (percent(summary["link_error"]), tr("error in link volumes")),
         ]
     pairs = outputs["od_flows"]
+    origins, dests, flows = (pairs.columns[name] for name in ("origin", "dest", "estimate"))
     largest = Output.of(
         pairs.name, pairs.fields, sorted(pairs.rows(), key=lambda row: -(row[2] or 0))
     )
@@ -140,9 +152,12 @@ def flows_report(
         study.request,
         paragraph(" ".join(filter(None, words)), "lead"),
         figures(items),
-        section(tr("Link volumes"), flow_map(study.network, arc_flows)),
-        *survey,
+        *parts.asked,
+        section(tr("Link volumes"), flow_map(study.network, arc_flows), parts.streets),
+        section(tr("OD matrix"), heat_map(origins, dests, flows, tr("OD matrix"))),
         section(tr("Largest OD flows"), listing(largest, titles, LARGEST)),
+        *parts.general,
+        *parts.survey,
         section(
             tr("Most common unlisted routes"),
             unlisted and paragraph(about_unlisted, "note"),

@@ -54,7 +54,7 @@ class FlowEstimate:
         self._has_prior = problem.flow is not None
 
         certain, tied = rate == 1, (trips.sites.sums(trips.tied) > 0) | ignore_order
-        blocks, counts = [], []
+        blocks, counts = [], list[Array]()
         self._sequence_of = np.full(len(tied), -1, np.int64)  # per trip; -1 if it fits no path
         self.unmatched_sequences: list[UnmatchedSequence] = []
         for half, (chosen, targets) in enumerate(((~tied, signatures), (tied, unordered))):

@@ -29,7 +29,7 @@ def _draws(flow: Array, each: float, rng: np.random.Generator) -> tuple[Array, A
 def _walks(
     fit: MixtureFit, part: Part, each: float, rng: np.random.Generator
 ) -> tuple[Ragged, Array, Array, Array]:
-    """Return some walks of one part, and for each its cell, its sequence or UNREAD, and its flow."""
+    """Return some walks of one part, each with its cell, its sequence or UNREAD, and its flow."""
     roads, shares = fit.route_prior.roads, part.shares
     sequence, flow = _draws(shares.walks, each, rng)
     cell, unread = _draws(shares.unread_trips().walks * fit.unread_limit, each, rng)
@@ -63,7 +63,7 @@ def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress)
     pair_of = np.full(len(fit.by_pair), -1, np.int64)
     pair_of[cells] = np.arange(len(cells))
     sequence_of = np.zeros(len(fit.part_of), np.int64)
-    contributions, drawn, blocks = [], [Ragged.of([])], []
+    contributions, drawn, blocks = [], [Ragged.of([])], list[Any]()
     for at, (part, stage) in enumerate(zip(fit.parts, stages(progress, [1] * len(fit.parts)))):
         rows, groups = (sum(block.shape[axis] for block in blocks) for axis in (0, 1))
         members, shares = fit.part_of == at, part.shares

@@ -1,6 +1,6 @@
 """Hold an estimate as routes with flows, so that any question about the traffic is a sum of routes.
 
-`route_flows.py` has the routes, `calibration.py` makes them add up to the final flows, and
-`passing_times.py` tells when they pass each link. `area_traffic.py` sorts them by how they use an
-area.
+`route_flows.py` has the routes, and `calibration.py` makes them add up to the final flows.
+`questions.py` takes the sums, with `route_parts.py` for what each route does at a junction, on a
+link or in an area, and `passing_times.py` for when it does so.
 """

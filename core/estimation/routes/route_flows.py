@@ -1,4 +1,4 @@
-"""Routes with flows, and the share of each flow that belongs to any set of the trips that were read.
+"""Routes with flows, and the share of each flow that any set of the read trips stands for.
 
 The routes are the listed paths and, for the unlisted trips, routes that were drawn to fit their
 reads. They come from single trips, so they stay in memory and are never written to a file.

@@ -51,25 +51,34 @@ def path_flows_table(study: Study, totals: FlowColumns, row_share: Array) -> Out
     return output.add("prior", float, study.paths.row_flow)
 
 
+def pair_lines(study: Study, flows: Estimate) -> Array:
+    """Return the point of each OD pair's origin and of its destination, or NaN for none.
+
+    Where the zones have no places, these are the two ends of the pair's first path.
+    """
+    if flows.places:
+        zones = {zone: at for at, zone in enumerate(flows.places)}
+        ends = np.array([[zones[zone] for zone in pair] for pair in flows.pairs])
+        return np.array(list(flows.places.values()))[ends]
+    paths, network, lines = study.paths, study.network, np.full((len(flows.pairs), 2, 2), np.nan)
+    for pair, path in enumerate(np.unique(paths.od, return_index=True)[1].tolist()):
+        first, last = (network.arc_parts(int(paths.arcs[path][end])) for end in (0, -1))
+        if first and last:
+            lines[pair] = first[0][0], last[-1][-1]
+    return lines
+
+
 def od_flows_table(study: Study, flows: Estimate) -> Output:
     """Return `od_flows`, with a straight line from each pair's origin to its destination."""
-    paths, network, size = study.paths, study.network, len(flows.pairs)
+    paths, size = study.paths, len(flows.pairs)
     output = Output.of("od_flows", {"origin": str, "dest": str}, flows.pairs)
     _with_estimates(output, flows.by_pair, np.arange(size))
     prior = None if paths.flow is None else np.bincount(paths.od, paths.flow, size).round(9)
 
-    def between_zones() -> Iterator[Array | None]:
-        for pair in flows.pairs:
-            line = np.array([flows.places[zone] for zone in pair])
-            yield line if np.isfinite(line).all() else None
+    def lines() -> Iterator[Array | None]:
+        return (line if np.isfinite(line).all() else None for line in pair_lines(study, flows))
 
-    def between_path_ends() -> Iterator[Array | None]:
-        for path in np.unique(paths.od, return_index=True)[1].tolist():
-            first, last = (network.arc_parts(int(paths.arcs[path][end])) for end in (0, -1))
-            yield np.array([first[0][0], last[-1][-1]]) if first and last else None
-
-    lines = between_zones if flows.places else between_path_ends
-    return with_lines(output.add("prior", float, prior), network, lines)
+    return with_lines(output.add("prior", float, prior), study.network, lines)
 
 
 def od_matrix_table(flows: Estimate) -> Output:
@@ -84,13 +93,15 @@ def od_matrix_table(flows: Estimate) -> Output:
     return Output("od_matrix", fields, {corner: zones.texts, **columns})
 
 
-def link_flows_table(study: Study, totals: FlowColumns) -> Output:
+def link_flows_table(study: Study, totals: FlowColumns, streets: Sequence[str]) -> Output:
     """Return `link_flows`, with a row for each arc that has a listed path or some flow."""
     listed = np.bincount(study.paths.arcs.values, minlength=study.network.n_arcs) > 0
     arcs = np.flatnonzero(listed | (totals.estimate >= LEAST_VOLUME))
     output = Output("link_flows").add("link_id", str, map(study.link_id, arcs.tolist()))
     output.add("direction", str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
-    return with_arcs(_with_estimates(output, totals, arcs), study.network, arcs)
+    _with_estimates(output, totals, arcs)
+    output.add("name", str, (streets[arc >> 1] or None for arc in arcs.tolist()))
+    return with_arcs(output, study.network, arcs)
 
 
 def found_paths_table(study: Study, routes: Sequence[UnlistedRoute]) -> Output:

@@ -1,0 +1,157 @@
+"""Write an Excel workbook (.xlsx) with the standard library alone.
+
+Not every installation has a library for this, and both front ends should give the same file. Text
+is written as text, so ids keep their leading zeros and nothing is taken for a formula.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, timedelta
+from html import escape
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+HEAD = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+SCHEMAS = "http://schemas.openxmlformats.org"
+MAIN, RELATION = (
+    f"{SCHEMAS}/spreadsheetml/2006/main",
+    f"{SCHEMAS}/officeDocument/2006/relationships",
+)
+CONTENT = "application/vnd.openxmlformats-"
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+LONGEST_TEXT, LONGEST_TITLE = 32_767, 31  # Excel's limits for a cell and for a sheet's name
+FIRST_DAY = datetime(1899, 12, 30)  # the day 0 of Excel's dates
+WIDTHS, MEASURED_ROWS = (10, 70), 200  # of a column, in characters, as its first rows need
+
+# The styles of cells, in the order of `cellXfs`.
+PLAIN, HEADING, DECIMAL, PERCENT, MOMENT = range(5)
+STYLES = (
+    f'<styleSheet xmlns="{MAIN}"><numFmts count="3"><numFmt numFmtId="164" formatCode="#,##0.0"/>'
+    '<numFmt numFmtId="165" formatCode="0.0%"/>'
+    '<numFmt numFmtId="166" formatCode="yyyy\\-mm\\-dd\\ hh:mm:ss"/></numFmts>'
+    '<fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>'
+    '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts>'
+    '<fills count="2"><fill><patternFill patternType="none"/></fill>'
+    '<fill><patternFill patternType="gray125"/></fill></fills>'
+    '<borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>'
+    '<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>'
+    '<cellXfs count="5">'
+    + "".join(
+        f'<xf numFmtId="{form}" fontId="{font}" fillId="0" borderId="0" xfId="0" '
+        'applyNumberFormat="1" applyFont="1"/>'
+        for form, font in ((0, 0), (0, 1), (164, 0), (165, 0), (166, 0))
+    )
+    + '</cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/>'
+    "</cellStyles></styleSheet>"
+)
+
+
+class Percentage(float):
+    """A share that is shown in per cent."""
+
+
+class Worksheet(NamedTuple):
+    """A sheet with a row of headings. A cell is text, a number, a `datetime` or None."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+
+
+def _letters(column: int) -> str:
+    """Return a column's name, such as A for 0 and AA for 26."""
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def _text(text: str) -> str:
+    return escape(NOT_XML.sub("", text[:LONGEST_TEXT]))
+
+
+def _cell(place: str, value: Any, style: int) -> str:
+    if isinstance(value, str):
+        text = f'<is><t xml:space="preserve">{_text(value)}</t></is>'
+        return f'<c r="{place}" s="{style}" t="inlineStr">{text}</c>'
+    if isinstance(value, datetime):
+        value, style = (value - FIRST_DAY) / timedelta(days=1), MOMENT
+    elif isinstance(value, float):
+        style = PERCENT if isinstance(value, Percentage) else DECIMAL
+    if value is None or not math.isfinite(value):
+        return ""
+    return f'<c r="{place}" s="{style}"><v>{value:.15g}</v></c>'
+
+
+def _sheet(sheet: Worksheet) -> Iterator[str]:
+    rows = iter(sheet.rows)
+    first, letters = list(islice(rows, MEASURED_ROWS)), [*map(_letters, range(len(sheet.headings)))]
+    yield (
+        f'<worksheet xmlns="{MAIN}"><sheetViews><sheetView workbookViewId="0"><pane ySplit="1" '
+        'topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews><cols>'
+    )
+    for at, cells in enumerate(zip(sheet.headings, *first), 1):
+        longest = max(len(str(cell)) for cell in cells if isinstance(cell, (str, datetime)))
+        width = min(max(longest + 2, WIDTHS[0]), WIDTHS[1])
+        yield f'<col min="{at}" max="{at}" width="{width}" customWidth="1"/>'
+    yield "</cols><sheetData>"
+    for at, row in enumerate(chain([sheet.headings], first, rows), 1):
+        style = HEADING if at == 1 else PLAIN
+        written = (_cell(f"{letter}{at}", value, style) for letter, value in zip(letters, row))
+        yield f'<row r="{at}">{"".join(written)}</row>'
+    yield "</sheetData></worksheet>"
+
+
+def _relations(targets: Sequence[tuple[str, str]]) -> str:
+    entries = "".join(
+        f'<Relationship Id="rId{at}" Type="{RELATION}/{kind}" Target="{target}"/>'
+        for at, (kind, target) in enumerate(targets, 1)
+    )
+    return f'<Relationships xmlns="{SCHEMAS}/package/2006/relationships">{entries}</Relationships>'
+
+
+def _titles(sheets: Sequence[Worksheet]) -> list[str]:
+    """Return names that Excel accepts: short, distinct, and without certain marks."""
+    titles: list[str] = []
+    for at, sheet in enumerate(sheets, 1):
+        title = re.sub(r"[\[\]:*?/\\']", " ", sheet.title)[:LONGEST_TITLE]
+        taken = title.casefold() in map(str.casefold, titles)
+        titles.append(f"{title[: LONGEST_TITLE - 4]} {at}" if taken else title)
+    return titles
+
+
+def write_workbook(path: Path, sheets: Sequence[Worksheet]) -> None:
+    """Write the sheets. The same sheets always give the same bytes."""
+    members = [("worksheet", f"worksheets/sheet{at + 1}.xml") for at in range(len(sheets))]
+    members.append(("styles", "styles.xml"))
+    types = "".join(
+        f'<Override PartName="/xl/{name}" '
+        f'ContentType="{CONTENT}officedocument.spreadsheetml.{kind}+xml"/>'
+        for kind, name in (("sheet.main", "workbook.xml"), *members)
+    )
+    listed = "".join(
+        f'<sheet name="{_text(title)}" sheetId="{at}" r:id="rId{at}"/>'
+        for at, title in enumerate(_titles(sheets), 1)
+    )
+    parts: dict[str, Iterable[str]] = {
+        "[Content_Types].xml": [
+            f'<Types xmlns="{SCHEMAS}/package/2006/content-types">'
+            f'<Default Extension="rels" ContentType="{CONTENT}package.relationships+xml"/>'
+            f'<Default Extension="xml" ContentType="application/xml"/>{types}</Types>'
+        ],
+        "_rels/.rels": [_relations([("officeDocument", "xl/workbook.xml")])],
+        "xl/workbook.xml": [
+            f'<workbook xmlns="{MAIN}" xmlns:r="{RELATION}"><bookViews><workbookView/></bookViews>'
+            f"<sheets>{listed}</sheets></workbook>"
+        ],
+        "xl/_rels/workbook.xml.rels": [_relations(members)],
+        "xl/styles.xml": [STYLES],
+        **{f"xl/{name}": _sheet(sheet) for (_, name), sheet in zip(members, sheets)},
+    }
+    with zipfile.ZipFile(path, "w") as book:
+        for name, texts in parts.items():
+            content = HEAD + "".join(texts)
+            book.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 3)

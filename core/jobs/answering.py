@@ -1,0 +1,137 @@
+"""The part of the jobs `estimate` and `simulate` that answers questions about the traffic.
+
+The user's questions are read before the fit, so that a wrong link or area is refused at once.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.errors import InternalError
+from ..common.language import tr
+from ..common.progress import Progress, stages
+from ..estimation.logs.reads import Reads
+from ..estimation.pipeline import Survey
+from ..estimation.routes.calibration import calibrated
+from ..estimation.routes.questions import Questions
+from ..network.links.chosen_links import chosen_arcs
+from ..network.links.streets import street_names
+from ..network.zones.area import Area, read_area
+from ..reports import answer_sections as sections
+from ..reports.page import paragraph
+from ..results.answers import Answers
+from ..results.output import Output
+from ..study.study import Study
+from .options import Options
+
+AREA_KEYS = ("through_trips", "inbound_trips", "outbound_trips", "internal_trips")
+
+
+class Asked(NamedTuple):
+    """What the user asked, and each link's street name."""
+
+    streets: list[str]
+    select_link: str | None
+    area: Area | None
+
+
+class Answered(NamedTuple):
+    """The answers as tables, as figures of the summary, as sentences, and as parts of the report.
+
+    The sections about what the user `asked` stand first in the report.
+    """
+
+    outputs: list[Output]
+    summary: dict[str, float | None]
+    sentences: list[str]
+    asked: list[str]
+    streets: str
+    general: list[str]
+
+
+def read_questions(study: Study) -> Asked:
+    """Read and check the selected links and the area."""
+    request, network = study.request, study.network
+    streets, links = (
+        street_names(network, request.reading),
+        getattr(request.settings(Options), "select_link", None),
+    )
+    if links is not None:
+        chosen_arcs(network, streets, links)
+    table = request.tables.get("area")
+    return Asked(
+        streets, links, None if table is None else read_area(table, network, request.reading)
+    )
+
+
+def answers_of(
+    study: Study, survey: Survey, reads: Reads, asked: Asked, progress: Progress
+) -> Answers:
+    """Return the object that answers any question about an estimate."""
+    flows, periods = survey.flows, survey.periods
+    if flows.routes is None:
+        raise InternalError("the estimate has no routes")
+    routes = calibrated(
+        flows.routes, flows.paths.estimate, flows.by_pair.estimate, flows.arcs.estimate, progress
+    )
+    prior = study.paths.flow if study.problem.has_flow else None
+    questions = Questions(study.network, flows, routes, prior, survey.expected, periods)
+    ends = {
+        reads.clock.show(periods.start(number)): reads.clock.show(periods.start(number + 1))
+        for number in questions.period_numbers
+    }
+    names = reads.classes.names
+    classes = {names[at]: at for at in np.unique(flows.trips.vehicle_class).tolist() if names}
+    # The limit is on the vehicles that the sensors can see.
+    least = study.request.settings(Options).least_trips / survey.tagged_share
+    return Answers(study, questions, asked.streets, ends, classes, least)
+
+
+def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
+    """Answer the user's questions, and those that every survey is asked."""
+    turning, by_period, rest = stages(progress, (1, 2, 1))
+    turns, periods = answers.turn_flows(), None
+    outputs, sentences, first = [answers.zone_totals(), turns], [], []
+    summary: dict[str, float | None] = dict.fromkeys(("select_trips", *AREA_KEYS))
+    turning.reach(1.0)
+    if answers.study.request.settings(Options).interval:
+        periods = answers.link_by_period(by_period)
+        outputs.append(periods)
+    if answers.classes:
+        outputs += answers.by_class()
+    rest.reach(0.5)
+
+    def tell(text: str, withheld: bool) -> None:
+        sentences.append(text)
+        (progress.warn if withheld else progress.info)(text)
+
+    if asked.select_link is not None:
+        selection = answers.select_link(asked.select_link)
+        outputs += [selection.od, selection.links]
+        summary["select_trips"] = round(selection.trips, 3)
+        tell(selection.text, selection.withheld)
+        first.append(sections.select_section(answers, selection))
+    if asked.area is not None:
+        traffic = answers.area(asked.area)
+        outputs += [traffic.links, traffic.matrix]
+        summary.update((key, round(trips, 3)) for key, trips in zip(AREA_KEYS, traffic[:4]))
+        tell(traffic.text, traffic.withheld)
+        if not answers.questions.watched[traffic.arcs].any():
+            progress.warn(
+                tr(
+                    "No sensor is in the area or on its boundary, so its traffic is inferred from "
+                    "the reads elsewhere and from the prior."
+                )
+            )
+        first.append(sections.area_section(answers, traffic))
+    note = sections.prior_note(answers)
+    return Answered(
+        outputs,
+        summary,
+        [*sentences, note],
+        first,
+        sections.streets_table(answers, periods) + paragraph(note, "note"),
+        [sections.turns_section(turns), sections.classes_section(answers)],
+    )

@@ -1,0 +1,47 @@
+"""Name each turning movement by its angle: left, through, right or U-turn."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...common.arrays import Array
+from ..model import Network
+
+ARM = 25.0  # metres: a link's direction at a junction is measured over this length
+THROUGH_ANGLE, U_TURN_ANGLE = 45.0, 160.0  # degrees
+
+
+def _directions(network: Network) -> tuple[Array, Array]:
+    """Return the vector along which each arc leaves its first node: on the map, and in metres."""
+    lines, link = network.lines
+    along = np.append(0, np.linalg.norm(np.diff(lines.metric, axis=0), axis=1).cumsum())
+    points, found = np.hstack((lines.xy, lines.metric)), np.full((network.n_arcs, 5), np.nan)
+    links = np.unique(link)
+    for way, side in enumerate(("left", "right")):
+        part = link.searchsorted(links, side) - way
+        first, last = lines.bounds[part], lines.bounds[part + 1] - 1
+        end = last if way else first
+        inwards = np.clip(along[end] + (-ARM if way else ARM), along[first], along[last])
+        inner = np.column_stack([np.interp(inwards, along, column) for column in points.T])
+        found[2 * links + way] = inner - points[end]
+    return found[:, :2], found[:, 2:]
+
+
+def turn_kinds(network: Network, before: Array, after: Array) -> list[str | None]:
+    """Return the kind of each turn from one arc into another; None where geometry is lacking."""
+    kinds = np.full(len(before), None, object)
+    if network.has_geometry:
+        on_map, metric = _directions(network)
+        arriving, leaving = -metric[before ^ 1], metric[after]
+        across = np.linalg.norm(np.cross(arriving, leaving), axis=1)
+        angle = np.degrees(np.arctan2(across, (arriving * leaving).sum(axis=1)))
+        (x, y), (next_x, next_y) = -on_map[before ^ 1].T, on_map[after].T
+        named = np.select(
+            [angle < THROUGH_ANGLE, angle > U_TURN_ANGLE, x * next_y > y * next_x],
+            ["through", "u-turn", "left"],
+            "right",
+        )
+        known = np.isfinite(angle) & arriving.any(axis=1) & leaving.any(axis=1)
+        kinds[known] = named[known]
+    kinds[after == before ^ 1] = "u-turn"
+    return list(kinds)

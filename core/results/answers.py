@@ -1,0 +1,239 @@
+"""Answer questions about an estimate with tables and a sentence, for the job and for the panel.
+
+The object holds routes that come from single trips, so it stays in memory. It withholds the tables
+about a selection of very few trips, because those would show where single vehicles drove.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Array, ratio
+from ..common.errors import InputError
+from ..common.language import later, tr
+from ..common.progress import Progress, some
+from ..estimation.routes.questions import WHOLE, Loads, Movements, Questions, Subset
+from ..network.links.chosen_links import chosen_arcs
+from ..network.zones.area import Area
+from ..network.zones.area_arcs import area_arcs
+from ..study.study import Study
+from .output import Output
+from .tables.answer_tables import AnswerTables
+
+NO_ARCS = np.zeros(0, np.int64)
+ZONE_TEXTS = {
+    "origin": later("Trips that start in zone {}: {:,.0f}."),
+    "dest": later("Trips that end in zone {}: {:,.0f}."),
+    "both": later("Trips that start or end in zone {}: {:,.0f}."),
+}
+
+
+class Selection(NamedTuple):
+    """The trips that use some links, or that start or end in a zone."""
+
+    trips: float
+    od: Output
+    links: Output
+    text: str
+    prior: float | None
+    withheld: bool
+    arcs: Array  # those that were selected
+
+
+class AreaTraffic(NamedTuple):
+    """The trips that use an area. `links` and `matrix` are of the through trips."""
+
+    through: float
+    inbound: float
+    outbound: float
+    internal: float
+    links: Output
+    matrix: Output
+    text: str
+    prior: Array | None  # the same four numbers
+    withheld: bool
+    arcs: Array  # those that meet the area
+
+
+def _place(wanted: str | None, known: Sequence[str], message: str) -> int | None:
+    if wanted is not None and wanted not in known:
+        raise InputError(tr(message, wanted, some(known) or tr("none")))
+    return None if wanted is None else known.index(wanted)
+
+
+class Answers:
+    """The answers of one estimate. Most methods can keep to a `period` and a `vehicle_class`.
+
+    `ends` gives the end of each period by its start, and `classes` the number of each class by its
+    name. A selection must rest on at least `least_trips` trips.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        questions: Questions,
+        streets: Sequence[str],
+        ends: dict[str, str],
+        classes: dict[str, int],
+        least_trips: float,
+    ) -> None:
+        self.study, self.network, self.questions = study, study.network, questions
+        self.periods, self.classes, self.streets = list(ends), list(classes), streets
+        self._ends, self._class_numbers, self._least = ends, list(classes.values()), least_trips
+        self._tables = AnswerTables(study, questions.flows, streets)
+
+    def subset(self, period: str | None = None, vehicle_class: str | None = None) -> Subset:
+        """Return the numbers of a period and a class."""
+        kind = _place(
+            vehicle_class, self.classes, later("There is no vehicle class {!r}. The classes: {}.")
+        )
+        return Subset(
+            _place(period, self.periods, later("No period starts at {!r}. The periods: {}.")),
+            None if kind is None else self._class_numbers[kind],
+        )
+
+    def link_flows(self, period: str | None = None, vehicle_class: str | None = None) -> Output:
+        return self._tables.link_flows(self.questions.volumes(self.subset(period, vehicle_class)))
+
+    def od_flows(self, period: str | None = None, vehicle_class: str | None = None) -> Output:
+        return self._tables.od_flows(self.questions.od_flows(self.subset(period, vehicle_class)))
+
+    def zone_totals(self, period: str | None = None, vehicle_class: str | None = None) -> Output:
+        return self._tables.zone_totals(self.questions.od_flows(self.subset(period, vehicle_class)))
+
+    def link_by_period(self, progress: Progress) -> Output:
+        volumes = self.questions.volumes_by_period(progress) if self.periods else ()
+        return self._tables.link_by_period(
+            ((self.periods[at], volume) for at, volume in volumes), self._ends
+        )
+
+    def by_class(self) -> list[Output]:
+        """Return `od_by_class` and `link_by_class`."""
+        subsets = [(name, self.subset(None, name)) for name in self.classes]
+        return [
+            self._tables.od_by_class((name, self.questions.od_flows(s)) for name, s in subsets),
+            self._tables.link_by_class((name, self.questions.volumes(s)) for name, s in subsets),
+        ]
+
+    def turn_flows(
+        self,
+        node_id: str | None = None,
+        period: str | None = None,
+        vehicle_class: str | None = None,
+    ) -> Output:
+        """Return the turning movements at one junction, or at all."""
+        node = None if node_id is None else self.network.nodes.ids.find(str(node_id))
+        if node is None and node_id is not None:
+            raise InputError(tr("The network has no node {!r}.", node_id))
+        turns = self.questions.turns(self.subset(period, vehicle_class))
+        return self._tables.turn_flows(turns, node)
+
+    @cached_property
+    def _junctions(self) -> tuple[Array, Array]:
+        """The nodes that have turns and a place, and their places in metres."""
+        network, turns = self.network, self.questions.turns(WHOLE)
+        arcs = [arc for arc in np.unique(turns.before).tolist() if network.parts[arc >> 1]]
+        xy = np.array([network.arc_parts(arc)[-1][-1] for arc in arcs]).reshape(-1, 2)
+        return network.head[arcs], network.space.metric(xy)
+
+    def junction_near(self, x: float, y: float) -> str | None:
+        """Return the id of the nearest node that has turns. The point is in the links' CRS."""
+        nodes, places = self._junctions
+        if self.network.ends is None or not len(nodes):
+            return None
+        distance = np.linalg.norm(places - self.network.space.metric(np.array([[x, y]])), axis=1)
+        return self.network.nodes.ids.texts[nodes[distance.argmin()]]
+
+    def _shown(self, loads: Loads, prior: Loads | None) -> tuple[Loads, Loads | None, str]:
+        """Return the loads, or else empty ones and the reason why they are withheld."""
+        if loads.trips >= self._least * (1 - 1e-3) or loads.trips < 1e-3:
+            return loads, prior, ""
+        reason = tr(
+            "These are so few that their routes are not shown, so that no single vehicle can be "
+            "followed."
+        )
+        return Loads(0.0, 0 * loads.by_pair, 0 * loads.volume), None, " " + reason
+
+    def _selection(self, loads: Loads, prior: Loads | None, arcs: Array, text: str) -> Selection:
+        shown, shown_prior, reason = self._shown(loads, prior)
+        return Selection(
+            loads.trips,
+            self._tables.select_od(shown, shown_prior),
+            self._tables.select_links(shown, shown_prior, arcs),
+            text + reason,
+            None if prior is None else prior.trips,
+            bool(reason),
+            arcs,
+        )
+
+    def describe(self, arcs: Array) -> str:
+        """Name some arcs by their streets and their links."""
+        network, chosen, ids = self.network, set(arcs.tolist()), []
+        for link in np.unique(arcs >> 1).tolist():
+            whole = set(network.arcs_of(link)) <= chosen
+            way = "" if whole else ":ab" if 2 * link in chosen else ":ba"
+            ids.append(network.ids.texts[link] + way)
+        links = tr("link {}", ids[0]) if len(ids) == 1 else tr("links {}", some(ids))
+        streets = [*filter(None, dict.fromkeys(self.streets[arc >> 1] for arc in arcs.tolist()))]
+        return f"{some(streets)} ({links})" if streets else links
+
+    def select_link(
+        self, links: str, period: str | None = None, vehicle_class: str | None = None
+    ) -> Selection:
+        """Return the trips that use any of some links, named as in the option `select_link`."""
+        arcs = chosen_arcs(self.network, self.streets, str(links))
+        loads, prior = self.questions.select_link(arcs, self.subset(period, vehicle_class))
+        text = tr("Trips that use {}: {:,.0f}.", self.describe(arcs), loads.trips)
+        return self._selection(loads, prior, arcs, text)
+
+    def select_zone(
+        self,
+        zone: str,
+        end: str = "origin",
+        period: str | None = None,
+        vehicle_class: str | None = None,
+    ) -> Selection:
+        """Return the trips that have a zone as their `end`: `origin`, `dest` or `both`."""
+        if end not in ZONE_TEXTS:
+            raise InputError(tr("The end of a trip must be one of {}.", ", ".join(ZONE_TEXTS)))
+        at_zone = np.array([[name == str(zone) for name in p] for p in self.questions.flows.pairs])
+        if not at_zone.any():
+            raise InputError(tr("The estimate has no zone {!r}.", zone))
+        pairs = (at_zone & [end != "dest", end != "origin"]).any(axis=1)
+        loads, prior = self.questions.select_pairs(pairs, self.subset(period, vehicle_class))
+        return self._selection(loads, prior, NO_ARCS, tr(ZONE_TEXTS[end], zone, loads.trips))
+
+    def area(
+        self, area: Area, period: str | None = None, vehicle_class: str | None = None
+    ) -> AreaTraffic:
+        """Return the trips that pass through, enter, leave or stay in an area."""
+        subset, arcs = self.subset(period, vehicle_class), area_arcs(self.network, area)
+        (kinds, prior_kinds), through_loads, gates = self.questions.area(arcs, subset)
+        loads, prior, reason = self._shown(*through_loads)
+        if reason:
+            gates = Movements(NO_ARCS, NO_ARCS, np.zeros(0), None)
+        volume = self.questions.estimated(self.questions.route_flow(subset)).volume
+        through, inbound, outbound, internal = kinds.tolist()
+        text = tr(
+            "Trips that use the area: {:,.0f}. Through trips, which start and end outside it: "
+            "{:,.0f} ({:.0%}).",
+            kinds.sum(),
+            through,
+            float(ratio(through, kinds.sum())),
+        )
+        return AreaTraffic(
+            through,
+            inbound,
+            outbound,
+            internal,
+            self._tables.through_links(loads, prior, volume, arcs.meets),
+            self._tables.through_matrix(gates),
+            text + reason,
+            prior_kinds,
+            bool(reason),
+            np.flatnonzero(arcs.meets & self.network.open),
+        )

@@ -1,0 +1,173 @@
+"""The tables that answer questions: turns, selected trips, through traffic, periods and classes.
+
+Rows with next to no flow are left out. `prior` is empty where the prior gives no answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ...common.arrays import Array, ratio
+from ...estimation.estimate import Estimate
+from ...estimation.routes.questions import Loads, Movements
+from ...network.links.turn_kinds import turn_kinds
+from ...network.model import DIRECTIONS
+from ...study.study import Study
+from ...tables.ids import distinct_ids
+from ..output import Output
+from .drawing import site_places, with_arcs, with_lines, with_points
+from .flow_tables import pair_lines
+from .turn_lines import with_turns
+
+LEAST_FLOW = 5e-4  # as in `od_by_period`
+
+
+def _rows(flow: Array, prior: Array | None = None) -> Array:
+    return np.flatnonzero((flow >= LEAST_FLOW) | (False if prior is None else prior > 0))
+
+
+def _taken(values: Array | None, rows: Array) -> Array | None:
+    return None if values is None else values[rows].round(6)
+
+
+def _stacked(parts: Iterable[tuple[str, Array]]) -> tuple[list[str], Array, Array]:
+    """Return the label, the item and the flow of each row, for some labelled arrays of flows."""
+    labels, items, flows = [], [np.zeros(0, np.int64)], [np.zeros(0)]
+    for label, flow in parts:
+        items.append(_rows(flow))
+        flows.append(flow[items[-1]].round(6))
+        labels += [label] * len(items[-1])
+    return labels, np.concatenate(items), np.concatenate(flows)
+
+
+class AnswerTables:
+    """Makes the tables for one estimate. `streets` holds each link's name."""
+
+    def __init__(self, study: Study, flows: Estimate, streets: Sequence[str]) -> None:
+        self._network, self._pairs, self._streets = study.network, flows.pairs, streets
+        self._lines = pair_lines(study, flows)
+
+    def _ids(self, arcs: Array) -> Iterator[str]:
+        return (self._network.ids.texts[arc >> 1] for arc in arcs.tolist())
+
+    def _names(self, arcs: Array) -> Iterator[str | None]:
+        return (self._streets[arc >> 1] or None for arc in arcs.tolist())
+
+    def _on_arcs(self, output: Output, arcs: Array, flow: Array) -> Output:
+        output.add("link_id", str, self._ids(arcs))
+        output.add("direction", str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
+        return with_arcs(output.add("estimate", float, flow), self._network, arcs)
+
+    def _on_pairs(self, output: Output, pairs: Array, flow: Array) -> Output:
+        for end, name in enumerate(("origin", "dest")):
+            output.add(name, str, (self._pairs[pair][end] for pair in pairs.tolist()))
+
+        def lines() -> Iterator[Array | None]:
+            return (line if np.isfinite(line).all() else None for line in self._lines[pairs])
+
+        return with_lines(output.add("estimate", float, flow), self._network, lines)
+
+    def link_flows(self, volume: Array) -> Output:
+        arcs = _rows(volume)
+        output = self._on_arcs(Output("link_flows"), arcs, _taken(volume, arcs))
+        return output.add("name", str, self._names(arcs))
+
+    def od_flows(self, by_pair: Array) -> Output:
+        pairs = _rows(by_pair)
+        return self._on_pairs(Output("od_flows"), pairs, _taken(by_pair, pairs))
+
+    def zone_totals(self, by_pair: Array) -> Output:
+        """Return `zone_totals`, with a point for each zone where its lines of `od_flows` end."""
+        ends = [zone for pair in self._pairs for zone in pair]
+        zones = distinct_ids(ends)
+        zone = np.array([zones.exact[name] for name in ends])
+        output = Output("zone_totals").add("zone_id", str, zones.texts)
+        for end, name in enumerate(("sent", "received")):
+            output.add(name, float, np.bincount(zone[end::2], by_pair, len(zones)).round(6))
+        xy = self._lines.reshape(-1, 2)
+        known = np.isfinite(xy).all(axis=1)
+        count = np.bincount(zone[known], minlength=len(zones))
+        sums = np.column_stack([np.bincount(zone[known], axis, len(zones)) for axis in xy[known].T])
+        return with_points(output, self._network, sums / np.where(count, count, np.nan)[:, None])
+
+    def link_by_period(self, volumes: Iterable[tuple[str, Array]], ends: dict[str, str]) -> Output:
+        """Return `link_by_period`. `ends` gives the end of the period with each start."""
+        starts, arcs, flow = _stacked(volumes)
+        output = self._on_arcs(Output("link_by_period").add("start", str, starts), arcs, flow)
+        return output.add("end", str, map(ends.get, starts))
+
+    def link_by_class(self, volumes: Iterable[tuple[str, Array]]) -> Output:
+        classes, arcs, flow = _stacked(volumes)
+        return self._on_arcs(Output("link_by_class").add("class", str, classes), arcs, flow)
+
+    def od_by_class(self, flows: Iterable[tuple[str, Array]]) -> Output:
+        classes, pairs, flow = _stacked(flows)
+        return self._on_pairs(Output("od_by_class").add("class", str, classes), pairs, flow)
+
+    def select_od(self, loads: Loads, prior: Loads | None) -> Output:
+        expected = None if prior is None else prior.by_pair
+        pairs = _rows(loads.by_pair, expected)
+        output = self._on_pairs(Output("select_od"), pairs, _taken(loads.by_pair, pairs))
+        output.add("share", float, _taken(ratio(loads.by_pair, loads.trips), pairs))
+        return output.add("prior", float, _taken(expected, pairs))
+
+    def _loaded_links(
+        self, name: str, loads: Loads, prior: Loads | None, whole: Array, mark: tuple[str, Array]
+    ) -> Output:
+        expected = None if prior is None else prior.volume
+        arcs = _rows(loads.volume, expected)
+        output = self._on_arcs(Output(name), arcs, _taken(loads.volume, arcs))
+        output.add("share", float, _taken(np.minimum(ratio(loads.volume, whole), 1), arcs))
+        output.add(mark[0], int, mark[1][arcs]).add("name", str, self._names(arcs))
+        return output.add("prior", float, _taken(expected, arcs))
+
+    def select_links(self, loads: Loads, prior: Loads | None, selected: Array) -> Output:
+        """Return `select_links`. Its `share` is of the selected trips."""
+        mark = "selected", np.bincount(selected, minlength=len(loads.volume))
+        return self._loaded_links("select_links", loads, prior, loads.trips, mark)
+
+    def through_links(
+        self, loads: Loads, prior: Loads | None, volume: Array, inside: Array
+    ) -> Output:
+        """Return `through_links`. Its `share` is of each link's whole `volume`."""
+        return self._loaded_links("through_links", loads, prior, volume, ("inside", inside))
+
+    def _movements(self, name: str, movements: Movements, rows: Array) -> Output:
+        before, after = movements.before[rows], movements.after[rows]
+        output = Output(name).add("from_link", str, self._ids(before))
+        output.add("to_link", str, self._ids(after))
+        output.add("estimate", float, _taken(movements.flow, rows))
+        for field, arcs in (("from_dir", before), ("to_dir", after)):
+            output.add(field, str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
+        return output
+
+    def _with_streets(self, output: Output, movements: Movements, rows: Array) -> Output:
+        output.add("from_name", str, self._names(movements.before[rows]))
+        output.add("to_name", str, self._names(movements.after[rows]))
+        return output.add("prior", float, _taken(movements.prior, rows))
+
+    def turn_flows(self, turns: Movements, node: int | None = None) -> Output:
+        """Return `turn_flows` for one node or for all, with the rows of each node together."""
+        network, rows = self._network, _rows(turns.flow, turns.prior)
+        nodes = network.head[turns.before[rows]]
+        rows = rows[nodes.argsort(kind="stable") if node is None else nodes == node]
+        before, after = turns.before[rows], turns.after[rows]
+        output = self._movements("turn_flows", turns, rows)
+        names = (network.nodes.ids.texts[at] for at in network.head[before].tolist())
+        output.add("node_id", str, None if network.ends is None else names)
+        output.add("turn", str, turn_kinds(network, before, after))
+        return with_turns(self._with_streets(output, turns, rows), network, before, after)
+
+    def through_matrix(self, gates: Movements) -> Output:
+        """Return `through_matrix`, with a straight line from each entry to each exit."""
+        rows = _rows(gates.flow, gates.prior)
+        output = self._with_streets(self._movements("through_matrix", gates, rows), gates, rows)
+
+        def lines() -> Iterator[Array | None]:
+            ends = (site_places(self._network, arcs[rows])[:, :2] for arcs in gates[:2])
+            for line in np.stack(list(ends), axis=1):
+                yield line if np.isfinite(line).all() else None
+
+        return with_lines(output, self._network, lines)
