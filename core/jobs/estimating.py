@@ -67,7 +67,7 @@ def estimate(request: Request) -> JobResult:
     survey = estimate_survey(
         study, route_prior, sensors, reads, counts, request.settings(Options).validate
     )
-    return _job_result("estimate", study, survey, reads, counts, asked)
+    return _job_result("estimate", study, survey, reads, survey.counts, asked)
 
 
 def simulate(request: Request) -> JobResult:

@@ -135,9 +135,7 @@ def select_section(answers: Answers, selection: Selection) -> str:
     )
     if not answers.questions.watched[selection.arcs].all():
         words.append(
-            tr(
-                "Where the selection has no sensor, its trips are inferred from other reads."
-            )
+            tr("Where the selection has no sensor, its trips are inferred from other reads.")
         )
     own = {row["name"] for row in links if row["selected"]} - {None}
     others = _streets(row for row in links if not row["selected"] and row["name"] not in own)
