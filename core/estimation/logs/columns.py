@@ -91,6 +91,10 @@ def _kind(table: Table, name: str) -> str | None:
     return next(kind for kind in ("time", "number", "date") if kind in kinds)
 
 
+def holds_times(table: Table, name: str) -> bool:
+    return _kind(table, name) in ("time", "date")
+
+
 def time_columns(table: Table, reading: Reading) -> tuple[str, str | None]:
     """Return the column with the times, and one that may hold their dates."""
     timely = _by_name(table, "read_time_field", TIME, DURATION)

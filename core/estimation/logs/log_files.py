@@ -231,8 +231,6 @@ def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
     for log, time, no_plate in zip(logs, times, np.split(timed & ~kept, ends)):
         _record(log, time, no_plate, clock)
     classes = number_classes([log.classes for log in logs], np.split(kept, ends), options.classes)
-    if options.classes and "counts" in request.tables:
-        progress.warn(tr("Only some vehicle classes are kept, so the counts must be of these too."))
     files = {at: log.table.source for log in reversed(logs) for at in np.unique(log.site).tolist()}
     found = vehicle[kept], site[kept], seconds[kept]
     return Reads(*found, clock, period, left_out, plates, numbered, files, *classes)

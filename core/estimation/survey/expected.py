@@ -38,20 +38,19 @@ class RoadGraph(NamedTuple):
         return adjacency(*ends, len(self.blocked), weight[arcs] + 1e-9)
 
 
-class ExpectedRoutes:
-    """The expected routes as the sensors of one layout would see them.
+class SensorRoutes:
+    """Some routes as the sensors of one layout would see them.
 
-    Sensors are numbered from 0. `routes` holds the sensors that each expected route passes.
-
-    Each route also has its `origin`, its `dest` and its `share` of the trips.
+    Sensors are numbered from 0. `routes` holds the sensors that each route passes. Each route also
+    has its `origin`, its `dest` and its `share` of the trips. `cost` is per arc.
     """
 
     def __init__(
-        self, site_of: Array, sites: Array, routes: Sample, share: Array, roads: RoadGraph
+        self, site_of: Array, sites: Array, routes: Sample, share: Array, cost: Array
     ) -> None:
-        self.sites, self.share, self.roads = sites, share, roads
+        self.sites, self.share = sites, share
         self.arcs, self.origin, self.dest = routes
-        self.cost, self.link_cost = roads.cost, roads.cost[sites]
+        self.cost, self.link_cost = cost, cost[sites]
         self.of_site = np.full(len(site_of), -1, np.int32)
         self.of_site[sites] = np.arange(len(sites))
         self.of_arc = self.of_site[site_of]
@@ -100,6 +99,16 @@ class ExpectedRoutes:
         """Return each sensor's share of the trips, each route's weighed as given."""
         terms = (self.share * weight).repeat(self.routes.lengths)
         return np.bincount(self.routes.values, terms, len(self))
+
+
+class ExpectedRoutes(SensorRoutes):
+    """The expected routes past the sensors of one layout, with the `roads` that they run on."""
+
+    def __init__(
+        self, site_of: Array, sites: Array, routes: Sample, share: Array, roads: RoadGraph
+    ) -> None:
+        super().__init__(site_of, sites, routes, share, roads.cost)
+        self.roads = roads
 
     @cached_property
     def watched(self) -> Ragged:

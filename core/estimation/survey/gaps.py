@@ -23,7 +23,7 @@ from .constants import (
     RARE,
     SIGNIFICANT,
 )
-from .expected import ExpectedRoutes
+from .expected import SensorRoutes
 from .skips import padded
 
 Span = Sequence[float]  # a start and an end
@@ -75,7 +75,7 @@ class GapJudge:
     `clock` holds the sorted times of some reads, which show how busy each span of time was.
     """
 
-    def __init__(self, trips: Ragged, time: Array, clock: Array, expected: ExpectedRoutes) -> None:
+    def __init__(self, trips: Ragged, time: Array, clock: Array, expected: SensorRoutes) -> None:
         self._clock, self._edge = clock, len(expected)
         self._trips, self._routes = (
             _Neighbours(sequences, self._edge) for sequences in (trips, expected.routes)

@@ -49,6 +49,31 @@ def tell_rate(detection: Detection, stated: Array, progress: Progress) -> None:
         progress.warn(text)
 
 
+def tell_outages(
+    detection: Detection, names: list[str], clock: Clock, ending: str, progress: Progress
+) -> None:
+    """Warn of outages and of long silences. `ending` says what an outage does to the results."""
+
+    def spans(silences: list[Silence]) -> str:
+        texts = (
+            tr("{} from {} to {}", names[at], clock.show(start), clock.show(end))
+            for at, start, end, _ in sorted(silences, key=lambda silence: -silence.lost)
+        )
+        return some(texts, 5)
+
+    if detection.outages:
+        text = tr("Sensors read nothing while traffic went on: {}.", spans(detection.outages))
+        progress.warn(f"{text} {ending}")
+    if detection.unexplained:
+        text = tr(
+            "Some sensors were quiet for a long time: {}. The other sensors do not show that "
+            "traffic passed them then, so none is added. If they were out of order, the flows "
+            "past them are too low.",
+            spans(detection.unexplained),
+        )
+        progress.warn(text)
+
+
 def tell_faults(
     detection: Detection, names: list[str], clock: Clock, allowed_for: bool, progress: Progress
 ) -> None:
@@ -74,24 +99,7 @@ def tell_faults(
             text += " " + ending
         progress.warn(text)
 
-    def spans(silences: list[Silence]) -> str:
-        texts = (
-            tr("{} from {} to {}", names[at], clock.show(start), clock.show(end))
-            for at, start, end, _ in sorted(silences, key=lambda silence: -silence.lost)
-        )
-        return some(texts, 5)
-
-    if detection.outages:
-        text = tr("Sensors read nothing while traffic went on: {}.", spans(detection.outages))
-        progress.warn(f"{text} {ending}")
-    if detection.unexplained:
-        text = tr(
-            "Some sensors were quiet for a long time: {}. The other sensors do not show that "
-            "traffic passed them then, so none is added. If they were out of order, the flows on "
-            "their links are too low.",
-            spans(detection.unexplained),
-        )
-        progress.warn(text)
+    tell_outages(detection, names, clock, ending, progress)
 
     def rates(sensors: Array) -> str:
         return some(f"{names[at]}: {detection.measured[at]:.0%}" for at in np.flatnonzero(sensors))

@@ -22,7 +22,7 @@ from .constants import (
     RARE,
     SIGNIFICANT,
 )
-from .expected import ExpectedRoutes
+from .expected import SensorRoutes
 from .gaps import GapJudge
 
 
@@ -60,7 +60,7 @@ def _switched_together(silence: Silence, outages: list[Silence]) -> bool:
 
 
 def find_outages(
-    trips: Ragged, time: Array, expected: ExpectedRoutes
+    trips: Ragged, time: Array, expected: SensorRoutes
 ) -> tuple[list[Silence], list[Silence]]:
     """Return the outages, and the long silences that the other sensors cannot judge.
 

@@ -27,14 +27,15 @@ class Travel(NamedTuple):
     delay: Array  # of the median, over the time in free flow
 
 
-def travel_times(trips: Trips, periods: Periods) -> Travel:
+def travel_times(trips: Trips, periods: Periods, least: int = LEAST_TRIPS) -> Travel:
+    """Return the cells that have at least `least` trips."""
     steps, sites = trips.steps, trips.sites.values
     steps = steps[sites[steps] != sites[steps + 1]]
     took = trips.time[steps + 1] - trips.time[steps]
     pairs, pair = np.unique(pack_keys(sites[steps], sites[steps + 1]), return_inverse=True)
     keys = pack_keys(pair, periods.of(trips.time[steps]))
     cells, cell, count = np.unique(keys, return_inverse=True, return_counts=True)
-    kept = count >= LEAST_TRIPS
+    kept = count >= least
     median, slow = quantiles(cell, took, len(cells), [0.5, 0.85])[:, kept]
     cell_pair, start = high_part(cells[kept]), periods.start(low_part(cells[kept]))
     delay = np.maximum(median - quantiles(pair, took, len(pairs), [FREE_FLOW])[0, cell_pair], 0)

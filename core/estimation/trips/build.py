@@ -5,6 +5,7 @@ Each step learns what it needs from the log itself, and counts the reads that it
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,14 +15,14 @@ from ...common.progress import Progress, Stage, stages
 from ...study.study import Study
 from ..logs.reads import Reads
 from ..settings import SurveySettings
-from ..survey.expected import ExpectedRoutes
+from ..survey.expected import ExpectedRoutes, SensorRoutes
 from .clock_offsets import learn_timing
 from .constants import GAP_WITHOUT_TIMES, LONGEST_REST
 from .look_alikes import same_vehicle
 from .model import Trips, by_vehicle
 from .order import in_road_order
 from .pauses import find_pauses
-from .road_times import RoadTimes
+from .road_times import SensorTimes, road_times
 from .separate_groups import separate_groups
 from .stand_ins import everywhere_at_once
 from .trip_ends import judge_pauses
@@ -49,15 +50,17 @@ class Changes:
     other_classes: int = 0  # of trips whose vehicle class was not chosen
 
 
-class TripBuilder:
-    """Builds the trips of one survey.
+class TripSteps(ABC):
+    """The steps that build the trips of one survey, with a network or without.
 
     After `build`, it holds the `changes`, the `doubtful_ends` and the `separate_groups`. The last
     are pairs of groups of sensors that have no vehicle in common.
     """
 
-    def __init__(self, study: Study, expected: ExpectedRoutes) -> None:
-        self._options, self._expected = study.request.settings(SurveySettings), expected
+    roads: SensorTimes
+
+    def __init__(self, options: SurveySettings, expected: SensorRoutes) -> None:
+        self._options, self._expected = options, expected
         self.changes, self._open_pauses = Changes(np.zeros(len(expected))), np.zeros(0, np.int64)
 
     def build(self, reads: Reads, progress: Progress) -> Trips:
@@ -94,15 +97,9 @@ class TripBuilder:
         self.changes.kept = int(trips.sites.lengths[kept].sum())
         return trips.take(np.flatnonzero(kept))
 
+    @abstractmethod
     def _set_clocks(self, reads: Reads, learning: Progress, searching: Progress) -> Reads:
-        sensor = self._expected.of_site[reads.site]
-        timing = learn_timing(reads.vehicle, sensor, reads.time, self._expected, learning)
-        self.changes.offset = timing.offset
-        if self._options.keep_clocks:
-            timing = timing._replace(offset=0 * timing.offset)
-        self.roads = RoadTimes(self._expected, timing, searching)
-        self.changes.shifted = np.count_nonzero(timing.offset[sensor])
-        return reads._replace(time=reads.time - timing.offset[sensor])
+        """Return the reads with their clocks corrected. The `roads` must be set by then."""
 
     def _vehicles(self, reads: Reads, progress: Stage) -> tuple[Trips, Array]:
         """Return all reads of each real vehicle as one trip, and that vehicle's number."""
@@ -181,3 +178,22 @@ class TripBuilder:
         start, end = bounds[owner[before]], bounds[owner[before + 1] + 1] - 1
         reads = np.hstack(([start, before], [before + 1, end], [start, end]))
         return self._expected.of_site[trips.sites.values[reads]]
+
+
+class TripBuilder(TripSteps):
+    """Builds the trips of a survey on a network."""
+
+    _expected: ExpectedRoutes
+
+    def __init__(self, study: Study, expected: ExpectedRoutes) -> None:
+        super().__init__(study.request.settings(SurveySettings), expected)
+
+    def _set_clocks(self, reads: Reads, learning: Progress, searching: Progress) -> Reads:
+        sensor = self._expected.of_site[reads.site]
+        timing = learn_timing(reads.vehicle, sensor, reads.time, self._expected, learning)
+        self.changes.offset = timing.offset
+        if self._options.keep_clocks:
+            timing = timing._replace(offset=0 * timing.offset)
+        self.roads = road_times(self._expected, timing, searching)
+        self.changes.shifted = np.count_nonzero(timing.offset[sensor])
+        return reads._replace(time=reads.time - timing.offset[sensor])

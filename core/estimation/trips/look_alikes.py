@@ -26,7 +26,7 @@ from .constants import (
     TOO_FAST,
     TOO_SLOW,
 )
-from .road_times import RoadTimes
+from .road_times import SensorTimes
 
 # The kinds of difference. Each has its own chance of being a misread.
 LOOK_ALIKE, OTHER_CHARACTER, CHARACTER_LOST = KINDS = range(3)
@@ -81,7 +81,7 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
 
 
 def _tried_together(
-    one: Array, two: Array, sensors: Ragged, time: Array, roads: RoadTimes
+    one: Array, two: Array, sensors: Ragged, time: Array, roads: SensorTimes
 ) -> tuple[Array, Array, Array]:
     """Merge the reads of each pair of plates, and look at the moves from one plate to the other.
 
@@ -132,7 +132,7 @@ def _are_misreads(kind: int, near: int, drivable: int, by_chance: int, apart: in
     return bool(proven and misread >= LEAST_JOIN_CHANCE * (misread + (1 - misread) * chance))
 
 
-def same_vehicle(plates: Sequence[str], sensors: Ragged, time: Array, roads: RoadTimes) -> Array:
+def same_vehicle(plates: Sequence[str], sensors: Ragged, time: Array, roads: SensorTimes) -> Array:
     """Return for each plate the commonest spelling of its vehicle, as a place in `plates`.
 
     `sensors` holds each plate's reads.

@@ -11,19 +11,19 @@ import numpy as np
 from ...common.arrays import Array, Ragged
 from ...common.progress import Progress, Stage
 from .constants import HOUR, LEAST_STOP, MOMENTS
-from .road_times import RoadTimes
+from .road_times import SensorTimes
 
 NO_ROAD = 1e9  # seconds, in place of infinity, so that differences can be taken
 
 
-def _backwards(first: Array, second: Array, took: Array, roads: RoadTimes) -> Array:
+def _backwards(first: Array, second: Array, took: Array, roads: SensorTimes) -> Array:
     """Mark the moves that cannot be driven in that time, while the other order is shorter."""
     there = roads.usual[first, second]
     too_fast = took < there / 2 if roads.in_seconds else np.isinf(there)
     return too_fast & (roads.usual[second, first] < there)
 
 
-def _places(sensor: list[int], time: list[float], roads: RoadTimes, rule: str) -> list[int]:
+def _places(sensor: list[int], time: list[float], roads: SensorTimes, rule: str) -> list[int]:
     """Return the order of some reads: each that runs backwards goes where it adds least road."""
 
     def road(one: int, two: int) -> float:
@@ -57,7 +57,7 @@ def _places(sensor: list[int], time: list[float], roads: RoadTimes, rule: str) -
     return order
 
 
-def _in_sequence(sensor: Array, time: Array, roads: RoadTimes) -> Array:
+def _in_sequence(sensor: Array, time: Array, roads: SensorTimes) -> Array:
     """Move each time that is later than the next one to before that, by the time of the road."""
     time = time.copy()
     for at in range(len(time) - 2, -1, -1):
@@ -68,7 +68,7 @@ def _in_sequence(sensor: Array, time: Array, roads: RoadTimes) -> Array:
     return time
 
 
-def _mend(runs: Ragged, time: Array, roads: RoadTimes, rule: str, progress: Progress) -> Array:
+def _mend(runs: Ragged, time: Array, roads: SensorTimes, rule: str, progress: Progress) -> Array:
     """Reorder the runs of reads in place, and return the places of the reads that moved."""
     sensor, owner, moved = runs.values, runs.owners, [np.zeros(0, np.int64)]
     took = np.diff(time)
@@ -91,7 +91,7 @@ def _mend(runs: Ragged, time: Array, roads: RoadTimes, rule: str, progress: Prog
 
 
 def in_road_order(
-    sensors: Ragged, time: Array, numbered: Array, roads: RoadTimes, progress: Progress
+    sensors: Ragged, time: Array, numbered: Array, roads: SensorTimes, progress: Progress
 ) -> tuple[Array, Array, int]:
     """Return the reads' sensors and times in their new order, and how many reads moved.
 

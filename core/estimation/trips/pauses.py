@@ -24,7 +24,7 @@ from .constants import (
     ROAD_MARGIN,
     TOO_SLOW,
 )
-from .road_times import RoadTimes
+from .road_times import SensorTimes
 
 
 class Pauses(NamedTuple):
@@ -54,7 +54,7 @@ def _peers(took: Array, pair: Array, slow: Array) -> Array:
     return np.where(count >= LEAST_VEHICLES, peers[np.arange(len(slow)), (count - 1) // 4], np.nan)
 
 
-def find_pauses(sensors: Ragged, time: Array, roads: RoadTimes) -> Pauses:
+def find_pauses(sensors: Ragged, time: Array, roads: SensorTimes) -> Pauses:
     """Return the pauses of all vehicles.
 
     `sensors` holds each vehicle's reads. The times of `roads` must be in seconds.

@@ -10,40 +10,28 @@ import numpy as np
 
 from ...common.arrays import Array, ratio
 from ...common.progress import Progress
-from ..survey.expected import ExpectedRoutes
+from ..survey.expected import ExpectedRoutes, SensorRoutes
 from .clock_offsets import Timing, road_terms
 from .constants import TOO_SLOW
 
 
-class RoadTimes:
+class SensorTimes:
     """The driving times between the sensors.
 
     Both matrices are sensor by sensor, and hold infinity where no road leads.
 
     `shortest` has the time of the shortest road, at the pace that the log shows. `usual` has the
     measured time instead, where enough vehicles drove. If the log shows no pace, the times are not
-    `in_seconds`, and tell only which road is the shorter. Links with no nodes give NaN for the
-    pairs that no expected route joins.
+    `in_seconds`, and tell only which road is the shorter. A time is NaN where nothing is known
+    of the road, as for links with no nodes that no expected route joins.
     """
 
-    def __init__(self, expected: ExpectedRoutes, timing: Timing, progress: Progress) -> None:
+    def __init__(
+        self, expected: SensorRoutes, shortest: Array, usual: Array, in_seconds: bool
+    ) -> None:
         self._pairs = pairs = expected.pairs
         self._onward = np.append(ratio(pairs.share, expected.traffic()[pairs.first]), 0)
-        self.in_seconds = timing.pace is not None
-        pace, cost = np.array([1.0, 0, 0]) if timing.pace is None else timing.pace, expected.cost
-        self.shortest = expected.least_costs(
-            leaving=pace[1] * cost,
-            between=pace[:2].sum() * cost + pace[2],
-            entering=pace[0] * cost + pace[2],
-            progress=progress,
-        )
-        cells = pairs.first, pairs.second
-        self.shortest[cells] = np.fmin(self.shortest[cells], road_terms(expected) @ pace)
-        self.usual = self.shortest.copy()
-        measured = timing.measured + timing.offset[pairs.first] - timing.offset[pairs.second]
-        # Where few drive through, most of a pair's reads may be of two trips.
-        driven = (measured > 0) & (measured < TOO_SLOW * self.shortest[cells])
-        self.usual[cells] = np.where(driven, measured, self.usual[cells])
+        self.shortest, self.usual, self.in_seconds = shortest, usual, in_seconds
 
     def on_route(self, first: Array, second: Array) -> Array:
         """Mark the pairs that follow each other on an expected route."""
@@ -52,3 +40,23 @@ class RoadTimes:
     def onward_share(self, first: Array, second: Array) -> Array:
         """Return the share of the first sensor's expected traffic that goes on to the second."""
         return self._onward[self._pairs.find(first, second)]
+
+
+def road_times(expected: ExpectedRoutes, timing: Timing, progress: Progress) -> SensorTimes:
+    """Return the times along the roads of a network."""
+    pairs = expected.pairs
+    pace, cost = np.array([1.0, 0, 0]) if timing.pace is None else timing.pace, expected.cost
+    shortest = expected.least_costs(
+        leaving=pace[1] * cost,
+        between=pace[:2].sum() * cost + pace[2],
+        entering=pace[0] * cost + pace[2],
+        progress=progress,
+    )
+    cells = pairs.first, pairs.second
+    shortest[cells] = np.fmin(shortest[cells], road_terms(expected) @ pace)
+    usual = shortest.copy()
+    measured = timing.measured + timing.offset[pairs.first] - timing.offset[pairs.second]
+    # Where few drive through, most of a pair's reads may be of two trips.
+    driven = (measured > 0) & (measured < TOO_SLOW * shortest[cells])
+    usual[cells] = np.where(driven, measured, usual[cells])
+    return SensorTimes(expected, shortest, usual, timing.pace is not None)

@@ -9,12 +9,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, Ragged, adjacency, ratio
-from ..survey.expected import ExpectedRoutes
+from ..survey.expected import SensorRoutes
 from .constants import LEAST_SHARED, LEAST_SHARED_SHARE
 
 
 def separate_groups(
-    sensors: Ragged, time: Array, expected: ExpectedRoutes
+    sensors: Ragged, time: Array, expected: SensorRoutes
 ) -> list[tuple[Array, Array]]:
     """Return such groups in pairs, the smaller first. `sensors` holds each vehicle's reads."""
     from scipy.sparse.csgraph import connected_components  # slow to import

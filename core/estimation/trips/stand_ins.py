@@ -17,10 +17,10 @@ from .constants import (
     NEAR_SECONDS,
     TOO_FAST,
 )
-from .road_times import RoadTimes
+from .road_times import SensorTimes
 
 
-def everywhere_at_once(sensors: Ragged, time: Array, roads: RoadTimes, longest: int) -> Array:
+def everywhere_at_once(sensors: Ragged, time: Array, roads: SensorTimes, longest: int) -> Array:
     """Mark the plates most of whose moves are too fast for any vehicle.
 
     `sensors` holds each plate's reads in the order of time. A real trip whose reads were all

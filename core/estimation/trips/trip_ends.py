@@ -20,7 +20,7 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Array, Ragged, gamma_factor, pack_keys, places_in, ratio
-from ..survey.expected import ExpectedRoutes
+from ..survey.expected import SensorRoutes
 from .constants import (
     LEAST_STOP,
     LEAST_TURNING,
@@ -29,10 +29,12 @@ from .constants import (
     PLACE_SHAPE,
 )
 from .pauses import Pauses
-from .road_times import RoadTimes
+from .road_times import SensorTimes
 
 
-def _turns_back(sensor: Array, start: Array, before: Array, end: Array, roads: RoadTimes) -> Array:
+def _turns_back(
+    sensor: Array, start: Array, before: Array, end: Array, roads: SensorTimes
+) -> Array:
     """Tell whether the way from the read `start` to the read `end` is a detour by way of a move."""
     stops = sensor[start], sensor[before], sensor[before + 1], sensor[end]
     legs = [np.where(a == b, 0, roads.shortest[a, b]) for a, b in zip(stops, stops[1:])]
@@ -40,7 +42,7 @@ def _turns_back(sensor: Array, start: Array, before: Array, end: Array, roads: R
     return (sum(legs) > direct) | (stops[0] == stops[3])
 
 
-def _from_same_zone(expected: ExpectedRoutes, first: Array, second: Array) -> Array:
+def _from_same_zone(expected: SensorRoutes, first: Array, second: Array) -> Array:
     """Return the chance that a trip from the zone after `first` is first read at `second`."""
     origins, destinations = expected.end_zones
     leaving = origins.multiply(expected.first_reads[:, None]).tocsr()
@@ -67,7 +69,7 @@ class _Mixture:
     """Per pause: the traffic `through` its place, the exposure to `errands`, and if it `turned`."""
 
     def __init__(
-        self, sensors: Ragged, pauses: Pauses, expected: ExpectedRoutes, roads: RoadTimes
+        self, sensors: Ragged, pauses: Pauses, expected: SensorRoutes, roads: SensorTimes
     ) -> None:
         sensor, before = sensors.values, pauses.before
         legs = Ragged(np.union1d(sensors.bounds, before + 1), sensor)  # the drives between pauses
@@ -137,7 +139,7 @@ class Verdicts(NamedTuple):
 
 
 def judge_pauses(
-    sensors: Ragged, pauses: Pauses, expected: ExpectedRoutes, roads: RoadTimes
+    sensors: Ragged, pauses: Pauses, expected: SensorRoutes, roads: SensorTimes
 ) -> Verdicts:
     """Decide which pauses end a trip. `sensors` holds the reads of each vehicle."""
     ends_trip = np.ones(len(pauses.before), bool)

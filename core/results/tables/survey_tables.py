@@ -11,7 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.arrays import Array, quantiles, ratio
-from ...estimation.counts import TrafficCounts, geh
+from ...estimation.counters.count_table import TrafficCounts
+from ...estimation.counts import geh
 from ...estimation.estimate import Estimate
 from ...estimation.logs.clock import Clock
 from ...estimation.survey.detection import STATES, Detection

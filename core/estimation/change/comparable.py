@@ -1,0 +1,95 @@
+"""Warn where two surveys differ in more than their traffic: in time, zones, roads or sensors."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ...common.language import tr
+from ...common.progress import Progress, some
+from ...tables.ids import distinct_ids
+from ...tables.moments import DAY
+from ..logs.clock import Clock
+from ..trips.constants import HOUR
+from .results import Flows, Results
+
+# These limits are assumptions.
+OTHER_LENGTH = 0.05  # of the longer survey, and at least `LAST_TRIPS`
+LAST_TRIPS = 900.0  # seconds by which the last read may vary between surveys of one length
+MOVED = 0.02  # of the extent of all lines: an end that moved further is another place
+LEAST_VOLUME = 5.0  # a link with less may simply have no row in the other survey
+
+
+def tell_times(before: Results, after: Results, progress: Progress) -> list[float]:
+    """Warn of surveys of different lengths or hours. Return their lengths in hours, if known."""
+    spans = [span for span in (before.span(), after.span()) if span]
+    if len(spans) < 2:
+        text = tr(
+            "The lengths of the surveys are not known. Check that they are the same, or add each "
+            "survey's table sensor_health."
+        )
+        progress.warn(text)
+        return []
+    lengths = [last - first for first, last in spans]
+    if abs(lengths[0] - lengths[1]) > max(OTHER_LENGTH * max(lengths), LAST_TRIPS):
+        text = tr(
+            "The surveys differ in length: {:,.1f} hours before, and {:,.1f} after. That alone "
+            "changes the flows, which are not scaled. Give both the same period (--start, --end).",
+            *(length / HOUR for length in lengths),
+        )
+        progress.warn(text)
+    elif (
+        min(lengths) < DAY - HOUR
+        and abs((spans[0][0] - spans[1][0] + DAY / 2) % DAY - DAY / 2) > HOUR
+    ):
+        starts = (Clock(False).show(first % DAY)[:5] for first, _ in spans)
+        progress.warn(tr("The surveys began at different times of day: {} and {}.", *starts))
+    return [length / HOUR for length in lengths]
+
+
+def tell_unshared(
+    text: str, known: tuple[Collection[str], Collection[str]], progress: Progress
+) -> None:
+    """Warn of the ids that only one survey has. `text` has a place for them."""
+    if alone := set(known[0]) ^ set(known[1]):
+        progress.warn(text.format(some(distinct_ids(list(alone)).texts)))
+
+
+def tell_new_links(before: Flows, after: Flows, progress: Progress) -> None:
+    alone = set(before.keys) ^ set(after.keys)
+    busy = [
+        key[0]
+        for flows in (before, after)
+        for key, flow in zip(flows.keys, flows.flow.tolist())
+        if key in alone and flow >= LEAST_VOLUME
+    ]
+    text = tr(
+        "These links have traffic in only one survey, and count as 0 in the other: {}. Unless they "
+        "were opened or closed, check that both runs used the same road links."
+    )
+    tell_unshared(text, (busy, ()), progress)
+
+
+def tell_moved(before: Flows, after: Flows, links: bool, progress: Progress) -> None:
+    """Warn of ids that stand for different places, as they do after a layer is numbered anew."""
+    earlier, later = (
+        {
+            (key[0], key[1], end) if links else (key[end], "", 0): line[end][end]
+            for key, line in zip(flows.keys, flows.lines)
+            for end in (0, -1)
+            if line
+        }
+        for flows in (before, after)
+    )
+    if not (shared := [key for key in earlier if key in later]):
+        return
+    xy = np.array([[places[key] for key in shared] for places in (earlier, later)])
+    far = np.hypot(*(xy[0] - xy[1]).T) > MOVED * np.ptp(xy[0], axis=0).max()
+    text = (
+        tr("These links lie in different places in the two surveys: {}.")
+        if links
+        else tr("These origins or destinations lie in different places in the two surveys: {}.")
+    )
+    text += " " + tr("Their differences mean nothing unless each id still stands for the same one.")
+    tell_unshared(text, ([shared[at][0] for at in np.flatnonzero(far)], ()), progress)

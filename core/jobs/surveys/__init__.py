@@ -1,0 +1,1 @@
+"""The jobs `match` and `change`, which work on surveys and need no network."""

@@ -1,0 +1,75 @@
+"""The job `match`, which turns a log into trips between its sensors, with no network or model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...common.language import tr
+from ...estimation.observed.survey_of_log import LogSurvey, survey_of_log
+from ...estimation.observed.tallies import matched
+from ...estimation.settings import SurveySettings
+from ...estimation.survey.detection import OK
+from ...estimation.survey.periods import periods_of
+from ...reports.surveys.match_report import match_report
+from ...results.output import JobResult
+from ...results.tables.observed import trip_tables
+from ...results.tables.observed.health_tables import health_table, outages_table
+from ...study.request import Request
+
+
+def _summary(survey: LogSurvey) -> dict[str, Any]:
+    """The keys mean what they do in the summary of an estimate."""
+    reads, trips, changes = survey.reads, survey.trips, survey.changes
+    return {
+        "sensors": len(survey.places.ids),
+        "reads": len(reads.time) + sum(reads.left_out),
+        "trips": len(trips.sites),
+        "matched_trips": int((trips.sites.lengths > 1).sum()),
+        "match_rate": round(int(matched(trips).sum()) / max(len(trips.time), 1), 4),
+        "total_flow": survey.estimate and round(float(survey.estimate.flow.sum()), 3),
+        "tagged_share": round(survey.tagged_share, 4),
+        "kept_reads": changes.kept,
+        "double_reads": changes.doubles,
+        "off_layout_reads": reads.left_out.off_layout,
+        "no_time_reads": reads.left_out.no_time,
+        "no_plate_reads": reads.left_out.no_plate + changes.stand_ins,
+        "outside_period": changes.trips_outside_period,
+        "outside_period_reads": changes.outside_period,
+        "other_class_reads": changes.other_classes,
+        "reordered_reads": changes.reordered,
+        "mended_plates": changes.joined_plates,
+        "wrong_clocks": int(np.count_nonzero(changes.offset)),
+        "stops": changes.stops,
+        "rests": changes.rests,
+        "faulty_sensors": int((survey.detection.state != OK).sum()),
+    }
+
+
+def match(request: Request) -> JobResult:
+    """Match the input `reads`. The inputs `sensors` and `counts` are optional."""
+    options, survey = request.settings(SurveySettings), survey_of_log(request)
+    observed = trip_tables.Observed(
+        survey.places,
+        survey.trips,
+        periods_of(survey.trips.time, options.interval),
+        survey.reads.clock,
+        survey.reads.classes,
+        options.least_trips,
+    )
+    request.progress.reach(0.85)
+    outputs = [
+        trip_tables.matrix_table(observed, survey.estimate),
+        trip_tables.chains_table(observed),
+        trip_tables.travel_table(observed),
+        health_table(observed, survey.detection, survey.changes.offset),
+        outages_table(observed, survey.detection),
+        *trip_tables.detail_tables(observed),
+    ]
+    result = JobResult(outputs, _summary(survey))
+    text = tr("{:,} trips were read, and {:.1%} of the reads are matched with another")
+    request.progress.info(text.format(result.summary["trips"], result.summary["match_rate"]))
+    request.progress.reach(0.97)
+    result.report = match_report(request, survey, observed, result)
+    return result

@@ -1,0 +1,102 @@
+"""The report of the job `match`: the matrix, chains, travel times and match rates of a log."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...common.language import tr
+from ...estimation.observed.survey_of_log import LogSurvey
+from ...estimation.survey.detection import OK
+from ...results.output import JobResult, Output
+from ...results.tables.observed.trip_tables import Observed
+from ...study.request import Request
+from ..page import figures, listing, number, page, paragraph, percent, section
+from ..reads_section import reads_section
+from ..survey_sections import health_section, profile_section
+from .line_maps import trips_map
+from .matched_sections import LARGEST, chains_section, classes_section, matrix_section, ranked
+
+MOST_SENSORS = 60
+
+
+def _travel_section(travel: Output, by_period: bool) -> str:
+    titles = {
+        "from_id": tr("From"),
+        "to_id": tr("To"),
+        **({"start": tr("Period")} if by_period else {}),
+        "trips": tr("Trips"),
+        "median_s": tr("Median (s)"),
+        "p85_s": tr("85th percentile (s)"),
+        "delay_s": tr("Delay (s)"),
+    }
+    note = tr("These are the times between successive reads, for the busiest pairs of sensors.")
+    shown = listing(ranked(travel, "trips"), titles, LARGEST)
+    return section(tr("Travel times"), shown and paragraph(note, "note"), shown)
+
+
+def _rates_section(health: Output) -> str:
+    rows = ranked(health, "match_rate", 1)
+    for field in ("match_rate", "rate"):
+        shares = rows.columns[field]
+        rows.columns[field] = [None if share is None else percent(share) for share in shares]
+    titles = {
+        "sensor_id": tr("Sensor"),
+        "reads": tr("Reads"),
+        "match_rate": tr("Match rate"),
+        "rate": tr("Share of traffic read"),
+    }
+    note = tr(
+        "A sensor's match rate is the share of its reads whose trip has another read. It is low "
+        "where plates are misread, but also where much traffic passes no other sensor. The lowest "
+        "rates come first."
+    )
+    return section(tr("Match rates"), paragraph(note, "note"), listing(rows, titles, MOST_SENSORS))
+
+
+def match_report(request: Request, survey: LogSurvey, observed: Observed, result: JobResult) -> str:
+    summary, outputs = result.summary, {output.name: output for output in result.outputs}
+    trips, periods, health = survey.trips, observed.periods, outputs["sensor_health"]
+    items = [
+        (number(summary["sensors"]), tr("sensors")),
+        (number(summary["kept_reads"]), tr("reads kept")),
+        (number(summary["trips"]), tr("trips")),
+        (percent(summary["match_rate"]), tr("of the reads matched")),
+    ]
+    about_estimate = tr(
+        "Reads that a sensor missed are not made up for. To allow for them, give counts or a "
+        "detection rate."
+    )
+    if survey.estimate:
+        items.append((number(round(summary["total_flow"])), tr("vehicles estimated")))
+        about_estimate = tr("The estimate allows for the traffic that the sensors did not read.")
+    words = tr(
+        "These are the trips that the sensors read, with no model of the roads. The usual times "
+        "between the sensors come from the log itself. So a clock is corrected only if it is wrong "
+        "by whole hours. For flows between zones and on all links, run an estimate."
+    )
+    starts, count = np.unique(periods.of(trips.begins), return_counts=True)
+    by_period = dict(zip(starts.tolist(), count.tolist())) if periods.length else {}
+    faulty = survey.detection.state != OK
+    return page(
+        tr(
+            "{:,} trips, of which {:,} have several reads",
+            summary["trips"],
+            summary["matched_trips"],
+        ),
+        "match",
+        request,
+        paragraph(words, "lead"),
+        figures(items),
+        section(
+            tr("Trips between the sensors"),
+            trips_map(survey.places, outputs["site_matrix"], faulty),
+        ),
+        matrix_section(outputs["site_matrix"], about_estimate),
+        chains_section(outputs["trip_chains"], observed.least),
+        _travel_section(outputs["travel_times"], bool(periods.length)),
+        profile_section(by_period, periods, observed.clock),
+        classes_section(outputs),
+        _rates_section(health),
+        health_section(health, survey.detection, trips.sites.values, trips.time, observed.clock),
+        reads_section(survey.reads.left_out, survey.changes, len(trips.sites)),
+    )

@@ -1,0 +1,53 @@
+"""The tables `sensor_health` and `outages`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....common.arrays import Array, quantiles
+from ....estimation.survey.detection import STATES, Detection
+from ....geometry.shape import POINT
+from ....geometry.wkb import point_wkb
+from ...output import Output
+from .trip_tables import Observed, match_rates
+
+
+def health_table(observed: Observed, detection: Detection, offset: Array) -> Output:
+    """Return `sensor_health`, with a point for each sensor. `offset` is the error of each clock.
+
+    The column `rate` is the share of its traffic that a sensor read over the whole survey, outages
+    included. Where too few passes show a sensor's own rate, the rate used for it is taken instead.
+    """
+    places, trips, size = observed.places, observed.trips, len(observed.places.ids)
+    rate = np.where(np.isnan(detection.measured), detection.working, detection.measured)
+    first, last = (
+        [None if np.isnan(time) else observed.clock.show(time) for time in times]
+        for times in quantiles(trips.sites.values, trips.time, size, [0, 1]).tolist()
+    )
+    output = (
+        Output("sensor_health", wkt_in_csv=True)
+        .add("sensor_id", str, places.ids)
+        .add("link_id", str, places.links)
+        .add("direction", str, places.directions)
+        .add("reads", int, detection.reads)
+        .add("rate", float, (rate * detection.uptime).round(3))
+        .add("state", str, (STATES[state] for state in detection.state.tolist()))
+        .add("angle", float, places.angle)
+        .add("offset_s", float, offset)
+        .add("first_read", str, first)
+        .add("last_read", str, last)
+        .add("match_rate", float, match_rates(trips, size))
+    )
+    if places.drawn:
+        points = [point_wkb(x, y) if x == x else None for x, y in places.xy.tolist()]
+        output.kind, output.geometries, output.crs = POINT, points.copy, places.space.crs
+    return output
+
+
+def outages_table(observed: Observed, detection: Detection) -> Output:
+    """Return `outages`. Each runs from the sensor's last read before it to its first one after."""
+    rows = [
+        (observed.places.ids[sensor], observed.clock.show(start), observed.clock.show(end))
+        for sensor, start, end, _ in sorted(detection.outages)
+    ]
+    return Output.of("outages", {"sensor_id": str, "start": str, "end": str}, rows)
