@@ -49,7 +49,7 @@ def cordon(request: Request) -> JobResult:
     for line in filter(None, (cordon_headline(summary), short_sites_line(summary))):
         progress.info(line)
 
-    own = own_points(request, network, found.layouts, found.site_of)
+    own = own_points(found.layouts, found.site_of)
     sites, points = tables.cordon_sites(found, own)
     existing = [found.layouts["existing"]] if "existing" in found.layouts else []
     ids = SensorIds(existing, found.site_of, reading)

@@ -51,14 +51,15 @@ def _as_listed(request: Request, network: Network) -> list[Output]:
     """Return `sensors` and `stretches` from the layout's rows alone, for a pack without paths."""
     reading, layouts = request.reading, read_layouts(request, network)
     layout, site_of = layouts["sensors"], np.arange(network.n_arcs)
-    points = own_points(request, network, layouts, site_of)
-    table, rows = layout.table, [row for row, arcs in enumerate(layout.arcs) if arcs]
-    sites = np.array([layout.arcs[row][0] for row in rows], np.int64)
-    directions = (
-        "both" if len(its_arcs) > 1 else DIRECTIONS[its_arcs[0] & 1]
-        for its_arcs in layout.arcs
-        if its_arcs
-    )
+    points = own_points(layouts, site_of)
+    # A row has a site on each of its links, which may be the two sides of a dual carriageway.
+    listed = [
+        (row, arc, "both" if arc ^ 1 in arcs else DIRECTIONS[arc & 1])
+        for row, arcs in enumerate(layout.arcs)
+        for arc in arcs
+        if not (arc & 1 and arc ^ 1 in arcs)
+    ]
+    table, (rows, sites, directions) = layout.table, map(np.array, zip(*listed))
     ranks = numbers(table, "rank", empty=np.nan)[rows] if "rank" in table.columns else None
     existing = flags(table, "existing") if "existing" in table.columns else np.zeros(len(table))
     ids, places = SensorIds([layout], site_of, reading), site_places(network, sites, points)

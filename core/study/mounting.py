@@ -20,7 +20,7 @@ from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.recount import recount
 from ..network.model import Network
-from ..network.sites.sections import CLEARANCE, Sections
+from ..network.sites.sections import CLEARANCE
 from ..network.sites.stretches import Stretches
 from ..solvers.solve import Search, solve
 from .made_up import made_up_demand
@@ -31,43 +31,18 @@ from .study import Study
 OwnPoints = dict[int, Array]  # x and y, by site
 
 
-def own_points(request: Request, network: Network, layouts: Layouts, site_of: Array) -> OwnPoints:
-    """Return the coordinates that the inputs `existing` and `sensors` give for their sites.
-
-    A point beyond the snapping distance from the link that its row names is left out, with a
-    warning.
-    """
+def own_points(layouts: Layouts, site_of: Array) -> OwnPoints:
+    """Return the coordinates that the inputs `existing` and `sensors` give for their sites."""
     points: OwnPoints = {}
-    given = [layouts[role] for role in ("existing", "sensors") if role in layouts]
-    sections = Sections(network) if given else None
-    for layout in given:
-        far = []
-        for row, arcs, point in zip(layout.table.rows, layout.arcs, getattr(layout, "points", ())):
-            drawn = [arc for arc in arcs if network.parts[arc >> 1]]
-            if not (sections and drawn and np.isfinite(point).all()):
-                continue
-            if (
-                min(sections.metres_from(arc, point) for arc in drawn)
-                > request.options.snap_distance
-            ):
-                far.append(row)
-                continue
-            for site in site_of[arcs].tolist():
-                points.setdefault(site, point)
-        if far:
-            text = tr(
-                "{}: in these rows the point is over {:g} m from the link, so the sensor is drawn "
-                "on its link instead: {}.",
-                layout.table.source,
-                request.options.snap_distance,
-                some(far),
-            )
-            request.progress.warn(text)
+    for layout in (layouts[role] for role in ("existing", "sensors") if role in layouts):
+        for row in np.flatnonzero(np.isfinite(layout.points[:, 0])).tolist():
+            for site in site_of[layout.arcs[row]].tolist():
+                points.setdefault(site, layout.points[row])
     return points
 
 
 def points_of(study: Study) -> OwnPoints:
-    return own_points(study.request, study.network, study.layouts, study.site_of)
+    return own_points(study.layouts, study.site_of)
 
 
 def stretches_of(study: Study) -> Stretches:

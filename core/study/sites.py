@@ -14,7 +14,8 @@ from ..common.progress import some
 from ..model.problem import Sites
 from ..network.links.attributes import arc_flags, arc_numbers
 from ..network.model import Network
-from ..network.sites.sensor_tables import WHICH_PIECE, Layout, read_layout
+from ..network.sites.named_links import WHICH_PIECE
+from ..network.sites.sensor_tables import Layout, read_layout
 from ..tables.modes import NO_MOTOR
 from ..tables.numbers import flags
 from ..tables.roles import role_of

@@ -102,12 +102,6 @@ class Sections:
         index = np.hypot(*(line[:-1] + part[:, None] * step - point).T).argmin()
         return float(along[index] + part[index] * (along[index + 1] - along[index]))
 
-    def metres_from(self, arc: int, point: Array) -> float:
-        """Return the distance of a point from an arc that has a geometry."""
-        foot = self.points(arc, np.array([self.share_of(arc, point)]))
-        ends = self._network.space.metric(np.vstack((foot, point)))
-        return float(np.linalg.norm(ends[0] - ends[1]))
-
 
 def _onward_arcs(network: Network) -> Array:
     """Return for each arc the arc that continues it where there is no junction, or else -1.
