@@ -123,7 +123,9 @@ class Mounting:
         plan, sites = solve(problem, search, progress), problem.sites
         if not self._study.network.has_geometry:
             return plan
-        moved = self.stretches.best_sites(plan.sensors, sites.cost, sites.existing, sites.forbidden)
+        moved = self.stretches.best_sites(
+            plan.sensors, sites.cost, sites.existing, sites.forbidden, self.min_length
+        )
         if (moved == plan.sensors).all():
             return plan
         counted = recount(problem, np.sort(moved))

@@ -36,16 +36,16 @@ class Sections:
     @cached_property
     def length(self) -> Array:
         """For each arc, the length of its section in metres."""
-        return self.run_lengths(self.onward >= 0)
+        section = self.runs(self.onward >= 0)
+        return np.bincount(section, self.arc_length)[section]
 
-    def run_lengths(self, continues: Array) -> Array:
-        """Return for each arc the length of its run, which goes on after the arcs marked."""
+    def runs(self, continues: Array) -> Array:
+        """Give each run of arcs a number. A run goes on after the arcs that `continues` marks."""
         from scipy.sparse.csgraph import connected_components  # slow to import
 
         arcs = np.flatnonzero(continues)
         graph = adjacency(arcs, self.onward[arcs], len(self.onward))
-        section = connected_components(graph, directed=False)[1]
-        return np.bincount(section, self.arc_length)[section]
+        return connected_components(graph, directed=False)[1]
 
     def _metres_before(self, arc: int) -> float:
         """Return the distance from the start of an arc's section to the start of the arc."""

@@ -7,7 +7,7 @@ the traffic, it ends at the next junction or zone. Sites are numbered like arcs.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -53,9 +53,14 @@ class Stretches:
         return (onward >= 0) & (paths[onward] == paths) & no_trip_ends
 
     @cached_property
+    def _part(self) -> Array:
+        """For each arc, the number of its part: the piece of its stretch between two junctions."""
+        return self.sections.runs(self._continues)
+
+    @cached_property
     def room(self) -> Array:
-        """For each arc, the metres of its stretch that lie between the same two junctions."""
-        return self.sections.run_lengths(self._continues)
+        """For each arc, the length of its part of the stretch, in metres."""
+        return np.bincount(self._part, self.sections.arc_length)[self._part]
 
     def _neighbours(self, arc: int, forwards: bool) -> Iterator[int]:
         """Yield the arcs just after or just before an arc that carry the same traffic."""
@@ -88,14 +93,26 @@ class Stretches:
                 links.add(following[0] >> 1)
         return arcs
 
-    def _merit(self, site: int) -> tuple[float, ...]:
-        """Rank a site: a real road, clear of junctions, with much room, and on a long link."""
-        sections = self.sections
-        clearance = min(float(sections.clearance(site, sections.best_share(site))), CLEARANCE)
-        metres = clearance, self.room[site], sections.arc_length[site]
-        return (not self._network.connector[site >> 1], *(round(value, 1) for value in metres))
+    def _merit(self, start: int, wanted_room: float, site: int) -> tuple[float, ...]:
+        """Rank a site for the sensor that now stands at `start`.
 
-    def best_sites(self, sensors: Array, cost: Array, fixed: Array, forbidden: Array) -> Array:
+        Routes that nobody listed may turn at a junction, so a sensor moves past one only to gain
+        clearance or room that it lacks.
+        """
+        sections, room = self.sections, round(self.room[site], 1)
+        clearance = round(float(sections.clearance(site, sections.best_share(site))), 1)
+        return (
+            not self._network.connector[site >> 1],
+            room >= wanted_room,
+            min(clearance, CLEARANCE),
+            self._part[site] == self._part[start],
+            room,
+            round(sections.arc_length[site], 1),
+        )
+
+    def best_sites(
+        self, sensors: Array, cost: Array, fixed: Array, forbidden: Array, wanted_room: float = 0.0
+    ) -> Array:
         """Return the best site on each sensor's stretch that is allowed, free and of the same cost.
 
         Sensors on `fixed` sites stay where they are, and so does a sensor with no better site.
@@ -105,8 +122,8 @@ class Stretches:
             site = int(sensors[index])
             others = self._site_of[self.arcs(site)]
             others = others[~forbidden[others] & (cost[others] == cost[site])].tolist()
-            chosen = max([site, *(s for s in others if s not in taken)], key=self._merit)
-            taken.remove(site)
-            taken.add(chosen)
-            best[index] = chosen
+            if free := [other for other in others if other not in taken]:
+                best[index] = max([site, *free], key=partial(self._merit, site, wanted_room))
+                taken.remove(site)
+                taken.add(int(best[index]))
         return best
