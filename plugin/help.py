@@ -296,6 +296,43 @@ OUTPUTS = {
             "difference. This output needs traffic counts."
         ),
     ),
+    "zone_totals": (later("Zone totals"), later("The trips that start and end in each zone.")),
+    "turn_flows": (
+        later("Turning movements"),
+        later("The estimated flow from each link into each next link, drawn at the junctions."),
+    ),
+    "link_by_period": (
+        later("Link volumes by period"),
+        later("The vehicles that pass each link in each period. This output needs an interval."),
+    ),
+    "od_by_class": (
+        later("OD flows by class"),
+        later("Each OD pair's flow for each vehicle class. The reads must have classes."),
+    ),
+    "link_by_class": (
+        later("Link volumes by class"),
+        later("Each link's volume for each vehicle class. The reads must have classes."),
+    ),
+    "select_od": (
+        later("Select link: OD flows"),
+        later("The origins and destinations of the trips that use the selected links."),
+    ),
+    "select_links": (
+        later("Select link: volumes"),
+        later("The trips that use the selected links, on every link of their routes."),
+    ),
+    "through_links": (
+        later("Through traffic: volumes"),
+        later("The trips that pass through the area, on every link of their routes."),
+    ),
+    "through_matrix": (
+        later("Through traffic: entries and exits"),
+        later("The trips that pass through the area, by where they enter it and leave it."),
+    ),
+    "workbook": (
+        later("Workbook"),
+        later("An Excel file with the key figures and a sheet for each main table."),
+    ),
     "simulated_reads": (
         later("Simulated reads"),
         later("A row for each read of a simulated vehicle."),
@@ -348,6 +385,11 @@ NUMBERS = {
     "faulty_sensors": later("Sensors with a fault"),
     "mended_plates": later("Misread plates joined to their vehicles"),
     "holdout_error": later("Error in link volumes at hidden sensors"),
+    "select_trips": later("Trips on the selected links"),
+    "through_trips": later("Trips through the area"),
+    "inbound_trips": later("Trips into the area"),
+    "outbound_trips": later("Trips out of the area"),
+    "internal_trips": later("Trips within the area"),
     "path_error": later("Error in path flows"),
     "od_error": later("Error in OD flows"),
     "link_error": later("Error in link volumes"),

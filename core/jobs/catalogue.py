@@ -14,6 +14,7 @@ from ..common.errors import InputError, within_memory
 from ..common.language import later, tr
 from ..common.progress import Progress, Stage, stages
 from ..common.settings import flag, specs_of
+from ..estimation.routes.settings import QuestionSettings
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..geometry.space import Transform
@@ -69,7 +70,8 @@ FORECAST_INPUTS = (*SITES, "sectors")
 LAYOUT_TABLES = "sensors path_status link_status groups stretches paths:od unreachable:od"
 FLOW_TABLES = (
     "path_flows od_flows link_flows unmatched od_matrix found_paths sensor_health travel_times "
-    "outages od_by_period:interval count_check:counts"
+    "outages od_by_period:interval count_check:counts zone_totals turn_flows "
+    "link_by_period:interval"
 )
 
 SLOW_INPUTS = ("paths", "od", "reads")  # the inputs that take longest to load
@@ -242,9 +244,15 @@ JOBS = {
         estimating.estimate,
         later("Estimate path, OD and link flows from the sensors' reads."),
         ("links", "sensors", "reads"),
-        (*DEMAND, "counts"),
-        (*MATCHING, *specs_of(LogSettings), *_columns("reads", "counts"), *STUDY),
-        FLOW_TABLES,
+        (*DEMAND, "counts", "area"),
+        (
+            *MATCHING,
+            *specs_of(LogSettings, QuestionSettings),
+            *_columns("reads", "counts"),
+            *STUDY,
+        ),
+        f"{FLOW_TABLES} select_od:select_link select_links:select_link through_links:area "
+        "through_matrix:area",
         "reads",
     ),
     "simulate": Job(

@@ -14,6 +14,7 @@ from ..analysis.settings import BaselineSettings, CordonSettings, MountingSettin
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.settings import specs_of
+from ..estimation.routes.settings import QuestionSettings
 from ..estimation.settings import SurveySettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..study.input_labels import INPUTS, label_among
@@ -23,6 +24,7 @@ from ..tables.columns import COLUMNS
 
 @dataclass(frozen=True)
 class Options(
+    QuestionSettings,
     ForecastSettings,
     TrafficSettings,
     BaselineSettings,

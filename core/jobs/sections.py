@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from ..analysis.settings import BaselineSettings, CordonSettings, CurveSettings, MountingSettings
 from ..common.language import later, tr
 from ..common.settings import specs_of
+from ..estimation.routes.settings import QuestionSettings
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
@@ -54,7 +55,10 @@ SECTIONS = {
         *specs_of(ForecastSettings, TrafficSettings, SimulationSettings),
         *("detection_rate", "detection_field", "counts", "count_field"),
     ],
-    later("Reads"): [*specs_of(EstimateSettings, LogSettings), *_columns("reads")],
+    later("Reads"): [
+        *specs_of(QuestionSettings, EstimateSettings, LogSettings),
+        *_columns("reads"),
+    ],
     later("Generating paths"): [*specs_of(PairSettings, RoutingSettings), "time_field"],
     later("OD table and zones"): [*specs_of(MatrixSettings), *_columns("od", "zones")],
     later("Road links and nodes"): [

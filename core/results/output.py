@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
-from typing import Any, Callable, Optional
+from typing import TYPE_CHECKING, Any, Callable, Optional
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from ..analysis.stages import Point
 from ..common.arrays import Array
 from ..network.paths.truncation import CUT_LENGTHS
 from ..study.study import Study
+
+if TYPE_CHECKING:
+    from .answers import Answers
 
 Geometries = Callable[[], Iterable[Optional[bytes]]]
 ROWS_AFTER_CANCEL = 5000  # after a cancel, longer tables are not written, so that it ends quickly
@@ -115,6 +118,7 @@ class JobResult:
     errors: dict[int, float] = field(default_factory=dict)  # the forecast OD error, by curve point
     plans: list[Array] = field(default_factory=list)  # the sensors at each point of a budget curve
     files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name
+    answers: Answers | None = None  # of an estimate: it answers further questions with no new fit
 
     def brief(self) -> JobResult:
         """Return the result without the tables that take long to write."""
