@@ -13,7 +13,7 @@ _HOMES = {
     "Progress": ".core.common.progress",
     **dict.fromkeys(("Result", "plan", "evaluate", "curve", "compare", "layouts"), ".headless.api"),
     **dict.fromkeys(("generate_paths", "import_network", "estimate", "simulate"), ".headless.api"),
-    "cordon": ".headless.api",
+    **dict.fromkeys(("cordon", "match", "change"), ".headless.api"),
 }
 
 

@@ -18,6 +18,7 @@ from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..core.common.progress import WORK_SHARE, Progress, Stage
 from ..core.formats.files import LAYOUT_ROLES, split_address
+from ..core.formats.results import TABLES as RESULT_TABLES
 from ..core.jobs.catalogue import JOBS
 from ..core.results import output
 from .frames import output_frame, transform
@@ -148,9 +149,27 @@ def import_network(links: Any, **options: Any) -> Result:
     return run("import", dict(options, links=links))
 
 
-def estimate(links: Any, paths: Any, sensors: Any, reads: Any, **options: Any) -> Result:
+def estimate(
+    links: Any = None, paths: Any = None, sensors: Any = None, reads: Any = None, **options: Any
+) -> Result:
     """Estimate path, OD and link flows from reads, which may be a list of logs or a folder."""
     return run("estimate", dict(options, links=links, paths=paths, sensors=sensors, reads=reads))
+
+
+def match(reads: Any, sensors: Any = None, **options: Any) -> Result:
+    """Match reads into trips between the sensors, with no network. `sensors` gives their points."""
+    return run("match", dict(options, reads=reads, sensors=sensors))
+
+
+def change(before: Any, after: Any, **options: Any) -> Result:
+    """Compare two surveys. Each is a `Result`, a folder, a GeoPackage, or a list of tables."""
+    before, after = (
+        [getattr(survey, name) for name in RESULT_TABLES if name in survey.tables]
+        if isinstance(survey, Result)
+        else survey
+        for survey in (before, after)
+    )
+    return run("change", dict(options, before=before, after=after))
 
 
 def simulate(links: Any, paths: Any, sensors: Any, **options: Any) -> Result:

@@ -54,7 +54,10 @@ class _Parser(argparse.ArgumentParser):
         self.register("action", None, _StoreAndRecord)
 
     def error(self, message: str) -> NoReturn:
-        raise InputError(tr("{}. See '{} --help'.", message, self.prog))
+        job = JOBS.get(self.prog.split()[-1])
+        advice = tr(job.without_links) if job and flag("links") in message else ""
+        text = tr("{}. See '{} --help'.", message, self.prog)
+        raise InputError(f"{text} {advice}".strip())
 
 
 def _rate_or_column(text: str) -> float | str:

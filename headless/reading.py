@@ -18,6 +18,7 @@ from ..core.common.language import tr
 from ..core.common.limits import limit
 from ..core.formats.counting import COUNTED, require_count
 from ..core.formats.files import choose_layer, combine_tables, read_file
+from ..core.formats.results import RESULT_ROLES
 from ..core.formats.sqlite import read_only
 from ..core.results.writing.geopackage import quoted
 from ..core.tables.columns import Reading
@@ -29,7 +30,7 @@ MIN_BYTES_PER_ROW = 20  # A link or a path is assumed to take at least this much
 
 def load(value: Any, role: str, reading: Reading) -> Table:
     """Return the table of one input. `role` is the input's name, such as `links`."""
-    if role in ("reads", "sensors") and isinstance(value, (list, tuple)) and value:
+    if role in ("reads", "sensors", *RESULT_ROLES) and isinstance(value, (list, tuple)) and value:
         return combine_tables([load(part, role, reading) for part in value])
     if isinstance(value, (str, os.PathLike)):
         return read_file(os.fspath(value), role, reading, partial(_read_vector, role))

@@ -128,6 +128,24 @@ ALGORITHMS = {
             "with this layout and the error with no sensors."
         ),
     ),
+    "matchreads": (
+        later("Match reads"),
+        later(
+            "Turns a log of reads into trips between its sensors. It gives the site-to-site "
+            "matrix, the trip chains, the travel times and each sensor's match rate.\n"
+            "It needs only the log. Add the sensors as points to get a map, and counts to expand "
+            "the matrix to all vehicles. Set an interval to get the results by period."
+        ),
+    ),
+    "comparesurveys": (
+        later("Compare two surveys"),
+        later(
+            "Gives the change in each OD flow and link volume between two surveys, and marks the "
+            "differences that are beyond their errors.\n"
+            "Choose the results of two estimates, or of two matched logs. The surveys should be "
+            "of the same length, and have the same zones and road links."
+        ),
+    ),
     "estimateflows": (
         later("Estimate flows from reads"),
         later(
@@ -154,6 +172,8 @@ MANUAL_PAGES = {
     "comparemethods": "methods",
     "simulatereads": "flows",
     "estimateflows": "flows",
+    "matchreads": "matching",
+    "comparesurveys": "matching",
 }
 
 
@@ -277,6 +297,38 @@ OUTPUTS = {
         later("Sensor health"),
         later("Each sensor's number of reads, detection rate, state and clock error."),
     ),
+    "site_matrix": (
+        later("Site-to-site matrix"),
+        later("The trips from each first sensor to each last one, as matched and as estimated."),
+    ),
+    "trip_chains": (
+        later("Trip chains"),
+        later("The sequences of sensors that read the trips. Rare ones are pooled."),
+    ),
+    "site_detail": (
+        later("Site-to-site matrix by period and class"),
+        later("The matched trips of each period and vehicle class."),
+    ),
+    "chain_detail": (
+        later("Trip chains by period and class"),
+        later("The trip chains of each period and vehicle class."),
+    ),
+    "travel_detail": (
+        later("Travel times by class"),
+        later("The travel times of each vehicle class."),
+    ),
+    "sensor_detail": (
+        later("Match rates by period and class"),
+        later("Each sensor's reads and match rate, by period and vehicle class."),
+    ),
+    "od_change": (
+        later("Change in OD flows"),
+        later("Each OD flow before and after, and whether it changed beyond its error."),
+    ),
+    "link_change": (
+        later("Change in link volumes"),
+        later("Each link volume before and after, and whether it changed beyond its error."),
+    ),
     "outages": (
         later("Outages"),
         later("The periods in which a sensor read nothing although traffic passed it."),
@@ -378,6 +430,11 @@ NUMBERS = {
     "reduced_rows": later("Rows after reduction"),
     "trips": later("Trips read"),
     "unmatched_trips": later("Trips that fit no path"),
+    "match_rate": later("Share of the reads matched"),
+    "flow_before": later("Total flow before"),
+    "flow_after": later("Total flow after"),
+    "changed_pairs": later("OD pairs that changed beyond their errors"),
+    "changed_links": later("Links that changed beyond their errors"),
     "total_flow": later("Total flow"),
     "detection_rate": later("Detection rate used"),
     "unlisted_share": later("Share of the traffic on unlisted routes"),

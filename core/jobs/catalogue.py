@@ -17,6 +17,7 @@ from ..common.settings import flag, specs_of
 from ..estimation.routes.settings import QuestionSettings
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
+from ..formats.results import RESULT_ROLES
 from ..geometry.space import Transform
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
@@ -33,6 +34,7 @@ from ..tables.table import Table
 from . import compare_layouts, compare_methods, cordon, estimating, networks, pack, planning
 from .missing_columns import with_all_missing
 from .options import Options, label
+from .surveys import change, match
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
 
@@ -87,6 +89,7 @@ class Job(NamedTuple):
     options: tuple[str, ...]
     writes: str  # its output tables; `paths:od` means that `paths` is written only if `od` is given
     several: str | None = None  # the input that may be more than one table
+    without_links: str = ""  # advice for a user who has no road links
 
     def tables(self, given: Mapping[str, Any]) -> list[str]:
         """Return the tables that this run will certainly write, so their files can be checked."""
@@ -111,7 +114,8 @@ class Job(NamedTuple):
             raise InputError(tr("This job has no option {!r}.", name))
         for role in self.required:
             if given.get(role) is None:
-                raise InputError(tr("The input {} is missing.", flag(role)))
+                advice = tr(self.without_links) if role == "links" else ""
+                raise InputError(f"{tr('The input {} is missing.', flag(role))} {advice}".strip())
         options = Options.of({name: value for name, value in given.items() if name not in inputs})
         listener = Stage(progress)
         roles = [role for role in inputs if given.get(role) is not None]
@@ -120,7 +124,8 @@ class Job(NamedTuple):
         )
         with within_memory():
             tables = {role: load(role, options.reading(stage)) for role, stage in zip(roles, parts)}
-            for role in (role for role in tables if tables[role].more and role != self.several):
+            may_be_several = (self.several, *RESULT_ROLES)
+            for role in (r for r in tables if tables[r].more and r not in may_be_several):
                 raise InputError(tr("The input {} takes one table.", flag(role)))
             for role in (role for role in tables if role != "reads" and len(tables[role])):
                 refuse_log(tables[role], label(role))
@@ -254,6 +259,34 @@ JOBS = {
         f"{FLOW_TABLES} select_od:select_link select_links:select_link through_links:area "
         "through_matrix:area",
         "reads",
+        later(
+            "With only a log, use 'Match reads' (pathsight match): it needs no road links, and "
+            "gives the trips between the sensors."
+        ),
+    ),
+    "match": Job(
+        match.match,
+        later("Match a log's reads into trips between its sensors. It needs no road links."),
+        ("reads",),
+        ("sensors", "counts"),
+        (
+            *(name for name in MATCHING if name != "listed_paths_only"),
+            *(name for name in specs_of(LogSettings) if name != "validate"),
+            *_columns("reads", "counts"),
+            *specs_of(TextSettings),
+            *("site_field", "crs"),
+        ),
+        "site_matrix trip_chains travel_times sensor_health outages site_detail:interval "
+        "chain_detail:interval sensor_detail:interval",
+        "reads",
+    ),
+    "change": Job(
+        change.change,
+        later("Compare the results of two surveys, and mark the differences beyond their errors."),
+        RESULT_ROLES,
+        (),
+        (),
+        "od_change link_change",
     ),
     "simulate": Job(
         estimating.simulate,

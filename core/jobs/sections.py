@@ -36,6 +36,8 @@ SECTIONS = {
         "sensors",
         "reads",
         "area",
+        "before",
+        "after",
     ],
     later("Goal and budget"): [
         *specs_of(

@@ -88,6 +88,14 @@ INPUTS = {
             "and count. A plan needs only their links and directions."
         ),
     ),
+    "before": (
+        later("Earlier survey"),
+        later(
+            "The results of an estimate or of matched reads: their folder, their GeoPackage, or "
+            "their table od_flows or site_matrix."
+        ),
+    ),
+    "after": (later("Later survey"), later("The results to compare with those, in the same form.")),
     "area": (
         later("Area"),
         later("A polygon, such as a town centre. Several polygons together are one area."),

@@ -7,7 +7,7 @@ link see the same vehicles, so their mean is taken.
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ...common.arrays import Array, Ragged
 from ...common.language import tr
 from ...common.progress import some
 from ...network.sites.sensor_tables import Layout, read_layout
+from ...study.request import Request
 from ...study.study import Study
 from ...tables.columns import COLUMNS, MissingColumns, Reading, matching, normalise_name
 from ...tables.moments import DAY
@@ -69,7 +70,12 @@ class CountRows(NamedTuple):
 
 def read_counts(study: Study) -> CountRows:
     """Read and place the rows. This is quick, so a job calls it before it reads the logs."""
-    table, reading = study.request.tables["counts"], study.request.reading
+    return count_rows(study.request, lambda table: _placed(table, study))
+
+
+def count_rows(request: Request, place: Callable[[Table], Layout]) -> CountRows:
+    """Read the rows, which `place` puts on arcs or, with no network, at sensors."""
+    table, reading = request.tables["counts"], request.reading
     table.require_rows()
     table = in_rows(table, reading)
     if (totals := rows_of_totals(table)).any() and not totals.all():
@@ -77,7 +83,7 @@ def read_counts(study: Study) -> CountRows:
         table.understood.note(LEFT_OUT, tr("These rows are totals over time: {}.", rows))
         table = table.take(np.flatnonzero(~totals).tolist())
     try:
-        layout = _placed(table, study)
+        layout = place(table)
     except MissingColumns:
         if reading.candidates(table, "count_field"):
             raise
@@ -132,8 +138,15 @@ def _of_kept_classes(table: Table, classes: str | None, reading: Reading) -> Arr
 
 def counts_in_survey(rows: CountRows, study: Study, reads: Reads) -> TrafficCounts | None:
     """Return the vehicles at each place during the survey. With none, warn and return None."""
-    (table, arcs, points), reading = rows.layout, study.request.reading
-    options, survey = study.request.settings(SurveySettings), SurveyTime(reads)
+    return survey_counts(rows, study.request, study.link_id, reads)
+
+
+def survey_counts(
+    rows: CountRows, request: Request, name_of: Callable[[int], str], reads: Reads
+) -> TrafficCounts | None:
+    """The same for any places. `name_of` gives the id of an arc or a sensor for messages."""
+    (table, arcs, points), reading = rows.layout, request.reading
+    options, survey = request.settings(SurveySettings), SurveyTime(reads)
     of_classes = _of_kept_classes(table, options.classes, reading)
     if of_classes is None:
         text = tr(
@@ -168,7 +181,7 @@ def counts_in_survey(rows: CountRows, study: Study, reads: Reads) -> TrafficCoun
         if coverage[counter] >= LEAST_OF_SURVEY:
             at_place.setdefault(counter[0], []).append(total / min(coverage[counter], 1))
     all_places = {counters[index][0] for index in np.flatnonzero(usable)}
-    unused = [study.link_id(place[0]) for place in sorted(all_places - set(at_place))]
+    unused = [name_of(place[0]) for place in sorted(all_places - set(at_place))]
     period = tr("The survey ran from {} to {}.", *map(reads.clock.show, survey.bounds.tolist()))
     _tell_times(table, int((usable & (factors == 0)).sum()), coverage, unused, period, reading)
     places = [place for place in at_place if not _is_sum_of_others(place, at_place)]
