@@ -43,10 +43,11 @@ class ZoneConnectors(NamedTuple):
         """Return connectors on which trips start and end at these nodes, with no travel time."""
         return cls(dict.fromkeys(nodes, 0.0), dict.fromkeys(nodes, 0.0), [], [])
 
-    def without_times(self) -> ZoneConnectors:
-        """Return the same connectors with all travel times set to zero."""
+    def scaled(self, factor: float) -> ZoneConnectors:
+        """Return the same connectors with all travel times multiplied by a factor."""
         return self._replace(
-            starts=dict.fromkeys(self.starts, 0.0), stops=dict.fromkeys(self.stops, 0.0)
+            starts={node: factor * time for node, time in self.starts.items()},
+            stops={node: factor * time for node, time in self.stops.items()},
         )
 
     def nodes(self, network: Network) -> list[int]:
@@ -92,6 +93,8 @@ class Network:
     used_columns: set[str]  # the columns of `table` that gave the link ids and the nodes
     # The banned turns: sorted `pack_keys` of the arc before the turn and the arc after it.
     bans: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    # The banned sequences of three or more arcs, such as a U-turn across a divided road.
+    long_bans: list[tuple[int, ...]] = field(default_factory=list)
 
     @property
     def n_arcs(self) -> int:

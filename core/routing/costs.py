@@ -6,6 +6,7 @@ it is the length, and without lengths every link costs 1. The log says which was
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,61 +15,95 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.language import tr
 from ..common.progress import Progress
-from ..network.links.attributes import arc_measures, arc_numbers
+from ..network.links.attributes import arc_numbers
 from ..network.model import Network
-from ..network.vendors import osm, overture, pgrouting, visum
+from ..network.vendors import pgrouting
 from ..tables.columns import Reading, first_filled
+from ..tables.understood import UNITS, Understood
+from ..tables.units import UNITS as UNIT_SIZES
+from ..tables.units import unit_named, with_unit
+from .speeds import times_from_speeds
 
 LENGTH_COLUMNS = "length distance lengthm len dist"
+# The names of columns that hold a time, such as Visum's TCUR_PRTSYS(C) or Emme's timau.
+TIME_LIKE_NAME = re.compile(r"tim[ea]|zeit|tijd|temps|tiempo|durat|fftt|^(t0|tcur|takt|tt)", re.I)
 
 
 class Costs(NamedTuple):
     """The routing cost of each arc."""
 
     of_arc: Array
-    # Whether the costs are travel times, to which connector times can be added. This is false for
-    # a column that the user named, which may hold any cost.
-    are_times: bool
+    # The cost of one unit of a zone connector's time. It is 0 if the costs are not times.
+    per_connector_time: float
+
+
+def _stated_times(network: Network, reading: Reading) -> tuple[str, Array] | None:
+    """Return the name and the values of a column of times or costs, or None without one."""
+    table = network.table
+    if time_column := arc_numbers(network, "time_field", reading):
+        return time_column
+    if (costs := pgrouting.costs(table, reading.decimal)) is None:
+        return None
+    name = pgrouting.cost_columns(table)[0]
+    text = tr("{}: the routing cost is the column {!r} and its reverse", table.source, name)
+    reading.progress.info(text)
+    return name, costs[network.row, np.arange(network.n_arcs) % 2]
+
+
+def _gaps(network: Network, cost: Array) -> Array:
+    """Return the arcs that cars may use and that have no cost."""
+    return np.flatnonzero(np.isnan(cost) & network.open & (network.access_level == 0).repeat(2))
+
+
+def _is_complete(network: Network, cost: Array) -> bool:
+    return not len(_gaps(network, cost)) and bool(np.nan_to_num(cost[network.open]).any())
 
 
 def link_times(network: Network, reading: Reading) -> tuple[str, Array] | None:
     """Return the name of the source column and each arc's travel time, or None without one.
 
-    A time column is used in its own unit. Times that are computed from speeds are in seconds.
+    A time column is used in its own unit. If there is none, or it has gaps and the user did not
+    name it, the times are computed from speeds, in seconds.
     """
-    table, progress = network.table, reading.progress
-    if time_column := arc_numbers(network, "time_field", reading):
-        return time_column
-    if (costs := pgrouting.costs(table, reading.decimal)) is not None:
-        name = pgrouting.cost_columns(table)[0]
-        progress.info(
-            tr("{}: the routing cost is the column {!r} and its reverse", table.source, name)
-        )
-        return name, costs[network.row, np.arange(network.n_arcs) % 2]
-    length, speed = (first_filled(table, usual) for usual in (visum.LENGTHS, visum.SPEEDS))
-    if length and speed:
-        progress.info(
-            tr(
-                "{}: travel times are computed from the columns {!r} and {!r}",
-                table.source,
-                length,
-                speed,
-            )
-        )
-        arc_speed = arc_measures(network, [speed], reading, 1 / 3.6)
-        return speed, arc_measures(network, [length], reading, 1000) / np.where(
-            arc_speed, arc_speed, np.nan
-        )
-    if (kinds := osm.classes(table)) and (metres := _lengths(network, False, reading)):
-        progress.info(
-            tr(
-                "{}: travel times are computed from the speed limits, or else from the road class",
-                table.source,
-            )
-        )
-        limits = [a or b for a, b in zip(osm.tag(table, "maxspeed"), overture.limits(table))]
-        return "maxspeed", metres[1] / osm.speeds(kinds, limits)[network.row]
-    return None
+    table, stated = network.table, _stated_times(network, reading)
+    if stated and ("time_field" in reading.named or _is_complete(network, stated[1])):
+        text = tr("Times or costs are those of the column {!r}, in its own unit.", stated[0])
+        table.understood.note(UNITS, text)
+        return stated
+    computed = times_from_speeds(network, reading)
+    if stated and computed:
+        text = tr("The column {!r} lacks times, so all times are computed from speeds.", stated[0])
+        table.understood.note(UNITS, text)
+        reading.progress.warn(f"{table.source}: {text}")
+    return computed or stated
+
+
+def _per_connector_time(network: Network, name: str, cost: Array, reading: Reading) -> float:
+    """Return how many units of the cost column `name` make one unit of a connector's time.
+
+    Connector times are in the unit of the network's own times. A column that the user names may
+    hold times in another unit, or a cost that is no time at all.
+    """
+    if "time_field" not in reading.named:
+        return 1.0
+    table = network.table
+    cells = table.texts(name)[:100] if name in table.columns else []
+    if any(re.search(r"\d ?(s|min|h)$", cell) and with_unit(cell) is not None for cell in cells):
+        return 1.0
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+    if unit := next(filter(None, (unit_named(word, "time") for word in words[::-1])), None):
+        return 1 / UNIT_SIZES[unit]
+    if not TIME_LIKE_NAME.search(name):
+        return 0.0
+    # The unit is the one that brings the column closest to the network's own times. A copy of the
+    # table keeps this comparison out of the report.
+    unrecorded = replace(network, table=replace(table, understood=Understood()))
+    own = link_times(unrecorded, replace(reading, named={}, progress=Progress()))
+    both = np.nan_to_num(cost * own[1]) > 0 if own else np.zeros(1, bool)
+    if not own or not both.any():
+        return 1.0
+    ratio = np.median(cost[both] / own[1][both])
+    return min((60.0, 1.0, 1 / 60, 1 / 3600), key=lambda factor: abs(np.log(ratio / factor)))
 
 
 def _lengths(network: Network, by_length: bool, reading: Reading) -> tuple[str, Array] | None:
@@ -81,6 +116,7 @@ def _lengths(network: Network, by_length: bool, reading: Reading) -> tuple[str, 
     lines_were_cut = len(network.ids) > len(network.table)  # a length column is for whole lines
     if name and not (all_drawn and (network.space.crs or by_length or lines_were_cut)):
         quietly = replace(reading, named={"time_field": name}, progress=Progress())
+        network.table.understood.column(name, tr("length"))
         column = arc_numbers(network, "time_field", quietly)
         if column and not np.isnan(column[1][network.open]).any():
             return tr("in the column {!r}", name), column[1]
@@ -98,12 +134,11 @@ def routing_costs(network: Network, by_length: bool, reading: Reading) -> Costs:
     table, progress = network.table, reading.progress
     if not by_length and (times := link_times(network, reading)):
         name, cost = times
-        gaps = np.flatnonzero(np.isnan(cost) & network.open & (network.access_level == 0).repeat(2))
-        if not len(gaps) and np.nan_to_num(cost[network.open]).any():
+        if _is_complete(network, cost):
             # A closed link that a listed path uses may have no time. It gets the largest one.
-            return Costs(
-                np.nan_to_num(cost, nan=np.nanmax(cost)), "time_field" not in reading.named
-            )
+            filled = np.nan_to_num(cost, nan=np.nanmax(cost))
+            return Costs(filled, _per_connector_time(network, name, cost, reading))
+        gaps = _gaps(network, cost)
         index = int(network.row[gaps[0]]) if len(gaps) else None
         problem = table.error(index, tr("the column {!r} has no cost.", name))
         if "time_field" in reading.named:
@@ -111,7 +146,8 @@ def routing_costs(network: Network, by_length: bool, reading: Reading) -> Costs:
         progress.warn(f"{problem} {tr('Paths follow the length instead.')}")
     if lengths := _lengths(network, by_length, reading):
         progress.info(tr("{}: paths follow the length {}", table.source, lengths[0]))
-        return Costs(lengths[1], False)
+        table.understood.note(UNITS, tr("Paths follow the length {}.", lengths[0]))
+        return Costs(lengths[1], 0.0)
     progress.warn(
         tr(
             "{}: not every link has a time, a length or a geometry, so each link gets the cost 1. "
@@ -119,4 +155,5 @@ def routing_costs(network: Network, by_length: bool, reading: Reading) -> Costs:
             table.source,
         )
     )
-    return Costs(np.ones(network.n_arcs), False)
+    table.understood.note(UNITS, tr("It has no times or lengths, so each link costs 1."))
+    return Costs(np.ones(network.n_arcs), 0.0)

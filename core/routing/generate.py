@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from ..network.zones.od_table import Demand
 from ..network.zones.zone_nodes import connectors_for_demand
 from ..tables.columns import Reading
 from ..tables.table import Table
+from ..tables.understood import UNITS
 from .costs import routing_costs
 from .graph import Graph, blocked_nodes
 from .plateaus import alternatives
@@ -35,6 +37,7 @@ from .trees import trees_of
 # Zones look like unmarked centroids if they are at least this share of the nodes up to the highest
 # zone node. The other nodes in that range may be zones with no trips.
 MIN_ZONE_SHARE = 0.6
+UNKNOWN_ZONE = "unknown zone"
 
 
 class Unrouted(NamedTuple):
@@ -43,7 +46,7 @@ class Unrouted(NamedTuple):
     origin: str
     dest: str
     demand: float
-    reason: str  # "unreachable", or "intrazonal" if both ends are the same zone or node
+    reason: str  # "unreachable", UNKNOWN_ZONE, or "intrazonal" if both ends are one zone or node
 
 
 def logit_shares(
@@ -79,8 +82,9 @@ def generate_paths(
     `declared` holds the connectors of the known zones, and `zones` is the zone layer, if any.
     """
     progress, source = reading.progress, demand.table.source
-    require_within(source, "paths", len(demand.pairs) * settings.per_od)
     connectors, zones_are_nodes = connectors_for_demand(demand, declared, zones, network, reading)
+    demand, unrouted = _between_known_zones(demand, connectors, zones or network.table, reading)
+    require_within(source, "paths", len(demand.pairs) * settings.per_od)
     zone_nodes = np.array(
         [node for ends in connectors.values() for node in (*ends.starts, *ends.stops)], int
     )
@@ -96,9 +100,10 @@ def generate_paths(
     blocked = blocked_nodes(network, zone_nodes, settings.through_zones)
     if blocked.any():
         progress.info(tr("No path passes through the {:,} zone nodes", blocked.sum()))
-    cost, are_times = routing_costs(network, settings.by_length, reading)
-    if not are_times:
-        connectors = {zone: ends.without_times() for zone, ends in connectors.items()}
+    cost, per_time = routing_costs(network, settings.by_length, reading)
+    if any(any({**ends.starts, **ends.stops}.values()) for ends in connectors.values()):
+        _report_connector_times(network.table, per_time, reading)
+    connectors = {zone: ends.scaled(per_time) for zone, ends in connectors.items()}
     graph = Graph(network, cost, list(connectors.values()), blocked)
 
     zone_number = {zone: index for index, zone in enumerate(connectors)}
@@ -113,7 +118,7 @@ def generate_paths(
     ]
     paths_of_pair = dict(zip(interzonal, _search(graph, pairs, settings, progress)))
 
-    paths, rows, flows, unrouted = [], [], [], []
+    paths, rows, flows, outside = [], [], [], len(unrouted)
     for index, (pair, trips) in enumerate(zip(demand.pairs, demand.trips.tolist())):
         pair_paths = paths_of_pair.get(index)
         if not pair_paths:
@@ -137,7 +142,7 @@ def generate_paths(
             trips * share
             for share in logit_shares(pair_paths, graph.arc_cost, totals, settings.logit_scale)
         ]
-    _report(source, unrouted, progress)
+    _report(demand.table, unrouted, reading)
     if any(pair.reason == "unreachable" for pair in unrouted):
         warn_if_disconnected(network, progress, trips_lost=True)
     if zones_are_nodes and settings.through_zones == "auto":
@@ -151,12 +156,53 @@ def generate_paths(
         tr(
             "{:,} paths were generated for {:,} OD pairs",
             len(paths),
-            len(demand.pairs) - len(unrouted),
+            len(demand.pairs) + outside - len(unrouted),
         )
     )
     ids = [str(path) for path in range(1, len(paths) + 1)]
     origins, dests = (list(zones) for zones in zip(*rows))
     return merge_rows(source, ids, origins, dests, np.array(flows), Ragged.of(paths)), unrouted
+
+
+def _between_known_zones(
+    demand: Demand, connectors: dict[str, ZoneConnectors], zones: Table, reading: Reading
+) -> tuple[Demand, list[Unrouted]]:
+    """Return the demand between zones that have connectors, and the other pairs, with a warning.
+
+    A census table, for example, also has the trips to places outside the study area.
+    """
+    known = np.array([origin in connectors and dest in connectors for origin, dest in demand.pairs])
+    if known.all():
+        return demand, []
+    outside = [
+        Unrouted(origin, dest, trips, UNKNOWN_ZONE)
+        for (origin, dest), trips in compress(zip(demand.pairs, demand.trips.tolist()), ~known)
+    ]
+    text = tr(
+        "{:,.10g} trips ({:.1%} of all) are left out, because they start or end in a zone that is "
+        "not in {}: {}. The output 'unreachable' lists their OD pairs.",
+        demand.trips[~known].sum(),
+        demand.trips[~known].sum() / demand.trips.sum(),
+        zones.source,
+        some(
+            dict.fromkeys(zone for pair in outside for zone in pair[:2] if zone not in connectors)
+        ),
+    )
+    reading.leave_out(demand.table, text)
+    pairs, rows = list(compress(demand.pairs, known)), list(compress(demand.rows, known))
+    return demand._replace(pairs=pairs, trips=demand.trips[known], rows=rows), outside
+
+
+def _report_connector_times(links: Table, per_time: float, reading: Reading) -> None:
+    """Say whether the times of the zone connectors count, and warn if a named cost hides them."""
+    if per_time:
+        text = tr("The times of the zone connectors are added to the paths.")
+    else:
+        text = tr("The times of the zone connectors do not count, since the cost is not a time.")
+    links.understood.note(UNITS, text)
+    if not per_time and "time_field" in reading.named:
+        advice = tr("If it is one, add its unit to the column's name, as in 'cost_min'.")
+        reading.progress.warn(f"{links.source}: {text} {advice}")
 
 
 def _search(
@@ -201,7 +247,7 @@ def _warn_of_centroids(
         progress.warn(text)
 
 
-def _report(source: str, unrouted: list[Unrouted], progress: Progress) -> None:
+def _report(table: Table, unrouted: list[Unrouted], reading: Reading) -> None:
     """Warn of the OD pairs that got no path, once for each reason."""
     reasons = {"unreachable": tr("are unreachable"), "intrazonal": tr("start and end at one node")}
     for reason, text in reasons.items():
@@ -209,13 +255,11 @@ def _report(source: str, unrouted: list[Unrouted], progress: Progress) -> None:
         if pairs:
             names = some(f"{pair.origin} -> {pair.dest}" for pair in pairs)
             trips = sum(pair.demand for pair in pairs)
-            progress.warn(
-                tr(
-                    "{}: {:,} OD pairs with {:,.10g} trips {} and get no path: {}.",
-                    source,
-                    len(pairs),
-                    trips,
-                    text,
-                    names,
-                )
+            sentence = tr(
+                "{:,} OD pairs with {:,.10g} trips {} and get no path: {}.",
+                len(pairs),
+                trips,
+                text,
+                names,
             )
+            reading.leave_out(table, sentence)

@@ -42,20 +42,58 @@ def _arcs_with_bans(network: Network, blocked: Array, starts_on_arcs: bool) -> A
     """
     before, after = high_part(network.bans), low_part(network.bans)
     matters = ~blocked[network.head[before]]
-    if not starts_on_arcs and (network.tail[before] == network.head[after])[matters].all():
+    only_u_turns = (network.tail[before] == network.head[after])[matters].all()
+    if only_u_turns and not starts_on_arcs and not network.long_bans:
         matters[:] = False
-    return np.unique(before[matters]).astype(np.int64)
+    starts = np.array([arcs[0] for arcs in network.long_bans], np.int64)
+    return np.union1d(before[matters], starts).astype(np.int64)
 
 
 def _allowed_turns(network: Network, before: Array, arcs: Array) -> tuple[Array, Array]:
-    """Return the allowed turns from the arcs `before` onto `arcs`, as two arrays of arcs."""
+    """Return the allowed turns onto `arcs`: a position in `before`, and the arc that follows."""
     arcs = arcs[network.tail[arcs].argsort(kind="stable")]
     low, high = (
         network.tail[arcs].searchsorted(network.head[before], side) for side in ("left", "right")
     )
-    before, onward = before.repeat(high - low), arcs[spans(low, high - low)]
-    allowed = ~np.isin(pack_keys(before, onward), network.bans)
-    return before[allowed], onward[allowed]
+    position, onward = np.arange(len(before)).repeat(high - low), arcs[spans(low, high - low)]
+    allowed = ~np.isin(pack_keys(before[position], onward), network.bans)
+    return position[allowed], onward[allowed]
+
+
+class _Approaches:
+    """The arrival vertices of a graph: one for each way to arrive that limits what may follow.
+
+    Such an approach is a single arc, or the first arcs of a longer ban. As in the Aho-Corasick
+    search for words, a route arrives at the vertex of the longest approach with which it ends.
+    `arc` holds the last arc of each approach, and the single arcs come first.
+    """
+
+    def __init__(self, network: Network, single_arcs: Array, first_vertex: int) -> None:
+        self._network, self._banned = network, set(network.long_bans)
+        longer = sorted({ban[:n] for ban in self._banned for n in range(2, len(ban))})
+        self._approaches = [(arc,) for arc in single_arcs.tolist()] + longer
+        self._vertex_of = {arcs: first_vertex + n for n, arcs in enumerate(self._approaches)}
+        self.arc = np.array([arcs[-1] for arcs in self._approaches], np.int64)
+        self.vertex = first_vertex + np.arange(len(self.arc))
+        self._in_long_ban = np.isin(self.arc, [arc for ban in self._banned for arc in ban])
+
+    def edges(self, arcs: Array, blocked: Array, ends_at: Array) -> tuple[Array, Array, Array]:
+        """Return the tail, the head and the arc of each edge that leaves an arrival vertex.
+
+        `ends_at` holds the vertex at which each arc ends, unless it continues a longer approach.
+        """
+        passable = np.flatnonzero(~blocked[self._network.head[self.arc]])
+        position, onward = _allowed_turns(self._network, self.arc[passable], arcs)
+        approach, head = passable[position], ends_at[onward]
+        kept = np.ones(len(onward), bool)
+        for edge in np.flatnonzero(self._in_long_ban[approach]).tolist():
+            route = (*self._approaches[approach[edge]], int(onward[edge]))
+            endings = [route[start:] for start in range(len(route))]
+            kept[edge] = self._banned.isdisjoint(endings)
+            head[edge] = next(
+                (self._vertex_of[e] for e in endings if e in self._vertex_of), head[edge]
+            )
+        return self.vertex[approach[kept]], head[kept], onward[kept]
 
 
 class Graph:
@@ -68,7 +106,8 @@ class Graph:
     pass through it.
 
     An arc with a banned turn, or on which trips end, ends at an arrival vertex that belongs to this
-    arc alone. From there, edges lead along the arcs that may follow, and to the node's copy.
+    arc alone. From there, edges lead along the arcs that may follow, and to the node's copy. A ban
+    of three or more arcs needs further arrival vertices, which `_Approaches` explains.
 
     An edge that is parallel to an earlier one passes through a waypoint, so that a pair of vertices
     identifies an edge.
@@ -100,17 +139,23 @@ class Graph:
         )
         with_arrival = np.union1d(_arcs_with_bans(network, blocked, len(first[0]) > 0), last[1])
         self.has_turns = len(with_arrival) > 0
-        self.size = 2 * n_nodes + 2 * len(zones) + len(with_arrival)
+        first_arrival = 2 * n_nodes + 2 * len(zones)
+        approaches = _Approaches(network, with_arrival, first_arrival)
+        self.size = first_arrival + len(approaches.arc)
         ends_at = network.head.astype(np.int64) + n_nodes * blocked[network.head]
-        ends_at[with_arrival] = np.arange(self.size - len(with_arrival), self.size)
+        ends_at[with_arrival] = approaches.vertex[: len(with_arrival)]
         self._copied = blocked.copy()
-        self._copied[network.head[with_arrival]] = True
-        before, onward = _allowed_turns(
-            network, with_arrival[~blocked[network.head[with_arrival]]], arcs
-        )
+        self._copied[network.head[approaches.arc]] = True
+        turn_tail, turn_head, onward = approaches.edges(arcs, blocked, ends_at)
         edge_arcs = np.concatenate((arcs, onward, first[1]))
-        tail = np.concatenate((network.tail[arcs], ends_at[before], self.source(first[0])))
-        head = ends_at[edge_arcs]
+        tail = np.concatenate((network.tail[arcs], turn_tail, self.source(first[0])))
+        head = np.concatenate((ends_at[arcs], turn_head, ends_at[first[1]]))
+        longer = range(len(with_arrival), len(approaches.arc))
+        last_of_longer = _pairs(
+            (zone, approaches.vertex[n])
+            for n in longer
+            for zone in last[0][last[1] == approaches.arc[n]].tolist()
+        )
 
         parallel = np.ones(len(edge_arcs), bool)
         parallel[np.unique(pack_keys(tail, head), return_index=True)[1]] = False
@@ -140,7 +185,8 @@ class Graph:
                 [time for connectors in zones for time in connectors.stops.values()],
             ),
             (ends_at[last[1]], self.sink(last[0]), 0),
-            (ends_at[with_arrival], network.head[with_arrival] + n_nodes, 0),
+            (last_of_longer[1], self.sink(last_of_longer[0]), 0),
+            (approaches.vertex, network.head[approaches.arc] + n_nodes, 0),
             (open_copied, open_copied + n_nodes, 0),
         )
         self.tail, self.head = (np.concatenate([group[end] for group in edges]) for end in (0, 1))

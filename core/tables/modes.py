@@ -14,6 +14,7 @@ from ..common.language import tr
 from ..common.progress import Progress, some
 from .columns import first_filled
 from .table import Table
+from .understood import LEFT_OUT
 
 # The access levels. `NO_MOTOR` means no motor vehicle on the road, so it includes trains and ships.
 # A link or a turn has the lowest level among the modes that it allows.
@@ -23,7 +24,7 @@ WORDS = {
     MOTOR: "bus buses coach truck trucks trailer freight hgv lgv lkw van delivery taxi hov "
     "motorcycle motorbike moped emergency authority",
     NO_MOTOR: "walk walking foot ped pedestrian pedestrians bike bikes ebike bicycle cycle cycling "
-    "rail train tram subway metro lrt ferry ship boat funicular none "
+    "rail train tram subway metro lrt ferry ship boat funicular monorail aerialway none "
     "fuss rad fahrrad zug bahn strab fiets lopen velo vélo pied bici rower pieszy pieszo",
 }
 LEVELS = {word: level for level, words in WORDS.items() for word in words.split()}
@@ -72,7 +73,7 @@ def vehicle_rows(table: Table, progress: Progress) -> Table:
     It is for paths or demand that have a mode column. The user is warned of the rows that are left
     out.
     """
-    name = first_filled(table, MODE_COLUMNS)
+    name = first_filled(table, MODE_COLUMNS, tr("mode of travel"))
     modes = table.texts(name) if name else []
     others = sorted(mode for mode in set(modes) if not is_vehicle(mode))
     if not others:
@@ -81,11 +82,11 @@ def vehicle_rows(table: Table, progress: Progress) -> Table:
     if not kept:
         raise table.error(None, tr("it holds no motor vehicles, only {}.", some(others)))
     text = tr(
-        "{}: {:,} rows hold no motor vehicles, and are left out. In them, {} is {}.",
-        table.source,
+        "{:,} rows hold no motor vehicles, and are left out. In them, {} is {}.",
         len(table) - len(kept),
         name,
         some(others),
     )
-    progress.warn(text)
+    table.understood.note(LEFT_OUT, text)
+    progress.warn(f"{table.source}: {text}")
     return table.take(kept)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -28,6 +29,8 @@ FORMS = {
     )
     for mark, group in (".,", ",.")
 }
+ANY_MARK_SEPARATORS = (";", "\t", "|")  # those of files that may have decimal commas
+ROWS_FOR_MARK = 1000  # the rows in which the other columns are searched for a decimal mark
 TRUE, FALSE = {"1", "true", "t", "yes", "y", "x", "on"}, {"", "0", "false", "f", "no", "n", "off"}
 
 
@@ -41,7 +44,7 @@ def numbers(
     """
     cells, texts = table.columns[name], table.texts(name)
     cleaned = {text: _plain(text) for text, cell in zip(texts, cells) if isinstance(cell, str)}
-    mark = {"point": ".", "comma": ","}.get(decimal) or _decimal_mark(table, name, cleaned)
+    mark = {"point": ".", "comma": ","}.get(decimal) or _decimal_mark(table, name, cleaned, signed)
     parsed = {text: _parse(plain, mark) for text, plain in cleaned.items()}
     values = np.array(
         [
@@ -79,27 +82,45 @@ def _parse(text: str, mark: str) -> float | None:
     return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
 
 
-def _decimal_mark(table: Table, name: str, cleaned: dict[str, str]) -> str:
-    """Return a column's decimal mark. `cleaned` maps each cell's text to its `_plain` form.
-
-    The first value that is valid with only one mark decides. If all values with a mark are like
-    1,234, that mark is decimal if it fits the file's separator: a comma with semicolons, and a
-    point otherwise. A point is also decimal if the column has no whole number. In the remaining
-    cases, InputError is raised.
-    """
-    ambiguous = None
-    for text, plain in cleaned.items():
-        if AMBIGUOUS_NUMBER.fullmatch(plain):
-            ambiguous = ambiguous or text
-        elif "." in plain or "," in plain:
+def _shown_mark(plain_texts: Iterable[str]) -> str | None:
+    """Return the decimal mark of the first number that is valid with only one mark, if any."""
+    for plain in plain_texts:
+        if "." in plain or "," in plain:
             fitting = [mark for mark, form in FORMS.items() if form.fullmatch(plain)]
             if len(fitting) == 1:
                 return fitting[0]
+    return None
+
+
+def _decimal_mark(table: Table, name: str, cleaned: dict[str, str], signed: bool) -> str:
+    """Return a column's decimal mark. `cleaned` maps each cell's text to its `_plain` form.
+
+    The first value that is valid with only one mark decides. If all values with a mark are like
+    1,234, the separator of the file decides where it can. Semicolons go with decimal commas, and
+    commas with decimal points. Tabs and pipes go with either, so the other columns must show the
+    mark. Coordinates, which are `signed`, have no thousands separators unless they show them. In
+    the remaining cases, InputError is raised.
+    """
+    if mark := _shown_mark(cleaned.values()):
+        return mark
+    ambiguous = next((t for t, plain in cleaned.items() if AMBIGUOUS_NUMBER.fullmatch(plain)), None)
     if ambiguous is None:
         return "."
     mark = "." if "." in cleaned[ambiguous] else ","
     has_whole_number = any(plain.isdigit() for plain in cleaned.values())
-    if (mark == ",") == (table.separator == ";") or (mark == "." and not has_whole_number):
+    if mark == "." and (
+        table.separator not in ANY_MARK_SEPARATORS or (signed and not has_whole_number)
+    ):
+        return mark
+    elsewhere = {
+        _shown_mark(cell for cell in cells[:ROWS_FOR_MARK] if isinstance(cell, str))
+        for cells in table.columns.values()
+    } - {None}
+    if table.separator == ";":
+        # A point elsewhere proves little, since such files often have it in their coordinates.
+        if elsewhere == {","} or (mark == "," and "." not in elsewhere):
+            return ","
+    elif table.separator in ANY_MARK_SEPARATORS and elsewhere == {mark}:
         return mark
     cause = tr(
         "{} in the column {!r} may have a decimal mark or a thousands separator. Choose point or "

@@ -10,6 +10,7 @@ from ..common.language import tr
 from ..common.progress import Progress
 from .columns import TOTALS, normalise_name
 from .table import Table, as_text
+from .understood import LEFT_OUT
 
 
 def without_totals(table: Table, progress: Progress) -> Table:
@@ -17,5 +18,6 @@ def without_totals(table: Table, progress: Progress) -> Table:
     labels = [as_text(cells[-1]) for cells in table.columns.values() if len(cells) > 1]
     if normalise_name(next(filter(None, labels), "")) not in TOTALS:
         return table
+    table.understood.note(LEFT_OUT, tr("Row {} holds totals.", table.rows[-1]))
     progress.warn(str(table.error(len(table) - 1, tr("it is left out as a row of totals."))))
     return table.take(range(len(table) - 1))

@@ -2,7 +2,7 @@
 
 The answer is an access level from `tables/modes.py`: CARS (open to cars), MOTOR (open only to other
 motor vehicles, such as buses) or NO_MOTOR. A lower level is more open. The level comes from a
-column of allowed modes or, if there is none, from the road class and access tags.
+column of allowed modes or, if there is none, from the road class, the link type and access tags.
 """
 
 from __future__ import annotations
@@ -20,9 +20,10 @@ from ...tables.columns import Reading, first_filled
 from ...tables.modes import CARS, MOTOR, NO_MOTOR, level_of, mode_levels, split_modes
 from ...tables.numbers import flags
 from ...tables.table import Table
+from ...tables.understood import ACCESS
 from ...tables.units import INFINITY_TEXTS
 from ..settings import LinkSettings
-from ..vendors import osm, overture, visum
+from ..vendors import osm, overture, road_registers, visum
 from .import_columns import CLOSED_TO, CLOSURES, is_imported
 
 CAR_LETTERS = "ca"  # one-letter codes that can mean cars (car, auto), the likeliest first
@@ -112,6 +113,30 @@ def _imported_levels(table: Table) -> Array:
     return np.array([CLOSURES.get(word, CARS) for word in words])
 
 
+def _levels_by_modes(table: Table, modes: Modes, reading: Reading) -> tuple[Array, list[str]]:
+    """Return the levels and reasons as `read_access` does, from the columns that list modes.
+
+    A row that lists no mode is open, unless its link type is one such as `subway`.
+    """
+    for name in modes.columns:
+        table.understood.column(name, tr("allowed modes"))
+    sides = [modes.levels(table.texts(name), CARS) for name in modes.columns]
+    level, reasons = np.column_stack((sides[0], sides[-1])), table.texts(modes.columns[0])
+    by_type, types = osm.levels_by_type(table)
+    for row in np.flatnonzero(by_type).tolist():
+        if not reasons[row] or types[row].casefold() in osm.UNBUILT_CLASSES:
+            level[row], reasons[row] = by_type[row], types[row]
+    cars = some(modes.cars), modes.columns[0]
+    table.understood.note(ACCESS, tr("Cars are the modes {} in the column {!r}.", *cars))
+    text = tr("{}: cars are the modes {} in the column {!r}", table.source, *cars)
+    if modes.encoding_guessed:
+        advice = tr("If this guess is wrong, set the option 'Modes that are cars' (--modes).")
+        reading.progress.warn(f"{text}. {advice}")
+    else:
+        reading.progress.info(text)
+    return level, reasons
+
+
 def read_access(
     table: Table, modes: Modes, settings: LinkSettings, reading: Reading
 ) -> tuple[Array, list[str]]:
@@ -120,37 +145,39 @@ def read_access(
     That text is, for example, the row's modes or its road class.
     """
     level, reasons = np.full((len(table), 2), CARS), [""] * len(table)
+    understood = table.understood
     if settings.all_links:
+        understood.note(ACCESS, tr("Every link is open, by the option --all-links."))
         return level, reasons
+    columns_before = set(understood.meanings)
     if is_imported(table) and not settings.modes:
         level[:], reasons = _imported_levels(table)[:, None], table.texts(CLOSED_TO)
+        understood.column(CLOSED_TO, tr("access"))
     elif modes.columns:
-        sides = [modes.levels(table.texts(name), CARS) for name in modes.columns]
-        level, reasons = np.column_stack((sides[0], sides[-1])), table.texts(modes.columns[0])
-        text = tr(
-            "{}: cars are the modes {} in the column {!r}",
-            table.source,
-            some(modes.cars),
-            modes.columns[0],
-        )
-        if modes.encoding_guessed:
-            advice = tr("If this guess is wrong, set the option 'Modes that are cars' (--modes).")
-            reading.progress.warn(f"{text}. {advice}")
-        else:
-            reading.progress.info(text)
-    elif name := first_filled(table, "arauto"):  # the access flag for cars in HERE's map data
+        level, reasons = _levels_by_modes(table, modes, reading)
+    elif name := first_filled(table, "arauto", tr("access")):  # the flag for cars in HERE's data
         level[~flags(table, name)], reasons = MOTOR, [name] * len(table)
     else:
         level[:] = overture.levels(table)[:, None]
         if kinds := osm.classes(table):
-            level, reasons = np.maximum(level, osm.levels(table, kinds)[:, None]), kinds
+            level, reasons = np.maximum(level, osm.levels(table, kinds)), kinds
+            understood.note(ACCESS, tr("It follows OpenStreetMap's road classes and access tags."))
+        else:
+            for closed, values in (osm.levels_by_type(table), road_registers.levels(table)):
+                level = np.maximum(level, closed[:, None])
+                reasons = [value or reason for value, reason in zip(values, reasons)]
+    if ACCESS not in understood.notes:
+        names = [name for name in understood.meanings if name not in columns_before]
+        if names:
+            understood.note(ACCESS, tr("It follows these columns: {}.", some(names)))
+        elif level.max() == CARS:
+            understood.note(ACCESS, tr("No column closes a link to cars, so all links are roads."))
     if level.min() > CARS:
         text = tr(
-            "{}: no link is open to cars, so the links with the fewest restrictions are used as "
-            "roads.",
-            table.source,
+            "No link is open to cars, so the links with the fewest restrictions are used as roads."
         )
-        reading.progress.warn(text)
+        understood.note(ACCESS, text)
+        reading.progress.warn(f"{table.source}: {text}")
         level[level == level.min()] = CARS
     return level, reasons
 
@@ -172,6 +199,7 @@ def infinite_time_rows(table: Table, reading: Reading) -> list[int]:
             name,
             some(table.rows[row] for row in rows),
         )
+        table.understood.note(ACCESS, tr("Links with an infinite time are closed to cars."))
         reading.progress.warn(text)
     return rows
 
@@ -191,11 +219,14 @@ def report_closed(table: Table, rows: Array, reasons: list[str], reading: Readin
     """Warn of the links that are closed to cars. `rows` holds the first table row of each."""
     if len(rows):
         kinds = Counter(reasons[row] or tr("no road") for row in np.unique(rows).tolist())
+        counts = some(f"{kind} ({count:,})" for kind, count in kinds.most_common())
+        closed = sum(kinds.values())
+        table.understood.note(ACCESS, tr("Rows closed to cars: {:,}, namely {}.", closed, counts))
         text = tr(
             "{}: {:,} links are closed to cars, and are not used as roads: {}. To open them, set "
             "the option 'Let traffic use every link' (--all-links).",
             table.source,
-            sum(kinds.values()),
-            some(f"{kind} ({count:,})" for kind, count in kinds.most_common()),
+            closed,
+            counts,
         )
         reading.progress.warn(text)

@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.language import tr
 from ...tables.columns import Reading
 from ...tables.numbers import flags
 from ...tables.units import measures
@@ -22,7 +23,7 @@ from ..vendors import visum
 DIRECTED_NAME = re.compile(r"(?:(ab|ba)_(.+)|(.+)_(ab|ba))", re.I)
 
 
-def _column_pairs(network: Network) -> dict[str, dict[str, str]]:
+def column_pairs(network: Network) -> dict[str, dict[str, str]]:
     """Map each stem, such as `time`, to its columns for `ab` and `ba`."""
     pairs: dict[str, dict[str, str]] = {}
     for name in network.table.columns:
@@ -36,7 +37,7 @@ def arc_numbers(network: Network, option: str, reading: Reading) -> tuple[str, A
 
     An empty cell gives NaN.
     """
-    table, pairs = network.table, _column_pairs(network)
+    table, pairs = network.table, column_pairs(network)
     stems = {stem: table.columns[pair["ab"]] for stem, pair in pairs.items()}
     name = reading.find(replace(table, columns={**stems, **table.columns}), option)
     if name is None:
@@ -44,18 +45,26 @@ def arc_numbers(network: Network, option: str, reading: Reading) -> tuple[str, A
     pair = next((pair for pair in pairs.values() if name in pair.values()), None)
     if name not in table.columns:
         pair = pairs[name]
+    for column in pair.values() if pair else []:
+        table.understood.column(column, table.understood.meanings[name])
+    if name not in table.columns:
+        del table.understood.meanings[name]
     return name, arc_measures(network, [pair["ab"], pair["ba"]] if pair else [name], reading)
 
 
-def arc_measures(network: Network, names: list[str], reading: Reading, unit: float = 1.0) -> Array:
+def arc_measures(
+    network: Network, names: list[str], reading: Reading, unit: float = 1.0, signed: bool = False
+) -> Array:
     """Return a value for each arc, from one column or from a column for each direction.
 
-    A number that is written without a unit is multiplied by `unit`.
+    A number that is written without a unit is multiplied by `unit`. With `signed`, a negative
+    number is no error.
     """
     table = network.table
     if len(names) == 1 and (reverse := visum.reverse_of(table, names[0])):
+        table.understood.column(reverse, tr("{} for the opposite direction", names[0]))
         names = [*names, reverse]
-    values = np.array([measures(table, name, reading.decimal, unit) for name in names])
+    values = np.array([measures(table, name, reading.decimal, unit, signed) for name in names])
     return values[np.arange(network.n_arcs) % len(names), network.row]
 
 

@@ -48,6 +48,12 @@ CONVENTIONS = {
     ),
 }
 CONVENTIONS["bidirectional"] = CONVENTIONS["twoway"]
+CONVENTIONS["sensdecirculation"] = CONVENTIONS["sens"]
+# The names as a shapefile cuts them.
+CONVENTIONS["bidirectio"], CONVENTIONS["directiona"] = (
+    CONVENTIONS["twoway"],
+    CONVENTIONS["directionality"],
+)
 
 
 def convention(name: str, words: set[str]) -> tuple[Codes, Way]:
@@ -57,6 +63,8 @@ def convention(name: str, words: set[str]) -> tuple[Codes, Way]:
     """
     if name in CONVENTIONS:
         return CONVENTIONS[name]
+    if words & {"sens direct", "sens inverse", "double sens"}:
+        return CONVENTIONS["sens"]
     if words & {"ft", "tf"}:
         return FROM_TO, BOTH
     if name == "oneway" and "3" in words and "2" in words:  # osm2pgrouting's reversible roads

@@ -19,7 +19,8 @@ from ...common.progress import some
 from ...tables.columns import COLUMNS, Reading, first_filled, matching, normalise_name
 from ...tables.ids import normalise_id
 from ...tables.table import Table
-from ..vendors import osm, overture, pgrouting, visum
+from ...tables.understood import DIRECTIONS
+from ..vendors import osm, overture, pgrouting, road_registers, visum
 from .direction_codes import AB, BOTH, SIGNED, convention
 from .import_columns import is_imported
 
@@ -31,6 +32,11 @@ DIRECTION_LIKE_NAME = re.compile(
     re.I,
 )
 REVERSE_LIKE_NAME = re.compile(r"^(ba|r|rev|reverse)_|_(ba|rev|reverse|back|backward)$", re.I)
+# OpenStreetMap's tags for one kind of vehicle or one direction, such as `oneway:bicycle`.
+OSM_SUBTAG = re.compile(
+    r"oneway[:_](mot|veh|bic|bus|psv)|(motor_?vehicle|motorcar|vehicle|access|maxspeed).backward",
+    re.I,
+)
 # A table has a row for each direction if over this share of its two-way rows have an opposite row.
 OPPOSITE_ROW_SHARE = 0.8
 
@@ -54,8 +60,10 @@ def read_directions(
     """
     directions = _by_vendor(table, reading) or _by_column(table, ends, reading) or _by_tags(table)
     if directions is None:
+        table.understood.options.add("link_direction")
         only_lines = has_geometry and not ends
-        two_way = setting == "two-way" or (setting == "auto" and only_lines)
+        streets = only_lines or bool(matching(table.columns, road_registers.NWB_NODE))
+        two_way = setting == "two-way" or (setting == "auto" and streets)
         how = tr("they are assumed, because no column gives them; see --link-direction")
         how = how if setting == "auto" else tr("they are set by the option --link-direction")
         directions = Directions(
@@ -63,6 +71,8 @@ def read_directions(
         )
     if not is_imported(table) and not matching(table.columns, visum.SYSTEMS):
         _warn_of_unused_columns(table, directions, reading)
+        if "direction_field" not in reading.named and osm.classes(table):
+            directions = _with_rules_for_cars(table, directions, ends, reading)
     return directions
 
 
@@ -72,6 +82,8 @@ def _by_vendor(table: Table, reading: Reading) -> Directions | None:
         return None
     if (names := visum.system_columns(table)) or visum.has_reverse_columns(table):
         how = tr("they follow Visum's rows and columns for each direction")
+        for name in names:
+            table.understood.column(name, tr("allowed modes; empty closes the direction"))
         return Directions(np.array(visum.ways(table)), how, names)
     if (costs := pgrouting.costs(table, reading.decimal)) is not None:
         names = pgrouting.cost_columns(table)
@@ -104,6 +116,7 @@ def _by_column(table: Table, ends: Sequence[list[str]], reading: Reading) -> Dir
             if normalise_name(name) == "oneway":
                 ways[osm.implied_one_way(table) & (np.array(words) == "")] = AB
                 if not named and _has_row_per_direction(ways, ends):
+                    reading.use(table, "direction_field", name)
                     how = tr("each row is one direction, since two-way streets have two rows")
                     return Directions(np.array([AB] * len(table)), how, names)
             reading.use(table, "direction_field", name)
@@ -133,9 +146,52 @@ def _by_tags(table: Table) -> Directions | None:
     """Read the directions from the OpenStreetMap tags in GDAL's column `other_tags`."""
     if not first_filled(table, "othertags"):
         return None
-    tags = zip(osm.tag(table, "oneway"), osm.implied_one_way(table).tolist())
+    tags = zip(osm.tag(table, "oneway", tr("one-way rule")), osm.implied_one_way(table).tolist())
     ways = [SIGNED.get(word, BOTH) if word or not implied else AB for word, implied in tags]
     return Directions(np.array(ways), tr("they follow OpenStreetMap's tags"))
+
+
+def _with_rules_for_cars(
+    table: Table, directions: Directions, ends: Sequence[list[str]], reading: Reading
+) -> Directions:
+    """Apply OpenStreetMap's tags such as `oneway:motor_vehicle`, which override `oneway`.
+
+    If a street has a row for each direction, a rule can only close one of these rows. That needs
+    osmnx's column `reversed`, which says which row is which.
+    """
+    ways = directions.ways.copy()
+    if directions.assumed and not ends:  # QuickOSM has no column `oneway` if no way has that tag.
+        ways[osm.implied_one_way(table)] = AB
+    rules, against = osm.car_one_way(table), osm.against_way(table)
+    pairs = list(zip(*ends)) if ends and not ways.all(axis=1).any() else []
+    drawn, is_oriented = set(pairs), bool(first_filled(table, "reversed"))
+    one_sided = [
+        any(tags)
+        for tags in zip(*(osm.tag(table, f"{k}:{side}") for k in osm.ACCESS for side in osm.SIDES))
+    ]
+    unclear = []
+    for row in (row for row, rule in enumerate(rules) if rule or one_sided[row]):
+        rule = {SIGNED.get(word) for word in osm.values(rules[row])}
+        has_opposite_row = bool(pairs) and pairs[row][::-1] in drawn
+        if rule == {BOTH} and not one_sided[row]:
+            ways[row] = ways[row] if has_opposite_row else BOTH
+        elif against[row] is None or len(rule) > 1 or (has_opposite_row and not is_oriented):
+            unclear.append(table.rows[row])
+        elif way := next(iter(rule), None):
+            forward, backward = way[::-1] if against[row] else way
+            ways[row] = forward, backward and not has_opposite_row
+    if unclear:
+        text = tr(
+            "{}: these rows have a rule for cars in one direction, but do not show which direction "
+            "that is, so check them: rows {}.",
+            table.source,
+            some(unclear),
+        )
+        reading.progress.warn(text)
+    if any(rules):
+        text = tr("Tags such as oneway:motor_vehicle override the tag oneway.")
+        table.understood.note(DIRECTIONS, text)
+    return directions._replace(ways=ways)
 
 
 def _warn_of_unused_columns(table: Table, directions: Directions, reading: Reading) -> None:
@@ -152,6 +208,8 @@ def _warn_of_unused_columns(table: Table, directions: Directions, reading: Readi
         name
         for name in table.columns
         if name not in directions.columns
+        and not (directions.columns and matching([name], "dirflag"))  # It orients the geometry.
+        and not OSM_SUBTAG.match(name)
         and not (directions.assumed and name in usual)  # `_by_column` has warned of it
         and (
             name in usual

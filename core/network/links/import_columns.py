@@ -12,6 +12,8 @@ from ...tables.table import Table
 CLOSED_TO = "closed_to"
 CLOSURES = {"cars": MOTOR, "motor": NO_MOTOR}  # the values of that column, and their access levels
 BANS = ("ban_ab", "ban_ba")  # for each direction: the links onto which a turn is banned
+# The banned sequences of three or more links that start on a link, as JSON: [["1", "-2", "3"]].
+LONG_BANS = "ban_via"
 # The zones connected to node a and to node b. `zones/zone_connectors.py` explains the cells.
 ZONES = ("zones_a", "zones_b")
 

@@ -11,6 +11,7 @@ from ...common.progress import some
 from ...tables.columns import Reading, matching, normalise_name
 from ...tables.ids import id_texts
 from ...tables.table import Table
+from ...tables.understood import FORM
 
 
 def _holds_osm_way_ids(table: Table, name: str) -> bool:
@@ -59,4 +60,5 @@ def read_link_ids(table: Table, reading: Reading) -> tuple[list[str], str | None
     reading.progress.info(
         tr("{}: there is no link id column, so the links are named L1, L2, ...", table.source)
     )
+    table.understood.note(FORM, tr("It has no link ids, so its rows are named L1, L2 and so on."))
     return [f"L{number}" for number in range(1, len(table) + 1)], None

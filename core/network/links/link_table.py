@@ -25,8 +25,9 @@ from ...tables.modes import CARS, MOTOR
 from ...tables.numbers import flags
 from ...tables.roles import require_role
 from ...tables.table import Table
+from ...tables.understood import DIRECTIONS, FORM
 from ..model import PIECE, Network, Nodes
-from ..row_geometry import row_shapes
+from ..row_geometry import row_shapes, space_of
 from ..settings import LinkSettings
 from ..vendors import visum
 from ..zones.zone_connectors import connectors_in_columns, is_connector_table, read_connectors
@@ -68,8 +69,7 @@ def read_network(
     require_within(table.source, "links", len(table))
     node_tables = [*filter(len, table.nodes), *([] if nodes is None else [nodes])]
     parts = _geometry(table, reading)
-    node_crs = None if any(parts) else next((t.crs for t in node_tables if t.crs), None)
-    space = Space(table.crs or settings.crs or node_crs, transform)
+    space = space_of(table, parts, node_tables, settings.crs, transform, reading)
     end_columns = _end_columns(table, reading)
     ends = [id_texts(table, name, tr("node id")) for name in end_columns]
     from_geometry = not ends and any(parts)
@@ -103,6 +103,9 @@ def read_network(
             len(links),
         )
         reading.progress.info(text)
+        text = tr("It has no node columns, so lines are joined within {:g} m.", settings.tolerance)
+        table.understood.note(FORM, text)
+        table.understood.options.add("tolerance")
     links.sort(key=lambda link: (natural(link.name), link.name))
 
     node_ids = distinct_ids([end for link in links for end in link.ends if end])
@@ -132,7 +135,7 @@ def read_network(
         _align_geometry(network.parts, network.ends, network_nodes)
         network.connector |= network_nodes.centroid[network.ends].any(axis=1)
         _connect_zones(network, modes, reading)
-    network.bans = read_bans(network, modes, reading)
+    network.bans, network.long_bans = read_bans(network, modes, reading)
     _report(network, directions.how, reading)
     report_closed(
         table, np.setdiff1d(network.row[::2][access_level > CARS], infinite), reasons, reading
@@ -166,6 +169,10 @@ def _report(network: Network, how: str, reading: Reading) -> None:
     reading.progress.info(
         tr("{}: {:,} one-way and {:,} two-way links. As to directions, {}", source, *counts, how)
     )
+    text = tr(
+        "Open to cars are {:,} one-way and {:,} two-way links. As to directions, {}.", *counts, how
+    )
+    network.table.understood.note(DIRECTIONS, text)
     without_geometry = [name for name, lines in zip(network.ids.texts, network.parts) if not lines]
     if 0 < len(without_geometry) < len(network.ids):
         reading.progress.warn(
@@ -178,7 +185,7 @@ def _end_columns(table: Table, reading: Reading) -> list[str]:
     options = ("from_field", "to_field")
     present = [bool(reading.candidates(table, option)) for option in options]
     if all(present) or any(option in reading.named for option in options):
-        return [reading.require(table, option) for option in options]
+        return reading.require_all(table, *options)
     if any(present):
         reading.progress.warn(f"{table.source}: {missing(table, options[present.index(False)])}")
     return []
@@ -190,6 +197,8 @@ def _geometry(table: Table, reading: Reading) -> list[list[Array]]:
     shapes = row_shapes(table, named) or [None] * len(table)
     flag_column = first_filled(table, "dirflag")
     dir_flags = table.texts(flag_column) if flag_column else [""] * len(table)
+    if flag_column and first_filled(table, "directed"):
+        table.understood.column(flag_column, tr("direction in which the line is drawn"))
     parts = []
     for index, shape in enumerate(shapes):
         if shape and shape.kind != LINE:
@@ -240,7 +249,10 @@ def _connector_flags(table: Table, reading: Reading) -> Array:
     name = reading.find(table, "connector_field")
     marked = flags(table, name) if name else np.zeros(len(table), bool)
     for name in matching(table.columns, "linktype linktypename facilitytype type highway"):
-        marked |= np.array(["connector" in text.casefold() for text in table.texts(name)])
+        by_type = np.array(["connector" in text.casefold() for text in table.texts(name)])
+        if by_type.any():
+            table.understood.column(name, tr("link type"))
+        marked |= by_type
     return marked
 
 

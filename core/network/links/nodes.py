@@ -15,6 +15,7 @@ from ...tables.columns import Reading, first_filled
 from ...tables.ids import Ids, id_texts, normalise_id, require_distinct
 from ...tables.numbers import flags
 from ...tables.table import Table
+from ...tables.understood import LEFT_OUT
 from ..model import Nodes
 from ..row_geometry import shapes_in_crs
 
@@ -29,9 +30,12 @@ def read_nodes(ids: Ids, tables: Sequence[Table], space: Space, reading: Reading
         matched = [(row, node) for row, node in enumerate(map(ids.find, texts)) if node is not None]
         if not matched:
             reading.progress.warn(tr("{}: none of its nodes is on a link.", table.source))
+        if len(matched) < len(table):
+            text = tr("Nodes that are on no link: {:,}.", len(table) - len(matched))
+            table.understood.note(LEFT_OUT, text)
         shapes = shapes_in_crs(table, space, reading) or [None] * len(table)
         centroid = _centroids(table)
-        zone_column = first_filled(table, "zoneid zone taz")
+        zone_column = first_filled(table, "zoneid zone taz", tr("zone id"))
         zones = id_texts(table, zone_column) if zone_column else [""] * len(table)
         # Some tools write zone 0 or -1 for all the nodes that are in no zone.
         no_zone = {
@@ -52,8 +56,8 @@ def read_nodes(ids: Ids, tables: Sequence[Table], space: Space, reading: Reading
 
 def _centroids(table: Table) -> Sequence[bool]:
     """Mark the rows that are zone centroids, by a flag column or by their node type."""
-    if name := first_filled(table, "iscentroid centroid"):
+    if name := first_filled(table, "iscentroid centroid", tr("centroid flag")):
         return list(flags(table, name))
-    if name := first_filled(table, "nodetype type"):
+    if name := first_filled(table, "nodetype type", tr("node type, which may mark centroids")):
         return ["centroid" in text.casefold() for text in table.texts(name)]
     return [False] * len(table)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 
+from ...common.language import tr
 from ...tables.columns import Reading
 from ..model import Network
 from ..vendors import osm
@@ -20,9 +21,13 @@ def street_names(network: Network, reading: Reading) -> list[str]:
     """Return each link's street name, or "". An unnamed OpenStreetMap road gets its number."""
     table = network.table
     column = next(iter(reading.candidates(table, "name_field")), None)
+    if column:
+        table.understood.column(column, tr("street name"))
     texts = table.texts(column) if column else [""] * len(table)
     if osm.classes(table):
-        texts = [text or number for text, number in zip(texts, osm.tag(table, "ref"))]
+        texts = [
+            text or number for text, number in zip(texts, osm.tag(table, "ref", tr("road number")))
+        ]
     name_in = {
         text: match[2] if (match := OVERTURE_NAME.search(text) or OSMNX_NAME.match(text)) else text
         for text in set(texts)

@@ -21,6 +21,7 @@ from ...geometry.lines import Foot, Lines, chained
 from ...tables.columns import Reading
 from ...tables.sequences import Splitter
 from ...tables.table import Table
+from ...tables.understood import FORM, LEFT_OUT
 from ..model import DIRECTIONS, Network
 from ..row_geometry import shapes_in_crs
 
@@ -260,7 +261,12 @@ def with_link_sequences(
         cause = tr("none of its lines runs along the links, within {:g} m.", matcher.tolerance)
         raise table.error(None, f"{cause} {advice}")
     progress.info(tr("{}: {:,} lines are matched to the links", table.source, len(matched)))
+    text = tr("Its lines are matched to the links within {:g} m.", matcher.tolerance)
+    table.understood.note(FORM, text)
+    table.understood.options.add("match_tolerance")
     if unmatched:
+        text = tr("These rows do not run along the links: {}.", some(unmatched))
+        table.understood.note(LEFT_OUT, text)
         text = tr(
             "{}: {:,} lines do not run along the links within {:g} m, and are left out: rows {}.",
             table.source,

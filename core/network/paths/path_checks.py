@@ -15,6 +15,7 @@ from ...common.arrays import Array
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...tables.ids import Ids
+from ...tables.understood import LEFT_OUT
 from ..model import Network
 from .arc_sequences import SequenceError, SequenceParser
 from .path_rows import PathRows
@@ -167,12 +168,12 @@ def without_empty(rows: PathRows, progress: Progress) -> PathRows:
     if not kept:
         raise rows.table.error(rows.row(0), tr("path {!r}: it has no links.", rows.ids[0]))
     text = tr(
-        "{}: {:,} paths have no links, and are left out: rows {}.",
-        rows.table.source,
+        "{:,} paths have no links, and are left out: rows {}.",
         len(empty),
         some((rows.table.rows[rows.row(path)] for path in empty), 20),
     )
     if rows.flow is not None:
         text += " " + tr("Their flow is {:,.10g}.", rows.flow[empty].sum())
-    progress.warn(text)
+    rows.table.understood.note(LEFT_OUT, text)
+    progress.warn(f"{rows.table.source}: {text}")
     return rows.take(kept)

@@ -17,11 +17,12 @@ from ...common.arrays import Array
 from ...common.language import tr
 from ...common.limits import require_within
 from ...geometry.shape import LINE
-from ...tables.columns import COLUMNS, Reading, first_filled, matching, missing
+from ...tables.columns import COLUMNS, MissingColumns, Reading, first_filled, matching
 from ...tables.ids import id_texts
 from ...tables.numbers import numbers
 from ...tables.sequences import Splitter
 from ...tables.table import Table
+from ...tables.understood import FORM
 from ..row_geometry import row_shapes
 from ..vendors import arcgis, pgrouting
 from .arc_sequences import SequenceParser
@@ -93,7 +94,7 @@ def read_path_rows(table: Table, parser: SequenceParser, reading: Reading) -> Pa
     link_column = _link_column(table, id_columns, by_link, reading)
     node_column = reading.find(table, "nodes_field")
     if not (link_column or node_column or (id_columns and _link_ends(table))):
-        raise table.error(None, missing(table, "links_field"))
+        raise MissingColumns(table, "links_field")
     id_columns = [name for name in id_columns if name != link_column]
     blank = [""] * len(table)
     zones = [reading.find(table, option) for option in ("origin_field", "dest_field")]
@@ -182,6 +183,7 @@ def _join_steps(rows: PathRows, by_link: Splitter, by_node: Splitter, reading: R
         groups.setdefault((name, *zones[name]), []).append(index)
     require_within(table.source, "paths", len(groups))
     members = list(groups.values())
+    table.understood.note(FORM, tr("Each row is one step of a path."))
     if order_column := reading.find(table, "order_field"):
         position = numbers(table, order_column, reading.decimal).tolist()
         for path_rows in members:
@@ -198,7 +200,8 @@ def _join_steps(rows: PathRows, by_link: Splitter, by_node: Splitter, reading: R
 
     nodes = joined(rows.nodes, by_node)
     if ends := _link_ends(table):
-        tails, heads = map(table.texts, ends)
+        meanings = tr("from node of the step"), tr("to node of the step")
+        tails, heads = map(table.texts, map(table.understood.column, ends, meanings))
         nodes = [
             by_node.separator.join(
                 [tails[path_rows[0]], *(heads[row] for row in path_rows)]

@@ -18,10 +18,11 @@ from ...common.errors import InputError
 from ...common.language import tr
 from ...common.limits import require_within
 from ...common.progress import Stage, some
-from ...tables.columns import Reading, missing
+from ...tables.columns import MissingColumns, Reading, missing
 from ...tables.modes import NO_MOTOR, vehicle_rows
 from ...tables.roles import require_role
 from ...tables.table import Table
+from ...tables.understood import DIRECTIONS, PLACES
 from ..model import Network
 from ..settings import PathSettings
 from .arc_sequences import SequenceError, SequenceParser
@@ -50,7 +51,7 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
     progress.reach(0.2)
     rows = as_links_or_nodes(rows, parser, progress)
     if network.ends is None and not any(rows.links):
-        raise network.table.error(None, missing(network.table, "from_field"))
+        raise MissingColumns(network.table, "from_field", "to_field")
     resolver = _Resolver(rows, parser, reading)
     arcs = resolver.repaired(resolver.parse_all())
     resolver.report(arcs, settings.allow_gaps)
@@ -65,6 +66,16 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
     origins = [given or names[end] for given, end in zip(rows.origins, starts.tolist())]
     dests = [given or names[end] for given, end in zip(rows.dests, stops.tolist())]
     progress.reach(0.9)
+    if not all(rows.origins) or not all(rows.dests):
+        text = tr(
+            "A path that states no origin or destination takes its first or last node as one."
+        )
+        table.understood.note(PLACES, text)
+    if parser.signed:
+        text = tr("A link id with a minus sign or with :ba is driven from b to a.")
+    else:
+        text = tr("Each link is driven in the direction that connects the path.")
+    table.understood.note(DIRECTIONS, text)
     return merge_rows(table.source, rows.ids, origins, dests, rows.flow, arcs)
 
 

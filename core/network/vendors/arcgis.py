@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...common.language import tr
 from ...tables.columns import Reading, first_filled
 from ...tables.ids import id_texts
 from ...tables.numbers import numbers
@@ -24,6 +25,8 @@ def with_directions(table: Table, reading: Reading) -> Table:
     names = [first_filled(table, spellings) or "" for spellings in usual]
     if not all(names):
         return table
+    for name, meaning in zip(names, (tr("link"), tr("start on the link"), tr("end on the link"))):
+        table.understood.column(name, meaning)
     start, end = (numbers(table, name, reading.decimal).tolist() for name in names[1:])
     steps = [
         f"{link}:{'ba' if first > last else 'ab'}" if first != last else ""

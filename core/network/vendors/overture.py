@@ -24,9 +24,9 @@ CAR_MODES = {"vehicle", "motor_vehicle", "car"}
 PANDAS_ARRAY = re.compile(r"array\((\[.*?\]),\s*dtype=\w+\)", re.S)
 
 
-def _records(table: Table, usual: str) -> list[list[dict[str, Any]]]:
+def _records(table: Table, usual: str, meaning: str) -> list[list[dict[str, Any]]]:
     """Return each row's list of rules, from the column with one of the `usual` names."""
-    name = first_filled(table, usual)
+    name = first_filled(table, usual, meaning)
     if name is None:
         return [[]] * len(table)
     texts = table.texts(name)
@@ -72,7 +72,7 @@ def ways(table: Table) -> Array | None:
     """Return whether each row is open forward and backward, or None without a column of rules."""
     if not matching(table.columns, RULES):
         return None
-    rules = _records(table, RULES)
+    rules = _records(table, RULES, tr("access rules"))
     return np.array(
         [[_allowed(row_rules, way) for way in ("forward", "backward")] for row_rules in rules]
     )
@@ -80,19 +80,26 @@ def ways(table: Table) -> Array | None:
 
 def levels(table: Table) -> Array:
     """Return the access level of each row, as defined in `tables/modes.py`."""
-    level = np.array([CARS if _allowed(rules, None) else MOTOR for rules in _records(table, RULES)])
-    if name := first_filled(table, "subtype"):
+    level = np.array(
+        [
+            CARS if _allowed(rules, None) else MOTOR
+            for rules in _records(table, RULES, tr("access rules"))
+        ]
+    )
+    if name := first_filled(table, "subtype", tr("road, rail or water")):
         level[np.isin(table.texts(name), ("rail", "water"))] = NO_MOTOR
     return level
 
 
 def limits(table: Table) -> list[str]:
     """Return each row's speed limits, written as in OpenStreetMap's `maxspeed` tag."""
+    if "speed_limits" not in table.columns:  # Other data has plain numbers under similar names.
+        return [""] * len(table)
     return [
         ";".join(
             f"{limit.get('value')} {limit.get('unit')}"
             for rule in rules
             if (limit := rule.get("max_speed"))
         )
-        for rules in _records(table, "speedlimits")
+        for rules in _records(table, "speedlimits", tr("speed limits"))
     ]

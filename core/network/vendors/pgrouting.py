@@ -12,7 +12,8 @@ from itertools import accumulate
 import numpy as np
 
 from ...common.arrays import Array
-from ...tables.columns import COLUMNS, first_filled, matching
+from ...common.language import tr
+from ...tables.columns import COLUMNS, first_filled, matching, normalise_name
 from ...tables.numbers import numbers
 from ...tables.table import Table
 
@@ -26,7 +27,9 @@ NO_EDGE = ("-1", "-2")  # the edge ids in the last row of a path
 def cost_columns(table: Table) -> list[str]:
     """Return the names of the forward and reverse cost columns, or an empty list."""
     for pair in COST_COLUMNS:
-        if all(names := [first_filled(table, usual) or "" for usual in pair]):
+        names = [first_filled(table, usual) or "" for usual in pair]
+        # In a shapefile, `reverse_co` is the reverse of `cost`, and not of `cost_s`.
+        if all(normalise_name(name) in usual.split() for name, usual in zip(names, pair)):
             return names
     return []
 
@@ -35,6 +38,8 @@ def costs(table: Table, decimal: str) -> Array | None:
     """Return each row's cost from source to target and back; NaN where that is closed."""
     if not (names := cost_columns(table)):
         return None
+    for name, meaning in zip(names, (tr("cost from a to b"), tr("cost from b to a"))):
+        table.understood.column(name, meaning)
     both = np.column_stack([numbers(table, name, decimal, np.nan, True) for name in names])
     return np.where((both < 0) | (both == CLOSED_COST), np.nan, both)
 

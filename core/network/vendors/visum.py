@@ -12,7 +12,6 @@ from ...tables.table import Table
 
 SYSTEMS = "tsysset vsysset"  # the allowed transport systems; empty where a direction is closed
 TAILS = "fromnodeno vonknotnr"
-LENGTHS, SPEEDS = "length laenge", "v0prt v0iv"
 # The access levels of Visum's usual codes, for a file with no $TSYS table to define them.
 USUAL_CODES = {"C": CARS, "B": MOTOR, "W": NO_MOTOR, "F": NO_MOTOR}
 

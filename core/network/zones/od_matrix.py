@@ -13,10 +13,11 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.language import tr
 from ...common.progress import some
-from ...tables.columns import TOTALS, Reading, missing, normalise_name
+from ...tables.columns import TOTALS, MissingColumns, Reading, normalise_name
 from ...tables.ids import Ids, id_texts, require_distinct
 from ...tables.numbers import numbers
 from ...tables.table import Table
+from ...tables.understood import FORM, LEFT_OUT
 
 TOTAL_LABELS = (*TOTALS, "all")  # pandas labels its totals "All"
 UNNAMED = re.compile(r"|#( #\d+)?| ?#\d+|Unnamed: \d+")  # the names that an empty header cell gets
@@ -86,10 +87,11 @@ def read_square(
     if not (is_square(table) or numbered) or (
         corner_is_number and len(set(zones.texts) ^ set(names)) > 1
     ):
-        has_origin = reading.candidates(table, "od_origin_field")
-        raise table.error(
-            None, missing(table, "od_dest_field" if has_origin else "od_origin_field")
-        )
+        options = ("od_origin_field", "od_dest_field", "demand_field")
+        absent = [option for option in options if not reading.candidates(table, option)]
+        raise MissingColumns(table, *(absent or options[:2]))
+    table.understood.note(FORM, tr("It is a matrix, with a row for each origin."))
+    table.understood.column(corner, tr("origin zone"))
     reading.progress.info(
         tr("{}: it is read as a matrix, with an origin in each row", table.source)
     )
@@ -110,6 +112,7 @@ def read_square(
         titles = [labels[index] or "?" for index in total_rows] + [
             names[index] or "?" for index in total_columns
         ]
+        table.understood.note(LEFT_OUT, tr("These rows and columns hold totals: {}.", some(titles)))
         reading.progress.info(
             tr("{}: its totals are not read as a zone: {}", table.source, some(titles))
         )
@@ -125,6 +128,8 @@ def read_square(
             some(names),
         )
         reading.progress.warn(text)
+    for name in names:
+        table.understood.column(name, tr("trips to this zone"))
     origins = id_texts(table, corner, tr("zone id"))
     require_distinct(table, origins, tr("zone id"))
     dests = id_texts(Table(table.source, {"zone": list(names)}), "zone")

@@ -18,6 +18,7 @@ from ...tables.modes import vehicle_rows
 from ...tables.numbers import numbers
 from ...tables.table import Table
 from ...tables.totals import without_totals
+from ...tables.understood import FORM
 from .od_matrix import is_square, read_square
 
 
@@ -37,7 +38,7 @@ def read_demand(table: Table, reading: Reading) -> Demand:
     if all(reading.candidates(table, option) for option in ends) and not is_square(table):
         table = vehicle_rows(without_totals(table, reading.progress), reading.progress)
         origins, dests = (
-            id_texts(table, reading.require(table, end), tr("zone id")) for end in ends
+            id_texts(table, name, tr("zone id")) for name in reading.require_all(table, *ends)
         )
         trips = numbers(table, _demand_column(table, reading), reading.decimal)
         rows = list(range(len(table)))
@@ -53,7 +54,10 @@ def read_demand(table: Table, reading: Reading) -> Demand:
     if not total:
         raise table.error(None, tr("no OD pair has any demand."))
     if len(total) < len(used):
+        table.understood.note(FORM, tr("Rows of the same OD pair are added up."))
         reading.progress.info(tr("{}: rows of the same OD pair are added up", table.source))
+    text = tr("OD pairs with trips: {:,}. Trips: {:,.10g}.", len(total), sum(total.values()))
+    table.understood.note(FORM, text)
     return Demand(table, list(total), np.array(list(total.values())), list(first_row.values()))
 
 

@@ -1,9 +1,10 @@
 """Read and write zone connectors: the nodes or links at which a zone's trips start and end.
 
 They come from Visum's connectors or SUMO's zone edges, as a connector table. That has the columns
-`zone_id`, `starts`, `stops`, and either `node_id` or `link_id`. It may also have `modes`, and a
-travel time for each mode (`time:CODE`). An imported link table keeps the same facts in its columns
-`zones_a` and `zones_b`. Such a connector is not a link, so it is on no path and takes no sensor.
+`zone_id`, `starts`, `stops`, and in each row a `node_id` or a `link_id`. It may also have `modes`,
+and a travel time for each mode (`time:CODE`). An imported link table keeps the same facts in its
+columns `zones_a` and `zones_b`. Such a connector is not a link, so it is on no path and takes no
+sensor.
 """
 
 from __future__ import annotations
@@ -14,16 +15,25 @@ import re
 import numpy as np
 
 from ...common.arrays import Array
-from ...common.language import tr
+from ...common.language import later, tr
 from ...tables.columns import Reading
 from ...tables.ids import id_texts
 from ...tables.numbers import flags
 from ...tables.table import Table
+from ...tables.understood import LEFT_OUT
 from ...tables.units import measures
 from ..links.access import Modes
 from ..links.import_columns import ZONES
 from ..model import Network, ZoneConnectors
 
+MEANINGS = {
+    "zone_id": later("zone id"),
+    "node_id": later("node of the zone"),
+    "link_id": later("link of the zone"),
+    "starts": later("trips start here"),
+    "stops": later("trips end here"),
+    "modes": later("allowed modes"),
+}
 ENTRY = re.compile(r"\s*(.+?)(?:=(\d[\d.e+-]*|-)/(\d[\d.e+-]*|-))?\s*")
 
 
@@ -31,38 +41,54 @@ def is_connector_table(table: Table) -> bool:
     return "zone_id" in table.columns and "starts" in table.columns
 
 
-def _times(table: Table, modes: Modes, reading: Reading) -> Array:
+def _times(table: Table, modes: Modes | None, reading: Reading) -> Array:
     """Return each connector's shortest travel time among the car modes, or 0 if it has none."""
-    names = [f"time:{code.upper()}" for code in modes.cars]
-    times = [measures(table, name, reading.decimal) for name in names if name in table.columns]
+    names = [f"time:{code.upper()}" for code in (modes.cars if modes else [])]
+    times = [
+        measures(
+            table, table.understood.column(name, tr("time for cars in seconds")), reading.decimal
+        )
+        for name in names
+        if name in table.columns
+    ]
     return np.nan_to_num(np.fmin.reduce(times)) if times else np.zeros(len(table))
 
 
 def read_connectors(
-    table: Table, network: Network, modes: Modes, reading: Reading
+    table: Table, network: Network, modes: Modes | None, reading: Reading
 ) -> dict[str, ZoneConnectors]:
     """Return the connectors of each zone of a connector table that cars may use."""
-    by_link = "link_id" in table.columns
-    ids, id_column = (network.ids, "link_id") if by_link else (network.nodes.ids, "node_id")
-    usable = modes.passable(table) if "modes" in table.columns else True
-    ways = zip(*((flags(table, name) & usable).tolist() for name in ("starts", "stops")))
-    rows = zip(
-        id_texts(table, "zone_id"), id_texts(table, id_column), ways, _times(table, modes, reading)
+    for name in MEANINGS:
+        if name in table.columns:
+            table.understood.column(name, tr(MEANINGS[name]))
+    usable = (
+        modes.passable(table) if modes and "modes" in table.columns else np.ones(len(table), bool)
     )
+    ways = zip(*((flags(table, name) & usable).tolist() for name in ("starts", "stops")))
+    links, nodes = (
+        id_texts(table, name) if name in table.columns else [""] * len(table)
+        for name in ("link_id", "node_id")
+    )
+    rows = zip(id_texts(table, "zone_id"), links, nodes, ways, _times(table, modes, reading))
     by_zone: dict[str, ZoneConnectors] = {}
-    for index, (zone, name, (starts, stops), time) in enumerate(rows):
-        connectors, link_or_node = (
-            by_zone.setdefault(zone, ZoneConnectors({}, {}, [], [])),
-            ids.find(name),
+    left_out = int((~usable).sum())
+    for index, (zone, link_id, node_id, (starts, stops), time) in enumerate(rows):
+        connectors = by_zone.setdefault(zone, ZoneConnectors({}, {}, [], []))
+        if link_id:
+            if (link := network.ids.find(link_id)) is None:
+                raise table.error(index, tr("unknown link id {}.", table.quote(link_id)))
+            connectors.first.extend(network.arcs_of(link) if starts else [])
+            connectors.last.extend(network.arcs_of(link) if stops else [])
+        elif (node := network.nodes.ids.find(node_id)) is not None:
+            connectors.starts.update({node: float(time)} if starts else {})
+            connectors.stops.update({node: float(time)} if stops else {})
+        else:
+            left_out += bool(node_id and usable[index])
+    if left_out:
+        text = tr(
+            "Connectors that are closed to cars, or whose node is on no link: {:,}.", left_out
         )
-        if link_or_node is None and by_link and name:
-            raise table.error(index, tr("unknown link id {}.", table.quote(name)))
-        if link_or_node is not None and by_link:
-            connectors.first.extend(network.arcs_of(link_or_node) if starts else [])
-            connectors.last.extend(network.arcs_of(link_or_node) if stops else [])
-        elif link_or_node is not None:
-            connectors.starts.update({link_or_node: float(time)} if starts else {})
-            connectors.stops.update({link_or_node: float(time)} if stops else {})
+        table.understood.note(LEFT_OUT, text)
     return by_zone
 
 
@@ -76,7 +102,7 @@ def connectors_in_columns(network: Network) -> dict[str, ZoneConnectors]:
     table, by_zone = network.table, dict[str, ZoneConnectors]()
     for side, name in enumerate(ZONES):
         if name in table.columns and network.ends is not None:
-            cells = table.texts(name)
+            cells = table.texts(table.understood.column(name, tr("zones at this end")))
             for node, row in zip(network.ends[:, side].tolist(), network.row[::2].tolist()):
                 for entry in filter(None, map(ENTRY.fullmatch, cells[row].split(";"))):
                     connectors = by_zone.setdefault(entry[1], ZoneConnectors({}, {}, [], []))

@@ -13,8 +13,9 @@ from ...common.language import tr
 from ...common.progress import some
 from ...geometry.shape import AREA, centre, contains
 from ...tables.columns import Reading
-from ...tables.ids import Ids, id_texts, require_distinct
+from ...tables.ids import Ids, id_texts, normalise_id, require_distinct
 from ...tables.table import Table
+from ...tables.understood import PLACES
 from ..links.access import Modes
 from ..links.connectivity import dead_ends, well_connected
 from ..model import Network, ZoneConnectors
@@ -29,9 +30,16 @@ GATEWAY_RADIUS = 60.0  # metres: the greatest distance between the two carriagew
 
 
 def declared_zones(
-    zones: Table | None, network: Network, settings: LinkSettings, reading: Reading
+    zones: Table | None,
+    network: Network,
+    settings: LinkSettings,
+    reading: Reading,
+    demand: Demand | None = None,
 ) -> dict[str, ZoneConnectors]:
-    """Return the connectors of the zones in the zone layer, or else of the network's zones."""
+    """Return the connectors of the zones in the zone layer, or else of the network's zones.
+
+    The `demand`, if given, shows which column of the zone layer holds the ids.
+    """
     nodes = network.nodes
     if zones is None:
         zone_nodes = {
@@ -43,7 +51,30 @@ def declared_zones(
         } | nodes.zone_connectors
     if is_connector_table(zones):
         return read_connectors(zones, network, Modes(network.table, settings), reading)
-    return _snapped(zones, network, reading)
+    return _snapped(zones, _id_column(zones, demand, reading), network, reading)
+
+
+def _id_column(zones: Table, demand: Demand | None, reading: Reading) -> str:
+    """Return the zone layer's column of ids.
+
+    It is the one with a usual name, unless that has none of the demand's zones, or there is none.
+    Then the column with the most of them is taken, such as the census code MSOA21CD.
+    """
+    zones.require_rows()
+    if demand is None or "zone_field" in reading.named:
+        return reading.require(zones, "zone_field")
+    wanted = {normalise_id(zone) for zone in {zone for pair in demand.pairs for zone in pair}}
+
+    def shared(name: str) -> int:
+        ids = set(map(normalise_id, zones.texts(name)))
+        return len(ids & wanted) if len(ids) == len(zones) else 0
+
+    if not any(map(shared, reading.candidates(zones, "zone_field")[:1])):
+        # Row numbers and the like can match small numbers by chance, so half of the ids must match.
+        best = max(zones.columns, key=shared, default=None)
+        if best and 2 * shared(best) >= min(len(zones), len(wanted)):
+            return reading.use(zones, "zone_field", best)
+    return reading.require(zones, "zone_field")
 
 
 def connectors_for_demand(
@@ -57,18 +88,32 @@ def connectors_for_demand(
 
     The ids are looked up among the `declared` zones. If some are unknown and there is no zone
     layer, all ids are tried as node ids. If that fails too, an error names an unknown zone.
+    Where ids are not tried as nodes, unknown zones are left out of the result, provided that some
+    OD pair has two known zones.
     """
     nodes = network.nodes
     first_row = {
         zone: row for pair, row in zip(demand.pairs[::-1], demand.rows[::-1]) for zone in pair
     }
-    ids = Ids(list(declared))
-    unknown = [zone for zone in first_row if ids.find(zone) is None]
+    if demand.table.connectors:
+        own = read_connectors(demand.table.connectors, network, None, reading)
+        declared = declared | {zone: ends for zone, ends in own.items() if any(ends)}
+    # PathSight 1.1 wrote the spaces in zone ids as underscores in its Visum matrices.
+    spellings = {"_".join(zone.split()): ends for zone, ends in declared.items()} | declared
+    ids = Ids(list(spellings))
+    known = {
+        zone: spellings[ids.texts[number]]
+        for zone in first_row
+        if (number := ids.find(zone)) is not None
+    }
+    unknown = [zone for zone in first_row if zone not in known]
     if not unknown:
-        return {zone: declared[ids.texts[ids.find(zone) or 0]] for zone in first_row}, False
+        return known, False
     # Ids are not tried as nodes if there is a zone layer, or if the network has zone connectors and
     # knows some of the zones. A node with the same number is then unrelated to the zone.
     strict = zones is not None or (bool(nodes.zone_connectors) and len(unknown) < len(first_row))
+    if strict and any(origin in known and dest in known for origin, dest in demand.pairs):
+        return known, False
     node_of = {zone: node for zone in first_row if (node := nodes.ids.find(zone)) is not None}
     if not strict and len(node_of) == len(first_row):
         if (
@@ -86,6 +131,7 @@ def connectors_for_demand(
                 unknown[0],
             )
             reading.progress.warn(text)
+        demand.table.understood.note(PLACES, tr("Its zone ids are read as node ids."))
         return {zone: ZoneConnectors.at([node]) for zone, node in node_of.items()}, True
     if not strict:
         unknown = min(unknown, [zone for zone in first_row if zone not in node_of], key=len)
@@ -98,7 +144,9 @@ def connectors_for_demand(
     raise demand.table.error(first_row[zone], cause)
 
 
-def _snapped(table: Table, network: Network, reading: Reading) -> dict[str, ZoneConnectors]:
+def _snapped(
+    table: Table, id_column: str, network: Network, reading: Reading
+) -> dict[str, ZoneConnectors]:
     """Return the connectors of each zone of a layer of points or polygons.
 
     A polygon takes the centroid nodes inside it. Otherwise a zone takes the well-connected node
@@ -106,8 +154,7 @@ def _snapped(table: Table, network: Network, reading: Reading) -> dict[str, Zone
     `synthetic_zones.py`) takes the nearest dead ends for entering and for leaving, because its two
     directions can be separate links.
     """
-    table.require_rows()
-    names = id_texts(table, reading.require(table, "zone_field"), tr("zone id"))
+    names = id_texts(table, id_column, tr("zone id"))
     require_distinct(table, names, tr("zone id"))
     shapes, nodes = shapes_in_crs(table, network.space, reading), network.nodes
     located = np.flatnonzero(np.isfinite(nodes.xy[:, 0]))
@@ -124,6 +171,8 @@ def _snapped(table: Table, network: Network, reading: Reading) -> dict[str, Zone
     usable |= not usable.any()
     connectors, far = {}, []
     kinds = table.texts("kind") if "kind" in table.columns else [""] * len(table)
+    if GATEWAY in kinds:
+        table.understood.column("kind", tr("kind of zone, which marks gateways"))
     entries_exits = [mask[located] for mask in dead_ends(network)] if GATEWAY in kinds else []
     for index, (name, shape) in enumerate(zip(names, shapes)):
         reading.progress.check()
@@ -152,6 +201,11 @@ def _snapped(table: Table, network: Network, reading: Reading) -> dict[str, Zone
         connectors[name] = ZoneConnectors.at([int(located[nearest])])
         if distance[nearest] > WARNING_DISTANCE and not inside.any():
             far.append(name)
+    text = tr(
+        "Each zone is attached to the centroid nodes inside it, or else to the well-connected node "
+        "that is nearest to its centre."
+    )
+    table.understood.note(PLACES, text)
     if far:
         text = tr(
             "{}: these zones are over {:,.0f} m from the network: {}. Check their CRS.",

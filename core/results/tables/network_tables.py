@@ -6,12 +6,13 @@ can read them back as inputs, and gets the same network, paths and demand.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...common.arrays import Array, Ragged, high_part, low_part
-from ...network.links.import_columns import BANS, CLOSED_TO, CLOSURES, ZONES
+from ...network.links.import_columns import BANS, CLOSED_TO, CLOSURES, LONG_BANS, ZONES
 from ...network.model import Network
 from ...network.zones.od_table import Demand
 from ...network.zones.zone_connectors import connector_cells
@@ -60,6 +61,12 @@ def _add_bans_and_zones(output: Output, network: Network, links: Array) -> None:
         cells = connector_cells(network)
         for side, name in enumerate(ZONES):
             output.add(name, str, (cells[node] or None for node in network.ends[links, side]))
+    if network.long_bans:
+        sequences: dict[int, list[list[str]]] = {}
+        for arcs in network.long_bans:
+            sequences.setdefault(arcs[0] >> 1, []).append([network.token(arc) for arc in arcs])
+        texts = {link: json.dumps(tokens, ensure_ascii=False) for link, tokens in sequences.items()}
+        output.add(LONG_BANS, str, map(texts.get, links.tolist()))
 
 
 def nodes_table(network: Network) -> Output:

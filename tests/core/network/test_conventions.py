@@ -44,6 +44,41 @@ def states(result):
             ["motor", "cars", 1, 1, 1],
         ),
         ("highway", ["I-5", "US 101", "path"], [1, 1, 1]),
+        ("highway,motor_vehicle", ["primary,", "proposed,designated"], [1, "motor"]),
+        (
+            "highway,oneway,oneway:motor_vehicle",
+            ["primary,no,yes", "primary,,-1", "primary,yes,no", "primary,no,"],
+            [1, -1, 0, 0],
+        ),
+        (
+            "highway,oneway,motor_vehicle,motor_vehicle:backward,motor_vehicle:forward",
+            ["primary,no,,no,", "primary,no,,,no", "primary,no,no,,yes", "primary,yes,,,no"],
+            [1, -1, 1, "cars"],
+        ),
+        (
+            "highway,other_tags",
+            [
+                'primary,"""oneway:motor_vehicle""=>""yes"""',
+                'primary,"""vehicle:forward""=>""no"""',
+            ],
+            [1, -1],
+        ),
+        ("highway,oneway,tags", ['primary,,"{""motor_vehicle:backward"":""no""}"'], [1]),
+        ("highway,oneway,motor_vehi", ["primary,no,no", "primary,no,"], ["cars", 0]),
+        ("allowed_us,link_type_name", ["auto,primary", ",subway", ",primary"], [1, "motor", 1]),
+        ("facility_t", ["arterial", "footway"], [1, "motor"]),
+        ("directiona", ["in direction", "both directions"], [1, 0]),
+        ("cost,reverse_co,cost_s", ["1,1,9", "1,-1,9"], [0, 1]),
+        ("JTE_ID_BEG,BST_CODE", ["1,RB", "1,VP", "1,BUS"], [0, "motor", "cars"]),
+        (
+            "SENS,NATURE,ACCES_VL",
+            [
+                "Sens direct,Bretelle,A péage",
+                "Double sens,Sentier,",
+                ",,Restreint aux ayants droit",
+            ],
+            [1, "motor", "cars"],
+        ),
     ],
 )
 def test_a_suppliers_columns_give_directions_and_access(name, cells, wanted, write):
@@ -51,6 +86,17 @@ def test_a_suppliers_columns_give_directions_and_access(name, cells, wanted, wri
     assert states(result) == wanted
     assert not warned(result, "look like directions")
     assert warned(result, "closed to cars") == any(isinstance(state, str) for state in wanted)
+
+
+@pytest.mark.parametrize(
+    "tag, value", [("oneway:motor_vehicle", "yes"), ("vehicle:backward", "no")]
+)
+def test_a_rule_for_one_direction_closes_one_of_two_osmnx_rows(tag, value, write):
+    text = f"u,v,highway,oneway,{tag},reversed\n"
+    text += f"1,2,primary,False,{value},False\n2,1,primary,False,{value},True\n"
+    assert [state == 1 for state in states(run("import", links=write("l.csv", text)))] == [1, 0]
+    unoriented = run("import", links=write("l.csv", text.replace("reversed", "other")))
+    assert warned(unoriented, "do not show which direction")
 
 
 def test_the_modes_of_cars_can_be_named_or_all_links_opened(write):

@@ -29,7 +29,15 @@ def test_numbers_in_any_local_spelling(mark, group):
         assert numbers(one_column(*cells), "c").tolist() == values.tolist()
 
 
-@pytest.mark.parametrize("cells, separator", [(("1,234", "5"), ","), (("1.234", "5"), ";")])
+@pytest.mark.parametrize(
+    "cells, separator",
+    [
+        (("1,234", "5"), ","),
+        (("1.234", "5"), ";"),
+        (("1.234", "8.000"), ";"),
+        (("1.234", "5"), "\t"),
+    ],
+)
 def test_a_number_that_reads_either_way_needs_the_option(cells, separator):
     table = one_column(*cells, separator=separator)
     with pytest.raises(InputError, match=r"t\.csv, row 1: .*--decimal"):
@@ -43,6 +51,14 @@ def test_a_number_that_reads_either_way_needs_the_option(cells, separator):
 def test_a_bad_number_names_its_row(cell):
     with pytest.raises(InputError, match=r"t\.csv, row 2: .*'c'"):
         numbers(one_column("2.5", cell), "c")
+
+
+@pytest.mark.parametrize(
+    "other, separator, value", [("0,5", ";", 1234), ("0.5", "\t", 1.234), ("x", ",", 1.234)]
+)
+def test_another_column_can_show_the_decimal_mark(other, separator, value):
+    table = Table("t.csv", {"c": ["1.234"], "d": [other]}, separator=separator)
+    assert numbers(table, "c").tolist() == [value]
 
 
 def test_flags():
