@@ -8,7 +8,10 @@ recognised by their first bytes and read by the modules of this folder.
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Callable, Optional
@@ -31,12 +34,13 @@ from .tools import (
     graphml,
     matsim,
     omx,
+    osm_restrictions,
     sumo_network,
     sumo_routes,
     tntp,
-    visum,
-    visum_matrix,
 )
+from .tools.visum import matrix as visum_matrix
+from .tools.visum import sections as visum
 from .xlsx import read_xlsx
 
 # The reader of GIS formats that the plugin or the command line supplies. It takes a file and a
@@ -47,19 +51,22 @@ VECTOR_SUFFIXES |= {".mif", ".gdb", ".zip", ".ods", ".xls", ".osm", ".pbf", ".ge
 # Formats that only some builds of GDAL can read.
 OPTIONAL_GDAL_SUFFIXES = {".parquet", ".geoparquet", ".feather", ".arrow"}
 VECTOR_SUFFIXES |= OPTIONAL_GDAL_SUFFIXES
+# The setting that lets GDAL download the schema of a GML file, under its old and its new name.
+GDAL_DOWNLOAD_SETTINGS = ("GML_DOWNLOAD_WFS_SCHEMA", "GML_DOWNLOAD_SCHEMA")
 # The inputs that list sensor sites. They all have the columns of a sensors table.
 LAYOUT_ROLES = ("sensors", "existing", "forbid")
 # The files that are read as logs when a folder is given for the reads.
-LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".log", ".gz", ".xlsx")
+LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".log", ".gz", ".zst", ".xlsx")
 # The end of the name of a CSV file that PathSight writes beside a shapefile. It holds the columns
 # whose text is too long for the shapefile.
 FULL_TEXT = "_full.csv"
 ROOT_TAG = re.compile(r"<([A-Za-z][\w.:-]*)")
+SUMO_DEMAND_ROOTS = ("routes", "additional", "trips", "flows")
 # The reader for each pair of XML root element and role.
 XML_READERS = {
     ("net", "links"): sumo_network.read_network,
-    ("routes", "paths"): sumo_routes.read_routes,
-    ("additional", "paths"): sumo_routes.read_routes,
+    **{(root, "paths"): sumo_routes.read_routes for root in SUMO_DEMAND_ROOTS},
+    **{(root, "od"): sumo_routes.read_trips for root in SUMO_DEMAND_ROOTS},
     **{(root, "zones"): sumo_network.read_zones for root in ("additional", "tazs", "net")},
     ("data", "od"): sumo_network.read_demand,
     ("graphml", "links"): graphml.read_network,
@@ -94,16 +101,41 @@ def read_file(address: str, role: str, reading: Reading, read_vector: VectorRead
         )
     if path.is_dir() and suffix != ".gdb":
         raise InputError(tr("{}: this is a folder. Name the file with the {}.", address, role))
+    if suffix in (".nwp", ".zip") and (package := emme.package_files(path)):
+        if role not in ("links", "nodes"):
+            cause = tr("{}: an Emme network package can only be the links or the nodes.", path.name)
+            raise InputError(cause)
+        return _table_for_role(emme.read_package(path, package), role)
     table = None if suffix in VECTOR_SUFFIXES else _read_by_content(path, layer, role, reading)
     if table is None:
         try:
-            table = read_vector(path, layer)
+            with _without_downloads():
+                table = read_vector(path, layer)
         except InputError as error:
             if suffix not in OPTIONAL_GDAL_SUFFIXES:
                 raise
             raise unread.binary_refusal(path, role, first_bytes(path), "") or error from None
         table.cuts_text = suffix in (".shp", ".dbf")
+    return completed(table, path, role, reading)
+
+
+def completed(table: Table, path: Path, role: str, reading: Reading) -> Table:
+    """Return the table of a file together with what GDAL does not read of it or beside it."""
+    if role == "links":
+        osm_restrictions.add_restrictions(table, path, reading)
     return with_full_text(table, path, reading) if table.cuts_text and role == "paths" else table
+
+
+@contextmanager
+def _without_downloads() -> Iterator[None]:
+    """Keep GDAL from fetching the schema that a GML file names, unless the user has set it to."""
+    names = [name for name in GDAL_DOWNLOAD_SETTINGS if name not in os.environ]
+    os.environ.update(dict.fromkeys(names, "NO"))
+    try:
+        yield
+    finally:
+        for name in names:
+            os.environ.pop(name, None)
 
 
 def _logs_in(folder: Path, reading: Reading) -> list[Path]:
@@ -252,7 +284,7 @@ def _read_xml(path: Path, start: str, role: str, reading: Reading) -> Table:
                 )
             )
         raise unread.refusal(path, role, tr("XML of the kind <{}>", tag), unread.AS_LAYER)
-    return _table_for_role(reader(path, reading.progress), role)
+    return _table_for_role(reader(path, reading), role)
 
 
 def _table_for_role(table: Table, role: str) -> Table:

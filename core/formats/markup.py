@@ -102,7 +102,7 @@ def elements(
 
 
 def file_elements(path: Path, tags: set[str], progress: Progress) -> Iterator[Element]:
-    """Yield the elements with these tags from a plain or gzipped XML file."""
+    """Yield the elements with these tags from a plain or compressed XML file."""
     with opened(path) as stream:
         yield from elements(stream, path.name, tags, progress)
 

@@ -17,6 +17,7 @@ from ..common.progress import Progress
 from ..tables.columns import matching
 from ..tables.ids import normalise_id
 from ..tables.table import Table, as_text
+from ..tables.understood import FORM
 from .grid import HEAD_ROWS, NumberedRow, build_table
 
 # The share of zone ids that must occur both as an origin and as a destination of a matrix.
@@ -89,7 +90,12 @@ def build_od(source: str, rows: Iterable[NumberedRow], usual: str, progress: Pro
     if head and _is_list_without_header(head):
         text = tr("{}: it has no header, so it is read as origin, destination and trips.", source)
         progress.warn(text)
-        return build_table(source, chain([(0, ["origin", "dest", "demand"])], first, filled), usual)
+        rows = chain([(0, ["origin", "dest", "demand"])], first, filled)
+        table = build_table(source, rows, usual)
+        table.understood.note(
+            FORM, tr("It has no header, so its columns are known by their order.")
+        )
+        return table
     corner = _matrix_corner(head)
     if corner is None or any(
         _is_list_header(texts, len(head[corner[0]]), usual) for texts in head[: corner[0]]

@@ -1,4 +1,4 @@
-"""Open a plain or gzipped file as bytes or as lines of text, and check its size.
+"""Open a plain or compressed file as bytes or as lines of text, and check its size.
 
 The encoding is taken from the byte order mark, or else from the option 'Encoding'. Without either,
 the text is read as UTF-16 if it looks like it, and otherwise as UTF-8, where bytes that are not
@@ -20,6 +20,7 @@ from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import limit, require_within
 from ..tables.columns import Reading
+from . import zstandard_files
 
 # The number of bytes that are read at once.
 BLOCK_BYTES = 1 << 22
@@ -45,12 +46,15 @@ UTF16_ZERO_SHARE = 0.6
 
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
-    """Yield a file as a binary stream, unpacked if it is gzipped. Read errors become InputError."""
+    """Yield a file as a binary stream, unpacked if need be. Read errors become InputError."""
     try:
         with path.open("rb") as raw:
-            packed = raw.read(2) == b"\x1f\x8b"
+            start = raw.read(4)
             raw.seek(0)
-            yield gzip.GzipFile(fileobj=raw) if packed else raw
+            if start == zstandard_files.SIGNATURE:
+                yield io.BufferedReader(zstandard_files.Unpacker(raw, path.name))
+            else:
+                yield gzip.GzipFile(fileobj=raw) if start.startswith(b"\x1f\x8b") else raw
     except (OSError, EOFError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(tr("{}: the file cannot be read: {}.", path.name, reason)) from error
@@ -130,9 +134,8 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
     if given and path.with_suffix(".csvt").is_file() and is_utf8(path):
         # PathSight writes UTF-8 with a .csvt file. The option is meant for the other inputs.
         given = None
+    encoding = _encoding(first_bytes(path)[:1024], given)
     with opened(path) as stream:
-        encoding = _encoding(stream.read(1024), given)
-        stream.seek(0)
         lenient = encoding.startswith("utf-8")
         text = io.TextIOWrapper(stream, encoding, "surrogateescape" if lenient else "strict", "")
         number, warned, size = 0, False, path.stat().st_size or 1
@@ -141,7 +144,7 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
                 number += 1
                 require_within(path.name, "line", len(line))
                 if number % 4096 == 0:
-                    reading.progress.reach(getattr(stream, "fileobj", stream).tell() / size)
+                    reading.progress.reach(_position(stream) / size)
                 if (
                     not line.isascii()
                     and (decoded := line.translate(WINDOWS_1252_FALLBACK)) != line
@@ -161,6 +164,11 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
             raise InputError(cause) from None
         finally:
             text.close()
+
+
+def _position(stream: Any) -> int:
+    """Return how many bytes of the file on disk a stream of `opened` has read."""
+    return int((getattr(stream, "fileobj", None) or stream.raw).tell())
 
 
 def _not_utf8(path: Path, number: int) -> str:

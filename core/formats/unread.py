@@ -41,7 +41,7 @@ BINARY_FORMATS = (
     (b"", ".ang", later("an Aimsun model"), AS_EITHER),
     (rb"\x89HDF", "", later("an OMX or other HDF5 file"), later("Only the OD table can be OMX.")),
     (
-        rb"\x28\xb5\x2f\xfd|BZh\d|\xfd7zXZ|7z\xbc|Rar!",
+        rb"BZh\d|\xfd7zXZ|7z\xbc|Rar!",
         "",
         later("a compressed file"),
         later("Unpack it."),

@@ -21,6 +21,7 @@ from ..common.limits import require_within
 from ..common.progress import Progress, some
 from ..tables.moments import SPREADSHEET_EPOCH_DAYS, iso
 from ..tables.table import Table
+from ..tables.times import SERIALS
 from .grid import HEAD_ROWS, NumberedRow, build_table, find_header
 from .markup import Element, elements
 from .sheets import build_od
@@ -28,8 +29,8 @@ from .sheets import build_od
 # The ids of the built-in number formats that show a date or a time of day.
 DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}
 ELAPSED_FORMAT = 46  # The id of the built-in format [h]:mm:ss.
-# A duration of fewer days than this has at most three digits of hours, as `parse_time` requires.
-MAX_ELAPSED_DAYS = 41
+# A "duration" of this many days is a date of this century whose cell has the wrong format.
+MAX_ELAPSED_DAYS = SERIALS[0]
 DAYS_FROM_1900_TO_1904 = 1462  # Some workbooks count their days from 1904.
 LAST_COLUMN = 16384  # A sheet cannot have more columns.
 
@@ -161,6 +162,14 @@ def read_xlsx(path: Path, sheet: str | None, usual: str, role: str, progress: Pr
     """Read the named sheet or, if `sheet` is None, the sheet that best fits the role."""
     try:
         with zipfile.ZipFile(path) as archive:
+            if not any(name.startswith("xl/") for name in archive.namelist()):
+                cause = tr(
+                    "{}: this is a ZIP archive, and not a workbook. Unzip it, and give one of its "
+                    "files: {}.",
+                    path.name,
+                    some(archive.namelist()),
+                )
+                raise InputError(cause)
             book = Workbook(archive, path.name, progress)
             sheet = sheet or book.choose_sheet(usual, role)
             if sheet not in book.sheets:

@@ -12,12 +12,23 @@ from support import SHARED, Log, needs_shared
 pytestmark = needs_shared
 EXPORTS = SHARED / "exports"
 BOTH_WAYS = {"1 2": 40, "-2 -1": 25}
+CENSUS = "links.geojson od=od.csv zones=zones.geojson"
 # For each case: its files, the expected paths (with flows, if a dict), and its only warning.
 CASES = {
     "beam-repeat": ("network.xml paths=plans.xml", {"a b": 1}, "twice in a row"),
+    "bdtopo-geopackage-names": ("links.geojson od=od.csv zones=zones.csv", {"T2 T3": 100}, None),
+    "census-lodes": (CENSUS, {"W M E": 60, "-E -M -W": 40}, None),
+    "census-od-outside-zones": (CENSUS, {"W M E": 60, "-E -M -W": 40}, "15 trips (13.0% of all)"),
     "cube-ij-od": ("links.csv od=od.csv", BOTH_WAYS, None),
     "emme-batch-matrix": ("links.csv od=mf01.txt", {"1": 5, **BOTH_WAYS}, None),
     "fmm-unmatched-row": ("links.csv paths=mr.txt", ["1 2", "2"], "left out: rows 3"),
+    "gmns-cut-allowed-uses": ("link.csv od=od.csv", {"r1 r2": 100}, "walk;bike (1)"),
+    "gmns-free-speed": ("link.csv od=od.csv", {"m1 m2": 100}, None),
+    "matsim-turn-restrictions": ("network.xml od=od.csv", {"a c d": 100}, None),
+    "nwb-cycle-path": ("links.geojson od=od.csv zones=zones.csv", {"102 103": 100}, "FP (1)"),
+    "own-visum-matrix": ("links.csv nodes=nodes.csv od=od_matrix.mtx", {"A B": 10}, "cost 1"),
+    "sumo-pt-bus": ("net.net.xml paths=lines.rou.xml", {"a b": 106}, None),
+    "sumo-trips-only": ("net.net.xml od=trips.rou.xml", {"a b": 100}, None),
     "matsim-passenger-bicycle": ("network.xml paths=plans.xml", {"a b": 1}, "2 legs"),
     "matsim-untyped-route": ("network.xml paths=plans.xml", {"a b": 1, "a c": 1}, None),
     "node-list-named-path": ("links.csv paths=paths.csv", {"1 2": 50}, None),
@@ -189,6 +200,7 @@ def test_raw_openstreetmap_keeps_to_roads_with_their_names_and_speeds():
     assert not {None, "footway", "steps", "cycleway"} & set(links["highway"])
     assert "footway (1,058)" in warnings(result) and "Mannerheimintie" in set(links["name"])
     thirty = links[links["maxspeed"].astype(str).str.startswith("30")].to_crs(3067)
+    thirty = thirty[~thirty["other_tags"].str.contains("maxspeed:forward")]
     assert list(thirty.length / thirty["time_ab"] * 3.6) == pytest.approx(
         [30] * len(thirty), rel=0.01
     )

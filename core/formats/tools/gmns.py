@@ -1,8 +1,8 @@
 """Complete a GMNS or DTALite `link.csv` from the other files in its folder.
 
 GMNS is the General Modeling Network Specification. The links are read as an ordinary CSV file.
-`add_siblings` then adds what the folder has of these: the CRS (`config.csv`), nodes (`node.csv`),
-turns (`movement.csv`), groups of modes (`use_group.csv`) and lines (`geometry.csv`).
+`add_siblings` then adds what the folder has of these: the CRS and the units (`config.csv`), nodes
+(`node.csv`), turns (`movement.csv`), groups of modes (`use_group.csv`) and lines (`geometry.csv`).
 """
 
 from __future__ import annotations
@@ -11,14 +11,16 @@ import re
 from pathlib import Path
 from typing import Callable
 
+from ...common.language import tr
 from ...tables.columns import first_filled
 from ...tables.modes import level_of, split_modes
 from ...tables.table import Table
+from ...tables.units import unit_named
 
 
 def sibling(path: Path, stem: str) -> Path | None:
-    """Return the file `stem.csv` or `stem.csv.gz` in the same folder, whatever its letter case."""
-    names = (f"{stem}.csv", f"{stem}.csv.gz")
+    """Return the plain or compressed file `stem.csv` in the same folder, in any letter case."""
+    names = (f"{stem}.csv", f"{stem}.csv.gz", f"{stem}.csv.zst")
     return next(
         (file for file in sorted(path.parent.iterdir()) if file.name.lower() in names), None
     )
@@ -60,13 +62,17 @@ def add_siblings(table: Table, path: Path, read: Callable[[Path, str], Table]) -
 
     `read` reads one file, given the column names that are expected in it.
     """
-    if not re.fullmatch(r"link\.csv(\.gz)?", path.name, re.I):
+    if not re.fullmatch(r"link\.csv(\.gz|\.zst)?", path.name, re.I):
         return
     if file := sibling(path, "config"):
         config = read(file, "crs datasetname")
         if name := first_filled(config, "crs"):
             code = config.texts(name)[0]
             table.crs = f"EPSG:{code}" if code.isdigit() else code
+        for quantity, usual in (("length", "longlength"), ("speed", "speed")):
+            name = first_filled(config, usual)
+            if name and (unit := unit_named(config.texts(name)[0], quantity)):
+                table.units[quantity] = unit
     if file := sibling(path, "node"):
         table.nodes = [read(file, "nodeid xcoord ycoord zoneid")]
     if file := sibling(path, "movement"):
@@ -79,4 +85,5 @@ def add_siblings(table: Table, path: Path, read: Callable[[Path, str], Table]) -
         id_column, wkt_column = first_filled(shapes, "geometryid"), first_filled(shapes, "geometry")
         if id_column and wkt_column:
             by_id = dict(zip(shapes.texts(id_column), shapes.texts(wkt_column)))
+            table.understood.column(key, tr("id of the line in {}", file.name))
             table.columns["geometry"] = [by_id.get(name, "") for name in table.texts(key)]

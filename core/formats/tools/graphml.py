@@ -9,8 +9,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from ...common.progress import Progress
+from ...common.language import tr
+from ...tables.columns import Reading
 from ...tables.table import Table
+from ...tables.understood import FORM
 from ..markup import attribute, file_elements
 
 
@@ -21,13 +23,13 @@ def _table(source: str, entries: list[tuple[int, dict[str, Any]]], crs: str | No
     return Table.of(source, names, records, rows=[row for row, _ in entries], crs=crs)
 
 
-def read_network(path: Path, progress: Progress) -> Table:
+def read_network(path: Path, reading: Reading) -> Table:
     """Return the table of links, with the nodes attached."""
     names: dict[str, str] = {}
     records: dict[str, list[tuple[int, dict[str, Any]]]] = {"node": [], "edge": []}
     data: dict[str, Any] = {}
     crs = None
-    for element in file_elements(path, {"key", "data", "node", "edge"}, progress):
+    for element in file_elements(path, {"key", "data", "node", "edge"}, reading.progress):
         attributes = element.attributes
         if element.tag == "key":
             names[attributes.get("id", "")] = attributes.get("attr.name", attributes.get("id", ""))
@@ -53,5 +55,6 @@ def read_network(path: Path, progress: Progress) -> Table:
             records[element.tag].append((element.line, data))
             data = {}
     links = _table(path.name, records["edge"], crs)
+    links.understood.note(FORM, tr("Each edge of the GraphML file is a link."))
     links.nodes = [_table(path.name, records["node"], crs)] if records["node"] else []
     return links

@@ -6,6 +6,7 @@ a motor vehicle drives on links adds one trip to the flow of its path.
 
 from __future__ import annotations
 
+import json
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -13,10 +14,11 @@ from typing import Any
 
 from ...common.errors import InputError
 from ...common.language import tr
-from ...common.progress import Progress
+from ...tables.columns import Reading
 from ...tables.modes import is_vehicle
 from ...tables.table import Table
-from ..markup import attribute, elements
+from ...tables.understood import FORM, UNITS
+from ..markup import Element, attribute, elements
 from ..streams import opened
 from .routes import RouteCounter
 
@@ -24,12 +26,34 @@ from .routes import RouteCounter
 COPIED_ATTRIBUTES = ("modes", "length", "freespeed", "permlanes", "capacity")
 
 
-def read_network(path: Path, progress: Progress) -> Table:
-    """Return the one-way links with their free-flow times, and with the nodes attached."""
+def _bans(element: Element, source: str) -> list[tuple[tuple[str, ...], str]]:
+    """Return each sequence of links that a link's `disallowedNextLinks` bans, with the mode.
+
+    The attribute is JSON such as {"car": [["b"], ["c", "d"]]}. After this link, a car may then not
+    take b, and may not take c and then d.
+    """
+    link = (element.within("link") or {}).get("id", "")
+    try:
+        by_mode = json.loads(element.text.strip() or "{}")
+        if all(isinstance(ids, list) for sequences in by_mode.values() for ids in sequences):
+            return [
+                ((link, *map(str, ids)), mode)
+                for mode, sequences in by_mode.items()
+                for ids in filter(None, sequences)
+            ]
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        by_mode = None
+    cause = tr("disallowedNextLinks is not JSON with a list of link sequences for each mode.")
+    raise InputError(tr("{}, row {}: {}", source, element.line, cause))
+
+
+def read_network(path: Path, reading: Reading) -> Table:
+    """Return the one-way links with their free-flow times, the nodes and the banned turns."""
     links: list[list[Any]] = []
     nodes, rows, node_rows, crs = [], [], [], None
+    bans: list[tuple[tuple[str, ...], str]] = []
     with opened(path) as stream:
-        for element in elements(stream, path.name, {"node", "link", "attribute"}, progress):
+        for element in elements(stream, path.name, {"node", "link", "attribute"}, reading.progress):
             attributes = element.attributes
             if element.tag == "node":
                 nodes.append([attribute(element, name, path.name) for name in ("id", "x", "y")])
@@ -41,16 +65,25 @@ def read_network(path: Path, progress: Progress) -> Table:
                 ends = [attribute(element, name, path.name) for name in ("id", "from", "to")]
                 links.append([*ends, 1, time, *map(attributes.get, COPIED_ATTRIBUTES)])
                 rows.append(element.line)
+            elif attributes.get("name") == "disallowedNextLinks":
+                bans += _bans(element, path.name)
             elif attributes.get("name") == "coordinateReferenceSystem":
                 code = element.text.strip().upper().replace("WGS84", "EPSG:4326")
                 # Other names, such as MATSim's placeholder "Atlantis", give no CRS.
                 crs = code if re.fullmatch(r"EPSG:\d+", code) else None
     node_table = Table.of(path.name, ("node_id", "x", "y"), nodes, rows=node_rows, crs=crs)
     names = ("link_id", "from_node", "to_node", "direction", "time", *COPIED_ATTRIBUTES)
-    return Table.of(path.name, names, links, rows=rows, crs=crs, nodes=[node_table])
+    table = Table.of(path.name, names, links, rows=rows, crs=crs, nodes=[node_table])
+    table.turns = Table.of(path.name, ("links", "modes"), bans) if bans else None
+    table.understood.note(FORM, tr("It is a MATSim network, in which every link is one-way."))
+    table.understood.note(UNITS, tr("The time is in seconds: the length over the freespeed."))
+    table.understood.column("length", tr("length in metres"))
+    table.understood.column("freespeed", tr("speed in m/s"))
+    table.units = {"length": "m", "speed": "m/s"}
+    return table
 
 
-def read_plans(path: Path, progress: Progress) -> Table:
+def read_plans(path: Path, reading: Reading) -> Table:
     """Return one path for each distinct route, with the number of legs on it as its flow."""
     counter, skipped = RouteCounter(path.name), 0
     # Each leg's links and line number. The links are empty unless a motor vehicle drives them.
@@ -58,7 +91,9 @@ def read_plans(path: Path, progress: Progress) -> Table:
     chosen: list[tuple[str, int]] | None = None
     route = ""
     with opened(path) as stream:
-        for element in elements(stream, path.name, {"route", "leg", "plan", "person"}, progress):
+        for element in elements(
+            stream, path.name, {"route", "leg", "plan", "person"}, reading.progress
+        ):
             attributes = element.attributes
             if element.tag == "route":
                 if element.parents[0][0] == "plans":
@@ -82,12 +117,9 @@ def read_plans(path: Path, progress: Progress) -> Table:
                         counter.add(links, 1.0, line)
                     skipped += not links
                 chosen = None
+    table = counter.table()
+    table.understood.note(FORM, tr("The legs of the selected MATSim plans are counted by route."))
     if skipped:
-        progress.warn(
-            tr(
-                "{}: {:,} legs are not a vehicle's route on links, and are left out.",
-                path.name,
-                skipped,
-            )
-        )
-    return counter.table()
+        text = tr("{:,} legs are not a vehicle's route on links, and are left out.", skipped)
+        reading.leave_out(table, text)
+    return table

@@ -21,6 +21,7 @@ from ...common.limits import require_within
 from ...common.progress import some
 from ...tables.columns import COLUMNS, Reading, matching
 from ...tables.table import Table, as_text
+from ...tables.understood import FORM
 from .matrices import OD_COLUMNS, choose_matrix
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -171,7 +172,10 @@ def read_matrix(path: Path, reading: Reading) -> Table:
         [dest_ids[zone] for zone in dest.tolist()],
     )
     columns = dict(zip(OD_COLUMNS, (*ends, cells[origin, dest].tolist())))
-    return Table(f"{source} ({name})", columns, (origin + 1).tolist())
+    table = Table(f"{source} ({name})", columns, (origin + 1).tolist())
+    table.understood.note(FORM, tr("Each row is a cell of the OMX matrix {} with trips.", name))
+    table.understood.options |= {"matrix", "zone_lookup"}
+    return table
 
 
 def write_matrix(path: Path, zones: Sequence[str], cells: Array) -> None:

@@ -17,10 +17,11 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import InputError
 from ...common.language import tr
-from ...common.progress import Progress
 from ...geometry.shape import LINE, Shape
+from ...tables.columns import Reading
 from ...tables.modes import CARS, MOTOR, NO_MOTOR
 from ...tables.table import Table
+from ...tables.understood import FORM, UNITS
 from ..markup import Element, attribute, file_elements
 from .matrices import OD_COLUMNS
 
@@ -146,12 +147,12 @@ class _Net:
             )
 
 
-def read_network(path: Path, progress: Progress) -> Table:
+def read_network(path: Path, reading: Reading) -> Table:
     """Return the links, with the nodes, the turns and any zones attached."""
     net = _Net(path.name)
     tags = {"location", "lane", "junction", "edge", "connection", "taz"}
     has_zones = False
-    for element in file_elements(path, tags, progress):
+    for element in file_elements(path, tags, reading.progress):
         with numbers_in(path, element):
             if element.tag == "taz":
                 has_zones = True
@@ -161,19 +162,23 @@ def read_network(path: Path, progress: Progress) -> Table:
     links = Table.of(path.name, names, net.edges, rows=net.rows, shapes=net.shapes, crs=net.crs)
     links.nodes = [Table.of(path.name, ("node_id", "x", "y"), net.nodes, crs=net.crs)]
     links.modes = dict(CLASSES)
+    text = tr("It is a SUMO network. Each edge outside the junctions is a one-way link.")
+    links.understood.note(FORM, text)
+    text = tr("The time is in seconds: the length over the speed of the fastest lane.")
+    links.understood.note(UNITS, text)
     if net.turns:
         # Every edge is named in the table of turns, so that one with no connection is a dead end.
         ends = [(edge[0], "", "none") for edge in net.edges]
         links.turns = Table.of(path.name, ("from_link", "to_link", "modes"), net.turns + ends)
     if has_zones:
-        links.connectors = read_zones(path, progress)
+        links.connectors = read_zones(path, reading)
     return links
 
 
-def read_zones(path: Path, progress: Progress) -> Table:
+def read_zones(path: Path, reading: Reading) -> Table:
     """Return a row for each zone and link, which says whether trips may start or end there."""
     records, rows = [], []
-    for element in file_elements(path, {"taz", "tazSource", "tazSink"}, progress):
+    for element in file_elements(path, {"taz", "tazSource", "tazSink"}, reading.progress):
         name = attribute(element, "id", path.name)
         if element.tag == "taz":
             # A zone that lists no edges gets a row with an empty link, so that it is not lost.
@@ -196,10 +201,10 @@ def read_zones(path: Path, progress: Progress) -> Table:
     return Table.of(path.name, ("zone_id", "link_id", "starts", "stops"), records, rows=rows)
 
 
-def read_demand(path: Path, progress: Progress) -> Table:
+def read_demand(path: Path, reading: Reading) -> Table:
     """Return the OD rows of all intervals together. An interval's id is taken as the mode."""
     records, rows = [], []
-    for element in file_elements(path, {"tazRelation"}, progress):
+    for element in file_elements(path, {"tazRelation"}, reading.progress):
         cells = [attribute(element, name, path.name) for name in ("from", "to", "count")]
         with numbers_in(path, element):
             mode = (element.within("interval") or {}).get("id")
@@ -207,4 +212,6 @@ def read_demand(path: Path, progress: Progress) -> Table:
         rows.append(element.line)
     if not records:
         raise InputError(tr("{}: this SUMO file has no <tazRelation> demand.", path.name))
-    return Table.of(path.name, (*OD_COLUMNS, "mode"), records, rows=rows)
+    table = Table.of(path.name, (*OD_COLUMNS, "mode"), records, rows=rows)
+    table.understood.note(FORM, tr("SUMO's tazRelations of all intervals are added up."))
+    return table

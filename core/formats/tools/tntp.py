@@ -15,6 +15,7 @@ from ...common.errors import InputError
 from ...common.language import tr
 from ...tables.columns import Reading
 from ...tables.table import Table
+from ...tables.understood import FORM
 from ..grid import NumberedRow, build_table
 from ..streams import lines, opening
 
@@ -64,6 +65,8 @@ def read_network(path: Path, reading: Reading) -> Table:
     names = ("link_id", *LINK_COLUMNS, *OPTIONAL_COLUMNS)[: min(map(len, records), default=0)]
     table = Table.of(path.name, names, records, rows=rows)
     table.columns["direction"] = [1] * len(records)
+    text = tr("It is a TNTP network. Its links are one-way, and are numbered in the file's order.")
+    table.understood.note(FORM, text)
     first_through_node = _metadata(path, "FIRST THRU NODE") or 1
     ends = {node for record in records for node in map(str, record[1:3])}
     zones = [

@@ -5,15 +5,20 @@ The OMX file is offered only where a library for writing it is installed.
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
 import numpy as np
 
+from ...common.language import tr
 from ...estimation.estimate import Estimate
-from ...formats.tools import omx, visum_matrix
+from ...formats.tools import omx
+from ...formats.tools.visum import matrix as visum_matrix
+from ...routing.generate import UNKNOWN_ZONE
 from ...study.study import Study
 from ...tables.ids import distinct_ids
+from ...tables.moments import DAY
 
 VISUM, OMX = "od_matrix.mtx", "od_matrix.omx"
 
@@ -22,11 +27,13 @@ def matrix_files(study: Study, flows: Estimate) -> dict[str, Callable[[Path], No
     """Return a function that writes each file, by the file's name.
 
     A model needs all its zones, so zones without a path are included. An unknown cell is 0.
+    The period of the Visum matrix runs from the start of the first trip to that of the last.
     """
     names = {zone for pair in flows.pairs for zone in pair}
     declared = {*study.network.nodes.zones, *study.network.nodes.zone_connectors}
     names |= declared if names <= declared else set()
-    zones = distinct_ids([*names, *(zone for pair in study.unrouted or [] for zone in pair[:2])])
+    unrouted = (pair for pair in study.unrouted or [] if pair.reason != UNKNOWN_ZONE)
+    zones = distinct_ids([*names, *(zone for pair in unrouted for zone in pair[:2])])
     places = np.array([[zones.exact[zone] for zone in pair] for pair in flows.pairs])
 
     def writer(write: Callable[..., None]) -> Callable[[Path], None]:
@@ -37,7 +44,18 @@ def matrix_files(study: Study, flows: Estimate) -> dict[str, Callable[[Path], No
 
         return save
 
-    writers = {VISUM: visum_matrix.write_matrix, OMX: omx.write_matrix}
+    if not visum_matrix.are_zone_numbers(zones.texts):
+        text = tr(
+            "Visum needs zone numbers, so the matrix for Visum numbers the zones from 1 and keeps "
+            "their ids as names"
+        )
+        study.request.progress.info(text)
+    begins = flows.trips.begins
+    period = (float(begins.min()), float(begins.max())) if len(begins) else (0, DAY)
+    writers: dict[str, Callable[..., None]] = {
+        VISUM: partial(visum_matrix.write_matrix, period=period),
+        OMX: omx.write_matrix,
+    }
     return {
         name: writer(write_matrix)
         for name, write_matrix in writers.items()

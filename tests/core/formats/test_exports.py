@@ -129,7 +129,7 @@ def test_gmns_takes_nodes_shapes_and_crs_from_beside_the_links(write):
 @pytest.mark.parametrize(
     "role, name, text, cause",
     [
-        ("links", "r.xml", "<routes/>", "this file holds paths, not links"),
+        ("links", "r.xml", "<routes/>", "this file holds paths or od, not links"),
         (
             "links",
             "n.xml",

@@ -1,4 +1,4 @@
-"""Find the OD demand among the tables that `visum.py` has read from a Visum file.
+"""Find the OD demand among the tables that `sections.py` has read from a Visum file.
 
 The demand is either the matrices of a `.dmd` file, or a list of OD pairs with a column for each
 matrix. One matrix is chosen and returned as an OD table.
@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...common.language import tr
-from ...tables.columns import Reading
-from ...tables.modes import is_vehicle
-from ...tables.table import Table
-from .matrices import OD_COLUMNS, choose_matrix, titles
+from ....common.language import tr
+from ....tables.columns import Reading
+from ....tables.modes import is_vehicle
+from ....tables.table import Table
+from ....tables.understood import FORM
+from ..matrices import OD_COLUMNS, choose_matrix, titles
 
 # How the type of a skim matrix starts, in English and German. Skims hold costs, not trips.
 SKIMS = ("skim", "kenngr")
@@ -20,6 +21,8 @@ SKIMS = ("skim", "kenngr")
 
 def _as_od(table: Table, *names: str) -> Table:
     """Return the three named columns as origin, destination and demand."""
+    text = tr("The columns {} are shown as origin, destination and demand.", ", ".join(names))
+    table.understood.note(FORM, text)
     return replace(table, columns={new: table.columns[old] for new, old in zip(OD_COLUMNS, names)})
 
 
@@ -30,6 +33,8 @@ def demand_of(tables: dict[str, Table], reading: Reading) -> Table | None:
             numbers = table.texts("MATRIXNO")
             chosen = _choose(table.source, numbers, tables.get("MATRIX"), reading)
             cells = table.take([index for index, number in enumerate(numbers) if number == chosen])
+            table.understood.note(FORM, tr("Only the matrix {} is read.", chosen))
+            table.understood.options.add("matrix")
             return _as_od(cells, "FROMNO", "TONO", "VALUE")
     for table in tables.values():
         if {"FROMZONENO", "TOZONENO"} <= set(table.columns):
@@ -41,6 +46,7 @@ def demand_of(tables: dict[str, Table], reading: Reading) -> Table | None:
             if not values or "demand_field" in reading.named:
                 return table
             name = choose_matrix(table.source, values, reading)
+            table.understood.options.add("matrix")
             return _as_od(table, "FROMZONENO", "TOZONENO", name)
     return None
 

@@ -7,6 +7,7 @@ period and a factor for all cells, unless there is an N. Lines that start with `
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, takewhile
@@ -14,16 +15,22 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.errors import InputError
-from ...common.language import tr
-from ...tables.columns import Reading
-from ...tables.numbers import numbers
-from ...tables.table import Table
-from ..streams import lines
-from .matrices import od_table
+from ....common.arrays import Array
+from ....common.errors import InputError
+from ....common.language import tr
+from ....tables.columns import Reading
+from ....tables.moments import DAY
+from ....tables.numbers import numbers
+from ....tables.table import Table
+from ....tables.understood import FORM, TIMES, UNITS
+from ...streams import lines, opening
+from ..matrices import OD_COLUMNS, od_table
 
 HEAD = re.compile(r"(?:\*.*[\r\n]+|\s)*\$([OV])([MNR]*)[ \t]*(?:;.*)?(?:[\r\n]|$)", re.I)
+# The comment by which a matrix that PathSight wrote says that it had to number the zones.
+NUMBERED_ZONES = "* PathSight numbered the zones. Their ids are the names under $NAMES."
+ZONE_NAME = re.compile(r'\s*(\d+)\s+"(.*)"\s*')
+MAX_ZONE_NUMBER = 2**31 - 1
 Lines = Iterator[tuple[int, list[str]]]
 
 
@@ -69,7 +76,7 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
     body = takewhile(lambda row: row[1][0][0] != "$", filled)  # The cells end at $NAMES.
     if "M" in flags:
         next(body, None)
-    factor = 1.0
+    factor, period = 1.0, []
     if "N" not in flags:
         head = [*islice(body, 2), (first_line, []), (first_line, [])]
         for (number, cells), width in zip(head, (2, 1)):
@@ -78,21 +85,54 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
                     path.name, number, tr("a period such as 7.00 8.00, and then a factor")
                 )
         factor_cell = Table(path.name, {"factor": [head[1][1][0].replace(",", ".")]}, [head[1][0]])
-        factor = float(numbers(factor_cell, "factor", "point")[0])
+        factor, period = float(numbers(factor_cell, "factor", "point")[0]), head[0][1]
     table = (_read_o_format if kind == "O" else _read_v_format)(path.name, body)
     table.columns["demand"] = [cell.replace(",", ".") for cell in table.columns["demand"]]
     table.columns["demand"] = (numbers(table, "demand", "point") * factor).tolist()
+    table.understood.note(FORM, tr("It is a Visum matrix in the format ${}.", kind))
+    if period:
+        table.understood.note(TIMES, tr("It states the period from {} to {}.", *period))
     if factor != 1:
+        table.understood.note(UNITS, tr("Its cells are multiplied by its factor, {:g}.", factor))
         reading.progress.info(tr("{}: its cells are multiplied by {:g}", path.name, factor))
+    if NUMBERED_ZONES in opening(path):
+        named = filter(None, map(ZONE_NAME.fullmatch, lines(path, reading)))
+        names = {match[1]: match[2] for match in named}
+        for end in OD_COLUMNS[:2]:
+            table.columns[end] = [names.get(zone, zone) for zone in table.columns[end]]
+        table.understood.note(FORM, tr("The zone ids are the names under $NAMES."))
     return table
 
 
-def write_matrix(path: Path, zones: Sequence[str], cells: Array) -> None:
-    """Write a `$O` matrix. Its `$NAMES` section lists all zones, also those with no trips."""
-    ids = ["_".join(zone.split()) for zone in zones]
+def are_zone_numbers(zones: Sequence[str]) -> bool:
+    """Tell whether Visum accepts these ids, which must be different whole numbers above 0."""
+    values = {int(zone) for zone in zones if re.fullmatch(r"[0-9]{1,10}", zone)}
+    return len(values) == len(zones) and all(0 < value <= MAX_ZONE_NUMBER for value in values)
+
+
+def _period(start: float, end: float) -> str:
+    """Return two times in seconds as Visum's hours.minutes, counted from the first midnight."""
+    midnight = start // DAY * DAY
+    first = math.floor((start - midnight) / 60)
+    last = max(math.ceil((end - midnight) / 60), first + 1)
+    return " ".join(f"{minutes // 60}.{minutes % 60:02}" for minutes in (first, last))
+
+
+def write_matrix(
+    path: Path, zones: Sequence[str], cells: Array, period: tuple[float, float] = (0, DAY)
+) -> None:
+    """Write a `$O` matrix for a period, whose start and end are in seconds.
+
+    The `$NAMES` section lists all zones, also those with no trips. If Visum would not accept their
+    ids, the zones are numbered from 1, and the ids become their names.
+    """
+    renumbered = not are_zone_numbers(zones)
+    ids = [str(number) for number in range(1, len(zones) + 1)] if renumbered else zones
+    head = ["$O;D3", "* From  To", _period(*period), "* Factor", "1.00", "* Estimated by PathSight"]
     with path.open("w", encoding="utf-8", newline="\r\n") as file:
-        file.write("$O;D3\n* From  To\n0.00 24.00\n* Factor\n1.00\n* Estimated by PathSight\n")
+        file.writelines(f"{line}\n" for line in head + [NUMBERED_ZONES] * renumbered)
         for origin, dest in np.argwhere(np.nan_to_num(cells).round(3)).tolist():
             file.write(f"{ids[origin]:>10} {ids[dest]:>10} {cells[origin, dest]:.3f}\n")
         file.write("* Network object names\n$NAMES\n")
-        file.writelines(f'{zone} ""\n' for zone in ids)
+        for number, zone in zip(ids, zones):
+            file.write(f'{number} "{" ".join(zone.splitlines()) if renumbered else ""}"\n')

@@ -1,4 +1,4 @@
-"""Build the links and the zones from the tables that `visum.py` has read from a Visum network.
+"""Build the links and the zones from the tables that `sections.py` has read from a Visum network.
 
 The table of links gets its lines, its projection, its nodes, the transport systems (Visum's modes),
 the turns and the zone connectors, as far as the file has them.
@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.language import tr
-from ...geometry.shape import LINE, Shape
-from ...tables.columns import Reading
-from ...tables.modes import MOTOR, NO_MOTOR, level_of
-from ...tables.numbers import numbers
-from ...tables.table import Table
+from ....common.arrays import Array
+from ....common.language import tr
+from ....geometry.shape import LINE, Shape
+from ....tables.columns import Reading
+from ....tables.modes import MOTOR, NO_MOTOR, level_of
+from ....tables.numbers import numbers
+from ....tables.table import Table
+from ....tables.understood import FORM, TURNS
 
 ENDS, XY = ("FROMNODENO", "TONODENO"), ("XCOORD", "YCOORD")
 # The type of private transport systems, in English and German. It includes bicycles.
@@ -31,6 +32,14 @@ def _projection(tables: dict[str, Table]) -> str | None:
     network = _table_with(tables, "NETWORK", "PROJECTIONDEFINITION")
     text = network.texts("PROJECTIONDEFINITION")[0] if network else ""
     return text if "[" in text else None
+
+
+def _units(tables: dict[str, Table]) -> dict[str, str]:
+    """Return the units of the lengths and speeds that are written without one."""
+    version = _table_with(tables, "VERSION", "UNIT")
+    if version and version.texts("UNIT")[0].upper() == "MI":
+        return {"length": "mi", "speed": "mph"}
+    return {"length": "km", "speed": "km/h"}
 
 
 def _modes(tables: dict[str, Table]) -> dict[str, int | None]:
@@ -92,7 +101,7 @@ def _connectors(tables: dict[str, Table]) -> Table | None:
         if name == "TSYSSET":
             columns["modes"] = cells
         elif name.startswith("T0_TSYS("):
-            columns[f"time:{name[8:-1]}"] = cells
+            columns[f"time:{name[8:-1].upper()}"] = cells
     return Table(table.source, columns, table.rows, separator=table.separator)
 
 
@@ -100,6 +109,7 @@ def zones_of(tables: dict[str, Table]) -> Table | None:
     """Return the zones with their connectors, or the plain table of zones if there are none."""
     zones = _connectors(tables) or tables.get("ZONE")
     if zones:
+        zones.understood.note(FORM, tr("These are the zones of a Visum network."))
         zones.crs, zones.modes = _projection(tables), _modes(tables)
     return zones
 
@@ -112,6 +122,7 @@ def links_of(tables: dict[str, Table], reading: Reading) -> Table:
         _modes(tables),
         _connectors(tables),
     )
+    links.units = _units(tables)
     if nodes := tables.get("NODE"):
         nodes.crs, links.nodes = links.crs, [nodes]
         if _table_with(tables, "NODE", "NO", *XY) and _table_with(tables, "LINK", *ENDS):
@@ -126,9 +137,7 @@ def links_of(tables: dict[str, Table], reading: Reading) -> Table:
         columns = {new: turns.columns[old] for old, new in turn_columns.items()}
         links.turns = Table(turns.source, columns, turns.rows)
     if "MAINTURN" in tables:
-        text = tr(
-            "{}: bans on main turns are not read. Only the bans on ordinary turns are applied.",
-            links.source,
-        )
-        reading.progress.warn(text)
+        text = tr("Bans on main turns are not read. Only the bans on ordinary turns are applied.")
+        links.understood.note(TURNS, text)
+        reading.progress.warn(f"{links.source}: {text}")
     return links

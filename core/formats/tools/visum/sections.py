@@ -2,22 +2,24 @@
 
 Such a file holds tables that each start with a line `$NAME:COLUMN;COLUMN`. This module splits the
 file into its tables and chooses the one for an input. It translates German table and column names
-to English, so `visum_network.py` and `visum_demand.py` need only the English names.
+to English, so `network.py` and `demand.py` need only the English names.
 """
 
 from __future__ import annotations
 
 import csv
 import re
+from dataclasses import replace
 from pathlib import Path
 
-from ...common.errors import InputError
-from ...common.language import tr
-from ...common.limits import require_within
-from ...tables.columns import Reading, matching
-from ...tables.table import Table
-from ..streams import lines
-from . import visum_demand, visum_network
+from ....common.errors import InputError
+from ....common.language import tr
+from ....common.limits import require_within
+from ....tables.columns import Reading, matching
+from ....tables.table import Table
+from ....tables.understood import FORM
+from ...streams import lines
+from . import demand, network
 
 # The start of a Visum file: any comment lines, and then `$VISION` or the first table.
 HEAD = re.compile(r"(?:\*.*[\r\n]+|\s)*\$(VISION|[A-Z]+:)")
@@ -30,16 +32,28 @@ NAME_PAIRS = (
     "QBEZNR=ORIGZONENO ZBEZNR=DESTZONENO WEGIND=PATHINDEX WEGINDEX=PATHINDEX VONBEZNR=FROMZONENO "
     "NACHBEZNR=TOZONENO MATRIXNR=MATRIXNO VONNR=FROMNO NACHNR=TONO WERT=VALUE MATWERT=MATVALUE "
     "MATRIXTYP=MATRIXTYPE NSEGCODE=DSEGCODE T0_VSYS=T0_TSYS "
+    "DEFKOORD=PROJECTIONDEFINITION ZAEHLSTELLE=COUNTLOCATION ZAEHLSTELLEN=COUNTLOCATION "
 )
 GERMAN_TO_ENGLISH = dict(pair.split("=") for pair in NAME_PAIRS.split())
 # The columns that together identify a path in a path list.
 PATH_KEYS = "origzoneno destzoneno pathindex"
+DECIMAL_POINT = re.compile(r"\d\.\d")
 
 
 def _english(name: str) -> str:
-    """Return a name in English and upper case. A part in brackets stays as it is."""
+    """Return a name in English and upper case. A part in brackets stays as it is.
+
+    German names have a hyphen where English ones have an underscore, as in `T0-VSYS(P)`.
+    """
     stem, bracket, rest = name.strip().partition("(")
-    return GERMAN_TO_ENGLISH.get(stem.upper(), stem.upper()) + bracket + rest
+    stem = stem.upper()
+    return GERMAN_TO_ENGLISH.get(stem.replace("-", "_").replace("Ä", "AE"), stem) + bracket + rest
+
+
+def _note_form(table: Table, name: str, header: list[str]) -> None:
+    table.understood.note(FORM, tr("It is the table ${} of a Visum file.", name))
+    if any(_english(column).upper() != column.strip().upper() for column in header):
+        table.understood.note(FORM, tr("German columns are shown under their English names."))
 
 
 def _tables(path: Path, reading: Reading) -> dict[str, Table]:
@@ -57,6 +71,7 @@ def _tables(path: Path, reading: Reading) -> dict[str, Table]:
             if names:
                 table = tables[_english(name)] = Table(path.name, dict(zip(names, columns)))
                 table.rows, table.separator = rows, separator
+                _note_form(table, name, header.split(separator))
         elif columns and line.strip() and not line.startswith("*"):
             try:
                 cells = next(csv.reader([line], delimiter=separator))
@@ -68,6 +83,9 @@ def _tables(path: Path, reading: Reading) -> dict[str, Table]:
             for column, cell in zip(columns, cells + [""] * len(columns)):
                 column.append(cell)
             rows.append(number)
+            if table.separator and DECIMAL_POINT.search(line):
+                # Visum writes no thousands separators, so the semicolons say nothing about 1.200.
+                table.separator = ""
             require_within(path.name, "rows", len(rows))
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -77,25 +95,38 @@ def read_visum(path: Path, role: str, reading: Reading) -> Table:
     tables = _tables(path, reading)
     result, wanted = tables.get("LINK"), "$LINK"
     if role == "links":
-        result = result and visum_network.links_of(tables, reading)
+        result = result and network.links_of(tables, reading)
     elif role == "nodes":
         result, wanted = tables.get("NODE"), "$NODE"
     elif role == "zones":
-        result, wanted = visum_network.zones_of(tables), "$ZONE"
+        result, wanted = network.zones_of(tables), "$ZONE"
     elif role == "od":
-        result, wanted = visum_demand.demand_of(tables, reading), "$ODPAIR"
+        result, wanted = demand.demand_of(tables, reading), "$ODPAIR"
     elif role == "paths":
         lists = (table for table in tables.values() if _is_path_list(table))
         result, wanted = next(lists, None) or tables.get("PRTPATHLINK"), "$PRTPATHLINK"
         result = result and _without_headings(result)
+    elif "COUNTLOCATION" in tables:
+        result = _with_sensor_ids(tables["COUNTLOCATION"])
     else:
-        result = result or tables.get("COUNTLOCATION")
+        wanted = tr("{} or {}", "$COUNTLOCATION", "$LINK")
         if result and "LINKNO" not in result.columns and "NO" in result.columns:
             result.columns["LINKNO"] = result.columns.pop("NO")
     if not result:
         text = tr("{}: this Visum file has no {} table for the {}.", path.name, wanted, role)
         raise InputError(text)
     return result
+
+
+def _with_sensor_ids(locations: Table) -> Table:
+    """Give count locations a column `sensor_id`: their codes if each has its own, or else `NO`."""
+    for name in ("CODE", "NO"):
+        ids = locations.texts(name) if name in locations.columns else [""]
+        if "" not in ids and len(set(ids)) == len(ids):
+            locations.columns["sensor_id"] = locations.columns.pop(name)
+            locations.understood.note(FORM, tr("The column {} is shown as sensor_id.", name))
+            break
+    return locations
 
 
 def _is_path_list(table: Table) -> bool:
@@ -129,4 +160,8 @@ def _without_headings(table: Table) -> Table:
         has_link_rows = index + 1 < len(table) and (links[index + 1] or not headings[index + 1])
         if links[index] or (index == heading and not has_link_rows):
             kept.append(index)
-    return Table(table.source, columns, table.rows, separator=table.separator).take(kept)
+    text = tr("The columns path_id and flow come from the heading row of each path.")
+    table.understood.note(FORM, text)
+    for name in volumes[:1]:
+        table.understood.column(name, tr("flow"))
+    return replace(table, columns=columns).take(kept)
