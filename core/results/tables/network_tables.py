@@ -23,7 +23,7 @@ from ...tables.table import Table
 from ..output import Output
 from .drawing import with_arcs, with_points
 from .other_columns import with_other_columns
-from .plan_tables import path_rows
+from .plan_tables import path_rows, with_made_up
 
 
 def links_table(network: Network, cost: Array | None = None) -> Output:
@@ -90,7 +90,8 @@ def paths_table(study: Study) -> Output:
     paths = study.paths
     texts = link_sequences(study.network, paths.arcs)
     output = path_rows("paths", study).add("flow", float, paths.row_flow)
-    return output.add("links", str, map(texts.__getitem__, paths.path_of_row.tolist()))
+    output.add("links", str, map(texts.__getitem__, paths.path_of_row.tolist()))
+    return with_made_up(output, study)
 
 
 def demand_table(demand: Demand) -> Output:
