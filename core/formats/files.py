@@ -25,6 +25,7 @@ from ..tables.table import Table
 from ..tables.totals import without_totals
 from . import counting, unread
 from .delimited import delimited_rows, read_delimited
+from .results import RESULT_ROLES, result_addresses
 from .sheets import build_od
 from .streams import check_size, first_bytes, is_guessed, opening
 from .tools import (
@@ -99,6 +100,9 @@ def read_file(address: str, role: str, reading: Reading, read_vector: VectorRead
         return combine_tables(
             [read_file(str(file), role, reading, read_vector) for file in _logs_in(path, reading)]
         )
+    if role in RESULT_ROLES and (path.is_dir() or (suffix == ".gpkg" and not layer)):
+        addresses = result_addresses(path)
+        return combine_tables([read_file(one, role, reading, read_vector) for one in addresses])
     if path.is_dir() and suffix != ".gdb":
         raise InputError(tr("{}: this is a folder. Name the file with the {}.", address, role))
     if suffix in (".nwp", ".zip") and (package := emme.package_files(path)):
