@@ -190,7 +190,7 @@ def survey_counts(
         return None
     # A time of day with no date is enough only if the survey lasted one day.
     timed = bool(
-        intervals and read_shares is not None and (intervals.dated or len(survey.days) == 1)
+        intervals and read_shares is not None and (intervals.dated or np.ptp(survey.bounds) <= DAY)
     )
     return TrafficCounts(Ragged.of(places), counts, timed, float(np.ptp(survey.bounds)) / HOUR)
 

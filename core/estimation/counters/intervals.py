@@ -29,6 +29,7 @@ START_NAMES = (
     "timeofday zeit uhrzeit"
 )
 END_NAMES = "endtime timeend end intervalend periodend timeto totime timeending periodending"
+END_NAMES += " timeperiodending intervalending"
 DATE_NAMES = "countdate date surveydate startdate reportdate datum day"
 HOUR_NAMES = "hour hourbeginning hourstarting starthour hourofday hh hr stunde uur heure"
 HOUR_ENDING_NAMES = "hourending endhour"
@@ -112,7 +113,7 @@ class _TimeColumns:
                 return read_dates(table, table.texts(name), self._form).seconds
         return None
 
-    def times(self, name: str) -> tuple[Array, Array | None, bool]:
+    def times(self, name: str, are_ends: bool = False) -> tuple[Array, Array | None, bool]:
         """Return a column's times, the ends if its cells are ranges, and whether it has dates."""
         table, texts = self._table, self._table.texts(name)
         ranges = [RANGE.fullmatch(text) for text in texts]
@@ -125,7 +126,7 @@ class _TimeColumns:
         hours = [re.sub(HOUR_COLUMN, r"\1", text) for text in texts]
         if all(text.isdecimal() and int(text) <= 24 for text in hours):
             start = np.array(hours, float)
-            start -= start.max() == 24  # hours from 1 to 24 are named after their ends
+            start -= start.max() == 24 and not are_ends  # hours 1 to 24 are named after their ends
             return start * HOUR, (start + 1) * HOUR, False
         digits = all(text.isdecimal() and len(text) <= 4 for text in texts)
         times = read_times(table, texts, "digits" if digits else self._form)
@@ -145,11 +146,12 @@ class _TimeColumns:
                 start, end = start + 60 * self.whole_numbers(minute, 59), None
         ends = [n for n in matching(table.columns, f"{END_NAMES} to") if _is_clock(table, n)]
         if ends:
-            end, _, end_dated = self.times(table.understood.column(ends[0], tr("end of the count")))
+            table.understood.column(ends[0], tr("end of the count"))
+            end, _, end_dated = self.times(ends[0], are_ends=True)
             end = end + 60 * (end % 300 == 240) + (end % 60 == 59)
             dated = dated if start is not None else end_dated
             if start is not None and not (dated and end_dated):
-                end = start + ((end - start) % DAY or DAY)
+                end = start + DAY - (start - end) % DAY  # the next time of day that fits
         elif start is None and (name := self.find(HOUR_ENDING_NAMES, tr("end of the count"))):
             end = self.whole_numbers(name, 24) * HOUR
             start = end - HOUR

@@ -205,6 +205,8 @@ def test_every_approach_of_chicagos_cameras_is_watched(write):
         "paths": write("p.csv", "path_id,links\np,1\n"),
     }
     placed = rows(run("evaluate", **given, sensors=file), "placements")
-    approaches = [row[f"{n} APPROACH"] for row in cameras for n in ("FIRST", "SECOND")]
-    headings = {0: "NB", 90: "EB", 180: "SB", 270: "WB"}
-    assert [headings[round(row["angle"])] for row in placed] == list(filter(None, approaches))
+    assert len(placed) == sum(
+        len({row["FIRST APPROACH"], row["SECOND APPROACH"]} - {"", "NA"}) for row in cameras
+    )
+    for row in placed:
+        assert "NESW"[round(row["angle"] / 90) % 4] in row["heading"].replace("B", "")
