@@ -67,7 +67,7 @@ class MountingSettings:
         later("Shortest stretch in metres"),
         later(
             "New sensors avoid stretches that have less than this length of road between two "
-            "junctions, as long as the plan loses at most 5% by it. If this is not set, it is 30 "
+            "junctions, as long as the plan loses little by it. If this is not set, it is 30 "
             "for made-up demand, and otherwise 0."
         ),
         float,

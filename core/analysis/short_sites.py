@@ -1,12 +1,14 @@
 """Plan without the sites that are too short for a sensor, as far as that loses little.
 
 The plan that may use every site is the yardstick. The search is then repeated without the short
-sites. If that loses too much, the most useful short sites of the first plan are allowed again.
+sites. If that loses too much, the first plan is repaired instead: its short sites are replaced, or
+all but those whose failure would harm most, while its other sensors stay.
 """
 
 from __future__ import annotations
 
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Callable, NamedTuple
 
@@ -19,10 +21,11 @@ from ..model.problem import Problem
 from ..solvers.greedy.construction import value_of
 from ..solvers.kernels.instance import TINY
 from ..solvers.solve import Search
-from .stages import installation_order, layout_instance
+from .failures import losses
+from .stages import layout_instance
 
 TOLERATED_LOSS = 0.05  # the share by which the cost may rise, or the objective may worsen
-ALLOWED_AGAIN = (0, 0.25, 0.5, 0.75)  # the share of the first plan's short sites, in each search
+KEPT_SHARES = (0, 0.25, 0.5, 0.75)  # the share of the short sites that stay, in each repair
 TIME_SHARE = 0.5  # of the time that is left, for each search
 MIN_SECONDS = 0.05  # each search gets at least this, even after the time limit has passed
 
@@ -62,12 +65,31 @@ def _only_these(problem: Problem, short: Array, kept: Array) -> Problem:
     )
 
 
+def _with_these_kept(problem: Problem, kept: Array) -> Problem:
+    """Return the problem of completing a plan that has the new sensors `kept`."""
+    sites, goal = problem.sites, problem.goal
+    marked = np.isin(np.arange(len(sites)), kept)
+    if goal.full:  # a free sensor is still dropped if the added ones make it needless
+        return replace(problem, sites=replace(sites, cost=np.where(marked, 0.0, sites.cost)))
+    if goal.max_sensors is not None:
+        goal = replace(goal, max_sensors=goal.max_sensors - len(kept))
+    elif goal.budget is not None:
+        goal = replace(goal, budget=max(goal.budget - float(sites.cost[kept].sum()), TINY))
+    return replace(problem, sites=replace(sites, existing=sites.existing | marked), goal=goal)
+
+
 def avoid_short_sites(
-    solver: Solver, problem: Problem, short: Array, search: Search, progress: Progress
+    solver: Solver,
+    problem: Problem,
+    short: Array,
+    tolerance: float,
+    search: Search,
+    progress: Progress,
 ) -> Avoided:
     """Return a plan with few new sensors on the sites that `short` marks.
 
-    All searches share the time limit. Full observability is never given up.
+    It loses at most the share `tolerance`, and never gives up full observability. All searches
+    share the time limit.
     """
     started, sites = time.monotonic(), problem.sites
     short = short & sites.allowed & ~sites.existing
@@ -91,13 +113,24 @@ def avoid_short_sites(
         equipped = replace(task.sites, existing=sites.allowed & ~short)
         needed = solved(replace(task, sites=equipped)).sensors
         needed = needed[short[needed]]
-    ranked = installation_order(problem, yardstick.sensors, SilentStage(progress, 0, 0))
-    ranked = ranked[short[ranked] & ~np.isin(ranked, needed)]
-    for count in sorted({round(share * len(ranked)) for share in ALLOWED_AGAIN} - {len(ranked)}):
+
+    def tasks() -> Iterator[Problem]:
+        """Yield the problems to try, from the fewest short sites to the most."""
+        yield _only_these(problem, short, needed)
+        lost = losses(problem, yardstick.sensors, SilentStage(progress, 0, 0))
+        harm = np.array([(flow if problem.has_flow else paths) or 0 for paths, flow in lost], float)
+        ranked = yardstick.sensors[np.argsort(-harm, kind="stable")]
+        ranked = ranked[~sites.existing[ranked]]
+        avoidable = ranked[short[ranked] & ~np.isin(ranked, needed)]
+        for count in sorted({int(share * len(avoidable)) for share in KEPT_SHARES}):
+            kept = np.setdiff1d(ranked, avoidable[count:])
+            yield _with_these_kept(_only_these(problem, short, kept), kept)
+
+    for task in tasks() if len(needed) < len(used) else ():
         if progress.cancelled():
             break
-        plan = solved(_only_these(problem, short, np.append(needed, ranked[:count])))
-        if (its_loss := _loss(problem, yardstick, plan)) <= TOLERATED_LOSS + TINY:
+        plan = solved(task)
+        if (its_loss := _loss(problem, yardstick, plan)) <= tolerance + TINY:
             best, loss = plan, its_loss
             break
     # Only the yardstick's bounds hold for all sites.

@@ -28,6 +28,9 @@ from .request import Request
 from .sites import Layouts
 from .study import Study
 
+# What a plan under a budget may lose by avoiding short sites, if its demand is made up. The flows
+# of single paths mean little then, and small budgets often gain most on links inside junctions.
+MADE_UP_LOSS = 0.25
 OwnPoints = dict[int, Array]  # x and y, by site
 
 
@@ -97,9 +100,8 @@ def short_site_warnings(
     )
     if metres:
         advice = tr(
-            "No plan was found that avoids them and loses at most {:.0%}. To avoid one at any "
-            "price, forbid its link.",
-            TOLERATED_LOSS,
+            "No plan was found that avoids them and loses little. To avoid one at any price, "
+            "forbid its link."
         )
     else:
         advice = tr(
@@ -123,8 +125,9 @@ class Mounting:
         plan, sites = solve(problem, search, progress), problem.sites
         if not self._study.network.has_geometry:
             return plan
+        cost = self._study.problem.sites.cost  # `problem` may count some sensors as paid for
         moved = self.stretches.best_sites(
-            plan.sensors, sites.cost, sites.existing, sites.forbidden, self.min_length
+            plan.sensors, cost, sites.existing, sites.forbidden, self.min_length
         )
         if (moved == plan.sensors).all():
             return plan
@@ -136,8 +139,10 @@ class Mounting:
 
     def solve(self, problem: Problem, search: Search, progress: Progress) -> Plan:
         """Do what `solvers.solve.solve` does, with sensors on sites that can be built."""
+        made_up = made_up_demand(self._study.request) and not problem.goal.full
+        tolerance = MADE_UP_LOSS if made_up else TOLERATED_LOSS
         plan, before, loss = avoid_short_sites(
-            self._on_best_sites, problem, self._short, search, progress
+            self._on_best_sites, problem, self._short, tolerance, search, progress
         )
         self._figures[plan.sensors.tobytes()] = before, loss
         return plan
