@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, pack_keys, spans
 from ..geometry.lines import Lines, reversed_parts
 from ..geometry.space import Space
 from ..tables.ids import Ids
@@ -149,6 +149,16 @@ class Network:
         """Return the open arcs of a link or, if it is closed, the arcs in which it runs."""
         arcs = (2 * link, 2 * link + 1)
         return [arc for arc in arcs if self.open[arc]] or [arc for arc in arcs if self.ways[arc]]
+
+    def allowed_turns(self, before: Array, arcs: Array) -> tuple[Array, Array]:
+        """Return the allowed turns onto `arcs`: a position in `before`, and the next arc."""
+        arcs = arcs[self.tail[arcs].argsort(kind="stable")]
+        low, high = (
+            self.tail[arcs].searchsorted(self.head[before], side) for side in ("left", "right")
+        )
+        position, onward = np.arange(len(before)).repeat(high - low), arcs[spans(low, high - low)]
+        allowed = ~np.isin(pack_keys(before[position], onward), self.bans)
+        return position[allowed], onward[allowed]
 
     def pieces_of(self, name: str) -> list[int]:
         """Return the links into which the line with this id was cut at its junctions, if any."""

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, high_part, low_part, pack_keys, spans
+from ..common.arrays import Array, high_part, low_part, pack_keys
 from ..network.model import Network, ZoneConnectors
 
 
@@ -49,17 +49,6 @@ def _arcs_with_bans(network: Network, blocked: Array, starts_on_arcs: bool) -> A
     return np.union1d(before[matters], starts).astype(np.int64)
 
 
-def _allowed_turns(network: Network, before: Array, arcs: Array) -> tuple[Array, Array]:
-    """Return the allowed turns onto `arcs`: a position in `before`, and the arc that follows."""
-    arcs = arcs[network.tail[arcs].argsort(kind="stable")]
-    low, high = (
-        network.tail[arcs].searchsorted(network.head[before], side) for side in ("left", "right")
-    )
-    position, onward = np.arange(len(before)).repeat(high - low), arcs[spans(low, high - low)]
-    allowed = ~np.isin(pack_keys(before[position], onward), network.bans)
-    return position[allowed], onward[allowed]
-
-
 class _Approaches:
     """The arrival vertices of a graph: one for each way to arrive that limits what may follow.
 
@@ -83,7 +72,7 @@ class _Approaches:
         `ends_at` holds the vertex at which each arc ends, unless it continues a longer approach.
         """
         passable = np.flatnonzero(~blocked[self._network.head[self.arc]])
-        position, onward = _allowed_turns(self._network, self.arc[passable], arcs)
+        position, onward = self._network.allowed_turns(self.arc[passable], arcs)
         approach, head = passable[position], ends_at[onward]
         kept = np.ones(len(onward), bool)
         for edge in np.flatnonzero(self._in_long_ban[approach]).tolist():

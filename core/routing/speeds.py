@@ -26,7 +26,7 @@ from ..tables.units import SPELLINGS, UNITS, unit_named
 
 # The usual names of each quantity, most likely first. A unit may follow, as in `speed_mph`.
 NAMES = {
-    "length": "length laenge länge distance len dist linklength longueur lengte miles km",
+    "length": "length laenge länge distance len dist linklength longueur lengte miles",
     "speed": "v0prt v0iv freespeed freeflowspeed ffspeed ffspd ffs vdffreespeed speed linkspeed "
     "avgspeed averagespeed vitessemoyennevl vitmoyvl kph kmh mph speedlimit postedspeed postspeed "
     "spdlimit speedlim maxspeed vmax geschwindigkeit snelheid vitesse velocidad spd",

@@ -160,7 +160,9 @@ def read_access(
     else:
         level[:] = overture.levels(table)[:, None]
         if kinds := osm.classes(table):
-            level, reasons = np.maximum(level, osm.levels(table, kinds)), kinds
+            level = np.maximum(level, osm.levels(table, kinds))
+            by_tag = {k: tr("{} with an access tag", k) for k in set(kinds) if k in osm.SPEEDS}
+            reasons = [by_tag.get(kind, kind) for kind in kinds]
             understood.note(ACCESS, tr("It follows OpenStreetMap's road classes and access tags."))
         else:
             for closed, values in (osm.levels_by_type(table), road_registers.levels(table)):

@@ -34,12 +34,33 @@ def _largest_component(network: Network, connection: str) -> Array:
     return component == np.bincount(component).argmax()
 
 
+def _reachable_despite_bans(network: Network) -> Array:
+    """Mark the nodes that traffic of the main network can reach and leave without a banned turn.
+
+    The search runs on a graph whose vertices are the arcs, and whose edges are the allowed turns.
+    """
+    from scipy.sparse.csgraph import breadth_first_order, connected_components  # slow to import
+
+    arcs, size = np.flatnonzero(network.open), len(network.nodes.ids)
+    position, onward = network.allowed_turns(arcs, arcs)
+    turns = adjacency(arcs[position], onward, network.n_arcs, 1.0)
+    component = connected_components(turns, True, "strong")[1]
+    main_arc = int(arcs[component[arcs] == np.bincount(component[arcs]).argmax()][0])
+    arrivals, departures = (
+        np.bincount(ends[breadth_first_order(graph, main_arc, True, False)], minlength=size) > 0
+        for graph, ends in ((turns, network.head), (turns.T.tocsr(), network.tail))
+    )
+    return arrivals & departures
+
+
 def well_connected(network: Network) -> Array:
     """Mark the nodes of the main network, if it has over half of the nodes on open roads.
 
     Otherwise mark all nodes on open roads.
     """
     main = _largest_component(network, "strong")
+    if len(network.bans):
+        main &= _reachable_despite_bans(network)
     return main if 2 * main.sum() > network.on_road.sum() else network.on_road
 
 

@@ -169,10 +169,8 @@ def _report(network: Network, how: str, reading: Reading) -> None:
     reading.progress.info(
         tr("{}: {:,} one-way and {:,} two-way links. As to directions, {}", source, *counts, how)
     )
-    text = tr(
-        "Open to cars are {:,} one-way and {:,} two-way links. As to directions, {}.", *counts, how
-    )
-    network.table.understood.note(DIRECTIONS, text)
+    text = tr("One-way links for cars: {:,}. Two-way links: {:,}.", *counts)
+    network.table.understood.note(DIRECTIONS, f"{how[0].upper()}{how[1:]}. {text}")
     without_geometry = [name for name, lines in zip(network.ids.texts, network.parts) if not lines]
     if 0 < len(without_geometry) < len(network.ids):
         reading.progress.warn(

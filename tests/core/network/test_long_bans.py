@@ -113,3 +113,15 @@ def test_osmnx_links_take_the_restrictions_of_the_extract_beside_them(members, t
     od = write("od.csv", "from,to,trips\n1,4,1\n")
     result = run("paths", links=write("town.csv", EDGES), od=od, per_od=1)
     assert column(result, "paths", "links") == [path]
+
+
+def test_a_zone_is_not_attached_to_a_node_that_a_ban_cuts_off(write):
+    """A two-way triangle has a dead end at node 4, onto which both turns are banned."""
+    links = (
+        "link_id,from,to,direction,ban_ab,ban_ba\na,1,2,0,,\nb,2,3,0,d,\nc,3,1,0,,d\nd,3,4,0,,\n"
+    )
+    nodes = write("n.csv", "node_id,x,y\n1,0,0\n2,0,900\n3,900,0\n4,1200,0\n")
+    files = {"zones": write("z.csv", "zone,x,y\nA,0,0\nB,1200,0\n"), "nodes": nodes}
+    od = write("od.csv", "from,to,trips\nA,B,1\n")
+    result = run("paths", links=write("l.csv", links.replace("4,0,,", "4,0,,d")), od=od, **files)
+    assert column(result, "paths", "links") == ["-c"]
