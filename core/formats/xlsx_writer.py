@@ -11,6 +11,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import lru_cache
 from html import escape
 from itertools import chain, islice
 from pathlib import Path
@@ -69,6 +70,7 @@ def _letters(column: int) -> str:
     return (_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
+@lru_cache(4096)  # ids and names repeat
 def _text(text: str) -> str:
     return escape(NOT_XML.sub("", text[:LONGEST_TEXT]))
 

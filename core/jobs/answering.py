@@ -23,6 +23,7 @@ from ..reports import answer_sections as sections
 from ..reports.page import paragraph
 from ..results.answers import Answers
 from ..results.output import Output
+from ..study.made_up import made_up_demand
 from ..study.study import Study
 from .options import Options
 
@@ -54,10 +55,7 @@ class Answered(NamedTuple):
 def read_questions(study: Study) -> Asked:
     """Read and check the selected links and the area."""
     request, network = study.request, study.network
-    streets, links = (
-        street_names(network, request.reading),
-        getattr(request.settings(Options), "select_link", None),
-    )
+    streets, links = street_names(network, request.reading), request.settings(Options).select_link
     if links is not None:
         chosen_arcs(network, streets, links)
     table = request.tables.get("area")
@@ -76,7 +74,8 @@ def answers_of(
     routes = calibrated(
         flows.routes, flows.paths.estimate, flows.by_pair.estimate, flows.arcs.estimate, progress
     )
-    prior = study.paths.flow if study.problem.has_flow else None
+    has_prior = study.problem.has_flow and not made_up_demand(study.request)
+    prior = study.paths.flow if has_prior else None
     questions = Questions(study.network, flows, routes, prior, survey.expected, periods)
     ends = {
         reads.clock.show(periods.start(number)): reads.clock.show(periods.start(number + 1))
@@ -125,7 +124,7 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
                     "the reads elsewhere and from the prior."
                 )
             )
-        first.append(sections.area_section(answers, traffic))
+        first.append(sections.area_section(answers, traffic, asked.area))
     note = sections.prior_note(answers)
     return Answered(
         outputs,

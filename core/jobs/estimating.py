@@ -16,7 +16,7 @@ from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Stage, stages
-from ..estimation.counts import TrafficCounts, read_counts
+from ..estimation.counters.count_table import TrafficCounts, read_counts
 from ..estimation.estimate import BASES, Estimate, prior_shares
 from ..estimation.logs.log_files import forget_cells, read_reads
 from ..estimation.logs.plates import NO_PLATE

@@ -15,9 +15,10 @@ import numpy as np
 from ..common.arrays import Array, ratio
 from ..common.language import later, tr
 from ..network.model import DIRECTIONS, Network
+from ..network.zones.area import Area
 from ..results.answers import Answers, AreaTraffic, Selection
 from ..results.output import Output
-from .maps import BANDS, BLUE, GREY, ORANGE, Canvas
+from .maps import BANDS, BLUE, GREY, ORANGE, VERMILION, Canvas
 from .page import figures, number, paragraph, percent, section, table
 
 SHOWN = 8  # the rows of each table
@@ -70,21 +71,24 @@ def _arc(network: Network, row: Row) -> int:
     return 2 * network.ids.exact[row["link_id"]] + DIRECTIONS.index(row["direction"])
 
 
-def _map(network: Network, rows: Sequence[Row], marked: Array, name: str) -> str:
-    """Return a map of some volumes, in which the `marked` arcs lie on an orange band."""
+def _map(network: Network, rows: Sequence[Row], area: Area | None = None) -> str:
+    """Return a map of some volumes, with the selected links or the area marked."""
     if not network.has_geometry or not rows:
         return ""
     links = [_arc(network, row) >> 1 for row in rows]
     volume = np.bincount(links, [row["estimate"] for row in rows], len(network.ids))
     canvas, top = Canvas(network), volume.max()
     canvas.links(network.roads, GREY, 1.0)
-    canvas.links(np.unique(marked >> 1).tolist(), ORANGE, 1.5 * BANDS + 4, name)
+    for polygon in area.polygons if area else ():
+        canvas.area(polygon.parts, VERMILION)
     band = np.round(volume / top * BANDS)
     faint = tr("Volume up to {:,.0f}", top / BANDS / 2)
     canvas.links(np.flatnonzero((band == 0) & (volume > top / 100)).tolist(), BLUE, 1.0, faint)
     for level in range(1, BANDS + 1):
         label = tr("Volume {:,.0f}", top * level / BANDS) if level in (BANDS // 2, BANDS) else ""
         canvas.links(np.flatnonzero(band == level).tolist(), BLUE, 0.8 + 1.3 * level, label)
+    selected = [link for link, row in zip(links, rows) if row.get("selected")]
+    canvas.links(selected, ORANGE, 0.8 + 1.3 * BANDS, tr("Selected"))
     return canvas.svg()
 
 
@@ -92,7 +96,7 @@ def prior_note(answers: Answers) -> str:
     """Say what the figures of the prior are, or that there are none."""
     prior, total = answers.questions.prior, answers.questions.by_pair.sum()
     if prior is None:
-        return tr("The paths have no flows, so there is no prior to set beside these answers.")
+        return tr("No demand was given, so there is no prior to set beside these answers.")
     text = tr("The prior is what the flows of the paths alone give, without any read.")
     if abs(prior.sum() - total) <= SAME_TOTAL * total:
         return text
@@ -159,13 +163,13 @@ def select_section(answers: Answers, selection: Selection) -> str:
     return section(
         title,
         paragraph(" ".join(words)),
-        _map(answers.network, links, selection.arcs, tr("Selected")),
+        _map(answers.network, links),
         f'<div class="maps"><div>{origins}</div><div>{dests}</div></div><br>',
         streets,
     )
 
 
-def area_section(answers: Answers, traffic: AreaTraffic) -> str:
+def area_section(answers: Answers, traffic: AreaTraffic, area: Area) -> str:
     """Tell how much of the traffic in the area is through traffic, and on which streets."""
     words, kinds, links = [traffic.text], traffic[:4], _records(traffic.links)
     if traffic.prior is not None and traffic.prior.any():
@@ -203,7 +207,7 @@ def area_section(answers: Answers, traffic: AreaTraffic) -> str:
         tr("Through traffic in the area"),
         paragraph(" ".join(words)),
         figures((number(round(trips)), name) for trips, name in zip(kinds, names)),
-        _map(answers.network, links, traffic.arcs, tr("Link in the area")),
+        _map(answers.network, links, area),
         streets,
         gates and f"<br>{gates}",
     )

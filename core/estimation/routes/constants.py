@@ -1,8 +1,8 @@
 """The constants of the route flows. None was fitted to a trial."""
 
-# The routes that are drawn for the unlisted trips. With 8 for each trip, drawing adds an eighth to
+# The routes that are drawn for the unlisted trips. With 4 for each trip, drawing adds a quarter to
 # the variance that the reads leave. The total is a limit of time and memory.
-DRAWS_PER_TRIP = 8
+DRAWS_PER_TRIP = 4
 MOST_DRAWS = 200_000
 LEAST_DRAWS = 4000  # a small survey can afford more for each trip
 

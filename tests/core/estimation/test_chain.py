@@ -7,9 +7,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from pathsight.core.common.arrays import Ragged
 from pathsight.core.common.progress import Progress
 from pathsight.core.estimation.walks import chain as module
 from pathsight.core.estimation.walks.chain import Chain, Weights
+from pathsight.core.estimation.walks.drawing import choose, draw_walks
 from pathsight.core.estimation.walks.likeliest import likeliest_walks
 from pathsight.core.estimation.walks.roads import TransitionCounts
 
@@ -105,3 +107,30 @@ def test_the_likeliest_walk_is_the_likeliest_of_all(seed):
     found = likeliest_walks(chain, sensor, list(best), Progress())
     assert len(found) > 8
     assert list(map(tuple, found)) == [links for _, links in best.values()]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_walks_are_drawn_with_their_chances_given_the_reads(seed, monkeypatch):
+    monkeypatch.setattr(module, "BLOCK_CELLS", LINKS * (1 + seed))
+    chain, sensor, rate = tiny(seed)
+    chances = defaultdict(Counter)
+    for origin, dest, links, _, reads, chance in all_walks(chain, sensor, rate):
+        chances[origin, reads, dest][links] += chance
+    cases, draws = sorted(chances, key=lambda case: -sum(chances[case].values()))[:20], 3000
+    assert {len(reads) for _, reads, _ in cases} >= {0, 1, 2}
+    origin, reads, dest = zip(*cases)
+    case = np.arange(len(cases)).repeat(draws)
+    given = np.array(origin)[case], Ragged.of(reads).take(case), np.array(dest)[case]
+    walks = draw_walks(chain, *given, np.random.default_rng(0)).tuples()
+    for at, exact in enumerate(map(chances.get, cases)):
+        drawn, total = Counter(walks[at * draws : (at + 1) * draws]), sum(exact.values())
+        assert drawn.keys() <= exact.keys()
+        for walk, chance in exact.items():
+            expected = draws * chance / total
+            assert abs(drawn[walk] - expected) <= 4.5 * expected**0.5 + 2
+
+
+def test_a_choice_among_tiny_weights_is_as_good_as_any():
+    weights, rows = np.array([1e9, 1e9, 3e-200, 0, 1e-200]), np.ones(4000, np.int64)
+    chosen = choose(weights, np.array([0, 2, 5]), rows, np.random.default_rng(0))
+    assert np.bincount(chosen) / 4000 == pytest.approx([0, 0, 0.75, 0, 0.25], abs=0.03)
