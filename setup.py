@@ -1,8 +1,10 @@
-"""Tell setuptools which packages go into the wheel. All other settings are in pyproject.toml.
+"""Tell setuptools the version, and the packages of the wheel. The rest is in pyproject.toml.
 
 The repository's root is itself the package `pathsight`, which pyproject.toml cannot search. The
 wheel holds the parts that run without QGIS.
 """
+
+from runpy import run_path
 
 from setuptools import find_namespace_packages, setup
 
@@ -11,4 +13,7 @@ FOUND = find_namespace_packages(
     exclude=["*__pycache__"],
 )
 
-setup(packages=["pathsight", *(f"pathsight.{name}" for name in FOUND)])
+setup(
+    packages=["pathsight", *(f"pathsight.{name}" for name in FOUND)],
+    version=run_path("core/common/version.py")["VERSION"],
+)

@@ -1,3 +1,8 @@
-"""The release number. `metadata.txt` repeats it, and a test keeps the two equal."""
+"""The release number. It stands only in `metadata.txt`, where QGIS reads it too."""
 
-VERSION = "1.0.0"
+from configparser import ConfigParser
+from pathlib import Path
+
+_metadata = ConfigParser(interpolation=None)
+_metadata.read(Path(__file__).resolve().parents[2] / "metadata.txt", encoding="utf-8")
+VERSION = _metadata["general"]["version"]
