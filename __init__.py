@@ -29,6 +29,10 @@ def __dir__() -> list[str]:
 
 def classFactory(iface: Any) -> Any:
     """The entry point that QGIS calls."""
+    from .ui.missing_library import PluginWithoutLibrary, missing_library
+
+    if library := missing_library():
+        return PluginWithoutLibrary(iface, library)
     from .ui.entry import PathSightPlugin
 
     return PathSightPlugin(iface)
