@@ -222,8 +222,8 @@ OUTPUTS = {
     "unreachable": (
         later("OD pairs with no path"),
         later(
-            "The OD pairs that no road connects or that start and end in the same zone, with "
-            "their demand."
+            "The OD pairs that no road connects, that start and end in the same zone, or that name "
+            "an unknown zone, with their demand."
         ),
     ),
     "links": (later("Links"), later("The links with their ids, nodes and directions.")),

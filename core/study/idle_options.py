@@ -20,6 +20,11 @@ RECORDED = {
     "point": later("no layout holds the plans of a curve (its table is named curve_sensors)"),
     "snap_distance": later("no sensor or count is given as a point"),
     "crs": later("no input needs it"),
+    "link_direction": later("the links state their directions"),
+    "tolerance": later("the links are not joined by their geometry"),
+    "match_tolerance": later("no paths are given as lines alone"),
+    "matrix": later("no file with several matrices is given"),
+    "zone_lookup": later("no OMX file is given"),
 }
 
 
@@ -38,11 +43,7 @@ def _reasons(request: Request) -> Iterator[tuple[str, str]]:
         for name in {*specs_of(RoutingSettings), "zones"} - {"through_zones", "by_length"}:
             yield name, tr("the paths are given, so none are generated")
     if "paths" not in tables:
-        yield from (
-            (name, tr("no path table is given")) for name in ("allow_gaps", "match_tolerance")
-        )
-    if "od" not in tables or tables["od"].separator:
-        yield from ((name, tr("no matrix file is given")) for name in ("matrix", "zone_lookup"))
+        yield "allow_gaps", tr("no path table is given")
     if "zones" in tables or (not options.all_pairs and tables.keys() & {"paths", "od"}):
         yield "inner_zones", tr("no zones are made")
     if options.path_method == "exact":
