@@ -25,6 +25,7 @@ from ..study.request import Request
 from ..study.sensor_ids import SensorIds
 from ..study.sites import read_layouts
 from ..study.study import mentions_pieces
+from ..tables.ids import id_texts
 from ..tables.numbers import flags, numbers
 from ..tables.table import Table
 from .planning import evaluate
@@ -39,12 +40,19 @@ def pack(request: Request) -> JobResult:
         result = evaluate(request)
         if result.study:
             return replace(packed(result, result.study.network, request), study=None)
-    layout = request.tables["sensors"]
-    layout.require_rows()
-    listed = request.reading.candidates(layout, "site_field")
-    network = request.network(split=not listed or mentions_pieces(layout, True))
+    network = _network(request)
     outputs = _as_listed(request, network)
     return packed(JobResult(outputs, {"sensors": len(outputs[0])}), network, request)
+
+
+def _network(request: Request) -> Network:
+    """Read the network. Plain lines are cut at junctions, unless the layout names such a line."""
+    layout = request.tables["sensors"]
+    layout.require_rows()
+    network, columns = request.network(split=True), request.reading.candidates(layout, "site_field")
+    ids = id_texts(layout, columns[0]) if columns and not mentions_pieces(layout, True) else []
+    whole_lines = any(network.pieces_of(text.removeprefix("-")) for text in ids)
+    return request.network(split=False) if whole_lines else network
 
 
 def _as_listed(request: Request, network: Network) -> list[Output]:

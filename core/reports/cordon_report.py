@@ -51,9 +51,9 @@ def _explanation(summary: Mapping[str, Any], crossings: list[str]) -> str:
         words = [tr("Every vehicle that crosses the cordon passes a sensor.")]
     if summary["slack"]:
         text = tr(
-            "The cordon runs up to {:g} m outside the area. On the outline itself, the number of "
-            "sensors would be {:,}. A trip that starts or ends between the outline and the cordon "
-            "counts as starting or ending inside.",
+            "The cordon runs up to {:g} m outside the area. A closed cordon on the outline itself "
+            "would need this many sensors: {:,}. A trip that starts or ends between the outline "
+            "and the cordon counts as starting or ending inside.",
             summary["slack"],
             summary["outline_sensors"],
         )

@@ -96,7 +96,7 @@ def short_site_warnings(
         "New sensors with under {:g} m of road to stand on: {:,} (links {}).",
         metres or CLEARANCE,
         len(short),
-        some(network.ids.texts[site >> 1] for site in short),
+        some(dict.fromkeys(network.ids.texts[site >> 1] for site in short)),
     )
     if metres:
         advice = tr(

@@ -36,6 +36,7 @@ from .print_page import COLUMN, COLUMN_WIDTH, DPI, MAP, PrintPage, set_text, tex
 
 SITE_METRES = 350  # the extent that a site's map shows at least
 SITE_SHARE = 0.12  # the same as a share of the whole area's width, for links with no CRS
+OVERVIEW_BORDER = 0.5  # the overview shows this much round the sites, as a share of their extent
 INSET = QRectF(COLUMN, MAP.bottom() - 66, COLUMN_WIDTH, 66)
 PIXELS = DPI / 25.4  # in a millimetre
 RING = QColor(200, 30, 30)
@@ -107,6 +108,10 @@ class SiteSheets:
         self._extent = extent = extent.buffered(max(extent.width(), extent.height()) / 25)
         has_crs = project.crs().isValid()
         self._half_width = (SITE_METRES if has_crs else SITE_SHARE * extent.width()) / 2
+        if any(self._places):  # the sites of a cordon may cover only a small part of the network
+            sites = to_map.transformBoundingBox(sensors.extent())
+            border = max(OVERVIEW_BORDER * max(sites.width(), sites.height()), 2 * self._half_width)
+            self._extent = sites.buffered(border).intersect(extent.buffered(self._half_width / 4))
 
         overview = PrintPage(project, [sensors, roads, *self._background])
         self._site = PrintPage(project, [sensors, self._stretches, streets, *self._background])

@@ -156,3 +156,11 @@ def test_made_up_demand_is_never_listed_as_vehicles(street, write):
     assert any(column(later, "sensors", "flow"))
     assert "Vehicles passing" not in titles(later)
     assert warned(later, "made-up demand")
+
+
+def test_a_pack_with_no_paths_ends_a_stretch_where_plain_lines_meet(write):
+    lines = 'id,WKT\n1,"LINESTRING (-90 0, 0 0)"\n2,"LINESTRING (0 0, 70 0)"\n'
+    links = write("l.csv", lines + '3,"LINESTRING (0 -50, 0 0, 0 50)"\n')
+    for link, metres in (("1", 90), ("3", 100)):
+        result = run("pack", links=links, sensors=write("s.csv", f"link_id\n{link}\n"))
+        assert column(result, "stretches", "metres") == [metres]
