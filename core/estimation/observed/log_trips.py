@@ -16,10 +16,11 @@ from ..logs.reads import Reads
 from ..settings import SurveySettings
 from ..survey.expected import SensorRoutes
 from ..trips.build import TripSteps
-from ..trips.constants import LEAST_STOP, LONGEST_REST, TOO_SLOW
+from ..trips.constants import LONGEST_REST, MOMENTS
 from ..trips.model import Trips, by_vehicle
 from ..trips.road_times import SensorTimes
-from .usual_moves import hours_ahead, moves_of, roads_among, shortest_times
+from .constants import SLOWEST_DRIVE
+from .usual_moves import hours_ahead, known_directions, moves_of, roads_among, shortest_times
 
 
 def routes_of(trips: Ragged, sensors: int) -> SensorRoutes:
@@ -33,7 +34,7 @@ def routes_of(trips: Ragged, sensors: int) -> SensorRoutes:
 def _usual_drives(vehicles: Trips, usual: Array, longest: float) -> Ragged:
     """Cut the reads of each vehicle at every move that is no usual drive."""
     steps, sensor = vehicles.steps, vehicles.sites.values
-    limit = TOO_SLOW * usual[sensor[steps], sensor[steps + 1]] + LEAST_STOP
+    limit = SLOWEST_DRIVE * usual[sensor[steps], sensor[steps + 1]] + MOMENTS
     ends = np.isinf(limit) | (np.diff(vehicles.time)[steps] > np.fmin(limit, longest))
     return vehicles.cut(steps[ends] + 1).sites
 
@@ -46,14 +47,19 @@ class LogTripBuilder(TripSteps):
         self._shift = 0 * offset if options.keep_clocks else offset
         vehicles = by_vehicle(self._shifted(reads), options.merge_seconds)[0]
         longest = options.trip_gap or LONGEST_REST
-        roads = roads_among(moves_of(vehicles, longest))
+        moves = moves_of(vehicles, longest)
+        roads = roads_among(moves, np.bincount(vehicles.sites.values, minlength=sensors))
         shortest = shortest_times(roads, sensors)
+        certain = known_directions(moves, roads, shortest)
+        shortest[np.isinf(shortest) & ~certain] = np.nan
         usual = shortest.copy()
         usual[roads.first, roads.second] = roads.seconds
-        routes = routes_of(_usual_drives(vehicles, usual, longest), sensors)
+        unknown = roads.seconds.max(initial=0) or longest
+        drives = _usual_drives(vehicles, np.where(np.isnan(usual), unknown, usual), longest)
+        routes = routes_of(drives, sensors)
         super().__init__(options, routes)
         self.roads = SensorTimes(routes, shortest, usual, len(roads.first) > 0)
-        self.changes.offset = offset
+        self.roads.certain, self.roads.unknown, self.changes.offset = certain, unknown, offset
 
     def _shifted(self, reads: Reads) -> Reads:
         return reads._replace(time=reads.time - self._shift[reads.site])

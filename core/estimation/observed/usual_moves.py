@@ -23,7 +23,7 @@ from ..trips.constants import (
     TOO_SLOW,
 )
 from ..trips.model import Trips
-from .constants import CLOCK_SCATTER, PEAK, SLOWEST_DRIVE
+from .constants import CLOCK_SCATTER, NEARLY_ALL, PEAK, SLOWEST_DRIVE
 
 MOST_HOURS = 14  # between two time zones, as a rule
 
@@ -74,12 +74,15 @@ def moves_of(vehicles: Trips, longest: float) -> Moves:
     return Moves(high_part(keys), low_part(keys), drives, seconds, spread, peaked > 0)
 
 
-def roads_among(moves: Moves) -> Moves:
-    """Keep the pairs that vehicles really drive between.
+def roads_among(moves: Moves, reads: Array) -> Moves:
+    """Keep the pairs that vehicles really drive between. `reads` is per sensor.
 
     Reads in the wrong order make pairs too. These are a small part of both sensors' traffic, or
     they run against a busier pair in next to no time. A rare pair is kept if its time is that of
     the road in the other direction.
+
+    Stops of a similar length make a peak too. So a pair that is far slower than nearly all other
+    drives must carry most of the traffic of one of its sensors.
     """
     first, second, drives, seconds = moves[:4]
     back = places_in(pack_keys(first, second), pack_keys(second, first))
@@ -90,6 +93,12 @@ def roads_among(moves: Moves) -> Moves:
     road = moves.peaked & ~swapped & (drives >= np.maximum(LEAST_VEHICLES, RARE * traffic))
     alike = np.maximum(seconds, back_seconds) < SLOWEST_DRIVE * np.minimum(seconds, back_seconds)
     road |= moves.peaked & ~swapped & alike & np.append(road, False)[back]
+    if road.any():
+        order = np.flatnonzero(road)[seconds[road].argsort()]
+        share = drives[order].cumsum() / drives[order].sum()
+        long_drive = seconds[order[share.searchsorted(NEARLY_ALL)]]
+        main = 2 * drives > np.minimum(reads[first], reads[second])
+        road &= main | (seconds <= TOO_SLOW * long_drive + LEAST_STOP)
     # A log whose times are all the same shows no drive.
     return moves.where(road & seconds[road].any())
 
@@ -97,8 +106,8 @@ def roads_among(moves: Moves) -> Moves:
 def shortest_times(roads: Moves, sensors: int) -> Array:
     """Return the seconds from each sensor to each, along the roads.
 
-    Where none leads, the time is infinite if one leads the other way, and else unknown (NaN). A
-    pair that only skips a sensor is no road of its own, so that times add up along a route.
+    It is infinite where none leads. A pair that only skips a sensor is no road of its own, so that
+    times add up along a route.
     """
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
@@ -114,9 +123,22 @@ def shortest_times(roads: Moves, sensors: int) -> Array:
     shortest = dijkstra(graph).astype(np.float32)
     circuit = np.full(sensors, np.inf)  # from a sensor back to itself
     np.minimum.at(circuit, first, seconds + shortest[second, first])
-    shortest[np.isinf(shortest) & np.isinf(shortest.T)] = np.nan
     np.fill_diagonal(shortest, circuit)
     return shortest
+
+
+def known_directions(moves: Moves, roads: Moves, shortest: Array) -> Array:
+    """Mark the pairs of sensors for which the log shows that no quicker road exists.
+
+    A road that the log does not show may still be there. The evidence against it is busy roads in
+    the other direction, if no way leads back or if hardly any of their traffic seems to.
+    """
+    sensors = len(shortest)
+    against = np.isfinite(shortest_times(roads.where(roads.drives >= ENOUGH), sensors)).T
+    drives = np.zeros((sensors, sensors), np.float32)
+    drives[moves.first, moves.second] = moves.drives
+    rare = np.maximum(drives, LEAST_REVERSE * ENOUGH) <= LEAST_REVERSE * drives.T
+    return against & (np.isinf(shortest) | rare) | np.eye(sensors, dtype=bool)
 
 
 def hours_ahead(vehicles: Trips, sensors: int) -> Array:

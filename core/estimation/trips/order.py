@@ -20,7 +20,8 @@ def _backwards(first: Array, second: Array, took: Array, roads: SensorTimes) -> 
     """Mark the moves that cannot be driven in that time, while the other order is shorter."""
     there = roads.usual[first, second]
     too_fast = took < there / 2 if roads.in_seconds else np.isinf(there)
-    return too_fast & (roads.usual[second, first] < there)
+    doubted = roads.certain[first, second] | (took == 0)
+    return too_fast & doubted & (roads.usual[second, first] < there)
 
 
 def _places(sensor: list[int], time: list[float], roads: SensorTimes, rule: str) -> list[int]:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, Ragged, pack_keys, quantiles
-from ..survey.constants import MOST_SKIPPED
 from .constants import (
     CONGESTION_SECONDS,
     LEAST_EXPECTED,
@@ -62,8 +61,7 @@ def find_pauses(sensors: Ragged, time: Array, roads: SensorTimes) -> Pauses:
     steps = sensors.steps
     first, second, took = sensors.values[steps], sensors.values[steps + 1], np.diff(time)[steps]
     usual = roads.usual[first, second].astype(float)
-    # Without nodes, the road between is unknown: it is taken as a few of the longest known ones.
-    usual[np.isnan(usual)] = MOST_SKIPPED * np.nanmax(roads.usual)
+    usual[np.isnan(usual)] = roads.unknown
     usual[np.isinf(usual)] = 0  # with no road, all of the time is a pause
     too_long = took > TOO_SLOW * usual + LONGEST_REST
     found = [Pauses(steps[too_long], (took - usual)[too_long], too_long[too_long])]

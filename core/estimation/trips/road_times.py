@@ -10,6 +10,7 @@ import numpy as np
 
 from ...common.arrays import Array, ratio
 from ...common.progress import Progress
+from ..survey.constants import MOST_SKIPPED
 from ..survey.expected import ExpectedRoutes, SensorRoutes
 from .clock_offsets import Timing, road_terms
 from .constants import TOO_SLOW
@@ -24,6 +25,9 @@ class SensorTimes:
     measured time instead, where enough vehicles drove. If the log shows no pace, the times are not
     `in_seconds`, and tell only which road is the shorter. A time is NaN where nothing is known
     of the road, as for links with no nodes that no expected route joins.
+
+    Where the roads are only known from the log, `certain` marks the pairs that a vehicle cannot
+    pass more quickly in some other way. Only their reads may be put in another order.
     """
 
     def __init__(
@@ -32,6 +36,9 @@ class SensorTimes:
         self._pairs = pairs = expected.pairs
         self._onward = np.append(ratio(pairs.share, expected.traffic()[pairs.first]), 0)
         self.shortest, self.usual, self.in_seconds = shortest, usual, in_seconds
+        self.certain = np.broadcast_to(True, usual.shape)
+        # The time that is assumed where it is NaN: that of a few of the longest known roads.
+        self.unknown = MOST_SKIPPED * float(np.max(usual, initial=0, where=np.isfinite(usual)))
 
     def on_route(self, first: Array, second: Array) -> Array:
         """Mark the pairs that follow each other on an expected route."""
