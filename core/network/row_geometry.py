@@ -127,7 +127,9 @@ def shapes_in_crs(table: Table, space: Space, reading: Reading) -> Shapes | None
             raise errors[0]
         return None
     source, xy = max(readings, key=lambda reading: space.share_near(reading[1]))
-    if not space.crs and not space.share_near(xy) and looks_like_degrees(xy):
+    named_degrees = source.crs == LON_LAT and source.columns and space.extent
+    elsewhere = named_degrees and not _within_degrees(space.extent)
+    if not space.crs and (elsewhere or (not space.share_near(xy) and looks_like_degrees(xy))):
         cause = tr(
             "its coordinates are longitude and latitude, but those of the links are not, and the "
             "links have no CRS. Set the option 'CRS of inputs that have none' (--crs)."
@@ -139,6 +141,10 @@ def shapes_in_crs(table: Table, space: Space, reading: Reading) -> Shapes | None
     return [
         shape and Shape(shape.kind, [next(pieces) for _ in shape.parts]) for shape in source.shapes
     ]
+
+
+def _within_degrees(extent: tuple[float, ...]) -> bool:
+    return bool((np.abs(extent) <= (180, 90, 180, 90)).all())
 
 
 def _note_source(table: Table, source: _Source, space: Space) -> None:

@@ -43,7 +43,7 @@ def _distinct(places: list[Place]) -> list[Place]:
 
 def record(table: Table, places: list[Place], network: Network, reach: float) -> None:
     """Record a `Placement` for each direction of each place, and for each row that has none."""
-    column = first_filled(table, NAME_COLUMNS)
+    column = first_filled(table, NAME_COLUMNS, tr("id of a sensor or counter"))
     names = table.texts(column) if column else [""] * len(table)
     records = []
     for place in _distinct(places):

@@ -34,6 +34,7 @@ from .named_links import NamedLinks
 from .placements import NO_LINK_THAT_WAY, NO_POINT, TOO_FAR, Place, record, warn_of_doubts
 from .snapping import RUNS_AGAINST, Snapper
 
+SHORTEST_USUAL_LINK = 2.0  # metres: if most links are shorter, their unit is degrees or miles
 UNREAD_DIRECTION = later("its direction cannot be read")
 POINT_ELSEWHERE = later("its coordinates are far from the link that it names")
 
@@ -78,6 +79,14 @@ def read_layout(
             raise MissingColumns(table, "site_field")
         if not network.has_geometry:
             raise table.error(None, tr("its points cannot be snapped: the links have no geometry."))
+        if not network.space.crs and np.nanmedian(network.lengths()) < SHORTEST_USUAL_LINK:
+            text = tr(
+                "{}: its places may be wrong. The links have no CRS, and are too short for their "
+                "coordinates to be metres, so the snapping distance cannot be applied. Set the "
+                "option 'CRS of inputs that have none' (--crs).",
+                table.source,
+            )
+            reading.progress.warn(text)
         if extended:
             return _covered(table, shapes, network, reading)
     points = _points(shapes, len(table))

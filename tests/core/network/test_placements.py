@@ -131,6 +131,10 @@ def test_degrees_are_never_taken_for_metres(evaluate, write):
     result = run("evaluate", **given, sensors=sensors)
     assert [row["metres"] for row in rows(result, "placements")] == [11.1, None]
     assert warned(result, "look like degrees")
+    in_miles = links.replace("-96.73 43.5, -96.72 43.5", "0 0.1, 0.3 0.1")
+    given["links"] = write("miles.csv", in_miles)
+    result = run("evaluate", **given, sensors=write("s.csv", "x,y\n0.1,0.2\n"))
+    assert warned(result, "too short for their coordinates to be metres")
 
 
 @pytest.mark.parametrize(
@@ -149,7 +153,7 @@ def test_polygons_and_lines_forbid_links(write, shape, wanted):
 def test_the_report_says_how_each_table_was_understood(evaluate):
     report = evaluate("camera,x,y,direction,owner\nK,100,-5,W,city\nL,100,900,E,city\n").report
     section = report.partition("How the inputs were understood")[2]
-    for words in ("camera: sensor id", "direction: direction of travel", "<td>owner</td>"):
+    for words in ("camera: id of a sensor", "direction: direction of travel", "<td>owner</td>"):
         assert words in section
     assert "no link is within 50 m: rows 3" in section and "taken as metres" in section
 
