@@ -38,6 +38,7 @@ def pack(request: Request) -> JobResult:
     """Make the pack. With paths or demand, also evaluate the layout for its statuses and report."""
     if request.options.all_pairs or {"paths", "od"} & set(request.tables):
         result = evaluate(request)
+        request.progress.check()  # a cancelled evaluation lacks the stretches
         if result.study:
             return replace(packed(result, result.study.network, request), study=None)
     network = _network(request)

@@ -137,7 +137,7 @@ def test_points_snap_by_their_side_or_bearing_and_strays_are_reported(write):
     assert warned(result, "1 points did not snap, since no link is within 50 m: rows 3")
     assert column(snapped("x,y\n50,-4\n", drive_on_left=True), "sensors", "link_id") == ["w"]
     assert column(snapped("x,y,bearing\n50,-4,265\n"), "sensors", "link_id") == ["w"]
-    assert warned(snapped("x,y\n50,0\n"), "count for both directions")
+    assert warned(snapped("x,y\n50,0\n"), "counts for both directions")
 
 
 def test_each_point_of_the_curve_is_a_plan_that_reads_back(files, tmp_path):
