@@ -48,8 +48,9 @@ def generated(request: Request, network: Network, reading: Reading) -> Generated
     if network.ends is None:
         raise network.table.error(None, missing(network.table, "from_field"))
     options, zones, made = request.options, request.tables.get("zones"), None
-    declared = declared_zones(zones, network, options, reading)
-    if options.all_pairs:
+    demand = None if options.all_pairs else read_demand(request.tables["od"], reading)
+    declared = declared_zones(zones, network, options, reading, demand)
+    if demand is None:
         declared = declared or _centroids(network)
         if zones is None and len(declared) < 2:
             if "zone_weight_field" in reading.named:
@@ -61,6 +62,4 @@ def generated(request: Request, network: Network, reading: Reading) -> Generated
             declared = declared_zones(made, network, options, reading) if len(made) else {}
             reading.progress.info(tr("Made {:,} zones, which are in the output 'zones'", len(made)))
         demand = all_pairs(declared, zones, network.table, reading)
-    else:
-        demand = read_demand(request.tables["od"], reading)
     return Generated(*generate_paths(network, demand, declared, zones, options, reading), made)
