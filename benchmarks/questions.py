@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 import pandas
-from commands import Figures, scratch
+from commands import Figures, command, scratch
 from shapely import geometry, wkt
-from surveys import TrialTraffic
+from surveys import RATE, TrialTraffic
 
 
 def _error(found: Any, truth: Counter[Any]) -> float:
@@ -44,9 +44,11 @@ def answers(name: str, layout: str, link: str | None) -> Figures:
         file, area = _area(traffic.folder, lines, out)
         traffic.write(traffic.reads(), out)
         given: Figures = {"paths": next(traffic.folder.glob("paths.csv*"))}
+        given |= {"links": traffic.folder / "links.csv", "sensors": traffic.layout}
+        given |= {"reads": out / "reads.csv", "detection_rate": RATE}
         if (nodes := traffic.folder / "nodes.csv").exists():
             given["nodes"] = nodes
-        summary = traffic.estimate(out, **given, select_link=link, area=file)
+        summary = command(out, "estimate", **given, select_link=link, area=file, format="csv")
         turns, selected, gates = (
             pandas.read_csv(out / f"{table}.csv", dtype=dict.fromkeys(keys, str)).groupby(keys)
             for table, keys in (

@@ -125,12 +125,11 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
                 )
             )
         first.append(sections.area_section(answers, traffic, asked.area))
-    note = sections.prior_note(answers)
     return Answered(
         outputs,
         summary,
-        [*sentences, note],
+        sentences,
         first,
-        sections.streets_table(answers, periods) + paragraph(note, "note"),
+        sections.streets_table(answers, periods) + paragraph(sections.prior_note(answers), "note"),
         [sections.turns_section(turns), sections.classes_section(answers)],
     )

@@ -23,7 +23,10 @@ from .page import figures, number, paragraph, percent, section, table
 
 SHOWN = 8  # the rows of each table
 MOST_MOVEMENTS = 20  # of the busiest junction
-SAME_TOTAL = 0.1  # a prior whose total differs by more than this is compared by its shares
+SAME_TOTAL = (
+    0.1  # a prior whose total differs by more than this is of another period, and is scaled
+)
+SIDE_BY_SIDE = "display:grid;grid-template-columns:1fr 1fr;gap:2em;margin-bottom:1.5em"
 TURNS = {
     "left": later("Left"),
     "through": later("Straight on"),
@@ -92,18 +95,29 @@ def _map(network: Network, rows: Sequence[Row], area: Area | None = None) -> str
     return canvas.svg()
 
 
+def _prior_scale(answers: Answers) -> float:
+    """Return the factor for the prior's figures. It is 1 if the prior has about the right total."""
+    prior, total = answers.questions.prior, answers.questions.by_pair.sum()
+    if prior is None or not total or abs(prior.sum() - total) <= SAME_TOTAL * total:
+        return 1.0
+    return float(total / prior.sum())
+
+
+def _prior(answers: Answers, flow: float | None) -> float | None:
+    return None if flow is None else flow * _prior_scale(answers)
+
+
 def prior_note(answers: Answers) -> str:
     """Say what the figures of the prior are, or that there are none."""
-    prior, total = answers.questions.prior, answers.questions.by_pair.sum()
-    if prior is None:
+    if answers.questions.prior is None:
         return tr("No demand was given, so there is no prior to set beside these answers.")
     text = tr("The prior is what the flows of the paths alone give, without any read.")
-    if abs(prior.sum() - total) <= SAME_TOTAL * total:
+    if (scale := _prior_scale(answers)) == 1:
         return text
     return f"{text} " + tr(
-        "Its total is {:,.0f} and that of the estimate {:,.0f}, so compare the shares.",
-        prior.sum(),
-        total,
+        "Here and in the answers above, it is multiplied by {:,.4g}, to give it the total of the "
+        "estimate.",
+        scale,
     )
 
 
@@ -125,7 +139,7 @@ def select_section(answers: Answers, selection: Selection) -> str:
     title = tr("Where the traffic on {} comes from and goes to", answers.describe(selection.arcs))
     words, links = [selection.text], _records(selection.links)
     if selection.prior is not None:
-        words.append(tr("The prior has {:,.0f}.", selection.prior))
+        words.append(tr("The prior has {:,.0f}.", _prior(answers, selection.prior)))
     if not links or not _records(selection.od):
         return section(title, paragraph(" ".join(words)))
     origin, origins = _largest_zones(selection, "origin", tr("From zone"))
@@ -164,7 +178,7 @@ def select_section(answers: Answers, selection: Selection) -> str:
         title,
         paragraph(" ".join(words)),
         _map(answers.network, links),
-        f'<div class="maps"><div>{origins}</div><div>{dests}</div></div><br>',
+        f'<div style="{SIDE_BY_SIDE}">{origins}{dests}</div>',
         streets,
     )
 
@@ -172,17 +186,17 @@ def select_section(answers: Answers, selection: Selection) -> str:
 def area_section(answers: Answers, traffic: AreaTraffic, area: Area) -> str:
     """Tell how much of the traffic in the area is through traffic, and on which streets."""
     words, kinds, links = [traffic.text], traffic[:4], _records(traffic.links)
-    if traffic.prior is not None and traffic.prior.any():
-        share = traffic.prior[0] / traffic.prior.sum()
-        words.append(tr("The prior has {:,.0f} ({:.0%}).", traffic.prior[0], share))
+    prior = None if traffic.prior is None else traffic.prior * _prior_scale(answers)
+    if prior is not None and prior.any():
+        words.append(tr("The prior has {:,.0f} ({:.0%}).", prior[0], prior[0] / prior.sum()))
     inside = _streets(row for row in links if row["inside"])
     if inside:
         busiest = _street(inside[0]["name"], inside[0]["link_id"])
         text = later("The most through traffic is on {}, where it is {} of the volume.")
         words.append(tr(text, busiest, percent(inside[0]["share"])))
     names = [tr("through"), tr("inbound"), tr("outbound"), tr("within the area")]
-    if traffic.prior is not None:
-        names = [tr("{} (prior: {:,.0f})", *pair) for pair in zip(names, traffic.prior)]
+    if prior is not None:
+        names = [tr("{} (prior: {:,.0f})", *pair) for pair in zip(names, prior)]
     streets = _table(
         [tr("Street in the area"), tr("Through trips"), tr("Share of its volume"), tr("Prior")],
         (
@@ -190,7 +204,7 @@ def area_section(answers: Answers, traffic: AreaTraffic, area: Area) -> str:
                 _street(row["name"], row["link_id"]),
                 row["estimate"],
                 percent(row["share"]),
-                row["prior"],
+                _prior(answers, row["prior"]),
             )
             for row in inside
         ),
@@ -198,7 +212,7 @@ def area_section(answers: Answers, traffic: AreaTraffic, area: Area) -> str:
     gates = _table(
         [tr("Entry"), tr("Exit"), tr("Through trips"), tr("Prior")],
         (
-            (_end(row, "from"), _end(row, "to"), row["estimate"], row["prior"])
+            (_end(row, "from"), _end(row, "to"), row["estimate"], _prior(answers, row["prior"]))
             for row in _records(traffic.matrix)[:SHOWN]
         ),
         2,
@@ -244,7 +258,7 @@ def streets_table(answers: Answers, by_period: Output | None) -> str:
             (
                 _named(answers, arc),
                 questions.volume[arc],
-                None if prior is None else prior[arc],
+                None if prior is None else _prior(answers, prior[arc]),
                 start or None,
                 flow or None,
             )
