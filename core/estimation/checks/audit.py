@@ -62,14 +62,11 @@ class Audit:
         return reads
 
     def _unbalanced(self, flows: Estimate, volume: Array) -> bool:
-        network, sensor = self._study.network, self._expected.of_arc
+        network = self._study.network
         leaving, entering = (
             np.bincount(nodes, volume, len(flows.starts)) for nodes in (network.tail, network.head)
         )
         off = np.abs(leaving - entering - flows.starts)
-        # After a sensor that watches several arcs, the model lets a vehicle go on from any of them.
-        shared = (sensor >= 0) & self._expected.watches_several[sensor]
-        off[np.append(network.tail[shared], network.head[shared])] = 0
         return bool((off > MOST_UNBALANCED * (leaving + entering) + 1).any())
 
     def failure(self, flows: Estimate, tagged_share: float = 1.0) -> str | None:

@@ -35,7 +35,7 @@ def _walks(
     cell, unread = _draws(shares.unread_trips().walks * fit.unread_limit, each, rng)
     origin, dest = shares.draw_zones(sequence, rng)
     cell = np.append(origin * roads.zones + dest, cell)
-    reads = joined([part.sequences.reads.take(sequence), Ragged.of([()] * len(unread))])
+    reads = joined([part.sequences.stations.take(sequence), Ragged.of([()] * len(unread))])
     walks = draw_walks(part.chain, cell // roads.zones, reads, cell % roads.zones, rng)
     return (
         Ragged(walks.bounds, roads.arcs[walks.values].astype(np.int32)),

@@ -52,6 +52,7 @@ class Likelihood:
         top[rows.lengths > 0] = np.maximum.reduceat(listed, rows.bounds[:-1][rows.lengths > 0])
         if factors:
             walking = sequences.steps @ np.log(np.maximum(factors.gap, NOTHING))
+            walking -= sequences.log_chance  # the stations that were drawn stand for all others
             top = np.maximum(top, walking)
             self.walking = np.exp(walking - top)
             walks_detected = np.maximum(

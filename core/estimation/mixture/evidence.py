@@ -6,7 +6,7 @@ number of trips.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,7 @@ from ..matching import embeddings
 from ..survey.expected import ExpectedRoutes
 from ..trips.model import Trips
 from ..walks.chain import Chain
+from ..walks.stations import StationReads
 from .constants import LOW_RATE, UNLIKELY_MISSES
 
 
@@ -55,8 +56,10 @@ class Sequences(NamedTuple):
     count: Array  # of trips
     lone: Array  # of those, the ones whose plate has no other read
     misread_plates: Array  # the misread plates to expect
-    steps: Any  # sequence x pair of sensors
-    ends: tuple[Array, Array]  # the distinct pairs of a first and a last sensor
+    stations: Ragged  # of the reads, as the walks take them
+    log_chance: Array  # of those stations, given the sensors
+    steps: Any  # sequence x pair of stations
+    ends: tuple[Array, Array]  # the distinct pairs of a first and a last station
     ends_of: Array
 
 
@@ -64,10 +67,17 @@ class Evidence:
     """All trips of a survey, as sequences of reads.
 
     Sensors are numbered from 0. Sequences with tied times come last, and match in any order.
+    Trips with the same sensors but other stations (`walks/stations.py`) have different sequences.
+    `chain` is that of the sensors, and `stations_of` draws the stations of some reads.
     """
 
     def __init__(
-        self, trips: Trips, expected: ExpectedRoutes, ignore_order: bool, chain: Chain
+        self,
+        trips: Trips,
+        expected: ExpectedRoutes,
+        ignore_order: bool,
+        chain: Chain,
+        stations_of: Callable[[Ragged], StationReads],
     ) -> None:
         tied = trips.tied | ignore_order
         tied[trips.sites.bounds[:-1]] = False
@@ -77,6 +87,10 @@ class Evidence:
         steps = trips.steps
         pairs, which = distinct_pairs(reads.values[steps], reads.values[steps + 1])
         cuts = steps[(chain.gaps(pairs) <= NOTHING)[which]] + 1
+        drawn = stations_of(Ragged(np.union1d(reads.bounds, cuts), reads.values))
+        while len(drawn.impassable):
+            cuts = np.append(cuts, drawn.impassable)
+            drawn = stations_of(Ragged(np.union1d(reads.bounds, cuts), reads.values))
         self.cuts = len(cuts)
         self.trips = trips._replace(sites=Ragged(reads.bounds, expected.sites[reads.values])).cut(
             cuts
@@ -87,11 +101,13 @@ class Evidence:
         self.sequence_of = np.zeros(len(reads), np.int64)  # per trip
         parts: list[Ragged] = []
         for members in (np.flatnonzero(~unordered), np.flatnonzero(unordered)):
-            distinct, which = reads.take(members).distinct()
+            distinct, which = drawn.reads.take(members).distinct()
             self.sequence_of[members] = which + sum(map(len, parts))
             parts.append(distinct)
-        self.ordered, self.unordered = parts
-        self._sequences = sequences = joined(parts)
+        example = np.unique(self.sequence_of, return_index=True)[1]  # a trip of each sequence
+        self.ordered, self.unordered = map(reads.take, np.split(example, [len(parts[0])]))
+        self._sequences, self._log_chance = reads.take(example), drawn.log_chance[example]
+        self._stations = sequences = joined(parts)
         inner = sequences.steps
         self.pairs, which = distinct_pairs(sequences.values[inner], sequences.values[inner + 1])
         each = Ragged(sequences.bounds - np.arange(len(sequences) + 1), which)
@@ -100,19 +116,21 @@ class Evidence:
     def counted(self, trips: Array, misread: float) -> Sequences:
         """Return the sequences of some trips."""
         rows, which, count = np.unique(self.sequence_of[trips], False, True, True)
-        chosen = self._sequences.take(rows)
-        first, last = chosen.values[chosen.bounds[:-1]], chosen.values[chosen.bounds[1:] - 1]
+        chosen, stations = self._sequences.take(rows), self._stations.take(rows)
+        first, last = chosen.bounds[:-1], chosen.bounds[1:] - 1
         lone = np.bincount(which, self.trips.lone[self.reads.bounds[trips]], len(rows))
         reads = np.bincount(chosen.values, count.repeat(chosen.lengths))
-        misread_plates = misread * reads[first] * (chosen.lengths == 1)
+        misread_plates = misread * reads[chosen.values[first]] * (chosen.lengths == 1)
         return Sequences(
             rows,
             chosen,
             1.0 * count,
             lone,
             misread_plates,
+            stations,
+            self._log_chance[rows],
             self._steps[rows],
-            *distinct_pairs(first, last),
+            *distinct_pairs(stations.values[first], stations.values[last]),
         )
 
     def all_among(self, signatures: Ragged) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,12 +23,14 @@ from ..survey.parts import survey_parts
 from ..trips.model import Trips
 from ..walks.chain import Chain, Factors
 from ..walks.roads import TransitionCounts
+from ..walks.stations import Stations, draw_stations
 from .constants import (
     CHAIN_PRIOR_WEIGHT,
     CONVERGED,
     FLOW_STEPS,
     LEAST_UNREAD_SCALE,
     MOST_ROUNDS,
+    ROUGH_RATES,
 )
 from .demand_model import DemandModel, RouteValues
 from .e_step import EStep, Likelihood
@@ -84,8 +87,14 @@ class MixtureFit:
         self.route_prior, self._progress = route_prior, progress
         self.sensor = expected.of_arc[route_prior.roads.arcs]  # per link of the roads
         self.counts = route_prior.expected
-        chain = self._chain_at(np.full(len(expected), 0.5))
-        self.evidence = evidence = Evidence(trips, expected, ignore_order, chain)
+        self.stations = Stations.of(self.sensor, len(expected))
+        halves, still = np.full(len(expected), 0.5), Stage(progress, 0, 0)
+        chain = Chain(route_prior.roads, self.counts, self.sensor, halves, still)
+        rough = np.clip(np.nan_to_num(stated, nan=1.0), *ROUGH_RATES)
+        stations_of = partial(
+            draw_stations, stations=self.stations, chain_of=partial(self._chain_at, rough)
+        )
+        self.evidence = evidence = Evidence(trips, expected, ignore_order, chain, stations_of)
         if evidence.cuts:
             text = tr(
                 "{:,} times, no road leads from one read of a vehicle to its next, so a new trip "
@@ -132,9 +141,9 @@ class MixtureFit:
             progress.warn(text)
 
     def _chain_at(self, rate: Array) -> Chain:
-        return Chain(
-            self.route_prior.roads, self.counts, self.sensor, rate, Stage(self._progress, 0, 0)
-        )
+        """Return the chain of the stations, at these detection rates of the sensors."""
+        roads, (of_arc, sensor) = self.route_prior.roads, self.stations
+        return Chain(roads, self.counts, of_arc, rate[sensor], Stage(self._progress, 0, 0))
 
     def likelihood(self, sequences: Sequences, rate: Array, factors: Factors | None) -> Likelihood:
         return Likelihood(sequences, self.signatures, self.group, self.ways, rate, factors)

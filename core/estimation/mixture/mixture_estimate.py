@@ -40,10 +40,10 @@ def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]
         common = np.argsort(-shares.walks, kind="stable")[: MOST_FOUND_ROUTES // len(fit.parts)]
         common = common[shares.walks[common] >= 0.5]
         trips = []
-        for reads in part.sequences.reads.take(common).tuples():
+        for reads in part.sequences.stations.take(common).tuples():
             origin, dest = shares.likeliest_zones(reads[0], reads[-1])
             trips.append((origin, reads, dest))
-        walks = likeliest_walks(part.chain, fit.sensor, trips, stage) if trips else []
+        walks = likeliest_walks(part.chain, fit.stations.of_arc, trips, stage) if trips else []
         for (origin, _, dest), walk, flow in zip(trips, walks, shares.walks[common].tolist()):
             if walk:
                 flows[origin, dest, tuple(route_prior.roads.arcs[walk].tolist())] += flow

@@ -19,8 +19,7 @@ THROUGH, INBOUND, OUTBOUND, INTERNAL, OUTSIDE = range(5)
 def turns_of(network: Network, routes: Ragged) -> tuple[Array, Array]:
     """Return the passes that end in a turn, and for each the packed arcs before and after it.
 
-    A route has a gap where a listed path has one, or where a walk left a sensor on another arc than
-    the one on which it came. No turn is made there.
+    No turn is made at a gap, which a listed path or a route of the plain count may have.
     """
     steps = routes.steps
     before, after = routes.values[steps], routes.values[steps + 1]

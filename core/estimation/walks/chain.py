@@ -48,7 +48,7 @@ class Chain:
     """The Markov chain at some counts of its moves and some detection rates.
 
     `sensor` is each link's sensor, or -1. After a sensor that watches several arcs, a walk goes on
-    from any of them, which is an approximation.
+    from any of them. The fit avoids that error: its sensors are the stations of `stations.py`.
     """
 
     def __init__(

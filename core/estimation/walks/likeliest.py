@@ -47,32 +47,27 @@ def _legs(
 def likeliest_walks(
     chain: Chain, sensor: Array, trips: Sequence[tuple[int, Sequence[int], int]], progress: Progress
 ) -> list[list[int] | None]:
-    """Return the links of each trip (origin, sensors, destination), or None if there are none."""
-    roads = chain.roads
-    links_of: list[list[int]] = [[] for _ in range(chain.sensors)]
-    for link in np.flatnonzero(sensor >= 0).tolist():
-        links_of[sensor[link]].append(link)
-    stages = [
-        [[roads.size + origin], *(links_of[at] for at in reads), [roads.size + roads.zones + dest]]
+    """Return the links of each trip (origin, sensors, destination), or None if there are none.
+
+    `sensor` is each link's sensor, or -1. No sensor may have several links.
+    """
+    roads, link_of = chain.roads, {at: link for link, at in enumerate(sensor.tolist())}
+    no_road: Leg = np.inf, []
+    waypoints = [
+        [
+            roads.size + origin,
+            *(link_of.get(at, -1) for at in reads),
+            roads.size + roads.zones + dest,
+        ]
         for origin, reads, dest in trips
     ]
     wanted: dict[int, set[int]] = {}
-    for waypoints in stages:
-        for sources, targets in zip(waypoints, waypoints[1:]):
-            for source in sources:
-                wanted.setdefault(source, set()).update(targets)
+    for points in (points for points in waypoints if min(points) >= 0):
+        for source, target in zip(points, points[1:]):
+            wanted.setdefault(source, set()).add(target)
     legs, walks = _legs(chain, wanted, progress), []
-    for waypoints in stages:
-        best: list[Leg] = [(0.0, waypoints[0])]
-        for targets in waypoints[1:]:  # a sensor may read both ways
-            best = [
-                min(
-                    (cost + leg[0], walk + leg[1])
-                    for cost, walk in best
-                    for leg in [legs.get((walk[-1], target), (np.inf, [target]))]
-                )
-                for target in targets
-            ]
-        cost, walk = best[0]
-        walks.append(walk[1:-1] if np.isfinite(cost) else None)
+    for points in waypoints:
+        taken = [legs.get(ends, no_road) for ends in zip(points, points[1:])]
+        passable = all(np.isfinite(cost) for cost, _ in taken)
+        walks.append([link for _, links in taken for link in links][:-1] if passable else None)
     return walks

@@ -14,6 +14,7 @@ from pathsight.core.estimation.walks.chain import Chain, Weights
 from pathsight.core.estimation.walks.drawing import choose, draw_walks
 from pathsight.core.estimation.walks.likeliest import likeliest_walks
 from pathsight.core.estimation.walks.roads import TransitionCounts
+from pathsight.core.estimation.walks.stations import Stations, draw_stations
 
 LINKS, ZONES, SENSORS = 5, 2, 3
 PAIRS = tuple(np.array(list(product(range(SENSORS), repeat=2))).T)
@@ -134,3 +135,20 @@ def test_a_choice_among_tiny_weights_is_as_good_as_any():
     weights, rows = np.array([1e9, 1e9, 3e-200, 0, 1e-200]), np.ones(4000, np.int64)
     chosen = choose(weights, np.array([0, 2, 5]), rows, np.random.default_rng(0))
     assert np.bincount(chosen) / 4000 == pytest.approx([0, 0, 0.75, 0, 0.25], abs=0.03)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_reads_of_a_sensor_with_two_arcs_divide_as_all_walks_do(seed):
+    chain, station, rate = tiny(seed)
+    sensor_of, chances = (0, 1, 0), defaultdict(Counter)
+    for *_, reads, chance in all_walks(chain, station, rate):
+        chances[tuple(sensor_of[at] for at in reads)][reads] += chance
+    cases = [case for case in chances if case and sum(chances[case].values()) > 1e-4]
+    reads = Ragged.of(cases).take(np.arange(len(cases)).repeat(200))
+    drawn = draw_stations(reads, Stations(station, np.array(sensor_of)), lambda: chain)
+    assert not len(drawn.impassable)
+    found = Counter(drawn.reads.tuples())
+    for case, stations, log_chance in zip(reads.tuples(), drawn.reads.tuples(), drawn.log_chance):
+        share = chances[case][stations] / sum(chances[case].values())
+        assert np.exp(log_chance) == pytest.approx(share, rel=1e-3)
+        assert abs(found[stations] - 200 * share) < 1.1

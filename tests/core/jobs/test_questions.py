@@ -145,6 +145,33 @@ def test_the_answers_agree_with_the_link_volumes_and_the_od_flows(write, monkeyp
         assert error(found, true) < error(Counter(prior), true) / 2
 
 
+def test_sensors_for_both_directions_keep_each_trip_on_its_way(write):
+    """A walk that left such a sensor in either direction would lose its origin and its turn."""
+    forward = {n: traffic.NUMBER[min(ends), max(ends)] for n, ends in ENDS.items()}
+    token = {n: link if n == link else f"-{link}" for n, link in forward.items()}
+    links = [(n, *("{}_{}".format(*at) for at in ENDS[n]), 0) for n in set(forward.values())]
+    listed = traffic.drive(np.random.default_rng(1), 150)
+    paths = [(o, d, 1, " ".join(map(token.get, route))) for o, d, route in listed]
+    reads = [
+        (f"V{v}", forward[n], v + 20 * s) for v, t in enumerate(TRIPS) for s, n in enumerate(t[2])
+    ]
+    reads = [read for read in reads if int(read[1]) % 3]
+    result = run(
+        "estimate",
+        nodes=traffic.town(write)["nodes"],
+        links=write("two.csv", table("link_id,from_node,to_node,direction", sorted(links))),
+        paths=write("listed.csv", table("origin,dest,flow,links", paths)),
+        sensors=write("both.csv", table("link_id", sorted({read[1:2] for read in reads}))),
+        reads=write("reads.csv", table("vehicle_id,link_id,time", reads)),
+        both_directions=True,
+    )
+    od = sums(result, "od_flows", "origin", "dest")
+    assert error(od, Counter(trip[:2] for trip in TRIPS)) < 0.2
+    turns = sum(column(result, "link_flows", "estimate")) - sum(od.values())
+    assert sum(column(result, "turn_flows", "estimate")) == pytest.approx(turns, rel=0.005)
+    assert not result.summary["plain_count"]
+
+
 def test_a_vehicle_counts_on_a_link_in_the_period_in_which_it_passes(write):
     trips = motorway.drive(1200, hours=2)
     log = write("reads.csv", motorway.log(trips))
