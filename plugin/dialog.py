@@ -153,7 +153,8 @@ def create_dialog(algorithm: Any, parent: Any) -> Any:
     if wrappers and not algorithm.TAKES_FILES:
         chooser = _Preselection(dialog.algorithm(), wrappers)
         chooser.choose_layers()
-        wrappers["ALL_PAIRS"].widgetValueHasChanged.connect(lambda _: chooser.pairs_changed())
+        if "ALL_PAIRS" in wrappers:
+            wrappers["ALL_PAIRS"].widgetValueHasChanged.connect(lambda _: chooser.pairs_changed())
         for role in algorithm.inputs():
             wrappers[parameter_name(role)].widgetValueHasChanged.connect(
                 lambda _, role=role: chooser.changed(role)
