@@ -11,11 +11,13 @@ from typing import Any
 
 from ..common.language import tr
 from ..results.output import JobResult
+from ..study.made_up import made_up_demand
 from ..study.study import Study
 from .chart import curve_chart, error_chart
 from .forecast_section import assumptions, forecast_line
 from .maps import plan_map
 from .page import figures, listing, number, page, paragraph, percent, section, table
+from .sites_section import short_sites_line
 
 LARGEST_GROUPS = 15
 
@@ -109,11 +111,12 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         ]
         points = table(titles, rows, [True] * len(titles))
     chart = curve_chart(result.curve, summary["paths"])
+    flow = tr("Made-up flow") if made_up_demand(study.request) else tr("Flow")
     groups = {
         "group_id": tr("Group"),
         "status": tr("Status"),
         "n_paths": tr("Paths"),
-        "flow": tr("Flow"),
+        "flow": flow,
         "split_link": tr("Split by link"),
         "reason": tr("Reason"),
         "path_ids": tr("Path ids"),
@@ -127,9 +130,9 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         "direction": tr("Direction"),
         "cost": tr("Cost"),
         "n_paths": tr("Paths"),
-        "flow": tr("Flow"),
+        "flow": flow,
         "lost_paths": tr("Paths lost if it fails"),
-        "lost_flow": tr("Flow lost if it fails"),
+        "lost_flow": tr("{} lost if it fails", flow),
     }
     return page(
         headline(summary),
@@ -137,7 +140,7 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         study.request,
         paragraph(forecast_line(summary), "lead"),
         figures(key_figures(summary)),
-        paragraph(_explanation(summary)),
+        paragraph(f"{_explanation(summary)} {short_sites_line(summary)}".strip()),
         paragraph(assumptions(summary), "note"),
         section(tr("Forecast error by cost"), error_chart(result.curve, result.errors)),
         section(
