@@ -14,6 +14,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...forecast.accuracy import Forecast
 from ...model.recount import Recount
+from ...study.mounting import points_of
 from ...study.study import Study
 from ..output import Output
 from .drawing import site_places, with_points
@@ -66,6 +67,7 @@ def changes_table(layouts: Sequence[Candidate]) -> Output:
     fields: dict[str, type] = dict.fromkeys(
         ("link_id", "direction", "change", "layout", "sensor_id"), str
     )
-    places = site_places(study.network, np.array(sites, np.int64))
+    points = {site: xy for each in layouts[::-1] for site, xy in points_of(each.study).items()}
+    places = site_places(study.network, np.array(sites, np.int64), points)
     output = Output.of("changes", fields, records).add("angle", float, places[:, 2])
     return with_points(output, study.network, places[:, :2])
