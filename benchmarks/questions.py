@@ -34,10 +34,10 @@ def _area(folder: Path, lines: dict[str, Any], out: Path) -> tuple[Path, Any]:
     return out / "area.csv", area
 
 
-def answers(name: str, layout: str, link: str | None) -> Figures:
-    """Score the answers, and those of the prior. With no `link`, the busiest unwatched is taken."""
+def answers(name: str, layout: str, selected: str | None) -> Figures:
+    """Score the answers, and those of the prior. By default, select the busiest unwatched link."""
     traffic = TrialTraffic(name, layout)
-    link = link or traffic.volume.drop(traffic.sensors, errors="ignore").idxmax()
+    link = selected or traffic.volume.drop(traffic.sensors, errors="ignore").idxmax()
     links = pandas.read_csv(traffic.folder / "links.csv", dtype=str)
     lines = dict(zip(links["link_id"], map(wkt.loads, links["WKT"])))
     with scratch() as out:
@@ -49,7 +49,7 @@ def answers(name: str, layout: str, link: str | None) -> Figures:
         if (nodes := traffic.folder / "nodes.csv").exists():
             given["nodes"] = nodes
         summary = command(out, "estimate", **given, select_link=link, area=file, format="csv")
-        turns, selected, gates = (
+        turns, volumes, gates = (
             pandas.read_csv(out / f"{table}.csv", dtype=dict.fromkeys(keys, str)).groupby(keys)
             for table, keys in (
                 ("turn_flows", ["from_link", "to_link"]),
@@ -74,7 +74,7 @@ def answers(name: str, layout: str, link: str | None) -> Figures:
         through = summary["through_trips"] if field == "estimate" else gates[field].sum().sum()
         figures[field] = [
             _error(turns[field].sum(), true_turns),
-            _error(selected[field].sum(), true_selected),
+            _error(volumes[field].sum(), true_selected),
             abs(through / sum(true_gates.values()) - 1),
             _error(gates[field].sum(), true_gates),
         ]
