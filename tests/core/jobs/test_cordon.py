@@ -225,3 +225,17 @@ def test_the_centre_of_shanghai():
     for slack, sensors in ((0, 27), (300, 22)):
         result = pathsight.cordon(folder / "links.csv", folder / "area.geojson", slack=slack)
         assert (result.summary["sensors"], result.summary["leaks"]) == (sensors, 0)
+
+
+def test_a_cordon_with_every_link_forbidden_has_only_leaks(cordon, write):
+    result = cordon(two_way(FORK), CENTRE, forbid=write("f.csv", "link_id\n2\n3\n4\n5\n"))
+    assert (result.summary["sensors"], result.summary["leaks"]) == (0, 4)
+    assert "0 sensors, with 4 leaks" in result.report
+
+
+def test_a_node_without_coordinates_goes_to_the_cheaper_side(write):
+    links = 'link_id,from_node,to_node,WKT\n1,A,B,"LINESTRING (0 0, 9 0)"\n2,B,X,\n3,A,X,\n4,X,C,\n'
+    links = write("l.csv", links + '5,C,D,"LINESTRING (100 0, 200 0)"\n')
+    result = run("cordon", links=links, area=write("a.csv", f'n,WKT\na,"POLYGON ({CENTRE})"\n'))
+    assert crossings(result) == {4: "out"}
+    assert warned(result, "no coordinates")
