@@ -28,7 +28,7 @@ from qgis.PyQt.QtCore import QUrl, QUrlQuery
 from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.formats.counting import require_count
-from ...core.formats.files import choose_layer, read_file, split_address, table_kind, with_full_text
+from ...core.formats.files import choose_layer, completed, read_file, split_address, table_kind
 from ...core.formats.streams import is_utf8
 from ...core.tables.columns import SEQUENCES, Reading, matching, vocabulary
 from ...core.tables.encodings import codec_of
@@ -211,6 +211,4 @@ class Source:
                 table.columns[column].append(python_value(expression.evaluate(self._scope)))
                 if problem := expression.parserErrorString() or expression.evalErrorString():
                     raise table.error(index, tr("the expression {!r} fails: {}", text, problem))
-        if self._cuts_text and self.path and role == "paths":
-            return with_full_text(table, self.path, reading)
-        return table
+        return completed(table, self.path, role, reading) if self.path else table
