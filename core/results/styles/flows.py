@@ -19,6 +19,7 @@ from .qml import LegendEntry, quoted_text
 
 LARGEST = 30  # arrows are drawn for so many flows; more would hide each other
 NUMBERED = 10  # so many of the largest arrows have their flow written beside them
+LEAST_SHARE = 0.01  # of a selection, volumes under this share of the largest are not drawn
 MOST_LABELS = 150  # every line is labelled once the map shows at most about so many
 UNDATED_DAY = "2000-01-01"  # the day on which the temporal controller shows a log without dates
 BLUE, ORANGE, GREY = "0,114,178", "230,159,0", "130,130,130"
@@ -135,6 +136,11 @@ def _few_in_view(output: Output) -> str:
     return f"{_rows_drawn(output)} * {SHARE_IN_VIEW} <= {MOST_LABELS}"
 
 
+def _at_least(flow: float, category: str) -> str:
+    """Limit a category to the rows that have this flow, and that round to a vehicle or more."""
+    return f'if("estimate" >= {max(flow, 0.5)!r}, {category}, NULL)'
+
+
 def _numbers(field: str, values: list[float], width: str, shown: str) -> str:
     """Return labels with the flows, of which the larger win where they collide."""
     return qml.labels(
@@ -154,8 +160,9 @@ def bands(output: Output) -> str:
     category, entries = _legend(output, qml.band, width, tr("Volume"))
     category, times = _in_period(output, category)
     shown = _few_in_view(output)
-    if "share" in output.fields:  # a selection has few large volumes, which deserve a label
-        shown = f'"estimate" >= {max(values, default=0) / 10!r} OR {shown}'
+    if "share" in output.fields:  # a selection has a few large volumes, and traces everywhere
+        category = _at_least(max(values, default=0) * LEAST_SHARE, category)
+        shown = f'"estimate" >= {min(heapq.nlargest(2 * LARGEST, values), default=0)!r} OR {shown}'
     return qml.document(
         qml.renderer(category, entries, '"estimate"'),
         _numbers("estimate", values, width, shown),
@@ -186,6 +193,7 @@ def arrows(output: Output) -> str:
     values = [max(group) for group in groups.values()]
     width = _width(values, field, 2.4)
     category, entries = _legend(output, qml.half_arrow, width, tr("Largest flows"))
+    category = f'if("{field}" > 0 AND length($geometry) > 0, {category}, NULL)'
     if any(len(group) > LARGEST for group in groups.values()):
         category = f"if({_among_largest(groups, field, LARGEST)}, {category}, '(smaller)')"
         label = tr("All but the {} largest", LARGEST)
@@ -200,10 +208,12 @@ def turns(output: Output) -> str:
     """Draw each turning movement as an arrow, with its flow at its tail."""
     width = _width(_values(output, "estimate"), widest=3.5)
     category, entries = _legend(output, qml.pointed_line, f"0.15 + {width}", tr("Turn"))
-    behind = "start_point(extend($geometry, 0.07 * length($geometry), 0))"
+    heading = "azimuth(point_n($geometry, 1), point_n($geometry, 2))"
+    behind = f"array(-4 * sin({heading}), 3 * cos({heading}))"
+    settings = {"Show": _few_in_view(output), "OffsetXY": behind}
     return qml.document(
-        qml.renderer(category, entries, '-"estimate"', clip=False),
-        qml.labels('round("estimate")', {"Show": _few_in_view(output)}, behind),
+        qml.renderer(_at_least(0, category), entries, '-"estimate"', clip=False),
+        qml.labels('round("estimate")', settings, "start_point($geometry)"),
     )
 
 
@@ -214,8 +224,7 @@ def travel_times(output: Output) -> str:
         LegendEntry(value, tr(label), qml.band(f"{colour},255", width))
         for value, (label, colour) in DELAYS.items()
     ]
-    category = f'if("class" IS NULL, {DELAY}, NULL)' if "class" in output.fields else DELAY
-    category, times = _in_period(output, category)
+    category, times = _in_period(output, DELAY)
     minutes = "floor(round(\"median_s\") / 60) || ':' || lpad(round(\"median_s\") % 60, 2, '0')"
     settings = {"Show": _few_in_view(output), "LabelDistance": f"{width} + 0.2"}
     return qml.document(

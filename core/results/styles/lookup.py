@@ -6,7 +6,7 @@ import re
 
 from ...common.resources import RESOURCES
 from ..output import Output
-from . import flows
+from . import changes, flows
 
 BUILDERS = {
     **dict.fromkeys(
@@ -16,6 +16,7 @@ BUILDERS = {
     **dict.fromkeys(
         ("od_flows", "od_by_class", "select_od", "through_matrix", "site_matrix"), flows.arrows
     ),
+    **dict.fromkeys(("od_change", "link_change"), changes.differences),
     "turn_flows": flows.turns,
     "travel_times": flows.travel_times,
 }

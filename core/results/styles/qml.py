@@ -147,7 +147,7 @@ def labels(text: str, expressions: Mapping[str, str], at: str | None = None) -> 
             {"fieldName": text, "isExpression": 1, "textOpacity": 1, **font},
             element("text-buffer", {**halo, "bufferSizeUnits": "MM", "bufferOpacity": 0.9}),
         ),
-        element("placement", {**place, "distUnits": "MM", "priority": 2}),
+        element("placement", {**place, "distUnits": "MM", "offsetUnits": "MM", "priority": 2}),
         element("rendering", {"drawLabels": 1, "obstacle": 0}),
         _data_defined("dd_properties", expressions),
     )
