@@ -49,6 +49,7 @@ LAYOUT_TABLES = {
     "PATH_STATUS": OutputTable("path_status", True, LINES),
     "GROUPS": OutputTable("groups"),
     "LINK_STATUS": OutputTable("link_status", True, LINES),
+    "STRETCHES": OutputTable("stretches", kind=LINES),
 }
 LAYOUT_NUMBERS = (
     "sensors",
@@ -63,6 +64,7 @@ LAYOUT_NUMBERS = (
     "link_error",
     "prior_error",
 )
+PLACED_INPUTS = ("sensors", "existing", "forbid", "counts")  # their rows may be points
 SEARCH_NUMBERS = ("lower_bound", "optimal", "seconds")
 GENERATED_TABLES = {
     "GENERATED_PATHS": OutputTable("paths", kind=LINES),
@@ -77,9 +79,18 @@ FLOW_TABLES = {
     "UNMATCHED": OutputTable("unmatched"),
     "FOUND_PATHS": OutputTable("found_paths", kind=LINES),
     "SENSOR_HEALTH": OutputTable("sensor_health", True, POINTS),
-    "TRAVEL_TIMES": OutputTable("travel_times", kind=LINES),
+    "TRAVEL_TIMES": OutputTable("travel_times", True, LINES),
     "OD_BY_PERIOD": OutputTable("od_by_period", True),
     "OUTAGES": OutputTable("outages"),
+    "ZONE_TOTALS": OutputTable("zone_totals", True, POINTS),
+    "TURN_FLOWS": OutputTable("turn_flows", True, LINES),
+    "LINK_BY_PERIOD": OutputTable("link_by_period", True, LINES),
+    "SITE_MATRIX": OutputTable("site_matrix", True, LINES),
+    "TRIP_CHAINS": OutputTable("trip_chains"),
+    "SITE_DETAIL": OutputTable("site_detail", True),
+    "CHAIN_DETAIL": OutputTable("chain_detail"),
+    "TRAVEL_DETAIL": OutputTable("travel_detail"),
+    "SENSOR_DETAIL": OutputTable("sensor_detail"),
 }
 
 
@@ -105,6 +116,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     TABLES: ClassVar[Mapping[str, OutputTable]]
     FILES: ClassVar[tuple[str, ...]] = (REPORT, SUMMARY, SHAPEFILES)
     NUMBERS: ClassVar[tuple[str, ...]]  # keys of the summary that models can use as outputs
+    MORE: ClassVar[tuple[str, ...]] = ()  # the parameters that `more_sources` reads
     TAKES_FILES: ClassVar[bool] = False  # whether the inputs are files instead of layers
 
     def name(self) -> str:
@@ -148,6 +160,12 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def options(self) -> list[str]:
         return [option for option in JOBS[self.JOB].options if option not in self.LEFT_OUT]
 
+    def tables(self) -> Mapping[str, OutputTable]:
+        """Return the output tables. Any job that places points on links can also show how."""
+        if not (self.TABLES and set(PLACED_INPUTS) & set(self.inputs())):
+            return self.TABLES
+        return {**self.TABLES, "PLACEMENTS": OutputTable("placements", True, LINES)}
+
     def initAlgorithm(self, config: Any = None) -> None:
         inputs = self.inputs()
         for name in dict.fromkeys(
@@ -163,7 +181,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 self.addParameter(
                     build.option_parameter(name, layers, self.DEFAULTS.get(name), advanced)
                 )
-        for name, table in self.TABLES.items():
+        for name, table in self.tables().items():
             self.addParameter(build.output_parameter(name, table))
         for name in self.FILES:
             self.addParameter(build.file_parameter(name))
@@ -198,7 +216,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         with processing_errors():
             self._inputs = Inputs(self, parameters, context)
-            self._destinations = Destinations(self, self.TABLES, parameters, context)
+            self._destinations = Destinations(self, self.tables(), parameters, context)
             self._destinations.check(self._inputs.files())
         return True
 
@@ -209,7 +227,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             addresses = self._destinations.write(result, context, progress)
         finally:  # a plan that could not be written still reaches the panel
             tables = {
-                t.name: addresses[name] for name, t in self.TABLES.items() if name in addresses
+                t.name: addresses[name] for name, t in self.tables().items() if name in addresses
             }
             given = self._inputs.references, self._inputs.options
             EVENTS.finished.emit(FinishedRun(self.ID, self.displayName(), result, tables, *given))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import QgsProcessingParameterFile
 
 from ...core.common.language import tr
-from ..parameters import LINES, MATRICES, OutputTable, with_help
-from .base import FLOW_TABLES
+from ...core.jobs.catalogue import JOBS
+from ..parameters import LINES, MATRICES, OutputTable, is_set, with_help
+from .base import FLOW_TABLES, GENERATED_TABLES
 from .multi_input import MultiInputAlgorithm
 
 
@@ -24,8 +27,20 @@ class EstimateFlows(MultiInputAlgorithm):
         "counts",
         "start",
         "end",
+        "select_link",
+        "area",
     )
-    TABLES = {**FLOW_TABLES, "COUNT_CHECK": OutputTable("count_check", True, LINES)}
+    TABLES = {
+        **FLOW_TABLES,
+        "COUNT_CHECK": OutputTable("count_check", True, LINES),
+        "OD_BY_CLASS": OutputTable("od_by_class", True, LINES),
+        "LINK_BY_CLASS": OutputTable("link_by_class", True, LINES),
+        "SELECT_OD": OutputTable("select_od", True, LINES),
+        "SELECT_LINKS": OutputTable("select_links", True, LINES),
+        "THROUGH_LINKS": OutputTable("through_links", True, LINES),
+        "THROUGH_MATRIX": OutputTable("through_matrix", True, LINES),
+        "OUTPUT_ZONES": GENERATED_TABLES["OUTPUT_ZONES"],
+    }
     FILES = (*MultiInputAlgorithm.FILES, *MATRICES)
     NUMBERS = (
         "paths",
@@ -38,7 +53,17 @@ class EstimateFlows(MultiInputAlgorithm):
         "faulty_sensors",
         "mended_plates",
         "holdout_error",
+        "select_trips",
+        "through_trips",
+        "inbound_trips",
+        "outbound_trips",
+        "internal_trips",
     )
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        if not is_set(parameters.get("LINKS")):
+            return False, f"{tr('Choose the road links.')} {tr(JOBS[self.JOB].without_links)}"
+        return super().checkParameterValues(parameters, context)
 
     def after_input(self, role: str) -> None:
         if role == self.ROLE:

@@ -35,7 +35,7 @@ from .open_layers import LayerStaging, layers_on, require_not_in_use
 from .writers import apply_style, driver_for, fill, write_file, write_folder, write_shapefiles
 
 PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
-ON_TOP = ("sensors", "zones", "link_flows", "sensor_health", "changes")
+ON_TOP = ("placements", "sensors", "zones", "link_flows", "sensor_health", "changes")
 
 
 def shapefile_names(tables: Iterable[OutputTable], folder: Path) -> list[Path]:

@@ -57,11 +57,15 @@ class Inputs:
             if is_set(parameters.get(parameter_name(role)))
         }
         self._more = algorithm.more_sources(parameters, context)
+        self._list_names = algorithm.MORE
 
     @property
     def references(self) -> dict[str, dict[str, Any]]:
         """How to find each input again, by parameter name. The project stores these."""
-        return {parameter_name(role): source.reference for role, source in self._sources.items()}
+        references = {parameter_name(role): one.reference for role, one in self._sources.items()}
+        for name, sources in zip(self._list_names, self._more.values()):
+            references[name] = {"list": [source.reference for source in sources]}
+        return references
 
     def files(self, layouts: bool = False) -> list[Path]:
         """Return the input files, which no output may replace.
