@@ -7,6 +7,7 @@
 from __future__ import annotations
 
 import faulthandler
+import math
 import os
 import sys
 import time
@@ -69,10 +70,32 @@ def run(desktop: Any, algorithm: str, parameters: dict[str, Any], name: str = ""
     iface.messageBar().clearWidgets()
 
 
-def click(point: Any) -> None:
+def choose(box: Any, text: str) -> None:
+    """Choose the entry of a list that starts with this text, as a user would."""
+    index = next(i for i in range(box.count()) if box.itemText(i).startswith(text))
+    box.setCurrentIndex(index)
+    box.activated.emit(index)
+
+
+def click(point: Any, button: Any = Qt.MouseButton.LeftButton) -> None:
     place = iface.mapCanvas().getCoordinateTransform().transform(point)
     position = QPoint(round(place.x()), round(place.y()))
-    QTest.mouseClick(iface.mapCanvas().viewport(), Qt.MouseButton.LeftButton, pos=position)
+    QTest.mouseClick(iface.mapCanvas().viewport(), button, pos=position)
+
+
+def draw(corners: list[Any]) -> None:
+    """Click the corners of a polygon, and end it with a right click."""
+    for corner in corners:
+        click(corner)
+    click(corners[-1], Qt.MouseButton.RightButton)
+
+
+def beside(line: Any, pixels: float = 4) -> Any:
+    """Return a point on the right-hand side of the middle of a line, which is in the map's CRS."""
+    half = line.length() / 2
+    away = pixels * iface.mapCanvas().mapUnitsPerPixel()
+    heading = math.degrees(line.interpolateAngle(half))
+    return line.interpolate(half).asPoint().project(away, heading + 90)
 
 
 def zoom_to(layer: Any) -> None:

@@ -26,17 +26,17 @@ def plan(desktop: Any) -> None:
     iface.zoomFull()
     picture(iface.mainWindow(), "plan")
     picture(iface.mapCanvas(), "map")
-    panel.handover.pack(OUT)
-    panel.plans.tasks.wait()
+    panel.plan_page.handover.pack(OUT)
+    panel.runs.tasks.wait()
 
 
 def inspect(panel: Any) -> None:
     sensors = panel.session.layer("sensors").getFeatures()
     sensor = sorted(sensors, key=lambda feature: feature["n_paths"])[30]
-    panel.inspect_button.click()
+    panel.plan_page.inspect_button.click()
     click(sensor.geometry().asPoint().project(8, sensor["angle"] + 90))
     picture(iface.mainWindow(), "selection")
-    panel.inspect_button.click()
+    panel.plan_page.inspect_button.click()
 
 
 def roads_only(desktop: Any) -> None:

@@ -18,7 +18,7 @@ from ..core.results.tables import plan_tables as tables
 from ..core.study.draft import Draft
 from ..plugin.layers.writers import fill, memory_layer
 from .groups import MAX_VISIBLE_PATHS, place
-from .stored import Record
+from .stored import PlanRecord, RunRecord
 
 TITLES = {
     "path_status": later("Path status (working copy)"),
@@ -39,7 +39,7 @@ def _output(table: str, draft: Draft) -> Output:
     )
 
 
-def hide_layers(record: Record) -> None:
+def hide_layers(record: PlanRecord) -> None:
     """Hide the output layers, which show the layout as it was before the edits."""
     for table in TITLES:
         if node := QgsProject.instance().layerTreeRoot().findLayer(record.layers.get(table, "")):
@@ -47,11 +47,21 @@ def hide_layers(record: Record) -> None:
             node.setExpanded(False)
 
 
-def drop_copies(record: Record) -> None:
+def drop_copies(record: RunRecord) -> None:
     project, ids, record.copies = QgsProject.instance(), list(record.copies.values()), {}
     project.removeMapLayers(
         [layer_id for layer_id in ids if project.mapLayer(layer_id) is not None]
     )
+
+
+def add_copy(record: RunRecord, table: str, layer: Any, visible: bool = True) -> None:
+    """Add a temporary layer to a run's group, as the working copy of one of its tables."""
+    layer.setReadOnly(True)
+    layer.setCustomProperty(COPY_PROPERTY, "yes")
+    layer.setCustomProperty("skipMemoryLayersCheck", 1)  # the panel can make it again
+    QgsProject.instance().addMapLayer(layer, False)
+    record.copies[table] = layer.id()
+    place(layer, table, record.key, record.title, visible)
 
 
 def _change(layer: Any, rows: Any, columns: dict[str, list[Any]]) -> None:
@@ -66,7 +76,7 @@ def _change(layer: Any, rows: Any, columns: dict[str, list[Any]]) -> None:
     layer.dataProvider().changeAttributeValues(changes)
 
 
-def update_copies(record: Record, draft: Draft, rows: list[int] | None) -> None:
+def update_copies(record: PlanRecord, draft: Draft, rows: list[int] | None) -> None:
     """Create the working copies, or update them to match the draft.
 
     `rows` are the rows of the paths that an edit has changed. With None, all rows are written
@@ -79,12 +89,7 @@ def update_copies(record: Record, draft: Draft, rows: list[int] | None) -> None:
             continue
         if layer is None:
             layer = memory_layer(_output(table, draft), tr(title))
-            layer.setReadOnly(True)
-            layer.setCustomProperty(COPY_PROPERTY, "yes")
-            layer.setCustomProperty("skipMemoryLayersCheck", 1)  # the project stores the edits
-            project.addMapLayer(layer, False)
-            record.copies[table] = layer.id()
-            place(layer, table, record.key, record.title, table != "path_status")
+            add_copy(record, table, layer, table != "path_status")
             hide_layers(record)
         elif rows is None or table == "sensors":
             layer.removeSelection()

@@ -7,7 +7,7 @@ properties, which the project stores.
 
 from __future__ import annotations
 
-import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable
@@ -17,22 +17,24 @@ from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.common.language import tr
 from ..plugin.events import FinishedRun
+from .stored import run_number
 
 RUN_PROPERTY, BACKGROUND_PROPERTY = "pathsight/run", "pathsight/background"
 TABLE_PROPERTY = "pathsight/table"
 MAX_VISIBLE_PATHS = 3000  # more paths hide each other, and are slow to draw
 MAX_PENDING_RUNS = 200  # a batch loads the layers of all its runs only at its end
-# In order from the top of the group. Other tables go below these, switched off.
-VISIBLE_TABLES = (
-    "sensors",
-    "changes",
-    "zones",
-    "link_status",
-    "link_flows",
-    "links",
-    "path_status",
-    "paths",
-)
+# In order from the top of the group: points, then lines. Other tables go below these.
+ORDER = (
+    "placements sensors changes zones zone_totals sensor_health area turn_flows select_od "
+    "through_matrix od_flows od_by_class od_change site_matrix select_links through_links "
+    "leaks travel_times stretches link_status link_flows link_by_period link_by_class link_change "
+    "count_check links path_status path_flows found_paths paths roads"
+).split()
+# The tables that are switched on when they are loaded, unless the run names its own.
+VISIBLE_TABLES = {
+    *("placements", "sensors", "changes", "zones", "leaks", "stretches"),
+    *("link_status", "link_flows", "link_change", "links", "path_status", "paths"),
+}
 
 
 def _same_source(address: str, source: str) -> bool:
@@ -71,9 +73,7 @@ def show_only(key: str) -> None:
 def new_title(title: str, sensors: int | None, taken: list[str]) -> str:
     """Return a title for a run's group, numbered one higher than all titles in use."""
     names = [*taken, *(group.name() for group in run_groups())]
-    number = 1 + max(
-        (int(m[0]) for name in names if (m := re.match(r"\d+(?=\. )", name))), default=0
-    )
+    number = 1 + max(map(run_number, names), default=0)
     return f"{number}. {title}" + ("" if sensors is None else tr(" ({:,} sensors)", sensors))
 
 
@@ -89,7 +89,7 @@ def place(
         show_only(key)
 
     def rank(name: str) -> int:
-        return VISIBLE_TABLES.index(name) if name in VISIBLE_TABLES else len(VISIBLE_TABLES)
+        return ORDER.index(name) if name in ORDER else len(ORDER)
 
     old = root.findLayer(layer)
     layer.setCustomProperty(TABLE_PROPERTY, table)
@@ -115,7 +115,7 @@ class _PendingRun:
     key: str
     title: str
     addresses: dict[str, str]
-    hidden: set[str]
+    visible: set[str]
     background: bool
     placed: set[str] = field(default_factory=set)
 
@@ -143,8 +143,8 @@ class Grouper(QObject):
     def titles(self) -> list[str]:
         return [run.title for run in self._waiting]
 
-    def expect(self, run: FinishedRun, key: str, title: str) -> None:
-        """Start to watch for the layers of a run that has finished."""
+    def expect(self, run: FinishedRun, key: str, title: str, visible: Collection[str] = ()) -> None:
+        """Start to watch for the layers of a finished run. `visible` names those to switch on."""
         rows = {output.name: len(output) for output in run.result.outputs}
         hidden = {
             table for table in ("path_status", "paths") if rows.get(table, 0) > MAX_VISIBLE_PATHS
@@ -156,7 +156,8 @@ class Grouper(QObject):
                 for name, address in earlier.addresses.items()
                 if address in run.addresses.values()
             }
-        waiting = _PendingRun(key, title, run.addresses, hidden, run.algorithm == "importnetwork")
+        shown = set(visible) or VISIBLE_TABLES - hidden
+        waiting = _PendingRun(key, title, run.addresses, shown, run.algorithm == "importnetwork")
         self._waiting = [*self._waiting[-MAX_PENDING_RUNS:], waiting]
         self._schedule()
 
@@ -173,6 +174,5 @@ class Grouper(QObject):
                 )
                 if (layer := next(matches, None)) is not None:
                     run.placed.add(table)
-                    visible = table in VISIBLE_TABLES and table not in run.hidden
-                    place(layer, table, run.key, run.title, visible, run.background)
+                    place(layer, table, run.key, run.title, table in run.visible, run.background)
                     self._on_placed(run.key, table, layer)

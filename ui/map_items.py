@@ -1,18 +1,23 @@
-"""What the panel adds to the map canvas: highlights, and the map tool that receives clicks.
+"""What the panel adds to the map canvas: highlights, and the map tools that take clicks and areas.
 
-Both are temporary items of the canvas, so they change no layer and are not stored in the project.
+All are temporary items of the canvas, so they change no layer and are not stored in the project.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from qgis.core import QgsGeometry, QgsWkbTypes
+import numpy as np
+from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsProject, QgsWkbTypes
 from qgis.gui import QgsMapTool, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
+from ..core.common.arrays import Array
+from ..core.network.model import Network
+from ..core.network.sites.facing import Facing
+from ..core.network.sites.snapping import Snapper
 from ..core.results.output import Output
 from ..plugin.layers.crs import crs_of
 from ..plugin.layers.features import geometry_of
@@ -48,12 +53,83 @@ class Highlights:
         self.bands = []
 
 
+class Click(NamedTuple):
+    """A clicked point, and one that lies `CLICK_RADIUS` to its right, in the CRS of the map."""
+
+    point: Any
+    edge: Any
+    crs: Any
+
+    def on(self, network: Network) -> Array:
+        """Return x and y of both points in the CRS of the links."""
+        to_links = QgsCoordinateTransform(
+            self.crs, crs_of(network.space.crs), QgsProject.instance()
+        )
+        return np.array([tuple(to_links.transform(point)) for point in (self.point, self.edge)])
+
+    def arcs(self, network: Network) -> list[int]:
+        """Return the arcs of the nearest link that run on the clicked side of the road."""
+        points = self.on(network)
+        centre, edge = network.space.metric(points)
+        snapper = Snapper(network)
+        feet = snapper.near(points[:1], float(np.linalg.norm(edge - centre)))[0]
+        return [one.arc for one in snapper.snap(points[0], feet, Facing(), True).chosen]
+
+
 class ClickTool(QgsMapTool):
-    clicked = pyqtSignal(object, object)  # the map point, and one `CLICK_RADIUS` to its right
+    clicked = pyqtSignal(object)  # a `Click`
 
     def canvasReleaseEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self.clicked.emit(
-                event.mapPoint(),
-                self.toMapCoordinates(event.pixelPoint() + QPoint(CLICK_RADIUS, 0)),
-            )
+            edge = self.toMapCoordinates(event.pixelPoint() + QPoint(CLICK_RADIUS, 0))
+            crs = self.canvas().mapSettings().destinationCrs()
+            self.clicked.emit(Click(event.mapPoint(), edge, crs))
+
+
+class AreaTool(QgsMapTool):
+    """Draws a polygon. Each click adds a corner, a right click ends it, and Esc discards it."""
+
+    drawn = pyqtSignal(object)  # the polygon, in the CRS of the map
+
+    def __init__(self, canvas: Any) -> None:
+        super().__init__(canvas)
+        self._corners: list[Any] = []
+        self._band: Any = None
+
+    def _show(self, corners: list[Any]) -> None:
+        if self._band is None:
+            self._band = QgsRubberBand(self.canvas(), QgsWkbTypes.GeometryType.PolygonGeometry)
+            self._band.setStrokeColor(QColor(*MAGENTA))
+            self._band.setFillColor(QColor(*MAGENTA, 30))
+            self._band.setWidth(2)
+        self._band.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
+        for corner in corners:
+            self._band.addPoint(corner)
+
+    def _discard(self) -> None:
+        if self._band is not None:
+            self.canvas().scene().removeItem(self._band)
+            sip.delete(self._band)
+        self._corners, self._band = [], None
+
+    def canvasMoveEvent(self, event: Any) -> None:
+        if self._corners:
+            self._show([*self._corners, event.mapPoint()])
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._corners.append(event.mapPoint())
+            self._show(self._corners)
+        elif event.button() == Qt.MouseButton.RightButton:
+            corners = self._corners
+            self._discard()
+            if len(corners) > 2:
+                self.drawn.emit(QgsGeometry.fromPolygonXY([corners]))
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._discard()
+
+    def deactivate(self) -> None:
+        self._discard()
+        super().deactivate()

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsLineSymbol, QgsMarkerSymbol, QgsProject, QgsVectorLayer
+from qgis.core import QgsFillSymbol, QgsLineSymbol, QgsMarkerSymbol, QgsProject, QgsVectorLayer
 
 from ..core.common import sample
 from ..core.common.language import later, tr
@@ -16,6 +16,7 @@ TITLES = {
     "zones": later("Zones"),
     "links": later("Road links"),
     "river": later("River"),
+    "area": later("Town centre"),
     "paths": later("Paths"),
     "od": later("OD table"),
     "sensors": later("Example layout"),
@@ -27,6 +28,7 @@ SYMBOLS = {
         {"color": "white", "outline_color": "#56616d", "outline_width": "0.4", "size": "3"},
     ),
     "links": (QgsLineSymbol, {"color": "#9aa5b1", "width": "0.35"}),
+    "area": (QgsFillSymbol, {"color": "#f6f1e4", "outline_style": "no"}),
     "river": (
         QgsLineSymbol,
         {"color": "#d9ecec", "width": "130", "width_unit": "MapUnit", "capstyle": "round"},

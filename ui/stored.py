@@ -1,123 +1,180 @@
-"""Store the panel's plans in the QGIS project, as JSON in its entry `PathSight/panel`.
+"""Store the panel's runs in the QGIS project, as JSON.
 
-`docs/architecture.md` describes the format. A change to it needs a new version, and a way to
-read the earlier ones.
+Runs are in the entry `PathSight/panel`. Surveys and cordons have entries of their own, so that a
+release which knows only plans can still read those. `docs/architecture.md` describes the format. A
+change to it needs a new version, and a way to read the earlier ones.
 """
 
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, Callable
+from typing import Any, Callable, TypeVar
 
 from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 
 from ..core.common.errors import InputError
 from ..core.common.language import tr
+from ..plugin.events import FinishedRun
 
-SCOPE, ENTRY, VERSION = "PathSight", "panel", 1
+SCOPE, VERSION = "PathSight", 1
 Sensors = list[list[str]]  # link id, direction and sensor id
+Kind = TypeVar("Kind", bound="RunRecord")
 
 
 @dataclass
-class Record:
-    """What is stored of one plan. The names of the fields are part of the stored format."""
+class RunRecord:
+    """What is stored of any run. The names of the fields are part of the stored format."""
 
     key: str  # also a property of the run's group
     title: str
     algorithm: str
-    inputs: dict[str, dict[str, Any]]  # a `layer` id or a `file`, and `features` if only some
+    # A `layer` id or a `file`, and `features` if only some were used; or a `list` of those.
+    inputs: dict[str, dict[str, Any]]
     options: dict[str, Any]
     summary: dict[str, Any]
     warnings: list[str]
+    layers: dict[str, str] = field(default_factory=dict)  # layer ids, by table name
+    copies: dict[str, str] = field(default_factory=dict)  # the same for the working copies
+
+    @classmethod
+    def of(cls: type[Kind], run: FinishedRun, key: str, title: str) -> Kind:
+        """Return the record of a run that has just finished."""
+        summary = dict(run.result.summary)
+        warnings = summary.pop("warnings")
+        return cls(key, title, run.algorithm, run.inputs, run.options, summary, warnings)
+
+    @property
+    def references(self) -> list[dict[str, Any]]:
+        """The reference to each table that the run was given."""
+        return [one for given in self.inputs.values() for one in given.get("list", [given])]
+
+
+@dataclass
+class PlanRecord(RunRecord):
+    """What is stored of one plan."""
+
     sensors: Sensors = field(default_factory=list)
     next_id: int = 1  # the number in the next new sensor id
     edited: bool = False  # since the sensors were last saved as layers
-    layers: dict[str, str] = field(default_factory=dict)  # layer ids, by table name
-    copies: dict[str, str] = field(default_factory=dict)  # the same for the working copies
     curve: list[list[Any]] = field(default_factory=list)
     errors: list[float | None] = field(default_factory=list)  # forecast OD error of each point
     plans: list[Sensors] = field(default_factory=list)  # the sensors of each point of the curve
     point: int | None = None  # the point of the curve that is shown
 
 
+@dataclass
+class SurveyRecord(RunRecord):
+    """What is stored of an estimate, or of matched reads. It holds nothing of any single trip."""
+
+    periods: list[str] = field(default_factory=list)  # the start of each, as the tables give it
+    classes: list[str] = field(default_factory=list)
+    takes_questions: bool = False  # whether it has flows, and a map on which to ask about them
+
+
+@dataclass
+class CordonRecord(RunRecord):
+    """What is stored of a cordon. Its sensors are those of its layer."""
+
+
+ENTRIES: dict[str, type[RunRecord]] = {
+    "panel": PlanRecord,
+    "surveys": SurveyRecord,
+    "cordons": CordonRecord,
+}
+
+
 def _with_files(inputs: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
     """Return the inputs with `change` applied to each file's path."""
 
-    def changed(address: str) -> str:
-        file, mark, layer = address.partition("|")
-        return change(file) + mark + layer
+    def changed(reference: dict[str, Any]) -> dict[str, Any]:
+        if "list" in reference:
+            return {"list": list(map(changed, reference["list"]))}
+        file, mark, layer = reference.get("file", "").partition("|")
+        return {**reference, "file": change(file) + mark + layer} if file else reference
 
-    return {
-        name: {**reference, "file": changed(reference["file"])}
-        if "file" in reference
-        else reference
-        for name, reference in inputs.items()
-    }
+    return {name: changed(reference) for name, reference in inputs.items()}
 
 
-def store(records: Sequence[Record], current: str | None) -> None:
-    """Store the plans. Paths are written like those of layers, so they move with the project."""
+def store(records: Sequence[RunRecord], current: str | None) -> None:
+    """Store the runs. Paths are written like those of layers, so they move with the project."""
     project = QgsProject.instance()
-    runs = [{**asdict(r), "inputs": _with_files(r.inputs, project.writePath)} for r in records]
-    if runs:
-        text = json.dumps({"version": VERSION, "current": current, "runs": runs})
-        project.writeEntry(SCOPE, ENTRY, text)
-    elif project.readEntry(SCOPE, ENTRY)[1]:
-        project.removeEntry(SCOPE, ENTRY)
+    for entry, kind in ENTRIES.items():
+        runs = [
+            {**asdict(r), "inputs": _with_files(r.inputs, project.writePath)}
+            for r in records
+            if isinstance(r, kind)
+        ]
+        if runs:
+            text = json.dumps({"version": VERSION, "current": current, "runs": runs})
+            project.writeEntry(SCOPE, entry, text)
+        elif project.readEntry(SCOPE, entry)[1]:
+            project.removeEntry(SCOPE, entry)
 
 
-def load() -> tuple[list[Record], str | None]:
-    """Return the stored plans, and the key of the one that the panel showed."""
-    project = QgsProject.instance()
-    text = project.readEntry(SCOPE, ENTRY)[0]
-    if not text:
-        return [], None
+def _load_entry(text: str, kind: type[RunRecord]) -> tuple[list[RunRecord], str | None]:
     try:
-        stored = json.loads(text)
+        stored, resolve = json.loads(text), QgsProject.instance().readPath
         if stored["version"] <= VERSION:
-            runs = [
-                {**r, "inputs": _with_files(r["inputs"], project.readPath)} for r in stored["runs"]
-            ]
-            return [Record(**run) for run in runs], stored["current"]
+            runs = [{**r, "inputs": _with_files(r["inputs"], resolve)} for r in stored["runs"]]
+            return [kind(**run) for run in runs], stored["current"]
     except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
-            tr("The plans that this project stores for the PathSight panel cannot be read.")
+            tr("The runs that this project stores for the PathSight panel cannot be read.")
         ) from None
     raise InputError(
         tr(
-            "A later PathSight version stored the plans in this project. They are kept "
+            "A later PathSight version stored the runs in this project. They are kept "
             "unchanged, but this version cannot show them or store new ones. Update the plugin "
             "to use them."
         )
     )
 
 
-def parameters_of(record: Record, whole: bool = False) -> dict[str, Any]:
+def load() -> tuple[list[RunRecord], str | None]:
+    """Return the stored runs in their order, and the key of the one that the panel showed."""
+    records, current = list[RunRecord](), None
+    for entry, kind in ENTRIES.items():
+        if text := QgsProject.instance().readEntry(SCOPE, entry)[0]:
+            runs, shown = _load_entry(text, kind)
+            records, current = records + runs, current or shown
+    return sorted(records, key=lambda record: run_number(record.title)), current
+
+
+def run_number(title: str) -> int:
+    """Return the number with which a run's title begins, or 0."""
+    return int(match[0]) if (match := re.match(r"\d+(?=\. )", title)) else 0
+
+
+def parameters_of(record: RunRecord, whole: bool = False) -> dict[str, Any]:
     """Return the Processing parameters of a stored run.
 
     If the run used only some features of a layer, the parameter is a copy of those features. With
     `whole`, it is the whole layer, and an input that is no longer there is left out.
     """
-    parameters = dict(record.options)
-    for name, reference in record.inputs.items():
+
+    def value(name: str, reference: dict[str, Any]) -> Any:
+        if "list" in reference:
+            return [v for one in reference["list"] if (v := value(name, one)) is not None]
         layer = QgsProject.instance().mapLayer(reference.get("layer", ""))
         if "file" in reference and "features" in reference:
             layer = QgsVectorLayer(reference["file"], name, "ogr")
         if layer is not None and "features" in reference and not whole:
-            parameters[name] = layer.materialize(
-                QgsFeatureRequest().setFilterFids(reference["features"])
+            return layer.materialize(QgsFeatureRequest().setFilterFids(reference["features"]))
+        if "file" in reference or layer is not None:
+            return reference.get("file") or reference["layer"]
+        if whole:
+            return None
+        raise InputError(
+            tr(
+                "{}: its input {} is no longer in the project. Use Run Again to choose another "
+                "layer.",
+                record.title,
+                name,
             )
-        elif "file" in reference or layer is not None:
-            parameters[name] = reference.get("file") or reference["layer"]
-        elif not whole:
-            raise InputError(
-                tr(
-                    "{}: its input {} is no longer in the project. Use Run Again to choose another "
-                    "layer.",
-                    record.title,
-                    name,
-                )
-            )
-    return parameters
+        )
+
+    values = {name: value(name, reference) for name, reference in record.inputs.items()}
+    return {**record.options, **{name: v for name, v in values.items() if v is not None}}

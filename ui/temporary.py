@@ -1,7 +1,7 @@
 """Save PathSight's temporary layers to a GeoPackage beside the project file.
 
 QGIS does not store the features of temporary layers, so a plan's results would be lost when the
-project is closed. `plans.py` offers to save them whenever the project is saved.
+project is closed. `runs.py` offers to save them whenever the project is saved.
 """
 
 from __future__ import annotations

@@ -103,12 +103,12 @@ def panel_steps(desktop):
 
     paths, sensors = (panel.session.layer(name) for name in ("path_status", "sensors"))
     paths.selectByExpression("status = 'ambiguous'")
-    seen["path"] = panel.details.toPlainText()
+    seen["path"] = panel.plan_page.details.toPlainText()
     sensor = next(sensors.getFeatures())
     sensors.selectByIds([sensor.id()])
-    seen["sensor"] = panel.details.toPlainText()
+    seen["sensor"] = panel.plan_page.details.toPlainText()
 
-    panel.edit_button.click()
+    panel.plan_page.edit_button.click()
     iface.mapCanvas().setCenter(sensor.geometry().asPoint())
     iface.mapCanvas().zoomScale(3000)
     beside = sensor.geometry().asPoint().project(5, sensor["angle"] + 90)
@@ -118,15 +118,17 @@ def panel_steps(desktop):
         features = panel.session.layer("path_status").getFeatures()
         seen["identified"].append(sum(feature["status"] == "identified" for feature in features))
         panel.session.layer("sensors").selectAll()
-        with mock.patch.object(panel.curve, "show_curve", wraps=panel.curve.show_curve) as drawn:
+        with mock.patch.object(
+            panel.plan_page.curve, "show_curve", wraps=panel.plan_page.curve.show_curve
+        ) as drawn:
             click(beside)
         seen["refreshes"].append(drawn.call_count)
     edited = list(panel.session.layer("path_status").getFeatures())
     seen["edited_status"] = [feature["status"] for feature in edited]
     seen["edited_groups"] = [feature["group_id"] for feature in edited]
     seen["ids"].append(sensor_ids(panel.session.layer("sensors")))
-    panel.handover.save(OUT / "edited.gpkg")
-    panel.plans.tasks.wait()
+    panel.plan_page.handover.save(OUT / "edited.gpkg")
+    panel.runs.tasks.wait()
     seen["ids"].append(sensor_ids(panel.session.layer("sensors")))
     return {name: given[name] for name in ("LINKS", "PATHS")}
 
@@ -184,9 +186,9 @@ def steps():
         run_twice(desktop, inputs, suffix)
     batch(desktop, inputs)
     cancel(desktop, inputs)
-    desktop.panel.edit_button.click()
+    desktop.panel.plan_page.edit_button.click()
     desktop.panel.session.show_copies()
-    desktop.panel.plans.store_and_announce()
+    desktop.panel.runs.store_and_announce()
     desktop.panel.session.layer("sensors").selectAll()
     utils.unloadPlugin("pathsight")
     footprint()

@@ -46,21 +46,21 @@ def first_day(desktop, answers):
     zoom_to(panel.session.layer("link_status"))
     picture(iface.mainWindow(), "curve")
     seen["points"] = [panel.isVisible(), len(ids(panel)), legend()]
-    panel.points.setValue(1)
+    panel.plan_page.points.setValue(1)
     seen["points"].append(len(ids(panel)))
 
     run(desktop, "planbudget", {"MAX_SENSORS": 12, "ITERATIONS": 200, "WORKERS": 1}, "dialog")
     picture(iface.mainWindow(), "plan")
     seen["legend"], seen["warnings"] = legend(), panel.warnings.toPlainText()
-    panel.inspect_button.click()
+    panel.plan_page.inspect_button.click()
     click_sensor(panel, "S1")
     picture(iface.mainWindow(), "link")
-    seen["link"] = panel.details.toPlainText()
-    panel.edit_button.click()
+    seen["link"] = panel.plan_page.details.toPlainText()
+    panel.plan_page.edit_button.click()
     click_sensor(panel, "S2")
-    panel.handover.pack(OUT / "pack")
+    panel.plan_page.handover.pack(OUT / "pack")
     seen["in_background"] = not (OUT / "pack" / "sites.pdf").exists()
-    panel.plans.tasks.wait()
+    panel.runs.tasks.wait()
     project.write(str(PROJECT))
     seen["ids"], seen["headline"], seen["asked"] = ids(panel), panel.headline.text(), answers.asked
 
@@ -68,13 +68,13 @@ def first_day(desktop, answers):
 def next_day(desktop, answers):
     panel = desktop.panel
     iface.addProject(str(PROJECT))
-    panel.plans.tasks.wait()
+    panel.runs.tasks.wait()
     picture(iface.mainWindow(), "reopened")
     seen["ids"], seen["headline"] = [ids(panel)], panel.headline.text()
     seen["open"], seen["dirty"] = panel.isVisible(), project.isDirty()
     nodes = project.layerTreeRoot().findGroup(panel.session.record.title).findLayers()
     seen["features"] = {node.name(): node.layer().featureCount() for node in nodes}
-    panel.again_button.click()
+    panel.plan_page.again_button.click()
     dialog = desktop.dialogs[-1]
     given = dialog.createProcessingParameters()
     seen["again"] = [given[name] for name in ("MAX_SENSORS", "ALL_PAIRS", "ITERATIONS")]
@@ -82,19 +82,19 @@ def next_day(desktop, answers):
     seen["groups"] = [box.title() for box in boxes]
     dialog.close()
 
-    panel.edit_button.click()
+    panel.plan_page.edit_button.click()
     click_sensor(panel, "S3")
     seen["ids"].append(ids(panel))
     panel.session.layer("sensors").selectAll()
-    seen["highlights"] = [len(panel.highlights.bands)]
+    seen["highlights"] = [len(panel.plan_page.highlights.bands)]
     for answers.yes in (True, False):
         root = project.layerTreeRoot()
         root.removeChildNode(root.findGroup(panel.session.record.title))
         QTest.qWait(400)
-        seen["highlights"].append(len(panel.highlights.bands))
+        seen["highlights"].append(len(panel.plan_page.highlights.bands))
         seen["ids"].append(panel.session and ids(panel))
     panel.choice.activated.emit(0)
-    panel.plans.tasks.wait()
+    panel.runs.tasks.wait()
     seen["earlier"], seen["asked"] = [len(ids(panel)), legend()], answers.asked
 
 

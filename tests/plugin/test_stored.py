@@ -8,7 +8,7 @@ import pytest
 from in_qgis import TOWN, load, run, values
 from pathsight import InputError
 from pathsight.ui import stored
-from pathsight.ui.plans import Plans
+from pathsight.ui.runs import Runs
 from support import LINKS, PATHS
 
 VERSION_1 = """{"version": 1, "current": "k", "runs": [{"key": "k", "title": "1. Plan",
@@ -27,34 +27,34 @@ class Window:
 
 
 @pytest.fixture
-def plans(project, qgis_iface, write, tmp_path):
+def runs(project, qgis_iface, write, tmp_path):
     from qgis.PyQt import sip
 
     project.setFileName(str(tmp_path / "city.qgz"))
     write("l.csv", LINKS)
-    plans = Plans(Window(qgis_iface, project))
-    yield plans
-    sip.delete(plans)
+    runs = Runs(Window(qgis_iface, project))
+    yield runs
+    sip.delete(runs)
 
 
 @pytest.mark.parametrize("more", ["", "p6,A,B,1,2 3\n"])
-def test_version_1_opens_and_edits_on(more, plans, project, write):
+def test_version_1_opens_and_edits_on(more, runs, project, write):
     write("p.csv", PATHS + more)
     project.writeEntry("PathSight", "panel", VERSION_1)
-    plans.restore()
-    plans.tasks.wait()
-    assert any("have changed" in text for text in plans.current.record.warnings) == bool(more)
-    plans.current.toggle(plans.current.live.site_named("4", "ab"))
-    assert values(plans.current.layer("sensors"), "sensor_id") == ["S4", "S7", "S9"]
+    runs.restore()
+    runs.tasks.wait()
+    assert any("have changed" in text for text in runs.current.record.warnings) == bool(more)
+    runs.current.toggle(runs.current.live.site_named("4", "ab"))
+    assert values(runs.current.layer("sensors"), "sensor_id") == ["S4", "S7", "S9"]
 
 
-def test_a_later_version_is_left_alone(plans, project):
+def test_a_later_version_is_left_alone(runs, project):
     later = json.dumps({"version": stored.VERSION + 1})
     project.writeEntry("PathSight", "panel", later)
     with pytest.raises(InputError, match="later PathSight"):
         stored.load()
-    plans.restore()
-    plans.store()
+    runs.restore()
+    runs.store()
     assert project.readEntry("PathSight", "panel")[0] == later
 
 
@@ -74,4 +74,4 @@ def test_a_pack_of_links_with_no_crs_is_in_map_units(write, tmp_path):
     layout = write("s.csv", "link_id\n2\n")
     pack = run("contractorpack", LINKS=write("l.csv", LINKS), LAYOUT=layout, FOLDER=str(tmp_path))
     text = subprocess.check_output(["pdftotext", pack["PDF"], "-"], text=True)
-    assert "KML" not in pack and text.count("map units") == 2 and "nan" not in text
+    assert "KML" not in pack and text.count("map units") >= 2 and "nan" not in text

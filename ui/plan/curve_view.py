@@ -13,8 +13,8 @@ from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtSvg import QSvgRenderer
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..core.analysis.stages import Point
-from ..core.reports.chart import curve_chart, error_chart
+from ...core.analysis.stages import Point
+from ...core.reports.chart import curve_chart, error_chart
 
 
 class CurveView(QWidget):

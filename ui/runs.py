@@ -1,7 +1,7 @@
-"""Keep the list of a project's plans, and know which one the panel shows.
+"""Keep the list of a project's plans, cordons and surveys, and know which one the panel shows.
 
-A plan joins the list when its run finishes. The list is stored in the project and restored when the
-project opens. A restored plan's inputs are read again in the background when it is shown.
+A run joins the list when it finishes. The list is stored in the project and restored when the
+project opens. A restored run's inputs are read again in the background once they are needed.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ from __future__ import annotations
 import uuid
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
@@ -19,14 +19,20 @@ from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..core.jobs.forecasting import prepare_plan
 from ..core.results.output import JobResult
+from ..core.study.request import Request
 from ..plugin.events import EVENTS, FinishedRun
 from ..plugin.layers.inputs import Inputs
 from . import stored, temporary
 from .groups import Grouper, new_title, show_only
-from .session import Session
+from .plan.cordon import CordonSession
+from .plan.session import PlanSession
+from .session import RunSession
+from .survey.session import SURVEY_ALGORITHMS, SurveySession
+from .survey.views import VIEWS
 from .tasks import Tasks
 
-RECENT_PLANS = 20  # so many earlier plans stay in the list even if they have no layers
+RECENT_RUNS = 20  # so many earlier runs stay in the list even if they have no layers
+KEPT_ESTIMATES = 3  # so many stay in memory; an earlier one is estimated again for a question
 
 
 def ask_yes_no(parent: Any, question: str) -> bool:
@@ -34,16 +40,16 @@ def ask_yes_no(parent: Any, question: str) -> bool:
     return bool(QMessageBox.question(parent, "PathSight", question) == buttons.Yes)
 
 
-class Plans(QObject):
-    """The project's plans. Each stays, with its edits, until the user removes its layers."""
+class Runs(QObject):
+    """The project's runs. Each stays, with its edits, until the user removes its layers."""
 
     changed = pyqtSignal()
-    arrived = pyqtSignal()  # a new or restored plan is ready, so the panel should open
+    arrived = pyqtSignal()  # a new or restored run is ready, so the panel should open
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self._iface, self.sessions = iface, list[Session]()
-        self.current: Session | None = None
+        self._iface, self.sessions = iface, list[RunSession]()
+        self.current: RunSession | None = None
         self.tasks, self._grouper = Tasks(iface, self.changed.emit), Grouper(self._placed)
         self._grouper.setParent(self)
         self._store_unreadable, self._declined = False, set[str]()
@@ -57,11 +63,21 @@ class Plans(QObject):
         project.writeProject.connect(self._saving)
         iface.projectRead.connect(self.restore)
 
+    @property
+    def plan(self) -> PlanSession | None:
+        """The run that the panel shows, if it is a plan."""
+        return self.current if isinstance(self.current, PlanSession) else None
+
+    @property
+    def survey(self) -> SurveySession | None:
+        """The run that the panel shows, if it is a survey."""
+        return self.current if isinstance(self.current, SurveySession) else None
+
     def show_error(self, error: Exception) -> None:
         self._iface.messageBar().pushCritical("PathSight", escape(str(error)))
 
     def store(self) -> None:
-        """Store the plans in the project, so that QGIS asks to save it before it closes."""
+        """Store the runs in the project, so that QGIS asks to save it before it closes."""
         if not self._store_unreadable:
             stored.store(
                 [s.record for s in self.sessions], self.current.record.key if self.current else None
@@ -77,24 +93,33 @@ class Plans(QObject):
 
     def _finished(self, run: FinishedRun) -> None:
         study, key = run.result.study, uuid.uuid4().hex
-        sensors = run.result.summary["sensors"] if study and not run.result.plans else None
+        is_layout = (study and not run.result.plans) or run.algorithm == "plancordon"
+        sensors = run.result.summary["sensors"] if is_layout else None
         taken = [*self._grouper.titles, *(session.record.title for session in self.sessions)]
         title = new_title(run.title, sensors, taken)
-        self._grouper.expect(run, key, title)
-        if study is None:
+        survey = SurveySession.of(run, key, title) if run.algorithm in SURVEY_ALGORITHMS else None
+        self._grouper.expect(run, key, title, VIEWS[survey.view].tables if survey else ())
+        session: RunSession | None = survey
+        if run.algorithm == "plancordon":
+            session = CordonSession(stored.CordonRecord.of(run, key, title))
+        elif study:
+            session = PlanSession.of(run, study, key, title)
+        if session is None:
             return
-        # Drop the older plans that have no layers, such as those of a model's inner steps.
+        # Drop the older runs that have no layers, such as those of a model's inner steps.
         self.sessions = [
-            s for s in self.sessions[:-RECENT_PLANS] if s.record.layers or s.record.edited
-        ] + self.sessions[-RECENT_PLANS:]
-        self.sessions.append(Session.of(run, study, key, title))
-        self._switch(self.sessions[-1])
+            s for s in self.sessions[:-RECENT_RUNS] if s.record.layers or s.edited
+        ] + self.sessions[-RECENT_RUNS:]
+        self.sessions.append(session)
+        for earlier in [s for s in self.sessions if isinstance(s, SurveySession)][:-KEPT_ESTIMATES]:
+            earlier.answers = None
+        self._switch(session)
         self.store_and_announce()
         if run.result.summary["cancelled"] or not run.addresses:  # no layers will be loaded
             self.arrived.emit()
 
     def _placed(self, key: str, table: str, layer: Any) -> None:
-        """Record the layer that now shows a table of the run with this key."""
+        """PlanRecord the layer that now shows a table of the run with this key."""
         for session in list(self.sessions):
             record = session.record
             if record.key == key:
@@ -103,26 +128,40 @@ class Plans(QObject):
                 record.layers[table] = ""
                 self._timer.start()
         if (shown := self.current) and shown.record.key == key:
-            if shown.record.plans and shown.record.point is None:
-                shown.show_point(len(shown.record.plans) // 2)
+            shown.placed(table)
             self.arrived.emit()
         self.store_and_announce()
 
-    def _switch(self, session: Session | None) -> None:
+    def _switch(self, session: RunSession | None) -> None:
         if self.current and self.current is not session and not self.tasks.running:
             self.current.release_memory()
         self.current = session
 
-    def choose(self, session: Session) -> None:
-        """Show a plan and its layers, and read its inputs if that is needed."""
+    def choose(self, session: RunSession) -> None:
+        """Show a run and its layers, and read a plan's inputs if that is needed."""
         self._switch(session)
         show_only(session.record.key)
         self.store_and_announce()
         self._read_inputs(session)
 
-    def _read_inputs(self, session: Session) -> None:
-        if session.draft is not None:
-            return
+    def _read_inputs(self, session: RunSession) -> None:
+        if isinstance(session, PlanSession) and session.draft is None:
+            plan = session
+            self.repeat(
+                plan,
+                tr("Reading the inputs of {}", plan.record.title),
+                lambda result: result.study and plan.resume(result.study),
+                lambda request: JobResult([], {}, study=prepare_plan(request, 1)[0]),
+            )
+
+    def repeat(
+        self,
+        session: RunSession,
+        title: str,
+        then: Callable[[JobResult], Any],
+        function: Callable[[Request], JobResult] | None = None,
+    ) -> None:
+        """Read a run's inputs in the background, run its job or `function`, and call `then`."""
         record, context = session.record, QgsProcessingContext()
         context.setProject(QgsProject.instance())
         algorithm = QgsApplication.processingRegistry().algorithmById(
@@ -140,24 +179,17 @@ class Plans(QObject):
             project = QgsProject.instance()
             dirty = project.isDirty()
             try:
-                if session in self.sessions and result.study:
-                    session.resume(result.study)
+                if session in self.sessions:
+                    then(result)
             except InputError as error:
                 self.show_error(error)
             project.setDirty(dirty)
             self.changed.emit()
 
-        self.tasks.start(
-            tr("Reading the inputs of {}", record.title),
-            lambda progress: inputs.run(
-                progress, lambda r: JobResult([], {}, study=prepare_plan(r, 1)[0])
-            ),
-            resume,
-            quiet=True,
-        )
+        self.tasks.start(title, lambda progress: inputs.run(progress, function), resume, quiet=True)
 
     def restore(self) -> None:
-        """Load the plans that the project stores."""
+        """Load the runs that the project stores."""
         self._clear()
         try:
             records, current = stored.load()
@@ -165,7 +197,16 @@ class Plans(QObject):
             self._store_unreadable = True
             self.show_error(error)
             return
-        self.sessions = list(map(Session, records))
+        project = QgsProject.instance()
+        if not project.isDirty():  # the map marks it as changed once a survey's layers are reset
+            QTimer.singleShot(0, lambda: project.setDirty(False))
+        for record in records:
+            if isinstance(record, stored.PlanRecord):
+                self.sessions.append(PlanSession(record))
+            elif isinstance(record, stored.SurveyRecord):
+                self.sessions.append(SurveySession.restored(record))
+            elif isinstance(record, stored.CordonRecord):
+                self.sessions.append(CordonSession(record))
         self.current = next((s for s in self.sessions if s.record.key == current), None)
         self.changed.emit()
         if self.current:
@@ -176,15 +217,15 @@ class Plans(QObject):
         self._timer.start()  # wait, because a closing project also removes its layers
 
     def _drop_removed(self) -> None:
-        """Drop the plans whose layers were all removed, after asking about any unsaved edits."""
+        """Drop the runs whose layers were all removed, after asking about any unsaved edits."""
         gone = [session for session in self.sessions if session.removed]
         for session in gone:
             record = session.record
             record.layers, record.copies = {}, {}
             question = tr("{} has edits that are not saved as layers. Keep them?", record.title)
-            if record.edited and ask_yes_no(self._iface.mainWindow(), question):
+            if session.edited and ask_yes_no(self._iface.mainWindow(), question):
                 self.choose(session)
-                if session.draft:
+                if isinstance(session, PlanSession) and session.draft:
                     session.show_copies()
             elif session in self.sessions:
                 self.sessions.remove(session)
@@ -195,14 +236,12 @@ class Plans(QObject):
         self.changed.emit()
 
     def _saving(self, document: Any) -> None:
-        """Offer to save the temporary layers, and store the plans, while the project is saved.
+        """Offer to save the temporary layers, and store the runs, while the project is saved.
 
         QGIS calls this before it writes the project's layers and entries.
         """
         inputs = [
-            reference.get("layer", "")
-            for s in self.sessions
-            for reference in s.record.inputs.values()
+            reference.get("layer", "") for s in self.sessions for reference in s.record.references
         ]
         layers, file = temporary.temporary_layers(inputs), QgsProject.instance().fileName()
         if (

@@ -13,24 +13,24 @@ from typing import Any, Callable
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..core.common.errors import InputError
-from ..core.common.language import tr
-from ..core.common.progress import Stage
-from ..core.jobs.pack import packed
-from ..core.results.output import JobResult
-from ..plugin.help import OUTPUTS
-from ..plugin.layers.open_layers import LayerStaging, file_of, layers_on, require_not_in_use
-from ..plugin.layers.writers import write_file, write_folder
-from ..plugin.pack.pack_folder import PDF, write_pack
-from .copies import TITLES, hide_layers
-from .groups import place
-from .plans import Plans, ask_yes_no
-from .session import Session
+from ...core.common.errors import InputError
+from ...core.common.language import tr
+from ...core.common.progress import Stage
+from ...core.jobs.pack import packed
+from ...core.results.output import JobResult
+from ...plugin.help import OUTPUTS
+from ...plugin.layers.open_layers import LayerStaging, file_of, layers_on, require_not_in_use
+from ...plugin.layers.writers import write_file, write_folder
+from ...plugin.pack.pack_folder import PDF, write_pack
+from ..copies import TITLES, hide_layers
+from ..groups import place
+from ..runs import Runs, ask_yes_no
+from .session import PlanSession
 
 
 class Handover:
-    def __init__(self, parent: Any, plans: Plans, show_message: Callable[[str], None]) -> None:
-        self._parent, self._plans, self._show_message = parent, plans, show_message
+    def __init__(self, parent: Any, runs: Runs, show_message: Callable[[str], None]) -> None:
+        self._parent, self._runs, self._show_message = parent, runs, show_message
 
     def _may_replace(self, path: Path) -> bool:
         return not path.exists() or ask_yes_no(
@@ -49,7 +49,7 @@ class Handover:
         if name and self._may_replace(Path(name) / "sensors.shp"):
             write(Path(name))
 
-    def _inputs(self, session: Session) -> list[Path]:
+    def _inputs(self, session: PlanSession) -> list[Path]:
         """Return the files that the plan was made from, other than a layout."""
         files = []
         for name, reference in session.record.inputs.items():
@@ -65,11 +65,11 @@ class Handover:
     def _start(
         self,
         target: Path,
-        work: Callable[[Session, Stage], Any],
-        then: Callable[[Session, Any], None],
+        work: Callable[[PlanSession, Stage], Any],
+        then: Callable[[PlanSession, Any], None],
     ) -> None:
         """Check that `target` can be written, run `work` in the background, and call `then`."""
-        if not (session := self._plans.current):
+        if not (session := self._runs.plan):
             return
         try:
             if target.resolve() in self._inputs(session):
@@ -81,17 +81,17 @@ class Handover:
                 )
             require_not_in_use(target)
         except InputError as error:
-            self._plans.show_error(error)
+            self._runs.show_error(error)
             return
         title = tr("Writing {}", target.name)
-        self._plans.tasks.start(
+        self._runs.tasks.start(
             title, lambda stage: work(session, stage), lambda value: then(session, value)
         )
 
     def save(self, path: Path) -> None:
         """Write the layout to a GeoPackage, and show its layers instead of the working copies."""
 
-        def write(session: Session, progress: Stage) -> JobResult:
+        def write(session: PlanSession, progress: Stage) -> JobResult:
             result = session.result(progress)
             with LayerStaging() as staging:
                 staged = staging.path_for(path)
@@ -99,8 +99,8 @@ class Handover:
                     write_file(output, staged, output.name, progress)
             return result
 
-        def load(session: Session, result: JobResult) -> None:
-            if session not in self._plans.sessions:  # the project has been closed since
+        def load(session: PlanSession, result: JobResult) -> None:
+            if session not in self._runs.sessions:  # the project has been closed since
                 return
             record, project = session.record, QgsProject.instance()
             hide_layers(record)
@@ -114,7 +114,6 @@ class Handover:
                 place(layer, table, record.key, record.title, table != "path_status")
                 record.layers[table] = layer.id()
             session.saved(result)
-            self._plans.store()
             self._show_message(tr("The layout was saved to {}.", path))
 
         self._start(path, write, load)
@@ -122,7 +121,7 @@ class Handover:
     def export(self, folder: Path) -> None:
         """Write the plan's tables as shapefiles, with its report."""
 
-        def write(session: Session, progress: Stage) -> None:
+        def write(session: PlanSession, progress: Stage) -> None:
             result = session.result(progress)
             # The paths or zones that a run was given may lie in this very folder.
             kept = [
@@ -130,7 +129,7 @@ class Handover:
             ]
             write_folder(replace(result, outputs=kept), folder, progress)
 
-        input_files = self._inputs(self._plans.current) if self._plans.current else []
+        input_files = self._inputs(self._runs.plan) if self._runs.plan else []
         self._start(
             folder / "sensors.shp",
             write,
@@ -143,9 +142,9 @@ class Handover:
         shown = project.layerTreeRoot().checkedLayers()
         background = [layer.clone() for layer in shown if isinstance(layer, QgsRasterLayer)]
         title = project.title() or project.baseName()
-        input_files = self._inputs(self._plans.current) if self._plans.current else []
+        input_files = self._inputs(self._runs.plan) if self._runs.plan else []
 
-        def write(session: Session, progress: Stage) -> None:
+        def write(session: PlanSession, progress: Stage) -> None:
             study = session.live.study
             result = packed(
                 session.result(progress), study.network, replace(study.request, progress=progress)

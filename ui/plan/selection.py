@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.common.language import later, tr
-from ..core.common.progress import some
-from ..core.model.recount import AMBIGUOUS, IDENTIFIED, UNSEEN
-from ..core.network.links.streets import street_names
-from ..core.network.model import DIRECTIONS
-from ..core.results.output import Output
-from ..core.results.tables.drawing import with_arcs, with_walks
-from ..core.results.tables.plan_tables import sensors_table
-from ..core.study.draft import Draft
+from ...core.common.language import later, tr
+from ...core.common.progress import some
+from ...core.model.recount import AMBIGUOUS, IDENTIFIED, UNSEEN
+from ...core.network.links.streets import street_names
+from ...core.network.model import DIRECTIONS
+from ...core.results.output import Output
+from ...core.results.tables.drawing import with_arcs, with_walks
+from ...core.results.tables.plan_tables import sensors_table
+from ...core.study.draft import Draft
 
 MAX_DRAWN, MAX_LISTED = 300, 40  # items on the map, and in the text
 STATUS_NAMES = {

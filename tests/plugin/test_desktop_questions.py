@@ -1,0 +1,101 @@
+"""The questions about a survey, asked by clicks in the real desktop."""
+
+import json
+import subprocess
+
+import pytest
+
+from support import ROOT
+
+
+@pytest.fixture(scope="module")
+def seen(tmp_path_factory):
+    folder, script = tmp_path_factory.mktemp("questions"), ROOT / "tests/plugin/in_questions.py"
+    done = subprocess.run(
+        [ROOT / "scripts" / "demo", folder, script], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads((folder / "seen.json").read_text())
+
+
+def total(rows, **wanted):
+    return sum(row["estimate"] or 0 for row in rows if wanted.items() <= row.items())
+
+
+def near(value):
+    assert value > 10
+    return pytest.approx(value, rel=1e-3)
+
+
+def test_an_estimate_opens_the_panel_on_what_it_was_asked(seen):
+    assert seen["opened"] and seen["first"]["on"] == ["Through traffic: volumes", "Roads"]
+    assert f"Through the area\n{seen['summary']['through_trips']:,.0f}" in seen["first"]["text"]
+    periods, classes = seen["lists"]
+    assert periods[:3] == ["Whole survey", "07:00-08:00", "08:00-09:00"]
+    assert classes == ["All vehicles", "car", "heavy"]
+
+
+def test_a_period_or_a_class_limits_the_volumes(seen):
+    own = seen["own"]
+    assert seen["period"]["on"] == ["Link volumes (08:00-09:00)"]
+    assert total(seen["period"]["rows"]) == near(
+        total(own["link_by_period"], start="2026-01-05T08:00:00")
+    )
+    assert total(seen["class"]["rows"]) == near(total(own["link_by_class"], **{"class": "heavy"}))
+
+
+def test_a_click_beside_a_link_follows_all_its_traffic(seen):
+    volume, back = (total(seen["own"]["link_flows"], link_id=link) for link in ("131", "132"))
+    assert total(seen["link"]["rows"], selected=1) == near(volume)
+    assert seen["link"]["on"] == ["Zones", "Trips over link 131:ab", "Roads"]
+    assert all(
+        words in seen["link"]["text"] for words in ("From zone", "To zone", f"{volume:,.0f}")
+    )
+    assert total(seen["both directions"]["rows"]) == near(volume + back)
+
+
+def test_a_click_on_nothing_says_so_and_keeps_the_map(seen):
+    assert "closer" in seen["miss"]["text"] and seen["miss"]["on"] == seen["both directions"]["on"]
+
+
+def test_a_click_on_a_zone_shows_its_own_flows(seen):
+    assert total(seen["zone"]["rows"]) == near(total(seen["own"]["od_flows"], origin="48"))
+
+
+def test_a_click_on_a_junction_shows_its_turns(seen):
+    assert total(seen["junction"]["rows"]) == near(total(seen["own"]["turn_flows"], node_id="46"))
+    assert "node 46" in seen["junction"]["text"]
+
+
+@pytest.mark.parametrize("area", ["drawn", "selected"])
+def test_an_area_gives_the_through_traffic_of_the_run(seen, area):
+    assert f": {seen['summary']['through_trips']:,.0f} (" in seen[area]["text"]
+    assert seen[area]["on"] == ["Area", "Through traffic", "Roads"]
+
+
+def test_a_kept_answer_has_a_group_of_its_own(seen):
+    assert seen["groups"][:2] == ["2. Through traffic", "1. Estimate flows from reads"]
+
+
+def test_the_period_and_the_temporal_controller_move_together(seen):
+    assert seen["frames"] == ["09:00", "10:00-11:00", False]
+
+
+def test_health_names_the_faulty_sensor(seen):
+    assert "1 of 60" in seen["health"]["text"] and "outage" in seen["health"]["text"]
+
+
+def test_the_panel_fits_a_small_screen(seen):
+    width, height, room_for_answers = seen["size"]
+    assert (width, height) == (1366, 700) and room_for_answers > 150
+
+
+def test_a_reopened_project_shows_its_layers_and_estimates_again_for_a_question(seen):
+    assert seen["reopened"] == [True, False, 0]
+    assert seen["restored"] == seen["first"]
+    assert seen["link again"] == seen["link"] and "have changed" not in seen["warnings"]
+
+
+def test_a_cordon_opens_the_panel_and_leads_to_its_pack(seen):
+    headline, sensors, pack = seen["cordon"]
+    assert f"A closed cordon of {sensors} sensors" in headline and pack == [True, None]
