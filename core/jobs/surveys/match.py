@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...reports.surveys.match_report import match_report
 from ...results.output import JobResult
 from ...results.tables.observed import trip_tables
 from ...results.tables.observed.health_tables import health_table, outages_table
+from ...results.writing.workbook import WORKBOOK, save_workbook
 from ...study.request import Request
 
 
@@ -68,6 +70,7 @@ def match(request: Request) -> JobResult:
         *trip_tables.detail_tables(observed),
     ]
     result = JobResult(outputs, _summary(survey))
+    result.files[WORKBOOK] = partial(save_workbook, outputs, result.summary, [])
     text = tr("{:,} trips were read, and {:.1%} of the reads are matched with another")
     request.progress.info(text.format(result.summary["trips"], result.summary["match_rate"]))
     request.progress.reach(0.97)

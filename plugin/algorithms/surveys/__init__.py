@@ -1,0 +1,1 @@
+"""The algorithms that work on surveys and need no network."""
