@@ -7,6 +7,7 @@ with no tag, and sensors that fail.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,14 @@ class Traffic(NamedTuple):
     routes: Ragged
     pair: Array  # per route: its OD pair
     vehicles: Array
+    # The OD pairs that no listed path has. `pair` numbers them after the listed pairs.
+    new_pairs: tuple[tuple[str, str], ...] = ()
+
+    def by_pair(self, study: Study, pairs: Sequence[tuple[str, str]]) -> Array:
+        """Return the vehicles of each of some OD pairs."""
+        names = [*study.paths.pairs, *self.new_pairs]
+        vehicles = dict(zip(names, np.bincount(self.pair, self.vehicles, len(names)).tolist()))
+        return np.array([vehicles.get(pair, 0.0) for pair in pairs])
 
     def share_beyond(self, listed: int) -> float:
         """Return the share of the vehicles that take none of the first `listed` routes."""
@@ -34,12 +43,12 @@ class Traffic(NamedTuple):
 
 
 def _returns(
-    study: Study, pair: Array, share: float, rng: np.random.Generator
+    pairs: Sequence[tuple[str, str]], pair: Array, share: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Pair some trips with one that starts where they end: the way back, if any is left."""
     if not share:
         return pair[:0], pair[:0]
-    pairs, od, order = study.paths.pairs, pair.tolist(), rng.permutation(len(pair))
+    od, order = pair.tolist(), rng.permutation(len(pair))
     firsts, others = np.split(order, [round(len(pair) * share / (1 + share))])
     waiting: dict[str, dict[str, list[int]]] = {}
     for trip in others.tolist():
@@ -80,7 +89,8 @@ def simulate(study: Study, traffic: Traffic, rate: Array, rng: np.random.Generat
     elapsed -= elapsed[passes.bounds[trip]]
     seconds = max(round(3600 * options.hours), 1)
     start, plate = FIRST_SECOND + rng.integers(seconds, size=len(path)), np.arange(len(path))
-    first, second = _returns(study, traffic.pair[path], options.return_share, rng)
+    pairs = [*study.paths.pairs, *traffic.new_pairs]
+    first, second = _returns(pairs, traffic.pair[path], options.return_share, rng)
     start[second] = (
         start[first] + passes.sums(moves)[first] + rng.integers(*STOP_SECONDS, len(first))
     )

@@ -118,9 +118,7 @@ def _flow_tables(
     ]
     if truth is not None:
         outputs[0].add("simulated", float, truth.vehicles[paths.path_of_row] * row_share)
-        outputs[1].add(
-            "simulated", float, np.bincount(truth.pair, truth.vehicles, len(flows.pairs))
-        )
+        outputs[1].add("simulated", float, truth.by_pair(study, flows.pairs))
     if len({zone for pair in flows.pairs for zone in pair}) <= MOST_ZONES:
         outputs.append(tables.od_matrix_table(flows))
     else:
