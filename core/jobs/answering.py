@@ -19,7 +19,9 @@ from ..estimation.routes.questions import Questions
 from ..network.links.chosen_links import chosen_arcs
 from ..network.links.streets import street_names
 from ..network.zones.area import Area, read_area
-from ..reports import answer_sections as sections
+from ..reports.answers.asked import area_section, select_section
+from ..reports.answers.general import classes_section, streets_table, turns_section
+from ..reports.answers.wording import prior_note
 from ..reports.page import paragraph
 from ..results.answers import Answers
 from ..results.output import Output
@@ -111,7 +113,7 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
         outputs += [selection.od, selection.links]
         summary["select_trips"] = round(selection.trips, 3)
         tell(selection.text, selection.withheld)
-        first.append(sections.select_section(answers, selection))
+        first.append(select_section(answers, selection))
     if asked.area is not None:
         traffic = answers.area(asked.area)
         outputs += [traffic.links, traffic.matrix]
@@ -124,12 +126,12 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
                     "the reads elsewhere and from the prior."
                 )
             )
-        first.append(sections.area_section(answers, traffic, asked.area))
+        first.append(area_section(answers, traffic, asked.area))
     return Answered(
         outputs,
         summary,
         sentences,
         first,
-        sections.streets_table(answers, periods) + paragraph(sections.prior_note(answers), "note"),
-        [sections.turns_section(turns), sections.classes_section(answers)],
+        streets_table(answers, periods) + paragraph(prior_note(answers), "note"),
+        [turns_section(turns), classes_section(answers)],
     )
