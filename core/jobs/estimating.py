@@ -17,32 +17,34 @@ from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Stage, stages
 from ..estimation.counters.count_table import TrafficCounts, read_counts
-from ..estimation.estimate import BASES, Estimate, prior_shares
+from ..estimation.estimate import BASES, prior_shares
 from ..estimation.logs.log_files import forget_cells, read_reads
 from ..estimation.logs.plates import NO_PLATE
 from ..estimation.logs.reads import LeftOut, Reads
 from ..estimation.mixture.route_prior import route_prior_of
 from ..estimation.pipeline import Survey, estimate_survey
+from ..estimation.routes.route_flows import RouteFlows
 from ..estimation.sensors import read_sensors, with_shared_cameras
 from ..estimation.simulator import Traffic
 from ..estimation.simulator import simulate as simulate_reads
 from ..estimation.survey.detection import OK
-from ..estimation.survey.travel import travel_times
 from ..forecast.accuracy import with_flows
 from ..forecast.stray import stray_share
 from ..forecast.traffic import errors_of, simulate_traffic
 from ..reports.flow_report import ReportParts, flows_report
 from ..reports.reads_section import reads_section
-from ..reports.survey_sections import counts_section, health_section, profile_section
+from ..reports.survey_sections import counts_section, profile_section
 from ..results.output import JobResult, Output
 from ..results.tables import flow_tables as tables
 from ..results.tables import survey_tables
 from ..results.writing.matrix_files import OMX, matrix_files
 from ..results.writing.workbook import WORKBOOK, save_workbook
+from ..study.made_up import made_up_demand
 from ..study.request import Request
 from ..study.study import Study, prepare
 from .answering import Asked, answered, answers_of, read_questions
 from .options import Options
+from .surveys.observed_parts import observed_parts
 
 MOST_ZONES = 5000  # the most zones for which the square OD matrix is written
 QUARTER_HOUR = 900  # seconds
@@ -102,20 +104,24 @@ def simulate(request: Request) -> JobResult:
 
 
 def _flow_tables(
-    study: Study, flows: Estimate, streets: list[str], truth: Traffic | None
+    study: Study, survey: Survey, streets: list[str], truth: Traffic | None
 ) -> list[Output]:
     """Return the tables of flows. With `truth`, path and OD flows get the column `simulated`."""
-    paths = study.paths
+    paths, flows, tagged_share = study.paths, survey.flows, survey.tagged_share
     row_share = prior_shares(
         np.zeros(len(paths.row_ids)) if paths.row_flow is None else paths.row_flow,
         paths.path_of_row,
     )
+    least = 1 if truth else study.request.settings(Options).least_trips
     outputs = [
         tables.path_flows_table(study, flows.paths, row_share),
         tables.od_flows_table(study, flows),
         tables.link_flows_table(study, flows.arcs, streets),
-        tables.unmatched_table(study, flows.unmatched_sequences),
+        tables.unmatched_table(study, flows.unmatched_sequences, least),
     ]
+    if made_up_demand(study.request) and truth is None:
+        for output in outputs[:2]:
+            output.add("prior", float, None)
     if truth is not None:
         outputs[0].add("simulated", float, truth.vehicles[paths.path_of_row] * row_share)
         outputs[1].add("simulated", float, truth.by_pair(study, flows.pairs))
@@ -128,28 +134,19 @@ def _flow_tables(
             MOST_ZONES,
         )
         study.request.progress.warn(text)
-    return [*outputs, tables.found_paths_table(study, flows.found)]
+    found = [
+        route for route in flows.found if round(route.flow * tagged_share) >= least or least == 1
+    ]
+    return [*outputs, tables.found_paths_table(study, found)]
 
 
 def _survey_parts(
-    study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None
+    study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None, routes: RouteFlows
 ) -> tuple[list[Output], list[str]]:
     """Return the tables about the survey itself, and their sections of the report."""
     flows, periods, clock = survey.flows, survey.periods, reads.clock
-    trips, sites, detection = flows.trips, survey.expected.sites, flows.detection
-    sensor = survey.expected.of_site[trips.sites.values]
-    health = survey_tables.health_table(
-        study, sites, detection, survey.changes.offset, (sensor, trips.time), clock
-    )
-    outputs = [
-        health,
-        survey_tables.travel_table(study, travel_times(trips, periods), clock),
-        survey_tables.outages_table(study, sites, detection, clock),
-    ]
-    sections = [
-        reads_section(reads.left_out, survey.changes, len(trips.sites)),
-        health_section(health, detection, sensor, trips.time, clock),
-    ]
+    trips, (outputs, sections) = flows.trips, observed_parts(study, survey, reads, routes)
+    sections.append(reads_section(reads.left_out, survey.changes, len(trips.sites)))
     if periods.length:
         flows_by_period = survey_tables.scaled_periods(flows)
         outputs.append(survey_tables.periods_table(flows.pairs, flows_by_period, periods, clock))
@@ -206,6 +203,7 @@ def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) 
         "kept_reads": changes.kept,
         "outside_period_reads": changes.outside_period,
         "rests": changes.rests,
+        "other_class_reads": changes.other_classes,
     }
 
 
@@ -220,12 +218,12 @@ def _job_result(
 ) -> JobResult:
     """Return the tables, summary and report of an estimate. `truth` is the simulated traffic."""
     study.request.progress.advance(0.95)
-    outputs, sections = _survey_parts(study, survey, reads, counts)
     calibrating, answering = stages(Stage(study.request.progress, 0.96, 0.99), (1, 1))
     answers = answers_of(study, survey, reads, asked, calibrating)
+    outputs, sections = _survey_parts(study, survey, reads, counts, answers.questions.routes)
     found = answered(answers, asked, answering)
     result = JobResult(
-        [*_flow_tables(study, survey.flows, asked.streets, truth), *outputs, *found.outputs],
+        [*_flow_tables(study, survey, asked.streets, truth), *outputs, *found.outputs],
         {**_summary(study, survey, reads, truth), **found.summary},
     )
     result.answers = answers

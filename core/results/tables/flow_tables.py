@@ -21,6 +21,7 @@ from ...tables.moments import iso
 from ..output import Output
 from .drawing import with_arcs, with_lines, with_walks
 from .network_tables import link_sequences
+from .observed.trip_tables import POOLED
 from .plan_tables import path_rows
 
 MOST_UNMATCHED = 1000  # the most rows of the table `unmatched`
@@ -120,12 +121,18 @@ def found_paths_table(study: Study, routes: Sequence[UnlistedRoute]) -> Output:
     return with_walks(output, study.network, walks, np.arange(len(routes)))
 
 
-def unmatched_table(study: Study, sequences: Sequence[UnmatchedSequence]) -> Output:
-    """Return `unmatched`: the commonest sequences of reads that fit no listed path."""
+def unmatched_table(study: Study, sequences: Sequence[UnmatchedSequence], least: int) -> Output:
+    """Return `unmatched`: the commonest sequences of reads that fit no listed path.
+
+    The last row pools all others, among them those with fewer than `least` trips.
+    """
     records = [
         (trips, " ".join(map(study.network.token, sites)))
         for sites, trips in sequences[:MOST_UNMATCHED]
+        if trips >= least
     ]
+    if others := sum(sequence.trips for sequence in sequences[len(records) :]):
+        records.append((others, POOLED))
     return Output.of("unmatched", {"trips": int, "links": str}, records)
 
 

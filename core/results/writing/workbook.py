@@ -34,6 +34,10 @@ SHEETS = {
     "through_matrix": later("Through traffic, matrix"),
     "site_matrix": later("Site-to-site matrix"),
     "trip_chains": later("Trip chains"),
+    "site_detail": later("Site-to-site matrix, detail"),
+    "chain_detail": later("Trip chains, detail"),
+    "travel_detail": later("Travel times by class"),
+    "sensor_detail": later("Match rates, detail"),
     "travel_times": later("Travel times"),
     "count_check": later("Counts"),
     "sensor_health": later("Sensor health"),
@@ -104,6 +108,7 @@ SHARE_FIGURES = {
     "detection_rate": later("Detection rate"),
     "tagged_share": later("Share of vehicles with a tag"),
     "unlisted_share": later("Share of the trips on unlisted routes"),
+    "match_rate": later("Share of the reads matched"),
     "holdout_error": later("Error in link volumes at hidden sensors"),
     "plain_holdout_error": later("The same error by the plain method"),
 }

@@ -48,7 +48,9 @@ def test_reads_are_sorted_merged_and_cut_into_trips(estimate):
         1,
     ]
     assert column(
-        estimate(reads, trip_gap=10_000, listed_paths_only=True), "unmatched", "links"
+        estimate(reads, trip_gap=10_000, listed_paths_only=True, least_trips=1),
+        "unmatched",
+        "links",
     ) == ["09 4 09"]
     assert flows(estimate(reads, start="200")) == [0, 0, 0, 0, 1]
 
@@ -85,7 +87,7 @@ def test_the_basis_tells_a_measurement_from_a_guess(estimate, write):
 def test_tied_times_match_in_any_order_and_misfits_are_counted(estimate):
     result = estimate("a,4,60 / a,09,60 / b,4,0 / b,5,60 / c,4,0 / c,5,60", listed_paths_only=True)
     assert flows(result) == [1, 0, 0, 0, 0]
-    assert rows(result, "unmatched") == [{"trips": 2, "links": "4 5"}]
+    assert rows(result, "unmatched") == [{"trips": 2, "links": "(other)"}]  # too few to show
     assert warned(result, "2 of 3 trips fit no path")
 
 
