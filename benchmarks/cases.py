@@ -66,6 +66,12 @@ TRIALS = [  # the trial, its layout, and the options of the scoring script
     ("shanghai", "291", "--rate 0.9 --unstated --faults rates,dirty,twins,clocks"),
     ("anaheim", "245", "--rate 0.9 --unstated --faults twins,clocks"),
 ]
+QUESTIONS = [  # the trial, its layout, and the selected link; None for the busiest with no sensor
+    ("shanghai", "291", "32"),
+    ("shanghai", "120", "32"),
+    ("anaheim", "245", None),
+    ("anaheim", "60", None),
+]
 LOGS = [  # the log, and the options of the scoring script
     ("expressway", ""),
     ("expressway", "--columns trip -- --trip-field trip"),
@@ -121,6 +127,8 @@ def _budget_cases() -> Iterator[Case]:
 def _estimation_cases() -> Iterator[Case]:
     for name, layout, flags in TRIALS:
         yield Case("trials", "trial", name, {"layout": layout, "words": flags})
+    for name, layout, link in QUESTIONS:
+        yield Case("questions", "answers", name, {"layout": layout, "selected": link})
     for way, (name, role, size) in product(PLANNING_RULES, TRIAL_PLANS):
         yield Case("objectives", "objective", name, {"know": role, "size": size, "way": way})
     for slack in (0, 300):

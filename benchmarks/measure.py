@@ -18,6 +18,7 @@ import instances
 import logs
 import objectives
 import peers
+import questions
 import surveys
 import tasks
 import trials
@@ -53,6 +54,7 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     scale,
     peers.peer,
     trials.trial,
+    questions.answers,
     surveys.survey,
     surveys.dead_cameras,
     logs.real_log,

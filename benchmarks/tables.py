@@ -180,6 +180,21 @@ def trials(records: Records) -> str:
     return table(["Trial", "Sensors", "Scored with", *shares.values(), COSTS[1]], rows)
 
 
+def questions(records: Records) -> str:
+    rows = [
+        [
+            r["instance"],
+            r["sensors"],
+            r["link"],
+            *(f"{own:.1%} ({prior:.1%})" for own, prior in zip(r["estimate"], r["prior"])),
+            r["whole"],
+        ]
+        for r in pick(records, table="questions")
+    ]
+    titles = ["Turning movements", "Select link volumes", "Through trips", "Entry-to-exit matrix"]
+    return table(["Trial", "Sensors", "Selected link", *titles, COSTS[1]], rows)
+
+
 def objectives(records: Records) -> str:
     def row(title: str, way: str, key: str) -> list[Any]:
         runs = pick(records, table="objectives", way=way)
@@ -250,6 +265,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
         for writer in (budget_city, trials, objectives, surveys, logs, tasks)
     },
     "cordons": cordons,
+    "questions": questions,
     "budget_small": lambda records: _against_best_known(pick(records, table="budget_small")),
     "ordered": lambda records: _against_best_known(pick(records, table="ordered")),
 }
