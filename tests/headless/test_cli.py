@@ -82,7 +82,7 @@ def test_a_geopackage_keeps_its_other_layers_and_gets_styles(tmp_path):
         tables = {row[0] for row in database.execute("SELECT table_name FROM gpkg_contents")}
         styled = sorted(row[0] for row in database.execute("SELECT f_table_name FROM layer_styles"))
     assert {"paths", "sensors", "path_status", "groups"} <= tables
-    assert styled == ["link_status", "path_status", "sensors"]
+    assert styled == ["link_status", "path_status", "sensors", "stretches"]
 
 
 def test_no_geometry_gives_plain_tables(write, tmp_path):
