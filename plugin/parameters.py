@@ -30,7 +30,7 @@ from qgis.core import (
 from ..core.common.language import later, tr
 from ..core.common.settings import POSITIVE
 from ..core.jobs.options import SPECS, help_text, label
-from ..core.results.writing import matrix_files
+from ..core.results.writing import matrix_files, workbook
 from ..core.tables.columns import COLUMNS
 from .help import OUTPUTS
 from .layers.crs import crs_text
@@ -38,11 +38,13 @@ from .layers.features import python_value
 
 REPORT, SUMMARY, SHAPEFILES = "REPORT", "SUMMARY", "SHAPEFILES"
 MATRICES = {"VISUM_MATRIX": matrix_files.VISUM, "OMX_MATRIX": matrix_files.OMX}
+JOB_FILES = {**MATRICES, "WORKBOOK": workbook.WORKBOOK}  # their names in `JobResult.files`
 FILE_KINDS = {
     REPORT: later("HTML files (*.html)"),
     SUMMARY: later("JSON files (*.json)"),
     "VISUM_MATRIX": later("Visum matrices (*.mtx)"),
     "OMX_MATRIX": later("OMX files (*.omx)"),
+    "WORKBOOK": later("Excel workbooks (*.xlsx)"),
 }
 EXPRESSIONS = {"existing_field": "EXISTING_EXPRESSION", "forbid_field": "FORBID_EXPRESSION"}
 RENAMED = {"sensors": "LAYOUT", **EXPRESSIONS}  # SENSORS is an output

@@ -14,9 +14,20 @@ import numpy as np
 from ..common.arrays import Array, Ragged, rows_of
 from ..common.progress import Progress, Stage
 from ..model.recount import IDENTIFIED, recount
+from ..network.model import Network
 from ..network.sites.facing import Facing
 from ..network.sites.snapping import Snapper
 from .study import Study
+
+
+def arcs_near(network: Network, points: Array) -> list[int]:
+    """Return the arcs of the link nearest to a point that run on that point's side of the road.
+
+    `points` holds that point, and a second one that lies as far from it as the link may.
+    """
+    snapper, (centre, edge) = Snapper(network), network.space.metric(points)
+    feet = snapper.near(points[:1], float(np.linalg.norm(edge - centre)))[0]
+    return [one.arc for one in snapper.snap(points[0], feet, Facing(), True).chosen]
 
 
 class Draft:
@@ -38,10 +49,6 @@ class Draft:
         """The paths that pass each site."""
         problem = self.study.problem
         return rows_of(problem.paths.matrix(len(problem.sites), np.int8).tocsc())
-
-    @cached_property
-    def _snapper(self) -> Snapper:
-        return Snapper(self.study.network)
 
     def _rows(self, paths: Array) -> list[int]:
         return list(np.flatnonzero(np.isin(self.study.paths.path_of_row, paths)).tolist())
@@ -67,16 +74,6 @@ class Draft:
         self.recount = after = recount(self.study.problem, self.sensors)
         changed = np.flatnonzero((before.status != after.status) | (before.group != after.group))
         return self._rows(np.append(changed, self._paths_over[site]))
-
-    def arcs_near(self, x: float, y: float, reach: tuple[float, float]) -> list[int]:
-        """Return the arcs of the link nearest to (x, y) that run on that point's side of the road.
-
-        The search radius is the distance from (x, y) to the point `reach`.
-        """
-        network, point = self.study.network, np.array([x, y])
-        centre, edge = network.space.metric(np.array([point, reach]))
-        feet = network.lines[0].near(centre[None], float(np.linalg.norm(edge - centre)))[0]
-        return [one.arc for one in self._snapper.snap(point, feet, Facing(), True).chosen]
 
     def site_among(self, arcs: list[int]) -> int | None:
         """Return the site of one of these arcs, preferring one with a sensor; None if no arcs."""
