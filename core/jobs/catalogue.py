@@ -72,6 +72,7 @@ FORECAST_INPUTS = (*SITES, "sectors")
 LAYOUT_TABLES = "sensors path_status link_status groups stretches paths:od unreachable:od"
 FLOW_TABLES = (
     "path_flows od_flows link_flows unmatched od_matrix found_paths sensor_health travel_times "
+    "site_matrix trip_chains "
     "outages od_by_period:interval count_check:counts zone_totals turn_flows "
     "link_by_period:interval"
 )

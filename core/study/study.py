@@ -78,7 +78,8 @@ def prepare(request: Request, share: float = 0.1) -> Study:
     The progress bar moves up to `share`.
     """
     tables, options = request.tables, request.options
-    if ("paths" in tables) + ("od" in tables) + options.all_pairs != 1:
+    demands = ("paths" in tables) + ("od" in tables) + options.all_pairs
+    if demands > 1 or not (demands or "reads" in tables):  # an estimate can do without one
         text = tr(
             "Give either a path table or an OD table. With neither, set the option 'No paths or OD "
             "table: plan between all zones' (--all-pairs)."
