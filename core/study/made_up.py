@@ -15,4 +15,4 @@ def made_up_demand(request: Request) -> bool:
     paths = request.tables.get("paths")
     if paths is not None and MADE_UP in paths.columns:
         return bool(flags(paths, MADE_UP).any())
-    return request.options.all_pairs
+    return not request.tables.keys() & {"paths", "od"}

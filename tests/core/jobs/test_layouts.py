@@ -1,11 +1,12 @@
 """The jobs `plan`, `evaluate`, `curve` and `compare`, and edits of a layout, on a small network."""
 
+import numpy as np
 import pytest
 
 from pathsight.core.common.errors import InputError
 from pathsight.core.results.writing.plain_files import save_csv
 from pathsight.core.solvers.solve import METHODS
-from pathsight.core.study.draft import Draft
+from pathsight.core.study.draft import Draft, arcs_near
 from support import LINKS, PATHS, Log, column, rows, run, warned
 
 
@@ -183,16 +184,16 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(write):
 
 def test_a_draft_follows_edits(files, write):
     result = run("evaluate", **files, sensors=write("s.csv", "link_id\n09\n4\n"))
-    draft = Draft(result.study, result.ranked)
+    draft, network = Draft(result.study, result.ranked), result.study.network
     row, site = (
         draft.row_named("p2", "A", "C"),
-        draft.site_among(draft.arcs_near(126, -27, (126, -20))),
+        draft.site_among(arcs_near(network, np.array([[126, -27], [126, -20]]))),
     )
     assert (draft.confused_with(row), site) == ([4], draft.site_named("5", "ab"))
     assert draft.toggle(site) == [1, 3, 4]
     assert (draft.recount.identified, draft.dependants(site)) == (5, [1, 3, 4])
     assert draft.sensors_on(row) == [draft.site_named("09", "ab"), site]
-    assert draft.site_among(draft.arcs_near(0, 99, (0, 95))) is None
+    assert draft.site_among(arcs_near(network, np.array([[0, 99], [0, 95]]))) is None
 
 
 @pytest.mark.parametrize(
