@@ -119,6 +119,14 @@ class Results:
         table = self.tables.get("sensor_health")
         return id_texts(table, table.understood.column("sensor_id", tr("id"))) if table else []
 
+    def streets(self) -> dict[str, str]:
+        """Return the street name of each link that has one."""
+        table = self.tables.get("link_flows")
+        if not table or "name" not in table.columns:
+            return {}
+        names = table.texts(table.understood.column("name", tr("street name")))
+        return {link: name for link, name in zip(id_texts(table, "link_id"), names) if name}
+
     def faulty(self) -> list[str]:
         table = self.tables.get("sensor_health")
         states = table.texts(table.understood.column("state", tr("state"))) if table else []

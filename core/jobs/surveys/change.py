@@ -116,6 +116,9 @@ def change(request: Request) -> JobResult:
         )
         if found
     ]
+    if links:
+        streets = {**before.streets(), **after.streets()} if estimated else {}
+        outputs[-1].add("name", str, (streets.get(link) for link, _ in links.keys))
     if request.before_work:
         request.before_work(any(output.kind for output in outputs))
     summary = {

@@ -23,7 +23,7 @@ def _marked(output: Output, titles: Mapping[str, str]) -> str:
     """Return the largest of the marked differences, with a sentence on how many there are."""
     at, marks = list(output.fields).index("change"), output.columns["beyond_err"]
     rows = [
-        [round(cell, 1) if isinstance(cell, float) else cell for cell in row]
+        [round(cell) if isinstance(cell, float) else cell for cell in row]
         for row, mark in zip(output.rows(), marks)
         if mark
     ]
@@ -67,7 +67,7 @@ def change_report(
     title = tr("The change between two surveys")
     if links:
         heading = tr("Link volumes") if by_zones else tr("Reads at each sensor")
-        names = {"link_id": tr("Link"), "direction": tr("Direction")}
+        names = {"link_id": tr("Link"), "direction": tr("Direction"), "name": tr("Street")}
         table = _marked(outputs["link_change"], names if by_zones else {"link_id": tr("Sensor")})
         parts.append(section(heading, _link_map(links, space), table))
     if pairs:
@@ -76,8 +76,9 @@ def change_report(
         items += zip(map(number, totals), (tr("trips before"), tr("trips after")))
         items.append((number(summary["changed_pairs"]), tr("pairs changed")))
         heading = tr("OD flows") if by_zones else tr("Site-to-site matrix")
-        columns, change = outputs["od_change"].columns, np.nan_to_num(pairs.change) * pairs.marked
-        picture = heat_map(columns["origin"], columns["dest"], change, heading)
+        marked = np.flatnonzero(pairs.marked).tolist()
+        origins, dests = ([pairs.keys[at][end] for at in marked] for end in (0, 1))
+        picture = heat_map(origins, dests, pairs.change[marked], heading)
         note = tr("The picture shows only the differences that are beyond their errors.")
         table = _marked(outputs["od_change"], {"origin": tr("From"), "dest": tr("To")})
         parts.append(section(heading, picture, picture and paragraph(note, "note"), table))
@@ -86,8 +87,8 @@ def change_report(
         items.append((number(summary["changed_links"]), name))
     words = tr(
         "A difference is marked if it is over {:g} times its standard error. That error holds the "
-        "errors of both surveys, and the chance variation of traffic. Up to one in twenty "
-        "unchanged flows is still marked. Weather, seasons and days of the week also change "
+        "errors of both surveys, and the chance variation of traffic. About one in twenty "
+        "unchanged flows may be marked. Weather, seasons and days of the week also change "
         "traffic, and are not allowed for.",
         LIMIT,
     )
