@@ -39,5 +39,4 @@ LEAST_PART = 0.01  # of the trips, for such a part
 
 # Periods and travel times.
 MOST_PERIODS = 10_000  # a limit of size for the tables by period
-LEAST_TRIPS = 5  # for a travel time: fewer say little, and could tell of one vehicle
 FREE_FLOW = 0.15  # the quantile of a pair's times over the whole survey that counts as no delay

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...common.arrays import Array, high_part, low_part, pack_keys, quantiles
 from ..trips.model import Trips
-from .constants import FREE_FLOW, LEAST_TRIPS
+from .constants import FREE_FLOW
 from .periods import Periods
 
 
@@ -27,7 +27,7 @@ class Travel(NamedTuple):
     delay: Array  # of the median, over the time in free flow
 
 
-def travel_times(trips: Trips, periods: Periods, least: int = LEAST_TRIPS) -> Travel:
+def travel_times(trips: Trips, periods: Periods, least: int) -> Travel:
     """Return the cells that have at least `least` trips."""
     steps, sites = trips.steps, trips.sites.values
     steps = steps[sites[steps] != sites[steps + 1]]

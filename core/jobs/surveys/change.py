@@ -30,18 +30,20 @@ def _places(flows: Flows) -> set[str]:
 
 
 def _pairs(
-    before: Flows, after: Flows, known: tuple[set[str], set[str]], progress: Progress
-) -> Differences:
-    if not known[0] & known[1]:
-        text = tr(
-            "{} and {} have no zone or sensor in common, so they cannot be compared. Both runs "
-            "need the same ids.",
-            before.table.source,
-            after.table.source,
-        )
+    flows: tuple[Flows, Flows], known: tuple[set[str], set[str]], needed: bool, progress: Progress
+) -> Differences | None:
+    """Compare two matrices. With no id in common, that is an error only if they are `needed`."""
+    if known[0] & known[1]:
+        tell_moved(*flows, False, progress)
+        return differences(*flows, known)
+    text = tr(
+        "The matrices of the two surveys have no zone or sensor in common, so they cannot be "
+        "compared. Both runs need the same ids."
+    )
+    if needed:
         raise InputError(text)
-    tell_moved(before, after, False, progress)
-    return differences(before, after, known)
+    progress.warn(text)
+    return None
 
 
 def _estimates(before: Results, after: Results, shared: set[str], progress: Progress) -> Compared:
@@ -49,12 +51,13 @@ def _estimates(before: Results, after: Results, shared: set[str], progress: Prog
     if "od_flows" in shared:
         flows = before.estimated("od_flows"), after.estimated("od_flows")
         known = _places(flows[0]), _places(flows[1])
-        pairs = _pairs(*flows, known, progress)
+        pairs = _pairs(flows, known, "link_flows" not in shared, progress)
         text = tr(
             "These zones are in only one survey, so their flows are not compared: {}. If the zones "
             "were divided differently, the flows of their neighbours differ too."
         )
-        tell_unshared(text, known, progress)
+        if pairs:
+            tell_unshared(text, known, progress)
     if "link_flows" in shared:
         flows = before.estimated("link_flows"), after.estimated("link_flows")
         tell_new_links(*flows, progress)
@@ -73,7 +76,7 @@ def _matches(before: Results, after: Results, shared: set[str], progress: Progre
     expanded = before.is_expanded and after.is_expanded
     flows = before.matched(expanded), after.matched(expanded)
     known = _places(flows[0]) | set(before.sensors()), _places(flows[1]) | set(after.sensors())
-    pairs = _pairs(*flows, known, progress)
+    pairs = _pairs(flows, known, True, progress)
     text = tr(
         "These sensors are in only one survey, so their flows are not compared: {}. Trips past "
         "them start or end at other sensors in the other survey, so those flows differ too."
