@@ -98,7 +98,7 @@ def edit(name: str) -> Figures:
     from pathsight.core.jobs.catalogue import JOBS
     from pathsight.headless.reading import load
     from pathsight.plugin.events import FinishedRun
-    from pathsight.ui.session import Session
+    from pathsight.ui.plan.session import PlanSession
 
     given = {**files(name), "method": "johnson", "forecast": "off"}
     result = JOBS["plan"].run(
@@ -108,7 +108,7 @@ def edit(name: str) -> Figures:
         lambda *_: None,
     )
     finished = FinishedRun("observeall", "", result, {}, {}, {})
-    session, times = Session.of(finished, result.study or sys.exit(1), "plan", "Plan"), []
+    session, times = PlanSession.of(finished, result.study or sys.exit(1), "plan", "Plan"), []
     session.show_copies()
     for site in session.live.sensors[::70].tolist() * 2:
         started = time.monotonic()

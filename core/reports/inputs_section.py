@@ -57,7 +57,7 @@ def input_blocks(request: Request) -> Iterator[str]:
         if rest := [part.source for part in parts[MOST_TABLES:]]:
             text = tr("These tables were also read: {}.", some(rest))
             yield f'<p class="note">{escape(text)}</p>'
-        companions = [(tr("Nodes"), nodes) for nodes in given.nodes]
+        companions: list[tuple[str, Table | None]] = [(tr("Nodes"), nodes) for nodes in given.nodes]
         companions += [(tr("Turns"), given.turns), (tr("Connectors"), given.connectors)]
         for title, companion in companions:
             if companion and companion.understood.meanings:

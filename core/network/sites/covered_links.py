@@ -39,7 +39,8 @@ def covered_links(shapes: list[Shape], network: Network) -> list[list[int]]:
     corners = np.concatenate([part for shape in shapes for part in shape.parts])
     margin = 0.01 * np.ptp(lines.xy, axis=0).max()
     points, line = _samples(lines, corners.min(axis=0) - margin, corners.max(axis=0) + margin)
-    link, covered = link_of[line], [[] for _ in shapes]
+    link = link_of[line]
+    covered: list[list[int]] = [[] for _ in shapes]
     for index, shape in enumerate(shapes):
         if shape.kind == AREA and len(points):
             covered[index] = np.unique(link[contains(shape, points)]).tolist()

@@ -104,7 +104,8 @@ class Snapper:
 
     def candidates(self, point: Array, feet: list[Foot]) -> list[Candidate]:
         """Return each direction of the links at `feet`, nearest first."""
-        lines, found = self._lines, {}
+        lines = self._lines
+        found: dict[int, Candidate] = {}
         for foot in feet:
             start, end = lines.xy[foot.vertex : foot.vertex + 2]
             east, north = self._ground[foot.vertex + 1] - self._ground[foot.vertex]
