@@ -138,6 +138,9 @@ def _estimation_cases() -> Iterator[Case]:
     yield Case("surveys", "dead_cameras", "shanghai", {"layout": "120"})
     for name, flags in LOGS:
         yield Case("logs", "real_log", name, {"words": flags})
+    for name in ("expressway", "quebec"):
+        for options in ({}, {"trip_field": "trip"}):
+            yield Case("matches", "matched_log", name, options)
 
 
 def all_cases() -> list[Case]:

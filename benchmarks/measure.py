@@ -16,6 +16,7 @@ from typing import Any
 import cordons
 import instances
 import logs
+import matches
 import objectives
 import peers
 import questions
@@ -58,6 +59,7 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     surveys.survey,
     surveys.dead_cameras,
     logs.real_log,
+    matches.matched_log,
     objectives.objective,
     cordons.cordon,
     *tasks.TASKS,

@@ -258,6 +258,20 @@ def tasks(records: Records) -> str:
     return table(["Task", "Result", *COSTS], rows)
 
 
+def matches(records: Records) -> str:
+    rows: list[list[Any]] = []
+    for r in pick(records, table="matches"):
+        methods = (
+            {"": "`--trip-field trip`"}
+            if "trip_field" in r
+            else {"plain_": "gap of two hours", "": "`match`"}
+        )
+        for prefix, method in methods.items():
+            errors = (f"{r[f'{prefix}{kind}_error']:.1%}" for kind in ("stamped", "driven"))
+            rows.append([r["instance"], method, *errors])
+    return table(["Log", "Method", "Against the numbered trips", "Against the true routes"], rows)
+
+
 WRITERS: dict[str, Callable[[Records], str]] = {
     **{writer.__name__: writer for writer in (full, scale, methods, exact, options, budget_large)},
     **{
@@ -265,6 +279,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
         for writer in (budget_city, trials, objectives, surveys, logs, tasks)
     },
     "cordons": cordons,
+    "matches": matches,
     "questions": questions,
     "budget_small": lambda records: _against_best_known(pick(records, table="budget_small")),
     "ordered": lambda records: _against_best_known(pick(records, table="ordered")),

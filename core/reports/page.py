@@ -16,6 +16,7 @@ from typing import Any
 from ..common.language import tr
 from ..common.settings import flag, specs_of
 from ..common.version import VERSION
+from ..formats.results import RESULT_ROLES
 from ..results.output import Output
 from ..study.idle_options import warn_of_idle_options
 from ..study.input_labels import label_among
@@ -116,8 +117,10 @@ def _settings(command: str, request: Request) -> str:
     specs = specs_of(options)
     rows: list[tuple[str, str]] = []
     for role, given in request.tables.items():
-        for part in (given, *given.more):
-            words += [flag(role), part.source]
+        sources = [part.source for part in (given, *given.more)]
+        if role in RESULT_ROLES:  # all its tables are of one folder or GeoPackage
+            sources = [given.source.partition("|")[0] if "|" in given.source else role]
+        words += [word for source in sources for word in (flag(role), source)]
     changed = {
         n: getattr(options, n) for n, spec in specs.items() if getattr(options, n) != spec.default
     }
