@@ -51,6 +51,13 @@ def import_network(request: Request) -> JobResult:
         demand = read_demand(given["od"], request.reading)
         summary["od_pairs"] = len(demand.pairs)
         outputs.append(tables.demand_table(demand))
+        if demand.table.connectors:
+            text = tr(
+                "{}: its zones are SUMO's edges or junctions, which the output 'od' does not say. "
+                "To generate paths, give this file as the OD table, and not that output.",
+                demand.table.source,
+            )
+            request.progress.warn(text)
     time = link_times(network, request.reading)
     links, nodes = tables.links_table(network, time and time[1]), tables.nodes_table(network)
     request.progress.info(tr("Imported {:,} links and {:,} nodes", len(links), len(nodes)))

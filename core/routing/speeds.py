@@ -146,7 +146,7 @@ def _metres(network: Network, speed_unit: str | None, reading: Reading) -> tuple
 
 def _stated_speed_unit(table: Table, found: _Quantity) -> tuple[str | None, str]:
     """Return the unit of a speed column and the reason for it, or None if nothing states it."""
-    is_matsim = matching(table.columns, "permlanes") and found.name.casefold() == "freespeed"
+    is_matsim = matching(table.columns, "permlanes modes") and found.name.casefold() == "freespeed"
     sources = (
         (_unit_in_cells(table, found, "speed"), IN_CELLS),
         (found.unit, IN_NAME),

@@ -8,6 +8,7 @@ vehicles. Names are recognised in English and, for some modes, in a few other la
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 
 from ..common.language import tr
@@ -35,6 +36,7 @@ MODE_COLUMNS = "mode modetype legmode agenttype travelmode transportmode vclass"
 
 def _words(name: str) -> list[str]:
     """Split a name into lower-case words, also where the case changes, as in `heavyTruck`."""
+    name = unicodedata.normalize("NFKC", name)
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
 
 

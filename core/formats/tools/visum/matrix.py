@@ -21,7 +21,7 @@ from ....common.language import tr
 from ....tables.columns import Reading
 from ....tables.moments import DAY
 from ....tables.numbers import numbers
-from ....tables.table import Table
+from ....tables.table import Table, as_text
 from ....tables.understood import FORM, TIMES, UNITS
 from ...streams import lines, opening
 from ..matrices import OD_COLUMNS, od_table
@@ -95,9 +95,9 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
     if factor != 1:
         table.understood.note(UNITS, tr("Its cells are multiplied by its factor, {:g}.", factor))
         reading.progress.info(tr("{}: its cells are multiplied by {:g}", path.name, factor))
-    if NUMBERED_ZONES in opening(path):
+    if NUMBERED_ZONES in " ".join(opening(path).split()):
         named = filter(None, map(ZONE_NAME.fullmatch, lines(path, reading)))
-        names = {match[1]: match[2] for match in named}
+        names = {match[1]: as_text(match[2]) for match in named}
         for end in OD_COLUMNS[:2]:
             table.columns[end] = [names.get(zone, zone) for zone in table.columns[end]]
         table.understood.note(FORM, tr("The zone ids are the names under $NAMES."))
