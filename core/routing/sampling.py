@@ -41,10 +41,12 @@ def sample_routes(
     dest: Array,
     rng: np.random.Generator,
     progress: Progress,
+    sigma: float = PERCEPTION_SIGMA,
 ) -> Sample:
     """Draw one route for each pair in `origin` and `dest`, in their order. A route can be empty.
 
     `ends` holds the nodes at which each zone's trips may start, and those at which they may end.
+    A node that is listed several times is drawn more often. `sigma` is that of the cost factors.
     """
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
@@ -58,7 +60,7 @@ def sample_routes(
     matrix, steps = graph.matrix.copy(), []
     trees = zip(roots.tolist(), np.split(order, firsts[1:]))
     for root, trips in progress.through(trees, len(roots), 1):
-        matrix.data = graph.matrix.data * rng.lognormal(0, PERCEPTION_SIGMA, matrix.nnz)
+        matrix.data = graph.matrix.data * rng.lognormal(0, sigma, matrix.nnz)
         predecessor = dijkstra(matrix, True, root, True)[1].data
         for trip, vertex in zip(trips.tolist(), goals[trips].tolist()):
             backwards = [vertex]
