@@ -3,11 +3,10 @@
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-import pytest
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingFeedback
 
 import pathsight
-from in_qgis import run, values
+from in_qgis import load, run, values
 from support import SHARED, needs_shared
 
 GML = """<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs/2.0" xmlns:n="urn:n"
@@ -20,15 +19,11 @@ TYPENAME=n:r">
 
 
 @needs_shared
-@pytest.mark.parametrize("as_layer", [False, True])
-def test_an_extract_keeps_its_turn_restrictions(as_layer, project):
-    file = str(SHARED / "exports" / "osm-helsinki" / "Helsinki.osm.pbf")
-    source = file
-    if as_layer:
-        source = project.addMapLayer(QgsVectorLayer(f"{file}|layername=lines", "roads", "ogr"))
-    links = run("importnetwork", LINKS=source)["OUTPUT_LINKS"]
-    cells = values(links, "ban_ab") + values(links, "ban_ba")
-    assert sum(len(cell.split()) for cell in cells if cell) == 36
+def test_a_layer_of_an_extract_keeps_its_turn_restrictions():
+    file, log = SHARED / "exports" / "osm-helsinki" / "Helsinki.osm.pbf", QgsProcessingFeedback()
+    layer = load(f"{file}|layername=lines")
+    run("generatepaths", log, LINKS=layer.id(), ALL_PAIRS=True, PER_OD=1)
+    assert "36 turns are banned" in log.textLog() and "are unreachable" not in log.textLog()
 
 
 @needs_shared

@@ -83,7 +83,7 @@ def _by_vendor(table: Table, reading: Reading) -> Directions | None:
     if (names := visum.system_columns(table)) or visum.has_reverse_columns(table):
         how = tr("they follow Visum's rows and columns for each direction")
         for name in names:
-            table.understood.column(name, tr("allowed modes; empty closes the direction"))
+            table.understood.column(name, tr("allowed modes (empty closes the direction)"))
         return Directions(np.array(visum.ways(table)), how, names)
     if (costs := pgrouting.costs(table, reading.decimal)) is not None:
         names = pgrouting.cost_columns(table)

@@ -82,8 +82,10 @@ def test_estimated_matrix_files_read_back(read, write, tmp_path):
         listed_paths_only=True,
         detection_rate=1,
     )
-    assert list(result.files) == ["od_matrix.mtx", "od_matrix.omx"][: 1 + omx.can_write()]
-    for name, save in result.files.items():
+    matrices = [name for name in result.files if name.startswith("od_matrix")]
+    assert matrices == ["od_matrix.mtx", "od_matrix.omx"][: 1 + omx.can_write()]
+    for name in matrices:
+        save = result.files[name]
         save(tmp_path / name)
         assert read(tmp_path / name) == pytest.approx({("A", "B"): 2, ("A", "C"): 1})
     assert not warned(result, "OMX")

@@ -53,7 +53,9 @@ def _english(name: str) -> str:
 def _note_form(table: Table, name: str, header: list[str]) -> None:
     table.understood.note(FORM, tr("It is the table ${} of a Visum file.", name))
     if any(_english(column).upper() != column.strip().upper() for column in header):
-        table.understood.note(FORM, tr("German columns are shown under their English names."))
+        table.understood.note(
+            FORM, tr("The German names that PathSight knows are shown in English.")
+        )
 
 
 def _tables(path: Path, reading: Reading) -> dict[str, Table]:
