@@ -25,6 +25,7 @@ from .output import Output
 from .tables.answer_tables import AnswerTables
 
 NO_ARCS = np.zeros(0, np.int64)
+ROUNDING = 1e-3
 ZONE_TEXTS = {
     "origin": later("Trips that start in zone {}: {:,.0f}."),
     "dest": later("Trips that end in zone {}: {:,.0f}."),
@@ -96,8 +97,21 @@ class Answers:
             None if kind is None else self._class_numbers[kind],
         )
 
+    @cached_property
+    def rare_classes(self) -> list[str]:
+        """The classes with so few trips that their link volumes and turns are withheld."""
+        trips = (self.questions.route_flow(self.subset(None, name)).sum() for name in self.classes)
+        return [name for name, count in zip(self.classes, trips) if self._too_few(count)]
+
+    def _too_few(self, trips: float) -> bool:
+        return bool(ROUNDING < trips < self._least * (1 - ROUNDING))
+
+    def _volumes(self, period: str | None, vehicle_class: str | None) -> Array:
+        volumes = self.questions.volumes(self.subset(period, vehicle_class))
+        return volumes * (vehicle_class not in self.rare_classes)
+
     def link_flows(self, period: str | None = None, vehicle_class: str | None = None) -> Output:
-        return self._tables.link_flows(self.questions.volumes(self.subset(period, vehicle_class)))
+        return self._tables.link_flows(self._volumes(period, vehicle_class))
 
     def od_flows(self, period: str | None = None, vehicle_class: str | None = None) -> Output:
         return self._tables.od_flows(self.questions.od_flows(self.subset(period, vehicle_class)))
@@ -116,7 +130,7 @@ class Answers:
         subsets = [(name, self.subset(None, name)) for name in self.classes]
         return [
             self._tables.od_by_class((name, self.questions.od_flows(s)) for name, s in subsets),
-            self._tables.link_by_class((name, self.questions.volumes(s)) for name, s in subsets),
+            self._tables.link_by_class((name, self._volumes(None, name)) for name in self.classes),
         ]
 
     def turn_flows(
@@ -130,7 +144,8 @@ class Answers:
         if node is None and node_id is not None:
             raise InputError(tr("The network has no node {!r}.", node_id))
         turns = self.questions.turns(self.subset(period, vehicle_class))
-        return self._tables.turn_flows(turns, node)
+        shown = turns.flow * (vehicle_class not in self.rare_classes)
+        return self._tables.turn_flows(turns._replace(flow=shown), node)
 
     @cached_property
     def _junctions(self) -> tuple[Array, Array]:
@@ -150,7 +165,7 @@ class Answers:
 
     def _shown(self, loads: Loads, prior: Loads | None) -> tuple[Loads, Loads | None, str]:
         """Return the loads, or else empty ones and the reason why they are withheld."""
-        if loads.trips >= self._least * (1 - 1e-3) or loads.trips < 1e-3:
+        if not self._too_few(loads.trips):
             return loads, prior, ""
         reason = tr(
             "These are so few that their routes are not shown, so that no single vehicle can be "

@@ -199,7 +199,7 @@ def street(write):
         "sensors": write("sensors.csv", "link_id,direction\n1,ab\n1,ba\n3,ab\n"),
         "reads": write("reads.csv", table("vehicle_id,link_id,direction,time", reads)),
     }
-    return lambda **options: run("estimate", **files, detection_rate=1, **options)
+    return lambda **options: run("estimate", **{**files, **options}, detection_rate=1)
 
 
 def test_links_are_selected_by_id_direction_and_name(street):
@@ -219,6 +219,16 @@ def test_the_routes_of_very_few_trips_are_withheld(street):
     assert warned(result, "no single vehicle")
     shown = street(select_link="-2", least_trips=3)
     assert sums(shown, "select_links", "link_id", "direction") == {("1", "ba"): 3, ("2", "ba"): 3}
+
+
+def test_the_links_of_a_rare_class_are_withheld(street, write):
+    reads = [(n, 1, "ab", 60 * n, "car" if n else "crane") for n in range(20)]
+    result = street(
+        reads=write("kinds.csv", table("vehicle_id,link_id,direction,time,class", reads))
+    )
+    assert set(column(result, "link_by_class", "class")) == {"car"}
+    assert not len(result.answers.turn_flows(vehicle_class="crane"))
+    assert warned(result, "(--least-trips): crane")
 
 
 def test_a_link_that_crosses_an_area_carries_through_traffic_with_no_node_inside(street, write):

@@ -9,25 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.errors import InternalError
-from ..common.language import tr
-from ..common.progress import Progress, stages
-from ..estimation.logs.reads import Reads
-from ..estimation.pipeline import Survey
-from ..estimation.routes.calibration import calibrated
-from ..estimation.routes.questions import Questions
-from ..network.links.chosen_links import chosen_arcs
-from ..network.links.streets import street_names
-from ..network.zones.area import Area, read_area
-from ..reports.answers.asked import area_section, select_section
-from ..reports.answers.general import classes_section, streets_table, turns_section
-from ..reports.answers.wording import prior_note
-from ..reports.page import paragraph
-from ..results.answers import Answers
-from ..results.output import Output
-from ..study.made_up import made_up_demand
-from ..study.study import Study
-from .options import Options
+from ...common.errors import InternalError
+from ...common.language import tr
+from ...common.progress import Progress, some, stages
+from ...estimation.logs.reads import Reads
+from ...estimation.pipeline import Survey
+from ...estimation.routes.calibration import calibrated
+from ...estimation.routes.questions import Questions
+from ...network.links.chosen_links import chosen_arcs
+from ...network.links.streets import street_names
+from ...network.zones.area import Area, read_area
+from ...reports.answers.asked import area_section, select_section
+from ...reports.answers.general import classes_section, streets_table, turns_section
+from ...reports.answers.wording import prior_note
+from ...reports.page import paragraph
+from ...results.answers import Answers
+from ...results.output import Output
+from ...study.made_up import made_up_demand
+from ...study.study import Study
+from ..options import Options
 
 AREA_KEYS = ("through_trips", "inbound_trips", "outbound_trips", "internal_trips")
 
@@ -102,6 +102,13 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
         outputs.append(periods)
     if answers.classes:
         outputs += answers.by_class()
+    if answers.rare_classes:
+        text = tr(
+            "These vehicle classes have so few trips that link_by_class leaves them out, so that "
+            "no single vehicle can be followed (--least-trips): {}.",
+            some(answers.rare_classes),
+        )
+        progress.warn(text)
     rest.reach(0.5)
 
     def tell(text: str, withheld: bool) -> None:

@@ -1,0 +1,186 @@
+"""Gather the tables, the summary, the files and the report of an estimate or a simulation."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...common.language import tr
+from ...common.progress import Stage, stages
+from ...estimation.counters.count_table import TrafficCounts
+from ...estimation.estimate import BASES, prior_shares
+from ...estimation.logs.reads import Reads
+from ...estimation.pipeline import Survey
+from ...estimation.routes.route_flows import RouteFlows
+from ...estimation.simulator import Traffic
+from ...estimation.survey.detection import OK
+from ...forecast.traffic import errors_of
+from ...reports.flow_report import ReportParts, flows_report
+from ...reports.reads_section import reads_section
+from ...reports.survey_sections import counts_section, profile_section
+from ...results.output import JobResult, Output
+from ...results.tables import flow_tables as tables
+from ...results.tables import survey_tables
+from ...results.writing.matrix_files import OMX, matrix_files
+from ...results.writing.workbook import WORKBOOK, save_workbook
+from ...study.made_up import made_up_demand
+from ...study.study import Study
+from ..options import Options
+from .answering import Asked, answered, answers_of
+from .observed_parts import observed_parts
+
+MOST_ZONES = 5000  # the most zones for which the square OD matrix is written
+QUARTER_HOUR = 900  # seconds
+
+
+def _flow_tables(
+    study: Study, survey: Survey, streets: list[str], truth: Traffic | None
+) -> list[Output]:
+    """Return the tables of flows. With `truth`, path and OD flows get the column `simulated`."""
+    paths, flows, tagged_share = study.paths, survey.flows, survey.tagged_share
+    row_share = prior_shares(
+        np.zeros(len(paths.row_ids)) if paths.row_flow is None else paths.row_flow,
+        paths.path_of_row,
+    )
+    least = 1 if truth else study.request.settings(Options).least_trips
+    outputs = [
+        tables.path_flows_table(study, flows.paths, row_share),
+        tables.od_flows_table(study, flows),
+        tables.link_flows_table(study, flows.arcs, streets),
+        tables.unmatched_table(study, flows.unmatched_sequences, least),
+    ]
+    if made_up_demand(study.request) and truth is None:
+        for output in outputs[:2]:
+            output.add("prior", float, None)
+    if truth is not None:
+        outputs[0].add("simulated", float, truth.vehicles[paths.path_of_row] * row_share)
+        outputs[1].add("simulated", float, truth.by_pair(study, flows.pairs))
+    if len({zone for pair in flows.pairs for zone in pair}) <= MOST_ZONES:
+        outputs.append(tables.od_matrix_table(flows))
+    else:
+        text = tr(
+            "There are over {:,} zones, so no square matrix is written. The table od_flows has "
+            "all OD flows.",
+            MOST_ZONES,
+        )
+        study.request.progress.warn(text)
+    found = [
+        route for route in flows.found if round(route.flow * tagged_share) >= least or least == 1
+    ]
+    return [*outputs, tables.found_paths_table(study, found)]
+
+
+def _survey_parts(
+    study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None, routes: RouteFlows
+) -> tuple[list[Output], list[str]]:
+    """Return the tables about the survey itself, and their sections of the report."""
+    flows, periods, clock = survey.flows, survey.periods, reads.clock
+    trips, (outputs, sections) = flows.trips, observed_parts(study, survey, reads, routes)
+    sections.append(reads_section(reads.left_out, survey.changes, len(trips.sites)))
+    if periods.length:
+        flows_by_period = survey_tables.scaled_periods(flows)
+        outputs.append(survey_tables.periods_table(flows.pairs, flows_by_period, periods, clock))
+        totals = {period: float(pair_flows.sum()) for period, pair_flows in flows_by_period.items()}
+        sections.append(profile_section(totals, periods, clock))
+    if counts:
+        # The survey's length, for the hourly GEH, counts the quarter hours in which trips began.
+        quarters = np.unique(trips.begins // QUARTER_HOUR)
+        check = survey_tables.counts_table(
+            study, counts, survey.uncorrected, flows, max(len(quarters) / 4, 1)
+        )
+        outputs.append(check)
+        sections.append(counts_section(check))
+    return outputs, sections
+
+
+def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) -> dict[str, Any]:
+    flows, detection, changes = survey.flows, survey.flows.detection, survey.changes
+    summary: dict[str, Any] = {
+        "sensors": len(survey.expected),
+        "paths": len(study.paths),
+        **{name: int((flows.paths.basis == basis).sum()) for basis, name in enumerate(BASES)},
+        "reads": len(reads.time) + sum(reads.left_out),
+        "double_reads": changes.doubles,
+        "off_layout_reads": reads.left_out.off_layout,
+        "trips": len(flows.trips.sites) - round(flows.misreads),
+        "outside_period": changes.trips_outside_period,
+        "unmatched_trips": sum(sequence.trips for sequence in flows.unmatched_sequences),
+        "total_flow": round(float(np.nansum(flows.by_pair.estimate)), 6),
+    }
+    if truth is not None:
+        summary |= errors_of(study, truth, flows)._asdict()
+        summary["stray"] = round(truth.share_beyond(len(study.paths)), 4)
+    shares = {
+        "detection_rate": detection.usual,
+        "unlisted_share": flows.unlisted_share,
+        "learned_rate": detection.learned,
+        "tagged_share": survey.tagged_share,
+    }
+    return {
+        **summary,
+        **{key: value and round(value, 4) for key, value in shares.items()},
+        "misreads": round(flows.misreads),
+        "no_plate_reads": reads.left_out.no_plate + changes.stand_ins,
+        "stops": changes.stops,
+        "faulty_sensors": int((detection.state != OK).sum()),
+        "mended_plates": changes.joined_plates,
+        "holdout_error": survey.holdout and round(survey.holdout.error, 4),
+        "plain_holdout_error": survey.holdout and round(survey.holdout.plain_error, 4),
+        "plain_count": survey.is_plain_count,
+        "wrong_clocks": int(np.count_nonzero(changes.offset)),
+        "reordered_reads": changes.reordered,
+        "no_time_reads": reads.left_out.no_time,
+        "kept_reads": changes.kept,
+        "outside_period_reads": changes.outside_period,
+        "rests": changes.rests,
+        "other_class_reads": changes.other_classes,
+    }
+
+
+def estimate_result(
+    command: str,
+    study: Study,
+    survey: Survey,
+    reads: Reads,
+    counts: TrafficCounts | None,
+    asked: Asked,
+    truth: Traffic | None = None,
+) -> JobResult:
+    """Return the tables, summary and report of an estimate. `truth` is the simulated traffic."""
+    study.request.progress.advance(0.95)
+    calibrating, answering = stages(Stage(study.request.progress, 0.96, 0.99), (1, 1))
+    answers = answers_of(study, survey, reads, asked, calibrating)
+    outputs, sections = _survey_parts(study, survey, reads, counts, answers.questions.routes)
+    found = answered(answers, asked, answering)
+    result = JobResult(
+        [*_flow_tables(study, survey, asked.streets, truth), *outputs, *found.outputs],
+        {**_summary(study, survey, reads, truth), **found.summary},
+    )
+    result.answers = answers
+    if truth is None and any(output.name == "od_matrix" for output in result.outputs):
+        result.files = matrix_files(study, survey.flows)
+        if OMX not in result.files:
+            study.request.progress.info(
+                tr("Without the Python package h5py, no OMX file is written")
+            )
+    if truth is None:
+        result.files[WORKBOOK] = partial(
+            save_workbook, result.outputs, result.summary, found.sentences
+        )
+    text = tr(
+        "{:,} trips were read, and the total flow is estimated at {:,.0f} vehicles",
+        result.summary["trips"],
+        result.summary["total_flow"],
+    )
+    study.request.progress.info(text)
+    study.request.progress.advance(0.99)
+    result.report = flows_report(
+        command,
+        study,
+        survey.flows.arcs.estimate,
+        result,
+        ReportParts(found.asked, found.streets, found.general, sections),
+    )
+    return result
