@@ -17,7 +17,7 @@ def direction_key(text: str) -> tuple[int, object] | None:
     key = normalise_id(text)
     if NO_NUMBER.fullmatch(key) or key in ("both", "unknown"):
         return None
-    if step := compass_vector(text):
+    if step := compass_vector(key):
         return COMPASS, tuple(np.round(step, 3).tolist())
     return (ALONG_LINK, SIGNED[key]) if SIGNED.get(key) in (AB, BA) else (WORD, key)
 
