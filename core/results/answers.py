@@ -26,6 +26,7 @@ from .tables.answer_tables import AnswerTables
 
 NO_ARCS = np.zeros(0, np.int64)
 ROUNDING = 1e-3
+WELL_WATCHED = 0.5  # an area's answer is doubtful if its sensors see a smaller share of its trips
 ZONE_TEXTS = {
     "origin": later("Trips that start in zone {}: {:,.0f}."),
     "dest": later("Trips that end in zone {}: {:,.0f}."),
@@ -58,6 +59,7 @@ class AreaTraffic(NamedTuple):
     prior: Array | None  # the same four numbers
     withheld: bool
     arcs: Array  # those that meet the area
+    doubtful: bool  # the sensors of the area see few of its trips
 
 
 def _place(wanted: str | None, known: Sequence[str], message: str) -> int | None:
@@ -240,6 +242,13 @@ class Answers:
             through,
             float(ratio(through, kinds.sum())),
         )
+        doubt = ""
+        if (watched := self.questions.watched_share(arcs.meets)) < WELL_WATCHED:
+            doubt = " " + tr(
+                "Only {:.0%} of the area's trips pass a sensor in it or on its boundary. These "
+                "figures depend on the model's choice of routes, and may be far off.",
+                watched,
+            )
         return AreaTraffic(
             through,
             inbound,
@@ -247,8 +256,9 @@ class Answers:
             internal,
             self._tables.through_links(loads, prior, volume, arcs.meets),
             self._tables.through_matrix(gates),
-            text + reason,
+            text + doubt + reason,
             prior_kinds,
             bool(reason),
             np.flatnonzero(arcs.meets & self.network.open),
+            bool(doubt),
         )

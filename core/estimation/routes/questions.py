@@ -197,6 +197,14 @@ class Questions:
         volume = loads.volume * ratio(by_pair.sum(), loads.by_pair.sum())
         return Loads(float(by_pair.sum()), by_pair, np.minimum(volume, self.volume)), prior
 
+    def watched_share(self, marked: Array) -> float:
+        """Return the share of the trips on the `marked` arcs that pass a sensor on one of them."""
+        users, seen = (
+            self.routes.flow[first_and_last(self.routes.arcs, arcs)[0]].sum()
+            for arcs in (marked, marked & self.watched)
+        )
+        return float(seen / users) if users > 0 else 1.0
+
     def area(
         self, area: AreaArcs, subset: Subset
     ) -> tuple[tuple[Array, Array | None], tuple[Loads, Loads | None], Movements]:

@@ -111,9 +111,9 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
         progress.warn(text)
     rest.reach(0.5)
 
-    def tell(text: str, withheld: bool) -> None:
+    def tell(text: str, to_check: bool) -> None:
         sentences.append(text)
-        (progress.warn if withheld else progress.info)(text)
+        (progress.warn if to_check else progress.info)(text)
 
     if asked.select_link is not None:
         selection = answers.select_link(asked.select_link)
@@ -125,14 +125,7 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
         traffic = answers.area(asked.area)
         outputs += [traffic.links, traffic.matrix]
         summary.update((key, round(trips, 3)) for key, trips in zip(AREA_KEYS, traffic[:4]))
-        tell(traffic.text, traffic.withheld)
-        if not answers.questions.watched[traffic.arcs].any():
-            progress.warn(
-                tr(
-                    "No sensor is in the area or on its boundary, so its traffic is inferred from "
-                    "the reads elsewhere and from the prior."
-                )
-            )
+        tell(traffic.text, traffic.withheld or traffic.doubtful)
         first.append(area_section(answers, traffic, asked.area))
     return Answered(
         outputs,

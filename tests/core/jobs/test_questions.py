@@ -237,6 +237,8 @@ def test_a_link_that_crosses_an_area_carries_through_traffic_with_no_node_inside
     result = street(area=write("area.csv", box(290, -10, 310, 10) + box(140, -9, 160, 9)[4:]))
     found = [result.summary[f"{kind}_trips"] for kind in ("through", "inbound", "outbound")]
     assert found == pytest.approx([3, 30, 0])
+    assert not warned(result, "may be far off")
+    assert warned(street(area=write("area.csv", box(140, -9, 160, 9))), "Only 0% of the area's")
 
 
 def test_the_report_and_the_workbook_give_the_answers(street, tmp_path):
