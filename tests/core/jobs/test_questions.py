@@ -188,7 +188,7 @@ def street(write):
     """Three links in a row, of which the last is one-way. 30 vehicles drive east and 3 west."""
     links = """link_id,from_node,to_node,direction,name,WKT
 1,A,B,0,High Street,"LINESTRING (0 0, 100 0)"
-2,B,C,0,High Street,"LINESTRING (100 0, 200 0)"
+2,B,C,0,High Street,"LINESTRING (100 0, 180 0, 200 0)"
 3,C,D,1,<Mill> Lane,"LINESTRING (200 0, 300 0)"
 """
     reads = [(f"E{n}", link, "ab", 60 * n + 10 * link) for n in range(30) for link in (1, 3)]
@@ -238,7 +238,7 @@ def test_a_link_that_crosses_an_area_carries_through_traffic_with_no_node_inside
     found = [result.summary[f"{kind}_trips"] for kind in ("through", "inbound", "outbound")]
     assert found == pytest.approx([3, 30, 0])
     assert not warned(result, "may be far off")
-    assert warned(street(area=write("area.csv", box(140, -9, 160, 9))), "Only 0% of the area's")
+    assert warned(street(area=write("area.csv", box(170, -9, 190, 9))), "Only 0% of the area's")
 
 
 def test_the_report_and_the_workbook_give_the_answers(street, tmp_path):
