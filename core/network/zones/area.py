@@ -14,6 +14,7 @@ from ...tables.columns import Reading
 from ...tables.table import Table
 from ..model import Network
 from ..row_geometry import shapes_in_crs
+from ..sites.covered_links import covered_links
 
 
 class Area(NamedTuple):
@@ -40,7 +41,7 @@ def read_area(table: Table, network: Network, reading: Reading) -> Area:
     if empty := [row for row, shape in zip(table.rows, shapes) if not shape]:
         reading.leave_out(table, tr("Rows with no geometry are left out: {}.", some(empty)))
     area = Area([shape for shape in shapes if shape])
-    if not area.contains(network.lines[0].xy).any():
+    if not (area.contains(network.lines[0].xy).any() or any(covered_links(area.polygons, network))):
         cause = tr("no link lies in this area. Check its position and its CRS.")
         raise table.error(None, cause)
     return area
