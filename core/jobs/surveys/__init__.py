@@ -1,1 +1,1 @@
-"""The jobs `match` and `change`, which work on surveys and need no network."""
+"""The jobs `match` and `change`, and the parts that make up the result of an estimate."""

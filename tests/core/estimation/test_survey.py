@@ -136,7 +136,8 @@ def counts(write, times=1.0):
 
 def test_a_tagged_share_is_given_or_learned_from_counts(estimate, write):
     reads = [read for read in passes() if read[0] % 4 == 0]
-    given, learned = estimate(reads, tagged_share=0.25), estimate(reads, counts=counts(write))
+    given = estimate(reads, tagged_share=0.25)
+    learned = estimate(reads, counts=counts(write), tag_readers=True)
     for result in (given, learned):
         assert result.summary["total_flow"] == pytest.approx(len(TRIPS), rel=0.04)
         assert result.summary["tagged_share"] == pytest.approx(0.25, rel=0.05)
