@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Each sensor on the right-hand side of its traffic; faulty ones larger, on top and labelled first. -->
+<!-- Each sensor on the right-hand side of its traffic; faulty ones larger, on top and always labelled. -->
 <qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
   <renderer-v2 type="categorizedSymbol" attr="state" symbollevels="1">
     <categories>
@@ -108,12 +108,22 @@
       <text-style fieldName="sensor_id" fontSize="8" fontSizeUnit="Point" fontWeight="75" textColor="20,20,20,255" textOpacity="1">
         <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.9" bufferNoFill="0"/>
       </text-style>
-      <placement placement="6" dist="2" distUnits="MM" priority="6" predefinedPositionOrder="TR,TL,BR,BL,R,L,TSR,BSR"/>
+      <placement placement="6" dist="2.8" distUnits="MM" priority="6" predefinedPositionOrder="TR,TL,BR,BL,R,L,TSR,BSR"/>
       <rendering drawLabels="1" obstacle="1" obstacleFactor="1"/>
       <dd_properties>
         <Option type="Map">
           <Option type="QString" name="type" value="collection"/>
           <Option type="Map" name="properties">
+            <Option type="Map" name="PredefinedPositionOrder">
+              <Option type="bool" name="active" value="true"/>
+              <Option type="int" name="type" value="3"/>
+              <Option type="QString" name="expression" value="array('R,TR,BR', 'B,BR,BL', 'L,TL,BL', 'T,TR,TL')[floor((&quot;angle&quot; + 45) / 90) % 4]"/>
+            </Option>
+            <Option type="Map" name="AlwaysShow">
+              <Option type="bool" name="active" value="true"/>
+              <Option type="int" name="type" value="3"/>
+              <Option type="QString" name="expression" value="&quot;state&quot; &lt;&gt; 'ok'"/>
+            </Option>
             <Option type="Map" name="Priority">
               <Option type="bool" name="active" value="true"/>
               <Option type="int" name="type" value="3"/>

@@ -61,6 +61,12 @@ def test_only_the_largest_flows_between_two_zones_are_drawn(saved):
     assert drawn(layer, "dest") == list(map(str, range(100 - LARGEST, 100)))
 
 
+def test_a_tie_does_not_bring_the_tangle_back(saved):
+    rows = [("A", str(sensor), 1 + (sensor < 3)) for sensor in range(100)]
+    layer = saved("site_matrix", {"from_id": str, "to_id": str, "trips": int}, rows)
+    assert drawn(layer, "trips") == [2, 2, 2]
+
+
 def test_one_class_is_drawn_and_the_legend_has_the_others(saved):
     rows = [("bus <3.5 t's>", "A", "B", 5), ("car", "A", "B", 50)]
     rows += [("bus <3.5 t's>", "A", str(zone), 0.1) for zone in range(LARGEST)]

@@ -23,7 +23,7 @@ LEAST_SHARE = 0.01  # of a selection, volumes under this share of the largest ar
 MOST_LABELS = 150  # every line is labelled once the map shows at most about so many
 UNDATED_DAY = "2000-01-01"  # the day on which the temporal controller shows a log without dates
 BLUE, ORANGE, GREY = "0,114,178", "230,159,0", "130,130,130"
-GREEN, PURPLE, RED, PALE = "0,140,105", "170,40,150", "179,38,30", "150,165,180"
+GREEN, PURPLE, RED, PALE = "0,140,105", "170,40,150", "179,38,30", "120,185,225"
 # For each field that divides a table's rows: their values, with a label and a colour.
 KINDS = {
     "basis": {
@@ -63,12 +63,12 @@ def _width(values: list[float], field: str = "estimate", widest: float = 3) -> s
     return f'0.15 + {widest} * coalesce("{field}" / {float(max(values, default=0)) or 1!r}, 0)'
 
 
-def _totals(output: Output, key: str, field: str) -> Counter[Any]:
-    """Return the sum of a field for each value of the field `key`."""
-    totals: Counter[Any] = Counter()
+def _largest_first(output: Output, key: str, field: str) -> list[Any]:
+    """Return the values of the field `key`, ordered by the sum of `field` over their rows."""
+    totals: dict[Any, float] = {}
     for name, value in zip(output.columns[key], _values(output, field)):
-        totals[name] += value
-    return totals
+        totals[name] = totals.get(name, 0) + value
+    return sorted(totals, key=lambda name: -totals[name])
 
 
 def _legend(
@@ -76,7 +76,7 @@ def _legend(
 ) -> tuple[str, list[LegendEntry]]:
     """Return the expression that divides the rows, and an entry for each of its values."""
     if output.name.endswith("_by_class"):
-        names = [name for name, _ in _totals(output, "class", "estimate").most_common()]
+        names = _largest_first(output, "class", "estimate")
         return '"class"', [
             LegendEntry(name, name, symbol(f"{colour},255", width), name == names[0])
             for name, colour in zip(names, cycle((BLUE, ORANGE, GREEN, PURPLE, RED)))
@@ -104,18 +104,14 @@ def _moment(field: str, dated: bool) -> str:
     )
 
 
-def busiest_period(output: Output) -> str | None:
-    """Return the start of the period with the most traffic, which is drawn if none is chosen."""
-    totals = _totals(output, "start", "estimate" if "estimate" in output.fields else "trips")
-    return next((start for start, _ in totals.most_common() if start), None)
-
-
 def _in_period(output: Output, category: str) -> tuple[str, str]:
     """Limit a category to the rows of one period, and return it with the temporal settings."""
     starts = set(output.columns.get("start", ())) - {None}
     if len(starts) < 2 or "end" not in output.fields:
         return category, ""
-    busiest = busiest_period(output) or ""
+    busiest = _largest_first(output, "start", "trips" if "trips" in output.fields else "estimate")[
+        0
+    ]
     start, end = (_moment(field, "T" in busiest) for field in ("start", "end"))
     # The controller's times are marked as UTC and the table's are local, so compare their texts.
     frame = "to_datetime(format_date(@map_start_time, 'yyyy-MM-ddTHH:mm:ss'))"
@@ -163,6 +159,8 @@ def bands(output: Output) -> str:
     if "share" in output.fields:  # a selection has a few large volumes, and traces everywhere
         category = _at_least(max(values, default=0) * LEAST_SHARE, category)
         shown = f'"estimate" >= {min(heapq.nlargest(2 * LARGEST, values), default=0)!r} OR {shown}'
+    if "inside" in output.fields:
+        shown += ' OR "inside" = 1'
     return qml.document(
         qml.renderer(category, entries, '"estimate"'),
         _numbers("estimate", values, width, shown),
@@ -174,8 +172,11 @@ def _among_largest(groups: dict[Any, list[float]], field: str, count: int) -> st
     """Return an expression that is true for the largest rows of each class."""
     tests = []
     for name, values in groups.items():
-        # Shapefiles round the values, so the limit lies just under the last that is wanted.
-        test = f'"{field}" > {heapq.nlargest(count, values)[-1] * (1 - 1e-6)!r}'
+        # Values that tie with the first one left out are left out too, unless none would remain.
+        # Shapefiles round the values, so the limit lies a little under the last that is wanted.
+        largest = heapq.nlargest(count + 1, values)
+        wanted = [value for value in largest if len(values) <= count or value > largest[-1]]
+        test = f'"{field}" > {(wanted or largest)[-1] * (1 - 1e-6)!r}'
         tests.append(test if name is None else f'("class" = {quoted_text(name)} AND {test})')
     return " OR ".join(tests) or "FALSE"
 
@@ -196,7 +197,7 @@ def arrows(output: Output) -> str:
     category = f'if("{field}" > 0 AND length($geometry) > 0, {category}, NULL)'
     if any(len(group) > LARGEST for group in groups.values()):
         category = f"if({_among_largest(groups, field, LARGEST)}, {category}, '(smaller)')"
-        label = tr("All but the {} largest", LARGEST)
+        label = tr("Smaller flows")
         entries.append(LegendEntry("(smaller)", label, qml.band(f"{GREY},90", width), False))
     return qml.document(
         qml.renderer(category, entries, f'"{field}"', clip=False),
@@ -226,9 +227,14 @@ def travel_times(output: Output) -> str:
     ]
     category, times = _in_period(output, DELAY)
     minutes = "floor(round(\"median_s\") / 60) || ':' || lpad(round(\"median_s\") % 60, 2, '0')"
-    settings = {"Show": _few_in_view(output), "LabelDistance": f"{width} + 0.2"}
+    # Many pairs of sensors share a road, so only the busier ones and the delayed ones get a label.
+    count = max(len(output) // 5, LARGEST * len(output) // (_rows_drawn(output) or 1))
+    busy = f'"trips" >= {min(heapq.nlargest(count, _values(output, "trips")), default=0)!r}'
+    shown = f"({busy} OR {DELAY} > 0) AND {_few_in_view(output)}"
+    settings = {"Show": shown, "LabelDistance": f"{width} + 0.2"}
+    text = f"' ' || \"from_id\" || '-' || \"to_id\" || ' ' || {minutes} || ' '"
     return qml.document(
         qml.renderer(category, entries, '"delay_s" / "median_s"'),
-        qml.labels(minutes, settings),
+        qml.labels(text, settings),
         times,
     )
