@@ -116,7 +116,6 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     TABLES: ClassVar[Mapping[str, OutputTable]]
     FILES: ClassVar[tuple[str, ...]] = (REPORT, SUMMARY, SHAPEFILES)
     NUMBERS: ClassVar[tuple[str, ...]]  # keys of the summary that models can use as outputs
-    MORE: ClassVar[tuple[str, ...]] = ()  # the parameters that `more_sources` reads
     TAKES_FILES: ClassVar[bool] = False  # whether the inputs are files instead of layers
 
     def name(self) -> str:
@@ -212,6 +211,10 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def more_sources(self, parameters: dict[str, Any], context: Any) -> dict[str, list[Source]]:
         """Return the additional tables of each input that takes several, by role."""
         return {}
+
+    def list_parameters(self) -> list[str]:
+        """Return the parameters that take a list of layers, in the order of `more_sources`."""
+        return [d.name() for d in self.parameterDefinitions() if d.type() == "multilayer"]
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         with processing_errors():

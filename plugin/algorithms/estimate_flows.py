@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingParameterFile
 
 from ...core.common.language import tr
 from ...core.jobs.catalogue import JOBS
-from ..parameters import LINES, MATRICES, OutputTable, is_set, with_help
+from ..parameters import JOB_FILES, LINES, OutputTable, is_set, with_help
 from .base import FLOW_TABLES, GENERATED_TABLES
 from .multi_input import MultiInputAlgorithm
 
@@ -41,7 +41,7 @@ class EstimateFlows(MultiInputAlgorithm):
         "THROUGH_MATRIX": OutputTable("through_matrix", True, LINES),
         "OUTPUT_ZONES": GENERATED_TABLES["OUTPUT_ZONES"],
     }
-    FILES = (*MultiInputAlgorithm.FILES, *MATRICES)
+    FILES = (*MultiInputAlgorithm.FILES, *JOB_FILES)
     NUMBERS = (
         "paths",
         "trips",

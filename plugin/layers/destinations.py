@@ -28,7 +28,7 @@ from ...core.common.progress import Progress, stages
 from ...core.results.output import JobResult, Output
 from ...core.results.writing.plain_files import save_style, save_summary
 from ...core.results.writing.staging import rescued
-from ..parameters import ANY_TABLE, MATRICES, REPORT, SHAPEFILES, SUMMARY, OutputTable
+from ..parameters import ANY_TABLE, JOB_FILES, MATRICES, REPORT, SHAPEFILES, SUMMARY, OutputTable
 from .crs import crs_of
 from .features import GEOMETRY_TYPES, output_fields
 from .open_layers import LayerStaging, layers_on, require_not_in_use
@@ -161,8 +161,8 @@ class Destinations:
                     save_summary(result, staging.path_for(path))
                 elif name == REPORT and result.report:
                     staging.path_for(path).write_text(result.report, encoding="utf-8")
-                elif MATRICES.get(name) in result.files:
-                    result.files[MATRICES[name]](staging.path_for(path))
+                elif JOB_FILES.get(name) in result.files:
+                    result.files[JOB_FILES[name]](staging.path_for(path))
                 else:
                     if name in MATRICES:
                         text = tr(

@@ -57,7 +57,7 @@ class Inputs:
             if is_set(parameters.get(parameter_name(role)))
         }
         self._more = algorithm.more_sources(parameters, context)
-        self._list_names = algorithm.MORE
+        self._list_names = algorithm.list_parameters()
 
     @property
     def references(self) -> dict[str, dict[str, Any]]:
