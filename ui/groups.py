@@ -33,7 +33,7 @@ ORDER = (
 # The tables that are switched on when they are loaded, unless the run names its own.
 VISIBLE_TABLES = {
     *("placements", "sensors", "changes", "zones", "leaks", "stretches"),
-    *("link_status", "link_flows", "link_change", "links", "path_status", "paths"),
+    *("link_status", "link_flows", "link_change", "od_change", "links", "path_status", "paths"),
 }
 
 
@@ -156,6 +156,8 @@ class Grouper(QObject):
                 for name, address in earlier.addresses.items()
                 if address in run.addresses.values()
             }
+        if any(output.name == "link_change" and output.kind for output in run.result.outputs):
+            hidden.add("od_change")
         shown = set(visible) or VISIBLE_TABLES - hidden
         waiting = _PendingRun(key, title, run.addresses, shown, run.algorithm == "importnetwork")
         self._waiting = [*self._waiting[-MAX_PENDING_RUNS:], waiting]

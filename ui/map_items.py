@@ -1,28 +1,30 @@
-"""What the panel adds to the map canvas: highlights, and the map tools that take clicks and areas.
+"""What the panel adds to the map canvas: highlights, close-ups, and tools for clicks and areas.
 
-All are temporary items of the canvas, so they change no layer and are not stored in the project.
+All of them are temporary, so they change no layer and are not stored in the project.
 """
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsProject, QgsWkbTypes
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsProject, QgsWkbTypes
 from qgis.gui import QgsMapTool, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
 from ..core.common.arrays import Array
+from ..core.common.errors import InputError
+from ..core.common.language import tr
 from ..core.network.model import Network
-from ..core.network.sites.facing import Facing
-from ..core.network.sites.snapping import Snapper
 from ..core.results.output import Output
 from ..plugin.layers.crs import crs_of
 from ..plugin.layers.features import geometry_of
 
 CLICK_RADIUS = 12  # pixels
+CLOSE_UP_MARGIN = 1.35  # a close-up shows this multiple of the size of its layer
 MAGENTA, INK = (170, 40, 150), (20, 20, 20)
 
 
@@ -53,6 +55,43 @@ class Highlights:
         self.bands = []
 
 
+class CloseUp:
+    """Zooms the map to a small layer, and later back, unless the user has zoomed meanwhile."""
+
+    def __init__(self, canvas: Any) -> None:
+        self._canvas = canvas
+        self._overview: Any = None
+        self._scale = 0.0  # of the close-up
+
+    def _is_open(self) -> bool:
+        return math.isclose(self._canvas.scale(), self._scale, rel_tol=0.2)
+
+    def enter(self, layer: Any) -> None:
+        if not layer.extent().isEmpty():
+            self._overview = self._overview if self._is_open() else self._canvas.extent()
+            extent = self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+            extent.scale(CLOSE_UP_MARGIN)
+            self._canvas.setExtent(extent)
+            self._scale = self._canvas.scale()
+            self._canvas.refresh()
+
+    def leave(self) -> None:
+        if self._is_open():
+            self._canvas.setExtent(self._overview)
+            self._canvas.refresh()
+        self._scale = 0.0
+
+
+def move_to_links(geometry: Any, crs: Any, network: Network) -> None:
+    """Convert a geometry from its CRS to that of the links."""
+    try:
+        geometry.transform(
+            QgsCoordinateTransform(crs, crs_of(network.space.crs), QgsProject.instance())
+        )
+    except QgsCsException:
+        raise InputError(tr("This place lies outside the CRS of the road links.")) from None
+
+
 class Click(NamedTuple):
     """A clicked point, and one that lies `CLICK_RADIUS` to its right, in the CRS of the map."""
 
@@ -62,18 +101,9 @@ class Click(NamedTuple):
 
     def on(self, network: Network) -> Array:
         """Return x and y of both points in the CRS of the links."""
-        to_links = QgsCoordinateTransform(
-            self.crs, crs_of(network.space.crs), QgsProject.instance()
-        )
-        return np.array([tuple(to_links.transform(point)) for point in (self.point, self.edge)])
-
-    def arcs(self, network: Network) -> list[int]:
-        """Return the arcs of the nearest link that run on the clicked side of the road."""
-        points = self.on(network)
-        centre, edge = network.space.metric(points)
-        snapper = Snapper(network)
-        feet = snapper.near(points[:1], float(np.linalg.norm(edge - centre)))[0]
-        return [one.arc for one in snapper.snap(points[0], feet, Facing(), True).chosen]
+        line = QgsGeometry.fromPolylineXY([self.point, self.edge])
+        move_to_links(line, self.crs, network)
+        return np.array([(point.x(), point.y()) for point in line.asPolyline()])
 
 
 class ClickTool(QgsMapTool):

@@ -1,7 +1,7 @@
 """The results panel, which shows one run at a time: its figures, its warnings, and a page.
 
-The pages for plans and cordons are in `plan`, and the page for surveys is in `survey`. The runs
-themselves are kept in `runs.py`.
+The page for plans is in `plan`, the one for surveys in `survey`, and the one for other runs in
+`overview.py`. The runs themselves are kept in `runs.py`.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.common.language import tr
-from .plan.cordon import CordonPage, CordonSession
+from .overview import OverviewPage, OverviewSession
 from .plan.page import PlanPage
 from .runs import Runs
 from .session import RunSession
@@ -42,7 +42,7 @@ class ResultsPanel(QgsDockWidget):
         self.setObjectName("PathSightResults")
         self._open_dialog, self.runs = open_dialog, Runs(iface)
         self.plan_page = PlanPage(iface, self.runs, self._run_again)
-        self.cordon_page = CordonPage(open_dialog, self._run_again)
+        self.overview_page = OverviewPage(open_dialog, self._run_again)
         self.survey_page = SurveyPage(iface, self.runs, self._run_again)
         self._build()
         self.runs.changed.connect(self._refresh)
@@ -70,7 +70,7 @@ class ResultsPanel(QgsDockWidget):
         column = QVBoxLayout(self.widget().widget())
         for widget in (self.choice, self.headline, self.warnings):
             column.addWidget(widget)
-        for page in (self.plan_page, self.cordon_page, self.survey_page):
+        for page in (self.plan_page, self.overview_page, self.survey_page):
             column.addWidget(page, 1)
 
     def _open(self) -> None:
@@ -102,14 +102,16 @@ class ResultsPanel(QgsDockWidget):
         items = "".join(f"<p>⚠ {escape(text)}</p>" for text in warnings)
         self.warnings.setHtml(f"<b>{escape(tr('To check ({:,})', len(warnings)))}</b>{items}")
         self.warnings.setVisible(bool(warnings))
-        cordon = session if isinstance(session, CordonSession) else None
-        shown = self.cordon_page if cordon else self.survey_page if runs.survey else self.plan_page
-        for page in (self.plan_page, self.cordon_page, self.survey_page):
+        overview = session if isinstance(session, OverviewSession) else None
+        shown = (
+            self.overview_page if overview else self.survey_page if runs.survey else self.plan_page
+        )
+        for page in (self.plan_page, self.overview_page, self.survey_page):
             if page is not shown:
                 page.hide()  # before the other is shown, or the panel would grow to hold both
         shown.show()
         self.plan_page.refresh()
-        self.cordon_page.refresh(cordon)
+        self.overview_page.refresh(overview)
         self.survey_page.refresh()
 
     def _run_again(self) -> None:

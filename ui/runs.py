@@ -1,4 +1,4 @@
-"""Keep the list of a project's plans, cordons and surveys, and know which one the panel shows.
+"""Keep the list of a project's plans, surveys and other runs, and know which one the panel shows.
 
 A run joins the list when it finishes. The list is stored in the project and restored when the
 project opens. A restored run's inputs are read again in the background once they are needed.
@@ -24,7 +24,7 @@ from ..plugin.events import EVENTS, FinishedRun
 from ..plugin.layers.inputs import Inputs
 from . import stored, temporary
 from .groups import Grouper, new_title, show_only
-from .plan.cordon import CordonSession
+from .overview import OVERVIEWS
 from .plan.session import PlanSession
 from .session import RunSession
 from .survey.session import SURVEY_ALGORITHMS, SurveySession
@@ -98,10 +98,10 @@ class Runs(QObject):
         taken = [*self._grouper.titles, *(session.record.title for session in self.sessions)]
         title = new_title(run.title, sensors, taken)
         survey = SurveySession.of(run, key, title) if run.algorithm in SURVEY_ALGORITHMS else None
-        self._grouper.expect(run, key, title, VIEWS[survey.view].tables if survey else ())
+        self._grouper.expect(run, key, title, VIEWS[survey.choice.view].tables if survey else ())
         session: RunSession | None = survey
-        if run.algorithm == "plancordon":
-            session = CordonSession(stored.CordonRecord.of(run, key, title))
+        if run.algorithm in OVERVIEWS:
+            session = OVERVIEWS[run.algorithm](stored.OverviewRecord.of(run, key, title))
         elif study:
             session = PlanSession.of(run, study, key, title)
         if session is None:
@@ -150,7 +150,7 @@ class Runs(QObject):
             self.repeat(
                 plan,
                 tr("Reading the inputs of {}", plan.record.title),
-                lambda result: result.study and plan.resume(result.study),
+                lambda result: plan.resume(result.study) if result.study else None,
                 lambda request: JobResult([], {}, study=prepare_plan(request, 1)[0]),
             )
 
@@ -205,8 +205,8 @@ class Runs(QObject):
                 self.sessions.append(PlanSession(record))
             elif isinstance(record, stored.SurveyRecord):
                 self.sessions.append(SurveySession.restored(record))
-            elif isinstance(record, stored.CordonRecord):
-                self.sessions.append(CordonSession(record))
+            elif isinstance(record, stored.OverviewRecord) and record.algorithm in OVERVIEWS:
+                self.sessions.append(OVERVIEWS[record.algorithm](record))
         self.current = next((s for s in self.sessions if s.record.key == current), None)
         self.changed.emit()
         if self.current:

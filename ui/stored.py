@@ -1,6 +1,6 @@
 """Store the panel's runs in the QGIS project, as JSON.
 
-Runs are in the entry `PathSight/panel`. Surveys and cordons have entries of their own, so that a
+Runs are in the entry `PathSight/panel`. Other runs have entries of their own, so that a
 release which knows only plans can still read those. `docs/architecture.md` describes the format. A
 change to it needs a new version, and a way to read the earlier ones.
 """
@@ -75,14 +75,14 @@ class SurveyRecord(RunRecord):
 
 
 @dataclass
-class CordonRecord(RunRecord):
-    """What is stored of a cordon. Its sensors are those of its layer."""
+class OverviewRecord(RunRecord):
+    """What is stored of a cordon or of a comparison. All else is in its layers."""
 
 
 ENTRIES: dict[str, type[RunRecord]] = {
     "panel": PlanRecord,
     "surveys": SurveyRecord,
-    "cordons": CordonRecord,
+    "overviews": OverviewRecord,
 }
 
 

@@ -17,6 +17,8 @@ Row = Mapping[str, Any]
 
 def rows_of(layer: Any, order: str, where: str = "", most: int = MOST_ROWS) -> list[Row]:
     """Return a layer's rows for which `where` is true, from the highest value of `order` down."""
+    if layer is None:
+        return []
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     request.addOrderBy(order, False, False).setLimit(most)
     if where:

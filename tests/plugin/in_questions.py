@@ -52,8 +52,8 @@ def follow(page, label):
 
 
 def press(page, kind):
-    if not page.buttons[kind].isChecked():
-        page.buttons[kind].click()
+    if not page.tools.buttons[kind].isChecked():
+        page.tools.buttons[kind].click()
 
 
 def ask_about_link(panel):
@@ -97,11 +97,12 @@ def questions(panel, town):
     press(page, "area")
     draw(shape(town["area"], "TRUE").asPolygon()[0][:-1])
     note(panel, "drawn", "through_links")
-    page.buttons["area"].click()
+    page.tools.buttons["area"].click()
     town["area"].selectAll()
     iface.setActiveLayer(town["area"])
     press(page, "area")
     note(panel, "selected", "through_links")
+    town["area"].removeSelection()
     page.keep_button.click()
     press(page, "junction")
     click(shape(town["links"], f"from_node = '{JUNCTION}'").asPolyline()[0])
@@ -111,7 +112,9 @@ def questions(panel, town):
 
 def travel_times(panel):
     page, canvas = panel.survey_page, iface.mapCanvas()
+    close = canvas.scale()
     choose(page.view, "Travel times")
+    seen["zoomed out"] = canvas.scale() / close
     choose(page.period, "09:00")
     seen["frames"] = [canvas.temporalRange().begin().toString("HH:mm")]
     canvas.temporalController().next()
@@ -135,11 +138,30 @@ def reopen(panel):
     seen["warnings"] = panel.warnings.toPlainText()
 
 
+def match_and_compare(desktop, reads):
+    panel, page, estimate = desktop.panel, desktop.panel.survey_page, desktop.panel.session
+    given = {"READS": reads.id(), "LAYOUT": estimate.own("sensor_health").id(), "INTERVAL": 60}
+    run(desktop, "matchreads", given)
+    note(panel, "matched", "site_matrix")
+    seen["matched"]["detail"] = rows(panel.session.own("site_detail"))
+    choose(page.vehicle_class, "heavy")
+    choose(page.period, "08:00")
+    note(panel, "matched heavy", "site_matrix")
+    flows, volumes = (estimate.own(table).id() for table in ("od_flows", "link_flows"))
+    surveys = {"BEFORE": flows, "AFTER": flows, "MORE_BEFORE": [volumes], "MORE_AFTER": [volumes]}
+    run(desktop, "comparesurveys", surveys)
+    seen["comparison"] = [panel.headline.text(), panel.overview_page.text.toPlainText()]
+    nodes = project.layerTreeRoot().findGroups()[0].findLayers()
+    seen["compared"] = [
+        [node.layer().customProperty("pathsight/table"), node.isVisible()] for node in nodes
+    ]
+
+
 def cordon(desktop, given):
     run(desktop, "plancordon", given)
     panel = desktop.panel
     seen["cordon"] = [panel.headline.text(), panel.session.layer("sensors").featureCount()]
-    panel.cordon_page.pack_button.click()
+    panel.overview_page.pack_button.click()
     values = desktop.dialogs[-1].createProcessingParameters()
     seen["cordon"].append(
         [values["LAYOUT"] == panel.session.layer("sensors").id(), values["PATHS"]]
@@ -159,11 +181,17 @@ def steps():
     roles = {"LINKS": "links", "PATHS": "paths", "LAYOUT": "sensors", "AREA": "area"}
     given = {name: town[role].id() for name, role in roles.items()}
     logs = {"READS": str(OUT / "even.csv"), "MORE_READS": [str(OUT / "odd.csv")]}
-    run(desktop, "estimateflows", {**given, **logs, "INTERVAL": 60, "VALIDATE": 2})
+    run(
+        desktop,
+        "estimateflows",
+        {**given, **logs, "INTERVAL": 60, "VALIDATE": 2, "WORKBOOK": str(OUT / "client.xlsx")},
+    )
+    seen["workbook"] = (OUT / "client.xlsx").read_bytes()[:2].decode()
     questions(desktop.panel, town)
     travel_times(desktop.panel)
     seen["size"] = [window.width(), window.height(), desktop.panel.survey_page.text.height()]
     reopen(desktop.panel)
+    match_and_compare(desktop, project.mapLayersByName("Simulated reads")[0])
     cordon(desktop, {name: given[name] for name in ("LINKS", "AREA")})
     (OUT / "seen.json").write_text(json.dumps(seen))
 

@@ -35,6 +35,10 @@ def test_an_estimate_opens_the_panel_on_what_it_was_asked(seen):
     assert classes == ["All vehicles", "car", "heavy"]
 
 
+def test_the_workbook_is_written_where_it_is_asked_for(seen):
+    assert seen["workbook"] == "PK"
+
+
 def test_a_period_or_a_class_limits_the_volumes(seen):
     own = seen["own"]
     assert seen["period"]["on"] == ["Link volumes (08:00-09:00)"]
@@ -64,7 +68,7 @@ def test_a_click_on_a_zone_shows_its_own_flows(seen):
 
 def test_a_click_on_a_junction_shows_its_turns(seen):
     assert total(seen["junction"]["rows"]) == near(total(seen["own"]["turn_flows"], node_id="46"))
-    assert "node 46" in seen["junction"]["text"]
+    assert "node 46" in seen["junction"]["text"] and seen["zoomed out"] > 10
 
 
 @pytest.mark.parametrize("area", ["drawn", "selected"])
@@ -94,6 +98,19 @@ def test_a_reopened_project_shows_its_layers_and_estimates_again_for_a_question(
     assert seen["reopened"] == [True, False, 0]
     assert seen["restored"] == seen["first"]
     assert seen["link again"] == seen["link"] and "have changed" not in seen["warnings"]
+
+
+def test_matched_reads_open_the_panel_with_periods_and_classes(seen):
+    assert "First read" in seen["matched"]["text"] and len(seen["matched"]["on"]) == 2
+    wanted = {"start": "2026-01-05T08:00:00", "class": "heavy"}
+    trips = sum(row["trips"] for row in seen["matched"]["detail"] if wanted.items() <= row.items())
+    assert sum(row["trips"] for row in seen["matched heavy"]["rows"]) == near(trips)
+
+
+def test_a_comparison_shows_the_changes_on_the_links(seen):
+    assert seen["compared"] == [["od_change", False], ["link_change", True]]
+    total_flow, (headline, text) = f"{seen['summary']['total_flow']:,.0f}", seen["comparison"]
+    assert f"From {total_flow} to {total_flow} trips" in headline and "No difference" in text
 
 
 def test_a_cordon_opens_the_panel_and_leads_to_its_pack(seen):

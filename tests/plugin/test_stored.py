@@ -75,3 +75,16 @@ def test_a_pack_of_links_with_no_crs_is_in_map_units(write, tmp_path):
     pack = run("contractorpack", LINKS=write("l.csv", LINKS), LAYOUT=layout, FOLDER=str(tmp_path))
     text = subprocess.check_output(["pdftotext", pack["PDF"], "-"], text=True)
     assert "KML" not in pack and text.count("map units") >= 2 and "nan" not in text
+
+
+def test_a_survey_is_stored_beside_the_plans_and_leaves_their_entry_as_it_was(
+    runs, project, tmp_path
+):
+    project.writeEntry("PathSight", "panel", VERSION_1)
+    [plan], _ = stored.load()
+    logs = {"MORE_READS": {"list": [{"file": str(tmp_path / "a.csv")}]}}
+    survey = stored.SurveyRecord("s", "2. Estimate", "estimateflows", logs, {}, {}, [])
+    stored.store([survey, plan], "k")
+    assert json.loads(project.readEntry("PathSight", "panel")[0]) == json.loads(VERSION_1)
+    assert '"./a.csv"' in project.readEntry("PathSight", "surveys")[0]
+    assert stored.load() == ([plan, survey], "k")

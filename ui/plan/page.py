@@ -12,7 +12,9 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QSlider, QTextBrowser, QWidget
 
+from ...core.common.errors import InputError
 from ...core.common.language import tr
+from ...core.study.draft import arcs_near
 from ..map_items import Click, ClickTool, Highlights
 from ..runs import Runs, ask_yes_no
 from .curve_view import CurveView
@@ -199,7 +201,10 @@ class PlanPage(QWidget):
         if self.session is None:
             return
         draft, study = self.session.live, self.session.live.study
-        arcs = click.arcs(study.network)
+        try:
+            arcs = arcs_near(study.network, click.on(study.network))
+        except InputError:
+            arcs = []
         site = draft.site_among(arcs)
         if site is None:
             self.refresh(tr("There is no link here. Click closer to a road."))

@@ -40,6 +40,11 @@ def visible_tables(record: RunRecord) -> list[str]:
     return [t for t, node in nodes.items() if node is not None and node.itemVisibilityChecked()]
 
 
+def switch_on(layer: Any) -> None:
+    if layer is not None and (node := _node(layer.id())) is not None:
+        node.setItemVisibilityChecked(True)
+
+
 def area_layer(polygons: list[Any], crs: Any) -> Any:
     layer = QgsMemoryProviderUtils.createMemoryLayer(
         tr("Area"), QgsFields(), QgsWkbTypes.Type.MultiPolygon, crs
@@ -84,9 +89,12 @@ def show_tables(
             node.setExpanded(node.itemVisibilityChecked())
 
 
-def keep_answer(record: RunRecord, title: str) -> None:
-    """Move the layers of the answer into a group of their own, where no later one replaces them."""
-    key, title = uuid.uuid4().hex, new_title(title, None, [])
+def keep_answer(record: RunRecord, main_table: str) -> None:
+    """Move the layers of the answer into a group of their own, named after the main one."""
+    main = QgsProject.instance().mapLayer(record.copies[main_table])
+    if main is None:
+        return
+    key, title = uuid.uuid4().hex, new_title(main.name(), None, [record.title])
     for table in list(record.copies):
         if (layer := QgsProject.instance().mapLayer(record.copies.pop(table))) is not None:
             layer.removeCustomProperty(COPY_PROPERTY)

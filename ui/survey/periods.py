@@ -35,10 +35,11 @@ def period_name(start: str, starts: Sequence[str], minutes: float) -> str:
 
 
 class Timeline:
-    """Sets the map's temporal controller. It switches it off only if it has switched it on."""
+    """Sets the map's temporal controller."""
 
     def __init__(self, canvas: Any) -> None:
         self._canvas, self._is_ours = canvas, False
+        self.moving = False  # while true, the controller's signals do not come from the user
 
     def _set_mode(self, mode: int) -> None:
         controller = self._canvas.temporalController()
@@ -53,14 +54,19 @@ class Timeline:
             QDateTime.fromString(f"{time.isoformat()}Z", Qt.DateFormat.ISODate)
             for time in (first, moment(starts[-1]) + step)
         )
+        self.moving = True
         self._set_mode(ANIMATED)
         controller.setTemporalExtents(QgsDateTimeRange(*bounds))
         controller.setFrameDuration(QgsInterval(minutes, QgsUnitTypes.TemporalUnit.TemporalMinutes))
         controller.setCurrentFrameNumber(round((moment(start) - first) / step))
+        self.moving = False
 
-    def release(self) -> None:
-        if self._is_ours:
+    def release(self, always: bool = False) -> None:
+        """Switch the controller off, if it was switched on here or if `always`."""
+        if self._is_ours or always:
+            self.moving = True
             self._set_mode(OFF)
+            self.moving = False
 
     def period_shown(self, starts: Sequence[str], minutes: float) -> str | None:
         """Return the period in which the controller's frame starts, if it is on and one does."""

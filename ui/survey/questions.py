@@ -17,11 +17,13 @@ from ...core.common.language import tr
 from ...core.geometry.wkb import parse_wkb
 from ...core.network.model import DIRECTIONS, Network
 from ...core.network.zones.area import Area
+from ...core.network.zones.area_arcs import area_arcs
 from ...core.results.answers import Answers, Selection
 from ...core.results.output import Output
+from ...core.study.draft import arcs_near
 from ...plugin.layers.crs import crs_of
 from ...plugin.layers.writers import memory_layer
-from ..map_items import Click
+from ..map_items import Click, move_to_links
 from ..text import MOST_ROWS, listing, rows_of, sentence, street
 from .layers import area_layer
 from .views import through_streets
@@ -58,7 +60,7 @@ def question_at(kind: str, click: Click, answers: Answers) -> Question:
     """Return the question about the link, the zone or the junction that is nearest to a click."""
     network = answers.network
     point = click.on(network)[0]
-    if kind == "link" and (arcs := click.arcs(network)):
+    if kind == "link" and (arcs := arcs_near(network, click.on(network))):
         return Question(kind, arcs)
     if kind == "junction" and (node := answers.junction_near(*point.tolist())) is not None:
         return Question(kind, node)
@@ -71,6 +73,23 @@ def question_at(kind: str, click: Click, answers: Answers) -> Question:
             nearest = np.linalg.norm(others - here, axis=1).argmin()
             return Question(kind, list(places)[nearest], "both", True)
     raise InputError(tr("There is nothing to show here. Click closer to a road."))
+
+
+def _area_of(polygons: list[Any]) -> Area:
+    shapes = (parse_wkb(bytes(polygon.asWkb())) for polygon in polygons)
+    return Area([shape for shape in shapes if shape])
+
+
+def question_in(polygons: list[Any], crs: Any, answers: Answers) -> Question:
+    """Return the question about the area of some polygons, which have this CRS."""
+    for polygon in polygons:
+        polygon.convertToStraightSegment()
+        polygon.convertToMultiType()
+        move_to_links(polygon, crs, answers.network)
+    area = _area_of(polygons)
+    if not (area.polygons and area_arcs(answers.network, area).meets.any()):
+        raise InputError(tr("No road lies in this area."))
+    return Question("area", polygons)
 
 
 def _ends(pairs: Output, end: str, title: str, zone: str | None) -> str:
@@ -149,11 +168,7 @@ def _junction(question: Question, answers: Answers, limits: Limits) -> Reply:
 
 def _area(question: Question, answers: Answers, limits: Limits) -> Reply:
     network, polygons = answers.network, question.subject
-    shapes = (parse_wkb(bytes(polygon.asWkb())) for polygon in polygons)
-    area = Area([shape for shape in shapes if shape])
-    if not (area.polygons and area.contains(network.lines[0].xy).any()):
-        raise InputError(tr("No link lies in this area. Draw it around at least one junction."))
-    traffic, title = answers.area(area, **limits), tr("Through traffic")
+    traffic, title = answers.area(_area_of(polygons), **limits), tr("Through traffic")
     links, matrix = memory_layer(traffic.links, title), memory_layer(traffic.matrix, title)
     text = sentence(traffic.text)
     text += (

@@ -7,35 +7,47 @@ opened again, the views work from the run's layers, and the first question runs 
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsProject
 
+from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.reports.page import number, percent
 from ...core.results.answers import Answers
 from ...core.results.output import JobResult
 from ...plugin.events import FinishedRun
+from ...plugin.layers.writers import memory_layer
+from ..groups import show_only
 from ..session import RunSession
 from ..stored import SurveyRecord
 from ..text import heading, listing, sentence
 from .layers import add_roads, show_tables, visible_tables
 from .periods import moment, period_name
-from .questions import Question
+from .questions import ANSWERERS, Question, Reply
+from .sites import site_matrix_within
 from .views import VIEWS, first_view, views_of
 
 SURVEY_ALGORITHMS = ("estimateflows", "matchreads")
+ESTIMATED = ("link_flows", "od_flows")  # the views' tables that `Answers` can make
+
+
+class Choice(NamedTuple):
+    """What the user wants to see. A `question` is shown instead of the view."""
+
+    view: str
+    question: Question | None = None
+    period: str | None = None
+    vehicle_class: str | None = None
 
 
 class SurveySession(RunSession):
     record: SurveyRecord
 
     def __init__(self, record: SurveyRecord, view: str) -> None:
-        self.record, self.view = record, view
+        self.record, self.choice = record, Choice(view)
         self.answers: Answers | None = None
-        self.question: Question | None = None  # if there is one, it is shown instead of the view
-        self.period: str | None = None
-        self.vehicle_class: str | None = None
+        self.reply: Reply | None = None  # None while the run's own layers are shown
 
     @classmethod
     def of(cls, run: FinishedRun, key: str, title: str) -> SurveySession:
@@ -60,18 +72,20 @@ class SurveySession(RunSession):
         """Return the session of a stored run. The layers of its last answer came back empty."""
         session = cls(record, first_view(visible_tables(record) or record.layers))
         if record.copies:
-            show_tables(record, VIEWS[session.view].tables)
+            show_tables(record, VIEWS[session.choice.view].tables)
         return session
+
+    @property
+    def live(self) -> Answers:
+        if self.answers is None:
+            raise InputError(tr("{}: the flows have not been estimated.", self.record.title))
+        return self.answers
 
     @property
     def views(self) -> list[str]:
         """The keys of the views for which the run has layers, or can make them."""
         tables = [table for table in self.record.layers if self.own(table) is not None]
-        return views_of(tables + ["link_flows", "od_flows"] * self.record.takes_questions)
-
-    def own(self, table: str) -> Any:
-        """Return the layer to which the run wrote a table, and not that of an answer."""
-        return QgsProject.instance().mapLayer(self.record.layers.get(table, ""))
+        return views_of([*tables, *ESTIMATED] if self.record.takes_questions else tables)
 
     @property
     def minutes(self) -> float:
@@ -79,30 +93,83 @@ class SurveySession(RunSession):
         return float(self.record.options.get("INTERVAL", 0))
 
     @property
-    def limits(self) -> dict[str, str | None]:
-        """The period and the class, as the keywords that `Answers` take."""
-        return {"period": self.period, "vehicle_class": self.vehicle_class}
+    def shows_times(self) -> bool:
+        """Whether the map has travel times by period."""
+        return self.choice[:2] == ("times", None) and bool(self.record.periods)
 
     @property
-    def choices(self) -> tuple[bool, bool]:
-        """Whether what is shown can be limited to a period, and whether to a class."""
-        if self.question:
+    def has_answer(self) -> bool:
+        """Whether the temporary layers of the reply are still in the run's group."""
+        return self.reply is not None and next(iter(self.reply.layers)) in self.record.copies
+
+    def own(self, table: str) -> Any:
+        """Return the layer to which the run wrote a table, and not that of an answer."""
+        return QgsProject.instance().mapLayer(self.record.layers.get(table, ""))
+
+    def can_limit(self, choice: Choice) -> tuple[bool, bool]:
+        """Tell whether a choice can be limited to a period, and whether to a class."""
+        view = VIEWS[choice.view]
+        if choice.question:
             return True, True
-        if self.view == "sites" and self.layer("site_detail") is None:
+        if choice.view == "sites" and None in (self.own("site_detail"), self.own("site_matrix")):
             return False, False
-        return VIEWS[self.view].by_period, VIEWS[self.view].by_class
+        return view.by_period, view.by_class
+
+    def limits(self, choice: Choice) -> dict[str, str | None]:
+        """Return the period and the class that apply to a choice, as `Answers` take them."""
+        by_period, by_class = self.can_limit(choice)
+        return {
+            "period": choice.period if by_period else None,
+            "vehicle_class": choice.vehicle_class if by_class else None,
+        }
+
+    def needs_answers(self, choice: Choice) -> bool:
+        table, limited = VIEWS[choice.view].tables[0], any(self.limits(choice).values())
+        return bool(choice.question) or (
+            table in ESTIMATED and (limited or self.own(table) is None)
+        )
+
+    def _reply(self, choice: Choice) -> Reply | None:
+        """Return the temporary layers and the text of a choice, unless the run's layers show it."""
+        view, limits = VIEWS[choice.view], self.limits(choice)
+        if choice.question:
+            return ANSWERERS[choice.question.kind](choice.question, self.live, limits)
+        if self.needs_answers(choice):
+            outputs = [getattr(self.live, table)(**limits) for table in view.tables]
+        elif choice.view == "sites" and any(limits.values()):
+            outputs = [
+                site_matrix_within(self.own("site_matrix"), self.own("site_detail"), **limits)
+            ]
+        else:
+            return None
+        titles = (tr(view.title), tr("Zones"))
+        layers = {
+            output.name: memory_layer(output, title) for output, title in zip(outputs, titles)
+        }
+        return Reply(titles[0], view.describe(layers[view.tables[0]], None), layers)
+
+    def show(self, choice: Choice) -> None:
+        """Put a choice on the map. If that raises an InputError, nothing has changed."""
+        reply, limits = self._reply(choice), self.limits(choice)
+        self.choice, self.reply = choice, reply
+        period = limits["period"] and self.period_name(limits["period"])
+        if reply and (limited := ", ".join(filter(None, (period, limits["vehicle_class"])))):
+            next(iter(reply.layers.values())).setName(f"{reply.title} ({limited})")
+        show_only(self.record.key)
+        tables = () if choice.question else VIEWS[choice.view].tables
+        show_tables(self.record, tables, reply.layers if reply else {})
 
     def period_name(self, start: str) -> str:
         return period_name(start, self.record.periods, self.minutes)
 
     def describe_view(self) -> str:
         """Return the lines that sum up the view, as HTML."""
-        view, period = VIEWS[self.view], self.period
-        if (layer := self.layer(view.tables[0])) is None:
+        view, period = VIEWS[self.choice.view], self.choice.period
+        if (layer := self.own(view.tables[0])) is None:
             return sentence(tr("The layer of this view is not in the project."))
         figures = [(tr(name), self.summary[key]) for key, name in view.figures]
         text = listing(("", tr("Trips")), figures)
-        if self.view == "times" and self.record.periods and not period and layer.featureCount():
+        if self.shows_times and not period and layer.featureCount():
             trips: Counter[str] = Counter()
             for row in layer.getFeatures():
                 trips[row["start"]] += row["trips"]
@@ -117,7 +184,7 @@ class SurveySession(RunSession):
         return text + view.describe(layer, period) or sentence(tr("The layer is empty."))
 
     def placed(self, table: str) -> None:
-        if table == "link_flows" and table not in VIEWS[self.view].tables:
+        if table == "link_flows" and table not in VIEWS[self.choice.view].tables:
             add_roads(self.record)
 
     def resume(self, result: JobResult) -> None:
@@ -134,11 +201,13 @@ class SurveySession(RunSession):
     def headline(self) -> str:
         summary = self.summary
         figures = [(number(summary["sensors"]), tr("sensors"))]
-        if "total_flow" in summary:
+        if self.record.algorithm == "estimateflows":
             title = tr("{:,.0f} vehicles estimated", summary["total_flow"])
             figures.insert(0, (number(summary["trips"]), tr("trips read")))
         else:
-            title = tr("{:,} trips matched", summary["trips"])
+            title = tr("{:,} trips read", summary["trips"])
+            if summary["match_rate"] is not None:
+                figures.append((percent(summary["match_rate"]), tr("of the reads matched")))
         if summary.get("holdout_error") is not None:
             figures.append((percent(summary["holdout_error"]), tr("error at hidden sensors")))
         return heading(title, figures)

@@ -43,7 +43,7 @@ def largest_pairs(layer: Any, period: str | None = None) -> str:
 
 
 def _only_largest(layer: Any) -> str:
-    text = tr("The map has the {} largest flows. The legend can show the others.", LARGEST)
+    text = tr("The map has only the largest flows. The legend can show the others.")
     return sentence(text) if layer.isSpatial() and layer.featureCount() > LARGEST else ""
 
 
@@ -61,7 +61,10 @@ def _delays(layer: Any, period: str | None) -> str:
     if not cells:
         return sentence(tr("Too few vehicles were matched to give a travel time."))
     titles = (tr("From"), tr("To"), tr("Trips"), tr("Time (s)"), tr("Delay (s)"))
-    return sentence(tr("Most time is lost between these sensors.")) + listing(titles, cells, 3)
+    text = (
+        tr("Most time is lost between these sensors.") if cells[0][-1] else tr("There is no delay.")
+    )
+    return sentence(text) + listing(titles, cells, 3)
 
 
 def _faults(layer: Any, period: str | None) -> str:

@@ -1,0 +1,117 @@
+"""The panel's page for runs that are only summed up: a cordon, or a comparison of two surveys.
+
+A cordon is not edited on the map, because it leaks as soon as one sensor is taken away. The user
+forbids a link or changes the slack instead, and runs it again.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QTextBrowser, QWidget
+
+from ..core.common.language import tr
+from ..core.reports.cordon_report import cordon_headline
+from ..core.reports.page import number
+from .session import RunSession
+from .stored import OverviewRecord, parameters_of
+from .text import heading, listing, rows_of, sentence, street
+
+
+class OverviewSession(RunSession):
+    def __init__(self, record: OverviewRecord) -> None:
+        self.record = record
+
+    def describe(self) -> str:
+        """Return the main rows of the run's layers, as HTML."""
+        raise NotImplementedError
+
+
+class CordonSession(OverviewSession):
+    def headline(self) -> str:
+        summary = self.summary
+        figures = [(number(summary["slack"]), tr("metres of slack"))]
+        if summary["cost"] != summary["sensors"] - summary["existing"]:
+            figures.append((number(summary["cost"]), tr("cost")))
+        if summary["slack"]:
+            figures.append((number(summary["outline_sensors"]), tr("sensors with no slack")))
+        return heading(cordon_headline(summary), figures)
+
+    def describe(self) -> str:
+        ways = {"in": tr("inbound"), "out": tr("outbound")}
+        cells = [
+            (row["sensor_id"], street(row), ways.get(row["crossing"], tr("both")))
+            for row in rows_of(self.layer("sensors"), '-"rank"', most=-1)
+        ]
+        advice = tr("To move a sensor, forbid its link or raise the slack, and run again.")
+        return sentence(advice) + listing((tr("Sensor"), tr("Link"), tr("Traffic")), cells, 0)
+
+
+class ComparisonSession(OverviewSession):
+    @property
+    def _by_links(self) -> bool:
+        """Whether it compares the volumes of links, and not the reads of sensors."""
+        return bool(self.summary["compared"] == "estimates")
+
+    def headline(self) -> str:
+        summary, title = self.summary, tr("The change between two surveys")
+        if summary["flow_before"] is not None:
+            title = tr(
+                "From {:,.0f} to {:,.0f} trips", summary["flow_before"], summary["flow_after"]
+            )
+        links = tr("links changed") if self._by_links else tr("sensors changed")
+        counts = (summary["changed_pairs"], tr("pairs changed")), (summary["changed_links"], links)
+        return heading(title, [(number(n), name) for n, name in counts if n is not None])
+
+    def describe(self) -> str:
+        def largest(table: str, title: str, name: Callable[[Any], str]) -> str:
+            rows = rows_of(self.layer(table), 'abs("change")', '"beyond_err" = 1')
+            cells = [
+                (name(row), row["before"], row["after"], f"{row['change']:+,.0f}") for row in rows
+            ]
+            return listing((title, tr("Before"), tr("After"), tr("Change")), cells, 3)
+
+        tables = largest("link_change", tr("Link") if self._by_links else tr("Sensor"), street)
+        tables += largest(
+            "od_change", tr("Pair"), lambda row: tr("{} to {}", row["origin"], row["dest"])
+        )
+        if not (self.summary["changed_pairs"] or self.summary["changed_links"]):
+            return sentence(tr("No difference is beyond its error."))
+        return sentence(tr("These are the largest differences beyond their errors.")) + tables
+
+
+OVERVIEWS: dict[str, type[OverviewSession]] = {
+    "plancordon": CordonSession,
+    "comparesurveys": ComparisonSession,
+}
+
+
+class OverviewPage(QWidget):
+    def __init__(
+        self, open_dialog: Callable[[str, dict[str, Any]], None], run_again: Callable[[], None]
+    ) -> None:
+        super().__init__()
+        self._open_dialog = open_dialog
+        self._session: OverviewSession | None = None
+        self.text = QTextBrowser()
+        self.text.setMinimumHeight(50)
+        self.again_button = QPushButton(tr("Run Again…"))
+        self.pack_button = QPushButton(tr("Contractor's Pack…"))
+        self.again_button.clicked.connect(lambda: run_again())
+        self.pack_button.clicked.connect(lambda: self._open_pack())
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addWidget(self.text, 0, 0, 1, 2)
+        grid.addWidget(self.again_button, 1, 0)
+        grid.addWidget(self.pack_button, 1, 1)
+
+    def refresh(self, session: OverviewSession | None) -> None:
+        self._session = session
+        self.text.setHtml(session.describe() if session else "")
+        self.pack_button.setVisible(session is not None and session.layer("sensors") is not None)
+
+    def _open_pack(self) -> None:
+        if (session := self._session) and (sensors := session.layer("sensors")) is not None:
+            given = {**parameters_of(session.record, whole=True), "LAYOUT": sensors.id()}
+            no_demand = {"PATHS": None, "OD": None, "ALL_PAIRS": False}
+            self._open_dialog("pathsight:contractorpack", {**given, **no_demand})
