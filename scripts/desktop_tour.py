@@ -5,7 +5,20 @@
 
 from typing import Any
 
-from desktop_driver import OUT, REPEATABLE, click, iface, install, picture, run, start, wait
+from desktop_driver import (
+    OUT,
+    REPEATABLE,
+    beside,
+    choose,
+    click,
+    draw,
+    iface,
+    install,
+    picture,
+    run,
+    start,
+    wait,
+)
 from qgis.core import QgsProject
 
 
@@ -50,9 +63,27 @@ def roads_only(desktop: Any) -> None:
 def estimate(desktop: Any) -> None:
     names = {"LINKS": "Road links", "PATHS": "Paths", "LAYOUT": "Example layout"}
     given = {key: layer_id(name) for key, name in {**names, "READS": "Simulated reads"}.items()}
+    iface.mainWindow().resize(1366, 700)
     run(desktop, "estimateflows", {**given, "INTERVAL": 60})
-    desktop.panel.hide()
+    iface.zoomFull()
     picture(iface.mainWindow(), "flows")
+
+
+def ask(page: Any) -> None:
+    links, area = (
+        QgsProject.instance().mapLayersByName(n)[0] for n in ("Road links", "Town centre")
+    )
+    bridge, arm = (next(links.getFeatures(f"link_id = '{n}'")).geometry() for n in (131, 139))
+    page.tools.buttons["link"].click()
+    click(beside(bridge))
+    picture(iface.mainWindow(), "select_link")
+    page.tools.buttons["area"].click()
+    draw(next(area.getFeatures()).geometry().asPolygon()[0][:-1])
+    picture(iface.mainWindow(), "through")
+    page.tools.buttons["junction"].click()
+    click(arm.asPolyline()[0])
+    choose(page.period, "08:00")
+    picture(iface.mainWindow(), "turns")
 
 
 def tour() -> None:
@@ -61,6 +92,7 @@ def tour() -> None:
     inspect(desktop.panel)
     roads_only(desktop)
     estimate(desktop)
+    ask(desktop.panel.survey_page)
 
 
 start(tour)
