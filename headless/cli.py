@@ -18,7 +18,8 @@ from ..core.common.errors import Cancelled, InputError, InternalError, WriteErro
 from ..core.common.language import tr
 from ..core.common.settings import flag
 from ..core.common.version import VERSION
-from ..core.jobs.catalogue import JOBS, Job
+from ..core.jobs.catalogue import JOBS
+from ..core.jobs.job import Job
 from ..core.jobs.options import SPECS, help_text
 from ..core.jobs.sections import by_section
 from ..core.results.writing.staging import rescued

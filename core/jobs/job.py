@@ -1,0 +1,92 @@
+"""A `Job`: one command, with the steps that all commands share.
+
+`Job.run` checks what the user gave, loads the tables and calls the job's function. It then adds the
+warnings of idle options, and the output `placements`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Callable, NamedTuple
+
+from ..common.errors import InputError, within_memory
+from ..common.language import tr
+from ..common.progress import Progress, Stage, stages
+from ..common.settings import flag
+from ..formats.results import RESULT_ROLES
+from ..geometry.space import Transform
+from ..results.output import JobResult
+from ..results.tables.placement_table import placements_table
+from ..study.idle_options import warn_of_idle_options
+from ..study.request import LOADING, Request
+from ..tables.columns import MissingColumns, Reading
+from ..tables.roles import refuse_log
+from ..tables.table import Table
+from .missing_columns import with_all_missing
+from .options import Options, label
+
+Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
+SLOW_INPUTS = ("paths", "od", "reads")  # the inputs that take longest to load
+
+
+class Job(NamedTuple):
+    """One command: the function that does it, and the names of its inputs, options and outputs."""
+
+    function: Callable[[Request], JobResult]
+    purpose: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    options: tuple[str, ...]
+    writes: str  # its output tables; `paths:od` means that `paths` is written only if `od` is given
+    several: str | None = None  # the input that may be more than one table
+    without_links: str = ""  # advice for a user who has no road links
+
+    def tables(self, given: Mapping[str, Any]) -> list[str]:
+        """Return the tables that this run will certainly write, so their files can be checked."""
+        entries = (entry.partition(":") for entry in self.writes.split())
+        return [name for name, _, role in entries if not role or given.get(role) is not None]
+
+    def run(
+        self,
+        given: Mapping[str, Any],
+        load: Loader,
+        progress: Progress,
+        transform: Transform,
+        before_work: Callable[[bool], None] | None = None,
+    ) -> JobResult:
+        """Load the inputs, run the job and return its result.
+
+        `given` maps options to their values. An input counts as given if its value there is not
+        None; `load` then fetches its table.
+        """
+        inputs = self.required + self.optional
+        for name in set(given) - {*inputs, *self.options}:
+            raise InputError(tr("This job has no option {!r}.", name))
+        for role in self.required:
+            if given.get(role) is None:
+                advice = tr(self.without_links) if role == "links" else ""
+                raise InputError(f"{tr('The input {} is missing.', flag(role))} {advice}".strip())
+        options = Options.of({name: value for name, value in given.items() if name not in inputs})
+        listener = Stage(progress)
+        roles = [role for role in inputs if given.get(role) is not None]
+        parts = stages(
+            Stage(listener, 0, LOADING), [1 + 4 * (role in SLOW_INPUTS) for role in roles]
+        )
+        with within_memory():
+            tables = {role: load(role, options.reading(stage)) for role, stage in zip(roles, parts)}
+            may_be_several = (self.several, *RESULT_ROLES)
+            for role in (r for r in tables if tables[r].more and r not in may_be_several):
+                raise InputError(tr("The input {} takes one table.", flag(role)))
+            for role in (role for role in tables if role != "reads" and len(tables[role])):
+                refuse_log(tables[role], label(role))
+            request = Request(tables, options, listener, transform, before_work)
+            try:
+                result = self.function(request)
+            except MissingColumns as error:
+                raise with_all_missing(error, tables, options.reading(Progress())) from None
+        if not listener.cancelled():
+            warn_of_idle_options(request)
+        if placements := placements_table(tables):
+            result.outputs.append(placements)
+        result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
+        return result
