@@ -29,7 +29,6 @@ from .constants import (
 )
 from .counters.count_table import TrafficCounts as TrafficCounts
 from .counters.count_table import read_counters as read_counters
-from .counters.count_table import read_counts as read_counts
 from .estimate import OBSERVED, SPLIT, Estimate, FlowColumns
 from .mixture.route_prior import RoutePrior
 from .settings import SurveySettings

@@ -14,7 +14,8 @@ from ..common.progress import Progress, Stage, stages
 from ..study.study import Study
 from .checks.audit import Audit
 from .checks.holdout import Holdout, cross_validate, is_quick
-from .counters.count_table import CountRows, TrafficCounts, counts_in_survey
+from .counters.count_table import CountRows, TrafficCounts
+from .counters.survey_counts import survey_counts
 from .counts import corrected, expanded, scaling_of
 from .estimate import Estimate
 from .listed.listed_estimate import estimate_listed
@@ -100,7 +101,7 @@ def estimate_survey(
         Stage(progress, 0.2, 0.95), (2, 10, 1, 10 * with_holdout)
     )
 
-    counts = counts_in_survey(count_rows, study, reads) if count_rows else None
+    counts = survey_counts(count_rows, study.request, study.link_id, reads) if count_rows else None
     builder = TripBuilder(study, expected)
     trips = builder.build(reads, building)
     tell_changes(builder.changes, names, progress)

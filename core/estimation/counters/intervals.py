@@ -183,19 +183,19 @@ def read_intervals(table: Table, form: str, clock: Clock) -> Intervals | None:
     columns = _TimeColumns(table, form, clock)
     start, end, dated = columns.clock_times()
     midnights = None if dated else columns.midnights()
-    if start is None and end is None:
-        if midnights is not None:
-            return Intervals(midnights, np.full(len(table), np.nan), True)
-        if name := columns.find(YEAR_NAMES, tr("year")):
-            years = (columns.whole_numbers(name, 2200) - 1970).astype("datetime64[Y]")
-            start, end = ((years + n).astype("datetime64[s]").astype(float) for n in (0, 1))
-            return Intervals(start, end, True)
-        return None
-    if start is None:
+    if start is not None:
+        end = start + _step(start) if end is None else end
+    elif end is not None:
         step = _step(end)
         start, end = (end - step, end) if np.isfinite(step) else (end, end + step)
-    elif end is None:
-        end = start + _step(start)
+    elif midnights is not None:
+        return Intervals(midnights, np.full(len(table), np.nan), True)
+    elif name := columns.find(YEAR_NAMES, tr("year")):
+        years = (columns.whole_numbers(name, 2200) - 1970).astype(np.int64).astype("datetime64[Y]")
+        first, last = ((years + n).astype("datetime64[s]").astype(float) for n in (0, 1))
+        return Intervals(first, last, True)
+    else:
+        return None
     if np.isfinite(lengths := end - start).all():
         text = tr("A row usually covers {:,.0f} minutes.", np.median(lengths) / 60)
         table.understood.note(TIMES, text)

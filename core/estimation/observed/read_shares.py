@@ -17,7 +17,8 @@ from ...tables.columns import LINK, Reading, first_filled, matching
 from ...tables.ids import id_texts, normalise_id
 from ...tables.table import Table
 from ..constants import ALL_TAGGED
-from ..counters.count_table import TrafficCounts, count_rows, survey_counts
+from ..counters.count_table import TrafficCounts, count_rows
+from ..counters.survey_counts import survey_counts
 from ..logs.cameras import DIRECTION_NAMES
 from ..logs.reads import Reads
 from ..settings import SurveySettings

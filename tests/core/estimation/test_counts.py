@@ -76,6 +76,9 @@ FORMS = {
     "lanes and total": table("lane,count", "1,100", "2,200", "all,300"),
     "repeated rows": table("hour,count", "8,300", "9,9", "8,300"),
     "half of the survey": table("start,end,count", "08:00,08:30,150"),
+    "overlapping rows": table(
+        "start,end,count", "08:00,08:30,150", "08:30,09:00,150", "08:00,09:00,300"
+    ),
     "two counters": "x,y,direction,count\n300,0,E,295\n500,0,E,305",
 }
 

@@ -1,0 +1,203 @@
+"""Turn the rows of a table of counts into the vehicles at each place during one survey.
+
+The rows of one counter are added: its classes, lanes and times. Counters at different points of one
+link see the same vehicles, so their mean is taken.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Callable
+
+import numpy as np
+
+from ...common.arrays import Array, Ragged
+from ...common.language import tr
+from ...common.progress import some
+from ...study.request import Request
+from ...tables.columns import COLUMNS, Reading, matching, normalise_name
+from ...tables.moments import DAY
+from ...tables.table import Table
+from ...tables.times import AmbiguousDates
+from ...tables.understood import LEFT_OUT, TIMES
+from ..logs.clock import Clock
+from ..logs.reads import Reads
+from ..settings import SurveySettings
+from .count_table import CountRows, TrafficCounts
+from .intervals import HOUR, Intervals, read_intervals
+from .survey_time import LEAST_OF_SURVEY, SurveyTime
+from .volumes import part_columns, parts_to_add
+
+NEARLY_ALL = 0.95  # a count that covers less of the survey gets a warning when it is expanded
+Place = tuple[int, ...]  # the arcs of a count
+Counter = tuple[Place, bytes]  # a place, and the bytes of the counter's coordinates
+
+
+def _intervals(table: Table, form: str, clock: Clock, survey: SurveyTime) -> Intervals | None:
+    """Read the rows' times. A date such as 03/04/2026 is read so that it meets the survey."""
+    form = form if form in ("day-first", "month-first") else "auto"
+    try:
+        return read_intervals(table, form, clock)
+    except AmbiguousDates:
+        both = (read_intervals(table, order, clock) for order in ("day-first", "month-first"))
+        meeting = [
+            one for one in both if one and np.isin(one.start // DAY * DAY, survey.days).any()
+        ]
+        if len(meeting) != 1:
+            raise
+        return meeting[0]
+
+
+def _factors(
+    intervals: Intervals | None, survey: SurveyTime, rows: int, dated: bool
+) -> tuple[Array, Array | None]:
+    """Return each row's factor, and its share of the survey's reads if its interval is known."""
+    if intervals is None:
+        return np.ones(rows), None
+    if np.isfinite(intervals.end).all():
+        return survey.shares(intervals)
+    on_its_days = np.isin(intervals.start // DAY * DAY, survey.days)
+    return on_its_days * 1.0 if intervals.dated and dated else np.ones(rows), None
+
+
+def _of_kept_classes(table: Table, classes: str | None, reading: Reading) -> Array:
+    """Mark the rows of the classes that the estimate keeps. Warn if no row is of those alone."""
+    wanted = {normalise_name(name) for name in (classes or "").split(",")} - {""}
+    if not wanted or "count_field" in reading.named:
+        return np.ones(len(table), bool)
+    for name in matching(table.columns, COLUMNS["class_field"].usual):
+        labels = list(map(normalise_name, table.texts(name)))
+        if wanted <= set(labels):
+            return np.isin(labels, list(wanted))
+    text = tr(
+        "No count is used, because only some vehicle classes are kept. Name the column of these "
+        "classes with the option 'Counted vehicles' (--count-field)."
+    )
+    reading.leave_out(table, text)
+    return np.zeros(len(table), bool)
+
+
+def survey_counts(
+    rows: CountRows, request: Request, name_of: Callable[[int], str], reads: Reads
+) -> TrafficCounts | None:
+    """Return the vehicles at each place during the survey. With none, warn and return None.
+
+    A place is some arcs or, in a run with no network, some sensors. `name_of` gives their ids.
+    """
+    (table, arcs, points), reading = rows.layout, request.reading
+    options, survey = request.settings(SurveySettings), SurveyTime(reads)
+    of_classes = _of_kept_classes(table, options.classes, reading)
+    if not (of_classes.any() and len(survey)):
+        return None
+    intervals = _intervals(table, options.time_format, reads.clock, survey)
+    factors, read_shares = _factors(intervals, survey, len(table), reads.clock.dated)
+    counters = [(tuple(sorted(its_arcs)), point.tobytes()) for its_arcs, point in zip(arcs, points)]
+    times: list[Hashable] = [None] * len(table)
+    if intervals:
+        times = list(zip(intervals.start.tolist(), np.nan_to_num(intervals.end).tolist()))
+    # The rows of other classes are kept apart, so that their total replaces no row that is wanted.
+    groups: list[Hashable] = list(zip(counters, times, of_classes.tolist()))
+    parts = part_columns(table)
+    usable = np.isfinite(rows.values) & of_classes & parts_to_add(table, parts, groups)
+    used = np.flatnonzero(usable & (factors > 0)).tolist()
+    used = _without_repeats(table, used, groups, parts, intervals is not None, reading)
+
+    vehicles, coverage = _of_counters(used, counters, times, rows.values * factors, read_shares)
+    at_place: dict[Place, list[float]] = {}
+    for counter, total in vehicles.items():
+        if coverage[counter] >= LEAST_OF_SURVEY:
+            at_place.setdefault(counter[0], []).append(total / coverage[counter])
+    all_places = {counters[index][0] for index in np.flatnonzero(usable)}
+    unused = [name_of(place[0]) for place in sorted(all_places - set(at_place))]
+    period = tr("The survey ran from {} to {}.", *map(reads.clock.show, survey.bounds.tolist()))
+    _tell_times(table, int((usable & (factors == 0)).sum()), coverage, unused, period, reading)
+
+    places = [place for place in at_place if not _is_sum_of_others(place, at_place)]
+    counts = np.array([np.mean(at_place[place]) for place in places]).round(6)
+    if not counts.any():
+        return None
+    # A time of day with no date is enough only if the survey lasted one day.
+    seconds = float(np.ptp(survey.bounds))
+    timed = bool(intervals and read_shares is not None and (intervals.dated or seconds <= DAY))
+    return TrafficCounts(Ragged.of(places), counts, timed, seconds / HOUR)
+
+
+def _of_counters(
+    used: list[int],
+    counters: list[Counter],
+    times: list[Hashable],
+    values: Array,
+    read_shares: Array | None,
+) -> tuple[dict[Counter, float], dict[Counter, float]]:
+    """Return each counter's vehicles, and the share of the survey's reads made while it ran.
+
+    The share is above 1 if its rows overlap, so dividing by it also undoes that double counting.
+    """
+    vehicles: dict[Counter, float] = {}
+    shares: dict[Counter, dict[Hashable, float]] = {}
+    for index in used:
+        counter = counters[index]
+        vehicles[counter] = vehicles.get(counter, 0.0) + values[index]
+        if read_shares is not None:
+            shares.setdefault(counter, {})[times[index]] = read_shares[index]
+    return vehicles, {one: sum(shares[one].values()) if shares else 1.0 for one in vehicles}
+
+
+def _is_sum_of_others(place: Place, places: dict[Place, list[float]]) -> bool:
+    """Tell whether a count of both directions only repeats the counts of each."""
+    return len(place) > 1 and all((arc,) in places for arc in place)
+
+
+def _without_repeats(
+    table: Table,
+    used: list[int],
+    groups: list[Hashable],
+    parts: list[str],
+    timed: bool,
+    reading: Reading,
+) -> list[int]:
+    """Drop the timed rows that repeat another in every cell. Warn if other rows share a group."""
+    if timed:
+        cells = list(zip(*map(table.texts, table.columns)))
+        first_row = {(groups[index], cells[index]): index for index in reversed(used)}
+        if repeated := sorted(set(used) - set(first_row.values())):
+            rows = some(dict.fromkeys(table.rows[index] for index in repeated))
+            reading.leave_out(table, tr("These rows repeat others, and are left out: {}.", rows))
+        used = sorted(first_row.values())
+    labels = list(zip(groups, *map(table.texts, parts)))
+    if len({labels[index] for index in used}) < len(used):
+        text = tr("Rows of one link and direction are added up, as lanes would be.")
+        table.understood.note(TIMES, text)
+        reading.progress.warn(f"{table.source}: {text}")
+    return used
+
+
+def _tell_times(
+    table: Table,
+    outside: int,
+    coverage: dict[Counter, float],
+    unused: list[str],
+    period: str,
+    reading: Reading,
+) -> None:
+    """Say which rows were not of the survey's period, and which counts were expanded to it."""
+    if outside:
+        table.understood.note(LEFT_OUT, tr("Rows outside the survey's period: {:,}.", outside))
+        text = tr("{}: rows outside the survey's period are left out: {:,}", table.source, outside)
+        reading.progress.info(text)
+    if unused:
+        text = tr(
+            "The counts on these links are not used, because they cover too little of the survey, "
+            "or much more: {}. {} To use counts of another day, remove their dates.",
+            some(dict.fromkeys(unused)),
+            period,
+        )
+        reading.leave_out(table, text)
+    if partial := [share for share in coverage.values() if LEAST_OF_SURVEY <= share < NEARLY_ALL]:
+        text = tr(
+            "Some counts cover only part of the survey, and were expanded in proportion to the "
+            "reads, by a factor of up to {:.2f}.",
+            1 / min(partial),
+        )
+        table.understood.note(TIMES, text)
+        reading.progress.warn(f"{table.source}: {text}")
