@@ -13,10 +13,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, Ragged, pack_keys, ratio, spans
-from .tallies import Cells
+from .tallies import TallyCells
 
 
-def expanded(trips: Ragged, rate: Array) -> Cells:
+def expanded(trips: Ragged, rate: Array) -> TallyCells:
     """Return the vehicles by the first and the last sensor that they passed, read or not."""
     chains, which = trips.distinct()
     sensor, owner, lengths = chains.values, chains.owners, chains.lengths
@@ -32,7 +32,7 @@ def expanded(trips: Ragged, rate: Array) -> Cells:
     first, last = firsts.repeat(later), spans(firsts, later)
     weight = before[first] * after[last] / rate[sensor[first]]
     weight *= np.where(first == last, 1, 1 / rate[sensor[last]]) * np.bincount(which)[owner[first]]
-    keys, flow = Cells.summed(pack_keys(sensor[first], sensor[last]), weight)
+    keys, flow = TallyCells.summed(pack_keys(sensor[first], sensor[last]), weight)
     # By chance some cells fall below 0. They are taken as 0, and the others keep the total.
     kept = np.maximum(flow, 0)
-    return Cells(keys, kept * ratio(max(flow.sum(), len(trips)), kept.sum()))
+    return TallyCells(keys, kept * ratio(max(flow.sum(), len(trips)), kept.sum()))

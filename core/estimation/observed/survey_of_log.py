@@ -31,7 +31,7 @@ from .messages import tell_sensors
 from .named_cameras import Camera, ListedCameras, LoggedCameras
 from .places import Places
 from .read_shares import counts_at, rates_from, read_shares
-from .tallies import Cells
+from .tallies import TallyCells
 
 
 class LogSurvey(NamedTuple):
@@ -42,7 +42,7 @@ class LogSurvey(NamedTuple):
     trips: Trips
     changes: Changes
     detection: Detection  # its rates are NaN unless counts or the user give them
-    estimate: Cells | None  # the site-to-site matrix of all vehicles, if rates are known
+    estimate: TallyCells | None  # the site-to-site matrix of all vehicles, if rates are known
     tagged_share: float
 
 

@@ -16,14 +16,14 @@ from ..survey.periods import Periods
 from ..trips.model import Trips
 
 
-class Cells(NamedTuple):
+class TallyCells(NamedTuple):
     """Some cells of a matrix between sensors, in the order of their keys."""
 
     keys: Array  # `pack_keys` of the first and the last sensor
     flow: Array
 
     @classmethod
-    def summed(cls, keys: Array, flow: Array) -> Cells:
+    def summed(cls, keys: Array, flow: Array) -> TallyCells:
         keys, which = np.unique(keys, return_inverse=True)
         return cls(keys, np.bincount(which, flow, len(keys)))
 
@@ -41,10 +41,10 @@ def _median_seconds(trips: Trips, group: Array, size: Array, least: int) -> Arra
     return np.where(np.bincount(group[timed], minlength=len(size)) >= least, median, np.nan)
 
 
-def site_matrix(trips: Trips, least: int) -> tuple[Cells, Array]:
+def site_matrix(trips: Trips, least: int) -> tuple[TallyCells, Array]:
     """Return the trips by first and last sensor, and their median seconds."""
     keys, cell, size = np.unique(end_keys(trips.sites), return_inverse=True, return_counts=True)
-    return Cells(keys, size), _median_seconds(trips, cell, size, least)
+    return TallyCells(keys, size), _median_seconds(trips, cell, size, least)
 
 
 def trip_chains(trips: Trips, least: int) -> tuple[Ragged, Array, Array]:
@@ -75,7 +75,7 @@ def by_period_and_class(
         yield float(periods.start(high_part(key))), int(low_part(key)), order[start:end]
 
 
-def passed_ends(passed: Ragged, flow: Array) -> Cells:
+def passed_ends(passed: Ragged, flow: Array) -> TallyCells:
     """Add up the flows of some routes by the first and the last sensor that they have `passed`."""
     seen = np.flatnonzero(passed.lengths)
-    return Cells.summed(end_keys(passed.take(seen)), flow[seen])
+    return TallyCells.summed(end_keys(passed.take(seen)), flow[seen])

@@ -53,7 +53,7 @@ class Facing(NamedTuple):
     spread: float = OCTANT  # the degrees by which a road may differ from `angle` and still fit
 
 
-class Directions(NamedTuple):
+class SiteDirections(NamedTuple):
     """The directions of one row, as understood and as written. `unread` is a cell that was not."""
 
     facings: tuple[Facing, ...] = ()
@@ -106,7 +106,7 @@ def _holds_degrees(texts: set[str], name: str, listed: bool) -> bool:
     return not listed and max(values, default=0) > LARGEST_CODE
 
 
-def _column(table: Table, name: str, listed: bool) -> list[Directions] | None:
+def _column(table: Table, name: str, listed: bool) -> list[SiteDirections] | None:
     """Read a column's cells, or return None if most of them are no directions."""
     texts, usual = table.texts(name), bool(matching([name], DIRECTION_COLUMNS))
     degrees = _holds_degrees(set(texts), name, listed)
@@ -122,9 +122,9 @@ def _column(table: Table, name: str, listed: bool) -> list[Directions] | None:
     if sum(bool(meaning[text]) for text in texts) < max(len(unread), 1):
         return None
     cells = {
-        text: Directions(unread=text)
+        text: SiteDirections(unread=text)
         if facings is None
-        else Directions(facings, text * bool(facings))
+        else SiteDirections(facings, text * bool(facings))
         for text, facings in meaning.items()
     }
     return [cells[text] for text in texts]
@@ -135,15 +135,15 @@ def _series(name: str) -> str:
     return re.sub(r"\d|first|second|third|fourth|primary|secondary", "", normalise_name(name))
 
 
-def _combined(cells: tuple[Directions, ...]) -> Directions:
-    return Directions(
+def _combined(cells: tuple[SiteDirections, ...]) -> SiteDirections:
+    return SiteDirections(
         tuple(dict.fromkeys(facing for cell in cells for facing in cell.facings)),
         ", ".join(cell.text for cell in cells if cell.text),
         ", ".join(cell.unread for cell in cells if cell.unread),
     )
 
 
-def read_directions_of_sites(table: Table, reading: Reading, listed: bool) -> list[Directions]:
+def read_directions_of_sites(table: Table, reading: Reading, listed: bool) -> list[SiteDirections]:
     """Return the directions of each row, from the first series of columns that holds directions.
 
     `listed` says that the table names links, and does not only give points. A cell that cannot be
@@ -155,7 +155,7 @@ def read_directions_of_sites(table: Table, reading: Reading, listed: bool) -> li
         for name in table.columns
         if DIRECTION_LIKE_NAME.search(name) or HEADING_LIKE_NAME.search(name)
     ]
-    columns: dict[str, list[Directions]] = {}
+    columns: dict[str, list[SiteDirections]] = {}
     unused = []
     for name in filter(table.filled, dict.fromkeys(usual + alike)):
         cells = _column(table, name, listed and not columns)
@@ -173,4 +173,4 @@ def read_directions_of_sites(table: Table, reading: Reading, listed: bool) -> li
             some(unused),
         )
         reading.progress.warn(text)
-    return list(map(_combined, zip(*columns.values()))) or [Directions()] * len(table)
+    return list(map(_combined, zip(*columns.values()))) or [SiteDirections()] * len(table)

@@ -12,7 +12,7 @@ from ...tables.understood import PLACES
 from ..links.direction_codes import BA, BOTH
 from ..model import Network
 from .compass import arcs_facing
-from .facing import Directions, Facing
+from .facing import Facing, SiteDirections
 from .snapping import RUNS_AGAINST
 
 WHICH_PIECE = later(
@@ -68,7 +68,7 @@ class NamedLinks:
             (self._ids[index], self._nodes[index]) if self._ids[index] or self._nodes[index] else ()
         )
 
-    def arcs(self, index: int, directions: Directions) -> tuple[list[int], str]:
+    def arcs(self, index: int, directions: SiteDirections) -> tuple[list[int], str]:
         """Return a row's arcs, and the reason for any doubt. With no direction, it gets all."""
         text, ends, facings = self._ids[index], self._nodes[index], directions.facings
         if not (text or ends):

@@ -17,7 +17,7 @@ from ...tables.columns import SENSOR_NAMES, SITE_NAMES, Reading, first_filled
 from ...tables.table import Table
 from ...tables.understood import PLACES, Placement
 from ..model import DIRECTIONS, Network
-from .snapping import Candidate
+from .snapping import NearbyArc
 
 # The reasons for which a row is left out.
 TOO_FAR = later("no link is within {:g} m")
@@ -33,7 +33,7 @@ class Place(NamedTuple):
     point: Array  # NaN if the row has none
     heading: str  # its direction as written
     arcs: list[int]
-    near: list[Candidate]  # those of `arcs` that are near its point
+    near: list[NearbyArc]  # those of `arcs` that are near its point
     doubt: str = ""  # not yet translated
 
 

@@ -28,7 +28,7 @@ from ..model import Network
 from ..row_geometry import shapes_in_crs
 from ..settings import LayoutSettings
 from .covered_links import covered_links
-from .facing import Directions, Facing, read_directions_of_sites
+from .facing import Facing, SiteDirections, read_directions_of_sites
 from .named_links import WHICH_PIECE as WHICH_PIECE
 from .named_links import NamedLinks
 from .placements import NO_LINK_THAT_WAY, NO_POINT, TOO_FAR, Place, record, warn_of_doubts
@@ -145,7 +145,7 @@ class _Placer:
         self._unstated = Facing(BOTH) if counts else Facing()
         self._snapper = Snapper(network, settings.drive_on_left) if network.has_geometry else None
 
-    def places(self, points: Array, directions: list[Directions]) -> list[Place]:
+    def places(self, points: Array, directions: list[SiteDirections]) -> list[Place]:
         keys = [
             (self._named.key(index), point.tobytes(), its_directions)
             for index, (point, its_directions) in enumerate(zip(points, directions))
@@ -162,7 +162,7 @@ class _Placer:
         return [place_of[first_row[key]] for key in keys]
 
     def _place(
-        self, index: int, point: Array, feet: list[Foot] | None, directions: Directions
+        self, index: int, point: Array, feet: list[Foot] | None, directions: SiteDirections
     ) -> Place:
         """Place one row. `feet` is None if it has no point, or if the links have no geometry."""
         snapper, place = self._snapper, Place(index, point, directions.text, [], [])

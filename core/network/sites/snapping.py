@@ -50,7 +50,7 @@ NEARER_ROAD = later("a much nearer road runs across its heading")
 TWO_CARRIAGEWAYS = later("two links with no name were taken as the carriageways of one road")
 
 
-class Candidate(NamedTuple):
+class NearbyArc(NamedTuple):
     """One direction of a link near a point."""
 
     arc: int
@@ -64,7 +64,7 @@ class Candidate(NamedTuple):
 class Snap(NamedTuple):
     """The link directions that a point watches, and the reason for doubt, if there is one."""
 
-    chosen: list[Candidate]
+    chosen: list[NearbyArc]
     doubt: str = ""
 
 
@@ -102,10 +102,10 @@ class Snapper:
         """Return each point's feet on the links within `reach` metres, nearest first."""
         return self._lines.near(self._network.space.metric(points), reach)
 
-    def candidates(self, point: Array, feet: list[Foot]) -> list[Candidate]:
+    def candidates(self, point: Array, feet: list[Foot]) -> list[NearbyArc]:
         """Return each direction of the links at `feet`, nearest first."""
         lines = self._lines
-        found: dict[int, Candidate] = {}
+        found: dict[int, NearbyArc] = {}
         for foot in feet:
             start, end = lines.xy[foot.vertex : foot.vertex + 2]
             east, north = self._ground[foot.vertex + 1] - self._ground[foot.vertex]
@@ -116,7 +116,7 @@ class Snapper:
             for arc in self._network.arcs_of(int(self._link_of[foot.line])):
                 heading = (math.degrees(math.atan2(east, north)) + 180 * (arc & 1)) % 360
                 place, side = start + foot.share * along, bool(on_left) != bool(arc & 1)
-                found.setdefault(arc, Candidate(arc, foot.distance, place, heading, side, beside))
+                found.setdefault(arc, NearbyArc(arc, foot.distance, place, heading, side, beside))
         return list(found.values())
 
     def snap(
@@ -152,14 +152,14 @@ class Snapper:
             return snap._replace(doubt=HAS_RIVAL)
         return snap._replace(doubt=snap.doubt or IS_FAR * (best.distance > FAR))
 
-    def _penalty(self, one: Candidate, facing: Facing) -> float:
+    def _penalty(self, one: NearbyArc, facing: Facing) -> float:
         outside = 0.0
         if math.isfinite(facing.angle):
             outside = max(angle_between(one.heading, facing.angle) - facing.spread, 0)
         minor = self._is_service_road[one.arc >> 1] and one.distance > SAME_PLACE
         return one.distance + METRES_PER_SQUARE_DEGREE * outside**2 + SERVICE_ROAD * bool(minor)
 
-    def _without_heading(self, best: Candidate, near: list[Candidate], facing: Facing) -> Snap:
+    def _without_heading(self, best: NearbyArc, near: list[NearbyArc], facing: Facing) -> Snap:
         """Choose among the directions of the nearest road: as stated, or by the point's side."""
         tail, head = self._network.tail, self._network.head
         opposite = [
@@ -183,7 +183,7 @@ class Snapper:
         on_its_side = [one for one in road if one.on_left == self._left] or road
         return Snap(on_its_side, NEAR_CENTRE_LINE * (best.distance < ON_THE_LINE))
 
-    def _with_other_carriageway(self, best: Candidate, near: list[Candidate]) -> Snap:
+    def _with_other_carriageway(self, best: NearbyArc, near: list[NearbyArc]) -> Snap:
         """Add the one-way link that runs the other way beside `best`, unless its name differs."""
         name = self._names[best.arc >> 1]
         for one in near:
@@ -199,7 +199,7 @@ class Snapper:
                 return Snap([best, one], "" if confirmed else TWO_CARRIAGEWAYS)
         return Snap([best])
 
-    def _has_rival(self, chosen: list[Candidate], near: list[Candidate], facing: Facing) -> bool:
+    def _has_rival(self, chosen: list[NearbyArc], near: list[NearbyArc], facing: Facing) -> bool:
         """Tell whether a link with other traffic has almost as small a penalty as that chosen."""
         best = chosen[0]
         margin = CLOSE_CALL if best.distance > SAME_PLACE else SAME_PLACE
