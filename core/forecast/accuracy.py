@@ -14,7 +14,8 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.progress import Progress, SilentStage, stages
-from ..estimation.counts import TrafficCounts, corrected
+from ..estimation.counters.count_table import TrafficCounts
+from ..estimation.counts import corrected
 from ..estimation.listed.listed_estimate import estimate_listed
 from ..estimation.mixture.mixture_estimate import estimate_all
 from ..estimation.mixture.route_prior import (
@@ -71,8 +72,9 @@ def with_flows(study: Study, flow: Array, row_flow: Array | None) -> Study:
 class Forecaster:
     """Forecasts the errors of layouts, all on the same simulated traffic so that they compare.
 
-    `study` has the prior flows scaled to `trips`, the number of simulated trips. `rate` is the
-    detection rate of a new sensor, and `counts` holds the places of existing counters.
+    `study` has the prior flows scaled to `trips`, the number of simulated trips, and `as_read` has
+    those of the input. `rate` is the detection rate of a new sensor, and `counts` holds the places
+    of existing counters.
     """
 
     def __init__(
@@ -83,7 +85,7 @@ class Forecaster:
         flows_are_trips = total > max(pairs / PAIRS_PER_TRIP, MIN_TRIPS)
         self.trips = min(total if flows_are_trips else TRIPS_PER_PAIR * pairs, MAX_TRIPS)
         self._flow = prior_of(study) * self.trips
-        self._unscaled_study, self.study = study, with_flows(study, self._flow, None)
+        self.as_read, self.study = study, with_flows(study, self._flow, None)
         self.rate = usual_rate(study)
         self.counts, self._has_built_prior = counts, False
         self.sectors = sectors
@@ -120,11 +122,11 @@ class Forecaster:
     @cached_property
     def stray(self) -> float:
         """The share of trips on unlisted routes. Call `build_route_prior` before reading it."""
-        return stray_share(self._unscaled_study, self.route_prior)
+        return stray_share(self.as_read, self.route_prior)
 
     def _simulated_traffic(self, progress: Progress) -> Traffic:
         self._traffic = self._traffic or simulate_traffic(
-            self.study, self.route_prior, self.stray, self._rng(1), progress
+            self.study, self.route_prior, self.stray, self._rng(1), progress, self.as_read
         )
         return self._traffic
 

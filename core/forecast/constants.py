@@ -2,7 +2,7 @@
 
 There are three kinds. An *assumption* stands in for a fact about the traffic that the user has not
 given. A *size limit* bounds time or memory. A *numerical guard* keeps a calculation well defined.
-No calibration against data is recorded for any of them.
+"Checked" marks an assumption whose size was compared with the real trips of the field trials.
 """
 
 # The simulated survey (accuracy.py)
@@ -22,7 +22,7 @@ MAX_PATH_LINKS = 5_000_000
 # The fewest forecasts on a curve that has at least so many points. It overrides the limit above.
 MIN_CURVE_FORECASTS = 4
 
-# The simulated traffic (traffic.py)
+# The simulated traffic (traffic.py, drift.py)
 
 # The error of the prior OD matrix, as the sum of absolute errors over the total. Assumption;
 # `--drift` replaces it.
@@ -36,15 +36,35 @@ PATH_SIGMA_PER_DRIFT = 1.3
 # The routes that are sampled for each trip that leaves the listed paths, and the fewest and the
 # most in all. Sampled routes that equal a listed path are then dropped. Size limits.
 ROUTES_PER_STRAY_TRIP = 3
-MIN_STRAY_ROUTES, MAX_STRAY_ROUTES = 500, 30_000
+MIN_STRAY_ROUTES, MAX_STRAY_ROUTES = 2000, 30_000
+# Where the paths are a sample of trips, this share of the drawn routes is joined from pieces of
+# them. Assumption, checked: with none, the forecast link error is over twice the real one.
+SPLICED_SHARE = 0.5
 
-# The share of trips on unlisted routes (stray.py)
+# The routes beyond the listed paths (other_routes.py)
+
+# The sigma of the lognormal factors on the link costs in a forecast: each driver's own, and those
+# that all drivers share. Assumptions, checked. The estimator expects 0.3 and none.
+DRIVER_SIGMA, SHARED_SIGMA = 0.5, 0.4
+# The weight that is spread evenly over a zone's nodes, where the ends of its listed paths have a
+# weight of 1. Assumption.
+EVEN_NODE_WEIGHT = 0.15
+# A zone's nodes are repeated about so often on average, to draw them by weight. Size limit.
+NODE_REPEATS = 10
+# A drawn route carries at most so many times its share of the drawn routes. Numerical guard: a few
+# rare routes would otherwise carry all the trips that leave the listed paths.
+MOST_WEIGHT = 10
+
+# The share of trips on unlisted routes (stray.py, trip_samples.py)
 
 # The share where the paths give no evidence of it. Assumption; `--stray` replaces it.
 DEFAULT_STRAY_SHARE = 0.15
+# But it is at most this multiple of the share of the route prior's sample that is unlisted.
+# Assumption: where the paths hold nearly every plausible route, few drivers can leave them.
+STRAY_PER_SAMPLED = 2
 # The upper limit of an estimated share, so that the listed paths keep some traffic. Assumption.
 MAX_STRAY_SHARE = 0.95
-# The next four recognise a path table as a sample of trips; all are assumptions. A flow counts as a
+# The next five recognise a path table as a sample of trips; all are assumptions. A flow counts as a
 # whole multiple of the smallest flow if it is within both of these tolerances. The absolute one is
 # in units of the smallest flow.
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 0.01, 0.1
@@ -52,22 +72,25 @@ RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 0.01, 0.1
 MIN_MULTIPLES_SHARE = 0.95
 # In a sample, at least this share of the paths have one trip. Rounded model flows have fewer.
 MIN_SINGLETON_SHARE = 0.2
+# And at least so many do, since a few round flows are multiples of the smallest by chance.
+MIN_SINGLETONS = 20
 
 # The problem of the objective `error` (error_problem.py)
 
 # The routes that are sampled: so many for each open arc, up to the maximum. Size limits.
 PLANNING_ROUTES_PER_ARC, MAX_PLANNING_ROUTES = 100, 20_000
-# The stray share is divided as if at least one in so many sampled routes were unlisted. Numerical
-# guard: a few rare routes would otherwise carry all of it.
-MAX_SAMPLES_PER_UNLISTED = 10
 # The least share of the trips that stays on the listed paths, and the least share of a flow's
 # variance that counts leave. Numerical guards: no weight falls to 0.
 MIN_LISTED_SHARE = MIN_VARIANCE_SHARE = 1e-3
-# Routes lose reads at random if (1 - detection rate)^2 is at least this, which is below a rate of
-# about 0.86. Assumption: rarer losses are too few to plan for.
-MIN_LOSS_CHANCE = 0.02
-# Each route is then copied in proportion to its flow: about so many copies in all, with at least
-# one and at most MAX_COPIES of each route. Size limits.
-TOTAL_COPIES, MAX_COPIES = 40_000, 200
+# The trips whose two ends are followed to their first and last reads: so many for each site that
+# a route passes, up to the maximum. Size limits.
+END_TRIPS_PER_SITE, MAX_END_TRIPS = 150, 60_000
+# In a sample of trips, the listed paths are at least this share of those trips. Assumption: they
+# show how real trips start and end, even if few later trips take the whole of the same path.
+MIN_SAMPLE_SHARE = 0.5
+# A trip end is missed with the chance of a missed read to this power. The estimate knows how often
+# reads are missed, but not where drivers go, so doubt from a miss costs less than doubt from a gap
+# between sensors. Assumption, checked: with 1, plans of 120 sensors were up to 3 points worse.
+MISS_POWER = 1.5
 # The rows of a dense matrix product that are held at once. Size limit; it changes no result.
 ROWS_AT_ONCE = 5000

@@ -36,13 +36,16 @@ class Sectors(NamedTuple):
     of_zone: Array
     in_use: int  # the number of sectors in which a listed path starts or ends
 
-    def cells(self, pairs: Sequence[tuple[str, str]]) -> Array:
-        """Return for each OD pair its cell of the matrix between sectors, numbered from 0."""
-        sector = np.append(self.of_zone, -1)
+    def ends(self, pairs: Sequence[tuple[str, str]]) -> Array:
+        """Return for each OD pair a row with the sectors of its origin and its destination."""
+        sector = np.append(self.of_zone, self.of_zone.max() + 1)
         found = {zone: self.zones.find(zone) for pair in pairs for zone in pair}
         row = {zone: -1 if number is None else number for zone, number in found.items()}
-        ends = sector[np.array([[row[zone] for zone in pair] for pair in pairs], np.int64)]
-        return np.unique(ends, axis=0, return_inverse=True)[1].ravel()
+        return sector[np.array([[row[zone] for zone in pair] for pair in pairs], np.int64)]
+
+    def cells(self, pairs: Sequence[tuple[str, str]]) -> Array:
+        """Return for each OD pair its cell of the matrix between sectors, numbered from 0."""
+        return np.unique(self.ends(pairs), axis=0, return_inverse=True)[1].ravel()
 
 
 def _from_rows(table: Table, zone_column: str, reading: Reading) -> dict[str, str]:

@@ -32,7 +32,8 @@ class TrafficSettings:
         later(
             "The share of the simulated trips that take a route which is not among the paths, "
             "from 0 to 1. If it is not set, it is estimated where the paths are a sample of trips "
-            "or were generated, and is otherwise 0.15."
+            "or were generated. Otherwise it is 0.15, or less if the paths hold nearly every "
+            "plausible route."
         ),
         float,
         None,

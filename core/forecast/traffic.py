@@ -1,8 +1,8 @@
 """Simulate traffic that differs from the prior, and measure an estimate's errors against it.
 
-The traffic differs in two ways. The OD flows are multiplied by random factors until the prior has a
-given error (the drift), and a share of the trips (the stray share) moves to unlisted routes. The
-result is a whole number of vehicles on each route.
+The traffic differs in two ways. The OD flows change until the prior has a given error (`drift.py`),
+and a share of the trips (`stray.py`) moves to unlisted routes (`other_routes.py`). The result is a
+whole number of vehicles on each route.
 """
 
 from __future__ import annotations
@@ -12,21 +12,27 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, Ragged, joined, offsets, ratio
-from ..common.progress import Progress
+from ..common.progress import Progress, stages
 from ..estimation.estimate import Estimate
 from ..estimation.mixture.route_prior import RoutePrior
 from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import (
     BISECTION_STEPS,
-    MAX_SIGMA,
+    DRIVER_SIGMA,
     MAX_STRAY_ROUTES,
     MIN_STRAY_ROUTES,
+    MOST_WEIGHT,
     PATH_SIGMA_PER_DRIFT,
     ROUTES_PER_STRAY_TRIP,
+    SHARED_SIGMA,
+    SPLICED_SHARE,
 )
+from .drift import drifted, missing_pairs
+from .other_routes import Drivers, spliced_routes
 from .sectors import Sectors
 from .settings import TrafficSettings
+from .trip_samples import trips_by_pair, trips_by_path, unseen_share
 
 
 class Errors(NamedTuple):
@@ -44,22 +50,6 @@ class Errors(NamedTuple):
 
 def _relative_error(estimate: Array, truth: Array) -> float:
     return float(np.abs(np.nan_to_num(estimate) - truth).sum() / max(truth.sum(), 1))
-
-
-def _drifted_trips(prior: Array, drift: float, rng: np.random.Generator) -> tuple[Array, float]:
-    """Return whole trips for each OD pair, against which the prior has the error `drift`.
-
-    Each pair gets a lognormal factor, and the total is kept. The sigma of those factors is found by
-    bisection, and is returned too.
-    """
-    normal, rounding = rng.normal(size=len(prior)), rng.random(len(prior))
-    low, high = 0.0, MAX_SIGMA
-    for _ in range(BISECTION_STEPS):
-        sigma = (low + high) / 2
-        flow = prior * np.exp(sigma * normal)
-        trips = np.floor(flow * prior.sum() / flow.sum() + rounding).astype(np.int64)
-        low, high = (sigma, high) if _relative_error(prior, trips) < drift else (low, sigma)
-    return trips, sigma
 
 
 def _assign_trips(trips: Array, pair: Array, weight: Array, rng: np.random.Generator) -> Array:
@@ -81,41 +71,111 @@ def _assign_trips(trips: Array, pair: Array, weight: Array, rng: np.random.Gener
     return np.bincount(order[drawn], minlength=len(pair))
 
 
+def _leaving_chances(trips: Array, unlisted: Array, wanted: float) -> Array:
+    """Return for each OD pair the chance that a trip leaves the listed paths.
+
+    It is in proportion to `unlisted`, the share of the pair's drawn routes that are unlisted, so a
+    rare route never gets much traffic. As far as that allows, `wanted` of the `trips` leave.
+    """
+    low, high = 0.0, float(MOST_WEIGHT)
+    for _ in range(BISECTION_STEPS):
+        weight = (low + high) / 2
+        chance = np.minimum(weight * unlisted, 1)
+        low, high = (weight, high) if chance @ trips < wanted else (low, weight)
+    return chance
+
+
+def _with_strays(
+    traffic: Traffic,
+    route_prior: RoutePrior,
+    drivers: Drivers,
+    strays: float,
+    is_sample: bool,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Traffic:
+    """Move about `strays` trips from the listed paths to unlisted routes of the same OD pairs."""
+    listed, od, vehicles = traffic[:3]
+    count = min(max(ROUTES_PER_STRAY_TRIP * round(strays), MIN_STRAY_ROUTES), MAX_STRAY_ROUTES)
+    like = rng.choice(len(od), count, p=vehicles / vehicles.sum())
+    spliced = round(SPLICED_SHARE * count) if is_sample else 0
+    routes = joined(
+        [
+            spliced_routes(route_prior, like[:spliced], rng),
+            drivers.like(like[spliced:], strays / vehicles.sum(), DRIVER_SIGMA, progress),
+        ]
+    )
+    unlisted, trips = route_prior.unlisted(routes), np.bincount(od, vehicles)
+    pair = od[like[unlisted]]
+    share = ratio(*(np.bincount(drawn, minlength=len(trips)) for drawn in (pair, od[like])))
+    leaving = rng.binomial(vehicles, _leaving_chances(trips, share, strays)[od])
+    on_unlisted = _assign_trips(
+        np.bincount(od, leaving).astype(np.int64), pair, np.ones(len(pair)), rng
+    )
+    return Traffic(
+        joined([listed, routes.take(unlisted)]),
+        np.append(od, pair),
+        np.append(vehicles - leaving, on_unlisted),
+    )
+
+
+def _with_new_pairs(
+    traffic: Traffic, route_prior: RoutePrior, drivers: Drivers, cells: Array, progress: Progress
+) -> Traffic:
+    """Add a trip in each of some `cells` of the flattened OD matrix, which no listed path has."""
+    names = route_prior.zones.names
+    routes = drivers.between(*np.divmod(cells, len(names)), progress)
+    driven = np.flatnonzero(routes.lengths)
+    cells, pair = np.unique(cells[driven], return_inverse=True)
+    return Traffic(
+        joined([traffic.routes, routes.take(driven)]),
+        np.append(traffic.pair, traffic.pair.max() + 1 + pair),
+        np.append(traffic.vehicles, np.ones(len(driven), np.int64)),
+        tuple((names[cell // len(names)], names[cell % len(names)]) for cell in cells.tolist()),
+    )
+
+
 def simulate_traffic(
     study: Study,
     route_prior: RoutePrior | None,
     stray: float,
     rng: np.random.Generator,
     progress: Progress,
+    as_read: Study | None = None,
 ) -> Traffic:
     """Return simulated traffic: the listed paths and then unlisted routes, with their vehicles.
 
-    With no drift and no stray trips, each listed flow is only rounded at random to whole trips,
-    without bias.
+    `as_read` is the study with the flows of the input, if those of `study` are no mere multiple of
+    them. With no drift and no stray trips, each listed flow is only rounded at random to whole
+    trips, without bias.
     """
     paths, drift = study.paths, study.request.settings(TrafficSettings).drift
     flow: Array = study.problem.flow
+    sampled, new_trips, new_share, missing = trips_by_pair(as_read or study), 0, 0.0, np.zeros(0)
+    if route_prior and sampled is not None:
+        missing = missing_pairs(route_prior, sampled.sum())
+        new_share = min(unseen_share(sampled), stray, missing.sum() / sampled.sum())
     if drift:
-        trips, sigma = _drifted_trips(np.bincount(paths.od, flow), drift, rng)
+        trips, new_trips, sigma = drifted(
+            np.bincount(paths.od, flow), drift, sampled, new_share, rng
+        )
         path_factor = rng.lognormal(0, min(sigma, PATH_SIGMA_PER_DRIFT * drift), len(flow))
         vehicles = _assign_trips(trips, paths.od, flow * path_factor, rng)
     else:
         vehicles = np.floor(flow + rng.random(len(flow))).astype(np.int64)
+    traffic = Traffic(paths.arcs, paths.od, vehicles)
     if not (route_prior and stray and vehicles.any()):
-        return Traffic(paths.arcs, paths.od, vehicles)
+        return traffic
 
-    count = ROUTES_PER_STRAY_TRIP * round(stray * vehicles.sum())
-    count = min(max(count, MIN_STRAY_ROUTES), MAX_STRAY_ROUTES)
-    template_paths = rng.choice(len(flow), count, p=vehicles / vehicles.sum())
-    sample = route_prior.sample(template_paths, rng, progress)
-    unlisted = route_prior.unlisted(sample.routes)
-    pair = paths.od[template_paths[unlisted]]
-    may_leave = vehicles * np.isin(paths.od, pair)  # some OD pairs have no unlisted route
-    leaving = rng.binomial(may_leave, min(float(ratio(stray * vehicles.sum(), may_leave.sum())), 1))
-    trips = np.bincount(paths.od, leaving).astype(np.int64)
-    on_unlisted = _assign_trips(trips, pair, np.ones(len(pair)), rng)
-    routes = joined([paths.arcs, sample.routes.take(unlisted)])
-    return Traffic(routes, np.append(paths.od, pair), np.append(vehicles - leaving, on_unlisted))
+    drivers = Drivers(study, route_prior, SHARED_SIGMA, rng)
+    stray_stage, new_stage = stages(progress, (3, bool(new_trips)))
+    strays = stray * (vehicles.sum() + new_trips) - new_trips
+    is_sample = trips_by_path(as_read or study) is not None
+    traffic = _with_strays(traffic, route_prior, drivers, strays, is_sample, rng, stray_stage)
+    if not new_trips:
+        return traffic
+    cells = rng.choice(len(missing), new_trips, p=missing / missing.sum())
+    return _with_new_pairs(traffic, route_prior, drivers, cells, new_stage)
 
 
 def volumes(routes: Ragged, flow: Array, n_arcs: int) -> Array:
@@ -132,24 +192,25 @@ def errors_of(
     """
     paths, n_arcs = study.paths, study.network.n_arcs
     prior: Array = study.problem.flow
-    by_pair = np.bincount(
-        traffic.pair, traffic.vehicles, len(flows.pairs if flows else paths.pairs)
-    )
-    truths = [
-        by_pair,
+    # Every list of OD pairs starts with the listed ones, so shorter arrays are filled with zeros.
+    pairs = list(dict.fromkeys([*(flows.pairs if flows else paths.pairs), *traffic.new_pairs]))
+    cell = sectors.cells(pairs) if sectors else np.arange(len(pairs))
+
+    def matrix(trips: Array) -> Array:
+        return np.bincount(cell[: len(trips)], np.nan_to_num(trips), cell.max() + 1)
+
+    truths = (
+        matrix(traffic.by_pair(study, pairs)),
         volumes(traffic.routes, traffic.vehicles, n_arcs),
         traffic.vehicles[: len(prior)],
-    ]
-    priors = [np.bincount(paths.od, prior, len(by_pair)), volumes(paths.arcs, prior, n_arcs), prior]
-    estimates = (
-        [columns.estimate for columns in (flows.by_pair, flows.arcs, flows.paths)]
-        if flows
-        else list(priors)
     )
-    if sectors:
-        cell = sectors.cells(flows.pairs if flows else paths.pairs)
-        for values in (truths, priors, estimates):
-            values[0] = np.bincount(cell, np.nan_to_num(values[0]))
+    estimates = priors = (
+        matrix(np.bincount(paths.od, prior)),
+        volumes(paths.arcs, prior, n_arcs),
+        prior,
+    )
+    if flows:
+        estimates = matrix(flows.by_pair.estimate), flows.arcs.estimate, flows.paths.estimate
     return Errors(
         *map(_relative_error, estimates, truths), *map(_relative_error, priors[:2], truths)
     )

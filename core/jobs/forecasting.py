@@ -13,7 +13,7 @@ from dataclasses import replace
 from ..common.errors import Cancelled, InputError
 from ..common.language import tr
 from ..common.progress import Progress, Stage, stages
-from ..estimation.counts import read_counters
+from ..estimation.counters.count_table import read_counters
 from ..forecast.accuracy import Forecaster
 from ..forecast.error_problem import plausible_problem
 from ..forecast.rates import stated_rates
@@ -39,6 +39,10 @@ def prepare_plan(request: Request, share: float = 0.1) -> tuple[Study, Forecaste
     forecaster, progress = forecaster_of(study), request.progress
     study = between_sectors(study, forecaster.sectors)
     if study.problem.objective != "error":
+        if forecaster.sectors and not study.problem.goal.full:
+            progress.info(
+                tr("For the least error between the sectors, choose the objective 'error'.")
+            )
         if forecaster.counts:
             progress.warn(
                 tr(

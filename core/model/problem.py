@@ -120,11 +120,24 @@ class Sites:
 
 
 @dataclass(frozen=True)
+class TripEnds:
+    """A random sample of the ends of trips, in random order, for the objective `error`.
+
+    Each end has the sites at which a sensor would read its vehicle; those that would miss it are
+    left out. An origin lists them in the order of travel, and a destination in the reverse order.
+    """
+
+    sites: Ragged
+    zone: Array  # per end: 2 * its zone, plus 1 for a destination
+    value: float  # what all ends together are worth if the reads tell their zones
+
+
+@dataclass(frozen=True)
 class Problem:
     """Distinct paths as sequences of sites, each with a flow and the number of its OD pair.
 
     `simulated_routes` is a second problem on the same sites, which also has unlisted routes. The
-    objective `error` is worked out on it.
+    objective `error` is worked out on it, and on its `trip_ends`.
     """
 
     paths: Ragged
@@ -133,6 +146,7 @@ class Problem:
     flow: Array | None = None
     goal: Goal = field(default_factory=Goal)
     simulated_routes: Problem | None = None
+    trip_ends: TripEnds | None = None
 
     def __post_init__(self) -> None:
         if self.goal.objective == "flow" and not self.has_flow:

@@ -77,7 +77,9 @@ def complete(finder: RowFinder, chosen: Array, run: SearchRun) -> SearchResult:
 
 def value_of(instance: Instance, chosen: Array) -> float:
     """Return the value of a layout by the instance's objective."""
-    return objective_of(instance).value(*Signatures(instance, chosen).groups())
+    objective = objective_of(instance)
+    value = objective.value(*Signatures(instance, chosen).groups())
+    return value + (ends.value if (ends := objective.first_reads(chosen)) else 0.0)
 
 
 def grow(instance: Instance, objective: Objective, chosen: Array, run: SearchRun) -> Array:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array
+from .first_reads import FirstReads
 from .instance import Instance
 
 
@@ -56,6 +57,10 @@ class Objective(ABC):
 
         Every group must have at least two paths.
         """
+
+    def first_reads(self, chosen: Array) -> FirstReads | None:
+        """Return a layout's terms for the trip ends, if the objective has any."""
+        return None
 
     def value(self, members: Array, bounds: Array) -> float:
         """Return the total value of these groups."""

@@ -2,8 +2,9 @@
 
 The reads give the total flow of each group, that is, of the paths with one signature. The more of
 that total belongs to one label (a path or an OD pair), the better that label's flow is known. The
-objective is a quick substitute for the error of the flow estimate, and more is better. Its paths
-and flows come from `forecast/error_problem.py`.
+objective is a quick substitute for the error of the flow estimate, and more is better. This module
+has its terms for the listed paths, and `first_reads.py` those for missed reads and unlisted routes.
+`forecast/error_problem.py` builds the flows of both.
 """
 
 from __future__ import annotations
@@ -12,11 +13,12 @@ import numpy as np
 
 from ...common.arrays import Array, pack_keys, run_bounds
 from .additive import Objective, Sums
+from .first_reads import FirstReads
 from .instance import Instance
 from .tallies import group_matrix, tally
 
 # The flow given to the empty path. It is so large that the group of unseen paths has no value.
-UNSEEN_FLOW = 1e15
+UNSEEN_FLOW = 1e22
 
 
 def by_label(label: Array, members: Array, bounds: Array) -> tuple[Array, Array, Array]:
@@ -28,16 +30,12 @@ def by_label(label: Array, members: Array, bounds: Array) -> tuple[Array, Array,
     return members[order], parts, group[parts[:-1]]
 
 
-def _cubed(values: Array) -> Array:
-    return values * values * values
-
-
 class ErrorObjective(Objective):
-    """Each label's flow F in a group counts F * s * s, where s = F / (the group's flow + 1).
+    """Each label's flow F in a group counts F * s, where s = F / (the group's flow + 1).
 
-    Knowing the group's total removes the share s of that flow's variance, and so about s * s of its
-    absolute error. A group's value is therefore sum(F ** 3) / (its flow + 1) ** 2. The 1 keeps
-    groups with very little flow from looking certain. Because of it, a sensor can lower the value.
+    The estimate divides a group's trips by their flows, so it gives about the share s of them to
+    the right label. A group's value is therefore sum(F ** 2) / (its flow + 1). The 1 keeps groups
+    with very little flow from looking certain. Because of it, a sensor can lower the value.
     """
 
     whole_labels = True
@@ -47,6 +45,9 @@ class ErrorObjective(Objective):
         self._incidence = instance.incidence.astype(float)
         self._weight = np.where(instance.path_value > 0, instance.path_value, UNSEEN_FLOW)
 
+    def first_reads(self, chosen: Array) -> FirstReads | None:
+        return FirstReads(self._instance, chosen) if self._instance.end_value else None
+
     def _parts(
         self, members: Array, bounds: Array
     ) -> tuple[Array, Array, Array, Array, list[Array]]:
@@ -54,10 +55,10 @@ class ErrorObjective(Objective):
         total = np.add.reduceat(self._weight[members], bounds[:-1])
         members, parts, group = by_label(self._instance.label, members, bounds)
         flow = np.add.reduceat(self._instance.path_value[members], parts[:-1])
-        return members, parts, group, flow, [total, np.bincount(group, _cubed(flow))]
+        return members, parts, group, flow, [total, np.bincount(group, np.square(flow))]
 
     def totals(self, members: Array, bounds: Array) -> list[Array]:
-        """Return each group's flow, and the sum of its labels' cubed flows."""
+        """Return each group's flow, and the sum of its labels' squared flows."""
         return self._parts(members, bounds)[-1]
 
     def sums(self, members: Array, bounds: Array) -> Sums:
@@ -70,20 +71,20 @@ class ErrorObjective(Objective):
             group_matrix(members, parts, path_flow[members], len(path_flow)) @ self._incidence
         )
         passing, links, cells = tally(label_on_link, *parts_by_group, np.ones(len(flow)))
-        # Complex numbers let one sparse product add up two things. The real part is the cube of a
-        # label's flow on the link. The imaginary part is how much the label's cube falls when that
-        # flow leaves.
+        # Complex numbers let one sparse product add up two things. The real part is the square of a
+        # label's flow on the link. The imaginary part is how much the label's square falls when
+        # that flow leaves.
         label_flow = flow.repeat(np.diff(label_on_link.indptr))
-        label_on_link.data = _cubed(label_on_link.data) + 1j * (
-            _cubed(label_flow) - _cubed(label_flow - label_on_link.data)
+        label_on_link.data = np.square(label_on_link.data) + 1j * (
+            np.square(label_flow) - np.square(label_flow - label_on_link.data)
         )
-        cubes = tally(label_on_link, *parts_by_group, np.ones(len(flow), complex)).sums
-        return Sums([passing, cubes], links, cells, totals)
+        squares = tally(label_on_link, *parts_by_group, np.ones(len(flow), complex)).sums
+        return Sums([passing, squares], links, cells, totals)
 
     def value_of_totals(self, totals: list[Array]) -> float:
-        return float((totals[1] / (totals[0] + 1) ** 2).sum())
+        return float((totals[1] / (totals[0] + 1)).sum())
 
     def added(self, on_link: list[Array], totals: list[Array]) -> Array:
-        (passing, cubes), (total, total_cubes) = on_link, totals
-        added = cubes.real / (passing + 1) ** 2 - total_cubes / (total + 1) ** 2
-        return added + (total_cubes - cubes.imag) / (total + 1 - passing) ** 2
+        (passing, squares), (total, total_squares) = on_link, totals
+        added = squares.real / (passing + 1) - total_squares / (total + 1)
+        return added + (total_squares - squares.imag) / (total + 1 - passing)

@@ -10,19 +10,39 @@ hashing), so adding or removing a sensor changes a hash by one word.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, random_words, rows_of, run_bounds
-from ...model.problem import Problem
+from ...common.arrays import (
+    Array,
+    Ragged,
+    high_part,
+    low_part,
+    pack_keys,
+    random_words,
+    rows_of,
+    run_bounds,
+)
+from ...model.problem import Problem, TripEnds
 
 # Added to every path's flow, as a share of the mean flow, so that a spare sensor is still used to
 # identify a path with no flow.
 TIE_BREAK = 1e-7
 TINY = 1e-8  # gains and costs that differ by less are equal
+# A search uses so many trip ends for each sensor that it can place, but at least FEWEST_ENDS.
+ENDS_PER_SENSOR, FEWEST_ENDS = 200, 20_000
+
+
+class EndIndex(NamedTuple):
+    """Look-ups for the trip ends. `first_reads.py` explains entries, tallies and cells."""
+
+    entries: list[Array]  # per link: the entries that name it
+    ends: list[Array]  # per link: the end of each of those entries
+    tally: Array  # per entry
+    new_cell: Array  # per tally
 
 
 @dataclass(frozen=True)
@@ -44,6 +64,11 @@ class Instance:
     redundancy: int
     budget: float  # infinite for full observability
     objective: str
+    # The trip ends of the objective `error`, sorted by zone. No link is twice in one of them.
+    end_links: Ragged = field(default_factory=lambda: Ragged.of([]))
+    end_zone: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    end_count: Array = field(default_factory=lambda: np.zeros(0))  # equal ends are listed once
+    end_value: float = 0.0  # of one end; 0 if there are none
 
     @property
     def n_links(self) -> int:
@@ -78,6 +103,17 @@ class Instance:
     def paths_over(self) -> list[Array]:
         """Return for each link the paths that pass it."""
         return [paths.astype(np.intp) for paths in rows_of(self.incidence.tocsc())]
+
+    @cached_property
+    def end_index(self) -> EndIndex:
+        links, end = self.end_links.values, self.end_links.owners.astype(np.intp)
+        cuts = np.bincount(links, minlength=self.n_links).cumsum()[:-1]
+        by_link = links.argsort(kind="stable")
+        tallies, tally = np.unique(pack_keys(links, self.end_zone[end]), return_inverse=True)
+        new_cell = (2 * high_part(tallies) + (low_part(tallies) & 1)).astype(np.intp)
+        return EndIndex(
+            np.split(by_link, cuts), np.split(end[by_link], cuts), tally.astype(np.int32), new_cell
+        )
 
     @cached_property
     def words(self) -> Array:
@@ -138,8 +174,13 @@ def restrict(
 ) -> Instance:
     """Return the instance that has every path, and the sites `site` as its links.
 
-    The empty path is added as the last path.
+    The empty path is added as the last path. Where there are trip ends, paths with no flow are left
+    out.
     """
+    if problem.trip_ends and problem.flow is not None:
+        kept = np.flatnonzero(problem.flow)
+        paths, flow = problem.paths.take(kept), problem.flow[kept]
+        problem = replace(problem, paths=paths, od=problem.od[kept], flow=flow)
     link_of = np.full(len(problem.sites), -1, np.int32)
     link_of[site] = np.arange(len(site))
     links = link_of[problem.paths.values]
@@ -149,7 +190,7 @@ def restrict(
         path_value = problem.flow / problem.flow.mean() + TIE_BREAK
     elif problem.objective == "error" and problem.flow is not None:
         path_value = problem.flow + TINY
-    return Instance(
+    instance = Instance(
         paths=Ragged(np.append(paths.bounds, paths.bounds[-1]), paths.values),
         label=np.append(problem.labels, problem.labels.max() + 1),
         path_value=np.append(path_value, 0.0),
@@ -161,6 +202,25 @@ def restrict(
         redundancy=problem.goal.redundancy,
         budget=float(budget),
         objective=problem.objective,
+    )
+    ends = problem.trip_ends
+    return instance if not (ends and ends.value) else _with_trip_ends(instance, ends, link_of)
+
+
+def _with_trip_ends(instance: Instance, ends: TripEnds, link_of: Array) -> Instance:
+    """Add the trip ends to an instance. A small budget gets fewer, which makes its search quick."""
+    cost = instance.cost[~instance.free]
+    sensors = instance.free.sum() + (instance.budget / cost.mean() if len(cost) else np.inf)
+    count = int(min(max(ENDS_PER_SENSOR * sensors, FEWEST_ENDS), len(ends.zone)))
+    sites, zone = ends.sites.take(np.arange(count)), ends.zone[:count]
+    links = Ragged(sites.bounds, link_of[sites.values]).where(link_of[sites.values] >= 0)
+    _, first, copies = np.unique(pack_keys(zone, links.distinct()[1]), True, return_counts=True)
+    return replace(
+        instance,
+        end_links=links.take(first),
+        end_zone=zone[first],
+        end_count=copies.astype(float),
+        end_value=ends.value / count,
     )
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...common.arrays import Array, offsets, run_bounds
 from .additive import Objective
+from .first_reads import FirstReads, Move
 from .instance import Instance
 from .large_groups import LargeGroup, LargeGroups
 from .signatures import Sides, Signatures, Split
@@ -25,6 +26,7 @@ class Effect(NamedTuple):
     value: float
     gain: Array
     large_groups: dict[int, LargeGroup]  # those that the flip changes, as they are after it
+    move: Move | None = None  # what the flip does to the trip ends
 
 
 class Snapshot(NamedTuple):
@@ -34,6 +36,7 @@ class Snapshot(NamedTuple):
     value: float
     gain: Array
     large_groups: dict[int, LargeGroup]
+    first_reads: FirstReads | None
 
 
 class Partition:
@@ -41,6 +44,7 @@ class Partition:
 
     Invariant: `gain[a]` is what a sensor on link `a` would add to `value`. With ordered reads,
     `value` is exact, but `gain` counts only whether a path passes the link, not when or how often.
+    Under the objective `error`, both include the terms of the trip ends (`first_reads.py`).
     """
 
     def __init__(self, instance: Instance, objective: Objective, chosen: Array) -> None:
@@ -51,6 +55,9 @@ class Partition:
         members, bounds = self.signatures.groups()
         self.value = objective.value(members, bounds)
         self.gain = self._gains(members, np.diff(bounds), np.ones(len(bounds) - 1))
+        self._first_reads = first_reads = objective.first_reads(chosen)
+        if first_reads:
+            self.value, self.gain = self.value + first_reads.value, self.gain + first_reads.gain
 
     @property
     def chosen(self) -> Array:
@@ -69,6 +76,14 @@ class Partition:
         return self._effect(link, True)
 
     def _effect(self, link: int, with_gain: bool) -> Effect:
+        effect = self._effect_on_groups(link, with_gain)
+        if not self._first_reads:
+            return effect
+        move, sign = self._first_reads.move(link, with_gain), -1 if self.chosen[link] else 1
+        gain = effect.gain + sign * move.gain if with_gain else effect.gain
+        return Effect(effect.value + sign * move.value, gain, effect.large_groups, move)
+
+    def _effect_on_groups(self, link: int, with_gain: bool) -> Effect:
         large_groups, objective = self._large_groups, self.objective
         chosen = bool(self.chosen[link])
         sides = others = self.signatures.sides(link)
@@ -78,7 +93,7 @@ class Partition:
             others = Sides(*(array[rest] for array in sides))
         split = members, bounds_without, bounds_with = self.signatures.split(link, others)
         if large_groups.enabled and large_groups.store_new(link, split):
-            return self._effect(link, with_gain)
+            return self._effect_on_groups(link, with_gain)
         value, gain, changed = split_value(objective, split), 0.0, {}
         groups = [members, members]
         sizes = [bounds_without[1:] - bounds_without[:-1], bounds_with[1:] - bounds_with[:-1]]
@@ -111,6 +126,8 @@ class Partition:
             self.gain += effect.gain
         self._large_groups.apply_flip(link, effect.large_groups)
         self.signatures.flip(link)
+        if self._first_reads and effect.move:
+            self._first_reads.flip(link, effect.move)
         return effect
 
     def loss(self, link: int) -> float:
@@ -123,7 +140,11 @@ class Partition:
 
     def snapshot(self) -> Snapshot:
         return Snapshot(
-            self.chosen.copy(), self.value, self.gain.copy(), dict(self._large_groups.stored)
+            self.chosen.copy(),
+            self.value,
+            self.gain.copy(),
+            dict(self._large_groups.stored),
+            self._first_reads and self._first_reads.copy(),
         )
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -131,6 +152,7 @@ class Partition:
         self.signatures.move_to(snapshot.chosen)
         self.value, self.gain = snapshot.value, snapshot.gain
         self._large_groups.stored = dict(snapshot.large_groups)
+        self._first_reads = snapshot.first_reads and snapshot.first_reads.copy()
 
 
 def split_value(objective: Objective, split: Split) -> float:

@@ -132,7 +132,8 @@ def describe(instance: Instance, chosen: Array, value: float = 0.0) -> str:
     if instance.objective == "pairs":
         return tr("{}, {:,.0f} uncovered pairs", text, abs(value))
     if instance.objective == "error":
-        return tr("{}, {:.2%} of the flow settled", text, value / instance.path_value.sum())
+        most = instance.path_value.sum() + instance.end_value * instance.end_count.sum()
+        return tr("{}, {:.2%} of the flow settled", text, value / most)
     if instance.objective == "flow":
         return tr("{}, {:.2%} of the flow identified", text, value / instance.path_value.sum())
     return tr("{}, {:,.0f} paths identified", text, value)

@@ -19,7 +19,7 @@ from ..method import SearchResult, SearchRun
 from ..parallel.rounds import Phase, Rounds, describe
 
 # A cycle's first temperature, as a share of the objective's value per sensor.
-FIRST_TEMPERATURE = {"pairs": 0.6, "paths": 0.35, "flow": 0.35, "error": 0.15}
+FIRST_TEMPERATURE = {"pairs": 0.6, "paths": 0.35, "flow": 0.35, "error": 0.1}
 CYCLE_FACTORS = (1.0, 1.5, 0.7, 2.2)  # factors on it, used by the cycles in turn
 # The first temperature over the last is COOLING times the square root of the number of sensors,
 # kept between LEAST_COOLING and MOST_COOLING.

@@ -10,7 +10,9 @@ import scipy.optimize
 import traffic
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.common.errors import InputError
-from pathsight.core.model.problem import Goal, Problem, Sites
+from pathsight.core.estimation.counters.count_table import TrafficCounts
+from pathsight.core.forecast.error_problem import variance_left
+from pathsight.core.model.problem import Goal, Problem, Sites, TripEnds
 from pathsight.core.solvers.kernels.instance import restrict
 from pathsight.core.solvers.kernels.objectives import objective_of
 from pathsight.core.solvers.kernels.partition import Partition
@@ -25,7 +27,22 @@ ERROR = {"objective": "error", "target": "od"}
 def problem_of(rng):
     paths = [rng.choice(LINKS, rng.integers(1, 5), False).tolist() for _ in range(25)]
     od, flow = rng.integers(6, size=25), rng.lognormal(1, 1.5, 25)
-    return Problem(Ragged.of(paths), Sites.plain(LINKS), od, flow, Goal(3, None, "error", "od"))
+    ends = [rng.choice(LINKS, rng.integers(5), False).tolist() for _ in range(60)]
+    trip_ends = TripEnds(Ragged.of(ends), rng.integers(6, size=60), flow.sum())
+    goal = Goal(3, None, "error", "od")
+    return Problem(Ragged.of(paths), Sites.plain(LINKS), od, flow, goal, trip_ends=trip_ends)
+
+
+def resolved_ends(trip_ends, sensors):
+    """Compute the terms of the trip ends from their definition, end by end."""
+    cells = defaultdict(Counter)
+    for sites, zone in zip(trip_ends.sites.tuples(), trip_ends.zone):
+        if reads := [site for site in sites if site in sensors]:
+            cells[reads[0], zone % 2][zone] += 1
+    worth = sum(
+        n**3 / (sum(cell.values()) + 1) ** 2 for cell in cells.values() for n in cell.values()
+    )
+    return worth * trip_ends.value / len(trip_ends.zone)
 
 
 def resolved_flow(problem, sensors):
@@ -34,8 +51,8 @@ def resolved_flow(problem, sensors):
     for path, od, flow in zip(problem.paths.tuples(), problem.od, problem.flow):
         groups[frozenset(path) & set(sensors)][od] += flow
     groups.pop(frozenset(), None)
-    return sum(
-        f**3 / (sum(flows.values()) + 1) ** 2 for flows in groups.values() for f in flows.values()
+    return resolved_ends(problem.trip_ends, sensors) + sum(
+        f**2 / (sum(flows.values()) + 1) for flows in groups.values() for f in flows.values()
     )
 
 
@@ -46,12 +63,17 @@ def test_the_value_and_the_gains_follow_every_move(seed):
     instance = restrict(problem, np.arange(LINKS), np.ones(LINKS), 3)
     partition = Partition(instance, objective_of(instance), np.zeros(LINKS, bool))
     for link in rng.integers(LINKS, size=25).tolist():
-        partition.flip(link)
+        before, loss = partition.snapshot(), partition.loss(link)
+        partition.flip(LINKS - 1 - link)
+        partition.restore(before)
+        assert partition.flip(link).value == pytest.approx(loss, abs=1e-5)
         sensors = np.flatnonzero(partition.chosen).tolist()
         value = resolved_flow(problem, sensors)
         assert partition.value == pytest.approx(value, abs=1e-5)
         gains = [resolved_flow(problem, [*sensors, other]) - value for other in range(LINKS)]
         assert partition.gain == pytest.approx(gains, abs=1e-5)
+    afresh = Partition(instance, objective_of(instance), partition.chosen)
+    assert [afresh.value, *afresh.gain] == pytest.approx([value, *gains], abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -121,3 +143,38 @@ def test_the_papers_methods_refuse_it(grid, method):
         pytest.skip("the method 'exact' needs scipy 1.9")
     with pytest.raises(InputError, match="cannot seek the least error"):
         run("plan", **grid, **ERROR, max_sensors=3, method=method)
+
+
+def test_a_count_has_the_estimators_error():
+    counts, one = TrafficCounts(Ragged.of([[0]]), np.zeros(1)), np.ones(1)
+    left = variance_left(Ragged.of([[0]]), np.zeros(1, int), 1000 * one, 900 * one, counts, 1)
+    count_variance = (0.02 * 1000) ** 2 + 1
+    assert left == pytest.approx([count_variance / (900 + count_variance)])
+
+
+@pytest.mark.parametrize("rate, sensors", [(1, 3), (0.9, 4), (0.5, 4)])
+def test_a_second_sensor_backs_up_one_that_misses_reads(write, rate, sensors):
+    """Three sensors tell all four OD pairs apart, so a fourth only helps if reads are missed."""
+    given = {
+        "links": write("l.csv", "link_id,from_node,to_node\n1,A,X\n2,B,X\n3,X,C\n4,X,D\n5,X,E\n"),
+        "paths": write(
+            "p.csv", "origin,dest,flow,links\nA,C,900,1 3\nA,D,700,1 4\nB,C,800,2 3\nB,D,600,2 4\n"
+        ),
+    }
+    assert (
+        run("plan", **given, **ERROR, max_sensors=5, detection_rate=rate).summary["sensors"]
+        == sensors
+    )
+
+
+def test_a_weak_existing_sensor_gets_a_second_one_behind_it(write):
+    given = {
+        "links": write("l.csv", "link_id,from_node,to_node\n1,A,B\n2,B,C\n3,D,E\n4,E,F\n"),
+        "paths": write(
+            "p.csv", "origin,dest,flow,links\nA,C,900,1 2\nB,C,1,2\nD,F,900,3 4\nE,F,1,4\n"
+        ),
+    }
+    for rates, chosen in (((0.4, 0.95), "2"), ((0.95, 0.4), "4")):
+        existing = write("e.csv", "link_id,detection_rate\n1,{}\n3,{}\n".format(*rates))
+        plan = run("plan", **given, **ERROR, max_sensors=1, existing=existing)
+        assert column(plan, "sensors", "link_id")[-1] == chosen

@@ -1,0 +1,117 @@
+"""Draw routes beyond the listed paths, for the forecast's traffic and for the objective `error`.
+
+The estimator has its own idea of such routes, the route prior. Real drivers differ from it, so a
+forecast that drew from the route prior would be too hopeful. The routes here mostly start and end
+where the listed paths do. In a forecast, the drivers also misjudge the link costs more, and all of
+them share some habits that neither the plan nor the estimator knows of.
+"""
+
+from __future__ import annotations
+
+from copy import copy
+
+import numpy as np
+
+from ..common.arrays import Array, Ragged, offsets, pack_keys, spans
+from ..common.progress import Progress, stages
+from ..estimation.mixture.route_prior import RoutePrior
+from ..routing.sampling import sample_routes
+from ..study.study import Study
+from .constants import DRIVER_SIGMA, EVEN_NODE_WEIGHT, MOST_WEIGHT, NODE_REPEATS
+
+
+def _drawn_nodes(nodes: Ragged, weight: Array) -> Ragged:
+    """Return each zone's nodes, repeated in proportion to their weights within the zone."""
+    share = weight / np.bincount(nodes.owners, weight)[nodes.owners]
+    repeats = np.ceil(share * NODE_REPEATS * nodes.lengths[nodes.owners]).astype(np.int64)
+    return Ragged(offsets(nodes.sums(repeats)), nodes.values.repeat(repeats))
+
+
+def _node_weights(study: Study, route_prior: RoutePrior) -> list[Array]:
+    """Return the weights of the nodes at which each zone's trips start, and at which they end.
+
+    Most of a zone's weight goes to the ends of its listed paths, unless those were generated.
+    """
+    network, arcs, zones = study.network, study.paths.arcs, route_prior.zones
+    sides = (
+        (zones.starts, zones.origin, network.tail[arcs.values[arcs.bounds[:-1]]]),
+        (zones.stops, zones.dest, network.head[arcs.values[arcs.bounds[1:] - 1]]),
+    )
+    weights = []
+    for nodes, zone, node in sides:
+        place = pack_keys(nodes.owners, nodes.values).searchsorted(pack_keys(zone, node))
+        share = route_prior.prior / np.bincount(zone, route_prior.prior)[zone]
+        listed = np.bincount(place, share, len(nodes.values)) * (not route_prior.generated)
+        weights.append(listed + EVEN_NODE_WEIGHT / nodes.lengths[nodes.owners])
+    return weights
+
+
+class Drivers:
+    """Draws routes between zones. Each driver takes the shortest one by misjudged link costs.
+
+    All drivers also share lognormal factors with `shared_sigma`, on the link costs and on how much
+    each node of a zone is used.
+    """
+
+    def __init__(
+        self, study: Study, route_prior: RoutePrior, shared_sigma: float, rng: np.random.Generator
+    ) -> None:
+        self._route_prior, self._rng = route_prior, rng
+        zones, self._graph = route_prior.zones, copy(route_prior.graph)
+        matrix = self._graph.matrix = self._graph.matrix.copy()
+        matrix.data *= rng.lognormal(0, shared_sigma, matrix.nnz)
+        starts, stops = (
+            _drawn_nodes(nodes, weight * rng.lognormal(0, shared_sigma, len(weight)))
+            for nodes, weight in zip((zones.starts, zones.stops), _node_weights(study, route_prior))
+        )
+        self._ends = starts, stops
+
+    def between(
+        self, origin: Array, dest: Array, progress: Progress, sigma: float = DRIVER_SIGMA
+    ) -> Ragged:
+        """Return a route for each origin and destination. It is empty if there is none."""
+        return sample_routes(
+            self._graph, self._ends, origin, dest, self._rng, progress, sigma
+        ).routes
+
+    def like(self, paths: Array, stray: float, sigma: float, progress: Progress) -> Ragged:
+        """Return a route between the zones of each of some listed paths.
+
+        `sigma` is that of each driver's factors on the costs. If too few routes are unlisted to
+        carry the share `stray` of the trips, they are drawn again with a larger one.
+        """
+        zones = self._route_prior.zones
+        for attempt, stage in enumerate(stages(progress, (8, 1, 1))):
+            routes = self.between(zones.origin[paths], zones.dest[paths], stage, sigma * 2**attempt)
+            if len(self._route_prior.unlisted(routes)) * MOST_WEIGHT >= stray * len(paths):
+                break
+        return routes
+
+
+def _partners(
+    arcs: Ragged, zone: Array, share: Array, places: Array, rng: np.random.Generator
+) -> Array:
+    """Draw for some places in `arcs.values` one with the same arc, on a path of the same zone."""
+    key = pack_keys(zone[arcs.owners], arcs.values)
+    order = key.argsort(kind="stable")
+    running = np.append(0, share[arcs.owners[order]].cumsum())
+    low, high = (key[order].searchsorted(key[places], side) for side in ("left", "right"))
+    drawn = running.searchsorted(rng.uniform(running[low], running[high]), "right") - 1
+    return order[np.clip(drawn, low, high - 1)]
+
+
+def spliced_routes(route_prior: RoutePrior, like: Array, rng: np.random.Generator) -> Ragged:
+    """Return a route that is joined from pieces of listed paths, for each of the paths `like`.
+
+    It keeps a random middle part of its path. Before that it follows a path from the same origin,
+    and after that one to the same destination. So the links keep their expected volumes.
+    """
+    arcs, origin, dest = route_prior.listed
+    first, last = np.sort(
+        arcs.bounds[like] + rng.integers(arcs.lengths[like], size=(2, len(like))), axis=0
+    )
+    head = _partners(arcs, origin, route_prior.prior, first, rng)
+    tail = _partners(arcs, dest, route_prior.prior, last, rng)
+    starts = np.column_stack((arcs.bounds[arcs.owners[head]], first, tail + 1))
+    lengths = np.column_stack((head, last + 1, arcs.bounds[arcs.owners[tail] + 1])) - starts
+    return Ragged(offsets(lengths.sum(axis=1)), arcs.values[spans(starts.ravel(), lengths.ravel())])
