@@ -10,6 +10,27 @@ from typing import Any
 
 from ..common.language import tr
 
+LITTLE_GAIN = 1 / 3  # a layout gains little if it removes less than this share of the prior's error
+
+
+def gains_little(summary: Mapping[str, Any]) -> bool:
+    """Tell whether the forecast OD error is nearly as large as with no sensors."""
+    if summary.get("od_error") is None or not summary["prior_error"]:
+        return False
+    return bool(summary["od_error"] > (1 - LITTLE_GAIN) * summary["prior_error"])
+
+
+def smaller_questions(summary: Mapping[str, Any]) -> str:
+    """Return advice on what few sensors can measure well."""
+    matrix = tr("the matrix between a few groups of zones, with the input 'Sectors' (--sectors)")
+    if summary.get("sectors"):
+        matrix = tr("the matrix between fewer sectors")
+    return tr(
+        "Few sensors answer a smaller question better: the traffic into, out of and through one "
+        "area, with a cordon (pathsight cordon), or {}.",
+        matrix,
+    )
+
 
 def forecast_line(summary: Mapping[str, Any]) -> str:
     """Return the forecast errors in words, or a caution if there is no forecast.
@@ -22,13 +43,24 @@ def forecast_line(summary: Mapping[str, Any]) -> str:
             "read by every sensor on it. This layout has no forecast for real traffic; run "
             "'Simulate reads' to get one."
         )
-    return tr(
-        "On real traffic, expect the OD matrix to be {:.0%} off; without sensors it is {:.0%} "
-        "off. Expect the link volumes to be {:.0%} off.",
+    text = tr(
+        "On real traffic, expect the OD matrix to be {:.0%} off; without sensors it is {:.0%} off.",
         summary["od_error"],
         summary["prior_error"],
-        summary["link_error"],
     )
+    if summary.get("sectors"):
+        text = tr(
+            "On real traffic, expect the matrix between the {:,} sectors to be {:.1%} off; without "
+            "sensors it is {:.1%} off.",
+            summary["sectors"],
+            summary["od_error"],
+            summary["prior_error"],
+        )
+    sentences = [text, tr("Expect the link volumes to be {:.0%} off.", summary["link_error"])]
+    if gains_little(summary):
+        warning = tr("This layout gains little over having no sensors.")
+        sentences = [warning, *sentences, smaller_questions(summary)]
+    return " ".join(sentences)
 
 
 def assumptions(summary: Mapping[str, Any]) -> str:
@@ -36,10 +68,11 @@ def assumptions(summary: Mapping[str, Any]) -> str:
     if summary.get("od_error") is None:
         return ""
     return tr(
-        "The forecast comes from one simulated survey. In it, the prior OD matrix is {:.0%} off, "
+        "The forecast comes from one simulated survey. In it, the prior {} is {:.0%} off, "
         "{:.0%} of the trips take unlisted routes, and the sensors read {:.0%} of the passing "
         "vehicles on average. An error is the sum of the absolute differences between "
         "estimated and simulated flows, divided by the sum of the simulated flows.",
+        tr("matrix between sectors") if summary.get("sectors") else tr("OD matrix"),
         summary["prior_error"],
         summary["stray"],
         summary["detection_rate"],

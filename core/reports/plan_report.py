@@ -14,7 +14,7 @@ from ..results.output import JobResult
 from ..study.made_up import made_up_demand
 from ..study.study import Study
 from .chart import curve_chart, error_chart
-from .forecast_section import assumptions, forecast_line
+from .forecast_section import assumptions, forecast_line, gains_little
 from .maps import plan_map
 from .page import figures, listing, number, page, paragraph, percent, section, table
 from .sites_section import short_sites_line
@@ -39,7 +39,9 @@ def key_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         items.append((number(summary["cost"]), tr("cost")))
     if summary["flow_share"] is not None:
         items.append((percent(summary["flow_share"]), tr("of the flow identified")))
-    if summary["od_error"] is not None:
+    if summary["od_error"] is not None and summary.get("sectors"):
+        items.append((f"{summary['od_error']:.1%}", tr("forecast error between sectors")))
+    elif summary["od_error"] is not None:
         items.append((f"{summary['od_error']:.0%}", tr("forecast OD error")))
     names = {
         "identified": tr("paths identified"),
@@ -134,13 +136,19 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         "lost_paths": tr("Paths lost if it fails"),
         "lost_flow": tr("{} lost if it fails", flow),
     }
+    title, explanation = headline(summary), [_explanation(summary), short_sites_line(summary)]
+    if "sectors" in study.request.tables:
+        explanation.insert(1, tr("Here, origins and destinations are sectors, not zones."))
+    if gains_little(summary):
+        explanation.insert(0, f"{title}.")
+        title = tr("This layout does little for the OD matrix")
     return page(
-        headline(summary),
+        title,
         command,
         study.request,
         paragraph(forecast_line(summary), "lead"),
         figures(key_figures(summary)),
-        paragraph(f"{_explanation(summary)} {short_sites_line(summary)}".strip()),
+        paragraph(" ".join(explanation).strip()),
         paragraph(assumptions(summary), "note"),
         section(tr("Forecast error by cost"), error_chart(result.curve, result.errors)),
         section(

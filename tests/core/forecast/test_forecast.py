@@ -7,7 +7,7 @@ import pytest
 
 import traffic
 from pathsight.core.common.errors import InputError
-from support import LINKS, PATHS, Log, column, rows, run
+from support import LINKS, PATHS, Log, bench, column, needs_shared, rows, run
 
 
 @pytest.fixture
@@ -131,3 +131,22 @@ def test_an_empty_rate_is_the_options_and_a_faulty_one_is_refused(grid, write):
     assert summary["detection_rate"] == 0.6
     with pytest.raises(InputError, match=r"bad\.csv.*above 0 and at most 1"):
         run("evaluate", **{**grid, "sensors": layout_with_rates(write, lambda _: 40, "bad.csv")})
+
+
+def test_the_report_says_first_that_a_layout_gains_little(grid, write):
+    few = run("evaluate", **{**grid, "sensors": write("one.csv", "link_id\n50\n")}, forecast="on")
+    order = ["<h1>This layout does little", "gains little", "expect the OD", "cordon", "--sectors"]
+    body = few.report[few.report.index("<h1>") :]
+    assert sorted(order, key=body.index) == order
+
+
+@needs_shared
+def test_paths_that_hold_every_plausible_route_leave_few_trips_to_rare_ones(write):
+    """A few freak routes once carried 15% of all trips, or none, depending on the seed."""
+    plan = run("plan", **bench("sioux-3"), method="johnson", forecast="on")
+    layout = write("s.csv", traffic.table("link_id", zip(column(plan, "sensors", "link_id"))))
+    given = {**bench("sioux-3"), "sensors": layout, "detection_rate": 0.9}
+    simulated = run("simulate", **given).summary
+    assert plan.summary["link_error"] == pytest.approx(simulated["link_error"], abs=0.02)
+    assert plan.summary["stray"] < 0.02
+    assert run("simulate", **given, stray=0.15).summary["stray"] == pytest.approx(0.15, abs=0.04)
