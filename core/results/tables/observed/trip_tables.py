@@ -16,7 +16,7 @@ from ....estimation.logs.classes import Classes
 from ....estimation.logs.clock import Clock
 from ....estimation.observed.places import Places
 from ....estimation.observed.tallies import (
-    Cells,
+    TallyCells,
     by_period_and_class,
     matched,
     site_matrix,
@@ -66,7 +66,7 @@ def _drawn(output: Output, places: Places, lines: Callable[[], Iterable[Any]]) -
     return output
 
 
-def matrix_table(observed: Observed, estimate: Cells | None) -> Output:
+def matrix_table(observed: Observed, estimate: TallyCells | None) -> Output:
     """Return `site_matrix`, with a straight line from each first sensor to each last one."""
     cells, median = site_matrix(observed.trips, observed.least)
     keys = cells.keys
