@@ -30,7 +30,7 @@ def test_links_and_paths_alone_are_enough(write):
 def test_every_parameter_has_help_and_few_are_in_view(plugin):
     advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     algorithms = [a for a in plugin.provider.algorithms() if "models" not in a.group()]
-    assert len(algorithms) == 11
+    assert len(algorithms) == 14
     for algorithm in algorithms:
         parameters = algorithm.parameterDefinitions()
         assert algorithm.shortHelpString()

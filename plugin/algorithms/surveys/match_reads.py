@@ -22,5 +22,6 @@ class MatchReads(MultiInputAlgorithm):
         "TRAVEL_DETAIL": OutputTable("travel_detail"),
         "SENSOR_DETAIL": OutputTable("sensor_detail"),
     }
+    FILES = (*MultiInputAlgorithm.FILES, "WORKBOOK")
     NUMBERS = ("sensors", "trips", "match_rate", "total_flow", "faulty_sensors", "mended_plates")
     after_input = EstimateFlows.after_input
