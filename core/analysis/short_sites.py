@@ -15,6 +15,7 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.language import tr
 from ..common.progress import Progress, SilentStage, Stage
 from ..model.plan import Plan
 from ..model.problem import Problem
@@ -107,6 +108,7 @@ def avoid_short_sites(
     used, loss = yardstick.sensors[short[yardstick.sensors]], 0.0
     if not len(used) or progress.cancelled():
         return Avoided(yardstick, len(used), loss)
+    progress.info(tr("That plan has sensors on short stretches. Searching for one that has fewer"))
     needed = used[:0]
     if problem.goal.full:  # some paths may be told apart only on short sites
         task = _only_these(problem, short, used)
