@@ -23,6 +23,7 @@ from ..core.tables.roles import fitness
 from ..core.tables.table import Table
 from .layers.features import feature_table
 from .parameters import is_set, parameter_name
+from .question_box import add_question_box
 
 SAMPLE_ROWS = 50  # read from each layer to tell what it contains
 # QGIS 4.2 made the dialog a dockable widget, whose parent must be a main window.
@@ -150,6 +151,8 @@ def create_dialog(algorithm: Any, parent: Any) -> Any:
     dialog = kind(algorithm.create(), parent=parent if isinstance(parent, QMainWindow) else None)
     if wrappers := wrappers_of(dialog.mainWidget()):
         _group_advanced(algorithm, wrappers)
+        if getattr(algorithm, "ASKS_QUESTION", False):
+            add_question_box(wrappers, wrappers[parameter_name(algorithm.SHOWN[0])])
     if wrappers and not algorithm.TAKES_FILES:
         chooser = _Preselection(dialog.algorithm(), wrappers)
         chooser.choose_layers()

@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingException
 from ...core.common.language import tr
 from ...core.jobs.planning import PLAN_SECONDS
 from ..parameters import is_set
+from ..question_box import preset_question
 from .base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
 
 
@@ -23,7 +24,7 @@ class PlanBudget(JobAlgorithm):
         "max_sensors",
         "budget",
         "cost_field",
-        "objective",
+        "sectors",
         "existing",
         "forbid_connectors",
         "time_limit",
@@ -32,6 +33,11 @@ class PlanBudget(JobAlgorithm):
     DEFAULTS = {"time_limit": PLAN_SECONDS}
     TABLES = {**LAYOUT_TABLES, **GENERATED_TABLES}
     NUMBERS = LAYOUT_NUMBERS + SEARCH_NUMBERS
+    ASKS_QUESTION = True  # the dialog starts with the list of `question_box.py`
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        super().initAlgorithm(config)
+        preset_question(self)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         if is_set(parameters.get("MAX_SENSORS")) == is_set(parameters.get("BUDGET")):
