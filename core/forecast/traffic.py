@@ -124,7 +124,7 @@ def _with_new_pairs(
 ) -> Traffic:
     """Add a trip in each of some `cells` of the flattened OD matrix, which no listed path has."""
     names = route_prior.zones.names
-    routes = drivers.between(*np.divmod(cells, len(names)), progress)
+    routes = drivers.between(cells // len(names), cells % len(names), progress)
     driven = np.flatnonzero(routes.lengths)
     cells, pair = np.unique(cells[driven], return_inverse=True)
     return Traffic(
