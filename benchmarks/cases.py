@@ -44,14 +44,16 @@ SMALL_SECONDS = 2  # the time limit for the small budgets and for `athens`
 COMPARED_ON = {"sioux-6": 5, "anaheim": 10, "berlin": 15}
 OPTIONS: list[dict[str, Any]] = [{"target": "od"}, {"ordered": True}, {"redundancy": 2}]
 TASKS = ("qgis_process", "forecast", "curve", "paths", "estimate", "edit", "cancel")
-TRIAL_PLANS = [  # the trial, the input that the plan is made from, and the number of sensors
-    ("shanghai", "paths", 120),
-    ("shanghai", "od", 120),
-    ("anaheim", "paths", 60),
-    ("berlin", "paths", 300),
+TRIAL_PLANS = [  # the trial, the input that the plan is made from, the sensors, and if by sectors
+    ("shanghai", "paths", 291, False),
+    ("shanghai", "paths", 120, False),
+    ("shanghai", "paths", 60, True),
+    ("shanghai", "od", 120, False),
+    ("anaheim", "paths", 60, False),
+    ("berlin", "paths", 300, False),
 ]
 # How those layouts are made: "objective, target", an objective alone, or a rule of thumb.
-PLANNING_RULES = ("error, od", "flow, od", "flow", "most trips intercepted", "busiest links")
+PLANNING_RULES = ("error, od", "flow", "most trips intercepted")
 FAULTS = ("returning", "driving on", "outage", "hours", "bursts", "tags", "week")
 TRIALS = [  # the trial, its layout, and the options of the scoring script
     ("shanghai", "291", "--rate 0.9"),
@@ -129,8 +131,9 @@ def _estimation_cases() -> Iterator[Case]:
         yield Case("trials", "trial", name, {"layout": layout, "words": flags})
     for name, layout, link in QUESTIONS:
         yield Case("questions", "answers", name, {"layout": layout, "selected": link})
-    for way, (name, role, size) in product(PLANNING_RULES, TRIAL_PLANS):
-        yield Case("objectives", "objective", name, {"know": role, "size": size, "way": way})
+    for way, (name, role, size, sectors) in product(PLANNING_RULES, TRIAL_PLANS):
+        given = {"know": role, "size": size, "way": way, "sectors": sectors}
+        yield Case("objectives", "objective", name, given)
     for slack in (0, 300):
         yield Case("cordons", "cordon", "shanghai", {"slack": slack})
     for fault in FAULTS:

@@ -202,7 +202,11 @@ def objectives(records: Records) -> str:
 
     rows = [row(way, way, "od_error") for way in cases.PLANNING_RULES]
     rows.insert(1, row("its own forecast", cases.PLANNING_RULES[0], "forecast"))
-    titles = (f"{name}, {size}, `--{role}`" for name, role, size in cases.TRIAL_PLANS)
+    rows.insert(2, row("the forecast's distance", cases.PLANNING_RULES[0], "distance"))
+    titles = (
+        f"{name}, {size}, `--{role}`" + " `--sectors`" * sectors
+        for name, role, size, sectors in cases.TRIAL_PLANS
+    )
     return table(["Objective and target, or rule", *titles, *COSTS[:2]], rows)
 
 

@@ -50,13 +50,13 @@ ALGORITHMS = {
     "planbudget": (
         later("Plan under a budget"),
         later(
-            "Places a given number of sensors, or as many as a budget buys, so that as much "
-            "traffic as possible is on identified paths. A path is identified if it passes a "
-            "sensor and no other path passes exactly the same sensors.\n"
+            "Places a given number of sensors, or as many as a budget buys, where they best "
+            "answer your question, such as for the most accurate OD matrix. A path is identified "
+            "if it passes a sensor and no other path passes exactly the same sensors.\n"
             "Give the road links, and either paths or an OD table. Set a number of sensors or a "
             "budget in money, but not both.\n"
-            "If you want an accurate OD matrix from real traffic, set 'Objective' to 'Least "
-            "error'. Also set the advanced parameter 'Tell apart' to 'OD pairs'."
+            "Few sensors do little for a fine OD matrix. Give sectors, to plan for the matrix "
+            "between a few groups of zones, or use 'Plan a cordon'."
         ),
     ),
     "plancordon": (
