@@ -1,7 +1,8 @@
 """Run a function on the main thread, the only one that may touch the project's layers.
 
 Algorithms run on a background thread, but some steps cannot: closing a layer before its file is
-replaced, and printing a PDF page. Called on the main thread, both functions here run at once.
+replaced, building a CRS, and printing a PDF page. On the main thread itself, a function is run at
+once, so `qgis_process` needs no event loop.
 """
 
 from __future__ import annotations
@@ -27,8 +28,18 @@ class _Relay(QObject):
         function()
 
 
+_OVERDUE: list[threading.Event] = []  # the last call whose wait timed out
 _RELAY = _Relay()
 _RELAY.called.connect(_RELAY.run)
+
+
+def is_main_thread() -> bool:
+    return bool(QThread.currentThread() == QCoreApplication.instance().thread())
+
+
+def main_thread_is_stuck() -> bool:
+    """Tell whether a call has timed out and has still not been run."""
+    return any(not done.is_set() for done in _OVERDUE)
 
 
 def on_main_thread(function: Callable[[], None]) -> None:
@@ -36,7 +47,7 @@ def on_main_thread(function: Callable[[], None]) -> None:
 
     Calls run in order, even if the wait for an earlier one has timed out.
     """
-    if QThread.currentThread() == QCoreApplication.instance().thread():
+    if is_main_thread():
         function()
         return
     done = threading.Event()
@@ -48,7 +59,8 @@ def on_main_thread(function: Callable[[], None]) -> None:
             done.set()
 
     _RELAY.called.emit(call)
-    done.wait(WAIT_SECONDS)
+    if not done.wait(WAIT_SECONDS):
+        _OVERDUE[:] = [done]
 
 
 def ask_main_thread(function: Callable[[], None], progress: Progress) -> None:
@@ -56,7 +68,7 @@ def ask_main_thread(function: Callable[[], None], progress: Progress) -> None:
 
     If the run is cancelled before the function has started, this raises `Cancelled`.
     """
-    if QThread.currentThread() == QCoreApplication.instance().thread():
+    if is_main_thread():
         function()
         return
     outcome: Future[None] = Future()

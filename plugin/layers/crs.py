@@ -2,6 +2,9 @@
 
 The core holds a CRS as text: an EPSG code, WKT or a PROJ string. It cannot transform coordinates
 itself, so `transformer` gives it a function that does so with QGIS.
+
+QGIS caches each CRS that it builds, and shares it with every later layer. When the thread that
+built it ends, it becomes empty in all those layers. So a CRS must be built on the main thread.
 """
 
 from __future__ import annotations
@@ -19,6 +22,7 @@ from qgis.core import (
 from ...core.common.arrays import Array
 from ...core.geometry.space import Transform
 from ...core.geometry.wkb import parse_wkb
+from ..main_thread import is_main_thread, main_thread_is_stuck, on_main_thread
 
 
 def crs_text(crs: Any) -> str | None:
@@ -27,11 +31,38 @@ def crs_text(crs: Any) -> str | None:
     return str(crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt())
 
 
-def crs_of(text: str | None) -> Any:
+def _built(text: str | None) -> Any:
     crs = QgsCoordinateReferenceSystem()
     if text and not crs.createFromString(f"PROJ:{text}" if text.startswith("+") else text):
         crs.createFromUserInput(text)
     return crs
+
+
+def crs_of(text: str | None) -> Any:
+    """Return the CRS that a text describes. This may be called on any thread."""
+    if not text or is_main_thread():
+        return _built(text)
+    built = []
+
+    def build() -> None:
+        crs = _built(text)
+        # A temporary layer builds its CRS again from one of these, and must find it in the cache.
+        wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+        _built(crs.authid() or f"wkt:{wkt}").toWkt()
+        built.append(crs)
+
+    if not main_thread_is_stuck():  # as it is in a script that waits for this thread
+        on_main_thread(build)
+    return built[0] if built else _built(text)
+
+
+def unshare_crs() -> None:
+    """Call this after opening a layer, whose CRS QGIS builds on the thread that opens it.
+
+    Off the main thread it empties the cache, so that no later layer gets that CRS.
+    """
+    if not is_main_thread():
+        QgsCoordinateReferenceSystem.invalidateCache()
 
 
 def transformer(context: Any) -> Transform:

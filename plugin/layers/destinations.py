@@ -29,7 +29,7 @@ from ...core.results.output import JobResult, Output
 from ...core.results.writing.plain_files import save_style, save_summary
 from ...core.results.writing.staging import rescued
 from ..parameters import ANY_TABLE, JOB_FILES, MATRICES, REPORT, SHAPEFILES, SUMMARY, OutputTable
-from .crs import crs_of
+from .crs import crs_of, unshare_crs
 from .features import GEOMETRY_TYPES, output_fields
 from .open_layers import LayerStaging, layers_on, require_not_in_use
 from .writers import apply_style, driver_for, fill, write_file, write_folder, write_shapefiles
@@ -225,3 +225,4 @@ class Destinations:
                 shown.updateFields()
                 shown.triggerRepaint()
         self._unstyled.clear()
+        unshare_crs()  # a model does this step in the background

@@ -33,7 +33,7 @@ from ...core.formats.streams import is_utf8
 from ...core.tables.columns import SEQUENCES, Reading, matching, vocabulary
 from ...core.tables.encodings import codec_of
 from ...core.tables.table import Table
-from .crs import crs_text
+from .crs import crs_text, unshare_crs
 from .features import feature_table, python_value
 from .open_layers import file_of
 
@@ -52,6 +52,7 @@ def _read_with_gdal(path: Path, layer: str | None, role: str, reading: Reading) 
     options = QgsVectorLayer.LayerOptions(False)
     options.skipCrsValidation = True
     source = QgsVectorLayer(f"{path}|layername={layer}", path.name, "ogr", options)
+    unshare_crs()
     if not source.isValid():
         raise InputError(
             tr("{}: the file cannot be read: QGIS cannot open its layer {}.", path.name, layer)
@@ -121,6 +122,7 @@ class Source:
         self._name = self._features.sourceName()
         self._scope = algorithm.createExpressionContext(parameters, context, self._features)
         layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
+        unshare_crs()  # a model prepares its steps in the background
         if layer is not None:
             self._set_reference(layer, context.project())
         if layer is not None and (path := file_of(layer)):
