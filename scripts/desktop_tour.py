@@ -21,6 +21,8 @@ from desktop_driver import (
 )
 from qgis.core import QgsProject
 
+FEW_ITERATIONS = {"ITERATIONS": 300}  # those of the preset objective are slow
+
 
 def layer_id(name: str) -> str:
     return str(QgsProject.instance().mapLayersByName(name)[0].id())
@@ -31,7 +33,7 @@ def plan(desktop: Any) -> None:
     dialog, panel = desktop.dialogs[-1], desktop.panel
     dialog.resize(900, 860)
     picture(dialog, "dialog")
-    dialog.setParameters(REPEATABLE)
+    dialog.setParameters({**REPEATABLE, **FEW_ITERATIONS})
     dialog.runButton().click()
     wait(lambda: panel.isVisible() and panel.session.layer("link_status"))
     dialog.close()
@@ -54,7 +56,7 @@ def inspect(panel: Any) -> None:
 
 def roads_only(desktop: Any) -> None:
     given = {"LINKS": layer_id("Road links"), "PATHS": None, "ALL_PAIRS": True, "MAX_SENSORS": 30}
-    run(desktop, "planbudget", {**given, "FORECAST": 2})
+    run(desktop, "planbudget", {**given, **FEW_ITERATIONS, "FORECAST": 2})
     zones = QgsProject.instance().layerTreeRoot().findLayer(layer_id("Zones"))
     zones.setItemVisibilityChecked(False)
     picture(iface.mainWindow(), "roads")

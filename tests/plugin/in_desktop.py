@@ -7,9 +7,17 @@ from desktop_driver import OUT, REPEATABLE, click, iface, install, picture, star
 from qgis import utils
 from qgis.core import QgsApplication, QgsProcessingOutputLayerDefinition, QgsProject
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QCheckBox, QDialogButtonBox, QDockWidget, QTextEdit, QToolBar
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialogButtonBox,
+    QDockWidget,
+    QTextEdit,
+    QToolBar,
+)
 
 seen = {"footprints": []}
+BY_FLOW = {**REPEATABLE, "OBJECTIVE": 0, "TARGET": 0}  # quicker than the preset question
 
 
 def footprint():
@@ -44,6 +52,21 @@ def preselection(desktop):
         dialog.close()
 
 
+def question(desktop):
+    desktop.open_dialog("pathsight:planbudget", {})
+    dialog = desktop.dialogs[-1]
+    box, seen["question"] = dialog.findChild(QComboBox, "pathsight_question"), []
+    for step in (
+        lambda: picture(dialog, "question"),
+        lambda: box.setCurrentText("The most identified paths"),
+        lambda: dialog.setParameters({"OBJECTIVE": 3, "TARGET": 1}),
+    ):
+        step()
+        given = [dialog.mainWidget().wrappers[n].parameterValue() for n in ("OBJECTIVE", "TARGET")]
+        seen["question"].append([box.currentIndex(), *given])
+    dialog.close()
+
+
 def press_help(desktop, dialog):
     buttons = dialog.findChild(QDialogButtonBox, "mButtonBox")
     buttons.button(QDialogButtonBox.StandardButton.Help).click()
@@ -66,7 +89,7 @@ def run_twice(desktop, inputs, suffix):
     files = {name: str(OUT / f"twice_{name}.{suffix}") for name in ("SENSORS", "PATH_STATUS")}
     for budget in (8, 25):
         outputs = {k: QgsProcessingOutputLayerDefinition(v, project) for k, v in files.items()}
-        given = {**inputs, **REPEATABLE, **outputs, "MAX_SENSORS": budget}
+        given = {**inputs, **BY_FLOW, **outputs, "MAX_SENSORS": budget}
         desktop.open_dialog("pathsight:planbudget", given)
         dialog = desktop.dialogs[-1]
         for box in dialog.findChildren(QCheckBox):
@@ -94,7 +117,7 @@ def run_twice(desktop, inputs, suffix):
 def panel_steps(desktop):
     desktop.sample_action.trigger()
     dialog, panel = desktop.dialogs[-1], desktop.panel
-    dialog.setParameters(REPEATABLE)
+    dialog.setParameters(BY_FLOW)
     given = dialog.createProcessingParameters()
     seen["preselected"] = [given[f"{name}_FIELD"] for name in ("LINK_ID", "FROM", "LINKS", "FLOW")]
     dialog.runButton().click()
@@ -148,7 +171,7 @@ def batch(desktop, inputs):
             "SENSORS": str(OUT / f"sensors{budget}.shp"),
             "PATH_STATUS": str(OUT / f"status{budget}.gpkg"),
         }
-        for name, value in {**inputs, "MAX_SENSORS": budget, **REPEATABLE}.items():
+        for name, value in {**inputs, "MAX_SENSORS": budget, **BY_FLOW}.items():
             table.wrappers[row][table.parameter_to_column[name]].setParameterValue(value, context)
         for name, value in files.items():
             table.tblParameters.cellWidget(row + 1, table.parameter_to_column[name]).setValue(value)
@@ -163,7 +186,10 @@ def batch(desktop, inputs):
 
 def cancel(desktop, inputs):
     before = desktop.panel.session
-    desktop.open_dialog("pathsight:planbudget", {**inputs, "MAX_SENSORS": 45, "TIME_LIMIT": 3600})
+    desktop.open_dialog(
+        "pathsight:planbudget",
+        {**inputs, "MAX_SENSORS": 45, "TIME_LIMIT": 3600, "OBJECTIVE": 0, "TARGET": 0},
+    )
     dialog = desktop.dialogs[-1]
     dialog.runButton().click()
     log = dialog.findChild(QTextEdit, "txtLog")
@@ -181,6 +207,7 @@ def steps():
     footprint()
     inputs = panel_steps(desktop)
     preselection(desktop)
+    question(desktop)
     manual(desktop)
     for suffix in ("shp", "gpkg"):
         run_twice(desktop, inputs, suffix)

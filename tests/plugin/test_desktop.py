@@ -42,6 +42,10 @@ def test_fields_are_preselected(checks):
     assert checks[1]["preselected"] == ["link_id", "from_node", "links", "flow"]
 
 
+def test_the_question_is_preset_sets_the_objective_and_follows_it(checks):
+    assert checks[1]["question"] == [[0, 4, 1], [3, 2, 0], [4, 3, 1]]
+
+
 def test_the_menu_and_the_help_buttons_open_the_manual(checks):
     pages = ["README.md", "docs/flows.md", "docs/algorithms.md"]
     assert checks[1]["manual"] == ["Manual", True, *pages]
