@@ -88,5 +88,7 @@ class Job(NamedTuple):
             warn_of_idle_options(request)
         if placements := placements_table(tables):
             result.outputs.append(placements)
+        for output in result.outputs:
+            output.drive_on_left = options.drive_on_left
         result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
         return result

@@ -18,9 +18,11 @@ from ..network.sites.stretches import Stretches
 from ..results.output import JobResult, Output
 from ..results.tables.addresses import with_addresses
 from ..results.tables.drawing import site_places, with_arcs, with_points
+from ..results.tables.plan_tables import with_notes
 from ..results.tables.site_tables import stretches_table
 from ..results.writing.site_lists import save_kml, save_list
 from ..study.mounting import own_points
+from ..study.notes import given_notes
 from ..study.request import Request
 from ..study.sensor_ids import SensorIds
 from ..study.sites import read_layouts
@@ -79,6 +81,7 @@ def _as_listed(request: Request, network: Network) -> list[Output]:
     )
     output.add("sensor_id", str, ids.name(sites.tolist())).add("angle", float, places[:, 2])
     with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, points)
+    with_notes(output, sites, given_notes(layouts, site_of))
     forbidden = np.isin(site_of, layouts["forbid"].all_arcs if "forbid" in layouts else [])
     stretches = Stretches(network, site_of)
     return [output, stretches_table(output, network, sites, stretches, forbidden, points)]

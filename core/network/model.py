@@ -95,6 +95,7 @@ class Network:
     bans: Array = field(default_factory=lambda: np.zeros(0, np.int64))
     # The banned sequences of three or more arcs, such as a U-turn across a divided road.
     long_bans: list[tuple[int, ...]] = field(default_factory=list)
+    drive_on_left: bool = False
 
     @property
     def n_arcs(self) -> int:

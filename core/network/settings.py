@@ -98,7 +98,7 @@ class LayoutSettings:
         later("Traffic drives on the left"),
         later(
             "A sensor point beside a two-way road watches the traffic on its side of the road. "
-            "Set this if traffic keeps to the left."
+            "Set this if traffic keeps to the left. The maps then draw each direction on the left."
         ),
         bool,
         False,

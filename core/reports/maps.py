@@ -103,13 +103,13 @@ class Canvas:
         )
 
     def _beside(self, places: Array, distance: float) -> Array:
-        """Return the pixel `distance` to the right of each place, seen along its heading."""
-        angle = np.radians(places[:, 2])
+        """Return the pixel `distance` beside each place, on the side of its traffic."""
+        angle = np.radians(places[:, 2] + 180 * self._network.drive_on_left)
         aside = distance * np.column_stack((np.cos(angle), np.sin(angle)))
         return self._pixels(places[:, :2]) + aside.round().astype(int)
 
     def dots(self, places: Array, size: int, colour: str, name: str, under: int = 0) -> None:
-        """Draw a dot to the right of each place (x, y, heading), so that both directions show.
+        """Draw a dot beside each place (x, y, heading), so that both directions show.
 
         With `under`, it is centred where a dot of that size will be drawn on top of it.
         """

@@ -43,6 +43,7 @@ class Output:
     geometries: Geometries | None = None  # WKB for each row
     crs: str | None = None
     wkt_in_csv: bool = False  # whether a CSV gets the geometry; that of paths would be too long
+    drive_on_left: bool = False  # its style then draws each direction on the left of the road
 
     @property
     def csv_only(self) -> bool:

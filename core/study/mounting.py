@@ -45,7 +45,7 @@ def own_points(layouts: Layouts, site_of: Array) -> OwnPoints:
 
 
 def points_of(study: Study) -> OwnPoints:
-    return own_points(study.layouts, study.site_of)
+    return {**own_points(study.layouts, study.site_of), **study.edited_points}
 
 
 def stretches_of(study: Study) -> Stretches:

@@ -52,6 +52,7 @@ class Request:
         links, nodes = self.tables["links"], self.tables.get("nodes")
         reading = self.options.reading(Stage(self.progress, LOADING, NETWORK))
         network = read_network(links, nodes, self.options, reading, self.transform, split)
+        network.drive_on_left = self.options.drive_on_left
         self.progress.reach(NETWORK)
         if self.before_work:
             self.before_work(network.has_geometry)

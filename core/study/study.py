@@ -6,7 +6,7 @@ into the user's link, path and sensor ids. `prepare` is the entry point.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -49,6 +49,9 @@ class Study:
     sensor_ids: SensorIds
     warnings: tuple[str, ...]  # those about the inputs; they hold for any layout
     made_zones: Table | None = None  # the zones, if PathSight had to make them
+    # What the user has set in the results panel, by site: x and y of a sensor, and its note.
+    edited_points: dict[int, Array] = field(default_factory=dict)
+    edited_notes: dict[int, str] = field(default_factory=dict)
 
     @cached_property
     def arc_path_matrix(self) -> Any:

@@ -18,7 +18,7 @@ from .questions import question_at, question_in
 TOOLS = {
     "link": (
         later("Trips over a Link"),
-        later("Click beside a road, on the right-hand side of the traffic to follow."),
+        later("Click beside a road, on the side of the traffic to follow."),
     ),
     "zone": (later("Trips of a Zone"), later("Click a zone.")),
     "junction": (later("Turns at a Junction"), later("Click a junction.")),

@@ -6,7 +6,7 @@ import re
 
 from ...common.resources import RESOURCES
 from ..output import Output
-from . import changes, flows
+from . import changes, flows, sides
 
 BUILDERS = {
     **dict.fromkeys(
@@ -23,7 +23,14 @@ BUILDERS = {
 
 
 def style_text(output: Output) -> str | None:
-    """Return the QGIS style of a layer as QML text, if it has one.
+    """Return the QGIS style of a layer as QML text, if it has one."""
+    style = _for_traffic_on_the_right(output)
+    is_mirrored = output.drive_on_left and output.name in sides.BY_SIDE
+    return sides.mirrored(style) if style and is_mirrored else style
+
+
+def _for_traffic_on_the_right(output: Output) -> str | None:
+    """Build a layer's style, or read it from its file.
 
     Some files scale their symbols by `maximum("field")` or `count(1)`, which are replaced here by
     their values. QGIS 3.22 computes such aggregates in its drawing threads, and can then crash.

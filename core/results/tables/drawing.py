@@ -25,6 +25,7 @@ WALKS_AT_ONCE = 2000  # walks are drawn in batches, to limit the memory
 def _drawn(output: Output, network: Network, kind: str, geometries: Geometries) -> Output:
     if network.has_geometry:
         output.kind, output.geometries, output.crs = kind, geometries, network.space.crs
+        output.drive_on_left = network.drive_on_left
     return output
 
 

@@ -7,7 +7,7 @@ again after each edit.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +21,7 @@ from ...model.recount import IDENTIFIED, STATUSES, Recount
 from ...network.model import DIRECTIONS
 from ...study.made_up import MADE_UP, made_up_demand
 from ...study.mounting import points_of
+from ...study.notes import NOTE, notes_of
 from ...study.sensor_ids import NEXT
 from ...study.study import Study
 from ..output import Output
@@ -62,11 +63,17 @@ def with_next_id(sensors: Output, study: Study) -> Output:
 def finished(sensors: Output, study: Study, sites: Array) -> Output:
     """Add the last columns of a table of sensors: the next id, street, heading and coordinates.
 
-    If the demand is made up, a last column says so.
+    Further columns say that the demand is made up, and hold the notes, where there are any.
     """
     with_next_id(sensors, study)
     with_addresses(sensors, study.network, sites, study.request.reading, points_of(study))
-    return with_made_up(sensors, study)
+    return with_notes(with_made_up(sensors, study), sites, notes_of(study))
+
+
+def with_notes(sensors: Output, sites: Array, notes: Mapping[int, str]) -> Output:
+    """Add the column of notes if one of the sensors at `sites` has a note, and return the table."""
+    cells = [notes.get(site) or None for site in sites.tolist()]
+    return sensors.add(NOTE, str, cells) if any(cells) else sensors
 
 
 def with_made_up(output: Output, study: Study) -> Output:

@@ -2,7 +2,8 @@
 
 Each movement is a curve from one arm of the junction to another. It has a lane of its own on the
 right-hand side of both arms, so the movements of one arm lie side by side, with the leftmost turn
-next to the middle of the road. The diagram is a sketch: its arms are straight.
+next to the middle of the road. The diagram is a sketch: its arms are straight. For traffic on the
+left, it is mirrored.
 """
 
 from __future__ import annotations
@@ -54,6 +55,7 @@ def turn_curves(network: Network, from_arcs: Array, to_arcs: Array) -> Array:
     for axis, shift in enumerate(step * np.eye(2)):
         moved = network.space.metric(node[drawn] + shift) - network.space.metric(node[drawn])
         scale[drawn, axis] = np.linalg.norm(moved, axis=1) / step
+    scale[:, 1] *= -1 if network.drive_on_left else 1  # mirrors the arms, and later the curves
     ahead = (ahead * scale) @ np.array([1, 1j])  # vectors are complex numbers from here on
     reach = np.abs(ahead)
     junction, radius = network.tail[arcs], np.full(len(arcs), np.nan)

@@ -26,6 +26,7 @@ TITLES = {
     "direction": later("Direction on the link"),
     "flow": later("Vehicles passing"),
     "crossing": later("Crossing the cordon"),
+    "note": later("Note"),
 }
 
 
