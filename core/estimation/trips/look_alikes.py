@@ -118,12 +118,25 @@ def _tried_together(
     return any_of(pair[moves[near]]), drivable & ~any_of(pair[order[1:][twice]]), meeting
 
 
-def _are_misreads(kind: int, near: int, drivable: int, by_chance: int, apart: int) -> bool:
-    """Judge the drivable pairs of one kind, among the `near` ones, against unrelated vehicles.
+def _chances(near: Array, drivable: Array, by_chance: Array) -> Array:
+    """Return for each kind the chance that two vehicles make one trip. The arguments count pairs.
 
-    `apart` counts the pairs of any kind that are not drivable, and so are of two vehicles.
+    Running numbers that are close are on the road together, which unrelated vehicles do not show.
+    If most pairs with another character are two vehicles, they show that chance for look-alikes.
     """
     chance = (by_chance + 0.5) / (near + 10)  # with no evidence, one pair in twenty
+    if 2 * drivable[OTHER_CHARACTER] < near[OTHER_CHARACTER]:
+        among_close = (drivable[OTHER_CHARACTER] + 0.5) / (near[OTHER_CHARACTER] + 10)
+        chance[LOOK_ALIKE] = max(chance[LOOK_ALIKE], among_close)
+    return chance
+
+
+def _are_misreads(kind: int, near: int, drivable: int, chance: float, apart: int) -> bool:
+    """Judge the drivable pairs of one kind, among the `near` ones, against unrelated vehicles.
+
+    `chance` is the share of the pairs of two vehicles that are drivable. `apart` counts the pairs
+    of any kind that are not drivable, and so are of two vehicles.
+    """
     excess = drivable - chance * near
     misread = excess / (1 - chance) / (near + 1)  # the share of the near pairs
     noise = np.sqrt(2 * near * chance * (1 - chance) + 1)
@@ -149,12 +162,13 @@ def same_vehicle(plates: Sequence[str], sensors: Ragged, time: Array, roads: Sen
     )
 
     # The unrelated vehicle is the one that was read a few reads after the two plates met.
-    by_time = time.argsort()
+    by_time = time.argsort(kind="stable")
     after = time[by_time].searchsorted(meeting, "right") + 3
     other = sensors.owners[by_time[after % len(time)]]
     by_chance = _tried_together(one, other, sensors, time, roads)[1] & (other != two)
-    counts = (np.bincount(kind, weight, len(KINDS)) for weight in (None, drivable, by_chance))
-    joined = drivable & np.array(list(map(_are_misreads, KINDS, *counts, apart)))[kind]
+    counts = [np.bincount(kind, weight, len(KINDS)) for weight in (None, drivable, by_chance)]
+    misread = list(map(_are_misreads, KINDS, *counts[:2], _chances(*counts), apart))
+    joined = drivable & np.array(misread)[kind]
 
     group = connected_components(adjacency(one[joined], two[joined], len(plates)), False)[1]
     commonest = np.zeros(len(plates), np.int64)
