@@ -110,6 +110,7 @@ def test_a_pack_says_where_each_site_is(with_paths, write, tmp_path):
         save(tmp_path / name)
     assert read_csv(tmp_path / "sites.csv")[0]["Street"] == "<Høj> & Low"
     assert re.search(r"&amp;lt;Høj.*10\.003,60\.005", (tmp_path / "sites.kml").read_text("utf-8"))
+    given["links"] = write("m.csv", links.replace("10 60, 10.006 60.01", "0 0, 300 1000"))
     assert warned(run("pack", **given), "no KML")
     assert not with_paths or ">200 m<" in result.report  # a quarter of 1,114 m, rounded down
 
