@@ -151,8 +151,9 @@ class SiteSheets:
             tr("{:,} sites, of which {:,} are new.", self.sites, self.sites - existing),
             *([headline(summary) + "."] if "identified" in summary else []),
             tr(
-                "Each arrow points in the direction of the traffic to be read, and is drawn on that "
-                "traffic's side of the road. Each site has a page, in the order of installation."
+                "Each arrow points in the direction of the traffic to be read, and is drawn on "
+                "that traffic's side of the road. Each site has a page, in the order of "
+                "installation."
             ),
         ]
         set_text(sheet.title, self._title)
