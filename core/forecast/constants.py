@@ -38,8 +38,9 @@ PATH_SIGMA_PER_DRIFT = 1.3
 ROUTES_PER_STRAY_TRIP = 3
 MIN_STRAY_ROUTES, MAX_STRAY_ROUTES = 2000, 30_000
 # Where the paths are a sample of trips, this share of the drawn routes is joined from pieces of
-# them. Assumption, checked: with none, the forecast link error is over twice the real one.
-SPLICED_SHARE = 0.5
+# them. Assumption, checked on one trial: less overstates the link error, and more understates the
+# OD error.
+SPLICED_SHARE = 0.25
 
 # The routes beyond the listed paths (other_routes.py)
 

@@ -2,8 +2,8 @@
 
 The estimator has its own idea of such routes, the route prior. Real drivers differ from it, so a
 forecast that drew from the route prior would be too hopeful. The routes here mostly start and end
-where the listed paths do. In a forecast, the drivers also misjudge the link costs more, and all of
-them share some habits that neither the plan nor the estimator knows of.
+where the listed paths do. In a forecast, the drivers also misjudge the link costs more. Unless the
+paths are a sample of trips, they share some habits that neither the plan nor the estimator knows.
 """
 
 from __future__ import annotations

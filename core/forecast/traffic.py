@@ -167,10 +167,11 @@ def simulate_traffic(
     if not (route_prior and stray and vehicles.any()):
         return traffic
 
-    drivers = Drivers(study, route_prior, SHARED_SIGMA, rng)
+    # A sample of real trips already shows the habits that drivers share.
+    is_sample = trips_by_path(as_read or study) is not None
+    drivers = Drivers(study, route_prior, 0.0 if is_sample else SHARED_SIGMA, rng)
     stray_stage, new_stage = stages(progress, (3, bool(new_trips)))
     strays = stray * (vehicles.sum() + new_trips) - new_trips
-    is_sample = trips_by_path(as_read or study) is not None
     traffic = _with_strays(traffic, route_prior, drivers, strays, is_sample, rng, stray_stage)
     if not new_trips:
         return traffic
