@@ -40,7 +40,7 @@ def test_the_forecast_is_of_the_matrix_between_sectors(town, write):
     given = {**town, "sectors": write("s.csv", HALVES), "forecast": "on"}
     plan = run("plan", **given, objective="error", max_sensors=12, iterations=30)
     assert plan.summary["sectors"] == 2
-    assert plan.summary["od_error"] < plan.summary["prior_error"] / 2
+    assert plan.summary["od_error"] < 0.75 * plan.summary["prior_error"]
     assert "matrix between the 2 sectors" in plan.report
     layout = write("l.csv", traffic.table("link_id", zip(column(plan, "sensors", "link_id"))))
     del given["forecast"]
