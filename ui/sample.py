@@ -42,7 +42,8 @@ def load_sample() -> dict[str, Any]:
     layers: dict[str, Any] = {}
     present = {layer.source(): layer for layer in project.mapLayers().values()}
     root, name = project.layerTreeRoot(), tr("Sample town")
-    group = root.findGroup(name) or root.addGroup(name)
+    if (group := root.findGroup(name)) is None:
+        group = root.addGroup(name)
     for role, title in TITLES.items():
         source = str(sample.FILES[role])
         layers[role] = layer = present.get(source)

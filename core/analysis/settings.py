@@ -60,6 +60,18 @@ class CordonSettings:
 
 
 @dataclass(frozen=True)
+class NameSettings:
+    """The option that names a plan."""
+
+    plan_name: str | None = option(
+        later("Name of the plan"),
+        later("The report shows this name. In QGIS, so do the panel and the layer of sensors."),
+        str,
+        None,
+    )
+
+
+@dataclass(frozen=True)
 class MountingSettings:
     """The options that keep new sensors on sites where they can be mounted."""
 

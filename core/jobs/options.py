@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..analysis.settings import BaselineSettings, CordonSettings, MountingSettings
+from ..analysis.settings import BaselineSettings, CordonSettings, MountingSettings, NameSettings
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.settings import specs_of
@@ -30,6 +30,7 @@ class Options(
     BaselineSettings,
     CordonSettings,
     MountingSettings,
+    NameSettings,
     SurveySettings,
     StudyOptions,
 ):

@@ -38,6 +38,7 @@ SECTIONS = {
         "area",
         "before",
         "after",
+        "plan_name",
     ],
     later("Goal and budget"): [
         *specs_of(

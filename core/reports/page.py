@@ -149,6 +149,8 @@ def page(title: str, command: str, request: Request, *parts: str) -> str:
     check = (
         warnings and f'<div class="check"><b>{escape(tr("To check"))}</b><ul>{warnings}</ul></div>'
     )
+    if name := getattr(request.options, "plan_name", None):
+        title = f"{name}: {title}"
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

@@ -33,14 +33,14 @@ def test_a_curve_opens_the_panel_on_one_plan_at_a_time(days):
     shown, middle, [[_, _, layers]], first = days[1]["points"]
     assert shown and 0 < first < middle
     assert [name for name in layers if "Sensors" in name or "Plans" in name] == [
-        "Sensors (working copy)"
+        "Plan 1: Sensors (working copy)"
     ]
 
 
 def test_each_run_has_a_group_and_hides_the_one_before(days):
     plan, curve = days[1]["legend"]
     assert plan[:2] == ["2. Plan under a budget (12 sensors)", True]
-    assert plan[2][:3] == ["Sensors", "Zones made", "Link status"]
+    assert plan[2][:3] == ["Plan 2: Sensors", "Zones made", "Link status"]
     assert curve[:2] == ["1. Budget curve", False]
 
 
