@@ -1,7 +1,8 @@
 """Working copies: temporary layers that show a layout while the user edits it.
 
 Edits never change a run's output layers. Those are hidden, and copies of the sensors, the link
-status and the path status are shown instead and updated after each edit.
+status and the path status are shown instead and updated after each edit. The copy of the sensors
+can also be edited with QGIS's own tools: see `plan/layer_edits.py`.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from ..core.common.progress import Progress
 from ..core.results.output import Output
 from ..core.results.tables import plan_tables as tables
 from ..core.study.draft import Draft
+from ..core.study.notes import NOTE
 from ..plugin.layers.writers import fill, memory_layer
 from .groups import MAX_VISIBLE_PATHS, place
 from .stored import PlanRecord, RunRecord
@@ -31,9 +33,9 @@ COPY_PROPERTY = "pathsight/copy"  # marks a layer as a working copy
 def _output(table: str, draft: Draft) -> Output:
     study, recount = draft.study, draft.recount
     if table == "sensors":
-        return tables.finished(
-            tables.sensors_table(study, recount, draft.sensors), study, draft.sensors
-        )
+        sensors = tables.sensors_table(study, recount, draft.sensors)
+        tables.finished(sensors, study, draft.sensors)
+        return sensors if NOTE in sensors.fields else sensors.add(NOTE, str, None)
     return (tables.link_status_table if table == "link_status" else tables.path_status_table)(
         study, recount
     )
@@ -41,7 +43,7 @@ def _output(table: str, draft: Draft) -> Output:
 
 def hide_layers(record: PlanRecord) -> None:
     """Hide the output layers, which show the layout as it was before the edits."""
-    for table in TITLES:
+    for table in (*TITLES, "stretches"):
         if node := QgsProject.instance().layerTreeRoot().findLayer(record.layers.get(table, "")):
             node.setItemVisibilityChecked(False)
             node.setExpanded(False)
@@ -87,15 +89,22 @@ def update_copies(record: PlanRecord, draft: Draft, rows: list[int] | None) -> N
         layer = project.mapLayer(record.copies.get(table, ""))
         if table == "path_status" and len(paths.row_ids) > MAX_VISIBLE_PATHS:
             continue
-        if layer is None:
-            layer = memory_layer(_output(table, draft), tr(title))
+        is_whole = layer is None or rows is None or table == "sensors"
+        output = _output(table, draft) if is_whole else None
+        if output is not None and (layer is None or layer.fields().names() != list(output.fields)):
+            # A copy has other fields if an earlier release made it, or the user has changed them.
+            old, layer = layer, memory_layer(output, tr(title))
             add_copy(record, table, layer, table != "path_status")
+            layer.setReadOnly(table != "sensors")
             hide_layers(record)
-        elif rows is None or table == "sensors":
+            if old is not None:
+                project.removeMapLayer(old)
+        elif output is not None:
             layer.removeSelection()
             layer.dataProvider().truncate()
-            fill(layer.dataProvider(), _output(table, draft), layer.fields(), Progress())
+            fill(layer.dataProvider(), output, layer.fields(), Progress())
             layer.updateExtents()
+            layer.dataChanged.emit()  # for an open attribute table, and for QGIS's editing tools
         elif table == "link_status":
             shares = _output(table, draft).columns["ident_pct"]
             _change(layer, range(len(shares)), {"ident_pct": shares})

@@ -1,4 +1,4 @@
-"""What the panel adds to the map canvas: highlights, close-ups, and tools for clicks and areas.
+"""What the panel adds to the map canvas: highlights, close-ups, and tools that take input.
 
 All of them are temporary, so they change no layer and are not stored in the project.
 """
@@ -14,6 +14,7 @@ from qgis.gui import QgsMapTool, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QApplication
 
 from ..core.common.arrays import Array
 from ..core.common.errors import InputError
@@ -109,11 +110,71 @@ class Click(NamedTuple):
 class ClickTool(QgsMapTool):
     clicked = pyqtSignal(object)  # a `Click`
 
+    def _click(self, event: Any) -> Click:
+        edge = self.toMapCoordinates(event.pixelPoint() + QPoint(CLICK_RADIUS, 0))
+        return Click(event.mapPoint(), edge, self.canvas().mapSettings().destinationCrs())
+
     def canvasReleaseEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            edge = self.toMapCoordinates(event.pixelPoint() + QPoint(CLICK_RADIUS, 0))
-            crs = self.canvas().mapSettings().destinationCrs()
-            self.clicked.emit(Click(event.mapPoint(), edge, crs))
+            self.clicked.emit(self._click(event))
+
+
+class DragTool(ClickTool):
+    """Also reports right clicks and, if `drags` is set, drags. Esc discards a drag."""
+
+    right_clicked = pyqtSignal(object)
+    dragged = pyqtSignal(object, object)  # a `Click` for each end
+
+    def __init__(self, canvas: Any) -> None:
+        super().__init__(canvas)
+        self.drags = False
+        self._start: Click | None = None
+        self._pixel, self._has_left = QPoint(), False  # where it started, and if it went far
+        self._band: Any = None
+
+    def _follow(self, event: Any) -> None:
+        distance = (event.pixelPoint() - self._pixel).manhattanLength()
+        self._has_left |= self.drags and distance >= QApplication.startDragDistance() / 2
+
+    def _discard(self) -> None:
+        if self._band is not None:
+            self.canvas().scene().removeItem(self._band)
+            sip.delete(self._band)
+        self._start = self._band = None
+
+    def canvasPressEvent(self, event: Any) -> None:
+        self._discard()
+        self._start, self._pixel, self._has_left = self._click(event), event.pixelPoint(), False
+
+    def canvasMoveEvent(self, event: Any) -> None:
+        self._follow(event)
+        if self._start and self._has_left:
+            if self._band is None:
+                self._band = QgsRubberBand(self.canvas(), QgsWkbTypes.GeometryType.LineGeometry)
+                self._band.setStrokeColor(QColor(*MAGENTA))
+                self._band.setWidth(2)
+            self._band.reset(QgsWkbTypes.GeometryType.LineGeometry)
+            self._band.addPoint(self._start.point)
+            self._band.addPoint(event.mapPoint())
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        start = self._start
+        self._follow(event)
+        self._discard()
+        if start and event.button() == Qt.MouseButton.RightButton:
+            self.right_clicked.emit(start)
+        elif start and event.button() == Qt.MouseButton.LeftButton and self._has_left:
+            self.dragged.emit(start, self._click(event))
+        elif start:
+            super().canvasReleaseEvent(event)
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._discard()
+
+    def deactivate(self) -> None:
+        self._discard()
+        super().deactivate()
 
 
 class AreaTool(QgsMapTool):

@@ -19,8 +19,10 @@ from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..plugin.events import FinishedRun
 
-SCOPE, VERSION = "PathSight", 1
-Sensors = list[list[str]]  # link id, direction and sensor id
+SCOPE, VERSION = "PathSight", 2
+# Link id, direction and sensor id. From version 2, an edited sensor also has its x and y in the CRS
+# of the links, and its note. Either may be null. So version 1 is read as it is.
+Sensors = list[list[Any]]
 Kind = TypeVar("Kind", bound="RunRecord")
 
 

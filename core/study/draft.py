@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,19 @@ from ..model.recount import IDENTIFIED, recount
 from ..network.model import Network
 from ..network.sites.facing import Facing
 from ..network.sites.snapping import Snapper
+from ..network.sites.stretches import Stretches
+from .mounting import points_of, stretches_of
+from .sensor_ids import GENERATED_ID
 from .study import Study
+
+
+class Sensor(NamedTuple):
+    """A sensor of a draft. Its `point` and its `note` are None until the user sets them."""
+
+    site: int
+    name: str  # its id
+    point: tuple[float, float] | None = None  # in the CRS of the links
+    note: str | None = None
 
 
 def arcs_near(network: Network, points: Array) -> list[int]:
@@ -25,7 +38,7 @@ def arcs_near(network: Network, points: Array) -> list[int]:
 
     `points` holds that point, and a second one that lies as far from it as the link may.
     """
-    snapper, (centre, edge) = Snapper(network), network.space.metric(points)
+    snapper, (centre, edge) = Snapper(network, network.drive_on_left), network.space.metric(points)
     feet = snapper.near(points[:1], float(np.linalg.norm(edge - centre)))[0]
     return [one.arc for one in snapper.snap(points[0], feet, Facing(), True).chosen]
 
@@ -40,7 +53,13 @@ class Draft:
         # The run has ended, so its progress listener must not be called again.
         silent = replace(study.request, progress=Stage(Progress()))
         silent.progress.warnings.extend(study.warnings)
-        self.study = replace(study, request=silent, sensor_ids=study.sensor_ids.copy())
+        self.study = replace(
+            study,
+            request=silent,
+            sensor_ids=study.sensor_ids.copy(),
+            edited_points={},
+            edited_notes={},
+        )
         self.sensors = ranked
         self.recount = recount(study.problem, ranked)
 
@@ -49,6 +68,26 @@ class Draft:
         """The paths that pass each site."""
         problem = self.study.problem
         return rows_of(problem.paths.matrix(len(problem.sites), np.int8).tocsc())
+
+    @cached_property
+    def snapper(self) -> Snapper:
+        return Snapper(self.study.network, self.study.network.drive_on_left)
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        return stretches_of(self.study)
+
+    def heading(self, site: int) -> float:
+        """Return the direction of travel at a site that has a geometry, in degrees."""
+        sections = self.stretches.sections
+        return sections.place(site, sections.share_of(site, points_of(self.study).get(site)))[2]
+
+    def is_near(self, site: int, point: Array) -> bool:
+        """Tell whether a point lies within the snapping distance of a site's link."""
+        if not self.study.network.has_geometry:
+            return False
+        feet = self.snapper.near(point[None], self.study.request.options.snap_distance)[0]
+        return any(one.arc >> 1 == site >> 1 for one in self.snapper.candidates(point, feet))
 
     def _rows(self, paths: Array) -> list[int]:
         return list(np.flatnonzero(np.isin(self.study.paths.path_of_row, paths)).tolist())
@@ -66,14 +105,47 @@ class Draft:
         link = self.study.network.ids.find(link_id)
         return None if link is None else 2 * link + (direction == "ba")
 
+    @property
+    def listed(self) -> list[Sensor]:
+        """The sensors, each with its id and with what the user has set."""
+        study, sites = self.study, self.sensors.tolist()
+        points = {site: (float(x), float(y)) for site, (x, y) in study.edited_points.items()}
+        return [
+            Sensor(site, name, points.get(site), study.edited_notes.get(site))
+            for site, name in zip(sites, study.sensor_ids.name(sites))
+        ]
+
+    def set_sensors(self, sensors: list[Sensor]) -> list[int]:
+        """Replace the sensors, and return the rows whose status, group or reads changed."""
+        study, sites = self.study, np.array([sensor.site for sensor in sensors], np.int64)
+        numbers = (GENERATED_ID.fullmatch(sensor.name) for sensor in sensors)
+        following = max((int(number[1]) + 1 for number in numbers if number), default=1)
+        study.sensor_ids.adopt({sensor.site: sensor.name for sensor in sensors}, following)
+        study.edited_points.clear()
+        study.edited_points.update({s.site: np.array(s.point) for s in sensors if s.point})
+        study.edited_notes.clear()
+        study.edited_notes.update({s.site: s.note for s in sensors if s.note is not None})
+        different, self.sensors = np.setxor1d(self.sensors, sites).astype(np.int64), sites
+        if not len(different):
+            return []
+        before, after = self.recount, recount(study.problem, sites)
+        self.recount = after
+        changed = np.flatnonzero((before.status != after.status) | (before.group != after.group))
+        return self._rows(np.append(changed, self._paths_over.take(different).values))
+
     def toggle(self, site: int) -> list[int]:
         """Add or remove a sensor, and return the rows whose status, group or reads changed."""
-        before, kept = self.recount, self.sensors[self.sensors != site]
-        self.sensors = kept if len(kept) < len(self.sensors) else np.append(kept, site)
-        self.study.sensor_ids.name(self.sensors.tolist())
-        self.recount = after = recount(self.study.problem, self.sensors)
-        changed = np.flatnonzero((before.status != after.status) | (before.group != after.group))
-        return self._rows(np.append(changed, self._paths_over[site]))
+        kept = [sensor for sensor in self.listed if sensor.site != site]
+        if len(kept) == len(self.sensors):
+            kept.append(self.new_sensor(site, kept))
+        return self.set_sensors(kept)
+
+    def new_sensor(self, site: int, others: list[Sensor]) -> Sensor:
+        """Return a sensor with the id that its site had before, unless another now has that id."""
+        ids = self.study.sensor_ids
+        if ids.name([site])[0] in [other.name for other in others]:
+            ids.adopt({site: f"S{ids.next}"}, ids.next + 1)
+        return Sensor(site, ids.name([site])[0])
 
     def site_among(self, arcs: list[int]) -> int | None:
         """Return the site of one of these arcs, preferring one with a sensor; None if no arcs."""

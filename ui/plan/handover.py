@@ -29,7 +29,16 @@ from .session import PlanSession
 
 
 class Handover:
-    def __init__(self, parent: Any, runs: Runs, show_message: Callable[[str], None]) -> None:
+    """`settle` brings the unsaved edits of the plan's layer into the plan, or returns False."""
+
+    def __init__(
+        self,
+        parent: Any,
+        runs: Runs,
+        show_message: Callable[[str], None],
+        settle: Callable[[], bool],
+    ) -> None:
+        self._settle = settle
         self._parent, self._runs, self._show_message = parent, runs, show_message
 
     def _may_replace(self, path: Path) -> bool:
@@ -69,7 +78,7 @@ class Handover:
         then: Callable[[PlanSession, Any], None],
     ) -> None:
         """Check that `target` can be written, run `work` in the background, and call `then`."""
-        if not (session := self._runs.plan):
+        if not ((session := self._runs.plan) and self._settle()):
             return
         try:
             if target.resolve() in self._inputs(session):

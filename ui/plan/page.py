@@ -1,7 +1,7 @@
 """The panel's page for a plan, which lets the user inspect it and edit it on the map.
 
-It shows the plan's curve, and the details of the selected link, path or sensor. The buttons that
-write files call `handover.py`.
+It shows the plan's curve, and the details of the selected link, path or sensor. The edits are in
+`map_editor.py`, and the buttons that write files call `handover.py`.
 """
 
 from __future__ import annotations
@@ -10,43 +10,58 @@ from typing import Any, Callable
 
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QSlider, QTextBrowser, QWidget
+from qgis.PyQt.QtWidgets import (
+    QGridLayout,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QTextBrowser,
+    QWidget,
+)
 
-from ...core.common.errors import InputError
 from ...core.common.language import tr
-from ...core.study.draft import arcs_near
-from ..map_items import Click, ClickTool, Highlights
+from ...plugin.offers import OFFERS
+from ..map_items import Highlights
 from ..runs import Runs, ask_yes_no
 from .curve_view import CurveView
 from .handover import Handover
-from .selection import DESCRIBERS, Details, link_details
+from .map_editor import MapEditor
+from .next_steps import offered
+from .selection import DESCRIBERS, Details
 from .session import PlanSession
+
+ROOMY = 400  # pixels; on a lower page, the curve gives way to the text while a map tool is in use
 
 
 class PlanPage(QWidget):
     def __init__(self, iface: Any, runs: Runs, run_again: Callable[[], None]) -> None:
         super().__init__()
-        self._canvas, self._runs, self._run_again = iface.mapCanvas(), runs, run_again
-        self.handover = Handover(self, runs, self._announce)
-        self.highlights, self.tool = Highlights(self._canvas), ClickTool(self._canvas)
+        self._runs, self._run_again = runs, run_again
+        self.highlights = Highlights(iface.mapCanvas())
         self._watched: dict[str, Any] = {}
+        # An edit clears the selection. The page stops watching that, or it would refresh twice.
+        self.editor = MapEditor(
+            iface, runs, self._show_details, self._announce, lambda: self._watch_layers(False)
+        )
+        self.inspect_button, self.edit_button = self.editor.inspect_button, self.editor.edit_button
+        self.handover = Handover(self, runs, self._announce, self.editor.layer_edits.settle)
         self._build()
-        self.tool.clicked.connect(self._clicked)
-        self.tool.deactivated.connect(self._release_tools)
+        self.editor.tool.deactivated.connect(self._tool_released)
+        OFFERS.source = lambda algorithm: offered(runs.current, algorithm)
 
     @property
     def session(self) -> PlanSession | None:
         return self._runs.plan
 
-    def _button(self, text: str, run: Callable[[], None], checkable: bool = False) -> Any:
+    def _button(self, text: str, run: Callable[[], None]) -> Any:
         button = QPushButton(text)
-        button.setCheckable(checkable)
         button.clicked.connect(lambda: run())
         return button
 
     def _build(self) -> None:
         self.curve, self.details = CurveView(), QTextBrowser()
         self.details.setMinimumHeight(50)
+        self.details.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.points = QSlider(Qt.Orientation.Horizontal)
         self.points.setTickPosition(QSlider.TickPosition.TicksBelow)
         self.points.setTracking(False)
@@ -56,12 +71,6 @@ class PlanPage(QWidget):
         )
         self.points.valueChanged.connect(self._show_point)
         handover = self.handover
-        self.inspect_button = self._button(
-            tr("Paths over a Link"), lambda: self._take_tool(False), True
-        )
-        self.edit_button = self._button(
-            tr("Add or Remove Sensors"), lambda: self._take_tool(True), True
-        )
         self.again_button = self._button(tr("Run Again…"), self._run_again)
         self.save_button = self._button(tr("Save as New Layers…"), handover.ask_to_save)
         self.export_button = self._button(
@@ -70,14 +79,14 @@ class PlanPage(QWidget):
         self.pack_button = self._button(
             tr("Contractor's Pack…"), lambda: handover.ask_for_folder(handover.pack)
         )
-        self._buttons = [self.inspect_button, self.edit_button, self.again_button]
-        self._buttons += [self.save_button, self.export_button, self.pack_button]
+        self._buttons = [self.again_button, self.save_button, self.export_button, self.pack_button]
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        for row, widget in enumerate((self.curve, self.points, self.details)):
+        grid.setSpacing(3)
+        for row, widget in enumerate((self.curve, self.points, self.details, self.editor)):
             grid.addWidget(widget, row, 0, 1, 2)
         for index, button in enumerate(self._buttons):
-            grid.addWidget(button, 3 + index // 2, index % 2)
+            grid.addWidget(button, 4 + index // 2, index % 2)
 
     def _announce(self, text: str) -> None:
         """Redraw the whole panel after a change to the plan, and say what has happened."""
@@ -93,10 +102,7 @@ class PlanPage(QWidget):
         for widget in (*self._buttons, self.points):
             widget.setEnabled(bool(draft) and not busy)
         self.again_button.setEnabled(bool(session))
-        if not (draft and draft.study.network.has_geometry and not busy):
-            self.inspect_button.setEnabled(False)
-            self.edit_button.setEnabled(False)
-            self._canvas.unsetMapTool(self.tool)
+        self.editor.refresh()
         self._show_curve(session)
         default = tr("Select a link, a path or a sensor on the map to see its details.")
         default = (
@@ -117,10 +123,15 @@ class PlanPage(QWidget):
             return
         record, plans, (curve, errors) = session.record, session.record.plans, session.curve
         self.curve.show_curve(curve, session.summary["paths"], errors)
+        if self.editor.tool.isActive() and self.height() < ROOMY:
+            self.curve.hide()
         self.points.blockSignals(True)
         self.points.setRange(0, max(len(plans) - 1, 0))
         self.points.setValue(len(plans) - 1 if record.point is None else record.point)
         self.points.blockSignals(False)
+
+    def _tool_released(self) -> None:
+        self.curve.setVisible(len(self.curve.points) > 1)
 
     def _show_point(self, point: int) -> None:
         session, question = (
@@ -130,7 +141,8 @@ class PlanPage(QWidget):
                 "curve?"
             ),
         )
-        if session and (not session.record.edited or ask_yes_no(self, question)):
+        settled = self.editor.layer_edits.settle()
+        if session and settled and (not session.record.edited or ask_yes_no(self, question)):
             session.show_point(point)
         self._runs.store_and_announce()
 
@@ -170,61 +182,8 @@ class PlanPage(QWidget):
         for output in details.highlights:
             self.highlights.add(output)
 
-    def _take_tool(self, editing: bool) -> None:
-        """Switch the map tool on or off after a click on the edit button or the inspect button."""
-        button, other = (self.edit_button, self.inspect_button)[:: 1 if editing else -1]
-        if not (button.isChecked() and self.session):
-            self._canvas.unsetMapTool(self.tool)
-            return
-        self._canvas.setMapTool(self.tool)
-        button.setChecked(True)
-        other.setChecked(False)
-        adding = tr(
-            "Click a sensor to remove it. To add one, click beside a road, on the right-hand "
-            "side of the traffic that it should read."
-        )
-        self.refresh(
-            adding
-            if editing
-            else tr(
-                "To see the paths over a link, click beside the road, on the right-hand side of "
-                "the traffic."
-            )
-        )
-
-    def _release_tools(self) -> None:
-        self.edit_button.setChecked(False)
-        self.inspect_button.setChecked(False)
-
-    def _clicked(self, click: Click) -> None:
-        """Inspect or edit the link at a clicked point."""
-        if self.session is None:
-            return
-        draft, study = self.session.live, self.session.live.study
-        try:
-            arcs = arcs_near(study.network, click.on(study.network))
-        except InputError:
-            arcs = []
-        site = draft.site_among(arcs)
-        if site is None:
-            self.refresh(tr("There is no link here. Click closer to a road."))
-            return
-        place, adding = f"{study.link_id(site)} {study.direction(site)}", site not in draft.sensors
-        if self.inspect_button.isChecked():
-            self._show_details(link_details(draft, arcs[0]))
-        elif adding and not study.problem.sites.allowed[site]:
-            self.refresh(tr("Link {} is forbidden for new sensors in this plan.", place))
-        else:
-            self._watch_layers(False)  # an edit clears the selection, which would also refresh
-            self.session.toggle(site)
-            self._announce(
-                tr("Added a sensor on link {}.", place)
-                if adding
-                else tr("Removed the sensor on link {}.", place)
-            )
-
     def unload(self) -> None:
-        self._canvas.unsetMapTool(self.tool)
+        OFFERS.source = None
+        self.editor.unload()
         self._watch_layers(False)
         self.highlights.clear()
-        sip.delete(self.tool)

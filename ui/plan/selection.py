@@ -19,6 +19,7 @@ from ...core.results.output import Output
 from ...core.results.tables.drawing import with_arcs, with_walks
 from ...core.results.tables.plan_tables import sensors_table
 from ...core.study.draft import Draft
+from ...core.study.notes import notes_of
 
 MAX_DRAWN, MAX_LISTED = 300, 40  # items on the map, and in the text
 STATUS_NAMES = {
@@ -86,6 +87,8 @@ def sensor_details(draft: Draft, feature: Any) -> Details | None:
             feature["direction"],
         )
     ]
+    if note := notes_of(draft.study).get(site):
+        lines.append(tr("Note: {}", note))
     lines.append(
         tr("Paths identified only while it works ({:,}): {}.", len(rows), names)
         if rows

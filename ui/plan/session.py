@@ -12,22 +12,23 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.analysis.stages import Point
-from ...core.common.arrays import Array
 from ...core.common.errors import InputError
 from ...core.common.language import tr
-from ...core.common.progress import Stage
+from ...core.common.progress import Stage, some
 from ...core.jobs.planning import assess, connector_warnings, summarise
 from ...core.model.plan import Plan
 from ...core.reports.forecast_section import forecast_line
 from ...core.reports.plan_report import headline, key_figures
 from ...core.results.output import JobResult
-from ...core.study.draft import Draft
+from ...core.study.draft import Draft, Sensor
+from ...core.study.sensor_edits import Edits
 from ...core.study.study import Study
 from ...plugin.events import FinishedRun
 from ..copies import drop_copies, update_copies
 from ..session import RunSession
 from ..stored import PlanRecord, Sensors
 from ..text import heading
+from .history import History
 
 
 class PlanSession(RunSession):
@@ -36,6 +37,7 @@ class PlanSession(RunSession):
     def __init__(self, record: PlanRecord) -> None:
         self.record = record
         self.draft: Draft | None = None
+        self.history = History()
         self._result: JobResult | None = None
 
     @classmethod
@@ -45,7 +47,12 @@ class PlanSession(RunSession):
         session.draft, record = Draft(study, result.ranked), session.record
         session._result = None if session.summary["cancelled"] else result
         record.curve = [list(point) for point in result.curve]
-        record.plans = [session._stored_form(plan) for plan in result.plans]
+        record.plans = [
+            session._stored_form(
+                list(map(Sensor, sites, session.live.study.sensor_ids.name(sites)))
+            )
+            for sites in (plan.tolist() for plan in result.plans)
+        ]
         record.errors = [result.errors.get(index) for index in range(len(result.plans))]
         session._record_sensors()
         return session
@@ -74,7 +81,7 @@ class PlanSession(RunSession):
     def headline(self) -> str:
         summary, record, errors = self.summary, self.record, self.curve[1]
         forecast = forecast_line(summary)
-        if record.edited:
+        if record.edited and summary["od_error"] is None:
             forecast = tr(
                 "This layout has been edited. Save it as new layers to get a new forecast."
             )
@@ -84,18 +91,17 @@ class PlanSession(RunSession):
                 forecast += " " + tr("Its forecast OD error is {:.0%}.", errors[record.point])
         return heading(headline(summary), key_figures(summary)[1:], forecast)
 
-    def _stored_form(self, sites: Array) -> Sensors:
-        """Return the link id, direction and sensor id of each site, as the project stores them."""
-        study, numbers = self.live.study, sites.tolist()
-        return [
-            [study.link_id(site), study.direction(site), sensor_id]
-            for site, sensor_id in zip(numbers, study.sensor_ids.name(numbers))
-        ]
+    def _stored_form(self, sensors: list[Sensor]) -> Sensors:
+        """Return sensors as the project stores them."""
+        study, stored = self.live.study, Sensors()
+        for site, name, point, note in sensors:
+            edits = [point and list(point), note] if point or note is not None else []
+            stored.append([study.link_id(site), study.direction(site), name, *edits])
+        return stored
 
-    def _sites(self, study: Study, sensors: Sensors) -> Array:
-        """Return the sites of stored sensors, and tell the study their sensor ids."""
-        sites = {}
-        for link_id, direction, name in sensors:
+    def _from_stored(self, study: Study, stored: Sensors) -> list[Sensor]:
+        sensors = {}
+        for link_id, direction, name, *edits in stored:
             if (link := study.network.ids.find(link_id)) is None:
                 text = tr(
                     "{}: the link {!r} of sensor {} is no longer in the road links. Restore the "
@@ -105,12 +111,20 @@ class PlanSession(RunSession):
                     name,
                 )
                 raise InputError(text)
-            sites[int(study.site_of[2 * link + (direction == "ba")])] = name
-        study.sensor_ids.adopt(sites, self.record.next_id)
-        return np.array(list(sites), np.int64)
+            site = int(study.site_of[2 * link + (direction == "ba")])
+            point, note = edits or (None, None)
+            sensors[site] = Sensor(site, name, point and (point[0], point[1]), note)
+        return list(sensors.values())
+
+    def _start_draft(self, study: Study, stored: Sensors) -> Draft:
+        sensors = self._from_stored(study, stored)
+        self.draft = Draft(study, np.array([sensor.site for sensor in sensors], np.int64))
+        self.draft.study.sensor_ids.adopt({}, self.record.next_id)
+        self.draft.set_sensors(sensors)
+        return self.draft
 
     def _record_sensors(self) -> None:
-        self.record.sensors = self._stored_form(self.live.sensors)
+        self.record.sensors = self._stored_form(self.live.listed)
         self.record.next_id = self.live.study.sensor_ids.next
 
     def _record_recount(self) -> None:
@@ -125,13 +139,15 @@ class PlanSession(RunSession):
     def resume(self, study: Study) -> None:
         """Rebuild the draft from inputs that were read again, and recount if they have changed."""
         record = self.record
-        self.draft = Draft(study, self._sites(study, record.sensors))
+        draft = self._start_draft(study, record.sensors)
+        far = [s for s in draft.listed if s.point and not draft.is_near(s.site, np.array(s.point))]
+        draft.set_sensors([s._replace(point=None) if s in far else s for s in draft.listed])
         before, now = (
             record.summary,
-            summarise(study, Plan(self.draft.sensors, self.draft.recount), None),
+            summarise(study, Plan(draft.sensors, draft.recount), None),
         )
         changed = any(before[key] != now[key] for key in ("paths", "identified", "uncovered_pairs"))
-        if changed or abs((before["flow_share"] or 0) - (now["flow_share"] or 0)) > 1e-9:
+        if changed or far or abs((before["flow_share"] or 0) - (now["flow_share"] or 0)) > 1e-9:
             self._record_recount()
             record.warnings.insert(
                 0,
@@ -140,7 +156,14 @@ class PlanSession(RunSession):
                     "again."
                 ),
             )
-            changed = True
+            changed, self.history = True, History()
+        if far:
+            text = tr(
+                "The places that you gave these sensors are no longer near their links, so they "
+                "were put back on the links: {}.",
+                some(sensor.name for sensor in far),
+            )
+            record.warnings.insert(0, text)
         # A temporary layer that was not saved comes back empty.
         if (
             changed
@@ -165,18 +188,40 @@ class PlanSession(RunSession):
 
     def show_point(self, point: int) -> None:
         """Make the plan of one point of the curve the current layout."""
-        record, study = self.record, self.live.study
-        sites = self._sites(study, record.plans[point])
-        self.draft, record.point, record.edited = Draft(study, sites), point, False
+        record = self.record
+        self._start_draft(self.live.study, record.plans[point])
+        record.point, record.edited, self.history = point, False, History()
         self._record_recount()
         self.show_copies()
 
+    def edit(self, sensors: list[Sensor], text: str) -> None:
+        """Replace the sensors, in one step that can be undone. `text` says what has changed."""
+        draft, record = self.live, self.record
+        if sensors == draft.listed:
+            return
+        self.history.remember(text, record)
+        same_sites = [sensor.site for sensor in sensors] == draft.sensors.tolist()
+        rows, record.edited = draft.set_sensors(sensors), True
+        if same_sites:  # the figures and the curve still hold
+            self._result = None
+            self._record_sensors()
+        else:
+            record.curve = record.curve if record.plans else []
+            self._record_recount()
+        self.show_copies(rows)
+
     def toggle(self, site: int) -> None:
         """Add a sensor at a site, or remove the one that is there."""
-        rows, record = self.live.toggle(site), self.record
-        record.edited, record.curve = True, record.curve if record.plans else []
-        self._record_recount()
-        self.show_copies(rows)
+        edits = Edits(self.live)
+        text = edits.remove(sensor) if (sensor := edits.at(site)) else edits.add(site)
+        self.edit(edits.sensors, text)
+
+    def step(self, back: bool) -> str:
+        """Undo or redo one edit, and return the sentence that describes it."""
+        text, self._result = self.history.step(self.record, back), None
+        sensors = self._from_stored(self.live.study, self.record.sensors)
+        self.show_copies(self.live.set_sensors(sensors))
+        return text
 
     def result(self, progress: Stage) -> JobResult:
         """Return all tables of the layout as it is now. This may run on any thread."""
@@ -190,11 +235,12 @@ class PlanSession(RunSession):
         return result
 
     def saved(self, result: JobResult) -> None:
-        """PlanRecord that the layout was saved as new layers, and remove its working copies."""
+        """Record that the layout was saved as new layers, and remove its working copies."""
         record, self._result = self.record, result
         record.edited, record.summary = (
             False,
             {k: v for k, v in result.summary.items() if k != "warnings"},
         )
         record.curve = record.curve if record.plans else [list(point) for point in result.curve]
+        self.history.saved()
         drop_copies(record)
