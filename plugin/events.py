@@ -22,6 +22,7 @@ class FinishedRun(NamedTuple):
     addresses: dict[str, str]  # the file or layer id of each output, by table name
     inputs: dict[str, dict[str, Any]]  # a reference to each input, by parameter name
     options: dict[str, Any]  # by parameter name
+    cancelled: bool = False  # if so, Processing loads none of its layers
 
 
 class Events(QObject):

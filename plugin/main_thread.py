@@ -11,7 +11,7 @@ import threading
 from concurrent.futures import Future, wait
 from typing import Callable
 
-from qgis.PyQt.QtCore import QCoreApplication, QObject, QThread, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QThread, pyqtSignal, pyqtSlot
 
 from ..core.common.errors import Cancelled
 from ..core.common.progress import Progress
@@ -40,6 +40,13 @@ def is_main_thread() -> bool:
 def main_thread_is_stuck() -> bool:
     """Tell whether a call has timed out and has still not been run."""
     return any(not done.is_set() for done in _OVERDUE)
+
+
+def keep_responding(busy: Callable[[], bool]) -> None:
+    """Wait on the main thread while `busy`. The window is redrawn meanwhile, but takes no input."""
+    while busy():
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)
+        QThread.msleep(10)
 
 
 def on_main_thread(function: Callable[[], None]) -> None:

@@ -11,10 +11,11 @@ from typing import Any, Callable
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QApplication, QMenu
 
 from ..core.common.language import tr
 from ..plugin.algorithms.base import ICON
+from ..plugin.offers import OFFERS
 from ..plugin.provider import ALGORITHMS
 from .manual.window import Manual
 from .panel import ResultsPanel
@@ -57,7 +58,8 @@ class Desktop:
     def open_dialog(self, algorithm: str, parameters: dict[str, Any]) -> None:
         import processing  # a plugin itself, which may be loaded after this one
 
-        dialog = processing.createAlgorithmDialog(algorithm, parameters)
+        with OFFERS.withheld(bool(parameters)):
+            dialog = processing.createAlgorithmDialog(algorithm, parameters)
         self.dialogs = [*(old for old in self.dialogs if not sip.isdeleted(old)), dialog]
         getattr(dialog, "showWidget", dialog.show)()  # from QGIS 4.2 it is a widget in a dock
 
@@ -70,10 +72,11 @@ class Desktop:
         canvas.refresh()
         self.open_dialog("pathsight:planbudget", sample_parameters(layers))
 
+    def widgets(self) -> list[Any]:
+        """Return all widgets of QGIS. Processing's dialogs are among them, whoever opened them."""
+        return list(QApplication.allWidgets())
+
     def unload(self) -> None:
-        for dialog in self.dialogs:
-            if not sip.isdeleted(dialog):
-                dialog.close()
         self.manual.unload()
         self.panel.unload()
         self._iface.removeDockWidget(self.panel)

@@ -14,6 +14,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 from ..core.common.language import set_translator
 from ..core.common.resources import RESOURCES
 from ..plugin.provider import PathSightProvider
+from ..plugin.unloading import end_runs
 
 CONTEXT = "PathSight"
 
@@ -43,6 +44,8 @@ class PathSightPlugin:
         self.desktop = Desktop(self.iface, self.provider)
 
     def unload(self) -> None:
+        if self.provider is not None:
+            end_runs(self.desktop.widgets() if self.desktop else [], PathSightProvider())
         if self.desktop is not None:
             self.desktop.unload()
         if self.provider is not None:

@@ -10,10 +10,10 @@ from html import escape
 from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsTask
-from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QThread
 
 from ..core.common.errors import Cancelled, InputError, InternalError, within_memory
 from ..core.common.progress import Progress, Stage
+from ..plugin.main_thread import keep_responding
 
 
 class _Listener(Progress):
@@ -84,11 +84,14 @@ class Tasks:
 
     def wait(self) -> None:
         """Wait until all tasks have ended. The window is redrawn meanwhile, but takes no input."""
-        while self.running:
-            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)
-            QThread.msleep(10)
+        keep_responding(lambda: bool(self.running))
 
     def cancel(self) -> None:
-        for task in list(self.running):
-            task.cancel()
-        self.wait()
+        """Cancel all tasks, also those that an ending task starts, and wait for them."""
+
+        def busy() -> bool:
+            for task in list(self.running):
+                task.cancel()
+            return bool(self.running)
+
+        keep_responding(busy)

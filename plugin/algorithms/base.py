@@ -34,7 +34,9 @@ from ..help import ALGORITHMS, GROUPS, NUMBERS, help_url
 from ..layers.destinations import Destinations
 from ..layers.inputs import Inputs
 from ..layers.sources import Source, file_named
+from ..main_thread import is_main_thread
 from ..parameters import LINES, POINTS, REPORT, SHAPEFILES, SUMMARY, OutputTable, parameter_name
+from ..unloading import COPIES
 
 ICON = str(RESOURCES / "icons" / "pathsight.svg")
 # Output names for the summary's numbers whose key, in capitals, already names a table.
@@ -118,6 +120,10 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     NUMBERS: ClassVar[tuple[str, ...]]  # keys of the summary that models can use as outputs
     TAKES_FILES: ClassVar[bool] = False  # whether the inputs are files instead of layers
 
+    def __init__(self) -> None:
+        super().__init__()
+        COPIES[self] = None
+
     def name(self) -> str:
         return self.ID
 
@@ -159,6 +165,10 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def options(self) -> list[str]:
         return [option for option in JOBS[self.JOB].options if option not in self.LEFT_OUT]
 
+    def shown(self) -> tuple[str, ...]:
+        """Return the inputs and options that are not advanced. A plan's name comes last."""
+        return (*self.SHOWN, *(option for option in self.options() if option == "plan_name"))
+
     def tables(self) -> Mapping[str, OutputTable]:
         """Return the output tables. Any job that places points on links can also show how."""
         if not (self.TABLES and set(PLACED_INPUTS) & set(self.inputs())):
@@ -168,9 +178,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         inputs = self.inputs()
         for name in dict.fromkeys(
-            chain(self.SHOWN, *by_section((*inputs, *self.options())).values())
+            chain(self.shown(), *by_section((*inputs, *self.options())).values())
         ):
-            advanced = name not in self.SHOWN
+            advanced = name not in self.shown()
             if name in inputs:
                 optional = name in JOBS[self.JOB].optional
                 self.addParameter(build.input_parameter(name, optional, self.TAKES_FILES, advanced))
@@ -232,7 +242,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             tables = {
                 t.name: addresses[name] for name, t in self.tables().items() if name in addresses
             }
-            given = self._inputs.references, self._inputs.options
+            given = self._inputs.references, self._inputs.options, progress.cancelled()
             EVENTS.finished.emit(FinishedRun(self.ID, self.displayName(), result, tables, *given))
         return addresses
 
@@ -240,12 +250,15 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
         progress = Feedback(feedback)
+        COPIES[self] = None if is_main_thread() else feedback
         with processing_errors():
             try:
                 result = self._inputs.run(Stage(progress, 0, WORK_SHARE))
                 addresses = self.deliver(result, context, Stage(progress, WORK_SHARE, 1))
             except Cancelled:
                 return {}
+            finally:
+                COPIES[self] = None
         if progress.cancelled():
             progress.warn(
                 tr(
