@@ -1,8 +1,9 @@
-"""Build an algorithm's dialog: Processing's standard one, with two additions.
+"""Build an algorithm's dialog: Processing's standard one, with some additions.
 
 The input layers and their fields are preselected from what the project's layers contain, and the
-advanced parameters are sorted into groups that can be folded. A *wrapper* is Processing's object
-for the widget of one parameter. A *role* is the core's name for an input, such as `links`.
+advanced parameters are sorted into groups that can be folded. An advanced input that is given a
+value moves into view. A *wrapper* is Processing's object for the widget of one parameter. A *role*
+is the core's name for an input, such as `links`.
 """
 
 from __future__ import annotations
@@ -11,10 +12,18 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsProcessingContext, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingContext,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QMainWindow, QVBoxLayout
 
+from ..core.common.language import tr
 from ..core.common.progress import Progress
 from ..core.jobs.catalogue import JOBS
 from ..core.jobs.sections import by_section
@@ -22,10 +31,13 @@ from ..core.tables.columns import CHOSEN_BY_NAME, COLUMNS, preselection
 from ..core.tables.roles import fitness
 from ..core.tables.table import Table
 from .layers.features import feature_table
-from .parameters import is_set, parameter_name
+from .offers import OFFERS
+from .parameters import EXPRESSIONS, is_set, parameter_name
 from .question_box import add_question_box
 
 SAMPLE_ROWS = 50  # read from each layer to tell what it contains
+POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
+HEIGHT, SCREEN_SHARE = 760, 0.88  # a dialog opens so many pixels high, if the screen allows it
 # QGIS 4.2 made the dialog a dockable widget, whose parent must be a main window.
 DIALOGS = {"algorithm_widget": "AlgorithmWidget", "AlgorithmDialog": "AlgorithmDialog"}
 
@@ -69,6 +81,12 @@ def likeliest_layers(roles: list[str]) -> dict[str, Any]:
             if layer not in chosen.values()
         ]
         score, layer = max(candidates, key=lambda entry: entry[0], default=(0, None))
+        if role == "area":  # it has no columns to know it by, but seldom many polygons
+            polygons = [one for one in layers if one.geometryType() == POLYGON]
+            score, layer = (
+                len(polygons),
+                min(polygons, key=QgsVectorLayer.featureCount, default=None),
+            )
         if score:
             chosen[role] = layer
     return chosen
@@ -88,7 +106,7 @@ class _Preselection:
 
     def choose_layers(self) -> None:
         required, shown = JOBS[self._algorithm.JOB].required, self._algorithm.SHOWN
-        demand = [role for role in ("paths", "od") if role in shown and role not in required]
+        demand = ["paths", "od"] if "paths" in shown else ["od"] if "od" in shown else []
         chosen = likeliest_layers([*required, *demand])
         if "paths" in chosen:
             chosen.pop("od", None)
@@ -129,8 +147,9 @@ class _Preselection:
 
 
 def _group_advanced(algorithm: Any, wrappers: dict[str, Any]) -> None:
-    names = [n for n in (*algorithm.inputs(), *algorithm.options()) if n not in algorithm.SHOWN]
+    names = [n for n in (*algorithm.inputs(), *algorithm.options()) if n not in algorithm.shown()]
     for title, members in by_section(names).items():
+        title = tr("Other inputs") if title == tr("Main inputs") else title
         section = [wrappers[parameter_name(name)] for name in members]
         advanced = section[0].wrappedWidget().parentWidget()
         box = QgsCollapsibleGroupBoxBasic(title, advanced)
@@ -143,6 +162,33 @@ def _group_advanced(algorithm: Any, wrappers: dict[str, Any]) -> None:
         box.setCollapsed(True)
 
 
+def _reveal_given_inputs(algorithm: Any, wrappers: dict[str, Any]) -> None:
+    """Move an advanced input up among the others when it gets a value while it is out of sight."""
+    inputs = [role for role in algorithm.SHOWN if role in algorithm.inputs()]
+    anchor = wrappers[parameter_name("paths" if "paths" in inputs else inputs[-1])]
+    page, moved = anchor.wrappedWidget().parentWidget(), [anchor.wrappedWidget()]
+
+    def reveal(wrapper: Any) -> None:
+        widget, value = wrapper.wrappedWidget(), wrapper.parameterValue()
+        if not is_set(value) or value is False or widget.isVisible() or widget in moved:
+            return
+        for part in (wrapper.wrappedLabel(), widget):
+            if part is not None:
+                page.layout().insertWidget(page.layout().indexOf(moved[-1]) + 1, part)
+                part.show()
+                moved.append(part)
+
+    for name in (*algorithm.inputs(), *EXPRESSIONS, "all_pairs"):
+        if name not in algorithm.SHOWN and parameter_name(name) in wrappers:
+            wrappers[parameter_name(name)].widgetValueHasChanged.connect(reveal)
+
+
+def _fit_to_screen(dialog: Any) -> None:
+    """Make a dialog high enough for its first inputs, and no larger than the screen."""
+    room = dialog.screen().availableGeometry().size() * SCREEN_SHARE
+    dialog.resize(dialog.size().expandedTo(QSize(0, HEIGHT)).boundedTo(room))
+
+
 def create_dialog(algorithm: Any, parent: Any) -> Any:
     """Return the algorithm's dialog, or None to make QGIS use its standard one."""
     kind = dialog_class()
@@ -151,6 +197,7 @@ def create_dialog(algorithm: Any, parent: Any) -> Any:
     dialog = kind(algorithm.create(), parent=parent if isinstance(parent, QMainWindow) else None)
     if wrappers := wrappers_of(dialog.mainWidget()):
         _group_advanced(algorithm, wrappers)
+        _reveal_given_inputs(algorithm, wrappers)
         if getattr(algorithm, "ASKS_QUESTION", False):
             add_question_box(wrappers, wrappers[parameter_name(algorithm.SHOWN[0])])
     if wrappers and not algorithm.TAKES_FILES:
@@ -163,4 +210,7 @@ def create_dialog(algorithm: Any, parent: Any) -> Any:
                 lambda _, role=role: chooser.changed(role)
             )
             chooser.changed(role)
+    if wrappers and (offered := OFFERS.to(algorithm)):
+        dialog.setParameters(offered)
+    _fit_to_screen(dialog)
     return dialog

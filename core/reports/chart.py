@@ -76,11 +76,18 @@ def curve_chart(points: Sequence[Point], paths: int, width: int = 820, height: i
 def error_chart(
     points: Sequence[Point], errors: Mapping[int, float], width: int = 820, height: int = 300
 ) -> str:
-    """Draw the forecast OD error against the cost. `errors` is keyed by the index of the point."""
+    """Draw the forecast OD error against the cost, or the sensors if each new one costs 1.
+
+    `errors` is keyed by the index of the point.
+    """
     if len(errors) < 2:
         return ""
     series: list[Series] = [
         (tr("Forecast error of the OD matrix"), VERMILION, "", list(errors.values()))
     ]
     top = 0.2 * (max(errors.values()) // 0.2 + 1)
+    if len({point.sensors - point.cost for point in points}) == 1:  # each new sensor costs 1
+        return _chart(
+            tr("Sensors"), [points[i].sensors for i in errors], series, top, width, height
+        )
     return _chart(tr("Cost"), [points[index].cost for index in errors], series, top, width, height)

@@ -16,13 +16,13 @@ from .base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBER
 class PlanBudget(JobAlgorithm):
     ID, JOB = "planbudget", "plan"
     SHOWN = (
+        "max_sensors",
+        "budget",
         "links",
         "paths",
         "od",
         "zones",
         "all_pairs",
-        "max_sensors",
-        "budget",
         "cost_field",
         "sectors",
         "existing",
