@@ -17,10 +17,11 @@ from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.common.language import tr
 from ..plugin.events import FinishedRun
+from .names import default_name, name_layer
 from .stored import run_number
 
 RUN_PROPERTY, BACKGROUND_PROPERTY = "pathsight/run", "pathsight/background"
-TABLE_PROPERTY = "pathsight/table"
+TABLE_PROPERTY, NAME_PROPERTY = "pathsight/table", "pathsight/name"
 MAX_VISIBLE_PATHS = 3000  # more paths hide each other, and are slow to draw
 MAX_PENDING_RUNS = 200  # a batch loads the layers of all its runs only at its end
 # In order from the top of the group: points, then lines. Other tables go below these.
@@ -70,6 +71,16 @@ def show_only(key: str) -> None:
             group.setExpanded(chosen)
 
 
+def rename_group(key: str, title: str, plan: str) -> None:
+    """Set the title of a run's group, and the name of its plan, which the sensors' layers show."""
+    if (group := find_group(key)) is not None:
+        group.setName(title)
+        group.setCustomProperty(NAME_PROPERTY, plan)
+        for layer in (node.layer() for node in group.findLayers()):
+            if layer is not None and layer.customProperty(TABLE_PROPERTY) == "sensors":
+                name_layer(layer, plan or default_name(title))
+
+
 def new_title(title: str, sensors: int | None, taken: list[str]) -> str:
     """Return a title for a run's group, numbered one higher than all titles in use."""
     names = [*taken, *(group.name() for group in run_groups())]
@@ -93,9 +104,10 @@ def place(
 
     old = root.findLayer(layer)
     layer.setCustomProperty(TABLE_PROPERTY, table)
-    tables = [
-        node.layer().customProperty(TABLE_PROPERTY) for node in group.findLayers() if node.layer()
-    ]
+    if table == "sensors":
+        name_layer(layer, group.customProperty(NAME_PROPERTY) or default_name(title))
+    layers = [node.layer() for node in group.findLayers()]
+    tables = [other.customProperty(TABLE_PROPERTY) for other in layers if other is not None]
     node = group.insertLayer(sum(rank(other) < rank(table) for other in tables), layer)
     node.setItemVisibilityChecked(visible)
     node.setExpanded(not visible)  # the layer tree's view reacts only to a change

@@ -14,7 +14,7 @@ from ..core.common.language import tr
 from ..core.reports.cordon_report import cordon_headline
 from ..core.reports.page import number
 from .session import RunSession
-from .stored import OverviewRecord, parameters_of
+from .stored import OverviewRecord
 from .text import heading, listing, rows_of, sentence, street
 
 
@@ -112,6 +112,6 @@ class OverviewPage(QWidget):
 
     def _open_pack(self) -> None:
         if (session := self._session) and (sensors := session.layer("sensors")) is not None:
-            given = {**parameters_of(session.record, whole=True), "LAYOUT": sensors.id()}
+            given = {**session.dialog_parameters(), "LAYOUT": sensors.id()}
             no_demand = {"PATHS": None, "OD": None, "ALL_PAIRS": False}
             self._open_dialog("pathsight:contractorpack", {**given, **no_demand})

@@ -9,13 +9,18 @@ from __future__ import annotations
 from html import escape
 from typing import Any, Callable
 
+from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QEvent, QSize
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QDockWidget,
     QFrame,
+    QHBoxLayout,
+    QInputDialog,
     QLabel,
+    QPushButton,
     QScrollArea,
     QSizePolicy,
     QTextBrowser,
@@ -24,11 +29,11 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.common.language import tr
-from .overview import OverviewPage, OverviewSession
+from . import names
+from .overview import CordonSession, OverviewPage, OverviewSession
 from .plan.page import PlanPage
 from .runs import Runs
 from .session import RunSession
-from .stored import parameters_of
 from .survey.page import SurveyPage
 
 LEAST_WIDTH = 330  # pixels
@@ -36,10 +41,30 @@ LEAST_HEIGHT = 30  # lines of text that the panel needs if it shares the height 
 WARNING_LINES = 5  # the box of warnings is at most so high, to leave room on a small screen
 
 
+class _Summary(QScrollArea):
+    """Holds the headline. It scrolls if the page's buttons need the room."""
+
+    def __init__(self, label: Any) -> None:
+        super().__init__()
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.setWidget(label)
+
+    def sizeHint(self) -> Any:
+        return QSize(0, self.widget().heightForWidth(self.width()))
+
+    def event(self, event: Any) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            self.updateGeometry()
+        return bool(super().event(event))
+
+
 class ResultsPanel(QgsDockWidget):
     def __init__(self, iface: Any, open_dialog: Callable[[str, dict[str, Any]], None]) -> None:
         super().__init__("PathSight", iface.mainWindow())
         self.setObjectName("PathSightResults")
+        self._bar = iface.messageBar()
         self._open_dialog, self.runs = open_dialog, Runs(iface)
         self.plan_page = PlanPage(iface, self.runs, self._run_again)
         self.overview_page = OverviewPage(open_dialog, self._run_again)
@@ -68,8 +93,14 @@ class ResultsPanel(QgsDockWidget):
         self.widget().setWidget(QWidget())
         self.widget().setMinimumWidth(LEAST_WIDTH)
         column = QVBoxLayout(self.widget().widget())
-        for widget in (self.choice, self.headline, self.warnings):
-            column.addWidget(widget)
+        self.rename_button, row = QPushButton(tr("Rename…")), QHBoxLayout()
+        self.rename_button.clicked.connect(lambda: self._rename())
+        row.addWidget(self.choice, 1)
+        row.addWidget(self.rename_button)
+        column.addLayout(row)
+        self._summary = _Summary(self.headline)
+        column.addWidget(self._summary)
+        column.addWidget(self.warnings)
         for page in (self.plan_page, self.overview_page, self.survey_page):
             column.addWidget(page, 1)
 
@@ -96,12 +127,14 @@ class ResultsPanel(QgsDockWidget):
         self.choice.setCurrentIndex(runs.sessions.index(session) if session else -1)
         self.choice.setVisible(bool(runs.sessions))
         self.choice.setEnabled(not runs.tasks.running)
+        self.rename_button.setVisible(runs.plan is not None or isinstance(session, CordonSession))
         empty = tr("Plan sensors, evaluate a layout or estimate flows to see the result here.")
         self.headline.setText(session.headline() if session else empty)
         warnings = session.record.warnings if session else []
         items = "".join(f"<p>⚠ {escape(text)}</p>" for text in warnings)
         self.warnings.setHtml(f"<b>{escape(tr('To check ({:,})', len(warnings)))}</b>{items}")
         self.warnings.setVisible(bool(warnings))
+        self._summary.updateGeometry()
         overview = session if isinstance(session, OverviewSession) else None
         shown = (
             self.overview_page if overview else self.survey_page if runs.survey else self.plan_page
@@ -114,10 +147,27 @@ class ResultsPanel(QgsDockWidget):
         self.overview_page.refresh(overview)
         self.survey_page.refresh()
 
-    def _run_again(self) -> None:
+    def _rename(self) -> None:
         if session := self.session:
-            given = {"PATHS": None, "OD": None, **parameters_of(session.record, whole=True)}
-            self._open_dialog(f"pathsight:{session.record.algorithm}", given)
+            name, accepted = QInputDialog.getText(
+                self, "PathSight", tr("Name of the plan"), text=session.name
+            )
+            if accepted and name.strip():
+                self.runs.rename(session, name.strip())
+
+    def _run_again(self) -> None:
+        if not (session := self.session):
+            return
+        algorithm = f"pathsight:{session.record.algorithm}"
+        given = {"PATHS": None, "OD": None, **session.dialog_parameters(), names.OPTION: None}
+        self._open_dialog(algorithm, given)
+        definition = QgsApplication.processingRegistry().algorithmById(algorithm)
+        for name in session.lost_inputs():
+            text = tr(
+                "The input '{}' is no longer as this run had it. Choose it again in the dialog.",
+                definition.parameterDefinition(name).description(),
+            )
+            self._bar.pushWarning("PathSight", escape(text))
 
     def unload(self) -> None:
         """The project keeps the runs and their edits."""

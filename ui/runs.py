@@ -6,6 +6,7 @@ project opens. A restored run's inputs are read again in the background once the
 
 from __future__ import annotations
 
+import re
 import uuid
 from html import escape
 from pathlib import Path
@@ -22,8 +23,8 @@ from ..core.results.output import JobResult
 from ..core.study.request import Request
 from ..plugin.events import EVENTS, FinishedRun
 from ..plugin.layers.inputs import Inputs
-from . import stored, temporary
-from .groups import Grouper, new_title, show_only
+from . import names, stored, temporary
+from .groups import Grouper, new_title, rename_group, show_only
 from .overview import OVERVIEWS
 from .plan.session import PlanSession
 from .session import RunSession
@@ -96,7 +97,7 @@ class Runs(QObject):
         is_layout = (study and not run.result.plans) or run.algorithm == "plancordon"
         sensors = run.result.summary["sensors"] if is_layout else None
         taken = [*self._grouper.titles, *(session.record.title for session in self.sessions)]
-        title = new_title(run.title, sensors, taken)
+        title = new_title(run.options.get(names.OPTION) or run.title, sensors, taken)
         survey = SurveySession.of(run, key, title) if run.algorithm in SURVEY_ALGORITHMS else None
         self._grouper.expect(run, key, title, VIEWS[survey.choice.view].tables if survey else ())
         session: RunSession | None = survey
@@ -114,16 +115,34 @@ class Runs(QObject):
         for earlier in [s for s in self.sessions if isinstance(s, SurveySession)][:-KEPT_ESTIMATES]:
             earlier.answers = None
         self._switch(session)
-        self.store_and_announce()
-        if run.result.summary["cancelled"] or not run.addresses:  # no layers will be loaded
+        if run.cancelled or not run.addresses:  # no layers will be loaded
+            show_only(key)
+            if isinstance(session, PlanSession):
+                session.show_copies()
+                self._show_name(session)
             self.arrived.emit()
+        self.store_and_announce()
+
+    def _show_name(self, session: RunSession) -> None:
+        if name := session.record.options.get(names.OPTION):
+            rename_group(session.record.key, session.record.title, name)
+
+    def rename(self, session: RunSession, name: str) -> None:
+        """Give a plan another name. Its title keeps its number, and its count of sensors."""
+        record = session.record
+        count = re.search(r" \(\d[^()]*\)$", record.title.replace(session.name, "", 1))
+        record.title = f"{stored.run_number(record.title)}. {name}{count[0] if count else ''}"
+        record.options[names.OPTION] = name
+        self._show_name(session)
+        self.store_and_announce()
 
     def _placed(self, key: str, table: str, layer: Any) -> None:
-        """PlanRecord the layer that now shows a table of the run with this key."""
+        """Record the layer that now shows a table of the run with this key."""
         for session in list(self.sessions):
             record = session.record
             if record.key == key:
                 record.layers[table] = layer.id()
+                self._show_name(session)
             elif record.layers.get(table) == layer.id():  # a later run has written over its file
                 record.layers[table] = ""
                 self._timer.start()

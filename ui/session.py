@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject
 
-from .stored import RunRecord
+from . import names
+from .stored import RunRecord, parameters_of
 
 
 class RunSession:
@@ -15,6 +16,33 @@ class RunSession:
     @property
     def summary(self) -> dict[str, Any]:
         return self.record.summary
+
+    @property
+    def name(self) -> str:
+        """The name of the run's plan."""
+        return self.record.options.get(names.OPTION) or names.default_name(self.record.title)
+
+    def dialog_parameters(self) -> dict[str, Any]:
+        """Return the run's parameters for a dialog, and select the features that it used again."""
+        parameters = parameters_of(self.record, whole=True)
+        for name, reference in self.record.inputs.items():
+            layer = QgsProject.instance().mapLayer(reference.get("layer", ""))
+            if layer is not None and "features" in reference:
+                layer.selectByIds(reference["features"])
+                parameters[name] = QgsProcessingFeatureSourceDefinition(layer.id(), True)
+        return parameters
+
+    def lost_inputs(self) -> list[str]:
+        """Return the parameters that a dialog cannot get as the run had them."""
+
+        def lost(reference: dict[str, Any]) -> bool:
+            if "file" in reference:
+                return "features" in reference
+            layer = QgsProject.instance().mapLayer(reference.get("layer", ""))
+            return layer is None or (layer.providerType() == "memory" and not layer.featureCount())
+
+        inputs = self.record.inputs
+        return [n for n, given in inputs.items() if any(map(lost, given.get("list", [given])))]
 
     @property
     def edited(self) -> bool:

@@ -34,7 +34,7 @@ class Inputs:
             o: option_value(algorithm, o, parameters, context) for o in algorithm.options()
         }
         # The options by parameter name, with choices as numbers, so that the run can be repeated.
-        self.options = {
+        self._options = {
             parameter_name(option): list(kind).index(value) if isinstance(kind, dict) else value
             for option, value in self._given.items()
             for kind in [SPECS[option].kind if option in SPECS else str]
@@ -58,6 +58,15 @@ class Inputs:
         }
         self._more = algorithm.more_sources(parameters, context)
         self._list_names = algorithm.list_parameters()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options by parameter name. After `run`, they no longer depend on a selection."""
+        lasting = self._sources["links"].lasting if "links" in self._sources else {}
+        return {
+            name: lasting.get(str(value), value) if name in EXPRESSIONS.values() else value
+            for name, value in self._options.items()
+        }
 
     @property
     def references(self) -> dict[str, dict[str, Any]]:

@@ -9,6 +9,7 @@ QGIS.
 from __future__ import annotations
 
 import locale
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -32,18 +33,24 @@ from ...core.formats.files import choose_layer, completed, read_file, split_addr
 from ...core.formats.streams import is_utf8
 from ...core.tables.columns import SEQUENCES, Reading, matching, vocabulary
 from ...core.tables.encodings import codec_of
+from ...core.tables.numbers import flags
 from ...core.tables.table import Table
+from .chosen_rows import is_fleeting, listing
 from .crs import crs_text, unshare_crs
 from .features import feature_table, python_value
 from .open_layers import file_of
 
+PLAN_PROPERTY = "pathsight/plan"  # of a layer of sensors: the name of its plan
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".att", ".gz", ".xlsx")
 
 
 def file_named(value: Any) -> str | None:
     """Return the value if it is just the name of a file or folder, perhaps with a layer's name."""
     simple = isinstance(value, str) and value.count("|") <= ("|layername=" in value)
-    return value if simple and value and split_address(value)[0].exists() else None
+    with suppress(OSError):  # the source of a temporary layer is too long for a file's name
+        if simple and value and split_address(value)[0].exists():
+            return str(value)
+    return None
 
 
 def _read_with_gdal(path: Path, layer: str | None, role: str, reading: Reading) -> Table:
@@ -104,6 +111,7 @@ class Source:
             self._partial, value = bool(value.selectedFeaturesOnly or limited), value.source
         if isinstance(value, QgsProperty):
             value = value.valueAsString(context.expressionContext())[0]
+        self.lasting: dict[str, str] = {}  # what to store in place of an expression
         self._address = file_named(value)
         is_file = algorithm.parameterDefinition(name).type() == "file"
         in_project = (
@@ -127,6 +135,8 @@ class Source:
             self._set_reference(layer, context.project())
         if layer is not None and (path := file_of(layer)):
             self._inspect_file(layer, path)
+        if layer is not None:
+            self._name = layer.customProperty(PLAN_PROPERTY) or self._name
 
     def _set_reference(self, layer: Any, project: Any) -> None:
         """Record the layer's id or file, and the feature ids if only some features are used."""
@@ -185,7 +195,7 @@ class Source:
 
     def _from_features(self, role: str, reading: Reading) -> Table:
         source: Any = self._features
-        flags = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         require_count(self._name, role, source.fields().names(), source.featureCount())
         request = QgsFeatureRequest()
         listed = role == "paths" and matching(source.fields().names(), SEQUENCES)
@@ -194,23 +204,33 @@ class Source:
         table = feature_table(
             self._name,
             source.fields(),
-            source.getFeatures(request, flags),
+            source.getFeatures(request, unchecked),
             reading.progress,
             self._partial,
             source.featureCount(),
         )
         table.crs, table.cuts_text = crs_text(source.sourceCrs()), self._cuts_text
+        fields = dict(table.columns)
         for column, text in self._expressions.items():
-            expression, table.columns[column] = QgsExpression(text), []
+            expression, table.columns[column], ids = QgsExpression(text), [], []
+            fleeting = is_fleeting(expression)
             for name in expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}:
                 if source.fields().lookupField(name) < 0:
                     raise table.error(
                         None, tr("it has no field {!r}, which {!r} needs.", name, text)
                     )
             expression.prepare(self._scope)
-            for index, feature in enumerate(source.getFeatures(request, flags)):
+            for index, feature in enumerate(source.getFeatures(request, unchecked)):
                 self._scope.setFeature(feature)
+                ids.append(feature.id())
                 table.columns[column].append(python_value(expression.evaluate(self._scope)))
                 if problem := expression.parserErrorString() or expression.evalErrorString():
                     raise table.error(index, tr("the expression {!r} fails: {}", text, problem))
+            chosen = flags(table, column).tolist()
+            if fleeting:
+                self.lasting[text] = listing(fields, ids, chosen)
+            if not any(chosen):
+                reading.progress.warn(
+                    tr("{}: the expression {!r} is true for no link.", column.strip("[]"), text)
+                )
         return completed(table, self.path, role, reading) if self.path else table
