@@ -150,7 +150,7 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         figures(key_figures(summary)),
         paragraph(" ".join(explanation).strip()),
         paragraph(assumptions(summary), "note"),
-        section(tr("Forecast error by cost"), error_chart(result.curve, result.errors)),
+        section(tr("Forecast error of each plan"), error_chart(result.curve, result.errors)),
         section(
             tr("Map"), plan_map(study, result.ranked, outputs["sensors"], outputs["link_status"])
         ),
