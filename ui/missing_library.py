@@ -77,8 +77,9 @@ class PluginWithoutLibrary:
         self._action = QAction(tr("How to Install {}…", self._library), self.iface.mainWindow())
         self._action.triggered.connect(self._explain)
         self.iface.addPluginToMenu(MENU, self._action)
+        short = tr("The Python library {} is missing.", self._library)  # the bar has one line
         self.iface.messageBar().pushMessage(
-            "PathSight", advice(self._library), Qgis.MessageLevel.Warning, 0
+            "PathSight", short, advice(self._library), Qgis.MessageLevel.Warning, 0
         )
 
     def _explain(self) -> None:
