@@ -29,7 +29,7 @@ def decimals(spell):
 
 
 def noted(text):
-    return lambda rows: [[*rows[0], "note"], *([*row, text] for row in rows[1:])]
+    return lambda rows: [[*rows[0], "remark"], *([*row, text] for row in rows[1:])]
 
 
 def workbook(text):

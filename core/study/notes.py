@@ -7,6 +7,7 @@ A note comes from the column `note` of a layout, or from the results panel. It g
 from __future__ import annotations
 
 from ..common.arrays import Array
+from ..common.language import tr
 from .sites import Layouts
 from .study import Study
 
@@ -18,7 +19,9 @@ def given_notes(layouts: Layouts, site_of: Array) -> dict[int, str]:
     """Return the notes that the inputs `sensors` and `existing` give for their sites."""
     notes: dict[int, str] = {}
     for table, rows, _ in (layouts[role] for role in ("sensors", "existing") if role in layouts):
-        for text, arcs in zip(table.texts(NOTE) if NOTE in table.columns else (), rows):
+        if NOTE not in table.columns:
+            continue
+        for text, arcs in zip(table.texts(table.understood.column(NOTE, tr("note"))), rows):
             for site in site_of[arcs].tolist() if text else ():
                 notes.setdefault(site, text)
     return notes

@@ -34,3 +34,11 @@ def test_two_cities_logs_need_no_option():
     assert "congress_slaughter" in set(austin.sensor_health["sensor_id"])
     kortrijk = pathsight.match(SHARED / "exports" / "kortrijk-anpr" / "example.csv").sensor_health
     assert kortrijk.set_index("sensor_id").geometry["131"].coords[0] == (3.251711, 50.81323)
+
+
+@needs_shared
+def test_the_cordon_round_the_centre_of_shanghai():
+    folder = SHARED / "trials" / "shanghai"
+    for slack, sensors in ((0, 27), (300, 22)):
+        result = pathsight.cordon(folder / "links.csv", folder / "area.geojson", slack=slack)
+        assert (result.summary["sensors"], result.summary["leaks"]) == (sensors, 0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import MISSING, fields
 
 import numpy as np
 
@@ -22,7 +22,8 @@ MOST_LINES, BANDS = 60, 6
 def canvas_of(lines: Sequence[list[Array]], space: Space) -> Canvas:
     """Return a map on which each of some lines, given by its parts, can be drawn like a link."""
     given = {"parts": list(lines), "open": np.ones(2 * len(lines), bool), "space": space}
-    return Canvas(Network(**{**dict.fromkeys(field.name for field in fields(Network)), **given}))
+    unused = dict.fromkeys(field.name for field in fields(Network) if field.default is MISSING)
+    return Canvas(Network(**{**unused, **given}))
 
 
 def bands(canvas: Canvas, flow: Array, top: float, colour: str, name: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pathsight.core.common.errors import InputError
-from support import SHARED, column, needs_shared, rows, run, warned
+from support import column, rows, run, warned
 
 
 def ring(left, bottom, right, top):
@@ -215,16 +215,6 @@ def test_an_area_that_no_traffic_can_enter_is_refused(cordon):
         cordon(two_way(FORK), CENTRE, slack=2000)
     with pytest.raises(InputError, match="no junction or end of a road"):
         cordon([(((-99, 0), (0, 0), (99, 0)),)], CENTRE)
-
-
-@needs_shared
-def test_the_centre_of_shanghai():
-    import pathsight
-
-    folder = SHARED / "trials" / "shanghai"
-    for slack, sensors in ((0, 27), (300, 22)):
-        result = pathsight.cordon(folder / "links.csv", folder / "area.geojson", slack=slack)
-        assert (result.summary["sensors"], result.summary["leaks"]) == (sensors, 0)
 
 
 def test_a_cordon_with_every_link_forbidden_has_only_leaks(cordon, write):
