@@ -147,7 +147,7 @@ class _Preselection:
 
 
 def _group_advanced(algorithm: Any, wrappers: dict[str, Any]) -> None:
-    names = [n for n in (*algorithm.inputs(), *algorithm.options()) if n not in algorithm.shown()]
+    names = [n for n in (*algorithm.inputs(), *algorithm.options()) if n not in algorithm.SHOWN]
     for title, members in by_section(names).items():
         title = tr("Other inputs") if title == tr("Main inputs") else title
         section = [wrappers[parameter_name(name)] for name in members]

@@ -1,7 +1,7 @@
 """The results panel, which shows one run at a time: its figures, its warnings, and a page.
 
 The page for plans is in `plan`, the one for surveys in `survey`, and the one for other runs in
-`overview.py`. The runs themselves are kept in `runs.py`.
+`overview`. The runs themselves are kept in `runs.py`.
 """
 
 from __future__ import annotations
@@ -30,7 +30,8 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.common.language import tr
 from . import names
-from .overview import CordonSession, OverviewPage, OverviewSession
+from .overview.page import OverviewPage
+from .overview.sessions import CordonSession, OverviewSession
 from .plan.page import PlanPage
 from .runs import Runs
 from .session import RunSession

@@ -25,7 +25,7 @@ from ..plugin.events import EVENTS, FinishedRun
 from ..plugin.layers.inputs import Inputs
 from . import names, stored, temporary
 from .groups import Grouper, new_title, rename_group, show_only
-from .overview import OVERVIEWS
+from .overview.sessions import OVERVIEWS
 from .plan.session import PlanSession
 from .session import RunSession
 from .survey.session import SURVEY_ALGORITHMS, SurveySession

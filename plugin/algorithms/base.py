@@ -165,10 +165,6 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def options(self) -> list[str]:
         return [option for option in JOBS[self.JOB].options if option not in self.LEFT_OUT]
 
-    def shown(self) -> tuple[str, ...]:
-        """Return the inputs and options that are not advanced. A plan's name comes last."""
-        return (*self.SHOWN, *(option for option in self.options() if option == "plan_name"))
-
     def tables(self) -> Mapping[str, OutputTable]:
         """Return the output tables. Any job that places points on links can also show how."""
         if not (self.TABLES and set(PLACED_INPUTS) & set(self.inputs())):
@@ -178,9 +174,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         inputs = self.inputs()
         for name in dict.fromkeys(
-            chain(self.shown(), *by_section((*inputs, *self.options())).values())
+            chain(self.SHOWN, *by_section((*inputs, *self.options())).values())
         ):
-            advanced = name not in self.shown()
+            advanced = name not in self.SHOWN
             if name in inputs:
                 optional = name in JOBS[self.JOB].optional
                 self.addParameter(build.input_parameter(name, optional, self.TAKES_FILES, advanced))
