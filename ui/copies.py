@@ -44,7 +44,8 @@ def _output(table: str, draft: Draft) -> Output:
 def hide_layers(record: PlanRecord) -> None:
     """Hide the output layers, which show the layout as it was before the edits."""
     for table in (*TITLES, "stretches"):
-        if node := QgsProject.instance().layerTreeRoot().findLayer(record.layers.get(table, "")):
+        node = QgsProject.instance().layerTreeRoot().findLayer(record.layers.get(table, ""))
+        if node is not None:
             node.setItemVisibilityChecked(False)
             node.setExpanded(False)
 

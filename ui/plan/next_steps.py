@@ -7,7 +7,6 @@ from typing import Any
 from ...core.jobs.catalogue import STUDY
 from ...plugin.parameters import parameter_name
 from ..session import RunSession
-from ..stored import parameters_of
 from .session import PlanSession
 
 NEXT_STEPS = ("evaluate", "pack", "simulate", "estimate")  # jobs that take a layout on a network
@@ -22,7 +21,7 @@ def offered(session: RunSession | None, algorithm: Any) -> dict[str, Any]:
     """Return the parameters that an algorithm takes over from a run."""
     if session is None or algorithm.JOB not in NEXT_STEPS:
         return {}
-    given = parameters_of(session.record, whole=True)
+    given = session.dialog_parameters()
     if "LINKS" not in given or not (given.get("ALL_PAIRS") or {"PATHS", "OD"} & set(given)):
         return {}
     values = {name: given.get(name) for name in ("LINKS", *DEMAND)}

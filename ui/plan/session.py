@@ -15,6 +15,7 @@ from ...core.analysis.stages import Point
 from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.common.progress import Stage, some
+from ...core.jobs.options import Options
 from ...core.jobs.planning import assess, connector_warnings, summarise
 from ...core.model.plan import Plan
 from ...core.reports.forecast_section import forecast_line
@@ -24,6 +25,7 @@ from ...core.study.draft import Draft, Sensor
 from ...core.study.sensor_edits import Edits
 from ...core.study.study import Study
 from ...plugin.events import FinishedRun
+from .. import names
 from ..copies import drop_copies, update_copies
 from ..session import RunSession
 from ..stored import PlanRecord, Sensors
@@ -225,11 +227,13 @@ class PlanSession(RunSession):
 
     def result(self, progress: Stage) -> JobResult:
         """Return all tables of the layout as it is now. This may run on any thread."""
-        if self._result is not None:
-            return self._result
         study, quiet = self.live.study, Stage(progress, 0, 0.5)
+        options, name = study.request.settings(Options), self.record.options.get(names.OPTION)
+        if self._result is not None and options.plan_name == (name or None):
+            return self._result
+        options = replace(options, plan_name=name)  # the plan may have been renamed since
         quiet.warnings.extend(study.warnings)  # they go into the report, but are not shown again
-        study = replace(study, request=replace(study.request, progress=quiet))
+        study = replace(study, request=replace(study.request, options=options, progress=quiet))
         result = assess(study, np.sort(self.live.sensors))
         progress.check()
         return result
