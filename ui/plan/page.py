@@ -13,7 +13,6 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QGridLayout,
     QPushButton,
-    QSizePolicy,
     QSlider,
     QTextBrowser,
     QWidget,
@@ -61,7 +60,6 @@ class PlanPage(QWidget):
     def _build(self) -> None:
         self.curve, self.details = CurveView(), QTextBrowser()
         self.details.setMinimumHeight(50)
-        self.details.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.points = QSlider(Qt.Orientation.Horizontal)
         self.points.setTickPosition(QSlider.TickPosition.TicksBelow)
         self.points.setTracking(False)
@@ -83,6 +81,8 @@ class PlanPage(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(3)
+        grid.setRowStretch(0, 1)
+        grid.setRowStretch(2, 1)
         for row, widget in enumerate((self.curve, self.points, self.details, self.editor)):
             grid.addWidget(widget, row, 0, 1, 2)
         for index, button in enumerate(self._buttons):
