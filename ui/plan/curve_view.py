@@ -11,7 +11,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QByteArray, Qt
 from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtSvg import QSvgRenderer
-from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.analysis.stages import Point
 from ...core.reports.chart import curve_chart, error_chart
@@ -24,7 +24,6 @@ class CurveView(QWidget):
         self._paths = 1
         self._errors: Mapping[int, float] = {}
         self.setMinimumSize(300, 120)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def show_curve(self, points: Sequence[Point], paths: int, errors: Mapping[int, float]) -> None:
         """Show the forecast errors against cost if there are any, or else the identified shares."""

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.PyQt.QtCore import QObject
+
 from ...core.jobs.catalogue import STUDY
+from ...plugin.events import EVENTS, FinishedRun
 from ...plugin.parameters import parameter_name
+from ..runs import Runs
 from ..session import RunSession
+from ..stored import RunRecord
 from .session import PlanSession
 
 NEXT_STEPS = ("evaluate", "pack", "simulate", "estimate")  # jobs that take a layout on a network
@@ -32,7 +37,26 @@ def offered(session: RunSession | None, algorithm: Any) -> dict[str, Any]:
             values["LAYOUT"] = sensors.id()
     elif "LAYOUT" in given:
         values["LAYOUT"] = given["LAYOUT"]
-    if algorithm.JOB == "estimate" and (reads := session.layer("simulated_reads")) is not None:
-        values["READS"] = reads.id()
     taken = set(map(parameter_name, (*algorithm.inputs(), *algorithm.options())))
     return {name: value for name, value in values.items() if name in taken}
+
+
+class NextSteps(QObject):
+    """Knows the last step. A simulation does not appear in the panel, so it is remembered here."""
+
+    def __init__(self, runs: Runs) -> None:
+        super().__init__(runs)
+        self._runs = runs
+        self._simulation: RunSession | None = None
+        self._in_view: RunSession | None = None  # when that simulation ended
+        EVENTS.finished.connect(self._finished)
+
+    def _finished(self, run: FinishedRun) -> None:
+        if run.algorithm == "simulatereads":
+            self._simulation, self._in_view = RunSession(), self._runs.current
+            self._simulation.record = RunRecord.of(run, "", run.title)
+
+    def offer(self, algorithm: Any) -> dict[str, Any]:
+        current = self._runs.current
+        follows_simulation = algorithm.JOB == "estimate" and current is self._in_view
+        return offered((follows_simulation and self._simulation) or current, algorithm)

@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
     QSlider,
     QTextBrowser,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -25,7 +26,7 @@ from ..runs import Runs, ask_yes_no
 from .curve_view import CurveView
 from .handover import Handover
 from .map_editor import MapEditor
-from .next_steps import offered
+from .next_steps import NextSteps
 from .selection import DESCRIBERS, Details
 from .session import PlanSession
 
@@ -46,7 +47,7 @@ class PlanPage(QWidget):
         self.handover = Handover(self, runs, self._announce, self.editor.layer_edits.settle)
         self._build()
         self.editor.tool.deactivated.connect(self._tool_released)
-        OFFERS.source = lambda algorithm: offered(runs.current, algorithm)
+        OFFERS.source = NextSteps(runs).offer
 
     @property
     def session(self) -> PlanSession | None:
@@ -81,12 +82,13 @@ class PlanPage(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(3)
-        grid.setRowStretch(0, 1)
-        grid.setRowStretch(2, 1)
-        for row, widget in enumerate((self.curve, self.points, self.details, self.editor)):
-            grid.addWidget(widget, row, 0, 1, 2)
+        upper = QVBoxLayout()  # unlike a grid, it leaves no gap for a hidden curve
+        for widget, stretch in ((self.curve, 1), (self.points, 0), (self.details, 1)):
+            upper.addWidget(widget, stretch)
+        grid.addLayout(upper, 0, 0, 1, 2)
+        grid.addWidget(self.editor, 1, 0, 1, 2)
         for index, button in enumerate(self._buttons):
-            grid.addWidget(button, 4 + index // 2, index % 2)
+            grid.addWidget(button, 2 + index // 2, index % 2)
 
     def _announce(self, text: str) -> None:
         """Redraw the whole panel after a change to the plan, and say what has happened."""

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from pathsight import InputError
+from pathsight.core.analysis.stages import Point
 from pathsight.core.jobs.planning import assess
+from pathsight.core.reports.chart import error_chart
 from pathsight.core.results.tables.turn_lines import turn_curves
 from pathsight.core.results.writing.plain_files import save_csv
 from pathsight.core.study.draft import Draft
@@ -65,3 +67,9 @@ def test_turns_are_drawn_on_the_side_of_their_traffic(files):
         eastwards = [np.array([2 * network.ids.find(link)]) for link in ("09", "4")]
         curve = turn_curves(network, *eastwards)[0]
         assert curve[0, 0] < curve[-1, 0] and ((curve[:, 1] > 0) == left).all()
+
+
+@pytest.mark.parametrize(("price", "axis"), [(1, "Sensors"), (500, "Cost")])
+def test_the_curve_speaks_of_cost_only_if_sensors_have_a_price(price, axis):
+    points = [Point(2 + new, price * new, new, None) for new in (1, 5)]  # two exist already
+    assert f">{axis}<" in error_chart(points, {0: 0.5, 1: 0.3})
