@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from qgis.core import QgsMapRendererCustomPainterJob, QgsMapSettings, QgsRectangle
+from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRectangle
 from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtGui import QImage, QPainter
 
 from pathsight.plugin.layers.writers import memory_layer
 from support import run
@@ -18,12 +17,10 @@ def metres_north(output):
     settings.setLayers([layer])
     settings.setOutputSize(QSize(200, 200))
     settings.setExtent(QgsRectangle(400, 400, 600, 600))
-    image = QImage(settings.outputSize(), QImage.Format.Format_ARGB32)
-    image.fill(0xFFFFFFFF)
-    painter = QPainter(image)
-    # Waiting for a drawing thread can block for ever on QGIS 3.44.
-    QgsMapRendererCustomPainterJob(settings, painter).renderSynchronously()
-    painter.end()
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image = job.renderedImage()
     rows = [y for y in range(200) for x in range(80, 120) if image.pixel(x, y) != 0xFFFFFFFF]
     return 99.5 - np.mean(rows)
 

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
+
+import numpy as np
 
 from ...common.resources import RESOURCES
+from ...geometry.wkb import parse_wkb
 from ..output import Output
 from . import changes, flows, sides
 
@@ -20,11 +24,29 @@ BUILDERS = {
     "turn_flows": flows.turns,
     "travel_times": flows.travel_times,
 }
+# Styles name the layer's extent in this way, and get its value in place of it. From a drawing
+# thread, the function asks the main thread, and so hangs if that thread waits for the drawing.
+LAYER_EXTENT = re.compile(r"layer_property\(@layer, ('|&#x27;)extent\1\)")
+FIRST_ROWS, SAMPLED_ROWS = 50_000, 1000  # the extent is taken from a sample of the first rows
+
+
+def _extent(output: Output) -> str:
+    """Return an expression for the rectangle round a table's geometry."""
+    step = min(len(output), FIRST_ROWS) // SAMPLED_ROWS + 1
+    sample = islice(output.geometries() if output.geometries else (), 0, FIRST_ROWS, step)
+    parts = [part for wkb in sample if wkb and (shape := parse_wkb(wkb)) for part in shape.parts]
+    if not parts:
+        return "NULL"
+    xy = np.concatenate(parts)
+    low, high = (f"{x!r}, {y!r}" for x, y in (xy.min(axis=0).tolist(), xy.max(axis=0).tolist()))
+    return f"bounds(make_line(make_point({low}), make_point({high})))"
 
 
 def style_text(output: Output) -> str | None:
     """Return the QGIS style of a layer as QML text, if it has one."""
     style = _for_traffic_on_the_right(output)
+    if style and LAYER_EXTENT.search(style):
+        style = LAYER_EXTENT.sub(_extent(output), style)
     is_mirrored = output.drive_on_left and output.name in sides.BY_SIDE
     return sides.mirrored(style) if style and is_mirrored else style
 
