@@ -16,11 +16,14 @@ Row = Mapping[str, Any]
 
 
 def rows_of(layer: Any, order: str, where: str = "", most: int = MOST_ROWS) -> list[Row]:
-    """Return a layer's rows for which `where` is true, from the highest value of `order` down."""
+    """Return a layer's rows for which `where` is true, from the highest value of `order` down.
+
+    Rows with equal values keep their order in the layer.
+    """
     if layer is None:
         return []
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    request.addOrderBy(order, False, False).setLimit(most)
+    request.addOrderBy(order, False, False).addOrderBy("$id").setLimit(most)
     if where:
         request.setFilterExpression(where)
     names = layer.fields().names()

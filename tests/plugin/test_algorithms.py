@@ -293,9 +293,12 @@ def test_a_layers_encoding_is_kept(write, provider, encoding, codec, word):
 @pytest.mark.parametrize(
     "target", ["{}/s.shp", "{}/s.gpkg", "ogr:dbname='{}/a.gpkg' table=\"s\" (geom)"]
 )
-def test_loaded_outputs_are_styled_and_follow_a_second_run(tmp_path, target):
+def test_loaded_outputs_are_styled_and_follow_a_second_run(tmp_path, target, monkeypatch):
     import processing
+    from processing.gui import Postprocessing
 
+    # Run as a script does, with no window. QGIS 3.44 refuses the stand-in of pytest-qgis.
+    monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
     for budget in (5, 12):
         given = {**TOWN, **QUICK, "MAX_SENSORS": budget, "SENSORS": target.format(tmp_path)}
         processing.runAndLoadResults("pathsight:planbudget", given)
