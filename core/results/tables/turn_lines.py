@@ -63,7 +63,8 @@ def turn_curves(network: Network, from_arcs: Array, to_arcs: Array) -> Array:
     for group in np.split(rows, np.flatnonzero(np.diff(junction[rows])) + 1) if len(rows) else ():
         radius[group] = min(float(np.median(reach[group])), LONGEST_ARM)
     first, second = arm[:count], arm[count:]
-    arriving, leaving = -np.exp(1j * np.angle(ahead[first])), np.exp(1j * np.angle(ahead[second]))
+    unit = np.cos(np.angle(ahead)) + 1j * np.sin(np.angle(ahead))  # Wine has no complex exp
+    arriving, leaving = -unit[first], unit[second]
     rightwards = -np.angle(leaving * arriving.conj())
     rightwards[np.abs(rightwards) > 0.99 * np.pi] = -np.pi  # a U-turn is the leftmost
     start = arriving * (-1 - 1j * LANE * (0.7 + _lanes(first, rightwards)))
