@@ -27,8 +27,7 @@ from .constants import (
     SHARE_ERROR,
     SHARE_TOLERANCE,
 )
-from .counters.count_table import TrafficCounts as TrafficCounts
-from .counters.count_table import read_counters as read_counters
+from .counters.count_table import TrafficCounts
 from .estimate import OBSERVED, SPLIT, Estimate, FlowColumns
 from .mixture.route_prior import RoutePrior
 from .settings import SurveySettings

@@ -16,13 +16,13 @@ from ..estimation.logs.clock import Clock
 from ..estimation.survey.detection import OK, STATES, Detection
 from ..estimation.survey.periods import Periods
 from ..results.output import Output
+from ..tables.moments import HOUR
 from .maps import BLUE, GREY, INK, VERMILION
 from .page import listing, number, paragraph, percent, section
 
 WIDTH, LEFT, ROW = 820, 150, 15  # pixels: a chart's width, the sensors' labels, a sensor's row
 MOST_SENSORS, MOST_COLUMNS, SHADES = 30, 340, 6  # of the chart of sensor health
 GOOD_GEH = 5  # the customary limit of the GEH statistic for a good match with an hourly count
-HOUR = 3600
 
 
 def _text(x: float, y: float, anchor: str, words: str, colour: str = INK) -> str:

@@ -13,7 +13,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-EPOCH, DAY = datetime(1970, 1, 1), 86400
+EPOCH, DAY, HOUR = datetime(1970, 1, 1), 86400, 3600
 # A spreadsheet's day number for 1 January 1970.
 SPREADSHEET_EPOCH_DAYS = 25569
 # A year outside this range is taken to belong to a calendar other than the Gregorian.

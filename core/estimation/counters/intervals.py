@@ -15,14 +15,13 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.language import tr
 from ...tables.columns import TOTALS, first_filled, matching, normalise_name
-from ...tables.moments import DAY, parse_time
+from ...tables.moments import DAY, HOUR, parse_time
 from ...tables.numbers import numbers
 from ...tables.table import Table
 from ...tables.times import is_number, is_time, read_dates, read_times
 from ...tables.understood import TIMES
 from ..logs.clock import Clock
 
-HOUR = 3600
 START_NAMES = (
     "starttime timestart start intervalstart periodstart timefrom fromtime begin datetime "
     "timestamp dateandtime counttime time interval timeinterval period timeperiod "

@@ -16,7 +16,7 @@ from ...common.language import tr
 from ...common.progress import some
 from ...study.request import Request
 from ...tables.columns import COLUMNS, Reading, matching, normalise_name
-from ...tables.moments import DAY
+from ...tables.moments import DAY, HOUR
 from ...tables.table import Table
 from ...tables.times import AmbiguousDates
 from ...tables.understood import LEFT_OUT, TIMES
@@ -24,7 +24,7 @@ from ..logs.clock import Clock
 from ..logs.reads import Reads
 from ..settings import SurveySettings
 from .count_table import CountRows, TrafficCounts
-from .intervals import HOUR, Intervals, read_intervals
+from .intervals import Intervals, read_intervals
 from .survey_time import LEAST_OF_SURVEY, SurveyTime
 from .volumes import part_columns, parts_to_add
 

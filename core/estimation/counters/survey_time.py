@@ -10,9 +10,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array
-from ...tables.moments import DAY
+from ...tables.moments import DAY, HOUR
 from ..logs.reads import Reads
-from .intervals import HOUR, Intervals
+from .intervals import Intervals
 
 # These constants are assumptions. None was fitted to data.
 BREAK = HOUR  # a longer time with no read at any sensor is a break in the survey

@@ -16,12 +16,11 @@ from ...common.arrays import Array
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import Progress, some
-from ...tables.moments import DAY
+from ...tables.moments import DAY, HOUR
 from ...tables.times import AmbiguousDates, Times, is_number, is_time, read_dates, read_times
 from .cells import Cells
 from .clock import Clock
 
-HOUR = 3600
 NIGHT_GAP = 3 * HOUR  # times of day with a shorter pause at midnight run across it
 LONGEST_DAYS = 400  # a longer survey gets a warning, since some dates are probably wrong
 MOST_UNREADABLE = 0.1  # of a file's reads; with more, its form is probably misunderstood

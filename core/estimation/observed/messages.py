@@ -48,7 +48,7 @@ def tell_sensors(
     files: Mapping[int, str],
     progress: Progress,
 ) -> None:
-    """`files` holds each sensor's log."""
+    """Warn of silent, weak and unconnected sensors. `files` names the log of each sensor."""
     if not len(trips.sites):
         progress.warn(tr("No trip is left to count. Check the period and the vehicle classes."))
         return

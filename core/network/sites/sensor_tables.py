@@ -29,7 +29,6 @@ from ..row_geometry import shapes_in_crs
 from ..settings import LayoutSettings
 from .covered_links import covered_links
 from .facing import Facing, SiteDirections, read_directions_of_sites
-from .named_links import WHICH_PIECE as WHICH_PIECE
 from .named_links import NamedLinks
 from .placements import NO_LINK_THAT_WAY, NO_POINT, TOO_FAR, Place, record, warn_of_doubts
 from .snapping import RUNS_AGAINST, Snapper
@@ -74,30 +73,22 @@ def read_layout(
             shapes = shapes_in_crs(table, network.space, reading)
     else:
         shapes = shapes_in_crs(table, network.space, reading)
-        extended = any(shape and shape.kind != POINT for shape in shapes or [])
-        if not shapes or (extended and not forbidden):
+        has_lines_or_polygons = any(shape and shape.kind != POINT for shape in shapes or [])
+        if not shapes or (has_lines_or_polygons and not forbidden):
             raise MissingColumns(table, "site_field")
-        if not network.has_geometry:
-            raise table.error(None, tr("its points cannot be snapped: the links have no geometry."))
-        if not network.space.crs and np.nanmedian(network.lengths()) < SHORTEST_USUAL_LINK:
-            text = tr(
-                "{}: its places may be wrong. The links have no CRS, and are too short for their "
-                "coordinates to be metres, so the snapping distance cannot be applied. Set the "
-                "option 'CRS of inputs that have none' (--crs).",
-                table.source,
-            )
-            reading.progress.warn(text)
-        if extended:
+        _check_link_geometry(table, network, reading)
+        if has_lines_or_polygons:
             return _covered(table, shapes, network, reading)
     points = _points(shapes, len(table))
     placer = _Placer(named, network, settings, counts)
     places = placer.places(points, read_directions_of_sites(table, reading, named.found))
     if not named.found:
-        table.understood.options |= {"snap_distance", "drive_on_left"}
+        table.understood.options.add("snap_distance")
         places = _without_wrong_way(places, counts)
     if not any(place.arcs for place in places):
         raise table.error(None, _why_none_is_placed(network, settings))
     own_output = role_of(table) == "sensors"
+    # The output placements is needed only where the user has something to check.
     if (
         counts
         or any(place.doubt for place in places)
@@ -107,6 +98,20 @@ def read_layout(
     warn_of_doubts(table, places, settings.snap_distance, reading)
     points[[place.doubt == POINT_ELSEWHERE or not place.arcs for place in places]] = np.nan
     return Layout(table, [place.arcs for place in places], points)
+
+
+def _check_link_geometry(table: Table, network: Network, reading: Reading) -> None:
+    """Refuse links that have no geometry, and warn if their coordinates cannot be metres."""
+    if not network.has_geometry:
+        raise table.error(None, tr("its points cannot be snapped: the links have no geometry."))
+    if not network.space.crs and np.nanmedian(network.lengths()) < SHORTEST_USUAL_LINK:
+        text = tr(
+            "{}: its places may be wrong. The links have no CRS, and are too short for their "
+            "coordinates to be metres, so the snapping distance cannot be applied. Set the "
+            "option 'CRS of inputs that have none' (--crs).",
+            table.source,
+        )
+        reading.progress.warn(text)
 
 
 def _points(shapes: Shapes | None, rows: int) -> Array:
