@@ -6,6 +6,7 @@ The front ends build their commands and dialogs from `JOBS`, and call `Job.run`.
 from __future__ import annotations
 
 from ..analysis.settings import BaselineSettings, CordonSettings, CurveSettings, MountingSettings
+from ..common.cores import WorkerSettings
 from ..common.language import later
 from ..common.settings import specs_of
 from ..estimation.routes.settings import QuestionSettings
@@ -36,7 +37,10 @@ def _columns(*tables: str) -> tuple[str, ...]:
 # Groups of options that several jobs share.
 SITE_FIELDS = ("cost_field", "existing_field", "forbid_field")
 NETWORK = (*specs_of(LinkSettings, TextSettings), *_columns("links", "nodes"))
-ROUTING = (*specs_of(PairSettings, RoutingSettings, MatrixSettings), *_columns("od", "zones"))
+ROUTING = (
+    *specs_of(PairSettings, RoutingSettings, MatrixSettings, WorkerSettings),
+    *_columns("od", "zones"),
+)
 STUDY = (
     *NETWORK,
     *ROUTING,

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..analysis.settings import BaselineSettings, CordonSettings, CurveSettings, MountingSettings
+from ..common.cores import WorkerSettings
 from ..common.language import later, tr
 from ..common.settings import specs_of
 from ..estimation.routes.settings import QuestionSettings
@@ -53,7 +54,7 @@ SECTIONS = {
         *("existing", "existing_field", "forbid", "forbid_field", "site_field"),
         *specs_of(LayoutSettings, MountingSettings),
     ],
-    later("Search"): [*specs_of(MethodSettings, SearchSettings)],
+    later("Search"): [*specs_of(MethodSettings, SearchSettings, WorkerSettings)],
     later("Real traffic"): [
         *specs_of(ForecastSettings, TrafficSettings, SimulationSettings),
         *("detection_rate", "detection_field", "counts", "count_field"),

@@ -7,18 +7,17 @@ bar. A `SearchResult` is the method's answer, which `solve.py` then prunes and c
 from __future__ import annotations
 
 import math
-import os
 import time
 from dataclasses import dataclass, field, replace
 
 from ..common.arrays import Array
+from ..common.cores import MAX_WORKERS, core_count
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress
 from ..model.problem import require_number
 from .kernels.lazy_rows import Rows
 
-MAX_WORKERS = 256
 SEARCH_SHARE = 0.98  # of the progress bar; pruning and the recount take the rest
 HUNG_SECONDS = 120.0  # a worker whose answer is this late is taken to hang
 
@@ -45,8 +44,7 @@ class StopRule:
 def worker_count(workers: int | None) -> int:
     """Return the number of workers. None or 0 means one for each available core."""
     if not workers:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return min(len(affinity(0)) if affinity else os.cpu_count() or 1, MAX_WORKERS)
+        return core_count(workers)
     require_number("number of workers", workers, 1, whole=True)
     if workers > MAX_WORKERS:
         raise InputError(

@@ -1,4 +1,4 @@
-"""The options of a search: method, seed, limits and workers.
+"""The options of a search: its method, seed and limits.
 
 Each field declares one option with its label and help text, for the dialogs and the command line
 alike. Their values become a `Search` (see `solve.py`).
@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 from ..common.language import later
 from ..common.settings import POSITIVE, option
-from .method import MAX_WORKERS
 
 
 @dataclass(frozen=True)
@@ -70,11 +69,4 @@ class SearchSettings(SeedSettings):
         int,
         None,
         least=1,
-    )
-    workers: int = option(
-        later("Worker processes"),
-        later("This many processes search at the same time. With 0, there is one for each core."),
-        int,
-        0,
-        most=MAX_WORKERS,
     )

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..analysis.settings import CurveSettings
+from ..common.cores import WorkerSettings
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress
@@ -35,6 +36,7 @@ class StudyOptions(
     LinkSettings,
     RoutingSettings,
     PairSettings,
+    WorkerSettings,
     SearchSettings,
     MethodSettings,
     CurveSettings,

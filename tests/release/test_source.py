@@ -47,20 +47,21 @@ def test_imports_keep_to_the_layout(folder):
 
 
 READING = ("formats", "tables", "geometry", "network", "routing")
-SOLVING = ("model", "solvers", "workers")
+SOLVING = ("model", "solvers")
+SHARED = ("common", "workers")
 
 
-@pytest.mark.parametrize("side", [("common",), READING, SOLVING])
+@pytest.mark.parametrize("side", [SHARED, READING, SOLVING])
 def test_reading_and_solving_import_nothing_of_each_other(side):
     for file, tree in trees(*(f"core/{folder}" for folder in side)):
         depth = len(file.relative_to(ROOT / "core").parts)
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.level == depth:
-                assert node.module.split(".")[0] in ("common", *side), file
+                assert node.module.split(".")[0] in (*SHARED, *side), file
 
 
 # Each folder of the core may import only those that stand before it.
-LAYERS = ("common", *READING, *SOLVING, "analysis", "study", "estimation", "forecast")
+LAYERS = (*SHARED, *READING, *SOLVING, "analysis", "study", "estimation", "forecast")
 LAYERS += ("results", "reports", "jobs")
 
 
