@@ -55,11 +55,8 @@ class Log(Progress):
 
 def run(job, progress=None, **given):
     """Run a core job on files that the core reads itself."""
-    if "workers" in JOBS[job].options:
-        given = {"workers": 1, "iterations": 300, **given}
-
-    for check in {"forecast", "validate"} & set(JOBS[job].options):
-        given = {check: "off", **given}
+    quick = {"workers": 1, "iterations": 300, "forecast": "off", "validate": "off"}
+    given = {name: value for name, value in quick.items() if name in JOBS[job].options} | given
 
     def load(role, reading):
         files = given[role] if isinstance(given[role], list) else [given[role]]

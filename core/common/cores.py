@@ -15,7 +15,8 @@ from typing import Callable, TypeVar
 from .language import later
 from .settings import option
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 MAX_WORKERS = 256
 
 

@@ -16,6 +16,10 @@ class InputError(ValueError):
     """Bad input or an impossible option. The message names the source, the row and the cause."""
 
 
+class TooLarge(InputError):
+    """An input is over one of the limits of size."""
+
+
 class Cancelled(Exception):
     """The user stopped the run before it had any result."""
 

@@ -1,4 +1,4 @@
-"""Check that a file does not hold more links or paths than the limits allow.
+"""Check that a file does not hold more links, paths or OD pairs than the limits allow.
 
 A text file is counted in a first pass that keeps no rows, so a file that is too large is refused
 before it fills the memory. A path may take several rows, one for each of its links; in that case
@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
+from pathlib import Path
 
 import numpy as np
 
 from ..common.limits import require_within
-from ..tables.columns import COLUMNS, SEQUENCES, matching
+from ..tables.columns import COLUMNS, SEQUENCES, Reading, matching
 from ..tables.table import as_text
+from .delimited import delimited_rows
 from .grid import HEAD_ROWS, NumberedRow, find_header
 
 # The inputs for which `common/limits.py` has a separate limit.
@@ -66,3 +68,12 @@ def count_rows(source: str, role: str, rows: Iterable[NumberedRow], usual: str) 
     while len(chunk := np.fromiter(islice(hashes, ROWS_PER_CHECK), np.int64)):
         distinct = np.union1d(distinct, chunk)
         require_within(source, role, len(distinct))
+
+
+def count_cells(path: Path, line_ends: int, usual: str, reading: Reading) -> None:
+    """Raise InputError if a text file holds an OD matrix with too many cells."""
+    rows = islice(delimited_rows(path, usual, reading)[0], HEAD_ROWS)
+    width = max((len(cells) for _, cells in rows), default=0)
+    # A matrix has about as many rows as columns. A list has far more, and its own limit.
+    if line_ends < 2 * width:
+        require_within(path.name, "cells", (line_ends - 1) * (width - 1))

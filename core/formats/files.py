@@ -13,6 +13,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Callable, Optional
 
@@ -25,6 +26,8 @@ from ..tables.table import Table
 from ..tables.totals import without_totals
 from . import counting, unread
 from .delimited import delimited_rows, read_delimited
+from .grid import build_table
+from .plain_text import read_text
 from .results import RESULT_ROLES, result_addresses
 from .sheets import build_od
 from .streams import check_size, first_bytes, is_guessed, opening
@@ -245,15 +248,18 @@ def _read_by_content(path: Path, layer: str | None, role: str, reading: Reading)
     if emme.HEAD.match(start):
         return _read_emme(path, role, reading)
     if role == "od":
-        rows, separator = delimited_rows(path, usual, reading)
-        return replace(build_od(path.name, rows, usual, reading.progress), separator=separator)
+        counting.count_cells(path, line_ends, usual, reading)
+        build = partial(build_od, path.name, usual=usual, progress=reading.progress)
+        return read_text(path, usual, reading, build, True)
     if role in counting.COUNTED:
         # With these names, the header is also found if the links and the paths are swapped.
         usual += " pathid links origin fromnode tonode"
         if line_ends > limit(role):
             counting.count_rows(path.name, role, delimited_rows(path, usual, reading)[0], usual)
-    table = without_totals(read_delimited(path, usual, reading, role == "reads"), reading.progress)
-    table.encoding_guessed = role == "reads" and is_guessed(path, reading)
+    is_log = role == "reads"
+    build = partial(build_table, path.name, usual=usual, repeats=is_log)
+    table = without_totals(read_text(path, usual, reading, build, is_log), reading.progress)
+    table.encoding_guessed = is_log and is_guessed(path, reading)
     if role == "links":
         gmns.add_siblings(table, path, lambda file, names: _read_sibling(file, names, reading))
     projection = path.with_suffix(".prj")

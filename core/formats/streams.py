@@ -108,11 +108,13 @@ def is_utf8(path: Path) -> bool:
     return True
 
 
+def is_read_as_utf8(path: Path, reading: Reading) -> bool:
+    return _encoding(first_bytes(path)[:1024], reading.encoding).startswith("utf-8")
+
+
 def is_guessed(path: Path, reading: Reading) -> bool:
     """Tell whether `lines` will meet bytes that are not UTF-8, and has to guess their meaning."""
-    with opened(path) as stream:
-        encoding = _encoding(stream.read(1024), reading.encoding)
-    return encoding.startswith("utf-8") and not is_utf8(path)
+    return is_read_as_utf8(path, reading) and not is_utf8(path)
 
 
 def first_bytes(path: Path) -> bytes:
@@ -138,13 +140,14 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
     with opened(path) as stream:
         lenient = encoding.startswith("utf-8")
         text = io.TextIOWrapper(stream, encoding, "surrogateescape" if lenient else "strict", "")
-        number, warned, size = 0, False, path.stat().st_size or 1
+        number, warned, longest = 0, False, limit("line")
         try:
-            while line := text.readline(limit("line") + 1):
+            while line := text.readline(longest + 1):
                 number += 1
-                require_within(path.name, "line", len(line))
+                if len(line) > longest:
+                    require_within(path.name, "line", len(line))
                 if number % 4096 == 0:
-                    reading.progress.reach(_position(stream) / size)
+                    reading.progress.reach(share_read(stream, path))
                 if (
                     not line.isascii()
                     and (decoded := line.translate(WINDOWS_1252_FALLBACK)) != line
@@ -166,9 +169,10 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
             text.close()
 
 
-def _position(stream: Any) -> int:
-    """Return how many bytes of the file on disk a stream of `opened` has read."""
-    return int((getattr(stream, "fileobj", None) or stream.raw).tell())
+def share_read(stream: Any, path: Path) -> float:
+    """Return the share of the file on disk that a stream of `opened` has read."""
+    position = (getattr(stream, "fileobj", None) or stream.raw).tell()
+    return float(position / (path.stat().st_size or 1))
 
 
 def _not_utf8(path: Path, number: int) -> str:

@@ -55,9 +55,11 @@ MATCHING = (*specs_of(EstimateSettings), "detection_field")
 # Groups of optional inputs.
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid", "counts")
-FORECAST_INPUTS = (*SITES, "sectors")
+FORECAST_INPUTS = (*SITES, "sectors", "area")
 # Groups of output tables, in the form of `Job.writes`.
-LAYOUT_TABLES = "sensors path_status link_status groups stretches paths:od unreachable:od"
+LAYOUT_TABLES = (
+    "sensors path_status link_status groups stretches paths:od paths:area unreachable:od"
+)
 FLOW_TABLES = (
     "path_flows od_flows link_flows unmatched od_matrix found_paths sensor_health travel_times "
     "site_matrix trip_chains "
@@ -152,7 +154,7 @@ JOBS = {
         compare_methods.compare,
         later("Run every method on the same problem."),
         ("links",),
-        SITES,
+        (*SITES, "area"),
         (*GOAL, *SEARCH, *STUDY),
         "comparison",
     ),

@@ -40,11 +40,10 @@ def layouts(request: Request) -> JobResult:
     names = [table.source for table in tables]
     for index, table in enumerate(tables):
         layout_request = replace(request, tables={**request.tables, "sensors": table})
-        study = (
-            with_layouts(layout_request, first.network, first.paths, first.unrouted)
-            if index
-            else first
-        )
+        study = first
+        if index:
+            study = with_layouts(layout_request, first.network, first.paths, first.unrouted)
+            study = replace(study, sample=first.sample)
         name = f"{index + 1}: {table.source}" if len(set(names)) < len(names) else table.source
         given.append(Candidate(name, study, study.layout()[1]))
     existing = first.problem.sites.existing

@@ -15,6 +15,7 @@ from ..results.output import JobResult, Output
 from ..study.request import Request
 from ..study.study import Study
 from .forecasting import prepare_plan
+from .second_sample import reported_plan, reported_study, sample_figures
 
 SECONDS_EACH = 10.0  # the default time limit of each method at each budget
 FIELDS: dict[str, type] = {
@@ -47,11 +48,13 @@ def _record(study: Study, trial: Trial) -> tuple[object, ...]:
 
 
 def compare(request: Request) -> JobResult:
-    study = prepare_plan(request)[0]
+    study, forecaster = prepare_plan(request, to_plan=True)
     rows, reduced = matrix_size(study.problem)
     trials = compare_methods(
         study.problem, request.options.search(SECONDS_EACH), Stage(request.progress, 0.1, 1)
     )
+    study = reported_study(study, forecaster.sectors)
+    trials = [t._replace(plan=t.plan and reported_plan(study, t.plan)) for t in trials]
     summary = {
         "links": len(study.network.ids),
         "od_pairs": len(study.paths.pairs),
@@ -61,6 +64,7 @@ def compare(request: Request) -> JobResult:
         "sensors": min(len(t.plan.sensors) for t in trials if t.plan and t.share == 100),
         "seed": request.options.seed,
         "seconds": round(sum(trial.plan.seconds for trial in trials if trial.plan), 3),
+        **sample_figures(study),
     }
     result = JobResult(
         [Output.of("comparison", FIELDS, [_record(study, t) for t in trials])], summary

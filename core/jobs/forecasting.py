@@ -29,13 +29,15 @@ def forecaster_of(study: Study) -> Forecaster:
     return Forecaster(study, counts, read_sectors(study, study.request.progress))
 
 
-def prepare_plan(request: Request, share: float = 0.1) -> tuple[Study, Forecaster]:
+def prepare_plan(
+    request: Request, share: float = 0.1, to_plan: bool = False
+) -> tuple[Study, Forecaster]:
     """Return a study that is ready for the solvers, and its forecaster.
 
-    The progress bar moves up to `share`.
+    The progress bar moves up to `share`. For `to_plan`, see `study.prepare`.
     """
     reading_share = share * (0.6 if request.options.objective == "error" else 1)
-    study = prepare(request, reading_share)
+    study = prepare(request, reading_share, to_plan)
     forecaster, progress = forecaster_of(study), request.progress
     study = between_sectors(study, forecaster.sectors)
     if study.problem.objective != "error":

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Callable
 
 from ..common.errors import InputError
-from ..network.zones.od_table import read_demand
+from ..network.zones.od_table import read_cells
 from ..tables.columns import MissingColumns, Reading
 from ..tables.table import Table
 
@@ -14,7 +14,7 @@ from ..tables.table import Table
 CHECKS: dict[str, Callable[[Table, Reading], object]] = {
     "nodes": lambda table, reading: reading.require(table, "node_id_field"),
     "zones": lambda table, reading: reading.require(table, "zone_field"),
-    "od": read_demand,
+    "od": read_cells,
 }
 
 

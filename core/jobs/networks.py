@@ -9,13 +9,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..common.language import tr
+from ..common.limits import require_within
 from ..network.links.connectivity import warn_if_disconnected
-from ..network.zones.od_table import read_demand
+from ..network.zones.od_table import read_cells
 from ..results.output import JobResult
 from ..results.tables import network_tables as tables
 from ..routing.costs import link_times
 from ..study.request import Request
 from ..study.study import prepare
+from .second_sample import sample_figures
 
 
 def paths(request: Request) -> JobResult:
@@ -33,6 +35,7 @@ def paths(request: Request) -> JobResult:
         "unreachable": sum(pair.reason == "unreachable" for pair in unrouted),
         "total_flow": round(sum(outputs[0].columns["flow"]), 6),
         "unrouted_flow": round(sum(pair.demand for pair in unrouted), 6),
+        **sample_figures(study),
     }
     return JobResult(outputs, summary)
 
@@ -48,7 +51,9 @@ def import_network(request: Request) -> JobResult:
         network = request.network(split=True)
         warn_if_disconnected(network, request.progress)
     if "od" in given:
-        demand = read_demand(given["od"], request.reading)
+        cells = read_cells(given["od"], request.reading)
+        require_within(cells.table.source, "rows", len(cells.trips))
+        demand = cells.demand()
         summary["od_pairs"] = len(demand.pairs)
         outputs.append(tables.demand_table(demand))
         if demand.table.connectors:

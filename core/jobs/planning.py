@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.curve import budget_curve
+from ..analysis.curve import budget_curve, point_of
 from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
 from ..analysis.stages import installation_order, stage_curve
@@ -38,6 +38,7 @@ from ..study.mounting import Mounting, points_of, stretches_of
 from ..study.request import Request
 from ..study.study import Study
 from .forecasting import forecaster_of, optional_forecast, prepare_plan
+from .second_sample import reported_plan, reported_study, sample_figures
 
 PLAN_SECONDS, CURVE_SECONDS = 60.0, 80.0  # the default time limits
 # The position of the progress bar after the search, and after the tables are built.
@@ -49,13 +50,23 @@ def plan(request: Request) -> JobResult:
     options = request.options
     if reason := refusal(options.method, options.goal()):
         raise InputError(reason)
-    study, forecaster = prepare_plan(request)
+    study, forecaster = prepare_plan(request, to_plan=True)
     mounting = Mounting(study)
     solution = mounting.solve(
         study.problem, options.search(PLAN_SECONDS), Stage(request.progress, 0.1, SEARCHED)
     )
-    result = describe(study, solution, options.method, SEARCHED, mounting)
-    return _with_forecast_and_report("plan", study, forecaster, [solution], result)
+    study, forecaster = _for_reporting(study, forecaster)
+    reported = reported_plan(study, solution)
+    result = describe(study, reported, options.method, SEARCHED, mounting)
+    result.summary |= sample_figures(study, solution)
+    del mounting  # this frees the first sample for the forecast
+    return _with_forecast_and_report("plan", study, forecaster, [reported], result)
+
+
+def _for_reporting(study: Study, forecaster: Forecaster) -> tuple[Study, Forecaster]:
+    """Return the study on which plans are reported (see `second_sample.py`), and its forecaster."""
+    reported = reported_study(study, forecaster.sectors)
+    return reported, forecaster if reported is study else forecaster_of(reported)
 
 
 def evaluate(request: Request) -> JobResult:
@@ -78,7 +89,8 @@ def assess(study: Study, sensors: Array, forecaster: Forecaster | None = None) -
 
 def curve(request: Request) -> JobResult:
     """Plan for a range of budgets. The usual tables of a layout describe the largest plan."""
-    (study, forecaster), options, started = prepare_plan(request), request.options, time.monotonic()
+    study, forecaster = prepare_plan(request, to_plan=True)
+    options, started = request.options, time.monotonic()
     progress, mounting, search = request.progress, Mounting(study), options.search(CURVE_SECONDS)
     plans_and_points = budget_curve(
         study.problem, search, options.points, Stage(progress, 0.1, 0.7), mounting.solve
@@ -88,9 +100,12 @@ def curve(request: Request) -> JobResult:
         Stage(progress, 0.7, SEARCHED), [len(point_plan.sensors) for point_plan in plans[:-1]]
     )
     orders = [installation_order(study.problem, p.sensors, stage) for p, stage in zip(plans, parts)]
+    (study, forecaster), largest = _for_reporting(study, forecaster), plans[-1]
+    plans = [reported_plan(study, point_plan) for point_plan in plans]
     result = describe(study, plans[-1], options.method, SEARCHED, mounting)
+    result.summary |= sample_figures(study, largest)
     result.summary.update(seconds=round(seconds, 3), points=len(plans))
-    result.curve = [point for _, point in plans_and_points]
+    result.curve = [point_of(study.problem, point_plan) for point_plan in plans]
     orders.append(result.ranked)
     sensor_tables = [
         tables.sensors_table(study, p.recount, order) for p, order in zip(plans, orders)
@@ -122,6 +137,7 @@ def summarise(study: Study, layout: Plan, method: str | None) -> dict[str, Any]:
         "seed": study.request.options.seed,
         "seconds": round(layout.seconds, 3),
         **NO_FORECAST,
+        **sample_figures(study),
     }
 
 
@@ -139,7 +155,8 @@ def describe(
     )
     if len(layout.sensors) > 1:
         progress.info(tr("Ranking {:,} sensors for installation", len(layout.sensors)))
-    ranked = installation_order(problem, layout.sensors, rank_stage)
+    fitted = mounting.study.problem if mounting else problem  # the order is a part of a plan
+    ranked = installation_order(fitted, layout.sensors, rank_stage)
     lost = losses(problem, ranked, loss_stage)
     sensors = tables.sensors_table(study, layout.recount, ranked)
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(

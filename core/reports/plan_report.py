@@ -83,6 +83,33 @@ def _explanation(summary: Mapping[str, Any]) -> str:
     return " ".join(words)
 
 
+def _scope(study: Study, summary: Mapping[str, Any]) -> str:
+    """Return a paragraph on the sample of OD pairs and on the area, or else an empty text."""
+    words = []
+    if "area" in study.request.tables:
+        words.append(
+            tr(
+                "The paths are cut at the outline of the area. Where they cross it are zones, so "
+                "the OD matrix is that of the area."
+            )
+        )
+    if study.sample:
+        text = tr(
+            "These figures are for a sample of {:,} of the {:,} OD pairs. A path is compared only "
+            "with the sample's other paths, so less is identified among all pairs.",
+            study.sample.kept,
+            study.sample.pairs,
+        )
+        words.append(text)
+    if summary.get("fitted_flow_share") is not None:
+        text = tr(
+            "The plan was made on another sample, of which it identifies {} of the flow.",
+            percent(summary["fitted_flow_share"]),
+        )
+        words.append(text)
+    return " ".join(words)
+
+
 def plan_report(command: str, study: Study, result: JobResult) -> str:
     summary, outputs = result.summary, {output.name: output for output in result.outputs}
     about_curve = tr(
@@ -149,6 +176,7 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         paragraph(forecast_line(summary), "lead"),
         figures(key_figures(summary)),
         paragraph(" ".join(explanation).strip()),
+        paragraph(_scope(study, summary)),
         paragraph(assumptions(summary), "note"),
         section(tr("Forecast error of each plan"), error_chart(result.curve, result.errors)),
         section(

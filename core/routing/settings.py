@@ -24,6 +24,16 @@ class RoutingSettings:
         least=1,
         most=1000,
     )
+    max_pairs: int | None = option(
+        later("Most OD pairs"),
+        later(
+            "If the OD table has more pairs than this, only an unbiased sample of this many gets "
+            "paths. By default, only a table that is over the limits of size is sampled."
+        ),
+        int,
+        None,
+        least=1,
+    )
     path_method: str = option(
         later("Path method"),
         later(

@@ -115,7 +115,7 @@ class Mounting:
     """Solves a study's problems so that the new sensors can be mounted."""
 
     def __init__(self, study: Study) -> None:
-        self._study, self.stretches = study, stretches_of(study)
+        self.study, self.stretches = study, stretches_of(study)
         self.min_length = min_length(study.request, study.network, made_up_demand(study.request))
         self._short = self.stretches.room < self.min_length
         self._figures: dict[bytes, tuple[int, float]] = {}  # by plan: short sites before, and loss
@@ -123,9 +123,9 @@ class Mounting:
     def _on_best_sites(self, problem: Problem, search: Search, progress: Progress) -> Plan:
         """Solve, and move the new sensors along their stretches."""
         plan, sites = solve(problem, search, progress), problem.sites
-        if not self._study.network.has_geometry:
+        if not self.study.network.has_geometry:
             return plan
-        cost = self._study.problem.sites.cost  # `problem` may count some sensors as paid for
+        cost = self.study.problem.sites.cost  # `problem` may count some sensors as paid for
         moved = self.stretches.best_sites(
             plan.sensors, cost, sites.existing, sites.forbidden, self.min_length
         )
@@ -139,7 +139,7 @@ class Mounting:
 
     def solve(self, problem: Problem, search: Search, progress: Progress) -> Plan:
         """Do what `solvers.solve.solve` does, with sensors on sites that can be built."""
-        made_up = made_up_demand(self._study.request) and not problem.goal.full
+        made_up = made_up_demand(self.study.request) and not problem.goal.full
         tolerance = MADE_UP_LOSS if made_up else TOLERATED_LOSS
         plan, before, loss = avoid_short_sites(
             self._on_best_sites, problem, self._short, tolerance, search, progress
@@ -149,8 +149,8 @@ class Mounting:
 
     def report(self, plan: Plan) -> dict[str, float]:
         """Say what the minimum length did to a plan, and return the figures for its summary."""
-        progress, network = self._study.request.progress, self._study.network
-        new = plan.sensors[~self._study.problem.sites.existing[plan.sensors]]
+        progress, network = self.study.request.progress, self.study.network
+        new = plan.sensors[~self.study.problem.sites.existing[plan.sensors]]
         for text in short_site_warnings(network, new, self.stretches.room, self.min_length):
             progress.warn(text)
         if not self.min_length:

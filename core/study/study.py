@@ -22,10 +22,14 @@ from ..network.paths.path_rows import only_lines
 from ..network.paths.path_set import PathSet
 from ..network.paths.path_table import read_paths
 from ..network.sites.sensor_tables import Layout
+from ..network.zones.area_arcs import AreaArcs
+from ..network.zones.sub_area import cut_network
 from ..routing.generate import Unrouted
 from ..tables.columns import COLUMNS, matching
 from ..tables.table import Table
-from .generated import generated
+from .paths.generated import generated
+from .paths.in_area import paths_in_area, warn_of_sensors_outside
+from .paths.sampled import PairSample, StudyPaths
 from .request import NETWORK, Request
 from .sensor_ids import SensorIds
 from .sites import Layouts, read_layouts, read_sites, sites_of_arcs
@@ -49,6 +53,9 @@ class Study:
     sensor_ids: SensorIds
     warnings: tuple[str, ...]  # those about the inputs; they hold for any layout
     made_zones: Table | None = None  # the zones, if PathSight had to make them
+    sample: PairSample | None = None  # None if every OD pair has paths
+    # If these paths are the sample that a plan is fitted to: those on which it is to be reported.
+    second_sample: PathSet | None = None
     # What the user has set in the results panel, by site: x and y of a sensor, and its note.
     edited_points: dict[int, Array] = field(default_factory=dict)
     edited_notes: dict[int, str] = field(default_factory=dict)
@@ -60,6 +67,13 @@ class Study:
         It is built once, since the results panel needs it after every edit of a layout.
         """
         return self.paths.arcs.matrix(self.network.n_arcs).T
+
+    def with_paths(self, paths: PathSet) -> Study:
+        """Return the study of other paths, with the same sites and goal."""
+        sequences = Ragged(paths.arcs.bounds, self.site_of[paths.arcs.values])
+        goal = self.request.options.goal()
+        problem = Problem(sequences, self.problem.sites, paths.od, paths.flow, goal)
+        return replace(self, paths=paths, problem=problem, second_sample=None)
 
     def link_id(self, site: int) -> str:
         return self.network.ids.texts[site >> 1]
@@ -75,10 +89,11 @@ class Study:
         return layout, np.union1d(self.site_of[layout.all_arcs], existing)
 
 
-def prepare(request: Request, share: float = 0.1) -> Study:
+def prepare(request: Request, share: float = 0.1, to_plan: bool = False) -> Study:
     """Return the study of a request, generating paths if none are given.
 
-    The progress bar moves up to `share`.
+    The progress bar moves up to `share`. Set `to_plan` if sensors are to be placed: a study of
+    sampled OD pairs then has a `second_sample`.
     """
     tables, options = request.tables, request.options
     demands = ("paths" in tables) + ("od" in tables) + options.all_pairs
@@ -91,30 +106,43 @@ def prepare(request: Request, share: float = 0.1) -> Study:
     if "paths" in tables and tables["paths"].connectors:  # SUMO's trips, which have no routes yet
         tables = {"od" if role == "paths" else role: table for role, table in tables.items()}
         request = replace(request, tables=tables)
-    unrouted = zones = None
     reading = options.reading(Stage(request.progress, NETWORK, max(share, NETWORK)))
     if "paths" in tables:
         pieces = mentions_pieces(tables["paths"]) and not mentions_pieces(tables["links"], True)
         pieces |= only_lines(tables["paths"], request.reading)
         network = request.network(split=pieces)
-        paths = read_paths(tables["paths"], network, reading, options)
+        found = StudyPaths(read_paths(tables["paths"], network, reading, options))
     else:
         network = request.network(split=True)
-        paths, unrouted, zones = generated(request, network, reading)
+        found = generated(request, network, reading, to_plan)
+    area = None
+    if "area" in tables and "reads" not in tables:  # for an estimate, the area is a question
+        found, area = paths_in_area(request, network, found)
+    paths = found.fitted or found.paths
     request.progress.info(
         tr(
             "{:,} links, {:,} distinct paths, {:,} OD pairs",
             len(network.ids),
-            len(paths),
-            len(paths.pairs),
+            len(found.paths),
+            len(found.paths.pairs),
         )
     )
     request.progress.reach(share)
-    return replace(with_layouts(request, network, paths, unrouted), made_zones=zones)
+    study = with_layouts(request, network, paths, found.unrouted, area)
+    return replace(
+        study,
+        made_zones=found.made_zones,
+        sample=found.sample,
+        second_sample=found.fitted and found.paths,
+    )
 
 
 def with_layouts(
-    request: Request, network: Network, paths: PathSet, unrouted: list[Unrouted] | None
+    request: Request,
+    network: Network,
+    paths: PathSet,
+    unrouted: list[Unrouted] | None,
+    area: AreaArcs | None = None,
 ) -> Study:
     """Return the study of a network and paths that are already read, with the request's layouts."""
     layouts = read_layouts(request, network)
@@ -124,6 +152,9 @@ def with_layouts(
     named = (layouts[role] for role in ("sensors", "existing") if role in layouts)
     ids = SensorIds(named, site_of, request.reading)
     problem = Problem(sequences, sites, paths.od, paths.flow, request.options.goal())
+    if area:
+        warn_of_sensors_outside(request, network, layouts, area)
+        network = cut_network(network, area)
     return Study(
         request,
         network,

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,12 @@ def numbers(
     `decimal` is auto, point or comma. An empty cell gets the value `empty`, and is an error if that
     is None. A negative number is an error unless `signed` is set.
     """
-    cells, texts = table.columns[name], table.texts(name)
+    cells = table.columns[name]
+    if (values := _plain_numbers(cells, decimal, table.separator)) is not None:
+        lacking = np.isnan(values)
+        if (empty is not None or not lacking.any()) and (signed or not (values < 0).any()):
+            return np.where(lacking, empty, values) if lacking.any() else values
+    texts = table.texts(name)
     cleaned = {text: _plain(text) for text, cell in zip(texts, cells) if isinstance(cell, str)}
     mark = {"point": ".", "comma": ","}.get(decimal) or _decimal_mark(table, name, cleaned, signed)
     parsed = {text: _parse(plain, mark) for text, plain in cleaned.items()}
@@ -67,6 +73,33 @@ def numbers(
             raise table.error(index, tr("the column {!r} is empty; it needs a number.", name))
         values[index] = empty
     return values
+
+
+def _plain_numbers(cells: Sequence[Any], decimal: str, separator: str) -> Array | None:
+    """Convert a column quickly, if it holds only floats, or only texts such as -1.5e3.
+
+    An empty text gives NaN. Return None for any other column, and if the decimal mark is in doubt.
+    """
+    kinds = {float} if isinstance(cells, np.ndarray) else set(map(type, cells))
+    if kinds == {str}:
+        # Where the separator allows a decimal comma, a value must show that the point is the mark.
+        has_point = decimal == "point" or (
+            decimal == "auto"
+            and (separator not in ANY_MARK_SEPARATORS or _shown_mark(cells[:ROWS_FOR_MARK]) == ".")
+        )
+        characters = "".join(cells).encode("ascii", "replace")
+        if characters.translate(None, b"0123456789eE+-" + b"." * has_point):
+            return None
+        cells = [cell or "nan" for cell in cells] if "" in cells else cells
+    elif not kinds <= {int, float}:
+        return None
+    try:
+        values = (
+            np.asarray(cells, float) if kinds != {str} else np.fromiter(map(float, cells), float)
+        )
+    except (ValueError, OverflowError):
+        return None
+    return None if np.isinf(values).any() else values
 
 
 def _plain(text: str) -> str:

@@ -18,6 +18,7 @@ from ..geometry.shape import Shape
 from .understood import Understood
 
 Shapes = list[Optional[Shape]]
+Cells = Any  # a list or, in a table from a binary matrix, a `CodedColumn` or an array of floats
 # What is trimmed from a cell: white space, zero bytes, byte order marks and zero-width spaces.
 PADDING = " \t\r\n\x00\ufeff\u200b"
 
@@ -31,7 +32,7 @@ class Table:
     """
 
     source: str
-    columns: dict[str, list[Any]]
+    columns: dict[str, Cells]
     rows: Sequence[int] = ()
     shapes: Shapes | None = None
     crs: str | None = None

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Callable
@@ -19,14 +20,30 @@ from ...common.errors import InputError
 from ...common.language import tr
 from ...common.limits import require_within
 from ...common.progress import some
+from ...tables.coded import CodedColumn
 from ...tables.columns import COLUMNS, Reading, matching
 from ...tables.table import Table, as_text
 from ...tables.understood import FORM
 from .matrices import OD_COLUMNS, choose_matrix
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
-# The arrays of an HDF5 group by name: the shape of each, and a function that reads it.
-Group = dict[str, tuple[tuple[int, ...], Callable[[], Any]]]
+# The arrays of an HDF5 group by name: the shape of each, and a function that reads its rows from
+# one number up to another.
+Group = dict[str, tuple[tuple[int, ...], Callable[[int, int], Any]]]
+CELLS_AT_ONCE = 4_000_000
+
+
+def _h5py_rows(array: Any, start: int, stop: int) -> Any:
+    return array[start:stop]
+
+
+def _gdal_rows(array: Any, start: int, stop: int) -> Any:
+    from osgeo import gdal
+
+    others = [side.GetSize() for side in array.GetDimensions()[1:]]
+    is_text = array.GetDataType().GetClass() == gdal.GEDTC_STRING
+    read = array.Read if is_text else array.ReadAsArray
+    return read([start] + [0] * len(others), [stop - start, *others])
 
 
 @contextmanager
@@ -46,7 +63,7 @@ def _with_h5py(path: Path) -> Iterator[list[Group]]:
                 if isinstance(members.get(k, getlink=True), h5py.HardLink)
             }
             return {
-                key: (array.shape, array.__array__)
+                key: (array.shape, partial(_h5py_rows, array))
                 for key, array in arrays.items()
                 if isinstance(array, h5py.Dataset) and not (array.external or array.is_virtual)
             }
@@ -74,9 +91,7 @@ def _with_gdal(path: Path) -> Iterator[list[Group]]:
         return {
             key: (
                 tuple(side.GetSize() for side in array.GetDimensions()),
-                array.Read
-                if array.GetDataType().GetClass() == gdal.GEDTC_STRING
-                else array.ReadAsArray,
+                partial(_gdal_rows, array),
             )
             for key, array in arrays.items()
         }
@@ -89,8 +104,8 @@ def can_write() -> bool:
     return find_spec("h5py") is not None
 
 
-def _values(group: Group, name: str) -> Array:
-    values = group[name][1]()
+def _values(group: Group, name: str, start: int, stop: int) -> Array:
+    values = group[name][1](start, stop)
     if values is None:
         raise OSError(
             tr(
@@ -112,7 +127,7 @@ def _zones(source: str, lookups: Group, size: int, reading: Reading) -> list[str
     fitting = {
         name: [as_text(v.decode(errors="replace") if isinstance(v, bytes) else v) for v in values]
         for name in lookups
-        if lookups[name][0] == (size,) and (values := _values(lookups, name).tolist())
+        if lookups[name][0] == (size,) and (values := _values(lookups, name, 0, size).tolist())
     }
     if not fitting and not reading.zone_lookup:
         text = tr(
@@ -138,6 +153,30 @@ def _zones(source: str, lookups: Group, size: int, reading: Reading) -> list[str
     return fitting[names[0]]
 
 
+def _cells(source: str, matrices: Group, name: str, reading: Reading) -> list[Array]:
+    """Return the row, the column and the value of each cell that is a number other than 0.
+
+    The matrix is read in blocks of rows, so that one with too many such cells is refused early.
+    """
+    (height, width), blocks, count, empty = matrices[name][0], [], 0, 0
+    step = max(CELLS_AT_ONCE // max(width, 1), 1)
+    for start in range(0, height, step):
+        reading.progress.reach(start / height)
+        block = _values(matrices, name, start, min(start + step, height)).astype(float)
+        lacking = np.isnan(block)
+        rows, columns = np.nonzero((block != 0) & ~lacking)
+        count, empty = count + len(rows), empty + int(lacking.sum())
+        require_within(source, "cells", count)
+        blocks.append(
+            ((rows + start).astype(np.int32), columns.astype(np.int32), block[rows, columns])
+        )
+    if empty:
+        reading.progress.warn(tr("{}: {:,} cells hold no number, and count as 0.", source, empty))
+    if not count:
+        raise InputError(tr("{}: no OD pair has any demand.", source))
+    return [np.concatenate(parts) for parts in zip(*blocks)]
+
+
 def read_matrix(path: Path, reading: Reading) -> Table:
     """Return a matrix's non-zero cells as an OD table. Row numbers are the matrix's, from 1."""
     source = path.name
@@ -158,21 +197,13 @@ def read_matrix(path: Path, reading: Reading) -> Table:
             origin_ids, dest_ids = (
                 _zones(source, lookups, size, reading) for size in (height, width)
             )
-            cells = _values(matrices, name).astype(float)
+            origin, dest, trips = _cells(source, matrices, name, reading)
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError, TypeError) as error:
         raise InputError(tr("{}: the file cannot be read: {}.", source, error)) from None
-    if empty := int(np.isnan(cells).sum()):
-        reading.progress.warn(tr("{}: {:,} cells hold no number, and count as 0.", source, empty))
-    origin, dest = np.nonzero((cells != 0) & ~np.isnan(cells))
-    require_within(source, "rows", len(origin))
-    ends = (
-        [origin_ids[zone] for zone in origin.tolist()],
-        [dest_ids[zone] for zone in dest.tolist()],
-    )
-    columns = dict(zip(OD_COLUMNS, (*ends, cells[origin, dest].tolist())))
-    table = Table(f"{source} ({name})", columns, (origin + 1).tolist())
+    columns = CodedColumn(origin_ids, origin), CodedColumn(dest_ids, dest), trips
+    table = Table(f"{source} ({name})", dict(zip(OD_COLUMNS, columns)), origin + 1)
     table.understood.note(FORM, tr("Each row is a cell of the OMX matrix {} with trips.", name))
     table.understood.options |= {"matrix", "zone_lookup"}
     return table

@@ -16,7 +16,7 @@ from ...tables.ids import id_texts
 from ...tables.numbers import numbers
 from ...tables.table import Table
 from ..model import ZoneConnectors
-from .od_table import Demand
+from .od_table import OdCells
 
 MEAN_TRIPS_PER_PAIR = 100.0  # the demand is scaled to this mean
 
@@ -31,38 +31,34 @@ def _weights(zones: Table | None, reading: Reading) -> dict[str, float]:
 
 def all_pairs(
     zone_connectors: dict[str, ZoneConnectors], zones: Table | None, links: Table, reading: Reading
-) -> Demand:
+) -> OdCells:
     """Return the demand from every zone where trips can start to every other where they can end."""
     table = links if zones is None else zones
     if zones is None and "zone_weight_field" in reading.named:
         raise table.error(
             None, tr("zone weights need a zone layer. Give one, or choose no weight column.")
         )
-    require_within(table.source, "paths", len(zone_connectors) * (len(zone_connectors) - 1))
+    require_within(table.source, "cells", len(zone_connectors) * (len(zone_connectors) - 1))
     given = _weights(zones, reading)
-    weight = {zone: given.get(zone, 1.0) for zone in zone_connectors}
-    origins = [
-        zone
-        for zone, connectors in zone_connectors.items()
-        if weight[zone] and (connectors.starts or connectors.first)
-    ]
-    dests = [
-        zone
-        for zone, connectors in zone_connectors.items()
-        if weight[zone] and (connectors.stops or connectors.last)
-    ]
-    pairs = [(origin, dest) for origin in origins for dest in dests if origin != dest]
-    if not pairs:
+    names, ends = list(zone_connectors), zone_connectors.values()
+    weight = np.array([given.get(zone, 1.0) for zone in names])
+    leaving = weight * [bool(zone.starts or zone.first) for zone in ends]
+    arriving = weight * [bool(zone.stops or zone.last) for zone in ends]
+    matrix = np.outer(leaving, arriving)
+    np.fill_diagonal(matrix, 0)
+    origin, dest = np.nonzero(matrix)
+    if not len(origin):
         raise table.error(
             None, tr("planning between all zones needs two or more zones with weights above 0.")
         )
-    trips = np.array([weight[origin] * weight[dest] for origin, dest in pairs])
+    trips = matrix[origin, dest]
     text = tr(
         "The demand is made up: {:,.0f} trips on average for each of {:,} pairs of {:,} zones. "
         "Flows and forecasts therefore show only proportions, not real volumes.",
         MEAN_TRIPS_PER_PAIR,
-        len(pairs),
+        len(trips),
         len(zone_connectors),
     )
     reading.progress.warn(text)
-    return Demand(table, pairs, trips * MEAN_TRIPS_PER_PAIR / trips.mean(), [0] * len(pairs))
+    trips = trips * MEAN_TRIPS_PER_PAIR / trips.mean()
+    return OdCells(table, names, origin, dest, trips, np.zeros(len(trips), np.int32))

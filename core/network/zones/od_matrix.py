@@ -7,16 +7,18 @@ totals, and columns of text such as zone names, are recognised and left out.
 from __future__ import annotations
 
 import re
+from itertools import chain
 
 import numpy as np
 
 from ...common.arrays import Array
 from ...common.language import tr
 from ...common.progress import some
+from ...tables.coded import CodedColumn
 from ...tables.columns import TOTALS, MissingColumns, Reading, normalise_name
 from ...tables.ids import Ids, id_texts, require_distinct
 from ...tables.numbers import numbers
-from ...tables.table import Table
+from ...tables.table import Table, as_text
 from ...tables.understood import FORM, LEFT_OUT
 
 TOTAL_LABELS = (*TOTALS, "all")  # pandas labels its totals "All"
@@ -31,7 +33,9 @@ def is_square(table: Table) -> bool:
         for name in names
         if normalise_name(name) not in TOTAL_LABELS and not UNNAMED.fullmatch(name)
     ]
-    zones = Ids(list(dict.fromkeys(filter(None, table.texts(corner)))))
+    cells = table.columns[corner]
+    labels = map(as_text, cells.values if isinstance(cells, CodedColumn) else dict.fromkeys(cells))
+    zones = Ids(list(dict.fromkeys(filter(None, labels))))
     return 2 * sum(zones.find(name) is not None for name in names) >= max(len(names), 1)
 
 
@@ -59,13 +63,10 @@ def _totals(labels: list[str], cells: Array) -> list[int]:
     return labelled
 
 
-def read_square(
-    table: Table, reading: Reading
-) -> tuple[Table, list[str], list[str], Array, list[int]]:
-    """Read a matrix as a list of cells.
+def read_square(table: Table, reading: Reading) -> tuple[Table, list[str], list[str], Array]:
+    """Return a matrix's table without its rows of totals, its origins, destinations and trips.
 
-    Return the table without its rows of totals, and then for each cell its origin, its destination,
-    its trips and its row in that table.
+    The trips have a row for each origin, and a column for each destination.
     """
     corner, *names = table.columns
     zones = Ids(list(dict.fromkeys(table.texts(corner))))
@@ -97,10 +98,10 @@ def read_square(
     )
 
     # All cells are parsed as one column, so that one decimal mark is detected for all of them.
-    cells = [cell if cell != "-" else "" for name in names for cell in table.columns[name]]
-    stacked = Table(
-        table.source, {"demand": cells}, list(table.rows) * len(names), separator=table.separator
-    )
+    cells = list(chain.from_iterable(table.columns[name] for name in names))
+    cells = [cell if cell != "-" else "" for cell in cells] if "-" in cells else cells
+    rows = np.tile(np.array(table.rows, np.int32), len(names))
+    stacked = Table(table.source, {"demand": cells}, rows, separator=table.separator)
     trips = numbers(stacked, "demand", reading.decimal, 0.0).reshape(len(names), -1).T
     labels = table.texts(corner)
     names = ["" if UNNAMED.fullmatch(name) else name for name in names]
@@ -133,5 +134,4 @@ def read_square(
     origins = id_texts(table, corner, tr("zone id"))
     require_distinct(table, origins, tr("zone id"))
     dests = id_texts(Table(table.source, {"zone": list(names)}), "zone")
-    rows = np.repeat(np.arange(len(table)), len(names)).tolist()
-    return table, [origins[row] for row in rows], dests * len(table), trips.ravel(), rows
+    return table, origins, dests, trips

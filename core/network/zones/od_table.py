@@ -1,4 +1,4 @@
-"""Read an origin-destination (OD) table as a `Demand`: the trips of each OD pair.
+"""Read an origin-destination (OD) table: the trips of each OD pair.
 
 The table is either a list with columns for origin, destination and trips, or a matrix, which
 `od_matrix.py` reads. Zones are still ids here. `zone_nodes.py` attaches them to the network.
@@ -6,14 +6,16 @@ The table is either a list with columns for origin, destination and trips, or a 
 
 from __future__ import annotations
 
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, pack_keys
 from ...common.language import tr
+from ...tables.coded import CodedColumn, coded
 from ...tables.columns import Reading
-from ...tables.ids import id_texts
+from ...tables.ids import Ids, id_texts
 from ...tables.modes import vehicle_rows
 from ...tables.numbers import numbers
 from ...tables.table import Table
@@ -21,44 +23,125 @@ from ...tables.totals import without_totals
 from ...tables.understood import FORM
 from .od_matrix import is_square, read_square
 
+MOST_MARKS_PER_CELL = 16  # bytes of memory that the quick test for repeated pairs may use
+
 
 class Demand(NamedTuple):
-    """The OD pairs with trips, each once; `rows` holds the first table row of each."""
+    """The OD pairs that are to get paths, each once; `rows` holds the first table row of each.
+
+    If the pairs are a sample, `all_zones` has every zone of the whole table, with its first row.
+    """
 
     table: Table
     pairs: list[tuple[str, str]]
     trips: Array
     rows: list[int]
+    all_zones: dict[str, int] | None = None
+
+    def zone_rows(self) -> dict[str, int]:
+        """Return the first row of each zone."""
+        backwards = zip(self.pairs[::-1], self.rows[::-1])
+        return self.all_zones or {zone: row for pair, row in backwards for zone in pair}
+
+    def among(self, zones: Container[str]) -> Array:
+        """Mark the pairs that start and end in some zones."""
+        return np.array([origin in zones and dest in zones for origin, dest in self.pairs])
 
 
-def read_demand(table: Table, reading: Reading) -> Demand:
-    """Return the OD pairs that have trips. Rows of the same pair are added up."""
-    table.require_rows()
+class OdCells(NamedTuple):
+    """The OD pairs with trips, each once, as arrays. This form suits millions of pairs."""
+
+    table: Table
+    zones: list[str]
+    origin: Array  # per pair: an index into `zones`
+    dest: Array
+    trips: Array
+    rows: Array  # per pair: its first row of the table
+
+    def pairs(self, cells: Array | slice) -> list[tuple[str, str]]:
+        zones = np.array(self.zones, object)
+        return list(zip(zones[self.origin[cells]].tolist(), zones[self.dest[cells]].tolist()))
+
+    def demand(self) -> Demand:
+        """Return the demand of all pairs."""
+        return Demand(self.table, self.pairs(slice(None)), self.trips, self.rows.tolist())
+
+    def zone_rows(self) -> dict[str, int]:
+        """Return the first row of each zone that has trips."""
+        first = np.full((2, len(self.zones)), len(self.table))
+        for side, zone in zip(first, (self.origin, self.dest)):
+            side[zone[::-1]] = self.rows[::-1]  # the last assignment to a place stays
+        rows = first.min(axis=0).tolist()
+        return {zone: row for zone, row in zip(self.zones, rows) if row < len(self.table)}
+
+    def among(self, zones: Container[str]) -> Array:
+        """Mark the pairs that start and end in some zones."""
+        marked = np.array([zone in zones for zone in self.zones])
+        return marked[self.origin] & marked[self.dest]
+
+
+def _zone_column(table: Table, name: str) -> CodedColumn:
+    """Return a column of zone ids. Each distinct cell is read only once."""
+    column = coded(table.columns[name])
+    ids = id_texts(Table(table.source, {name: column.values}), name)
+    if "" in ids:
+        id_texts(table, name, tr("zone id"))  # this names the row with the empty id
+    return CodedColumn(ids, column.codes)
+
+
+def _cells_with_trips(table: Table, reading: Reading) -> OdCells:
+    """Return the table's cells that have trips. A pair may still occur more than once."""
     ends = ("od_origin_field", "od_dest_field")
     if all(reading.candidates(table, option) for option in ends) and not is_square(table):
         table = vehicle_rows(without_totals(table, reading.progress), reading.progress)
-        origins, dests = (
-            id_texts(table, name, tr("zone id")) for name in reading.require_all(table, *ends)
-        )
+        origins, dests = (_zone_column(table, name) for name in reading.require_all(table, *ends))
         trips = numbers(table, _demand_column(table, reading), reading.decimal)
-        rows = list(range(len(table)))
+        rows = np.flatnonzero(trips).astype(np.int32)
+        used = slice(None) if len(rows) == len(trips) else rows
+        origins, dests, trips = origins[used], dests[used], trips[used]
     else:
-        table, origins, dests, trips, rows = read_square(table, reading)
-    total: dict[tuple[str, str], float] = {}
-    first_row: dict[tuple[str, str], int] = {}
-    used = np.flatnonzero(trips).tolist()
-    for entry, amount in zip(used, trips[used].tolist()):
-        pair = origins[entry], dests[entry]
-        total[pair] = total.get(pair, 0.0) + amount
-        first_row.setdefault(pair, rows[entry])
-    if not total:
+        table, origin_ids, dest_ids, matrix = read_square(table, reading)
+        rows, columns = np.nonzero(matrix)
+        origins, dests = CodedColumn(origin_ids, rows), CodedColumn(dest_ids, columns)
+        trips = matrix[rows, columns]
+    zones = Ids(list(dict.fromkeys(origins.values + dests.values)))
+    code_type = np.min_scalar_type(-len(zones))  # the narrowest signed integer that holds them
+    origin, dest = (
+        np.array([zones.exact[zone] for zone in side.values], code_type)[side.codes]
+        for side in (origins, dests)
+    )
+    return OdCells(table, zones.texts, origin, dest, trips, rows)
+
+
+def _added_up(cells: OdCells) -> OdCells:
+    """Join the cells of the same pair. The pairs keep the order of their first cells."""
+    size, count = len(cells.zones), len(cells.trips)
+    if size**2 <= MOST_MARKS_PER_CELL * count:  # in a dense table, this test is far quicker
+        marks = np.zeros((size, size), bool)
+        marks[cells.origin, cells.dest] = True
+        if np.count_nonzero(marks) == count:
+            return cells
+    keys = pack_keys(cells.origin, cells.dest)
+    _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
+    trips, first = np.bincount(pair, cells.trips)[first.argsort()], np.sort(first)
+    return cells._replace(
+        origin=cells.origin[first], dest=cells.dest[first], trips=trips, rows=cells.rows[first]
+    )
+
+
+def read_cells(table: Table, reading: Reading) -> OdCells:
+    """Return the OD pairs that have trips. Rows of the same pair are added up."""
+    table.require_rows()
+    listed = _cells_with_trips(table, reading)
+    if not len(listed.trips):
         raise table.error(None, tr("no OD pair has any demand."))
-    if len(total) < len(used):
+    cells = _added_up(listed)
+    if len(cells.trips) < len(listed.trips):
         table.understood.note(FORM, tr("Rows of the same OD pair are added up."))
         reading.progress.info(tr("{}: rows of the same OD pair are added up", table.source))
-    text = tr("OD pairs with trips: {:,}. Trips: {:,.10g}.", len(total), sum(total.values()))
+    text = tr("OD pairs with trips: {:,}. Trips: {:,.10g}.", len(cells.trips), cells.trips.sum())
     table.understood.note(FORM, text)
-    return Demand(table, list(total), np.array(list(total.values())), list(first_row.values()))
+    return cells
 
 
 def _demand_column(table: Table, reading: Reading) -> str:

@@ -18,6 +18,7 @@ from ..model import Network
 from ..vendors import osm
 
 GATEWAY, INNER = "gateway", "inner"
+ZONE_COLUMNS = ("zone_id", "kind", "street", "weight")
 MOST_GATEWAYS = 24
 # A gateway lies within this fraction of the area's diagonal from its outline (the convex hull), and
 # more than half that distance from any other gateway.
@@ -128,5 +129,6 @@ def make_zones(network: Network, inner: int, names: list[str]) -> Table:
         for number, node in enumerate(zone_nodes, 1)
     ]
     shapes: list[Shape | None] = [Shape(POINT, [nodes.xy[[node]]]) for node in gateways + centres]
-    columns = ("zone_id", "kind", "street", "weight")
-    return Table.of(tr("The zones made"), columns, records, shapes=shapes, crs=network.space.crs)
+    return Table.of(
+        tr("The zones made"), ZONE_COLUMNS, records, shapes=shapes, crs=network.space.crs
+    )

@@ -21,7 +21,7 @@ from ..links.connectivity import dead_ends, well_connected
 from ..model import Network, ZoneConnectors
 from ..row_geometry import shapes_in_crs
 from ..settings import LinkSettings
-from .od_table import Demand
+from .od_table import Demand, OdCells
 from .synthetic_zones import GATEWAY
 from .zone_connectors import is_connector_table, read_connectors
 
@@ -34,7 +34,7 @@ def declared_zones(
     network: Network,
     settings: LinkSettings,
     reading: Reading,
-    demand: Demand | None = None,
+    demand: OdCells | None = None,
 ) -> dict[str, ZoneConnectors]:
     """Return the connectors of the zones in the zone layer, or else of the network's zones.
 
@@ -54,7 +54,7 @@ def declared_zones(
     return _snapped(zones, _id_column(zones, demand, reading), network, reading)
 
 
-def _id_column(zones: Table, demand: Demand | None, reading: Reading) -> str:
+def _id_column(zones: Table, demand: OdCells | None, reading: Reading) -> str:
     """Return the zone layer's column of ids.
 
     It is the one with a usual name, unless that has none of the demand's zones, or there is none.
@@ -63,7 +63,7 @@ def _id_column(zones: Table, demand: Demand | None, reading: Reading) -> str:
     zones.require_rows()
     if demand is None or "zone_field" in reading.named:
         return reading.require(zones, "zone_field")
-    wanted = {normalise_id(zone) for zone in {zone for pair in demand.pairs for zone in pair}}
+    wanted = set(map(normalise_id, demand.zone_rows()))
 
     def shared(name: str) -> int:
         ids = set(map(normalise_id, zones.texts(name)))
@@ -78,7 +78,7 @@ def _id_column(zones: Table, demand: Demand | None, reading: Reading) -> str:
 
 
 def connectors_for_demand(
-    demand: Demand,
+    demand: Demand | OdCells,
     declared: dict[str, ZoneConnectors],
     zones: Table | None,
     network: Network,
@@ -92,9 +92,7 @@ def connectors_for_demand(
     OD pair has two known zones.
     """
     nodes = network.nodes
-    first_row = {
-        zone: row for pair, row in zip(demand.pairs[::-1], demand.rows[::-1]) for zone in pair
-    }
+    first_row = demand.zone_rows()
     if demand.table.connectors:
         own = read_connectors(demand.table.connectors, network, None, reading)
         declared = declared | {zone: ends for zone, ends in own.items() if any(ends)}
@@ -112,7 +110,7 @@ def connectors_for_demand(
     # Ids are not tried as nodes if there is a zone layer, or if the network has zone connectors and
     # knows some of the zones. A node with the same number is then unrelated to the zone.
     strict = zones is not None or (bool(nodes.zone_connectors) and len(unknown) < len(first_row))
-    if strict and any(origin in known and dest in known for origin, dest in demand.pairs):
+    if strict and demand.among(known).any():
         return known, False
     node_of = {zone: node for zone in first_row if (node := nodes.ids.find(zone)) is not None}
     if not strict and len(node_of) == len(first_row):

@@ -116,8 +116,9 @@ def zones_table(network: Network, zones: Table) -> Output:
 
 
 def generated_tables(study: Study) -> list[Output]:
-    """Return what generating the paths adds to a run's outputs."""
-    if study.unrouted is None:
-        return []
-    zones = [zones_table(study.network, study.made_zones)] if study.made_zones else []
-    return [paths_table(study), unrouted_table(study.unrouted), *zones]
+    """Return what generating the paths, or cutting them at an area, adds to a run's outputs."""
+    outputs = (
+        [paths_table(study)] if study.unrouted is not None or study.made_zones is not None else []
+    )
+    outputs += [] if study.unrouted is None else [unrouted_table(study.unrouted)]
+    return outputs + ([zones_table(study.network, study.made_zones)] if study.made_zones else [])

@@ -8,33 +8,23 @@ option, and makes its zones round the cameras. `core/routing` finds the paths.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ..common.language import tr
-from ..common.progress import SilentStage
-from ..network.links.streets import street_names
-from ..network.model import Network, ZoneConnectors
-from ..network.paths.path_set import PathSet
-from ..network.sites.sensor_tables import read_layout
-from ..network.zones.all_pairs import all_pairs
-from ..network.zones.camera_zones import camera_zones
-from ..network.zones.od_table import read_demand
-from ..network.zones.synthetic_zones import make_zones
-from ..network.zones.zone_nodes import declared_zones
-from ..routing.generate import Unrouted, generate_paths
-from ..tables.columns import Reading, missing
-from ..tables.table import Table
-from .request import Request
-
-
-class Generated(NamedTuple):
-    """The paths, the OD pairs that got none, and the zones if they had to be made."""
-
-    paths: PathSet
-    unrouted: list[Unrouted]
-    made_zones: Table | None
+from ...common.language import tr
+from ...common.progress import SilentStage
+from ...network.links.streets import street_names
+from ...network.model import Network, ZoneConnectors
+from ...network.sites.sensor_tables import read_layout
+from ...network.zones.all_pairs import all_pairs
+from ...network.zones.camera_zones import camera_zones
+from ...network.zones.od_table import read_cells
+from ...network.zones.synthetic_zones import make_zones
+from ...network.zones.zone_nodes import declared_zones
+from ...routing.generate import generate_paths
+from ...tables.columns import Reading, missing
+from ..request import Request
+from .sampled import StudyPaths, Zoning, paths_of
 
 
 def _centroids(network: Network) -> dict[str, ZoneConnectors]:
@@ -48,7 +38,7 @@ def _centroids(network: Network) -> dict[str, ZoneConnectors]:
     return {network.nodes.ids.texts[node]: ZoneConnectors.at([node]) for node in nodes}
 
 
-def _between_cameras(request: Request, network: Network, reading: Reading) -> Generated:
+def _between_cameras(request: Request, network: Network, reading: Reading) -> StudyPaths:
     """Make zones round the cameras, and an even demand on the paths that pass a camera.
 
     Nothing is known of the other trips, so they get no demand, and none is invented for them.
@@ -61,7 +51,7 @@ def _between_cameras(request: Request, network: Network, reading: Reading) -> Ge
     zones = camera_zones(network, arcs, street_names(network, reading))
     network.nodes.zones = zones.nodes
     connectors = {name: ZoneConnectors.at(nodes) for name, nodes in zones.at_cameras.items()}
-    demand = all_pairs(connectors, zones.table, network.table, quietly)
+    demand = all_pairs(connectors, zones.table, network.table, quietly).demand()
     paths, _ = generate_paths(network, demand, connectors, zones.table, request.options, quietly)
     seen = paths.arcs.sums(np.isin(paths.arcs.values, arcs)) > 0
     paths = replace(
@@ -74,15 +64,15 @@ def _between_cameras(request: Request, network: Network, reading: Reading) -> Ge
         len(zones.table),
     )
     reading.progress.warn(text)
-    return Generated(paths, [], zones.table)
+    return StudyPaths(paths, [], zones.table)
 
 
-def generated(request: Request, network: Network, reading: Reading) -> Generated:
-    """Find the zones and the demand between them, and generate the paths."""
+def generated(request: Request, network: Network, reading: Reading, to_plan: bool) -> StudyPaths:
+    """Find the zones and the demand between them, and generate the paths (see `paths_of`)."""
     if network.ends is None:
         raise network.table.error(None, missing(network.table, "from_field"))
     options, zones, made = request.options, request.tables.get("zones"), None
-    demand = read_demand(request.tables["od"], reading) if "od" in request.tables else None
+    demand = read_cells(request.tables["od"], reading) if "od" in request.tables else None
     declared = declared_zones(zones, network, options, reading, demand)
     if demand is None:
         declared = declared or _centroids(network)
@@ -98,4 +88,5 @@ def generated(request: Request, network: Network, reading: Reading) -> Generated
             declared = declared_zones(made, network, options, reading) if len(made) else {}
             reading.progress.info(tr("Made {:,} zones, which are in the output 'zones'", len(made)))
         demand = all_pairs(declared, zones, network.table, reading)
-    return Generated(*generate_paths(network, demand, declared, zones, options, reading), made)
+    zoning = Zoning(network, declared, zones)
+    return paths_of(demand, zoning, options, reading, to_plan)._replace(made_zones=made)

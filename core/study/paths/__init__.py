@@ -1,0 +1,1 @@
+"""Where the paths of a study come from: generated, sampled, and cut to an area."""

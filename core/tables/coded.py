@@ -1,0 +1,36 @@
+"""A compact column for millions of cells that repeat a few values, such as a matrix's zones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array
+
+
+class CodedColumn(Sequence[Any]):
+    """Cell `i` is `values[codes[i]]`."""
+
+    def __init__(self, values: list[Any], codes: Array) -> None:
+        self.values, self.codes = values, codes
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return CodedColumn(self.values, self.codes[index])
+        return self.values[self.codes[index]]
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.values.__getitem__, self.codes)
+
+
+def coded(cells: Sequence[Any]) -> CodedColumn:
+    """Return a column in its compact form, with the values in the order of their first cells."""
+    if isinstance(cells, CodedColumn):
+        return cells
+    number = {value: code for code, value in enumerate(dict.fromkeys(cells))}
+    return CodedColumn(list(number), np.fromiter(map(number.__getitem__, cells), np.int32))
