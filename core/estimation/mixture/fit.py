@@ -21,7 +21,7 @@ from ..survey.detection import detection_of
 from ..survey.expected import ExpectedRoutes
 from ..survey.parts import survey_parts
 from ..trips.model import Trips
-from ..walks.chain import Chain, Factors
+from ..walks.chain import Chain, Factors, Stretches
 from ..walks.roads import TransitionCounts
 from ..walks.stations import Stations, draw_stations
 from .constants import (
@@ -89,7 +89,10 @@ class MixtureFit:
         self.counts = route_prior.expected
         self.stations = Stations.of(self.sensor, len(expected))
         halves, still = np.full(len(expected), 0.5), Stage(progress, 0, 0)
-        chain = Chain(route_prior.roads, self.counts, self.sensor, halves, still)
+        self._stretches = of_sensors = Stretches(route_prior.roads, self.stations.of_arc)
+        if len(self.stations.sensor) > len(expected):
+            of_sensors = Stretches(route_prior.roads, self.sensor)
+        chain = Chain(of_sensors, self.counts, halves, still)
         rough = np.clip(np.nan_to_num(stated, nan=1.0), *ROUGH_RATES)
         stations_of = partial(
             draw_stations, stations=self.stations, chain_of=partial(self._chain_at, rough)
@@ -142,8 +145,8 @@ class MixtureFit:
 
     def _chain_at(self, rate: Array) -> Chain:
         """Return the chain of the stations, at these detection rates of the sensors."""
-        roads, (of_arc, sensor) = self.route_prior.roads, self.stations
-        return Chain(roads, self.counts, of_arc, rate[sensor], Stage(self._progress, 0, 0))
+        still = Stage(self._progress, 0, 0)
+        return Chain(self._stretches, self.counts, rate[self.stations.sensor], still)
 
     def likelihood(self, sequences: Sequences, rate: Array, factors: Factors | None) -> Likelihood:
         return Likelihood(sequences, self.signatures, self.group, self.ways, rate, factors)
@@ -216,15 +219,15 @@ class MixtureFit:
         self.resolved_pairs = sum(part.shares.resolved_pairs(self.pairs) for part in self.parts)
         self.demand.update_weights(self.by_pair, self.resolved_pairs)
         if factors:
-            walked, self.walk_variance = [], np.zeros(self.route_prior.roads.size)
+            walked, self.unread_passes = [], np.zeros(self.route_prior.roads.size)
             for part, stage in zip(
                 self.parts, stages(Stage(progress, 0.5, 1), [1] * len(self.parts))
             ):
                 part.chain.report_to(stage)
                 weights = part.shares.walk_weights(self.unread_scale * self.unread_limit)
-                counts, walk_variance = part.chain.expected(self.evidence.pairs, weights)
+                counts, unread_passes = part.chain.expected(self.evidence.pairs, weights)
                 walked.append(counts)
-                self.walk_variance += walk_variance
+                self.unread_passes += unread_passes
             self.walked = TransitionCounts(*added(walked))
 
     def _refit_chain(self) -> None:

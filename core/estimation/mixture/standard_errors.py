@@ -126,14 +126,17 @@ def arc_totals(fit: MixtureFit, n_arcs: int) -> FlowColumns:
     )
     if factors := fit.parts[0].likelihoods.factors:
         none, walks = np.zeros(0, np.int64), roads.volumes(fit.walked)
+        certain = walks - fit.unread_passes
         for part in fit.parts:
+            between_reads = part.sequences.steps.T @ part.shares.walks
+            certain += part.chain.certain_passes(fit.evidence.pairs, between_reads)
             unread = part.shares.walk_scale * fit.unread_limit
             blind = Weights(0 * factors.head, none, 0 * factors.tail, unread)
             unread_trips[roads.arcs] += roads.volumes(part.chain.expected((none, none), blind)[0])
         for total, of_walks in (
             (trips, walks),
-            (resolved, walks - fit.walk_variance),
-            (determined, walks - fit.walk_variance),
+            (resolved, certain),
+            (determined, certain),
         ):
             total[roads.arcs] += np.maximum(of_walks, 0)
     watched[roads.arcs[(fit.sensor >= 0) & fit.live[fit.sensor]]] = True

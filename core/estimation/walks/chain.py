@@ -1,9 +1,9 @@
-"""Sums over all walks, by solving one sparse system.
+"""Sums over all walks, for the fit of the Markov chain.
 
 With P the turn chances and m the chance of passing each link unread, G = (I - P diag(m))^-1 holds
 the expected unread visits to each link after each link. The chance of a sequence of reads is a
 product: from the origin to the first read, from each read to the next, and on to the destination.
-Sensors and zones are taken a block at a time, so nothing of the size links x sensors is held.
+`elimination.py` gives these factors without forming G, so nothing of the size links x zones is held.
 """
 
 from __future__ import annotations
@@ -15,10 +15,12 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import NOTHING, Array, ratio
-from ...common.progress import Progress
+from ...common.progress import Progress, Stage
+from .elimination import Block, Elimination
+from .fronts import fronts_of
 from .roads import TransitionCounts, WalkGraph
 
-BLOCK_CELLS = 500_000
+BLOCK_CELLS = 4_000_000  # of a table of links by some sensors or zones
 
 
 class Factors(NamedTuple):
@@ -44,22 +46,42 @@ class Weights(NamedTuple):
     blind: Array
 
 
+class Stretches:
+    """The moves of which the unread stretches of walks consist, for one layout of sensors.
+
+    `sensor` is each link's sensor, or -1. A stretch leads from a source (an origin or a read) to a
+    target (a destination or the next read). Of both, the zones have the first numbers. The moves
+    are the turns, starts and stops with no read, the turns into a read, and the steps on from one.
+    """
+
+    def __init__(self, roads: WalkGraph, sensor: Array) -> None:
+        self.roads, self.sensor = roads, sensor
+        self.watched = np.flatnonzero(sensor >= 0)
+        self.read_turns = np.flatnonzero(sensor[roads.turns[1]] >= 0)
+        of_read = roads.size + roads.zones + sensor
+        kinds = [
+            roads.turns,
+            (roads.size + roads.starts[1], roads.starts[0]),
+            (roads.stops[0], roads.size + roads.stops[1]),
+            (roads.turns[0][self.read_turns], of_read[roads.turns[1][self.read_turns]]),
+            (of_read[self.watched], self.watched),
+        ]
+        self.kind_ends = np.cumsum([len(rows) for rows, _ in kinds])
+        self.fronts = fronts_of(roads.groups, *map(np.concatenate, zip(*kinds)))
+
+
 class Chain:
     """The Markov chain at some counts of its moves and some detection rates.
 
-    `sensor` is each link's sensor, or -1. After a sensor that watches several arcs, a walk goes on
-    from any of them. The fit avoids that error: its sensors are the stations of `stations.py`.
+    After a sensor that watches several arcs, a walk goes on from any of them. The fit avoids that
+    error: its sensors are the stations of `stations.py`.
     """
 
     def __init__(
-        self,
-        roads: WalkGraph,
-        counts: TransitionCounts,
-        sensor: Array,
-        rate: Array,
-        progress: Progress,
+        self, stretches: Stretches, counts: TransitionCounts, rate: Array, progress: Progress
     ) -> None:
-        self.roads, self.sensors, size = roads, len(rate), roads.size
+        roads, sensor, arcs = stretches.roads, stretches.sensor, stretches.watched
+        self._stretches, self.roads, self.sensors, size = stretches, roads, len(rate), roads.size
         self.report_to(progress)
         leaving = np.bincount(roads.turns[0], counts.turns, size)
         leaving = leaving + np.bincount(roads.stops[0], counts.stops, size)
@@ -68,86 +90,73 @@ class Chain:
             counts.starts / counts.starts.sum(),
             ratio(counts.stops, leaving[roads.stops[0]]),
         )
-        self._turn = sparse.csr_matrix((self.chances.turns, roads.turns), (size, size))
         self._start = sparse.csc_matrix((self.chances.starts, roads.starts), (size, roads.zones))
         self._stop = sparse.csc_matrix((self.chances.stops, roads.stops), (size, roads.zones))
-        arcs = np.flatnonzero(sensor >= 0)
         cells, shape = (arcs, sensor[arcs]), (size, len(rate))
-        share = ratio(leaving[arcs], np.bincount(cells[1], leaving[arcs])[cells[1]])
+        self._share = ratio(leaving[arcs], np.bincount(cells[1], leaving[arcs])[cells[1]])
         self._read = sparse.csc_matrix((rate[cells[1]], cells), shape)
-        self._after = sparse.csc_matrix((share, cells), shape)
-        self._next_read = (self._turn @ self._read).tocsc()
-        self.miss = np.ones(size)
-        self.miss[arcs] = 1 - rate[cells[1]]
-        self._unread = self._factorised(self.miss)
+        self._after = sparse.csc_matrix((self._share, cells), shape)
+        self._rate = np.append(rate, 0.0)[sensor]  # per arc
+        self.miss = 1 - self._rate
+        self._unread = self._eliminated(self.miss)
 
-    def _factorised(self, miss: Array) -> Any:
-        from scipy.sparse.linalg import splu  # slow to import
-
-        # Pivots on the diagonal keep every term of a solve positive, so tiny chances are exact too.
-        matrix = sparse.identity(len(miss)) - self._turn @ sparse.diags(miss)
-        return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    def _eliminated(self, miss: Array) -> Elimination:
+        roads, chances, stretches = self.roads, self.chances, self._stretches
+        values = [
+            chances.turns * miss[roads.turns[1]],
+            chances.starts * miss[roads.starts[0]],
+            chances.stops,
+            (chances.turns * self._rate[roads.turns[1]])[stretches.read_turns],
+            self._share,
+        ]
+        return Elimination(roads.groups, stretches.fronts, np.concatenate(values), self._pass())
 
     def report_to(self, progress: Progress) -> None:
-        """Move this progress bar from now on.
+        """Move this progress bar from now on."""
+        self._progress, self._passes = progress, 0
 
-        The number of passes over the zones or sensors is not known, so the first fills half of it.
-        """
-        self._progress, self._passes = progress, 0.0
+    def _pass(self) -> Progress:
+        """Return the next part of the bar. The number of passes is open, so the parts shrink."""
+        self._passes += 1
+        return Stage(self._progress, 1 - 3 / (self._passes + 2), 1 - 3 / (self._passes + 3))
 
     def _blocks(self, count: int) -> Iterator[slice]:
         width = max(BLOCK_CELLS // self.roads.size, 1)
-        for start in range(0, count, width):
-            self._passes += width / max(count, width)
-            self._progress.reach(self._passes / (self._passes + 1))
+        for start in self._pass().through(range(0, count, width), -(-count // width), 1):
             yield slice(start, min(start + width, count))
 
-    def _from(self, sources: Array) -> Array:
-        """Return the expected unread visits to each link, after some starting weights."""
-        return np.ascontiguousarray(self._unread.solve(sources, "T"))
+    def _of_reads(self, pairs: tuple[Array, Array]) -> tuple[Array, Array]:
+        return self.roads.zones + pairs[0], self.roads.zones + pairs[1]
 
-    def _towards(self, rewards: Array) -> Array:
-        """Return for each link the expected reward of the unread visits after it."""
-        return np.ascontiguousarray(self._unread.solve(rewards))
-
-    def _from_origins(self, block: slice) -> Array:
-        return self._from(self._start[:, block].toarray() * self.miss[:, None])
-
-    def _gap_blocks(
-        self, pairs: tuple[Array, Array]
-    ) -> Iterator[tuple[slice, Array, Array, Array]]:
-        """Yield sensors, the pairs that end at them, those pairs' chances, and each link's."""
-        for block in self._blocks(self.sensors):
-            in_block = np.flatnonzero((pairs[1] >= block.start) & (pairs[1] < block.stop))
-            if len(in_block):
-                ahead = self._towards(self._next_read[:, block].toarray())
-                gaps = (self._after.T @ ahead)[pairs[0][in_block], pairs[1][in_block] - block.start]
-                yield block, in_block, gaps, ahead
+    def _towards_reads(self, block: slice) -> Array:
+        """Return for each link the chance that the next read after it is at each of some sensors."""
+        zones = self.roads.zones
+        return self._unread.towards(slice(zones + block.start, zones + block.stop))
 
     def gaps(self, pairs: tuple[Array, Array]) -> Array:
         """Return for each pair of sensors the chance that a read at the second comes next."""
-        found = np.zeros(len(pairs[0]))
-        for _, in_block, gaps, _ in self._gap_blocks(pairs):
-            found[in_block] = gaps
-        return found
+        return self._unread.sums(self._of_reads(pairs))
+
+    def ends(self) -> tuple[Array, Array]:
+        """Return the factors `head` and `tail`."""
+        zones = self.roads.zones
+        head = Block(0, zones, (self._start.T @ self._read).toarray("C"))
+        tail = Block(zones, 0, np.zeros((self.sensors, zones)))
+        return self._unread.add_sums(head, self._pass()), self._unread.add_sums(tail, self._pass())
 
     def factors(self, pairs: tuple[Array, Array]) -> Factors:
         """Return the chances of the first reads, of these pairs of reads, and of the last reads."""
-        zones, sensors = self.roads.zones, self.sensors
-        head, tail = (self._start.T @ self._read).toarray(), np.zeros((sensors, zones))
-        blind, whole = np.zeros((2, zones, zones))
-        free = self._factorised(np.ones(self.roads.size))
-        for block in self._blocks(zones):
-            behind, stops = self._from_origins(block), self._stop[:, block].toarray()
-            head[block] += (self._next_read.T @ behind).T
-            blind[block] = (self._stop.T @ behind).T
-            tail[:, block] = self._after.T @ self._towards(stops)
-            whole[:, block] = self._start.T @ free.solve(stops)
+        blind, whole = (
+            sums.add_sums(Block(0, 0, np.zeros((self.roads.zones,) * 2)), self._pass())
+            for sums in (self._unread, self._eliminated(np.ones(self.roads.size)))
+        )
+        head, tail = self.ends()
         return Factors(head, self.gaps(pairs), tail, blind, whole)
 
     def moves(self) -> Any:
         """Return the chance of entering each arc: from each arc, each origin and each read."""
-        return sparse.vstack([self._turn, self._start.T, self._after.T @ self._turn], "csr")
+        turn = sparse.csr_matrix((self.chances.turns, self.roads.turns), (self.roads.size,) * 2)
+        return sparse.vstack([turn, self._start.T, self._after.T @ turn], "csr")
 
     def goals(self) -> Iterator[tuple[int, Array, Array, Array]]:
         """Yield blocks of goals: the sensors as next reads, and after them the destinations.
@@ -159,71 +168,61 @@ class Chain:
         """
         miss = self.miss[:, None]
         for block in self._blocks(self.sensors):
-            ahead = self._towards(self._next_read[:, block].toarray())
-            read = self._read[:, block].toarray()
-            yield block.start, miss * ahead + read, read, np.zeros((self.sensors, read.shape[1]))
+            ahead, read = self._towards_reads(block), self._read[:, block].toarray("C")
+            ahead *= miss
+            ahead += read
+            yield block.start, ahead, read, np.zeros((self.sensors, read.shape[1]))
         for block in self._blocks(self.roads.zones):
-            stops = self._stop[:, block].toarray()
-            ahead = self._towards(stops)
-            at_once = ratio(self._after.T @ stops, self._after.T @ ahead)
-            yield self.sensors + block.start, miss * ahead, miss * stops, at_once
+            ahead, stops = self._unread.towards(block), self._stop[:, block]
+            at_once = ratio((self._after.T @ stops).toarray(), self._after.T @ ahead)
+            ahead *= miss
+            ending = (sparse.diags(self.miss) @ stops).toarray("C")
+            yield self.sensors + block.start, ahead, ending, at_once
 
     def expected(
         self, pairs: tuple[Array, Array], weights: Weights
     ) -> tuple[TransitionCounts, Array]:
-        """Return the expected moves of some weighted walks, and a variance for each link.
+        """Return the expected moves of some weighted walks, and each link's unread passes.
 
-        This is the E step of the chain. The variance is that of the link's unread passes. It takes
-        the trips towards one sensor as alike, and those before the first read and after the last as
-        Poisson, so it errs on the high side.
+        This is the E step of the chain.
         """
-        roads, miss = self.roads, self.miss[:, None]
-        turns, starts, stops = (np.zeros(len(chances)) for chances in self.chances)
-        variance = np.zeros(roads.size)
+        roads, stretches, zones = self.roads, self._stretches, self.roads.zones
+        blocks = [
+            Block(0, 0, weights.blind),
+            Block(0, zones, weights.head),
+            Block(zones, 0, weights.tail),
+        ]
+        each = ratio(weights.gap, self.gaps(pairs))
+        uses = self._unread.uses(blocks, self._of_reads(pairs), each, self._pass())
+        turns, starts, stops, read_turns, _ = np.split(uses, stretches.kind_ends[:-1])
+        unread = roads.volumes(TransitionCounts(turns, starts, stops))
+        turns[stretches.read_turns] += read_turns
+        arc, origin = roads.starts
+        first_read = weights.head[origin, stretches.sensor[arc]]
+        starts += self.chances.starts * self._rate[arc] * first_read
+        return TransitionCounts(turns, starts, stops), unread
 
-        def tally(behind: Array, entering: Array) -> None:
-            turns[:] += np.einsum("ij,ij->i", behind[roads.turns[0]], entering[roads.turns[1]])
+    def certain_passes(self, pairs: tuple[Array, Array], trips: Array) -> Array:
+        """Return by how much the variance of each link's unread passes is below their number.
 
-        def at_ends(ends: tuple[Array, Array], block: slice, values: Array, total: Array) -> None:
-            in_block = np.flatnonzero((ends[1] >= block.start) & (ends[1] < block.stop))
-            total[in_block] += values[ends[0][in_block], ends[1][in_block] - block.start]
-
-        def unread(behind: Array, sources: Array, ahead: Array) -> Array:
-            return np.maximum(behind - sources, 0) * ahead
-
-        for block, in_block, gaps, ahead in self._gap_blocks(pairs):
-            cells, width = (pairs[0][in_block], pairs[1][in_block] - block.start), ahead.shape[1]
-            each = sparse.csr_matrix(
-                (ratio(weights.gap[in_block], gaps), cells), (self.sensors, width)
-            )
-            sources = (self._after @ each).toarray()
-            behind = self._from(sources)
-            tally(behind, miss * ahead + self._read[:, block].toarray())
-            passes, trips = (
-                unread(behind, sources, ahead),
-                np.bincount(cells[1], weights.gap[in_block], width),
-            )
-            variance += (passes * np.maximum(1 - passes / np.maximum(trips, NOTHING), 0)).sum(
-                axis=1
-            )
-        for block in self._blocks(roads.zones):
-            behind, head, blind = (
-                self._from_origins(block),
-                weights.head[block].T,
-                weights.blind[block].T,
-            )
-            ahead = self._towards(self._next_read @ head + self._stop @ blind)
-            entering = miss * ahead + self._read @ head
-            tally(behind, entering)
-            at_ends(roads.starts, block, entering, starts)
-            stops += np.einsum("ij,ij->i", behind[roads.stops[0]], blind[roads.stops[1]])
-            variance += (behind * ahead).sum(axis=1)
-
-            sources = self._after @ weights.tail[:, block]
-            behind, ahead = self._from(sources), self._towards(self._stop[:, block].toarray())
-            tally(behind, miss * ahead)
-            at_ends(roads.stops, block, behind, stops)
-            variance += unread(behind, sources, ahead).sum(axis=1)
-        return TransitionCounts(
-            *(sums * chances for sums, chances in zip((turns, starts, stops), self.chances))
-        ), variance
+        `trips` is the number of walks between each pair of reads. Those towards one sensor are
+        taken as alike, and all other unread passes as Poisson, so the variance errs on the high side.
+        """
+        certain, each = np.zeros(self.roads.size), ratio(trips, self.gaps(pairs))
+        for block in self._blocks(self.sensors):
+            some = np.flatnonzero((pairs[1] >= block.start) & (pairs[1] < block.stop))
+            if not len(some):
+                continue
+            sensors, row = np.unique(pairs[0][some], return_inverse=True)
+            column, width = pairs[1][some] - block.start, block.stop - block.start
+            weights = sparse.csr_matrix((each[some], (row, column)), (len(sensors), width))
+            passes = self._unread.visits(self.roads.zones + sensors, weights.toarray())
+            at_reads = (self._after[:, sensors] @ weights).tocoo()
+            cells = at_reads.row, at_reads.col
+            passes[cells] = np.maximum(passes[cells] - at_reads.data, 0)
+            passes *= self._towards_reads(block)
+            total = np.maximum(np.bincount(column, trips[some], width), NOTHING)
+            share = np.minimum(passes, total)
+            share /= total
+            certain += np.einsum("ij,ij->i", passes, share)
+        return certain

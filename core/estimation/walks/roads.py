@@ -7,6 +7,7 @@ roads allow can be explained.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...network.model import Network
 from ...network.zones.catchments import Catchments
 from ...routing.sampling import Sample
 from .constants import ELSEWHERE, SMOOTHING
+from .fronts import Groups, groups_of
 
 
 class TransitionCounts(NamedTuple):
@@ -61,6 +63,11 @@ class WalkGraph:
         self._sorted = [np.union1d(one, two) for one, two in zip(legal, listed)]
         self.turns, self.starts, self.stops = ((high_part(k), low_part(k)) for k in self._sorted)
         self.in_zone = [np.isin(keys, inside) for keys, inside in zip(self._sorted[1:], at_zones)]
+
+    @cached_property
+    def groups(self) -> Groups:
+        """The order in which the sums over the walks eliminate the arcs."""
+        return groups_of(self.turns, self.size)
 
     def _keys(self, trips: Sample) -> list[Array]:
         routes = trips.routes

@@ -63,9 +63,8 @@ def _chances(chain: Chain, sequences: Ragged, options: Array) -> tuple[Array, Ar
         options[high_part(keys)][:, :, None], options[low_part(keys)][:, None, :]
     )
     real, squares = (one >= 0) & (two >= 0), np.zeros(one.shape)
-    factors = chain.factors((one[real], two[real]))
-    squares[real] = factors.gap
-    return factors.head.sum(axis=0), factors.tail.sum(axis=1), squares, square_of
+    squares[real], (head, tail) = chain.gaps((one[real], two[real])), chain.ends()
+    return head.sum(axis=0), tail.sum(axis=1), squares, square_of
 
 
 def draw_stations(reads: Ragged, stations: Stations, chain_of: Callable[[], Chain]) -> StationReads:

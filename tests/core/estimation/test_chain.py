@@ -1,6 +1,7 @@
 """The chain's sums against walks that are enumerated one by one."""
 
 from collections import Counter, defaultdict
+from functools import partial
 from itertools import product
 from types import SimpleNamespace
 
@@ -10,15 +11,21 @@ import pytest
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.common.progress import Progress
 from pathsight.core.estimation.walks import chain as module
-from pathsight.core.estimation.walks.chain import Chain, Weights
+from pathsight.core.estimation.walks.chain import Chain, Stretches, Weights
 from pathsight.core.estimation.walks.drawing import choose, draw_walks
+from pathsight.core.estimation.walks.fronts import groups_of
 from pathsight.core.estimation.walks.likeliest import likeliest_walks
-from pathsight.core.estimation.walks.roads import TransitionCounts
+from pathsight.core.estimation.walks.roads import TransitionCounts, WalkGraph
 from pathsight.core.estimation.walks.stations import Stations, draw_stations
 
 LINKS, ZONES, SENSORS = 5, 2, 3
 PAIRS = tuple(np.array(list(product(range(SENSORS), repeat=2))).T)
 FAINT = 1e-11  # walks are followed round the loops until they are this unlikely
+
+
+@pytest.fixture(autouse=True)
+def small_groups(monkeypatch):
+    monkeypatch.setattr("pathsight.core.estimation.walks.fronts.LEAST_GROUP", 1)
 
 
 def tiny(seed):
@@ -30,12 +37,13 @@ def tiny(seed):
     turns = np.array(sorted(turns)).T
     ends = tuple(np.array(list(product(range(LINKS), range(ZONES)))).T)
     roads = SimpleNamespace(size=LINKS, zones=ZONES, turns=tuple(turns), starts=ends, stops=ends)
+    roads.groups, roads.volumes = groups_of(roads.turns, LINKS), partial(WalkGraph.volumes, roads)
     counts = TransitionCounts(
         rng.random(turns.shape[1]) * np.where(turns[1] > turns[0], 3, 0.05),
         *rng.random((2, LINKS * ZONES)),
     )
     sensor, rate = rng.permutation([0, 1, 2, -1, -1]), rng.uniform(0.5, 0.95, SENSORS)
-    return Chain(roads, counts, sensor, rate, Progress()), sensor, rate
+    return Chain(Stretches(roads, sensor), counts, rate, Progress()), sensor, rate
 
 
 def all_walks(chain, sensor, rate):

@@ -1,0 +1,195 @@
+"""Sum over all walks from some sources to some targets, by eliminating the states between them.
+
+The value of a walk is the product of the values of its moves. Eliminating a group of states
+replaces all walks through it by single moves between its neighbours (a Schur complement). Each
+group costs a few products of small dense matrices, for all sources and targets at once. Running
+the same steps backwards gives the derivative by every move.
+
+The values are chances, so an inverse has its pivots on the diagonal and no negative term. Tiny sums
+are therefore as exact as large ones.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Array
+from ...common.progress import Progress
+from .fronts import Front, Groups
+
+FRONTS_PER_CHECK = 32  # between two looks at the progress bar
+
+
+class Block(NamedTuple):
+    """A value for each of some consecutive sources and targets, from these numbers on."""
+
+    source: int
+    target: int
+    values: Array
+
+
+class _Step(NamedTuple):
+    """What the elimination of one group leaves. Walks pass only this group and earlier ones."""
+
+    into: Array  # from the later states and the sources, to the first visit of each own state
+    within: Array  # from each own state, to all visits of each own state
+    out_of: Array  # from each own state, to the later states and the targets
+
+
+def _within(front: Front, block: Block) -> tuple[slice, slice, tuple[Array, Array]] | None:
+    """Return a block's rows of `into`, its columns of `out_of`, and its own cells, if it has any."""
+    height, width = block.values.shape
+    top, bottom = front.sources.searchsorted((block.source, block.source + height)).tolist()
+    left, right = front.targets.searchsorted((block.target, block.target + width)).tolist()
+    if top == bottom or left == right:
+        return None
+    cells = front.sources[top:bottom, None] - block.source, front.targets[left:right] - block.target
+    later = len(front.later)
+    return slice(later + top, later + bottom), slice(later + left, later + right), cells
+
+
+class Elimination:
+    """The sums over the walks, at some `values` of the moves that the `fronts` were made for."""
+
+    def __init__(
+        self, groups: Groups, fronts: list[Front], values: Array, progress: Progress
+    ) -> None:
+        self._place, self._fronts, self._values = groups.place, fronts, values
+        self._steps: list[_Step] = []
+        remains: dict[int, tuple[Array, Array]] = {}
+        for at, front in enumerate(progress.through(fronts, len(fronts), FRONTS_PER_CHECK)):
+            states, sources = front.tables(values)
+            for number, of_states, of_sources in front.below:
+                lower_states, lower_sources = remains.pop(number)
+                states[of_states] += lower_states
+                sources[of_sources] += lower_sources
+            later = len(front.later)
+            own = len(states) - later
+            # The transpose has its largest entries on the diagonal, so no rows are exchanged.
+            within = np.maximum(np.linalg.inv(np.eye(own) - states[:own, :own].T).T, 0)
+            into = np.concatenate((states[own:, :own], sources[:, :own]))
+            out_of = within @ states[:own, own:]
+            self._steps.append(_Step(into, within, out_of))
+            remains[at] = (
+                states[own:, own:] + into[:later] @ out_of,
+                sources[:, own:] + into[later:] @ out_of[:, :later],
+            )
+
+    def add_sums(self, block: Block, progress: Progress) -> Array:
+        """Add to a block the sums over the walks from its sources to its targets. Return those."""
+        both = zip(self._fronts, self._steps)
+        for front, step in progress.through(both, len(self._fronts), FRONTS_PER_CHECK):
+            if found := _within(front, block):
+                rows, columns, cells = found
+                block.values[cells] += step.into[rows] @ step.out_of[:, columns]
+        return block.values
+
+    def _pairs_by_front(self, pairs: tuple[Array, Array]) -> Iterator[tuple[Array, Array, Array]]:
+        """Yield for each front, from the last, the pairs that it has, and their rows and columns.
+
+        A front has all sources and targets of those below it, so these need look at no other pairs.
+        """
+        left: dict[int, Array] = {}
+        every = np.arange(len(pairs[0]))
+        for at in reversed(range(len(self._fronts))):
+            front, some = self._fronts[at], left.pop(at, every)
+            row = column = some = some if len(front.sources) and len(front.targets) else every[:0]
+            if len(some):
+                source, target = pairs[0][some], pairs[1][some]
+                row, column = front.sources.searchsorted(source), front.targets.searchsorted(target)
+                kept = front.sources.take(row, mode="clip") == source
+                kept &= front.targets.take(column, mode="clip") == target
+                later = len(front.later)
+                some, row, column = some[kept], later + row[kept], later + column[kept]
+            left.update((number, some) for number, _, _ in front.below)
+            yield some, row, column
+
+    def sums(self, pairs: tuple[Array, Array]) -> Array:
+        """Return the sum over the walks for each of some pairs of a source and a target."""
+        found = np.zeros(len(pairs[0]))
+        for step, (some, row, column) in zip(self._steps[::-1], self._pairs_by_front(pairs)):
+            if len(some):
+                out_of = np.ascontiguousarray(step.out_of.T)
+                found[some] += np.einsum("ij,ij->i", step.into[row], out_of[column])
+        return found
+
+    def uses(
+        self,
+        blocks: Sequence[Block],
+        pairs: tuple[Array, Array],
+        weight: Array,
+        progress: Progress,
+    ) -> Array:
+        """Return the sum of value x weight x uses of each move, over all walks.
+
+        A walk has the weight of its source and target, in the `blocks` or among the `pairs`. The
+        result is the move's value times the derivative of the weighted sum of all walks by it.
+        Each table named `by_...` holds that derivative by the table of the same name.
+        """
+        derivative = np.zeros(len(self._values))
+        by_remains: dict[int, tuple[Array, Array]] = {}
+        backwards = zip(reversed(range(len(self._fronts))), self._pairs_by_front(pairs))
+        for at, (some, row, column) in progress.through(
+            backwards, len(self._fronts), FRONTS_PER_CHECK
+        ):
+            front, (into, within, out_of) = self._fronts[at], self._steps[at]
+            own, later = len(within), len(front.later)
+            by_states, by_sources = by_remains.pop(at, None) or (
+                np.zeros((0, out_of.shape[1])),
+                np.zeros((len(into), 0)),
+            )
+            by_into = np.concatenate((by_states @ out_of.T, by_sources @ out_of[:, :later].T))
+            by_out_of = into[:later].T @ by_states
+            by_out_of[:, :later] += into[later:].T @ by_sources
+            for block in blocks:
+                if found := _within(front, block):
+                    rows, columns, cells = found
+                    weights = block.values[cells]
+                    by_into[rows] += weights @ out_of[:, columns].T
+                    by_out_of[:, columns] += into[rows].T @ weights
+            if len(some):
+                weights = sparse.coo_matrix(
+                    (weight[some], (row, column)), (len(into), out_of.shape[1])
+                )
+                by_into += weights @ out_of.T
+                by_out_of += (weights.T @ into).T
+
+            states = np.empty((own + later, own + out_of.shape[1]))
+            states[:own, own:] = within.T @ by_out_of
+            states[:own, :own] = states[:own, own:] @ out_of.T
+            states[own:, :own], states[own:, own:] = by_into[:later], by_states
+            sources = np.concatenate((by_into[later:], by_sources), axis=1)
+            derivative[front.moves] = np.append(states, sources)[front.cells]
+            for number, of_states, of_sources in front.below:
+                by_remains[number] = states[of_states], sources[of_sources]
+        return self._values * derivative
+
+    def towards(self, targets: slice) -> Array:
+        """Return the sums over the walks from each state to each of some targets."""
+        found = np.empty((len(self._place), targets.stop - targets.start))
+        for front, step in zip(self._fronts[::-1], self._steps[::-1]):
+            later = len(front.later)
+            np.matmul(step.out_of[:, :later], found[front.later], out=found[front.own])
+            left, right = front.targets.searchsorted((targets.start, targets.stop)).tolist()
+            if left < right:
+                columns = front.targets[left:right] - targets.start
+                found[front.own, columns] += step.out_of[:, later + left : later + right]
+        return found[self._place]
+
+    def visits(self, sources: Array, weights: Array) -> Array:
+        """Return the sums over the walks to each state, from some sorted sources.
+
+        `weights` has a row for each of them, and the result has a column for each of its columns.
+        """
+        found = np.empty((len(self._place), weights.shape[1]))
+        for front, step in zip(self._fronts[::-1], self._steps[::-1]):
+            later, row = len(front.later), sources.searchsorted(front.sources)
+            first = step.into[:later].T @ found[front.later]
+            if len(kept := np.flatnonzero(sources.take(row, mode="clip") == front.sources)):
+                first += step.into[later + kept].T @ weights[row[kept]]
+            np.matmul(step.within.T, first, out=found[front.own])
+        return found[self._place]
