@@ -7,7 +7,7 @@ from it.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -32,17 +32,15 @@ from .constants import (
 
 
 @dataclass(frozen=True)
-class RoutePrior:
-    """The listed paths, the sampled routes, and the moves of the Markov chain that they give."""
+class RouteBasis:
+    """The listed paths with their zones, and the roads on which further routes are drawn.
+
+    It is the part of the route prior that is quick to build.
+    """
 
     zones: Catchments
-    roads: WalkGraph
     listed: Sample
     prior: Array  # per listed path; it adds up to 1
-    cheapest: Array  # per listed path: 1 if none of its OD pair costs less, or else 0
-    routes: Sample  # the listed paths, and then a sample of plausible routes
-    share: Array  # per route; it adds up to 1
-    expected: TransitionCounts  # of one trip
     generated: bool  # no route is known but from the roads themselves
     graph: Graph
     cost: Array  # per arc
@@ -50,7 +48,9 @@ class RoutePrior:
 
     def sample(self, like: Array, rng: np.random.Generator, progress: Progress) -> Sample:
         """Return a plausible route between the zones of each of some listed paths."""
-        return _sample(self.graph, self.zones, like, rng, progress)
+        zones = self.zones
+        ends = zones.starts, zones.stops
+        return sample_routes(self.graph, ends, zones.origin[like], zones.dest[like], rng, progress)
 
     def unlisted(self, routes: Ragged) -> Array:
         """Return the places of the routes that have links and are no listed path."""
@@ -61,14 +61,18 @@ class RoutePrior:
     @property
     def pair(self) -> Array:
         """Each listed path's cell of the flattened OD matrix."""
-        return self.listed.origin * self.roads.zones + self.listed.dest
+        return self.listed.origin * len(self.zones.names) + self.listed.dest
 
 
-def _sample(
-    graph: Graph, zones: Catchments, like: Array, rng: np.random.Generator, progress: Progress
-) -> Sample:
-    ends = zones.starts, zones.stops
-    return sample_routes(graph, ends, zones.origin[like], zones.dest[like], rng, progress)
+@dataclass(frozen=True)
+class RoutePrior(RouteBasis):
+    """The listed paths, the sampled routes, and the moves of the Markov chain that they give."""
+
+    roads: WalkGraph
+    cheapest: Array  # per listed path: 1 if none of its OD pair costs less, or else 0
+    routes: Sample  # the listed paths, and then a sample of plausible routes
+    share: Array  # per route; it adds up to 1
+    expected: TransitionCounts  # of one trip
 
 
 def prior_of(study: Study) -> Array:
@@ -101,8 +105,8 @@ def _arc_costs(study: Study) -> Array:
     return routing_costs(study.network, study.request.options.by_length, quietly).of_arc
 
 
-def route_prior_of(study: Study, progress: Progress) -> RoutePrior | None:
-    """Build the route prior of a study.
+def route_basis_of(study: Study, progress: Progress) -> RouteBasis | None:
+    """Find the zones and the roads of a study.
 
     Return None, with a warning, if routes other than the listed ones cannot be worked out.
     """
@@ -127,49 +131,48 @@ def route_prior_of(study: Study, progress: Progress) -> RoutePrior | None:
         return None
     at_zones = np.append(zones.starts.values, zones.stops.values)
     blocked = blocked_nodes(network, at_zones, request.options.through_zones)
+    listed, cost = Sample(paths.arcs, zones.origin, zones.dest), _arc_costs(study)
+    generated, graph = study.unrouted is not None, Graph(network, cost, [], blocked)
+    return RouteBasis(zones, listed, prior_of(study), generated, graph, cost, blocked)
+
+
+def route_prior_of(study: Study, progress: Progress) -> RoutePrior | None:
+    """Build the route prior of a study, or return None if it has no `RouteBasis`."""
+    basis = route_basis_of(study, progress)
+    return basis and route_prior_on(basis, study, progress)
+
+
+def route_prior_on(basis: RouteBasis, study: Study, progress: Progress) -> RoutePrior:
+    """Complete the route prior of a study from its basis."""
+    paths, zones, prior, cost = study.paths, basis.zones, basis.prior, basis.cost
     progress.reach(0.05)
-    roads = WalkGraph(network, zones, blocked, paths.arcs)
+    roads = WalkGraph(study.network, zones, basis.blocked, paths.arcs)
     progress.reach(0.15)
-    prior = prior_of(study)
 
     rng = np.random.default_rng(0)
-    cost = _arc_costs(study)
     length, least = (
         np.bincount(paths.arcs.owners, cost[paths.arcs.values]),
         np.full(len(paths.pairs), np.inf),
     )
     np.minimum.at(least, paths.od, length)
     cheapest = 1.0 * (length <= least[paths.od] * (1 + 1e-9))
-    graph = Graph(network, cost, [], blocked)
     like = rng.choice(
         len(prior),
         min(max(SAMPLED_ROUTES, 2 * roads.size), MOST_ROUTES_PER_LINK * roads.size),
         p=prior,
     )
-    sample = _sample(graph, zones, like, rng, Stage(progress, 0.2, 0.9))
+    sample = basis.sample(like, rng, Stage(progress, 0.2, 0.9))
     kept = np.flatnonzero(sample.routes.lengths)
     routes = Sample(
         joined([paths.arcs, sample.routes.take(kept)]),
         np.append(zones.origin, sample.origin[kept]),
         np.append(zones.dest, sample.dest[kept]),
     )
-    generated = study.unrouted is not None
-    part = SAMPLED_SHARE_IF_GENERATED if generated else SAMPLED_SHARE
+    part = SAMPLED_SHARE_IF_GENERATED if basis.generated else SAMPLED_SHARE
     share = np.append(prior * (1 - part), np.full(len(kept), part / max(len(kept), 1)))
     share /= share.sum()
-    listed = Sample(paths.arcs, zones.origin, zones.dest)
     expected = roads.smoothed(roads.count(routes, share))
+    known = {field.name: getattr(basis, field.name) for field in fields(RouteBasis)}
     return RoutePrior(
-        zones,
-        roads,
-        listed,
-        prior,
-        cheapest,
-        routes,
-        share,
-        expected,
-        generated,
-        graph,
-        cost,
-        blocked,
+        **known, roads=roads, cheapest=cheapest, routes=routes, share=share, expected=expected
     )
