@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.errors import InputError
-from ...common.language import tr
+from ...common.language import later, tr
 from ...common.limits import require_within
 from ...geometry.shape import LINE, Shape
 from ...tables.columns import Reading
@@ -27,7 +27,7 @@ from ...tables.numbers import numbers
 from ...tables.table import Table
 from ...tables.understood import FORM
 from ..streams import lines
-from .matrices import choose_matrix, od_table
+from .matrices import MatrixCells, choose_matrix, table_of_cells
 
 # The start of a batch file: any comment lines, and then the first section.
 HEAD = re.compile(
@@ -61,6 +61,7 @@ WORD = re.compile(r"""(?:'[^']*'|"[^"]*"|[^\s,])+""")
 # traffic, and get their level from the mode's name.
 MODE_TYPES = {"2": MOTOR, "3": NO_MOTOR}
 # One `destination: trips` entry in a line of a matrix.
+ALL_CELLS = later("a value for all cells is not read. Export every cell that is not 0.")
 CELL = re.compile(r"([^\s:]+)\s*[:\s]\s*([^\s:]+)\s*")
 # The batch files of a network package that are read. Only the first must be there.
 PACKAGE_FILES = ("base.211", "modes.201", "turns.231", "shapes.251", "functions.411")
@@ -239,6 +240,18 @@ def _network(path: Path, batch: list[BatchLine], extra_attributes: list[str]) ->
     return links
 
 
+def _cells(source: str, body: list[tuple[int, str]], reading: Reading) -> MatrixCells:
+    for number, text in reading.progress.through(body, len(body), 4096):
+        origin, rest = [*text.split(None, 1), ""][:2]
+        if not rest or CELL.sub("", rest):
+            raise _error(source, number, tr("expected an origin, and then 'destination: trips'."))
+        for dest, trips in CELL.findall(rest):
+            if "all" not in (origin.lower(), dest.lower()):
+                yield number, origin, dest, trips
+            elif trips.strip("0."):
+                raise _error(source, number, tr(ALL_CELLS))
+
+
 def read_matrix(path: Path, reading: Reading) -> Table:
     """Read a full matrix (`mf`), whose lines are `origin dest: trips dest: trips`."""
     names: dict[str, list[str]] = {}
@@ -264,24 +277,9 @@ def read_matrix(path: Path, reading: Reading) -> Table:
                 )
             body.append((number, text))
     chosen = choose_matrix(path.name, names, reading)
-    all_cells_message = tr("a value for all cells is not read. Export every cell that is not 0.")
     if re.fullmatch(r"[\d.]*[1-9][\d.]*", defaults[chosen][1]):
-        raise _error(path.name, defaults[chosen][0], all_cells_message)
-    records, rows = [], []
-    for number, text in bodies[chosen]:
-        origin, rest = [*text.split(None, 1), ""][:2]
-        if not rest or CELL.sub("", rest):
-            raise _error(
-                path.name, number, tr("expected an origin, and then 'destination: trips'.")
-            )
-        for dest, trips in CELL.findall(rest):
-            if "all" not in (origin.lower(), dest.lower()):
-                records.append((origin, dest, trips))
-                rows.append(number)
-            elif trips.strip("0."):
-                raise _error(path.name, number, all_cells_message)
-    table = od_table(path.name, records, rows)
+        raise _error(path.name, defaults[chosen][0], tr(ALL_CELLS))
+    table = table_of_cells(path.name, _cells(path.name, bodies[chosen], reading))
     table.understood.note(FORM, tr("It is the matrix {} of an Emme batch file.", chosen))
     table.understood.options.add("matrix")
-    table.columns["demand"] = numbers(table, "demand", "point").tolist()
     return table

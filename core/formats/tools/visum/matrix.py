@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice, takewhile
+from itertools import islice, product, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,7 @@ from ....tables.numbers import numbers
 from ....tables.table import Table, as_text
 from ....tables.understood import FORM, TIMES, UNITS
 from ...streams import lines, opening
-from ..matrices import OD_COLUMNS, od_table
+from ..matrices import OD_COLUMNS, MatrixCells, table_of_cells
 
 HEAD = re.compile(r"(?:\*.*[\r\n]+|\s)*\$([OV])([MNR]*)[ \t]*(?:;.*)?(?:[\r\n]|$)", re.I)
 # The comment by which a matrix that PathSight wrote says that it had to number the zones.
@@ -38,34 +38,30 @@ def _format_error(source: str, row: int, expected: str) -> InputError:
     return InputError(tr("{}, row {}: expected {}.", source, row, expected))
 
 
-def _read_o_format(source: str, body: Lines) -> Table:
+def _o_format_cells(source: str, body: Lines) -> MatrixCells:
     """Read the body of a `$O` matrix: an origin, a destination and the trips on each line."""
-    records, rows = [], []
     for number, cells in body:
         if len(cells) != 3:
             raise _format_error(source, number, tr("an origin, a destination and a number"))
-        records.append(cells)
-        rows.append(number)
-    return od_table(source, records, rows)
+        yield number, cells[0], cells[1], cells[2].replace(",", ".")
 
 
-def _read_v_format(source: str, body: Lines) -> Table:
+def _v_format_cells(source: str, body: Lines) -> MatrixCells:
     """Read the body of a `$V` matrix: the number of zones, their ids, and then all cells."""
     words = ((number, word) for number, cells in body for word in cells)
     number, size = next(words, (1, ""))
     if not size.isdecimal() or len(size) > 6:
         raise _format_error(source, number, tr("the number of zones"))
-    zones = [word for _, word in islice(words, int(size))]
-    records, rows, count = [], [], 0
-    for count, (number, word) in enumerate(words, 1):
-        origin, dest = divmod(count - 1, len(zones) or 1)
-        if origin < len(zones) and word.strip("0.,"):
-            records.append((zones[origin], zones[dest], word))
-            rows.append(number)
+    zones, count = [word for _, word in islice(words, int(size))], 0
+    for (origin, dest), (number, word) in zip(product(zones, repeat=2), words):
+        count += 1
+        if word.strip("0.,"):
+            yield number, origin, dest, word.replace(",", ".")
+    for surplus in words:
+        count, number = count + 1, surplus[0]
     if count != int(size) ** 2:
         cause = tr("{:,} cells for {} zones, and found {:,}", int(size) ** 2, size, count)
         raise _format_error(source, number, cause)
-    return od_table(source, records, rows)
 
 
 def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
@@ -86,9 +82,9 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
                 )
         factor_cell = Table(path.name, {"factor": [head[1][1][0].replace(",", ".")]}, [head[1][0]])
         factor, period = float(numbers(factor_cell, "factor", "point")[0]), head[0][1]
-    table = (_read_o_format if kind == "O" else _read_v_format)(path.name, body)
-    table.columns["demand"] = [cell.replace(",", ".") for cell in table.columns["demand"]]
-    table.columns["demand"] = (numbers(table, "demand", "point") * factor).tolist()
+    read = _o_format_cells if kind == "O" else _v_format_cells
+    table = table_of_cells(path.name, read(path.name, body))
+    table.columns["demand"] *= factor
     table.understood.note(FORM, tr("It is a Visum matrix in the format ${}.", kind))
     if period:
         table.understood.note(TIMES, tr("It states the period from {} to {}.", *period))
@@ -99,7 +95,8 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
         named = filter(None, map(ZONE_NAME.fullmatch, lines(path, reading)))
         names = {match[1]: as_text(match[2]) for match in named}
         for end in OD_COLUMNS[:2]:
-            table.columns[end] = [names.get(zone, zone) for zone in table.columns[end]]
+            column = table.columns[end]
+            column.values = [names.get(zone, zone) for zone in column.values]
         table.understood.note(FORM, tr("The zone ids are the names under $NAMES."))
     return table
 
