@@ -14,6 +14,7 @@ SIOUX = [f"sioux-{number}" for number in range(1, 7)]
 METHODS = ["tabu", "johnson", "vasko1", "vasko2", "vasko3", "vasko4", "meta-raps"]
 PEERS = ["cp-sat", "highs"]
 SEEDS = (0, 1, 2)
+ONE_SEED_FROM = 60  # seconds: a run with this time limit or more is made with the first seed only
 
 # Full observability: the instance, the seconds allowed, and the fewest sensors before PathSight.
 FULL = [
@@ -39,11 +40,21 @@ SMALL_BUDGETS = {
 LARGE_BUDGETS = {"berlin": [(335, 38_540, 25_739)], "chicago": [(640, 36_589, 34_140)]}
 # For each number of sensors: the paths that the layout published with the data identifies.
 ATHENS_PUBLISHED = dict(zip(range(20, 200, 20), (73, 137, 200, 257, 312, 357, 395, 426, 447)))
-SMALL_SECONDS = 2  # the time limit for the small budgets and for `athens`
+SMALL_SECONDS, ATHENS_SECONDS = 2, 10  # the time limits for the small budgets and for `athens`
 # The instances on which methods and peers are compared, with their time limits.
 COMPARED_ON = {"sioux-6": 5, "anaheim": 10, "berlin": 15}
 OPTIONS: list[dict[str, Any]] = [{"target": "od"}, {"ordered": True}, {"redundancy": 2}]
 TASKS = ("qgis_process", "forecast", "curve", "paths", "estimate", "edit", "cancel")
+REGIONAL_PLANS: list[dict[str, Any]] = [
+    {"max_sensors": 500, "objective": "error"},
+    {"max_sensors": 500, "objective": "flow", "method": "johnson"},
+    {"max_sensors": 200, "objective": "error", "area_km": 10, "time_limit": 15},
+]
+DENSE_MATRICES: list[dict[str, Any]] = [
+    {"zones": 4000, "max_sensors": 500, "method": "johnson"},
+    {"zones": 4000, "max_pairs": 16_000_000},
+    {"zones": 8000},
+]
 TRIAL_PLANS = [  # the trial, the input that the plan is made from, the sensors, and if by sectors
     ("shanghai", "paths", 291, False),
     ("shanghai", "paths", 120, False),
@@ -100,7 +111,7 @@ def _full_observability_cases() -> Iterator[Case]:
     for name in ("berlin", "berlin-center"):
         yield Case("scale", "scale", name, {})
     for name, limit, _ in FULL:
-        for seed in SEEDS:
+        for seed in SEEDS if limit < ONE_SEED_FROM else SEEDS[:1]:
             yield Case("full", "plan", name, {"time_limit": limit, "seed": seed})
     for name, method in product(COMPARED_ON, [*METHODS, *PEERS]):
         settings = {"method": method, "time_limit": COMPARED_ON[name]}
@@ -120,10 +131,17 @@ def _budget_cases() -> Iterator[Case]:
                 yield Case(table, "plan", name, {**settings, "time_limit": limit}, known[index])
     for sensors, paths in ATHENS_PUBLISHED.items():
         settings = {"max_sensors": sensors, "objective": "paths", "ordered": True}
-        yield Case("ordered", "plan", "athens", {**settings, "time_limit": SMALL_SECONDS}, paths)
+        yield Case("ordered", "plan", "athens", {**settings, "time_limit": ATHENS_SECONDS}, paths)
     for objective, method in product(("flow", "error"), ("johnson", "tabu")):
         settings = {"max_sensors": 1000, "objective": objective, "method": method}
         yield Case("budget_city", "settled_plan", "berlin-center", settings)
+
+
+def _regional_cases() -> Iterator[Case]:
+    for settings in REGIONAL_PLANS:
+        yield Case("region", "regional_plan", "chicago-regional", settings)
+    for settings in DENSE_MATRICES:
+        yield Case("limits", "dense_matrix", "chicago-regional", settings)
 
 
 def _estimation_cases() -> Iterator[Case]:
@@ -151,6 +169,7 @@ def all_cases() -> list[Case]:
     return [
         *tasks,
         Case("tasks", "watch", "berlin-center", {}),
+        *_regional_cases(),
         *_budget_cases(),
         *_full_observability_cases(),
         *_estimation_cases(),

@@ -20,6 +20,7 @@ import matches
 import objectives
 import peers
 import questions
+import region
 import surveys
 import tasks
 import trials
@@ -62,6 +63,8 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     matches.matched_log,
     objectives.objective,
     cordons.cordon,
+    region.regional_plan,
+    region.dense_matrix,
     *tasks.TASKS,
 )
 

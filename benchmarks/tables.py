@@ -158,6 +158,35 @@ def budget_city(records: Records) -> str:
     return table(titles, rows)
 
 
+def region(records: Records) -> str:
+    shares = {
+        "fitted_flow_share": "Flow identified, own sample",
+        "flow_share": "Second sample",
+        "prior_error": "OD error of the prior",
+        "od_error": "Forecast OD error",
+    }
+    rows = [
+        [
+            f"{r['area_km']} km square" if "area_km" in r else "whole",
+            f"`{r['objective']}`, {r['method']}",
+            r["sensors"],
+            r["paths"],
+            *(f"{r[key]:.1%}" for key in shares),
+            *costs([r]),
+        ]
+        for r in pick(records, table="region")
+    ]
+    return table(["Area", "Plan", "Sensors", "Paths", *shares.values(), *COSTS], rows)
+
+
+def limits(records: Records) -> str:
+    rows = [
+        [r["zones"], r.get("max_pairs"), r["result"], *costs([r])]
+        for r in pick(records, table="limits")
+    ]
+    return table(["Zones", "`--max-pairs`", "Result", *COSTS], rows)
+
+
 def trials(records: Records) -> str:
     shares = {
         "od_error_of_prior": "OD error of the prior",
@@ -282,6 +311,8 @@ WRITERS: dict[str, Callable[[Records], str]] = {
         writer.__name__: writer
         for writer in (budget_city, trials, objectives, surveys, logs, tasks)
     },
+    "region": region,
+    "limits": limits,
     "cordons": cordons,
     "matches": matches,
     "questions": questions,

@@ -56,7 +56,8 @@ ALGORITHMS = {
             "Give the road links, and either paths or an OD table. Set a number of sensors or a "
             "budget in money, but not both.\n"
             "Few sensors do little for a fine OD matrix. Give sectors, to plan for the matrix "
-            "between a few groups of zones, or use 'Plan a cordon'."
+            "between a few groups of zones, or use 'Plan a cordon'. Give an area, to plan for a "
+            "part of a large model."
         ),
     ),
     "plancordon": (
@@ -194,8 +195,9 @@ OUTPUTS = {
     "zones": (
         later("Zones made"),
         later(
-            "The zones that PathSight made, if it had to make any. You can edit them and give "
-            "them as the zones of another run."
+            "The zones that PathSight made, if it had to make any. With an area, these are the "
+            "places where paths cross its outline. Others you can edit, and give as the zones of "
+            "another run."
         ),
     ),
     "path_status": (

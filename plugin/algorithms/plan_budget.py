@@ -25,6 +25,7 @@ class PlanBudget(JobAlgorithm):
         "all_pairs",
         "cost_field",
         "sectors",
+        "area",
         "existing",
         "forbid_connectors",
         "time_limit",
