@@ -11,7 +11,7 @@ from typing import Any, Callable, Protocol
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, ratio
 from ..kernels.additive import Objective
 from ..kernels.explicit_rows import RowCover
 from ..kernels.instance import TINY, Instance
@@ -23,6 +23,7 @@ from ..kernels.signatures import Signatures
 from ..method import SearchResult, SearchRun
 
 ROWS_AT_ONCE = 20_000  # the most violated rows to collect in one check of a layout
+LEAST_GAIN = 0.01  # the share of its first gain below which `FadingGains` lets no link fall
 
 
 class Builder(Protocol):
@@ -34,6 +35,26 @@ class Builder(Protocol):
     def chosen(self) -> Array: ...
 
     def flip(self, link: int) -> Any: ...
+
+
+class FadingGains:
+    """A quick `Builder` that never works out the objective again.
+
+    A link keeps its first gain, times the share of its flow that passes none of the added sensors.
+    """
+
+    def __init__(self, instance: Instance, chosen: Array, gain: Array) -> None:
+        self._instance, self.chosen, self.gain = instance, chosen.copy(), gain.copy()
+        self._unread, self._least_gain = np.ones(len(instance.paths), bool), LEAST_GAIN * gain
+        self._gain_per_flow = ratio(gain, instance.incidence.T @ instance.path_value)
+
+    def flip(self, link: int) -> None:
+        instance, self.chosen[link] = self._instance, True
+        paths = instance.paths_over[link][self._unread[instance.paths_over[link]]]
+        self._unread[paths] = False
+        read_flow = instance.incidence[paths].T @ instance.path_value[paths]
+        # The floor leaves no budget unspent when all traffic passes an added sensor.
+        self.gain = np.maximum(self.gain - self._gain_per_flow * read_flow, self._least_gain)
 
 
 def build(
@@ -85,9 +106,19 @@ def value_of(instance: Instance, chosen: Array) -> float:
 def grow(instance: Instance, objective: Objective, chosen: Array, run: SearchRun) -> Array:
     """Extend a layout greedily by an objective, until the budget or the time is spent."""
     partition = Partition(instance, objective, chosen)
-
     build(partition, instance, run.over)
     return partition.chosen
+
+
+def grow_for_least_error(instance: Instance, run: SearchRun) -> Array:
+    """Do as `grow` does, but if time runs out, spend the rest of the budget by the last gains."""
+    partition = Partition(instance, objective_of(instance), instance.free)
+    build(partition, instance, run.over)
+    if not run.over() or run.progress.cancelled():
+        return partition.chosen
+    rest = FadingGains(instance, partition.chosen, partition.gain)
+    build(rest, instance, run.progress.cancelled)
+    return rest.chosen
 
 
 def grow_by_pairs(instance: Instance, run: SearchRun) -> Array:

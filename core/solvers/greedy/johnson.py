@@ -11,7 +11,7 @@ from ..kernels.instance import Instance
 from ..kernels.lazy_rows import RowFinder
 from ..kernels.objectives import objective_of
 from ..method import SearchResult, SearchRun
-from .construction import complete, grow, grow_by_pairs, spend_rest, value_of
+from .construction import complete, grow, grow_by_pairs, grow_for_least_error, spend_rest, value_of
 
 
 def johnson(instance: Instance, run: SearchRun) -> SearchResult:
@@ -21,8 +21,7 @@ def johnson(instance: Instance, run: SearchRun) -> SearchResult:
     the objective `error`, only the second is grown.
     """
     if instance.objective == "error" and not instance.full:
-        start = grow(instance, objective_of(instance), instance.free, run)
-        return SearchResult(spend_rest(instance, start, run))
+        return SearchResult(grow_for_least_error(instance, run))
     plans = [grow_by_pairs(instance, run)]
     if instance.full:
         return complete(RowFinder(instance), plans[0], run)

@@ -34,7 +34,8 @@ class Objective(ABC):
     """A value of a layout, of which more is better, and the gain from a sensor on each link."""
 
     additive = True  # if not, the sums of large groups are worked out again at every move
-    whole_labels = False  # if set, sums are additive only over parts that share no label
+    # If set, sums are additive only over parts that share no label, and `stored_groups.py` is used.
+    whole_labels = False
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance

@@ -32,10 +32,14 @@ def tabu(instance: Instance, run: SearchRun) -> SearchResult:
     if instance.full:
         with start_workers(instance, run) as crew:
             return search_cover(instance, run, crew)
-    start = johnson(instance, run.part(GREEDY_SHARE)).chosen
+    # For the least error, a greedy step gains far more than a move, so it may take all the time.
+    least_error = instance.objective == "error"
+    start = johnson(instance, run if least_error else run.part(GREEDY_SHARE)).chosen
     text = describe(instance, start, value_of(instance, start))
     run.progress.info(tr("{:.1f} s: greedy start with {}", run.elapsed, text))
-    if instance.objective != "error" and _nearly_enough(instance, start) and not run.over():
+    if least_error and run.over():
+        return SearchResult(start)
+    if not least_error and _nearly_enough(instance, start) and not run.over():
         # The cover search is much better than the budget search at identifying the last few paths.
         unlimited = without_twins(replace(instance, budget=np.inf))[0]
         with start_workers(unlimited, run) as crew:

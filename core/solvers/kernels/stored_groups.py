@@ -1,0 +1,204 @@
+"""Keep the sums of every group between moves, for the objective `error`.
+
+A group is the paths that share a signature. Under this objective the groups stay large, and a
+sensor takes only a few paths out of each one that it divides. So the sums of all groups are stored,
+and a move corrects them by the paths over its link and the other paths with their labels. The
+members of a group are never listed. `partition.py` uses this in place of `large_groups.py`.
+"""
+
+from __future__ import annotations
+
+from copy import copy
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array, membership, offsets, rows_of, run_bounds, spans
+from .additive import Objective, Sums
+from .instance import TINY
+from .signatures import Signatures
+
+ABSENT = 0  # the row of the store that describes a group with no paths
+SPARE_CELLS = 200_000  # so that a small store need not be rebuilt every few moves
+
+
+class Groups(NamedTuple):
+    """Some groups, each with the hash of its signature, its number of paths and its sums."""
+
+    hashes: Array
+    size: Array
+    sums: Sums
+
+
+class Change(NamedTuple):
+    """The value and the gains after a move minus those before it, and the groups that it leaves."""
+
+    value: float
+    gain: Array
+    groups: Groups | None
+
+
+def _written(column: Array, start: int, values: Array) -> Array:
+    """Write `values` from `start` on, into the column or, if that is too short, a longer one."""
+    stop = start + len(values)
+    if stop > len(column):
+        longer = np.empty(2 * (stop + SPARE_CELLS), column.dtype)
+        longer[:start], column = column[:start], longer
+    column[start:stop] = values
+    return column
+
+
+class _Store:
+    """The sums of groups, with a row for each. Rows are only ever added, so copies can share it."""
+
+    def __init__(self, like: Sums) -> None:
+        self.rows, self.cells = ABSENT + 1, 0
+        self._by_row = [np.zeros(1, np.int64) for _ in range(3)]  # first cell, cells and size
+        self._by_row += [np.zeros(1, total.dtype) for total in like.totals]
+        self._by_cell = [column[:0] for column in (like.links, *like.on_link)]
+
+    def add(self, size: Array, sums: Sums) -> range:
+        """Store some groups, and return their rows."""
+        by_row = self.cells + offsets(sums.cells)[:-1], sums.cells, size, *sums.totals
+        by_cell = sums.links, *sums.on_link
+        self._by_row = list(map(_written, self._by_row, repeat(self.rows), by_row))
+        self._by_cell = list(map(_written, self._by_cell, repeat(self.cells), by_cell))
+        self.rows, self.cells = self.rows + len(size), self.cells + len(sums.links)
+        return range(self.rows - len(size), self.rows)
+
+    def has_room(self, cells: int) -> bool:
+        return self.cells + cells <= len(self._by_cell[0])
+
+    def totals(self, rows: Array) -> list[Array]:
+        return [column[rows] for column in self._by_row[3:]]
+
+    def take(self, rows: Array) -> tuple[Array, Sums]:
+        """Return the sizes and the sums of the groups in some rows."""
+        first, cells, size = (column[rows] for column in self._by_row[:3])
+        places = spans(first, cells)
+        links, *on_link = (column.take(places) for column in self._by_cell)
+        return size, Sums(on_link, links, cells, self.totals(rows))
+
+
+def _added_up(group: Array, values: Array, groups: int) -> Array:
+    return np.bincount(group, values, groups).astype(float, copy=False)
+
+
+class StoredGroups:
+    """The groups of one layout, their `value`, and the `gain` of a sensor on each link.
+
+    Invariant: row `_row[h]` of `_store` describes the paths whose signature has the hash h now.
+    The objective's first sum on a link must be a flow, of at least `TINY` for each path.
+    """
+
+    def __init__(self, signatures: Signatures, objective: Objective) -> None:
+        self._signatures, self._objective = signatures, objective
+        label = signatures.instance.label
+        self._paths_of_label = rows_of(membership(label, int(label.max()) + 1).tocsc())
+        members, bounds = signatures.groups()
+        sums = objective.sums(members, bounds)
+        self._start(Groups(signatures.hashes[members[bounds[:-1]]], np.diff(bounds), sums))
+        self.value, self.gain = objective.value_of_totals(sums.totals), self._gains(sums)
+
+    def _start(self, groups: Groups) -> None:
+        """Begin a new store, which holds these groups only."""
+        self._store = _Store(groups.sums)
+        self._row = dict(zip(groups.hashes.tolist(), self._store.add(groups.size, groups.sums)))
+
+    def _gains(self, sums: Sums) -> Array:
+        totals = [total.repeat(sums.cells) for total in sums.totals]
+        terms = self._objective.added(sums.on_link, totals)
+        return _added_up(sums.links, terms, self._signatures.instance.n_links)
+
+    def _touched(self, link: int) -> tuple[Array, Array, Array, Array]:
+        """Return the hashes of the groups that a flip changes, and the paths that it touches.
+
+        Those are the paths over the link, and the others of their labels in these groups. The last
+        two results give each path's place among the groups, before the flip and after it.
+        """
+        signatures = self._signatures
+        movers, before, after = signatures.sides(link)
+        if signatures.chosen[link]:
+            before, after = after, before
+        hashes, group = np.unique(np.append(before, after), return_inverse=True)
+        others = self._paths_of_label.take(np.unique(signatures.instance.label[movers])).values
+        others = others[movers.take(movers.searchsorted(others), mode="clip") != others]
+        their_group = hashes.searchsorted(signatures.hashes[others])
+        inside = hashes.take(their_group, mode="clip") == signatures.hashes[others]
+        before, after = (np.append(side, their_group[inside]) for side in group.reshape(2, -1))
+        return hashes, np.append(movers, others[inside]), before, after
+
+    def change(self, link: int, with_gain: bool = True) -> Change:
+        """Work out the move that adds or removes the link's sensor, without making it.
+
+        If not `with_gain`, only its value is right, and it cannot be made.
+        """
+        objective = self._objective
+        hashes, paths, before, after = self._touched(link)
+        if not (count := len(hashes)):
+            return Change(0.0, np.zeros(len(self.gain)), None)
+        # Each group loses its touched paths as they are, and gets them as they will be.
+        key = np.append(2 * before, 2 * after + 1)
+        order = key.argsort(kind="stable")
+        members, bounds = np.append(paths, paths)[order], run_bounds(key[order])
+        group, joins = np.divmod(key[order[bounds[:-1]]], 2)
+        sign = 2.0 * joins - 1
+        rows = np.fromiter(map(self._row.get, hashes.tolist(), repeat(ABSENT)), np.intp, count)
+        parts = objective.sums(members, bounds) if with_gain else None
+        old_totals = self._store.totals(rows)
+        totals = [
+            total + _added_up(group, sign * part, count)
+            for total, part in zip(
+                old_totals, parts.totals if parts else objective.totals(members, bounds)
+            )
+        ]
+        value = objective.value_of_totals(totals) - objective.value_of_totals(old_totals)
+        if not parts:
+            return Change(value, 0.0, None)
+        size, old = self._store.take(rows)
+        size = size + np.bincount(after, minlength=count) - np.bincount(before, minlength=count)
+        sums = Sums(*self._merged(old, parts, group, sign), totals)
+        return Change(value, self._gains(sums) - self._gains(old), Groups(hashes, size, sums))
+
+    def _merged(
+        self, old: Sums, parts: Sums, group: Array, sign: Array
+    ) -> tuple[list[Array], Array, Array]:
+        """Add each part's cells, with its `sign`, to those of its `group`, and drop empty cells."""
+        count, sign = len(old.cells), sign.repeat(parts.cells)
+        # numpy sorts keys of up to 16 bits in linear time.
+        links = np.append(old.links, parts.links).astype(np.min_scalar_type(len(self.gain)))
+        owner = np.append(np.arange(count), group).astype(np.min_scalar_type(count))
+        owner = owner.repeat(np.append(old.cells, parts.cells))
+        order = np.lexsort((links, owner))
+        links, owner = links.take(order), owner.take(order)
+        is_first = np.ones(len(order), bool)
+        is_first[1:] = (links[1:] != links[:-1]) | (owner[1:] != owner[:-1])
+        starts = is_first.nonzero()[0]
+        on_link = [
+            np.add.reduceat(np.append(stored, sign * part).take(order), starts)
+            for stored, part in zip(old.on_link, parts.on_link)
+        ]
+        used = (on_link[0] > TINY / 2).nonzero()[0]
+        starts = starts.take(used)
+        cells = np.bincount(owner.take(starts), minlength=count)
+        return [sums.take(used) for sums in on_link], links.take(starts).astype(np.int32), cells
+
+    def apply(self, change: Change) -> None:
+        """Store the groups that a move leaves, just before the signatures change."""
+        if change.groups is None:
+            return
+        hashes, size, sums = change.groups
+        if not self._store.has_room(len(sums.links)):  # drop the rows that are out of date
+            rows = np.fromiter(self._row.values(), np.intp, len(self._row))
+            self._start(Groups(np.fromiter(self._row, np.uint64), *self._store.take(rows)))
+        self._row.update(zip(hashes.tolist(), self._store.add(size, sums)))
+        for empty in hashes[size == 0].tolist():
+            del self._row[empty]
+        self.value, self.gain = self.value + change.value, self.gain + change.gain
+
+    def copy(self) -> StoredGroups:
+        """Return a copy that later moves leave as it is."""
+        other = copy(self)
+        other._row = self._row.copy()
+        return other
