@@ -43,7 +43,7 @@ def layouts(request: Request) -> JobResult:
         study = first
         if index:
             study = with_layouts(layout_request, first.network, first.paths, first.unrouted)
-            study = replace(study, sample=first.sample)
+            study = replace(study, sample=first.sample, is_cut=first.is_cut)
         name = f"{index + 1}: {table.source}" if len(set(names)) < len(names) else table.source
         given.append(Candidate(name, study, study.layout()[1]))
     existing = first.problem.sites.existing

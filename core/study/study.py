@@ -23,12 +23,12 @@ from ..network.paths.path_set import PathSet
 from ..network.paths.path_table import read_paths
 from ..network.sites.sensor_tables import Layout
 from ..network.zones.area_arcs import AreaArcs
-from ..network.zones.sub_area import cut_network
+from ..network.zones.sub_area import cut_network, ending_at_crossings
 from ..routing.generate import Unrouted
 from ..tables.columns import COLUMNS, matching
 from ..tables.table import Table
 from .paths.generated import generated
-from .paths.in_area import paths_in_area, warn_of_sensors_outside
+from .paths.in_area import paths_in_area, warn_of_sensors_outside, were_cut
 from .paths.sampled import PairSample, StudyPaths
 from .request import NETWORK, Request
 from .sensor_ids import SensorIds
@@ -53,6 +53,7 @@ class Study:
     sensor_ids: SensorIds
     warnings: tuple[str, ...]  # those about the inputs; they hold for any layout
     made_zones: Table | None = None  # the zones, if PathSight had to make them
+    is_cut: bool = False  # whether the paths were cut at the outline of an area
     sample: PairSample | None = None  # None if every OD pair has paths
     # If these paths are the sample that a plan is fitted to: those on which it is to be reported.
     second_sample: PathSet | None = None
@@ -118,7 +119,9 @@ def prepare(request: Request, share: float = 0.1, to_plan: bool = False) -> Stud
     area = None
     if "area" in tables and "reads" not in tables:  # for an estimate, the area is a question
         found, area = paths_in_area(request, network, found)
-    paths = found.fitted or found.paths
+    paths, cut_before = found.fitted or found.paths, were_cut(tables.get("paths"))
+    if cut_before and network.ends is not None:
+        network = ending_at_crossings(network, paths)
     request.progress.info(
         tr(
             "{:,} links, {:,} distinct paths, {:,} OD pairs",
@@ -132,6 +135,7 @@ def prepare(request: Request, share: float = 0.1, to_plan: bool = False) -> Stud
     return replace(
         study,
         made_zones=found.made_zones,
+        is_cut=cut_before or area is not None,
         sample=found.sample,
         second_sample=found.fitted and found.paths,
     )

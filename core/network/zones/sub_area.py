@@ -102,7 +102,8 @@ def crossing_zones(network: Network, visits: Visits, streets: list[str]) -> Tabl
 def cut_network(network: Network, area: AreaArcs) -> Network:
     """Return the network with the links outside closed, and without the zones that lie there.
 
-    No route other than the listed paths can then leave the area either.
+    The nodes outside count as centroids, which no route passes through. So the routes that are
+    not listed also end where they leave the area.
     """
     inside = np.zeros(len(network.nodes.ids) or 1, bool)
     inside[network.tail[area.starts]] = True
@@ -111,6 +112,18 @@ def cut_network(network: Network, area: AreaArcs) -> Network:
         for zone, nodes in network.nodes.zones.items()
         if (kept := [node for node in nodes if inside[node]])
     }
-    return replace(
-        network, open=network.open & area.meets, nodes=replace(network.nodes, zones=zones)
-    )
+    nodes = replace(network.nodes, zones=zones, centroid=network.nodes.centroid | ~inside)
+    return replace(network, open=network.open & area.meets, nodes=nodes)
+
+
+def ending_at_crossings(network: Network, paths: PathSet) -> Network:
+    """Return the network for paths that an earlier run has cut, when the area itself is not known.
+
+    The outer nodes of their crossings count as centroids, as in `cut_network`.
+    """
+    arcs, centroid = paths.arcs, network.nodes.centroid.copy()
+    enters = np.array([origin.startswith(ENTRY) for origin, _ in paths.pairs])[paths.od]
+    leaves = np.array([dest.startswith(EXIT) for _, dest in paths.pairs])[paths.od]
+    centroid[network.tail[arcs.values[arcs.bounds[:-1]][enters]]] = True
+    centroid[network.head[arcs.values[arcs.bounds[1:] - 1][leaves]]] = True
+    return replace(network, nodes=replace(network.nodes, centroid=centroid))

@@ -17,6 +17,7 @@ from ...network.model import Network
 from ...network.zones.od_table import Demand
 from ...network.zones.zone_connectors import connector_cells
 from ...routing.generate import Unrouted
+from ...study.paths.in_area import AREA_CUT
 from ...study.study import Study
 from ...tables.sequences import Splitter
 from ...tables.table import Table
@@ -91,7 +92,8 @@ def paths_table(study: Study) -> Output:
     texts = link_sequences(study.network, paths.arcs)
     output = path_rows("paths", study).add("flow", float, paths.row_flow)
     output.add("links", str, map(texts.__getitem__, paths.path_of_row.tolist()))
-    return with_made_up(output, study)
+    with_made_up(output, study)
+    return output.add(AREA_CUT, int, [1] * len(output)) if study.is_cut else output
 
 
 def demand_table(demand: Demand) -> Output:

@@ -1,6 +1,7 @@
 """Narrow a study to the input `area`, and tell the user what that leaves out.
 
-`network/zones/sub_area.py` does the cutting.
+`network/zones/sub_area.py` does the cutting. The output `paths` then gets the column `area_cut`,
+so that a later run, such as the estimate, also ends each trip at the outline.
 """
 
 from __future__ import annotations
@@ -17,11 +18,27 @@ from ...network.paths.path_set import PathSet
 from ...network.zones.area import read_area
 from ...network.zones.area_arcs import AreaArcs, area_arcs
 from ...network.zones.sub_area import Visits, crossing_zones, cut_paths, visits_of
+from ...tables.numbers import flags
 from ...tables.table import Table
 from ...tables.understood import FORM
 from ..request import Request
 from ..sites import Layouts
 from .sampled import StudyPaths
+
+AREA_CUT = "area_cut"
+
+
+def were_cut(table: Table | None) -> bool:
+    """Tell whether a path table is the output of a run with an area, and note it if so."""
+    if table is None or AREA_CUT not in table.columns or not flags(table, AREA_CUT).any():
+        return False
+    table.understood.column(AREA_CUT, tr("cut at an area"))
+    text = tr(
+        "The paths were cut at the outline of an area. A vehicle that leaves the area and comes "
+        "back makes two trips."
+    )
+    table.understood.note(FORM, text)
+    return True
 
 
 def _visits(table: Table, paths: PathSet, area: AreaArcs) -> Visits:

@@ -173,3 +173,27 @@ def test_the_least_error_in_an_area_of_a_sampled_model(town, write):
     plan = run("plan", **given, max_sensors=20, objective="error", forecast="on", iterations=20)
     assert all(INNER & set(STREETS[int(link)]) for link in column(plan, "sensors", "link_id"))
     assert plan.summary["od_error"] < plan.summary["prior_error"]
+
+
+def test_an_estimate_on_cut_paths_counts_each_visit(town, write):
+    links = walk((1, 1), (1, 0), (2, 0), (2, 1), (2, 2))
+    paths = write("paths.csv", f"path_id,flow,links\na,50,{links}\n")
+    plan = run("plan", links=town["links"], paths=paths, area=write("area.csv", AREA))
+    cut = rows(plan, "paths")
+    lines = [",".join(cut[0]), *(",".join(map(str, row.values())) for row in cut)]
+    leaving, entering = (links.split()[place] for place in (0, 2))
+    reads = [
+        f"{car},{link.lstrip('-')},{'ba' if link[0] == '-' else 'ab'},{100 * car + 180 * step}"
+        for car in range(1, 41)
+        for step, link in enumerate((leaving, entering))
+    ]
+    result = run(
+        "estimate",
+        links=town["links"],
+        paths=write("cut.csv", "\n".join(lines)),
+        sensors=write("both.csv", f"link_id,direction\n{leaving[1:]},ba\n{entering},ab\n"),
+        reads=write("reads.csv", "\n".join(["vehicle_id,link_id,direction,time", *reads])),
+        detection_rate=1,
+    )
+    flows = {(row["origin"], row["dest"]): row["estimate"] for row in rows(result, "od_flows")}
+    assert [flows[row["origin"], row["dest"]] for row in cut] == pytest.approx([40, 40], abs=2)
