@@ -146,7 +146,7 @@ JOBS = {
         pack.pack,
         later("Make a contractor's site list and KML file for a layout. QGIS also makes a PDF."),
         ("links", "sensors"),
-        (*DEMAND, "forbid"),
+        (*DEMAND, "forbid", "area"),
         (*specs_of(GoalSettings, ForecastSettings), "detection_rate", "detection_field", *STUDY),
         "sensors stretches roads",
     ),

@@ -43,6 +43,9 @@ def pack(request: Request) -> JobResult:
         request.progress.check()  # a cancelled evaluation lacks the stretches
         if result.study:
             return replace(packed(result, result.study.network, request), study=None)
+    if "area" in request.tables:
+        text = tr("'Area' (--area) had no effect, because there are no paths or demand to cut.")
+        request.progress.warn(text)
     network = _network(request)
     outputs = _as_listed(request, network)
     return packed(JobResult(outputs, {"sensors": len(outputs[0])}), network, request)

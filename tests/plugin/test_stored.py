@@ -6,14 +6,16 @@ import subprocess
 
 import numpy as np
 import pytest
+from qgis.core import QgsApplication
 from qgis.PyQt.QtTest import QTest
 
-from in_qgis import TOWN, load, run, values
+from in_qgis import QUICK, TOWN, load, run, values
 from pathsight import InputError
 from pathsight.core.common import sample
 from pathsight.core.study.sensor_edits import Edits
 from pathsight.ui import stored
 from pathsight.ui.plan.layer_edits import LayerEdits
+from pathsight.ui.plan.next_steps import offered
 from pathsight.ui.runs import Runs
 from support import LINKS, PATHS, ROOT
 
@@ -166,3 +168,26 @@ def test_a_survey_is_stored_beside_the_plans_and_leaves_their_entry_as_it_was(
     }
     assert '"./a.csv"' in project.readEntry("PathSight", "surveys")[0]
     assert stored.load() == ([plan, survey], "k")
+
+
+def test_a_plan_for_an_area_of_a_sampled_model_opens_with_the_same_figures(runs):
+    given = {role.upper(): str(sample.FILES[role]) for role in ("links", "od", "zones", "area")}
+    options = {"MAX_SENSORS": 8, "MAX_PAIRS": 50, **QUICK}
+    outputs = dict.fromkeys(("SENSORS", "PATH_STATUS", "OUTPUT_ZONES"), "TEMPORARY_OUTPUT")
+    result = run("planbudget", **given, **options, **outputs)
+    assert set(values(result["OUTPUT_ZONES"], "kind")) == {"gateway"}
+    sensors = zip(
+        *(values(result["SENSORS"], name) for name in ("link_id", "direction", "sensor_id"))
+    )
+    summary = {key: result[key.upper()] for key in ("identified", "uncovered_pairs", "flow_share")}
+    inputs = {name: {"file": file} for name, file in given.items()}
+    summary["paths"] = result["PATH_COUNT"]
+    record = stored.PlanRecord("k", "1. Plan", "planbudget", inputs, options, summary, [])
+    record.sensors = list(map(list, sensors))
+    stored.store([record], "k")
+    runs.restore()
+    runs.tasks.wait()
+    assert runs.current.live.study.is_cut and runs.current.record.warnings == []
+    evaluate = QgsApplication.processingRegistry().algorithmById("pathsight:evaluate")
+    offer = offered(runs.current, evaluate)
+    assert (offer["AREA"], offer["MAX_PAIRS"]) == (given["AREA"], 50)

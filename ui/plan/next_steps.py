@@ -35,6 +35,7 @@ def offered(session: RunSession | None, algorithm: Any) -> dict[str, Any]:
         values = {name: value for name, value in values.items() if name not in OF_A_LAYOUT}
         if (sensors := session.layer("sensors")) is not None:
             values["LAYOUT"] = sensors.id()
+        values["AREA"] = given.get("AREA")
     elif "LAYOUT" in given:
         values["LAYOUT"] = given["LAYOUT"]
     taken = set(map(parameter_name, (*algorithm.inputs(), *algorithm.options())))
