@@ -93,3 +93,4 @@ class Estimate:
     misreads: float = 0.0
     lost_trips: int = 0  # that were read on roads that lead to no zone
     routes: RouteFlows | None = None  # as they were fitted; a brief estimate has none
+    prior: Array | None = None  # per pair, if it is not the sum of the pair's listed paths

@@ -17,7 +17,7 @@ from ..estimation.counters.count_table import read_counts
 from ..estimation.logs.log_files import forget_cells, read_reads
 from ..estimation.logs.plates import NO_PLATE
 from ..estimation.logs.reads import LeftOut, Reads
-from ..estimation.mixture.route_prior import route_prior_of
+from ..estimation.mixture.route_prior import route_prior_of, with_whole_matrix
 from ..estimation.pipeline import estimate_survey
 from ..estimation.sensors import read_sensors, with_shared_cameras
 from ..estimation.simulator import simulate as simulate_reads
@@ -49,6 +49,14 @@ def estimate(request: Request) -> JobResult:
         if request.settings(Options).listed_paths_only
         else route_prior_of(study, Stage(request.progress, 0.15, 0.2))
     )
+    if route_prior:
+        route_prior = with_whole_matrix(route_prior, study)
+    elif study.sample:
+        text = tr(
+            "Only a sample of the OD pairs has paths, and only trips on listed paths are counted. "
+            "So many trips are left out, and others count for the wrong OD pair."
+        )
+        request.progress.warn(text)
     survey = estimate_survey(
         study, route_prior, sensors, reads, counts, request.settings(Options).validate
     )

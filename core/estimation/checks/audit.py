@@ -195,4 +195,6 @@ class Audit:
         plain = plain_count(
             self._study, self._route_prior, self._expected, flows, periods, self._progress
         )
+        if self._route_prior:
+            plain.prior = self._route_prior.trips_between(*plain.zones.T)
         return self.raised_to_reads(plain), True

@@ -6,7 +6,7 @@ point worse, or its standard errors cover the truth clearly less often.
 """
 
 # The route prior.
-MOST_ZONES = 3000  # a limit of memory: several matrices of zones by zones are held
+MOST_ZONES = 5000  # a limit of memory: several matrices of zones by zones are held
 SAMPLED_ROUTES = 20_000  # a limit of time; large networks get two for each link
 MOST_ROUTES_PER_LINK = 100  # in a small network, more would only repeat each other
 # The sampled routes' share of the expected traffic. Fitted (neutral: one half for both). Paths that
@@ -70,3 +70,4 @@ PERIOD_SHAPE = 2.0  # an assumption: a pair's share of the traffic varies by 70%
 # The tables.
 MOST_FOUND_ROUTES = 5000  # sequences of reads whose routes are looked for; a limit of time
 NEGLIGIBLE_SHARE = 2e-4  # of all trips: the smallest unlisted OD pairs that add up to it get no row
+MOST_UNLISTED_PAIRS = 2_000_000  # that get a row; a limit of memory and of the time to write them

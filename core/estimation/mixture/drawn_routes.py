@@ -21,9 +21,11 @@ from .fit import MixtureFit, Part
 
 def _draws(flow: Array, each: float, rng: np.random.Generator) -> tuple[Array, Array]:
     """Return the item of every draw, and the flow that it stands for, which is about `each`."""
-    count = np.diff(np.floor(np.append(0, flow.cumsum()) / each + rng.random())).astype(np.int64)
-    item = np.arange(len(flow)).repeat(count)
-    return item, np.where(flow >= each, ratio(flow, count), each)[item]
+    running, start = flow.cumsum(), rng.random()
+    draws = int(running[-1] / each + start) if len(flow) else 0
+    item = np.minimum(running.searchsorted((np.arange(1, draws + 1) - start) * each), len(flow) - 1)
+    _, same, count = np.unique(item, return_inverse=True, return_counts=True)
+    return item, np.where(flow[item] >= each, flow[item] / count[same], each)
 
 
 def _walks(
@@ -58,9 +60,9 @@ def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress)
     `cells` has the cell of the OD matrix for each pair of the estimate, and `od` the pair of each
     listed path.
     """
-    rng, paths, walks = np.random.default_rng(0), np.arange(len(od)), fit.trips.walks.sum()
+    rng, paths, walks = np.random.default_rng(0), np.arange(len(od)), fit.walk_trips
     each = walks / np.clip(DRAWS_PER_TRIP * walks, LEAST_DRAWS, MOST_DRAWS)
-    pair_of = np.full(len(fit.by_pair), -1, np.int64)
+    pair_of = np.full(len(fit.by_pair), -1, np.int32)
     pair_of[cells] = np.arange(len(cells))
     sequence_of = np.zeros(len(fit.part_of), np.int64)
     contributions, drawn, blocks = [], [Ragged.of([])], list[Any]()

@@ -7,7 +7,7 @@ rule, a route's share is its flow times its chance of giving that sequence.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,7 @@ from ..walks.chain import Factors, Weights
 from ..walks.drawing import choose
 from .demand_model import RouteValues
 from .evidence import Sequences, distinct_pairs
+from .pieces import fill, pieces
 
 CHUNK_CELLS = 2_000_000
 
@@ -24,6 +25,26 @@ CHUNK_CELLS = 2_000_000
 def log_sums(sequences: Ragged, values: Array) -> Array:
     """Return for each sequence the sum of the logarithms of its sensors' values."""
     return np.bincount(sequences.owners, np.log(values)[sequences.values], len(sequences))
+
+
+class WalkChances(NamedTuple):
+    """The chain's `Factors`, as the E step needs them. The last two are per cell of the matrix."""
+
+    head: Array
+    gap: Array
+    tail: Array
+    p_detected: Array
+    per_whole: Array  # one over the chance that a walk is between the cell's zones
+
+    @classmethod
+    def of(cls, factors: Factors, unread_scale: float) -> WalkChances:
+        """Scale the chances of the walks that have no read. The two matrices are overwritten."""
+        blind, whole = factors.blind.reshape(-1), factors.whole.reshape(-1)
+        for piece in pieces(len(whole)):
+            per_whole = ratio(1.0, whole[piece] - (1 - unread_scale) * blind[piece])
+            blind[piece] = np.maximum(whole[piece] - blind[piece], 0) * per_whole
+            whole[piece] = per_whole
+        return cls(factors.head, factors.gap, factors.tail, blind, whole)
 
 
 class Likelihood:
@@ -40,7 +61,8 @@ class Likelihood:
         group: Array,
         ways: Any,
         rate: Array,
-        factors: Factors | None,
+        factors: WalkChances | None,
+        cells: int,
     ) -> None:
         self.sequences, self.group, self.factors = sequences, group, factors
         missed = log_sums(signatures, 1 - rate)
@@ -48,16 +70,14 @@ class Likelihood:
         rows = rows_of(ways)
         listed = np.log(ways.data) + missed[ways.indices]
         listed += log_sums(sequences.reads, rate / (1 - rate)).repeat(rows.lengths)
-        top, walks_detected = np.full(len(rows), -np.inf), np.zeros(1)
+        top, walks_detected = np.full(len(rows), -np.inf), np.broadcast_to(0.0, cells)
         top[rows.lengths > 0] = np.maximum.reduceat(listed, rows.bounds[:-1][rows.lengths > 0])
         if factors:
             walking = sequences.steps @ np.log(np.maximum(factors.gap, NOTHING))
             walking -= sequences.log_chance  # the stations that were drawn stand for all others
             top = np.maximum(top, walking)
             self.walking = np.exp(walking - top)
-            walks_detected = np.maximum(
-                ratio(factors.whole - factors.blind, factors.whole), 0
-            ).ravel()
+            walks_detected = factors.p_detected
         self.scale = np.exp(top)
         listed -= top.repeat(rows.lengths)
         self.listed = sparse.csr_matrix((np.exp(listed), ways.indices, ways.indptr), ways.shape)
@@ -78,11 +98,10 @@ class EStep:
         as_walks = np.zeros(len(on_paths))
         if factors := likelihoods.factors:
             # The chain forgets where a walk began, so each OD pair's walks are scaled to its flow.
-            self.walk_scale = ratio(flows.walks.reshape(factors.whole.shape), factors.whole)
+            self.walk_scale = (flows.walks * factors.per_whole).reshape(len(factors.head), -1)
             self._onward = factors.head.T @ self.walk_scale
             (first, last), between = sequences.ends, np.zeros(len(sequences.ends[0]))
-            step = max(CHUNK_CELLS // len(self.walk_scale), 1)
-            for block in (slice(at, at + step) for at in range(0, len(first), step)):
+            for block in pieces(len(first), len(self.walk_scale)):
                 between[block] = np.einsum(
                     "ij,ij->i", self._onward[first[block]], factors.tail[last[block]]
                 )
@@ -139,16 +158,16 @@ class EStep:
         if not factors:
             return RouteValues(paths, np.zeros(len(self.flows.walks)))
         ends = self.by_ends(self.weight * self.likelihoods.walking)
-        return RouteValues(
-            paths, (self.walk_scale * (factors.head @ (ends @ factors.tail))).ravel()
-        )
+        walks = factors.head @ (ends @ factors.tail)
+        walks *= self.walk_scale
+        return RouteValues(paths, walks.ravel())
 
     def unread_trips(self) -> RouteValues:
         """Return the trips with no read."""
         return RouteValues(
             *(
-                flow * (1 - p_detected)
-                for flow, p_detected in zip(self.flows, self.likelihoods.p_detected)
+                fill(np.empty(len(flow)), lambda flow, chance: flow * (1 - chance), flow, chance)
+                for flow, chance in zip(self.flows, self.likelihoods.p_detected)
             )
         )
 
@@ -201,20 +220,24 @@ class EStep:
             total += np.bincount(item, weight[sequence] * chance**2, len(total))
         return total
 
-    def resolved_pairs(self, pairs: Any) -> Array:
-        """Return the resolved trips of each cell of the OD matrix, including its walks."""
+    def resolved_pairs(self, pairs: Any, cells: Array) -> Array:
+        """Return the resolved trips of each cell of the OD matrix, including its walks.
+
+        `pairs` has a row for each listed path, and a column for each of the listed `cells`.
+        """
         if not (factors := self.likelihoods.factors):
-            return self.resolved(pairs)
+            return np.bincount(cells, self.resolved(pairs), len(self.flows.walks))
         sequences, walking = (
             self.likelihoods.sequences,
             np.minimum(self.each * self.likelihoods.walking, 1e100),
         )
         ends = self.by_ends(self.count * walking**2)
-        total = (
-            np.minimum(self.walk_scale, 1e100) ** 2 * (factors.head**2 @ (ends @ factors.tail**2))
-        ).ravel()
-        for sequence, cell, chance in self._chances(pairs):
-            origin, dest = np.divmod(cell, len(self.walk_scale))
+        total = (factors.head**2 @ (ends @ factors.tail**2)).ravel()
+        for piece in pieces(len(total)):
+            total[piece] *= np.minimum(self.walk_scale.ravel()[piece], 1e100) ** 2
+        origins, dests = np.divmod(cells, len(self.walk_scale))
+        for sequence, pair, chance in self._chances(pairs):
+            origin, dest = origins[pair], dests[pair]
             first, last = (sensor[sequences.ends_of[sequence]] for sensor in sequences.ends)
             walk = (
                 factors.head[origin, first]
@@ -222,5 +245,5 @@ class EStep:
                 * factors.tail[last, dest]
             )
             terms = chance * (chance + 2 * walk * walking[sequence])
-            total += np.bincount(cell, self.count[sequence] * terms, len(total))
+            total[cells] += np.bincount(pair, self.count[sequence] * terms, len(cells))
         return total

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..survey.detection import detection_of
 from ..survey.expected import ExpectedRoutes
 from ..survey.parts import survey_parts
 from ..trips.model import Trips
-from ..walks.chain import Chain, Factors, Stretches
+from ..walks.chain import Chain, Stretches
 from ..walks.roads import TransitionCounts
 from ..walks.stations import Stations, draw_stations
 from .constants import (
@@ -33,8 +33,9 @@ from .constants import (
     ROUGH_RATES,
 )
 from .demand_model import DemandModel, RouteValues
-from .e_step import EStep, Likelihood
+from .e_step import EStep, Likelihood, WalkChances
 from .evidence import Evidence, Sequences
+from .pieces import total
 from .route_prior import RoutePrior
 
 
@@ -45,13 +46,21 @@ def possible(rate: Array) -> Array:
 
 def added(tallies: Iterable[Any]) -> list[Array]:
     """Add up some tuples of arrays, place by place."""
-    return [sum(column) for column in zip(*tallies)]
+    return [reduce(np.add, column) for column in zip(*tallies)]
+
+
+def _scaled(values: RouteValues, share: float) -> RouteValues:
+    return values if share == 1 else RouteValues(*(share * value for value in values))
 
 
 def _change(new: Array, old: Array) -> float:
     """Return how far some flows moved, as a share of their mean deviation by chance."""
-    by_chance = np.minimum(2 * new, np.sqrt(2 / np.pi * np.abs(new)))
-    return float(ratio(np.abs(new - old).sum(), by_chance.sum()))
+
+    def sums(new: Array, old: Array) -> tuple[float, float]:
+        by_chance = np.minimum(2 * new, np.sqrt(2 / np.pi * np.abs(new)))
+        return np.abs(new - old).sum(), by_chance.sum()
+
+    return float(ratio(*total(sums, new, old)))
 
 
 @dataclass
@@ -70,8 +79,9 @@ class Part:
 class MixtureFit:
     """The fitted model. `stated` holds each sensor's detection rate, or NaN to learn it.
 
-    `observed`, `unread_trips` and their sum `trips` are per route, and `by_pair` is per cell of the
-    OD matrix. With a number of `rounds`, the fit ends after at most so many, with no warning.
+    `unread_trips` is per route, and `path_trips` has all trips of each listed path. `by_pair` is
+    per cell of the OD matrix, of which the `listed_cells` have paths. With a number of `rounds`,
+    the fit ends after at most so many, with no warning.
     """
 
     def __init__(
@@ -95,17 +105,9 @@ class MixtureFit:
         chain = Chain(of_sensors, self.counts, halves, still)
         rough = np.clip(np.nan_to_num(stated, nan=1.0), *ROUGH_RATES)
         stations_of = partial(
-            draw_stations, stations=self.stations, chain_of=partial(self._chain_at, rough)
+            draw_stations, stations=self.stations, chain_of=partial(self._chain_at, rough, still)
         )
         self.evidence = evidence = Evidence(trips, expected, ignore_order, chain, stations_of)
-        if evidence.cuts:
-            text = tr(
-                "{:,} times, no road leads from one read of a vehicle to its next, so a new trip "
-                "starts there. If that is often, check the links' directions, the sensors' clocks "
-                "and the option 'Trip gap in seconds' (--trip-gap).",
-                evidence.cuts,
-            )
-            progress.warn(text)
         listed = expected.routes.take(np.arange(len(route_prior.prior)))
         self.detection = detection = detection_of(
             evidence.trips, evidence.reads, expected, stated, evidence.all_among(listed)
@@ -125,7 +127,10 @@ class MixtureFit:
         rates = np.array([part.rate for part in self.parts])
         self.ways = evidence.matches(self.signatures, rates, Stage(progress, 0, 0.2))
         self.unmatched = np.diff(self.ways.indptr) == 0
-        self.pairs = membership(route_prior.pair, route_prior.roads.zones**2)
+        # Only a trip or an OD pair that has no listed path suggests other routes.
+        self.has_walks = bool(self.unmatched.any()) or route_prior.matrix is not None
+        self.listed_cells, pair = np.unique(route_prior.pair, return_inverse=True)
+        self.pairs = membership(pair, len(self.listed_cells))
         self.unread_scale = 1.0
         change = self._run(rounds or MOST_ROUNDS)
         if change >= CONVERGED and not rounds:
@@ -143,53 +148,54 @@ class MixtureFit:
             )
             progress.warn(text)
 
-    def _chain_at(self, rate: Array) -> Chain:
+    def _chain_at(self, rate: Array, progress: Progress) -> Chain:
         """Return the chain of the stations, at these detection rates of the sensors."""
-        still = Stage(self._progress, 0, 0)
-        return Chain(self._stretches, self.counts, rate[self.stations.sensor], still)
+        return Chain(self._stretches, self.counts, rate[self.stations.sensor], progress)
 
-    def likelihood(self, sequences: Sequences, rate: Array, factors: Factors | None) -> Likelihood:
-        return Likelihood(sequences, self.signatures, self.group, self.ways, rate, factors)
+    def likelihood(
+        self, sequences: Sequences, rate: Array, factors: WalkChances | None
+    ) -> Likelihood:
+        cells = self.route_prior.roads.zones**2
+        return Likelihood(sequences, self.signatures, self.group, self.ways, rate, factors, cells)
 
     def _weigh_routes(self, progress: Progress) -> None:
-        """Work out each part's likelihoods with the present chain.
-
-        If every trip fits a listed path, nothing suggests other routes, so there are no walks.
-        """
+        """Work out each part's likelihoods with the present chain."""
         for part, stage in zip(self.parts, stages(progress, [1] * len(self.parts))):
-            part.chain, factors = self._chain_at(part.rate), None
-            part.chain.report_to(stage)
-            if self.unmatched.any():
-                factors = part.chain.factors(self.evidence.pairs).with_unread(self.unread_scale)
-            part.likelihoods = self.likelihood(part.sequences, part.rate, factors)
+            chances = None
+            if self.has_walks:
+                part.chain = self._chain_at(part.rate, stage)
+                chances = WalkChances.of(part.chain.factors(self.evidence.pairs), self.unread_scale)
+            part.likelihoods = self.likelihood(part.sequences, part.rate, chances)
+
+    def _first_demand(self) -> DemandModel:
+        level = len(self.part_of) / max(self.route_prior.prior @ self._p_detected().paths, 1e-3)
+        chances, zones = self.parts[0].likelihoods.factors, self.route_prior.roads.zones
+        of_chain = ratio(1.0, chances.per_whole).reshape(zones, zones) if chances else None
+        return DemandModel(self.route_prior, of_chain, level)
 
     def _e_step(self) -> RouteValues:
         """Take an E step, and return the trips that were read."""
         flows = self.demand.flows()
-        traffic = [
-            ratio(
-                part.sequences.count.sum(),
-                sum(map(np.sum, map(np.multiply, flows, part.likelihoods.p_detected))),
-            )
-            for part in self.parts
-        ]
-        for part, level in zip(self.parts, traffic):
-            part.share = float(ratio(level, sum(traffic))) or part.share
-            part.shares = EStep(
-                part.likelihoods, RouteValues(*(part.share * flow for flow in flows))
-            )
+        if len(self.parts) > 1:
+            traffic = [
+                ratio(
+                    part.sequences.count.sum(), sum(map(np.dot, flows, part.likelihoods.p_detected))
+                )
+                for part in self.parts
+            ]
+            for part, level in zip(self.parts, traffic):
+                part.share = float(ratio(level, sum(traffic))) or part.share
+        for part in self.parts:
+            part.shares = EStep(part.likelihoods, _scaled(flows, part.share))
         return RouteValues(*added(part.shares.observed() for part in self.parts))
 
     def _p_detected(self) -> RouteValues:
         """Return each route's chance of at least one read, over the whole survey."""
         return RouteValues(
-            *added(
-                [part.share * chance for chance in part.likelihoods.p_detected]
-                for part in self.parts
-            )
+            *added(_scaled(part.likelihoods.p_detected, part.share) for part in self.parts)
         )
 
-    def _never_read(self) -> RouteValues:
+    def _never_read(self, read_walks: float) -> RouteValues:
         """Return the trips with no read. The reads say nothing of them, so the prior limits them.
 
         A Markov chain has no memory, so it has too many very short walks, which pass no sensor.
@@ -197,38 +203,67 @@ class MixtureFit:
         """
         paths, walks = added(part.shares.unread_trips() for part in self.parts)
         unread = sum(part.share * part.unread_routes for part in self.parts)
-        most = ratio(unread, 1 - unread) * self.observed.walks.sum()
+        most = ratio(unread, 1 - unread) * read_walks
         self.unread_limit = min(float(ratio(most, walks.sum())), 1.0)
-        return RouteValues(paths, walks * self.unread_limit)
+        walks *= self.unread_limit
+        return RouteValues(paths, walks)
+
+    def _fit_flows(self, steps: int, progress: Progress) -> None:
+        """Take some E and M steps for the demand, and a last E step for the trips."""
+        for _ in progress.through(range(steps), steps + 2, 1):
+            observed = self._e_step()
+            for part in self.parts:
+                del part.shares  # these matrices are large, so none is kept longer than needed
+            self.demand.update(observed, self._p_detected())
+            del observed
+        read_paths, read = self._e_step()
+        progress.reach((steps + 1) / (steps + 2))
+        self.unread_trips = unread = self._never_read(read.sum())
+        self.path_trips, self.walk_trips = (
+            read_paths + unread.paths,
+            read.sum() + unread.walks.sum(),
+        )
+        self.by_pair = self.demand.by_pair(self.path_trips, read)
+        self.by_pair += unread.walks
+        read[self.listed_cells] += self.pairs.T @ read_paths
+        self.resolved_pairs = self.resolved_in(self.pairs)
+        self.demand.update_weights(self.by_pair, self.resolved_pairs, read, self._p_detected())
+        # The level of all traffic is only roughly known if a few OD pairs have most of the reads.
+        self.level_variance = float(
+            ratio(read @ read / self.demand.pair_shape + read.sum(), read.sum() ** 2)
+        )
+
+    def resolved_in(self, pairs: Any) -> Array:
+        """Return each cell's resolved trips, as walks or on the listed paths that `pairs` has."""
+        each = (part.shares.resolved_pairs(pairs, self.listed_cells) for part in self.parts)
+        return reduce(np.add, each)
+
+    def _count_moves(self, progress: Progress) -> None:
+        """Count the moves of the walks, for the volumes and the next fit of the chain."""
+        walked, self.unread_passes = [], np.zeros(self.route_prior.roads.size)
+        for part, stage in zip(self.parts, stages(progress, [1] * len(self.parts))):
+            part.chain.report_to(stage)
+            weights = part.shares.walk_weights(self.unread_scale * self.unread_limit)
+            counts, unread_passes = part.chain.expected(self.evidence.pairs, weights)
+            walked.append(counts)
+            self.unread_passes += unread_passes
+        self.walked = TransitionCounts(*added(walked))
 
     def _round(self, first: bool, progress: Progress) -> None:
-        """Fit the flows, and count the moves of the walks for the next fit of the chain."""
-        if first or self.unmatched.any():
-            self._weigh_routes(Stage(progress, 0, 0.3))
-        factors = self.parts[0].likelihoods.factors
+        """Fit the chain, unless this is the first round, and then the flows."""
+        weighing, fitting, counting = stages(progress, (1, 2, 1))
         if first:
-            level = len(self.part_of) / max(self.route_prior.prior @ self._p_detected().paths, 1e-3)
-            self.demand = DemandModel(self.route_prior, factors.whole if factors else None, level)
-        for step in range(1 if first else FLOW_STEPS):
-            progress.reach(0.3 + 0.2 * step / FLOW_STEPS)
-            self.demand.update(self._e_step(), self._p_detected())
-        self.observed = self._e_step()
-        self.unread_trips = self._never_read()
-        self.trips = RouteValues(*map(np.add, self.observed, self.unread_trips))
-        self.by_pair = self.demand.by_pair(*self.trips)
-        self.resolved_pairs = sum(part.shares.resolved_pairs(self.pairs) for part in self.parts)
-        self.demand.update_weights(self.by_pair, self.resolved_pairs)
-        if factors:
-            walked, self.unread_passes = [], np.zeros(self.route_prior.roads.size)
-            for part, stage in zip(
-                self.parts, stages(Stage(progress, 0.5, 1), [1] * len(self.parts))
-            ):
-                part.chain.report_to(stage)
-                weights = part.shares.walk_weights(self.unread_scale * self.unread_limit)
-                counts, unread_passes = part.chain.expected(self.evidence.pairs, weights)
-                walked.append(counts)
-                self.unread_passes += unread_passes
-            self.walked = TransitionCounts(*added(walked))
+            self._weigh_routes(weighing)
+            self.demand = self._first_demand()
+        elif self.has_walks:
+            self._refit_chain()
+            del self.unread_trips, self.resolved_pairs
+            for part in self.parts:
+                del part.shares, part.likelihoods, part.chain
+            self._weigh_routes(weighing)
+        self._fit_flows(1 if first else FLOW_STEPS, fitting)
+        if self.has_walks:
+            self._count_moves(counting)
 
     def _refit_chain(self) -> None:
         """Set the chain's counts to its prior plus the moves of the last round's walks.
@@ -250,19 +285,15 @@ class MixtureFit:
 
     def _run(self, rounds: int) -> float:
         """Run rounds until the flows converge. Return how much the last one changed them."""
-        arcs, roads = self.route_prior.listed.routes, self.route_prior.roads
-        items = arcs.matrix(int(roads.arcs.max()) + 1, float, repeats=True).T.tocsr()[roads.arcs]
+        roads, change = self.route_prior.roads, np.inf
         before: list[Array] = []
-        change, has_walks = np.inf, self.unmatched.any()
         # The number of rounds is open, so each gets a fifth of what is left of the bar.
         bar = stages(Stage(self._progress, 0.2, 1), [0.8**done for done in range(rounds)])
         for done, stage in enumerate(bar):
-            if done and has_walks:
-                self._refit_chain()
             self._round(not done, stage)
             stage.reach(1.0)
-            volumes = items @ self.trips.paths + (roads.volumes(self.walked) if has_walks else 0)
-            now = [self.by_pair, volumes]
+            volumes = (self.route_prior.passes.T @ self.path_trips)[roads.arcs]
+            now = [self.by_pair, volumes + (roads.volumes(self.walked) if self.has_walks else 0)]
             changes = [_change(new, old) for new, old in zip(now, before)]
             before, change = now, float(max(changes, default=np.inf))
             if change < CONVERGED:

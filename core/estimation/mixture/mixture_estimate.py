@@ -14,18 +14,19 @@ from ...common.language import tr
 from ...common.progress import Progress, Stage, stages
 from ...network.model import Network
 from ...study.study import Study
-from ..estimate import Estimate, FlowColumns, UnlistedRoute, UnmatchedSequence, net_starts
+from ..estimate import Estimate, UnlistedRoute, UnmatchedSequence, net_starts
 from ..settings import SurveySettings
 from ..survey.expected import ExpectedRoutes
 from ..survey.periods import Periods
 from ..trips.model import Trips
 from ..walks.likeliest import likeliest_walks
-from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES, NEGLIGIBLE_SHARE
+from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES
 from .drawn_routes import route_flows_of
 from .fit import MixtureFit
 from .period_flows import flows_by_period
 from .route_prior import RoutePrior
 from .standard_errors import arc_totals, flows_alone, pair_totals, path_totals
+from .unlisted_pairs import unlisted_pairs
 
 
 def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]:
@@ -56,23 +57,13 @@ def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]
     return sorted((found[at] for at in new), key=lambda route: -route.flow)
 
 
-def _unlisted_cells(fit: MixtureFit) -> Array:
-    """Return the cells of the OD matrix that no listed path has, less the negligible ones."""
-    cells = np.setdiff1d(np.flatnonzero(fit.by_pair), fit.route_prior.pair)
-    cells = cells[fit.by_pair[cells].argsort()]
-    small = (fit.by_pair[cells].cumsum() <= NEGLIGIBLE_SHARE * fit.by_pair.sum()) & (
-        fit.by_pair[cells] < 0.5
-    )
-    return np.sort(cells[~small])
-
-
 def _net_starts(fit: MixtureFit, network: Network) -> Array:
     """Return for each node the trips that start there, less those that end there."""
     starts, roads = (
-        net_starts(network, fit.route_prior.listed.routes, fit.trips.paths),
+        net_starts(network, fit.route_prior.listed.routes, fit.path_trips),
         fit.route_prior.roads,
     )
-    if fit.unmatched.any():
+    if fit.has_walks:
         starts += np.bincount(
             network.tail[roads.arcs[roads.starts[0]]], fit.walked.starts, len(starts)
         )
@@ -97,6 +88,20 @@ def _unmatched_sequences(fit: MixtureFit, expected: ExpectedRoutes) -> list[Unma
         if round(count)
     ]
     return sorted(found, key=lambda sequence: -sequence.trips)
+
+
+def _tell_cuts(cuts: int, study: Study, progress: Progress) -> None:
+    if cuts and study.is_cut:
+        text = tr("{:,} times, a vehicle left the area and came back, so a new trip starts.", cuts)
+        progress.info(text)
+    elif cuts:
+        text = tr(
+            "{:,} times, no road leads from one read of a vehicle to its next, so a new trip "
+            "starts there. If that is often, check the links' directions, the sensors' clocks "
+            "and the option 'Trip gap in seconds' (--trip-gap).",
+            cuts,
+        )
+        progress.warn(text)
 
 
 def estimate_all(
@@ -124,20 +129,20 @@ def estimate_all(
         Stage(progress, 0, 0.75),
         BRIEF_ROUNDS if brief else None,
     )
-    zones = route_prior.zones
-    n_arcs, others = study.network.n_arcs, _unlisted_cells(fit)
+    _tell_cuts(fit.evidence.cuts, study, progress)
+    zones, others = route_prior.zones, unlisted_pairs(fit.by_pair, fit.listed_cells, progress)
+    listed = route_prior.pair[np.unique(study.paths.od, return_index=True)[1]]
+    cells = np.append(listed, others.cells)
     if with_errors:
-        paths, matrix, arcs = path_totals(fit), pair_totals(fit), arc_totals(fit, n_arcs)
+        paths, by_pair, arcs = path_totals(fit), pair_totals(fit, cells), arc_totals(fit)
     else:
-        paths, matrix, arcs = flows_alone(fit, n_arcs)
+        paths, by_pair, arcs = flows_alone(fit, cells)
     progress.reach(0.77)
-    cells = np.append(route_prior.pair[np.unique(study.paths.od, return_index=True)[1]], others)
-    ends = list(zip(*(part.tolist() for part in np.divmod(others, len(zones.names)))))
+    names = np.array(zones.names, object)
+    ends = zip(*(names[zone].tolist() for zone in np.divmod(others.cells, len(names))))
     read = sum(part.shares.count.sum() for part in fit.parts)
     total = float(fit.by_pair.sum())
-    unlisted = (
-        max(1 - float(paths.estimate.sum()) / total, 0.0) if fit.unmatched.any() and total else 0.0
-    )
+    unlisted = max(1 - float(paths.estimate.sum()) / total, 0.0) if fit.has_walks and total else 0.0
     progress.info(tr("{:.1%} of the traffic took routes that are not listed", unlisted))
     if read < total / 2:
         text = tr(
@@ -148,8 +153,8 @@ def estimate_all(
         progress.warn(text)
     return Estimate(
         paths=paths,
-        pairs=[*study.paths.pairs, *((zones.names[o], zones.names[d]) for o, d in ends)],
-        by_pair=FlowColumns(*(column[cells] for column in matrix)),
+        pairs=[*study.paths.pairs, *ends],
+        by_pair=others.rounded(by_pair),
         arcs=arcs,
         unmatched_sequences=_unmatched_sequences(fit, expected),
         trips=fit.evidence.trips,
@@ -170,6 +175,7 @@ def estimate_all(
         unlisted_share=unlisted,
         misreads=float(sum(part.shares.misread_plates.sum() for part in fit.parts)),
         lost_trips=fit.lost_trips,
+        prior=route_prior.trips_between(*np.divmod(cells, len(names))),
         routes=None
         if brief
         else route_flows_of(fit, cells, study.paths.od, Stage(progress, 0.95, 1)),

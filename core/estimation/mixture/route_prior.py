@@ -8,6 +8,8 @@ from it.
 from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from ...routing.costs import routing_costs
 from ...routing.graph import Graph, blocked_nodes
 from ...routing.sampling import Sample, sample_routes
 from ...study.study import Study
+from ...tables.ids import Ids
 from ..survey.expected import ExpectedRoutes, RoadGraph
 from ..walks.roads import TransitionCounts, WalkGraph
 from .constants import (
@@ -73,6 +76,19 @@ class RoutePrior(RouteBasis):
     routes: Sample  # the listed paths, and then a sample of plausible routes
     share: Array  # per route; it adds up to 1
     expected: TransitionCounts  # of one trip
+    # If only a sample of the OD pairs has paths: the trips of every cell of the flattened matrix.
+    matrix: Array | None = None
+
+    @cached_property
+    def passes(self) -> Any:
+        """How often each listed path passes each arc."""
+        return self.listed.routes.matrix(len(self.cost), float, repeats=True)
+
+    def trips_between(self, origin: Array, dest: Array) -> Array | None:
+        """Return the trips of some OD pairs in `matrix`, or None if there is no such matrix."""
+        if self.matrix is None:
+            return None
+        return self.matrix[origin * self.roads.zones + dest].astype(float).round(4)
 
 
 def prior_of(study: Study) -> Array:
@@ -140,6 +156,24 @@ def route_prior_of(study: Study, progress: Progress) -> RoutePrior | None:
     """Build the route prior of a study, or return None if it has no `RouteBasis`."""
     basis = route_basis_of(study, progress)
     return basis and route_prior_on(basis, study, progress)
+
+
+def with_whole_matrix(route_prior: RoutePrior, study: Study) -> RoutePrior:
+    """Add the whole OD matrix, if only a sample of its pairs has paths.
+
+    The sample is right for the routes, but not for single pairs: it gives a few small pairs the
+    trips of all the others. As without a sample, trips within a zone are left out.
+    """
+    if study.sample is None:
+        return route_prior
+    cells, names = study.sample.cells, Ids(route_prior.zones.names)
+    places = (names.find(zone) for zone in cells.zones)
+    number = np.array([-1 if place is None else place for place in places], np.int32)
+    origin, dest = number[cells.origin], number[cells.dest]
+    kept = (origin >= 0) & (dest >= 0) & (origin != dest)
+    matrix = np.zeros((len(names),) * 2, np.float32)
+    matrix[origin[kept], dest[kept]] = cells.trips[kept]
+    return replace(route_prior, matrix=matrix.ravel())
 
 
 def route_prior_on(basis: RouteBasis, study: Study, progress: Progress) -> RoutePrior:

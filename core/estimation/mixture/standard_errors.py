@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import NOTHING, Array, membership, ratio
+from ...common.arrays import NOTHING, Array, membership, places_in, ratio
 from ..estimate import OBSERVED, PRIOR, SPLIT, FlowColumns
 from ..walks.chain import Weights
 from .constants import LINK_SHAPE_IF_GENERATED, OBSERVED_SHARE, SHAPE
@@ -32,11 +32,8 @@ def _columns(
     The reads alone give the `determined` trips, with no help from the prior. An item is `watched`
     if any trip of it would show in the reads, so that none is an observation too.
     """
-    # Unread trips are scaled by the level of the others, which a few OD pairs give only roughly.
-    read = fit.demand.by_pair(*fit.observed)
-    variance = variance + unread_trips**2 * ratio(
-        read @ read / fit.demand.pair_shape + read.sum(), read.sum() ** 2
-    )
+    # Unread trips are scaled by the level of the others.
+    variance = variance + unread_trips**2 * fit.level_variance
     watched = watched * 1.0
     observed = determined + watched > OBSERVED_SHARE * (trips + watched) + 1e-9
     basis = np.where(observed, OBSERVED, np.where(2 * unread_trips >= trips, PRIOR, SPLIT))
@@ -75,48 +72,48 @@ def _with_walks(fit: MixtureFit) -> Array:
             part.shares.flows.paths,
         )
         # Sensors that read both ways make these chances inexact, so limit them to the pair's walks.
-        walks = fit.demand.by_pair(fit.trips.paths * (boost - 1))
-        boost = 1 + (boost - 1) * np.minimum(ratio(fit.trips.walks, walks), 1)[route_prior.pair]
+        following = fit.pairs.T @ (fit.path_trips * (boost - 1))
+        walks = np.maximum(fit.by_pair[fit.listed_cells] - fit.pairs.T @ fit.path_trips, 0)
+        boost = 1 + (boost - 1) * (fit.pairs @ np.minimum(ratio(walks, following), 1))
     return boost
 
 
-def flows_alone(fit: MixtureFit, n_arcs: int) -> list[FlowColumns]:
-    """Return the flows of paths, cells and arcs with no standard errors, which take long."""
-    roads, paths = fit.route_prior.roads, fit.route_prior.listed.routes
-    volumes = paths.matrix(n_arcs, float, repeats=True).T @ fit.trips.paths
-    if fit.unmatched.any():
+def flows_alone(fit: MixtureFit, cells: Array) -> list[FlowColumns]:
+    """Return the flows of paths, some cells and arcs with no standard errors, which take long."""
+    roads, volumes = fit.route_prior.roads, fit.route_prior.passes.T @ fit.path_trips
+    if fit.has_walks:
         volumes[roads.arcs] += np.maximum(roads.volumes(fit.walked), 0)
     return [
         FlowColumns(trips.round(6), np.full(len(trips), np.nan), np.full(len(trips), SPLIT))
-        for trips in (fit.trips.paths * _with_walks(fit), fit.by_pair, volumes)
+        for trips in (fit.path_trips * _with_walks(fit), fit.by_pair[cells], volumes)
     ]
 
 
 def path_totals(fit: MixtureFit) -> FlowColumns:
     """Return the flows of the listed paths. A walk that follows one counts for that path."""
     boost = _with_walks(fit)
-    trips, items = fit.trips.paths * boost, sparse.diags(boost).tocsr()
+    trips, items = fit.path_trips * boost, sparse.diags(boost).tocsr()
     resolved = sum(part.shares.resolved(items) for part in fit.parts)
     alone = ((np.bincount(fit.group) == 1) & (fit.signatures.lengths > 0))[fit.group]
     variance = fit.demand.variance(trips, resolved, 1 / (1 / SHAPE + 1 / fit.demand.pair_shape))
     return _columns(fit, trips, variance, resolved * alone, fit.unread_trips.paths * boost, alone)
 
 
-def pair_totals(fit: MixtureFit) -> FlowColumns:
-    """Return the flow of every cell of the flattened OD matrix."""
-    unread_trips, (whole, watched) = fit.unread_trips, _whole_groups(fit, fit.pairs)
-    variance = fit.demand.variance(fit.by_pair, fit.resolved_pairs, fit.demand.pair_shape)
-    unread = fit.demand.by_pair(*unread_trips)
-    determined = sum(part.shares.resolved_pairs(whole) for part in fit.parts)
-    return _columns(fit, fit.by_pair, variance, determined, unread, watched)
+def pair_totals(fit: MixtureFit, cells: Array) -> FlowColumns:
+    """Return the flows of some cells of the flattened OD matrix."""
+    trips, (whole, watched) = fit.by_pair[cells], _whole_groups(fit, fit.pairs)
+    variance = fit.demand.variance(trips, fit.resolved_pairs[cells], fit.demand.pair_shape)
+    unread = fit.demand.by_pair(*fit.unread_trips)[cells]
+    determined = fit.resolved_in(whole)[cells]
+    watched = np.append(watched, False)[places_in(fit.listed_cells, cells)]
+    return _columns(fit, trips, variance, determined, unread, watched)
 
 
-def arc_totals(fit: MixtureFit, n_arcs: int) -> FlowColumns:
+def arc_totals(fit: MixtureFit) -> FlowColumns:
     """Return the volume of every arc. A path that loops counts as often as it passes."""
-    roads = fit.route_prior.roads
-    items = fit.route_prior.listed.routes.matrix(n_arcs, float, repeats=True)
+    roads, items = fit.route_prior.roads, fit.route_prior.passes
     whole, watched = _whole_groups(fit, items)
-    trips, unread_trips = items.T @ fit.trips.paths, items.T @ fit.unread_trips.paths
+    trips, unread_trips = items.T @ fit.path_trips, items.T @ fit.unread_trips.paths
     resolved, determined = (
         np.minimum(
             sum(part.shares.resolved(matrix, if_listed=True) for part in fit.parts),

@@ -3,7 +3,7 @@
 With P the turn chances and m the chance of passing each link unread, G = (I - P diag(m))^-1 holds
 the expected unread visits to each link after each link. The chance of a sequence of reads is a
 product: from the origin to the first read, from each read to the next, and on to the destination.
-`elimination.py` gives these factors without forming G, so nothing of the size links x zones is held.
+`elimination.py` gives these factors without forming G, or any table of links by zones.
 """
 
 from __future__ import annotations
@@ -31,10 +31,6 @@ class Factors(NamedTuple):
     tail: Array  # sensor x destination: after that read, the walk ends there unread
     blind: Array  # origin x destination: a walk between them has no read
     whole: Array  # origin x destination: a walk is between them
-
-    def with_unread(self, scale: float) -> Factors:
-        """Scale the chances of the walks that have no read."""
-        return self._replace(blind=scale * self.blind, whole=self.whole - (1 - scale) * self.blind)
 
 
 class Weights(NamedTuple):
@@ -129,7 +125,7 @@ class Chain:
         return self.roads.zones + pairs[0], self.roads.zones + pairs[1]
 
     def _towards_reads(self, block: slice) -> Array:
-        """Return for each link the chance that the next read after it is at each of some sensors."""
+        """Return for each link the chance that the next read is at each of some sensors."""
         zones = self.roads.zones
         return self._unread.towards(slice(zones + block.start, zones + block.stop))
 
@@ -206,7 +202,7 @@ class Chain:
         """Return by how much the variance of each link's unread passes is below their number.
 
         `trips` is the number of walks between each pair of reads. Those towards one sensor are
-        taken as alike, and all other unread passes as Poisson, so the variance errs on the high side.
+        taken as alike, and all other unread passes as Poisson, so the variance errs upwards.
         """
         certain, each = np.zeros(self.roads.size), ratio(trips, self.gaps(pairs))
         for block in self._blocks(self.sensors):

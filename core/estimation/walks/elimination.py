@@ -29,7 +29,7 @@ class Block(NamedTuple):
 
     source: int
     target: int
-    values: Array
+    values: Array  # in C order, so that one number names a cell
 
 
 class _Step(NamedTuple):
@@ -40,14 +40,15 @@ class _Step(NamedTuple):
     out_of: Array  # from each own state, to the later states and the targets
 
 
-def _within(front: Front, block: Block) -> tuple[slice, slice, tuple[Array, Array]] | None:
-    """Return a block's rows of `into`, its columns of `out_of`, and its own cells, if it has any."""
+def _within(front: Front, block: Block) -> tuple[slice, slice, Array] | None:
+    """Return a block's rows of `into`, its columns of `out_of`, and its own cells, or else None."""
     height, width = block.values.shape
     top, bottom = front.sources.searchsorted((block.source, block.source + height)).tolist()
     left, right = front.targets.searchsorted((block.target, block.target + width)).tolist()
     if top == bottom or left == right:
         return None
-    cells = front.sources[top:bottom, None] - block.source, front.targets[left:right] - block.target
+    starts = (front.sources[top:bottom, None] - block.source) * width
+    cells = starts + (front.targets[left:right] - block.target)
     later = len(front.later)
     return slice(later + top, later + bottom), slice(later + left, later + right), cells
 
@@ -81,11 +82,11 @@ class Elimination:
 
     def add_sums(self, block: Block, progress: Progress) -> Array:
         """Add to a block the sums over the walks from its sources to its targets. Return those."""
-        both = zip(self._fronts, self._steps)
+        both, flat = zip(self._fronts, self._steps), block.values.reshape(-1)
         for front, step in progress.through(both, len(self._fronts), FRONTS_PER_CHECK):
             if found := _within(front, block):
                 rows, columns, cells = found
-                block.values[cells] += step.into[rows] @ step.out_of[:, columns]
+                flat[cells] += step.into[rows] @ step.out_of[:, columns]
         return block.values
 
     def _pairs_by_front(self, pairs: tuple[Array, Array]) -> Iterator[tuple[Array, Array, Array]]:
@@ -148,7 +149,7 @@ class Elimination:
             for block in blocks:
                 if found := _within(front, block):
                     rows, columns, cells = found
-                    weights = block.values[cells]
+                    weights = block.values.take(cells)
                     by_into[rows] += weights @ out_of[:, columns].T
                     by_out_of[:, columns] += into[rows].T @ weights
             if len(some):

@@ -16,6 +16,8 @@ from ...common.progress import Progress
 from .chain import Chain
 
 Leg = tuple[float, list[int]]  # its cost, and its vertices after the first
+# Most legs cost little, so a search goes further only if it must. This only saves time.
+SEARCH_LIMITS = 17.0, 23.0, np.inf
 
 
 def _graph(chain: Chain) -> sparse.csr_matrix:
@@ -35,7 +37,10 @@ def _legs(
 
     graph, legs = _graph(chain), {}
     for source, targets in progress.through(wanted.items(), len(wanted), 1):
-        cost, before = dijkstra(graph, True, source, True)
+        for limit in SEARCH_LIMITS:
+            cost, before = dijkstra(graph, True, source, True, limit=limit)
+            if np.isfinite(cost[list(targets)]).all():
+                break
         for target in targets - {source}:
             back = [target]
             while before[back[-1]] not in (source, -9999):

@@ -75,6 +75,7 @@ def od_flows_table(study: Study, flows: Estimate) -> Output:
     output = Output.of("od_flows", {"origin": str, "dest": str}, flows.pairs)
     _with_estimates(output, flows.by_pair, np.arange(size))
     prior = None if paths.flow is None else np.bincount(paths.od, paths.flow, size).round(9)
+    prior = prior if flows.prior is None else flows.prior
 
     def lines() -> Iterator[Array | None]:
         return (line if np.isfinite(line).all() else None for line in pair_lines(study, flows))
