@@ -6,56 +6,69 @@ must have passed a sensor.
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 
-from ...common.arrays import Ragged
+from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys
 from ...common.progress import Progress
 from ..survey.expected import ExpectedRoutes
+from ..walks.legs import shortest_legs
 
 NO_ROAD = 1e12  # the cost of a leg that no road joins
-Leg = tuple[float, list[int]]  # a cost, and arcs
+SEARCH_LIMITS = 6, 20, 60  # times the mean cost of an arc; most legs are short
 
 
-def _legs(
-    wanted: dict[int, set[int]], expected: ExpectedRoutes, progress: Progress
-) -> dict[tuple[int, int], Leg]:
-    """Return the way from after each of some arcs to the end of each of its `wanted` ones."""
-    from scipy.sparse.csgraph import dijkstra  # slow to import
-
+def _legs(keys: Array, expected: ExpectedRoutes, progress: Progress) -> tuple[Array, Ragged]:
+    """Return for some packed pairs of arcs the cost and the arcs after the first, to the second."""
     network, cost, blocked = expected.roads
-    tail, head = network.tail.tolist(), network.head.tolist()
-    by_cost = np.flatnonzero(network.open)[np.argsort(-cost[network.open])].tolist()
-    cheapest = {(tail[arc], head[arc]): arc for arc in by_cost}
-    graph, legs = expected.roads.matrix(np.where(blocked[network.tail], np.inf, cost)), {}
-    for source, targets in progress.through(wanted.items(), len(wanted), 1):
-        reached, before = dijkstra(graph, True, head[source], True)
-        for target in targets:
-            node, back = tail[target], [target]
-            while before[node] >= 0:
-                back.append(cheapest[before[node], node])
-                node = before[node]
-            legs[source, target] = min(reached[tail[target]], NO_ROAD) + cost[target], back[::-1]
-    return legs
+    graph = expected.roads.matrix(np.where(blocked[network.tail], np.inf, cost))
+    arcs, last = np.flatnonzero(network.open), low_part(keys)
+    start, limits = network.head[high_part(keys)], np.mean(cost[arcs]) * np.array(SEARCH_LIMITS)
+    between, nodes = shortest_legs(graph, start, network.tail[last], limits, progress)
+
+    before, some = np.roll(nodes.values, 1), nodes.lengths > 0
+    before[nodes.bounds[:-1][some]] = start[some]
+    arcs = arcs[cost[arcs].argsort(kind="stable")]
+    ends, cheapest = np.unique(pack_keys(network.tail[arcs], network.head[arcs]), True)
+    driven = arcs[cheapest[ends.searchsorted(pack_keys(before, nodes.values))]]
+    legs = Ragged(
+        nodes.bounds + np.arange(len(keys) + 1), np.insert(driven, nodes.bounds[1:], last)
+    )
+    return np.minimum(between, NO_ROAD) + cost[last], legs
+
+
+def _cheapest_arcs(options: list[list[int]], cost: dict[tuple[int, int], float]) -> list[int]:
+    """Choose one arc for each read, so that the legs between them cost least."""
+    best = [(0.0, [arc]) for arc in options[0]]
+    for arcs in options[1:]:
+        best = [
+            min((total + cost[chosen[-1], arc], [*chosen, arc]) for total, chosen in best)
+            for arc in arcs
+        ]
+    return min(best)[1]
 
 
 def shortest_routes(sequences: Ragged, expected: ExpectedRoutes, progress: Progress) -> Ragged:
     """Return the arcs of each sequence of sensors. Where no road leads on, a route has a gap."""
-    is_open, trips = expected.roads.network.open, sequences.tuples()
+    is_open, sensors, steps = expected.roads.network.open, sequences.values, sequences.steps
     arcs_of = [[arc for arc in arcs if is_open[arc]] or arcs for arcs in expected.watched.tuples()]
-    wanted: dict[int, set[int]] = {}
-    for one, two in {pair for trip in trips for pair in zip(trip, trip[1:])}:
-        for arc in arcs_of[one]:
-            wanted.setdefault(arc, set()).update(arcs_of[two])
-    legs, routes = _legs(wanted, expected, progress), []
-    for trip in trips:
-        best: list[Leg] = [(0.0, [arc]) for arc in arcs_of[trip[0]]]
-        for sensor in trip[1:]:  # a sensor may watch several arcs
-            best = [
-                min(
-                    (cost + legs[route[-1], arc][0], route + legs[route[-1], arc][1])
-                    for cost, route in best
-                )
-                for arc in arcs_of[sensor]
-            ]
-        routes.append(min(best)[1])
-    return Ragged.of(routes)
+    pairs = np.unique(pack_keys(sensors[steps], sensors[steps + 1]))
+    wanted = sorted(
+        ends
+        for one, two in zip(high_part(pairs).tolist(), low_part(pairs).tolist())
+        for ends in product(arcs_of[one], arcs_of[two])
+    )
+    keys = pack_keys(*np.array(wanted, np.int64).reshape(-1, 2).T)
+    cost, legs = _legs(keys, expected, progress)
+
+    watched, cost_of = Ragged.of(arcs_of), dict(zip(wanted, cost.tolist()))
+    read_on = Ragged(sequences.bounds, watched.values[watched.bounds[sensors]])
+    for at in np.flatnonzero(sequences.sums(watched.lengths[sensors] > 1)).tolist():
+        read_on[at][:] = _cheapest_arcs([arcs_of[i] for i in sequences[at].tolist()], cost_of)
+    arcs = read_on.values
+    taken = legs.take(keys.searchsorted(pack_keys(arcs[steps], arcs[steps + 1])))
+    each = np.arange(len(sequences) + 1)
+    bounds = taken.bounds[sequences.bounds - each]
+    routes = np.insert(taken.values, bounds[:-1], arcs[sequences.bounds[:-1]])
+    return Ragged(bounds + each, routes.astype(np.int32))

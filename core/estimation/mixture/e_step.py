@@ -13,10 +13,11 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import NOTHING, Array, Ragged, membership, ratio, rows_of, run_bounds
+from ..pairs import distinct_pairs
 from ..walks.chain import Factors, Weights
 from ..walks.drawing import choose
 from .demand_model import RouteValues
-from .evidence import Sequences, distinct_pairs
+from .evidence import Sequences
 from .pieces import fill, pieces
 
 CHUNK_CELLS = 2_000_000
@@ -201,11 +202,10 @@ class EStep:
         flows = (
             membership(self.likelihoods.group, listed.shape[1], self.flows.paths).T.tocsr() @ items
         )
-        work = (listed.sign() @ np.diff(flows.indptr)).cumsum(dtype=float)
-        bounds = run_bounds(work // CHUNK_CELLS)
+        bounds = run_bounds((listed.sign() @ np.diff(flows.indptr)).cumsum() // CHUNK_CELLS)
+        chances = sparse.diags(self.each) @ listed
         for start, end in zip(bounds, bounds[1:]):
-            chances = (sparse.diags(self.each[start:end]) @ listed[start:end] @ flows).tocoo()
-            yield chances.row + start, chances.col, chances.data
+            yield slice(start, end), chances[start:end] @ flows
 
     def resolved(self, items: Any, if_listed: bool = False) -> Array:
         """Return each item's resolved trips: the sum of the squares of its trips' chances.
@@ -216,8 +216,9 @@ class EStep:
         total, weight = np.zeros(items.shape[1]), self.count
         if if_listed:
             weight = ratio(weight, self.each * (self.likelihoods.listed @ self.group_flow))
-        for sequence, item, chance in self._chances(items):
-            total += np.bincount(item, weight[sequence] * chance**2, len(total))
+        for sequences, chances in self._chances(items):
+            chances.data **= 2
+            total += chances.T @ weight[sequences]
         return total
 
     def resolved_pairs(self, pairs: Any, cells: Array) -> Array:
@@ -236,7 +237,12 @@ class EStep:
         for piece in pieces(len(total)):
             total[piece] *= np.minimum(self.walk_scale.ravel()[piece], 1e100) ** 2
         origins, dests = np.divmod(cells, len(self.walk_scale))
-        for sequence, pair, chance in self._chances(pairs):
+        for some, chances in self._chances(pairs):
+            sequence, pair, chance = (
+                some.start + rows_of(chances).owners,
+                chances.indices,
+                chances.data,
+            )
             origin, dest = origins[pair], dests[pair]
             first, last = (sensor[sequences.ends_of[sequence]] for sensor in sequences.ends)
             walk = (

@@ -11,19 +11,15 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import NOTHING, Array, Ragged, high_part, joined, low_part, pack_keys, spans
+from ...common.arrays import NOTHING, Array, Ragged, joined, spans
 from ...common.progress import Progress, Stage
 from ..matching import embeddings
+from ..pairs import distinct_pairs
 from ..survey.expected import ExpectedRoutes
 from ..trips.model import Trips
 from ..walks.chain import Chain
 from ..walks.stations import StationReads
 from .constants import LOW_RATE, UNLIKELY_MISSES
-
-
-def distinct_pairs(first: Array, second: Array) -> tuple[tuple[Array, Array], Array]:
-    keys, which = np.unique(pack_keys(first, second), return_inverse=True)
-    return (high_part(keys), low_part(keys)), which
 
 
 def in_likely_order(trips: Ragged, tied: Array, chain: Chain) -> Ragged:
@@ -135,10 +131,9 @@ class Evidence:
 
     def all_among(self, signatures: Ragged) -> bool:
         """Tell whether every sequence is a whole signature, with no read missed."""
-        sides = (
-            (self.ordered, signatures),
-            (self.unordered.sorted_within(), signatures.sorted_within()),
-        )
+        sides = [(self.ordered, signatures)]
+        if len(self.unordered):
+            sides.append((self.unordered.sorted_within(), signatures.sorted_within()))
         return all(
             set(observed.fingerprints()) <= set(known.fingerprints()) for observed, known in sides
         )
@@ -152,11 +147,11 @@ class Evidence:
         price = (rates.min(axis=0) >= usual * LOW_RATE).astype(np.int64)
         watched = signatures.sums(price[signatures.values])
         allowance = _allowances(int(watched.max(initial=0)), usual)[watched]
-        as_sets, which = self.unordered.sorted_within().distinct()
-        ways = [
-            embeddings(self.ordered, signatures, price, allowance, Stage(progress, 0, 0.8)),
-            embeddings(
-                as_sets, signatures.sorted_within(), price, allowance, Stage(progress, 0.8, 1)
-            )[which],
-        ]
+        ways = [embeddings(self.ordered, signatures, price, allowance, Stage(progress, 0, 0.8))]
+        if len(self.unordered):
+            as_sets, which = self.unordered.sorted_within().distinct()
+            rest = Stage(progress, 0.8, 1)
+            ways.append(
+                embeddings(as_sets, signatures.sorted_within(), price, allowance, rest)[which]
+            )
         return sparse.vstack(ways, "csr")

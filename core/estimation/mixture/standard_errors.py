@@ -14,7 +14,6 @@ from scipy import sparse
 
 from ...common.arrays import NOTHING, Array, membership, places_in, ratio
 from ..estimate import OBSERVED, PRIOR, SPLIT, FlowColumns
-from ..walks.chain import Weights
 from .constants import LINK_SHAPE_IF_GENERATED, OBSERVED_SHARE, SHAPE
 from .fit import MixtureFit
 
@@ -45,13 +44,14 @@ def _whole_groups(fit: MixtureFit, items: Any) -> tuple[Any, Array]:
 
     Only the prior divides the trips of one signature, so a part of them is never observed.
     """
-    items, size = items.tocoo(), np.bincount(fit.group)
-    groups = membership(fit.group, len(size))
-    taken = (groups.T @ items.tocsr().sign()).tocsr()
-    taken.data = 1.0 * (taken.data == size.repeat(np.diff(taken.indptr)))
-    taken = sparse.diags(1.0 * (fit.signatures.lengths > 0)) @ taken
-    kept = sparse.csr_matrix(items.multiply(groups @ taken))
-    counts = [np.asarray(matrix.sign().sum(axis=0)).ravel() for matrix in (items.tocsr(), kept)]
+    size, width = np.bincount(fit.group), items.shape[1]
+    is_seen, present = fit.signatures.lengths > 0, items.sign()
+    taken = membership(fit.group, len(size)).T.tocsr() @ present
+    taken.data = taken.data == (size * is_seen).repeat(np.diff(taken.indptr))
+    taken.eliminate_zeros()
+    taken.sort_indices()
+    kept = items.multiply(taken[fit.group]).tocsr()
+    counts = [np.bincount(matrix.indices, minlength=width) for matrix in (items, kept)]
     return kept, (counts[0] == counts[1]) & (counts[0] > 0)
 
 
@@ -121,15 +121,14 @@ def arc_totals(fit: MixtureFit) -> FlowColumns:
         )
         for matrix in (items, whole)
     )
-    if factors := fit.parts[0].likelihoods.factors:
-        none, walks = np.zeros(0, np.int64), roads.volumes(fit.walked)
+    if fit.has_walks:
+        walks = roads.volumes(fit.walked)
         certain = walks - fit.unread_passes
         for part in fit.parts:
             between_reads = part.sequences.steps.T @ part.shares.walks
             certain += part.chain.certain_passes(fit.evidence.pairs, between_reads)
             unread = part.shares.walk_scale * fit.unread_limit
-            blind = Weights(0 * factors.head, none, 0 * factors.tail, unread)
-            unread_trips[roads.arcs] += roads.volumes(part.chain.expected((none, none), blind)[0])
+            unread_trips[roads.arcs] += part.chain.unread_volumes(unread)
         for total, of_walks in (
             (trips, walks),
             (resolved, certain),

@@ -163,9 +163,7 @@ class Questions:
 
     @cached_property
     def _turns(self) -> tuple[Array, Array, Array]:
-        passes, keys = turns_of(self.network, self.routes.arcs)
-        turns, turn = np.unique(keys, return_inverse=True)
-        return passes, turns, turn
+        return turns_of(self.network, self.routes.arcs)
 
     def turns(self, subset: Subset) -> Movements:
         """Return every turn that a route makes."""

@@ -12,19 +12,21 @@ import numpy as np
 from ...common.arrays import Array, Ragged, pack_keys, run_bounds
 from ...network.model import Network
 from ...network.zones.area_arcs import AreaArcs
+from ..pairs import distinct_pairs
 
 THROUGH, INBOUND, OUTBOUND, INTERNAL, OUTSIDE = range(5)
 
 
-def turns_of(network: Network, routes: Ragged) -> tuple[Array, Array]:
-    """Return the passes that end in a turn, and for each the packed arcs before and after it.
+def turns_of(network: Network, routes: Ragged) -> tuple[Array, Array, Array]:
+    """Return the passes that end in a turn, the distinct turns, and which of them each pass makes.
 
-    No turn is made at a gap, which a listed path or a route of the plain count may have.
+    A turn is the packed arcs before and after it. No turn is made at a gap, which a listed path or
+    a route of the plain count may have.
     """
-    steps = routes.steps
-    before, after = routes.values[steps], routes.values[steps + 1]
-    joined = network.head[before] == network.tail[after]
-    return steps[joined], pack_keys(before[joined], after[joined])
+    tail, head, arcs = network.tail, network.head, routes.values
+    passes = np.flatnonzero(routes.continues & (head[arcs[:-1]] == tail[arcs[1:]]))
+    turns, which = distinct_pairs(arcs[passes], arcs[passes + 1])
+    return passes, pack_keys(*turns), which
 
 
 def first_and_last(routes: Ragged, marked: Array) -> tuple[Array, Array, Array]:

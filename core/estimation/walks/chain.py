@@ -198,6 +198,12 @@ class Chain:
         starts += self.chances.starts * self._rate[arc] * first_read
         return TransitionCounts(turns, starts, stops), unread
 
+    def unread_volumes(self, blind: Array) -> Array:
+        """Return each link's passes by the walks with no read, which have the weights `blind`."""
+        none = np.zeros(0, np.int64)
+        uses = self._unread.uses([Block(0, 0, blind)], (none, none), none, self._pass())
+        return self.roads.volumes(TransitionCounts(*np.split(uses, self._stretches.kind_ends)[:3]))
+
     def certain_passes(self, pairs: tuple[Array, Array], trips: Array) -> Array:
         """Return by how much the variance of each link's unread passes is below their number.
 

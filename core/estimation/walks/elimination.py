@@ -61,21 +61,20 @@ class Elimination:
     ) -> None:
         self._place, self._fronts, self._values = groups.place, fronts, values
         self._steps: list[_Step] = []
-        remains: dict[int, tuple[Array, Array]] = {}
+        remains: dict[int, Array] = {}
         for at, front in enumerate(progress.through(fronts, len(fronts), FRONTS_PER_CHECK)):
-            states, sources = front.tables(values)
-            for number, of_states, of_sources in front.below:
-                lower_states, lower_sources = remains.pop(number)
-                states[of_states] += lower_states
-                sources[of_sources] += lower_sources
-            later = len(front.later)
-            own = len(states) - later
+            own, later = front.own.stop - front.own.start, len(front.later)
+            cells = np.bincount(front.cells, values[front.moves], front.size(own + later))
+            cells = cells.astype(float, copy=False)  # with no moves, numpy counts in whole numbers
+            for number, places in front.below:
+                cells[places] += remains.pop(number)
+            states, sources = front.tables(cells, own + later)
             # The transpose has its largest entries on the diagonal, so no rows are exchanged.
             within = np.maximum(np.linalg.inv(np.eye(own) - states[:own, :own].T).T, 0)
             into = np.concatenate((states[own:, :own], sources[:, :own]))
             out_of = within @ states[:own, own:]
             self._steps.append(_Step(into, within, out_of))
-            remains[at] = (
+            remains[at] = np.append(
                 states[own:, own:] + into[:later] @ out_of,
                 sources[:, own:] + into[later:] @ out_of[:, :later],
             )
@@ -106,7 +105,7 @@ class Elimination:
                 kept &= front.targets.take(column, mode="clip") == target
                 later = len(front.later)
                 some, row, column = some[kept], later + row[kept], later + column[kept]
-            left.update((number, some) for number, _, _ in front.below)
+            left.update((number, some) for number, _ in front.below)
             yield some, row, column
 
     def sums(self, pairs: tuple[Array, Array]) -> Array:
@@ -132,24 +131,21 @@ class Elimination:
         Each table named `by_...` holds that derivative by the table of the same name.
         """
         derivative = np.zeros(len(self._values))
-        by_remains: dict[int, tuple[Array, Array]] = {}
+        by_remains: dict[int, Array] = {}
         backwards = zip(reversed(range(len(self._fronts))), self._pairs_by_front(pairs))
         for at, (some, row, column) in progress.through(
             backwards, len(self._fronts), FRONTS_PER_CHECK
         ):
             front, (into, within, out_of) = self._fronts[at], self._steps[at]
             own, later = len(within), len(front.later)
-            by_states, by_sources = by_remains.pop(at, None) or (
-                np.zeros((0, out_of.shape[1])),
-                np.zeros((len(into), 0)),
-            )
+            by_states, by_sources = front.tables(by_remains.pop(at, np.zeros(0)), later)
             by_into = np.concatenate((by_states @ out_of.T, by_sources @ out_of[:, :later].T))
             by_out_of = into[:later].T @ by_states
             by_out_of[:, :later] += into[later:].T @ by_sources
             for block in blocks:
                 if found := _within(front, block):
-                    rows, columns, cells = found
-                    weights = block.values.take(cells)
+                    rows, columns, places = found
+                    weights = block.values.take(places)
                     by_into[rows] += weights @ out_of[:, columns].T
                     by_out_of[:, columns] += into[rows].T @ weights
             if len(some):
@@ -159,14 +155,14 @@ class Elimination:
                 by_into += weights @ out_of.T
                 by_out_of += (weights.T @ into).T
 
-            states = np.empty((own + later, own + out_of.shape[1]))
+            cells = np.empty(front.size(own + later))
+            states, sources = front.tables(cells, own + later)
             states[:own, own:] = within.T @ by_out_of
             states[:own, :own] = states[:own, own:] @ out_of.T
             states[own:, :own], states[own:, own:] = by_into[:later], by_states
-            sources = np.concatenate((by_into[later:], by_sources), axis=1)
-            derivative[front.moves] = np.append(states, sources)[front.cells]
-            for number, of_states, of_sources in front.below:
-                by_remains[number] = states[of_states], sources[of_sources]
+            sources[:, :own], sources[:, own:] = by_into[later:], by_sources
+            derivative[front.moves] = cells[front.cells]
+            by_remains.update((number, cells[places]) for number, places in front.below)
         return self._values * derivative
 
     def towards(self, targets: slice) -> Array:

@@ -68,16 +68,18 @@ class Front(NamedTuple):
     targets: Array
     moves: Array  # those that first appear in this front
     cells: Array  # of those moves, counted through both tables
-    # For each front just below: its number, and where its remaining rows and columns are here.
-    below: list[tuple[int, tuple[Array, Array], tuple[Array, Array]]]
+    # For each front just below: its number, and the cells here of what remains of its tables.
+    below: list[tuple[int, Array]]
 
-    def tables(self, values: Array) -> tuple[Array, Array]:
-        """Return the two tables, with the `values` of all moves that first appear here."""
-        states = self.own.stop - self.own.start + len(self.later)
-        first = states * (states + len(self.targets))
-        cells = np.bincount(self.cells, values[self.moves], first + states * len(self.sources))
-        cells = cells.astype(float, copy=False)  # with no moves, numpy counts in whole numbers
-        return cells[:first].reshape(states, -1), cells[first:].reshape(-1, states)
+    def size(self, states: int) -> int:
+        """Return the number of cells in both tables, for so many of the states."""
+        return states * (states + len(self.targets) + len(self.sources))
+
+    def tables(self, cells: Array, states: int) -> tuple[Array, Array]:
+        """View some cells as the two tables, for so many of the states."""
+        width = states + len(self.targets)
+        first, second = cells[: states * width], cells[states * width :]
+        return first.reshape(states, width), second.reshape(len(self.sources), states)
 
 
 def fronts_of(groups: Groups, rows: Array, columns: Array) -> list[Front]:
@@ -109,14 +111,16 @@ def fronts_of(groups: Groups, rows: Array, columns: Array) -> list[Front]:
         count = int(all_rows.searchsorted(size))
         later = all_rows[stop - start : count]
         sources, targets = all_rows[count:] - size, all_columns[count:] - size
-        row, column = all_rows.searchsorted(row), all_columns.searchsorted(column)
-        cells = row * len(all_columns) + column - np.maximum(row - count, 0) * len(targets)
+        widths = np.where(all_rows < size, len(all_columns), count)
+        row_start = offsets(widths)
+        cells = row_start[all_rows.searchsorted(row)] + all_columns.searchsorted(column)
         below = []
         for number, front in zip(children[at], lower):
             shared = all_rows.searchsorted(front.later)
             onward = np.append(shared, count + targets.searchsorted(front.targets))
-            entering = sources.searchsorted(front.sources)
-            below.append((number, (shared[:, None], onward), (entering[:, None], shared)))
+            entering = count + sources.searchsorted(front.sources)
+            tables = row_start[shared, None] + onward, row_start[entering, None] + shared
+            below.append((number, np.append(*tables)))
         fronts.append(Front(slice(start, stop), later, sources, targets, moves, cells, below))
         if len(later):
             children[group_of[later[0]]].append(at)

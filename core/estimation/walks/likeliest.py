@@ -11,13 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import NOTHING, Array
+from ...common.arrays import NOTHING, Array, Ragged, high_part, low_part, pack_keys
 from ...common.progress import Progress
 from .chain import Chain
+from .legs import shortest_legs
 
-Leg = tuple[float, list[int]]  # its cost, and its vertices after the first
-# Most legs cost little, so a search goes further only if it must. This only saves time.
-SEARCH_LIMITS = 17.0, 23.0, np.inf
+SEARCH_LIMITS = 4.0, 9.0, 17.0, 23.0  # of the cost; most legs cost little
 
 
 def _graph(chain: Chain) -> sparse.csr_matrix:
@@ -30,25 +29,6 @@ def _graph(chain: Chain) -> sparse.csr_matrix:
     return sparse.csr_matrix((cost, (tails, heads)), (size + 2 * roads.zones,) * 2)
 
 
-def _legs(
-    chain: Chain, wanted: dict[int, set[int]], progress: Progress
-) -> dict[tuple[int, int], Leg]:
-    from scipy.sparse.csgraph import dijkstra  # slow to import
-
-    graph, legs = _graph(chain), {}
-    for source, targets in progress.through(wanted.items(), len(wanted), 1):
-        for limit in SEARCH_LIMITS:
-            cost, before = dijkstra(graph, True, source, True, limit=limit)
-            if np.isfinite(cost[list(targets)]).all():
-                break
-        for target in targets - {source}:
-            back = [target]
-            while before[back[-1]] not in (source, -9999):
-                back.append(int(before[back[-1]]))
-            legs[source, target] = float(cost[target]), back[::-1]
-    return legs
-
-
 def likeliest_walks(
     chain: Chain, sensor: Array, trips: Sequence[tuple[int, Sequence[int], int]], progress: Progress
 ) -> list[list[int] | None]:
@@ -57,22 +37,16 @@ def likeliest_walks(
     `sensor` is each link's sensor, or -1. No sensor may have several links.
     """
     roads, link_of = chain.roads, {at: link for link, at in enumerate(sensor.tolist())}
-    no_road: Leg = np.inf, []
-    waypoints = [
-        [
-            roads.size + origin,
-            *(link_of.get(at, -1) for at in reads),
-            roads.size + roads.zones + dest,
-        ]
-        for origin, reads, dest in trips
-    ]
-    wanted: dict[int, set[int]] = {}
-    for points in (points for points in waypoints if min(points) >= 0):
-        for source, target in zip(points, points[1:]):
-            wanted.setdefault(source, set()).add(target)
-    legs, walks = _legs(chain, wanted, progress), []
-    for points in waypoints:
-        taken = [legs.get(ends, no_road) for ends in zip(points, points[1:])]
-        passable = all(np.isfinite(cost) for cost, _ in taken)
-        walks.append([link for _, links in taken for link in links][:-1] if passable else None)
-    return walks
+    size, waypoints = roads.size, []
+    for origin, reads, dest in trips:
+        points = [size + origin, *(link_of.get(at, -1) for at in reads), size + roads.zones + dest]
+        waypoints.append(points if min(points) >= 0 else [0, 0])
+    stops = Ragged.of(waypoints)
+    steps = stops.steps
+    keys, leg = np.unique(pack_keys(stops.values[steps], stops.values[steps + 1]), False, True)
+    legs = shortest_legs(_graph(chain), high_part(keys), low_part(keys), SEARCH_LIMITS, progress)[1]
+    taken, bounds = legs.take(leg), stops.bounds - np.arange(len(stops) + 1)
+    # A leg is empty if no road leads to its end, or if it ends where it starts.
+    passable = Ragged(bounds, leg).sums(taken.lengths == 0) == 0
+    walks = Ragged(taken.bounds[bounds], taken.values)
+    return [walk[:-1].tolist() if known else None for walk, known in zip(walks, passable)]

@@ -18,7 +18,10 @@ def test_turns_and_the_use_of_an_area_are_those_of_each_route(seed):
     routes = [rng.integers(12, size=rng.integers(1, 6)).tolist() for _ in range(200)]
     meets = inside[tail] | inside[head] | (arcs // 2 == seed)
 
-    passes, turns = route_parts.turns_of(SimpleNamespace(tail=tail, head=head), Ragged.of(routes))
+    network = SimpleNamespace(tail=tail, head=head)
+    passes, distinct, which = route_parts.turns_of(network, Ragged.of(routes))
+    turns = distinct[which]
+    assert distinct.tolist() == sorted(set(turns.tolist()))
     found = zip(Ragged.of(routes).owners[passes], high_part(turns), low_part(turns))
     assert list(found) == [
         (at, one, two)
