@@ -59,6 +59,10 @@ class Objective(ABC):
         Every group must have at least two paths.
         """
 
+    def loose_sums(self, members: Array, bounds: Array) -> Sums:
+        """Do as `sums` does, but a cell may be listed in several parts, if that is quicker."""
+        return self.sums(members, bounds)
+
     def first_reads(self, chosen: Array) -> FirstReads | None:
         """Return a layout's terms for the trip ends, if the objective has any."""
         return None

@@ -10,12 +10,13 @@ has its terms for the listed paths, and `first_reads.py` those for missed reads 
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
-from ...common.arrays import Array, pack_keys, run_bounds
+from ...common.arrays import Array, offsets, pack_keys, rows_of, run_bounds
 from .additive import Objective, Sums
-from .first_reads import FirstReads
+from .first_reads import DENSE_CELLS, FirstReads, sums_by_link
 from .instance import Instance
-from .tallies import group_matrix, tally
+from .tallies import Tally, tally
 
 # The flow given to the empty path. It is so large that the group of unseen paths has no value.
 UNSEEN_FLOW = 1e22
@@ -43,6 +44,7 @@ class ErrorObjective(Objective):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self._incidence = instance.incidence.astype(float)
+        self._identity = sparse.identity(instance.n_links, format="csr")
         self._weight = np.where(instance.path_value > 0, instance.path_value, UNSEEN_FLOW)
 
     def first_reads(self, chosen: Array) -> FirstReads | None:
@@ -61,25 +63,30 @@ class ErrorObjective(Objective):
         """Return each group's flow, and the sum of its labels' squared flows."""
         return self._parts(members, bounds)[-1]
 
-    def sums(self, members: Array, bounds: Array) -> Sums:
+    def loose_sums(self, members: Array, bounds: Array) -> Sums:
+        """List the links of each group label by label."""
         members, parts, group, flow, totals = self._parts(members, bounds)
-        path_flow, parts_by_group = (
-            self._instance.path_value,
-            (np.arange(len(flow)), run_bounds(group)),
-        )
-        label_on_link = (
-            group_matrix(members, parts, path_flow[members], len(path_flow)) @ self._incidence
-        )
-        passing, links, cells = tally(label_on_link, *parts_by_group, np.ones(len(flow)))
-        # Complex numbers let one sparse product add up two things. The real part is the square of a
-        # label's flow on the link. The imaginary part is how much the label's square falls when
-        # that flow leaves.
-        label_flow = flow.repeat(np.diff(label_on_link.indptr))
-        label_on_link.data = np.square(label_on_link.data) + 1j * (
-            np.square(label_flow) - np.square(label_flow - label_on_link.data)
-        )
-        squares = tally(label_on_link, *parts_by_group, np.ones(len(flow), complex)).sums
-        return Sums([passing, squares], links, cells, totals)
+        passing, links, cells = self._flows_on_links(members, parts)
+        # Complex numbers let one sum add up two things. The real part is the square of a label's
+        # flow on the link. The imaginary part is how much the label's square falls when that flow
+        # leaves.
+        label_flow, squares = flow.repeat(cells), np.empty(len(passing), complex)
+        squares.real, squares.imag = np.square(passing), passing * (2 * label_flow - passing)
+        return Sums([passing, squares], links, np.diff(offsets(cells)[run_bounds(group)]), totals)
+
+    def _flows_on_links(self, members: Array, bounds: Array) -> Tally:
+        flow = self._instance.path_value[members]
+        if len(bounds) * self._instance.n_links > DENSE_CELLS:
+            return tally(self._incidence, members, bounds, flow)
+        links = rows_of(self._incidence).take(members)
+        terms = flow.repeat(links.lengths)
+        return sums_by_link(links.values, links.bounds[bounds], terms, self._identity)
+
+    def sums(self, members: Array, bounds: Array) -> Sums:
+        terms, links, cells, totals = self.loose_sums(members, bounds)
+        bounds = offsets(cells)
+        passing, squares = (sums_by_link(links, bounds, each, self._identity) for each in terms)
+        return Sums([passing.sums, squares.sums], passing.links, passing.cells, totals)
 
     def value_of_totals(self, totals: list[Array]) -> float:
         return float((totals[1] / (totals[0] + 1)).sum())

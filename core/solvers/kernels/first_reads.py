@@ -14,16 +14,34 @@ gain is the value of that new cell, plus the change in the value of each cell th
 from __future__ import annotations
 
 from copy import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Array, offsets, pack_keys, run_bounds, spans
 from .instance import Instance
-from .tallies import group_matrix, tally
+from .tallies import Tally, tally
 
 UNREAD = -1  # the cell of a trip end that no sensor reads
+DENSE_CELLS = 150_000  # up to so many groups times links, a dense table is quicker than scipy
+
+
+def sums_by_link(links: Array, bounds: Array, terms: Array, identity: Any) -> Tally:
+    """Add up each group's `terms` by their `links`. The terms' real parts must be above 0.
+
+    `identity` is the sparse identity matrix with a row for each link.
+    """
+    groups, width = len(bounds) - 1, identity.shape[0]
+    if groups * width > DENSE_CELLS:
+        return tally(identity, links, bounds, terms)
+    cells = np.arange(0, groups * width, width).repeat(bounds[1:] - bounds[:-1]) + links
+    sums = np.bincount(cells, terms.real)
+    used = (sums > 0).nonzero()[0]
+    sums, group = sums[used], used // width
+    if terms.dtype == complex:
+        sums = sums + 1j * np.bincount(cells, terms.imag)[used]
+    return Tally(sums, used - group * width, np.bincount(group, minlength=groups))
 
 
 def _cubed(values: Array) -> Array:
@@ -141,16 +159,13 @@ class FirstReads:
         starts = self._links.bounds[ends]
         passed = self._links.values[spans(starts, first - starts)]
         copies = self._count[ends].repeat(first - starts)
-        # The product adds up the repeated links of each row: the ends that a part would lose.
-        lost = (
-            group_matrix(passed, offsets(first - starts)[parts], copies, self._n_links)
-            @ self._identity
-        )
-        # Complex numbers let one product add up both those ends and the fall of the cubes.
-        before = count.repeat(np.diff(lost.indptr))
-        lost.data = lost.data + 1j * (_cubed(before) - _cubed(before - lost.data))
-        sums, links, lengths = tally(
-            lost, np.arange(len(count)), bounds, np.ones(len(count), complex)
+        # The ends that each part would lose to a sensor on each link.
+        lost = sums_by_link(passed, offsets(first - starts)[parts], copies, self._identity)
+        # Complex numbers let one sum add up both those ends and the fall of the cubes.
+        before = count.repeat(lost.cells)
+        terms = lost.sums + 1j * (_cubed(before) - _cubed(before - lost.sums))
+        sums, links, lengths = sums_by_link(
+            lost.links, offsets(lost.cells)[bounds], terms, self._identity
         )
         changes = _worth(cubes.repeat(lengths) - sums.imag, size.repeat(lengths) - sums.real)
         changes -= values.repeat(lengths)

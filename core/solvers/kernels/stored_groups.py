@@ -37,6 +37,7 @@ class Change(NamedTuple):
     value: float
     gain: Array
     groups: Groups | None
+    renamed: tuple[Array, Array]  # the old and new hashes of the groups that only change those
 
 
 def _written(column: Array, start: int, values: Array) -> Array:
@@ -69,6 +70,9 @@ class _Store:
 
     def has_room(self, cells: int) -> bool:
         return self.cells + cells <= len(self._by_cell[0])
+
+    def sizes(self, rows: Array) -> Array:
+        return self._by_row[2][rows]
 
     def totals(self, rows: Array) -> list[Array]:
         return [column[rows] for column in self._by_row[3:]]
@@ -111,16 +115,34 @@ class StoredGroups:
         terms = self._objective.added(sums.on_link, totals)
         return _added_up(sums.links, terms, self._signatures.instance.n_links)
 
-    def _touched(self, link: int) -> tuple[Array, Array, Array, Array]:
-        """Return the hashes of the groups that a flip changes, and the paths that it touches.
+    def _rows(self, hashes: Array) -> Array:
+        rows = map(self._row.get, hashes.tolist(), repeat(ABSENT))
+        return np.fromiter(rows, np.intp, len(hashes))
 
-        Those are the paths over the link, and the others of their labels in these groups. The last
-        two results give each path's place among the groups, before the flip and after it.
+    def _movers(self, link: int) -> tuple[Array, Array, Array, tuple[Array, Array]]:
+        """Return the paths that a flip takes out of a group or into one, and their two hashes.
+
+        The last result has the old and new hashes of the groups that stay as they are.
         """
         signatures = self._signatures
         movers, before, after = signatures.sides(link)
         if signatures.chosen[link]:
             before, after = after, before
+        if signatures.instance.ordered:  # the paths of one group may then get different hashes
+            return movers, before, after, (before[:0], after[:0])
+        old, example, group, count = np.unique(before, True, True, True)
+        stays = count == self._store.sizes(self._rows(old))
+        stays[stays] = self._rows(after[example[stays]]) == ABSENT
+        moves = ~stays[group]
+        return movers[moves], before[moves], after[moves], (old[stays], after[example[stays]])
+
+    def _touched(self, movers: Array, before: Array, after: Array) -> tuple[Array, ...]:
+        """Return the hashes of the groups that some movers change, and the paths that they touch.
+
+        Those are the movers, and the other paths of their labels in these groups. The last two
+        results give each path's place among the groups, before the move and after it.
+        """
+        signatures = self._signatures
         hashes, group = np.unique(np.append(before, after), return_inverse=True)
         others = self._paths_of_label.take(np.unique(signatures.instance.label[movers])).values
         others = others[movers.take(movers.searchsorted(others), mode="clip") != others]
@@ -135,17 +157,18 @@ class StoredGroups:
         If not `with_gain`, only its value is right, and it cannot be made.
         """
         objective = self._objective
-        hashes, paths, before, after = self._touched(link)
-        if not (count := len(hashes)):
-            return Change(0.0, np.zeros(len(self.gain)), None)
+        movers, before, after, renamed = self._movers(link)
+        if not len(movers):
+            return Change(0.0, np.zeros(len(self.gain)), None, renamed)
+        hashes, paths, before, after = self._touched(movers, before, after)
+        count, rows = len(hashes), self._rows(hashes)
         # Each group loses its touched paths as they are, and gets them as they will be.
         key = np.append(2 * before, 2 * after + 1)
         order = key.argsort(kind="stable")
         members, bounds = np.append(paths, paths)[order], run_bounds(key[order])
         group, joins = np.divmod(key[order[bounds[:-1]]], 2)
         sign = 2.0 * joins - 1
-        rows = np.fromiter(map(self._row.get, hashes.tolist(), repeat(ABSENT)), np.intp, count)
-        parts = objective.sums(members, bounds) if with_gain else None
+        parts = objective.loose_sums(members, bounds) if with_gain else None
         old_totals = self._store.totals(rows)
         totals = [
             total + _added_up(group, sign * part, count)
@@ -155,11 +178,13 @@ class StoredGroups:
         ]
         value = objective.value_of_totals(totals) - objective.value_of_totals(old_totals)
         if not parts:
-            return Change(value, 0.0, None)
+            return Change(value, 0.0, None, renamed)
         size, old = self._store.take(rows)
         size = size + np.bincount(after, minlength=count) - np.bincount(before, minlength=count)
         sums = Sums(*self._merged(old, parts, group, sign), totals)
-        return Change(value, self._gains(sums) - self._gains(old), Groups(hashes, size, sums))
+        return Change(
+            value, self._gains(sums) - self._gains(old), Groups(hashes, size, sums), renamed
+        )
 
     def _merged(
         self, old: Sums, parts: Sums, group: Array, sign: Array
@@ -186,6 +211,8 @@ class StoredGroups:
 
     def apply(self, change: Change) -> None:
         """Store the groups that a move leaves, just before the signatures change."""
+        old, new = (hashes.tolist() for hashes in change.renamed)
+        self._row.update(zip(new, list(map(self._row.pop, old))))
         if change.groups is None:
             return
         hashes, size, sums = change.groups

@@ -1,6 +1,7 @@
 """The objective `error`: its value against a direct calculation, and its effect on whole plans."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -13,6 +14,8 @@ from pathsight.core.common.errors import InputError
 from pathsight.core.estimation.counters.count_table import TrafficCounts
 from pathsight.core.forecast.error_problem import variance_left
 from pathsight.core.model.problem import Goal, Problem, Sites, TripEnds
+from pathsight.core.solvers.greedy.construction import FadingGains, build, value_of
+from pathsight.core.solvers.kernels import error_objective, first_reads, stored_groups
 from pathsight.core.solvers.kernels.instance import restrict
 from pathsight.core.solvers.kernels.objectives import objective_of
 from pathsight.core.solvers.kernels.partition import Partition
@@ -57,7 +60,10 @@ def resolved_flow(problem, sensors):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_value_and_the_gains_follow_every_move(seed):
+def test_the_value_and_the_gains_follow_every_move(seed, monkeypatch):
+    monkeypatch.setattr(stored_groups, "SPARE_CELLS", 0)  # so that the store is often rebuilt
+    for module in (first_reads, error_objective) * (seed % 2):
+        monkeypatch.setattr(module, "DENSE_CELLS", 0)
     rng = np.random.default_rng(seed)
     problem = problem_of(rng)
     instance = restrict(problem, np.arange(LINKS), np.ones(LINKS), 3)
@@ -87,6 +93,26 @@ def test_the_search_finds_what_brute_force_does(seed):
     )
     assert resolved_flow(problem, plan.sensors.tolist()) == pytest.approx(best)
     assert not plan.optimal
+
+
+def test_the_value_follows_every_move_with_ordered_reads():
+    rng = np.random.default_rng(0)
+    problem = replace(problem_of(rng), goal=Goal(3, None, "error", "od", ordered=True))
+    instance = restrict(problem, np.arange(LINKS), np.ones(LINKS), 3)
+    partition = Partition(instance, objective_of(instance), np.zeros(LINKS, bool))
+    for link in rng.integers(LINKS, size=40).tolist():
+        partition.flip(link)
+        assert partition.value == pytest.approx(value_of(instance, partition.chosen), abs=1e-5)
+
+
+def test_with_no_time_left_the_budget_goes_to_traffic_that_is_not_yet_read():
+    paths, goal = Ragged.of([[0, 1], [2], [1]]), Goal(2, None, "error", "od")
+    problem = Problem(paths, Sites.plain(3), np.arange(3), np.array([90.0, 40, 1]), goal)
+    instance = restrict(problem, np.arange(3), np.ones(3), 2)
+    rest = FadingGains(instance, np.zeros(3, bool), np.array([89.0, 88, 39]))
+    build(rest, instance)
+    assert rest.chosen.tolist() == [True, False, True]
+    assert solve(problem, Search(stop=StopRule(1e-9), workers=1)).sensors.tolist() == [0, 2]
 
 
 @pytest.fixture
