@@ -8,12 +8,14 @@ basis: it was `observed` in the reads, `split` from a group's total by the model
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Array, Ragged
 from ..network.model import Network
+from ..tables.ids import Ids, distinct_ids
 from .routes.route_flows import RouteFlows
 from .survey.detection import Detection
 from .trips.model import Trips
@@ -94,3 +96,14 @@ class Estimate:
     lost_trips: int = 0  # that were read on roads that lead to no zone
     routes: RouteFlows | None = None  # as they were fitted; a brief estimate has none
     prior: Array | None = None  # per pair, if it is not the sum of the pair's listed paths
+
+    @cached_property
+    def ends(self) -> tuple[Ids, Array]:
+        """The ids of the pairs' zones, and each pair's origin and destination among them."""
+        example = np.full(self.zones.max() + 1, -1, np.int64)
+        example[self.zones.ravel()] = np.arange(self.zones.size)
+        used = np.flatnonzero(example >= 0)
+        names = [self.pairs[at // 2][at % 2] for at in example[used].tolist()]
+        ids, place = distinct_ids(names), np.zeros(len(example), np.int32)
+        place[used] = [ids.exact[name] for name in names]
+        return ids, place[self.zones]

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
-from ..common.arrays import Array, rows_of
+from ..common.arrays import Array, high_part, low_part, pack_keys
 
 
 def distinct_pairs(first: Array, second: Array) -> tuple[tuple[Array, Array], Array]:
     """Return the distinct pairs of some small numbers, sorted, and which of them each pair is.
 
-    A sparse matrix sorts each row on its own, which is several times as fast as sorting all pairs.
+    Most pairs with the same first number are equal. So a table holds one pair for each first
+    number, and only the pairs that differ from it need sorting.
     """
-    if not len(first):
-        none = np.zeros(0, np.int64)
-        return (none, none), none
-    first, second = first.astype(np.int32), second.astype(np.int32)
-    table = sparse.coo_matrix((np.ones(len(first), bool), (first, second))).tocsr()
-    table.data = np.arange(table.nnz, dtype=np.int64)
-    distinct = rows_of(table).owners.astype(np.int64), table.indices.astype(np.int64)
-    return distinct, np.asarray(table[first, second]).ravel()
+    usual = np.full(int(first.max(initial=0)) + 1, -1, np.int32)
+    usual[first] = second
+    known, others = np.flatnonzero(usual >= 0), np.flatnonzero(usual[first] != second)
+    keys = np.append(pack_keys(known, usual[known]), pack_keys(first[others], second[others]))
+    keys, place = np.unique(keys, return_inverse=True)
+    place_of_usual = np.zeros(len(usual), np.int64)
+    place_of_usual[known] = place[: len(known)]
+    which = place_of_usual[first]
+    which[others] = place[len(known) :]
+    return (high_part(keys), low_part(keys)), which

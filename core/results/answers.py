@@ -217,7 +217,8 @@ class Answers:
         """Return the trips that have a zone as their `end`: `origin`, `dest` or `both`."""
         if end not in ZONE_TEXTS:
             raise InputError(tr("The end of a trip must be one of {}.", ", ".join(ZONE_TEXTS)))
-        at_zone = np.array([[name == str(zone) for name in p] for p in self.questions.flows.pairs])
+        zones, ends = self.questions.flows.ends
+        at_zone = ends == zones.exact.get(str(zone), -1)
         if not at_zone.any():
             raise InputError(tr("The estimate has no zone {!r}.", zone))
         pairs = (at_zone & [end != "dest", end != "origin"]).any(axis=1)

@@ -33,12 +33,14 @@ def calibrated(
     flow[listed:] *= factor[pair[listed:]]
 
     passes = routes.arcs.matrix(len(volume), float, repeats=True)
-    items = sparse.hstack([passes, membership(pair, len(rest))[:, 1:]], "csr")
-    target = np.append(volume, by_pair)
+    # Most OD pairs of a large estimate have no route, and nothing can be done about those.
+    with_route, place = np.unique(np.append(0, pair), return_inverse=True)
+    items = sparse.hstack([passes, membership(place[1:], len(with_route))[:, 1:]], "csr")
+    target = np.append(volume, by_pair[with_route[1:] - 1])
     for _ in progress.through(range(CALIBRATION_ROUNDS), CALIBRATION_ROUNDS, 1):
         reached = items.T @ flow
         missing = (target - reached) * (reached > 0)
-        if np.abs(missing).sum() <= CALIBRATED * target.sum():
+        if np.abs(missing).sum() <= CALIBRATED * (volume.sum() + by_pair.sum()):
             break
         root, weight = np.sqrt(flow), ratio(1.0, np.sqrt(np.maximum(reached, target)))
         system = LinearOperator(

@@ -22,6 +22,7 @@ from ...common.progress import Progress
 from .fronts import Front, Groups
 
 FRONTS_PER_CHECK = 32  # between two looks at the progress bar
+ROW_CELLS = 200_000  # of the rows of a block that are added at once, so that they stay in the cache
 
 
 class Block(NamedTuple):
@@ -40,17 +41,56 @@ class _Step(NamedTuple):
     out_of: Array  # from each own state, to the later states and the targets
 
 
-def _within(front: Front, block: Block) -> tuple[slice, slice, Array] | None:
-    """Return a block's rows of `into`, its columns of `out_of`, and its own cells, or else None."""
+class _Overlap(NamedTuple):
+    """The sources and targets that a front and a block both have."""
+
+    rows: slice  # of `into`
+    columns: slice  # of `out_of`
+    block_rows: Array
+    block_columns: Array
+    width: int  # of the block
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it is quicker to work on whole rows of the block than to pick its cells."""
+        return 3 * len(self.block_columns) > self.width
+
+    @property
+    def cells(self) -> Array:
+        return self.block_rows[:, None] * self.width + self.block_columns
+
+    def widened(self, out_of: Array) -> Array:
+        """Return `out_of` with a column for every target of the block."""
+        wide = np.zeros((len(out_of), self.width))
+        wide[:, self.block_columns] = out_of[:, self.columns]
+        return wide
+
+
+def _overlap(front: Front, block: Block) -> _Overlap | None:
     height, width = block.values.shape
     top, bottom = front.sources.searchsorted((block.source, block.source + height)).tolist()
     left, right = front.targets.searchsorted((block.target, block.target + width)).tolist()
     if top == bottom or left == right:
         return None
-    starts = (front.sources[top:bottom, None] - block.source) * width
-    cells = starts + (front.targets[left:right] - block.target)
     later = len(front.later)
-    return slice(later + top, later + bottom), slice(later + left, later + right), cells
+    rows, columns = slice(later + top, later + bottom), slice(later + left, later + right)
+    sources, targets = front.sources[top:bottom], front.targets[left:right]
+    return _Overlap(rows, columns, sources - block.source, targets - block.target, width)
+
+
+def _add_derivatives(
+    shared: _Overlap, weights: Block, step: _Step, by_into: Array, by_out_of: Array
+) -> None:
+    """Add what a block of weights gives to the derivatives by a step's `into` and `out_of`."""
+    rows, columns = shared.rows, shared.columns
+    if shared.is_wide:
+        values = weights.values[shared.block_rows]
+        by_into[rows] += values @ shared.widened(step.out_of).T
+        by_out_of[:, columns] += (step.into[rows].T @ values)[:, shared.block_columns]
+    else:
+        values = weights.values.take(shared.cells)
+        by_into[rows] += values @ step.out_of[:, columns].T
+        by_out_of[:, columns] += step.into[rows].T @ values
 
 
 class Elimination:
@@ -83,9 +123,16 @@ class Elimination:
         """Add to a block the sums over the walks from its sources to its targets. Return those."""
         both, flat = zip(self._fronts, self._steps), block.values.reshape(-1)
         for front, step in progress.through(both, len(self._fronts), FRONTS_PER_CHECK):
-            if found := _within(front, block):
-                rows, columns, cells = found
-                flat[cells] += step.into[rows] @ step.out_of[:, columns]
+            if not (shared := _overlap(front, block)):
+                continue
+            into = step.into[shared.rows]
+            if shared.is_wide:
+                out_of, height = shared.widened(step.out_of), ROW_CELLS // shared.width + 1
+                for at in range(0, len(into), height):
+                    some = slice(at, at + height)
+                    block.values[shared.block_rows[some]] += into[some] @ out_of
+            else:
+                flat[shared.cells] += into @ step.out_of[:, shared.columns]
         return block.values
 
     def _pairs_by_front(self, pairs: tuple[Array, Array]) -> Iterator[tuple[Array, Array, Array]]:
@@ -143,11 +190,8 @@ class Elimination:
             by_out_of = into[:later].T @ by_states
             by_out_of[:, :later] += into[later:].T @ by_sources
             for block in blocks:
-                if found := _within(front, block):
-                    rows, columns, places = found
-                    weights = block.values.take(places)
-                    by_into[rows] += weights @ out_of[:, columns].T
-                    by_out_of[:, columns] += into[rows].T @ weights
+                if shared := _overlap(front, block):
+                    _add_derivatives(shared, block, self._steps[at], by_into, by_out_of)
             if len(some):
                 weights = sparse.coo_matrix(
                     (weight[some], (row, column)), (len(into), out_of.shape[1])

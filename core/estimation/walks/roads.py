@@ -16,7 +16,6 @@ from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys, span
 from ...network.model import Network
 from ...network.zones.catchments import Catchments
 from ...routing.sampling import Sample
-from ..pairs import distinct_pairs
 from .constants import ELSEWHERE, SMOOTHING
 from .fronts import Groups, groups_of
 
@@ -40,9 +39,9 @@ class WalkGraph:
     def __init__(self, network: Network, zones: Catchments, blocked: Array, paths: Ragged) -> None:
         self.arcs = np.flatnonzero(network.open)
         self.size, self.zones = len(self.arcs), len(zones.names)
-        self._number = np.cumsum(network.open, dtype=np.int32) - 1
+        self._number = np.cumsum(network.open, dtype=np.int64) - 1
         tail, head = network.tail[self.arcs], network.head[self.arcs]
-        listed = [keys for keys, _ in self._moves(Sample(paths, zones.origin, zones.dest))]
+        listed = self._keys(Sample(paths, zones.origin, zones.dest))
 
         def at(node_of_arc: Array, nodes: Array) -> tuple[Array, Array]:
             """Return the arcs at some nodes, and for each the place of its node."""
@@ -70,24 +69,22 @@ class WalkGraph:
         """The order in which the sums over the walks eliminate the arcs."""
         return groups_of(self.turns, self.size)
 
-    def _moves(self, trips: Sample) -> list[tuple[Array, Array]]:
-        """Return the distinct keys of some routes' turns, starts and stops, and each move's key."""
+    def _keys(self, trips: Sample) -> list[Array]:
         routes = trips.routes
-        arcs, inner = self._number[routes.values], routes.continues
-        kinds = [
-            distinct_pairs(arcs[:-1][inner], arcs[1:][inner]),
-            distinct_pairs(arcs[routes.bounds[:-1]], trips.origin),
-            distinct_pairs(arcs[routes.bounds[1:] - 1], trips.dest),
+        arcs, inner = self._number[routes.values], routes.steps
+        return [
+            pack_keys(arcs[:-1][inner], arcs[1:][inner]),
+            pack_keys(arcs[routes.bounds[:-1]], trips.origin),
+            pack_keys(arcs[routes.bounds[1:] - 1], trips.dest),
         ]
-        return [(pack_keys(*pairs), which) for pairs, which in kinds]
 
     def steps(self, trips: Sample) -> list[Ragged]:
         """Return each route's turns, its start and its stop. No route may be empty."""
         each = np.arange(len(trips.routes) + 1)
         bounds = trips.routes.bounds - each, each, each
         return [
-            Ragged(step_bounds, known.searchsorted(keys).astype(np.int32)[which])
-            for step_bounds, known, (keys, which) in zip(bounds, self._sorted, self._moves(trips))
+            Ragged(step_bounds, known.searchsorted(keys).astype(np.int32))
+            for step_bounds, known, keys in zip(bounds, self._sorted, self._keys(trips))
         ]
 
     def count(self, trips: Sample, flow: Array) -> TransitionCounts:

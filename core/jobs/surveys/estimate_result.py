@@ -57,7 +57,7 @@ def _flow_tables(
     if truth is not None:
         outputs[0].add("simulated", float, truth.vehicles[paths.path_of_row] * row_share)
         outputs[1].add("simulated", float, truth.by_pair(study, flows.pairs))
-    if len({zone for pair in flows.pairs for zone in pair}) <= MOST_ZONES:
+    if len(flows.ends[0]) <= MOST_ZONES:
         outputs.append(tables.od_matrix_table(flows))
     else:
         text = tr(

@@ -15,7 +15,6 @@ from ...estimation.routes.questions import Loads, Movements
 from ...network.links.turn_kinds import turn_kinds
 from ...network.model import DIRECTIONS
 from ...study.study import Study
-from ...tables.ids import distinct_ids
 from ..output import Output
 from .drawing import site_places, with_arcs, with_lines, with_points
 from .flow_tables import pair_lines
@@ -47,7 +46,7 @@ class AnswerTables:
 
     def __init__(self, study: Study, flows: Estimate, streets: Sequence[str]) -> None:
         self._network, self._pairs, self._streets = study.network, flows.pairs, streets
-        self._lines = pair_lines(study, flows)
+        self._lines, self._ends = pair_lines(study, flows), flows.ends
 
     def _ids(self, arcs: Array) -> Iterator[str]:
         return (self._network.ids.texts[arc >> 1] for arc in arcs.tolist())
@@ -80,9 +79,7 @@ class AnswerTables:
 
     def zone_totals(self, by_pair: Array) -> Output:
         """Return `zone_totals`, with a point for each zone where its lines of `od_flows` end."""
-        ends = [zone for pair in self._pairs for zone in pair]
-        zones = distinct_ids(ends)
-        zone = np.array([zones.exact[name] for name in ends])
+        zones, zone = self._ends[0], self._ends[1].ravel()
         output = Output("zone_totals").add("zone_id", str, zones.texts)
         for end, name in enumerate(("sent", "received")):
             output.add(name, float, np.bincount(zone[end::2], by_pair, len(zones)).round(6))

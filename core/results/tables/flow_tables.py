@@ -16,7 +16,6 @@ from ...estimation.estimate import BASES, Estimate, FlowColumns, UnlistedRoute, 
 from ...estimation.logs.reads import Reads
 from ...network.model import DIRECTIONS
 from ...study.study import Study
-from ...tables.ids import distinct_ids
 from ...tables.moments import iso
 from ..output import Output
 from .drawing import with_arcs, with_lines, with_walks
@@ -33,7 +32,7 @@ def _with_estimates(
 ) -> Output:
     """Add the estimate, basis and standard error. Row i gets `share[i]` of flow `which[i]`."""
     output.add("estimate", float, (totals.estimate[which] * share).round(6))
-    output.add("basis", str, (BASES[basis] for basis in totals.basis[which].tolist()))
+    output.add("basis", str, np.array(BASES, object)[totals.basis[which]])
     return output.add("std_err", float, (totals.error[which] * share).round(6))
 
 
@@ -58,9 +57,8 @@ def pair_lines(study: Study, flows: Estimate) -> Array:
     Where the zones have no places, these are the two ends of the pair's first path.
     """
     if flows.places:
-        zones = {zone: at for at, zone in enumerate(flows.places)}
-        ends = np.array([[zones[zone] for zone in pair] for pair in flows.pairs])
-        return np.array(list(flows.places.values()))[ends]
+        zones, ends = flows.ends
+        return np.array([flows.places[zone] for zone in zones.texts])[ends]
     paths, network, lines = study.paths, study.network, np.full((len(flows.pairs), 2, 2), np.nan)
     for pair, path in enumerate(np.unique(paths.od, return_index=True)[1].tolist()):
         first, last = (network.arc_parts(int(paths.arcs[path][end])) for end in (0, -1))
@@ -72,7 +70,9 @@ def pair_lines(study: Study, flows: Estimate) -> Array:
 def od_flows_table(study: Study, flows: Estimate) -> Output:
     """Return `od_flows`, with a straight line from each pair's origin to its destination."""
     paths, size = study.paths, len(flows.pairs)
-    output = Output.of("od_flows", {"origin": str, "dest": str}, flows.pairs)
+    output, (zones, ends) = Output("od_flows"), flows.ends
+    for name, zone in zip(("origin", "dest"), ends.T):
+        output.add(name, str, np.array(zones.texts, object)[zone])
     _with_estimates(output, flows.by_pair, np.arange(size))
     prior = None if paths.flow is None else np.bincount(paths.od, paths.flow, size).round(9)
     prior = prior if flows.prior is None else flows.prior
@@ -85,11 +85,10 @@ def od_flows_table(study: Study, flows: Estimate) -> Output:
 
 def od_matrix_table(flows: Estimate) -> Output:
     """Return the OD flows as a square table, with origins as rows and destinations as columns."""
-    pairs, totals = flows.pairs, flows.by_pair
-    zones = distinct_ids([zone for pair in pairs for zone in pair])
-    columns: dict[str, list[float | None]] = {zone: [0.0] * len(zones) for zone in zones.texts}
-    for (origin, dest), value in zip(pairs, totals.estimate.tolist()):
-        columns[dest][zones.exact[origin]] = value if value == value else None
+    (zones, ends), flow = flows.ends, flows.by_pair.estimate
+    cells = np.full((len(zones),) * 2, 0.0, object)
+    cells[ends[:, 1], ends[:, 0]] = np.where(np.isnan(flow), None, flow)
+    columns = dict(zip(zones.texts, cells.tolist()))
     corner = "origin" if "origin" not in columns else ""
     fields: dict[str, type] = {corner: str, **dict.fromkeys(columns, float)}
     return Output("od_matrix", fields, {corner: zones.texts, **columns})
