@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..common.arrays import Array
 from ..common.language import later, tr
 from ..results.output import JobResult, Output
@@ -122,9 +124,11 @@ def flows_report(
         ]
     pairs = outputs["od_flows"]
     origins, dests, flows = (pairs.columns[name] for name in ("origin", "dest", "estimate"))
-    largest = Output.of(
-        pairs.name, pairs.fields, sorted(pairs.rows(), key=lambda row: -(row[2] or 0))
-    )
+    order = np.argsort(-np.nan_to_num(np.array(flows, float)), kind="stable")
+    columns = {
+        name: np.array(cells, object)[order].tolist() for name, cells in pairs.columns.items()
+    }
+    largest = Output(pairs.name, pairs.fields, columns)
     titles = {
         "origin": tr("Origin"),
         "dest": tr("Destination"),

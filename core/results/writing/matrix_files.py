@@ -29,12 +29,13 @@ def matrix_files(study: Study, flows: Estimate) -> dict[str, Callable[[Path], No
     A model needs all its zones, so zones without a path are included. An unknown cell is 0.
     The period of the Visum matrix runs from the start of the first trip to that of the last.
     """
-    names = {zone for pair in flows.pairs for zone in pair}
+    in_pairs, ends = flows.ends
+    names = set(in_pairs.texts)
     declared = {*study.network.nodes.zones, *study.network.nodes.zone_connectors}
     names |= declared if names <= declared else set()
     unrouted = (pair for pair in study.unrouted or [] if pair.reason != UNKNOWN_ZONE)
     zones = distinct_ids([*names, *(zone for pair in unrouted for zone in pair[:2])])
-    places = np.array([[zones.exact[zone] for zone in pair] for pair in flows.pairs])
+    places = np.array([zones.exact[zone] for zone in in_pairs.texts])[ends]
 
     def writer(write: Callable[..., None]) -> Callable[[Path], None]:
         def save(path: Path) -> None:
