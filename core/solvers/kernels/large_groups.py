@@ -8,12 +8,11 @@ gains are the same with it as without it.
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, membership, rows_of
+from ...common.arrays import Array
 from .additive import Objective
 from .signatures import Sides, Signatures, Split
 
@@ -47,12 +46,6 @@ class LargeGroups:
         )
         self.enabled = objective.additive and self._fewest_paths < len(instance.paths)
         self.stored: dict[int, LargeGroup] = {}
-
-    @cached_property
-    def _paths_of_label(self) -> Ragged:
-        """Return the paths of each label."""
-        label = self._signatures.instance.label
-        return rows_of(membership(label, int(label.max()) + 1).tocsc())
 
     def _changed(
         self, large_group: LargeGroup | None, size: int, *parts: tuple[Array, int]
@@ -137,19 +130,8 @@ class LargeGroups:
 
     def after_flip(self, link: int, key: int, movers: Array) -> LargeGroup:
         """Return the stored group `key` as it is after the paths `movers` leave or join it."""
-        signatures, large_group, same_label = self._signatures, self.stored[key], movers[:0]
-        sign = 1 if signatures.chosen[link] else -1
-        if self._objective.whole_labels:
-            same_label = self._paths_of_label.take(
-                np.unique(signatures.instance.label[movers])
-            ).values
-            same_label = np.setdiff1d(
-                same_label[signatures.hashes[same_label] == np.uint64(key)], movers, True
-            )
-        size = large_group.size + sign * len(movers)
-        return self._changed(
-            large_group, size, (np.concatenate((movers, same_label)), sign), (same_label, -sign)
-        )
+        large_group, sign = self.stored[key], 1 if self._signatures.chosen[link] else -1
+        return self._changed(large_group, large_group.size + sign * len(movers), (movers, sign))
 
     def apply_flip(self, link: int, changed: dict[int, LargeGroup]) -> None:
         """Store the changed groups, just before the link's sensor is added or removed.

@@ -18,6 +18,7 @@ from .first_reads import FirstReads, Move
 from .instance import Instance
 from .large_groups import LargeGroup, LargeGroups
 from .signatures import Sides, Signatures, Split
+from .stored_groups import Change, StoredGroups
 
 
 class Effect(NamedTuple):
@@ -27,6 +28,7 @@ class Effect(NamedTuple):
     gain: Array
     large_groups: dict[int, LargeGroup]  # those that the flip changes, as they are after it
     move: Move | None = None  # what the flip does to the trip ends
+    change: Change | None = None  # what it does to the stored groups
 
 
 class Snapshot(NamedTuple):
@@ -37,6 +39,7 @@ class Snapshot(NamedTuple):
     gain: Array
     large_groups: dict[int, LargeGroup]
     first_reads: FirstReads | None
+    stored_groups: StoredGroups | None
 
 
 class Partition:
@@ -52,9 +55,13 @@ class Partition:
         self.objective = objective
         self.signatures = Signatures(instance, chosen)
         self._large_groups = LargeGroups(self.signatures, objective)
-        members, bounds = self.signatures.groups()
-        self.value = objective.value(members, bounds)
-        self.gain = self._gains(members, np.diff(bounds), np.ones(len(bounds) - 1))
+        self._stored = StoredGroups(self.signatures, objective) if objective.whole_labels else None
+        if self._stored:
+            self.value, self.gain = self._stored.value, self._stored.gain.copy()
+        else:
+            members, bounds = self.signatures.groups()
+            self.value = objective.value(members, bounds)
+            self.gain = self._gains(members, np.diff(bounds), np.ones(len(bounds) - 1))
         self._first_reads = first_reads = objective.first_reads(chosen)
         if first_reads:
             self.value, self.gain = self.value + first_reads.value, self.gain + first_reads.gain
@@ -81,11 +88,14 @@ class Partition:
             return effect
         move, sign = self._first_reads.move(link, with_gain), -1 if self.chosen[link] else 1
         gain = effect.gain + sign * move.gain if with_gain else effect.gain
-        return Effect(effect.value + sign * move.value, gain, effect.large_groups, move)
+        return effect._replace(value=effect.value + sign * move.value, gain=gain, move=move)
 
     def _effect_on_groups(self, link: int, with_gain: bool) -> Effect:
         large_groups, objective = self._large_groups, self.objective
         chosen = bool(self.chosen[link])
+        if self._stored:
+            change, direction = self._stored.change(link, with_gain), -1 if chosen else 1
+            return Effect(direction * change.value, direction * change.gain, {}, change=change)
         sides = others = self.signatures.sides(link)
         affected: list[tuple[int, Array]] = []
         if large_groups.stored:
@@ -125,6 +135,8 @@ class Partition:
             self.value += effect.value
             self.gain += effect.gain
         self._large_groups.apply_flip(link, effect.large_groups)
+        if self._stored and effect.change:
+            self._stored.apply(effect.change)
         self.signatures.flip(link)
         if self._first_reads and effect.move:
             self._first_reads.flip(link, effect.move)
@@ -145,6 +157,7 @@ class Partition:
             self.gain.copy(),
             dict(self._large_groups.stored),
             self._first_reads and self._first_reads.copy(),
+            self._stored and self._stored.copy(),
         )
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -153,6 +166,7 @@ class Partition:
         self.value, self.gain = snapshot.value, snapshot.gain
         self._large_groups.stored = dict(snapshot.large_groups)
         self._first_reads = snapshot.first_reads and snapshot.first_reads.copy()
+        self._stored = snapshot.stored_groups and snapshot.stored_groups.copy()
 
 
 def split_value(objective: Objective, split: Split) -> float:
