@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..common.arrays import Array
 from ..common.language import tr
 from ..common.progress import Progress, Stage, stages
 from ..study.study import Study
@@ -17,10 +16,9 @@ from .checks.holdout import Holdout, cross_validate, is_quick
 from .counters.count_table import CountRows, TrafficCounts
 from .counters.survey_counts import survey_counts
 from .counts import corrected, expanded, scaling_of
+from .either_method import estimate_flows
 from .estimate import Estimate
-from .listed.listed_estimate import estimate_listed
 from .logs.reads import Reads
-from .mixture.mixture_estimate import estimate_all
 from .mixture.route_prior import RoutePrior, expected_routes_of
 from .sensors import Sensors
 from .settings import SurveySettings
@@ -47,20 +45,7 @@ class Survey(NamedTuple):
     counts: TrafficCounts | None  # of the survey's period
 
 
-def _estimate(
-    study: Study,
-    route_prior: RoutePrior | None,
-    expected: ExpectedRoutes,
-    stated: Array,
-    trips: Trips,
-    periods: Periods,
-    progress: Progress,
-) -> Estimate:
-    if route_prior:
-        flows = estimate_all(study, route_prior, expected, stated, trips, periods, progress)
-        tell_rate(flows.detection, stated, progress)
-        return flows
-    flows = estimate_listed(study, expected, stated, trips, periods, progress)
+def _tell_listed_only(flows: Estimate, trips: Trips, progress: Progress) -> None:
     if not len(trips.sites):
         progress.warn(tr("No trip is left to count. Check the period and the layout."))
     elif flows.detection.learned and flows.detection.contradicted:
@@ -71,7 +56,6 @@ def _estimate(
             flows.detection.stated,
         )
         progress.warn(text)
-    return flows
 
 
 def estimate_survey(
@@ -112,7 +96,11 @@ def estimate_survey(
         periods_of(trips.time, options.interval),
         route_prior if len(trips.sites) else None,
     )
-    flows = _estimate(study, route_prior, expected, stated, trips, periods, fitting)
+    flows = estimate_flows(study, route_prior, (expected, stated, trips, periods), fitting)
+    if route_prior:
+        tell_rate(flows.detection, stated, fitting)
+    else:
+        _tell_listed_only(flows, trips, fitting)
     tell_faults(flows.detection, names, reads.clock, route_prior is not None, progress)
 
     audit = Audit(study, route_prior, expected, auditing)

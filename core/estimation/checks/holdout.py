@@ -13,9 +13,8 @@ from ...common.arrays import Array, ratio
 from ...common.language import tr
 from ...common.progress import Progress, SilentStage, stages
 from ...study.study import Study
+from ..either_method import estimate_flows
 from ..estimate import Estimate
-from ..listed.listed_estimate import estimate_listed
-from ..mixture.mixture_estimate import estimate_all
 from ..mixture.route_prior import RoutePrior, expected_routes_of
 from ..settings import SurveySettings
 from ..survey.detection import OK
@@ -65,10 +64,7 @@ def _volumes_without(
         trips,
         Periods(0, None),
     )
-    if route_prior:
-        found = estimate_all(study, route_prior, *survey, progress, brief=True, with_errors=False)
-    else:
-        found = estimate_listed(study, *survey, progress)
+    found = estimate_flows(study, route_prior, survey, progress, brief=True, with_errors=False)
     return expected.at_sensors(found.arcs.estimate)
 
 

@@ -114,7 +114,7 @@ class DemandModel:
             matrices = _matrices(prior, of_chain, self._cells)
             self._mean = _Blend(matrices, trips * np.array(FIRST_MATRIX_WEIGHTS))
             self.unlisted_share = FIRST_UNLISTED_SHARE
-        self._pair_factor, self._trip_weight = np.ones(self._size), np.ones(self._size, np.float32)
+        self._pair_factor, self._trip_weight = np.ones((2, self._size), np.float32)
         self._route_factor = RouteValues(np.ones(len(self._pair)), np.ones(len(self._cells)))
         self.pair_shape = SHAPE
 

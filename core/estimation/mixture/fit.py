@@ -212,6 +212,7 @@ class MixtureFit:
         """Take some E and M steps for the demand, and a last E step for the trips."""
         for _ in progress.through(range(steps), steps + 2, 1):
             observed = self._e_step()
+            progress.check()
             for part in self.parts:
                 del part.shares  # these matrices are large, so none is kept longer than needed
             self.demand.update(observed, self._p_detected())
@@ -257,7 +258,7 @@ class MixtureFit:
             self.demand = self._first_demand()
         elif self.has_walks:
             self._refit_chain()
-            del self.unread_trips, self.resolved_pairs
+            del self.unread_trips, self.by_pair, self.resolved_pairs
             for part in self.parts:
                 del part.shares, part.likelihoods, part.chain
             self._weigh_routes(weighing)
@@ -293,9 +294,9 @@ class MixtureFit:
             self._round(not done, stage)
             stage.reach(1.0)
             volumes = (self.route_prior.passes.T @ self.path_trips)[roads.arcs]
-            now = [self.by_pair, volumes + (roads.volumes(self.walked) if self.has_walks else 0)]
-            changes = [_change(new, old) for new, old in zip(now, before)]
-            before, change = now, float(max(changes, default=np.inf))
+            volumes += roads.volumes(self.walked) if self.has_walks else 0
+            change = max(map(_change, (self.by_pair, volumes), before), default=np.inf)
+            before = [self.by_pair.astype(np.float32), volumes]
             if change < CONVERGED:
                 break
         return change

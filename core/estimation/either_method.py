@@ -1,0 +1,28 @@
+"""Estimate the flows by the method that a study allows: the mixture, or the listed paths only."""
+
+from __future__ import annotations
+
+from ..common.arrays import Array
+from ..common.progress import Progress
+from ..study.study import Study
+from .estimate import Estimate
+from .listed.listed_estimate import estimate_listed
+from .mixture.mixture_estimate import estimate_all
+from .mixture.route_prior import RoutePrior
+from .survey.expected import ExpectedRoutes
+from .survey.periods import Periods
+from .trips.model import Trips
+
+
+def estimate_flows(
+    study: Study,
+    route_prior: RoutePrior | None,
+    survey: tuple[ExpectedRoutes, Array, Trips, Periods],
+    progress: Progress,
+    brief: bool = False,
+    with_errors: bool = True,
+) -> Estimate:
+    """With no `route_prior`, only the listed paths count. For the rest, see `estimate_all`."""
+    if route_prior:
+        return estimate_all(study, route_prior, *survey, progress, brief, with_errors)
+    return estimate_listed(study, *survey, progress)
