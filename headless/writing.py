@@ -48,6 +48,7 @@ NO_GEOMETRY = (
 )
 # A layer is written in parts of this many rows. The user can cancel between two parts.
 ROWS_AT_ONCE = 5000
+FEW_ROWS = 200  # a longer layer of a GeoPackage is written with SQLite, which is quicker
 GEOMETRY_TYPES = {"point": "Point", "line": "LineString"}
 SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
 
@@ -181,13 +182,14 @@ def _save_layer(output: Output, path: Path, progress: Progress) -> None:
         }
         settings["schema"] = {"geometry": kind, "properties": types}
     parts = progress.through(output.parts(ROWS_AT_ONCE), len(output) // ROWS_AT_ONCE + 1, 1)
-    append_with_sqlite = not shapefile and output.kind == "line" and geopackage.can_add_lines()
+    with_sqlite = not shapefile and len(output) > FEW_ROWS and geopackage.can_fill_layers()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # A missing CRS or an empty layer is no fault here.
-            output_frame(next(parts)).to_file(path, index=False, **settings)
-            if append_with_sqlite and len(output) > ROWS_AT_ONCE:
-                geopackage.add_lines(path, output.name, parts)
+            first = output.emptied() if with_sqlite else next(parts)
+            output_frame(first).to_file(path, index=False, **settings)
+            if with_sqlite:
+                geopackage.fill_layer(path, output.name, parts)
             for part in parts:
                 output_frame(part).to_file(path, index=False, mode="a", **settings)
     except (RuntimeError, ValueError, sqlite3.Error) as error:

@@ -23,6 +23,7 @@ from .grid import HEAD_ROWS, NumberedRow, build_table, find_header
 from .streams import lines
 
 SEPARATORS = ",;\t| "
+ROWS_AT_ONCE = 500  # rows are written in batches of this size
 # An extra line that is added after the file's last line. If it is returned as part of a cell, and
 # not as a row, then a quote in the file was never closed.
 END_MARKER = "\ue000"
@@ -125,7 +126,16 @@ def write_csv(path: Path, names: Sequence[str], rows: Iterable[Sequence[Any]]) -
     """Write a header and rows as CSV in UTF-8, with formulas escaped."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        for row in chain([names], rows):
-            writer.writerow(
-                [escape_formula(cell) if isinstance(cell, str) else cell for cell in row]
-            )
+        writer.writerow(map(escape_formula, names))
+        waiting = iter(rows)
+        while batch := list(islice(waiting, ROWS_AT_ONCE)):
+            writer.writerows(zip(*map(_escaped, zip(*batch))))
+
+
+def _escaped(column: Sequence[Any]) -> Sequence[Any]:
+    """Return the cells of a column with formulas escaped. Each distinct text is checked once."""
+    if not any(issubclass(kind, str) for kind in set(map(type, column))):
+        return column
+    texts = (cell for cell in set(column) if isinstance(cell, str))
+    formulas = {text: escape_formula(text) for text in filter(FORMULA.match, texts)}
+    return list(map(formulas.get, column, column)) if formulas else column

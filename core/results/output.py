@@ -6,6 +6,7 @@ command line can each write them with their own libraries.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -58,11 +59,11 @@ class Output:
         None and NaN become empty cells. If `values` is None, the whole column is empty.
         """
         cells = values.tolist() if isinstance(values, np.ndarray) else values
-        cells = [None] * len(self) if cells is None else cells
-        self.fields[name] = kind
-        self.columns[name] = [
-            None if cell is None or cell != cell else kind(cell) for cell in cells
-        ]
+        cells = [None] * len(self) if cells is None else list(cells)
+        # Most long columns need no conversion, and that is quick to see.
+        if set(map(type, cells)) != {kind} or (kind is float and any(map(math.isnan, cells))):
+            cells = [None if cell is None or cell != cell else kind(cell) for cell in cells]
+        self.fields[name], self.columns[name] = kind, cells
         return self
 
     @classmethod
@@ -83,6 +84,11 @@ class Output:
             columns = {name: cells[start : start + size] for name, cells in self.columns.items()}
             drawn = self.geometries and list(islice(shapes, size)).copy
             yield replace(self, columns=columns, geometries=drawn)
+
+    def emptied(self) -> Output:
+        """Return a table with the same fields and no rows."""
+        columns: dict[str, list[Any]] = {name: [] for name in self.columns}
+        return replace(self, columns=columns, geometries=self.geometries and list)
 
     def width(self, name: str) -> int:
         """Return the length of a column's longest text, in UTF-8 bytes."""

@@ -39,6 +39,15 @@ class Splitter:
             return [token.strip() for token in text.split(self._gap) if token.strip()]
         return text.split()
 
+    def ascii_translation(self) -> bytes | None:
+        """Return a table for `bytes.translate` that puts a space wherever `split` would cut.
+
+        There is none if ids have spaces.
+        """
+        if self._ids_have_spaces:
+            return None
+        return bytes(code if self.split(chr(code)) else ord(" ") for code in range(256))
+
     def readings(self, cell: str) -> Iterator[list[str]]:
         """Yield the result of `split`, and then other splits to try if it has unknown ids."""
         yield self.split(cell)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from typing import Callable
+from typing import Callable, cast
 
 from ...common.language import tr
 from ...tables.sequences import Splitter
@@ -89,6 +89,14 @@ class SequenceParser:
         A link with no sign is taken from a to b, unless it is open only from b to a.
         """
         return _numbers(cell, self.by_link, self._arcs, tr("link id"))
+
+    def of_ids(self, tokens: list[str]) -> list[int] | None:
+        """Return the arc of each link id, or None if one is unknown."""
+        signed, arcs = self.signed, list(map(self._arc, tokens))
+        if None in arcs:
+            self.signed = signed  # the text may have been split wrongly, so it proves nothing
+            return None
+        return cast("list[int]", arcs)
 
     @cached_property
     def _between(self) -> dict[tuple[int, int], list[int]]:

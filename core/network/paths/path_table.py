@@ -7,13 +7,12 @@ as open.
 
 from __future__ import annotations
 
-from array import array
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Ragged, offsets
+from ...common.arrays import Ragged, joined
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.limits import require_within
@@ -26,11 +25,14 @@ from ...tables.understood import DIRECTIONS, PLACES
 from ..model import Network
 from ..settings import PathSettings
 from .arc_sequences import SequenceError, SequenceParser
+from .bulk_links import BulkLinks
 from .line_paths import with_link_sequences
 from .path_checks import as_links_or_nodes, check_ends, without_empty
 from .path_rows import PathRows, only_lines, read_path_rows
 from .path_set import PathSet, merge_rows
 from .truncation import SHAPEFILE_TEXT, cut_suspects
+
+PATHS_AT_ONCE = 2000  # the sequences of so many paths are read together
 
 
 def read_paths(table: Table, network: Network, reading: Reading, settings: PathSettings) -> PathSet:
@@ -164,14 +166,17 @@ class _Resolver:
 
     def parse_all(self) -> Ragged:
         """Return the arcs of every path as they are written, before any repair."""
-        values, lengths = array("i"), []
-        count = len(self._rows.ids)
-        for path in Stage(self._progress, 0.2, 0.7).through(range(count), count):
-            arcs = self._resolve(path)
-            values.extend(arcs)
-            lengths.append(len(arcs))
-            require_within(self._rows.table.source, "entries", len(values))
-        return Ragged(offsets(np.array(lengths)), np.array(values, np.int32))
+        rows, bulk, count = self._rows, BulkLinks(self._parser), len(self._rows.ids)
+        parts, entries, starts = [], 0, range(0, count, PATHS_AT_ONCE)
+        for start in Stage(self._progress, 0.2, 0.7).through(starts, len(starts), 1):
+            end = min(start + PATHS_AT_ONCE, count)
+            paths = range(start, end)
+            plain = not any(rows.nodes[start:end]) and self._cut["links"][0].isdisjoint(paths)
+            arcs = bulk.read(rows.links[start:end]) if plain else None
+            parts.append(arcs or Ragged.of([self._resolve(path) for path in paths]))
+            entries += len(parts[-1].values)
+            require_within(rows.table.source, "entries", entries)
+        return joined(parts)
 
     def _with_gaps(self, arcs: Ragged) -> list[int]:
         """Return the paths in which some arc does not start where the one before it ends."""

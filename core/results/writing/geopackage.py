@@ -1,7 +1,7 @@
 """Write the parts of a GeoPackage that need no GIS library.
 
 A GeoPackage is an SQLite database. Once a front end has created it, these functions add tables
-without geometry, append rows to a line layer, and store QGIS styles.
+without geometry, fill an empty layer, and store QGIS styles.
 """
 
 from __future__ import annotations
@@ -17,9 +17,12 @@ import numpy as np
 
 from ...common.arrays import Array, offsets
 from ...common.progress import Progress
+from ...geometry.shape import POINT
 from ..output import Output
+from .spatial_index import enclosing, fill_index
+from .sql import insert, quoted
 
-LINE_HEAD = 9  # bytes of a line's WKB before its points
+POINT_HEAD, LINE_HEAD = 5, 9  # bytes of WKB before the coordinates
 # The header of a GeoPackage geometry: "GP", the version, flags, the CRS's id and the envelope.
 BLOB_HEAD = struct.Struct("<2sBBi4d")
 WITH_ENVELOPE = 0b11  # the flags for little-endian numbers and an envelope in x and y
@@ -32,11 +35,6 @@ STYLE_FIELDS = {
     "useAsDefault": "BOOLEAN",
     "update_time": "DATETIME",
 }
-
-
-def quoted(name: str) -> str:
-    """Return a table's or column's name as a quoted SQL identifier."""
-    return '"' + name.replace('"', '""') + '"'
 
 
 def _append(
@@ -57,15 +55,7 @@ def _append(
         "'attributes', ?)",
         (name, name),
     )
-    _insert(database, name, list(fields), rows)
-
-
-def _insert(
-    database: sqlite3.Connection, name: str, fields: list[str], rows: Iterable[Sequence[Any]]
-) -> None:
-    insert = "INSERT INTO {} ({}) VALUES ({})"
-    names, marks = ", ".join(map(quoted, fields)), ", ".join("?" * len(fields))
-    database.executemany(insert.format(quoted(name), names, marks), rows)
+    insert(database, name, list(fields), rows)
 
 
 def save_table(path: Path, output: Output, progress: Progress) -> None:
@@ -76,59 +66,60 @@ def save_table(path: Path, output: Output, progress: Progress) -> None:
         _append(database, output.name, "fid", fields, progress.through(output.rows(), len(output)))
 
 
-def can_add_lines() -> bool:
-    """Tell whether `add_lines` can run. It needs SQLite's R*Tree module, which some builds lack."""
+def can_fill_layers() -> bool:
+    """Tell whether `fill_layer` can run. It needs SQLite's R*Tree module, which some builds lack."""
     with closing(sqlite3.connect(":memory:")) as database:
         return ("ENABLE_RTREE",) in database.execute("PRAGMA compile_options").fetchall()
 
 
-def _envelopes(lines: list[bytes]) -> Array:
-    """Return the least and greatest x, and then y, of each line."""
-    xy = np.frombuffer(b"".join(line[LINE_HEAD:] for line in lines), "<f8").reshape(-1, 2)
-    starts = offsets(np.array([len(line) // 16 for line in lines], np.int64))[:-1]
-    ends = [
-        extreme.reduceat(xy[:, axis], starts)
-        for axis in (0, 1)
-        for extreme in (np.minimum, np.maximum)
-    ]
-    return np.column_stack(ends)
+def _envelopes(shapes: list[bytes], kind: str | None) -> Array:
+    """Return the least and greatest x, and then y, of each point or line."""
+    head = POINT_HEAD if kind == POINT else LINE_HEAD
+    xy = np.frombuffer(b"".join([shape[head:] for shape in shapes]), "<f8").reshape(-1, 2)
+    starts = offsets(np.fromiter(map(len, shapes), np.int64, len(shapes)) // 16)[:-1]
+    extremes = np.minimum, np.maximum
+    return np.column_stack([most.reduceat(axis, starts) for axis in xy.T for most in extremes])
 
 
-def add_lines(path: Path, layer: str, parts: Iterable[Output]) -> None:
-    """Append rows to a line layer that GDAL made. This is several times faster than using fiona."""
+def fill_layer(path: Path, layer: str, parts: Iterable[Output]) -> None:
+    """Write rows into an empty layer that GDAL made. This is many times faster than using fiona."""
     with closing(sqlite3.connect(path)) as database, database:
-        database.execute("PRAGMA cache_size = -100000")
         column, crs = database.execute(
             "SELECT column_name, srs_id FROM gpkg_geometry_columns WHERE table_name = ?", (layer,)
         ).fetchone()
-        # The spatial index's trigger calls functions that only GIS libraries have. So it is dropped
-        # while the rows go in, and the index is filled here.
-        index = f"rtree_{layer}_{column}"
-        (trigger,) = database.execute(
-            "SELECT sql FROM sqlite_master WHERE name = ?", (f"{index}_insert",)
-        ).fetchone()
-        database.execute(f"DROP TRIGGER {quoted(index + '_insert')}")
+        # Two triggers index and count each new row. The first calls functions that only GIS
+        # libraries have. So they are dropped while the rows go in, and their work is done here.
+        index, counter = f"rtree_{layer}_{column}", f"trigger_insert_feature_count_{layer}"
+        query = "SELECT name, sql FROM sqlite_master WHERE name IN (?, ?)"
+        triggers = dict(database.execute(query, (f"{index}_insert", counter)))
+        for name in triggers:
+            database.execute(f"DROP TRIGGER {quoted(name)}")
+        count, ids, boxes = 0, [], []
         for part in parts:
             shapes: list[Any] = list(part.geometries() if part.geometries else ())
             drawn = [row for row, shape in enumerate(shapes) if shape]
-            boxes = _envelopes([shapes[row] for row in drawn])
-            for row, box in zip(drawn, boxes.tolist()):
+            boxes.append(_envelopes([shapes[row] for row in drawn], part.kind))
+            for row, box in zip(drawn, boxes[-1].tolist()):
                 shapes[row] = BLOB_HEAD.pack(b"GP", 0, WITH_ENVELOPE, crs, *box) + shapes[row]
-            _insert(database, layer, [*part.fields, column], zip(*part.columns.values(), shapes))
+            insert(database, layer, [*part.fields, column], zip(*part.columns.values(), shapes))
             first = database.execute("SELECT last_insert_rowid()").fetchone()[0] - len(part) + 1
-            _insert(
-                database,
-                index,
-                ["id", "minx", "maxx", "miny", "maxy"],
-                ((first + row, *box) for row, box in zip(drawn, boxes.tolist())),
+            ids.append(first + np.array(drawn, np.int64))
+            count += len(part)
+        if any(map(len, ids)):
+            all_boxes = np.concatenate(boxes)
+            fill_index(database, index, np.concatenate(ids), all_boxes)
+            database.execute(
+                "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? "
+                "WHERE table_name = ?",
+                (*enclosing(all_boxes, [0])[0].tolist(), layer),
             )
-        database.execute(trigger)
-        extent = "SELECT min(minx), max(maxx), min(miny), max(maxy) FROM {}"
-        database.execute(
-            "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? "
-            "WHERE table_name = ?",
-            (*database.execute(extent.format(quoted(index))).fetchone(), layer),
-        )
+        if counter in triggers:
+            database.execute(
+                "UPDATE gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?",
+                (count, layer),
+            )
+        for trigger in triggers.values():
+            database.execute(trigger)
 
 
 def save_style(path: Path, layer: str, style: str) -> None:

@@ -1,0 +1,26 @@
+"""Quote names for SQLite, and insert many rows quickly."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+from typing import Any
+
+MOST_VALUES = 999  # in one statement; this is the limit of SQLite before version 3.32
+
+
+def quoted(name: str) -> str:
+    """Return a table's or column's name as a quoted SQL identifier."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def insert(
+    database: sqlite3.Connection, name: str, fields: list[str], rows: Iterable[Sequence[Any]]
+) -> None:
+    """Append rows to a table. Each statement takes many rows, which is much quicker than one."""
+    statement = "INSERT INTO {} ({}) VALUES ".format(quoted(name), ", ".join(map(quoted, fields)))  # nosec
+    marks, waiting = f"({','.join('?' * len(fields))})", iter(rows)
+    while batch := list(islice(waiting, max(MOST_VALUES // len(fields), 1))):
+        values = list(chain.from_iterable(batch))
+        database.execute(statement + ",".join([marks] * len(batch)), values)
