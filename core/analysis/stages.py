@@ -6,15 +6,13 @@ restricted to the layout: its link number i is the layout's sensor number i.
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, run_bounds
 from ..common.progress import Progress
 from ..model.problem import Problem
-from ..solvers.kernels.additive import Objective
 from ..solvers.kernels.instance import TINY, Instance, restrict
 from ..solvers.kernels.objectives import Pairs, objective_of
 from ..solvers.kernels.partition import Partition
@@ -39,14 +37,10 @@ def layout_instance(problem: Problem, sensors: Array) -> Instance:
     return restrict(problem, sensors, problem.sites.price[sensors], np.inf)
 
 
-def measures(problem: Problem, instance: Instance) -> tuple[Objective, Objective | None]:
-    """Return objectives for the identified paths and, if there are flows, their flow."""
-
-    def weighted_by(weight: Array) -> Objective:
-        return objective_of(replace(instance, objective="flow", path_value=np.append(weight, 0.0)))
-
-    by_count = weighted_by(np.ones(len(problem.paths)))
-    return by_count, None if problem.flow is None else weighted_by(problem.flow)
+def with_one_label(instance: Instance, members: Array, bounds: Array) -> Array:
+    """Mark the groups whose paths all have one label, and so are identified."""
+    label = instance.label[members]
+    return np.minimum.reduceat(label, bounds[:-1]) == np.maximum.reduceat(label, bounds[:-1])
 
 
 def installation_order(problem: Problem, sensors: Array, progress: Progress) -> Array:
@@ -63,7 +57,7 @@ def installation_order(problem: Problem, sensors: Array, progress: Progress) -> 
     objectives = [objective_of(instance)] * (instance.objective != "pairs")
     objectives += [Pairs(instance)] * instance.ordered
     partitions, pairs = (
-        [Partition(instance, objective, empty) for objective in objectives],
+        [Partition(instance, objective, empty, growing=True) for objective in objectives],
         Refinement(instance, empty),
     )
     order: list[int] = []
@@ -94,14 +88,24 @@ def stage_curve(problem: Problem, ranked: Array, progress: Progress) -> list[Poi
     if not len(ranked):
         return []
     instance, points = layout_instance(problem, ranked), []
-    by_count, by_flow = measures(problem, instance)
+    signatures = Signatures(instance, np.zeros(len(ranked), bool))
+    # The empty path, which is the last, always waits: it marks the group of the unseen paths.
+    waiting, identified = np.arange(len(instance.paths)), np.zeros(len(instance.paths), bool)
     for count in np.unique(np.linspace(0, len(ranked), STAGES + 1).round().astype(int)).tolist():
         progress.advance(count / len(ranked))
         if progress.cancelled():
             return []
-        chosen = np.arange(len(ranked)) < count
-        groups, share = Signatures(instance, chosen).groups(), None
-        if by_flow and problem.flow is not None and problem.has_flow:
-            share = by_flow.value(*groups) / float(problem.flow.sum())
-        points.append(Point(count, instance.price(chosen), round(by_count.value(*groups)), share))
+        chosen, share = np.arange(len(ranked)) < count, None
+        if instance.ordered:
+            signatures = Signatures(instance, chosen)
+        signatures.move_to(chosen)
+        # More sensors only divide groups, so a path that is identified stays so.
+        waiting = waiting[signatures.hashes[waiting].argsort()]
+        bounds = run_bounds(signatures.hashes[waiting])
+        identified[waiting] = with_one_label(instance, waiting, bounds).repeat(np.diff(bounds))
+        identified[-1] = False
+        waiting = waiting[~identified[waiting]]
+        if problem.flow is not None and problem.has_flow:
+            share = float(problem.flow[identified[:-1]].sum() / problem.flow.sum())
+        points.append(Point(count, instance.price(chosen), int(identified.sum()), share))
     return points

@@ -19,6 +19,7 @@ Array = Any  # a numpy array; numpy 1.20 cannot spell its element type at run ti
 
 
 KEY_BITS = 32
+SEQUENCES_AT_ONCE = 5000  # in a part of a `Ragged`
 NOTHING = 1e-250  # a chance or a divisor below this counts as 0
 
 
@@ -65,7 +66,9 @@ def offsets(lengths: Array) -> Array:
 def spans(starts: Array, lengths: Array) -> Array:
     """Concatenate range(start, start + length) for every start and length."""
     bounds = offsets(lengths)
-    return (starts - bounds[:-1]).repeat(lengths) + np.arange(bounds[-1], dtype=np.int64)
+    places = (starts - bounds[:-1]).repeat(lengths)
+    places += np.arange(bounds[-1], dtype=np.int64)
+    return places
 
 
 def run_bounds(keys: Array) -> Array:
@@ -158,7 +161,7 @@ class Ragged:
         """Return the sequences at `indices`."""
         starts = self.bounds[indices]
         lengths = self.bounds[indices + 1] - starts
-        return Ragged(offsets(lengths), self.values[spans(starts, lengths)])
+        return Ragged(offsets(lengths), self.values.take(spans(starts, lengths)))
 
     def where(self, keep: Array) -> Ragged:
         """Keep the values at which `keep` is true."""
@@ -181,6 +184,28 @@ class Ragged:
         if not repeats:
             result.data[:] = 1
         return result
+
+    def transposed(self, width: int, dtype: Any = np.int32) -> Any:
+        """Return the transpose of `matrix` as a CSR matrix. It is quicker: it needs no sort."""
+        ones = np.ones(len(self.values), bool)
+        result = sparse.csr_matrix((ones, self.values, self.bounds), (len(self), width)).T.tocsr()
+        result.sum_duplicates()
+        result.data = result.data.astype(dtype)
+        return result
+
+    def parts(self) -> Iterator[tuple[int, Ragged]]:
+        """Yield consecutive parts, each with the number of its first sequence.
+
+        Work on many long sequences is quicker part by part, and needs much less memory.
+        """
+        for start in range(0, len(self) or 1, SEQUENCES_AT_ONCE):
+            bounds = self.bounds[start : start + SEQUENCES_AT_ONCE + 1]
+            yield start, Ragged(bounds - bounds[0], self.values[bounds[0] : bounds[-1]])
+
+    def renumbered(self, numbers: Array) -> Ragged:
+        """Replace each value v with `numbers[v]`, and drop it if that is negative."""
+        parts = (Ragged(part.bounds, numbers.take(part.values)) for _, part in self.parts())
+        return joined([part.where(part.values >= 0) for part in parts])
 
 
 def joined(parts: Sequence[Ragged]) -> Ragged:

@@ -28,7 +28,7 @@ def coordinate_bytes(line: Array) -> bytes:
     return bytes(np.asarray(line, "<f8").tobytes())
 
 
-def line_wkb(coordinates: bytes) -> bytes:
+def line_wkb(coordinates: bytes | memoryview) -> bytes:
     return struct.pack("<BII", 1, 2, len(coordinates) // 16) + coordinates
 
 

@@ -150,14 +150,16 @@ def describe(
     and `path_status` are made.
     """
     problem, progress = study.problem, study.request.progress
+    # The losses and the curve need only those sites of each path that have a sensor.
+    as_read = replace(problem, paths=layout.recount.signatures)
     rank_stage, loss_stage, table_stage, curve_stage = stages(
-        Stage(progress, start, DESCRIBED), (6, 1, 1, 2)
+        Stage(progress, start, DESCRIBED), (6, 1, 2, 1)
     )
     if len(layout.sensors) > 1:
         progress.info(tr("Ranking {:,} sensors for installation", len(layout.sensors)))
     fitted = mounting.study.problem if mounting else problem  # the order is a part of a plan
     ranked = installation_order(fitted, layout.sensors, rank_stage)
-    lost = losses(problem, ranked, loss_stage)
+    lost = losses(as_read, ranked, loss_stage)
     sensors = tables.sensors_table(study, layout.recount, ranked)
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
         "lost_flow", float, (flow for _, flow in lost)
@@ -205,7 +207,7 @@ def describe(
             progress.warn(text)
     for text in connector_warnings(study, ranked):
         progress.warn(text)
-    result.curve = stage_curve(problem, ranked, curve_stage)
+    result.curve = stage_curve(as_read, ranked, curve_stage)
     return result
 
 

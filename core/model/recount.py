@@ -52,9 +52,9 @@ class Recount:
 
 def recount(problem: Problem, sensors: Array) -> Recount:
     """Group the paths by their signatures when the sites `sensors` are equipped."""
-    equipped = np.zeros(len(problem.sites), bool)
-    equipped[sensors] = True
-    reads = problem.paths.where(equipped[problem.paths.values])
+    equipped = np.full(len(problem.sites), -1, np.int32)
+    equipped[sensors] = sensors
+    reads = problem.paths.renumbered(equipped)
     if not problem.goal.ordered:
         reads = rows_of(reads.matrix(len(equipped)))
     group_of_key, keys = {b"": 0}, reads.fingerprints()

@@ -74,7 +74,7 @@ class Canvas:
         """Draw some links in one style. With a `name`, they also get an entry in the legend."""
         drawn: dict[tuple[tuple[int, ...], ...], None] = {}
         parts = [part for link in links for part in self._network.parts[link]]
-        pixels = map(tuple, self._pixels(np.vstack([np.zeros((0, 2)), *parts])).tolist())
+        pixels = zip(*self._pixels(np.concatenate([np.zeros((0, 2)), *parts])).T.tolist())
         for part in parts:
             points = list(dict.fromkeys(islice(pixels, len(part))))
             if not self._clipped or self._in_view(points):
@@ -125,6 +125,7 @@ class Canvas:
         drawn = np.flatnonzero(np.isfinite(places[:, 0]))
         points = self._beside(places[drawn], 0.6 * size).tolist()
         boxes = np.array([(x - 2, y - 2, x + 2, y + 2) for x, y in points], float).reshape(-1, 4)
+        boxes = boxes.T.copy()  # a row for each side: left, top, right and bottom
         shapes: list[str] = []
         for index, (x, y) in zip(drawn[: 3 * MOST_LABELS].tolist(), points):
             width, gap = 8 * len(texts[index]) + 2, size / 2 + 2
@@ -135,9 +136,9 @@ class Canvas:
                 (-width / 2, gap),
             ):
                 box = np.array([x + left, y + top, x + left + width, y + top + 14])
-                free = not ((boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2])).all(axis=1).any()
+                free = not ((boxes[:2] < box[2:, None]) & (boxes[2:] > box[:2, None])).all(0).any()
                 if free and box.min() >= 0 and box[2] <= SIZE and len(shapes) < MOST_LABELS:
-                    boxes = np.vstack((boxes, box))
+                    boxes = np.column_stack((boxes, box))
                     shapes.append(
                         f'<text x="{box[0]:.0f}" y="{box[3] - 2:.0f}">{escape(texts[index])}</text>'
                     )

@@ -30,6 +30,8 @@ def id_texts(table: Table, name: str, what: str | None = None) -> list[str]:
     texts = table.texts(name)
     if what and "" in texts:
         raise table.error(texts.index(""), tr("the {} is empty.", what))
+    if "." not in "".join(texts):
+        return texts
     dotted = {text: WHOLE.fullmatch(text) for text in set(texts) if "." in text}
     whole = {text: match[1] for text, match in dotted.items() if match}
     return [whole.get(text, text) for text in texts] if whole and all(dotted.values()) else texts

@@ -19,7 +19,11 @@ COUNT = 23
 @pytest.fixture
 def planned(write, monkeypatch):
     """Return a plan and its log, for a network in which path i uses the links i and i + 1."""
-    for module, name in ((writing, "ROWS_AT_ONCE"), (writing, "FEW_ROWS"), (drawing, "WALKS_AT_ONCE")):
+    for module, name in (
+        (writing, "ROWS_AT_ONCE"),
+        (writing, "FEW_ROWS"),
+        (drawing, "WALKS_AT_ONCE"),
+    ):
         monkeypatch.setattr(module, name, 5)
     lines = [f'"LINESTRING ({i} {i % 3}, {i + 1} {(i + 1) % 3})"' for i in range(COUNT + 1)]
     links = [f"{i},n{i},n{i + 1},{line}" for i, line in enumerate(lines)]

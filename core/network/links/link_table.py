@@ -260,16 +260,16 @@ def _align_geometry(parts: list[list[Array]], ends: Array, nodes: Nodes) -> None
     A line that is drawn from b to a is reversed. A node without coordinates takes those of the end
     of a line. A link without geometry becomes a straight line between its nodes.
     """
-    given = nodes.xy.copy()
-    for link, (a, b) in enumerate(ends.tolist()):
-        if not parts[link]:
-            continue
-        end_points = np.array([parts[link][0][0], parts[link][-1][-1]])
-        if (
-            np.abs(end_points[::-1] - given[[a, b]]).sum()
-            < np.abs(end_points - given[[a, b]]).sum() / 2
-        ):
-            parts[link], end_points = reversed_parts(parts[link]), end_points[::-1]
-        nodes.xy[[a, b]] = np.where(np.isnan(given[[a, b]]), end_points, given[[a, b]])
+    drawn = [link for link, own in enumerate(parts) if own]
+    end_points = np.array([(parts[link][0][0], parts[link][-1][-1]) for link in drawn], float)
+    end_points, their_nodes = end_points.reshape(-1, 2, 2), ends[drawn]
+    given = nodes.xy[their_nodes]
+    forwards, backwards = (np.abs(end_points[:, ::way] - given).sum((1, 2)) for way in (1, -1))
+    for place in np.flatnonzero(backwards < forwards / 2).tolist():
+        parts[drawn[place]] = reversed_parts(parts[drawn[place]])
+        end_points[place] = end_points[place, ::-1].copy()
+    # Where several lines end at a node, the last one gives its coordinates.
+    node, last = np.unique(their_nodes.ravel()[::-1], return_index=True)
+    nodes.xy[node] = np.where(np.isnan(given), end_points, given).reshape(-1, 2)[::-1][last]
     for link in np.flatnonzero(np.isfinite(nodes.xy[ends]).all(axis=(1, 2))).tolist():
         parts[link] = parts[link] or [nodes.xy[ends[link]]]

@@ -128,12 +128,14 @@ def check_ends(
     if network.ends is None:
         return
     ends = ZoneEnds(network)
-    keys = list(zip(rows.origins, rows.dests, starts.tolist(), stops.tolist()))
-    missed = {key: ends.misses(*key) for key in set(keys)}
-    zones = set(rows.origins + rows.dests) - {""}
+    columns = rows.origins, rows.dests, starts.tolist(), stops.tolist()
+    missed = {key: ends.misses(*key) for key in set(zip(*columns))}
+    if not any(missed.values()):
+        return
+    keys, zones = list(zip(*columns)), set(rows.origins + rows.dests) - {""}
     wrong = [path for path, key in enumerate(keys) if missed[key]]
     stated = sum(bool(ends.of(o)) + bool(ends.of(d)) for o, d, _, _ in missed)
-    if wrong and (all(map(ends.of, zones)) or sum(missed.values()) < stated / 2):
+    if all(map(ends.of, zones)) or sum(missed.values()) < stated / 2:
         origin, dest, start, stop = keys[wrong[0]]
         names = network.nodes.ids.texts
         text = tr(

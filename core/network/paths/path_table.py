@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Ragged, joined
+from ...common.arrays import Array, Ragged, joined
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.limits import require_within
@@ -56,8 +56,10 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
         raise MissingColumns(network.table, "from_field", "to_field")
     resolver = _Resolver(rows, parser, reading)
     arcs = resolver.repaired(resolver.parse_all())
-    resolver.report(arcs, settings.allow_gaps)
-    network.open[arcs.values] = True
+    used = np.zeros(network.n_arcs, bool)
+    used[arcs.values] = True
+    resolver.report(arcs, used, settings.allow_gaps)
+    network.open[used] = True
     progress.reach(0.85)
 
     first, last = arcs.values[arcs.bounds[:-1]], arcs.values[arcs.bounds[1:] - 1]
@@ -79,6 +81,11 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
         text = tr("Each link is driven in the direction that connects the path.")
     table.understood.note(DIRECTIONS, text)
     return merge_rows(table.source, rows.ids, origins, dests, rows.flow, arcs)
+
+
+def _paths_at(arcs: Ragged, marked: Array) -> Array:
+    """Return the paths that hold the `marked` places of `arcs.values`."""
+    return np.unique(np.searchsorted(arcs.bounds, np.flatnonzero(marked), "right") - 1)
 
 
 class _Resolver:
@@ -180,9 +187,12 @@ class _Resolver:
 
     def _with_gaps(self, arcs: Ragged) -> list[int]:
         """Return the paths in which some arc does not start where the one before it ends."""
-        gap = self._network.head[arcs.values[:-1]] != self._network.tail[arcs.values[1:]]
-        gap[arcs.bounds[1:-1] - 1] = False
-        return list(np.unique(np.searchsorted(arcs.bounds, np.flatnonzero(gap), "right") - 1))
+        head, tail, paths = self._network.head, self._network.tail, []
+        for start, part in arcs.parts():
+            gap = head.take(part.values[:-1]) != tail.take(part.values[1:])
+            gap[part.bounds[1:-1] - 1] = False
+            paths += (start + _paths_at(part, gap)).tolist()
+        return paths
 
     def repaired(self, arcs: Ragged) -> Ragged:
         """Return the arcs after repairing the paths with gaps or an uncertain direction.
@@ -213,8 +223,11 @@ class _Resolver:
         bounds = np.append(arcs.bounds, arcs.bounds[-1] + extra.bounds[1:])
         return Ragged(bounds, np.append(arcs.values, extra.values)).take(index)
 
-    def report(self, arcs: Ragged, allow_gaps: bool) -> None:
-        """Warn of doubtful paths. Raise an error if most have gaps and that is not allowed."""
+    def report(self, arcs: Ragged, used: Array, allow_gaps: bool) -> None:
+        """Warn of doubtful paths. Raise an error if most have gaps and that is not allowed.
+
+        `used` marks the arcs that some path uses.
+        """
         rows, with_gaps = self._rows, self._with_gaps(arcs)
         source = rows.table.source
         if 2 * len(with_gaps) > len(arcs) and not allow_gaps:
@@ -229,9 +242,7 @@ class _Resolver:
             )
             raise rows.table.error(rows.row(with_gaps[0]), cause)
         against, access_level = (
-            np.unique(
-                np.searchsorted(arcs.bounds, np.flatnonzero(marked[arcs.values]), "right") - 1
-            ).tolist()
+            _paths_at(arcs, marked[arcs.values]).tolist() if (marked & used).any() else []
             for marked in (~self._network.ways, (self._network.access_level == NO_MOTOR).repeat(2))
         )
         for paths, text in (

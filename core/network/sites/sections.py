@@ -68,15 +68,17 @@ class Sections:
         if not length or self.onward[arc] == self.backward[arc] == -1:
             return 0.5
         before, margin = self._metres_before(arc), min(CLEARANCE, self.length[arc] / 2)
-        along = np.clip(before + length / 2, margin, self.length[arc] - margin)
-        return float(np.clip((along - before) / length, END_SHARE, 1 - END_SHARE))
+        along = min(max(before + length / 2, margin), self.length[arc] - margin)
+        return float(min(max((along - before) / length, END_SHARE), 1 - END_SHARE))
 
     def _line(self, arc: int) -> tuple[Array, Array]:
         """Return the longest part of an arc, and the share of its length at each vertex."""
         parts = self._network.arc_parts(arc)
-        steps = [np.hypot(*np.diff(part, axis=0).T) for part in parts]
-        longest = int(np.argmax([step.sum() for step in steps]))
-        along = np.append(0, steps[longest].cumsum())
+        vectors = [part[1:] - part[:-1] for part in parts]
+        steps = [np.hypot(vector[:, 0], vector[:, 1]) for vector in vectors]
+        longest = int(np.argmax([step.sum() for step in steps])) if len(parts) > 1 else 0
+        along = np.zeros(len(parts[longest]))
+        steps[longest].cumsum(out=along[1:])
         return parts[longest], along / (along[-1] or 1)
 
     def points(self, arc: int, shares: Array) -> Array:
@@ -87,8 +89,8 @@ class Sections:
     def place(self, arc: int, share: float) -> tuple[float, float, float]:
         """Return x, y and the heading of travel in degrees, at a share of an arc."""
         line, along = self._line(arc)
-        end = int(np.clip(along.searchsorted(share), 1, len(line) - 1))
-        x, y = self.points(arc, np.array([share]))[0].tolist()
+        end = min(max(int(along.searchsorted(share)), 1), len(line) - 1)
+        x, y = (float(np.interp(share, along, line[:, axis])) for axis in (0, 1))
         return x, y, round(heading(line[end] - line[end - 1]), 1) % 360
 
     def share_of(self, arc: int, point: Array | None) -> float:

@@ -11,7 +11,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, offsets, random_words
+from ...common.arrays import Array, Ragged, offsets, pack_keys, random_words
 from ..model import Network
 from .sections import CLEARANCE, Sections
 
@@ -21,7 +21,10 @@ HASH_BITS = 30  # sums of millions of such numbers are still exact as floats
 def _traffic_hash(paths: Ragged, n_sites: int) -> Array:
     """Return numbers that are equal for sites with the same paths, and 0 for those with none."""
     words = (random_words(len(paths), stream=4) >> np.uint64(64 - HASH_BITS)).astype(float) + 1
-    return np.bincount(paths.values, words.repeat(paths.lengths), n_sites)
+    total = np.zeros(n_sites)
+    for start, part in paths.parts():
+        total += np.bincount(part.values, words[start:][: len(part)].repeat(part.lengths), n_sites)
+    return total
 
 
 class Stretches:
@@ -62,6 +65,13 @@ class Stretches:
         """For each arc, the length of its part of the stretch, in metres."""
         return np.bincount(self._part, self.sections.arc_length)[self._part]
 
+    @cached_property
+    def _has_equal(self) -> list[Array]:
+        """For each arc, whether one with the same paths lies just before it, and just after it."""
+        network, paths = self._network, np.unique(self._traffic[:, 0], return_inverse=True)[1]
+        starts, ends = (pack_keys(paths, node) for node in (network.tail, network.head))
+        return [np.isin(starts, ends), np.isin(ends, starts)]
+
     def _neighbours(self, arc: int, forwards: bool) -> Iterator[int]:
         """Yield the arcs just after or just before an arc that carry the same traffic."""
         network, traffic = self._network, self._traffic
@@ -69,7 +79,7 @@ class Stretches:
         in_section = int((self.sections.onward if forwards else self.sections.backward)[arc])
         if in_section >= 0 and self._continues[arc if forwards else in_section]:
             yield in_section
-        elif traffic[arc, 0] and network.ends is not None:
+        elif traffic[arc, 0] and network.ends is not None and self._has_equal[forwards][arc]:
             others = self._leaving[node[arc]] ^ (not forwards)
             others = others[network.open[others] & (node[others] != far[arc])]
             yield from others[(traffic[others] == traffic[arc]).all(axis=1)].tolist()

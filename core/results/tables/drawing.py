@@ -19,7 +19,7 @@ from ...network.sites.sections import Sections
 from ..output import Geometries, Output
 
 POINT_BYTES = 16  # x and y as 8-byte floats, handled below as one complex number
-WALKS_AT_ONCE = 2000  # walks are drawn in batches, to limit the memory
+WALKS_AT_ONCE = 1000  # walks are drawn in batches, to limit the memory
 
 
 def _drawn(output: Output, network: Network, kind: str, geometries: Geometries) -> Output:
@@ -63,23 +63,40 @@ def with_lines(
     return _drawn(output, network, LINE, geometries)
 
 
+def _arc_shapes(network: Network, used: Array) -> Ragged:
+    """Return the points of each arc in the order of travel, or none if it is not `used`."""
+    lines, link_of_part = network.lines
+    count = np.bincount(link_of_part[lines.owner], minlength=len(network.ids))
+    points = np.ascontiguousarray(lines.xy, "<f8").view("<c16").ravel()
+    starts, arc_count = offsets(count), count.repeat(2) * used
+    # An arc from b to a runs through the points of its link from the last one back.
+    signed_first = np.column_stack((starts[:-1], 1 - starts[1:])).ravel()
+    return Ragged(offsets(arc_count), points[np.abs(spans(signed_first, arc_count))])
+
+
 def with_walks(output: Output, network: Network, walks: Ragged, which: Array) -> Output:
     """Draw row `i` along the arcs of `walks[which[i]]`."""
 
     def geometries() -> Iterator[bytes | None]:
-        used = np.flatnonzero(np.bincount(walks.values))
-        shapes = [b"".join(map(coordinate_bytes, network.arc_parts(arc))) for arc in used.tolist()]
-        points, count = np.frombuffer(b"".join(shapes), "<c16"), np.zeros(network.n_arcs, np.int64)
-        count[used] = [len(shape) // POINT_BYTES for shape in shapes]
-        starts = offsets(count)
+        used = np.zeros(network.n_arcs, bool)
+        used[walks.values] = True
+        shapes = _arc_shapes(network, used)
+        count, points = shapes.lengths, shapes.values
+        drawn_arcs, all_drawn = np.where(count > 0, np.arange(len(count)), -1), count[used].all()
+        # A number for each distinct point at which an arc starts or ends.
+        ends = np.append(points, 0)[np.append(shapes.bounds[:-1], shapes.bounds[1:] - 1)]
+        first_point, last_point = np.unique(ends, return_inverse=True)[1].reshape(2, -1)
         for batch_start in range(0, len(which), WALKS_AT_ONCE):
             arcs = walks.take(which[batch_start : batch_start + WALKS_AT_ONCE])
-            arcs = arcs.where(count[arcs.values] > 0)
-            first, end = starts[arcs.values], starts[arcs.values + 1]
-            meets = (points[first[1:]] == points[end[:-1] - 1]) & arcs.continues
-            first[1:] += meets  # the point at which two arcs meet is drawn once
-            lines = Ragged(offsets(end - first)[arcs.bounds], points[spans(first, end - first)])
-            yield from (line_wkb(line) if line else None for line in lines.fingerprints())
+            arcs = arcs if all_drawn else arcs.renumbered(drawn_arcs)
+            arc = arcs.values.astype(np.intp)
+            meets = np.zeros(len(arc) + 1, bool)  # the point at which two arcs meet is drawn once
+            meets[1:-1] = first_point.take(arc[1:]) == last_point.take(arc[:-1])
+            meets[arcs.bounds] = False
+            first, taken = shapes.bounds.take(arc) + meets[:-1], count.take(arc) - meets[:-1]
+            raw = memoryview(points.take(spans(first, taken)).view(np.uint8))
+            cuts = (offsets(taken)[arcs.bounds] * POINT_BYTES).tolist()
+            yield from (line_wkb(raw[a:b]) if a < b else None for a, b in zip(cuts, cuts[1:]))
 
     return _drawn(output, network, LINE, geometries)
 

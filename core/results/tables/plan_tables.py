@@ -87,12 +87,13 @@ def link_status_table(study: Study, counted: Recount) -> Output:
     `ident_pct` is the identified share of the arc's flow or, where it has no flow, of its paths.
     """
     paths, problem = study.paths, study.problem
-    paths_of_arc, identified = study.arc_path_matrix, counted.status == IDENTIFIED
-    count = paths_of_arc @ np.ones(len(paths))
-    flow = None if problem.flow is None else paths_of_arc @ problem.flow
-    share = ratio(paths_of_arc @ (1.0 * identified), count)
-    if flow is not None:
-        share = np.where(flow > 0, ratio(paths_of_arc @ (problem.flow * identified), flow), share)
+    identified, ones = counted.status == IDENTIFIED, np.ones(len(paths))
+    weights = [ones] if problem.flow is None else [ones, problem.flow]
+    terms = np.column_stack([weight * part for weight in weights for part in (1, identified)])
+    count, identified_count, *flows = (study.arc_path_matrix @ terms).T
+    flow, share = None, ratio(identified_count, count)
+    if flows:
+        flow, share = flows[0], np.where(flows[0] > 0, ratio(flows[1], flows[0]), share)
     arcs = np.flatnonzero(count)
     # Show 100 only where everything is identified, and never as a result of rounding.
     percent = np.where(share > 1 - 1e-12, 100, np.minimum((100 * share).round(1), 99.9))
@@ -123,12 +124,12 @@ def curve_sensors_table(plans: Sequence[Output]) -> Output:
 def path_rows(name: str, study: Study) -> Output:
     """Start a table with the id, OD pair and geometry of each row of the path table."""
     paths = study.paths
-    pairs = [paths.pairs[od] for od in paths.od[paths.path_of_row].tolist()]
+    origins, dests = np.array(paths.pairs, object)[paths.od[paths.path_of_row]].T
     output = (
         Output(name)
         .add("path_id", str, paths.row_ids)
-        .add("origin", str, (pair[0] for pair in pairs))
-        .add("dest", str, (pair[1] for pair in pairs))
+        .add("origin", str, origins)
+        .add("dest", str, dests)
     )
     return with_walks(output, study.network, paths.arcs, paths.path_of_row)
 

@@ -10,6 +10,7 @@ import sqlite3
 import struct
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +68,7 @@ def save_table(path: Path, output: Output, progress: Progress) -> None:
 
 
 def can_fill_layers() -> bool:
-    """Tell whether `fill_layer` can run. It needs SQLite's R*Tree module, which some builds lack."""
+    """Tell whether `fill_layer` can run. It needs SQLite's R*Tree, which some builds lack."""
     with closing(sqlite3.connect(":memory:")) as database:
         return ("ENABLE_RTREE",) in database.execute("PRAGMA compile_options").fetchall()
 
@@ -94,13 +95,14 @@ def fill_layer(path: Path, layer: str, parts: Iterable[Output]) -> None:
         triggers = dict(database.execute(query, (f"{index}_insert", counter)))
         for name in triggers:
             database.execute(f"DROP TRIGGER {quoted(name)}")
+        blob_head = partial(BLOB_HEAD.pack, b"GP", 0, WITH_ENVELOPE, crs)
         count, ids, boxes = 0, [], []
         for part in parts:
             shapes: list[Any] = list(part.geometries() if part.geometries else ())
             drawn = [row for row, shape in enumerate(shapes) if shape]
             boxes.append(_envelopes([shapes[row] for row in drawn], part.kind))
-            for row, box in zip(drawn, boxes[-1].tolist()):
-                shapes[row] = BLOB_HEAD.pack(b"GP", 0, WITH_ENVELOPE, crs, *box) + shapes[row]
+            for row, head in zip(drawn, map(blob_head, *boxes[-1].T.tolist())):
+                shapes[row] = head + shapes[row]
             insert(database, layer, [*part.fields, column], zip(*part.columns.values(), shapes))
             first = database.execute("SELECT last_insert_rowid()").fetchone()[0] - len(part) + 1
             ids.append(first + np.array(drawn, np.int64))

@@ -72,7 +72,9 @@ def _pack(database: sqlite3.Connection, index: str, ids: Array, boxes: Array) ->
         insert(database, nodes, ["nodeno", "data"], zip(numbers.tolist(), contents))
         holder = np.empty(len(ids), np.int64)
         holder[order] = numbers[np.arange(len(ids)) // capacity]
-        table, *fields = ("parent", "nodeno", "parentnode") if depth else ("rowid", "rowid", "nodeno")
+        table, *fields = (
+            ("parent", "nodeno", "parentnode") if depth else ("rowid", "rowid", "nodeno")
+        )
         insert(database, f"{index}_{table}", fields, zip(ids.tolist(), holder.tolist()))
         ids, boxes = numbers, enclosing(boxes[order], starts)
         depth, first_free = depth + 1, first_free + len(numbers)

@@ -102,7 +102,9 @@ class Instance:
     @cached_property
     def paths_over(self) -> list[Array]:
         """Return for each link the paths that pass it."""
-        return [paths.astype(np.intp) for paths in rows_of(self.incidence.tocsc())]
+        return [
+            paths.astype(np.intp) for paths in rows_of(self.paths.transposed(self.n_links, bool))
+        ]
 
     @cached_property
     def end_index(self) -> EndIndex:
@@ -135,15 +137,11 @@ class Instance:
             return np.zeros(len(self.paths), np.uint64)
         if chosen.all():
             return self._hashes_of_all_links.copy()
-        return self._word_sums(self.words * chosen)
+        return _word_sums(rows_of(self.incidence), self.words * chosen)
 
     @cached_property
     def _hashes_of_all_links(self) -> Array:
-        return self._word_sums(self.words)
-
-    def _word_sums(self, words: Array) -> Array:
-        links = rows_of(self.incidence)
-        return links.sums(words.take(links.values))
+        return _word_sums(rows_of(self.incidence), self.words)
 
     def sequence_hashes(self, chosen: Array, paths: Ragged) -> Array:
         """Hash the sequence of reads of each of `paths`."""
@@ -154,6 +152,11 @@ class Instance:
     def hashes(self, chosen: Array) -> Array:
         """Hash every path's signature."""
         return self.sequence_hashes(chosen, self.paths) if self.ordered else self.set_hashes(chosen)
+
+
+def _word_sums(sequences: Ragged, words: Array) -> Array:
+    """Add up the words of the values of each sequence."""
+    return np.concatenate([part.sums(words.take(part.values)) for _, part in sequences.parts()])
 
 
 def reduce_problem(problem: Problem, tick: Callable[[], None] = lambda: None) -> Instance:
@@ -183,8 +186,7 @@ def restrict(
         problem = replace(problem, paths=paths, od=problem.od[kept], flow=flow)
     link_of = np.full(len(problem.sites), -1, np.int32)
     link_of[site] = np.arange(len(site))
-    links = link_of[problem.paths.values]
-    paths = Ragged(problem.paths.bounds, links).where(links >= 0)
+    paths = problem.paths.renumbered(link_of)
     path_value = np.ones(len(paths))
     if problem.objective == "flow" and problem.flow is not None:
         path_value = problem.flow / problem.flow.mean() + TIE_BREAK
@@ -213,7 +215,7 @@ def _with_trip_ends(instance: Instance, ends: TripEnds, link_of: Array) -> Insta
     sensors = instance.free.sum() + (instance.budget / cost.mean() if len(cost) else np.inf)
     count = int(min(max(ENDS_PER_SENSOR * sensors, FEWEST_ENDS), len(ends.zone)))
     sites, zone = ends.sites.take(np.arange(count)), ends.zone[:count]
-    links = Ragged(sites.bounds, link_of[sites.values]).where(link_of[sites.values] >= 0)
+    links = sites.renumbered(link_of)
     _, first, copies = np.unique(pack_keys(zone, links.distinct()[1]), True, return_counts=True)
     return replace(
         instance,
@@ -231,13 +233,11 @@ def _candidates(problem: Problem) -> tuple[Array, Array]:
     real road. With ordered reads or redundancy such sites are not interchangeable, so all stay.
     """
     sites = problem.sites
-    paths_over = rows_of(problem.paths.matrix(len(sites), np.int8).tocsc())
+    paths_over = rows_of(problem.paths.transposed(len(sites), np.int8))
     useful = np.flatnonzero(sites.allowed & (paths_over.lengths > 0))
     if problem.goal.ordered or problem.goal.redundancy > 1 or not len(useful):
         return useful, np.ones(len(useful), np.int64)
-    paths_hash = paths_over.sums(random_words(len(problem.paths), stream=3)[paths_over.values])[
-        useful
-    ]
+    paths_hash = _word_sums(paths_over, random_words(len(problem.paths), stream=3))[useful]
     preference = (sites.connector[useful], sites.price[useful], ~sites.existing[useful])
     order = np.lexsort((*preference, paths_hash))
     bounds = run_bounds(paths_hash[order])

@@ -17,7 +17,7 @@ from .additive import Objective
 from .first_reads import FirstReads, Move
 from .instance import Instance
 from .large_groups import LargeGroup, LargeGroups
-from .signatures import Sides, Signatures, Split
+from .signatures import GrowingSignatures, Sides, Signatures, Split
 from .stored_groups import Change, StoredGroups
 
 
@@ -50,10 +50,14 @@ class Partition:
     Under the objective `error`, both include the terms of the trip ends (`first_reads.py`).
     """
 
-    def __init__(self, instance: Instance, objective: Objective, chosen: Array) -> None:
+    def __init__(
+        self, instance: Instance, objective: Objective, chosen: Array, growing: bool = False
+    ) -> None:
+        """Set `growing` if sensors will only be added, which makes a move quicker."""
         self.instance = instance
         self.objective = objective
-        self.signatures = Signatures(instance, chosen)
+        growing = growing and not instance.ordered and not objective.whole_labels
+        self.signatures = (GrowingSignatures if growing else Signatures)(instance, chosen)
         self._large_groups = LargeGroups(self.signatures, objective)
         self._stored = StoredGroups(self.signatures, objective) if objective.whole_labels else None
         if self._stored:

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets, run_bounds, spans
+from ...common.arrays import Array, offsets, rows_of, run_bounds, spans
 from .instance import Instance
 
 ONE = np.uint64(1)
 CACHED_BITS = 19  # a table of 2 ** this many flags stays in the processor's cache
 MANY_MOVES = 30  # with more flips at once, `_slots` is dropped and built again when needed
+GROUPS_AT_ONCE = 10_000  # `joins` works in batches, which stay in the cache
 NOT_TRIED: tuple[int, Array] = (-1, None)  # no link's flipped hashes are cached
 
 
@@ -166,6 +167,29 @@ class Signatures:
         members = self.hashes.argsort(kind="stable")
         return members, run_bounds(self.hashes[members])
 
+    def joins(self, firsts: Array) -> tuple[Array, Array, Array]:
+        """Return the pairs of groups that only one sensor tells apart. Reads must not be ordered.
+
+        `firsts` has one path of each group, sorted by hash. The results are the sensor's link, the
+        group that passes it and the group that does not, both as positions in `firsts`.
+        """
+        hashes, links_of = self.hashes[firsts], rows_of(self.instance.incidence)
+        bits = len(hashes).bit_length() + 4
+        shift, occupied = np.uint64(64 - bits), np.zeros(2**bits, bool)
+        occupied[(hashes >> shift).view(np.int64)] = True
+        found = []
+        for start in range(0, len(firsts), GROUPS_AT_ONCE):
+            links = links_of.take(firsts[start : start + GROUPS_AT_ONCE])
+            sensors = links.where(self.chosen.take(links.values))
+            link, group = sensors.values, start + sensors.owners
+            wanted = hashes.take(group) - self.instance.words.take(link)
+            likely = occupied.take((wanted >> shift).view(np.int64)).nonzero()[0]
+            other = hashes.searchsorted(wanted[likely])
+            exists = hashes.take(other, mode="clip") == wanted[likely]
+            found.append((link[likely[exists]], group[likely[exists]], other[exists]))
+        link, passing, other = map(np.concatenate, zip(*found))
+        return link, passing, other
+
     def colliding_paths(self) -> Array:
         """Return the paths that share their signature with another, and a few that do not.
 
@@ -184,3 +208,62 @@ class Signatures:
             collided = collided.nonzero()[0]
             paths, hashes = paths[collided], hashes[collided] << np.uint64(min(bits, 20))
         return paths
+
+
+class GrowingSignatures(Signatures):
+    """Signatures for a layout that only gains sensors, where the order of reads is not used.
+
+    Groups are then only ever divided. So they are kept as ranges of one list (a partition
+    refinement), and a split need not search all paths for the members of its groups.
+
+    Invariants: the group of path p is `_order[s : s + _size[s]]`, where s is `_start[p]`, and
+    `_order[_place[p]]` is p.
+    """
+
+    def __init__(self, instance: Instance, chosen: Array) -> None:
+        super().__init__(instance, chosen)
+        self._order, bounds = self.groups()
+        self._place, self._start, self._size = np.zeros((3, len(self._order)), np.intp)
+        self._place[self._order] = np.arange(len(self._order))
+        self._start[self._order] = bounds[:-1].repeat(np.diff(bounds))
+        self._size[bounds[:-1]] = np.diff(bounds)
+        self._is_mover = np.zeros(len(self._order), bool)  # by place; all false between calls
+
+    def _move_to_ends(self, paths: Array) -> tuple[Array, Array, Array]:
+        """Put `paths` last in those groups that also have other paths.
+
+        Return the start and the size of each such group, and how many of `paths` it has.
+        """
+        order = self._order
+        places = np.sort(self._place.take(paths))
+        start = self._start.take(order.take(places))
+        bounds = run_bounds(start)
+        start, count = start.take(bounds[:-1]), bounds[1:] - bounds[:-1]
+        size = self._size.take(start)
+        divided = count < size
+        places = places[divided.repeat(count)]
+        start, size, count = start[divided], size[divided], count[divided]
+        ends = spans(start + size - count, count)
+        self._is_mover[places] = True
+        blocked = ends[~self._is_mover.take(ends)]
+        self._is_mover[ends] = False
+        early = places[self._is_mover.take(places)]
+        self._is_mover[early] = False
+        # Both lists are sorted, and each group has equally many places in both.
+        order[early], order[blocked] = order.take(blocked), order.take(early)
+        self._place[order.take(early)], self._place[order.take(blocked)] = early, blocked
+        return start, size, count
+
+    def split(self, link: int, sides: Sides | None = None) -> Split:
+        start, size, count = self._move_to_ends(
+            sides.paths if sides else self.instance.paths_over[link]
+        )
+        halves = np.column_stack((size - count, count)).ravel()
+        return Split(self._order.take(spans(start, size)), offsets(size), offsets(halves))
+
+    def flip(self, link: int) -> None:
+        start, size, count = self._move_to_ends(self.instance.paths_over[link])
+        new_start = start + size - count
+        self._size[start], self._size[new_start] = size - count, count
+        self._start[self._order.take(spans(new_start, count))] = new_start.repeat(count)
+        super().flip(link)

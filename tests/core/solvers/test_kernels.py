@@ -74,7 +74,7 @@ def test_stored_sums_equal_sums_worked_out_afresh(objective, target, ordered, mo
         stored.flip(link)
         assert stored.gain == pytest.approx(fresh.gain, abs=1e-6)
         used += len(stored.snapshot().large_groups)
-    assert used or not stored.objective.additive
+    assert used or not stored.objective.additive or stored.objective.whole_labels
 
 
 @pytest.mark.parametrize("target", ["paths", "od"])
