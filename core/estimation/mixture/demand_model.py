@@ -232,8 +232,8 @@ class DemandModel:
 
         pairs, cells = (self._mean.sum, trips, resolved, read), self._cells
         fill(self._trip_weight, weight, *pairs, p_detected.walks)
-        listed = (values[cells] for values in pairs)
-        self._trip_weight[cells] = weight(*listed, self._of_listed_pairs(p_detected))
+        listed = [*(values[cells] for values in pairs), self._of_listed_pairs(p_detected)]
+        self._trip_weight[cells] = weight(*listed)
         spread, count = total(moments, *pairs[:3])
         variance = (spread + PSEUDO_COUNT / SHAPE) / (count + PSEUDO_COUNT)
         self.pair_shape = float(np.clip(1 / max(variance, 1e-9), *PAIR_SHAPE_LIMITS))

@@ -21,7 +21,7 @@ from ..survey.detection import detection_of
 from ..survey.expected import ExpectedRoutes
 from ..survey.parts import survey_parts
 from ..trips.model import Trips
-from ..walks.chain import Chain, Stretches
+from ..walks.chain import Chain, UnreadMoves
 from ..walks.roads import TransitionCounts
 from ..walks.stations import Stations, draw_stations
 from .constants import (
@@ -93,15 +93,16 @@ class MixtureFit:
         ignore_order: bool,
         progress: Progress,
         rounds: int | None = None,
+        workers: int = 1,
     ) -> None:
-        self.route_prior, self._progress = route_prior, progress
+        self.route_prior, self._progress, self.workers = route_prior, progress, workers
         self.sensor = expected.of_arc[route_prior.roads.arcs]  # per link of the roads
         self.counts = route_prior.expected
         self.stations = Stations.of(self.sensor, len(expected))
         halves, still = np.full(len(expected), 0.5), Stage(progress, 0, 0)
-        self._stretches = of_sensors = Stretches(route_prior.roads, self.stations.of_arc)
+        self._unread_moves = of_sensors = UnreadMoves(route_prior.roads, self.stations.of_arc)
         if len(self.stations.sensor) > len(expected):
-            of_sensors = Stretches(route_prior.roads, self.sensor)
+            of_sensors = UnreadMoves(route_prior.roads, self.sensor)
         chain = Chain(of_sensors, self.counts, halves, still)
         rough = np.clip(np.nan_to_num(stated, nan=1.0), *ROUGH_RATES)
         stations_of = partial(
@@ -150,7 +151,7 @@ class MixtureFit:
 
     def _chain_at(self, rate: Array, progress: Progress) -> Chain:
         """Return the chain of the stations, at these detection rates of the sensors."""
-        return Chain(self._stretches, self.counts, rate[self.stations.sensor], progress)
+        return Chain(self._unread_moves, self.counts, rate[self.stations.sensor], progress)
 
     def likelihood(
         self, sequences: Sequences, rate: Array, factors: WalkChances | None

@@ -128,13 +128,16 @@ def estimate_all(
         ignore_order,
         Stage(progress, 0, 0.75),
         BRIEF_ROUNDS if brief else None,
+        study.request.options.workers,
     )
     _tell_cuts(fit.evidence.cuts, study, progress)
     zones, others = route_prior.zones, unlisted_pairs(fit.by_pair, fit.listed_cells, progress)
     listed = route_prior.pair[np.unique(study.paths.od, return_index=True)[1]]
     cells = np.append(listed, others.cells)
     if with_errors:
-        paths, by_pair, arcs = path_totals(fit), pair_totals(fit, cells), arc_totals(fit)
+        paths, by_pair = path_totals(fit), pair_totals(fit, cells)
+        progress.reach(0.76)
+        arcs = arc_totals(fit, progress)
     else:
         paths, by_pair, arcs = flows_alone(fit, cells)
     progress.reach(0.77)

@@ -155,7 +155,7 @@ def route_basis_of(study: Study, progress: Progress) -> RouteBasis | None:
 def route_prior_of(study: Study, progress: Progress) -> RoutePrior | None:
     """Build the route prior of a study, or return None if it has no `RouteBasis`."""
     basis = route_basis_of(study, progress)
-    return basis and route_prior_on(basis, study, progress)
+    return route_prior_on(basis, study, progress) if basis else None
 
 
 def with_whole_matrix(route_prior: RoutePrior, study: Study) -> RoutePrior:

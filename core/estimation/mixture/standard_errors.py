@@ -7,15 +7,25 @@ routes: a path, an OD pair or a link.
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
 import numpy as np
 from scipy import sparse
 
 from ...common.arrays import NOTHING, Array, membership, places_in, ratio
+from ...common.cores import in_threads
+from ...common.progress import Progress, Stage
 from ..estimate import OBSERVED, PRIOR, SPLIT, FlowColumns
 from .constants import LINK_SHAPE_IF_GENERATED, OBSERVED_SHARE, SHAPE
 from .fit import MixtureFit
+
+
+class _CancelOnly(Stage):
+    """A stage for work in another thread, which must not move the progress bar."""
+
+    def advance(self, fraction: float) -> None:
+        pass
 
 
 def _columns(
@@ -109,33 +119,45 @@ def pair_totals(fit: MixtureFit, cells: Array) -> FlowColumns:
     return _columns(fit, trips, variance, determined, unread, watched)
 
 
-def arc_totals(fit: MixtureFit) -> FlowColumns:
-    """Return the volume of every arc. A path that loops counts as often as it passes."""
-    roads, items = fit.route_prior.roads, fit.route_prior.passes
-    whole, watched = _whole_groups(fit, items)
-    trips, unread_trips = items.T @ fit.path_trips, items.T @ fit.unread_trips.paths
-    resolved, determined = (
-        np.minimum(
-            sum(part.shares.resolved(matrix, if_listed=True) for part in fit.parts),
-            trips - unread_trips,
-        )
-        for matrix in (items, whole)
-    )
+def _walks_on_arcs(fit: MixtureFit, progress: Progress) -> Array:
+    """Return for each arc the passes of all walks, the resolved ones, and those with no read."""
+    roads, found = fit.route_prior.roads, np.zeros((3, len(fit.route_prior.cost)))
     if fit.has_walks:
         walks = roads.volumes(fit.walked)
-        certain = walks - fit.unread_passes
+        resolved, unread = walks - fit.unread_passes, np.zeros(roads.size)
         for part in fit.parts:
+            part.chain.report_to(progress)
             between_reads = part.sequences.steps.T @ part.shares.walks
-            certain += part.chain.certain_passes(fit.evidence.pairs, between_reads)
-            unread = part.shares.walk_scale * fit.unread_limit
-            unread_trips[roads.arcs] += part.chain.unread_volumes(unread)
-        for total, of_walks in (
-            (trips, walks),
-            (resolved, certain),
-            (determined, certain),
-        ):
-            total[roads.arcs] += np.maximum(of_walks, 0)
+            resolved += part.chain.certain_passes(fit.evidence.pairs, between_reads)
+            unread += fit.unread_limit * part.chain.unread_volumes(part.shares.walk_scale)
+        found[:, roads.arcs] = np.maximum((walks, resolved, unread), 0)
+    return found
+
+
+def arc_totals(fit: MixtureFit, progress: Progress) -> FlowColumns:
+    """Return the volume of every arc. A path that loops counts as often as it passes."""
+    roads, items = fit.route_prior.roads, fit.route_prior.passes
+    trips, unread_trips = items.T @ fit.path_trips, items.T @ fit.unread_trips.paths
+
+    def resolved_on(matrix: Any) -> Array:
+        progress.check()
+        resolved = sum(part.shares.resolved(matrix, if_listed=True) for part in fit.parts)
+        return np.minimum(resolved, trips - unread_trips)
+
+    def of_whole_groups() -> tuple[Array, Array]:
+        whole, watched = _whole_groups(fit, items)
+        return resolved_on(whole), watched
+
+    tasks: list[Callable[[], Any]] = [
+        of_whole_groups,
+        partial(_walks_on_arcs, fit, _CancelOnly(progress)),
+        partial(resolved_on, items),
+    ]
+    (determined, watched), (walks, resolved_walks, unread_walks), resolved = in_threads(
+        lambda task: task(), tasks, fit.workers
+    )
     watched[roads.arcs[(fit.sensor >= 0) & fit.live[fit.sensor]]] = True
     shape = LINK_SHAPE_IF_GENERATED if fit.route_prior.generated else SHAPE
-    variance = fit.demand.variance(trips, resolved, shape)
-    return _columns(fit, trips, variance, determined, unread_trips, watched)
+    variance = fit.demand.variance(trips + walks, resolved + resolved_walks, shape)
+    determined += resolved_walks
+    return _columns(fit, trips + walks, variance, determined, unread_trips + unread_walks, watched)

@@ -42,7 +42,7 @@ class Weights(NamedTuple):
     blind: Array
 
 
-class Stretches:
+class UnreadMoves:
     """The moves of which the unread stretches of walks consist, for one layout of sensors.
 
     `sensor` is each link's sensor, or -1. A stretch leads from a source (an origin or a read) to a
@@ -74,10 +74,10 @@ class Chain:
     """
 
     def __init__(
-        self, stretches: Stretches, counts: TransitionCounts, rate: Array, progress: Progress
+        self, moves: UnreadMoves, counts: TransitionCounts, rate: Array, progress: Progress
     ) -> None:
-        roads, sensor, arcs = stretches.roads, stretches.sensor, stretches.watched
-        self._stretches, self.roads, self.sensors, size = stretches, roads, len(rate), roads.size
+        roads, sensor, arcs = moves.roads, moves.sensor, moves.watched
+        self._unread_moves, self.roads, self.sensors, size = moves, roads, len(rate), roads.size
         self.report_to(progress)
         leaving = np.bincount(roads.turns[0], counts.turns, size)
         leaving = leaving + np.bincount(roads.stops[0], counts.stops, size)
@@ -97,15 +97,15 @@ class Chain:
         self._unread = self._eliminated(self.miss)
 
     def _eliminated(self, miss: Array) -> Elimination:
-        roads, chances, stretches = self.roads, self.chances, self._stretches
+        roads, chances, moves = self.roads, self.chances, self._unread_moves
         values = [
             chances.turns * miss[roads.turns[1]],
             chances.starts * miss[roads.starts[0]],
             chances.stops,
-            (chances.turns * self._rate[roads.turns[1]])[stretches.read_turns],
+            (chances.turns * self._rate[roads.turns[1]])[moves.read_turns],
             self._share,
         ]
-        return Elimination(roads.groups, stretches.fronts, np.concatenate(values), self._pass())
+        return Elimination(roads.groups, moves.fronts, np.concatenate(values), self._pass())
 
     def report_to(self, progress: Progress) -> None:
         """Move this progress bar from now on."""
@@ -182,7 +182,7 @@ class Chain:
 
         This is the E step of the chain.
         """
-        roads, stretches, zones = self.roads, self._stretches, self.roads.zones
+        roads, moves, zones = self.roads, self._unread_moves, self.roads.zones
         blocks = [
             Block(0, 0, weights.blind),
             Block(0, zones, weights.head),
@@ -190,11 +190,11 @@ class Chain:
         ]
         each = ratio(weights.gap, self.gaps(pairs))
         uses = self._unread.uses(blocks, self._of_reads(pairs), each, self._pass())
-        turns, starts, stops, read_turns, _ = np.split(uses, stretches.kind_ends[:-1])
+        turns, starts, stops, read_turns, _ = np.split(uses, moves.kind_ends[:-1])
         unread = roads.volumes(TransitionCounts(turns, starts, stops))
-        turns[stretches.read_turns] += read_turns
+        turns[moves.read_turns] += read_turns
         arc, origin = roads.starts
-        first_read = weights.head[origin, stretches.sensor[arc]]
+        first_read = weights.head[origin, moves.sensor[arc]]
         starts += self.chances.starts * self._rate[arc] * first_read
         return TransitionCounts(turns, starts, stops), unread
 
@@ -202,7 +202,9 @@ class Chain:
         """Return each link's passes by the walks with no read, which have the weights `blind`."""
         none = np.zeros(0, np.int64)
         uses = self._unread.uses([Block(0, 0, blind)], (none, none), none, self._pass())
-        return self.roads.volumes(TransitionCounts(*np.split(uses, self._stretches.kind_ends)[:3]))
+        return self.roads.volumes(
+            TransitionCounts(*np.split(uses, self._unread_moves.kind_ends)[:3])
+        )
 
     def certain_passes(self, pairs: tuple[Array, Array], trips: Array) -> Array:
         """Return by how much the variance of each link's unread passes is below their number.

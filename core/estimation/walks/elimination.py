@@ -19,7 +19,7 @@ from scipy import sparse
 
 from ...common.arrays import Array
 from ...common.progress import Progress
-from .fronts import Front, Groups
+from .fronts import Front, StateGroups
 
 FRONTS_PER_CHECK = 32  # between two looks at the progress bar
 ROW_CELLS = 200_000  # of the rows of a block that are added at once, so that they stay in the cache
@@ -33,7 +33,7 @@ class Block(NamedTuple):
     values: Array  # in C order, so that one number names a cell
 
 
-class _Step(NamedTuple):
+class _Eliminated(NamedTuple):
     """What the elimination of one group leaves. Walks pass only this group and earlier ones."""
 
     into: Array  # from the later states and the sources, to the first visit of each own state
@@ -79,7 +79,7 @@ def _overlap(front: Front, block: Block) -> _Overlap | None:
 
 
 def _add_derivatives(
-    shared: _Overlap, weights: Block, step: _Step, by_into: Array, by_out_of: Array
+    shared: _Overlap, weights: Block, step: _Eliminated, by_into: Array, by_out_of: Array
 ) -> None:
     """Add what a block of weights gives to the derivatives by a step's `into` and `out_of`."""
     rows, columns = shared.rows, shared.columns
@@ -97,10 +97,10 @@ class Elimination:
     """The sums over the walks, at some `values` of the moves that the `fronts` were made for."""
 
     def __init__(
-        self, groups: Groups, fronts: list[Front], values: Array, progress: Progress
+        self, groups: StateGroups, fronts: list[Front], values: Array, progress: Progress
     ) -> None:
         self._place, self._fronts, self._values = groups.place, fronts, values
-        self._steps: list[_Step] = []
+        self._steps: list[_Eliminated] = []
         remains: dict[int, Array] = {}
         for at, front in enumerate(progress.through(fronts, len(fronts), FRONTS_PER_CHECK)):
             own, later = front.own.stop - front.own.start, len(front.later)
@@ -113,7 +113,7 @@ class Elimination:
             within = np.maximum(np.linalg.inv(np.eye(own) - states[:own, :own].T).T, 0)
             into = np.concatenate((states[own:, :own], sources[:, :own]))
             out_of = within @ states[:own, own:]
-            self._steps.append(_Step(into, within, out_of))
+            self._steps.append(_Eliminated(into, within, out_of))
             remains[at] = np.append(
                 states[own:, own:] + into[:later] @ out_of,
                 sources[:, own:] + into[later:] @ out_of[:, :later],

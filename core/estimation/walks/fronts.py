@@ -20,14 +20,14 @@ from ...common.arrays import Array, adjacency, offsets
 LEAST_GROUP = 40
 
 
-class Groups(NamedTuple):
+class StateGroups(NamedTuple):
     """The states in the order of elimination. Group `i` has those from `bounds[i]` on."""
 
     place: Array  # per state
     bounds: Array
 
 
-def groups_of(moves: tuple[Array, Array], size: int) -> Groups:
+def groups_of(moves: tuple[Array, Array], size: int) -> StateGroups:
     """Group the states, by cutting the elimination tree of a minimum degree order into pieces."""
     from scipy.sparse.linalg import splu  # slow to import
 
@@ -51,7 +51,7 @@ def groups_of(moves: tuple[Array, Array], size: int) -> Groups:
     for state in reversed(range(size)):
         joins[state] = joins[joins[state]]
     group = np.unique(joins, return_inverse=True)[1][factors.perm_c]
-    return Groups(group.argsort(kind="stable").argsort(), offsets(np.bincount(group)))
+    return StateGroups(group.argsort(kind="stable").argsort(), offsets(np.bincount(group)))
 
 
 class Front(NamedTuple):
@@ -82,7 +82,7 @@ class Front(NamedTuple):
         return first.reshape(states, width), second.reshape(len(self.sources), states)
 
 
-def fronts_of(groups: Groups, rows: Array, columns: Array) -> list[Front]:
+def fronts_of(groups: StateGroups, rows: Array, columns: Array) -> list[Front]:
     """Return the fronts for some moves, each after all that are below it.
 
     A move leads from its row to its column. The states have the first numbers, and the sources

@@ -17,7 +17,7 @@ from ...network.model import Network
 from ...network.zones.catchments import Catchments
 from ...routing.sampling import Sample
 from .constants import ELSEWHERE, SMOOTHING
-from .fronts import Groups, groups_of
+from .fronts import StateGroups, groups_of
 
 
 class TransitionCounts(NamedTuple):
@@ -65,7 +65,7 @@ class WalkGraph:
         self.in_zone = [np.isin(keys, inside) for keys, inside in zip(self._sorted[1:], at_zones)]
 
     @cached_property
-    def groups(self) -> Groups:
+    def groups(self) -> StateGroups:
         """The order in which the sums over the walks eliminate the arcs."""
         return groups_of(self.turns, self.size)
 

@@ -11,7 +11,7 @@ import pytest
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.common.progress import Progress
 from pathsight.core.estimation.walks import chain as module
-from pathsight.core.estimation.walks.chain import Chain, Stretches, Weights
+from pathsight.core.estimation.walks.chain import Chain, UnreadMoves, Weights
 from pathsight.core.estimation.walks.drawing import choose, draw_walks
 from pathsight.core.estimation.walks.fronts import groups_of
 from pathsight.core.estimation.walks.likeliest import likeliest_walks
@@ -43,7 +43,7 @@ def tiny(seed):
         *rng.random((2, LINKS * ZONES)),
     )
     sensor, rate = rng.permutation([0, 1, 2, -1, -1]), rng.uniform(0.5, 0.95, SENSORS)
-    return Chain(Stretches(roads, sensor), counts, rate, Progress()), sensor, rate
+    return Chain(UnreadMoves(roads, sensor), counts, rate, Progress()), sensor, rate
 
 
 def all_walks(chain, sensor, rate):

@@ -65,8 +65,8 @@ def busiest_times(factor):
     ],
 )
 def test_an_estimate_that_fails_is_replaced_by_the_plain_count(write, monkeypatch, spoil, cause):
-    honest, trips = pipeline.estimate_all, motorway.drive(600)
-    monkeypatch.setattr(pipeline, "estimate_all", lambda *given: spoil(honest(*given)))
+    honest, trips = pipeline.estimate_flows, motorway.drive(600)
+    monkeypatch.setattr(pipeline, "estimate_flows", lambda *given: spoil(honest(*given)))
     read = [
         reads[:1] + reads[2:] if len(reads) > 2 and reads[0][2] % 9 == 0 else reads
         for reads in trips
@@ -84,8 +84,8 @@ def test_an_estimate_that_fails_is_replaced_by_the_plain_count(write, monkeypatc
 
 
 def test_links_a_little_under_their_reads_are_raised_and_named(estimate, monkeypatch):
-    honest = pipeline.estimate_all
-    monkeypatch.setattr(pipeline, "estimate_all", lambda *given: scaled(honest(*given), 0.98))
+    honest = pipeline.estimate_flows
+    monkeypatch.setattr(pipeline, "estimate_flows", lambda *given: scaled(honest(*given), 0.98))
     result = estimate(1.0)
     assert min(spare(result)) >= 0
     assert (result.summary["plain_count"], warned(result, "fewer vehicles than")) == (False, True)
