@@ -81,7 +81,8 @@ class Audit:
         ):
             return tr("some flows are below zero, or are no numbers")
         by_path, by_pair, volume = (np.nan_to_num(column.estimate) for column in columns)
-        passes = paths.arcs.matrix(len(volume), float, repeats=True)
+        known = self._route_prior
+        passes = known.passes if known else paths.arcs.matrix(len(volume), float, repeats=True)
         if _exceeds(np.bincount(paths.od, by_path, len(by_pair)), by_pair):
             return tr("the paths of an OD pair carry more than that pair")
         if _exceeds(passes.T @ by_path, volume):
