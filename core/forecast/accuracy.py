@@ -2,40 +2,46 @@
 
 `Forecaster` simulates traffic once for a study. For each layout it then simulates the reads, runs
 the estimator on them, and returns the errors of the OD, link and path flows against that traffic.
+A large study gets the simpler estimator of `quick_estimate.py`.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.language import tr
 from ..common.progress import Progress, SilentStage, stages
 from ..estimation.counters.count_table import TrafficCounts
 from ..estimation.counts import corrected
-from ..estimation.listed.listed_estimate import estimate_listed
-from ..estimation.mixture.mixture_estimate import estimate_all
+from ..estimation.either_method import estimate_flows
 from ..estimation.mixture.route_prior import (
+    RouteBasis,
     RoutePrior,
     expected_routes_of,
     prior_of,
-    route_prior_of,
+    route_basis_of,
+    route_prior_on,
 )
 from ..estimation.simulator import Traffic, simulate
 from ..estimation.survey.periods import Periods
 from ..estimation.trips.model import by_vehicle
 from ..study.study import Study
 from .constants import (
+    ENOUGH_TRIPS_PER_PAIR,
     MAX_PATH_LINKS,
     MAX_TRIPS,
+    MAX_TRIPS_IF_MANY_PAIRS,
     MIN_CURVE_FORECASTS,
     MIN_TRIPS,
     PAIRS_PER_TRIP,
     TRIPS_PER_PAIR,
 )
+from .other_routes import is_large
+from .quick_estimate import quick_estimate
 from .rates import site_rates, usual_rate
 from .sectors import Sectors
 from .settings import ForecastSettings
@@ -74,7 +80,8 @@ class Forecaster:
 
     `study` has the prior flows scaled to `trips`, the number of simulated trips, and `as_read` has
     those of the input. `rate` is the detection rate of a new sensor, and `counts` holds the places
-    of existing counters.
+    of existing counters. `find_routes` sets `basis` and `stray`, the share of trips on unlisted
+    routes.
     """
 
     def __init__(
@@ -83,22 +90,21 @@ class Forecaster:
         total = float(study.problem.flow.sum()) if study.problem.flow is not None else 0.0
         pairs = len(study.paths.pairs)
         flows_are_trips = total > max(pairs / PAIRS_PER_TRIP, MIN_TRIPS)
-        self.trips = min(total if flows_are_trips else TRIPS_PER_PAIR * pairs, MAX_TRIPS)
+        most = min(max(ENOUGH_TRIPS_PER_PAIR * pairs, MAX_TRIPS), MAX_TRIPS_IF_MANY_PAIRS)
+        self.trips = min(total if flows_are_trips else TRIPS_PER_PAIR * pairs, most)
         self._flow = prior_of(study) * self.trips
         self.as_read, self.study = study, with_flows(study, self._flow, None)
         self.rate = usual_rate(study)
-        self.counts, self._has_built_prior = counts, False
+        self.counts, self._has_routes = counts, False
         self.sectors = sectors
-        self.route_prior: RoutePrior | None = None
+        self.basis: RouteBasis | None = None
+        self.stray = 0.0
         self._traffic: Traffic | None = None
 
     @property
     def wanted(self) -> bool:
-        """Whether the option `forecast` asks for a forecast of a study of this size."""
-        choice = self.study.request.settings(ForecastSettings).forecast
-        return choice == "on" or (
-            choice == "auto" and len(self.study.paths.arcs.values) <= MAX_PATH_LINKS
-        )
+        """Whether the option `forecast` asks for a forecast."""
+        return self.study.request.settings(ForecastSettings).forecast != "off"
 
     def points_to_forecast(self, count: int) -> list[int]:
         """Return which of a curve's `count` plans get a forecast.
@@ -110,23 +116,45 @@ class Forecaster:
             dict.fromkeys(np.linspace(0, count - 1, min(most, count)).round().astype(int).tolist())
         )
 
-    def build_route_prior(self, progress: Progress) -> RoutePrior | None:
-        """Return the route prior, which the first call builds; None if the network allows none."""
-        if not self._has_built_prior:
-            self.route_prior, self._has_built_prior = (
-                route_prior_of(self.study, SilentStage(progress)),
-                True,
-            )
-        return self.route_prior
+    def find_routes(self, progress: Progress) -> RouteBasis | None:
+        """Return the basis for unlisted routes, or None if the network allows none.
 
-    @cached_property
-    def stray(self) -> float:
-        """The share of trips on unlisted routes. Call `build_route_prior` before reading it."""
-        return stray_share(self.as_read, self.route_prior)
+        The first call builds it and, unless the study is large, completes it to the route prior.
+        """
+        if not self._has_routes:
+            progress = SilentStage(progress)
+            self.basis = route_basis_of(self.study, progress)
+            if not is_large(self.study, self.basis):
+                self._route_prior(progress)
+            self.stray, self._has_routes = stray_share(self.as_read, self.basis, progress), True
+        return self.basis
+
+    def _route_prior(self, progress: Progress) -> RoutePrior | None:
+        if self.basis is None or isinstance(self.basis, RoutePrior):
+            return self.basis
+        self.basis = route_prior = route_prior_on(self.basis, self.study, progress)
+        return route_prior
+
+    def _is_quick(self) -> bool:
+        choice = self.study.request.settings(ForecastSettings).forecast
+        return choice != "on" and is_large(self.study, self.basis)
+
+    def _announce_quick(self, progress: Progress) -> None:
+        text = tr(
+            "This model is large, so the forecast uses a simpler estimator. For the full one, set "
+            "the option 'Forecast the error' (--forecast) of a plan or an evaluation to 'on'."
+        )
+        progress.info(text)
+        if self.counts:
+            text = tr(
+                "The forecast for this large model leaves out the traffic counts. To include "
+                "them, set the option 'Forecast the error' (--forecast) to 'on'."
+            )
+            progress.warn(text)
 
     def _simulated_traffic(self, progress: Progress) -> Traffic:
         self._traffic = self._traffic or simulate_traffic(
-            self.study, self.route_prior, self.stray, self._rng(1), progress, self.as_read
+            self.study, self.basis, self.stray, self._rng(1), progress, self.as_read
         )
         return self._traffic
 
@@ -151,27 +179,29 @@ class Forecaster:
     def _survey_errors(
         self, study: Study, sensors: Array, rate: Array, progress: Progress
     ) -> Errors:
-        study, work = (
-            with_flows(study, self._flow, None),
-            (not self._has_built_prior, not self._traffic, 3),
-        )
-        prior_stage, traffic_stage, progress = stages(SilentStage(progress), work)
-        route_prior, traffic = (
-            self.build_route_prior(prior_stage),
-            self._simulated_traffic(traffic_stage),
-        )
+        study, is_first = with_flows(study, self._flow, None), not self._traffic
+        work = not self._has_routes, is_first, 3
+        basis_stage, traffic_stage, estimate_stage = stages(SilentStage(progress), work)
+        basis, traffic = self.find_routes(basis_stage), self._simulated_traffic(traffic_stage)
+        if not self._is_quick():
+            return self._full_errors(study, traffic, sensors, rate, estimate_stage)
+        if is_first:
+            self._announce_quick(progress)
+        flows = quick_estimate(study, basis, traffic, rate, self._rng(2), estimate_stage)
+        return errors_of(study, traffic, flows, self.sectors)
+
+    def _full_errors(
+        self, study: Study, traffic: Traffic, sensors: Array, rate: Array, progress: Progress
+    ) -> Errors:
+        prior_stage, progress = stages(progress, (not isinstance(self.basis, RoutePrior), 3))
+        route_prior = self._route_prior(prior_stage)
         trips = by_vehicle(simulate(study, traffic, rate, self._rng(2)), 0)[0]
         if not len(trips.sites):
             return errors_of(study, traffic, None, self.sectors)
         sites = np.sort(sensors)
         survey = expected_routes_of(study, route_prior, sites), rate[sites], trips, Periods(0, None)
-        if route_prior:
-            # Only the correction by counts needs standard errors.
-            flows = estimate_all(
-                study, route_prior, *survey, progress, brief=True, with_errors=bool(self.counts)
-            )
-        else:
-            flows = estimate_listed(study, *survey, progress)
+        # Only the correction by counts needs standard errors.
+        flows = estimate_flows(study, route_prior, survey, progress, True, bool(self.counts))
         if self.counts:
             true_counts = self.counts.of(volumes(traffic.routes, traffic.vehicles, len(rate)))
             counts = self.counts._replace(count=true_counts)

@@ -16,11 +16,34 @@ TRIPS_PER_PAIR = 20
 PAIRS_PER_TRIP, MIN_TRIPS = 10, 10
 # The most trips that are simulated. Size limit: more take longer and hardly change the errors.
 MAX_TRIPS = 150_000
-# The total number of links in all paths up to which `--forecast auto` makes a forecast. A curve
-# gets one forecast for each time that its paths fit into this number, and one more. Size limit.
-MAX_PATH_LINKS = 5_000_000
+# But whole trips blur a matrix with few trips in each OD pair. So there may be this many trips for
+# each pair, up to a second limit. Size limits.
+ENOUGH_TRIPS_PER_PAIR, MAX_TRIPS_IF_MANY_PAIRS = 10, 1_000_000
+# A study is large if all its paths together have more links than this, or if its open arcs times
+# its zones are more than that. Size limits: beyond them, the estimator takes over ten seconds. A
+# curve gets one forecast for each time that its paths fit into the first number, and one more.
+MAX_PATH_LINKS, MAX_ARCS_BY_ZONES = 5_000_000, 10_000_000
 # The fewest forecasts on a curve that has at least so many points. It overrides the limit above.
 MIN_CURVE_FORECASTS = 4
+
+# The quick estimate of a large study (quick_reads.py, quick_estimate.py)
+
+# A path may lack as many reads at its two ends as have this chance, up to a limit. Size limits.
+RARE_END_MISSES, MOST_END_MISSES = 0.005, 4
+# The 64-bit words of a Bloom filter. Size limit: a signature of 15 sensors then seems to hold one
+# in 500 of the other sensors.
+FILTER_WORDS = 4
+# The pairs of a sequence and a signature that are compared at once. It changes no result.
+CANDIDATES_AT_ONCE = 1_000_000
+# A zone and a sensor with less than this share of each other's end reads are left out. Size limit.
+LEAST_ZONE_SHARE = 0.003
+# A sequence of n reads that no other walk has counts as this number of walks, to the power n.
+# Assumption, checked against the full estimator.
+SAME_STEP = 0.5
+# The highest detection rate. Numerical guard: a missed read stays possible.
+MOST_RATE = 1 - 1e-6
+# The times that the trips are weighted anew, and the steps of EM after each. Size limits.
+QUICK_ROUNDS, QUICK_STEPS = 2, 5
 
 # The simulated traffic (traffic.py, drift.py)
 
@@ -37,6 +60,8 @@ PATH_SIGMA_PER_DRIFT = 1.3
 # most in all. Sampled routes that equal a listed path are then dropped. Size limits.
 ROUTES_PER_STRAY_TRIP = 3
 MIN_STRAY_ROUTES, MAX_STRAY_ROUTES = 2000, 30_000
+# The most in a large study, whose many small OD pairs each need a route. Size limit.
+MAX_STRAY_ROUTES_IF_LARGE = 200_000
 # Where the paths are a sample of trips, this share of the drawn routes is joined from pieces of
 # them. Assumption, checked on one trial: less overstates the link error, and more understates the
 # OD error.
@@ -63,6 +88,9 @@ DEFAULT_STRAY_SHARE = 0.15
 # But it is at most this multiple of the share of the route prior's sample that is unlisted.
 # Assumption: where the paths hold nearly every plausible route, few drivers can leave them.
 STRAY_PER_SAMPLED = 2
+# A large study has no such sample, so this many origins are drawn, with so many routes from each.
+# Size limits.
+STRAY_ORIGINS, ROUTES_PER_ORIGIN = 100, 4
 # The upper limit of an estimated share, so that the listed paths keep some traffic. Assumption.
 MAX_STRAY_SHARE = 0.95
 # The next five recognise a path table as a sample of trips; all are assumptions. A flow counts as a

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, ratio
-from ..estimation.mixture.route_prior import RoutePrior
+from ..estimation.mixture.route_prior import RouteBasis
 from .constants import BISECTION_STEPS, MAX_SIGMA
 
 
@@ -50,16 +50,16 @@ def drifted(
     return Drifted(trips, new_trips, sigma)
 
 
-def missing_pairs(route_prior: RoutePrior, sample_size: float) -> Array:
+def missing_pairs(basis: RouteBasis, sample_size: float) -> Array:
     """Return a weight for each cell of the flattened OD matrix that a sample of trips lacks.
 
     The zones' totals lead one to expect m sampled trips in a cell. If that mean is exponentially
     distributed and the sample has no trip there, m / (1 + m) is left of it. Trips inside a zone are
     expected only if the sample has some.
     """
-    _, origin, dest = route_prior.listed
-    zones = route_prior.roads.zones
-    totals = (np.bincount(side, route_prior.prior, zones) for side in (origin, dest))
+    _, origin, dest = basis.listed
+    zones = len(basis.zones.names)
+    totals = (np.bincount(side, basis.prior, zones) for side in (origin, dest))
     expected = sample_size * np.outer(*totals)
     if not (origin == dest).any():
         np.fill_diagonal(expected, 0)

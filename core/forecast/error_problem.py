@@ -54,14 +54,14 @@ class Routes(NamedTuple):
 
 
 def _routes(forecaster: Forecaster, rng: np.random.Generator, progress: Progress) -> Routes:
-    study, route_prior, stray = forecaster.study, forecaster.route_prior, forecaster.stray
+    study, basis, stray = forecaster.study, forecaster.basis, forecaster.stray
     arcs, pair, share = study.paths.arcs, study.paths.od, prior_of(study)
-    if not (route_prior and stray):
+    if not (basis and stray):
         return Routes(arcs, pair, share)
-    count = min(MAX_PLANNING_ROUTES, PLANNING_ROUTES_PER_ARC * route_prior.roads.size)
+    count = min(MAX_PLANNING_ROUTES, PLANNING_ROUTES_PER_ARC * int(study.network.open.sum()))
     like = rng.choice(len(pair), count, p=share)
-    drawn = Drivers(study, route_prior, 0.0, rng).like(like, stray, PERCEPTION_SIGMA, progress)
-    unlisted = route_prior.unlisted(drawn)
+    drawn = Drivers(study, basis, 0.0, rng).like(like, stray, PERCEPTION_SIGMA, progress)
+    unlisted = basis.unlisted(drawn)
     route_share = stray / max(len(unlisted), stray * count / MOST_WEIGHT)
     listed_share = max(1 - route_share * len(unlisted), MIN_LISTED_SHARE)
     return Routes(

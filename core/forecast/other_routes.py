@@ -14,10 +14,23 @@ import numpy as np
 
 from ..common.arrays import Array, Ragged, offsets, pack_keys, spans
 from ..common.progress import Progress, stages
-from ..estimation.mixture.route_prior import RoutePrior
+from ..estimation.mixture.route_prior import RouteBasis
 from ..routing.sampling import sample_routes
 from ..study.study import Study
-from .constants import DRIVER_SIGMA, EVEN_NODE_WEIGHT, MOST_WEIGHT, NODE_REPEATS
+from .constants import (
+    DRIVER_SIGMA,
+    EVEN_NODE_WEIGHT,
+    MAX_ARCS_BY_ZONES,
+    MAX_PATH_LINKS,
+    MOST_WEIGHT,
+    NODE_REPEATS,
+)
+
+
+def is_large(study: Study, basis: RouteBasis | None) -> bool:
+    """Tell whether the study is so large that its routes and its forecast are made more simply."""
+    arcs_by_zones = int(study.network.open.sum()) * len(basis.zones.names) if basis else 0
+    return len(study.paths.arcs.values) > MAX_PATH_LINKS or arcs_by_zones > MAX_ARCS_BY_ZONES
 
 
 def _drawn_nodes(nodes: Ragged, weight: Array) -> Ragged:
@@ -27,12 +40,12 @@ def _drawn_nodes(nodes: Ragged, weight: Array) -> Ragged:
     return Ragged(offsets(nodes.sums(repeats)), nodes.values.repeat(repeats))
 
 
-def _node_weights(study: Study, route_prior: RoutePrior) -> list[Array]:
+def _node_weights(study: Study, basis: RouteBasis) -> list[Array]:
     """Return the weights of the nodes at which each zone's trips start, and at which they end.
 
     Most of a zone's weight goes to the ends of its listed paths, unless those were generated.
     """
-    network, arcs, zones = study.network, study.paths.arcs, route_prior.zones
+    network, arcs, zones = study.network, study.paths.arcs, basis.zones
     sides = (
         (zones.starts, zones.origin, network.tail[arcs.values[arcs.bounds[:-1]]]),
         (zones.stops, zones.dest, network.head[arcs.values[arcs.bounds[1:] - 1]]),
@@ -40,8 +53,8 @@ def _node_weights(study: Study, route_prior: RoutePrior) -> list[Array]:
     weights = []
     for nodes, zone, node in sides:
         place = pack_keys(nodes.owners, nodes.values).searchsorted(pack_keys(zone, node))
-        share = route_prior.prior / np.bincount(zone, route_prior.prior)[zone]
-        listed = np.bincount(place, share, len(nodes.values)) * (not route_prior.generated)
+        share = basis.prior / np.bincount(zone, basis.prior)[zone]
+        listed = np.bincount(place, share, len(nodes.values)) * (not basis.generated)
         weights.append(listed + EVEN_NODE_WEIGHT / nodes.lengths[nodes.owners])
     return weights
 
@@ -54,17 +67,18 @@ class Drivers:
     """
 
     def __init__(
-        self, study: Study, route_prior: RoutePrior, shared_sigma: float, rng: np.random.Generator
+        self, study: Study, basis: RouteBasis, shared_sigma: float, rng: np.random.Generator
     ) -> None:
-        self._route_prior, self._rng = route_prior, rng
-        zones, self._graph = route_prior.zones, copy(route_prior.graph)
+        self._basis, self._rng = basis, rng
+        zones, self._graph = basis.zones, copy(basis.graph)
         matrix = self._graph.matrix = self._graph.matrix.copy()
         matrix.data *= rng.lognormal(0, shared_sigma, matrix.nnz)
         starts, stops = (
             _drawn_nodes(nodes, weight * rng.lognormal(0, shared_sigma, len(weight)))
-            for nodes, weight in zip((zones.starts, zones.stops), _node_weights(study, route_prior))
+            for nodes, weight in zip((zones.starts, zones.stops), _node_weights(study, basis))
         )
         self._ends = starts, stops
+        self.is_large = is_large(study, basis)
 
     def between(
         self, origin: Array, dest: Array, progress: Progress, sigma: float = DRIVER_SIGMA
@@ -80,10 +94,10 @@ class Drivers:
         `sigma` is that of each driver's factors on the costs. If too few routes are unlisted to
         carry the share `stray` of the trips, they are drawn again with a larger one.
         """
-        zones = self._route_prior.zones
+        zones = self._basis.zones
         for attempt, stage in enumerate(stages(progress, (8, 1, 1))):
             routes = self.between(zones.origin[paths], zones.dest[paths], stage, sigma * 2**attempt)
-            if len(self._route_prior.unlisted(routes)) * MOST_WEIGHT >= stray * len(paths):
+            if len(self._basis.unlisted(routes)) * MOST_WEIGHT >= stray * len(paths):
                 break
         return routes
 
@@ -100,18 +114,20 @@ def _partners(
     return order[np.clip(drawn, low, high - 1)]
 
 
-def spliced_routes(route_prior: RoutePrior, like: Array, rng: np.random.Generator) -> Ragged:
+def spliced_routes(basis: RouteBasis, like: Array, rng: np.random.Generator) -> Ragged:
     """Return a route that is joined from pieces of listed paths, for each of the paths `like`.
 
     It keeps a random middle part of its path. Before that it follows a path from the same origin,
     and after that one to the same destination. So the links keep their expected volumes.
     """
-    arcs, origin, dest = route_prior.listed
+    arcs, origin, dest = basis.listed
+    if not len(like):
+        return arcs.take(like)
     first, last = np.sort(
         arcs.bounds[like] + rng.integers(arcs.lengths[like], size=(2, len(like))), axis=0
     )
-    head = _partners(arcs, origin, route_prior.prior, first, rng)
-    tail = _partners(arcs, dest, route_prior.prior, last, rng)
+    head = _partners(arcs, origin, basis.prior, first, rng)
+    tail = _partners(arcs, dest, basis.prior, last, rng)
     starts = np.column_stack((arcs.bounds[arcs.owners[head]], first, tail + 1))
     lengths = np.column_stack((head, last + 1, arcs.bounds[arcs.owners[tail] + 1])) - starts
     return Ragged(offsets(lengths.sum(axis=1)), arcs.values[spans(starts.ravel(), lengths.ravel())])

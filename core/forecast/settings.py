@@ -49,7 +49,8 @@ class ForecastSettings:
         later("Forecast the error"),
         later(
             "Simulate a survey with the layout, to forecast the error of the estimated OD matrix. "
-            "'Automatic' skips the forecast for the largest path tables, where it takes minutes."
+            "For a large model, 'Automatic' uses a simpler estimator, which takes seconds. "
+            "'Always' uses the full one at any size, which can take minutes."
         ),
         {"auto": later("Automatic"), "on": later("Always"), "off": later("Never")},
         "auto",

@@ -7,24 +7,52 @@ paths already hold nearly every plausible route.
 
 from __future__ import annotations
 
-from ..estimation.mixture.route_prior import RoutePrior
+import numpy as np
+
+from ..common.arrays import Ragged, offsets
+from ..common.progress import Progress
+from ..estimation.mixture.route_prior import RouteBasis, RoutePrior
+from ..routing.sampling import sample_routes
 from ..study.study import Study
-from .constants import DEFAULT_STRAY_SHARE, MAX_STRAY_SHARE, STRAY_PER_SAMPLED
+from .constants import (
+    DEFAULT_STRAY_SHARE,
+    MAX_STRAY_SHARE,
+    ROUTES_PER_ORIGIN,
+    STRAY_ORIGINS,
+    STRAY_PER_SAMPLED,
+)
 from .settings import TrafficSettings
 from .trip_samples import trips_by_path, unseen_share
 
 
-def stray_share(study: Study, route_prior: RoutePrior | None) -> float:
-    """Return the share of trips on unlisted routes. It is 0 if there is no route prior."""
+def _plausible_routes(basis: RouteBasis, progress: Progress) -> Ragged:
+    """Return the route prior's sample of routes or, if there is none, one from a few origins."""
+    if isinstance(basis, RoutePrior):
+        return basis.routes.routes.take(np.arange(len(basis.prior), len(basis.share)))
+    rng, zones = np.random.default_rng(0), basis.zones
+    # With the trips in the order of their origins, the origins are drawn at even steps.
+    order = zones.origin.argsort(kind="stable")
+    running, cuts = basis.prior[order].cumsum(), offsets(np.bincount(zones.origin))
+    steps = (np.arange(STRAY_ORIGINS) + rng.random()) / STRAY_ORIGINS
+    origin = zones.origin[order[running[:-1].searchsorted(steps)]].repeat(ROUTES_PER_ORIGIN)
+    low, high = np.append(0, running)[cuts[np.array([origin, origin + 1])]]
+    dest = zones.dest[order[running[:-1].searchsorted(rng.uniform(low, high))]]
+    ends = zones.starts, zones.stops
+    routes = sample_routes(basis.graph, ends, origin, dest, rng, progress).routes
+    return routes.take(np.flatnonzero(routes.lengths))
+
+
+def stray_share(study: Study, basis: RouteBasis | None, progress: Progress | None = None) -> float:
+    """Return the share of trips on unlisted routes. It is 0 if none can be worked out."""
     given = study.request.settings(TrafficSettings).stray
-    if route_prior is None:
+    if basis is None:
         return 0.0
     if given is not None:
         return given
     if (trips := trips_by_path(study)) is not None:
         return min(unseen_share(trips), MAX_STRAY_SHARE)
-    sampled = max(len(route_prior.share) - len(route_prior.prior), 1)
-    unlisted = len(route_prior.unlisted(route_prior.routes.routes)) / sampled
-    if route_prior.generated:
+    routes = _plausible_routes(basis, progress or Progress())
+    unlisted = len(basis.unlisted(routes)) / max(len(routes), 1)
+    if basis.generated:
         return min(unlisted, MAX_STRAY_SHARE)
     return min(DEFAULT_STRAY_SHARE, STRAY_PER_SAMPLED * unlisted)

@@ -14,13 +14,14 @@ import numpy as np
 from ..common.arrays import Array, Ragged, joined, offsets, ratio
 from ..common.progress import Progress, stages
 from ..estimation.estimate import Estimate
-from ..estimation.mixture.route_prior import RoutePrior
+from ..estimation.mixture.route_prior import RouteBasis
 from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import (
     BISECTION_STEPS,
     DRIVER_SIGMA,
     MAX_STRAY_ROUTES,
+    MAX_STRAY_ROUTES_IF_LARGE,
     MIN_STRAY_ROUTES,
     MOST_WEIGHT,
     PATH_SIGMA_PER_DRIFT,
@@ -48,8 +49,27 @@ class Errors(NamedTuple):
     prior_link_error: float
 
 
+class Flows(NamedTuple):
+    """What the errors need of an estimate. `pairs` starts with the listed OD pairs."""
+
+    pairs: list[tuple[str, str]]
+    by_pair: Array
+    arcs: Array
+    paths: Array
+
+
 def _relative_error(estimate: Array, truth: Array) -> float:
     return float(np.abs(np.nan_to_num(estimate) - truth).sum() / max(truth.sum(), 1))
+
+
+def error_in_whole_matrix(estimate: Array, prior: Array, truth: Array, chance: Array) -> float:
+    """Return the error to expect in a whole matrix, from flows of a sample of its OD pairs.
+
+    A pair that was drawn with the `chance` p stands for 1 / p small pairs. What the reads tell of
+    it, they tell only of the total of those, which explains the share p of each one's variance.
+    """
+    before, after = np.abs(prior - truth), np.abs(np.nan_to_num(estimate) - truth)
+    return float((before - chance * (before - after)).sum() / max(truth.sum(), 1))
 
 
 def _assign_trips(trips: Array, pair: Array, weight: Array, rng: np.random.Generator) -> Array:
@@ -87,7 +107,7 @@ def _leaving_chances(trips: Array, unlisted: Array, wanted: float) -> Array:
 
 def _with_strays(
     traffic: Traffic,
-    route_prior: RoutePrior,
+    basis: RouteBasis,
     drivers: Drivers,
     strays: float,
     is_sample: bool,
@@ -96,16 +116,22 @@ def _with_strays(
 ) -> Traffic:
     """Move about `strays` trips from the listed paths to unlisted routes of the same OD pairs."""
     listed, od, vehicles = traffic[:3]
-    count = min(max(ROUTES_PER_STRAY_TRIP * round(strays), MIN_STRAY_ROUTES), MAX_STRAY_ROUTES)
-    like = rng.choice(len(od), count, p=vehicles / vehicles.sum())
+    most = MAX_STRAY_ROUTES_IF_LARGE if drivers.is_large else MAX_STRAY_ROUTES
+    count = min(max(ROUTES_PER_STRAY_TRIP * round(strays), MIN_STRAY_ROUTES), most)
+    if drivers.is_large:  # trips are drawn at even steps, which leaves few OD pairs out
+        order, steps = od.argsort(kind="stable"), (np.arange(count) + rng.random()) / count
+        places = vehicles[order].cumsum().searchsorted(steps * vehicles.sum(), "right")
+        like = rng.permutation(order[places])
+    else:
+        like = rng.choice(len(od), count, p=vehicles / vehicles.sum())
     spliced = round(SPLICED_SHARE * count) if is_sample else 0
     routes = joined(
         [
-            spliced_routes(route_prior, like[:spliced], rng),
+            spliced_routes(basis, like[:spliced], rng),
             drivers.like(like[spliced:], strays / vehicles.sum(), DRIVER_SIGMA, progress),
         ]
     )
-    unlisted, trips = route_prior.unlisted(routes), np.bincount(od, vehicles)
+    unlisted, trips = basis.unlisted(routes), np.bincount(od, vehicles)
     pair = od[like[unlisted]]
     share = ratio(*(np.bincount(drawn, minlength=len(trips)) for drawn in (pair, od[like])))
     leaving = rng.binomial(vehicles, _leaving_chances(trips, share, strays)[od])
@@ -120,10 +146,10 @@ def _with_strays(
 
 
 def _with_new_pairs(
-    traffic: Traffic, route_prior: RoutePrior, drivers: Drivers, cells: Array, progress: Progress
+    traffic: Traffic, basis: RouteBasis, drivers: Drivers, cells: Array, progress: Progress
 ) -> Traffic:
     """Add a trip in each of some `cells` of the flattened OD matrix, which no listed path has."""
-    names = route_prior.zones.names
+    names = basis.zones.names
     routes = drivers.between(cells // len(names), cells % len(names), progress)
     driven = np.flatnonzero(routes.lengths)
     cells, pair = np.unique(cells[driven], return_inverse=True)
@@ -137,7 +163,7 @@ def _with_new_pairs(
 
 def simulate_traffic(
     study: Study,
-    route_prior: RoutePrior | None,
+    basis: RouteBasis | None,
     stray: float,
     rng: np.random.Generator,
     progress: Progress,
@@ -152,8 +178,8 @@ def simulate_traffic(
     paths, drift = study.paths, study.request.settings(TrafficSettings).drift
     flow: Array = study.problem.flow
     sampled, new_trips, new_share, missing = trips_by_pair(as_read or study), 0, 0.0, np.zeros(0)
-    if route_prior and sampled is not None:
-        missing = missing_pairs(route_prior, sampled.sum())
+    if basis and sampled is not None:
+        missing = missing_pairs(basis, sampled.sum())
         new_share = min(unseen_share(sampled), stray, missing.sum() / sampled.sum())
     if drift:
         trips, new_trips, sigma = drifted(
@@ -164,19 +190,19 @@ def simulate_traffic(
     else:
         vehicles = np.floor(flow + rng.random(len(flow))).astype(np.int64)
     traffic = Traffic(paths.arcs, paths.od, vehicles)
-    if not (route_prior and stray and vehicles.any()):
+    if not (basis and stray and vehicles.any()):
         return traffic
 
     # A sample of real trips already shows the habits that drivers share.
     is_sample = trips_by_path(as_read or study) is not None
-    drivers = Drivers(study, route_prior, 0.0 if is_sample else SHARED_SIGMA, rng)
+    drivers = Drivers(study, basis, 0.0 if is_sample else SHARED_SIGMA, rng)
     stray_stage, new_stage = stages(progress, (3, bool(new_trips)))
     strays = stray * (vehicles.sum() + new_trips) - new_trips
-    traffic = _with_strays(traffic, route_prior, drivers, strays, is_sample, rng, stray_stage)
+    traffic = _with_strays(traffic, basis, drivers, strays, is_sample, rng, stray_stage)
     if not new_trips:
         return traffic
     cells = rng.choice(len(missing), new_trips, p=missing / missing.sum())
-    return _with_new_pairs(traffic, route_prior, drivers, cells, new_stage)
+    return _with_new_pairs(traffic, basis, drivers, cells, new_stage)
 
 
 def volumes(routes: Ragged, flow: Array, n_arcs: int) -> Array:
@@ -185,12 +211,17 @@ def volumes(routes: Ragged, flow: Array, n_arcs: int) -> Array:
 
 
 def errors_of(
-    study: Study, traffic: Traffic, flows: Estimate | None, sectors: Sectors | None = None
+    study: Study, traffic: Traffic, flows: Estimate | Flows | None, sectors: Sectors | None = None
 ) -> Errors:
     """Return the errors of `flows` against the traffic, or those of the prior if it is None.
 
-    With `sectors`, the OD matrix is the one between them.
+    With `sectors`, the OD matrix is the one between them. If the study is a sample of the OD pairs,
+    the errors of the OD and path flows are those to expect in the whole matrix.
     """
+    if isinstance(flows, Estimate):
+        flows = Flows(
+            flows.pairs, flows.by_pair.estimate, flows.arcs.estimate, flows.paths.estimate
+        )
     paths, n_arcs = study.paths, study.network.n_arcs
     prior: Array = study.problem.flow
     # Every list of OD pairs starts with the listed ones, so shorter arrays are filled with zeros.
@@ -211,7 +242,11 @@ def errors_of(
         prior,
     )
     if flows:
-        estimates = matrix(flows.by_pair.estimate), flows.arcs.estimate, flows.paths.estimate
-    return Errors(
-        *map(_relative_error, estimates, truths), *map(_relative_error, priors[:2], truths)
-    )
+        estimates = matrix(flows.by_pair), flows.arcs, flows.paths
+    errors = list(map(_relative_error, estimates, truths))
+    if study.sample and not study.is_cut:
+        chance = np.array([study.sample.chance.get(pair, 1.0) for pair in pairs])
+        errors[2] = error_in_whole_matrix(estimates[2], priors[2], truths[2], chance[paths.od])
+        if not sectors:
+            errors[0] = error_in_whole_matrix(estimates[0], priors[0], truths[0], chance)
+    return Errors(*errors, *map(_relative_error, priors[:2], truths))

@@ -51,7 +51,7 @@ def trips_by_pair(study: Study) -> Array | None:
     paths, by_path = study.paths, trips_by_path(study)
     if by_path is not None:
         return np.bincount(paths.od, by_path)
-    if paths.flow is None:
+    if paths.flow is None or study.sample:  # most pairs of a sampled matrix have the same flow
         return None
     flow = np.bincount(paths.od, paths.flow)
     unit = flow[flow > 0].min(initial=np.inf)

@@ -54,7 +54,7 @@ def prepare_plan(
             )
         return study, forecaster
     prior_stage, sampling_stage = stages(Stage(progress, reading_share, share), (1, 1))
-    if forecaster.build_route_prior(prior_stage) is None:
+    if forecaster.find_routes(prior_stage) is None:
         progress.warn(
             tr(
                 "Unlisted routes cannot be worked out, because the links have no nodes or there "

@@ -67,7 +67,7 @@ def assumptions(summary: Mapping[str, Any]) -> str:
     """Return what the forecast assumed and how errors are measured; empty text if there is none."""
     if summary.get("od_error") is None:
         return ""
-    return tr(
+    text = tr(
         "The forecast comes from one simulated survey. In it, the prior {} is {:.0%} off, "
         "{:.0%} of the trips take unlisted routes, and the sensors read {:.0%} of the passing "
         "vehicles on average. An error is the sum of the absolute differences between "
@@ -76,4 +76,12 @@ def assumptions(summary: Mapping[str, Any]) -> str:
         summary["prior_error"],
         summary["stray"],
         summary["detection_rate"],
+    )
+    if not summary.get("sample_threshold"):
+        return text
+    return tr(
+        "{} The errors are worked out for the whole matrix from a sample of its OD pairs. That "
+        "overstates the error of the link volumes, because the sample has its trips on fewer "
+        "routes.",
+        text,
     )

@@ -1,0 +1,338 @@
+"""A simpler form of the estimator, with which a large study gets its forecast in seconds.
+
+As in `estimation/mixture`, a trip is on a listed path or is a walk, and EM fits Poisson-gamma
+factors for the OD pairs and their routes. But the walks have no Markov chain on the links:
+
+- The first read of a walk tells its origin, and the last read its destination, by the shares that
+  the zones have in the first and last reads of plausible routes.
+- Between two sensors, walks use the links as the listed paths between those sensors do.
+
+It takes a few things from the simulated traffic that the estimator has to infer: which unlisted OD
+pairs have trips, how often walks repeat each other, and the sensors that missed a walk. So it
+cannot be used on real reads.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..common.arrays import NOTHING, Array, Ragged, gamma_factor, pack_keys, ratio
+from ..common.progress import Progress, stages
+from ..estimation.mixture.constants import (
+    CHANCE_ERRORS,
+    FIRST_MATRIX_WEIGHTS,
+    FIRST_UNLISTED_SHARE,
+    MODEL_ERRORS,
+    SHAPE,
+    UNLISTED_SHARES,
+)
+from ..estimation.mixture.e_step import log_sums
+from ..estimation.mixture.route_prior import RouteBasis
+from ..estimation.simulator import Traffic
+from ..study.study import Study
+from .constants import LEAST_ZONE_SHARE, MOST_RATE, QUICK_ROUNDS, QUICK_STEPS, SAME_STEP
+from .quick_reads import drawn_reads, fitting_signatures, possible_ends
+from .traffic import Flows
+
+
+class ReadTrips(NamedTuple):
+    """The distinct sequences of reads, each with its trips, and those on unlisted routes."""
+
+    sequences: Ragged
+    trips: Array
+    strays: Array
+
+
+class Plausible(NamedTuple):
+    """Routes that show where walks go, each with its OD pair and its trips."""
+
+    passes: Ragged  # the sensors on each route
+    pair: Array
+    flow: Array
+
+
+class OdPairs(NamedTuple):
+    """The listed OD pairs and then any others, each with its two zones and its prior trips."""
+
+    zones: Array
+    prior: Array
+
+
+def _summed(rows: Array, columns: Array, values: Array, shape: tuple[int, int]) -> Any:
+    return sparse.coo_matrix((values, (rows, columns)), shape).tocsr()
+
+
+def _zone_shares(reads: Any) -> Any:
+    """Turn the reads by zone (row) and sensor into shares of each sensor, less negligible ones."""
+    reads = reads.tocoo()
+    of_sensor, of_zone = (
+        ratio(reads.data, np.bincount(side, reads.data)[side]) for side in (reads.col, reads.row)
+    )
+    kept = np.maximum(of_sensor, of_zone) >= LEAST_ZONE_SHARE
+    return _summed(reads.row[kept], reads.col[kept], of_sensor[kept], reads.shape)
+
+
+class WalkEnds:
+    """The chance that a walk of each OD pair gives each sequence of reads.
+
+    Invariant: that chance is `_by_sequence * (_arriving @ _leaving.T)[_ends] * _by_pair`. The
+    columns of both matrices are a first sensor and a destination. The product is never built.
+    """
+
+    def __init__(self, reads: ReadTrips, plausible: Plausible, zones: Array, rate: Array) -> None:
+        (sequences, count, strays), sensors, n_zones = reads, len(rate), int(zones.max()) + 1
+        route, first, last, chance = possible_ends(plausible.passes, rate)
+        expected = chance * plausible.flow[route]
+        origin, dest = (
+            _zone_shares(_summed(zone[plausible.pair[route]], sensor, expected, (n_zones, sensors)))
+            for zone, sensor in zip(zones.T, (first, last))
+        )
+        # The trips between two end reads: those that were read, and those that are expected.
+        read = [sequences.values[at] for at in (sequences.bounds[:-1], sequences.bounds[1:] - 1)]
+        trips = _summed(read[0], read[1], count, (sensors, sensors))
+        trips += _summed(first, last, expected, trips.shape)
+        keys, example, self._ends = np.unique(pack_keys(*read), True, True)
+
+        def with_columns(rows: Any, own: Array, step: int) -> Any:
+            columns = rows.indices.astype(np.int64) * step + own.repeat(np.diff(rows.indptr))
+            return sparse.csr_matrix(
+                (rows.data, columns, rows.indptr), (len(own), sensors * n_zones)
+            )
+
+        first, last = (sensor[example] for sensor in read)
+        self._arriving = with_columns(dest.T.tocsr()[last], first * np.int64(n_zones), 1)
+        self._leaving = with_columns(origin[zones[:, 0]], zones[:, 1], n_zones)
+        self._by_pair = ratio(1.0, self._leaving @ (trips @ dest.T).toarray().ravel())
+        # Among the walks with its end reads, a sequence has the share that the other trips give it.
+        share = strays * (1 - 1 / count) + SAME_STEP**sequences.lengths
+        share /= np.bincount(self._ends, strays, len(keys))[self._ends] + 1
+        self._by_sequence = share * np.asarray(trips[first, last]).ravel()[self._ends]
+
+    def expected(self, flow: Array) -> Array:
+        """Return the walks to expect of each sequence, given those of each OD pair."""
+        by_ends = self._arriving @ (self._leaving.T @ (flow * self._by_pair))
+        return self._by_sequence * by_ends[self._ends]
+
+    def observed(self, flow: Array, count: Array, each: Array, power: int = 1) -> Array:
+        """Add up for each OD pair a `power` of each trip's chance to be one of its walks.
+
+        `count` has the trips of each sequence, and `each` is 1 over the number to expect.
+        """
+        by_ends = np.bincount(self._ends, count * (each * self._by_sequence) ** power)
+        leaving, arriving = (
+            part if power == 1 else part.power(power) for part in (self._leaving, self._arriving)
+        )
+        return (flow * self._by_pair) ** power * (leaving @ (arriving.T @ by_ends))
+
+
+class QuickFit:
+    """The flows that fit some sequences of reads, each made by `count` trips.
+
+    `passes` has the sensors on each listed path. The results are the trips on the listed `paths`,
+    each OD pair's `read_walks` and `unread_walks`, and the share of each sequence's trips that are
+    walks, `walk_share`. `split` is each path's share of its OD pair in the prior.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        passes: Ragged,
+        pairs: OdPairs,
+        reads: ReadTrips,
+        plausible: Plausible,
+        rate: Array,
+        progress: Progress,
+    ) -> None:
+        matching_stage, fitting_stage = stages(progress, (1, 1))
+        (sequences, self._count, _), prior, self._od = reads, study.problem.flow, study.paths.od
+        signatures, self._group = passes.distinct()
+        zones, self._prior = pairs
+        self._is_listed = self._by_pair(prior) > 0
+        self.split = prior / self._prior[self._od]
+        missed = log_sums(signatures, 1 - rate)
+        self._detected = -np.expm1(missed)[self._group]
+        unread = plausible.flow * np.exp(log_sums(plausible.passes, 1 - rate))
+        lost, driven = (
+            np.bincount(plausible.pair, f, len(zones)) for f in (unread, plausible.flow)
+        )
+        self._walk_detected = 1 - np.where(
+            driven > 0, ratio(lost, driven), lost.sum() / driven.sum()
+        )
+        self._listed = listed = fitting_signatures(sequences, signatures, rate, matching_stage)
+        odds = log_sums(sequences, rate / (1 - rate)).repeat(np.diff(listed.indptr))
+        listed.data = np.exp(np.minimum(missed[listed.indices] + odds, 0))
+        matching_stage.reach(1.0)
+        self._walks = WalkEnds(reads, plausible, zones, rate)
+        self._unlisted = FIRST_UNLISTED_SHARE
+        self._total, self._weight = self._prior, np.ones(len(zones))
+        self._factors = (
+            np.ones(len(self._od)),
+            np.ones(len(zones)),
+        )  # of the paths, and of the walks
+        for step in range(QUICK_ROUNDS * QUICK_STEPS + 1):
+            fitting_stage.reach(step / (QUICK_ROUNDS * QUICK_STEPS))
+            if step:
+                self._m_step()
+            self._e_step(step % QUICK_STEPS == 0 and step < QUICK_ROUNDS * QUICK_STEPS)
+        paths, walks = self._flows()
+        self.paths = self._read_paths + paths * (1 - self._detected)
+        self.unread_walks = walks * (1 - self._walk_detected)
+
+    def _by_pair(self, values: Array) -> Array:
+        return np.bincount(self._od, values, len(self._prior))
+
+    def _shares(self) -> tuple[Array, Array]:
+        """Return the share of its OD pair that each path has, and that the walks have."""
+        path_factor, walk_factor = self._factors
+        walks = np.where(self._is_listed, self._unlisted * walk_factor, 1)
+        return (1 - self._unlisted) * self.split * path_factor, walks
+
+    def _flows(self) -> tuple[Array, Array]:
+        paths, walks = self._shares()
+        return self._total[self._od] * paths, self._total * walks
+
+    def _e_step(self, with_weights: bool) -> None:
+        """Share the trips among the routes and, if asked, set what each pair's trips count for."""
+        (paths, walks), listed, count = self._flows(), self._listed, self._count
+        walks = walks * self._walk_detected
+        as_walks = self._walks.expected(walks)
+        each = ratio(1.0, listed @ np.bincount(self._group, paths) + as_walks)
+        self._read_paths = paths * (listed.T @ (count * each))[self._group]
+        self.read_walks, self.walk_share = self._walks.observed(walks, count, each), as_walks * each
+        if not with_weights:
+            return
+        flows = _summed(self._group, self._od, paths, (listed.shape[1], len(walks)))
+        each = np.minimum(each, 1e50)
+        on_paths = (sparse.diags(each) @ listed @ flows).power(2).T @ count
+        # A trip's chance is the sum of two parts, which are taken to be in proportion.
+        resolved = (np.sqrt(on_paths) + np.sqrt(self._walks.observed(walks, count, each, 2))) ** 2
+        trips = self._by_pair(self._read_paths) + self.read_walks
+        resolved = np.minimum(resolved, trips)
+        # From here on as in `DemandModel.update_weights`.
+        absent = np.clip(self._prior * self._walk_detected - trips, 0, 1) * self._walk_detected
+        model, chance = (
+            float(np.interp(self._unlisted, UNLISTED_SHARES, errors))
+            for errors in (MODEL_ERRORS, CHANCE_ERRORS)
+        )
+        error = (model * (trips - resolved)) ** 2 + chance * (trips - resolved)
+        self._weight = 1 - ratio(error, resolved + absent + error)
+
+    def _m_step(self) -> None:
+        """Fit the OD pairs' totals, the share of the walks, and the factors of the routes."""
+        (path_share, walk_share), weight = self._shares(), self._weight
+        on_paths, as_walks = self._read_paths, self.read_walks
+        trips = self._by_pair(on_paths) + as_walks
+        detected = self._by_pair(path_share * self._detected), walk_share * self._walk_detected
+        due = self._prior * sum(detected)
+        level = float(ratio(self._count.sum(), due.sum()))
+        self._total = (
+            level * self._prior * gamma_factor(SHAPE, weight * trips, weight * level * due)
+        )
+        walking = self._unlisted * ratio(
+            as_walks @ self._is_listed, (self._total * detected[1]) @ self._is_listed
+        )
+        listed = (1 - self._unlisted) * ratio(on_paths.sum(), self._total @ detected[0])
+        self._unlisted = unlisted = float(np.clip(ratio(walking, walking + listed), 1e-9, 1 - 1e-9))
+        path_share = (1 - unlisted) * self.split
+        paths = gamma_factor(SHAPE, on_paths, self._total[self._od] * path_share * self._detected)
+        walks = gamma_factor(SHAPE, as_walks, self._total * unlisted * self._walk_detected)
+        scale = 1 / (self._by_pair(path_share * paths) + unlisted * walks)
+        self._factors = paths * scale[self._od], walks * scale
+
+
+def arc_flows(
+    routes: Ragged, sensor: Array, fixed: Array, guide: Array, walks: Array, n_arcs: int
+) -> Array:
+    """Return the flow on each arc: the `fixed` flow of each route, and that of the walks.
+
+    `sensor` is each arc's, or -1. Sensors cut the routes into legs. The `walks` of each route show
+    only how many trips pass from one sensor to the next. These trips are spread over all such legs
+    by the `guide` flows, or stay where they are if no such leg has any.
+    """
+    reads = np.flatnonzero(sensor[routes.values] >= 0)
+    bounds = np.union1d(routes.bounds, reads + 1)
+    route = routes.bounds.searchsorted(bounds[:-1], "right") - 1
+    after = np.where(bounds[:-1] > routes.bounds[route], sensor[routes.values[bounds[:-1] - 1]], -1)
+    kind = np.unique(pack_keys(after + 1, sensor[routes.values[bounds[1:] - 1]] + 1), False, True)[
+        1
+    ]
+    expected, found = (np.bincount(kind, flow[route])[kind] for flow in (guide, walks))
+    flow = fixed[route] + np.where(
+        expected > 0, ratio(guide[route], expected) * found, walks[route]
+    )
+    return np.bincount(routes.values, flow.repeat(np.diff(bounds)), n_arcs)
+
+
+def _plausible(study: Study, traffic: Traffic, passes: Ragged) -> Plausible:
+    """Return the listed paths, and the drawn routes that no simulated vehicle took.
+
+    The latter stand for the estimator's own sample of routes. They do not tell the OD flows.
+    """
+    listed, stray = len(study.paths), traffic.share_beyond(len(study.paths))
+    unused = listed + np.flatnonzero(traffic.vehicles[listed:] == 0)
+    each = min(stray * traffic.vehicles.sum() / max(len(unused), 1), 1)
+    routes = np.append(np.arange(listed), unused)
+    prior: Array = study.problem.flow
+    flow = np.append((1 - stray) * prior, np.full(len(unused), each))
+    return Plausible(passes.take(routes), traffic.pair[routes], flow + NOTHING)
+
+
+def _od_pairs(study: Study, basis: RouteBasis | None, traffic: Traffic) -> OdPairs:
+    """Return the OD pairs of the traffic. With no `basis`, all are taken to be in one zone."""
+    prior = np.bincount(study.paths.od, study.problem.flow)
+    zones = np.zeros((len(prior), 2), np.int64)
+    if not basis:
+        return OdPairs(zones, prior)
+    zones[study.paths.od] = np.column_stack((basis.zones.origin, basis.zones.dest))
+    number = {name: zone for zone, name in enumerate(basis.zones.names)}
+    new = np.array([[number[zone] for zone in pair] for pair in traffic.new_pairs], np.int64)
+    new = new.reshape(-1, 2)
+    # A pair with no listed path has the estimator's share of the product of its zones' totals.
+    starts, stops = (np.bincount(side, prior, len(number)) for side in zones.T)
+    others = FIRST_MATRIX_WEIGHTS[1] * starts[new[:, 0]] * stops[new[:, 1]] / prior.sum()
+    return OdPairs(np.vstack((zones, new)), np.append(prior, others))
+
+
+def quick_estimate(
+    study: Study,
+    basis: RouteBasis | None,
+    traffic: Traffic,
+    rate: Array,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Flows | None:
+    """Simulate the reads of the traffic, and estimate its flows. Return None if there is no read.
+
+    `rate` is the detection rate of each site, or 0 if it has no sensor.
+    """
+    listed, od, routes = len(study.paths), study.paths.od, traffic.routes
+    sensor = np.where(rate > 0, (rate > 0).cumsum() - 1, -1).astype(np.int32)[study.site_of]
+    rate, passes = np.minimum(rate[rate > 0], MOST_RATE), sensor[routes.values]
+    passes = Ragged(routes.bounds, passes).where(passes >= 0)
+    reads, route = drawn_reads(passes, traffic.vehicles, rate, rng)
+    if not len(reads):
+        return None
+    sequences, which = reads.distinct()
+    fit_stage, arc_stage = stages(progress, (4, 1))
+    counted = ReadTrips(sequences, 1.0 * np.bincount(which), np.bincount(which, route >= listed))
+    plausible = _plausible(study, traffic, passes)
+    fit = QuickFit(
+        study,
+        passes.take(np.arange(listed)),
+        _od_pairs(study, basis, traffic),
+        counted,
+        plausible,
+        rate,
+        fit_stage,
+    )
+    fixed, guide = np.zeros((2, len(routes)))
+    fixed[:listed] = fit.paths + fit.unread_walks[od] * fit.split
+    guide[:listed] = fit.read_walks[od] * fit.split
+    walks = np.bincount(route, fit.walk_share[which], len(routes))
+    arcs = arc_flows(routes, sensor, fixed, guide, walks, study.network.n_arcs)
+    arc_stage.reach(1.0)
+    by_pair = np.bincount(od, fit.paths, len(fit.read_walks)) + fit.read_walks + fit.unread_walks
+    return Flows([*study.paths.pairs, *traffic.new_pairs], by_pair, arcs, fit.paths)
