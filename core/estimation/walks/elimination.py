@@ -12,7 +12,7 @@ are therefore as exact as large ones.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +22,7 @@ from ...common.progress import Progress
 from .fronts import Front, StateGroups
 
 FRONTS_PER_CHECK = 32  # between two looks at the progress bar
+SMALL_CELLS = 20_000
 ROW_CELLS = 200_000  # of the rows of a block that are added at once, so that they stay in the cache
 
 
@@ -76,6 +77,13 @@ def _overlap(front: Front, block: Block) -> _Overlap | None:
     rows, columns = slice(later + top, later + bottom), slice(later + left, later + right)
     sources, targets = front.sources[top:bottom], front.targets[left:right]
     return _Overlap(rows, columns, sources - block.source, targets - block.target, width)
+
+
+def _table(values: Array, row: Array, column: Array, shape: tuple[int, int]) -> Any:
+    """Add up some values in a matrix. A small one is dense, since a sparse one is slow to make."""
+    if shape[0] * shape[1] > SMALL_CELLS:
+        return sparse.coo_matrix((values, (row, column)), shape)
+    return np.bincount(row * shape[1] + column, values, shape[0] * shape[1]).reshape(shape)
 
 
 def _add_derivatives(
@@ -193,9 +201,7 @@ class Elimination:
                 if shared := _overlap(front, block):
                     _add_derivatives(shared, block, self._steps[at], by_into, by_out_of)
             if len(some):
-                weights = sparse.coo_matrix(
-                    (weight[some], (row, column)), (len(into), out_of.shape[1])
-                )
+                weights = _table(weight[some], row, column, (len(into), out_of.shape[1]))
                 by_into += weights @ out_of.T
                 by_out_of += (weights.T @ into).T
 

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 from pathsight.core.common.arrays import adjacency
 from pathsight.core.common.progress import Progress
 from pathsight.core.estimation.pairs import distinct_pairs
-from pathsight.core.estimation.walks import fronts, legs
+from pathsight.core.estimation.walks import elimination, fronts, legs
 from pathsight.core.estimation.walks.elimination import Block, Elimination
 
 STATES, ENDS = 90, 24
@@ -23,6 +23,7 @@ def eliminated(rows, columns, values, states):
 def test_sums_and_uses_are_those_of_the_inverse_matrix(seed, monkeypatch):
     """Moves are mostly local. Some repeat, some loop, and some states have none."""
     monkeypatch.setattr(fronts, "LEAST_GROUP", 1 + 2 * seed)
+    monkeypatch.setattr(elimination, "SMALL_CELLS", 100)
     rng = np.random.default_rng(seed)
     tail, at = rng.integers(STATES, size=60 + 30 * seed), rng.integers(STATES, size=(2, 2 * ENDS))
     ends = STATES + rng.integers(ENDS, size=(2, 2 * ENDS))
