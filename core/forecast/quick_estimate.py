@@ -35,7 +35,7 @@ from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import LEAST_ZONE_SHARE, MOST_RATE, QUICK_ROUNDS, QUICK_STEPS, SAME_STEP
 from .quick_reads import drawn_reads, fitting_signatures, possible_ends
-from .traffic import Flows
+from .traffic import EstimatedFlows
 
 
 class ReadTrips(NamedTuple):
@@ -303,7 +303,7 @@ def quick_estimate(
     rate: Array,
     rng: np.random.Generator,
     progress: Progress,
-) -> Flows | None:
+) -> EstimatedFlows | None:
     """Simulate the reads of the traffic, and estimate its flows. Return None if there is no read.
 
     `rate` is the detection rate of each site, or 0 if it has no sensor.
@@ -335,4 +335,4 @@ def quick_estimate(
     arcs = arc_flows(routes, sensor, fixed, guide, walks, study.network.n_arcs)
     arc_stage.reach(1.0)
     by_pair = np.bincount(od, fit.paths, len(fit.read_walks)) + fit.read_walks + fit.unread_walks
-    return Flows([*study.paths.pairs, *traffic.new_pairs], by_pair, arcs, fit.paths)
+    return EstimatedFlows([*study.paths.pairs, *traffic.new_pairs], by_pair, arcs, fit.paths)

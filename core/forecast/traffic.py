@@ -49,7 +49,7 @@ class Errors(NamedTuple):
     prior_link_error: float
 
 
-class Flows(NamedTuple):
+class EstimatedFlows(NamedTuple):
     """What the errors need of an estimate. `pairs` starts with the listed OD pairs."""
 
     pairs: list[tuple[str, str]]
@@ -211,7 +211,10 @@ def volumes(routes: Ragged, flow: Array, n_arcs: int) -> Array:
 
 
 def errors_of(
-    study: Study, traffic: Traffic, flows: Estimate | Flows | None, sectors: Sectors | None = None
+    study: Study,
+    traffic: Traffic,
+    flows: Estimate | EstimatedFlows | None,
+    sectors: Sectors | None = None,
 ) -> Errors:
     """Return the errors of `flows` against the traffic, or those of the prior if it is None.
 
@@ -219,7 +222,7 @@ def errors_of(
     the errors of the OD and path flows are those to expect in the whole matrix.
     """
     if isinstance(flows, Estimate):
-        flows = Flows(
+        flows = EstimatedFlows(
             flows.pairs, flows.by_pair.estimate, flows.arcs.estimate, flows.paths.estimate
         )
     paths, n_arcs = study.paths, study.network.n_arcs

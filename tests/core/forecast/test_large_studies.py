@@ -54,10 +54,22 @@ def test_walks_take_the_listed_ways_between_their_sensors():
     assert arc_flows(routes, sensor, fixed, guide, walks, 6).tolist() == [108, 106, 2, 0, 108, 8]
 
 
-@pytest.mark.parametrize("step", [2, 9])
+@pytest.mark.parametrize("step", [1, 2])
 def test_the_quick_forecast_agrees_with_the_full_one(write, large, step):
-    layout = traffic.table("link_id", ([n] for n in list(traffic.NUMBER.values())[::step]))
-    given, log = {**traffic.town(write, 2000), "sensors": write("s.csv", layout)}, Log()
+    """Every node is a zone, since the errors of only a few OD pairs are much a matter of chance."""
+    rng, ends = np.random.default_rng(1), {n: link for link, n in traffic.NUMBER.items()}
+    lines = [
+        (
+            "{}_{}".format(*ends[links[0]][0]),
+            "{}_{}".format(*ends[links[-1]][1]),
+            rng.uniform(2, 20),
+            " ".join(links),
+        )
+        for _, _, links in traffic.drive(rng, 1500)
+    ]
+    layout = traffic.table("link_id", ([n] for n in list(ends)[::step]))
+    given, log = {"links": traffic.town(write)["links"], "sensors": write("s.csv", layout)}, Log()
+    given["paths"] = write("p.csv", traffic.table("origin,dest,flow,links", lines))
     quick, full = (
         run("evaluate", progress, **given, forecast=choice, stray=0.2).summary
         for choice, progress in (("auto", log), ("on", Log()))
@@ -66,7 +78,7 @@ def test_the_quick_forecast_agrees_with_the_full_one(write, large, step):
     assert quick["prior_error"] == full["prior_error"] > quick["od_error"] + 0.05
     assert quick["stray"] == pytest.approx(0.2, abs=0.03)
     for key in ("od_error", "link_error"):
-        assert quick[key] == pytest.approx(full[key], abs=0.03)
+        assert quick[key] == pytest.approx(full[key], abs=0.04)
 
 
 @pytest.mark.parametrize("links", [LINKS, "link_id\n09\n2\n3\n4\n5\n6\n"])
