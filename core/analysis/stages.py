@@ -6,6 +6,7 @@ restricted to the layout: its link number i is the layout's sensor number i.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..solvers.kernels.objectives import Pairs, objective_of
 from ..solvers.kernels.partition import Partition
 from ..solvers.kernels.refinement import Refinement
 from ..solvers.kernels.signatures import Signatures
+from .identified_gains import IdentifiedGains
 
 SHORTLIST = 30  # with ordered reads gains are estimates; the best so many are then computed exactly
 STAGES = 24  # the most steps of the curve from no sensors to the whole layout
@@ -43,6 +45,19 @@ def with_one_label(instance: Instance, members: Array, bounds: Array) -> Array:
     return np.minimum.reduceat(label, bounds[:-1]) == np.maximum.reduceat(label, bounds[:-1])
 
 
+def _gain_keepers(instance: Instance) -> Sequence[Partition | IdentifiedGains]:
+    """Return an empty layout with its gains for each objective of the ranking, the main one first.
+
+    Without ordered reads, the pairs are left to a `Refinement`.
+    """
+    if instance.objective in ("paths", "flow") and instance.plain_labels and not instance.ordered:
+        return [IdentifiedGains(instance)]
+    objectives = [objective_of(instance)] * (instance.objective != "pairs")
+    objectives += [Pairs(instance)] * instance.ordered
+    empty = np.zeros(instance.n_links, bool)
+    return [Partition(instance, objective, empty, growing=True) for objective in objectives]
+
+
 def installation_order(problem: Problem, sensors: Array, progress: Progress) -> Array:
     """Return the sensors in the order in which to install them.
 
@@ -54,12 +69,7 @@ def installation_order(problem: Problem, sensors: Array, progress: Progress) -> 
         return sensors[np.argsort(~problem.sites.existing[sensors], kind="stable")]
     instance, empty = layout_instance(problem.scored, sensors), np.zeros(len(sensors), bool)
     cost = np.where(instance.existing, 1.0, np.maximum(instance.cost, TINY))
-    objectives = [objective_of(instance)] * (instance.objective != "pairs")
-    objectives += [Pairs(instance)] * instance.ordered
-    partitions, pairs = (
-        [Partition(instance, objective, empty, growing=True) for objective in objectives],
-        Refinement(instance, empty),
-    )
+    partitions, pairs = _gain_keepers(instance), Refinement(instance, empty)
     order: list[int] = []
     while len(order) < len(sensors) and not progress.cancelled():
         progress.advance(len(order) / len(sensors))
@@ -69,7 +79,7 @@ def installation_order(problem: Problem, sensors: Array, progress: Progress) -> 
         )
         for partition in partitions:
             gain = partition.gain[links]
-            if instance.ordered:
+            if instance.ordered and isinstance(partition, Partition):
                 links = links[np.argsort(-gain / cost[links], kind="stable")[:SHORTLIST]]
                 gain = np.array([partition.loss(link) for link in links])
             ratio = gain / cost[links]

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, random_words
+from ...common.arrays import Array, random_words, run_bounds, spans
 from .instance import TINY, Instance
 
 BATCH = 64  # links with the highest bounds that are sorted and looked at together
@@ -52,6 +52,54 @@ class _Groups:
         self._size[group[dividing]] -= taken[dividing]
         self._size[new_groups], group[dividing] = taken[dividing], new_groups
         self._group[paths], self._count = group[representative], self._count + len(dividing)
+
+
+class GroupRanges:
+    """Groups that are only ever divided, as ranges of the list `order`.
+
+    Invariants: the group of path p is `order[s : s + _size[s]]`, where s is `_start[p]`, and
+    `order[_place[p]]` is p.
+    """
+
+    def __init__(self, members: Array, bounds: Array) -> None:
+        self.order = members
+        self._place, self._start, self._size = np.zeros((3, len(members)), np.intp)
+        self._place[members] = np.arange(len(members))
+        self._start[members] = bounds[:-1].repeat(np.diff(bounds))
+        self._size[bounds[:-1]] = np.diff(bounds)
+        self._is_mover = np.zeros(len(members), bool)  # by place; all false between calls
+
+    def move_to_ends(self, paths: Array) -> tuple[Array, Array, Array]:
+        """Put `paths` last in those groups that also have other paths.
+
+        Return the start and the size of each such group, and how many of `paths` it has.
+        """
+        order, places = self.order, self._place.take(paths)
+        places.sort()
+        start = self._start.take(order.take(places))
+        bounds = run_bounds(start)
+        start, count = start.take(bounds[:-1]), bounds[1:] - bounds[:-1]
+        size = self._size.take(start)
+        divided = count < size
+        places = places[divided.repeat(count)]
+        start, size, count = start[divided], size[divided], count[divided]
+        ends = spans(start + size - count, count)
+        self._is_mover[places] = True
+        blocked = ends[~self._is_mover.take(ends)]
+        self._is_mover[ends] = False
+        early = places[self._is_mover.take(places)]
+        self._is_mover[early] = False
+        # Both lists are sorted, and each group has equally many places in both.
+        movers, others = order.take(early), order.take(blocked)
+        order[blocked], order[early] = movers, others
+        self._place[movers], self._place[others] = blocked, early
+        return start, size, count
+
+    def divide(self, start: Array, size: Array, count: Array) -> None:
+        """Make the last `count` paths of some groups into groups of their own."""
+        new_start = start + size - count
+        self._size[start], self._size[new_start] = size - count, count
+        self._start[self.order.take(spans(new_start, count))] = new_start.repeat(count)
 
 
 class Refinement:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...common.arrays import Array, offsets, rows_of, run_bounds, spans
 from .instance import Instance
+from .refinement import GroupRanges
 
 ONE = np.uint64(1)
 CACHED_BITS = 19  # a table of 2 ** this many flags stays in the processor's cache
@@ -213,57 +214,20 @@ class Signatures:
 class GrowingSignatures(Signatures):
     """Signatures for a layout that only gains sensors, where the order of reads is not used.
 
-    Groups are then only ever divided. So they are kept as ranges of one list (a partition
-    refinement), and a split need not search all paths for the members of its groups.
-
-    Invariants: the group of path p is `_order[s : s + _size[s]]`, where s is `_start[p]`, and
-    `_order[_place[p]]` is p.
+    Groups are then only ever divided. So they are kept as ranges, and a split need not search all
+    paths for the members of its groups.
     """
 
     def __init__(self, instance: Instance, chosen: Array) -> None:
         super().__init__(instance, chosen)
-        self._order, bounds = self.groups()
-        self._place, self._start, self._size = np.zeros((3, len(self._order)), np.intp)
-        self._place[self._order] = np.arange(len(self._order))
-        self._start[self._order] = bounds[:-1].repeat(np.diff(bounds))
-        self._size[bounds[:-1]] = np.diff(bounds)
-        self._is_mover = np.zeros(len(self._order), bool)  # by place; all false between calls
-
-    def _move_to_ends(self, paths: Array) -> tuple[Array, Array, Array]:
-        """Put `paths` last in those groups that also have other paths.
-
-        Return the start and the size of each such group, and how many of `paths` it has.
-        """
-        order = self._order
-        places = np.sort(self._place.take(paths))
-        start = self._start.take(order.take(places))
-        bounds = run_bounds(start)
-        start, count = start.take(bounds[:-1]), bounds[1:] - bounds[:-1]
-        size = self._size.take(start)
-        divided = count < size
-        places = places[divided.repeat(count)]
-        start, size, count = start[divided], size[divided], count[divided]
-        ends = spans(start + size - count, count)
-        self._is_mover[places] = True
-        blocked = ends[~self._is_mover.take(ends)]
-        self._is_mover[ends] = False
-        early = places[self._is_mover.take(places)]
-        self._is_mover[early] = False
-        # Both lists are sorted, and each group has equally many places in both.
-        order[early], order[blocked] = order.take(blocked), order.take(early)
-        self._place[order.take(early)], self._place[order.take(blocked)] = early, blocked
-        return start, size, count
+        self._ranges = GroupRanges(*self.groups())
 
     def split(self, link: int, sides: Sides | None = None) -> Split:
-        start, size, count = self._move_to_ends(
-            sides.paths if sides else self.instance.paths_over[link]
-        )
+        paths = sides.paths if sides else self.instance.paths_over[link]
+        start, size, count = self._ranges.move_to_ends(paths)
         halves = np.column_stack((size - count, count)).ravel()
-        return Split(self._order.take(spans(start, size)), offsets(size), offsets(halves))
+        return Split(self._ranges.order.take(spans(start, size)), offsets(size), offsets(halves))
 
     def flip(self, link: int) -> None:
-        start, size, count = self._move_to_ends(self.instance.paths_over[link])
-        new_start = start + size - count
-        self._size[start], self._size[new_start] = size - count, count
-        self._start[self._order.take(spans(new_start, count))] = new_start.repeat(count)
+        self._ranges.divide(*self._ranges.move_to_ends(self.instance.paths_over[link]))
         super().flip(link)
