@@ -16,6 +16,7 @@ import numpy as np
 
 from ..common.arrays import Array, offsets, rows_of, spans
 from ..solvers.kernels.instance import Instance
+from ..solvers.kernels.objectives import Identified
 from ..solvers.kernels.refinement import GroupRanges
 
 
@@ -30,7 +31,7 @@ class IdentifiedGains:
         self._instance, self._links = instance, rows_of(instance.incidence)
         self._n = n = len(instance.paths)
         self._lengths = self._links.lengths.astype(np.intp)
-        self._value_of_sum = np.concatenate((np.zeros(n), instance.path_value, [0.0]))
+        self._value = Identified(instance).value_if_alone
         self._ranges = GroupRanges(np.arange(n), np.array([0, n]))
         codes = n + np.arange(n, dtype=np.int64)
         self._group_sum = np.full(n, codes.sum())
@@ -41,10 +42,6 @@ class IdentifiedGains:
         self._some_entry = np.zeros(len(self._cell_sum), np.int32)  # scratch space, by cell
         self.gain = self._value(self._cell_sum[: self._cells])
         self.gain += self._gain_off_link(np.array([0]), np.array([n]))
-
-    def _value(self, sums: Array) -> Array:
-        """Return the value of the path where a sum is the code of one path, and 0 elsewhere."""
-        return self._value_of_sum.take(sums, mode="clip")
 
     def _entries(self, paths: Array) -> tuple[Array, Array]:
         """Return the entries of some paths, and how many each path has."""

@@ -8,9 +8,12 @@ and `additive.py` describes the methods that the classes share.
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
-from ...common.arrays import Array, high_part, low_part, pack_keys, random_words
+from ...common.arrays import Array, random_words
 from .additive import Objective, Sums
 from .error_objective import ErrorObjective, by_label
 from .instance import Instance
@@ -65,10 +68,14 @@ class Identified(Objective):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        # A count in the high bits and a path number in the low ones. Where a sum counts one
-        # path, the low bits say which path that is.
-        self._code = pack_keys(1, np.arange(len(instance.path_value)))
-        self._incidence = instance.incidence.astype(np.int64)
+        # Among n paths, path p has the code n + p. So a sum from n to 2n - 1 is one path's code.
+        count = len(instance.path_value)
+        self._code = count + np.arange(count, dtype=np.int64)
+        self._value_of_sum = np.concatenate((np.zeros(count), instance.path_value, [0.0]))
+
+    @cached_property
+    def _incidence(self) -> Any:
+        return self._instance.incidence.astype(np.int64)
 
     def totals(self, members: Array, bounds: Array) -> list[Array]:
         return [np.add.reduceat(self._code[members], bounds[:-1])]
@@ -79,16 +86,14 @@ class Identified(Objective):
         return Sums([on_link], links, cells, [np.add.reduceat(code, bounds[:-1])])
 
     def value_of_totals(self, totals: list[Array]) -> float:
-        return float(
-            self._instance.path_value[low_part(totals[0][high_part(totals[0]) == 1])].sum()
-        )
+        return float(self.value_if_alone(totals[0]).sum())
+
+    def value_if_alone(self, sums: Array) -> Array:
+        """Return the value of the path where a sum is the code of one path, and 0 elsewhere."""
+        return self._value_of_sum.take(sums, mode="clip")
 
     def added(self, on_link: list[Array], totals: list[Array]) -> Array:
-        added = np.zeros(len(on_link[0]))
-        for side in (on_link[0], totals[0] - on_link[0]):
-            alone = (high_part(side) == 1).nonzero()[0]
-            added[alone] += self._instance.path_value[low_part(side[alone])]
-        return added
+        return self.value_if_alone(on_link[0]) + self.value_if_alone(totals[0] - on_link[0])
 
 
 class IdentifiedLabels(Objective):
