@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import NOTHING, Array, Ragged, joined, spans
-from ...common.progress import Progress, Stage
+from ...common.progress import Progress, stages
 from ..matching import embeddings
 from ..pairs import distinct_pairs
 from ..survey.expected import ExpectedRoutes
@@ -138,7 +138,7 @@ class Evidence:
             set(observed.fingerprints()) <= set(known.fingerprints()) for observed, known in sides
         )
 
-    def matches(self, signatures: Ragged, rates: Array, progress: Progress) -> Any:
+    def matches(self, signatures: Ragged, rates: Array, progress: Progress, workers: int) -> Any:
         """Count the ways to get each sequence from each signature.
 
         `rates` has a row of detection rates for each part of the survey.
@@ -147,11 +147,10 @@ class Evidence:
         price = (rates.min(axis=0) >= usual * LOW_RATE).astype(np.int64)
         watched = signatures.sums(price[signatures.values])
         allowance = _allowances(int(watched.max(initial=0)), usual)[watched]
-        ways = [embeddings(self.ordered, signatures, price, allowance, Stage(progress, 0, 0.8))]
+        first, rest = stages(progress, (4, 1))
+        ways = [embeddings(self.ordered, signatures, price, allowance, first, workers)]
         if len(self.unordered):
             as_sets, which = self.unordered.sorted_within().distinct()
-            rest = Stage(progress, 0.8, 1)
-            ways.append(
-                embeddings(as_sets, signatures.sorted_within(), price, allowance, rest)[which]
-            )
+            known = signatures.sorted_within()
+            ways.append(embeddings(as_sets, known, price, allowance, rest, workers)[which])
         return sparse.vstack(ways, "csr")

@@ -126,7 +126,7 @@ class MixtureFit:
             sequences = evidence.counted(members, detection.misread)
             self.parts.append(Part(rate, sequences, len(members) / len(self.part_of), unread))
         rates = np.array([part.rate for part in self.parts])
-        self.ways = evidence.matches(self.signatures, rates, Stage(progress, 0, 0.2))
+        self.ways = evidence.matches(self.signatures, rates, Stage(progress, 0, 0.2), workers)
         self.unmatched = np.diff(self.ways.indptr) == 0
         # Only a trip or an OD pair that has no listed path suggests other routes.
         self.has_walks = bool(self.unmatched.any()) or route_prior.matrix is not None
