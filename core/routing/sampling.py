@@ -7,18 +7,24 @@ times differently.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, offsets, pack_keys
+from ..common.arrays import Array, Ragged, joined, pack_keys
 from ..common.progress import Progress
 from .graph import Graph
+from .junctions import Junctions
 
 PERCEPTION_SIGMA = 0.3  # the standard deviation of the logarithm of the random cost factor
 # Shortest-path trees take most of the time, so trips from one zone share a tree, with its start
 # node and its random costs. There are at most this many trees, plus one for each origin zone.
 MOST_TREES = 2000
+TREE_CELLS = 4_000_000  # vertices of the trees that are held at once
+# A search first goes only this many times as far as the last tree from its root did for its goals.
+REACH = 1.15
 
 
 class Sample(NamedTuple):
@@ -34,6 +40,23 @@ def _random_nodes(nodes: Ragged, zones: Array, rng: np.random.Generator) -> Arra
     return nodes.values[nodes.bounds[zones] + rng.integers(nodes.lengths[zones])]
 
 
+def _trees(
+    junctions: Junctions, costs: Iterator[Array], roots: Array, goals: Ragged
+) -> Iterator[Array]:
+    """Yield the predecessors of a tree from each root, which reaches at least its goals."""
+    from scipy.sparse.csgraph import dijkstra  # slow to import
+
+    last_root, distance = -1, np.zeros(0)
+    for root, own_goals, cost in zip(roots.tolist(), goals, costs):
+        matrix = junctions.matrix(cost)
+        limit = REACH * distance[own_goals].max() if root == last_root else np.inf
+        distance, predecessors = dijkstra(matrix, True, root, True, limit=limit)
+        if limit < np.inf and np.isinf(distance[own_goals]).any():
+            distance, predecessors = dijkstra(matrix, True, root, True)
+        last_root = root
+        yield predecessors
+
+
 def sample_routes(
     graph: Graph,
     ends: tuple[Ragged, Ragged],
@@ -42,34 +65,32 @@ def sample_routes(
     rng: np.random.Generator,
     progress: Progress,
     sigma: float = PERCEPTION_SIGMA,
+    most_trees: int = MOST_TREES,
 ) -> Sample:
     """Draw one route for each pair in `origin` and `dest`, in their order. A route can be empty.
 
     `ends` holds the nodes at which each zone's trips may start, and those at which they may end.
     A node that is listed several times is drawn more often. `sigma` is that of the cost factors.
     """
-    from scipy.sparse.csgraph import dijkstra  # slow to import
-
     order = rng.permutation(len(origin))
     order = order[origin[order].argsort(kind="stable")]
     starts_tree = np.diff(origin[order], prepend=-1) != 0
-    starts_tree[:: -(-len(order) // MOST_TREES) or 1] = True
+    starts_tree[:: -(-len(order) // most_trees) or 1] = True
     firsts = np.flatnonzero(starts_tree)
     roots = _random_nodes(ends[0], origin[order[firsts]], rng)
     goals = graph.arrival(_random_nodes(ends[1], dest, rng))
-    matrix, steps = graph.matrix.copy(), []
-    trees = zip(roots.tolist(), np.split(order, firsts[1:]))
-    for root, trips in progress.through(trees, len(roots), 1):
-        matrix.data = graph.matrix.data * rng.lognormal(0, sigma, matrix.nnz)
-        predecessor = dijkstra(matrix, True, root, True)[1].data
-        for trip, vertex in zip(trips.tolist(), goals[trips].tolist()):
-            backwards = [vertex]
-            while (vertex := predecessor[vertex]) >= 0:
-                backwards.append(vertex)
-            steps.append((trip, backwards[::-1]))
-    vertices = Ragged.of([route for _, route in sorted(steps)])
-    keys = pack_keys(graph.tail, graph.head)
-    edges, same_route = keys.argsort(), vertices.continues
-    wanted = pack_keys(vertices.values[:-1], vertices.values[1:])[same_route]
-    arcs = graph.edge_arc[edges[keys[edges].searchsorted(wanted)]].astype(np.int32)
-    return Sample(Ragged(offsets(vertices.lengths - 1), arcs).where(arcs >= 0), origin, dest)
+    junctions = Junctions(graph.matrix, np.append(roots, goals))
+    goals_by_tree = Ragged(np.append(firsts, len(order)), junctions.number[goals[order]])
+    costs = (
+        graph.matrix.data * rng.lognormal(0, sigma, graph.matrix.nnz)
+        for _ in progress.through(roots, len(roots), 1)
+    )
+    trees = _trees(junctions, costs, junctions.number[roots], goals_by_tree)
+    arc_of = graph.edge_arc[pack_keys(graph.tail, graph.head).argsort()].astype(np.int32)
+    routes, at_once = [Ragged.of([])], TREE_CELLS // max(junctions.size, 1) + 1
+    for first in range(0, len(roots), at_once):
+        some = goals_by_tree.take(np.arange(first, min(first + at_once, len(roots))))
+        edges = junctions.paths(np.array(list(islice(trees, at_once))), some.owners, some.values)
+        arcs = arc_of[edges.values]
+        routes.append(Ragged(edges.bounds, arcs).where(arcs >= 0))
+    return Sample(joined(routes).take(order.argsort()), origin, dest)

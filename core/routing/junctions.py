@@ -1,0 +1,87 @@
+"""Make a graph smaller for shortest-path searches, by merging the edges between its junctions.
+
+Most vertices of a detailed road network only join two pieces of one road. No shortest path turns
+back at such a vertex, so the pieces can be searched as one edge.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..common.arrays import Array, Ragged, adjacency, offsets, pack_keys, rows_of
+
+
+def _runs(tail: Array, head: Array, is_junction: Array) -> Ragged:
+    """Return each run of edges from a junction to another one. The edges are sorted by tail."""
+    first_out = np.append(tail, len(is_junction)).searchsorted(head)
+    # A vertex that is no junction has at most two edges out, and one of them may lead back.
+    onward = first_out + (np.append(head, -1)[first_out] == tail)
+    leads_on = np.append(tail, [-1, -1])[onward] == head
+    edge = np.flatnonzero(is_junction[tail])
+    run, start = np.arange(len(edge)), tail[edge]
+    end, steps = start.copy(), [(run, edge)]
+    while len(edge):
+        arrived = is_junction[head[edge]]
+        end[run[arrived]] = head[edge[arrived]]
+        going = ~arrived & leads_on[edge]
+        run, edge = run[going], onward[edge[going]]
+        steps.append((run, edge))
+    run, edge = map(np.concatenate, zip(*steps))
+    runs = Ragged(offsets(np.bincount(run)), edge[run.argsort(kind="stable")])
+    return runs.take(np.flatnonzero(end != start))  # neither dead ends nor loops
+
+
+class Junctions:
+    """The graph between the junctions of a CSR `matrix`. The vertices `kept` count as junctions.
+
+    `number` is each vertex's number as a junction. `runs` holds for each new edge the edges that it
+    stands for, as places in `matrix.data`.
+    """
+
+    def __init__(self, matrix: Any, kept: Array) -> None:
+        tail, head, size = rows_of(matrix).owners, matrix.indices, matrix.shape[0]
+        neighbours = adjacency(np.append(tail, head), np.append(head, tail), size)
+        is_junction = (np.diff(neighbours.indptr) > 2) | (neighbours.diagonal() > 0)
+        is_junction[kept] = True
+        while True:
+            runs = _runs(tail, head, is_junction)
+            first, last = runs.values[runs.bounds[:-1]], runs.values[runs.bounds[1:] - 1]
+            keys = pack_keys(tail[first], head[last])
+            _, same, count = np.unique(keys, return_inverse=True, return_counts=True)
+            if (count == 1).all():
+                break
+            is_junction[head[first[count[same] > 1]]] = True  # a pair of vertices names one edge
+        order, self.size = keys.argsort(), int(is_junction.sum())
+        self.number, self.runs = is_junction.cumsum(dtype=np.int32) - 1, runs.take(order)
+        tails, heads = self.number[tail[first[order]]], self.number[head[last[order]]]
+        self._keys, self._adding = pack_keys(tails, heads), self.runs.matrix(len(tail), float)
+        bounds = offsets(np.bincount(tails, minlength=self.size)).astype(np.int32)
+        self._matrix = sparse.csr_matrix((np.ones(len(heads)), heads, bounds), (self.size,) * 2)
+
+    def matrix(self, cost: Array) -> Any:
+        """Return the graph at some costs of the original edges. The next call overwrites it."""
+        self._matrix.data = self._adding @ cost
+        return self._matrix
+
+    def paths(self, predecessors: Array, tree: Array, goal: Array) -> Ragged:
+        """Return the original edges from the root of each `tree` to its `goal`, if it is reached.
+
+        `predecessors` has a row for each shortest-path tree, and the goals are junctions.
+        """
+        path, steps = np.arange(len(goal)), []
+        lengths = np.zeros(len(goal), np.int64)
+        while len(path):
+            before = predecessors[tree[path], goal]
+            going = before >= 0
+            path, after, goal = path[going], goal[going], before[going]
+            steps.append((path, pack_keys(goal, after)))
+            lengths[path] += 1
+        bounds = offsets(lengths)
+        edges = np.zeros(bounds[-1], np.int64)
+        for back, (path, keys) in enumerate(steps, 1):
+            edges[bounds[path + 1] - back] = self._keys.searchsorted(keys)
+        runs = self.runs.take(edges)
+        return Ragged(runs.bounds[bounds], runs.values)
