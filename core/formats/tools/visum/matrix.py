@@ -128,8 +128,11 @@ def write_matrix(
     head = ["$O;D3", "* From  To", _period(*period), "* Factor", "1.00", "* Estimated by PathSight"]
     with path.open("w", encoding="utf-8", newline="\r\n") as file:
         file.writelines(f"{line}\n" for line in head + [NUMBERED_ZONES] * renumbered)
-        for origin, dest in np.argwhere(np.nan_to_num(cells).round(3)).tolist():
-            file.write(f"{ids[origin]:>10} {ids[dest]:>10} {cells[origin, dest]:.3f}\n")
+        padded = [f"{zone:>10} " for zone in ids]
+        for origin, row in zip(padded, cells):
+            dests = np.flatnonzero(np.nan_to_num(row).round(3))
+            trips = zip(dests.tolist(), row[dests].tolist())
+            file.write("".join(f"{origin}{padded[dest]}{flow:.3f}\n" for dest, flow in trips))
         file.write("* Network object names\n$NAMES\n")
         for number, zone in zip(ids, zones):
             file.write(f'{number} "{" ".join(zone.splitlines()) if renumbered else ""}"\n')
