@@ -8,6 +8,7 @@ success, 1 for an internal error, 2 for bad input and 130 for an interrupted run
 from __future__ import annotations
 
 import argparse
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -184,6 +185,8 @@ def _execute(arguments: dict[str, Any]) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, print any error as one message, and return the exit status."""
+    # Each search for garbage walks through every column of the long tables, so it is made rare.
+    gc.set_threshold(100_000)
     try:
         return _execute(vars(parser().parse_args(argv)))
     except (InputError, InternalError) as error:

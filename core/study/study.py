@@ -67,7 +67,7 @@ class Study:
 
         It is built once, since the results panel needs it after every edit of a layout.
         """
-        return self.paths.arcs.matrix(self.network.n_arcs).T
+        return self.paths.arcs.transposed(self.network.n_arcs, np.int8)
 
     def with_paths(self, paths: PathSet) -> Study:
         """Return the study of other paths, with the same sites and goal."""
