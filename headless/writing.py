@@ -22,6 +22,7 @@ from ..core.results.output import CSV_ONLY, JobResult, Output
 from ..core.results.writing import geopackage
 from ..core.results.writing.plain_files import (
     fit_shapefile,
+    in_parts,
     save_csv,
     save_style,
     save_summary,
@@ -46,9 +47,6 @@ NO_GEOMETRY = (
     "od_matrix",
     "trip_chains",
 )
-# A layer is written in parts of this many rows. The user can cancel between two parts.
-ROWS_AT_ONCE = 5000
-FEW_ROWS = 200  # a longer layer of a GeoPackage is written with SQLite, which is quicker
 GEOMETRY_TYPES = {"point": "Point", "line": "LineString"}
 SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
 
@@ -181,8 +179,8 @@ def _save_layer(output: Output, path: Path, progress: Progress) -> None:
             for name, field_type in output.fields.items()
         }
         settings["schema"] = {"geometry": kind, "properties": types}
-    parts = progress.through(output.parts(ROWS_AT_ONCE), len(output) // ROWS_AT_ONCE + 1, 1)
-    with_sqlite = not shapefile and len(output) > FEW_ROWS and geopackage.can_fill_layers()
+    parts = in_parts(output, progress)
+    with_sqlite = geopackage.worth_filling(output, path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # A missing CRS or an empty layer is no fault here.

@@ -1,10 +1,12 @@
 """Write the core's output tables as styled files or memory layers.
 
-A file's suffix decides its format. The core writes CSV files, and QGIS writes all others.
+A file's suffix decides its format. The core writes CSV files and the rows of long GeoPackage
+layers, and QGIS writes all else.
 """
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -17,8 +19,10 @@ from ...core.common.language import tr
 from ...core.common.progress import Progress
 from ...core.results.output import JobResult, Output
 from ...core.results.styles.lookup import style_text
+from ...core.results.writing import geopackage
 from ...core.results.writing.plain_files import (
     fit_shapefile,
+    in_parts,
     save_csv,
     save_style,
     with_stages,
@@ -78,13 +82,20 @@ def write_file(output: Output, path: Path, layer: str, progress: Progress) -> No
     output = fit_shapefile(output, path, progress) if fixed_width else output
     path = path.with_suffix(".shp") if path.suffix.lower() == ".dbf" else path
     fields, kind = output_fields(output, fixed_width), GEOMETRY_TYPES[output.kind]
+    with_sqlite = geopackage.worth_filling(output, path)
     writer = layer_writer(path, layer, fields, kind, crs_of(output.crs))
     try:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise OSError(writer.errorMessage())
-        fill(writer, output, fields, progress)
+        if not with_sqlite:
+            fill(writer, output, fields, progress)
     finally:
         del writer  # closes the file
+    try:
+        if with_sqlite:
+            geopackage.fill_layer(path, layer, in_parts(output, progress))
+    except sqlite3.Error as error:
+        raise OSError(f"{path.name}: {error}") from error
     save_style(output, path, layer)
 
 

@@ -8,8 +8,7 @@ import pytest
 import pathsight
 from pathsight.core.results import output
 from pathsight.core.results.tables import drawing
-from pathsight.core.results.writing import geopackage
-from pathsight.headless import writing
+from pathsight.core.results.writing import geopackage, plain_files
 from support import Log
 
 geopandas = pytest.importorskip("geopandas")
@@ -20,8 +19,8 @@ COUNT = 23
 def planned(write, monkeypatch):
     """Return a plan and its log, for a network in which path i uses the links i and i + 1."""
     for module, name in (
-        (writing, "ROWS_AT_ONCE"),
-        (writing, "FEW_ROWS"),
+        (plain_files, "ROWS_AT_ONCE"),
+        (geopackage, "FEW_ROWS"),
         (drawing, "WALKS_AT_ONCE"),
     ):
         monkeypatch.setattr(module, name, 5)
@@ -41,7 +40,7 @@ def planned(write, monkeypatch):
 @pytest.mark.parametrize("form, direct", [("gpkg", True), ("gpkg", False), ("shp", False)])
 def test_parts_add_up_to_the_table(planned, form, direct, tmp_path, monkeypatch):
     if not direct:
-        monkeypatch.setattr(geopackage, "can_fill_layers", lambda: False)
+        monkeypatch.setattr(geopackage, "FEW_ROWS", 1000)
     result, log = planned
     log.fractions.clear()
     result.write(tmp_path / "out", form)
@@ -76,7 +75,7 @@ def test_a_layer_that_was_added_to_keeps_its_index_and_counts(planned, tmp_path)
         assert ask(f"SELECT feature_count FROM gpkg_ogr_contents {this_layer}") == [(COUNT,)]
         assert ask(f"SELECT min_x, max_x FROM gpkg_contents {this_layer}") == [(0, COUNT + 1)]
         assert ask("SELECT 1 FROM sqlite_master WHERE name = 'rtree_path_status_geom_insert'")
-        if geopackage.can_fill_layers():
+        if geopackage.worth_filling(status, tmp_path / "pathsight.gpkg"):
             indexed = ask("SELECT id, minx FROM rtree_path_status_geom ORDER BY id")
             assert indexed == [(index + 1, index) for index, shape in enumerate(shapes) if shape]
 

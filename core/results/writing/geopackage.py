@@ -9,6 +9,7 @@ from __future__ import annotations
 import sqlite3
 import struct
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -27,6 +28,7 @@ POINT_HEAD, LINE_HEAD = 5, 9  # bytes of WKB before the coordinates
 # The header of a GeoPackage geometry: "GP", the version, flags, the CRS's id and the envelope.
 BLOB_HEAD = struct.Struct("<2sBBi4d")
 WITH_ENVELOPE = 0b11  # the flags for little-endian numbers and an envelope in x and y
+FEW_ROWS = 200  # a GIS library writes so many rows quickly enough
 SQL_TYPES = {str: "TEXT", int: "INTEGER", float: "REAL"}
 STYLE_FIELDS = {
     **dict.fromkeys(
@@ -67,8 +69,13 @@ def save_table(path: Path, output: Output, progress: Progress) -> None:
         _append(database, output.name, "fid", fields, progress.through(output.rows(), len(output)))
 
 
-def can_fill_layers() -> bool:
-    """Tell whether `fill_layer` can run. It needs SQLite's R*Tree, which some builds lack."""
+def worth_filling(output: Output, path: Path) -> bool:
+    """Tell whether to write a table with `fill_layer`.
+
+    That needs SQLite's R*Tree module, which some builds lack.
+    """
+    if path.suffix.lower() != ".gpkg" or not output.kind or len(output) <= FEW_ROWS:
+        return False
     with closing(sqlite3.connect(":memory:")) as database:
         return ("ENABLE_RTREE",) in database.execute("PRAGMA compile_options").fetchall()
 
@@ -82,9 +89,20 @@ def _envelopes(shapes: list[bytes], kind: str | None) -> Array:
     return np.column_stack([most.reduceat(axis, starts) for axis in xy.T for most in extremes])
 
 
+def _rows_with_geometry(part: Output, crs: int) -> tuple[Iterable[Sequence[Any]], Array, Array]:
+    """Return a table's rows as they are stored, which of them are drawn, and their envelopes."""
+    shapes: list[Any] = list(part.geometries() if part.geometries else ())
+    drawn = [row for row, shape in enumerate(shapes) if shape]
+    boxes = _envelopes([shapes[row] for row in drawn], part.kind)
+    blob_head = partial(BLOB_HEAD.pack, b"GP", 0, WITH_ENVELOPE, crs)
+    for row, head in zip(drawn, map(blob_head, *boxes.T.tolist())):
+        shapes[row] = head + shapes[row]
+    return zip(*part.columns.values(), shapes), np.array(drawn, np.int64), boxes
+
+
 def fill_layer(path: Path, layer: str, parts: Iterable[Output]) -> None:
-    """Write rows into an empty layer that GDAL made. This is many times faster than using fiona."""
-    with closing(sqlite3.connect(path)) as database, database:
+    """Write rows into an empty layer that GDAL has just made. It is several times quicker."""
+    with closing(sqlite3.connect(path, check_same_thread=False)) as database, database:
         column, crs = database.execute(
             "SELECT column_name, srs_id FROM gpkg_geometry_columns WHERE table_name = ?", (layer,)
         ).fetchone()
@@ -95,18 +113,17 @@ def fill_layer(path: Path, layer: str, parts: Iterable[Output]) -> None:
         triggers = dict(database.execute(query, (f"{index}_insert", counter)))
         for name in triggers:
             database.execute(f"DROP TRIGGER {quoted(name)}")
-        blob_head = partial(BLOB_HEAD.pack, b"GP", 0, WITH_ENVELOPE, crs)
         count, ids, boxes = 0, [], []
-        for part in parts:
-            shapes: list[Any] = list(part.geometries() if part.geometries else ())
-            drawn = [row for row, shape in enumerate(shapes) if shape]
-            boxes.append(_envelopes([shapes[row] for row in drawn], part.kind))
-            for row, head in zip(drawn, map(blob_head, *boxes[-1].T.tolist())):
-                shapes[row] = head + shapes[row]
-            insert(database, layer, [*part.fields, column], zip(*part.columns.values(), shapes))
-            first = database.execute("SELECT last_insert_rowid()").fetchone()[0] - len(part) + 1
-            ids.append(first + np.array(drawn, np.int64))
-            count += len(part)
+        with ThreadPoolExecutor(1) as writer:  # it stores one part while the next one is drawn
+            storing: Future[None] = writer.submit(lambda: None)
+            for part in parts:
+                rows, drawn, envelopes = _rows_with_geometry(part, crs)
+                storing.result()
+                storing = writer.submit(insert, database, layer, [*part.fields, column], rows)
+                ids.append(count + 1 + drawn)  # SQLite numbers the rows of a new table from 1
+                boxes.append(envelopes)
+                count += len(part)
+            storing.result()
         if any(map(len, ids)):
             all_boxes = np.concatenate(boxes)
             fill_index(database, index, np.concatenate(ids), all_boxes)

@@ -24,6 +24,8 @@ from ..styles.lookup import style_text
 from . import geopackage
 
 NAME_BYTES = 10  # the longest field name in a shapefile
+# A layer is written in parts of this many rows. The user can cancel between two parts.
+ROWS_AT_ONCE = 5000
 CSV_TYPES = {str: "String", int: "Integer64", float: "Real"}
 
 
@@ -42,6 +44,11 @@ def with_stages(outputs: Iterable[Output], progress: Progress) -> Iterator[tuple
     return zip(
         tables, stages(progress, [len(table) * (4 if table.kind else 1) for table in tables])
     )
+
+
+def in_parts(output: Output, progress: Progress) -> Iterator[Output]:
+    """Yield a table in parts, and move the progress bar before each."""
+    return progress.through(output.parts(ROWS_AT_ONCE), len(output) // ROWS_AT_ONCE + 1, 1)
 
 
 def save_summary(result: JobResult, path: Path) -> None:

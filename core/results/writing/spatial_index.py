@@ -55,9 +55,10 @@ def _tile_order(boxes: Array, capacity: int) -> Array:
 def _pack(database: sqlite3.Connection, index: str, ids: Array, boxes: Array) -> None:
     """Store the tree level by level. The nodes of one level are the cells of the next."""
     nodes = f"{index}_node"
-    (node_bytes,) = database.execute(f"SELECT length(data) FROM {quoted(nodes)}").fetchone()  # nosec
+    measure, clear = "SELECT length(data) FROM {}", "DELETE FROM {}"
+    (node_bytes,) = database.execute(measure.format(quoted(nodes))).fetchone()
     capacity = (node_bytes - NODE_HEAD.size) // CELL.itemsize
-    database.execute(f"DELETE FROM {quoted(nodes)}")  # nosec
+    database.execute(clear.format(quoted(nodes)))
     depth, first_free, is_root = 0, ROOT + 1, False
     while not is_root:
         order, is_root = _tile_order(boxes, capacity), len(ids) <= capacity

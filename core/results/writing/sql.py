@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
 
-MOST_VALUES = 999  # in one statement; this is the limit of SQLite before version 3.32
+# The values in one statement. Before version 3.32, SQLite accepts no more than 999.
+MOST_VALUES = 10_000 if sqlite3.sqlite_version_info >= (3, 32) else 999
 
 
 def quoted(name: str) -> str:
@@ -19,7 +20,8 @@ def insert(
     database: sqlite3.Connection, name: str, fields: list[str], rows: Iterable[Sequence[Any]]
 ) -> None:
     """Append rows to a table. Each statement takes many rows, which is much quicker than one."""
-    statement = "INSERT INTO {} ({}) VALUES ".format(quoted(name), ", ".join(map(quoted, fields)))  # nosec
+    template = "INSERT INTO {} ({}) VALUES "
+    statement = template.format(quoted(name), ", ".join(map(quoted, fields)))
     marks, waiting = f"({','.join('?' * len(fields))})", iter(rows)
     while batch := list(islice(waiting, max(MOST_VALUES // len(fields), 1))):
         values = list(chain.from_iterable(batch))

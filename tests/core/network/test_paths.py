@@ -3,6 +3,7 @@
 import pytest
 
 from pathsight.core.common.errors import InputError
+from pathsight.core.network.paths import bulk_links, path_table
 from support import LINKS, PATHS, column, rows, run, warned
 
 TWO_WAY = "link_id,a_node,b_node,direction\n1,A,B,0\n2,C,B,0\n3,C,D,1\n4,C,D,1\n5,E,D,-1\n"
@@ -151,3 +152,23 @@ def test_paths_that_mostly_do_not_connect_are_refused_unless_gaps_are_allowed(re
     with pytest.raises(InputError, match=r"row 3: 2 of 3 paths, first 'gap', .* do not connect"):
         read(paths)
     assert warned(read(paths, allow_gaps=True), "do not connect: gap, hole")
+
+
+@pytest.mark.parametrize("name", ["{}", "abcdef{}", "abcdefg{}", "é{}", "a {}", "a/{}"])
+def test_sequences_read_in_bulk_are_those_read_one_by_one(read, name, monkeypatch):
+    monkeypatch.setattr(path_table, "PATHS_AT_ONCE", 3)
+    monkeypatch.setattr(bulk_links, "SPARE_BITS", -3)  # so that many ids share a slot
+    ids = [name.format(n) for n in range(50)]
+    links = "link_id,a_node,b_node,direction\n" + "".join(
+        f"{text},{n},{n + 1},0\n" for n, text in enumerate(ids)
+    )
+    cells = [
+        form.format(mark.join(ids[n : n + 1 + n % 7]))
+        for n, (form, mark) in enumerate([("{}", ";"), ("[{}]", ", "), ("|{}|", "|")] * 12)
+    ]
+    cells.append(f"-{ids[2]};-{ids[1]}")
+    paths = "links\n" + "".join(f'"{cell}"\n' for cell in cells)
+    quick = rows(read(paths, links), "paths")
+    monkeypatch.setattr(bulk_links.BulkLinks, "read", lambda self, cells: None)
+    assert quick == rows(read(paths, links), "paths")
+    assert [row["origin"] for row in quick] == [*map(str, range(36)), "3"]

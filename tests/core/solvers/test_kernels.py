@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import brute
+from pathsight.core.analysis.identified_gains import IdentifiedGains
+from pathsight.core.common import arrays
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.solvers.greedy import vasko
 from pathsight.core.solvers.greedy.johnson import johnson
@@ -154,3 +156,31 @@ def test_weighted_losses_match_a_recount(many, monkeypatch):
                 if row_sensors == [sensor]
             )
             assert pool.key[sensor] >> 24 == loss
+
+
+@pytest.mark.parametrize("target", ["paths", "od"])
+@pytest.mark.parametrize("store_groups", [False, True])
+def test_a_growing_layout_has_the_same_gains_as_any_other(target, store_groups, monkeypatch):
+    if store_groups:
+        store_small_groups(monkeypatch)
+    for seed in range(4):
+        instance = unreduced(brute.random_problem(seed, 10, 60, objective="flow", target=target))
+        usual, growing = (
+            Partition(instance, objective_of(instance), np.zeros(10, bool), flag)
+            for flag in (False, True)
+        )
+        others = [growing, IdentifiedGains(instance)] if target == "paths" else [growing]
+        for link in np.random.default_rng(seed).permutation(10).tolist():
+            for layout in others:
+                assert layout.gain == pytest.approx(usual.gain, abs=1e-9)
+                layout.flip(link)
+            usual.flip(link)
+            assert growing.value == pytest.approx(usual.value)
+
+
+def test_long_sequences_are_renumbered_and_transposed(monkeypatch):
+    monkeypatch.setattr(arrays, "SEQUENCES_AT_ONCE", 2)
+    sequences = Ragged.of([[3, 0, 3], [], [1], [2, 1, 0], [2]])
+    assert sequences.renumbered(np.array([7, -1, -1, 5])).tuples() == [(5, 7, 5), (), (), (7,), ()]
+    assert (sequences.transposed(5).toarray() == sequences.matrix(5).toarray().T).all()
+    assert sequences.tuples()[0] == (3, 0, 3)
