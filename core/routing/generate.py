@@ -7,15 +7,12 @@ result is a `PathSet`, and a list of the pairs that got no path.
 
 from __future__ import annotations
 
-import math
-from collections import Counter
-from collections.abc import Sequence
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Array, Ragged, pack_keys
 from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Progress, some
@@ -27,12 +24,10 @@ from ..network.zones.zone_nodes import connectors_for_demand
 from ..tables.columns import Reading
 from ..tables.table import Table
 from ..tables.understood import UNITS
+from .batches import find_routes
 from .costs import routing_costs
 from .graph import Graph, blocked_nodes
-from .plateaus import alternatives
 from .settings import RoutingSettings
-from .shortest import k_shortest
-from .trees import trees_of
 
 # Zones look like unmarked centroids if they are at least this share of the nodes up to the highest
 # zone node. The other nodes in that range may be zones with no trips.
@@ -47,26 +42,6 @@ class Unrouted(NamedTuple):
     dest: str
     demand: float
     reason: str  # "unreachable", UNKNOWN_ZONE, or "intrazonal" if both ends are one zone or node
-
-
-def logit_shares(
-    paths: Sequence[Sequence[int]], cost: Sequence[float], totals: Sequence[float], scale: float
-) -> list[float]:
-    """Return each path's share of the trips of one OD pair, by a path-size logit model.
-
-    A path's share is proportional to `size * exp(-scale * (total / least total - 1))`. `totals` are
-    the paths' costs including their zone connectors. The size is the sum of `cost[arc] / n` over
-    the path's arcs, where n paths use the arc, divided by the sum of their costs.
-    """
-    paths_on_arc = Counter(arc for path in paths for arc in path)
-    lengths = [sum(cost[arc] for arc in path) for path in paths]
-    weights = [
-        sum(cost[arc] / paths_on_arc[arc] for arc in path)
-        / length
-        * math.exp(-scale * (total / min(totals) - 1))
-        for path, length, total in zip(paths, lengths, totals)
-    ]
-    return [weight / sum(weights) for weight in weights]
 
 
 def generate_paths(
@@ -106,42 +81,20 @@ def generate_paths(
     connectors = {zone: ends.scaled(per_time) for zone, ends in connectors.items()}
     graph = Graph(network, cost, list(connectors.values()), blocked)
 
-    zone_number = {zone: index for index, zone in enumerate(connectors)}
-    interzonal = [
-        index
-        for index, (o, d) in enumerate(demand.pairs)
-        if o != d and connectors[o].starts.keys().isdisjoint(connectors[d].stops)
-    ]
-    pairs = [
-        (zone_number[demand.pairs[index][0]], zone_number[demand.pairs[index][1]])
-        for index in interzonal
-    ]
-    paths_of_pair = dict(zip(interzonal, _search(graph, pairs, settings, progress)))
-
-    paths, rows, flows, outside = [], [], [], len(unrouted)
-    for index, (pair, trips) in enumerate(zip(demand.pairs, demand.trips.tolist())):
-        pair_paths = paths_of_pair.get(index)
-        if not pair_paths:
-            unrouted.append(
-                Unrouted(*pair, trips, "intrazonal" if pair_paths is None else "unreachable")
-            )
-            continue
-        starts, stops = connectors[pair[0]].starts, connectors[pair[1]].stops
-        totals = [
-            sum(map(graph.arc_cost.__getitem__, arcs))
-            + starts.get(network.tail[arcs[0]], 0)
-            + stops.get(network.head[arcs[-1]], 0)
-            for arcs in pair_paths
-        ]
-        totals, pair_paths = map(
-            list, zip(*sorted(zip(totals, pair_paths), key=lambda entry: entry[0]))
-        )
-        paths += pair_paths
-        rows += [pair] * len(pair_paths)
-        flows += [
-            trips * share
-            for share in logit_shares(pair_paths, graph.arc_cost, totals, settings.logit_scale)
-        ]
+    names = np.array(list(connectors), object)
+    number = {zone: index for index, zone in enumerate(connectors)}
+    origin, dest = (np.array([number[pair[end]] for pair in demand.pairs]) for end in (0, 1))
+    intrazonal = _intrazonal(list(connectors.values()), origin, dest, len(blocked))
+    searched = np.flatnonzero(~intrazonal)
+    ends = origin[searched], dest[searched]
+    routes = find_routes(
+        network, graph, list(connectors.values()), ends, settings, source, progress
+    )
+    paths, pair_of_path = routes.arcs, searched[routes.pair]
+    has_path = np.bincount(pair_of_path, minlength=len(origin)) > 0
+    for index in np.flatnonzero(~has_path).tolist():
+        reason = "intrazonal" if intrazonal[index] else "unreachable"
+        unrouted.append(Unrouted(*demand.pairs[index], float(demand.trips[index]), reason))
     _report(demand.table, unrouted, reading)
     if any(pair.reason == "unreachable" for pair in unrouted):
         warn_if_disconnected(network, progress, trips_lost=True)
@@ -151,17 +104,19 @@ def generate_paths(
         raise demand.table.error(
             None, tr("no OD pair has a path. Check the zones and the links' directions.")
         )
-    require_within(source, "entries", sum(map(len, paths)))
-    progress.info(
-        tr(
-            "{:,} paths were generated for {:,} OD pairs",
-            len(paths),
-            len(demand.pairs) + outside - len(unrouted),
-        )
-    )
-    ids = [str(path) for path in range(1, len(paths) + 1)]
-    origins, dests = (list(zones) for zones in zip(*rows))
-    return merge_rows(source, ids, origins, dests, np.array(flows), Ragged.of(paths)), unrouted
+    progress.info(tr("{:,} paths were generated for {:,} OD pairs", len(paths), has_path.sum()))
+    ids = list(map(str, range(1, len(paths) + 1)))
+    origins, dests = (names[zone[pair_of_path]].tolist() for zone in (origin, dest))
+    flows = demand.trips[pair_of_path] * routes.share
+    return merge_rows(source, ids, origins, dests, flows, paths), unrouted
+
+
+def _intrazonal(zones: list[ZoneConnectors], origin: Array, dest: Array, n_nodes: int) -> Array:
+    """Mark the pairs whose trips can start and end in one zone or at one node."""
+    starts = Ragged.of([list(zone.starts) for zone in zones]).matrix(n_nodes)
+    stops = Ragged.of([list(zone.stops) for zone in zones]).matrix(n_nodes)
+    meeting = pack_keys(*(starts @ stops.T).nonzero())
+    return (origin == dest) | np.isin(pack_keys(origin, dest), meeting)
 
 
 def _between_known_zones(
@@ -171,7 +126,7 @@ def _between_known_zones(
 
     A census table, for example, also has the trips to places outside the study area.
     """
-    known = np.array([origin in connectors and dest in connectors for origin, dest in demand.pairs])
+    known = demand.among(connectors)
     if known.all():
         return demand, []
     outside = [
@@ -205,29 +160,7 @@ def _report_connector_times(links: Table, per_time: float, reading: Reading) -> 
         reading.progress.warn(f"{links.source}: {text} {advice}")
 
 
-def _search(
-    graph: Graph, pairs: list[tuple[int, int]], settings: RoutingSettings, progress: Progress
-) -> list[list[list[int]]]:
-    """Return the paths of each pair of zone numbers, as lists of arcs."""
-    paths: list[list[list[int]]] = [[] for _ in pairs]
-    for done, (index, trees) in enumerate(trees_of(graph, pairs)):
-        progress.check()
-        progress.advance(done / len(pairs))
-        if math.isfinite(trees.shortest):
-            # The two small terms allow for rounding, and for edges that only cost `min_cost`.
-            max_cost = trees.shortest * settings.detour * (1 + 1e-7) + 100 * graph.min_cost
-            if settings.path_method == "exact":
-                paths[index] = k_shortest(graph, trees, max_cost, settings.per_od)
-            else:
-                paths[index] = alternatives(
-                    graph, trees, max_cost, settings.per_od, settings.max_overlap
-                )
-    return paths
-
-
-def _warn_of_centroids(
-    network: Network, zones: Array, paths: list[list[int]], progress: Progress
-) -> None:
+def _warn_of_centroids(network: Network, zones: Array, paths: Ragged, progress: Progress) -> None:
     """Warn if paths pass through zone nodes that look like unmarked centroids.
 
     Cube and some other tools do not mark centroids, but give them the lowest node numbers.
@@ -236,8 +169,12 @@ def _warn_of_centroids(
     lowest = is_zone[: zones.max() + 1]
     if len(lowest) == len(is_zone) or lowest.mean() < MIN_ZONE_SHARE:
         return
-    through = is_zone[network.tail].tolist()
-    if count := sum(any(map(through.__getitem__, arcs[1:])) for arcs in paths):
+    leaves_zone, count = is_zone[network.tail], 0
+    for _, part in paths.parts():
+        at_zone = leaves_zone[part.values]
+        at_zone[part.bounds[:-1]] = False
+        count += np.count_nonzero(part.sums(at_zone))
+    if count:
         text = tr(
             "{}: {:,} paths pass through zones. If those are centroids, set the option 'Traffic "
             "through zone nodes' to Block (--through-zones block).",

@@ -109,12 +109,12 @@ class Graph:
         self, network: Network, cost: Array, zones: Sequence[ZoneConnectors], blocked: Array
     ) -> None:
         n_nodes = len(blocked)
-        self._first_source, self._zones, self._network = 2 * n_nodes, len(zones), network
+        self._first_source, self._zones = 2 * n_nodes, len(zones)
         arcs = np.flatnonzero(network.open & (network.tail != network.head))
         arcs = arcs[cost[arcs].argsort(kind="stable")]
         # Sparse matrices treat a cost of zero as no edge, so every edge costs at least this.
         self.min_cost = 1e-9 * (float(cost[arcs].mean()) or 1.0) if len(arcs) else 1.0
-        self.arc_cost: list[float] = np.maximum(np.nan_to_num(cost), self.min_cost).tolist()
+        self.arc_cost = np.maximum(np.nan_to_num(cost), self.min_cost)
 
         usable = set(arcs.tolist())
         first, last = (
@@ -183,29 +183,13 @@ class Graph:
         self.cost = np.maximum(costs, self.min_cost)
         self.matrix = sparse.csr_matrix((self.cost, (self.tail, self.head)), (self.size,) * 2)
         self.edge_arc = np.append(edge_arcs, np.full(len(self.tail) - len(edge_arcs), -1))
-        self._arc = dict(zip(zip(tail.tolist(), head.tolist()), edge_arcs.tolist()))
 
     def arrival(self, node: Array) -> Array:
         """Return the vertex at which a route to a node ends."""
         return node + len(self._copied) * self._copied[node]
-
-    def loops(self, arcs: list[int]) -> int:
-        """Count how often a path returns to a node, which it may need to do to avoid a ban."""
-        if not self.has_turns:
-            return 0
-        return (
-            len(arcs)
-            + 1
-            - len({int(self._network.tail[arcs[0]]), *self._network.head[arcs].tolist()})
-        )
 
     def source(self, zone: Array) -> Array:
         return self._first_source + zone
 
     def sink(self, zone: Array) -> Array:
         return self._first_source + self._zones + zone
-
-    def arcs(self, vertices: Sequence[int]) -> list[int]:
-        """Return the arcs along a sequence of vertices."""
-        edge_arcs = map(self._arc.get, zip(vertices, vertices[1:]))
-        return [arc for arc in edge_arcs if arc is not None]

@@ -1,4 +1,4 @@
-"""Find the k shortest loop-free paths of one OD pair by Yen's method (the path method "exact").
+"""Find the k shortest loop-free paths of each OD pair by Yen's method (the path method "exact").
 
 The method comes from scipy 1.14 or later, or else from networkx. It runs only on the edges that can
 lie on a path within a cost limit. That limit starts low, and is raised until enough paths are found
@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..common.arrays import Array, Ragged, joined
 from ..common.errors import InputError
 from ..common.language import tr
-from .graph import Graph
-from .trees import Trees, edges_within
+from ..common.progress import Progress
+from .trees import Pairs, SearchGraph
 
 FIRST_DETOUR_SHARE = 1 / 64  # the first search allows this share of the permitted detour
 DETOUR_GROWTH = 4  # each further search multiplies the share by this
@@ -26,21 +27,39 @@ DETOUR_GROWTH = 4  # each further search multiplies the share by this
 EXTRA_PATHS_FACTOR = 5
 
 
-def k_shortest(graph: Graph, trees: Trees, max_cost: float, count: int) -> list[list[int]]:
-    """Return up to `count` paths that cost at most `max_cost`, as arcs, the shortest first."""
-    share = FIRST_DETOUR_SHARE
+def k_shortest(
+    graph: SearchGraph, pairs: Pairs, count: int, progress: Progress
+) -> tuple[Array, Ragged]:
+    """Return the pair and the arcs of up to `count` paths for each pair, the shortest first."""
+    found = []
+    for pair in range(len(pairs.sink)):
+        progress.check()
+        found.append(_paths_of(graph, pairs, pair, count))
+    return np.arange(len(found)).repeat([len(paths) for paths in found]), joined(found)
+
+
+def _paths_of(graph: SearchGraph, pairs: Pairs, pair: int, count: int) -> Ragged:
+    """Return up to `count` paths of one pair that cost at most its `max_cost`."""
+    from_source, to_sink = (
+        pairs.outward.cost[pairs.origin[pair]],
+        pairs.inward.cost[pairs.dest[pair]],
+    )
+    through_edge = from_source.take(graph.tail) + graph.cost + to_sink.take(graph.head)
+    max_cost, share = pairs.max_cost[pair], FIRST_DETOUR_SHARE
     while True:
-        limit = max_cost - (1 - share) * (max_cost - trees.shortest)
-        edges = edges_within(graph, trees, limit)[0]
+        limit = max_cost - (1 - share) * (max_cost - from_source[pairs.sink[pair]])
+        edges = np.flatnonzero(through_edge <= limit)
         ends = np.concatenate((graph.tail[edges], graph.head[edges]))
         vertices, local = np.unique(ends, return_inverse=True)
         entries = tuple(local.astype(np.int32).reshape(2, -1))
         subgraph = sparse.csr_matrix((graph.cost[edges], entries), (len(vertices),) * 2)
-        source, sink = np.searchsorted(vertices, (trees.source, trees.sink)).tolist()
+        source, sink = np.searchsorted(vertices, (pairs.source[pair], pairs.sink[pair])).tolist()
         wanted = count * (EXTRA_PATHS_FACTOR if graph.has_turns else 1)
         candidates = _yen(subgraph, source, sink, wanted)
-        paths = [graph.arcs(vertices[path].tolist()) for cost, path in candidates if cost <= limit]
-        paths = [arcs for arcs in paths if graph.loops(arcs) <= graph.loops(paths[0])][:count]
+        within = Ragged.of([path for cost, path in candidates if cost <= limit])
+        paths = graph.arcs(Ragged(within.bounds, vertices[within.values]))
+        loops = graph.loops(paths)
+        paths = paths.take(np.flatnonzero(loops <= loops[:1])[:count])
         if len(paths) == count or share >= 1:
             return paths
         share *= DETOUR_GROWTH

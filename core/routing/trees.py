@@ -1,73 +1,121 @@
-"""Compute the shortest-path trees from each origin and to each destination, with Dijkstra.
+"""Compute the shortest-path trees from origins and to destinations, and read paths from them.
 
 The two trees of an OD pair give the shortest path through any edge, which both path methods need.
-Destinations are handled in blocks, to limit the memory that their trees take.
+A `SearchGraph` is the part of a `Graph` that these searches use, in a form that can go to a worker.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from ..common.arrays import Array
-from .graph import Graph
+from ..common.arrays import Array, Ragged, offsets
+from ..common.progress import Progress
 
-MAX_CELLS_IN_MEMORY = 30_000_000  # the limit on a block's destinations times the graph's vertices
-
-
-class Trees(NamedTuple):
-    """The two shortest-path trees of one OD pair. Each array has one entry per vertex."""
-
-    source: int
-    sink: int
-    cost_from_source: Array
-    before: Array  # the previous vertex on the shortest path from the source; negative if none
-    cost_to_sink: Array
-    after: Array  # the next vertex on the shortest path to the sink; negative if none
-
-    @property
-    def shortest(self) -> float:
-        return float(self.cost_from_source[self.sink])
-
-    def through(self, tail: int, head: int) -> list[int]:
-        """Return the vertices of the shortest path that uses the edge from `tail` to `head`."""
-        vertices, before, after = [tail], self.before.data, self.after.data
-        while (tail := before[tail]) >= 0:
-            vertices.append(tail)
-        vertices.reverse()
-        while head >= 0:
-            vertices.append(head)
-            head = after[head]
-        return vertices
+TREES_AT_ONCE = 16  # between two checks for a cancel
 
 
-def trees_of(graph: Graph, pairs: Sequence[tuple[int, int]]) -> Iterator[tuple[int, Trees]]:
-    """Yield the index of each pair of zones in `pairs`, with its trees. The order is not kept."""
-    from scipy.sparse.csgraph import dijkstra  # slow to import
+class SearchGraph:
+    """The edges of a `Graph`, and the cost and the nodes of each arc.
 
-    backward = graph.matrix.T.tocsr()
-    dests, block = sorted({dest for _, dest in pairs}), max(MAX_CELLS_IN_MEMORY // graph.size, 1)
-    for start in range(0, len(dests), block):
-        sink_trees: dict[int, tuple[Array, Array]] = {}
-        wanted, last_origin = set(dests[start : start + block]), None
-        for (origin, dest), index in sorted(
-            (pair, index) for index, pair in enumerate(pairs) if pair[1] in wanted
-        ):
-            source, sink = int(graph.source(origin)), int(graph.sink(dest))
-            if origin != last_origin:
-                last_origin, (cost_from_source, before) = (
-                    origin,
-                    dijkstra(graph.matrix, True, source, True),
-                )
-            if dest not in sink_trees:
-                sink_trees[dest] = dijkstra(backward, True, sink, True)
-            yield index, Trees(source, sink, cost_from_source, before, *sink_trees[dest])
+    The last vertex has no edges, so the index -1 can stand for "no vertex" in every tree.
+    """
+
+    def __init__(self, edges: list[Array], arcs: list[Array], size: int, has_turns: bool) -> None:
+        self.tail, self.head, self.cost, edge_arc = edges
+        self._arc_tail, self._arc_head, self.arc_cost = arcs
+        self.size, self.has_turns = size, has_turns
+        cells, shape = (self.tail, self.head), (size, size)
+        self.forward = sparse.csr_matrix((self.cost, cells), shape)
+        self.backward = self.forward.T.tocsr()
+        self._arc = sparse.csr_matrix((edge_arc.astype(np.int32), cells), shape)
+        out_degree = np.bincount(self.tail, minlength=size)
+        self.edges_from = Ragged(offsets(out_degree), self.tail.argsort(kind="stable"))
+
+    def arcs(self, paths: Ragged) -> Ragged:
+        """Return the arcs along each of some sequences of vertices."""
+        if not len(paths):
+            return paths
+        # The step from the end of one path to the start of the next is no edge.
+        arcs = np.asarray(self._arc[paths.values[:-1], paths.values[1:]]).ravel()
+        arcs[paths.bounds[1:-1] - 1] = -1
+        return Ragged(paths.bounds, arcs).where(arcs >= 0)
+
+    def end_nodes(self, paths: Ragged) -> tuple[Array, Array]:
+        """Return the first and the last node of each path of arcs."""
+        first, last = paths.values[paths.bounds[:-1]], paths.values[paths.bounds[1:] - 1]
+        return self._arc_tail[first], self._arc_head[last]
+
+    def loops(self, paths: Ragged) -> Array:
+        """Count how often each path of arcs returns to a node, as it may need to avoid a ban."""
+        if not self.has_turns or not len(paths):
+            return np.zeros(len(paths), np.int64)
+        nodes = np.insert(self._arc_head[paths.values], paths.bounds[:-1], self.end_nodes(paths)[0])
+        return repeats(Ragged(paths.bounds + np.arange(len(paths) + 1), nodes), nodes.max() + 1)
 
 
-def edges_within(graph: Graph, trees: Trees, max_cost: float) -> tuple[Array, Array]:
-    """Return the edges on paths that cost at most `max_cost`, and the least such cost for each."""
-    total = trees.cost_from_source[graph.tail] + graph.cost + trees.cost_to_sink[graph.head]
-    edges = np.flatnonzero(total <= max_cost)
-    return edges, total[edges]
+def repeats(sequences: Ragged, width: int) -> Array:
+    """Count the values of each sequence that stand earlier in it too."""
+    return sequences.lengths - np.diff(sequences.matrix(width, bool).indptr)
+
+
+class Forest(NamedTuple):
+    """Shortest-path trees. Each array has a row for each tree, and a column for each vertex."""
+
+    cost: Array  # of the shortest path between the vertex and the root
+    parent: Array  # the next vertex towards the root, or -1
+
+    @classmethod
+    def grown(cls, matrix: Any, roots: Array, progress: Progress) -> Forest:
+        from scipy.sparse.csgraph import dijkstra  # slow to import
+
+        shape = len(roots), matrix.shape[0]
+        forest = cls(np.empty(shape), np.empty(shape, np.int32))
+        for start in range(0, len(roots), TREES_AT_ONCE):
+            progress.check()
+            rows = slice(start, start + TREES_AT_ONCE)
+            forest.cost[rows], parent = dijkstra(matrix, True, roots[rows], True)
+            forest.parent[rows] = np.maximum(parent, -1)
+        return forest
+
+    def climb(self, tree: Array, vertex: Array) -> tuple[Array, Array, Array]:
+        """Walk from each vertex to the root of its tree.
+
+        Return for every vertex on the way: the walk, the steps taken so far, and the vertex.
+        """
+        walk, row = np.arange(len(tree)), tree * np.int64(self.parent.shape[1])
+        walks, vertices = [walk], [vertex]
+        while len(walk):
+            vertex = self.parent.take(row.take(walk) + vertex)
+            going = vertex >= 0
+            walk, vertex = walk[going], vertex[going]
+            walks.append(walk)
+            vertices.append(vertex)
+        steps = np.arange(len(walks)).repeat([len(walk) for walk in walks])
+        return np.concatenate(walks), steps, np.concatenate(vertices)
+
+
+class Pairs(NamedTuple):
+    """Some OD pairs that have a path, and their trees. Each array has one entry per pair."""
+
+    outward: Forest  # from the origins
+    inward: Forest  # to the destinations
+    origin: Array  # the pair's tree in `outward`
+    dest: Array  # the pair's tree in `inward`
+    source: Array
+    sink: Array
+    max_cost: Array
+
+    def through(self, pair: Array, tail: Array, head: Array) -> Ragged:
+        """Return the vertices of each pair's shortest path that goes from `tail` to `head`."""
+        path_back, steps_back, earlier = self.outward.climb(self.origin[pair], tail)
+        path_on, steps_on, later = self.inward.climb(self.dest[pair], head)
+        up_to_tail = np.bincount(path_back)
+        bounds = offsets(up_to_tail + np.bincount(path_on))
+        place_of_head = bounds[:-1] + up_to_tail
+        vertices = np.empty(bounds[-1], np.int32)
+        vertices[(place_of_head - 1).take(path_back) - steps_back] = earlier
+        vertices[place_of_head.take(path_on) + steps_on] = later
+        return Ragged(bounds, vertices)

@@ -7,7 +7,7 @@ no worker could do is done in the calling process.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from typing import Any
 
 from ..common.cores import core_count
@@ -27,7 +27,7 @@ def in_processes(
     workers: int | None,
     progress: Progress,
     groups: Sequence[int] | None = None,
-) -> Iterator[Any]:
+) -> Generator[Any, None, None]:
     """Yield `handler.run(**call)` for each call, in order. Move the bar, and stop on a cancel.
 
     Each process makes one `handler_class()`, which must be a class in `core`, and first calls its

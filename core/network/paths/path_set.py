@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Array, Ragged, pack_keys
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,23 @@ def merge_rows(
 ) -> PathSet:
     """Build a `PathSet`. Rows with the same arcs and OD pair become one path, and flows add up."""
     pairs: dict[tuple[str, str], int] = {}
-    od = [pairs.setdefault(pair, len(pairs)) for pair in zip(origins, dests)]
-    path_numbers: dict[tuple[int, bytes], int] = {}
-    path_of_row = np.array(
-        [path_numbers.setdefault(key, len(path_numbers)) for key in zip(od, arcs.fingerprints())]
-    )
-    first = np.unique(path_of_row, return_index=True)[1]
+    od = np.array([pairs.setdefault(pair, len(pairs)) for pair in zip(origins, dests)])
+    first_equal = _first_equal_rows(od, arcs)
+    is_first = first_equal == np.arange(len(od))
+    first, path_of_row = np.flatnonzero(is_first), (is_first.cumsum() - 1)[first_equal]
     distinct = arcs if len(first) == len(arcs) else arcs.take(first)
     total = None if flow is None else np.bincount(path_of_row, flow)
-    return PathSet(
-        source, ids, flow, path_of_row, distinct, first, np.array(od)[first], total, list(pairs)
-    )
+    return PathSet(source, ids, flow, path_of_row, distinct, first, od[first], total, list(pairs))
+
+
+def _first_equal_rows(od: Array, arcs: Ragged) -> Array:
+    """Return for each row the first row with the same OD pair and arcs."""
+    # Only the rows that share their pair and the sum of their arcs need to be compared in full.
+    sums = np.concatenate([part.sums(part.values) for _, part in arcs.parts()])
+    keys = pack_keys(od, sums % 2**31)
+    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    alike, first_equal = np.flatnonzero(sizes[group] > 1), np.arange(len(od))
+    first_with: dict[tuple[int, bytes], int] = {}
+    rows = zip(alike.tolist(), zip(od[alike].tolist(), arcs.take(alike).fingerprints()))
+    first_equal[alike] = [first_with.setdefault(key, row) for row, key in rows]
+    return first_equal
