@@ -80,6 +80,9 @@ NODE_REPEATS = 10
 # A drawn route carries at most so many times its share of the drawn routes. Numerical guard: a few
 # rare routes would otherwise carry all the trips that leave the listed paths.
 MOST_WEIGHT = 10
+# In a large study, the routes from one zone share one tree of shortest paths. If it has few zones,
+# there are about so many trees in all. Size limit.
+FEWEST_TREES = 500
 
 # The share of trips on unlisted routes (stray.py, trip_samples.py)
 
@@ -90,7 +93,7 @@ DEFAULT_STRAY_SHARE = 0.15
 STRAY_PER_SAMPLED = 2
 # A large study has no such sample, so this many origins are drawn, with so many routes from each.
 # Size limits.
-STRAY_ORIGINS, ROUTES_PER_ORIGIN = 100, 4
+STRAY_ORIGINS, ROUTES_PER_ORIGIN = 100, 20
 # The upper limit of an estimated share, so that the listed paths keep some traffic. Assumption.
 MAX_STRAY_SHARE = 0.95
 # The next five recognise a path table as a sample of trips; all are assumptions. A flow counts as a

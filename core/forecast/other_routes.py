@@ -15,11 +15,12 @@ import numpy as np
 from ..common.arrays import Array, Ragged, offsets, pack_keys, spans
 from ..common.progress import Progress, stages
 from ..estimation.mixture.route_prior import RouteBasis
-from ..routing.sampling import sample_routes
+from ..routing.sampling import MOST_TREES, sample_routes
 from ..study.study import Study
 from .constants import (
     DRIVER_SIGMA,
     EVEN_NODE_WEIGHT,
+    FEWEST_TREES,
     MAX_ARCS_BY_ZONES,
     MAX_PATH_LINKS,
     MOST_WEIGHT,
@@ -84,8 +85,10 @@ class Drivers:
         self, origin: Array, dest: Array, progress: Progress, sigma: float = DRIVER_SIGMA
     ) -> Ragged:
         """Return a route for each origin and destination. It is empty if there is none."""
+        origins = len(np.unique(origin))
+        trees = max(FEWEST_TREES - origins, 1) if self.is_large else MOST_TREES
         return sample_routes(
-            self._graph, self._ends, origin, dest, self._rng, progress, sigma
+            self._graph, self._ends, origin, dest, self._rng, progress, sigma, most_trees=trees
         ).routes
 
     def like(self, paths: Array, stray: float, sigma: float, progress: Progress) -> Ragged:

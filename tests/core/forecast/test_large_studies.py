@@ -19,6 +19,7 @@ from support import LINKS, PATHS, Log, run
 def large(monkeypatch):
     """Make every study count as large."""
     monkeypatch.setattr(other_routes, "MAX_PATH_LINKS", 0)
+    monkeypatch.setattr(other_routes, "FEWEST_TREES", 200)
 
 
 def test_reads_fit_the_signatures_that_hold_them_and_lack_few_at_the_ends():
