@@ -105,7 +105,7 @@ def value_of(instance: Instance, chosen: Array) -> float:
 
 def grow(instance: Instance, objective: Objective, chosen: Array, run: SearchRun) -> Array:
     """Extend a layout greedily by an objective, until the budget or the time is spent."""
-    partition = Partition(instance, objective, chosen)
+    partition = Partition(instance, objective, chosen, growing=True)
     build(partition, instance, run.over)
     return partition.chosen
 

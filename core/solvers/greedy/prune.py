@@ -53,7 +53,16 @@ def prune(instance: Instance, chosen: Array, rows: Rows, progress: Progress) -> 
         if instance.full
         else Partition(instance, objective_of(instance), chosen)
     )
-    if instance.redundancy == 1:  # a sensor needed now is still needed after others are removed
+    # A sensor that is needed now is still needed after others are removed.
+    if (
+        instance.redundancy == 1
+        and instance.full
+        and instance.plain_labels
+        and not instance.ordered
+    ):
+        members, bounds = layout.signatures.groups()
+        removable[layout.signatures.joins(members[bounds[:-1]])[0]] = False
+    elif instance.redundancy == 1:
         layout.signatures.index()
         for link in np.flatnonzero(removable).tolist():
             progress.advance(link / len(chosen))
