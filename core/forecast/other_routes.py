@@ -15,17 +15,17 @@ import numpy as np
 from ..common.arrays import Array, Ragged, offsets, pack_keys, spans
 from ..common.progress import Progress, stages
 from ..estimation.mixture.route_prior import RouteBasis
-from ..routing.sampling import MOST_TREES, sample_routes
+from ..routing.sampling import sample_routes
 from ..study.study import Study
 from .constants import (
     DRIVER_SIGMA,
     EVEN_NODE_WEIGHT,
-    FEWEST_TREES,
     MAX_ARCS_BY_ZONES,
     MAX_PATH_LINKS,
     MOST_WEIGHT,
     NODE_REPEATS,
 )
+from .parallel_routes import routes_in_pieces
 
 
 def is_large(study: Study, basis: RouteBasis | None) -> bool:
@@ -79,17 +79,18 @@ class Drivers:
             for nodes, weight in zip((zones.starts, zones.stops), _node_weights(study, basis))
         )
         self._ends = starts, stops
-        self.is_large = is_large(study, basis)
+        self.is_large, self._workers = is_large(study, basis), study.request.options.workers
 
     def between(
         self, origin: Array, dest: Array, progress: Progress, sigma: float = DRIVER_SIGMA
     ) -> Ragged:
         """Return a route for each origin and destination. It is empty if there is none."""
-        origins = len(np.unique(origin))
-        trees = max(FEWEST_TREES - origins, 1) if self.is_large else MOST_TREES
-        return sample_routes(
-            self._graph, self._ends, origin, dest, self._rng, progress, sigma, most_trees=trees
-        ).routes
+        graph, ends, rng = self._graph, self._ends, self._rng
+        if self.is_large:
+            return routes_in_pieces(
+                graph, ends, (origin, dest), rng, sigma, self._workers, progress
+            )
+        return sample_routes(graph, ends, origin, dest, rng, progress, sigma).routes
 
     def like(self, paths: Array, stray: float, sigma: float, progress: Progress) -> Ragged:
         """Return a route between the zones of each of some listed paths.

@@ -253,7 +253,9 @@ def arc_flows(
     by the `guide` flows, or stay where they are if no such leg has any.
     """
     reads = np.flatnonzero(sensor[routes.values] >= 0)
-    bounds = np.union1d(routes.bounds, reads + 1)
+    is_bound = np.zeros(len(routes.values) + 1, bool)
+    is_bound[routes.bounds] = is_bound[reads + 1] = True
+    bounds = np.flatnonzero(is_bound)
     route = routes.bounds.searchsorted(bounds[:-1], "right") - 1
     after = np.where(bounds[:-1] > routes.bounds[route], sensor[routes.values[bounds[:-1] - 1]], -1)
     kind = np.unique(pack_keys(after + 1, sensor[routes.values[bounds[1:] - 1]] + 1), False, True)[
