@@ -10,21 +10,22 @@ from __future__ import annotations
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, repeat
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable, Optional
 
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
-from ..common.progress import Progress, some
+from ..common.progress import Progress, Stage, some
 from ..tables.moments import SPREADSHEET_EPOCH_DAYS, iso
 from ..tables.table import Table
 from ..tables.times import SERIALS
 from .grid import HEAD_ROWS, NumberedRow, build_table, find_header
 from .markup import Element, elements
 from .sheets import build_od
+from .xml_records import Records, records
 
 # The ids of the built-in number formats that show a date or a time of day.
 DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}
@@ -33,6 +34,51 @@ ELAPSED_FORMAT = 46  # The id of the built-in format [h]:mm:ss.
 MAX_ELAPSED_DAYS = SERIALS[0]
 DAYS_FROM_1900_TO_1904 = 1462  # Some workbooks count their days from 1904.
 LAST_COLUMN = 16384  # A sheet cannot have more columns.
+LARGE_BYTES = 20_000_000  # The log tells of a workbook that is larger than this when unpacked.
+ROWS_PER_MESSAGE = 200_000
+STRINGS_FILE = "xl/sharedStrings.xml"
+# The attributes and the stored text of each cell of a row. An empty cell is None.
+StoredCells = list[Optional[tuple[dict[str, str], str]]]
+
+
+def _strings(found: Iterable[Element]) -> Iterator[str]:
+    """Yield the workbook's texts, to which text cells refer by index."""
+    text = ""
+    for element in found:
+        if element.tag == "si":
+            yield text
+            text = ""
+        elif element.parent != "rPh":  # <rPh> is a pronunciation guide, not cell text.
+            text += element.text
+
+
+def _twin_strings(sample: list[Element], texts: dict[str, Sequence[str]]) -> Sequence[str]:
+    return texts[" ".join(_strings(sample))]
+
+
+def _stored_rows(found: Iterable[Element]) -> Iterator[tuple[str | None, StoredCells]]:
+    """Yield each row's number, if it states one, and its cells."""
+    cells: StoredCells = []
+    text = ""
+    for element in found:
+        if element.tag == "row":
+            yield element.attributes.get("r"), cells
+            cells = []
+        elif element.tag == "c":
+            column = 0
+            for letter in element.attributes.get("r", "").rstrip("0123456789"):
+                column = min(column * 26 + ord(letter) - ord("A") + 1, LAST_COLUMN)
+            if text:
+                cells += [None] * (column - 1 - len(cells)) + [(element.attributes, text)]
+            elif not column:
+                cells.append(None)
+            text = ""
+        else:
+            text += element.text
+
+
+def _number(text: str) -> float:
+    return int(text) if text.isdigit() else float(text)
 
 
 class Workbook:
@@ -40,7 +86,11 @@ class Workbook:
 
     def __init__(self, archive: zipfile.ZipFile, source: str, progress: Progress) -> None:
         self._archive, self._source, self._progress = archive, source, progress
-        require_within(source, "bytes", sum(member.file_size for member in archive.infolist()))
+        size = sum(member.file_size for member in archive.infolist())
+        require_within(source, "bytes", size)
+        if size > LARGE_BYTES:
+            text = tr("Reading the workbook {}, which is {:,.0f} MB unpacked", source, size / 1e6)
+            progress.info(text)
         targets = {
             relationship.attributes["Id"]: relationship.attributes["Target"]
             for relationship in self._read("xl/_rels/workbook.xml.rels", "Relationship")
@@ -56,22 +106,24 @@ class Workbook:
                 self.sheets[attributes["name"]] = target[1:] if target[0] == "/" else "xl/" + target
             elif attributes.get("date1904") in ("1", "true"):
                 self._epoch -= DAYS_FROM_1900_TO_1904
-        self._strings, self._formats = self._shared_strings(), self._date_styles()
+        self._strings_share = self._size(STRINGS_FILE) / max(size, 1)  # of the progress bar
+        strings = Records("si", {"si", "t"}, _strings, _twin_strings)
+        stage = Stage(progress, 0, self._strings_share)
+        self._strings = list(self._records(STRINGS_FILE, strings, stage))
+        self._formats = self._date_styles()
 
     def _read(self, member: str, *tags: str) -> Iterator[Element]:
         if member in self._archive.namelist():
             with self._archive.open(member) as stream:
                 yield from elements(stream, self._source, set(tags), self._progress)
 
-    def _shared_strings(self) -> list[str]:
-        """Return the workbook's list of texts, to which text cells refer by index."""
-        strings = [""]
-        for element in self._read("xl/sharedStrings.xml", "si", "t"):
-            if element.tag == "si":
-                strings.append("")
-            elif element.parent != "rPh":  # <rPh> is a pronunciation guide, not cell text.
-                strings[-1] += element.text
-        return strings
+    def _size(self, member: str) -> int:
+        return sum(info.file_size for info in self._archive.infolist() if info.filename == member)
+
+    def _records(self, member: str, kind: Records, progress: Progress) -> Iterator[Any]:
+        if member in self._archive.namelist():
+            with self._archive.open(member) as stream:
+                yield from records(stream, self._size(member), kind, self._source, progress)
 
     def _date_styles(self) -> list[str | None]:
         """Return for each style whether it shows a `date`, an `elapsed` time, or neither."""
@@ -93,43 +145,54 @@ class Workbook:
                 styles.append(kinds.get(number))
         return styles
 
-    def _value(self, cell: dict[str, str], text: str) -> Any:
-        """Return a cell's value from the cell's attributes and its stored text."""
-        kind, style = cell.get("t", "n"), int(cell.get("s", 0))
-        if kind == "s":
-            return self._strings[int(text)]
-        if kind != "n" or not text:
-            return text
-        if style < len(self._formats) and self._formats[style]:
-            days = float(text)
-            if self._formats[style] == "elapsed" and days < MAX_ELAPSED_DAYS:
-                minutes, seconds = divmod(round(days * 86400, 3), 60)
-                return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(
-                    ".000"
-                )
-            moment = iso(round((days - self._epoch * (days >= 1)) * 86400, 3))
-            return moment if days >= 1 else moment.partition("T")[2]
-        return int(text) if text.isdigit() else float(text)
+    def _date(self, text: str) -> str:
+        days = float(text)
+        moment = iso(round((days - self._epoch * (days >= 1)) * 86400, 3))
+        return moment if days >= 1 else moment.partition("T")[2]
 
-    def rows(self, sheet: str) -> Iterator[NumberedRow]:
+    def _elapsed(self, text: str) -> str:
+        if not (days := float(text)) < MAX_ELAPSED_DAYS:
+            return self._date(text)
+        minutes, seconds = divmod(round(days * 86400, 3), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+
+    def _string(self, text: str) -> str:
+        return self._strings[int(text)]
+
+    def _converter(self, cell: dict[str, str]) -> Callable[[str], Any]:
+        """Return the function that gives the value of a cell with these attributes."""
+        kind, style = cell.get("t", "n"), int(cell.get("s", 0))
+        if kind != "n":
+            return self._string if kind == "s" else str
+        if style < len(self._formats) and self._formats[style]:
+            return self._elapsed if self._formats[style] == "elapsed" else self._date
+        return _number
+
+    def _rows(self, found: Iterable[Element]) -> Iterator[tuple[str | None, list[Any]]]:
+        for number, cells in _stored_rows(found):
+            yield number, [self._converter(cell[0])(cell[1]) if cell else "" for cell in cells]
+
+    def _twin_rows(
+        self, sample: list[Element], texts: dict[str, Sequence[str]]
+    ) -> Iterator[tuple[str | None, list[Any]]]:
+        (number, cells), *others = _stored_rows(sample)
+        if others or not any(cells):
+            raise KeyError(number)
+        columns = [
+            map(self._converter(cell[0]), texts[cell[1]]) if cell else repeat("") for cell in cells
+        ]
+        return zip(repeat(None) if number is None else texts[number], map(list, zip(*columns)))
+
+    def rows(self, sheet: str, moves_bar: bool = True) -> Iterator[NumberedRow]:
         """Yield the number and the cells of each row of a sheet."""
-        cells: list[Any] = []
-        text, number = "", 0
-        for element in self._read(self.sheets[sheet], "row", "c", "v", "t"):
-            if element.tag == "row":
-                number = int(element.attributes.get("r", number + 1))
-                yield number, cells
-                cells = []
-            elif element.tag == "c":
-                column = 0
-                for letter in element.attributes.get("r", "").rstrip("0123456789"):
-                    column = min(column * 26 + ord(letter) - ord("A") + 1, LAST_COLUMN)
-                if text:
-                    cells += [""] * (column - 1 - len(cells))
-                cells += [self._value(element.attributes, text)] if text or not column else []
-                text = ""
-            else:
-                text += element.text
+        kind = Records("row", {"row", "c", "v", "t"}, self._rows, self._twin_rows)
+        stage = Stage(self._progress, self._strings_share, 1 if moves_bar else self._strings_share)
+        number = 0
+        for count, (stated, cells) in enumerate(self._records(self.sheets[sheet], kind, stage), 1):
+            number = number + 1 if stated is None else int(stated)
+            if count % ROWS_PER_MESSAGE == 0:
+                stage.info(tr("{}: {:,} rows are read", self._source, count))
+            yield number, cells
 
     def choose_sheet(self, usual: str, role: str) -> str:
         """Return the sheet that is named like the role, or else has the most usual column names.
@@ -138,7 +201,7 @@ class Workbook:
         """
         scores = {}
         for sheet in self.sheets:
-            head = [cells for _, cells in islice(self.rows(sheet), HEAD_ROWS) if cells]
+            head = [cells for _, cells in islice(self.rows(sheet, False), HEAD_ROWS) if cells]
             if head:
                 usual_names, regular_rows, _ = find_header(head, usual)[1]
                 scores[sheet] = sheet.casefold() == role, usual_names, regular_rows > 1

@@ -24,6 +24,8 @@ from .table import Table
 NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?")
 # A time of day that is written with points, such as 08.30.15.
 DOTTED = re.compile(r"(\d\d?)\.(\d\d)(?:\.(\d\d))?")
+# The commonest form of a date and time, which numpy can read. The year is from 1900 to 2199.
+PLAIN_ISO = re.compile(r"(?:19|2[01])\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{3}|\.\d{6})?", re.A)
 # The range of numbers that may be a spreadsheet's day numbers: the years 1998 to 2064.
 SERIALS = 36000, 60000
 # Seconds above this, which is in 1979, are taken to be counted from 1970.
@@ -121,6 +123,9 @@ def _read_text_times(table: Table, texts: Sequence[str], form: str, local: bool 
     All rows must agree in whether they have a date and a time zone. With `local`, the times are not
     converted to UTC.
     """
+    if all(map(PLAIN_ISO.fullmatch, texts)):
+        with suppress(ValueError):  # such as 24:00:00, or a day that the month does not have
+            return Times(np.array(texts, "datetime64[us]").astype(np.int64) / 1e6)
     orders = {"day-first": [True], "month-first": [False]}.get(form, [True, False])
     if all(text[:4].isdigit() for text in texts):
         orders = orders[:1]
