@@ -11,9 +11,12 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from itertools import islice, repeat
 from pathlib import Path
 from typing import Any, Callable, Optional
+
+import numpy as np
 
 from ..common.errors import InputError
 from ..common.language import tr
@@ -150,6 +153,18 @@ class Workbook:
         moment = iso(round((days - self._epoch * (days >= 1)) * 86400, 3))
         return moment if days >= 1 else moment.partition("T")[2]
 
+    def _dates(self, texts: Sequence[str]) -> list[str]:
+        """Return what `_date` does for each text, far more quickly."""
+        days = np.array(list(map(float, texts)))
+        days[~((days > SERIALS[0]) & (days < SERIALS[1]))] = 0
+        exact = (days - self._epoch) * 86400 * 1000
+        moments = exact.round().astype(np.int64).astype("datetime64[ms]")
+        dates = list(map(datetime.isoformat, moments.tolist()))
+        # Near half a millisecond, the two ways of rounding may differ.
+        for at in np.flatnonzero((days == 0) | (np.abs(exact % 1 - 0.5) < 0.01)).tolist():
+            dates[at] = self._date(texts[at])
+        return dates
+
     def _elapsed(self, text: str) -> str:
         if not (days := float(text)) < MAX_ELAPSED_DAYS:
             return self._date(text)
@@ -168,6 +183,10 @@ class Workbook:
             return self._elapsed if self._formats[style] == "elapsed" else self._date
         return _number
 
+    def _column(self, cell: dict[str, str], texts: Sequence[str]) -> Iterable[Any]:
+        convert = self._converter(cell)
+        return self._dates(texts) if convert == self._date else map(convert, texts)
+
     def _rows(self, found: Iterable[Element]) -> Iterator[tuple[str | None, list[Any]]]:
         for number, cells in _stored_rows(found):
             yield number, [self._converter(cell[0])(cell[1]) if cell else "" for cell in cells]
@@ -178,9 +197,7 @@ class Workbook:
         (number, cells), *others = _stored_rows(sample)
         if others or not any(cells):
             raise KeyError(number)
-        columns = [
-            map(self._converter(cell[0]), texts[cell[1]]) if cell else repeat("") for cell in cells
-        ]
+        columns = [self._column(cell[0], texts[cell[1]]) if cell else repeat("") for cell in cells]
         return zip(repeat(None) if number is None else texts[number], map(list, zip(*columns)))
 
     def rows(self, sheet: str, moves_bar: bool = True) -> Iterator[NumberedRow]:
