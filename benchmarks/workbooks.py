@@ -66,7 +66,9 @@ def write_workbook(log: pandas.DataFrame, path: Path, program: str = "excel") ->
     strings: dict[str, int] = {}
 
     def stored(texts: list[str]) -> list[str] | list[int]:
-        return texts if program == "inline" else [strings.setdefault(t, len(strings)) for t in texts]
+        return (
+            texts if program == "inline" else [strings.setdefault(t, len(strings)) for t in texts]
+        )
 
     def row(ends: list[str]) -> str:
         cells = (
@@ -106,6 +108,8 @@ def workbook(name: str, layout: str) -> Figures:
     with scratch() as out:
         write_workbook(log, out / "reads.xlsx")
         given = {"links": traffic.folder / "links.csv", "paths": traffic.folder / "paths.csv.gz"}
-        figures = command(out, "estimate", **given, sensors=traffic.layout, reads=out / "reads.xlsx")
+        figures = command(
+            out, "estimate", **given, sensors=traffic.layout, reads=out / "reads.xlsx"
+        )
     text = "{reads:,} reads at {sensors:,} sensors".format(**figures)
     return {"task": "`pathsight estimate` from a workbook", "result": text, **timing(figures)}

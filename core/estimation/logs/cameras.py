@@ -13,11 +13,13 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, high_part, low_part, pack_keys
+from ...common.arrays import Array
 from ...common.language import tr
+from ...common.progress import some
 from ...tables.columns import LINK, MissingColumns, Reading, first_filled, matching, normalise_name
 from ...tables.ids import Ids, id_texts
 from ...tables.table import Table
+from ..pairs import distinct_pairs
 from .cells import cells_of, sample_of
 from .columns import PLATE, use
 
@@ -138,11 +140,21 @@ class Cameras(ABC):
     def sites(self, table: Table, name: str, naming: Naming) -> Array:
         """Return each row's site, or UNKNOWN. A direction counts only where it is needed."""
         cameras, ways = cells_of(table, name), [""]
-        texts, keys = id_texts(cameras.table, ""), pack_keys(cameras.which, 0)
+        texts, way_of_row = id_texts(cameras.table, ""), np.zeros(len(table), np.int32)
+        if table.encoding_guessed and (doubtful := [t for t in texts if not t.isascii()]):
+            text = tr(
+                "{}: the file is not UTF-8, so these camera ids may be garbled: {}. If they are, "
+                "set the option 'Encoding' (--encoding), such as gbk for Chinese.",
+                table.source,
+                some(doubtful, 3),
+            )
+            self.reading.progress.warn(text)
         if column := self._direction_column(table):
             directions = cells_of(table, column)
-            ways, keys = directions.texts, pack_keys(cameras.which, directions.which)
-        keys, first, which = np.unique(keys, True, True)
-        kinds = zip(high_part(keys).tolist(), low_part(keys).tolist(), first.tolist())
+            ways, way_of_row = directions.texts, directions.which
+        (camera, facing), which = distinct_pairs(cameras.which, way_of_row)
+        first = np.zeros(len(camera), np.int64)
+        first[which[::-1]] = np.arange(len(which))[::-1]
+        kinds = zip(camera.tolist(), facing.tolist(), first.tolist())
         sites = [self._place(texts[at], ways[way], naming, table, row) for at, way, row in kinds]
         return np.array(sites, np.int32)[which]

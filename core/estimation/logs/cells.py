@@ -5,8 +5,8 @@ A log repeats its cameras, plates and times very often, so each distinct cell is
 
 from __future__ import annotations
 
-from itertools import islice
-from typing import NamedTuple
+from itertools import count, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,12 +32,12 @@ class Cells(NamedTuple):
 
 def cells_of(table: Table, name: str) -> Cells:
     column = table.columns[name]
-    numbers = {cell: number for number, cell in enumerate(dict.fromkeys(column))}
-    which = np.fromiter(map(numbers.__getitem__, column), np.int32, len(column))
-    # Cells are numbered as they first appear, so that is where the greatest number so far rises.
-    first = np.flatnonzero(np.diff(np.maximum.accumulate(which), prepend=-1))
-    rows = [table.rows[at] for at in first.tolist()]
-    return Cells(Table(table.source, {"": list(numbers)}, rows, private=True), which)
+    first_rows: dict[Any, int] = {}
+    first_row = np.fromiter(map(first_rows.setdefault, column, count()), np.int32, len(column))
+    is_first = first_row == np.arange(len(column))
+    which = (is_first.cumsum(dtype=np.int32) - 1)[first_row]
+    rows = list(map(table.rows.__getitem__, first_rows.values()))
+    return Cells(Table(table.source, {"": list(first_rows)}, rows, private=True), which)
 
 
 def sample_of(table: Table, name: str) -> list[str]:

@@ -17,6 +17,7 @@ from ...common.progress import Progress, Stage, some, stages
 from ...study.request import Request
 from ...study.study import Study
 from ...tables.columns import MissingColumns
+from ...tables.moments import HOUR
 from ...tables.table import Table, as_text
 from ...tables.understood import FORM, LEFT_OUT, TIMES
 from ..sensors import Sensors
@@ -30,7 +31,7 @@ from .link_cameras import LinkCameras
 from .packed_trips import PACKED, unpacked
 from .plates import NO_PLATE, Plates
 from .reads import LeftOut, Reads
-from .stamps import HOUR, Stamps, read_clock
+from .stamps import Stamps, read_clock
 from .trip_numbers import NO_TRIP, TripNumbers, filled_down, is_in_blocks
 
 
@@ -62,6 +63,8 @@ class _Log(NamedTuple):
 def _without_headers(table: Table, progress: Progress) -> Table:
     """Files that were joined end to end have their headers among the rows."""
     names = [name for name in table.columns if name][-2:]
+    if names[-1] not in table.columns[names[-1]]:
+        return table
     suspects = (at for at, cell in enumerate(table.columns[names[-1]]) if cell == names[-1])
     found = {at for at in suspects if as_text(table.columns[names[0]][at]) == names[0]}
     if not found:

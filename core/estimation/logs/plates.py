@@ -35,7 +35,7 @@ GAP = re.compile(r"[^\w?*]+|_+")  # ? and * stand for characters that were not r
 def _pieces(text: str, encoding_guessed: bool) -> list[str]:
     """Split a plate at its punctuation. If the encoding is a guess, only ASCII is trusted."""
     if text.isascii():
-        return GAP.split(text.upper())
+        return [text.upper()] if text.isalnum() else GAP.split(text.upper())
     if encoding_guessed:  # any other byte may be a part of a character
         return re.split(r"[ .-]+", text)
     text = ascii_digits(text).upper().translate({0x64A: 0x6CC, 0x643: 0x6A9})  # Arabic for Persian
@@ -56,7 +56,7 @@ class Plates:
         return list(self._numbers)
 
     def _number(self, text: str, encoding_guessed: bool) -> int:
-        pieces = [piece for piece in _pieces(text, encoding_guessed) if piece]
+        pieces = list(filter(None, _pieces(text, encoding_guessed)))
         key, cuts, place = "".join(pieces), 0, 0
         if STAND_INS.fullmatch(key):
             return NO_PLATE

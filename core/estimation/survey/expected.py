@@ -16,9 +16,10 @@ from ...common.arrays import NOTHING, Array, Ragged, adjacency, offsets, pack_ke
 from ...common.progress import Progress
 from ...network.model import Network
 from ...routing.sampling import Sample
+from .road_costs import RoadCosts
 from .sensor_pairs import SensorPairs
 
-BLOCK_CELLS = 2_000_000  # sensors times nodes, for one call of Dijkstra's method
+BLOCK_CELLS = 1_000_000  # sensors times nodes, for one search
 
 
 class RoadGraph(NamedTuple):
@@ -140,8 +141,6 @@ class ExpectedRoutes(SensorRoutes):
 
         Each arc has three costs: as the first sensor's link, on the way, and as the second's.
         """
-        from scipy.sparse.csgraph import dijkstra  # slow to import
-
         network, blocked = self.roads.network, self.roads.blocked
         if network.ends is None:
             return np.full((len(self),) * 2, np.nan, np.float32)
@@ -150,12 +149,13 @@ class ExpectedRoutes(SensorRoutes):
         sensors, firsts = np.unique(self.of_arc[watched], return_index=True)
         last = np.where(blocked[network.tail], np.inf, entering)[watched]
         least, size = np.full((len(self),) * 2, np.inf, np.float32), BLOCK_CELLS // len(blocked) + 1
+        costs = RoadCosts(graph, len(watched))
         for at in progress.through(range(0, len(watched), size), len(watched) // size + 1, 1):
             block = watched[at : at + size]
-            found = dijkstra(graph, True, network.head[block])[:, network.tail[watched]]
-            found += leaving[block, None] + last
-            for sensor, row in zip(
-                self.of_arc[block].tolist(), np.minimum.reduceat(found, firsts, 1)
-            ):
+            found = costs.from_nodes(network.head[block])[network.tail[watched]]
+            found += leaving[block] + last[:, None]
+            if len(firsts) < len(watched):
+                found = np.minimum.reduceat(found, firsts)
+            for sensor, row in zip(self.of_arc[block].tolist(), found.T):
                 least[sensor, sensors] = np.minimum(least[sensor, sensors], row)
         return least

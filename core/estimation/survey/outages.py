@@ -35,7 +35,8 @@ class Silence(NamedTuple):
 
 def _long_silences(sensor: Array, time: Array, clock: Array, sensors: int) -> list[Silence]:
     """`clock` holds the times of all reads, sorted."""
-    ranks = sensor[time.argsort(kind="stable")].argsort(kind="stable")
+    narrow = sensor.astype(np.min_scalar_type(sensors))  # numpy sorts small integers more quickly
+    ranks = narrow[time.argsort(kind="stable")].argsort(kind="stable")
     bounds, found = offsets(np.bincount(sensor, minlength=sensors)), []
     for at in np.flatnonzero(np.diff(bounds)).tolist():
         sensor_ranks = ranks[bounds[at] : bounds[at + 1]]

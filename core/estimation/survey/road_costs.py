@@ -14,7 +14,7 @@ import numpy as np
 
 from ...common.arrays import Array, adjacency, offsets, pack_keys, random_words, run_bounds, spans
 
-MOST_SHORTCUTS = 100  # a node stays in the core if taking it out would need more shortcuts
+MOST_SHORTCUTS = 200  # a node stays in the core if taking it out would need more shortcuts
 FEWEST_NODES = 20  # a round that takes out fewer nodes is not worth its time
 SOURCES_PER_ROUND = 4  # a round takes about as long as Dijkstra's method for so many sources
 

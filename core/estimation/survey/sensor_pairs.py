@@ -12,6 +12,23 @@ import numpy as np
 from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys, places_in, ratio
 from .constants import MOST_SKIPPED
 
+CELLS_PER_PAIR = 30  # so many cells of a table take as long as sorting one pair
+
+
+def number_pairs(first: Array, second: Array, sensors: int) -> tuple[Array, Array]:
+    """Return the sorted keys of the distinct pairs of sensors, and which of them each pair is.
+
+    A table of all possible pairs is quicker than sorting, unless it is far larger than the list.
+    """
+    if sensors**2 > CELLS_PER_PAIR * len(first):
+        keys, which = np.unique(pack_keys(first, second), return_inverse=True)
+        return keys, which
+    cell, occurs = first.astype(np.intp) * sensors + second, np.zeros(sensors**2, bool)
+    occurs[cell] = True
+    cells, number = np.flatnonzero(occurs), np.zeros(sensors**2, np.int32)
+    number[cells] = np.arange(len(cells))
+    return pack_keys(*np.divmod(cells, sensors)), number[cell].astype(np.intp)
+
 
 class SensorPairs:
     """The pairs of sensors, with their traffic and their roads.
@@ -27,13 +44,22 @@ class SensorPairs:
         sensor, route = sensor_of[arcs.values[place]], arcs.bounds.searchsorted(place, "right") - 1
         after = cost[arcs.values].cumsum()[place]
         before = after - cost[arcs.values[place]]
-        parts = []
+        parts, sensors = [], int(sensor_of.max(initial=0)) + 1
         for ahead in range(1, MOST_SKIPPED + 2):
             one = np.flatnonzero(route[ahead:] == route[:-ahead])
             two, flow = one + ahead, share[route[one]]
-            keys, which = np.unique(pack_keys(sensor[one], sensor[two]), return_inverse=True)
-            terms = 1, ahead == 1, ahead <= 2, before[two] - after[one], place[two] - place[one]
-            parts.append((keys, [np.bincount(which, flow * term, len(keys)) for term in terms]))
+            keys, which = number_pairs(sensor[one], sensor[two], sensors)
+            total, between, links = (
+                np.bincount(which, terms, len(keys))
+                for terms in (
+                    flow,
+                    flow * (before[two] - after[one]),
+                    flow * (place[two] - place[one]),
+                )
+            )
+            parts.append(
+                (keys, [total, total * (ahead == 1), total * (ahead <= 2), between, links])
+            )
         self.keys = np.unique(np.concatenate([keys for keys, _ in parts]))
         sums = np.zeros((5, len(self.keys)))
         for keys, values in parts:

@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys, places_in, quantiles
+from ...common.arrays import Array, Ragged, high_part, low_part, places_in, quantiles
 from ...common.progress import Progress
+from ..pairs import distinct_pairs
 from ..trips.constants import LEAST_STOP
 from .constants import RARE, WAY_ROUND
 from .expected import ExpectedRoutes
+from .sensor_pairs import number_pairs
 
 
 class Witnesses(NamedTuple):
@@ -43,22 +45,26 @@ class SkipFinder:
         values, owners = padded(expected.routes, edge)
         before, middle, after = values[:-2], values[1:-1], values[2:]
         inner = np.flatnonzero((middle != edge) & ((before != edge) | (after != edge)))
-        self.ends, which = np.unique(pack_keys(before[inner], after[inner]), return_inverse=True)
-        triples, which = np.unique(pack_keys(which, middle[inner]), return_inverse=True)
-        weight = np.bincount(which, share[owners[1:-1][inner]], len(triples))
-        at = places_in(self.ends, pack_keys(values[:-1], values[1:]))
+        self.ends, which = number_pairs(before[inner], after[inner], edge + 1)
+        (end, between), which = distinct_pairs(which, middle[inner])
+        weight = np.bincount(which, share[owners[1:-1][inner]], len(end))
+        at = self._find(values[:-1], values[1:])
         other = np.bincount(at[at >= 0], share[owners[:-1][at >= 0]], len(self.ends))
-        end = high_part(triples)
         other = other + np.bincount(end, weight, len(other))
         certain = other[end] - weight <= RARE * weight
         self._middle = np.full(len(self.ends) + 1, -1)  # the last is for all other pairs
-        self._middle[end[certain]] = low_part(triples[certain])
+        self._middle[end[certain]] = between[certain]
+
+    def _find(self, first: Array, second: Array) -> Array:
+        """Return each pair's place in `ends`, or -1."""
+        keys, which = number_pairs(first, second, self._edge + 1)
+        return places_in(self.ends, keys)[which]
 
     def witnesses(self, trips: Ragged) -> Witnesses:
         values, owners = padded(trips, self._edge)
-        around = places_in(self.ends, pack_keys(values[:-2], values[2:]))
+        around = self._find(values[:-2], values[2:])
         read = np.flatnonzero(self._middle[around] == values[1:-1]) + 1
-        across = places_in(self.ends, pack_keys(values[:-1], values[1:]))
+        across = self._find(values[:-1], values[1:])
         missed = np.flatnonzero(self._middle[across] >= 0)
         triple, places = np.append(around[read - 1], across[missed]), np.append(read, missed)
         beside = places - owners[places] - (values[places] != self._edge)

@@ -18,11 +18,11 @@ from scipy import sparse
 
 from ...common.arrays import Array, adjacency, offsets, pack_keys, quantiles, spans
 from ...common.progress import Progress
+from ...tables.moments import HOUR
 from ..survey.constants import SIGNIFICANT
 from ..survey.expected import ExpectedRoutes
 from .constants import (
     CLOCK_ITERATIONS,
-    HOUR,
     LEAST_REVERSE,
     LEAST_TIME_ERROR,
     LEAST_VEHICLES,

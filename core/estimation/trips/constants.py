@@ -4,7 +4,7 @@ Most are assumptions about driving. "Fitted" marks one that was also tried at a 
 is named here, and is kept because some survey or log is then at least half a point worse.
 """
 
-HOUR = 3600.0
+from ...tables.moments import HOUR
 
 # What a move between two sensors may take.
 LEAST_VEHICLES = 5  # to measure the usual time between two sensors: a median needs a few
@@ -45,7 +45,7 @@ CONGESTION_SECONDS = 900  # the period for which the congestion of the whole net
 # as driving through. Fitted (neutral: 0).
 LEAST_EXPECTED = 0.2
 ROAD_MARGIN = 1.5  # the uncertainty of the time of the shortest road. Fitted (neutral: 1).
-LONGEST_REST = 2 * HOUR  # beyond the usual time; a longer pause always ends the trip
+LONGEST_REST = 2.0 * HOUR  # beyond the usual time; a longer pause always ends the trip
 GAP_WITHOUT_TIMES = 1800.0  # ends a trip where the log is too small to show any usual time
 # Of the errands, at least this share turn back. So where no vehicle does, pauses are rests.
 # Fitted (neutral: 0).

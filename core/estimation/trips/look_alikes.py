@@ -13,7 +13,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, adjacency, random_words, run_bounds
+from ...common.arrays import Array, Ragged, adjacency, pack_keys, random_words, run_bounds
 from ..survey.constants import SIGNIFICANT
 from .constants import (
     LEAST_JOIN_CHANCE,
@@ -26,6 +26,7 @@ from .constants import (
     TOO_FAST,
     TOO_SLOW,
 )
+from .model import time_order
 from .road_times import SensorTimes
 
 # The kinds of difference. Each has its own chance of being a misread.
@@ -58,6 +59,7 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
     for place in range(width):
         whole += codes[:, place] * words[place : place + 1]
     by_key, shorter = whole.argsort(), whole.copy()
+    sorted_keys = whole[by_key]
     for place in reversed(range(width)):
         character = codes[:, place]
         # `shorter` becomes the key of the plate without this character.
@@ -66,7 +68,8 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
             shorter += codes[:, place + 1] * words[place : place + 1]
         rows = np.flatnonzero(character)
         keys = (whole - character * words[place : place + 1])[rows]
-        rows, keys = rows[keys.argsort()], np.sort(keys)
+        order = keys.argsort()
+        rows, keys = rows[order], keys[order]
         sizes = np.diff(run_bounds(keys))
         few = (sizes <= MOST_SPELLINGS).repeat(sizes)
         for ahead in range(1, MOST_SPELLINGS):
@@ -75,22 +78,24 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
             looks = alike[np.minimum(character[one], 128), np.minimum(character[two], 128)]
             yield usable[one], usable[two], np.where(looks, LOOK_ALIKE, OTHER_CHARACTER)
         rows = rows[few & ((character != codes[:, place - 1])[rows] | (place == 0))]
-        other = by_key[np.minimum(whole[by_key].searchsorted(shorter[rows]), len(whole) - 1)]
+        other = by_key[np.minimum(sorted_keys.searchsorted(shorter[rows]), len(whole) - 1)]
         same = whole[other] == shorter[rows]
         yield usable[rows[same]], usable[other[same]], np.full(same.sum(), CHARACTER_LOST)
 
 
 def _tried_together(
-    one: Array, two: Array, sensors: Ragged, time: Array, roads: SensorTimes
+    one: Array, two: Array, sensors: Ragged, time: Array, rank: Array, roads: SensorTimes
 ) -> tuple[Array, Array, Array]:
     """Merge the reads of each pair of plates, and look at the moves from one plate to the other.
 
     Return whether any is near in time, whether the reads can be one vehicle's, and when they meet.
+    `rank` is that of each read's time.
     """
     both = Ragged(sensors.bounds, np.arange(len(time))).take(np.column_stack((one, two)).ravel())
-    order = np.lexsort((time[both.values], both.owners // 2))
-    pair, side = np.divmod(both.owners[order], 2)
-    sensor, when = sensors.values[both.values[order]], time[both.values[order]]
+    owners = both.owners
+    order = pack_keys(owners >> 1, rank[both.values]).argsort(kind="stable")
+    pair, side, reads = owners >> 1, owners[order] & 1, both.values[order]
+    sensor, when = sensors.values[reads], time[reads]
     took = np.diff(when)
     moves = np.flatnonzero((np.diff(pair) == 0) & (np.diff(side) != 0))
     first, second, took = sensor[moves], sensor[moves + 1], took[moves]
@@ -102,17 +107,18 @@ def _tried_together(
     impossible = near & (took + MOMENTS < TOO_FAST * usual)
     ordinary = near & (took <= TOO_SLOW * usual + LEAST_STOP) & (first != second)
 
-    # Two vehicles of a fleet that drive together are both read at one sensor.
-    order = np.lexsort((when, sensor, pair))
-    twice = (
-        (np.diff(pair[order]) == 0) & (np.diff(sensor[order]) == 0) & (np.diff(side[order]) != 0)
-    )
-    twice &= np.diff(when[order]) <= LEAST_STOP
-
     def any_of(pairs: Array) -> Array:
         return np.bincount(pairs, minlength=len(one)) > 0
 
     drivable = any_of(pair[moves[ordinary]]) & ~any_of(pair[moves[impossible]])
+
+    # Two vehicles of a fleet that drive together are both read at one sensor.
+    order = np.flatnonzero(drivable[pair])
+    order = order[pack_keys(pair[order], sensor[order]).argsort(kind="stable")]
+    twice = (
+        (np.diff(pair[order]) == 0) & (np.diff(sensor[order]) == 0) & (np.diff(side[order]) != 0)
+    )
+    twice &= np.diff(when[order]) <= LEAST_STOP
     meeting = np.zeros(len(one))
     meeting[pair[moves[near]]] = when[moves[near]]
     return any_of(pair[moves[near]]), drivable & ~any_of(pair[order[1:][twice]]), meeting
@@ -155,17 +161,17 @@ def same_vehicle(plates: Sequence[str], sensors: Ragged, time: Array, roads: Sen
     if not any(len(plate) in PLATE_LENGTHS for plate in plates):
         return np.arange(len(plates))
     one, two, kind = map(np.concatenate, zip(*one_character_apart(plates)))
-    near, drivable, meeting = _tried_together(one, two, sensors, time, roads)
+    by_time, rank = time_order(time)
+    near, drivable, meeting = _tried_together(one, two, sensors, time, rank, roads)
     apart = [int((~drivable).sum())] * len(KINDS)
     one, two, kind, drivable, meeting = (
         column[near] for column in (one, two, kind, drivable, meeting)
     )
 
     # The unrelated vehicle is the one that was read a few reads after the two plates met.
-    by_time = time.argsort(kind="stable")
     after = time[by_time].searchsorted(meeting, "right") + 3
     other = sensors.owners[by_time[after % len(time)]]
-    by_chance = _tried_together(one, other, sensors, time, roads)[1] & (other != two)
+    by_chance = _tried_together(one, other, sensors, time, rank, roads)[1] & (other != two)
     counts = [np.bincount(kind, weight, len(KINDS)) for weight in (None, drivable, by_chance)]
     misread = list(map(_are_misreads, KINDS, *counts[:2], _chances(*counts), apart))
     joined = drivable & np.array(misread)[kind]

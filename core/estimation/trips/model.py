@@ -74,6 +74,16 @@ class Trips(NamedTuple):
         return self._replace(read_class=self.read_class[winner][owner])
 
 
+def time_order(time: Array) -> tuple[Array, Array]:
+    """Return the order of some times, and the rank of each. Equal times have the same rank.
+
+    A rank and a second number fit into one key, which is quicker to sort than two columns.
+    """
+    order, rank = time.argsort(kind="stable"), np.zeros(len(time), np.int32)
+    rank[order[1:]] = (np.diff(time[order]) != 0).cumsum()
+    return order, rank
+
+
 def _without_doubles(reads: Reads, order: Array, window: float) -> Array:
     """Drop from `order` each read that repeats the one before it within the window."""
     first = np.ones(len(order), bool)
@@ -84,11 +94,11 @@ def _without_doubles(reads: Reads, order: Array, window: float) -> Array:
 
 def by_vehicle(reads: Reads, merge_seconds: float) -> tuple[Trips, Array]:
     """Make one trip of all reads of each vehicle, less double reads. Also return each's vehicle."""
-    kept = np.lexsort((reads.time, reads.site, reads.vehicle))
+    kept, rank = time_order(reads.time)
+    kept = kept[pack_keys(reads.vehicle, reads.site)[kept].argsort(kind="stable")]
     kept = _without_doubles(reads, kept, min(merge_seconds, ECHO_SECONDS))
-    kept = _without_doubles(
-        reads, kept[np.lexsort((reads.time[kept], reads.vehicle[kept]))], merge_seconds
-    )
+    kept = kept[pack_keys(reads.vehicle, rank)[kept].argsort(kind="stable")]
+    kept = _without_doubles(reads, kept, merge_seconds)
     vehicle = reads.vehicle[kept]
     sites = Ragged(run_bounds(vehicle), reads.site[kept])
     lone = (sites.lengths == 1).repeat(sites.lengths)

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...common.arrays import Array, Ragged
 from ...common.progress import Progress, Stage
-from .constants import HOUR, LEAST_STOP, MOMENTS
+from ...tables.moments import HOUR
+from .constants import LEAST_STOP, MOMENTS
 from .road_times import SensorTimes
 
 NO_ROAD = 1e9  # seconds, in place of infinity, so that differences can be taken

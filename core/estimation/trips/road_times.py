@@ -35,6 +35,8 @@ class SensorTimes:
     ) -> None:
         self._pairs = pairs = expected.pairs
         self._onward = np.append(ratio(pairs.share, expected.traffic()[pairs.first]), 0)
+        self._on_route = np.zeros(usual.shape, bool)
+        self._on_route[pairs.first, pairs.second] = True
         self.shortest, self.usual, self.in_seconds = shortest, usual, in_seconds
         self.certain = np.broadcast_to(True, usual.shape)
         # The time that is assumed where it is NaN: that of a few of the longest known roads.
@@ -42,7 +44,7 @@ class SensorTimes:
 
     def on_route(self, first: Array, second: Array) -> Array:
         """Mark the pairs that follow each other on an expected route."""
-        return self._pairs.find(first, second) >= 0
+        return self._on_route[first, second]
 
     def onward_share(self, first: Array, second: Array) -> Array:
         """Return the share of the first sensor's expected traffic that goes on to the second."""
