@@ -24,15 +24,16 @@ from .logit import logit_shares
 from .plateaus import alternatives
 from .settings import RoutingSettings
 from .shortest import k_shortest
-from .trees import Forest, Pairs, SearchGraph
+from .trees import Forest, Pairs, SearchGraph, tree_search
 
 # The limits on trees times vertices, for a block and for a batch. A cell takes 12 bytes.
-BLOCK_CELLS, BATCH_CELLS = 36_000_000, 1_500_000
+BLOCK_CELLS, BATCH_CELLS = 36_000_000, 1_200_000
 BATCH_PATHS = {"fast": 12_000, "exact": 1_000}  # a batch takes about a second or less
 # Each process repeats the origins' trees, so more than this many would gain little.
 MOST_PROCESSES = 8
 # Rough seconds for a pair and for a vertex of a tree, and the work that is worth a process.
 PAIR_SECONDS, VERTEX_SECONDS, PROCESS_SECONDS = {"fast": 7e-5, "exact": 2e-3}, 2e-7, 2.0
+CONTRACTION_SECONDS = 2.0  # the graph is contracted if its trees would take longer than this
 TRIAL_PAIRS = (32, 128, 512)  # the sizes of the samples that foretell the size of the result
 
 
@@ -53,6 +54,8 @@ class BatchRouter:
         self._graph, self._connectors = SearchGraph(**graph), connectors
         self._min_cost = rules["min_cost"]
         self._settings = RoutingSettings(**rules["settings"])
+        self._from_sources = tree_search(self._graph.matrix, rules["contracted"])
+        self._to_sinks = tree_search(self._graph.matrix.T.tocsr(), rules["contracted"])
         self._block: tuple[Array, Forest] | None = None
 
     def run(self, source: Array, sink: Array, block: Array) -> Routes:
@@ -63,9 +66,9 @@ class BatchRouter:
         graph, settings = self._graph, self._settings
         if self._block is None or not np.array_equal(self._block[0], block):
             self._block = None  # frees the memory of the last block first
-            self._block = block, Forest.grown(graph.backward, block, self.progress)
+            self._block = block, Forest.grown(self._to_sinks, block, graph.size, self.progress)
         roots, origin = np.unique(source, return_inverse=True)
-        outward = Forest.grown(graph.forward, roots, self.progress)
+        outward = Forest.grown(self._from_sources, roots, graph.size, self.progress)
         # The two small terms allow for rounding, and for edges that only cost `min_cost`.
         max_cost = outward.cost[origin, sink] * settings.detour * (1 + 1e-7) + 100 * self._min_cost
         reached = np.flatnonzero(np.isfinite(outward.cost[origin, sink]))
@@ -110,6 +113,7 @@ def find_routes(
     used[np.concatenate((graph.tail, graph.head, graph.source(numbers), graph.sink(numbers)))] = 1
     vertex, size = used.cumsum(dtype=np.int32) - 1, int(used.sum()) + 1
     sources, sinks = vertex[graph.source(numbers)], vertex[graph.sink(numbers)]
+    tree_seconds = 2 * len(zones) * size * VERTEX_SECONDS
     searching = ("per_od", "path_method", "detour", "max_overlap", "logit_scale")
     shared = {
         "graph": {
@@ -124,14 +128,14 @@ def find_routes(
         ],
         "rules": {
             "min_cost": graph.min_cost,
+            "contracted": tree_seconds > CONTRACTION_SECONDS,
             "settings": {option: getattr(settings, option) for option in searching},
         },
     }
     source, sink = sources[pairs[0]], sinks[pairs[1]]
     if len(source) * settings.per_od * size > limit("entries"):
         _refuse_early(shared, source, sink, settings, name, Stage(progress, 0, 0))
-    seconds = len(source) * PAIR_SECONDS[settings.path_method]
-    seconds += 2 * len(zones) * size * VERTEX_SECONDS
+    seconds = tree_seconds + len(source) * PAIR_SECONDS[settings.path_method]
     cores = core_count(settings.workers) if isinstance(settings, WorkerSettings) else 1
     processes = max(min(cores, MOST_PROCESSES, int(seconds / PROCESS_SECONDS)), 1)
     return _in_order(_search(shared, source, sink, settings, processes, name, progress))

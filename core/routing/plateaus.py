@@ -20,7 +20,7 @@ from ..common.progress import Progress
 from .trees import Pairs, SearchGraph, repeats
 
 CANDIDATES_PER_PATH = 10  # at most this many candidates are tried for each path that is wanted
-CELLS_AT_ONCE = 3_000_000  # the pairs that are ranked together, times the graph's vertices
+CELLS_AT_ONCE = 5_000_000  # the pairs that are ranked together, times the graph's vertices
 ROUNDING = 1e-12  # two sums of the same costs differ by less than this share
 
 
@@ -30,6 +30,9 @@ class _Candidates(NamedTuple):
     pair: Array
     rank: Array
     edge: Array
+
+    def where(self, keep: Array) -> _Candidates:
+        return _Candidates(*(column[keep] for column in self))
 
 
 def alternatives(
@@ -47,43 +50,49 @@ def alternatives(
     if count == 1:
         return owner, found[0]
     most_loops, n_paths = graph.loops(found[0]), np.ones(len(owner), np.int64)
-    ranked = []
-    for some in np.array_split(
-        owner, min(len(owner) * graph.size // CELLS_AT_ONCE + 1, len(owner))
-    ):
-        progress.check()
-        ranked.append(_best_candidates(graph, pairs, some, CANDIDATES_PER_PATH * count))
-    waiting = _Candidates(*map(np.concatenate, zip(*ranked)))
     taken = found[0].matrix(len(graph.arc_cost), bool)  # a row for each entry of `owner`
+    # Most pairs need only their first few candidates, so the others are ranked only on demand.
+    for ranks in (range(count + 1), range(count + 1, CANDIDATES_PER_PATH * count)):
+        waiting = _candidates(graph, pairs, np.flatnonzero(n_paths < count), ranks, progress)
+        # In each round, every pair that still lacks paths tries its next candidate.
+        while len(waiting.pair):
+            progress.check()
+            now = waiting.rank == waiting.rank[0]
+            pair, edge = waiting.pair[now], waiting.edge[now]
+            vertices = pairs.through(pair, graph.tail[edge], graph.head[edge])
+            paths = graph.arcs(vertices)
+            arc_sets = paths.matrix(len(graph.arc_cost), bool)
+            good = (repeats(vertices, graph.size) == 0) & (graph.loops(paths) <= most_loops[pair])
+            allowed = overlap * np.bincount(paths.owners, graph.arc_cost.take(paths.values))
 
-    # In each round, every pair that still lacks paths tries its next candidate.
-    while len(waiting.pair):
-        progress.check()
-        now = waiting.rank == waiting.rank[0]
-        pair, edge = waiting.pair[now], waiting.edge[now]
-        vertices = pairs.through(pair, graph.tail[edge], graph.head[edge])
-        paths = graph.arcs(vertices)
-        arc_sets = paths.matrix(len(graph.arc_cost), bool)
-        good = (repeats(vertices, graph.size) == 0) & (graph.loops(paths) <= most_loops[pair])
-        allowed = overlap * np.bincount(paths.owners, graph.arc_cost.take(paths.values))
+            candidate_of = np.full(len(n_paths), -1)
+            candidate_of[pair[good]] = np.flatnonzero(good)
+            earlier = np.flatnonzero(candidate_of[owner] >= 0)
+            candidate = candidate_of[owner[earlier]]
+            new, old = arc_sets[candidate], taken[earlier]
+            shared = new.multiply(old).tocsr()
+            same = 2 * np.diff(shared.indptr) == np.diff(new.indptr) + np.diff(old.indptr)
+            good[candidate[same | (shared @ graph.arc_cost > allowed[candidate])]] = False
 
-        candidate_of = np.full(len(n_paths), -1)
-        candidate_of[pair[good]] = np.flatnonzero(good)
-        earlier = np.flatnonzero(candidate_of[owner] >= 0)
-        candidate = candidate_of[owner[earlier]]
-        new, old = arc_sets[candidate], taken[earlier]
-        shared = new.multiply(old).tocsr()
-        same = 2 * np.diff(shared.indptr) == np.diff(new.indptr) + np.diff(old.indptr)
-        good[candidate[same | (shared @ graph.arc_cost > allowed[candidate])]] = False
-
-        if len(accepted := np.flatnonzero(good)):
-            found.append(paths.take(accepted))
-            taken = sparse.vstack((taken, arc_sets[accepted]), "csr")
-            owner = np.append(owner, pair[accepted])
-            n_paths[pair[accepted]] += 1
-        left = ~now & (n_paths[waiting.pair] < count)
-        waiting = _Candidates(*(column[left] for column in waiting))
+            if len(accepted := np.flatnonzero(good)):
+                found.append(paths.take(accepted))
+                taken = sparse.vstack((taken, arc_sets[accepted]), "csr")
+                owner = np.append(owner, pair[accepted])
+                n_paths[pair[accepted]] += 1
+            waiting = waiting.where(~now & (n_paths[waiting.pair] < count))
     return owner, joined(found)
+
+
+def _candidates(
+    graph: SearchGraph, pairs: Pairs, some: Array, ranks: range, progress: Progress
+) -> _Candidates:
+    """Return the candidates with certain ranks for some pairs, sorted by pair and then by rank."""
+    at_once, parts = CELLS_AT_ONCE // graph.size + 1, [_Candidates(*np.zeros((3, 0), np.int64))]
+    for start in range(0, len(some), at_once):
+        progress.check()
+        parts.append(_best_candidates(graph, pairs, some[start : start + at_once], ranks.stop))
+    best = _Candidates(*map(np.concatenate, zip(*parts)))
+    return best.where(best.rank >= ranks.start)
 
 
 def _best_candidates(graph: SearchGraph, pairs: Pairs, some: Array, most: int) -> _Candidates:
@@ -106,8 +115,7 @@ def _best_candidates(graph: SearchGraph, pairs: Pairs, some: Array, most: int) -
     order = usable[np.lexsort((edge[usable], score[usable], pair[usable]))]
     sizes = np.bincount(pair[order])
     rank = np.arange(len(order)) - offsets(sizes)[:-1].repeat(sizes)
-    best = order[rank < most]
-    return _Candidates(pair[best], rank[rank < most], edge[best])
+    return _Candidates(pair[order], rank, edge[order]).where(rank < most)
 
 
 def _promising_vertices(pairs: Pairs, some: Array, most: int) -> tuple[Array, Array, Array]:
@@ -118,37 +126,36 @@ def _promising_vertices(pairs: Pairs, some: Array, most: int) -> tuple[Array, Ar
     one edge scores just that. So the `most` best plateaus rule out nearly all other vertices.
     """
     outward, inward = pairs.outward, pairs.inward
-    near, totals, ends, end_places = [], [], [], []
-    for origin, dest, max_cost in zip(
-        pairs.origin[some].tolist(), pairs.dest[some].tolist(), pairs.max_cost[some].tolist()
-    ):
-        before, after = outward.parent[origin], inward.parent[dest]
-        total = outward.cost[origin] + inward.cost[dest]
-        vertex = (total <= max_cost).nonzero()[0]
-        place = (after.take(before.take(vertex)) == vertex).nonzero()[0]
-        on_plateau = vertex.take(place)
-        onward = after.take(on_plateau)
-        is_end = ((before.take(onward) != on_plateau) & (onward >= 0)).nonzero()[0]
-        near.append(vertex)
-        totals.append(total.take(vertex))
-        ends.append(on_plateau.take(is_end))
-        end_places.append(place.take(is_end))
+    ends = [_plateau_ends(pairs, pair) for pair in some.tolist()]
     n_ends = np.array([len(own) for own in ends])
-    plateaus = _plateau_costs(pairs, some.repeat(n_ends), np.concatenate(ends))
-    bounds, vertices, lengths = offsets(n_ends).tolist(), [], []
-    for vertex, total, place, start, stop in zip(near, totals, end_places, bounds, bounds[1:]):
-        plateau = np.zeros(len(vertex))
-        plateau[place] = plateaus[start:stop]
-        if len(place) >= most:
-            least_score = total - plateau
-            scores = least_score.take(place)
-            scores.partition(most - 1)
-            kept = (least_score <= scores[most - 1] + ROUNDING * total[0]).nonzero()[0]
-            vertex, plateau = vertex.take(kept), plateau.take(kept)
-        vertices.append(vertex)
-        lengths.append(plateau)
-    pair = some.repeat([len(own) for own in vertices])
-    return pair, np.concatenate(vertices), np.concatenate(lengths)
+    pair, end = some.repeat(n_ends), np.concatenate(ends)
+    plateau = _plateau_costs(pairs, pair, end)
+    score = outward.cost[pairs.origin[pair], end] + inward.cost[pairs.dest[pair], end] - plateau
+    max_cost, bounds = pairs.max_cost[some], offsets(n_ends).tolist()
+    worst = max_cost.copy()  # the highest score that one of the best candidates can have
+    for n in np.flatnonzero(n_ends >= most).tolist():
+        worst[n] = np.partition(score[bounds[n] : bounds[n + 1]], most - 1)[most - 1]
+    worst += ROUNDING * max_cost
+    kept = score <= worst.repeat(n_ends)
+    found = [(pair[kept], end[kept], plateau[kept])]
+    # Where no plateau ends, an edge scores at least the cost of the shortest path.
+    shortest = outward.cost[pairs.origin[some], pairs.sink[some]]
+    for n in np.flatnonzero(worst >= shortest - ROUNDING * max_cost).tolist():
+        near = pairs.cost_through(some[n]) <= worst[n]
+        near[ends[n]] = False
+        vertex = near.nonzero()[0]
+        found.append((np.full(len(vertex), some[n]), vertex, np.zeros(len(vertex))))
+    pair, vertex, plateau = map(np.concatenate, zip(*found))
+    return pair, vertex, plateau
+
+
+def _plateau_ends(pairs: Pairs, pair: int) -> Array:
+    """Return the vertices within a pair's `max_cost` at which its two trees part."""
+    before, after = pairs.outward.parent[pairs.origin[pair]], pairs.inward.parent[pairs.dest[pair]]
+    vertex = (pairs.cost_through(pair) <= pairs.max_cost[pair]).nonzero()[0]
+    vertex = vertex.compress(after.take(before.take(vertex)) == vertex)
+    onward = after.take(vertex)
+    return vertex.compress((before.take(onward) != vertex) & (onward >= 0))
 
 
 def _plateau_costs(pairs: Pairs, pair: Array, end: Array) -> Array:

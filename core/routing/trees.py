@@ -6,15 +6,25 @@ A `SearchGraph` is the part of a `Graph` that these searches use, in a form that
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..common.arrays import Array, Ragged, offsets
 from ..common.progress import Progress
+from .contraction import Contraction
 
-TREES_AT_ONCE = 16  # between two checks for a cancel
+TREES_AT_ONCE = 32  # between two checks for a cancel
+
+
+def tree_search(matrix: Any, contracted: bool) -> Callable[[Array], tuple[Array, Array]]:
+    """Return a function that gives the costs and the parents of the trees from some roots."""
+    from scipy.sparse.csgraph import dijkstra  # slow to import
+
+    if contracted:
+        return Contraction(matrix).trees
+    return lambda roots: dijkstra(matrix, True, roots, True)
 
 
 class SearchGraph:
@@ -28,8 +38,7 @@ class SearchGraph:
         self._arc_tail, self._arc_head, self.arc_cost = arcs
         self.size, self.has_turns = size, has_turns
         cells, shape = (self.tail, self.head), (size, size)
-        self.forward = sparse.csr_matrix((self.cost, cells), shape)
-        self.backward = self.forward.T.tocsr()
+        self.matrix = sparse.csr_matrix((self.cost, cells), shape)
         self._arc = sparse.csr_matrix((edge_arc.astype(np.int32), cells), shape)
         out_degree = np.bincount(self.tail, minlength=size)
         self.edges_from = Ragged(offsets(out_degree), self.tail.argsort(kind="stable"))
@@ -68,15 +77,20 @@ class Forest(NamedTuple):
     parent: Array  # the next vertex towards the root, or -1
 
     @classmethod
-    def grown(cls, matrix: Any, roots: Array, progress: Progress) -> Forest:
-        from scipy.sparse.csgraph import dijkstra  # slow to import
-
-        shape = len(roots), matrix.shape[0]
+    def grown(
+        cls,
+        search: Callable[[Array], tuple[Array, Array]],
+        roots: Array,
+        size: int,
+        progress: Progress,
+    ) -> Forest:
+        """Return the trees that a `tree_search` finds in a graph of `size` vertices."""
+        shape = len(roots), size
         forest = cls(np.empty(shape), np.empty(shape, np.int32))
         for start in range(0, len(roots), TREES_AT_ONCE):
             progress.check()
             rows = slice(start, start + TREES_AT_ONCE)
-            forest.cost[rows], parent = dijkstra(matrix, True, roots[rows], True)
+            forest.cost[rows], parent = search(roots[rows])
             forest.parent[rows] = np.maximum(parent, -1)
         return forest
 
@@ -107,6 +121,10 @@ class Pairs(NamedTuple):
     source: Array
     sink: Array
     max_cost: Array
+
+    def cost_through(self, pair: int) -> Array:
+        """Return for each vertex the cost of the pair's shortest path through it."""
+        return self.outward.cost[self.origin[pair]] + self.inward.cost[self.dest[pair]]
 
     def through(self, pair: Array, tail: Array, head: Array) -> Ragged:
         """Return the vertices of each pair's shortest path that goes from `tail` to `head`."""
