@@ -20,7 +20,7 @@ from ..core.formats.counting import COUNTED, require_count
 from ..core.formats.files import choose_layer, combine_tables, read_file
 from ..core.formats.results import RESULT_ROLES
 from ..core.formats.sqlite import read_only
-from ..core.results.writing.geopackage import quoted
+from ..core.results.writing.sql import quoted
 from ..core.tables.columns import Reading
 from ..core.tables.table import Table
 from .frames import frame_table, graph_table
