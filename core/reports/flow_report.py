@@ -116,7 +116,11 @@ def flows_report(
             "In a simulation, this layout gives the OD matrix with an error of {}",
             percent(summary["od_error"]),
         )
-        words[:0] = [tr("These reads are simulated."), forecast_line(summary), assumptions(summary)]
+        words[:0] = [
+            tr("These reads are simulated."),
+            forecast_line(summary),
+            assumptions(summary, study),
+        ]
         items += [
             (percent(summary["od_error"]), tr("error in OD flows")),
             (percent(summary["prior_error"]), tr("OD error with no sensors")),

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..common.language import tr
+from ..study.study import Study
 
 LITTLE_GAIN = 1 / 3  # a layout gains little if it removes less than this share of the prior's error
 
@@ -63,7 +64,7 @@ def forecast_line(summary: Mapping[str, Any]) -> str:
     return " ".join(sentences)
 
 
-def assumptions(summary: Mapping[str, Any]) -> str:
+def assumptions(summary: Mapping[str, Any], study: Study) -> str:
     """Return what the forecast assumed and how errors are measured; empty text if there is none."""
     if summary.get("od_error") is None:
         return ""
@@ -77,8 +78,10 @@ def assumptions(summary: Mapping[str, Any]) -> str:
         summary["stray"],
         summary["detection_rate"],
     )
-    if not summary.get("sample_threshold"):
+    if not study.sample:
         return text
+    if study.is_cut or summary["sectors"]:
+        return tr("{} The errors are those of the sample of OD pairs, not of all pairs.", text)
     return tr(
         "{} The errors are worked out for the whole matrix from a sample of its OD pairs. That "
         "overstates the error of the link volumes, because the sample has its trips on fewer "

@@ -66,7 +66,7 @@ def layouts_report(study: Study, result: JobResult) -> str:
         study.request,
         table(titles, [*rows, (tr("No sensors"), 0, 0, 0, *prior_errors)], [False, *[True] * 5]),
         paragraph(
-            assumptions(summary)
+            assumptions(summary, study)
             + " "
             + tr("A difference of one percentage point between layouts may be due to chance."),
             "note",

@@ -177,7 +177,7 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         figures(key_figures(summary)),
         paragraph(" ".join(explanation).strip()),
         paragraph(_scope(study, summary)),
-        paragraph(assumptions(summary), "note"),
+        paragraph(assumptions(summary, study), "note"),
         section(tr("Forecast error of each plan"), error_chart(result.curve, result.errors)),
         section(
             tr("Map"), plan_map(study, result.ranked, outputs["sensors"], outputs["link_status"])
