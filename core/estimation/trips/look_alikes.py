@@ -168,10 +168,20 @@ def same_vehicle(plates: Sequence[str], sensors: Ragged, time: Array, roads: Sen
         column[near] for column in (one, two, kind, drivable, meeting)
     )
 
-    # The unrelated vehicle is the one that was read a few reads after the two plates met.
+    # One unrelated vehicle was read a few reads after the two plates met. Another set out right
+    # after the second plate, since vehicles that follow each other fit more often than those that
+    # drive at once. The one that fits more often shows the chance.
     after = time[by_time].searchsorted(meeting, "right") + 3
-    other = sensors.owners[by_time[after % len(time)]]
-    by_chance = _tried_together(one, other, sensors, time, rank, roads)[1] & (other != two)
+    by_start, starts = time_order(time[sensors.bounds[:-1]])
+    later = starts[by_start].searchsorted(starts[two], "right") + 3
+    unrelated = sensors.owners[by_time[after % len(time)]], by_start[later % len(by_start)]
+    by_chance = max(
+        (
+            _tried_together(one, other, sensors, time, rank, roads)[1] & (other != two)
+            for other in unrelated
+        ),
+        key=np.count_nonzero,
+    )
     counts = [np.bincount(kind, weight, len(KINDS)) for weight in (None, drivable, by_chance)]
     misread = list(map(_are_misreads, KINDS, *counts[:2], _chances(*counts), apart))
     joined = drivable & np.array(misread)[kind]

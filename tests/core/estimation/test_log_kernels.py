@@ -1,15 +1,19 @@
 """The quick kernels of the log side agree with their plain twins."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import dijkstra
 
-from pathsight.core.common.arrays import adjacency, pack_keys
+from pathsight.core.common.arrays import Ragged, adjacency, pack_keys
 from pathsight.core.estimation.survey import road_costs
 from pathsight.core.estimation.survey.sensor_pairs import number_pairs
+from pathsight.core.estimation.trips.look_alikes import same_vehicle
 from pathsight.core.tables.moments import parse_time
 from pathsight.core.tables.table import Table
 from pathsight.core.tables.times import read_times
+from support import run, warned
 
 
 @pytest.mark.parametrize("arcs", [0, 100, 250, 900])
@@ -33,3 +37,21 @@ def test_iso_times_are_read_as_one_by_one(last):
     texts = ["1900-03-01 00:00:01", "2024-02-29T08:30:15.000001", last]
     seconds = read_times(Table("log", {"": texts}), texts, "auto").seconds
     assert seconds.tolist() == [parse_time(text, True).clock for text in texts]
+
+
+def test_running_numbers_that_follow_each_other_are_not_joined():
+    """Each of the vehicles 1xxx, 2xxx and 3xxx sets out soon after the one before has arrived."""
+    rng = np.random.default_rng(0)
+    start = np.tile(rng.uniform(0, 20_000, 1000), 3) + 2100 * (np.arange(3000) // 1000)
+    time = (start[:, None] + 200 * np.arange(10)).ravel()
+    sensors = Ragged(10 * np.arange(3001), rng.integers(0, 500, len(time)))
+    roads = SimpleNamespace(usual=np.full((500, 500), 500.0), in_seconds=True)
+    plates = [str(number) for number in range(1000, 4000)]
+    assert np.array_equal(same_vehicle(plates, sensors, time, roads), np.arange(3000))
+
+
+def test_a_camera_id_that_may_be_garbled_is_named(write):
+    log = "plate,camera,time\nA1,东门,2026-01-05 08:00:00\nA1,G2,2026-01-05 08:01:00\n"
+    reads = write("reads.csv", log.encode("gbk"))
+    assert warned(run("match", reads=reads), "camera ids may be garbled")
+    assert not warned(run("match", reads=reads, encoding="gbk"), "garbled")
