@@ -17,6 +17,7 @@ from ..greedy.construction import value_of
 from ..kernels.instance import TINY, Instance
 from ..method import SearchResult, SearchRun
 from ..parallel.rounds import Phase, Rounds, describe
+from .budget_flips import suits_flips
 
 # A cycle's first temperature, as a share of the objective's value per sensor.
 FIRST_TEMPERATURE = {"pairs": 0.6, "paths": 0.35, "flow": 0.35, "error": 0.1}
@@ -32,6 +33,10 @@ ROUND_STEPS = 200  # steps in a round, under an iteration limit
 MEETINGS = 12  # times in a long cycle that all workers take over the best current layout
 LONG_CYCLE = 10_000  # steps from which a cycle counts as long
 RESTART_EVERY = 3  # one cycle in this many begins again from the greedy plan
+# For `budget_flips.py`: the steps of a cycle for each sensor, and its first and last temperatures
+# as shares of the value per sensor.
+SWEEPS_PER_SENSOR, FLIP_TEMPERATURES = 8, (0.22, 0.08)
+MERGED_PLANS = 4  # the best plan is merged with so many of the latest cycles' plans
 
 
 def temperatures(instance: Instance, value: float, sensors: int, cycle: int) -> tuple[float, float]:
@@ -40,6 +45,41 @@ def temperatures(instance: Instance, value: float, sensors: int, cycle: int) -> 
     hot *= CYCLE_FACTORS[cycle % len(CYCLE_FACTORS)]
     cooling = float(np.clip(COOLING * sensors**0.5, LEAST_COOLING, MOST_COOLING))
     return hot, max(hot / cooling, COLDEST)
+
+
+def _search_by_flips(
+    instance: Instance, rounds: Rounds, best: Array, ceiling: float
+) -> tuple[Array, float]:
+    """Run cycles of `budget_flips.py` until they stop gaining. Return the best plan and value.
+
+    Separate cycles get different districts right. So every second cycle merges their plans: it
+    tries only the links on which those disagree, which makes its steps very quick.
+    """
+    start, value = best, value_of(instance, best)
+    sensors = max(int((best & ~instance.free).sum()), 1)
+    latest: list[Array] = []
+    stale_cycles = cycle = 0
+    while rounds.can_continue() and stale_cycles < 2 * STALE_CYCLES[1] and value < ceiling - TINY:
+        layout, movable = start, ~instance.free
+        if cycle % 2:
+            layout, movable = best, (np.array(latest[-MERGED_PLANS:]) != best).any(axis=0)
+        cooling, reports = Phase(rounds, SWEEPS_PER_SENSOR * sensors), []
+        hot, cold = (share * max(value / sensors, 1) for share in FLIP_TEMPERATURES)
+        stale_cycles, cycle = stale_cycles + 1, cycle + 1
+        while rounds.can_continue() and (phase := cooling.fraction()) < 1:
+            arguments: dict[str, Any] = {"plan": layout, "hot": hot, "cold": cold, "phase": phase}
+            arguments.update(per_step=1 / cooling.steps, per_second=cooling.per_second)
+            reports = rounds.play(
+                "budget", cooling.steps_left, ROUND_STEPS, movable=movable, **arguments
+            )
+            for report in reports:
+                if report["value"] > value + TINY:
+                    best, value, stale_cycles = report["best"], report["value"], 0
+            rounds.log_best(describe(instance, best, value))
+            layout = None
+        if cycle % 2:
+            latest += [report["layout"] for report in reports]
+    return best, value
 
 
 def search_budget(instance: Instance, run: SearchRun, crew: Crew, start: Array) -> SearchResult:
@@ -56,6 +96,8 @@ def search_budget(instance: Instance, run: SearchRun, crew: Crew, start: Array) 
     cycle_steps = min(max(4 * sensors, 60), 5 * instance.n_links) * sensors
     patience = np.clip(STALE_STEPS_PER_PATH * len(instance.paths) // cycle_steps, *STALE_CYCLES)
     rounds = Rounds(crew, run, "start_budget", plan=start)
+    if suits_flips(instance):
+        result.chosen, value = _search_by_flips(instance, rounds, start, ceiling)
     stale_cycles = cycle = 0
     while rounds.can_continue() and stale_cycles < patience and value < ceiling - TINY:
         cooling = Phase(rounds, cycle_steps)

@@ -16,6 +16,7 @@ from ...common.arrays import Array
 from ..kernels.instance import TINY, Instance
 from ..kernels.objectives import objective_of
 from ..kernels.partition import Partition
+from .budget_flips import FlipSearch
 
 # A sensor is picked in proportion to its estimated chance of moving plus this, so that sensors
 # which seem well placed are still tried.
@@ -49,12 +50,17 @@ class BudgetSearch:
             for link in repeated[~plan[repeated]].tolist():
                 self._bonus[link] = self.partition.loss(link) - self.partition.gain[link]
         self._tabu = -1
+        self._flips: FlipSearch | None = None
         self._buyable = ~instance.free & (instance.cost <= instance.budget + TINY)
         prices = instance.cost[self._buyable]
         self._equal_costs = len(prices) == 0 or prices.min() == prices.max()
 
     def adopt(self, plan: Array) -> None:
         """Continue the search from another layout."""
+        self._flips = None
+        self._move_to(plan)
+
+    def _move_to(self, plan: Array) -> None:
         if (plan != self.partition.chosen).any():
             self.partition = Partition(self.instance, self.partition.objective, plan)
             self._record()
@@ -72,12 +78,18 @@ class BudgetSearch:
         phase: float,
         per_step: float,
         per_second: float,
+        movable: Array = None,
     ) -> None:
         """Take steps while the temperature falls from `hot` at phase 0 to `cold` at phase 1.
 
         The phase starts at `phase`, and advances by `per_step` or `per_second`, whichever is
-        quicker.
+        quicker. With a mask of `movable` links, a step is a sweep of `budget_flips.py`, and the
+        layout becomes the best one since the last call of `adopt`.
         """
+        if movable is None:
+            self._flips = None
+        elif self._flips is None:
+            self._flips = FlipSearch(self.instance, self.partition.chosen, self._rng)
         started = time.monotonic()
         for step in range(steps):
             now = time.monotonic()
@@ -86,11 +98,16 @@ class BudgetSearch:
             phase_now = min(phase + max(step * per_step, (now - started) * per_second), 1.0)
             temperature = hot * (cold / hot) ** phase_now
             self.steps += 1
+            if self._flips:
+                self._flips.sweep(temperature, movable)
+                continue
             self._fill(temperature)
             sensor = self._pick_sensor(temperature)
             if sensor is not None:
                 (self._swap if self._equal_costs else self._exchange)(sensor, temperature)
             self._record()
+        if self._flips:
+            self._move_to(self._flips.best)
 
     def _draw(self, weights: Array) -> int:
         """Draw a position with a probability proportional to its weight."""
