@@ -24,7 +24,7 @@ from .logit import logit_shares
 from .plateaus import alternatives
 from .settings import RoutingSettings
 from .shortest import k_shortest
-from .trees import Forest, Pairs, SearchGraph, tree_search
+from .trees import Forest, PairTrees, SearchGraph, tree_search
 
 # The limits on trees times vertices, for a block and for a batch. A cell takes 12 bytes.
 BLOCK_CELLS, BATCH_CELLS = 36_000_000, 1_200_000
@@ -37,7 +37,7 @@ CONTRACTION_SECONDS = 2.0  # the graph is contracted if its trees would take lon
 TRIAL_PAIRS = (32, 128, 512)  # the sizes of the samples that foretell the size of the result
 
 
-class Routes(NamedTuple):
+class PathShares(NamedTuple):
     """For each path: its pair, its arcs, and its share of the pair's trips."""
 
     pair: Array
@@ -58,7 +58,7 @@ class BatchRouter:
         self._to_sinks = tree_search(self._graph.matrix.T.tocsr(), rules["contracted"])
         self._block: tuple[Array, Forest] | None = None
 
-    def run(self, source: Array, sink: Array, block: Array) -> Routes:
+    def run(self, source: Array, sink: Array, block: Array) -> PathShares:
         """Return the paths between some sources and sinks, by pair and then by cost.
 
         `block` holds the sinks of the whole block, in order.
@@ -73,9 +73,9 @@ class BatchRouter:
         max_cost = outward.cost[origin, sink] * settings.detour * (1 + 1e-7) + 100 * self._min_cost
         reached = np.flatnonzero(np.isfinite(outward.cost[origin, sink]))
         if not len(reached):
-            return Routes(reached, Ragged.of([]), np.zeros(0))
+            return PathShares(reached, Ragged.of([]), np.zeros(0))
         columns = origin, block.searchsorted(sink), source, sink, max_cost
-        pairs = Pairs(outward, self._block[1], *(column[reached] for column in columns))
+        pairs = PairTrees(outward, self._block[1], *(column[reached] for column in columns))
         if settings.path_method == "exact":
             pair, arcs = k_shortest(graph, pairs, settings.per_od, self.progress)
             if not gc.isenabled():  # as in a worker, where the graphs of networkx would pile up
@@ -91,7 +91,7 @@ class BatchRouter:
         order = np.lexsort((totals, pair))
         pair, arcs = pair[order], arcs.take(order)
         share = logit_shares(pair, arcs, graph.arc_cost, totals[order], settings.logit_scale)
-        return Routes(reached[pair], arcs, share)
+        return PathShares(reached[pair], arcs, share)
 
 
 def find_routes(
@@ -102,7 +102,7 @@ def find_routes(
     settings: RoutingSettings,
     name: str,
     progress: Progress,
-) -> Routes:
+) -> PathShares:
     """Return the paths of the `pairs` (origins and destinations, as places in `zones`), in order.
 
     Raise TooLarge, with the `name` of the OD table, as soon as it is clear that they are too long.
@@ -115,7 +115,7 @@ def find_routes(
     sources, sinks = vertex[graph.source(numbers)], vertex[graph.sink(numbers)]
     tree_seconds = 2 * len(zones) * size * VERTEX_SECONDS
     searching = ("per_od", "path_method", "detour", "max_overlap", "logit_scale")
-    shared = {
+    shared: dict[str, Any] = {
         "graph": {
             "edges": [vertex[graph.tail], vertex[graph.head], graph.cost, graph.edge_arc],
             "arcs": [network.tail, network.head, graph.arc_cost],
@@ -157,14 +157,15 @@ def _search(
     processes: int,
     name: str,
     progress: Progress,
-) -> list[Routes]:
+) -> list[PathShares]:
     """Return the paths of each batch."""
     size, (sinks, dest) = shared["graph"]["size"], np.unique(sink, return_inverse=True)
     # The blocks of all processes together stay within the limit, up to twice over.
     per_block = max(min(BLOCK_CELLS, 2 * BLOCK_CELLS // processes) // size, 1)
     n_blocks = processes * -(-len(sinks) // (per_block * processes))
     most_pairs = max(BATCH_PATHS[settings.path_method] // settings.per_od, 1)
-    batches, blocks = [], []
+    batches: list[Array] = []
+    blocks: list[int] = []
     for block in range(min(n_blocks, len(sinks))):
         members = np.flatnonzero(dest % n_blocks == block)
         members = members[source[members].argsort(kind="stable")]
@@ -182,7 +183,7 @@ def _search(
         for number, (pair, arcs, share) in enumerate(results):
             entries += len(arcs.values)
             require_within(name, "entries", entries)
-            found.append(Routes(batches[number][pair], arcs, share))
+            found.append(PathShares(batches[number][pair], arcs, share))
     return found
 
 
@@ -209,9 +210,9 @@ def _refuse_early(
             return
 
 
-def _in_order(batches: list[Routes]) -> Routes:
+def _in_order(batches: list[PathShares]) -> PathShares:
     """Join the paths of all batches, and sort them by their pairs."""
-    batches = [Routes(np.zeros(0, np.int64), Ragged.of([]), np.zeros(0)), *batches]
+    batches = [PathShares(np.zeros(0, np.int64), Ragged.of([]), np.zeros(0)), *batches]
     pair = np.concatenate([batch.pair for batch in batches])
     order = pair.argsort(kind="stable")
     bounds = offsets(np.concatenate([batch.arcs.lengths for batch in batches])[order])
@@ -220,4 +221,4 @@ def _in_order(batches: list[Routes]) -> Routes:
     for batch, first in zip(batches, accumulate((len(b.pair) for b in batches), initial=0)):
         arcs[spans(start[first : first + len(batch.pair)], batch.arcs.lengths)] = batch.arcs.values
     share = np.concatenate([batch.share for batch in batches])
-    return Routes(pair[order], Ragged(bounds, arcs), share[order])
+    return PathShares(pair[order], Ragged(bounds, arcs), share[order])

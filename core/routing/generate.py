@@ -94,7 +94,8 @@ def generate_paths(
     has_path = np.bincount(pair_of_path, minlength=len(origin)) > 0
     for index in np.flatnonzero(~has_path).tolist():
         reason = "intrazonal" if intrazonal[index] else "unreachable"
-        unrouted.append(Unrouted(*demand.pairs[index], float(demand.trips[index]), reason))
+        from_zone, to_zone = demand.pairs[index]
+        unrouted.append(Unrouted(from_zone, to_zone, float(demand.trips[index]), reason))
     _report(demand.table, unrouted, reading)
     if any(pair.reason == "unreachable" for pair in unrouted):
         warn_if_disconnected(network, progress, trips_lost=True)

@@ -17,7 +17,7 @@ from scipy import sparse
 
 from ..common.arrays import Array, Ragged, joined, offsets
 from ..common.progress import Progress
-from .trees import Pairs, SearchGraph, repeats
+from .trees import PairTrees, SearchGraph, repeats
 
 CANDIDATES_PER_PATH = 10  # at most this many candidates are tried for each path that is wanted
 CELLS_AT_ONCE = 5_000_000  # the pairs that are ranked together, times the graph's vertices
@@ -36,7 +36,7 @@ class _Candidates(NamedTuple):
 
 
 def alternatives(
-    graph: SearchGraph, pairs: Pairs, count: int, overlap: float, progress: Progress
+    graph: SearchGraph, pairs: PairTrees, count: int, overlap: float, progress: Progress
 ) -> tuple[Array, Ragged]:
     """Return the pair and the arcs of up to `count` paths for each pair, in the order of finding.
 
@@ -84,7 +84,7 @@ def alternatives(
 
 
 def _candidates(
-    graph: SearchGraph, pairs: Pairs, some: Array, ranks: range, progress: Progress
+    graph: SearchGraph, pairs: PairTrees, some: Array, ranks: range, progress: Progress
 ) -> _Candidates:
     """Return the candidates with certain ranks for some pairs, sorted by pair and then by rank."""
     at_once, parts = CELLS_AT_ONCE // graph.size + 1, [_Candidates(*np.zeros((3, 0), np.int64))]
@@ -95,7 +95,7 @@ def _candidates(
     return best.where(best.rank >= ranks.start)
 
 
-def _best_candidates(graph: SearchGraph, pairs: Pairs, some: Array, most: int) -> _Candidates:
+def _best_candidates(graph: SearchGraph, pairs: PairTrees, some: Array, most: int) -> _Candidates:
     """Return up to `most` candidates for each of some pairs, sorted by pair and then by score."""
     pair, tail, plateau = _promising_vertices(pairs, some, most)
     edges = graph.edges_from.take(tail)
@@ -118,7 +118,7 @@ def _best_candidates(graph: SearchGraph, pairs: Pairs, some: Array, most: int) -
     return _Candidates(pair[order], rank, edge[order]).where(rank < most)
 
 
-def _promising_vertices(pairs: Pairs, some: Array, most: int) -> tuple[Array, Array, Array]:
+def _promising_vertices(pairs: PairTrees, some: Array, most: int) -> tuple[Array, Array, Array]:
     """Return the vertices at which the edges of the `most` best candidates of some pairs may start.
 
     For each, give its pair, the vertex, and the cost of the plateau that ends there. No edge scores
@@ -149,7 +149,7 @@ def _promising_vertices(pairs: Pairs, some: Array, most: int) -> tuple[Array, Ar
     return pair, vertex, plateau
 
 
-def _plateau_ends(pairs: Pairs, pair: int) -> Array:
+def _plateau_ends(pairs: PairTrees, pair: int) -> Array:
     """Return the vertices within a pair's `max_cost` at which its two trees part."""
     before, after = pairs.outward.parent[pairs.origin[pair]], pairs.inward.parent[pairs.dest[pair]]
     vertex = (pairs.cost_through(pair) <= pairs.max_cost[pair]).nonzero()[0]
@@ -158,7 +158,7 @@ def _plateau_ends(pairs: Pairs, pair: int) -> Array:
     return vertex.compress((before.take(onward) != vertex) & (onward >= 0))
 
 
-def _plateau_costs(pairs: Pairs, pair: Array, end: Array) -> Array:
+def _plateau_costs(pairs: PairTrees, pair: Array, end: Array) -> Array:
     """Return the cost of each plateau, by walking back from its end while both trees agree."""
     before, after, cost = pairs.outward.parent, pairs.inward.parent, pairs.outward.cost
     origin, dest = (tree[pair] * np.int64(cost.shape[1]) for tree in (pairs.origin, pairs.dest))

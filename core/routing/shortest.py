@@ -18,7 +18,7 @@ from ..common.arrays import Array, Ragged, joined
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress
-from .trees import Pairs, SearchGraph
+from .trees import PairTrees, SearchGraph
 
 FIRST_DETOUR_SHARE = 1 / 64  # the first search allows this share of the permitted detour
 DETOUR_GROWTH = 4  # each further search multiplies the share by this
@@ -28,7 +28,7 @@ EXTRA_PATHS_FACTOR = 5
 
 
 def k_shortest(
-    graph: SearchGraph, pairs: Pairs, count: int, progress: Progress
+    graph: SearchGraph, pairs: PairTrees, count: int, progress: Progress
 ) -> tuple[Array, Ragged]:
     """Return the pair and the arcs of up to `count` paths for each pair, the shortest first."""
     found = []
@@ -38,7 +38,7 @@ def k_shortest(
     return np.arange(len(found)).repeat([len(paths) for paths in found]), joined(found)
 
 
-def _paths_of(graph: SearchGraph, pairs: Pairs, pair: int, count: int) -> Ragged:
+def _paths_of(graph: SearchGraph, pairs: PairTrees, pair: int, count: int) -> Ragged:
     """Return up to `count` paths of one pair that cost at most its `max_cost`."""
     from_source, to_sink = (
         pairs.outward.cost[pairs.origin[pair]],

@@ -15,7 +15,7 @@ from ..common.arrays import Array, Ragged, offsets
 from ..common.progress import Progress
 from .contraction import Contraction
 
-TREES_AT_ONCE = 32  # between two checks for a cancel
+TREE_CELLS_AT_ONCE = 700_000  # trees times vertices between two checks for a cancel
 
 
 def tree_search(matrix: Any, contracted: bool) -> Callable[[Array], tuple[Array, Array]]:
@@ -87,9 +87,9 @@ class Forest(NamedTuple):
         """Return the trees that a `tree_search` finds in a graph of `size` vertices."""
         shape = len(roots), size
         forest = cls(np.empty(shape), np.empty(shape, np.int32))
-        for start in range(0, len(roots), TREES_AT_ONCE):
+        parts = min(len(roots) * size // TREE_CELLS_AT_ONCE + 1, len(roots))
+        for rows in np.array_split(np.arange(len(roots)), parts):
             progress.check()
-            rows = slice(start, start + TREES_AT_ONCE)
             forest.cost[rows], parent = search(roots[rows])
             forest.parent[rows] = np.maximum(parent, -1)
         return forest
@@ -111,7 +111,7 @@ class Forest(NamedTuple):
         return np.concatenate(walks), steps, np.concatenate(vertices)
 
 
-class Pairs(NamedTuple):
+class PairTrees(NamedTuple):
     """Some OD pairs that have a path, and their trees. Each array has one entry per pair."""
 
     outward: Forest  # from the origins

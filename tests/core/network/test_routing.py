@@ -85,6 +85,10 @@ def test_pairs_with_no_path_are_listed(write):
     assert warned(result, "C -> A")
     with pytest.raises(InputError, match=r"od\.csv, row 5: unknown zone 'Q'"):
         run("paths", links=write("l.csv", LINKS), od=write("od.csv", OD + "Q,A,3\n"))
+    for only_pair in ("C,A", "B,B"):
+        od = write("od.csv", f"o,d,trips\n{only_pair},3\n")
+        with pytest.raises(InputError, match="no OD pair has a path"):
+            run("paths", links=write("l.csv", LINKS), od=od)
 
 
 def test_zone_nodes_can_be_blocked(write):
