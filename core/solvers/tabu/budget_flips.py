@@ -62,7 +62,10 @@ class FlipSearch:
     the number of groups of size 1. The unseen group is counted as two paths larger than it is.
     """
 
-    def __init__(self, instance: Instance, plan: Array, rng: np.random.Generator) -> None:
+    def __init__(
+        self, instance: Instance, plan: Array, rng: np.random.Generator, known_value: float
+    ) -> None:
+        """`known_value` is that of a good plan, which gives the scale of the price."""
         self._instance, self._rng = instance, rng
         self._paths = [
             p.tolist() for p in np.split(instance.paths.values, instance.paths.bounds[1:-1])
@@ -79,7 +82,7 @@ class FlipSearch:
         self.adopt(plan)
         self.best, self.best_value = plan.copy(), self.value
         self._penalty = PENALTY
-        self._price = self.value / max(self._most, 1)
+        self._price = self._per_sensor = max(known_value / max(self._most, 1), 1)
 
     def adopt(self, plan: Array) -> None:
         """Continue the search from another layout."""
@@ -117,7 +120,7 @@ class FlipSearch:
             self.adopt(np.array(self.chosen))
         chosen, flip, last_gain, rng = self.chosen, self._flip, self._last_gain, self._rng
         per_sensor, links = (
-            max(self.best_value / max(self._most, 1), 1),
+            self._per_sensor,
             rng.permutation(np.flatnonzero(movable)),
         )
         price, penalty, surplus = self._price, self._penalty * per_sensor, self._surplus

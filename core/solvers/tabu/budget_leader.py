@@ -36,6 +36,8 @@ RESTART_EVERY = 3  # one cycle in this many begins again from the greedy plan
 # For `budget_flips.py`: the steps of a cycle for each sensor, and its first and last temperatures
 # as shares of the value per sensor.
 SWEEPS_PER_SENSOR, FLIP_TEMPERATURES = 8, (0.22, 0.08)
+TRIAL_STEPS = 300  # of the usual search, whose plan the flips must beat to get more time
+TRIAL_CYCLES = 2  # of flips, in which they must do that
 MERGED_PLANS = 4  # the best plan is merged with so many of the latest cycles' plans
 
 
@@ -57,16 +59,15 @@ def _search_by_flips(
     """
     start, value = best, value_of(instance, best)
     sensors = max(int((best & ~instance.free).sum()), 1)
-    latest: list[Array] = []
-    stale_cycles = cycle = 0
-    while rounds.can_continue() and stale_cycles < 2 * STALE_CYCLES[1] and value < ceiling - TINY:
-        layout, movable = start, ~instance.free
-        if cycle % 2:
-            layout, movable = best, (np.array(latest[-MERGED_PLANS:]) != best).any(axis=0)
-        cooling, reports = Phase(rounds, SWEEPS_PER_SENSOR * sensors), []
-        hot, cold = (share * max(value / sensors, 1) for share in FLIP_TEMPERATURES)
-        stale_cycles, cycle = stale_cycles + 1, cycle + 1
+
+    def run_cycle(steps: int, layout: Array, movable: Array) -> list[Array]:
+        """Return each worker's layout at the end. With no `movable` links, use the usual search."""
+        nonlocal best, value
+        cooling, reports = Phase(rounds, steps), []
         while rounds.can_continue() and (phase := cooling.fraction()) < 1:
+            hot, cold = (share * max(value / sensors, 1) for share in FLIP_TEMPERATURES)
+            if movable is None:
+                hot, cold = temperatures(instance, value, sensors, 0)
             arguments: dict[str, Any] = {"plan": layout, "hot": hot, "cold": cold, "phase": phase}
             arguments.update(per_step=1 / cooling.steps, per_second=cooling.per_second)
             reports = rounds.play(
@@ -74,11 +75,20 @@ def _search_by_flips(
             )
             for report in reports:
                 if report["value"] > value + TINY:
-                    best, value, stale_cycles = report["best"], report["value"], 0
+                    best, value = report["best"], report["value"]
             rounds.log_best(describe(instance, best, value))
             layout = None
-        if cycle % 2:
-            latest += [report["layout"] for report in reports]
+        return [report["layout"] for report in reports]
+
+    run_cycle(TRIAL_STEPS, start, None)
+    latest: list[Array] = []
+    cycles_left, steps = TRIAL_CYCLES, SWEEPS_PER_SENSOR * sensors
+    while rounds.can_continue() and cycles_left and value < ceiling - TINY:
+        value_before = value
+        latest = [*latest, *run_cycle(steps, start, ~instance.free)][-MERGED_PLANS:]
+        if latest:
+            run_cycle(steps, best, (np.array(latest) != best).any(axis=0))
+        cycles_left = STALE_CYCLES[1] if value > value_before else cycles_left - 1
     return best, value
 
 

@@ -89,7 +89,9 @@ class BudgetSearch:
         if movable is None:
             self._flips = None
         elif self._flips is None:
-            self._flips = FlipSearch(self.instance, self.partition.chosen, self._rng)
+            self._flips = FlipSearch(
+                self.instance, self.partition.chosen, self._rng, self.best_value
+            )
         started = time.monotonic()
         for step in range(steps):
             now = time.monotonic()

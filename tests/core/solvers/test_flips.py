@@ -26,7 +26,7 @@ def test_flips_against_brute_force(monkeypatch, seed):
         Ragged.of(paths), np.arange(26), value, links, width, cost, free, True, 1, 3, "paths"
     )
     assert budget_flips.suits_flips(instance)
-    search = budget_flips.FlipSearch(instance, free, rng)
+    search = budget_flips.FlipSearch(instance, free, rng, 8)
     for temperature in np.geomspace(2, 0.3, 400):
         search.sweep(temperature, ~free)
         assert search.value == identified(paths, set(np.flatnonzero(search.chosen)))
