@@ -35,9 +35,10 @@ LONG_CYCLE = 10_000  # steps from which a cycle counts as long
 RESTART_EVERY = 3  # one cycle in this many begins again from the greedy plan
 # For `budget_flips.py`: the steps of a cycle for each sensor, and its first and last temperatures
 # as shares of the value per sensor.
-SWEEPS_PER_SENSOR, FLIP_TEMPERATURES = 8, (0.22, 0.08)
+SWEEPS_PER_SENSOR, FLIP_TEMPERATURES = 22, (0.19, 0.06)
 TRIAL_STEPS = 300  # of the usual search, whose plan the flips must beat to get more time
 TRIAL_CYCLES = 2  # of flips, in which they must do that
+MERGE_SHORTER = 3  # times, than a cycle that tries all links
 MERGED_PLANS = 4  # the best plan is merged with so many of the latest cycles' plans
 
 
@@ -57,7 +58,7 @@ def _search_by_flips(
     Separate cycles get different districts right. So every second cycle merges their plans: it
     tries only the links on which those disagree, which makes its steps very quick.
     """
-    start, value = best, value_of(instance, best)
+    value = value_of(instance, best)
     sensors = max(int((best & ~instance.free).sum()), 1)
 
     def run_cycle(steps: int, layout: Array, movable: Array) -> list[Array]:
@@ -80,14 +81,14 @@ def _search_by_flips(
             layout = None
         return [report["layout"] for report in reports]
 
-    run_cycle(TRIAL_STEPS, start, None)
+    run_cycle(TRIAL_STEPS, best, None)
     latest: list[Array] = []
     cycles_left, steps = TRIAL_CYCLES, SWEEPS_PER_SENSOR * sensors
     while rounds.can_continue() and cycles_left and value < ceiling - TINY:
         value_before = value
-        latest = [*latest, *run_cycle(steps, start, ~instance.free)][-MERGED_PLANS:]
+        latest = [*latest, *run_cycle(steps, instance.free, ~instance.free)][-MERGED_PLANS:]
         if latest:
-            run_cycle(steps, best, (np.array(latest) != best).any(axis=0))
+            run_cycle(steps // MERGE_SHORTER, best, (np.array(latest) != best).any(axis=0))
         cycles_left = STALE_CYCLES[1] if value > value_before else cycles_left - 1
     return best, value
 
