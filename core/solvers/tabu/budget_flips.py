@@ -39,7 +39,7 @@ def suits_flips(instance: Instance) -> bool:
     )
 
 
-class _Groups(dict[int, list[int]]):
+class _GroupsOfPath(dict[int, list[int]]):
     """A path's group for each set of its links with a sensor, given as bits.
 
     A group is a list that holds only its size. Paths with the same reads share that list.
@@ -87,9 +87,9 @@ class FlipSearch:
     def adopt(self, plan: Array) -> None:
         """Continue the search from another layout."""
         self._by_reads: dict[tuple[int, ...], list[int]] = {(): [2 + len(self._paths)]}
-        self._over: list[list[tuple[list[Any], int, _Groups]]] = [[] for _ in plan]
+        self._over: list[list[tuple[list[Any], int, _GroupsOfPath]]] = [[] for _ in plan]
         for path in self._paths:
-            groups = _Groups(path, self._by_reads)
+            groups = _GroupsOfPath(path, self._by_reads)
             state = [0, groups[0]]
             for link, bit in groups.bits.items():
                 self._over[link].append((state, bit, groups))
