@@ -13,6 +13,9 @@ from typing import Any, NamedTuple
 SIOUX = [f"sioux-{number}" for number in range(1, 7)]
 METHODS = ["tabu", "johnson", "vasko1", "vasko2", "vasko3", "vasko4", "meta-raps"]
 PEERS = ["cp-sat", "highs"]
+# Path generation: the instance, and the size of the sample of its pairs, or None for all of them.
+ROUTE_SETS = [("berlin", None), ("chicago-regional", 2_000), ("chicago-regional", 40_000)]
+PEER_ROUTE_METHODS = ["bfsle", "link-penalisation"]
 SEEDS = (0, 1, 2)
 ONE_SEED_FROM = 60  # seconds: a run with this time limit or more is made with the first seed only
 
@@ -144,6 +147,13 @@ def _regional_cases() -> Iterator[Case]:
         yield Case("limits", "dense_matrix", "chicago-regional", settings)
 
 
+def _route_cases() -> Iterator[Case]:
+    for name, pairs in ROUTE_SETS:
+        yield Case("routes", "own_routes", name, {"pairs": pairs})
+        for method in PEER_ROUTE_METHODS:
+            yield Case("routes", "peer_routes", name, {"pairs": pairs, "method": method})
+
+
 def _estimation_cases() -> Iterator[Case]:
     for name, layout, flags in TRIALS:
         yield Case("trials", "trial", name, {"layout": layout, "words": flags})
@@ -170,6 +180,7 @@ def all_cases() -> list[Case]:
         *tasks,
         Case("tasks", "watch", "berlin-center", {}),
         *_regional_cases(),
+        *_route_cases(),
         *_budget_cases(),
         *_full_observability_cases(),
         *_estimation_cases(),

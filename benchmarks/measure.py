@@ -21,6 +21,7 @@ import objectives
 import peers
 import questions
 import region
+import route_choice
 import surveys
 import tasks
 import trials
@@ -55,6 +56,8 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     settled_plan,
     scale,
     peers.peer,
+    route_choice.own_routes,
+    route_choice.peer_routes,
     trials.trial,
     questions.answers,
     surveys.survey,

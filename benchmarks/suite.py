@@ -35,7 +35,8 @@ def main() -> None:
         key = {"table": table, "kind": kind, "instance": instance, "settings": settings}
         if table not in (given.only or [table]) or any(key.items() <= r.items() for r in records):
             continue
-        python, started = str(PEER_PYTHON) if kind == "peer" else sys.executable, time.monotonic()
+        python = str(PEER_PYTHON) if kind.startswith("peer") else sys.executable
+        started = time.monotonic()
         command = [python, str(HERE / "measure.py"), kind, instance, json.dumps(settings)]
         figures = json.loads(subprocess.check_output(command).splitlines()[-1])
         records.append({**figures, **settings, **key, "known": known})

@@ -179,6 +179,22 @@ def region(records: Records) -> str:
     return table(["Area", "Plan", "Sensors", "Paths", *shares.values(), *COSTS], rows)
 
 
+def routes(records: Records) -> str:
+    rows = [
+        [
+            r["instance"],
+            r["routed"],
+            f"AequilibraE, `{r['method']}`" if "method" in r else "PathSight",
+            r["seconds"],
+            f"{r['routes'] / r['routed']:.2f}",
+            f"{r['least_cost']:.3f}",
+        ]
+        for r in pick(records, table="routes")
+    ]
+    titles = ["Instance", "OD pairs", "Method", "Seconds", "Paths per pair", "Mean least cost"]
+    return table(titles, rows)
+
+
 def limits(records: Records) -> str:
     rows = [
         [r["zones"], r.get("max_pairs"), r["result"], *costs([r])]
@@ -313,6 +329,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
     },
     "region": region,
     "limits": limits,
+    "routes": routes,
     "cordons": cordons,
     "matches": matches,
     "questions": questions,
