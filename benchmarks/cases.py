@@ -179,6 +179,7 @@ def all_cases() -> list[Case]:
     return [
         *tasks,
         Case("tasks", "watch", "berlin-center", {}),
+        Case("tasks", "workbook", "anaheim", {"layout": "245"}),
         *_regional_cases(),
         *_route_cases(),
         *_budget_cases(),

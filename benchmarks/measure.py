@@ -25,6 +25,7 @@ import route_choice
 import surveys
 import tasks
 import trials
+import workbooks
 from commands import Figures, command, scratch
 
 
@@ -69,6 +70,7 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     region.regional_plan,
     region.dense_matrix,
     *tasks.TASKS,
+    workbooks.workbook,
 )
 
 if __name__ == "__main__":

@@ -9,9 +9,8 @@ import numpy as np
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...tables.ids import distinct_ids
-from ...tables.moments import DAY
+from ...tables.moments import DAY, HOUR
 from ..logs.clock import Clock
-from ..trips.constants import HOUR
 from .results import Flows, Results
 
 # These limits are assumptions.
