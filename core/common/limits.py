@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from .errors import TooLarge
 from .language import later, tr
+from .memory import most_bytes
 
 # For each kind of limit: the largest amount that is accepted, and its unit for the message.
 LIMITS = {
@@ -21,14 +22,22 @@ LIMITS = {
 }
 
 
+# A plan needs more memory than this for each link of each path.
+LEAST_BYTES_PER_ENTRY = 50
+
+
 def limit(kind: str) -> int:
-    return LIMITS[kind][0]
+    """Return a limit. That on the links in all paths is lower if they cannot fit into memory."""
+    maximum = LIMITS[kind][0]
+    return int(min(maximum, most_bytes() / LEAST_BYTES_PER_ENTRY)) if kind == "entries" else maximum
 
 
 def require_within(source: str, kind: str, amount: float) -> None:
     """Raise TooLarge if an amount is over the limit of this kind. `source` names the input."""
-    maximum, unit = LIMITS[kind]
+    maximum, (usual, unit) = limit(kind), LIMITS[kind]
     if amount > maximum:
-        text = tr("{}: it is over the limit of {:,} {}.", source, maximum, tr(unit))
-        advice = tr("Check that it is the right file, or use a smaller part of the data.")
-        raise TooLarge(f"{text} {advice}")
+        words = [tr("{}: it is over the limit of {:,} {}.", source, maximum, tr(unit))]
+        if maximum < usual:
+            words.append(tr("More do not fit into {:.1f} GB of memory.", most_bytes() / 1e9))
+        words.append(tr("Check that it is the right file, or use a smaller part of the data."))
+        raise TooLarge(" ".join(words))

@@ -86,6 +86,13 @@ def test_a_table_over_a_limit_is_sampled(town, monkeypatch, kind, most):
         run("paths", **town, max_pairs=1200)
 
 
+def test_paths_that_cannot_fit_into_memory_are_refused_with_advice(town, monkeypatch):
+    assert limits.most_bytes() > 1e8
+    monkeypatch.setattr(limits, "most_bytes", lambda: 6000 * limits.LEAST_BYTES_PER_ENTRY)
+    with pytest.raises(InputError, match=r"limit of 6,000 links.*GB of memory.*--max-pairs"):
+        run("paths", **town)
+
+
 def test_zones_outside_the_zone_layer_take_no_place_in_the_sample(town, write):
     zones = "zone_id,x,y\n" + "".join(f"{name(n)},{100 * n[0]},{100 * n[1]}\n" for n in INNER)
     result = run("paths", **town, zones=write("zones.csv", zones), max_pairs=72)
