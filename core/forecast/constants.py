@@ -83,9 +83,6 @@ MOST_WEIGHT = 10
 # In a large study, the routes from one zone share one tree of shortest paths. If it has few zones,
 # there are about so many trees in all. Size limit.
 FEWEST_TREES = 500
-# Its origins are dealt into so many pieces. Worker processes draw them if the trees times the edges
-# are at least so many, which take about three seconds. Size limits.
-ROUTE_PIECES, LEAST_PARALLEL_WORK = 8, 15_000_000
 
 # The share of trips on unlisted routes (stray.py, trip_samples.py)
 

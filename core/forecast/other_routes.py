@@ -8,24 +8,23 @@ paths are a sample of trips, they share some habits that neither the plan nor th
 
 from __future__ import annotations
 
-from copy import copy
-
 import numpy as np
 
 from ..common.arrays import Array, Ragged, offsets, pack_keys, spans
 from ..common.progress import Progress, stages
 from ..estimation.mixture.route_prior import RouteBasis
-from ..routing.sampling import sample_routes
+from ..routing.parallel_sampling import sample_in_pieces
+from ..routing.sampling import ZoneRoads, sample_routes
 from ..study.study import Study
 from .constants import (
     DRIVER_SIGMA,
     EVEN_NODE_WEIGHT,
+    FEWEST_TREES,
     MAX_ARCS_BY_ZONES,
     MAX_PATH_LINKS,
     MOST_WEIGHT,
     NODE_REPEATS,
 )
-from .parallel_routes import routes_in_pieces
 
 
 def is_large(study: Study, basis: RouteBasis | None) -> bool:
@@ -71,26 +70,24 @@ class Drivers:
         self, study: Study, basis: RouteBasis, shared_sigma: float, rng: np.random.Generator
     ) -> None:
         self._basis, self._rng = basis, rng
-        zones, self._graph = basis.zones, copy(basis.graph)
-        matrix = self._graph.matrix = self._graph.matrix.copy()
+        zones, matrix = basis.zones, basis.graph.matrix.copy()
         matrix.data *= rng.lognormal(0, shared_sigma, matrix.nnz)
         starts, stops = (
             _drawn_nodes(nodes, weight * rng.lognormal(0, shared_sigma, len(weight)))
             for nodes, weight in zip((zones.starts, zones.stops), _node_weights(study, basis))
         )
-        self._ends = starts, stops
+        self._roads = ZoneRoads.of(basis.graph, starts, stops)._replace(matrix=matrix)
         self.is_large, self._workers = is_large(study, basis), study.request.options.workers
 
     def between(
         self, origin: Array, dest: Array, progress: Progress, sigma: float = DRIVER_SIGMA
     ) -> Ragged:
         """Return a route for each origin and destination. It is empty if there is none."""
-        graph, ends, rng = self._graph, self._ends, self._rng
-        if self.is_large:
-            return routes_in_pieces(
-                graph, ends, (origin, dest), rng, sigma, self._workers, progress
-            )
-        return sample_routes(graph, ends, origin, dest, rng, progress, sigma).routes
+        roads, rng = self._roads, self._rng
+        if not self.is_large:
+            return sample_routes(roads, origin, dest, rng, progress, sigma)
+        trees = max(FEWEST_TREES - len(np.unique(origin)), 1)
+        return sample_in_pieces(roads, (origin, dest), rng, sigma, trees, self._workers, progress)
 
     def like(self, paths: Array, stray: float, sigma: float, progress: Progress) -> Ragged:
         """Return a route between the zones of each of some listed paths.

@@ -37,8 +37,8 @@ def _plausible_routes(basis: RouteBasis, progress: Progress) -> Ragged:
     origin = zones.origin[order[running[:-1].searchsorted(steps)]].repeat(ROUTES_PER_ORIGIN)
     low, high = np.append(0, running)[cuts[np.array([origin, origin + 1])]]
     dest = zones.dest[order[running[:-1].searchsorted(rng.uniform(low, high))]]
-    ends, trees = (zones.starts, zones.stops), max(STRAY_ORIGINS - len(np.unique(origin)), 1)
-    routes = sample_routes(basis.graph, ends, origin, dest, rng, progress, most_trees=trees).routes
+    trees = max(STRAY_ORIGINS - len(np.unique(origin)), 1)
+    routes = sample_routes(basis.zone_roads, origin, dest, rng, progress, most_trees=trees)
     return routes.take(np.flatnonzero(routes.lengths))
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,21 @@ class Sample(NamedTuple):
     dest: Array
 
 
+class ZoneRoads(NamedTuple):
+    """A graph, and its zones' vertices. One that is listed twice is drawn twice as often."""
+
+    matrix: Any  # the cost of each edge, in CSR form
+    arc_of: Array  # per entry of `matrix.data`: its arc, or -1
+    starts: Ragged  # per zone: the vertices at which its trips may start
+    stops: Ragged
+
+    @classmethod
+    def of(cls, graph: Graph, starts: Ragged, stops: Ragged) -> ZoneRoads:
+        """Return the roads of a graph, given the nodes at which each zone's trips start and end."""
+        arc_of = graph.edge_arc[pack_keys(graph.tail, graph.head).argsort()].astype(np.int32)
+        return cls(graph.matrix, arc_of, starts, Ragged(stops.bounds, graph.arrival(stops.values)))
+
+
 def _random_nodes(nodes: Ragged, zones: Array, rng: np.random.Generator) -> Array:
     """Draw one node for each entry of `zones`, from that zone's `nodes`."""
     return nodes.values[nodes.bounds[zones] + rng.integers(nodes.lengths[zones])]
@@ -58,39 +73,36 @@ def _trees(
 
 
 def sample_routes(
-    graph: Graph,
-    ends: tuple[Ragged, Ragged],
+    roads: ZoneRoads,
     origin: Array,
     dest: Array,
     rng: np.random.Generator,
     progress: Progress,
     sigma: float = PERCEPTION_SIGMA,
     most_trees: int = MOST_TREES,
-) -> Sample:
+) -> Ragged:
     """Draw one route for each pair in `origin` and `dest`, in their order. A route can be empty.
 
-    `ends` holds the nodes at which each zone's trips may start, and those at which they may end.
-    A node that is listed several times is drawn more often. `sigma` is that of the cost factors.
+    `sigma` is that of the cost factors.
     """
     order = rng.permutation(len(origin))
     order = order[origin[order].argsort(kind="stable")]
     starts_tree = np.diff(origin[order], prepend=-1) != 0
     starts_tree[:: -(-len(order) // most_trees) or 1] = True
     firsts = np.flatnonzero(starts_tree)
-    roots = _random_nodes(ends[0], origin[order[firsts]], rng)
-    goals = graph.arrival(_random_nodes(ends[1], dest, rng))
-    junctions = Junctions(graph.matrix, np.append(roots, goals))
+    roots = _random_nodes(roads.starts, origin[order[firsts]], rng)
+    goals = _random_nodes(roads.stops, dest, rng)
+    junctions = Junctions(roads.matrix, np.append(roots, goals))
     goals_by_tree = Ragged(np.append(firsts, len(order)), junctions.number[goals[order]])
     costs = (
-        graph.matrix.data * rng.lognormal(0, sigma, graph.matrix.nnz)
+        roads.matrix.data * rng.lognormal(0, sigma, roads.matrix.nnz)
         for _ in progress.through(roots, len(roots), 1)
     )
     trees = _trees(junctions, costs, junctions.number[roots], goals_by_tree)
-    arc_of = graph.edge_arc[pack_keys(graph.tail, graph.head).argsort()].astype(np.int32)
     routes, at_once = [Ragged.of([])], TREE_CELLS // max(junctions.size, 1) + 1
     for first in range(0, len(roots), at_once):
         some = goals_by_tree.take(np.arange(first, min(first + at_once, len(roots))))
         edges = junctions.paths(np.array(list(islice(trees, at_once))), some.owners, some.values)
-        arcs = arc_of[edges.values]
+        arcs = roads.arc_of[edges.values]
         routes.append(Ragged(edges.bounds, arcs).where(arcs >= 0))
-    return Sample(joined(routes).take(order.argsort()), origin, dest)
+    return joined(routes).take(order.argsort())

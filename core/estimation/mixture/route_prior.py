@@ -19,7 +19,8 @@ from ...common.progress import Progress, Stage
 from ...network.zones.catchments import Catchments, catchments
 from ...routing.costs import routing_costs
 from ...routing.graph import Graph, blocked_nodes
-from ...routing.sampling import Sample, sample_routes
+from ...routing.parallel_sampling import is_worth_processes, sample_in_pieces
+from ...routing.sampling import MOST_TREES, PERCEPTION_SIGMA, Sample, ZoneRoads, sample_routes
 from ...study.study import Study
 from ...tables.ids import Ids
 from ..survey.expected import ExpectedRoutes, RoadGraph
@@ -49,11 +50,19 @@ class RouteBasis:
     cost: Array  # per arc
     blocked: Array  # per node: no trip passes through it
 
-    def sample(self, like: Array, rng: np.random.Generator, progress: Progress) -> Sample:
+    @property
+    def zone_roads(self) -> ZoneRoads:
+        return ZoneRoads.of(self.graph, self.zones.starts, self.zones.stops)
+
+    def sample(
+        self, like: Array, rng: np.random.Generator, workers: int, progress: Progress
+    ) -> Sample:
         """Return a plausible route between the zones of each of some listed paths."""
-        zones = self.zones
-        ends = zones.starts, zones.stops
-        return sample_routes(self.graph, ends, zones.origin[like], zones.dest[like], rng, progress)
+        roads, ends = self.zone_roads, (self.zones.origin[like], self.zones.dest[like])
+        if not is_worth_processes(roads, MOST_TREES):
+            return Sample(sample_routes(roads, *ends, rng, progress), *ends)
+        routes = sample_in_pieces(roads, ends, rng, PERCEPTION_SIGMA, MOST_TREES, workers, progress)
+        return Sample(routes, *ends)
 
     def unlisted(self, routes: Ragged) -> Array:
         """Return the places of the routes that have links and are no listed path."""
@@ -195,7 +204,7 @@ def route_prior_on(basis: RouteBasis, study: Study, progress: Progress) -> Route
         min(max(SAMPLED_ROUTES, 2 * roads.size), MOST_ROUTES_PER_LINK * roads.size),
         p=prior,
     )
-    sample = basis.sample(like, rng, Stage(progress, 0.2, 0.9))
+    sample = basis.sample(like, rng, study.request.options.workers, Stage(progress, 0.2, 0.9))
     kept = np.flatnonzero(sample.routes.lengths)
     routes = Sample(
         joined([paths.arcs, sample.routes.take(kept)]),

@@ -8,10 +8,11 @@ import pytest
 import traffic
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.common.progress import Progress
-from pathsight.core.forecast import other_routes, parallel_routes
+from pathsight.core.forecast import other_routes
 from pathsight.core.forecast.quick_estimate import arc_flows
 from pathsight.core.forecast.quick_reads import fitting_signatures, possible_ends
 from pathsight.core.forecast.traffic import error_in_whole_matrix
+from pathsight.core.routing import parallel_sampling
 from support import LINKS, PATHS, Log, run
 
 
@@ -19,7 +20,7 @@ from support import LINKS, PATHS, Log, run
 def large(monkeypatch):
     """Make every study count as large."""
     monkeypatch.setattr(other_routes, "MAX_PATH_LINKS", 0)
-    monkeypatch.setattr(parallel_routes, "FEWEST_TREES", 200)
+    monkeypatch.setattr(other_routes, "FEWEST_TREES", 200)
 
 
 def test_reads_fit_the_signatures_that_hold_them_and_lack_few_at_the_ends():
@@ -94,7 +95,7 @@ def test_the_quick_forecast_needs_no_nodes_and_warns_that_it_leaves_out_counts(w
 
 
 def test_the_forecast_does_not_depend_on_the_workers(write, large, monkeypatch):
-    monkeypatch.setattr(parallel_routes, "LEAST_PARALLEL_WORK", 0)
+    monkeypatch.setattr(parallel_sampling, "LEAST_PARALLEL_WORK", 0)
     given, log = {**traffic.town(write), "forecast": "auto", "stray": 0.3}, Log()
     one, two = (run("evaluate", log, **given, workers=n).summary for n in (1, 2))
     assert (one["od_error"], one["link_error"]) == (two["od_error"], two["link_error"])
