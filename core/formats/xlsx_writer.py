@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
 from html import escape
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 LONGEST_TEXT, LONGEST_TITLE = 32_767, 31  # Excel's limits for a cell and for a sheet's name
 FIRST_DAY = datetime(1899, 12, 30)  # the day 0 of Excel's dates
 WIDTHS, MEASURED_ROWS = (10, 70), 200  # of a column, in characters, as its first rows need
+ROWS_AT_ONCE = 2000
 
 # The styles of cells, in the order of `cellXfs`.
 PLAIN, HEADING, DECIMAL, PERCENT, MOMENT = range(5)
@@ -75,17 +76,26 @@ def _text(text: str) -> str:
     return escape(NOT_XML.sub("", text[:LONGEST_TEXT]))
 
 
-def _cell(place: str, value: Any, style: int) -> str:
+def _content(value: Any, style: int = PLAIN) -> str:
+    """Return the XML of a cell from after its address on, or an empty text if it has no value."""
     if isinstance(value, str):
-        text = f'<is><t xml:space="preserve">{_text(value)}</t></is>'
-        return f'<c r="{place}" s="{style}" t="inlineStr">{text}</c>'
+        return f's="{style}" t="inlineStr"><is><t xml:space="preserve">{_text(value)}</t></is></c>'
     if isinstance(value, datetime):
         value, style = (value - FIRST_DAY) / timedelta(days=1), MOMENT
     elif isinstance(value, float):
         style = PERCENT if isinstance(value, Percentage) else DECIMAL
     if value is None or not math.isfinite(value):
         return ""
-    return f'<c r="{place}" s="{style}"><v>{value:.15g}</v></c>'
+    return f's="{style}"><v>{value:.15g}</v></c>'
+
+
+def _column(letter: str, numbers: list[str], values: Sequence[Any]) -> list[str]:
+    """Return the XML of a column's cells in the rows with these numbers."""
+    if len(set(map(type, values)) - {type(None)}) == 1:  # equal values then look the same
+        contents = map({value: _content(value) for value in set(values)}.__getitem__, values)
+    else:
+        contents = map(_content, values)
+    return [text and f'<c r="{letter}{row}" {text}' for row, text in zip(numbers, contents)]
 
 
 def _sheet(sheet: Worksheet) -> Iterator[str]:
@@ -100,10 +110,16 @@ def _sheet(sheet: Worksheet) -> Iterator[str]:
         width = min(max(longest + 2, WIDTHS[0]), WIDTHS[1])
         yield f'<col min="{at}" max="{at}" width="{width}" customWidth="1"/>'
     yield "</cols><sheetData>"
-    for at, row in enumerate(chain([sheet.headings], first, rows), 1):
-        style = HEADING if at == 1 else PLAIN
-        written = (_cell(f"{letter}{at}", value, style) for letter, value in zip(letters, row))
-        yield f'<row r="{at}">{"".join(written)}</row>'
+    titles = zip(letters, (_content(heading, HEADING) for heading in sheet.headings))
+    yield '<row r="1">{}</row>'.format("".join(f'<c r="{at}1" {text}' for at, text in titles))
+    batch, done = first, 1
+    while batch:
+        numbers = list(map(str, range(done + 1, done + len(batch) + 1)))
+        columns = [_column(at, numbers, values) for at, values in zip(letters, zip(*batch))]
+        yield from (
+            f'<row r="{n}">{"".join(cells)}</row>' for n, cells in zip(numbers, zip(*columns))
+        )
+        batch, done = list(islice(rows, ROWS_AT_ONCE)), done + len(batch)
     yield "</sheetData></worksheet>"
 
 
@@ -156,4 +172,4 @@ def write_workbook(path: Path, sheets: Sequence[Worksheet]) -> None:
     with zipfile.ZipFile(path, "w") as book:
         for name, texts in parts.items():
             content = HEAD + "".join(texts)
-            book.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 3)
+            book.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
