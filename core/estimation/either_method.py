@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
+
 from ..common.arrays import Array
+from ..common.blas import one_blas_thread
 from ..common.progress import Progress
 from ..study.study import Study
 from .estimate import Estimate
@@ -12,6 +15,9 @@ from .mixture.route_prior import RoutePrior
 from .survey.expected import ExpectedRoutes
 from .survey.periods import Periods
 from .trips.model import Trips
+
+# Products of matrices gain from threads only if those of zones by zones and sensors are this large.
+THREADED_CELLS = 2_000_000
 
 
 def estimate_flows(
@@ -24,5 +30,7 @@ def estimate_flows(
 ) -> Estimate:
     """With no `route_prior`, only the listed paths count. For the rest, see `estimate_all`."""
     if route_prior:
-        return estimate_all(study, route_prior, *survey, progress, brief, with_errors)
+        zones, sensors = route_prior.roads.zones, len(survey[0])
+        with one_blas_thread() if zones * (zones + sensors) < THREADED_CELLS else nullcontext():
+            return estimate_all(study, route_prior, *survey, progress, brief, with_errors)
     return estimate_listed(study, *survey, progress)

@@ -10,14 +10,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ..common.background import Background
+from ..common.cores import core_count
 from ..common.errors import Cancelled, InputError
 from ..common.language import tr
 from ..common.progress import Progress, Stage, stages
 from ..estimation.counters.count_table import read_counters
-from ..forecast.accuracy import Forecaster
+from ..forecast.accuracy import Forecast, Forecaster
+from ..forecast.constants import MAX_PATH_LINKS
 from ..forecast.error_problem import plausible_problem
 from ..forecast.rates import stated_rates
 from ..forecast.sectors import between_sectors, read_sectors
+from ..model.plan import Plan
 from ..study.request import Request
 from ..study.study import Study, prepare
 
@@ -69,6 +73,26 @@ def prepare_plan(
     progress.info(text)
     problem = replace(study.problem, simulated_routes=plausible_problem(forecaster, sampling_stage))
     return replace(study, problem=problem), forecaster
+
+
+def start_forecasts(
+    study: Study, forecaster: Forecaster, plans: list[Plan]
+) -> Background[dict[int, Forecast]]:
+    """Return the step that forecasts some of the plans, and always the last, by their places.
+
+    For a large study it starts at once, so that it uses a second core while the tables are made.
+    """
+
+    def forecasts(progress: Progress) -> dict[int, Forecast]:
+        chosen = forecaster.points_to_forecast(len(plans))
+        return {
+            index: forecaster.errors(study, plans[index].sensors, stage)
+            for index, stage in zip(chosen, stages(progress, [1] * len(chosen)))
+        }
+
+    is_large = len(study.paths.arcs.values) > MAX_PATH_LINKS
+    early = forecaster.wanted and is_large and core_count(study.request.options.workers) > 1
+    return Background(forecasts, study.request.progress, early)
 
 
 @contextmanager

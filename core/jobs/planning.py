@@ -18,10 +18,11 @@ from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
 from ..analysis.stages import installation_order, stage_curve
 from ..common.arrays import Array
+from ..common.background import Background
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress, Stage, some, stages
-from ..forecast.accuracy import NO_FORECAST, Forecaster
+from ..forecast.accuracy import NO_FORECAST, Forecast, Forecaster
 from ..model.plan import Plan
 from ..model.recount import STATUSES, recount
 from ..network.model import Network
@@ -37,7 +38,7 @@ from ..study.made_up import made_up_demand
 from ..study.mounting import Mounting, points_of, stretches_of
 from ..study.request import Request
 from ..study.study import Study
-from .forecasting import forecaster_of, optional_forecast, prepare_plan
+from .forecasting import forecaster_of, optional_forecast, prepare_plan, start_forecasts
 from .second_sample import reported_plan, reported_study, sample_figures
 
 PLAN_SECONDS, CURVE_SECONDS = 60.0, 80.0  # the default time limits
@@ -57,10 +58,11 @@ def plan(request: Request) -> JobResult:
     )
     study, forecaster = _for_reporting(study, forecaster)
     reported = reported_plan(study, solution)
-    result = describe(study, reported, options.method, SEARCHED, mounting)
-    result.summary |= sample_figures(study, solution)
-    del mounting  # this frees the first sample for the forecast
-    return _with_forecast_and_report("plan", study, forecaster, [reported], result)
+    with start_forecasts(study, forecaster, [reported]) as forecasts:
+        result = describe(study, reported, options.method, SEARCHED, mounting)
+        result.summary |= sample_figures(study, solution)
+        _add_forecasts(forecaster, forecasts, result)
+    return _with_report("plan", study, result)
 
 
 def _for_reporting(study: Study, forecaster: Forecaster) -> tuple[Study, Forecaster]:
@@ -78,13 +80,11 @@ def evaluate(request: Request) -> JobResult:
 def assess(study: Study, sensors: Array, forecaster: Forecaster | None = None) -> JobResult:
     """Return the tables, forecast and report of some sensors in a prepared study."""
     layout = Plan(sensors, recount(study.problem, sensors))
-    return _with_forecast_and_report(
-        "evaluate",
-        study,
-        forecaster or forecaster_of(study),
-        [layout],
-        describe(study, layout, None, 0.1),
-    )
+    forecaster = forecaster or forecaster_of(study)
+    with start_forecasts(study, forecaster, [layout]) as forecasts:
+        result = describe(study, layout, None, 0.1)
+        _add_forecasts(forecaster, forecasts, result)
+    return _with_report("evaluate", study, result)
 
 
 def curve(request: Request) -> JobResult:
@@ -114,7 +114,12 @@ def curve(request: Request) -> JobResult:
     tables.with_next_id(result.outputs[0], study)  # the smaller plans may have taken new ids
     tables.finished(result.outputs[-1], study, np.concatenate(orders))
     result.plans = orders
-    return _with_forecast_and_report("curve", study, forecaster, plans, result)
+    points = next(output for output in result.outputs if output.name == "curve")
+    with start_forecasts(study, forecaster, plans) as forecasts:
+        errors = _add_forecasts(forecaster, forecasts, result)
+    result.errors = {index: round(forecast.od_error, 4) for index, forecast in errors.items()}
+    points.add("od_error", float, map(result.errors.get, range(len(plans))))
+    return _with_report("curve", study, result)
 
 
 def summarise(study: Study, layout: Plan, method: str | None) -> dict[str, Any]:
@@ -262,27 +267,21 @@ def _warn_inseparable(study: Study, groups: list[Group], progress: Progress) -> 
             )
 
 
-def _with_forecast_and_report(
-    command: str, study: Study, forecaster: Forecaster, plans: list[Plan], result: JobResult
-) -> JobResult:
-    """Add to the result the forecasts of the plans, if wanted, and the report of the last plan."""
-    progress = study.request.progress
+def _add_forecasts(
+    forecaster: Forecaster, forecasts: Background[dict[int, Forecast]], result: JobResult
+) -> dict[int, Forecast]:
+    """Put the forecast of the last plan into the summary, if it is wanted. Return all forecasts."""
+    progress, errors = forecaster.study.request.progress, {}
     if forecaster.wanted and not progress.cancelled():
         progress.info(tr("Forecasting the error on real traffic"))
         with optional_forecast(progress):
-            chosen, errors = forecaster.points_to_forecast(len(plans)), {}
-            for index, stage in zip(
-                chosen, stages(Stage(progress, DESCRIBED, 0.99), [1] * len(chosen))
-            ):
-                errors[index] = forecaster.errors(study, plans[index].sensors, stage)
-            result.summary |= forecaster.figures(errors[len(plans) - 1])
-            if command == "curve":
-                result.errors = {
-                    index: round(plan_errors.od_error, 4) for index, plan_errors in errors.items()
-                }
-    for output in result.outputs:
-        if output.name == "curve":
-            output.add("od_error", float, map(result.errors.get, range(len(plans))))
+            errors = forecasts.result(Stage(progress, DESCRIBED, 0.99))
+            result.summary |= forecaster.figures(errors[max(errors)])
+    return errors
+
+
+def _with_report(command: str, study: Study, result: JobResult) -> JobResult:
+    progress = study.request.progress
     if not progress.cancelled():
         progress.info(forecast_line(result.summary))
         progress.advance(0.99)

@@ -11,11 +11,13 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Array, membership, ratio
+from ...common.blas import one_blas_thread
 from ...common.progress import Progress
 from .constants import CALIBRATED, CALIBRATION_ROUNDS, CALIBRATION_STEPS, DAMPING, LEAST_FACTOR
 from .route_flows import RouteFlows
 
 
+@one_blas_thread()
 def calibrated(
     routes: RouteFlows, by_path: Array, by_pair: Array, volume: Array, progress: Progress
 ) -> RouteFlows:

@@ -18,6 +18,7 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Array
+from ...common.blas import one_blas_thread
 from ...common.progress import Progress
 from .fronts import Front, StateGroups
 
@@ -104,6 +105,7 @@ def _add_derivatives(
 class Elimination:
     """The sums over the walks, at some `values` of the moves that the `fronts` were made for."""
 
+    @one_blas_thread()
     def __init__(
         self, groups: StateGroups, fronts: list[Front], values: Array, progress: Progress
     ) -> None:

@@ -1,0 +1,56 @@
+"""Steps on a second thread, and the threads of the linear algebra library."""
+
+import threading
+
+import pytest
+
+from pathsight.core.common import blas
+from pathsight.core.common.background import Background
+from pathsight.core.common.errors import Cancelled
+from pathsight.core.jobs import forecasting
+from support import LINKS, PATHS, Log, run
+
+
+@pytest.mark.parametrize("early", [True, False])
+def test_a_step_reports_only_when_its_result_is_wanted(early):
+    def step(progress):
+        progress.info("line")
+        progress.warn("warning")
+        return threading.current_thread()
+
+    log = Log()
+    with Background(step, log, early) as background:
+        assert log.lines == []
+        assert (background.result(log) is not threading.current_thread()) == early
+    assert (log.lines, log.warnings) == (["line"], ["warning"])
+
+
+def test_a_step_ends_with_its_context():
+    def endless(progress):
+        while True:
+            progress.check()
+
+    with Background(endless, Log(), True) as background:
+        pass
+    with pytest.raises(Cancelled):
+        background.result(Log())
+
+
+def test_a_forecast_beside_the_tables_is_the_same(write, monkeypatch):
+    given = {"links": write("l.csv", LINKS), "paths": write("p.csv", PATHS), "forecast": "on"}
+    given["sensors"] = write("s.csv", "link_id\n2\n5\n")
+    monkeypatch.setattr(forecasting, "MAX_PATH_LINKS", 0)
+    one, two = (run("evaluate", **given, workers=count).summary for count in (1, 2))
+    assert one == two and one["od_error"] is not None
+
+
+@pytest.mark.skipif(blas._thread_functions() is None, reason="the library is not OpenBLAS")
+def test_contexts_that_overlap_restore_the_threads():
+    get_threads = blas._thread_functions()[0]
+    before, first, second = get_threads(), blas.one_blas_thread(), blas.one_blas_thread()
+    first.__enter__()
+    second.__enter__()
+    first.__exit__(None, None, None)
+    assert get_threads() == 1
+    second.__exit__(None, None, None)
+    assert get_threads() == before
