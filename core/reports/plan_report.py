@@ -164,6 +164,7 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         "lost_flow": tr("{} lost if it fails", flow),
     }
     title, explanation = headline(summary), [_explanation(summary), short_sites_line(summary)]
+    scope = _scope(study, summary)
     if "sectors" in study.request.tables:
         explanation.insert(1, tr("Here, origins and destinations are sectors, not zones."))
     if gains_little(summary):
@@ -176,7 +177,7 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         paragraph(forecast_line(summary), "lead"),
         figures(key_figures(summary)),
         paragraph(" ".join(explanation).strip()),
-        paragraph(_scope(study, summary)),
+        scope and paragraph(scope),
         paragraph(assumptions(summary, study), "note"),
         section(tr("Forecast error of each plan"), error_chart(result.curve, result.errors)),
         section(

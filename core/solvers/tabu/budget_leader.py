@@ -33,13 +33,13 @@ ROUND_STEPS = 200  # steps in a round, under an iteration limit
 MEETINGS = 12  # times in a long cycle that all workers take over the best current layout
 LONG_CYCLE = 10_000  # steps from which a cycle counts as long
 RESTART_EVERY = 3  # one cycle in this many begins again from the greedy plan
-# For `budget_flips.py`: the steps of a cycle for each sensor, and its first and last temperatures
-# as shares of the value per sensor.
-SWEEPS_PER_SENSOR, FLIP_TEMPERATURES = 22, (0.19, 0.06)
+# The cycles of `budget_flips.py`. Each has its steps for each sensor, and its first and last
+# temperatures as shares of the value per sensor. They were chosen on the instance `athens`.
+FRESH_CYCLE, MERGING_CYCLE, WARM_CYCLE = (6, 0.19, 0.06), (2, 0.19, 0.06), (18, 0.088, 0.068)
 TRIAL_STEPS = 300  # of the usual search, whose plan the flips must beat to get more time
 TRIAL_CYCLES = 2  # of flips, in which they must do that
-MERGE_SHORTER = 3  # times, than a cycle that tries all links
 MERGED_PLANS = 4  # the best plan is merged with so many of the latest cycles' plans
+Schedule = tuple[int, float, float]
 
 
 def temperatures(instance: Instance, value: float, sensors: int, cycle: int) -> tuple[float, float]:
@@ -55,20 +55,21 @@ def _search_by_flips(
 ) -> tuple[Array, float]:
     """Run cycles of `budget_flips.py` until they stop gaining. Return the best plan and value.
 
-    Separate cycles get different districts right. So every second cycle merges their plans: it
-    tries only the links on which those disagree, which makes its steps very quick.
+    Three kinds of cycle take turns. A fresh one starts with no sensors. Separate fresh cycles get
+    different districts right, so a merging one tries only the links on which their plans disagree.
+    A warm one stays near the best plan, at the temperature at which districts still rearrange.
     """
     value = value_of(instance, best)
     sensors = max(int((best & ~instance.free).sum()), 1)
 
-    def run_cycle(steps: int, layout: Array, movable: Array) -> list[Array]:
-        """Return each worker's layout at the end. With no `movable` links, use the usual search."""
+    def run_cycle(schedule: Schedule | None, layout: Array, movable: Array = None) -> list[Array]:
+        """Return each worker's layout at the end. With no `schedule`, use the usual search."""
         nonlocal best, value
-        cooling, reports = Phase(rounds, steps), []
+        cooling, reports = Phase(rounds, schedule[0] * sensors if schedule else TRIAL_STEPS), []
         while rounds.can_continue() and (phase := cooling.fraction()) < 1:
-            hot, cold = (share * max(value / sensors, 1) for share in FLIP_TEMPERATURES)
-            if movable is None:
-                hot, cold = temperatures(instance, value, sensors, 0)
+            hot, cold = temperatures(instance, value, sensors, 0)
+            if schedule:
+                hot, cold = (share * max(value / sensors, 1) for share in schedule[1:])
             arguments: dict[str, Any] = {"plan": layout, "hot": hot, "cold": cold, "phase": phase}
             arguments.update(per_step=1 / cooling.steps, per_second=cooling.per_second)
             reports = rounds.play(
@@ -81,14 +82,15 @@ def _search_by_flips(
             layout = None
         return [report["layout"] for report in reports]
 
-    run_cycle(TRIAL_STEPS, best, None)
+    run_cycle(None, best)
     latest: list[Array] = []
-    cycles_left, steps = TRIAL_CYCLES, SWEEPS_PER_SENSOR * sensors
+    cycles_left = TRIAL_CYCLES
     while rounds.can_continue() and cycles_left and value < ceiling - TINY:
         value_before = value
-        latest = [*latest, *run_cycle(steps, instance.free, ~instance.free)][-MERGED_PLANS:]
+        latest = [*latest, *run_cycle(FRESH_CYCLE, instance.free, ~instance.free)][-MERGED_PLANS:]
         if latest:
-            run_cycle(steps // MERGE_SHORTER, best, (np.array(latest) != best).any(axis=0))
+            run_cycle(MERGING_CYCLE, best, (np.array(latest) != best).any(axis=0))
+        run_cycle(WARM_CYCLE, best, ~instance.free)
         cycles_left = STALE_CYCLES[1] if value > value_before else cycles_left - 1
     return best, value
 
