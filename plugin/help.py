@@ -56,8 +56,8 @@ ALGORITHMS = {
             "Give the road links, and either paths or an OD table. Set a number of sensors or a "
             "budget in money, but not both.\n"
             "Few sensors do little for a fine OD matrix. Give sectors, to plan for the matrix "
-            "between a few groups of zones, or use 'Plan a cordon'. Give an area, to plan for a "
-            "part of a large model."
+            "between a few groups of zones, or use 'Plan a cordon'. To plan for a part of a large "
+            "model, give an area under the advanced parameters."
         ),
     ),
     "plancordon": (

@@ -39,6 +39,7 @@ class Background(Generic[Value]):
 
     def __init__(self, step: Callable[[Progress], Value], job: Progress, early: bool) -> None:
         self._step, self._held, self._thread = step, _HeldBack(job), ThreadPoolExecutor(1)
+        self.is_early = early
         self._future: Future[Value] | None = None
         if early:
             self._future = self._thread.submit(step, self._held)

@@ -16,7 +16,8 @@ import numpy as np
 from ..analysis.curve import budget_curve, point_of
 from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
-from ..analysis.stages import installation_order, stage_curve
+from ..analysis.ranking import installation_order
+from ..analysis.stages import stage_curve
 from ..common.arrays import Array
 from ..common.background import Background
 from ..common.errors import InputError
@@ -59,7 +60,7 @@ def plan(request: Request) -> JobResult:
     study, forecaster = _for_reporting(study, forecaster)
     reported = reported_plan(study, solution)
     with start_forecasts(study, forecaster, [reported]) as forecasts:
-        result = describe(study, reported, options.method, SEARCHED, mounting)
+        result = describe(study, reported, options.method, SEARCHED, mounting, forecasts.is_early)
         result.summary |= sample_figures(study, solution)
         _add_forecasts(forecaster, forecasts, result)
     return _with_report("plan", study, result)
@@ -82,7 +83,7 @@ def assess(study: Study, sensors: Array, forecaster: Forecaster | None = None) -
     layout = Plan(sensors, recount(study.problem, sensors))
     forecaster = forecaster or forecaster_of(study)
     with start_forecasts(study, forecaster, [layout]) as forecasts:
-        result = describe(study, layout, None, 0.1)
+        result = describe(study, layout, None, 0.1, None, forecasts.is_early)
         _add_forecasts(forecaster, forecasts, result)
     return _with_report("evaluate", study, result)
 
@@ -147,12 +148,17 @@ def summarise(study: Study, layout: Plan, method: str | None) -> dict[str, Any]:
 
 
 def describe(
-    study: Study, layout: Plan, method: str | None, start: float, mounting: Mounting | None = None
+    study: Study,
+    layout: Plan,
+    method: str | None,
+    start: float,
+    mounting: Mounting | None = None,
+    apart: bool = False,
 ) -> JobResult:
     """Return a layout's tables and summary, moving the progress bar on from `start`.
 
-    `mounting` is what made the layout, if it is a plan. After a cancel, only the tables `sensors`
-    and `path_status` are made.
+    `mounting` is what made the layout, if it is a plan. With `apart`, a worker process ranks the
+    sensors. After a cancel, only the tables `sensors` and `path_status` are made.
     """
     problem, progress = study.problem, study.request.progress
     # The losses and the curve need only those sites of each path that have a sensor.
@@ -163,7 +169,7 @@ def describe(
     if len(layout.sensors) > 1:
         progress.info(tr("Ranking {:,} sensors for installation", len(layout.sensors)))
     fitted = mounting.study.problem if mounting else problem  # the order is a part of a plan
-    ranked = installation_order(fitted, layout.sensors, rank_stage)
+    ranked = installation_order(fitted, layout.sensors, rank_stage, apart)
     lost = losses(as_read, ranked, loss_stage)
     sensors = tables.sensors_table(study, layout.recount, ranked)
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(

@@ -20,7 +20,7 @@ class CodedColumn(Sequence[Any]):
         return len(self.codes)
 
     def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
+        if isinstance(index, (slice, np.ndarray)):
             return CodedColumn(self.values, self.codes[index])
         return self.values[self.codes[index]]
 

@@ -25,7 +25,6 @@ class PlanBudget(JobAlgorithm):
         "all_pairs",
         "cost_field",
         "sectors",
-        "area",
         "existing",
         "forbid_connectors",
         "time_limit",

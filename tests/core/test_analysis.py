@@ -7,7 +7,8 @@ import brute
 from pathsight.core.analysis.curve import budget_curve, point_of
 from pathsight.core.analysis.failures import losses, weak_pairs
 from pathsight.core.analysis.groups import problem_groups
-from pathsight.core.analysis.stages import installation_order, stage_curve
+from pathsight.core.analysis.ranking import installation_order
+from pathsight.core.analysis.stages import stage_curve
 from pathsight.core.common.progress import Progress
 from pathsight.core.model.recount import recount
 from pathsight.core.solvers.method import StopRule

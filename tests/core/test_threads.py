@@ -8,7 +8,7 @@ from pathsight.core.common import blas
 from pathsight.core.common.background import Background
 from pathsight.core.common.errors import Cancelled
 from pathsight.core.jobs import forecasting
-from support import LINKS, PATHS, Log, run
+from support import LINKS, PATHS, Log, rows, run
 
 
 @pytest.mark.parametrize("early", [True, False])
@@ -38,10 +38,11 @@ def test_a_step_ends_with_its_context():
 
 def test_a_forecast_beside_the_tables_is_the_same(write, monkeypatch):
     given = {"links": write("l.csv", LINKS), "paths": write("p.csv", PATHS), "forecast": "on"}
-    given["sensors"] = write("s.csv", "link_id\n2\n5\n")
+    given["sensors"] = write("s.csv", "link_id\n2\n4\n5\n09\n")
     monkeypatch.setattr(forecasting, "MAX_PATH_LINKS", 0)
-    one, two = (run("evaluate", **given, workers=count).summary for count in (1, 2))
-    assert one == two and one["od_error"] is not None
+    one, two = (run("evaluate", **given, workers=count) for count in (1, 2))
+    assert one.summary == two.summary and one.summary["od_error"] is not None
+    assert rows(one, "sensors") == rows(two, "sensors")
 
 
 @pytest.mark.skipif(blas._thread_functions() is None, reason="the library is not OpenBLAS")

@@ -32,7 +32,7 @@ def town(write):
     for number, (a, b) in enumerate(STREETS):
         line = ", ".join(f"{100 * x} {100 * y}" for x, y in (a, b))
         links.append(f'{number},{name(a)},{name(b)},0,{1 + rng.random():.3f},"LINESTRING ({line})"')
-    od = ["origin,destination,demand", "n00,n00,0.25"]
+    od = ["origin,destination,demand", "n00,n00,0.25", "n00,n11,0"]
     od += [f"{name(a)},{name(b)},{rng.lognormal():.4f}" for a in NODES for b in NODES if a != b]
     return {"links": write("links.csv", "\n".join(links)), "od": write("od.csv", "\n".join(od))}
 
@@ -101,7 +101,7 @@ def test_zones_outside_the_zone_layer_take_no_place_in_the_sample(town, write):
 
 def test_an_unknown_zone_is_refused_even_if_it_is_not_drawn(town, write):
     od = write("more.csv", Path(town["od"]).read_text() + "\nn00,nowhere,0.000001")
-    with pytest.raises(InputError, match="row 1263: unknown zone 'nowhere'"):
+    with pytest.raises(InputError, match="row 1264: unknown zone 'nowhere'"):
         run("paths", **town | {"od": od}, max_pairs=50)
 
 
