@@ -184,14 +184,15 @@ class _ClockFit:
         return np.sqrt(2 / np.maximum(abs(self.signs).T @ self.error**-2.0, 1e-18))
 
     def fit_pace(self, shift: Array) -> None:
-        from scipy.optimize import nnls  # slow to import
+        from scipy.optimize import lsq_linear  # slow to import
 
         times = self.gaps.travel_times(self.signs @ shift)
         for _ in range(3):
             off = np.abs(times - self.road) / self.error
             # A pair that is far off, as with a wrong clock, gets almost no weight.
             weight = 1 / self.error / (1 + (off / SIGNIFICANT) ** 2)
-            pace = nnls(self.terms * weight[:, None], times * weight, maxiter=100)[0]
+            # `nnls` would do the same, but in scipy 1.12 to 1.14 it often fails to converge.
+            pace = lsq_linear(self.terms * weight[:, None], times * weight, (0, np.inf), "bvls").x
             self.pace = pace if pace.any() else self.pace
         self._measure_scatter(times)
 
