@@ -3,8 +3,7 @@
 As in `estimation/mixture`, a trip is on a listed path or is a walk, and EM fits Poisson-gamma
 factors for the OD pairs and their routes. But the walks have no Markov chain on the links:
 
-- The first read of a walk tells its origin, and the last read its destination, by the shares that
-  the zones have in the first and last reads of plausible routes.
+- Their first and last reads tell their zones (`quick_walks.py`).
 - Between two sensors, walks use the links as the listed paths between those sensors do.
 
 It takes a few things from the simulated traffic that the estimator has to infer: which unlisted OD
@@ -14,7 +13,7 @@ cannot be used on real reads.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -33,25 +32,10 @@ from ..estimation.mixture.e_step import log_sums
 from ..estimation.mixture.route_prior import RouteBasis
 from ..estimation.simulator import Traffic
 from ..study.study import Study
-from .constants import LEAST_ZONE_SHARE, MOST_RATE, QUICK_ROUNDS, QUICK_STEPS, SAME_STEP
-from .quick_reads import drawn_reads, fitting_signatures, possible_ends
+from .constants import MOST_RATE, QUICK_ROUNDS, QUICK_STEPS
+from .quick_reads import drawn_reads, fitting_signatures
+from .quick_walks import Plausible, ReadTrips, WalkEnds, summed
 from .traffic import EstimatedFlows
-
-
-class ReadTrips(NamedTuple):
-    """The distinct sequences of reads, each with its trips, and those on unlisted routes."""
-
-    sequences: Ragged
-    trips: Array
-    strays: Array
-
-
-class Plausible(NamedTuple):
-    """Routes that show where walks go, each with its OD pair and its trips."""
-
-    passes: Ragged  # the sensors on each route
-    pair: Array
-    flow: Array
 
 
 class OdPairs(NamedTuple):
@@ -59,73 +43,6 @@ class OdPairs(NamedTuple):
 
     zones: Array
     prior: Array
-
-
-def _summed(rows: Array, columns: Array, values: Array, shape: tuple[int, int]) -> Any:
-    return sparse.coo_matrix((values, (rows, columns)), shape).tocsr()
-
-
-def _zone_shares(reads: Any) -> Any:
-    """Turn the reads by zone (row) and sensor into shares of each sensor, less negligible ones."""
-    reads = reads.tocoo()
-    of_sensor, of_zone = (
-        ratio(reads.data, np.bincount(side, reads.data)[side]) for side in (reads.col, reads.row)
-    )
-    kept = np.maximum(of_sensor, of_zone) >= LEAST_ZONE_SHARE
-    return _summed(reads.row[kept], reads.col[kept], of_sensor[kept], reads.shape)
-
-
-class WalkEnds:
-    """The chance that a walk of each OD pair gives each sequence of reads.
-
-    Invariant: that chance is `_by_sequence * (_arriving @ _leaving.T)[_ends] * _by_pair`. The
-    columns of both matrices are a first sensor and a destination. The product is never built.
-    """
-
-    def __init__(self, reads: ReadTrips, plausible: Plausible, zones: Array, rate: Array) -> None:
-        (sequences, count, strays), sensors, n_zones = reads, len(rate), int(zones.max()) + 1
-        route, first, last, chance = possible_ends(plausible.passes, rate)
-        expected = chance * plausible.flow[route]
-        origin, dest = (
-            _zone_shares(_summed(zone[plausible.pair[route]], sensor, expected, (n_zones, sensors)))
-            for zone, sensor in zip(zones.T, (first, last))
-        )
-        # The trips between two end reads: those that were read, and those that are expected.
-        read = [sequences.values[at] for at in (sequences.bounds[:-1], sequences.bounds[1:] - 1)]
-        trips = _summed(read[0], read[1], count, (sensors, sensors))
-        trips += _summed(first, last, expected, trips.shape)
-        keys, example, self._ends = np.unique(pack_keys(*read), True, True)
-
-        def with_columns(rows: Any, own: Array, step: int) -> Any:
-            columns = rows.indices.astype(np.int64) * step + own.repeat(np.diff(rows.indptr))
-            return sparse.csr_matrix(
-                (rows.data, columns, rows.indptr), (len(own), sensors * n_zones)
-            )
-
-        first, last = (sensor[example] for sensor in read)
-        self._arriving = with_columns(dest.T.tocsr()[last], first * np.int64(n_zones), 1)
-        self._leaving = with_columns(origin[zones[:, 0]], zones[:, 1], n_zones)
-        self._by_pair = ratio(1.0, self._leaving @ (trips @ dest.T).toarray().ravel())
-        # Among the walks with its end reads, a sequence has the share that the other trips give it.
-        share = strays * (1 - 1 / count) + SAME_STEP**sequences.lengths
-        share /= np.bincount(self._ends, strays, len(keys))[self._ends] + 1
-        self._by_sequence = share * np.asarray(trips[first, last]).ravel()[self._ends]
-
-    def expected(self, flow: Array) -> Array:
-        """Return the walks to expect of each sequence, given those of each OD pair."""
-        by_ends = self._arriving @ (self._leaving.T @ (flow * self._by_pair))
-        return self._by_sequence * by_ends[self._ends]
-
-    def observed(self, flow: Array, count: Array, each: Array, power: int = 1) -> Array:
-        """Add up for each OD pair a `power` of each trip's chance to be one of its walks.
-
-        `count` has the trips of each sequence, and `each` is 1 over the number to expect.
-        """
-        by_ends = np.bincount(self._ends, count * (each * self._by_sequence) ** power)
-        leaving, arriving = (
-            part if power == 1 else part.power(power) for part in (self._leaving, self._arriving)
-        )
-        return (flow * self._by_pair) ** power * (leaving @ (arriving.T @ by_ends))
 
 
 class QuickFit:
@@ -204,7 +121,7 @@ class QuickFit:
         self.read_walks, self.walk_share = self._walks.observed(walks, count, each), as_walks * each
         if not with_weights:
             return
-        flows = _summed(self._group, self._od, paths, (listed.shape[1], len(walks)))
+        flows = summed(self._group, self._od, paths, (listed.shape[1], len(walks)))
         each = np.minimum(each, 1e50)
         on_paths = (sparse.diags(each) @ listed @ flows).power(2).T @ count
         # A trip's chance is the sum of two parts, which are taken to be in proportion.

@@ -88,8 +88,8 @@ class Contraction:
         ends = self._number[edges.tail], self._number[edges.head]
         self._matrix = sparse.csr_matrix((edges.cost, ends), (len(self._core),) * 2)
 
-    def trees(self, roots: Array) -> tuple[Array, Array]:
-        """Return each vertex's least cost and its parent (or < 0), with a row for each root."""
+    def least_costs(self, roots: Array) -> Array:
+        """Return the least costs, with a row for each vertex and a column for each root."""
         from scipy.sparse.csgraph import dijkstra  # slow to import
 
         cost = np.full((self._size, len(roots)), np.inf)
@@ -98,6 +98,13 @@ class Contraction:
             through = cost.take(tail, 0)
             through += edge_cost[:, None]
             cost[head] = np.minimum(through, cost.take(head, 0), out=through)
+        return cost
+
+    def trees(self, roots: Array) -> tuple[Array, Array]:
+        """Return each vertex's least cost and its parent (or < 0), with a row for each root."""
+        from scipy.sparse.csgraph import dijkstra  # slow to import
+
+        cost = self.least_costs(roots)
         # A vertex's parent is the tail of the edge over which it is reached at the least cost.
         least, parent = np.full(cost.shape, np.inf), np.full(cost.shape, -1, np.int32)
         for tail, head, edge_cost in self._all_edges:

@@ -15,8 +15,8 @@ from scipy import sparse
 from ...common.arrays import NOTHING, Array, Ragged, adjacency, offsets, pack_keys, ratio
 from ...common.progress import Progress
 from ...network.model import Network
+from ...routing.contraction import Contraction
 from ...routing.sampling import Sample
-from .road_costs import RoadCosts
 from .sensor_pairs import SensorPairs
 
 BLOCK_CELLS = 1_000_000  # sensors times nodes, for one search
@@ -149,11 +149,18 @@ class ExpectedRoutes(SensorRoutes):
         sensors, firsts = np.unique(self.of_arc[watched], return_index=True)
         last = np.where(blocked[network.tail], np.inf, entering)[watched]
         least, size = np.full((len(self),) * 2, np.inf, np.float32), BLOCK_CELLS // len(blocked) + 1
-        costs = RoadCosts(graph, len(watched))
+        if not len(watched):
+            return least
+        # Each watched arc becomes a further vertex, from which an edge leads to the arc's head.
+        roots, edges = len(blocked) + np.arange(len(watched)), graph.tocoo()
+        ends = np.append(edges.row, roots), np.append(edges.col, network.head[watched])
+        costs = Contraction(
+            adjacency(*ends, roots[-1] + 1, np.append(edges.data, leaving[watched] + 1e-9))
+        )
         for at in progress.through(range(0, len(watched), size), len(watched) // size + 1, 1):
             block = watched[at : at + size]
-            found = costs.from_nodes(network.head[block])[network.tail[watched]]
-            found += leaving[block] + last[:, None]
+            found = costs.least_costs(roots[at : at + size])[network.tail[watched]]
+            found += last[:, None]
             if len(firsts) < len(watched):
                 found = np.minimum.reduceat(found, firsts)
             for sensor, row in zip(self.of_arc[block].tolist(), found.T):

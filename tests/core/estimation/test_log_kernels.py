@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import dijkstra
 
-from pathsight.core.common.arrays import Ragged, adjacency, pack_keys
-from pathsight.core.estimation.survey import road_costs
+from pathsight.core.common.arrays import Ragged, pack_keys
+from pathsight.core.common.progress import Progress
+from pathsight.core.estimation.survey.expected import ExpectedRoutes, RoadGraph
 from pathsight.core.estimation.survey.sensor_pairs import number_pairs
 from pathsight.core.estimation.trips.look_alikes import same_vehicle
 from pathsight.core.tables.moments import parse_time
@@ -17,12 +18,18 @@ from support import run, warned
 
 
 @pytest.mark.parametrize("arcs", [0, 100, 250, 900])
-def test_road_costs_are_those_of_dijkstra(monkeypatch, arcs):
-    monkeypatch.setattr(road_costs, "FEWEST_NODES", 1)
-    rng, nodes = np.random.default_rng(arcs), np.arange(120)
-    graph = adjacency(*rng.integers(0, 120, (2, arcs)), 120, rng.integers(1, 9, arcs) * 1.0)
-    found = road_costs.RoadCosts(graph, 120).from_nodes(nodes)
-    assert np.array_equal(found.T, dijkstra(graph, True, nodes))
+def test_the_costs_between_sensors_are_those_of_dijkstra(arcs):
+    rng = np.random.default_rng(arcs)
+    tail, head = rng.integers(0, 120, (2, arcs + 10))
+    cost, watched = rng.integers(1, 9, arcs + 10) * 1.0, np.arange(10)
+    network = SimpleNamespace(ends=True, tail=tail, head=head, open=np.ones(len(tail), bool))
+    expected = ExpectedRoutes.__new__(ExpectedRoutes)
+    expected.roads = RoadGraph(network, cost, np.zeros(120, bool))
+    expected.sites = expected.of_arc = watched
+    expected.watched = Ragged(np.arange(11), watched)
+    between = dijkstra(expected.roads.matrix(cost), True, head[watched])[:, tail[watched]]
+    found = expected.least_costs(2 * cost, cost, 3 * cost, Progress())
+    assert np.allclose(found, 2 * cost[watched, None] + between + 3 * cost[watched])
 
 
 @pytest.mark.parametrize("count", [0, 5, 500])
