@@ -219,12 +219,17 @@ def membership(group: Array, width: int, weights: Array = 1.0) -> Any:
     return sparse.csr_matrix((np.ones(len(group)) * weights, cells), (len(group), width))
 
 
-def adjacency(tails: Array, heads: Array, size: int, weights: Array = 1.0) -> Any:
-    """Return a graph as a CSR matrix, in which the weights of parallel edges are added up.
+def cell_matrix(values: Array, cells: Sequence[Array], shape: tuple[int, int]) -> Any:
+    """Return a CSR matrix with values at some rows and columns. Repeated cells are added up.
 
-    The CSR constructor of scipy 1.13.0 keeps them apart, and its strong components then never end.
+    Use this and not the CSR constructor, which in scipy 1.13.0 neither adds up nor sorts the cells.
     """
-    return sparse.coo_matrix((np.ones(len(tails)) * weights, (tails, heads)), (size, size)).tocsr()
+    return sparse.coo_matrix((values, tuple(cells)), shape).tocsr()
+
+
+def adjacency(tails: Array, heads: Array, size: int, weights: Array = 1.0) -> Any:
+    """Return a graph as a CSR matrix, in which the weights of parallel edges are added up."""
+    return cell_matrix(np.ones(len(tails)) * weights, (tails, heads), (size, size))
 
 
 def rows_of(matrix: Any) -> Ragged:

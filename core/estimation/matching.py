@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged, high_part, low_part, pack_keys, spans
+from ..common.arrays import Array, Ragged, cell_matrix, high_part, low_part, pack_keys, spans
 from ..common.cores import core_count, in_threads
 from ..common.progress import Progress
 
@@ -59,7 +59,7 @@ def _prefix_tree(observed: Ragged, sites: int) -> tuple[Any, Array]:
         endings[-1][level.node[level.ends]] = level.sequences[level.ends]
     parent, site, ending = map(np.concatenate, (parents, labels, endings))
     children = np.arange(1, len(ending), dtype=np.int32)
-    return sparse.csr_matrix((children, (parent, site)), (len(ending), sites)), ending
+    return cell_matrix(children, (parent, site), (len(ending), sites)), ending
 
 
 def _chunk_embeddings(
@@ -130,7 +130,7 @@ def embeddings(
     def block(first: int) -> Any:
         some = np.arange(first, min(first + CHUNK, len(signatures)))
         *cells, ways = _chunk_embeddings(*tree, signatures.take(some), price, allowance[some])
-        return sparse.csr_matrix((ways, tuple(cells)), (len(some), len(observed)))
+        return cell_matrix(ways, cells, (len(some), len(observed)))
 
     firsts, at_once = range(0, len(signatures), CHUNK), 4 * core_count(workers)
     for at in progress.through(range(0, len(firsts), at_once), len(firsts) // at_once + 1, 1):

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import NOTHING, Array, Ragged, gamma_factor, pack_keys, ratio
+from ..common.arrays import NOTHING, Array, Ragged, cell_matrix, gamma_factor, pack_keys, ratio
 from ..common.progress import Progress, stages
 from ..estimation.mixture.constants import (
     CHANCE_ERRORS,
@@ -34,7 +34,7 @@ from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import MOST_RATE, QUICK_ROUNDS, QUICK_STEPS
 from .quick_reads import drawn_reads, fitting_signatures
-from .quick_walks import Plausible, ReadTrips, WalkEnds, summed
+from .quick_walks import Plausible, ReadTrips, WalkEnds
 from .traffic import EstimatedFlows
 
 
@@ -121,7 +121,7 @@ class QuickFit:
         self.read_walks, self.walk_share = self._walks.observed(walks, count, each), as_walks * each
         if not with_weights:
             return
-        flows = summed(self._group, self._od, paths, (listed.shape[1], len(walks)))
+        flows = cell_matrix(paths, (self._group, self._od), (listed.shape[1], len(walks)))
         each = np.minimum(each, 1e50)
         on_paths = (sparse.diags(each) @ listed @ flows).power(2).T @ count
         # A trip's chance is the sum of two parts, which are taken to be in proportion.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged, pack_keys, ratio
+from ..common.arrays import Array, Ragged, cell_matrix, pack_keys, ratio
 from .constants import LEAST_ZONE_SHARE, SAME_STEP
 from .quick_reads import possible_ends
 
@@ -32,10 +32,6 @@ class Plausible(NamedTuple):
     flow: Array
 
 
-def summed(rows: Array, columns: Array, values: Array, shape: tuple[int, int]) -> Any:
-    return sparse.coo_matrix((values, (rows, columns)), shape).tocsr()
-
-
 def _zone_shares(reads: Any) -> Any:
     """Turn the reads by zone (row) and sensor into shares of each sensor, less negligible ones."""
     reads = reads.tocoo()
@@ -43,7 +39,7 @@ def _zone_shares(reads: Any) -> Any:
         ratio(reads.data, np.bincount(side, reads.data)[side]) for side in (reads.col, reads.row)
     )
     kept = np.maximum(of_sensor, of_zone) >= LEAST_ZONE_SHARE
-    return summed(reads.row[kept], reads.col[kept], of_sensor[kept], reads.shape)
+    return cell_matrix(of_sensor[kept], (reads.row[kept], reads.col[kept]), reads.shape)
 
 
 class WalkEnds:
@@ -58,13 +54,15 @@ class WalkEnds:
         route, first, last, chance = possible_ends(plausible.passes, rate)
         expected = chance * plausible.flow[route]
         origin, dest = (
-            _zone_shares(summed(zone[plausible.pair[route]], sensor, expected, (n_zones, sensors)))
+            _zone_shares(
+                cell_matrix(expected, (zone[plausible.pair[route]], sensor), (n_zones, sensors))
+            )
             for zone, sensor in zip(zones.T, (first, last))
         )
         # The trips between two end reads: those that were read, and those that are expected.
         read = [sequences.values[at] for at in (sequences.bounds[:-1], sequences.bounds[1:] - 1)]
-        trips = summed(read[0], read[1], count, (sensors, sensors))
-        trips += summed(first, last, expected, trips.shape)
+        trips = cell_matrix(count, (read[0], read[1]), (sensors, sensors))
+        trips += cell_matrix(expected, (first, last), trips.shape)
         keys, example, self._ends = np.unique(pack_keys(*read), True, True)
 
         def with_columns(rows: Any, own: Array, step: int) -> Any:

@@ -11,9 +11,8 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ..common.arrays import Array, Ragged, offsets, pack_keys, random_words, run_bounds
+from ..common.arrays import Array, Ragged, cell_matrix, offsets, pack_keys, random_words, run_bounds
 
 MOST_SHORTCUTS = 400  # a vertex stays in the core if its edges in times its edges out are more
 LEAST_GAIN = 0.01  # the contraction ends when a round would remove less than this share
@@ -86,7 +85,7 @@ class Contraction:
             in_core &= ~removed
         self._core, self._number = np.flatnonzero(in_core), in_core.cumsum(dtype=np.int32) - 1
         ends = self._number[edges.tail], self._number[edges.head]
-        self._matrix = sparse.csr_matrix((edges.cost, ends), (len(self._core),) * 2)
+        self._matrix = cell_matrix(edges.cost, ends, (len(self._core), len(self._core)))
 
     def least_costs(self, roots: Array) -> Array:
         """Return the least costs, with a row for each vertex and a column for each root."""

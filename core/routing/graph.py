@@ -10,9 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy import sparse
 
-from ..common.arrays import Array, high_part, low_part, pack_keys
+from ..common.arrays import Array, cell_matrix, high_part, low_part, pack_keys
 from ..network.model import Network, ZoneConnectors
 
 
@@ -181,7 +180,7 @@ class Graph:
         self.tail, self.head = (np.concatenate([group[end] for group in edges]) for end in (0, 1))
         costs = np.concatenate([np.broadcast_to(group[2], len(group[0])) for group in edges])
         self.cost = np.maximum(costs, self.min_cost)
-        self.matrix = sparse.csr_matrix((self.cost, (self.tail, self.head)), (self.size,) * 2)
+        self.matrix = cell_matrix(self.cost, (self.tail, self.head), (self.size, self.size))
         self.edge_arc = np.append(edge_arcs, np.full(len(self.tail) - len(edge_arcs), -1))
 
     def arrival(self, node: Array) -> Array:

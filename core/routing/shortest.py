@@ -12,9 +12,8 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from ..common.arrays import Array, Ragged, joined
+from ..common.arrays import Array, Ragged, cell_matrix, joined
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress
@@ -52,7 +51,7 @@ def _paths_of(graph: SearchGraph, pairs: PairTrees, pair: int, count: int) -> Ra
         ends = np.concatenate((graph.tail[edges], graph.head[edges]))
         vertices, local = np.unique(ends, return_inverse=True)
         entries = tuple(local.astype(np.int32).reshape(2, -1))
-        subgraph = sparse.csr_matrix((graph.cost[edges], entries), (len(vertices),) * 2)
+        subgraph = cell_matrix(graph.cost[edges], entries, (len(vertices), len(vertices)))
         source, sink = np.searchsorted(vertices, (pairs.source[pair], pairs.sink[pair])).tolist()
         wanted = count * (EXTRA_PATHS_FACTOR if graph.has_turns else 1)
         candidates = _yen(subgraph, source, sink, wanted)

@@ -9,9 +9,8 @@ from __future__ import annotations
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ..common.arrays import Array, Ragged, offsets
+from ..common.arrays import Array, Ragged, cell_matrix, offsets
 from ..common.progress import Progress
 from .contraction import Contraction
 
@@ -38,8 +37,8 @@ class SearchGraph:
         self._arc_tail, self._arc_head, self.arc_cost = arcs
         self.size, self.has_turns = size, has_turns
         cells, shape = (self.tail, self.head), (size, size)
-        self.matrix = sparse.csr_matrix((self.cost, cells), shape)
-        self._arc = sparse.csr_matrix((edge_arc.astype(np.int32), cells), shape)
+        self.matrix = cell_matrix(self.cost, cells, shape)
+        self._arc = cell_matrix(edge_arc.astype(np.int32), cells, shape)
         out_degree = np.bincount(self.tail, minlength=size)
         self.edges_from = Ragged(offsets(out_degree), self.tail.argsort(kind="stable"))
 

@@ -12,7 +12,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import NOTHING, Array, Ragged, membership, ratio, rows_of, run_bounds
+from ...common.arrays import (
+    NOTHING,
+    Array,
+    Ragged,
+    cell_matrix,
+    membership,
+    ratio,
+    rows_of,
+    run_bounds,
+)
 from ..pairs import distinct_pairs
 from ..walks.chain import Factors, Weights
 from ..walks.drawing import choose
@@ -148,7 +157,7 @@ class EStep:
         """Add up a value for each sequence by its first and its last sensor."""
         sequences, sensors = self.likelihoods.sequences, self._onward.shape[0]
         sums = np.bincount(sequences.ends_of, values, len(sequences.ends[0]))
-        return sparse.csr_matrix((sums, sequences.ends), (sensors, sensors))
+        return cell_matrix(sums, sequences.ends, (sensors, sensors))
 
     def observed(self) -> RouteValues:
         """Return the trips with at least one read."""

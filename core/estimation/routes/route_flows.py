@@ -13,7 +13,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, Ragged, high_part, joined, low_part, pack_keys, ratio
+from ...common.arrays import (
+    Array,
+    Ragged,
+    cell_matrix,
+    high_part,
+    joined,
+    low_part,
+    pack_keys,
+    ratio,
+)
 from .constants import PATTERN_TRIPS
 
 UNREAD = -1  # the group of the trips that no sensor read
@@ -49,10 +58,6 @@ class TripShares(NamedTuple):
     sequence_of: Array  # per trip: its row of `shares`
     shares: Any  # sequence x group: in proportion, within each column, to one trip's share
     part_of: Array  # per trip
-
-
-def _summed(flow: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Any:
-    return sparse.coo_matrix((flow, (rows, columns)), shape).tocsr()
 
 
 @dataclass(frozen=True)
@@ -96,9 +101,9 @@ class RouteFlows:
         return cls(
             arcs.take(high_part(keys)),
             low_part(keys) - 1,
-            _summed(flow[seen], row[seen], group[seen], (len(keys), groups)),
-            _summed(flow[~seen], row[~seen], cell[~seen], (len(keys), len(cells))),
-            _summed(flow[seen], cell[seen], group[seen], (len(cells), groups)),
+            cell_matrix(flow[seen], (row[seen], group[seen]), (len(keys), groups)),
+            cell_matrix(flow[~seen], (row[~seen], cell[~seen]), (len(keys), len(cells))),
+            cell_matrix(flow[seen], (cell[seen], group[seen]), (len(cells), groups)),
             high_part(cells),
             trips,
         )

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import NOTHING, Array, ratio
+from ...common.arrays import NOTHING, Array, cell_matrix, ratio
 from ...common.progress import Progress, Stage
 from .elimination import Block, Elimination
 from .fronts import fronts_of
@@ -151,7 +151,7 @@ class Chain:
 
     def moves(self) -> Any:
         """Return the chance of entering each arc: from each arc, each origin and each read."""
-        turn = sparse.csr_matrix((self.chances.turns, self.roads.turns), (self.roads.size,) * 2)
+        turn = cell_matrix(self.chances.turns, self.roads.turns, (self.roads.size,) * 2)
         return sparse.vstack([turn, self._start.T, self._after.T @ turn], "csr")
 
     def goals(self) -> Iterator[tuple[int, Array, Array, Array]]:
@@ -219,7 +219,7 @@ class Chain:
                 continue
             sensors, row = np.unique(pairs[0][some], return_inverse=True)
             column, width = pairs[1][some] - block.start, block.stop - block.start
-            weights = sparse.csr_matrix((each[some], (row, column)), (len(sensors), width))
+            weights = cell_matrix(each[some], (row, column), (len(sensors), width))
             passes = self._unread.visits(self.roads.zones + sensors, weights.toarray())
             at_reads = (self._after[:, sensors] @ weights).tocoo()
             cells = at_reads.row, at_reads.col

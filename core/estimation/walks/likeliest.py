@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import NOTHING, Array, Ragged, high_part, low_part, pack_keys
+from ...common.arrays import NOTHING, Array, Ragged, cell_matrix, high_part, low_part, pack_keys
 from ...common.progress import Progress
 from .chain import Chain
 from .legs import shortest_legs
@@ -26,7 +26,7 @@ def _graph(chain: Chain) -> sparse.csr_matrix:
     heads = np.concatenate((roads.turns[1], roads.starts[0], size + roads.zones + roads.stops[1]))
     chance = np.concatenate(chain.chances) * np.append(chain.miss, np.ones(2 * roads.zones))[heads]
     cost = 1e-9 - np.log(np.clip(chance, NOTHING, 1))
-    return sparse.csr_matrix((cost, (tails, heads)), (size + 2 * roads.zones,) * 2)
+    return cell_matrix(cost, (tails, heads), (size + 2 * roads.zones,) * 2)
 
 
 def likeliest_walks(

@@ -37,7 +37,7 @@ class Countdown(Progress):
 def test_a_cancel_at_any_moment_gives_a_sound_result_or_none(write, job, options):
     files = {"links": write("l.csv", LINKS), "paths": write("p.csv", PATHS)}
     before, results = children(), []
-    for moment in [*range(24), 40, 80]:
+    for moment in [*range(24), 40, 10**9]:
         with suppress(Cancelled):
             results.append(run(job, Countdown(moment), **files, **{"iterations": 10, **options}))
     assert 0 < len(results) < 26

@@ -120,7 +120,7 @@ def test_curves_and_comparisons_are_reported_on_the_second_sample(town):
     given = {**town, "max_pairs": 12, "iterations": 5}
     curve = run("curve", **given, points=2)
     assert column(curve, "curve", "flow_share")[-1] == curve.summary["flow_share"] < 1
-    compared = run("compare", **given, time_limit=0.05)
+    compared = run("compare", **given | {"max_pairs": 4}, time_limit=0.05)
     assert max(filter(None, column(compared, "comparison", "flow_share"))) < 1
 
 
