@@ -19,6 +19,7 @@ Array = Any  # a numpy array; numpy 1.20 cannot spell its element type at run ti
 
 
 KEY_BITS = 32
+VALUES_AT_ONCE = 500_000  # Longer sequences are worked on in batches, which saves memory.
 SEQUENCES_AT_ONCE = 5000  # in a part of a `Ragged`
 NOTHING = 1e-250  # a chance or a divisor below this counts as 0
 
@@ -76,6 +77,13 @@ def run_bounds(keys: Array) -> Array:
     edge = np.ones(len(keys) + 1, bool)
     np.not_equal(keys[1:], keys[:-1], out=edge[1:-1])
     return edge.nonzero()[0]
+
+
+def _batches(bounds: Array) -> Iterator[tuple[slice, slice]]:
+    """Divide some runs into batches. Yield the runs of each, and the places of their values."""
+    cuts = run_bounds(bounds[:-1] // VALUES_AT_ONCE).tolist()
+    for start, stop in zip(cuts, cuts[1:]):
+        yield slice(start, stop), slice(bounds[start], bounds[stop])
 
 
 def quantiles(group: Array, values: Array, groups: int, shares: Sequence[float]) -> Array:
@@ -161,7 +169,20 @@ class Ragged:
         """Return the sequences at `indices`."""
         starts = self.bounds[indices]
         lengths = self.bounds[indices + 1] - starts
-        return Ragged(offsets(lengths), self.values.take(spans(starts, lengths)))
+        bounds = offsets(lengths)
+        if bounds[-1] <= VALUES_AT_ONCE:
+            return Ragged(bounds, self.values.take(spans(starts, lengths)))
+        values = np.empty(bounds[-1], self.values.dtype)
+        for some, places in _batches(bounds):
+            values[places] = self.values.take(spans(starts[some], lengths[some]))
+        return Ragged(bounds, values)
+
+    def loads(self, weight: Array, size: int) -> Array:
+        """Add up, for each value from 0 to `size`, the `weight` of the sequences that have it."""
+        total, lengths = np.zeros(size), self.lengths
+        for some, places in _batches(self.bounds):
+            total += np.bincount(self.values[places], weight[some].repeat(lengths[some]), size)
+        return total
 
     def where(self, keep: Array) -> Ragged:
         """Keep the values at which `keep` is true."""

@@ -169,9 +169,8 @@ def arc_flows(
     only how many trips pass from one sensor to the next. These trips are spread over all such legs
     by the `guide` flows, or stay where they are if no such leg has any.
     """
-    reads = np.flatnonzero(sensor[routes.values] >= 0)
-    is_bound = np.zeros(len(routes.values) + 1, bool)
-    is_bound[routes.bounds] = is_bound[reads + 1] = True
+    is_bound = np.append(False, (sensor >= 0)[routes.values])  # a leg ends with a read
+    is_bound[routes.bounds] = True
     bounds = np.flatnonzero(is_bound)
     route = routes.bounds.searchsorted(bounds[:-1], "right") - 1
     after = np.where(bounds[:-1] > routes.bounds[route], sensor[routes.values[bounds[:-1] - 1]], -1)
@@ -182,7 +181,7 @@ def arc_flows(
     flow = fixed[route] + np.where(
         expected > 0, ratio(guide[route], expected) * found, walks[route]
     )
-    return np.bincount(routes.values, flow.repeat(np.diff(bounds)), n_arcs)
+    return Ragged(bounds, routes.values).loads(flow, n_arcs)
 
 
 def _plausible(study: Study, traffic: Traffic, passes: Ragged) -> Plausible:
@@ -229,8 +228,7 @@ def quick_estimate(
     """
     listed, od, routes = len(study.paths), study.paths.od, traffic.routes
     sensor = np.where(rate > 0, (rate > 0).cumsum() - 1, -1).astype(np.int32)[study.site_of]
-    rate, passes = np.minimum(rate[rate > 0], MOST_RATE), sensor[routes.values]
-    passes = Ragged(routes.bounds, passes).where(passes >= 0)
+    rate, passes = np.minimum(rate[rate > 0], MOST_RATE), routes.renumbered(sensor)
     reads, route = drawn_reads(passes, traffic.vehicles, rate, rng)
     if not len(reads):
         return None

@@ -207,7 +207,7 @@ def simulate_traffic(
 
 def volumes(routes: Ragged, flow: Array, n_arcs: int) -> Array:
     """Return the flow on each arc, given the flow on each route."""
-    return np.bincount(routes.values, flow.repeat(routes.lengths), n_arcs)
+    return routes.loads(flow, n_arcs)
 
 
 def errors_of(

@@ -6,6 +6,7 @@ adds the problem with unlisted routes, on which the solvers compute that objecti
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,6 +15,7 @@ from ..common.background import Background
 from ..common.cores import core_count
 from ..common.errors import Cancelled, InputError
 from ..common.language import tr
+from ..common.memory import most_bytes
 from ..common.progress import Progress, Stage, stages
 from ..estimation.counters.count_table import read_counters
 from ..forecast.accuracy import Forecast, Forecaster
@@ -24,6 +26,9 @@ from ..forecast.sectors import between_sectors, read_sectors
 from ..model.plan import Plan
 from ..study.request import Request
 from ..study.study import Study, prepare
+
+# The bytes for each link of each path that the forecast and the tables may need together.
+BYTES_FOR_BOTH = 140
 
 
 def forecaster_of(study: Study) -> Forecaster:
@@ -81,6 +86,7 @@ def start_forecasts(
     """Return the step that forecasts some of the plans, and always the last, by their places.
 
     For a large study it starts at once, so that it uses a second core while the tables are made.
+    That needs the memory for both.
     """
 
     def forecasts(progress: Progress) -> dict[int, Forecast]:
@@ -90,8 +96,8 @@ def start_forecasts(
             for index, stage in zip(chosen, stages(progress, [1] * len(chosen)))
         }
 
-    is_large = len(study.paths.arcs.values) > MAX_PATH_LINKS
-    early = forecaster.wanted and is_large and core_count(study.request.options.workers) > 1
+    has_room = MAX_PATH_LINKS < len(study.paths.arcs.values) < most_bytes() / BYTES_FOR_BOTH
+    early = forecaster.wanted and has_room and core_count(study.request.options.workers) > 1
     return Background(forecasts, study.request.progress, early)
 
 
@@ -104,7 +110,8 @@ def optional_forecast(progress: Progress) -> Iterator[None]:
         pass
     except InputError as error:
         progress.warn(tr("There is no forecast of the error. {}", error))
-    except MemoryError:
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # they hold the memory that writing will need
         progress.warn(
             tr("The forecast of the error was skipped, because there is too little memory.")
         )

@@ -62,6 +62,7 @@ def plan(request: Request) -> JobResult:
     with start_forecasts(study, forecaster, [reported]) as forecasts:
         result = describe(study, reported, options.method, SEARCHED, mounting, forecasts.is_early)
         result.summary |= sample_figures(study, solution)
+        del mounting, solution  # this frees the first sample for the forecast
         _add_forecasts(forecaster, forecasts, result)
     return _with_report("plan", study, result)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pathsight.core.common import arrays
 from pathsight.core.common.arrays import Ragged, high_part, low_part, offsets, pack_keys
 from pathsight.core.model.problem import Goal, Problem, Sites
 from pathsight.core.model.recount import recount
@@ -29,3 +30,13 @@ def test_pairs_of_many_paths_are_counted_exactly():
         assert recount(problem, np.zeros(0, int)).uncovered_pairs == -partition.value == pairs
         assert partition.gain[0] == half * (half + 1)
     assert Partition(instance, Identified(instance), nothing).gain.tolist() == [0, 0, 1]
+
+
+def test_long_sequences_are_worked_on_in_batches(monkeypatch):
+    rng = np.random.default_rng(0)
+    sequences = [tuple(rng.integers(99, size=rng.integers(9)).tolist()) for _ in range(60)]
+    monkeypatch.setattr(arrays, "VALUES_AT_ONCE", 5)
+    chosen, ragged = rng.integers(60, size=80), arrays.Ragged.of(sequences)
+    assert ragged.take(chosen).tuples() == [sequences[at] for at in chosen]
+    loads = [sum(n * one.count(value) for n, one in enumerate(sequences)) for value in range(99)]
+    assert ragged.loads(np.arange(60.0), 99).tolist() == loads
