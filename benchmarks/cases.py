@@ -178,6 +178,7 @@ def all_cases() -> list[Case]:
     tasks = [Case("tasks", task, "berlin", {}) for task in TASKS]
     return [
         *tasks,
+        Case("tasks", "estimate", "berlin-center", {}),
         Case("tasks", "watch", "berlin-center", {}),
         Case("tasks", "workbook", "anaheim", {"layout": "245"}),
         *_regional_cases(),

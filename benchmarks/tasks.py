@@ -59,6 +59,7 @@ def estimate(name: str) -> Figures:
     """Time an estimate from about two million simulated reads.
 
     The estimate is given neither the detection rate nor every seventh of the paths that are driven.
+    The layout is a greedy plan that identifies all paths.
     """
     import pandas
 
@@ -70,11 +71,16 @@ def estimate(name: str) -> Figures:
         command(out, "plan", **files(name), **GREEDY, forecast="off")
         passes = pandas.read_csv(given["sensors"])["flow"].sum()
         scale = 2.02e6 / (0.9 * passes)
-        command(out, "simulate", **given, detection_rate=0.9, scale=scale, drift=0, stray=0)
+        traffic = {"scale": scale, "drift": 0, "stray": 0, "listed_paths_only": True}
+        command(out, "simulate", **given, detection_rate=0.9, **traffic)
         given |= {"paths": known, "reads": out / "simulated_reads.csv", "format": "gpkg"}
         figures = command(out, "estimate", **given)
     text = "{reads:,} reads at {sensors:,} sensors, {unlisted_share:.0%} on unlisted routes"
-    return {"task": "`pathsight estimate`", "result": text.format(**figures), **timing(figures)}
+    return {
+        "task": f"`pathsight estimate` on `{name}`",
+        "result": text.format(**figures),
+        **timing(figures),
+    }
 
 
 def forecast(name: str) -> Figures:

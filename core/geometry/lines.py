@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, offsets
+from ..common.arrays import Array, offsets, spans
 from .space import Space
 
 
@@ -117,8 +117,20 @@ class Lines:
         )
         hits = cKDTree(samples).query_ball_point(points, reach + spacing / 2 * 1.001)
         point = np.repeat(np.arange(len(points)), [len(samples_hit) for samples_hit in hits])
-        segment = segment[np.concatenate([[], *hits]).astype(np.int64)]
+        return self._feet(
+            points, point, segment[np.concatenate([[], *hits]).astype(np.int64)], reach
+        )
 
+    def feet_on(self, lines: Array, point: Array, reach: float) -> list[Foot]:
+        """Do as `near` does for one point, but look only at some lines."""
+        first, last = (
+            self._segment_starts.searchsorted(self.bounds[at]) for at in (lines, lines + 1)
+        )
+        segment = spans(first, last - first)
+        return self._feet(point[None], np.zeros(len(segment), int), segment, reach)[0]
+
+    def _feet(self, points: Array, point: Array, segment: Array, reach: float) -> list[list[Foot]]:
+        """Return the feet of all `points`, given pairs of a `point` and a `segment` to try."""
         start, along = self._segment_starts[segment], self._vectors[segment]
         offset = points[point] - self.metric[start]
         share = (offset * along).sum(axis=1) / np.maximum(

@@ -86,8 +86,8 @@ class Draft:
         """Tell whether a point lies within the snapping distance of a site's link."""
         if not self.study.network.has_geometry:
             return False
-        feet = self.snapper.near(point[None], self.study.request.options.snap_distance)[0]
-        return any(one.arc >> 1 == site >> 1 for one in self.snapper.candidates(point, feet))
+        reach = self.study.request.options.snap_distance
+        return bool(self.snapper.on_arcs(point, [site, site ^ 1], reach))
 
     def _rows(self, paths: Array) -> list[int]:
         return list(np.flatnonzero(np.isin(self.study.paths.path_of_row, paths)).tolist())

@@ -156,7 +156,9 @@ class _Placer:
             for index, (point, its_directions) in enumerate(zip(points, directions))
         ]
         first_row = {key: index for index, key in reversed(list(enumerate(keys)))}
-        located = [index for index in first_row.values() if np.isfinite(points[index]).all()]
+        has_point = np.isfinite(points).all(axis=1)
+        # Only a row that names no link needs a search of the network.
+        located = [row for row in first_row.values() if has_point[row] and not keys[row][0]]
         feet = {}
         if located and self._snapper:
             feet = dict(zip(located, self._snapper.near(points[located], self._reach)))
@@ -169,13 +171,13 @@ class _Placer:
     def _place(
         self, index: int, point: Array, feet: list[Foot] | None, directions: SiteDirections
     ) -> Place:
-        """Place one row. `feet` is None if it has no point, or if the links have no geometry."""
+        """Place one row. It has `feet` if it is to be placed by its point."""
         snapper, place = self._snapper, Place(index, point, directions.text, [], [])
         if self._named.key(index) or (self._named.found and feet is None):
             arcs, doubt = self._named.arcs(index, directions)
-            if feet is None or snapper is None:
+            if snapper is None or not np.isfinite(point).all():
                 return place._replace(arcs=arcs, doubt=doubt)
-            near = [one for one in snapper.candidates(point, feet) if one.arc in arcs]
+            near = snapper.on_arcs(point, arcs, self._reach)
             return place._replace(arcs=arcs, near=near, doubt=doubt if near else POINT_ELSEWHERE)
         if not (feet and snapper):
             return place._replace(doubt=NO_POINT if feet is None else TOO_FAR)

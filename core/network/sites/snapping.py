@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, spans
 from ...common.language import later
 from ...geometry.lines import Foot
 from ...tables.columns import Reading
@@ -101,6 +101,14 @@ class Snapper:
     def near(self, points: Array, reach: float) -> list[list[Foot]]:
         """Return each point's feet on the links within `reach` metres, nearest first."""
         return self._lines.near(self._network.space.metric(points), reach)
+
+    def on_arcs(self, point: Array, arcs: list[int], reach: float) -> list[NearbyArc]:
+        """Return those of some arcs that lie within `reach` metres of a point, nearest first."""
+        links = np.unique(np.array(arcs, np.int64) >> 1)
+        first, last = (self._link_of.searchsorted(links, side) for side in ("left", "right"))
+        metric = self._network.space.metric(point[None])[0]
+        feet = self._lines.feet_on(spans(first, last - first), metric, reach)
+        return [one for one in self.candidates(point, feet) if one.arc in arcs]
 
     def candidates(self, point: Array, feet: list[Foot]) -> list[NearbyArc]:
         """Return each direction of the links at `feet`, nearest first."""
