@@ -46,7 +46,7 @@ from .rates import site_rates, usual_rate
 from .sectors import Sectors
 from .settings import ForecastSettings
 from .stray import stray_share
-from .traffic import Errors, errors_of, simulate_traffic, volumes
+from .traffic import Errors, errors_of, simulate_traffic
 
 
 class Forecast(NamedTuple):
@@ -203,7 +203,7 @@ class Forecaster:
         # Only the correction by counts needs standard errors.
         flows = estimate_flows(study, route_prior, survey, progress, True, bool(self.counts))
         if self.counts:
-            true_counts = self.counts.of(volumes(traffic.routes, traffic.vehicles, len(rate)))
+            true_counts = self.counts.of(traffic.routes.loads(traffic.vehicles, len(rate)))
             counts = self.counts._replace(count=true_counts)
             flows = corrected(study, route_prior, survey[0], flows, counts, progress)
         return errors_of(study, traffic, flows, self.sectors)

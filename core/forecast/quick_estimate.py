@@ -20,14 +20,8 @@ from scipy import sparse
 
 from ..common.arrays import NOTHING, Array, Ragged, cell_matrix, gamma_factor, pack_keys, ratio
 from ..common.progress import Progress, stages
-from ..estimation.mixture.constants import (
-    CHANCE_ERRORS,
-    FIRST_MATRIX_WEIGHTS,
-    FIRST_UNLISTED_SHARE,
-    MODEL_ERRORS,
-    SHAPE,
-    UNLISTED_SHARES,
-)
+from ..estimation.mixture.constants import FIRST_MATRIX_WEIGHTS, FIRST_UNLISTED_SHARE, SHAPE
+from ..estimation.mixture.demand_model import model_variance
 from ..estimation.mixture.e_step import log_sums
 from ..estimation.mixture.route_prior import RouteBasis
 from ..estimation.simulator import Traffic
@@ -130,11 +124,7 @@ class QuickFit:
         resolved = np.minimum(resolved, trips)
         # From here on as in `DemandModel.update_weights`.
         absent = np.clip(self._prior * self._walk_detected - trips, 0, 1) * self._walk_detected
-        model, chance = (
-            float(np.interp(self._unlisted, UNLISTED_SHARES, errors))
-            for errors in (MODEL_ERRORS, CHANCE_ERRORS)
-        )
-        error = (model * (trips - resolved)) ** 2 + chance * (trips - resolved)
+        error = model_variance(self._unlisted, trips - resolved)
         self._weight = 1 - ratio(error, resolved + absent + error)
 
     def _m_step(self) -> None:

@@ -10,9 +10,17 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from ..common.arrays import Array, Ragged, offsets, pack_keys, random_words, run_bounds, spans
+from ..common.arrays import (
+    Array,
+    Ragged,
+    cell_matrix,
+    offsets,
+    pack_keys,
+    random_words,
+    run_bounds,
+    spans,
+)
 from ..common.progress import Progress
 from .constants import CANDIDATES_AT_ONCE, FILTER_WORDS, MOST_END_MISSES, RARE_END_MISSES
 
@@ -86,4 +94,4 @@ def fitting_signatures(
         columns.append(column)
     cells = np.concatenate(rows), np.concatenate(columns)
     shape = len(sequences), len(signatures)
-    return sparse.coo_matrix((np.ones(len(cells[0])), cells), shape).tocsr().sign()
+    return cell_matrix(np.ones(len(cells[0])), cells, shape).sign()

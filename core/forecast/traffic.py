@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, joined, offsets, ratio
+from ..common.arrays import Array, joined, offsets, ratio
 from ..common.progress import Progress, stages
 from ..estimation.estimate import Estimate
 from ..estimation.mixture.route_prior import RouteBasis
@@ -205,11 +205,6 @@ def simulate_traffic(
     return _with_new_pairs(traffic, basis, drivers, cells, new_stage)
 
 
-def volumes(routes: Ragged, flow: Array, n_arcs: int) -> Array:
-    """Return the flow on each arc, given the flow on each route."""
-    return routes.loads(flow, n_arcs)
-
-
 def errors_of(
     study: Study,
     traffic: Traffic,
@@ -236,12 +231,12 @@ def errors_of(
 
     truths = (
         matrix(traffic.by_pair(study, pairs)),
-        volumes(traffic.routes, traffic.vehicles, n_arcs),
+        traffic.routes.loads(traffic.vehicles, n_arcs),
         traffic.vehicles[: len(prior)],
     )
     estimates = priors = (
         matrix(np.bincount(paths.od, prior)),
-        volumes(paths.arcs, prior, n_arcs),
+        paths.arcs.loads(prior, n_arcs),
         prior,
     )
     if flows:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..common.arrays import Array, Ragged, adjacency, offsets, pack_keys, rows_of
+from .trees import paths_from_roots
 
 
 def _runs(tail: Array, head: Array, is_junction: Array) -> Ragged:
@@ -71,17 +72,7 @@ class Junctions:
 
         `predecessors` has a row for each shortest-path tree, and the goals are junctions.
         """
-        path, steps = np.arange(len(goal)), []
-        lengths = np.zeros(len(goal), np.int64)
-        while len(path):
-            before = predecessors[tree[path], goal]
-            going = before >= 0
-            path, after, goal = path[going], goal[going], before[going]
-            steps.append((path, pack_keys(goal, after)))
-            lengths[path] += 1
-        bounds = offsets(lengths)
-        edges = np.zeros(bounds[-1], np.int64)
-        for back, (path, keys) in enumerate(steps, 1):
-            edges[bounds[path + 1] - back] = self._keys.searchsorted(keys)
-        runs = self.runs.take(edges)
-        return Ragged(runs.bounds[bounds], runs.values)
+        heads = paths_from_roots(predecessors, tree, goal)
+        tails = predecessors[tree.repeat(heads.lengths), heads.values]
+        runs = self.runs.take(self._keys.searchsorted(pack_keys(tails, heads.values)))
+        return Ragged(runs.bounds[heads.bounds], runs.values)

@@ -26,6 +26,24 @@ def tree_search(matrix: Any, contracted: bool) -> Callable[[Array], tuple[Array,
     return lambda roots: dijkstra(matrix, True, roots, True)
 
 
+def paths_from_roots(predecessors: Array, tree: Array, vertex: Array) -> Ragged:
+    """Return the vertices from the root of each `tree` to its `vertex`, without the root.
+
+    `predecessors` has a row for each tree. A vertex that is not reached gets an empty path.
+    """
+    path, steps, lengths = np.arange(len(tree)), [], np.zeros(len(tree), np.int64)
+    while len(path):
+        before = predecessors[tree[path], vertex]
+        path, after, vertex = (values[before >= 0] for values in (path, vertex, before))
+        steps.append((path, after))
+        lengths[path] += 1
+    bounds = offsets(lengths)
+    vertices = np.zeros(bounds[-1], np.int32)
+    for back, (path, after) in enumerate(steps, 1):
+        vertices[bounds[path + 1] - back] = after
+    return Ragged(bounds, vertices)
+
+
 class SearchGraph:
     """The edges of a `Graph`, and the cost and the nodes of each arc.
 

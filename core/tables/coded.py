@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -32,5 +34,6 @@ def coded(cells: Sequence[Any]) -> CodedColumn:
     """Return a column in its compact form, with the values in the order of their first cells."""
     if isinstance(cells, CodedColumn):
         return cells
-    number = {value: code for code, value in enumerate(dict.fromkeys(cells))}
-    return CodedColumn(list(number), np.fromiter(map(number.__getitem__, cells), np.int32))
+    code_of: dict[Any, int] = defaultdict(count().__next__)  # it numbers each new value
+    codes = np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells))
+    return CodedColumn(list(code_of), codes)

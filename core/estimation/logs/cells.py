@@ -5,12 +5,13 @@ A log repeats its cameras, plates and times very often, so each distinct cell is
 
 from __future__ import annotations
 
-from itertools import count, islice
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Array
+from ...tables.coded import coded
 from ...tables.table import Table, as_text
 
 SAMPLE = 2000  # rows, which are enough to tell what a column holds
@@ -31,13 +32,11 @@ class Cells(NamedTuple):
 
 
 def cells_of(table: Table, name: str) -> Cells:
-    column = table.columns[name]
-    first_rows: dict[Any, int] = {}
-    first_row = np.fromiter(map(first_rows.setdefault, column, count()), np.int32, len(column))
-    is_first = first_row == np.arange(len(column))
-    which = (is_first.cumsum(dtype=np.int32) - 1)[first_row]
-    rows = list(map(table.rows.__getitem__, first_rows.values()))
-    return Cells(Table(table.source, {"": list(first_rows)}, rows, private=True), which)
+    column = coded(table.columns[name])
+    # Cells are numbered as they first appear, so that is where the greatest number so far rises.
+    first = np.flatnonzero(np.diff(np.maximum.accumulate(column.codes), prepend=-1))
+    rows = list(map(table.rows.__getitem__, first.tolist()))
+    return Cells(Table(table.source, {"": column.values}, rows, private=True), column.codes)
 
 
 def sample_of(table: Table, name: str) -> list[str]:

@@ -92,6 +92,15 @@ def _matrices(prior: Array, of_chain: Array, listed: Array) -> Array:
     return matrices.reshape(4, -1)
 
 
+def model_variance(unlisted_share: float, unresolved: Array) -> Array:
+    """Return the variance that errors in the routes' chances give to some unresolved trips."""
+    model, chance = (
+        float(np.interp(unlisted_share, UNLISTED_SHARES, errors))
+        for errors in (MODEL_ERRORS, CHANCE_ERRORS)
+    )
+    return (model * unresolved) ** 2 + chance * unresolved
+
+
 class DemandModel:
     """The expected flows of all routes. `trips` is their first total.
 
@@ -132,12 +141,7 @@ class DemandModel:
 
         This is the Poisson variance of the resolved trips, over that plus the model's error.
         """
-        unresolved = np.abs(trips - resolved)
-        model, chance = (
-            float(np.interp(self.unlisted_share, UNLISTED_SHARES, errors))
-            for errors in (MODEL_ERRORS, CHANCE_ERRORS)
-        )
-        error = (model * unresolved) ** 2 + chance * unresolved
+        error = model_variance(self.unlisted_share, np.abs(trips - resolved))
         return (resolved + 1e-9) / (resolved + 1e-9 + error)
 
     def _route_shares(self) -> RouteValues:

@@ -7,25 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, joined, offsets
+from ...common.arrays import Array, Ragged, joined
 from ...common.progress import Progress, stages
+from ...routing.trees import paths_from_roots
 
 SEARCH_CELLS = 1_000_000  # vertices of the trees that are held at once
-
-
-def _traced(predecessors: Array, tree: Array, vertex: Array) -> Ragged:
-    """Return the vertices from the root of each `tree` to its `vertex`, without the root."""
-    path, steps, lengths = np.arange(len(tree)), [], np.zeros(len(tree), np.int64)
-    while len(path):
-        before = predecessors[tree[path], vertex]
-        path, after, vertex = (values[before >= 0] for values in (path, vertex, before))
-        steps.append((path, after))
-        lengths[path] += 1
-    bounds = offsets(lengths)
-    vertices = np.zeros(bounds[-1], np.int32)
-    for back, (path, after) in enumerate(steps, 1):
-        vertices[bounds[path + 1] - back] = after
-    return Ragged(bounds, vertices)
 
 
 def shortest_legs(
@@ -49,6 +35,6 @@ def shortest_legs(
             cost[some] = reached[own, end[some]]
             done = np.isfinite(cost[some]) | (limit == np.inf)
             legs.append(some[done])
-            paths.append(_traced(before, own[done], end[some[done]]))
+            paths.append(paths_from_roots(before, own[done], end[some[done]]))
         left = left[np.isinf(cost[left])]
     return cost, joined(paths).take(np.concatenate(legs).argsort())

@@ -21,10 +21,7 @@ HASH_BITS = 30  # sums of millions of such numbers are still exact as floats
 def _traffic_hash(paths: Ragged, n_sites: int) -> Array:
     """Return numbers that are equal for sites with the same paths, and 0 for those with none."""
     words = (random_words(len(paths), stream=4) >> np.uint64(64 - HASH_BITS)).astype(float) + 1
-    total = np.zeros(n_sites)
-    for start, part in paths.parts():
-        total += np.bincount(part.values, words[start:][: len(part)].repeat(part.lengths), n_sites)
-    return total
+    return paths.loads(words, n_sites)
 
 
 class Stretches:

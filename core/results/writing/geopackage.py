@@ -83,10 +83,9 @@ def worth_filling(output: Output, path: Path) -> bool:
 def _envelopes(shapes: list[bytes], kind: str | None) -> Array:
     """Return the least and greatest x, and then y, of each point or line."""
     head = POINT_HEAD if kind == POINT else LINE_HEAD
-    xy = np.frombuffer(b"".join([shape[head:] for shape in shapes]), "<f8").reshape(-1, 2)
+    x, y = np.frombuffer(b"".join([shape[head:] for shape in shapes]), "<f8").reshape(-1, 2).T
     starts = offsets(np.fromiter(map(len, shapes), np.int64, len(shapes)) // 16)[:-1]
-    extremes = np.minimum, np.maximum
-    return np.column_stack([most.reduceat(axis, starts) for axis in xy.T for most in extremes])
+    return enclosing((x, x, y, y), starts)
 
 
 def _rows_with_geometry(part: Output, crs: int) -> tuple[Iterable[Sequence[Any]], Array, Array]:
@@ -130,7 +129,7 @@ def fill_layer(path: Path, layer: str, parts: Iterable[Output]) -> None:
             database.execute(
                 "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? "
                 "WHERE table_name = ?",
-                (*enclosing(all_boxes, [0])[0].tolist(), layer),
+                (*enclosing(all_boxes.T, [0])[0].tolist(), layer),
             )
         if counter in triggers:
             database.execute(

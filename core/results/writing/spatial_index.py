@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 import sqlite3
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -31,10 +32,10 @@ def fill_index(database: sqlite3.Connection, index: str, ids: Array, boxes: Arra
         insert(database, index, fields, zip(ids.tolist(), *boxes.T.tolist()))
 
 
-def enclosing(boxes: Array, starts: Array) -> Array:
-    """Return the box round each run of boxes. The runs begin at `starts`."""
+def enclosing(sides: Sequence[Array], starts: Array) -> Array:
+    """Return the box round each run of boxes, given their four sides. Runs begin at `starts`."""
     extremes = (np.minimum, np.maximum) * 2
-    return np.column_stack([most.reduceat(side, starts) for most, side in zip(extremes, boxes.T)])
+    return np.column_stack([most.reduceat(side, starts) for most, side in zip(extremes, sides)])
 
 
 def _rounded_outwards(boxes: Array) -> Array:
@@ -77,5 +78,5 @@ def _pack(database: sqlite3.Connection, index: str, ids: Array, boxes: Array) ->
             ("parent", "nodeno", "parentnode") if depth else ("rowid", "rowid", "nodeno")
         )
         insert(database, f"{index}_{table}", fields, zip(ids.tolist(), holder.tolist()))
-        ids, boxes = numbers, enclosing(boxes[order], starts)
+        ids, boxes = numbers, enclosing(boxes[order].T, starts)
         depth, first_free = depth + 1, first_free + len(numbers)

@@ -61,7 +61,7 @@ class Partition:
         self._large_groups = LargeGroups(self.signatures, objective)
         self._stored = StoredGroups(self.signatures, objective) if objective.whole_labels else None
         if self._stored:
-            self.value, self.gain = self._stored.value, self._stored.gain.copy()
+            self.value, self.gain = self._stored.first_value, self._stored.first_gain.copy()
         else:
             members, bounds = self.signatures.groups()
             self.value = objective.value(members, bounds)

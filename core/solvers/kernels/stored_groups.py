@@ -90,7 +90,7 @@ def _added_up(group: Array, values: Array, groups: int) -> Array:
 
 
 class StoredGroups:
-    """The groups of one layout, their `value`, and the `gain` of a sensor on each link.
+    """The groups of one layout. `first_value` and `first_gain` are those before any move.
 
     Invariant: row `_row[h]` of `_store` describes the paths whose signature has the hash h now.
     The objective's first sum on a link must be a flow, of at least `TINY` for each path.
@@ -98,12 +98,13 @@ class StoredGroups:
 
     def __init__(self, signatures: Signatures, objective: Objective) -> None:
         self._signatures, self._objective = signatures, objective
-        label = signatures.instance.label
+        self._n_links, label = signatures.instance.n_links, signatures.instance.label
         self._paths_of_label = rows_of(membership(label, int(label.max()) + 1).tocsc())
         members, bounds = signatures.groups()
         sums = objective.sums(members, bounds)
         self._start(Groups(signatures.hashes[members[bounds[:-1]]], np.diff(bounds), sums))
-        self.value, self.gain = objective.value_of_totals(sums.totals), self._gains(sums)
+        self.first_value = objective.value_of_totals(sums.totals)
+        self.first_gain = self._gains(sums)
 
     def _start(self, groups: Groups) -> None:
         """Begin a new store, which holds these groups only."""
@@ -113,7 +114,7 @@ class StoredGroups:
     def _gains(self, sums: Sums) -> Array:
         totals = [total.repeat(sums.cells) for total in sums.totals]
         terms = self._objective.added(sums.on_link, totals)
-        return _added_up(sums.links, terms, self._signatures.instance.n_links)
+        return _added_up(sums.links, terms, self._n_links)
 
     def _rows(self, hashes: Array) -> Array:
         rows = map(self._row.get, hashes.tolist(), repeat(ABSENT))
@@ -159,7 +160,7 @@ class StoredGroups:
         objective = self._objective
         movers, before, after, renamed = self._movers(link)
         if not len(movers):
-            return Change(0.0, np.zeros(len(self.gain)), None, renamed)
+            return Change(0.0, np.zeros(self._n_links), None, renamed)
         hashes, paths, before, after = self._touched(movers, before, after)
         count, rows = len(hashes), self._rows(hashes)
         # Each group loses its touched paths as they are, and gets them as they will be.
@@ -192,7 +193,7 @@ class StoredGroups:
         """Add each part's cells, with its `sign`, to those of its `group`, and drop empty cells."""
         count, sign = len(old.cells), sign.repeat(parts.cells)
         # numpy sorts keys of up to 16 bits in linear time.
-        links = np.append(old.links, parts.links).astype(np.min_scalar_type(len(self.gain)))
+        links = np.append(old.links, parts.links).astype(np.min_scalar_type(self._n_links))
         owner = np.append(np.arange(count), group).astype(np.min_scalar_type(count))
         owner = owner.repeat(np.append(old.cells, parts.cells))
         order = np.lexsort((links, owner))
@@ -222,7 +223,6 @@ class StoredGroups:
         self._row.update(zip(hashes.tolist(), self._store.add(size, sums)))
         for empty in hashes[size == 0].tolist():
             del self._row[empty]
-        self.value, self.gain = self.value + change.value, self.gain + change.gain
 
     def copy(self) -> StoredGroups:
         """Return a copy that later moves leave as it is."""

@@ -67,9 +67,7 @@ class FlipSearch:
     ) -> None:
         """`known_value` is that of a good plan, which gives the scale of the price."""
         self._instance, self._rng = instance, rng
-        self._paths = [
-            p.tolist() for p in np.split(instance.paths.values, instance.paths.bounds[1:-1])
-        ]
+        self._paths = [path.tolist() for path in instance.paths]
         self._links = np.flatnonzero(~instance.free)
         self._most = int((instance.budget + TINY) / instance.cost.max())
         neighbours: list[set[int]] = [set() for _ in plan]

@@ -8,7 +8,7 @@ from pathsight.core.common.progress import Progress
 from pathsight.core.estimation.mixture.route_prior import route_prior_of
 from pathsight.core.forecast.drift import drifted
 from pathsight.core.forecast.other_routes import spliced_routes
-from pathsight.core.forecast.traffic import errors_of, simulate_traffic, volumes
+from pathsight.core.forecast.traffic import errors_of, simulate_traffic
 from pathsight.core.forecast.trip_samples import trips_by_pair
 from support import run
 
@@ -52,9 +52,9 @@ def test_spliced_routes_can_be_driven_and_keep_their_ends_and_the_volumes(study)
         (network.head, routes.bounds[1:] - 1, listed.bounds[like + 1] - 1),
     ):
         assert (node[arcs[own]] == node[listed.values[other]]).all()
-    expected = volumes(listed, 20_000 * prior.prior, network.n_arcs)
+    expected = listed.loads(20_000 * prior.prior, network.n_arcs)
     assert (
-        np.abs(volumes(routes, np.ones(20_000), network.n_arcs) - expected).sum()
+        np.abs(routes.loads(np.ones(20_000), network.n_arcs) - expected).sum()
         < 0.08 * expected.sum()
     )
 
