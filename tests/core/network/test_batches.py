@@ -130,7 +130,9 @@ def test_paths_depend_on_neither_batches_nor_workers(write, monkeypatch, workers
 
     def collecting(self):
         if workers_do == "die" and self.answered:
-            next(iter(self.busy)).process.kill()
+            # Kill them all: one worker alone may already have sent its last reply.
+            for worker in self.busy:
+                worker.process.kill()
         collect(self)
         answered.append(self.answered)
 
