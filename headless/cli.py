@@ -185,7 +185,7 @@ def _execute(arguments: dict[str, Any]) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, print any error as one message, and return the exit status."""
-    # Each search for garbage walks through every column of the long tables, so it is made rare.
+    # Python's garbage collector visits every cell of the long tables, so let it run less often.
     gc.set_threshold(100_000)
     try:
         return _execute(vars(parser().parse_args(argv)))

@@ -65,9 +65,8 @@ class IdentifiedGains:
         gain = self._by_link(entries, terms)
         first, total = first[several], total[several]
         entries, lengths = self._entries(order.take(start[several] + 1))
-        missed = ((total - (self._n + first)).repeat(lengths) == self._sums_at(entries)).nonzero()[
-            0
-        ]
+        without_first = (total - (self._n + first)).repeat(lengths)
+        missed = (without_first == self._sums_at(entries)).nonzero()[0]
         values = self._instance.path_value.take(first).repeat(lengths)
         return gain + self._by_link(entries.take(missed), values.take(missed))
 
@@ -75,7 +74,7 @@ class IdentifiedGains:
         return self._cell_sum.take(self._cell.take(entries))
 
     def _move_to_new_cells(self, movers: Array) -> Array:
-        """Part these paths from the rest of their groups, and return the change in the gains."""
+        """Separate these paths from their groups, and return the change in the gains."""
         entries, lengths = self._entries(movers)
         cell = self._cell.take(entries).astype(np.intp)
         self._some_entry[cell] = np.arange(len(cell), dtype=np.int32)

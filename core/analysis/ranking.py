@@ -79,14 +79,14 @@ class Ranker:
 
 
 def installation_order(
-    problem: Problem, sensors: Array, progress: Progress, apart: bool = False
+    problem: Problem, sensors: Array, progress: Progress, in_worker: bool = False
 ) -> Array:
     """Return the sensors in the order in which to install them.
 
     Existing sensors come first. Each next one is the one that adds most to the objective for its
     cost, and ties go to the one that separates most pairs of paths. After a cancel, the remaining
-    sensors keep their given order. With `apart`, a worker process does the work, which leaves this
-    process free for another step.
+    sensors keep their given order. With `in_worker`, a worker process does the work, which leaves
+    this process free for another step.
     """
     order: list[int] = []
     if len(sensors) and not progress.cancelled():
@@ -96,7 +96,7 @@ def installation_order(
         }
         counts = np.unique(np.linspace(0, len(sensors), CALLS + 1).round().astype(int))[1:]
         calls = [{"count": count} for count in counts.tolist()]
-        parts = in_processes(Ranker, shared, calls, 1, progress, [0] * len(calls), apart)
+        parts = in_processes(Ranker, shared, calls, 1, progress, [0] * len(calls), in_worker)
         with suppress(Cancelled), closing(parts):
             for ranked in parts:
                 order = ranked

@@ -29,10 +29,9 @@ def _thread_functions() -> tuple[Any, Any] | None:
     with suppress(ImportError, OSError):
         library = ctypes.CDLL(import_module("numpy.linalg._umath_linalg").__file__)
         for name in FUNCTION_NAMES:
-            if hasattr(library, name.format("get_num_threads")):
-                return library[name.format("get_num_threads")], library[
-                    name.format("set_num_threads")
-                ]
+            getter, setter = name.format("get_num_threads"), name.format("set_num_threads")
+            if hasattr(library, getter):
+                return library[getter], library[setter]
     return None
 
 

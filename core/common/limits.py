@@ -27,7 +27,7 @@ LEAST_BYTES_PER_ENTRY = 50
 
 
 def limit(kind: str) -> int:
-    """Return a limit. That on the links in all paths is lower if they cannot fit into memory."""
+    """Return a limit. The limit on the links in all paths is lower where memory is short."""
     maximum = LIMITS[kind][0]
     return int(min(maximum, most_bytes() / LEAST_BYTES_PER_ENTRY)) if kind == "entries" else maximum
 

@@ -16,7 +16,7 @@ from .survey.expected import ExpectedRoutes
 from .survey.periods import Periods
 from .trips.model import Trips
 
-# Products of matrices gain from threads only if those of zones by zones and sensors are this large.
+# Threads make the fit quicker only if zones x (zones + sensors) is at least this number.
 THREADED_CELLS = 2_000_000
 
 

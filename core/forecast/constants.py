@@ -19,9 +19,10 @@ MAX_TRIPS = 150_000
 # But whole trips blur a matrix with few trips in each OD pair. So there may be this many trips for
 # each pair, up to a second limit. Size limits.
 ENOUGH_TRIPS_PER_PAIR, MAX_TRIPS_IF_MANY_PAIRS = 10, 1_000_000
-# A study is large if all its paths together have more links than this, or if its open arcs times
-# its zones are more than that. Size limits: beyond them, the estimator takes over ten seconds. A
-# curve gets one forecast for each time that its paths fit into the first number, and one more.
+# A study is large if all its paths together have more than MAX_PATH_LINKS links, or if its open
+# arcs times its zones are more than MAX_ARCS_BY_ZONES. Size limits: beyond them, the estimator
+# takes over ten seconds. A curve gets one forecast for each time that its paths fit into
+# MAX_PATH_LINKS, and one more.
 MAX_PATH_LINKS, MAX_ARCS_BY_ZONES = 5_000_000, 10_000_000
 # The fewest forecasts on a curve that has at least so many points. It overrides the limit above.
 MIN_CURVE_FORECASTS = 4

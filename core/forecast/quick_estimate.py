@@ -79,10 +79,8 @@ class QuickFit:
         self._walks = WalkEnds(reads, plausible, zones, rate)
         self._unlisted = FIRST_UNLISTED_SHARE
         self._total, self._weight = self._prior, np.ones(len(zones))
-        self._factors = (
-            np.ones(len(self._od)),
-            np.ones(len(zones)),
-        )  # of the paths, and of the walks
+        # The factors of the paths, and those of each OD pair's walks.
+        self._factors = np.ones(len(self._od)), np.ones(len(zones))
         for step in range(QUICK_ROUNDS * QUICK_STEPS + 1):
             fitting_stage.reach(step / (QUICK_ROUNDS * QUICK_STEPS))
             if step:
@@ -164,9 +162,8 @@ def arc_flows(
     bounds = np.flatnonzero(is_bound)
     route = routes.bounds.searchsorted(bounds[:-1], "right") - 1
     after = np.where(bounds[:-1] > routes.bounds[route], sensor[routes.values[bounds[:-1] - 1]], -1)
-    kind = np.unique(pack_keys(after + 1, sensor[routes.values[bounds[1:] - 1]] + 1), False, True)[
-        1
-    ]
+    until = sensor[routes.values[bounds[1:] - 1]]
+    kind = np.unique(pack_keys(after + 1, until + 1), return_inverse=True)[1]
     expected, found = (np.bincount(kind, flow[route])[kind] for flow in (guide, walks))
     flow = fixed[route] + np.where(
         expected > 0, ratio(guide[route], expected) * found, walks[route]

@@ -154,12 +154,12 @@ def describe(
     method: str | None,
     start: float,
     mounting: Mounting | None = None,
-    apart: bool = False,
+    in_worker: bool = False,
 ) -> JobResult:
     """Return a layout's tables and summary, moving the progress bar on from `start`.
 
-    `mounting` is what made the layout, if it is a plan. With `apart`, a worker process ranks the
-    sensors. After a cancel, only the tables `sensors` and `path_status` are made.
+    `mounting` is what made the layout, if it is a plan. With `in_worker`, a worker process ranks
+    the sensors. After a cancel, only the tables `sensors` and `path_status` are made.
     """
     problem, progress = study.problem, study.request.progress
     # The losses and the curve need only those sites of each path that have a sensor.
@@ -170,7 +170,7 @@ def describe(
     if len(layout.sensors) > 1:
         progress.info(tr("Ranking {:,} sensors for installation", len(layout.sensors)))
     fitted = mounting.study.problem if mounting else problem  # the order is a part of a plan
-    ranked = installation_order(fitted, layout.sensors, rank_stage, apart)
+    ranked = installation_order(fitted, layout.sensors, rank_stage, in_worker)
     lost = losses(as_read, ranked, loss_stage)
     sensors = tables.sensors_table(study, layout.recount, ranked)
     sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(

@@ -1,7 +1,7 @@
 """Find the paths of many OD pairs and their shares of the trips, in batches and on several cores.
 
-The destinations are dealt into blocks. One worker keeps the trees of a block, and goes through the
-origins, a batch at a time. The paths of a pair depend neither on its batch nor on its worker.
+The destinations are divided into blocks. One worker keeps the trees of a block, and goes through
+the origins, a batch at a time. The paths of a pair depend neither on its batch nor on its worker.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ MOST_PROCESSES = 8
 # Rough seconds for a pair and for a vertex of a tree, and the work that is worth a process.
 PAIR_SECONDS, VERTEX_SECONDS, PROCESS_SECONDS = {"fast": 7e-5, "exact": 2e-3}, 2e-7, 2.0
 CONTRACTION_SECONDS = 2.0  # the graph is contracted if its trees would take longer than this
-TRIAL_PAIRS = (32, 128, 512)  # the sizes of the samples that foretell the size of the result
+TRIAL_PAIRS = (32, 128, 512)  # the sizes of the samples that predict the size of the result
 
 
 class PathShares(NamedTuple):

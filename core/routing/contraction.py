@@ -45,9 +45,9 @@ def _removable(edges: _Edges, is_root: Array) -> Array:
     chosen[edges.head] = True
     chosen &= shortcuts <= MOST_SHORTCUTS
     # Of two neighbours, the one with more shortcuts waits. Ties are broken in a fixed random order.
-    turn = np.lexsort((random_words(size, 0), shortcuts)).argsort()
+    rank = np.lexsort((random_words(size, 0), shortcuts)).argsort()
     both = edges.take(chosen[edges.tail] & chosen[edges.head])
-    chosen[np.where(turn[both.tail] > turn[both.head], both.tail, both.head)] = False
+    chosen[np.where(rank[both.tail] > rank[both.head], both.tail, both.head)] = False
     return chosen
 
 
@@ -77,7 +77,7 @@ class Contraction:
         self._size, self._all_edges = matrix.shape[0], edges.layers()
         is_root = np.bincount(edges.head, minlength=self._size) == 0
         in_core = np.ones(self._size, bool)
-        # The edges into the removed vertices. Each tail's cost is final before its edge's turn.
+        # The edges into the removed vertices. A tail's cost is final before its edge is used.
         self._sweep: list[_Edges] = []
         while (removed := _removable(edges, is_root)).sum() > LEAST_GAIN * in_core.sum():
             self._sweep[:0] = edges.take(removed[edges.head]).layers()

@@ -8,7 +8,9 @@ from ..common.arrays import Array, Ragged, pack_keys
 
 
 def logit_shares(pair: Array, paths: Ragged, cost: Array, totals: Array, scale: float) -> Array:
-    """Return each path's share of the trips of its `pair`. Pairs ascend, and so do their `totals`.
+    """Return each path's share of the trips of its `pair`.
+
+    The paths must be sorted by pair, and within a pair by their `totals`.
 
     A path's share is proportional to `size * exp(-scale * (total / least total - 1))`. `totals` are
     the paths' costs including their zone connectors. The size is the sum of `cost[arc] / n` over

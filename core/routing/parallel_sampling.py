@@ -1,6 +1,6 @@
 """Draw the random routes of `sampling.py` on several cores, in a large network.
 
-The origins are dealt into a fixed number of pieces, each with its own seed, so the routes do not
+The origins are divided into a fixed number of pieces, each with its own seed, so the routes do not
 depend on the number of workers.
 """
 

@@ -150,7 +150,7 @@ def _promising_vertices(pairs: PairTrees, some: Array, most: int) -> tuple[Array
 
 
 def _plateau_ends(pairs: PairTrees, pair: int) -> Array:
-    """Return the vertices within a pair's `max_cost` at which its two trees part."""
+    """Return the vertices within a pair's `max_cost` at which a plateau ends."""
     before, after = pairs.outward.parent[pairs.origin[pair]], pairs.inward.parent[pairs.dest[pair]]
     vertex = (pairs.cost_through(pair) <= pairs.max_cost[pair]).nonzero()[0]
     vertex = vertex.compress(after.take(before.take(vertex)) == vertex)

@@ -27,7 +27,7 @@ def in_processes(
     workers: int | None,
     progress: Progress,
     groups: Sequence[int] | None = None,
-    apart: bool = False,
+    in_worker: bool = False,
 ) -> Generator[Any, None, None]:
     """Yield `handler.run(**call)` for each call, in order. Move the bar, and stop on a cancel.
 
@@ -37,7 +37,7 @@ def in_processes(
 
     Calls with the same number in `groups` go to the same handler, which can so reuse its work.
     Starting processes takes about a second, so pass 1 for `workers` if there is little to do.
-    The calls are then made in this process, unless `apart` is set.
+    The calls are then made in this process, unless `in_worker` is set.
     """
     queues: dict[int, deque[int]] = {}
     for number, group in enumerate(range(len(calls)) if groups is None else groups):
@@ -45,7 +45,7 @@ def in_processes(
     size = min(core_count(workers), len(queues))
     pool, local = _Pool(calls, deque(queues.values())), None
     try:
-        if size > 1 or apart:
+        if size > 1 or in_worker:
             pool.start(handler_class, shared, size)
         for number, call in enumerate(calls):
             progress.reach(max(pool.answered, number) / len(calls))

@@ -60,8 +60,8 @@ WORD = re.compile(r"""(?:'[^']*'|"[^"]*"|[^\s,])+""")
 # The access levels of Emme's mode types 2 (transit) and 3 (walking). Types 1 and 4 are road
 # traffic, and get their level from the mode's name.
 MODE_TYPES = {"2": MOTOR, "3": NO_MOTOR}
-# One `destination: trips` entry in a line of a matrix.
 ALL_CELLS = later("a value for all cells is not read. Export every cell that is not 0.")
+# One `destination: trips` entry in a line of a matrix.
 CELL = re.compile(r"([^\s:]+)\s*[:\s]\s*([^\s:]+)\s*")
 # The batch files of a network package that are read. Only the first must be there.
 PACKAGE_FILES = ("base.211", "modes.201", "turns.231", "shapes.251", "functions.411")

@@ -35,8 +35,8 @@ def threshold_for(trips: Array, size: int) -> float:
 def draw_pairs(trips: Array, threshold: float, rng: np.random.Generator) -> Drawn:
     """Draw a stratified sample.
 
-    The trips of the small pairs are laid end to end, and one point is drawn in each stretch of
-    `threshold` trips. In a table that is sorted by origin, each origin thus keeps its total.
+    The running total of the small pairs' trips is divided into intervals of `threshold` trips, and
+    one trip is drawn in each. In a table that is sorted by origin, each origin so keeps its total.
     """
     is_small = trips < threshold
     running = np.where(is_small, trips, 0.0)

@@ -119,8 +119,11 @@ def zones_table(network: Network, zones: Table) -> Output:
 
 def generated_tables(study: Study) -> list[Output]:
     """Return what generating the paths, or cutting them at an area, adds to a run's outputs."""
-    outputs = (
-        [paths_table(study)] if study.unrouted is not None or study.made_zones is not None else []
-    )
-    outputs += [] if study.unrouted is None else [unrouted_table(study.unrouted)]
-    return outputs + ([zones_table(study.network, study.made_zones)] if study.made_zones else [])
+    outputs = []
+    if study.unrouted is not None or study.made_zones is not None:
+        outputs.append(paths_table(study))
+    if study.unrouted is not None:
+        outputs.append(unrouted_table(study.unrouted))
+    if study.made_zones:
+        outputs.append(zones_table(study.network, study.made_zones))
+    return outputs
