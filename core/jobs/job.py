@@ -26,7 +26,17 @@ from .missing_columns import with_all_missing
 from .options import Options, label
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
-SLOW_INPUTS = ("paths", "od", "reads")  # the inputs that take longest to load
+SLOW_INPUTS = ("paths", "od")  # apart from a log, the inputs that take longest to load
+LOG_SHARE = 0.25  # of the progress bar, for loading a log, which can take half of a job's time
+
+
+def _divide_bar(progress: Progress, roles: list[str]) -> tuple[list[Stage], Stage]:
+    """Return a stage for loading each input, and the stage of the job itself."""
+    log_share = LOG_SHARE if "reads" in roles else 0.0
+    sizes = [0 if role == "reads" else 1 + 4 * (role in SLOW_INPUTS) for role in roles]
+    per_size = (1 - log_share) * LOADING / (sum(sizes) or 1)
+    shares = [size * per_size or log_share for size in sizes]
+    return stages(Stage(progress, 0, sum(shares)), shares), Stage(progress, log_share, 1)
 
 
 class Job(NamedTuple):
@@ -69,17 +79,16 @@ class Job(NamedTuple):
         options = Options.of({name: value for name, value in given.items() if name not in inputs})
         listener = Stage(progress)
         roles = [role for role in inputs if given.get(role) is not None]
-        parts = stages(
-            Stage(listener, 0, LOADING), [1 + 4 * (role in SLOW_INPUTS) for role in roles]
-        )
+        parts, working = _divide_bar(listener, roles)
         with within_memory():
             tables = {role: load(role, options.reading(stage)) for role, stage in zip(roles, parts)}
+            working.warnings.extend(listener.warnings)  # the report lists those of loading too
             may_be_several = (self.several, *RESULT_ROLES)
             for role in (r for r in tables if tables[r].more and r not in may_be_several):
                 raise InputError(tr("The input {} takes one table.", flag(role)))
             for role in (role for role in tables if role != "reads" and len(tables[role])):
                 refuse_log(tables[role], label(role))
-            request = Request(tables, options, listener, transform, before_work)
+            request = Request(tables, options, working, transform, before_work)
             try:
                 result = self.function(request)
             except MissingColumns as error:

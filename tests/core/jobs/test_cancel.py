@@ -8,6 +8,8 @@ import pytest
 import traffic
 from pathsight.core.common.errors import Cancelled
 from pathsight.core.common.progress import Progress
+from pathsight.core.formats.files import read_file
+from pathsight.core.jobs.catalogue import JOBS
 from support import LINKS, PATHS, Log, children, rows, run
 
 
@@ -64,3 +66,27 @@ def test_the_bar_moves_forward_through_all_parts_of_a_job(write, job, options):
     steps = np.diff([0, *log.fractions, 1])
     assert steps.min() >= 0
     assert (steps > 0).sum() > 20
+
+
+def test_a_log_has_a_quarter_of_the_bar_and_its_warnings_are_reported(write):
+    given = {
+        "links": write("l.csv", LINKS),
+        "paths": write("p.csv", PATHS),
+        "sensors": write("s.csv", "link_id\n09\n4\n"),
+        "reads": write("r.csv", "vehicle_id,link_id,time\na,09,100\na,4,160\n"),
+    }
+
+    def load(role, reading):
+        table = read_file(str(given[role]), role, reading, None)
+        reading.progress.reach(1)
+        reading.progress.warn(f"A doubt about {role}.")
+        loaded[role] = log.fractions[-1]
+        return table
+
+    log, loaded = Log(), {}
+    result = JOBS["estimate"].run(given, load, log, None)
+    ends = [0, *loaded.values()]
+    assert np.diff(ends)[list(loaded).index("reads")] == pytest.approx(0.25)
+    assert ends[-1] < 0.28 and (np.diff(log.fractions) > -1e-9).all()
+    assert log.warnings.count("A doubt about reads.") == 1
+    assert "A doubt about reads." in result.report
