@@ -80,7 +80,7 @@ def assumptions(summary: Mapping[str, Any], study: Study) -> str:
     )
     if not study.sample:
         return text
-    if study.is_cut or summary["sectors"]:
+    if study.is_cut or summary.get("sectors"):
         return tr("{} The errors are those of the sample of OD pairs, not of all pairs.", text)
     return tr(
         "{} The errors are worked out for the whole matrix from a sample of its OD pairs. That "

@@ -9,6 +9,7 @@ import pytest
 
 from pathsight.core.common import limits
 from pathsight.core.common.errors import InputError
+from pathsight.core.jobs.catalogue import JOBS
 from pathsight.core.network.zones.pair_sample import draw_pairs, threshold_for
 from pathsight.core.study.paths import sampled
 from support import column, rows, run, warned
@@ -122,6 +123,36 @@ def test_curves_and_comparisons_are_reported_on_the_second_sample(town):
     assert column(curve, "curve", "flow_share")[-1] == curve.summary["flow_share"] < 1
     compared = run("compare", **given | {"max_pairs": 4}, time_limit=0.05)
     assert max(filter(None, column(compared, "comparison", "flow_share"))) < 1
+
+
+@pytest.mark.parametrize(
+    "job, role",
+    [
+        (name, role)
+        for name, job in JOBS.items()
+        for role in (None, "area", "sectors")
+        if "max_pairs" in job.options and role in (None, *job.optional)
+    ],
+)
+def test_every_job_works_on_a_sample_and_says_so(town, write, job, role):
+    given = {**town, "max_pairs": 40}
+    sensors = write("sensors.csv", "link_id\n" + "\n".join(map(str, range(0, len(STREETS), 3))))
+    if "sensors" in JOBS[job].required:
+        given["sensors"] = sensors
+    if job == "estimate":
+        reads = rows(run("simulate", **given), "simulated_reads")
+        lines = [",".join(reads[0]), *(",".join(map(str, row.values())) for row in reads)]
+        given["reads"] = write("reads.csv", "\n".join(lines))
+    if role:
+        sectors = "zone_id,sector\n" + "".join(f"{name(n)},{n[0] // 2}\n" for n in NODES)
+        given[role] = write(f"{role}.csv", AREA if role == "area" else sectors)
+    options = {"forecast": "on", "rules_of_thumb": True, "iterations": 5, "points": 2}
+    options["time_limit"] = 0.05
+    result = run(job, **given, **{k: v for k, v in options.items() if k in JOBS[job].options})
+    assert warned(result, "Only a sample of")
+    if result.summary.get("od_error") is not None:
+        note = "those of the sample of OD pairs" if role else "worked out for the whole matrix"
+        assert note in result.report
 
 
 def visits(links):
