@@ -46,6 +46,9 @@ CHANCE_ERRORS = 4.0, 0.0
 # The fit.
 FLOW_STEPS = 8  # steps for the flows between two fits of the chain, which cost far more
 MOST_ROUNDS = 40  # fits of the chain; the trials need under ten
+# The weight of an OD pair's trips can swing between two values from round to round. So after this
+# many rounds, it moves only half of the way to its new value.
+UNDAMPED_ROUNDS = 10
 BRIEF_ROUNDS = 3  # enough to tell the error of an estimate, in a forecast or at hidden sensors
 # EM has converged when a round moves the OD matrix and the link volumes by less than this share of
 # what they vary by chance, as Poisson counts.

@@ -28,6 +28,7 @@ from .constants import (
     RESOLVED_POWER,
     SHAPE,
     SHARED_ERROR,
+    UNDAMPED_ROUNDS,
     UNLISTED_SHARES,
 )
 from .pieces import fill, pieces, total
@@ -126,6 +127,7 @@ class DemandModel:
         self._pair_factor, self._trip_weight = np.ones((2, self._size), np.float32)
         self._route_factor = RouteValues(np.ones(len(self._pair)), np.ones(len(self._cells)))
         self.pair_shape = SHAPE
+        self._weight_updates = 0
 
     def _by_listed_pair(self, paths: Array, walks: Array = 0.0) -> Array:
         return np.bincount(self._pair, paths, len(self._cells)) + walks
@@ -221,11 +223,16 @@ class DemandModel:
         Without these weights, every error in the routes' chances would be taken for a change in
         demand. The shape comes from the method of moments, on the pairs that are well resolved.
         """
+        self._weight_updates += 1
+        is_damped = self._weight_updates > UNDAMPED_ROUNDS
 
-        def weight(mean: Array, trips: Array, resolved: Array, read: Array, chance: Array) -> Array:
+        def weight(
+            old: Array, mean: Array, trips: Array, resolved: Array, read: Array, chance: Array
+        ) -> Array:
             # The reads also resolve that a trip which they would have shown was not made.
             absent = np.clip(mean * chance - read, 0, 1) * chance
-            return self.trip_weight(trips + absent, resolved + absent)
+            new = self.trip_weight(trips + absent, resolved + absent)
+            return (old + new) / 2 if is_damped else new
 
         def moments(mean: Array, trips: Array, resolved: Array) -> tuple[float, float]:
             # Nothing would be left of a smaller share, and its power is slow.
@@ -234,10 +241,10 @@ class DemandModel:
             part = ratio(resolved, trips) ** RESOLVED_POWER * (mean / (mean + self.pair_shape)) ** 2
             return part @ ratio((trips - mean) ** 2 - mean, mean**2), part.sum()
 
-        pairs, cells = (self._mean.sum, trips, resolved, read), self._cells
-        fill(self._trip_weight, weight, *pairs, p_detected.walks)
+        pairs, cells = (self._trip_weight, self._mean.sum, trips, resolved, read), self._cells
         listed = [*(values[cells] for values in pairs), self._of_listed_pairs(p_detected)]
+        fill(self._trip_weight, weight, *pairs, p_detected.walks)
         self._trip_weight[cells] = weight(*listed)
-        spread, count = total(moments, *pairs[:3])
+        spread, count = total(moments, self._mean.sum, trips, resolved)
         variance = (spread + PSEUDO_COUNT / SHAPE) / (count + PSEUDO_COUNT)
         self.pair_shape = float(np.clip(1 / max(variance, 1e-9), *PAIR_SHAPE_LIMITS))

@@ -9,6 +9,7 @@ import pytest
 
 from pathsight.core.common import limits
 from pathsight.core.common.errors import InputError
+from pathsight.core.estimation.mixture import demand_model, fit
 from pathsight.core.jobs.catalogue import JOBS
 from pathsight.core.network.zones.pair_sample import draw_pairs, threshold_for
 from pathsight.core.study.paths import sampled
@@ -153,6 +154,14 @@ def test_every_job_works_on_a_sample_and_says_so(town, write, job, role):
     if result.summary.get("od_error") is not None:
         note = "those of the sample of OD pairs" if role else "worked out for the whole matrix"
         assert note in result.report
+
+
+def test_damping_settles_an_estimate_that_swings_between_two_states(town, write, monkeypatch):
+    sensors = write("sensors.csv", "link_id\n" + "\n".join(map(str, range(0, len(STREETS), 9))))
+    given = {**town, "sensors": sensors, "max_pairs": 100, "scale": 30, "stray": 0.5, "seed": 3}
+    assert not warned(run("simulate", **given), "did not converge")
+    monkeypatch.setattr(demand_model, "UNDAMPED_ROUNDS", fit.MOST_ROUNDS)
+    assert warned(run("simulate", **given), "did not converge")
 
 
 def visits(links):
