@@ -1,7 +1,7 @@
 """Find the shortest route past each sequence of sensors.
 
 The plain count puts each trip on such a route, and the audit uses them to tell how many vehicles
-must have passed a sensor.
+must have passed a sensor. The table of travel times is drawn along them.
 """
 
 from __future__ import annotations

@@ -7,6 +7,7 @@ roads allow can be explained.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys, span
 from ...network.model import Network
 from ...network.zones.catchments import Catchments
 from ...routing.sampling import Sample
+from ..pairs import distinct_pairs
 from .constants import ELSEWHERE, SMOOTHING
 from .fronts import StateGroups, groups_of
 
@@ -26,6 +28,13 @@ class TransitionCounts(NamedTuple):
     turns: Array
     starts: Array
     stops: Array
+
+
+def _parts(trips: Sample) -> Iterator[Sample]:
+    """Yield some routes in consecutive parts, which are quicker to work on than the whole."""
+    for start, routes in trips.routes.parts():
+        some = slice(start, start + len(routes))
+        yield Sample(routes, trips.origin[some], trips.dest[some])
 
 
 class WalkGraph:
@@ -41,7 +50,7 @@ class WalkGraph:
         self.size, self.zones = len(self.arcs), len(zones.names)
         self._number = np.cumsum(network.open, dtype=np.int64) - 1
         tail, head = network.tail[self.arcs], network.head[self.arcs]
-        listed = self._keys(Sample(paths, zones.origin, zones.dest))
+        listed = self._distinct_moves(Sample(paths, zones.origin, zones.dest))
 
         def at(node_of_arc: Array, nodes: Array) -> tuple[Array, Array]:
             """Return the arcs at some nodes, and for each the place of its node."""
@@ -69,32 +78,40 @@ class WalkGraph:
         """The order in which the sums over the walks eliminate the arcs."""
         return groups_of(self.turns, self.size)
 
-    def _keys(self, trips: Sample) -> list[Array]:
+    def _distinct_moves(self, trips: Sample) -> list[Array]:
+        """Return the keys of the turns, the starts and the stops that some routes make."""
+        each = ([keys for keys, _ in self._moves(part)] for part in _parts(trips))
+        return [np.unique(np.concatenate(keys)) for keys in zip(*each)]
+
+    def _moves(self, trips: Sample) -> Iterator[tuple[Array, Array]]:
+        """Yield for the turns, starts and stops their distinct keys, and which each move has."""
         routes = trips.routes
         arcs, inner = self._number[routes.values], routes.steps
-        return [
-            pack_keys(arcs[:-1][inner], arcs[1:][inner]),
-            pack_keys(arcs[routes.bounds[:-1]], trips.origin),
-            pack_keys(arcs[routes.bounds[1:] - 1], trips.dest),
-        ]
+        for first, second in (
+            (arcs[:-1][inner], arcs[1:][inner]),
+            (arcs[routes.bounds[:-1]], trips.origin),
+            (arcs[routes.bounds[1:] - 1], trips.dest),
+        ):
+            pairs, which = distinct_pairs(first, second)
+            yield pack_keys(*pairs), which
 
     def steps(self, trips: Sample) -> list[Ragged]:
         """Return each route's turns, its start and its stop. No route may be empty."""
         each = np.arange(len(trips.routes) + 1)
+        places = (
+            [
+                known.searchsorted(keys).astype(np.int32)[which]
+                for known, (keys, which) in zip(self._sorted, self._moves(part))
+            ]
+            for part in _parts(trips)
+        )
         bounds = trips.routes.bounds - each, each, each
-        return [
-            Ragged(step_bounds, known.searchsorted(keys).astype(np.int32))
-            for step_bounds, known, keys in zip(bounds, self._sorted, self._keys(trips))
-        ]
+        return list(map(Ragged, bounds, map(np.concatenate, zip(*places))))
 
     def count(self, trips: Sample, flow: Array) -> TransitionCounts:
         """Return how often some routes, each with its `flow`, make each move."""
-        return TransitionCounts(
-            *(
-                np.bincount(steps.values, flow.repeat(steps.lengths), len(known))
-                for steps, known in zip(self.steps(trips), self._sorted)
-            )
-        )
+        each = zip(self.steps(trips), self._sorted)
+        return TransitionCounts(*(steps.loads(flow, len(known)) for steps, known in each))
 
     def smoothed(self, counts: TransitionCounts) -> TransitionCounts:
         """Add a little to the moves of one average trip, so that every legal move is possible."""

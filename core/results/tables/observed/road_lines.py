@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
-from ....common.arrays import Array, high_part, low_part, pack_keys, ratio
+from ....common.arrays import Array, Ragged, high_part, low_part, pack_keys, ratio
+from ....common.progress import Progress
+from ....estimation.checks.shortest_routes import shortest_routes
 from ....estimation.survey.expected import ExpectedRoutes
 
 
@@ -20,55 +23,49 @@ def _onwards(line: Array, point: Array) -> Array:
 
 
 class RoadLines:
-    """The quickest roads between the sensors of a layout, whose points are `xy`."""
+    """The quickest roads between the sensors of a layout, whose points are `xy`.
+
+    Each line is found once and kept, because both the table and its style ask for it.
+    """
 
     def __init__(self, expected: ExpectedRoutes, xy: Array) -> None:
         self._expected, self._xy, self._network = expected, xy, expected.roads.network
+        self._lines: dict[int, Array | None] = {}  # by the packed numbers of the two sensors
 
-    def _arcs(self, sensor: int) -> Array:
-        arcs = self._expected.watched[sensor]
-        return arcs[self._network.open[arcs]]
+    def _quickest(self, keys: Array) -> Iterator[Array | None]:
+        """Yield the line of each packed pair of sensors, or None if no road is known."""
+        network, pairs = self._network, np.column_stack((high_part(keys), low_part(keys)))
+        sequences = Ragged(2 * np.arange(len(keys) + 1), pairs.ravel())
+        routes = shortest_routes(sequences, self._expected, Progress())
+        arcs, steps = routes.values, routes.steps
+        is_broken = ~network.open[arcs]
+        is_broken[steps] |= network.head[arcs[steps]] != network.tail[arcs[steps + 1]]
+        shapes = {
+            arc: np.vstack(parts)
+            for arc in np.unique(arcs).tolist()
+            if (parts := network.arc_parts(arc))
+        }
 
-    def _line(self, arcs: list[int]) -> Array | None:
-        """Return the line along some arcs, from the first one's sensor to the last one's."""
-        parts = [self._network.arc_parts(arc) for arc in arcs]
-        if not (parts[0] and parts[-1]):
-            return None
-        first, *between, last = (np.vstack(lines) for lines in parts if lines)
-        start, end = (self._xy[self._expected.of_arc[arc]] for arc in (arcs[0], arcs[-1]))
-        line = np.vstack((_onwards(first, start), *between, _onwards(last[::-1], end)[::-1]))
-        return line[np.append(True, np.diff(line, axis=0).any(axis=1))]
+        @cache
+        def from_sensor(arc: int, way: int) -> Array:
+            """Return the line from an arc's sensor to its end (`way` 1) or to its start (-1)."""
+            return _onwards(shapes[arc][::way], self._xy[self._expected.of_arc[arc]])
 
-    def _quickest(self, keys: Array) -> Iterator[tuple[int, Array | None]]:
-        """Yield the sorted keys of some pairs of sensors that a road joins, each with its line."""
-        from scipy.sparse.csgraph import dijkstra  # slow to import
-
-        network, cost, blocked = self._expected.roads
-        graph = self._expected.roads.matrix(np.where(blocked[network.tail], np.inf, cost))
-        arcs = np.flatnonzero(network.open)
-        arcs = arcs[np.argsort(-cost[arcs])]  # of parallel links, the cheapest comes last and stays
-        arc_of = dict(
-            zip(zip(network.tail[arcs].tolist(), network.head[arcs].tolist()), arcs.tolist())
-        )
-        for sensor in np.unique(high_part(keys)).tolist():
-            starts = self._arcs(sensor)
-            costs, before = dijkstra(graph, True, network.head[starts], True)
-            for key in keys[high_part(keys) == sensor].tolist():
-                ends = self._arcs(int(low_part(key)))
-                options = costs[:, network.tail[ends]]
-                if np.isfinite(options).any():
-                    start, end = np.unravel_index(options.argmin(), options.shape)
-                    way, node = [int(ends[end])], int(network.tail[ends[end]])
-                    while (earlier := int(before[start, node])) >= 0:
-                        way.append(arc_of[earlier, node])
-                        node = earlier
-                    yield key, self._line([int(starts[start]), *reversed(way)])
+        for (first, *between, last), breaks in zip(routes.tuples(), routes.sums(is_broken)):
+            if breaks or first not in shapes or last not in shapes:
+                yield None
+                continue
+            middle = (shapes[arc] for arc in between if arc in shapes)
+            line = np.concatenate((from_sensor(first, 1), *middle, from_sensor(last, -1)[::-1]))
+            yield line[np.append(True, (line[1:] != line[:-1]).any(axis=1))]
 
     def __call__(self, first: Array, second: Array) -> Iterator[Array | None]:
         """Yield the line of each pair of sensors. It is straight where no road is known."""
         keys = pack_keys(first, second)
-        lines = {} if self._network.ends is None else dict(self._quickest(np.unique(keys)))
+        new = np.setdiff1d(keys, np.fromiter(self._lines, np.int64))
+        if len(new) and self._network.ends is not None:
+            self._lines.update(zip(new.tolist(), self._quickest(new)))
         for key, straight in zip(keys.tolist(), self._xy[np.column_stack((first, second))]):
-            line = lines.get(key)
+            line = self._lines.get(key)
             line = straight if line is None or len(line) < 2 else line
             yield line if np.isfinite(line).all() else None
