@@ -16,11 +16,12 @@ from scipy import sparse
 
 from ...common.arrays import NOTHING, Array, cell_matrix, ratio
 from ...common.progress import Progress, Stage
-from .elimination import Block, Elimination
+from .elimination import Block, Elimination, visits_of
 from .fronts import fronts_of
 from .roads import TransitionCounts, WalkGraph
 
 BLOCK_CELLS = 4_000_000  # of a table of links by some sensors or zones
+FEW_SENSORS = 800  # to invert a matrix of so many sensors is quicker than to eliminate the arcs
 
 
 class Factors(NamedTuple):
@@ -142,12 +143,20 @@ class Chain:
 
     def factors(self, pairs: tuple[Array, Array]) -> Factors:
         """Return the chances of the first reads, of these pairs of reads, and of the last reads."""
-        blind, whole = (
-            sums.add_sums(Block(0, 0, np.zeros((self.roads.zones,) * 2)), self._pass())
-            for sums in (self._unread, self._eliminated(np.ones(self.roads.size)))
-        )
-        head, tail = self.ends()
-        return Factors(head, self.gaps(pairs), tail, blind, whole)
+        zones, sensors, moves = self.roads.zones, self.sensors, self._unread_moves
+        blind, (head, tail) = self._sums(self._unread, 0, zones), self.ends()
+        if sensors > FEW_SENSORS or np.bincount(moves.sensor[moves.watched]).max(initial=0) > 1:
+            whole = self._sums(self._eliminated(np.ones(self.roads.size)), 0, zones)
+            return Factors(head, self.gaps(pairs), tail, blind, whole)
+        # A walk has no read, or it goes from read to read: whole = blind + head (I - gaps)^-1 tail.
+        gaps = self._sums(self._unread, zones, sensors)
+        whole = head @ visits_of(gaps) @ tail
+        whole += blind
+        return Factors(head, gaps[pairs], tail, blind, whole)
+
+    def _sums(self, walks: Elimination, first: int, count: int) -> Array:
+        """Return the sums over the walks among some consecutive zones or reads."""
+        return walks.add_sums(Block(first, first, np.zeros((count, count))), self._pass())
 
     def moves(self) -> Any:
         """Return the chance of entering each arc: from each arc, each origin and each read."""

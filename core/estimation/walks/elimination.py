@@ -102,6 +102,12 @@ def _add_derivatives(
         by_out_of[:, columns] += step.into[rows].T @ values
 
 
+def visits_of(moves: Array) -> Array:
+    """Return (I - moves)^-1, which holds the expected visits to each state from each state."""
+    # The transpose has its largest entries on the diagonal, so no rows are exchanged.
+    return np.maximum(np.linalg.inv(np.eye(len(moves)) - moves.T).T, 0)
+
+
 class Elimination:
     """The sums over the walks, at some `values` of the moves that the `fronts` were made for."""
 
@@ -119,8 +125,7 @@ class Elimination:
             for number, places in front.below:
                 cells[places] += remains.pop(number)
             states, sources = front.tables(cells, own + later)
-            # The transpose has its largest entries on the diagonal, so no rows are exchanged.
-            within = np.maximum(np.linalg.inv(np.eye(own) - states[:own, :own].T).T, 0)
+            within = visits_of(states[:own, :own])
             into = np.concatenate((states[own:, :own], sources[:, :own]))
             out_of = within @ states[:own, own:]
             self._steps.append(_Eliminated(into, within, out_of))

@@ -67,6 +67,7 @@ def all_walks(chain, sensor, rate):
 @pytest.mark.parametrize("seed", range(6))
 def test_chances_and_expected_counts_are_those_of_all_walks(seed, monkeypatch):
     monkeypatch.setattr(module, "BLOCK_CELLS", LINKS * (1 + seed % 3))
+    monkeypatch.setattr(module, "FEW_SENSORS", SENSORS - seed % 2)  # both ways to get `whole`
     chain, sensor, rate = tiny(seed)
     walks, factors = list(all_walks(chain, sensor, rate)), chain.factors(PAIRS)
     gap, chances = factors.gap.reshape(SENSORS, -1), Counter()
