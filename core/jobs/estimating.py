@@ -7,8 +7,12 @@ and report from `surveys/estimate_result.py`.
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
+from ..common.background import Background
+from ..common.cores import core_count
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
@@ -41,14 +45,15 @@ def estimate(request: Request) -> JobResult:
         read_sensors(study),
         read_counts(study) if "counts" in request.tables else None,
     )
-    reads, shared = read_reads(request.tables["reads"], study, sensors)
-    study, sensors = with_shared_cameras(study, sensors, shared)
-    forget_cells(request.tables["reads"])
-    route_prior = (
-        None
-        if request.settings(Options).listed_paths_only
-        else route_prior_of(study, Stage(request.progress, 0.15, 0.2))
-    )
+    options = request.settings(Options)
+    # The route prior does not depend on the reads, so a second core builds it meanwhile.
+    early = not options.listed_paths_only and core_count(options.workers) > 1
+    with Background(partial(route_prior_of, study), request.progress, early) as building:
+        reads, shared = read_reads(request.tables["reads"], study, sensors)
+        study, sensors = with_shared_cameras(study, sensors, shared)
+        forget_cells(request.tables["reads"])
+        prior_stage = Stage(request.progress, 0.15, 0.2)
+        route_prior = None if options.listed_paths_only else building.result(prior_stage)
     if route_prior:
         route_prior = with_whole_matrix(route_prior, study)
     elif study.sample:
@@ -57,9 +62,7 @@ def estimate(request: Request) -> JobResult:
             "So many trips are left out, and others count for the wrong OD pair."
         )
         request.progress.warn(text)
-    survey = estimate_survey(
-        study, route_prior, sensors, reads, counts, request.settings(Options).validate
-    )
+    survey = estimate_survey(study, route_prior, sensors, reads, counts, options.validate)
     return estimate_result("estimate", study, survey, reads, survey.counts, asked)
 
 

@@ -10,17 +10,20 @@ from collections import defaultdict
 import numpy as np
 
 from ...common.arrays import Array, Ragged
+from ...common.background import Background
+from ...common.cores import core_count
 from ...common.language import tr
 from ...common.progress import Progress, Stage, stages
 from ...network.model import Network
 from ...study.study import Study
 from ..estimate import Estimate, UnlistedRoute, UnmatchedSequence, net_starts
+from ..routes.route_flows import RouteFlows
 from ..settings import SurveySettings
 from ..survey.expected import ExpectedRoutes
 from ..survey.periods import Periods
 from ..trips.model import Trips
 from ..walks.likeliest import likeliest_walks
-from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES
+from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES, MOST_ZONES_FOR_TWO_STEPS
 from .drawn_routes import route_flows_of
 from .fit import MixtureFit
 from .period_flows import flows_by_period
@@ -55,6 +58,22 @@ def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]
     ]
     new = route_prior.unlisted(Ragged.of([route.arcs for route in found])).tolist()
     return sorted((found[at] for at in new), key=lambda route: -route.flow)
+
+
+def _start_routes(
+    fit: MixtureFit, cells: Array, od: Array, progress: Progress, brief: bool
+) -> Background[tuple[list[UnlistedRoute], RouteFlows]]:
+    """Return the step that finds the commonest unlisted routes, and draws the route flows.
+
+    It runs beside the standard errors, unless the two together would need too much memory.
+    """
+
+    def routes(progress: Progress) -> tuple[list[UnlistedRoute], RouteFlows]:
+        finding, drawing = stages(progress, (1, 3))
+        return _unlisted_routes(fit, finding), route_flows_of(fit, cells, od, drawing)
+
+    has_room = fit.route_prior.roads.zones <= MOST_ZONES_FOR_TWO_STEPS
+    return Background(routes, progress, not brief and has_room and core_count(fit.workers) > 1)
 
 
 def _net_starts(fit: MixtureFit, network: Network) -> Array:
@@ -134,13 +153,15 @@ def estimate_all(
     zones, others = route_prior.zones, unlisted_pairs(fit.by_pair, fit.listed_cells, progress)
     listed = route_prior.pair[np.unique(study.paths.od, return_index=True)[1]]
     cells = np.append(listed, others.cells)
-    if with_errors:
-        paths, by_pair = path_totals(fit), pair_totals(fit, cells)
-        progress.reach(0.76)
-        arcs = arc_totals(fit, progress)
-    else:
-        paths, by_pair, arcs = flows_alone(fit, cells)
-    progress.reach(0.77)
+    with _start_routes(fit, cells, study.paths.od, progress, brief) as finding:
+        if with_errors:
+            paths, by_pair = path_totals(fit), pair_totals(fit, cells)
+            progress.reach(0.76)
+            arcs = arc_totals(fit, progress)
+        else:
+            paths, by_pair, arcs = flows_alone(fit, cells)
+        progress.reach(0.77)
+        found, routes = ([], None) if brief else finding.result(Stage(progress, 0.8, 0.9))
     names = np.array(zones.names, object)
     ends = zip(*(names[zone].tolist() for zone in np.divmod(others.cells, len(names))))
     read = sum(part.shares.count.sum() for part in fit.parts)
@@ -164,7 +185,7 @@ def estimate_all(
         detection=fit.detection,
         by_period={
             at: matrix[cells]
-            for at, matrix in flows_by_period(fit, periods, Stage(progress, 0.8, 0.9))
+            for at, matrix in flows_by_period(fit, periods, Stage(progress, 0.9, 1))
         }
         if periods.length
         else {},
@@ -174,12 +195,10 @@ def estimate_all(
             name: study.network.nodes.xy[nodes].mean(axis=0)
             for name, nodes in zip(zones.names, zones.starts)
         },
-        found=[] if brief else _unlisted_routes(fit, Stage(progress, 0.9, 0.95)),
+        found=found,
         unlisted_share=unlisted,
         misreads=float(sum(part.shares.misread_plates.sum() for part in fit.parts)),
         lost_trips=fit.lost_trips,
         prior=route_prior.trips_between(*np.divmod(cells, len(names))),
-        routes=None
-        if brief
-        else route_flows_of(fit, cells, study.paths.od, Stage(progress, 0.95, 1)),
+        routes=routes,
     )

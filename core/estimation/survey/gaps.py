@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, Ragged, offsets, pack_keys, places_in, quantiles
+from ..pairs import distinct_pairs
 from .constants import (
     EDGE_READS,
     LEAST_GOING_ON,
@@ -34,7 +35,8 @@ class _Neighbours:
 
     def __init__(self, sequences: Ragged, edge: int) -> None:
         self.values, self.owners = padded(sequences, edge)
-        self._order = self.values.argsort(kind="stable")
+        # numpy sorts small integers more quickly.
+        self._order = self.values.astype(np.min_scalar_type(edge)).argsort(kind="stable")
         self._bounds = offsets(np.bincount(self.values, minlength=edge + 1))
 
     def around(self, sensor: int, silent: Array) -> tuple[Array, Array, Array]:
@@ -48,11 +50,14 @@ class _Neighbours:
 
 
 class _Tally:
-    """Counts the events of each key between any two times."""
+    """Counts the events of each pair of sensors between any two times.
 
-    def __init__(self, keys: Array, time: Array) -> None:
-        self._keys, which = np.unique(keys, return_inverse=True)
-        self._times, rank = np.unique(time, return_inverse=True)
+    `rank` is the place of each event's time among the sorted `times`.
+    """
+
+    def __init__(self, first: Array, second: Array, times: Array, rank: Array) -> None:
+        pairs, which = distinct_pairs(first, second)
+        self._keys, self._times = pack_keys(*pairs), times
         self._sorted = np.sort(pack_keys(which, rank))
 
     def count(self, keys: Array, start: Array, end: Array) -> Array:
@@ -81,15 +86,15 @@ class GapJudge:
             _Neighbours(sequences, self._edge) for sequences in (trips, expected.routes)
         )
         values, self._time = self._trips.values, np.insert(time, trips.bounds, clock[0])
-        beside = np.where(values[:-1] == self._edge, self._time[1:], self._time[:-1])
-        self._straight = _Tally(pack_keys(values[:-1], values[1:]), beside)
+        times, rank = np.unique(self._time, return_inverse=True)
+        beside = np.where(values[:-1] == self._edge, rank[1:], rank[:-1])
+        self._straight = _Tally(values[:-1], values[1:], times, beside)
         inner = values[1:-1] != self._edge
-        self._by_another = _Tally(
-            pack_keys(values[:-2], values[2:])[inner], self._time[1:-1][inner]
-        )
+        self._by_another = _Tally(values[:-2][inner], values[2:][inner], times, rank[1:-1][inner])
 
         values, self._share = self._routes.values, expected.share[self._routes.owners]
-        self._expected, which = np.unique(pack_keys(values[:-1], values[1:]), return_inverse=True)
+        pairs, which = distinct_pairs(values[:-1], values[1:])
+        self._expected = pack_keys(*pairs)
         self._expected_share = np.append(np.bincount(which, self._share[:-1]), 0)
 
     def _exclusive(self, sensor: int, silent: Array, keys: Array) -> Array:

@@ -59,8 +59,8 @@ class TripSteps(ABC):
 
     roads: SensorTimes
 
-    def __init__(self, options: SurveySettings, expected: SensorRoutes) -> None:
-        self._options, self._expected = options, expected
+    def __init__(self, options: SurveySettings, expected: SensorRoutes, workers: int = 1) -> None:
+        self._options, self._expected, self._workers = options, expected, workers
         self.changes, self._open_pauses = Changes(np.zeros(len(expected))), np.zeros(0, np.int64)
 
     def build(self, reads: Reads, progress: Progress) -> Trips:
@@ -118,7 +118,7 @@ class TripSteps(ABC):
             texts = [
                 "" if no else reads.plates[at] for at, no in zip(vehicle.tolist(), fake.tolist())
             ]
-            spelling = same_vehicle(texts, sensors, trips.time, self.roads)
+            spelling = same_vehicle(texts, sensors, trips.time, self.roads, self._workers)
         joined = spelling != np.arange(len(vehicle))
         progress.reach(0.6)
         if fake.any() or joined.any():
@@ -186,7 +186,8 @@ class TripBuilder(TripSteps):
     _expected: ExpectedRoutes
 
     def __init__(self, study: Study, expected: ExpectedRoutes) -> None:
-        super().__init__(study.request.settings(SurveySettings), expected)
+        request = study.request
+        super().__init__(request.settings(SurveySettings), expected, request.options.workers)
 
     def _set_clocks(self, reads: Reads, learning: Progress, searching: Progress) -> Reads:
         sensor = self._expected.of_site[reads.site]

@@ -14,6 +14,7 @@ from itertools import permutations
 import numpy as np
 
 from ...common.arrays import Array, Ragged, adjacency, pack_keys, random_words, run_bounds
+from ...common.cores import in_threads
 from ..survey.constants import SIGNIFICANT
 from .constants import (
     LEAST_JOIN_CHANCE,
@@ -151,7 +152,9 @@ def _are_misreads(kind: int, near: int, drivable: int, chance: float, apart: int
     return bool(proven and misread >= LEAST_JOIN_CHANCE * (misread + (1 - misread) * chance))
 
 
-def same_vehicle(plates: Sequence[str], sensors: Ragged, time: Array, roads: SensorTimes) -> Array:
+def same_vehicle(
+    plates: Sequence[str], sensors: Ragged, time: Array, roads: SensorTimes, workers: int = 1
+) -> Array:
     """Return for each plate the commonest spelling of its vehicle, as a place in `plates`.
 
     `sensors` holds each plate's reads.
@@ -175,13 +178,11 @@ def same_vehicle(plates: Sequence[str], sensors: Ragged, time: Array, roads: Sen
     by_start, starts = time_order(time[sensors.bounds[:-1]])
     later = starts[by_start].searchsorted(starts[two], "right") + 3
     unrelated = sensors.owners[by_time[after % len(time)]], by_start[later % len(by_start)]
-    by_chance = max(
-        (
-            _tried_together(one, other, sensors, time, rank, roads)[1] & (other != two)
-            for other in unrelated
-        ),
-        key=np.count_nonzero,
-    )
+
+    def fits(other: Array) -> Array:
+        return _tried_together(one, other, sensors, time, rank, roads)[1] & (other != two)
+
+    by_chance = max(in_threads(fits, unrelated, workers), key=np.count_nonzero)
     counts = [np.bincount(kind, weight, len(KINDS)) for weight in (None, drivable, by_chance)]
     misread = list(map(_are_misreads, KINDS, *counts[:2], _chances(*counts), apart))
     joined = drivable & np.array(misread)[kind]

@@ -8,7 +8,7 @@ left, it is mirrored.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -81,8 +81,10 @@ def turn_curves(network: Network, from_arcs: Array, to_arcs: Array) -> Array:
 def with_turns(output: Output, network: Network, from_arcs: Array, to_arcs: Array) -> Output:
     """Draw each row as the movement from one arc into the next."""
 
-    def lines() -> Iterator[Array | None]:
-        for curve in turn_curves(network, from_arcs, to_arcs) if len(from_arcs) else ():
-            yield curve if np.isfinite(curve).all() else None
+    @cache  # both the table and its style ask for them
+    def curves() -> list[Array | None]:
+        points = turn_curves(network, from_arcs, to_arcs) if len(from_arcs) else np.zeros((0, 2, 2))
+        is_drawn = np.isfinite(points).all(axis=(1, 2)).tolist()
+        return [curve if drawn else None for curve, drawn in zip(points, is_drawn)]
 
-    return with_lines(output, network, lines)
+    return with_lines(output, network, lambda: iter(curves()))
