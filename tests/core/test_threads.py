@@ -2,8 +2,10 @@
 
 import threading
 
+import numpy as np
 import pytest
 
+import traffic
 from pathsight.core.common import blas
 from pathsight.core.common.background import Background
 from pathsight.core.common.errors import Cancelled
@@ -43,6 +45,21 @@ def test_a_forecast_beside_the_tables_is_the_same(write, monkeypatch):
     one, two = (run("evaluate", **given, workers=count) for count in (1, 2))
     assert one.summary == two.summary and one.summary["od_error"] is not None
     assert rows(one, "sensors") == rows(two, "sensors")
+
+
+def test_an_estimate_does_not_depend_on_the_workers(write):
+    trips = traffic.drive(np.random.default_rng(0), 500)
+    reads = [
+        (f"CAR{number:03}", link, 9 * number + 20 * at)
+        for number, (_, _, links) in enumerate(trips)
+        for at, link in enumerate(links)
+        if int(link) % 3
+    ]
+    log = write("reads.csv", traffic.table("vehicle_id,link_id,time", reads))
+    given = {**traffic.town(write), "reads": log}
+    one, two = (run("estimate", **given, workers=count) for count in (1, 2))
+    assert one.summary == two.summary and rows(one, "found_paths")
+    assert [table.columns for table in one.outputs] == [table.columns for table in two.outputs]
 
 
 @pytest.mark.skipif(blas._thread_functions() is None, reason="the library is not OpenBLAS")
