@@ -192,7 +192,7 @@ def _report(table: Table, unrouted: list[Unrouted], reading: Reading) -> None:
         pairs = [pair for pair in unrouted if pair.reason == reason]
         if pairs:
             names = some(f"{pair.origin} -> {pair.dest}" for pair in pairs)
-            trips = sum(pair.demand for pair in pairs)
+            trips = round(sum(pair.demand for pair in pairs), 3)
             sentence = tr(
                 "{:,} OD pairs with {:,.10g} trips {} and get no path: {}.",
                 len(pairs),

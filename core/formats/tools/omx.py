@@ -194,9 +194,8 @@ def read_matrix(path: Path, reading: Reading) -> Table:
             name = choose_matrix(source, dict.fromkeys(names, ()), reading)
             height, width = matrices[name][0]
             require_within(source, "bytes", 8 * height * width)
-            origin_ids, dest_ids = (
-                _zones(source, lookups, size, reading) for size in (height, width)
-            )
+            origin_ids = _zones(source, lookups, height, reading)
+            dest_ids = origin_ids if width == height else _zones(source, lookups, width, reading)
             origin, dest, trips = _cells(source, matrices, name, reading)
     except InputError:
         raise
