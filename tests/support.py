@@ -53,7 +53,7 @@ class Log(Progress):
         return bool(self._cancel_on) and any(self._cancel_on in line for line in self.lines)
 
 
-def run(job, progress=None, **given):
+def run(job, progress=None, transform=None, **given):
     """Run a core job on files that the core reads itself."""
     quick = {"workers": 1, "iterations": 300, "forecast": "off", "validate": "off"}
     given = {name: value for name, value in quick.items() if name in JOBS[job].options} | given
@@ -62,7 +62,7 @@ def run(job, progress=None, **given):
         files = given[role] if isinstance(given[role], list) else [given[role]]
         return combine_tables([read_file(str(file), role, reading, None) for file in files])
 
-    return JOBS[job].run(given, load, progress or Progress(), None)
+    return JOBS[job].run(given, load, progress or Progress(), transform)
 
 
 def rows(result, name):

@@ -35,6 +35,8 @@ class Background(Generic[Value]):
     """A step that runs beside the job if `early` is set, and otherwise when its result is wanted.
 
     Use it as a context manager: leaving the context stops the step, and waits until it has ended.
+    The step must not convert coordinates. QGIS needs its main thread for that, and in a script that
+    is the job's own thread, which may be waiting for the step.
     """
 
     def __init__(self, step: Callable[[Progress], Value], job: Progress, early: bool) -> None:

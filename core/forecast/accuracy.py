@@ -116,6 +116,10 @@ class Forecaster:
             dict.fromkeys(np.linspace(0, count - 1, min(most, count)).round().astype(int).tolist())
         )
 
+    def find_basis(self) -> None:
+        """Set `basis`. No later step of a forecast converts coordinates."""
+        self.basis = self.basis or route_basis_of(self.study, Progress())
+
     def find_routes(self, progress: Progress) -> RouteBasis | None:
         """Return the basis for unlisted routes, or None if the network allows none.
 
@@ -123,7 +127,7 @@ class Forecaster:
         """
         if not self._has_routes:
             progress = SilentStage(progress)
-            self.basis = route_basis_of(self.study, progress)
+            self.find_basis()
             if not is_large(self.study, self.basis):
                 self._route_prior(progress)
             self.stray, self._has_routes = stray_share(self.as_read, self.basis, progress), True

@@ -7,8 +7,6 @@ and report from `surveys/estimate_result.py`.
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
 from ..common.background import Background
@@ -16,12 +14,18 @@ from ..common.cores import core_count
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
-from ..common.progress import Stage, stages
+from ..common.progress import Progress, Stage, stages
 from ..estimation.counters.count_table import read_counts
 from ..estimation.logs.log_files import forget_cells, read_reads
 from ..estimation.logs.plates import NO_PLATE
 from ..estimation.logs.reads import LeftOut, Reads
-from ..estimation.mixture.route_prior import route_prior_of, with_whole_matrix
+from ..estimation.mixture.route_prior import (
+    RoutePrior,
+    route_basis_of,
+    route_prior_of,
+    route_prior_on,
+    with_whole_matrix,
+)
 from ..estimation.pipeline import estimate_survey
 from ..estimation.sensors import read_sensors, with_shared_cameras
 from ..estimation.simulator import simulate as simulate_reads
@@ -46,14 +50,17 @@ def estimate(request: Request) -> JobResult:
         read_counts(study) if "counts" in request.tables else None,
     )
     options = request.settings(Options)
+    basis = None if options.listed_paths_only else route_basis_of(study, request.progress)
+
+    def complete_prior(progress: Progress) -> RoutePrior | None:
+        return route_prior_on(basis, study, progress) if basis else None
+
     # The route prior does not depend on the reads, so a second core builds it meanwhile.
-    early = not options.listed_paths_only and core_count(options.workers) > 1
-    with Background(partial(route_prior_of, study), request.progress, early) as building:
+    with Background(complete_prior, request.progress, core_count(options.workers) > 1) as building:
         reads, shared = read_reads(request.tables["reads"], study, sensors)
-        study, sensors = with_shared_cameras(study, sensors, shared)
         forget_cells(request.tables["reads"])
-        prior_stage = Stage(request.progress, 0.15, 0.2)
-        route_prior = None if options.listed_paths_only else building.result(prior_stage)
+        route_prior = building.result(Stage(request.progress, 0.15, 0.2))
+    study, sensors = with_shared_cameras(study, sensors, shared)
     if route_prior:
         route_prior = with_whole_matrix(route_prior, study)
     elif study.sample:

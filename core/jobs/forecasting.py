@@ -98,6 +98,11 @@ def start_forecasts(
 
     has_room = MAX_PATH_LINKS < len(study.paths.arcs.values) < most_bytes() / BYTES_FOR_BOTH
     early = forecaster.wanted and has_room and core_count(study.request.options.workers) > 1
+    if early:
+        try:
+            forecaster.find_basis()  # a step in the background must not do this
+        except (InputError, MemoryError):
+            early = False  # the forecast will meet the same fault, and report it
     return Background(forecasts, study.request.progress, early)
 
 

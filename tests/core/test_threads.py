@@ -62,6 +62,28 @@ def test_an_estimate_does_not_depend_on_the_workers(write):
     assert [table.columns for table in one.outputs] == [table.columns for table in two.outputs]
 
 
+@pytest.mark.parametrize("job", ["evaluate", "estimate"])
+def test_only_the_jobs_own_thread_converts_coordinates(write, monkeypatch, job):
+    """Another thread would wait for the main thread of QGIS, which may be waiting for it."""
+    threads = set()
+
+    def transform(xy, source, target):
+        threads.add(threading.current_thread())
+        return xy / 1e5 if target == "EPSG:4326" else xy
+
+    monkeypatch.setattr(forecasting, "MAX_PATH_LINKS", 0)
+    given = {"links": write("l.csv", LINKS), "paths": write("p.csv", PATHS), "crs": "EPSG:25832"}
+    given["zones"] = write("z.csv", 'zone_id,WKT\nA,"POLYGON ((-9 -9, 9 -9, 0 9, -9 -9))"\n')
+    write("z.prj", 'PROJCS["Another CRS"]')
+    given["sensors"] = write("s.csv", "link_id\n2\n4\n5\n09\n")
+    if job == "estimate":
+        given["reads"] = write("r.csv", "vehicle_id,link_id,time\n1,09,0\n1,4,60\n")
+    else:
+        given["forecast"] = "on"
+    run(job, transform=transform, workers=2, **given)
+    assert threads == {threading.current_thread()}
+
+
 @pytest.mark.skipif(blas._thread_functions() is None, reason="the library is not OpenBLAS")
 def test_contexts_that_overlap_restore_the_threads():
     get_threads = blas._thread_functions()[0]
