@@ -13,7 +13,16 @@ from itertools import permutations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, adjacency, pack_keys, random_words, run_bounds
+from ...common.arrays import (
+    Array,
+    Ragged,
+    adjacency,
+    offsets,
+    pack_keys,
+    random_words,
+    run_bounds,
+    spans,
+)
 from ...common.cores import in_threads
 from ..survey.constants import SIGNIFICANT
 from .constants import (
@@ -33,6 +42,7 @@ from .road_times import SensorTimes
 # The kinds of difference. Each has its own chance of being a misread.
 LOOK_ALIKE, OTHER_CHARACTER, CHARACTER_LOST = KINDS = range(3)
 UNREAD = "?*"  # what cameras write for a character that they could not read
+PAIRS_AT_ONCE = 20_000  # of plates, whose reads are merged; a limit of memory
 
 
 def _alike_table() -> Array:
@@ -92,7 +102,9 @@ def _tried_together(
     Return whether any is near in time, whether the reads can be one vehicle's, and when they meet.
     `rank` is that of each read's time.
     """
-    both = Ragged(sensors.bounds, np.arange(len(time))).take(np.column_stack((one, two)).ravel())
+    plates = np.column_stack((one, two)).ravel()
+    starts, lengths = sensors.bounds[plates], sensors.bounds[plates + 1] - sensors.bounds[plates]
+    both = Ragged(offsets(lengths), spans(starts, lengths))
     owners = both.owners
     order = pack_keys(owners >> 1, rank[both.values]).argsort(kind="stable")
     pair, side, reads = owners >> 1, owners[order] & 1, both.values[order]
@@ -165,7 +177,16 @@ def same_vehicle(
         return np.arange(len(plates))
     one, two, kind = map(np.concatenate, zip(*one_character_apart(plates)))
     by_time, rank = time_order(time)
-    near, drivable, meeting = _tried_together(one, two, sensors, time, rank, roads)
+
+    def tried(first: Array, second: Array) -> list[Array]:
+        def batch(start: int) -> tuple[Array, Array, Array]:
+            some = slice(start, start + PAIRS_AT_ONCE)
+            return _tried_together(first[some], second[some], sensors, time, rank, roads)
+
+        batches = in_threads(batch, range(0, len(first) or 1, PAIRS_AT_ONCE), workers)
+        return list(map(np.concatenate, zip(*batches)))
+
+    near, drivable, meeting = tried(one, two)
     apart = [int((~drivable).sum())] * len(KINDS)
     one, two, kind, drivable, meeting = (
         column[near] for column in (one, two, kind, drivable, meeting)
@@ -178,11 +199,8 @@ def same_vehicle(
     by_start, starts = time_order(time[sensors.bounds[:-1]])
     later = starts[by_start].searchsorted(starts[two], "right") + 3
     unrelated = sensors.owners[by_time[after % len(time)]], by_start[later % len(by_start)]
-
-    def fits(other: Array) -> Array:
-        return _tried_together(one, other, sensors, time, rank, roads)[1] & (other != two)
-
-    by_chance = max(in_threads(fits, unrelated, workers), key=np.count_nonzero)
+    fitting = (tried(one, other)[1] & (other != two) for other in unrelated)
+    by_chance = max(fitting, key=np.count_nonzero)
     counts = [np.bincount(kind, weight, len(KINDS)) for weight in (None, drivable, by_chance)]
     misread = list(map(_are_misreads, KINDS, *counts[:2], _chances(*counts), apart))
     joined = drivable & np.array(misread)[kind]

@@ -180,7 +180,8 @@ def test_the_case_of_a_clock_that_is_an_hour_off():
         lambda plate: plate[1:],
     ],
 )
-def test_misread_plates_join_their_vehicles(estimate, misread):
+def test_misread_plates_join_their_vehicles(estimate, misread, monkeypatch):
+    monkeypatch.setattr(look_alikes, "PAIRS_AT_ONCE", 7)
     trips = motorway.drive()
     own = [reads for reads in trips if len(reads) > 1][::8]
     for number, reads in enumerate(own):
