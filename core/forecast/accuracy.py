@@ -117,7 +117,7 @@ class Forecaster:
         )
 
     def find_basis(self) -> None:
-        """Set `basis`. No later step of a forecast converts coordinates."""
+        """Find the zones and the roads, as `basis`. Only this step converts coordinates."""
         self.basis = self.basis or route_basis_of(self.study, Progress())
 
     def find_routes(self, progress: Progress) -> RouteBasis | None:

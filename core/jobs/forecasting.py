@@ -100,7 +100,7 @@ def start_forecasts(
     early = forecaster.wanted and has_room and core_count(study.request.options.workers) > 1
     if early:
         try:
-            forecaster.find_basis()  # a step in the background must not do this
+            forecaster.find_basis()  # it converts coordinates, which a second thread must not do
         except (InputError, MemoryError):
             early = False  # the forecast will meet the same fault, and report it
     return Background(forecasts, study.request.progress, early)

@@ -71,7 +71,9 @@ PERIOD_STEPS = 3  # of EM, for each period
 PERIOD_SHAPE = 2.0  # an assumption: a pair's share of the traffic varies by 70% from hour to hour
 
 # The tables.
-MOST_ZONES_FOR_TWO_STEPS = 2000  # errors and routes are worked out at once; a limit of memory
+# Up to this many zones, the routes are drawn while the standard errors are worked out. With more
+# zones, the two steps together would need too much memory.
+MOST_ZONES_FOR_EARLY_ROUTES = 2000
 MOST_FOUND_ROUTES = 5000  # sequences of reads whose routes are looked for; a limit of time
 NEGLIGIBLE_SHARE = 2e-4  # of all trips: the smallest unlisted OD pairs that add up to it get no row
 MOST_UNLISTED_PAIRS = 2_000_000  # that get a row; a limit of memory and of the time to write them

@@ -23,7 +23,7 @@ from ..survey.expected import ExpectedRoutes
 from ..survey.periods import Periods
 from ..trips.model import Trips
 from ..walks.likeliest import likeliest_walks
-from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES, MOST_ZONES_FOR_TWO_STEPS
+from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES, MOST_ZONES_FOR_EARLY_ROUTES
 from .drawn_routes import route_flows_of
 from .fit import MixtureFit
 from .period_flows import flows_by_period
@@ -72,7 +72,7 @@ def _start_routes(
         finding, drawing = stages(progress, (1, 3))
         return _unlisted_routes(fit, finding), route_flows_of(fit, cells, od, drawing)
 
-    has_room = fit.route_prior.roads.zones <= MOST_ZONES_FOR_TWO_STEPS
+    has_room = fit.route_prior.roads.zones <= MOST_ZONES_FOR_EARLY_ROUTES
     return Background(routes, progress, not brief and has_room and core_count(fit.workers) > 1)
 
 

@@ -42,7 +42,7 @@ from .road_times import SensorTimes
 # The kinds of difference. Each has its own chance of being a misread.
 LOOK_ALIKE, OTHER_CHARACTER, CHARACTER_LOST = KINDS = range(3)
 UNREAD = "?*"  # what cameras write for a character that they could not read
-PAIRS_AT_ONCE = 20_000  # of plates, whose reads are merged; a limit of memory
+PAIRS_AT_ONCE = 20_000  # the pairs of plates that are tried in one batch, which limits the memory
 
 
 def _alike_table() -> Array:
@@ -179,6 +179,8 @@ def same_vehicle(
     by_time, rank = time_order(time)
 
     def tried(first: Array, second: Array) -> list[Array]:
+        """Do as `_tried_together` does, in batches."""
+
         def batch(start: int) -> tuple[Array, Array, Array]:
             some = slice(start, start + PAIRS_AT_ONCE)
             return _tried_together(first[some], second[some], sensors, time, rank, roads)

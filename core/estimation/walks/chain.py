@@ -21,7 +21,9 @@ from .fronts import fronts_of
 from .roads import TransitionCounts, WalkGraph
 
 BLOCK_CELLS = 4_000_000  # of a table of links by some sensors or zones
-FEW_SENSORS = 800  # to invert a matrix of so many sensors is quicker than to eliminate the arcs
+# Up to about this many sensors, inverting the matrix of the moves from read to read is taken to be
+# quicker than a second elimination of the arcs. Both give the same result.
+FEW_SENSORS = 800
 
 
 class Factors(NamedTuple):
@@ -145,7 +147,9 @@ class Chain:
         """Return the chances of the first reads, of these pairs of reads, and of the last reads."""
         zones, sensors, moves = self.roads.zones, self.sensors, self._unread_moves
         blind, (head, tail) = self._sums(self._unread, 0, zones), self.ends()
-        if sensors > FEW_SENSORS or np.bincount(moves.sensor[moves.watched]).max(initial=0) > 1:
+        # The sum from read to read is exact only if each sensor watches a single arc.
+        watches_several = np.bincount(moves.sensor[moves.watched]).max(initial=0) > 1
+        if sensors > FEW_SENSORS or watches_several:
             whole = self._sums(self._eliminated(np.ones(self.roads.size)), 0, zones)
             return Factors(head, self.gaps(pairs), tail, blind, whole)
         # A walk has no read, or it goes from read to read: whole = blind + head (I - gaps)^-1 tail.
