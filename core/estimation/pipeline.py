@@ -13,18 +13,18 @@ from ..common.progress import Progress, Stage, stages
 from ..study.study import Study
 from .checks.audit import Audit
 from .checks.holdout import Holdout, cross_validate, is_quick
-from .counters.count_table import CountRows, TrafficCounts
-from .counters.survey_counts import survey_counts
-from .counts import corrected, expanded, scaling_of
-from .either_method import estimate_flows
-from .estimate import Estimate
+from .counts.correction import corrected, expanded, scaling_of
+from .counts.count_table import CountRows, TrafficCounts
+from .counts.survey_counts import survey_counts
+from .flows.either_method import estimate_flows
+from .flows.estimate import Estimate
+from .flows.mixture.route_prior import RoutePrior, expected_routes_of
 from .logs.reads import Reads
-from .mixture.route_prior import RoutePrior, expected_routes_of
-from .sensors import Sensors
+from .moves.expected import ExpectedRoutes
+from .periods import Periods, periods_of
+from .sensors.layout import Sensors
+from .sensors.messages import tell_faults, tell_rate
 from .settings import SurveySettings
-from .survey.expected import ExpectedRoutes
-from .survey.health import tell_faults, tell_rate
-from .survey.periods import Periods, periods_of
 from .trips.build import Changes, TripBuilder
 from .trips.doubt import with_doubtful_ends
 from .trips.messages import tell_changes, tell_separate_groups

@@ -16,10 +16,15 @@ from ..common.arrays import Array, Ragged
 from ..common.language import tr
 from ..common.limits import require_within
 from ..study.study import Study
-from .constants import FIRST_SECOND, LONGEST_MOVE, SECONDS_PER_LINK, STOP_SECONDS
 from .logs.plates import NO_PLATE
 from .logs.reads import Reads
 from .settings import SurveySettings
+
+# These set the times of its reads, and no flow depends on them.
+FIRST_SECOND = 1_767_596_400  # Monday 5 January 2026, 07:00
+SECONDS_PER_LINK = 45
+LONGEST_MOVE = 600  # seconds between two sensors of a path, however many links lie between
+STOP_SECONDS = 600, 1200  # the shortest and the longest stop before a vehicle's second trip
 
 
 class Traffic(NamedTuple):

@@ -15,10 +15,10 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.language import tr
 from ..common.progress import Progress, SilentStage, stages
-from ..estimation.counters.count_table import TrafficCounts
-from ..estimation.counts import corrected
-from ..estimation.either_method import estimate_flows
-from ..estimation.mixture.route_prior import (
+from ..estimation.counts.correction import corrected
+from ..estimation.counts.count_table import TrafficCounts
+from ..estimation.flows.either_method import estimate_flows
+from ..estimation.flows.mixture.route_prior import (
     RouteBasis,
     RoutePrior,
     expected_routes_of,
@@ -26,8 +26,8 @@ from ..estimation.mixture.route_prior import (
     route_basis_of,
     route_prior_on,
 )
+from ..estimation.periods import Periods
 from ..estimation.simulator import Traffic, simulate
-from ..estimation.survey.periods import Periods
 from ..estimation.trips.model import by_vehicle
 from ..study.study import Study
 from .constants import (

@@ -21,10 +21,10 @@ from scipy import sparse
 
 from ..common.arrays import Array, Ragged, joined, membership, offsets, pack_keys, ratio
 from ..common.progress import Progress
-from ..estimation.constants import COUNT_ERROR
-from ..estimation.counters.count_table import TrafficCounts
-from ..estimation.mixture.constants import SHAPE
-from ..estimation.mixture.route_prior import prior_of
+from ..estimation.counts.constants import COUNT_ERROR
+from ..estimation.counts.count_table import TrafficCounts
+from ..estimation.flows.mixture.constants import SHAPE
+from ..estimation.flows.mixture.route_prior import prior_of
 from ..model.problem import Problem, TripEnds
 from ..routing.sampling import PERCEPTION_SIGMA
 from .accuracy import Forecaster

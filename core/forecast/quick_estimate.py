@@ -20,10 +20,10 @@ from scipy import sparse
 
 from ..common.arrays import NOTHING, Array, Ragged, cell_matrix, gamma_factor, pack_keys, ratio
 from ..common.progress import Progress, stages
-from ..estimation.mixture.constants import FIRST_MATRIX_WEIGHTS, FIRST_UNLISTED_SHARE, SHAPE
-from ..estimation.mixture.demand_model import model_variance
-from ..estimation.mixture.e_step import log_sums
-from ..estimation.mixture.route_prior import RouteBasis
+from ..estimation.flows.mixture.constants import FIRST_MATRIX_WEIGHTS, FIRST_UNLISTED_SHARE, SHAPE
+from ..estimation.flows.mixture.demand_model import model_variance
+from ..estimation.flows.mixture.e_step import log_sums
+from ..estimation.flows.mixture.route_prior import RouteBasis
 from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import MOST_RATE, QUICK_ROUNDS, QUICK_STEPS

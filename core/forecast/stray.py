@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common.arrays import Ragged, offsets
 from ..common.progress import Progress
-from ..estimation.mixture.route_prior import RouteBasis, RoutePrior
+from ..estimation.flows.mixture.route_prior import RouteBasis, RoutePrior
 from ..routing.sampling import sample_routes
 from ..study.study import Study
 from .constants import (

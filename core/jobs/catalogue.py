@@ -9,7 +9,7 @@ from ..analysis.settings import BaselineSettings, CordonSettings, CurveSettings,
 from ..common.cores import WorkerSettings
 from ..common.language import later
 from ..common.settings import specs_of
-from ..estimation.routes.settings import QuestionSettings
+from ..estimation.answers.settings import QuestionSettings
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..formats.results import RESULT_ROLES

@@ -15,19 +15,19 @@ from ..common.errors import InputError
 from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Progress, Stage, stages
-from ..estimation.counters.count_table import read_counts
-from ..estimation.logs.log_files import forget_cells, read_reads
-from ..estimation.logs.plates import NO_PLATE
-from ..estimation.logs.reads import LeftOut, Reads
-from ..estimation.mixture.route_prior import (
+from ..estimation.counts.count_table import read_counts
+from ..estimation.flows.mixture.route_prior import (
     RoutePrior,
     route_basis_of,
     route_prior_of,
     route_prior_on,
     with_whole_matrix,
 )
+from ..estimation.logs.log_files import forget_cells, read_reads
+from ..estimation.logs.plates import NO_PLATE
+from ..estimation.logs.reads import LeftOut, Reads
 from ..estimation.pipeline import estimate_survey
-from ..estimation.sensors import read_sensors, with_shared_cameras
+from ..estimation.sensors.layout import read_sensors, with_shared_cameras
 from ..estimation.simulator import simulate as simulate_reads
 from ..forecast.accuracy import with_flows
 from ..forecast.stray import stray_share

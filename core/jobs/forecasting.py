@@ -17,7 +17,7 @@ from ..common.errors import Cancelled, InputError
 from ..common.language import tr
 from ..common.memory import most_bytes
 from ..common.progress import Progress, Stage, stages
-from ..estimation.counters.count_table import read_counters
+from ..estimation.counts.count_table import read_counters
 from ..forecast.accuracy import Forecast, Forecaster
 from ..forecast.constants import MAX_PATH_LINKS
 from ..forecast.error_problem import plausible_problem

@@ -14,7 +14,7 @@ from ..analysis.settings import BaselineSettings, CordonSettings, MountingSettin
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.settings import specs_of
-from ..estimation.routes.settings import QuestionSettings
+from ..estimation.answers.settings import QuestionSettings
 from ..estimation.settings import SurveySettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..study.input_labels import INPUTS, label_among

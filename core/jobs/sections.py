@@ -11,7 +11,7 @@ from ..analysis.settings import BaselineSettings, CordonSettings, CurveSettings,
 from ..common.cores import WorkerSettings
 from ..common.language import later, tr
 from ..common.settings import specs_of
-from ..estimation.routes.settings import QuestionSettings
+from ..estimation.answers.settings import QuestionSettings
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings

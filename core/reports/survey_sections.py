@@ -13,8 +13,8 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.language import tr
 from ..estimation.logs.clock import Clock
-from ..estimation.survey.detection import OK, STATES, Detection
-from ..estimation.survey.periods import Periods
+from ..estimation.periods import Periods
+from ..estimation.sensors.detection import OK, STATES, Detection
 from ..results.output import Output
 from ..tables.moments import HOUR
 from .maps import BLUE, GREY, INK, VERMILION

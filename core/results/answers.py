@@ -16,7 +16,7 @@ from ..common.arrays import Array, ratio
 from ..common.errors import InputError
 from ..common.language import later, tr
 from ..common.progress import Progress, some
-from ..estimation.routes.questions import WHOLE, Loads, Movements, Questions, Subset
+from ..estimation.answers.questions import WHOLE, Loads, Movements, Questions, Subset
 from ..network.links.chosen_links import chosen_arcs
 from ..network.zones.area import Area
 from ..network.zones.area_arcs import area_arcs

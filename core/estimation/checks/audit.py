@@ -19,12 +19,12 @@ from ...common.arrays import Array, Ragged, ratio
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...study.study import Study
-from ..adjustment import Adjustment
-from ..estimate import Estimate, net_starts
-from ..mixture.route_prior import RoutePrior
-from ..survey.constants import SIGNIFICANT, WEAKER
-from ..survey.expected import ExpectedRoutes
-from ..survey.periods import Periods
+from ..counts.adjustment import Adjustment
+from ..flows.estimate import Estimate, net_starts
+from ..flows.mixture.route_prior import RoutePrior
+from ..moves.expected import ExpectedRoutes
+from ..periods import Periods
+from ..sensors.constants import SIGNIFICANT, WEAKER
 from .constants import MOST_EXPANSION, MOST_LAPS, MOST_MENDED, MOST_UNBALANCED, ROUNDING
 from .plain_count import plain_count
 from .shortest_routes import shortest_routes

@@ -13,13 +13,13 @@ from ...common.arrays import Array, ratio
 from ...common.language import tr
 from ...common.progress import Progress, SilentStage, stages
 from ...study.study import Study
-from ..either_method import estimate_flows
-from ..estimate import Estimate
-from ..mixture.route_prior import RoutePrior, expected_routes_of
+from ..flows.either_method import estimate_flows
+from ..flows.estimate import Estimate
+from ..flows.mixture.route_prior import RoutePrior, expected_routes_of
+from ..moves.expected import ExpectedRoutes
+from ..periods import Periods
+from ..sensors.detection import OK
 from ..settings import SurveySettings
-from ..survey.detection import OK
-from ..survey.expected import ExpectedRoutes
-from ..survey.periods import Periods
 from .constants import CLEARLY_WORSE, FOLDS, LEAST_TRIPS, QUICK_CELLS, QUICK_READS
 
 

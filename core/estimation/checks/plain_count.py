@@ -14,11 +14,11 @@ from ...common.arrays import Array, Ragged, membership
 from ...common.progress import Progress
 from ...network.model import Network
 from ...study.study import Study
-from ..estimate import OBSERVED, PRIOR, SPLIT, Estimate, FlowColumns, net_starts, prior_shares
-from ..mixture.route_prior import RoutePrior
-from ..routes.route_flows import Contributions, RouteFlows, TripShares
-from ..survey.expected import ExpectedRoutes
-from ..survey.periods import Periods
+from ..answers.route_flows import Contributions, RouteFlows, TripShares
+from ..flows.estimate import OBSERVED, PRIOR, SPLIT, Estimate, FlowColumns, net_starts, prior_shares
+from ..flows.mixture.route_prior import RoutePrior
+from ..moves.expected import ExpectedRoutes
+from ..periods import Periods
 from .shortest_routes import shortest_routes
 
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys
 from ...common.progress import Progress
-from ..survey.expected import ExpectedRoutes
-from ..walks.legs import shortest_legs
+from ..flows.walks.legs import shortest_legs
+from ..moves.expected import ExpectedRoutes
 
 NO_ROAD = 1e12  # the cost of a leg that no road joins
 SEARCH_LIMITS = 6, 20, 60  # times the mean cost of an arc; most legs are short

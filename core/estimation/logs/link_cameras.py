@@ -16,7 +16,7 @@ from ...network.sites.compass import arcs_facing, compass_vector
 from ...study.study import Study
 from ...tables.ids import normalise_id
 from ...tables.table import Table
-from ..sensors import Sensors
+from ..sensors.layout import Sensors
 from .cameras import UNKNOWN, Cameras, Naming, naming_by
 
 

@@ -20,7 +20,7 @@ from ...tables.columns import MissingColumns
 from ...tables.moments import HOUR
 from ...tables.table import Table, as_text
 from ...tables.understood import FORM, LEFT_OUT, TIMES
-from ..sensors import Sensors
+from ..sensors.layout import Sensors
 from ..settings import SurveySettings
 from .cameras import UNKNOWN, Cameras, Naming
 from .cells import Cells, cells_of

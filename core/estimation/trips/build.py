@@ -14,15 +14,15 @@ from ...common.arrays import Array, Ragged, pack_keys
 from ...common.progress import Progress, Stage, stages
 from ...study.study import Study
 from ..logs.reads import Reads
+from ..moves.clocks import learn_timing
+from ..moves.expected import ExpectedRoutes, SensorRoutes
+from ..moves.road_times import SensorTimes, road_times
 from ..settings import SurveySettings
-from ..survey.expected import ExpectedRoutes, SensorRoutes
-from .clock_offsets import learn_timing
 from .constants import GAP_WITHOUT_TIMES, LONGEST_REST
 from .look_alikes import same_vehicle
 from .model import Trips, by_vehicle
 from .order import in_road_order
 from .pauses import find_pauses
-from .road_times import SensorTimes, road_times
 from .separate_groups import separate_groups
 from .stand_ins import everywhere_at_once
 from .trip_ends import judge_pauses

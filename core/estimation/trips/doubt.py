@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.arrays import Array, adjacency, ratio
-from ..estimate import Estimate
-from ..survey.expected import ExpectedRoutes
+from ..flows.estimate import Estimate
+from ..moves.expected import ExpectedRoutes
 from .constants import MISJUDGED
 
 

@@ -24,7 +24,8 @@ from ...common.arrays import (
     spans,
 )
 from ...common.cores import in_threads
-from ..survey.constants import SIGNIFICANT
+from ..moves.road_times import SensorTimes
+from ..sensors.constants import SIGNIFICANT
 from .constants import (
     LEAST_JOIN_CHANCE,
     LEAST_STOP,
@@ -37,7 +38,6 @@ from .constants import (
     TOO_SLOW,
 )
 from .model import time_order
-from .road_times import SensorTimes
 
 # The kinds of difference. Each has its own chance of being a misread.
 LOOK_ALIKE, OTHER_CHARACTER, CHARACTER_LOST = KINDS = range(3)

@@ -11,8 +11,8 @@ import numpy as np
 from ...common.arrays import Array, Ragged
 from ...common.progress import Progress, Stage
 from ...tables.moments import HOUR
+from ..moves.road_times import SensorTimes
 from .constants import LEAST_STOP, MOMENTS
-from .road_times import SensorTimes
 
 NO_ROAD = 1e9  # seconds, in place of infinity, so that differences can be taken
 

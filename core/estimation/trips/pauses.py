@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, Ragged, pack_keys, quantiles
+from ..moves.road_times import SensorTimes
 from .constants import (
     CONGESTION_SECONDS,
     LEAST_EXPECTED,
@@ -23,7 +24,6 @@ from .constants import (
     ROAD_MARGIN,
     TOO_SLOW,
 )
-from .road_times import SensorTimes
 
 
 class Pauses(NamedTuple):

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, Ragged, adjacency, ratio
-from ..survey.expected import SensorRoutes
+from ..moves.expected import SensorRoutes
 from .constants import LEAST_SHARED, LEAST_SHARED_SHARE
 
 

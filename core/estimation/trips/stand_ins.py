@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, Ragged, high_part, pack_keys
+from ..moves.road_times import SensorTimes
 from .constants import (
     HOARD_SHARE,
     HOARD_TIMES,
@@ -17,7 +18,6 @@ from .constants import (
     NEAR_SECONDS,
     TOO_FAST,
 )
-from .road_times import SensorTimes
 
 
 def everywhere_at_once(sensors: Ragged, time: Array, roads: SensorTimes, longest: int) -> Array:

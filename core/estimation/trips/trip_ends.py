@@ -20,7 +20,8 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Array, Ragged, gamma_factor, pack_keys, places_in, ratio
-from ..survey.expected import SensorRoutes
+from ..moves.expected import SensorRoutes
+from ..moves.road_times import SensorTimes
 from .constants import (
     LEAST_STOP,
     LEAST_TURNING,
@@ -29,7 +30,6 @@ from .constants import (
     PLACE_SHAPE,
 )
 from .pauses import Pauses
-from .road_times import SensorTimes
 
 
 def _turns_back(

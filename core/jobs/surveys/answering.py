@@ -12,10 +12,10 @@ import numpy as np
 from ...common.errors import InternalError
 from ...common.language import tr
 from ...common.progress import Progress, some, stages
+from ...estimation.answers.calibration import calibrated
+from ...estimation.answers.questions import Questions
 from ...estimation.logs.reads import Reads
 from ...estimation.pipeline import Survey
-from ...estimation.routes.calibration import calibrated
-from ...estimation.routes.questions import Questions
 from ...network.links.chosen_links import chosen_arcs
 from ...network.links.streets import street_names
 from ...network.zones.area import Area, read_area

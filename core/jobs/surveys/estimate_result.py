@@ -9,13 +9,13 @@ import numpy as np
 
 from ...common.language import tr
 from ...common.progress import Stage, stages
-from ...estimation.counters.count_table import TrafficCounts
-from ...estimation.estimate import BASES, prior_shares
+from ...estimation.answers.route_flows import RouteFlows
+from ...estimation.counts.count_table import TrafficCounts
+from ...estimation.flows.estimate import BASES, prior_shares
 from ...estimation.logs.reads import Reads
 from ...estimation.pipeline import Survey
-from ...estimation.routes.route_flows import RouteFlows
+from ...estimation.sensors.detection import OK
 from ...estimation.simulator import Traffic
-from ...estimation.survey.detection import OK
 from ...forecast.traffic import errors_of
 from ...reports.flow_report import ReportParts, flows_report
 from ...reports.reads_section import reads_section

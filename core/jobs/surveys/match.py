@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...common.language import tr
-from ...estimation.observed.survey_of_log import LogSurvey, survey_of_log
-from ...estimation.observed.tallies import matched
+from ...estimation.answers.tallies import matched
+from ...estimation.match_pipeline import LogSurvey, survey_of_log
+from ...estimation.periods import periods_of
+from ...estimation.sensors.detection import OK
 from ...estimation.settings import SurveySettings
-from ...estimation.survey.detection import OK
-from ...estimation.survey.periods import periods_of
 from ...reports.surveys.match_report import match_report
 from ...results.output import JobResult
 from ...results.tables.observed import trip_tables

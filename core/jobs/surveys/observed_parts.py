@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from ...common.arrays import Array, Ragged
 from ...common.language import tr
+from ...estimation.answers.route_flows import RouteFlows
+from ...estimation.answers.tallies import passed_ends
 from ...estimation.logs.reads import Reads
-from ...estimation.observed.places import Places
-from ...estimation.observed.tallies import passed_ends
 from ...estimation.pipeline import Survey
-from ...estimation.routes.route_flows import RouteFlows
+from ...estimation.sensors.places import Places
 from ...estimation.settings import SurveySettings
 from ...reports.survey_sections import health_section
 from ...reports.surveys.matched_sections import chains_section, matrix_section

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.language import tr
-from ...estimation.observed.places import Places
+from ...estimation.sensors.places import Places
 from ...geometry.space import Space
 from ...network.model import Network
 from ...results.output import Output

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.language import tr
-from ...estimation.observed.survey_of_log import LogSurvey
-from ...estimation.survey.detection import OK
+from ...estimation.match_pipeline import LogSurvey
+from ...estimation.sensors.detection import OK
 from ...results.output import JobResult, Output
 from ...results.tables.observed.trip_tables import Observed
 from ...study.request import Request

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ...common.arrays import Array, ratio
-from ...estimation.estimate import Estimate
-from ...estimation.routes.questions import Loads, Movements
+from ...estimation.answers.questions import Loads, Movements
+from ...estimation.flows.estimate import Estimate
 from ...network.links.turn_kinds import turn_kinds
 from ...network.model import DIRECTIONS
 from ...study.study import Study

@@ -12,7 +12,13 @@ from itertools import count
 import numpy as np
 
 from ...common.arrays import Array, Ragged
-from ...estimation.estimate import BASES, Estimate, FlowColumns, UnlistedRoute, UnmatchedSequence
+from ...estimation.flows.estimate import (
+    BASES,
+    Estimate,
+    FlowColumns,
+    UnlistedRoute,
+    UnmatchedSequence,
+)
 from ...estimation.logs.reads import Reads
 from ...network.model import DIRECTIONS
 from ...study.study import Study

@@ -8,11 +8,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, ratio
-from ...estimation.counters.count_table import TrafficCounts
-from ...estimation.counts import geh
-from ...estimation.estimate import Estimate
+from ...estimation.counts.correction import geh
+from ...estimation.counts.count_table import TrafficCounts
+from ...estimation.flows.estimate import Estimate
 from ...estimation.logs.clock import Clock
-from ...estimation.survey.periods import Periods
+from ...estimation.periods import Periods
 from ...network.model import DIRECTIONS
 from ...study.study import Study
 from ..output import Output

@@ -12,7 +12,7 @@ from typing import Callable
 import numpy as np
 
 from ...common.language import tr
-from ...estimation.estimate import Estimate
+from ...estimation.flows.estimate import Estimate
 from ...formats.tools import omx
 from ...formats.tools.visum import matrix as visum_matrix
 from ...routing.generate import UNKNOWN_ZONE

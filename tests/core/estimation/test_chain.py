@@ -10,13 +10,13 @@ import pytest
 
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.common.progress import Progress
-from pathsight.core.estimation.walks import chain as module
-from pathsight.core.estimation.walks.chain import Chain, UnreadMoves, Weights
-from pathsight.core.estimation.walks.drawing import choose, draw_walks
-from pathsight.core.estimation.walks.fronts import groups_of
-from pathsight.core.estimation.walks.likeliest import likeliest_walks
-from pathsight.core.estimation.walks.roads import TransitionCounts, WalkGraph
-from pathsight.core.estimation.walks.stations import Stations, draw_stations
+from pathsight.core.estimation.flows.walks import chain as module
+from pathsight.core.estimation.flows.walks.chain import Chain, UnreadMoves, Weights
+from pathsight.core.estimation.flows.walks.drawing import choose, draw_walks
+from pathsight.core.estimation.flows.walks.fronts import groups_of
+from pathsight.core.estimation.flows.walks.likeliest import likeliest_walks
+from pathsight.core.estimation.flows.walks.roads import TransitionCounts, WalkGraph
+from pathsight.core.estimation.flows.walks.stations import Stations, draw_stations
 
 LINKS, ZONES, SENSORS = 5, 2, 3
 PAIRS = tuple(np.array(list(product(range(SENSORS), repeat=2))).T)
@@ -25,7 +25,7 @@ FAINT = 1e-11  # walks are followed round the loops until they are this unlikely
 
 @pytest.fixture(autouse=True)
 def small_groups(monkeypatch):
-    monkeypatch.setattr("pathsight.core.estimation.walks.fronts.LEAST_GROUP", 1)
+    monkeypatch.setattr("pathsight.core.estimation.flows.walks.fronts.LEAST_GROUP", 1)
 
 
 def tiny(seed):

@@ -9,8 +9,8 @@ import pytest
 import motorway
 import traffic
 from pathsight.core.estimation import pipeline
-from pathsight.core.estimation.listed import likelihood
-from pathsight.core.estimation.mixture import fit
+from pathsight.core.estimation.flows.listed import likelihood
+from pathsight.core.estimation.flows.mixture import fit
 from support import SHARED, column, needs_shared, read_csv, rows, run, warned
 
 TRIPS = traffic.drive(np.random.default_rng(0), 3000)

@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from pathsight.core.common.arrays import adjacency
 from pathsight.core.common.progress import Progress
+from pathsight.core.estimation.flows.walks import elimination, fronts, legs
+from pathsight.core.estimation.flows.walks.elimination import Block, Elimination
 from pathsight.core.estimation.pairs import distinct_pairs
-from pathsight.core.estimation.walks import elimination, fronts, legs
-from pathsight.core.estimation.walks.elimination import Block, Elimination
 
 STATES, ENDS = 90, 24
 

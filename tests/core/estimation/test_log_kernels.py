@@ -8,8 +8,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from pathsight.core.common.arrays import Ragged, pack_keys
 from pathsight.core.common.progress import Progress
-from pathsight.core.estimation.survey.expected import ExpectedRoutes, RoadGraph
-from pathsight.core.estimation.survey.sensor_pairs import number_pairs
+from pathsight.core.estimation.moves.expected import ExpectedRoutes, RoadGraph
+from pathsight.core.estimation.moves.sensor_pairs import number_pairs
 from pathsight.core.estimation.trips.look_alikes import same_vehicle
 from pathsight.core.tables.moments import parse_time
 from pathsight.core.tables.table import Table

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from pathsight.core.estimation.mixture import route_prior, unlisted_pairs
+from pathsight.core.estimation.flows.mixture import route_prior, unlisted_pairs
 from support import rows, run, warned
 
 NODES = range(25)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pathsight.core.common.arrays import Ragged, high_part, low_part
-from pathsight.core.estimation.routes import route_parts
+from pathsight.core.estimation.answers import route_parts
 from pathsight.core.network.zones.area_arcs import AreaArcs
 
 

@@ -11,7 +11,7 @@ import scipy.optimize
 import traffic
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.common.errors import InputError
-from pathsight.core.estimation.counters.count_table import TrafficCounts
+from pathsight.core.estimation.counts.count_table import TrafficCounts
 from pathsight.core.forecast.error_problem import variance_left
 from pathsight.core.model.problem import Goal, Problem, Sites, TripEnds
 from pathsight.core.solvers.greedy.construction import FadingGains, build, value_of

@@ -7,7 +7,7 @@ import pytest
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.common.errors import InputError
 from pathsight.core.common.progress import Progress
-from pathsight.core.estimation.matching import embeddings
+from pathsight.core.estimation.flows.embeddings import embeddings
 from pathsight.core.results.writing.plain_files import save_csv
 from support import LINKS, PATHS, Log, bench, column, needs_shared, rows, run, warned
 

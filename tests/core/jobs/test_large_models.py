@@ -9,7 +9,7 @@ import pytest
 
 from pathsight.core.common import limits
 from pathsight.core.common.errors import InputError
-from pathsight.core.estimation.mixture import demand_model, fit
+from pathsight.core.estimation.flows.mixture import demand_model, fit
 from pathsight.core.jobs.catalogue import JOBS
 from pathsight.core.network.zones.pair_sample import draw_pairs, threshold_for
 from pathsight.core.study.paths import sampled

@@ -9,7 +9,7 @@ import pytest
 import motorway
 from pathsight.core.common.arrays import Ragged, pack_keys
 from pathsight.core.common.errors import InputError
-from pathsight.core.estimation.observed.expansion import expanded
+from pathsight.core.estimation.answers.expansion import expanded
 from support import LINKS, PATHS, column, rows, run, warned
 from traffic import table
 

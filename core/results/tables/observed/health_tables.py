@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....common.arrays import Array, quantiles
-from ....estimation.survey.detection import STATES, Detection
+from ....estimation.sensors.detection import STATES, Detection
 from ....geometry.shape import POINT
 from ....geometry.wkb import point_wkb
 from ...output import Output

@@ -10,7 +10,7 @@ import numpy as np
 from ....common.arrays import Array, Ragged, high_part, low_part, pack_keys, ratio
 from ....common.progress import Progress
 from ....estimation.checks.shortest_routes import shortest_routes
-from ....estimation.survey.expected import ExpectedRoutes
+from ....estimation.moves.expected import ExpectedRoutes
 
 
 def _onwards(line: Array, point: Array) -> Array:

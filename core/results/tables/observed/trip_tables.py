@@ -12,18 +12,18 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from ....common.arrays import Array, high_part, low_part, places_in, ratio
-from ....estimation.logs.classes import Classes
-from ....estimation.logs.clock import Clock
-from ....estimation.observed.places import Places
-from ....estimation.observed.tallies import (
+from ....estimation.answers.tallies import (
     TallyCells,
     by_period_and_class,
     matched,
     site_matrix,
     trip_chains,
 )
-from ....estimation.survey.periods import Periods
-from ....estimation.survey.travel import Travel, travel_times
+from ....estimation.answers.travel_times import Travel, travel_times
+from ....estimation.logs.classes import Classes
+from ....estimation.logs.clock import Clock
+from ....estimation.periods import Periods
+from ....estimation.sensors.places import Places
 from ....estimation.trips.model import Trips
 from ....geometry.shape import LINE
 from ....geometry.wkb import coordinate_bytes, line_wkb

@@ -1,0 +1,88 @@
+"""Tell in which period the vehicles of each route pass each of its arcs.
+
+A trip belongs to the period of its first read, but it reaches the later links of its route some
+time after that. This lag is the mean duration of the route's trips, divided along the route between
+its first and last sensor by the cost of the arcs.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Array, high_part, low_part, pack_keys, ratio
+from ...common.progress import Progress
+from ..periods import Periods
+from ..trips.model import Trips
+from .constants import LAG_STEPS
+from .route_flows import RouteFlows
+from .route_parts import first_and_last
+
+
+def _lags(routes: RouteFlows, trips: Trips, watched: Array, cost: Array) -> Array:
+    """Return for each pass the seconds since the first read of its trips."""
+    arcs, owner = routes.arcs, routes.arcs.owners
+    duration = routes.mean_of(trips.time[trips.sites.bounds[1:] - 1] - trips.begins)
+    costs = np.where(np.isfinite(cost), cost, 0)[arcs.values]
+    middle = costs.cumsum() - costs / 2
+    seen, first, last = first_and_last(arcs, watched)
+    start, length = np.zeros((2, len(arcs)))
+    start[seen], length[seen] = middle[first], middle[last] - middle[first]
+    share = np.clip(ratio(middle - start[owner], length[owner]), 0, 1)
+    return np.maximum(duration, 0)[owner] * share
+
+
+class PassingTimes:
+    """The periods of the passes. `numbers` holds the periods that have a read, in order.
+
+    A pass that would fall into any other period counts in the last one before it that has a read.
+    """
+
+    def __init__(
+        self, routes: RouteFlows, trips: Trips, periods: Periods, watched: Array, cost: Array
+    ) -> None:
+        self._routes, self._periods, self._begins = routes, periods, trips.begins
+        self.numbers = np.unique(periods.of(trips.time))
+        self.of_trip = self.numbers.searchsorted(periods.of(trips.begins))
+        self._step = (periods.length or np.inf) / LAG_STEPS
+        self._lag = (_lags(routes, trips, watched, cost) / self._step).round().astype(np.int32)
+
+    def _arrivals(self, period: int, lags: Array) -> Array:
+        """Return for each lag the share of a period's trips that pass in it, in the next, etc."""
+        begins = np.sort(self._begins[self.of_trip == period])
+        later = self._periods.start(self.numbers[period + 1 :])
+        later = later[later <= begins[-1] + lags.max(initial=0) * self._step]
+        before = begins.searchsorted(later[None, :] - lags[:, None] * self._step) / len(begins)
+        return np.diff(before, axis=1, prepend=0.0, append=1.0)
+
+    def totals(
+        self,
+        passes: Array,
+        items: tuple[Array, int],
+        trips: Array,
+        only: int | None,
+        progress: Progress,
+    ) -> dict[int, Array]:
+        """Add up the flows of some `passes` by item and by period, for the marked `trips`.
+
+        `items` holds each pass's item, and the number of items. A period is a place in `numbers`.
+        Those without traffic are left out, and so are all but the period `only`, if that is given.
+        """
+        routes, (item, size) = self._routes, items
+        cells, cell = np.unique(pack_keys(item, self._lag[passes]), return_inverse=True)
+        owner = routes.arcs.bounds.searchsorted(passes, "right") - 1
+        shape = len(cells), len(routes.arcs)
+        in_cell = sparse.coo_matrix((np.ones(len(passes)), (cell, owner)), shape).tocsr()
+        (lags, lag), found = np.unique(low_part(cells), return_inverse=True), dict[int, Array]()
+        periods = np.unique(self.of_trip[trips]).tolist()
+        for period in progress.through(periods, len(periods), 1):
+            if only is not None and period > only:
+                break
+            arrivals = self._arrivals(period, lags)
+            reached = [at for at in range(arrivals.shape[1]) if only in (None, period + at)]
+            if reached:
+                flow = in_cell @ routes.flow_of(np.flatnonzero(trips & (self.of_trip == period)))
+                for at in reached:
+                    total = np.bincount(high_part(cells), flow * arrivals[lag, at], size)
+                    found[period + at] = found.get(period + at, 0.0) + total
+        return found

@@ -1,0 +1,224 @@
+"""Answer questions about the traffic as sums over the route flows, with no new fit.
+
+Every answer is a share of the estimate's own link volumes and OD flows, so it never exceeds them.
+The same sums over the listed paths with their prior flows give the prior's answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array, high_part, low_part, ratio
+from ...common.progress import Progress
+from ...network.model import Network
+from ...network.zones.area_arcs import AreaArcs
+from ..flows.estimate import Estimate
+from ..moves.expected import ExpectedRoutes
+from ..periods import Periods
+from .passing_times import PassingTimes
+from .route_flows import RouteFlows
+from .route_parts import OUTSIDE, THROUGH, area_use, first_and_last, turns_of
+
+
+class Subset(NamedTuple):
+    """A period, as a place in `Questions.period_numbers`, and a vehicle class. None means all."""
+
+    period: int | None = None
+    vehicle_class: int | None = None
+
+
+WHOLE = Subset()
+
+
+class Loads(NamedTuple):
+    """Some trips: their number, and their flow on each OD pair and on each arc."""
+
+    trips: float
+    by_pair: Array
+    volume: Array
+
+
+class Movements(NamedTuple):
+    """Flows from one arc to another, such as turns. `prior` is None where there is none."""
+
+    before: Array
+    after: Array
+    flow: Array
+    prior: Array | None
+
+
+class Questions:
+    """The sums for one estimate. `routes` are calibrated to its `flows`.
+
+    `prior` holds the listed paths' prior flows, if they have any. On a link or at a junction, a
+    vehicle counts in the period in which it passes. Elsewhere it counts in that of its first read.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        flows: Estimate,
+        routes: RouteFlows,
+        prior: Array | None,
+        expected: ExpectedRoutes,
+        periods: Periods,
+    ) -> None:
+        self.network, self.flows, self.routes = network, flows, routes
+        self._periods, self._cost, self.watched = periods, expected.cost, expected.of_arc >= 0
+        self.prior = None if prior is None else np.pad(prior, (0, len(routes.arcs) - len(prior)))
+        self.volume, self.by_pair = map(
+            np.nan_to_num, (flows.arcs.estimate, flows.by_pair.estimate)
+        )
+        # What is left after the calibration: the routes' sums are corrected by these factors.
+        self._whole = self.loads(routes.flow)
+        self._arc_factor = ratio(self.volume, self._whole.volume)
+        self._pair_factor = ratio(self.by_pair, self._whole.by_pair)
+
+    @cached_property
+    def _times(self) -> PassingTimes:
+        return PassingTimes(self.routes, self.flows.trips, self._periods, self.watched, self._cost)
+
+    @property
+    def period_numbers(self) -> list[int]:
+        """The periods that have a read, as `Periods` numbers them."""
+        return self._times.numbers.tolist() if self._periods.length else []
+
+    def trips_of(self, subset: Subset) -> Array:
+        """Mark the trips that were read, of one class, and began in one period."""
+        chosen = np.ones(len(self.flows.trips.sites), bool)
+        if subset.vehicle_class is not None:
+            chosen &= self.flows.trips.vehicle_class == subset.vehicle_class
+        if subset.period is not None:
+            chosen &= self._times.of_trip == subset.period
+        return chosen
+
+    def route_flow(self, subset: Subset) -> Array:
+        """Return each route's trips of one class that began in one period."""
+        if subset == WHOLE:
+            return self.routes.flow
+        return self.routes.flow_of(np.flatnonzero(self.trips_of(subset)))
+
+    def loads(self, flow: Array) -> Loads:
+        """Add up a flow on each route, as it is."""
+        used = np.flatnonzero(flow)
+        arcs, flow = self.routes.arcs.take(used), flow[used]
+        return Loads(
+            float(flow.sum()),
+            np.bincount(self.routes.pair[used] + 1, flow, len(self.by_pair) + 1)[1:],
+            np.bincount(arcs.values, flow.repeat(arcs.lengths), len(self.volume)),
+        )
+
+    def estimated(self, flow: Array) -> Loads:
+        """Add up a part of each route's flow, as a part of the estimate's own flows."""
+        trips, by_pair, volume = self.loads(flow)
+        return Loads(trips, by_pair * self._pair_factor, volume * self._arc_factor)
+
+    def _passing(self, passes: Array, item: Array, size: int, subset: Subset) -> Array:
+        """Add up the vehicles of some passes by item, in the period in which they pass."""
+        if subset.period is None:
+            owner = self.routes.arcs.bounds.searchsorted(passes, "right") - 1
+            return np.bincount(item, self.route_flow(subset)[owner], size)
+        trips = self.trips_of(subset._replace(period=None))
+        totals = self._times.totals(passes, (item, size), trips, subset.period, Progress())
+        return totals.get(subset.period, np.zeros(size))
+
+    def _share_of(self, total: Array, part: Array, whole: Array) -> Array:
+        """Divide some totals as the routes do. One that no route has follows all the traffic."""
+        return total * np.where(whole > 0, ratio(part, whole), ratio(part.sum(), whole.sum()))
+
+    def od_flows(self, subset: Subset) -> Array:
+        """Return the flow of each OD pair. Over all classes, it is that of `od_by_period`."""
+        total, whole = self.by_pair, self._whole.by_pair
+        if subset.period is not None:
+            number = self.period_numbers[subset.period]
+            total = self._by_period.get(number, 0 * total)
+            whole = self.loads(self.route_flow(Subset(subset.period))).by_pair
+        if subset.vehicle_class is None:
+            return total
+        return self._share_of(total, self.loads(self.route_flow(subset)).by_pair, whole)
+
+    @cached_property
+    def _by_period(self) -> dict[int, Array]:
+        by_period = self.flows.by_period
+        scale = ratio(self.by_pair, sum(by_period.values(), np.zeros(1)))
+        return {number: flows * scale for number, flows in by_period.items()}
+
+    def volumes(self, subset: Subset) -> Array:
+        """Return the volume of each arc."""
+        arcs = self.routes.arcs.values
+        part = self._passing(np.arange(len(arcs)), arcs, len(self.volume), subset)
+        return self._share_of(self.volume, part, self._whole.volume)
+
+    def volumes_by_period(self, progress: Progress) -> Iterator[tuple[int, Array]]:
+        """Yield each period that has traffic, with the volume of each arc."""
+        arcs, trips = self.routes.arcs.values, self.trips_of(WHOLE)
+        items = arcs, len(self.volume)
+        totals = self._times.totals(np.arange(len(arcs)), items, trips, None, progress)
+        for period in sorted(totals):
+            yield period, self._share_of(self.volume, totals.pop(period), self._whole.volume)
+
+    @cached_property
+    def _turns(self) -> tuple[Array, Array, Array]:
+        return turns_of(self.network, self.routes.arcs)
+
+    def turns(self, subset: Subset) -> Movements:
+        """Return every turn that a route makes."""
+        passes, turns, turn = self._turns
+        before, after, prior = high_part(turns), low_part(turns), None
+        factor = np.minimum(self._arc_factor[before], self._arc_factor[after])
+        if self.prior is not None and subset == WHOLE:
+            prior = np.bincount(turn, self.prior[self.routes.arcs.owners[passes]], len(turns))
+        flow = self._passing(passes, turn, len(turns), subset)
+        return Movements(before, after, flow * factor, prior)
+
+    def _with_prior(self, flow: Array, chosen: Array, subset: Subset) -> tuple[Loads, Loads | None]:
+        has_prior = self.prior is not None and subset == WHOLE
+        return self.estimated(flow * chosen), self.loads(self.prior * chosen) if has_prior else None
+
+    def select_link(self, arcs: Array, subset: Subset) -> tuple[Loads, Loads | None]:
+        """Return the trips that use any of some arcs, by the estimate and by the prior."""
+        size = len(self.routes.arcs)
+        marked = np.bincount(arcs, minlength=len(self.volume)) > 0
+        users, first, _ = first_and_last(self.routes.arcs, marked)
+        flow = self._passing(first, users, size, subset)
+        return self._with_prior(flow, np.bincount(users, minlength=size), subset)
+
+    def select_pairs(self, pairs: Array, subset: Subset) -> tuple[Loads, Loads | None]:
+        """Return the trips of the marked OD pairs, by the estimate and by the prior."""
+        chosen = np.append(pairs, False)[self.routes.pair]
+        loads, prior = self._with_prior(self.route_flow(subset), chosen, subset)
+        by_pair = self.od_flows(subset) * pairs
+        volume = loads.volume * ratio(by_pair.sum(), loads.by_pair.sum())
+        return Loads(float(by_pair.sum()), by_pair, np.minimum(volume, self.volume)), prior
+
+    def watched_share(self, marked: Array) -> float:
+        """Return the share of the trips on the `marked` arcs that pass a sensor on one of them."""
+        users, seen = (
+            self.routes.flow[first_and_last(self.routes.arcs, arcs)[0]].sum()
+            for arcs in (marked, marked & self.watched)
+        )
+        return float(seen / users) if users > 0 else 1.0
+
+    def area(
+        self, area: AreaArcs, subset: Subset
+    ) -> tuple[tuple[Array, Array | None], tuple[Loads, Loads | None], Movements]:
+        """Return the trips of each kind, the through trips, and their entries and exits.
+
+        The first two are each given by the estimate and by the prior.
+        """
+        use, flow = area_use(self.routes.arcs, area), self.route_flow(subset)
+        through = self._with_prior(flow, use.kind == THROUGH, subset)
+        gates, gate = np.unique(use.gates, return_inverse=True)
+
+        def sums(values: Array) -> tuple[Array, Array]:
+            by_kind = np.bincount(use.kind, values, OUTSIDE + 1)[:OUTSIDE]
+            return by_kind, np.bincount(gate, values[use.through], len(gates))
+
+        kinds, matrix = sums(flow)
+        prior_kinds, prior_matrix = (None, None) if through[1] is None else sums(self.prior)
+        movements = Movements(high_part(gates), low_part(gates), matrix, prior_matrix)
+        return (kinds, prior_kinds), through, movements

@@ -1,0 +1,129 @@
+"""Move an estimate towards given link volumes, by generalised least squares on its routes.
+
+Only whole routes change, so every node stays in balance, and paths, OD pairs and links go on
+agreeing. A route moves as far as its standard error allows. The volumes at the sensors take part
+as observations, so that what the reads have measured stays where it is.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ...common.arrays import Array, Ragged, joined, membership, ratio
+from ...study.study import Study
+from ..flows.estimate import Estimate, FlowColumns, net_starts
+from ..flows.mixture.route_prior import RoutePrior
+from ..moves.expected import ExpectedRoutes
+from .constants import EXACT, PASSES, PRIOR_ERROR
+
+
+def variance_of(totals: FlowColumns) -> Array:
+    """Return the error variance of some flows; one with no standard error gets `PRIOR_ERROR`."""
+    error = np.where(np.isnan(totals.error), PRIOR_ERROR * totals.estimate, totals.error)
+    return np.nan_to_num(error) ** 2
+
+
+def _shifted(totals: FlowColumns, change: Array) -> FlowColumns:
+    """Add a change to some flows. A flow that was moved is uncertain by at least that much."""
+    change = change.round(4)
+    error = np.maximum(totals.error, np.abs(change))
+    return FlowColumns(
+        np.maximum(totals.estimate + change, 0).round(6), error.round(6), totals.basis
+    )
+
+
+class Adjustment:
+    """Prepares one estimate to be moved.
+
+    The routes are the listed paths and, for the unlisted trips, the sampled routes.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        route_prior: RoutePrior | None,
+        expected: ExpectedRoutes,
+        flows: Estimate,
+    ) -> None:
+        self._study, self._expected, self._flows = study, expected, flows
+        paths, size = study.paths, len(flows.pairs)
+        self._routes, self._pair = paths.arcs, paths.od
+        self._flow, self._variance = np.nan_to_num(flows.paths.estimate), variance_of(flows.paths)
+        if route_prior:
+            sampled = route_prior.unlisted(route_prior.routes.routes)
+            number = {pair: at for at, pair in enumerate(map(tuple, flows.zones.tolist()))}
+            ends = zip(
+                route_prior.routes.origin[sampled].tolist(),
+                route_prior.routes.dest[sampled].tolist(),
+            )
+            pair = np.array([number[zones] for zones in ends], np.int64)
+            routes, same = route_prior.routes.routes.take(sampled).distinct()
+            unlisted = np.maximum(
+                flows.by_pair.estimate - np.bincount(paths.od, self._flow, size), 0
+            )
+            each = ratio(unlisted, np.bincount(pair, minlength=size))[pair]
+            flow = np.bincount(same, each, len(routes))
+            self._routes = joined([paths.arcs, routes])
+            self._pair = np.append(paths.od, pair[np.unique(same, return_index=True)[1]])
+            self._flow = np.append(self._flow, flow)
+            self._variance = np.append(self._variance, flow + (PRIOR_ERROR * flow) ** 2)
+        self._passes = self._routes.matrix(study.network.n_arcs, float, repeats=True)
+
+    def _changes(self, places: Ragged, off: Array, noise: Array) -> Array:
+        """Return each route's change, given how far some sums of arcs are `off`."""
+        flows, passes = self._flows, self._passes
+        on_place = (passes @ places.matrix(passes.shape[1], float).T).tocsr()
+        # The flow that the model has on a link limits what the routes may take off it.
+        listed, volume = len(self._study.paths), np.nan_to_num(flows.arcs.estimate)
+        room = np.maximum(volume - passes[:listed].T @ self._flow[:listed], 0)
+        sampled = passes[listed:].T @ self._flow[listed:]
+        share = np.where(sampled > room, ratio(room, sampled), 1)[self._routes.values]
+        most = self._flow.copy()
+        most[listed:] *= np.minimum.reduceat(share, self._routes.bounds[:-1])[listed:]
+
+        change, variance = np.zeros(len(most)), self._variance.copy()
+        for _ in range(PASSES):
+            # The routes of a pair vary apart, but their sum only as much as the pair does.
+            total = np.bincount(self._pair, variance, len(flows.pairs))
+            weights = membership(self._pair, len(total), ratio(variance, total[self._pair]))
+            by_pair = weights.T @ on_place
+            together = sparse.diags(variance_of(flows.by_pair) - total) @ by_pair
+            apart = sparse.diags(variance) @ on_place
+            covariance = (on_place.T @ apart + by_pair.T @ together).toarray()
+            floor = EXACT * (1 + covariance.diagonal())
+            pull = np.linalg.solve(covariance + np.diag(noise + floor), off - on_place.T @ change)
+            step = apart @ pull + weights @ (together @ pull)
+            emptied = change + step < -most - 1e-9
+            if not emptied.any():
+                break
+            change[emptied], variance[emptied] = -most[emptied], 0
+        return np.maximum(change + step * ~emptied, -most)
+
+    def towards(self, places: Ragged, volume: Array, noise: Array) -> Estimate:
+        """Return the estimate, moved towards some volumes.
+
+        Each of the `places` is some arcs, whose `volume` is known with a variance of `noise`.
+        """
+        flows, expected = self._flows, self._expected
+        off = volume - places.matrix(len(expected.of_arc), float) @ np.nan_to_num(
+            flows.arcs.estimate
+        )
+        held = flows.detection.working > 0
+        exact = places.take(np.flatnonzero(noise == 0)).values
+        held[expected.of_arc[exact][expected.of_arc[exact] >= 0]] = False
+        sensor_noise = expected.at_sensors(variance_of(flows.arcs))[held]
+        change = self._changes(
+            joined([places, expected.watched.take(np.flatnonzero(held))]),
+            np.append(off, 0 * sensor_noise),
+            np.append(noise, sensor_noise),
+        )
+        return replace(
+            flows,
+            paths=_shifted(flows.paths, change[: len(self._study.paths)]),
+            by_pair=_shifted(flows.by_pair, np.bincount(self._pair, change, len(flows.pairs))),
+            arcs=_shifted(flows.arcs, self._passes.T @ change),
+            starts=flows.starts + net_starts(self._study.network, self._routes, change),
+        )

@@ -1,0 +1,89 @@
+"""Turn a fit into route flows: the listed paths, and walks that are drawn to fit the reads.
+
+Each sequence of reads gets walks in proportion to its unlisted trips, by systematic sampling. So do
+the unread walks of each OD pair. The seed is fixed, so an estimate always gives the same routes.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ....common.arrays import Array, Ragged, joined, ratio
+from ....common.progress import Progress, stages
+from ...answers.constants import DRAWS_PER_TRIP, LEAST_DRAWS, MOST_DRAWS
+from ...answers.route_flows import UNREAD, Contributions, RouteFlows, TripShares
+from ..walks.drawing import draw_walks
+from .fit import MixtureFit, Part
+
+
+def _draws(flow: Array, each: float, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return the item of every draw, and the flow that it stands for, which is about `each`."""
+    running, start = flow.cumsum(), rng.random()
+    draws = int(running[-1] / each + start) if len(flow) else 0
+    item = np.minimum(running.searchsorted((np.arange(1, draws + 1) - start) * each), len(flow) - 1)
+    _, same, count = np.unique(item, return_inverse=True, return_counts=True)
+    return item, np.where(flow[item] >= each, flow[item] / count[same], each)
+
+
+def _walks(
+    fit: MixtureFit, part: Part, each: float, rng: np.random.Generator
+) -> tuple[Ragged, Array, Array, Array]:
+    """Return some walks of one part, each with its cell, its sequence or UNREAD, and its flow."""
+    roads, shares = fit.route_prior.roads, part.shares
+    sequence, flow = _draws(shares.walks, each, rng)
+    cell, unread = _draws(shares.unread_trips().walks * fit.unread_limit, each, rng)
+    origin, dest = shares.draw_zones(sequence, rng)
+    cell = np.append(origin * roads.zones + dest, cell)
+    reads = joined([part.sequences.stations.take(sequence), Ragged.of([()] * len(unread))])
+    walks = draw_walks(part.chain, cell // roads.zones, reads, cell % roads.zones, rng)
+    return (
+        Ragged(walks.bounds, roads.arcs[walks.values].astype(np.int32)),
+        cell,
+        np.append(sequence, np.full(len(unread), UNREAD)),
+        np.append(flow, unread) * (walks.lengths > 0),
+    )
+
+
+def _trip_shares(part: Part) -> Any:
+    """Return a row for each sequence, and a column for each signature and then each sequence."""
+    one_trip = sparse.diags(ratio(part.shares.weight, part.sequences.count))
+    own = sparse.identity(len(part.sequences.count))
+    return sparse.hstack([one_trip @ part.likelihoods.listed, own], "csr")
+
+
+def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress) -> RouteFlows:
+    """Return the routes of a fit.
+
+    `cells` has the cell of the OD matrix for each pair of the estimate, and `od` the pair of each
+    listed path.
+    """
+    rng, paths, walks = np.random.default_rng(0), np.arange(len(od)), fit.walk_trips
+    each = walks / np.clip(DRAWS_PER_TRIP * walks, LEAST_DRAWS, MOST_DRAWS)
+    pair_of = np.full(len(fit.by_pair), -1, np.int32)
+    pair_of[cells] = np.arange(len(cells))
+    sequence_of = np.zeros(len(fit.part_of), np.int64)
+    contributions, drawn, blocks = [], [Ragged.of([])], list[Any]()
+    for at, (part, stage) in enumerate(zip(fit.parts, stages(progress, [1] * len(fit.parts)))):
+        rows, groups = (sum(block.shape[axis] for block in blocks) for axis in (0, 1))
+        members, shares = fit.part_of == at, part.shares
+        sequences = part.sequences.rows.searchsorted(fit.evidence.sequence_of[members])
+        sequence_of[members] = rows + sequences
+        blocks.append(_trip_shares(part))
+        contributions += [
+            Contributions.of(paths, od, groups + fit.group, shares.observed().paths, at),
+            Contributions.of(paths, od, UNREAD, shares.unread_trips().paths, at),
+        ]
+        if part.likelihoods.factors and each > 0:
+            part.chain.report_to(stage)
+            routes, cell, sequence, flow = _walks(fit, part, each, rng)
+            group = np.where(sequence == UNREAD, UNREAD, groups + len(fit.signatures) + sequence)
+            route = len(paths) + sum(map(len, drawn)) + np.arange(len(routes))
+            contributions.append(Contributions.of(route, pair_of[cell], group, flow, at))
+            drawn.append(routes)
+    trips = TripShares(sequence_of, sparse.block_diag(blocks, "csr"), fit.part_of)
+    return RouteFlows.gathered(
+        (fit.route_prior.listed.routes, od), joined(drawn), contributions, trips
+    )

@@ -1,0 +1,264 @@
+"""The E step: share the trips of each sequence of reads among the routes that could have made it.
+
+The routes are the listed paths and, for each OD pair, the walks of the Markov chain. By Bayes'
+rule, a route's share is its flow times its chance of giving that sequence.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ....common.arrays import (
+    NOTHING,
+    Array,
+    Ragged,
+    cell_matrix,
+    membership,
+    ratio,
+    rows_of,
+    run_bounds,
+)
+from ...pairs import distinct_pairs
+from ..walks.chain import Factors, Weights
+from ..walks.drawing import choose
+from .demand_model import RouteValues
+from .evidence import Sequences
+from .pieces import fill, pieces
+
+CHUNK_CELLS = 2_000_000
+
+
+def log_sums(sequences: Ragged, values: Array) -> Array:
+    """Return for each sequence the sum of the logarithms of its sensors' values."""
+    return np.bincount(sequences.owners, np.log(values)[sequences.values], len(sequences))
+
+
+class WalkChances(NamedTuple):
+    """The chain's `Factors`, as the E step needs them. The last two are per cell of the matrix."""
+
+    head: Array
+    gap: Array
+    tail: Array
+    p_detected: Array
+    per_whole: Array  # one over the chance that a walk is between the cell's zones
+
+    @classmethod
+    def of(cls, factors: Factors, unread_scale: float) -> WalkChances:
+        """Scale the chances of the walks that have no read. The two matrices are overwritten."""
+        blind, whole = factors.blind.reshape(-1), factors.whole.reshape(-1)
+        for piece in pieces(len(whole)):
+            per_whole = ratio(1.0, whole[piece] - (1 - unread_scale) * blind[piece])
+            blind[piece] = np.maximum(whole[piece] - blind[piece], 0) * per_whole
+            whole[piece] = per_whole
+        return cls(factors.head, factors.gap, factors.tail, blind, whole)
+
+
+class Likelihood:
+    """The chance of each sequence of reads on each signature, and as a walk.
+
+    Each sequence's chances are divided by their largest, `scale`, so that long ones do not
+    underflow. `p_detected` is each route's chance of at least one read.
+    """
+
+    def __init__(
+        self,
+        sequences: Sequences,
+        signatures: Ragged,
+        group: Array,
+        ways: Any,
+        rate: Array,
+        factors: WalkChances | None,
+        cells: int,
+    ) -> None:
+        self.sequences, self.group, self.factors = sequences, group, factors
+        missed = log_sums(signatures, 1 - rate)
+        ways = ways[sequences.rows]
+        rows = rows_of(ways)
+        listed = np.log(ways.data) + missed[ways.indices]
+        listed += log_sums(sequences.reads, rate / (1 - rate)).repeat(rows.lengths)
+        top, walks_detected = np.full(len(rows), -np.inf), np.broadcast_to(0.0, cells)
+        top[rows.lengths > 0] = np.maximum.reduceat(listed, rows.bounds[:-1][rows.lengths > 0])
+        if factors:
+            walking = sequences.steps @ np.log(np.maximum(factors.gap, NOTHING))
+            walking -= sequences.log_chance  # the stations that were drawn stand for all others
+            top = np.maximum(top, walking)
+            self.walking = np.exp(walking - top)
+            walks_detected = factors.p_detected
+        self.scale = np.exp(top)
+        listed -= top.repeat(rows.lengths)
+        self.listed = sparse.csr_matrix((np.exp(listed), ways.indices, ways.indptr), ways.shape)
+        self.p_detected = RouteValues(-np.expm1(missed)[group], walks_detected)
+
+
+class EStep:
+    """The trips of each sequence, shared among the routes at some expected `flows`.
+
+    Invariant: a route's trips of sequence k are its flow x its likelihood x `weight[k]`. A sequence
+    with one read may also be a misread plate, and `count` has the trips without those.
+    """
+
+    def __init__(self, likelihoods: Likelihood, flows: RouteValues) -> None:
+        self.likelihoods, self.flows, sequences = likelihoods, flows, likelihoods.sequences
+        self.group_flow = np.bincount(likelihoods.group, flows.paths, likelihoods.listed.shape[1])
+        on_paths = likelihoods.listed @ self.group_flow
+        as_walks = np.zeros(len(on_paths))
+        if factors := likelihoods.factors:
+            # The chain forgets where a walk began, so each OD pair's walks are scaled to its flow.
+            self.walk_scale = (flows.walks * factors.per_whole).reshape(len(factors.head), -1)
+            self._onward = factors.head.T @ self.walk_scale
+            (first, last), between = sequences.ends, np.zeros(len(sequences.ends[0]))
+            for block in pieces(len(first), len(self.walk_scale)):
+                between[block] = np.einsum(
+                    "ij,ij->i", self._onward[first[block]], factors.tail[last[block]]
+                )
+            as_walks = likelihoods.walking * between[sequences.ends_of]
+        total = on_paths + as_walks
+        genuine, misreads = total * likelihoods.scale, sequences.misread_plates
+        self.misread_plates = np.minimum(
+            sequences.count * ratio(misreads, misreads + genuine), sequences.lone
+        )
+        self.count = sequences.count - self.misread_plates
+        self.each = ratio(1.0, total)
+        self.weight = self.count * self.each
+        self.walks = self.weight * as_walks  # per sequence
+        self.per_flow = likelihoods.listed.T @ self.weight  # per signature
+
+    def likeliest_zones(self, first: int, last: int) -> tuple[int, int]:
+        """Return the likeliest origin and destination of a walk with this first and last read."""
+        factors: Any = self.likelihoods.factors
+        dest = int((self._onward[first] * factors.tail[last]).argmax())
+        return int((factors.head[:, first] * self.walk_scale[:, dest]).argmax()), dest
+
+    def draw_zones(self, sequences: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Draw an origin and a destination for a walk with each of these sequences."""
+        factors: Any = self.likelihoods.factors
+        zones, read = len(self.walk_scale), self.likelihoods.sequences
+        first, last = (sensor[read.ends_of[sequences]] for sensor in read.ends)
+
+        def drawn(by_first: Array, by_other: Array, other: Array) -> Array:
+            """Draw zones in proportion to the products of a row of each of two tables."""
+            (one, two), same = distinct_pairs(first, other)
+            found, step = np.zeros(len(same), np.int64), max(CHUNK_CELLS // zones, 1)
+            for at in range(0, len(one), step):
+                weights = by_first[one[at : at + step]] * by_other[two[at : at + step]]
+                members = np.flatnonzero(same // step == at // step)
+                bounds = np.arange(len(weights) + 1) * zones
+                found[members] = choose(weights.ravel(), bounds, same[members] - at, rng) % zones
+            return found
+
+        dest = drawn(self._onward, factors.tail, last)
+        return drawn(factors.head.T, self.walk_scale.T, dest), dest
+
+    def by_ends(self, values: Array) -> Any:
+        """Add up a value for each sequence by its first and its last sensor."""
+        sequences, sensors = self.likelihoods.sequences, self._onward.shape[0]
+        sums = np.bincount(sequences.ends_of, values, len(sequences.ends[0]))
+        return cell_matrix(sums, sequences.ends, (sensors, sensors))
+
+    def observed(self) -> RouteValues:
+        """Return the trips with at least one read."""
+        paths, factors = (
+            self.flows.paths * self.per_flow[self.likelihoods.group],
+            self.likelihoods.factors,
+        )
+        if not factors:
+            return RouteValues(paths, np.zeros(len(self.flows.walks)))
+        ends = self.by_ends(self.weight * self.likelihoods.walking)
+        walks = factors.head @ (ends @ factors.tail)
+        walks *= self.walk_scale
+        return RouteValues(paths, walks.ravel())
+
+    def unread_trips(self) -> RouteValues:
+        """Return the trips with no read."""
+        return RouteValues(
+            *(
+                fill(np.empty(len(flow)), lambda flow, chance: flow * (1 - chance), flow, chance)
+                for flow, chance in zip(self.flows, self.likelihoods.p_detected)
+            )
+        )
+
+    def read_once(self) -> tuple[float, float]:
+        """Return the walks that have one read, and how many of those the chain expects."""
+        factors: Any = self.likelihoods.factors
+        found = self.walks[self.likelihoods.sequences.reads.lengths == 1].sum()
+        return float(found), float((self._onward * factors.tail).sum())
+
+    def walk_weights(self, unread: float) -> Weights:
+        """Return the weights with which the chain counts the moves of these walks.
+
+        `unread` scales the walks that have no read.
+        """
+        factors: Any = self.likelihoods.factors
+        ends = self.by_ends(self.weight * self.likelihoods.walking)
+        gaps = self.likelihoods.sequences.steps.T @ self.walks
+        return Weights(
+            self.walk_scale @ (ends @ factors.tail).T,
+            gaps,
+            ends.T @ self._onward,
+            self.walk_scale * unread,
+        )
+
+    def _chances(self, items: Any) -> Iterator[Any]:
+        """Yield for some sequences at a time each trip's chance to be on each item's listed paths.
+
+        `items` has a row for each listed path and a column for each item, such as a link.
+        """
+        listed = self.likelihoods.listed
+        flows = (
+            membership(self.likelihoods.group, listed.shape[1], self.flows.paths).T.tocsr() @ items
+        )
+        bounds = run_bounds((listed.sign() @ np.diff(flows.indptr)).cumsum() // CHUNK_CELLS)
+        chances = sparse.diags(self.each) @ listed
+        for start, end in zip(bounds, bounds[1:]):
+            yield slice(start, end), chances[start:end] @ flows
+
+    def resolved(self, items: Any, if_listed: bool = False) -> Array:
+        """Return each item's resolved trips: the sum of the squares of its trips' chances.
+
+        A trip that is certain counts 1, and an item's trips less this sum are their variance.
+        `if_listed` leaves out the doubt whether a trip is a walk, which may pass the item too.
+        """
+        total, weight = np.zeros(items.shape[1]), self.count
+        if if_listed:
+            weight = ratio(weight, self.each * (self.likelihoods.listed @ self.group_flow))
+        for sequences, chances in self._chances(items):
+            chances.data **= 2
+            total += chances.T @ weight[sequences]
+        return total
+
+    def resolved_pairs(self, pairs: Any, cells: Array) -> Array:
+        """Return the resolved trips of each cell of the OD matrix, including its walks.
+
+        `pairs` has a row for each listed path, and a column for each of the listed `cells`.
+        """
+        if not (factors := self.likelihoods.factors):
+            return np.bincount(cells, self.resolved(pairs), len(self.flows.walks))
+        sequences, walking = (
+            self.likelihoods.sequences,
+            np.minimum(self.each * self.likelihoods.walking, 1e100),
+        )
+        ends = self.by_ends(self.count * walking**2)
+        total = (factors.head**2 @ (ends @ factors.tail**2)).ravel()
+        for piece in pieces(len(total)):
+            total[piece] *= np.minimum(self.walk_scale.ravel()[piece], 1e100) ** 2
+        origins, dests = np.divmod(cells, len(self.walk_scale))
+        for some, chances in self._chances(pairs):
+            sequence, pair, chance = (
+                some.start + rows_of(chances).owners,
+                chances.indices,
+                chances.data,
+            )
+            origin, dest = origins[pair], dests[pair]
+            first, last = (sensor[sequences.ends_of[sequence]] for sensor in sequences.ends)
+            walk = (
+                factors.head[origin, first]
+                * self.walk_scale[origin, dest]
+                * factors.tail[last, dest]
+            )
+            terms = chance * (chance + 2 * walk * walking[sequence])
+            total[cells] += np.bincount(pair, self.count[sequence] * terms, len(cells))
+        return total

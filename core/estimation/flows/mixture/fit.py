@@ -1,0 +1,303 @@
+"""Fit the mixture of listed paths and walks to the trips, by EM.
+
+Each round fits the flows in several steps, and then the Markov chain once. Both are drawn towards
+their priors. The rounds end when the flows have converged. If sensors were out of order for a time,
+the survey is fitted in parts that share one demand model.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from ....common.arrays import Array, membership, ratio
+from ....common.language import tr
+from ....common.progress import Progress, Stage, stages
+from ...moves.expected import ExpectedRoutes
+from ...sensors.detection import detection_of
+from ...sensors.parts import survey_parts
+from ...trips.model import Trips
+from ..walks.chain import Chain, UnreadMoves
+from ..walks.roads import TransitionCounts
+from ..walks.stations import Stations, draw_stations
+from .constants import (
+    CHAIN_PRIOR_WEIGHT,
+    CONVERGED,
+    FLOW_STEPS,
+    LEAST_UNREAD_SCALE,
+    MOST_ROUNDS,
+    ROUGH_RATES,
+)
+from .demand_model import DemandModel, RouteValues
+from .e_step import EStep, Likelihood, WalkChances
+from .evidence import Evidence, Sequences
+from .pieces import total
+from .route_prior import RoutePrior
+
+
+def possible(rate: Array) -> Array:
+    """Keep rates off 0 and 1, so that any trip that the roads allow has some chance."""
+    return np.clip(rate, 1e-12, 1 - 1e-12)
+
+
+def added(tallies: Iterable[Any]) -> list[Array]:
+    """Add up some tuples of arrays, place by place."""
+    return [reduce(np.add, column) for column in zip(*tallies)]
+
+
+def _scaled(values: RouteValues, share: float) -> RouteValues:
+    return values if share == 1 else RouteValues(*(share * value for value in values))
+
+
+def _change(new: Array, old: Array) -> float:
+    """Return how far some flows moved, as a share of their mean deviation by chance."""
+
+    def sums(new: Array, old: Array) -> tuple[float, float]:
+        by_chance = np.minimum(2 * new, np.sqrt(2 / np.pi * np.abs(new)))
+        return np.abs(new - old).sum(), by_chance.sum()
+
+    return float(ratio(*total(sums, new, old)))
+
+
+@dataclass
+class Part:
+    """The trips of the times at which the same sensors worked, and their place in the fit."""
+
+    rate: Array
+    sequences: Sequences
+    share: float  # of all traffic, read or not
+    unread_routes: float  # the share of the expected routes' trips that would have no read
+    chain: Chain = field(init=False)
+    likelihoods: Likelihood = field(init=False)
+    shares: EStep = field(init=False)
+
+
+class MixtureFit:
+    """The fitted model. `stated` holds each sensor's detection rate, or NaN to learn it.
+
+    `unread_trips` is per route, and `path_trips` has all trips of each listed path. `by_pair` is
+    per cell of the OD matrix, of which the `listed_cells` have paths. With a number of `rounds`,
+    the fit ends after at most so many, with no warning.
+    """
+
+    def __init__(
+        self,
+        route_prior: RoutePrior,
+        expected: ExpectedRoutes,
+        stated: Array,
+        trips: Trips,
+        ignore_order: bool,
+        progress: Progress,
+        rounds: int | None = None,
+        workers: int = 1,
+    ) -> None:
+        self.route_prior, self._progress, self.workers = route_prior, progress, workers
+        self.sensor = expected.of_arc[route_prior.roads.arcs]  # per link of the roads
+        self.counts = route_prior.expected
+        self.stations = Stations.of(self.sensor, len(expected))
+        halves, still = np.full(len(expected), 0.5), Stage(progress, 0, 0)
+        self._unread_moves = of_sensors = UnreadMoves(route_prior.roads, self.stations.of_arc)
+        if len(self.stations.sensor) > len(expected):
+            of_sensors = UnreadMoves(route_prior.roads, self.sensor)
+        chain = Chain(of_sensors, self.counts, halves, still)
+        rough = np.clip(np.nan_to_num(stated, nan=1.0), *ROUGH_RATES)
+        stations_of = partial(
+            draw_stations, stations=self.stations, chain_of=partial(self._chain_at, rough, still)
+        )
+        self.evidence = evidence = Evidence(trips, expected, ignore_order, chain, stations_of)
+        listed = expected.routes.take(np.arange(len(route_prior.prior)))
+        self.detection = detection = detection_of(
+            evidence.trips, evidence.reads, expected, stated, evidence.all_among(listed)
+        )
+        self.live = detection.working > 0
+        self.signatures, self.group = listed.where(self.live[listed.values]).distinct()
+        self.part_of, uptimes = survey_parts(
+            evidence.reads, evidence.trips.time, detection.outages, len(expected)
+        )
+        self.parts = []
+        for at, uptime in enumerate(uptimes):
+            members = np.flatnonzero(self.part_of == at)
+            rate = possible(detection.rate(uptime))
+            unread = expected.unread_share(rate)
+            sequences = evidence.counted(members, detection.misread)
+            self.parts.append(Part(rate, sequences, len(members) / len(self.part_of), unread))
+        rates = np.array([part.rate for part in self.parts])
+        self.ways = evidence.matches(self.signatures, rates, Stage(progress, 0, 0.2), workers)
+        self.unmatched = np.diff(self.ways.indptr) == 0
+        # Only a trip or an OD pair that has no listed path suggests other routes.
+        self.has_walks = bool(self.unmatched.any()) or route_prior.matrix is not None
+        self.listed_cells, pair = np.unique(route_prior.pair, return_inverse=True)
+        self.pairs = membership(pair, len(self.listed_cells))
+        self.unread_scale = 1.0
+        change = self._run(rounds or MOST_ROUNDS)
+        if change >= CONVERGED and not rounds:
+            text = tr(
+                "The estimate did not converge: after {} rounds, its flows were still changing. "
+                "Flows that are not marked 'observed' may be far off.",
+                MOST_ROUNDS,
+            )
+            progress.warn(text)
+        self.lost_trips = int(sum(p.sequences.count[p.shares.each == 0].sum() for p in self.parts))
+        if self.lost_trips:
+            text = tr(
+                "{:,} trips were read on roads that lead to no zone, and count towards no flow.",
+                self.lost_trips,
+            )
+            progress.warn(text)
+
+    def _chain_at(self, rate: Array, progress: Progress) -> Chain:
+        """Return the chain of the stations, at these detection rates of the sensors."""
+        return Chain(self._unread_moves, self.counts, rate[self.stations.sensor], progress)
+
+    def likelihood(
+        self, sequences: Sequences, rate: Array, factors: WalkChances | None
+    ) -> Likelihood:
+        cells = self.route_prior.roads.zones**2
+        return Likelihood(sequences, self.signatures, self.group, self.ways, rate, factors, cells)
+
+    def _weigh_routes(self, progress: Progress) -> None:
+        """Work out each part's likelihoods with the present chain."""
+        for part, stage in zip(self.parts, stages(progress, [1] * len(self.parts))):
+            chances = None
+            if self.has_walks:
+                part.chain = self._chain_at(part.rate, stage)
+                chances = WalkChances.of(part.chain.factors(self.evidence.pairs), self.unread_scale)
+            part.likelihoods = self.likelihood(part.sequences, part.rate, chances)
+
+    def _first_demand(self) -> DemandModel:
+        level = len(self.part_of) / max(self.route_prior.prior @ self._p_detected().paths, 1e-3)
+        chances, zones = self.parts[0].likelihoods.factors, self.route_prior.roads.zones
+        of_chain = ratio(1.0, chances.per_whole).reshape(zones, zones) if chances else None
+        return DemandModel(self.route_prior, of_chain, level)
+
+    def _e_step(self) -> RouteValues:
+        """Take an E step, and return the trips that were read."""
+        flows = self.demand.flows()
+        if len(self.parts) > 1:
+            traffic = [
+                ratio(
+                    part.sequences.count.sum(), sum(map(np.dot, flows, part.likelihoods.p_detected))
+                )
+                for part in self.parts
+            ]
+            for part, level in zip(self.parts, traffic):
+                part.share = float(ratio(level, sum(traffic))) or part.share
+        for part in self.parts:
+            part.shares = EStep(part.likelihoods, _scaled(flows, part.share))
+        return RouteValues(*added(part.shares.observed() for part in self.parts))
+
+    def _p_detected(self) -> RouteValues:
+        """Return each route's chance of at least one read, over the whole survey."""
+        return RouteValues(
+            *added(_scaled(part.likelihoods.p_detected, part.share) for part in self.parts)
+        )
+
+    def _never_read(self, read_walks: float) -> RouteValues:
+        """Return the trips with no read. The reads say nothing of them, so the prior limits them.
+
+        A Markov chain has no memory, so it has too many very short walks, which pass no sensor.
+        Walks may therefore go unread at most as often as the expected routes do.
+        """
+        paths, walks = added(part.shares.unread_trips() for part in self.parts)
+        unread = sum(part.share * part.unread_routes for part in self.parts)
+        most = ratio(unread, 1 - unread) * read_walks
+        self.unread_limit = min(float(ratio(most, walks.sum())), 1.0)
+        walks *= self.unread_limit
+        return RouteValues(paths, walks)
+
+    def _fit_flows(self, steps: int, progress: Progress) -> None:
+        """Take some E and M steps for the demand, and a last E step for the trips."""
+        for _ in progress.through(range(steps), steps + 2, 1):
+            observed = self._e_step()
+            progress.check()
+            for part in self.parts:
+                del part.shares  # these matrices are large, so none is kept longer than needed
+            self.demand.update(observed, self._p_detected())
+            del observed
+        read_paths, read = self._e_step()
+        progress.reach((steps + 1) / (steps + 2))
+        self.unread_trips = unread = self._never_read(read.sum())
+        self.path_trips, self.walk_trips = (
+            read_paths + unread.paths,
+            read.sum() + unread.walks.sum(),
+        )
+        self.by_pair = self.demand.by_pair(self.path_trips, read)
+        self.by_pair += unread.walks
+        read[self.listed_cells] += self.pairs.T @ read_paths
+        self.resolved_pairs = self.resolved_in(self.pairs)
+        self.demand.update_weights(self.by_pair, self.resolved_pairs, read, self._p_detected())
+        # The level of all traffic is only roughly known if a few OD pairs have most of the reads.
+        self.level_variance = float(
+            ratio(read @ read / self.demand.pair_shape + read.sum(), read.sum() ** 2)
+        )
+
+    def resolved_in(self, pairs: Any) -> Array:
+        """Return each cell's resolved trips, as walks or on the listed paths that `pairs` has."""
+        each = (part.shares.resolved_pairs(pairs, self.listed_cells) for part in self.parts)
+        return reduce(np.add, each)
+
+    def _count_moves(self, progress: Progress) -> None:
+        """Count the moves of the walks, for the volumes and the next fit of the chain."""
+        walked, self.unread_passes = [], np.zeros(self.route_prior.roads.size)
+        for part, stage in zip(self.parts, stages(progress, [1] * len(self.parts))):
+            part.chain.report_to(stage)
+            weights = part.shares.walk_weights(self.unread_scale * self.unread_limit)
+            counts, unread_passes = part.chain.expected(self.evidence.pairs, weights)
+            walked.append(counts)
+            self.unread_passes += unread_passes
+        self.walked = TransitionCounts(*added(walked))
+
+    def _round(self, first: bool, progress: Progress) -> None:
+        """Fit the chain, unless this is the first round, and then the flows."""
+        weighing, fitting, counting = stages(progress, (1, 2, 1))
+        if first:
+            self._weigh_routes(weighing)
+            self.demand = self._first_demand()
+        elif self.has_walks:
+            self._refit_chain()
+            del self.unread_trips, self.by_pair, self.resolved_pairs
+            for part in self.parts:
+                del part.shares, part.likelihoods, part.chain
+            self._weigh_routes(weighing)
+        self._fit_flows(1 if first else FLOW_STEPS, fitting)
+        if self.has_walks:
+            self._count_moves(counting)
+
+    def _refit_chain(self) -> None:
+        """Set the chain's counts to its prior plus the moves of the last round's walks.
+
+        If fewer walks were read once than the chain expects, it has too many short walks. Those
+        with no read are shorter still, so they are scaled by the square of that ratio.
+        """
+        found, expected = added(part.shares.read_once() for part in self.parts)
+        self.unread_scale = float(
+            np.clip(((found + 1) / (expected + 1)) ** 2, LEAST_UNREAD_SCALE, 1)
+        )
+        weight = CHAIN_PRIOR_WEIGHT * self.by_pair.sum()
+        self.counts = TransitionCounts(
+            *(
+                weight * prior + walked
+                for prior, walked in zip(self.route_prior.expected, self.walked)
+            )
+        )
+
+    def _run(self, rounds: int) -> float:
+        """Run rounds until the flows converge. Return how much the last one changed them."""
+        roads, change = self.route_prior.roads, np.inf
+        before: list[Array] = []
+        # The number of rounds is open, so each gets a fifth of what is left of the bar.
+        bar = stages(Stage(self._progress, 0.2, 1), [0.8**done for done in range(rounds)])
+        for done, stage in enumerate(bar):
+            self._round(not done, stage)
+            stage.reach(1.0)
+            volumes = (self.route_prior.passes.T @ self.path_trips)[roads.arcs]
+            volumes += roads.volumes(self.walked) if self.has_walks else 0
+            change = max(map(_change, (self.by_pair, volumes), before), default=np.inf)
+            before = [self.by_pair.astype(np.float32), volumes]
+            if change < CONVERGED:
+                break
+        return change

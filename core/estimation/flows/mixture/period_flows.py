@@ -1,0 +1,67 @@
+"""Estimate the OD matrix of each period of a survey.
+
+A period starts from the whole survey's flows, scaled to its own trips. Each OD pair then gets a
+Poisson-gamma factor from the trips that began in that period.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....common.arrays import Array, gamma_factor, ratio, run_bounds
+from ....common.progress import Progress
+from ...periods import Periods
+from .constants import PERIOD_SHAPE, PERIOD_STEPS
+from .demand_model import RouteValues
+from .e_step import EStep
+from .fit import MixtureFit, added
+
+
+def _flows_of(
+    fit: MixtureFit, trips: Array, survey_flows: RouteValues, resolved_share: Array
+) -> Array:
+    """Return the flattened OD matrix of the trips of one period."""
+    demand, part_likelihoods, levels, exposure = fit.demand, [], [], np.zeros(len(resolved_share))
+
+    for at, part in enumerate(fit.parts):
+        if len(members := trips[fit.part_of[trips] == at]):
+            sequences = fit.evidence.counted(members, fit.detection.misread)
+            part_likelihoods.append(fit.likelihood(sequences, part.rate, part.likelihoods.factors))
+            detected = demand.by_pair(
+                *map(np.multiply, survey_flows, part_likelihoods[-1].p_detected)
+            )
+            levels.append(ratio(len(members), detected.sum()))
+            exposure += levels[-1] * detected
+    factor = np.ones(len(exposure))
+    for _ in range(PERIOD_STEPS):
+        flows = survey_flows.paths * factor[fit.route_prior.pair], survey_flows.walks * factor
+        shares = [
+            EStep(likelihoods, RouteValues(*(level * flow for flow in flows)))
+            for likelihoods, level in zip(part_likelihoods, levels)
+        ]
+        observed = sum(
+            (demand.by_pair(*step.observed()) for step in shares), np.zeros(len(exposure))
+        )
+        level, weight = (
+            ratio(observed.sum(), exposure.sum()),
+            demand.trip_weight(observed, resolved_share * observed),
+        )
+        factor = level * gamma_factor(PERIOD_SHAPE, weight * observed, weight * level * exposure)
+    paths, walks = added(step.unread_trips() for step in shares)
+    return observed + demand.by_pair(paths, walks * fit.unread_limit)
+
+
+def flows_by_period(
+    fit: MixtureFit, periods: Periods, progress: Progress
+) -> Iterator[tuple[int, Array]]:
+    """Yield each period that has trips, with its flattened OD matrix."""
+    period, resolved_share = (
+        periods.of(fit.evidence.trips.begins),
+        ratio(fit.resolved_pairs, fit.by_pair),
+    )
+    order, survey_flows = period.argsort(kind="stable"), fit.demand.flows()
+    groups = np.split(order, run_bounds(period[order])[1:-1])
+    for members in progress.through(groups, len(groups), 1):
+        yield int(period[members[0]]), _flows_of(fit, members, survey_flows, resolved_share)

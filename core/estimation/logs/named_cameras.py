@@ -1,0 +1,259 @@
+"""Find the sensors of a log that comes with no network, by their ids alone.
+
+With a list of sensors, its rows are the sensors. With none, each id in the log's camera column is
+one, or one for each direction if the log gives it several.
+"""
+
+from __future__ import annotations
+
+import re
+from abc import abstractmethod
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array, quantiles
+from ...common.language import tr
+from ...common.progress import some
+from ...geometry.shape import POINT
+from ...geometry.space import LON_LAT, Space
+from ...network.row_geometry import shapes_in_crs
+from ...study.request import Request
+from ...study.sensor_ids import given_ids
+from ...tables.columns import (
+    COLUMNS,
+    LINK,
+    SENSOR_NAMES,
+    SITE_NAMES,
+    MissingColumns,
+    first_filled,
+    matching,
+    normalise_name,
+)
+from ...tables.ids import id_texts, normalise_id
+from ...tables.table import Table
+from .cameras import DIRECTION_NAMES, UNKNOWN, Cameras, Naming, naming_by
+from .cells import cells_of, sample_of
+from .columns import PLATE, holds_times, use
+from .directions import direction_key, facing
+from .trip_numbers import NO_NUMBER
+
+ID_NAMES = f"{SENSOR_NAMES} {SITE_NAMES} deviceid id name"
+# Parts of the names of a camera column, in the languages that logs come in.
+CAMERA = re.compile(
+    "camera|kamera|c[aá]mara|telecamera|sensor|reader|site|gantry|station|standort|messstelle|loca"
+    "t|capteur|checkpoint|deviceid|камер|门架|卡口|点位|设备|地点|지점"
+)
+LONGITUDES = "lon lng longitude"
+MOST_SENSORS = 5000  # a limit of size: several matrices have a cell for each pair of sensors
+MOST_DIRECTIONS = 16  # the points of the compass
+READS_PER_CAMERA = 30  # a column of cameras repeats each id at least so often, and plates do not
+
+
+class Camera(NamedTuple):
+    """One sensor. Counts may name it by any of its `aliases`."""
+
+    name: str
+    aliases: tuple[str, ...]
+    direction: str = ""
+    link: str = ""
+    point: tuple[float, float] = (np.nan, np.nan)
+    rows: tuple[int, ...] = ()  # in the list of sensors
+
+
+class NamedCameras(Cameras):
+    """Numbers the sites as the logs name them. `cameras` then says what each site is."""
+
+    def __init__(self, request: Request, namings: list[Naming]) -> None:
+        super().__init__(request.reading, namings)
+        self._request, self.space = request, Space(None, request.transform, request.options.crs)
+
+    @abstractmethod
+    def cameras(self) -> list[Camera]:
+        """Return each site's sensor, and then those with no read. Sites may share a sensor."""
+
+    def _points(self, table: Table) -> Array:
+        """Return each row's point, or NaN. The first table with points sets the CRS."""
+        degrees = LON_LAT if matching(table.columns, LONGITUDES) else None
+        crs = self.space.crs or table.crs or degrees or self.space.stated_crs
+        self.space = replace(self.space, crs=crs)
+        xy = np.full((len(table), 2), np.nan)
+        for row, shape in enumerate(shapes_in_crs(table, self.space, self.reading) or []):
+            if shape:
+                xy[row] = (shape.parts[0] if shape.kind == POINT else np.vstack(shape.parts)).mean(
+                    0
+                )
+        return xy
+
+
+class LoggedCameras(NamedCameras):
+    """The sensors of a survey that has no list of them."""
+
+    def __init__(self, request: Request) -> None:
+        super().__init__(request, [Naming("", lambda text: [0] * bool(text))])
+        self._found: list[Camera] = []
+        self._numbers: dict[tuple[str, object], int] = {}
+
+    def choose(self, table: Table, taken: set[str | None]) -> tuple[str, Naming]:
+        """Take the column with a camera's name, or else the only one that repeats a few values.
+
+        The ids appear in the results, so a column that may hold plates is never taken.
+        """
+        reading, option = self.reading, "read_link_field"
+        vehicles = normalise_name(reading.named.get("vehicle_field", ""))
+        free = [n for n in table.columns if n not in taken and normalise_name(n) != vehicles]
+        free = [n for n in free if not PLATE.search(normalise_name(n)) and table.filled(n)]
+        if option in reading.named:
+            name = reading.candidates(table, option)[0]
+            if name not in free:
+                cause = tr("the column of the cameras (--read-link-field) holds plates or times.")
+                raise table.error(None, cause)
+            return reading.use(table, option, name), self.namings[0]
+        named = matching(free, f"{SENSOR_NAMES} {SITE_NAMES} {LINK}")
+        named += [n for n in free if CAMERA.search(normalise_name(n))]
+        # A column such as `device_id` may hold the vehicles, unless another column does.
+        plated = bool(vehicles) or any(PLATE.search(normalise_name(n)) for n in table.columns)
+        plated |= any(n not in named for n in matching(free, COLUMNS["vehicle_field"].usual))
+        named = [n for n in named if plated or normalise_name(n) != "deviceid"]
+        if named := [n for n in named if not holds_times(table, n)]:
+            return reading.use(table, option, named[0]), self.namings[0]
+        other_uses = matching(free, f"{DIRECTION_NAMES} {COLUMNS['class_field'].usual} lane")
+        samples = {n: sample_of(table, n) for n in free if n not in other_uses}
+        likely = [
+            n
+            for n, cells in samples.items()
+            if 1 < len(set(cells)) <= len(cells) / READS_PER_CAMERA
+        ]
+        if len(likely) != 1 or not plated:
+            raise MissingColumns(table, option)
+        text = tr(
+            "{}: no column is named like a camera. Check the one that was taken, or set the option "
+            "'Link or sensor of a read' (--read-link-field).",
+            table.source,
+        )
+        reading.progress.warn(text)
+        return use(table, option, likely[0], reading, False), self.namings[0]
+
+    def _direction_column(self, table: Table) -> str | None:
+        """A column with many values, such as measured headings, does not divide a camera."""
+        name = first_filled(table, DIRECTION_NAMES)
+        few = name and len(cells_of(table, name).table) <= MOST_DIRECTIONS
+        return super()._direction_column(table) if few else None
+
+    def _place(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> int:
+        if NO_NUMBER.fullmatch(normalise_id(camera)):
+            return UNKNOWN
+        key = normalise_id(camera), direction_key(direction)
+        if key not in self._numbers:
+            self._numbers[key] = len(self._found)
+            self._found.append(Camera(camera, (camera,), "" if key[1] is None else direction))
+        if len(self._found) > MOST_SENSORS:
+            cause = tr(
+                "the column of the cameras has over {:,} different ids. Choose the right column "
+                "(--read-link-field), or list the sensors (--sensors).",
+                MOST_SENSORS,
+            )
+            raise table.error(None, cause)
+        return self._numbers[key]
+
+    def sites(self, table: Table, name: str, naming: Naming) -> Array:
+        """Also take the cameras' points, if the log repeats them in its rows."""
+        site = super().sites(table, name, naming)
+        order = site.argsort(kind="stable")
+        place = np.arange(len(site)) - site[order].searchsorted(site[order])
+        rows = order[(place < READS_PER_CAMERA) & (site[order] != UNKNOWN)]
+        xy = self._points(table.take(rows.tolist()))
+        known = np.isfinite(xy[:, 0])
+        x, y = (
+            quantiles(site[rows][known], axis, len(self._found), [0.5])[0] for axis in xy[known].T
+        )
+        for at in np.unique(site[rows]).tolist():
+            link = self._found[at].name if matching([name], LINK) else ""
+            self._found[at] = self._found[at]._replace(link=link)
+            if np.isfinite(x[at]):
+                self._found[at] = self._found[at]._replace(point=(x[at], y[at]))
+        return site
+
+    def cameras(self) -> list[Camera]:
+        sites = defaultdict(list)
+        for (key, _), site in self._numbers.items():
+            sites[key].append(site)
+        found = list(self._found)
+        for its_sites in sites.values():
+            first = self._found[its_sites[0]]
+            directed = [self._found[at] for at in its_sites if self._found[at].direction]
+            for at in its_sites:
+                if len(directed) < 2:
+                    found[at] = (directed or [first])[0]
+                else:
+                    name = ":".join(filter(None, (first.name, found[at].direction)))
+                    found[at] = found[at]._replace(name=name)
+        return found
+
+
+class ListedCameras(NamedCameras):
+    """The sensors of a list. Rows that the logs do not tell apart are one sensor."""
+
+    def __init__(self, request: Request, table: Table) -> None:
+        table.require_rows()
+        reading = request.reading
+        link = reading.find(table, "site_field")
+        names = list(filter(table.filled, matching(table.columns, ID_NAMES)))
+        ids = {name: id_texts(table, name) for name in (*names, *filter(None, [link]))}
+        if not ids:
+            cause = tr("the sensors have no ids. Add a column sensor_id with the ids of the log.")
+            raise table.error(None, cause)
+        namings = []
+        for name, texts in ids.items():
+            rows = defaultdict(list)
+            for row, text in enumerate(texts):
+                rows[text].append(row)
+            rows.pop("", None)
+            namings.append(naming_by(table.understood.column(name, tr("sensor id")), rows))
+        super().__init__(request, namings)
+        way, blank = (
+            first_filled(table, DIRECTION_NAMES, tr("direction of travel")),
+            [""] * len(table),
+        )
+        self._ways, self._links = table.texts(way) if way else blank, ids[link] if link else blank
+        self._aliases = [tuple(filter(None, texts)) for texts in zip(*ids.values())]
+        self._names = [
+            name or next(iter(aliases), "")
+            for name, aliases in zip(given_ids(table, reading), self._aliases)
+        ]
+        if "" in self._names:
+            raise table.error(self._names.index(""), tr("the sensor id is empty."))
+        self._xy = self._points(table)
+        self._numbers: dict[tuple[int, ...], int] = {}  # by the rows that a read may be of
+
+    def _place(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> int:
+        rows = naming.arcs(camera)
+        # The only sensor with an id has all its reads, but a link may have traffic the other way.
+        if len(rows) > 1 or matching([naming.column or ""], LINK):
+            rows = [rows[at] for at in facing([self._ways[at] for at in rows], direction)]
+        return self._numbers.setdefault(tuple(rows), len(self._numbers)) if rows else UNKNOWN
+
+    def _camera(self, rows: tuple[int, ...]) -> Camera:
+        names = list(dict.fromkeys(self._names[at] for at in rows))
+        ways = list(dict.fromkeys(self._ways[at] for at in rows))
+        way = ways[0] if len(ways) == 1 else ""
+        shared = any(n in names and self._ways[at] != way for at, n in enumerate(self._names))
+        name = "+".join(names) + (f":{way}" if way and shared else "")
+        aliases = tuple(alias for at in rows for alias in self._aliases[at])
+        points = [point for point in self._xy[list(rows)] if np.isfinite(point[0])]
+        x, y = np.mean(points, axis=0) if points else (np.nan, np.nan)
+        return Camera(name, aliases, way, self._links[rows[0]], (x, y), rows)
+
+    def cameras(self) -> list[Camera]:
+        read = {row for rows in self._numbers for row in rows}
+        silent = [(row,) for row in range(len(self._names)) if row not in read]
+        found = list(map(self._camera, [*self._numbers, *silent]))
+        if merged := [c.name for c in found if len({self._names[at] for at in c.rows}) > 1]:
+            text = tr(
+                "The log does not tell these sensors apart, so each group counts as one: {}.",
+                some(merged),
+            )
+            self.reading.progress.warn(text)
+        return found

@@ -1,0 +1,41 @@
+"""Divide a survey into periods of equal length, such as hours, for the tables by period."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.language import tr
+from ..tables.moments import DAY
+from .sensors.constants import MOST_PERIODS
+
+
+class Periods(NamedTuple):
+    """Periods are numbered from 0. With no `length`, the whole survey is one."""
+
+    first: float
+    length: float | None
+
+    def of(self, times: Array) -> Array:
+        return ((times - self.first) // (self.length or np.inf)).astype(np.int64)
+
+    def start(self, period: Array) -> Array:
+        return self.first + period * (self.length or 0)
+
+
+def periods_of(times: Array, minutes: float | None) -> Periods:
+    """Return periods of some `minutes`, counted from midnight so that hours begin on the hour."""
+    if not len(times):
+        return Periods(0.0, minutes and 60 * minutes)
+    first = float(times.min())
+    if minutes is None:
+        return Periods(first, None)
+    periods = Periods(first - first % DAY % (60 * minutes), 60 * minutes)
+    if len(np.unique(periods.of(times))) > MOST_PERIODS:
+        raise InputError(
+            tr("The reads fall into over {:,} periods. Choose a longer interval.", MOST_PERIODS)
+        )
+    return periods
