@@ -10,7 +10,8 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.language import tr
 from ..tables.moments import DAY
-from .sensors.constants import MOST_PERIODS
+
+MOST_PERIODS = 10_000  # a limit of size for the tables by period
 
 
 class Periods(NamedTuple):

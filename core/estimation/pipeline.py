@@ -1,13 +1,18 @@
 """Run an estimate from the reads to the checked flows.
 
-The steps are: build trips, fit the flows, audit them, predict hidden sensors, scale from tagged
-vehicles to all, and correct by traffic counts. The jobs `estimate` and `simulate` both call this.
+The steps are: build trips, judge the sensors, fit the flows, audit them, predict hidden sensors,
+scale from tagged vehicles to all, and correct by traffic counts. The jobs `estimate` and `simulate`
+both call this.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from ..common.arrays import Array, Ragged
 from ..common.language import tr
 from ..common.progress import Progress, Stage, stages
 from ..study.study import Study
@@ -22,13 +27,17 @@ from .flows.mixture.route_prior import RoutePrior, expected_routes_of
 from .logs.reads import Reads
 from .moves.expected import ExpectedRoutes
 from .periods import Periods, periods_of
+from .sensors.facing import disagreeing_cameras, misplaced_sensors
+from .sensors.health import SensorHealth, judge_rates, judge_times
 from .sensors.layout import Sensors
-from .sensors.messages import tell_faults, tell_rate
+from .sensors.messages import tell_facing, tell_faults, tell_long_runners, tell_rate
+from .sensors.working_periods import of_sensors
 from .settings import SurveySettings
 from .trips.build import Changes, TripBuilder
-from .trips.doubt import with_doubtful_ends
+from .trips.doubt import DoubtfulTrips, with_doubtful_ends
 from .trips.messages import tell_changes, tell_separate_groups
 from .trips.model import Trips
+from .trips.separate_groups import separate_groups
 
 
 class Survey(NamedTuple):
@@ -45,17 +54,71 @@ class Survey(NamedTuple):
     counts: TrafficCounts | None  # of the survey's period
 
 
-def _tell_listed_only(flows: Estimate, trips: Trips, progress: Progress) -> None:
+class _Judged(NamedTuple):
+    """The trips that an estimate counts, and what the whole log shows about the sensors."""
+
+    trips: Trips
+    health: SensorHealth
+    changes: Changes
+    doubtful: DoubtfulTrips
+
+
+def _trips_and_sensors(
+    study: Study,
+    expected: ExpectedRoutes,
+    sensors: Sensors,
+    reads: Reads,
+    names: list[str],
+    progress: Progress,
+) -> _Judged:
+    """Build the trips, judge the sensors by all of them, and keep those that the user chose."""
+    options, sites = study.request.settings(SurveySettings), sensors.sites.tolist()
+    files = [reads.files.get(site, "") for site in sites]
+    reads = reads._replace(site=expected.of_site[reads.site])
+    building, judging = stages(progress, (3, 1))
+    builder = TripBuilder(options, len(sites), expected, study.request.options.workers)
+    trips = builder.build(reads, building)
+    in_period, kept = builder.choose(trips, reads)
+    tell_changes(builder.changes, names, progress)
+    tell_separate_groups(separate_groups(trips.sites, trips.time, expected), names, files, progress)
+    misplaced = misplaced_sensors(trips.sites, trips.time, builder.roads)
+    tell_facing(disagreeing_cameras(reads), misplaced, names, progress)
+
+    working = of_sensors(reads.working, [sensors.rows_at.get(site, []) for site in sites])
+    health, trips = judge_times(trips, working, sensors.rate[sensors.sites], in_period, kept)
+    judging.reach(0.4)
+    health = judge_rates(health, trips, working, expected, len(study.paths), options.ignore_order)
+    judging.reach(1.0)
+    doubtful = builder.doubtful_trips(trips, kept)
+    trips = trips.chosen(kept, reads.clock)
+    tell_long_runners(trips, working, names, reads.clock, progress)
+    trips = trips._replace(sites=Ragged(trips.sites.bounds, expected.sites[trips.sites.values]))
+    return _Judged(trips, health.on_local_clock(reads.clock), builder.changes, doubtful)
+
+
+def _for_listed_paths(
+    health: SensorHealth, stated: Array, trips: Trips, progress: Progress
+) -> SensorHealth:
+    """Give the sensors their stated rates, or else 1, since this method learns nothing of them."""
+    used = np.nan_to_num(stated, nan=1.0)
+    rates = health.rates._replace(used=used, usual=used.mean(), stated=used.mean(), misread=0.0)
     if not len(trips.sites):
         progress.warn(tr("No trip is left to count. Check the period and the layout."))
-    elif flows.detection.learned and flows.detection.contradicted:
+    elif rates.learned and rates.contradicted:
         text = tr(
             "The reads show a detection rate of {:.0%}, and the estimate takes {:.0%}. Set "
             "the option 'Detection rate' (--detection-rate).",
-            flows.detection.learned,
-            flows.detection.stated,
+            rates.learned,
+            rates.stated,
         )
         progress.warn(text)
+    if (health.uptime < 0.99 - health.parts.outage_share).any():
+        text = tr(
+            "An estimate on the listed paths only does not allow for the sensors' working periods, "
+            "so its flows are wrong. Estimate each period on its own, with that period's sensors."
+        )
+        progress.warn(text)
+    return replace(health, rates=rates)
 
 
 def estimate_survey(
@@ -71,44 +134,33 @@ def estimate_survey(
     With no `route_prior`, only the listed paths count. `validate` is `auto`, `on` or `off`.
     """
     options, progress = study.request.settings(SurveySettings), study.request.progress
-    expected, stated = (
-        expected_routes_of(study, route_prior, sensors.sites),
-        sensors.rate[sensors.sites],
-    )
-    sites = sensors.sites.tolist()
+    expected = expected_routes_of(study, route_prior, sensors.sites)
+    sites, stated = sensors.sites.tolist(), sensors.rate[sensors.sites]
     ids = study.sensor_ids.name(sites)
     names = [tr("{} (link {})", name, study.link_id(site)) for name, site in zip(ids, sites)]
-    with_holdout = validate == "on" or (
-        validate == "auto" and is_quick(study, expected, len(reads.time))
-    )
-    building, fitting, auditing, validating = stages(
-        Stage(progress, 0.2, 0.95), (2, 10, 1, 10 * with_holdout)
-    )
-
     counts = survey_counts(count_rows, study.request, study.link_id, reads) if count_rows else None
-    builder = TripBuilder(study, expected)
-    trips = builder.build(reads, building)
-    tell_changes(builder.changes, names, progress)
-    tell_separate_groups(
-        builder.separate_groups, names, [reads.files.get(at, "") for at in sites], progress
+    trips, health, changes, doubtful = _trips_and_sensors(
+        study, expected, sensors, reads, names, Stage(progress, 0.2, 0.32)
     )
-    periods, route_prior = (
-        periods_of(trips.time, options.interval),
-        route_prior if len(trips.sites) else None,
-    )
-    flows = estimate_flows(study, route_prior, (expected, stated, trips, periods), fitting)
+    route_prior = route_prior if len(trips.sites) else None
     if route_prior:
-        tell_rate(flows.detection, stated, fitting)
-    else:
-        _tell_listed_only(flows, trips, fitting)
-    tell_faults(flows.detection, names, reads.clock, route_prior is not None, progress)
+        tell_rate(health.rates, stated, progress)
+    tell_faults(health, names, reads.clock, route_prior is not None, progress)
+    if not route_prior:
+        health = _for_listed_paths(health, stated, trips, progress)
 
+    with_holdout = validate == "on" or (
+        validate == "auto" and is_quick(study, expected, len(reads.time), len(health.parts.share))
+    )
+    fitting, auditing, validating = stages(Stage(progress, 0.32, 0.95), (10, 1, 10 * with_holdout))
+    periods = periods_of(trips.time, options.interval)
+    flows = estimate_flows(study, route_prior, (expected, health, trips, periods), fitting)
     audit = Audit(study, route_prior, expected, auditing)
     flows, is_plain = audit.checked(flows, periods)
-    flows = with_doubtful_ends(flows, expected, builder.doubtful_ends, study.paths.od)
+    flows = with_doubtful_ends(flows, expected, doubtful, study.paths.od)
     holdout = None
     if with_holdout and not is_plain:
-        holdout = cross_validate(study, route_prior, expected, stated, flows, validating)
+        holdout = cross_validate(study, route_prior, expected, flows, validating)
 
     share, error, counts_fit = scaling_of(flows, counts, options, progress)
     before = after = expanded(flows, share, error)
@@ -120,6 +172,5 @@ def estimate_survey(
             text = tr("The counts correct nothing, since the result failed its check: {}.", cause)
             progress.warn(text)
             after = before
-    return Survey(
-        after, before, expected, periods, share, builder.changes, is_plain, holdout, counts
-    )
+        after = audit.with_paths_fitted(after)
+    return Survey(after, before, expected, periods, share, changes, is_plain, holdout, counts)

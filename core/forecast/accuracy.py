@@ -27,6 +27,7 @@ from ..estimation.flows.mixture.route_prior import (
     route_prior_on,
 )
 from ..estimation.periods import Periods
+from ..estimation.sensors.health import SensorHealth
 from ..estimation.simulator import Traffic, simulate
 from ..estimation.trips.model import by_vehicle
 from ..study.study import Study
@@ -203,7 +204,10 @@ class Forecaster:
         if not len(trips.sites):
             return errors_of(study, traffic, None, self.sectors)
         sites = np.sort(sensors)
-        survey = expected_routes_of(study, route_prior, sites), rate[sites], trips, Periods(0, None)
+        health = SensorHealth.known(
+            rate[sites], np.bincount(trips.sites.values, None, len(rate))[sites]
+        )
+        survey = expected_routes_of(study, route_prior, sites), health, trips, Periods(0, None)
         # Only the correction by counts needs standard errors.
         flows = estimate_flows(study, route_prior, survey, progress, True, bool(self.counts))
         if self.counts:

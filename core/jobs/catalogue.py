@@ -10,6 +10,7 @@ from ..common.cores import WorkerSettings
 from ..common.language import later
 from ..common.settings import specs_of
 from ..estimation.answers.settings import QuestionSettings
+from ..estimation.sensors.working_periods import WORKING_FIELDS
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..formats.results import RESULT_ROLES
@@ -183,6 +184,7 @@ JOBS = {
             *MATCHING,
             *specs_of(LogSettings, QuestionSettings),
             *_columns("reads", "counts"),
+            *WORKING_FIELDS,
             *STUDY,
         ),
         f"{FLOW_TABLES} select_od:select_link select_links:select_link through_links:area "
@@ -202,6 +204,7 @@ JOBS = {
             *(name for name in MATCHING if name != "listed_paths_only"),
             *(name for name in specs_of(LogSettings) if name != "validate"),
             *_columns("reads", "counts"),
+            *WORKING_FIELDS,
             *specs_of(TextSettings),
             *("site_field", "crs"),
         ),

@@ -12,6 +12,7 @@ from ..common.cores import WorkerSettings
 from ..common.language import later, tr
 from ..common.settings import specs_of
 from ..estimation.answers.settings import QuestionSettings
+from ..estimation.sensors.working_periods import WORKING_FIELDS
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
@@ -62,6 +63,7 @@ SECTIONS = {
     later("Reads"): [
         *specs_of(QuestionSettings, EstimateSettings, LogSettings),
         *_columns("reads"),
+        *WORKING_FIELDS,
     ],
     later("Generating paths"): [*specs_of(PairSettings, RoutingSettings), "time_field"],
     later("OD table and zones"): [*specs_of(MatrixSettings), *_columns("od", "zones")],

@@ -18,6 +18,11 @@ def reads_section(left_out: LeftOut, changes: Changes, trips: int) -> str:
         (tr("Merged"), changes.doubles, tr("The same sensor had just read the same vehicle.")),
         (tr("Left out"), left_out.off_layout, tr("The row names no sensor of the layout.")),
         (tr("Left out"), left_out.no_time, tr("The row has no valid time.")),
+        (
+            tr("Left out"),
+            left_out.not_working,
+            tr("The time is outside the working periods of the sensor."),
+        ),
         (tr("Left out"), left_out.no_plate, tr("The row has no plate, or a word such as NOREAD.")),
         (
             tr("Left out"),

@@ -14,7 +14,7 @@ from ..common.arrays import Array
 from ..common.language import tr
 from ..estimation.logs.clock import Clock
 from ..estimation.periods import Periods
-from ..estimation.sensors.detection import OK, STATES, Detection
+from ..estimation.sensors.health import OK, STATES, SensorHealth
 from ..results.output import Output
 from ..tables.moments import HOUR
 from .maps import BLUE, GREY, INK, VERMILION
@@ -53,7 +53,7 @@ def _svg(height: float, title: str, body: str) -> str:
 
 
 def health_section(
-    health: Output, detection: Detection, sensor: Array, time: Array, clock: Clock
+    table: Output, health: SensorHealth, sensor: Array, time: Array, clock: Clock
 ) -> str:
     """Return a chart of the sensors' reads over time, and a table of the faulty sensors.
 
@@ -62,20 +62,18 @@ def health_section(
     """
     if not len(time):
         return ""
-    shown = np.lexsort((-np.maximum(detection.reads, detection.due), detection.state == OK))[
-        :MOST_SENSORS
-    ]
+    shown = np.lexsort((-np.maximum(health.reads, health.due), health.state == OK))[:MOST_SENSORS]
     hours = int(np.ptp(time) // HOUR // MOST_COLUMNS + 1)
     periods = Periods(float(time.min() // HOUR * HOUR), hours * HOUR)
     column = periods.of(time)
     columns = int(column.max()) + 1
     reads = np.bincount(
-        sensor.astype(np.int64) * columns + column, minlength=len(health) * columns
+        sensor.astype(np.int64) * columns + column, minlength=len(table) * columns
     ).reshape(-1, columns)
     width, parts = (WIDTH - LEFT) / columns, []
     cells: list[list[str]] = [[] for _ in range(SHADES + 1)]
     for row, index in enumerate(shown.tolist()):
-        state, name = detection.state[index], health.columns["sensor_id"][index][-14:]
+        state, name = health.state[index], table.columns["sensor_id"][index][-14:]
         label = name if state == OK else f"{name} ({STATES[state]})"
         parts.append(
             _text(LEFT - 6, ROW * row + 11, "end", label, INK if state == OK else VERMILION)
@@ -98,18 +96,18 @@ def health_section(
             * bool(segments)
         )
     parts.append(_time_axis(periods, columns, LEFT, ROW * len(shown), clock))
-    healthy = int((detection.state == OK).sum())
+    healthy = int((health.state == OK).sum())
     note = tr(
         "{:,} of {:,} sensors worked normally. The chart shows the reads of any faulty sensors "
         "and of the busiest ones, by {}. Darker blue means more reads, and grey means none.",
         healthy,
-        len(health),
+        len(table),
         tr("hour") if hours == 1 else tr("{} hours", hours),
     )
-    rows, offset = list(health.rows()), np.abs(health.columns["offset_s"])
-    worst = np.lexsort((-offset, detection.state == OK))
-    worst = worst[((detection.state != OK) | (offset > 0))[worst]]
-    faulty = Output.of(health.name, health.fields, [rows[index] for index in worst.tolist()])
+    rows, offset = list(table.rows()), np.abs(table.columns["offset_s"])
+    worst = np.lexsort((-offset, health.state == OK))
+    worst = worst[((health.state != OK) | (offset > 0))[worst]]
+    faulty = Output.of(table.name, table.fields, [rows[index] for index in worst.tolist()])
     titles = {
         "sensor_id": tr("Sensor"),
         "link_id": tr("Link"),

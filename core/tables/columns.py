@@ -144,6 +144,15 @@ COLUMNS = {
     "sector_field": Column("sectors", later("Sector"), "sector sectorid sectorname district group"),
     "site_field": Column("sensors", later("Link of a sensor"), LINK),
     "detection_field": Column("sensors", later("Detection rate"), "detectionrate detection"),
+    "working_day_field": Column(
+        "sensors", later("Day on which a sensor worked"), "day days surveyday"
+    ),
+    "working_start_field": Column(
+        "sensors", later("Start of a sensor's working period"), "start starttime workingstart"
+    ),
+    "working_end_field": Column(
+        "sensors", later("End of a sensor's working period"), "end endtime workingend"
+    ),
     "vehicle_field": Column(
         "reads",
         later("Vehicle id"),

@@ -11,8 +11,9 @@ import numpy as np
 
 from ...common.arrays import Array, high_part, low_part, pack_keys, quantiles
 from ..periods import Periods
-from ..sensors.constants import FREE_FLOW
 from ..trips.model import Trips
+
+FREE_FLOW = 0.15  # the quantile of a pair's times over the whole survey that counts as no delay
 
 
 class Travel(NamedTuple):

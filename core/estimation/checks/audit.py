@@ -3,10 +3,10 @@
 - Every flow is a number, and none is below zero.
 - The tables agree: paths fit into their OD pairs and links, and the total into the trips read.
 - At every node, the traffic in and the trips that start equal the traffic out and those that end.
-- A sensor's link carries at least the vehicles that it read, and no more than the evidence allows.
+- A sensor's link carries at least the vehicles that it read, and no more than its reads allow.
 
-A link outside its bounds is brought back to its plain count. If any other check fails, or the
-links are far outside, the whole estimate is replaced by the plain count.
+Each failure is measured in vehicles, and what can be mended is mended. The plain count replaces the
+estimate only if the failures are large, and the plain count fits the reads better.
 """
 
 from __future__ import annotations
@@ -19,19 +19,20 @@ from ...common.arrays import Array, Ragged, ratio
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...study.study import Study
+from ..alarms import deviations_needed
 from ..counts.adjustment import Adjustment
 from ..flows.estimate import Estimate, net_starts
 from ..flows.mixture.route_prior import RoutePrior
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
-from ..sensors.constants import SIGNIFICANT, WEAKER
-from .constants import MOST_EXPANSION, MOST_LAPS, MOST_MENDED, MOST_UNBALANCED, ROUNDING
+from ..sensors.constants import WEAKER
+from .constants import MOST_EXPANSION, MOST_LAPS, ROUNDING, SMALL_FAILURE
 from .plain_count import plain_count
 from .shortest_routes import shortest_routes
 
 
-def _exceeds(part: Array, whole: Array) -> bool:
-    return bool((part > whole * (1 + MOST_UNBALANCED) + 0.5).any())
+def _excess(part: Array, whole: Array) -> float:
+    return float(np.maximum(part - whole, 0).sum())
 
 
 class Audit:
@@ -47,84 +48,102 @@ class Audit:
         expected: ExpectedRoutes,
         progress: Progress,
     ) -> None:
-        self._study, self._route_prior, self._expected, self._progress = (
-            study,
-            route_prior,
-            expected,
-            progress,
+        self._study, self._route_prior = study, route_prior
+        self._expected, self._progress = expected, progress
+        self._passes = (
+            route_prior.passes
+            if route_prior
+            else study.paths.arcs.matrix(study.network.n_arcs, float, repeats=True)
         )
 
     def _vehicles_read(self, flows: Estimate) -> Array:
         """Return each sensor's reads of the trips that the estimate claims to count."""
-        reads = 1.0 * flows.detection.reads
+        reads = 1.0 * flows.health.reads
         for sites, trips in [] if self._route_prior else flows.unmatched_sequences:
             np.subtract.at(reads, self._expected.of_site[list(sites)], trips)
         return reads
 
-    def _unbalanced(self, flows: Estimate, volume: Array) -> bool:
-        network = self._study.network
+    def _failures(self, flows: Estimate, tagged_share: float = 1.0) -> dict[str, float]:
+        """Return each way in which the tables may disagree, with the vehicles that it concerns."""
+        network, od = self._study.network, self._study.paths.od
+        columns = [column.estimate for column in (flows.paths, flows.by_pair, flows.arcs)]
+        # On the listed paths only, a flow that nothing shows has no value.
+        if any((np.isinf(own) | np.isnan(own) & bool(self._route_prior)).any() for own in columns):
+            return {tr("some flows are no numbers"): np.inf}
+        by_path, by_pair, volume = map(np.nan_to_num, columns)
         leaving, entering = (
             np.bincount(nodes, volume, len(flows.starts)) for nodes in (network.tail, network.head)
         )
-        off = np.abs(leaving - entering - flows.starts)
-        return bool((off > MOST_UNBALANCED * (leaving + entering) + 1).any())
-
-    def failure(self, flows: Estimate, tagged_share: float = 1.0) -> str | None:
-        """Return what is wrong with an estimate as a whole, if anything is."""
-        paths, columns = self._study.paths, (flows.paths, flows.by_pair, flows.arcs)
-        if not all(
-            (
-                (values >= -ROUNDING) & (values < np.inf)
-                | np.isnan(values) & (not self._route_prior)
-            ).all()
-            for values in (column.estimate for column in columns)
-        ):
-            return tr("some flows are below zero, or are no numbers")
-        by_path, by_pair, volume = (np.nan_to_num(column.estimate) for column in columns)
-        known = self._route_prior
-        passes = known.passes if known else paths.arcs.matrix(len(volume), float, repeats=True)
-        if _exceeds(np.bincount(paths.od, by_path, len(by_pair)), by_pair):
-            return tr("the paths of an OD pair carry more than that pair")
-        if _exceeds(passes.T @ by_path, volume):
-            return tr("the paths on a link carry more than that link")
-        if self._unbalanced(flows, volume):
-            return tr("the traffic into a node differs from the traffic out of it")
-        if _exceeds(volume, max(MOST_LAPS, passes.max()) * by_pair.sum() + flows.lost_trips):
-            return tr("a link carries several times as many vehicles as there are trips")
+        most = max(MOST_LAPS, self._passes.max()) * by_pair.sum() + flows.lost_trips
+        found = {
+            tr("some flows are below zero"): _excess(0, np.concatenate((by_path, by_pair, volume))),
+            tr("the paths of an OD pair carry more than that pair"): _excess(
+                np.bincount(od, by_path, len(by_pair)), by_pair
+            ),
+            tr("the paths on a link carry more than that link"): _excess(
+                self._passes.T @ by_path, volume
+            ),
+            tr("the traffic into a node differs from the traffic out of it"): _excess(
+                leaving, entering + flows.starts
+            ),
+            tr("a link carries several times as many vehicles as there are trips"): _excess(
+                volume, most
+            ),
+        }
         if self._route_prior:
             read = len(flows.trips.sites) - flows.misreads - flows.lost_trips
-            rate = flows.detection.rate(flows.detection.uptime)
-            if _exceeds(np.array(read * (1 - MOST_MENDED)), by_pair.sum()):
-                return tr("it has fewer trips than were read")
-            most = MOST_EXPANSION * read / max(1 - self._expected.unread_share(rate), 1e-9)
-            if _exceeds(by_pair.sum() * tagged_share, np.array(most + SIGNIFICANT**2)):
-                return tr("it has far more trips than the reads and the prior account for")
-        return None
+            unread = self._expected.unread_share(flows.health.read_chance(flows.health.uptime))
+            most = MOST_EXPANSION * (read + 5) / max(1 - unread, 1e-9)
+            found[tr("it has fewer trips than were read")] = _excess(read, by_pair.sum())
+            found[tr("it has far more trips than the reads and the prior account for")] = _excess(
+                by_pair.sum() * tagged_share, most
+            )
+        return found
 
-    def _most_vehicles(self, flows: Estimate, volume: Array) -> tuple[Array, Array]:
-        """Return each sensor's plain count, and the most that its link may carry.
+    def failure(self, flows: Estimate, tagged_share: float = 1.0) -> str | None:
+        """Return the main failures of an estimate's tables, unless all together are small."""
+        return self._main_causes(self._failures(flows, tagged_share), flows, tagged_share)
 
-        That is what it would have read as a weak sensor, or else what the trips as read put there.
+    def _main_causes(
+        self, failures: dict[str, float], flows: Estimate, share: float = 1
+    ) -> str | None:
+        small = (SMALL_FAILURE * flows.health.reads.sum() + 5) / share
+        if sum(failures.values()) <= small:
+            return None
+        return "; ".join(cause for cause, size in failures.items() if size > small / len(failures))
+
+    def _misfit(self, flows: Estimate) -> float:
+        """Return the vehicles by which some flows miss the reads, or contradict themselves."""
+        health, volume = flows.health, self._expected.at_sensors(flows.arcs.estimate)
+        predicted = volume * health.rates.used * (health.uptime if self._route_prior else 1)
+        off = np.abs(predicted - self._vehicles_read(flows)).sum()
+        return float(off + sum(self._failures(flows).values()))
+
+    def _bounds(self, flows: Estimate) -> tuple[Array, Array, Array]:
+        """Return for each sensor's link its plain count, and the least and the most it may carry.
+
+        The most is what a weak sensor's reads would imply, or else what the trips as read put
+        there. Reads set no such limit for a sensor that was off or quiet for a time.
         """
-        detection, expected = flows.detection, self._expected
-        rate = np.where(
-            detection.doubtful, np.fmin(detection.measured, detection.working), detection.working
-        )
-        reads = ratio(detection.reads, detection.uptime)
-        for silence in detection.unexplained:
-            reads[silence.sensor] += silence.lost
-        plain = ratio(reads, rate)
+        health, expected, least = flows.health, self._expected, self._vehicles_read(flows)
+        rates, needed = health.rates, deviations_needed(len(expected))
+        rate = np.where(rates.doubtful, np.fmin(rates.measured, rates.used), rates.used)
+        limited = (rate > 0) & (health.uptime > 1 - 1e-6)
+        limited[[silence.sensor for silence in health.unexplained]] = False
+        plain = ratio(health.reads, rate)
 
         def most() -> Array:
-            noise = SIGNIFICANT * ratio(np.sqrt(plain * rate + SIGNIFICANT), rate)
-            return np.where(rate > 0, plain / WEAKER + noise, np.inf)
+            noise = needed * ratio(np.sqrt(plain * rate + needed**2), rate)
+            return np.where(limited, plain / WEAKER + noise, np.inf)
 
-        if (volume > most()).any() and self._route_prior:
+        if (expected.at_sensors(flows.arcs.estimate) > most()).any() and self._route_prior:
             sequences, which = expected.numbered(flows.trips.sites).distinct()
             routes = shortest_routes(sequences, expected, self._progress)
             passes = routes.matrix(len(expected.of_arc), float, repeats=True).T @ np.bincount(which)
             plain = np.maximum(plain, expected.at_sensors(passes))
-        return plain, most()
+        # Misread plates, and trips that lead to no zone, are no fault of the model.
+        misread = np.abs(least) * rates.misread
+        return plain, least - misread - needed * np.sqrt(misread) - flows.lost_trips - 0.5, most()
 
     def raised_to_reads(self, flows: Estimate) -> Estimate:
         """Raise each sensor's link to its reads, by whole routes where that is possible."""
@@ -149,24 +168,50 @@ class Audit:
             self._expected.watched.take(chosen), volume[chosen], np.zeros(len(chosen))
         )
 
-    def _within_bounds(self, flows: Estimate) -> Estimate | None:
-        """Bring the sensors' links within their bounds, or return None if they are too far off."""
-        volume, least = self._expected.at_sensors(flows.arcs.estimate), self._vehicles_read(flows)
-        plain, most = self._most_vehicles(flows, volume)
-        # Misread plates, and trips that lead to no zone, are no fault of the model.
-        slack = flows.detection.misread * least + SIGNIFICANT * np.sqrt(
-            np.abs(least) * flows.detection.misread
+    def with_paths_fitted(self, flows: Estimate) -> Estimate:
+        """Scale down the listed paths that together carry more than their link or their OD pair."""
+        paths, flow = self._study.paths, np.nan_to_num(flows.paths.estimate)
+
+        def room(whole: Array, used: Array) -> Array:
+            whole = np.maximum(np.nan_to_num(whole), 0)
+            return np.where(used > whole + ROUNDING, ratio(whole, used), 1)
+
+        by_pair = np.bincount(paths.od, flow, len(flows.pairs))
+        factor = room(flows.by_pair.estimate, by_pair)[paths.od]
+        if ((on_link := room(flows.arcs.estimate, self._passes.T @ flow)) < 1).any():
+            tightest = np.minimum.reduceat(on_link[paths.arcs.values], paths.arcs.bounds[:-1])
+            factor = np.minimum(factor, tightest)
+        if (factor == 1).all():
+            return flows
+        scaled = (flows.paths.estimate * factor).round(6)
+        return replace(flows, paths=flows.paths._replace(estimate=scaled))
+
+    def checked(self, flows: Estimate, periods: Periods) -> tuple[Estimate, bool]:
+        """Return the mended estimate or the plain count, and whether it is the plain count."""
+        failures, volume = self._failures(flows), self._expected.at_sensors(flows.arcs.estimate)
+        counted, least, most = self._bounds(flows)
+        high, low = volume > most, volume < least
+        failures[tr("the volumes of the sensors' links disagree with their reads")] = float(
+            (volume - counted)[high].sum() + (least - volume)[low].sum()
         )
-        slack += flows.lost_trips + 0.5
-        high, low = volume > most, volume < least - slack
-        if (volume - plain)[high].sum() + (least - volume)[
-            low
-        ].sum() > MOST_MENDED * least.sum() + SIGNIFICANT:
-            return None
-        if high.any():
-            flows = self._moved(flows, high, plain)
-            if _exceeds(self._expected.at_sensors(flows.arcs.estimate), most):
-                return None
+        if cause := self._main_causes(failures, flows):
+            plain = self._plain_count(flows, periods)
+            if self._misfit(plain) < self._misfit(flows):
+                text = tr(
+                    "The estimate failed its check: {}. The plain count fits the reads better, so "
+                    "it is written instead. It runs each trip from its first sensor to its last, "
+                    "adds nothing for missed reads, and has no standard errors. Check the sensors' "
+                    "links, directions and clocks.",
+                    cause,
+                )
+                self._progress.warn(text)
+                return plain, True
+            text = tr(
+                "The estimate failed its check: {}. It is mended and kept, since a plain count "
+                "fits the reads no better. Check the sensors' links, directions and clocks.",
+                cause,
+            )
+            self._progress.warn(text)
         if (wrong := np.flatnonzero(high | low)).size:
             text = tr(
                 "The model gave {:,} links fewer vehicles than their sensors read, or more than "
@@ -175,27 +220,17 @@ class Audit:
                 some(map(self._study.link_id, self._expected.sites[wrong].tolist())),
             )
             self._progress.warn(text)
-        return self.raised_to_reads(flows)
+        for table in ("paths", "by_pair", "arcs"):
+            columns = getattr(flows, table)
+            flows = replace(flows, **{table: columns._replace(estimate=columns.estimate.clip(0))})
+        if high.any():
+            flows = self._moved(flows, high, counted)
+        return self.with_paths_fitted(self.raised_to_reads(flows)), False
 
-    def checked(self, flows: Estimate, periods: Periods) -> tuple[Estimate, bool]:
-        """Return an estimate that passes, and whether that is the plain count."""
-        cause = self.failure(flows)
-        if not cause:
-            mended = self._within_bounds(flows)
-            far_off = tr("the volumes of the sensors' links disagree with their reads")
-            cause = self.failure(mended) if mended else far_off
-            if mended and not cause:
-                return mended, False
-        text = tr(
-            "The estimate failed its check: {}. The results are the plain count instead. It runs "
-            "each trip from its first sensor to its last, adds nothing for missed reads, and has "
-            "no standard errors. Check the sensors' links, directions and clocks.",
-            cause,
-        )
-        self._progress.warn(text)
+    def _plain_count(self, flows: Estimate, periods: Periods) -> Estimate:
         plain = plain_count(
             self._study, self._route_prior, self._expected, flows, periods, self._progress
         )
         if self._route_prior:
             plain.prior = self._route_prior.trips_between(*plain.zones.T)
-        return self.raised_to_reads(plain), True
+        return self.raised_to_reads(plain)

@@ -2,8 +2,7 @@
 
 # The audit.
 ROUNDING = 0.01  # vehicles: a smaller difference is no failure
-MOST_UNBALANCED = 0.02  # of a node's traffic; corrections cannot take a link below zero
-MOST_MENDED = 0.05  # of all reads; if the sensors' links are further off, the model is wrong
+SMALL_FAILURE = 0.05  # of all reads; failures that concern fewer vehicles are only mended
 MOST_LAPS = 2.0  # times that the mean trip may pass one link, unless a listed path does so more
 MOST_EXPANSION = 3.0  # times the total that the trips read and the prior's unread share give
 

@@ -18,7 +18,7 @@ from ..flows.estimate import Estimate
 from ..flows.mixture.route_prior import RoutePrior, expected_routes_of
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
-from ..sensors.detection import OK
+from ..sensors.health import OK
 from ..settings import SurveySettings
 from .constants import CLEARLY_WORSE, FOLDS, LEAST_TRIPS, QUICK_CELLS, QUICK_READS
 
@@ -31,14 +31,14 @@ class Holdout(NamedTuple):
     sensors: int
 
 
-def is_quick(study: Study, expected: ExpectedRoutes, reads: int) -> bool:
+def is_quick(study: Study, expected: ExpectedRoutes, reads: int, parts: int) -> bool:
     """Tell whether the survey is small enough to cross-validate by default.
 
     The size decides, and not the time taken, so that one input always gives one output.
     """
     zones = max(expected.origin.max(), expected.dest.max()) + 1
     cells = int(study.network.open.sum()) * int(zones + len(expected))
-    return cells <= QUICK_CELLS and reads <= QUICK_READS
+    return cells * parts <= QUICK_CELLS and reads <= QUICK_READS
 
 
 def _volumes_without(
@@ -46,7 +46,6 @@ def _volumes_without(
     study: Study,
     route_prior: RoutePrior | None,
     expected: ExpectedRoutes,
-    stated: Array,
     flows: Estimate,
     progress: Progress,
 ) -> Array:
@@ -60,7 +59,7 @@ def _volumes_without(
         trips = trips._replace(lone=(trips.sites.lengths == 1).repeat(trips.sites.lengths))
     survey = (
         expected_routes_of(study, route_prior, expected.sites[shown]),
-        stated[shown],
+        flows.health.of_sensors(shown),
         trips,
         Periods(0, None),
     )
@@ -72,15 +71,16 @@ def cross_validate(
     study: Study,
     route_prior: RoutePrior | None,
     expected: ExpectedRoutes,
-    stated: Array,
     flows: Estimate,
     progress: Progress,
 ) -> Holdout | None:
     """Hide each sound sensor once. Return None if there are too few of them, or too few trips."""
-    detection = flows.detection
-    sound = np.flatnonzero((detection.state == OK) & ~detection.doubtful)
+    health = flows.health
+    sound = np.flatnonzero(
+        (health.state == OK) & ~health.rates.doubtful & ~health.unread & (health.uptime > 0)
+    )
     sound = np.setdiff1d(
-        sound, np.array([silence.sensor for silence in detection.unexplained], np.int64)
+        sound, np.array([silence.sensor for silence in health.unexplained], np.int64)
     )
     if len(sound) < FOLDS or len(flows.trips.sites) < LEAST_TRIPS:
         if study.request.settings(SurveySettings).validate == "on":
@@ -92,14 +92,14 @@ def cross_validate(
             )
             progress.warn(text)
         return None
-    counted, prior = ratio(detection.reads, detection.working), expected.traffic()
+    counted, prior = ratio(health.reads, health.rates.used * health.uptime), expected.traffic()
     predicted, plain = np.zeros((2, len(expected)))
     folds = np.array_split(np.random.default_rng(0).permutation(sound), FOLDS)
     for hidden, stage in zip(folds, stages(SilentStage(progress), [1] * FOLDS)):
         others = np.setdiff1d(sound, hidden)
-        predicted[hidden] = _volumes_without(
-            hidden, study, route_prior, expected, stated, flows, stage
-        )[hidden]
+        predicted[hidden] = _volumes_without(hidden, study, route_prior, expected, flows, stage)[
+            hidden
+        ]
         plain[hidden] = prior[hidden] * ratio(counted[others].sum(), prior[others].sum())
     error, plain_error = (
         float(np.abs(volumes - counted)[sound].sum() / counted[sound].sum())

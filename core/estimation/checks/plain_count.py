@@ -48,7 +48,7 @@ def plain_count(
     """Count the trips of an estimate that `failed`. With no `route_prior`, only listed paths."""
     paths, network, trips = study.paths, study.network, failed.trips
     listed = expected.routes.take(np.arange(len(paths)))
-    signatures, group = listed.where((failed.detection.working > 0)[listed.values]).distinct()
+    signatures, group = listed.where((failed.health.rates.used > 0)[listed.values]).distinct()
     sequences, which = expected.numbered(trips.sites).distinct()
     known = {key: at for at, key in enumerate(signatures.fingerprints())}
     fits = np.array([known.get(key, -1) for key in sequences.fingerprints()], np.int64)

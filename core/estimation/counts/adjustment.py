@@ -111,7 +111,7 @@ class Adjustment:
         off = volume - places.matrix(len(expected.of_arc), float) @ np.nan_to_num(
             flows.arcs.estimate
         )
-        held = flows.detection.working > 0
+        held = flows.health.rates.used > 0
         exact = places.take(np.flatnonzero(noise == 0)).values
         held[expected.of_arc[exact][expected.of_arc[exact] >= 0]] = False
         sensor_noise = expected.at_sensors(variance_of(flows.arcs))[held]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 
-from ...common.arrays import Array
 from ...common.blas import one_blas_thread
 from ...common.progress import Progress
 from ...study.study import Study
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
+from ..sensors.health import SensorHealth
 from ..trips.model import Trips
 from .estimate import Estimate
 from .listed.listed_estimate import estimate_listed
@@ -23,7 +23,7 @@ THREADED_CELLS = 2_000_000
 def estimate_flows(
     study: Study,
     route_prior: RoutePrior | None,
-    survey: tuple[ExpectedRoutes, Array, Trips, Periods],
+    survey: tuple[ExpectedRoutes, SensorHealth, Trips, Periods],
     progress: Progress,
     brief: bool = False,
     with_errors: bool = True,

@@ -17,7 +17,7 @@ from ...common.arrays import Array, Ragged
 from ...network.model import Network
 from ...tables.ids import Ids, distinct_ids
 from ..answers.route_flows import RouteFlows
-from ..sensors.detection import Detection
+from ..sensors.health import SensorHealth
 from ..trips.model import Trips
 
 BASES = ("observed", "split", "prior")
@@ -72,7 +72,7 @@ class UnlistedRoute(NamedTuple):
 
 @dataclass
 class Estimate:
-    """The estimated flows, with the trips and the detection rates that they rest on.
+    """The estimated flows, with the trips and the sensors' health that they rest on.
 
     `pairs` starts with the listed OD pairs. `places` holds the middle of each zone's nodes.
     """
@@ -85,7 +85,7 @@ class Estimate:
         UnmatchedSequence
     ]  # the sequences that fit no listed path, commonest first
     trips: Trips
-    detection: Detection
+    health: SensorHealth
     by_period: dict[int, Array]  # each pair's flow, up to a factor of its own
     zones: Array  # per pair: its origin and its destination, as `Expected` numbers them
     starts: Array  # per node: the trips that start there, less those that end there

@@ -2,13 +2,14 @@
 
 A log may give a link id, or any id that the layout gives its sensors. This module chooses the
 column and the way of reading it that put most reads at a sensor. `link_cameras.py` then places the
-reads on a network, and `observed/named_cameras.py` does without one.
+reads on a network, and `named_cameras.py` does without one.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Iterable
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from ...tables.columns import LINK, MissingColumns, Reading, first_filled, match
 from ...tables.ids import Ids, id_texts
 from ...tables.table import Table
 from ..pairs import distinct_pairs
+from ..sensors.working_periods import Timetable, within
 from .cells import cells_of, sample_of
 from .columns import PLATE, use
 
@@ -46,11 +48,59 @@ def naming_by(column: str, named: dict[str, list[int]]) -> Naming:
     return Naming(column, lambda text: [] if (at := ids.find(text)) is None else arcs[at])
 
 
+Posts = list[tuple[int, int]]  # each is a row of the layout, and the site of that row's reads
+
+
+class SeenCamera(NamedTuple):
+    """A camera id of a log, with one direction of travel."""
+
+    name: str
+    site: int
+    posts: Posts
+
+
 class Cameras(ABC):
     """Turns the camera column of each log of a survey into sites."""
 
     def __init__(self, reading: Reading, namings: list[Naming]) -> None:
         self.reading, self.namings = reading, namings
+        self.timetable: Timetable | None = None
+        self.seen: list[SeenCamera] = []
+
+    def _posts(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> Posts:
+        """Return where a camera stood in each of its working periods, if the timetable says."""
+        return []
+
+    def _by_period(self, rows: Iterable[int]) -> list[list[int]]:
+        """Group some rows of the layout by their working period."""
+        groups: dict[tuple[str, ...], list[int]] = {}
+        for row in rows:
+            groups.setdefault(self.timetable.texts[row] if self.timetable else (), []).append(row)
+        return list(groups.values())
+
+    def at_work(self, camera: Array, site: Array, time: Array, periods: list[Array]) -> Array:
+        """Return the site of each read by its time, or UNKNOWN if its camera was not working.
+
+        `camera` is each read's place in `seen`, and `periods` has those of each row of the layout.
+        """
+        site, order = site.copy(), camera.argsort(kind="stable")
+        bounds = camera[order].searchsorted(np.arange(len(self.seen) + 1))
+        for seen, start, end in zip(self.seen, bounds, bounds[1:]):
+            reads = order[start:end]
+            site[reads] = UNKNOWN if seen.posts else site[reads]
+            # A read at the very moment when a camera is moved belongs to the later place.
+            for row, its_site in sorted(seen.posts, key=lambda post: periods[post[0]][0, 0]):
+                inside = reads[within(periods[row], time[reads])]
+                twice = inside[(site[inside] != UNKNOWN) & (site[inside] != its_site)]
+                if self.timetable and not np.isin(time[twice], periods[row]).all():
+                    cause = tr(
+                        "the sensor {} also has another row for this time, and the log does not "
+                        "say at which of the two a read was made. Correct the working periods.",
+                        seen.name,
+                    )
+                    raise self.timetable.table.error(row, cause)
+                site[inside] = its_site
+        return site
 
     def _sites(self, arcs: list[int]) -> list[int]:
         """Return the sites of some arcs that have a sensor."""
@@ -137,8 +187,11 @@ class Cameras(ABC):
     def _direction_column(self, table: Table) -> str | None:
         return first_filled(table, DIRECTION_NAMES, tr("direction of travel"))
 
-    def sites(self, table: Table, name: str, naming: Naming) -> Array:
-        """Return each row's site, or UNKNOWN. A direction counts only where it is needed."""
+    def sites(self, table: Table, name: str, naming: Naming) -> tuple[Array, Array]:
+        """Return each row's site or UNKNOWN, and its camera's place in `seen`.
+
+        A direction counts only where it is needed.
+        """
         cameras, ways = cells_of(table, name), [""]
         texts, way_of_row = id_texts(cameras.table, ""), np.zeros(len(table), np.int32)
         if table.encoding_guessed and (doubtful := [t for t in texts if not t.isascii()]):
@@ -156,5 +209,12 @@ class Cameras(ABC):
         first = np.zeros(len(camera), np.int64)
         first[which[::-1]] = np.arange(len(which))[::-1]
         kinds = zip(camera.tolist(), facing.tolist(), first.tolist())
-        sites = [self._place(texts[at], ways[way], naming, table, row) for at, way, row in kinds]
-        return np.array(sites, np.int32)[which]
+        known = len(self.seen)
+        for at, way, row in kinds:
+            read = texts[at], ways[way], naming, table, row
+            posts = self._posts(*read) if self.timetable else []
+            self.seen.append(
+                SeenCamera(read[0], posts[0][1] if posts else self._place(*read), posts)
+            )
+        sites = np.array([seen.site for seen in self.seen[known:]], np.int32)
+        return sites[which], (known + which).astype(np.int32)

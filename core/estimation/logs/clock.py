@@ -60,7 +60,7 @@ class Period(NamedTuple):
         return (times >= self.start) & (times < self.end)
 
 
-def _bound(text: str, clock: Clock) -> tuple[float, bool]:
+def read_bound(text: str, clock: Clock) -> tuple[float, bool]:
     """Return a bound's seconds, and whether it is only a time of day."""
     if is_number(text):
         value = float(text.replace(",", "."))
@@ -79,7 +79,7 @@ def _bound(text: str, clock: Clock) -> tuple[float, bool]:
 def read_period(start: str | None, end: str | None, clock: Clock, progress: Progress) -> Period:
     """Read the start and the end that the user gave. Times of day alone hold on every day."""
     (first, early), (last, late) = (
-        _bound(text, clock) if text else (open_, False)
+        read_bound(text, clock) if text else (open_, False)
         for text, open_ in ((start, -np.inf), (end, np.inf))
     )
     if (early or late) and (early or not start) and (late or not end):

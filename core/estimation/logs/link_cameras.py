@@ -17,15 +17,23 @@ from ...study.study import Study
 from ...tables.ids import normalise_id
 from ...tables.table import Table
 from ..sensors.layout import Sensors
-from .cameras import UNKNOWN, Cameras, Naming, naming_by
+from .cameras import UNKNOWN, Cameras, Naming, Posts, naming_by
 
 
 class LinkCameras(Cameras):
     """The sensors of a layout on a network. A log may name them by their links too."""
 
     def __init__(self, study: Study, sensors: Sensors) -> None:
-        by_layout = (naming_by(column, named) for column, named in sensors.named.items())
+        self._arcs = arcs = study.layouts["sensors"].arcs
+        self._rows = {column: naming_by(column, rows) for column, rows in sensors.named.items()}
+        by_layout = (
+            naming_by(
+                column, {text: [a for at in rows for a in arcs[at]] for text, rows in ids.items()}
+            )
+            for column, ids in sensors.named.items()
+        )
         super().__init__(study.request.reading, [Naming(None, self._of_link), *by_layout])
+        self.timetable, self._rows_at = sensors.timetable, sensors.rows_at
         self._study, self._equipped = study, sensors.rate != 0
         self._shared: dict[tuple[int, ...], InputError] = {}  # sites that some read may be of
         self._told_apart: set[int] = set()
@@ -50,7 +58,22 @@ class LinkCameras(Cameras):
         return self._sites(arcs) or arcs[:1] or [UNKNOWN]
 
     def _place(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> int:
-        found = self._site(naming.arcs(camera), direction)
+        return self._one_site(self._site(naming.arcs(camera), direction), table, row)
+
+    def _posts(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> Posts:
+        of_link = [] if naming.column else self._site(naming.arcs(camera), direction)
+        rows = [at for site in of_link for at in self._rows_at.get(site, [])]
+        posts = []
+        for group in self._by_period(
+            self._rows[naming.column].arcs(camera) if naming.column else rows
+        ):
+            found = self._site([arc for at in group for arc in self._arcs[at]], direction)
+            found = [at for at in found if at != UNKNOWN and self._equipped[at]]
+            if found := [at for at in found if naming.column or at in of_link]:
+                posts.append((group[0], self._one_site(found, table, row)))
+        return posts
+
+    def _one_site(self, found: list[int], table: Table, row: int) -> int:
         if len(found) > 1:
             cause = tr(
                 "the read could be of several sensors, which other reads tell apart. It needs "

@@ -27,6 +27,7 @@ from .cells import Cells, cells_of
 from .classes import class_column, number_classes
 from .clock import Clock, read_period
 from .columns import plate_column, time_columns
+from .copies import tell_copies
 from .link_cameras import LinkCameras
 from .packed_trips import PACKED, unpacked
 from .plates import NO_PLATE, Plates
@@ -51,6 +52,7 @@ class _Log(NamedTuple):
 
     table: Table
     site: Array
+    camera: Array  # a place in `Cameras.seen`
     at_sensor: Array
     stamps: Stamps
     plates: Cells | None
@@ -122,14 +124,14 @@ def _read_log(table: Table, cameras: Cameras) -> _Log:
         names = _Columns(*PACKED[:3], PACKED[3] if PACKED[3] in table.columns else None)
     else:
         names, naming = _columns(table, cameras)
-    site = cameras.sites(table, names.camera, naming)
+    site, camera = cameras.sites(table, names.camera, naming)
     at_sensor = cameras.at_sensors(table, site)
     dates, plates, trips, classes = (
         cells_of(table, name) if name else None
         for name in (names.date, names.plate, names.trip, names.vehicle_class)
     )
     stamps = Stamps(cells_of(table, names.time), dates, at_sensor, table.rows)
-    return _Log(table, site, at_sensor, stamps, plates, trips, classes, bool(packed), names)
+    return _Log(table, site, camera, at_sensor, stamps, plates, trips, classes, bool(packed), names)
 
 
 def _blocks_filled(log: _Log, time: Array, progress: Progress) -> _Log:
@@ -199,6 +201,24 @@ def _record(log: _Log, time: Array, no_plate: Array, clock: Clock) -> None:
             table.understood.note(LEFT_OUT, text.format(int(rows.sum()), first))
 
 
+def _tell_not_working(logs: list[_Log], marks: list[Array], cameras: Cameras) -> None:
+    """Warn of the marked rows of each log, which lie outside their sensors' working periods."""
+    for log, outside in zip(logs, marks):
+        if outside.any():
+            names = (cameras.seen[at].name for at in np.unique(log.camera[outside]).tolist())
+            text = tr(
+                "{:,} reads are outside the working periods of their sensors, and are left out; "
+                "the first is in row {}. The sensors are: {}.",
+                int(outside.sum()),
+                log.table.rows[int(outside.argmax())],
+                some(dict.fromkeys(names)),
+            )
+            cameras.reading.leave_out(log.table, text)
+    if cameras.timetable and all((own >= log.at_sensor).all() for log, own in zip(logs, marks)):
+        cause = tr("no read of the log lies within the sensors' working periods.")
+        raise cameras.timetable.table.error(None, cause)
+
+
 def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
     """Read the log `first`, and the further ones that it holds as its `more`."""
     options, progress = request.settings(SurveySettings), Stage(request.progress, 0.1, 0.15)
@@ -222,21 +242,55 @@ def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
     vehicle, plates, numbered = _vehicles(logs, progress)
 
     seconds, known = np.concatenate(times), np.concatenate([log.at_sensor for log in logs])
-    timed = known & ~np.isnan(seconds)
-    kept = timed & (vehicle != NO_PLATE)
-    left_out = LeftOut(*(int(marks.sum()) for marks in (~known, timed & ~kept, known & ~timed)))
+    timed, camera = known & ~np.isnan(seconds), np.concatenate([log.camera for log in logs])
+    ends, working = np.cumsum([len(log.site) for log in logs])[:-1], []
+    if cameras.timetable and timed.any():
+        working = cameras.timetable.periods(clock, seconds[timed])
+        site[timed] = cameras.at_work(camera[timed], site[timed], seconds[timed], working)
+        _tell_not_working(logs, np.split(timed & (site == UNKNOWN), ends), cameras)
+    in_use = timed & (site != UNKNOWN)
+    kept = in_use & (vehicle != NO_PLATE)
+    left_out = LeftOut(
+        off_layout=int((~known).sum()),
+        no_plate=int((in_use & ~kept).sum()),
+        no_time=int((known & ~timed).sum()),
+        not_working=int((timed & ~in_use).sum()),
+    )
     if left_out.no_plate:
         text = tr(
             "{:,} reads have no plate, or a stand-in for one, and are left out.", left_out.no_plate
         )
         progress.warn(text)
-    ends = np.cumsum([len(log.site) for log in logs])[:-1]
-    for log, time, no_plate in zip(logs, times, np.split(timed & ~kept, ends)):
+    for log, time, no_plate in zip(logs, times, np.split(in_use & ~kept, ends)):
         _record(log, time, no_plate, clock)
-    classes = number_classes([log.classes for log in logs], np.split(kept, ends), options.classes)
-    files = {at: log.table.source for log in reversed(logs) for at in np.unique(log.site).tolist()}
-    found = vehicle[kept], site[kept], seconds[kept]
-    return Reads(*found, clock, period, left_out, plates, numbered, files, *classes)
+    vehicle_class, classes = number_classes(
+        [log.classes for log in logs], np.split(kept, ends), options.classes
+    )
+    sources = [log.table.source for log in logs]
+    files: dict[int, str] = {}
+    for source, sites in zip(sources[::-1], np.split(site, ends)[::-1]):
+        files |= dict.fromkeys(np.unique(sites).tolist(), source)
+    names, name_of = np.unique([seen.name for seen in cameras.seen], return_inverse=True)
+    posts = {(seen.name, at) for seen in cameras.seen for _, at in seen.posts or [(0, seen.site)]}
+    shared = len({at for _, at in posts}) < len(posts)
+    reads = Reads(
+        vehicle=vehicle[kept],
+        site=site[kept],
+        time=seconds[kept],
+        clock=clock,
+        period=period,
+        left_out=left_out,
+        plates=plates,
+        numbered_trips=numbered,
+        files=files,
+        vehicle_class=vehicle_class,
+        classes=classes,
+        camera=name_of.astype(np.int32)[camera[kept]] if shared else None,
+        cameras=names.tolist(),
+        working=working,
+    )
+    tell_copies(reads, sources, [int(own.sum()) for own in np.split(kept, ends)], progress)
+    return reads
 
 
 def forget_cells(first: Table) -> None:

@@ -34,7 +34,8 @@ from ...tables.columns import (
 )
 from ...tables.ids import id_texts, normalise_id
 from ...tables.table import Table
-from .cameras import DIRECTION_NAMES, UNKNOWN, Cameras, Naming, naming_by
+from ..sensors.working_periods import Timetable, named_by_place
+from .cameras import DIRECTION_NAMES, UNKNOWN, Cameras, Naming, Posts, naming_by
 from .cells import cells_of, sample_of
 from .columns import PLATE, holds_times, use
 from .directions import direction_key, facing
@@ -158,9 +159,9 @@ class LoggedCameras(NamedCameras):
             raise table.error(None, cause)
         return self._numbers[key]
 
-    def sites(self, table: Table, name: str, naming: Naming) -> Array:
+    def sites(self, table: Table, name: str, naming: Naming) -> tuple[Array, Array]:
         """Also take the cameras' points, if the log repeats them in its rows."""
-        site = super().sites(table, name, naming)
+        site, camera = super().sites(table, name, naming)
         order = site.argsort(kind="stable")
         place = np.arange(len(site)) - site[order].searchsorted(site[order])
         rows = order[(place < READS_PER_CAMERA) & (site[order] != UNKNOWN)]
@@ -174,7 +175,7 @@ class LoggedCameras(NamedCameras):
             self._found[at] = self._found[at]._replace(link=link)
             if np.isfinite(x[at]):
                 self._found[at] = self._found[at]._replace(point=(x[at], y[at]))
-        return site
+        return site, camera
 
     def cameras(self) -> list[Camera]:
         sites = defaultdict(list)
@@ -227,13 +228,24 @@ class ListedCameras(NamedCameras):
             raise table.error(self._names.index(""), tr("the sensor id is empty."))
         self._xy = self._points(table)
         self._numbers: dict[tuple[int, ...], int] = {}  # by the rows that a read may be of
+        self.timetable = Timetable(table, reading)
+        if self.timetable:
+            places = [link or str(xy) for link, xy in zip(self._links, self._xy.tolist())]
+            self._names = named_by_place(self._names, places, self._links)
 
-    def _place(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> int:
-        rows = naming.arcs(camera)
+    def _number(self, rows: list[int], direction: str, naming: Naming) -> int:
         # The only sensor with an id has all its reads, but a link may have traffic the other way.
         if len(rows) > 1 or matching([naming.column or ""], LINK):
             rows = [rows[at] for at in facing([self._ways[at] for at in rows], direction)]
         return self._numbers.setdefault(tuple(rows), len(self._numbers)) if rows else UNKNOWN
+
+    def _place(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> int:
+        return self._number(naming.arcs(camera), direction, naming)
+
+    def _posts(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> Posts:
+        groups = self._by_period(naming.arcs(camera))
+        posts = ((group[0], self._number(group, direction, naming)) for group in groups)
+        return [post for post in posts if post[1] != UNKNOWN]
 
     def _camera(self, rows: tuple[int, ...]) -> Camera:
         names = list(dict.fromkeys(self._names[at] for at in rows))

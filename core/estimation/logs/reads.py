@@ -19,6 +19,7 @@ class LeftOut(NamedTuple):
     off_layout: int = 0  # of unknown cameras, or on links with no sensor
     no_plate: int = 0
     no_time: int = 0
+    not_working: int = 0  # outside the working periods that the layout gives their sensor
 
 
 class Reads(NamedTuple):
@@ -35,6 +36,9 @@ class Reads(NamedTuple):
     files: Mapping[int, str] = {}  # per site: the first log that has it
     vehicle_class: Array = None  # per read: a place in `classes.names`; None if all are 0
     classes: Classes = Classes()
+    camera: Array = None  # per read: a place in `cameras`; None if no site has several cameras
+    cameras: Sequence[str] = ()  # their ids, as the logs give them
+    working: Sequence[Array] = ()  # per row of the layout: its working periods, if any are given
 
     def where(self, keep: Array) -> Reads:
         """Keep some reads."""
@@ -43,4 +47,5 @@ class Reads(NamedTuple):
             site=self.site[keep],
             time=self.time[keep],
             vehicle_class=None if self.vehicle_class is None else self.vehicle_class[keep],
+            camera=None if self.camera is None else self.camera[keep],
         )

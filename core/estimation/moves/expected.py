@@ -39,22 +39,22 @@ class RoadGraph(NamedTuple):
         return adjacency(*ends, len(self.blocked), weight[arcs] + 1e-9)
 
 
-class SensorRoutes:
-    """Some routes as the sensors of one layout would see them.
+class ExpectedRoutes:
+    """The expected routes as the sensors of one layout would see them.
 
     Sensors are numbered from 0. `routes` holds the sensors that each route passes. Each route also
-    has its `origin`, its `dest` and its `share` of the trips. `cost` is per arc.
+    has its `origin`, its `dest` and its `share` of the trips. The routes run on the `roads`.
     """
 
     def __init__(
-        self, site_of: Array, sites: Array, routes: Sample, share: Array, cost: Array
+        self, site_of: Array, sites: Array, routes: Sample, share: Array, roads: RoadGraph
     ) -> None:
         self.sites, self.share = sites, share
         self.arcs, self.origin, self.dest = routes
-        self.cost, self.link_cost = cost, cost[sites]
+        self.roads, self.cost, self.link_cost = roads, roads.cost, roads.cost[sites]
         self.of_site = np.full(len(site_of), -1, np.int32)
         self.of_site[sites] = np.arange(len(sites))
-        self.of_arc = self.of_site[site_of]
+        self.of_arc = np.append(self.of_site, np.int32(-1))[site_of]
         passed = self.of_arc[self.arcs.values]
         self.routes = Ragged(self.arcs.bounds, passed).where(passed >= 0)
 
@@ -101,15 +101,13 @@ class SensorRoutes:
         terms = (self.share * weight).repeat(self.routes.lengths)
         return np.bincount(self.routes.values, terms, len(self))
 
-
-class ExpectedRoutes(SensorRoutes):
-    """The expected routes past the sensors of one layout, with the `roads` that they run on."""
-
-    def __init__(
-        self, site_of: Array, sites: Array, routes: Sample, share: Array, roads: RoadGraph
-    ) -> None:
-        super().__init__(site_of, sites, routes, share, roads.cost)
-        self.roads = roads
+    def only(self, working: Array) -> ExpectedRoutes:
+        """Return the routes as they are seen if only the marked sensors work."""
+        if working.all():
+            return self
+        site_of = np.where((self.of_arc >= 0) & working[self.of_arc], self.sites[self.of_arc], -1)
+        routes = Sample(self.arcs, self.origin, self.dest)
+        return ExpectedRoutes(site_of, self.sites, routes, self.share, self.roads)
 
     @cached_property
     def watched(self) -> Ragged:

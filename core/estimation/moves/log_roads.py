@@ -1,8 +1,8 @@
-"""Learn from a log alone which sensors follow each other, and how long the drive takes.
+"""Find the roads between the sensors in a log alone, and the clocks that are off by whole hours.
 
-A move is two successive reads of a vehicle. The times of vehicles that drive straight from one
-sensor to the next form a narrow peak, while the times across a stop are spread over hours. A pair
-of sensors whose moves have such a peak is a road. Together these roads stand in for the network.
+The times of vehicles that drive straight from one sensor to the next form a narrow peak, while the
+times across a stop are spread over hours. A pair of sensors whose moves have such a peak is a road.
+Together these roads stand in for the network.
 """
 
 from __future__ import annotations
@@ -12,37 +12,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, adjacency, high_part, low_part, pack_keys, places_in, run_bounds
-from ..sensors.constants import ENOUGH, RARE
-from ..trips.constants import (
-    HOUR,
-    LEAST_REVERSE,
-    LEAST_STOP,
-    LEAST_VEHICLES,
-    MOMENTS,
-    TOO_FAST,
-    TOO_SLOW,
-)
-from ..trips.model import Trips
+from ...tables.moments import HOUR
+from .constants import FASTEST, LEAST_VEHICLES, SHORTEST_STOP
+from .roads import Moves, SensorRoads
 
-SLOWEST_DRIVE = 1.5  # times the commonest time of a move: nearly all who do not stop are quicker
-PEAK = 2.0  # the drives of a pair must be so many times the moves that took a while longer
-NEARLY_ALL = 0.9  # of the drives; the time within which they lie is a long drive in this survey
-CLOCK_SCATTER = 0.03  # of a time of hours; the quartiles of real driving lie further apart
 MOST_HOURS = 14  # between two time zones, as a rule
+# An assumption: the quartiles of real driving times lie further apart than this share of the time.
+LEAST_SCATTER = 0.02
 
 
-class Moves(NamedTuple):
-    """The pairs of different sensors with some moves. Each array has an entry for each pair."""
+class _Peaks(NamedTuple):
+    """The pairs of different sensors whose times have a peak. Each array is per pair."""
 
     first: Array
     second: Array
-    drives: Array  # the moves in the peak of the times
+    drives: Array  # the moves in the peak
     seconds: Array  # their median
-    spread: Array  # between their quartiles
-    peaked: Array  # the peak stands out from the slower moves
+    scatter: Array  # the seconds between their quartiles
 
-    def where(self, keep: Array) -> Moves:
-        return Moves(*(column[keep] for column in self))
+    def where(self, keep: Array) -> _Peaks:
+        return _Peaks(*(column[keep] for column in self))
 
 
 def _commonest(times: Array) -> float:
@@ -54,121 +43,101 @@ def _commonest(times: Array) -> float:
     return float(times[0])
 
 
-def _peak(times: Array) -> tuple[int, float, float, bool]:
+def _peak(times: Array) -> tuple[int, float, float]:
+    """Return the size, median and scatter of the peak of some sorted times; size 0 if none."""
     mode = _commonest(times)
-    top = max(SLOWEST_DRIVE * mode, mode + LEAST_STOP)
-    start, end, later = times.searchsorted([min(mode / 2, mode - MOMENTS), top, TOO_SLOW * top])
+    top = max(1.5 * mode, mode + SHORTEST_STOP)
+    start, end, later = times.searchsorted([FASTEST * mode - 1, top, 2 * top])
     low, median, high = times[start + (end - start) * np.arange(1, 4) // 4].tolist()
-    return end - start, median, high - low, end - start >= PEAK * (start + later - end)
+    stands_out = end - start >= 2 * (start + later - end)
+    return (end - start) * stands_out, median, high - low
 
 
-def moves_of(vehicles: Trips, longest: float) -> Moves:
+def _peaks(moves: Moves, longest: float) -> _Peaks:
     """Find the peak of each pair's times. Moves of over `longest` seconds are no drives."""
-    steps, sensor = vehicles.steps, vehicles.sites.values
-    took = np.diff(vehicles.time)[steps]
-    kept = (took <= longest) & (sensor[steps] != sensor[steps + 1])
-    keys, took = pack_keys(sensor[steps], sensor[steps + 1])[kept], took[kept]
-    order = np.lexsort((took, keys))
-    keys, took = keys[order], took[order]
-    bounds = run_bounds(keys).tolist()
-    peaks = [_peak(took[start:end]) for start, end in zip(bounds, bounds[1:])]
-    drives, seconds, spread, peaked = np.array(peaks, float).reshape(-1, 4).T
-    keys = keys[bounds[:-1]]
-    return Moves(high_part(keys), low_part(keys), drives, seconds, spread, peaked > 0)
+    moves = moves.take((moves.seconds <= longest) & (moves.first != moves.second))
+    keys = pack_keys(moves.first, moves.second)
+    order = np.lexsort((moves.seconds, keys))
+    keys, seconds = keys[order], moves.seconds[order]
+    bounds = run_bounds(keys)
+    busy = np.flatnonzero(np.diff(bounds) >= LEAST_VEHICLES)
+    found = [_peak(seconds[bounds[at] : bounds[at + 1]]) for at in busy.tolist()]
+    keys = keys[bounds[busy]]
+    peaks = _Peaks(high_part(keys), low_part(keys), *np.array(found, float).reshape(-1, 3).T)
+    return peaks.where(peaks.drives >= LEAST_VEHICLES)
 
 
-def roads_among(moves: Moves, reads: Array) -> Moves:
+def _long_drive(roads: _Peaks) -> float:
+    """Return the seconds within which nine drives in ten lie."""
+    order = roads.seconds.argsort()
+    drives = roads.drives[order].cumsum()
+    return max(float(roads.seconds[order[drives.searchsorted(0.9 * drives[-1])]]), 1.0)
+
+
+def _roads_among(peaks: _Peaks, reads: Array) -> _Peaks:
     """Keep the pairs that vehicles really drive between. `reads` is per sensor.
 
-    Reads in the wrong order make pairs too. These are a small part of both sensors' traffic, or
-    they run against a busier pair in next to no time. A rare pair is kept if its time is that of
-    the road in the other direction.
-
-    Stops of a similar length make a peak too. So a pair that is far slower than nearly all other
-    drives must carry most of the traffic of one of its sensors.
+    Reads in the wrong order make a peak too, which runs against a busier pair in next to no time.
+    So do stops of a similar length. A pair that takes far longer than nine drives in ten must
+    therefore carry most of the traffic of one of its sensors.
     """
-    first, second, drives, seconds = moves[:4]
+    first, second, drives, seconds, _ = peaks
     back = places_in(pack_keys(first, second), pack_keys(second, first))
     back_drives, back_seconds = (np.append(column, 0)[back] for column in (drives, seconds))
-    traffic = np.minimum(np.bincount(first, drives)[first], np.bincount(second, drives)[second])
-    swapped = (drives < back_drives) & (seconds < TOO_FAST * back_seconds)
-    swapped |= (drives < LEAST_REVERSE * back_drives) & (seconds <= MOMENTS)
-    road = moves.peaked & ~swapped & (drives >= np.maximum(LEAST_VEHICLES, RARE * traffic))
-    alike = np.maximum(seconds, back_seconds) < SLOWEST_DRIVE * np.minimum(seconds, back_seconds)
-    road |= moves.peaked & ~swapped & alike & np.append(road, False)[back]
+    road = (2 * drives > back_drives) | (seconds >= FASTEST * back_seconds)
     if road.any():
-        order = np.flatnonzero(road)[seconds[road].argsort()]
-        share = drives[order].cumsum() / drives[order].sum()
-        long_drive = seconds[order[share.searchsorted(NEARLY_ALL)]]
-        main = 2 * drives > np.minimum(reads[first], reads[second])
-        road &= main | (seconds <= TOO_SLOW * long_drive + LEAST_STOP)
+        is_main = 2 * drives > np.minimum(reads[first], reads[second])
+        road &= is_main | (seconds <= 2 * _long_drive(peaks.where(road)) + SHORTEST_STOP)
     # A log whose times are all the same shows no drive.
-    return moves.where(road & seconds[road].any())
+    return peaks.where(road & seconds[road].any())
 
 
-def shortest_times(roads: Moves, sensors: int) -> Array:
-    """Return the seconds from each sensor to each, along the roads.
+def log_roads(moves: Moves, reads: Array, longest: float) -> SensorRoads:
+    """Return the roads that some moves show. `reads` is per sensor.
 
-    It is infinite where none leads. A pair that only skips a sensor is no road of its own, so that
-    times add up along a route.
+    A road that no vehicle shows may still be there, so no pair is known to have none.
     """
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
-    first, second, seconds = roads.first, roads.second, np.maximum(roads.seconds, 1)
-    direct = np.full((sensors, sensors), np.inf, np.float32)
-    direct[first, second] = seconds
-    skips = np.zeros(len(first), bool)
-    for at, (start, end) in enumerate(zip(first.tolist(), second.tolist())):
-        there, onward, time = direct[start], direct[:, end], direct[start, end]
-        between = (np.maximum(there, onward) < time) & (there + onward <= SLOWEST_DRIVE * time)
-        skips[at] = between.any()
-    graph = adjacency(first[~skips], second[~skips], sensors, seconds[~skips])
-    shortest = dijkstra(graph).astype(np.float32)
-    circuit = np.full(sensors, np.inf)  # from a sensor back to itself
-    np.minimum.at(circuit, first, seconds + shortest[second, first])
-    np.fill_diagonal(shortest, circuit)
-    return shortest
+    roads = _roads_among(_peaks(moves, longest), reads)
+    graph = adjacency(roads.first, roads.second, len(reads), np.maximum(roads.seconds, 1))
+    seconds = dijkstra(graph).astype(np.float32)
+    seconds[roads.first, roads.second] = roads.seconds
+    np.fill_diagonal(seconds, np.nan)
+    seconds[np.isinf(seconds)] = np.nan
+    in_seconds = len(roads.first) > 0
+    return SensorRoads(
+        seconds=seconds,
+        pairs=pack_keys(roads.first, roads.second),
+        onward=roads.drives / reads[roads.first],
+        in_seconds=in_seconds,
+        usual=_long_drive(roads) if in_seconds else SensorRoads.usual,
+    )
 
 
-def known_directions(moves: Moves, roads: Moves, shortest: Array) -> Array:
-    """Mark the pairs of sensors for which the log shows that no quicker road exists.
-
-    A road that the log does not show may still be there. The evidence against it is busy roads in
-    the other direction, if no way leads back or if hardly any of their traffic seems to.
-    """
-    sensors = len(shortest)
-    against = np.isfinite(shortest_times(roads.where(roads.drives >= ENOUGH), sensors)).T
-    drives = np.zeros((sensors, sensors), np.float32)
-    drives[moves.first, moves.second] = moves.drives
-    rare = np.maximum(drives, LEAST_REVERSE * ENOUGH) <= LEAST_REVERSE * drives.T
-    return against & (np.isinf(shortest) | rare) | np.eye(sensors, dtype=bool)
-
-
-def hours_ahead(vehicles: Trips, sensors: int) -> Array:
+def hours_ahead(moves: Moves, reads: Array) -> Array:
     """Return the seconds by which each sensor's clock is ahead, if that is whole hours.
 
-    With no network, a smaller error cannot be told from the length of the road. But moves that take
-    hours, and all within moments of the same time, join two groups of sensors in different time
-    zones. The group with the most reads is taken as right.
+    With no network, a smaller error cannot be told from the length of the road. But no drive takes
+    all vehicles almost exactly the same time. If such a time is close to whole hours, it joins two
+    groups of sensors in different time zones. The group with the most `reads` is taken as right.
     """
     from scipy.sparse.csgraph import connected_components  # slow to import
 
-    moves = moves_of(vehicles, MOST_HOURS * HOUR)
-    moves = moves.where(moves.peaked & (moves.drives >= ENOUGH))
-    hours = (moves.seconds / HOUR).round()
-    exact = (hours > 0) & (moves.spread < CLOCK_SCATTER * HOUR)
-    near = hours == 0
-    group = connected_components(adjacency(moves.first[near], moves.second[near], sensors), False)[
-        1
-    ]
-    reads = np.bincount(group[vehicles.sites.values], minlength=sensors)
-    ahead = np.full(sensors, np.nan)  # per group
+    peaks, sensors = _peaks(moves, MOST_HOURS * HOUR), len(reads)
+    hours = (peaks.seconds / HOUR).round()
+    exact = peaks.scatter < LEAST_SCATTER * peaks.seconds
+    exact &= np.abs(peaks.seconds - hours * HOUR) < HOUR / 4
+    exact &= (hours > 0) & (peaks.drives >= LEAST_VEHICLES**2)
+    near = peaks.where(hours == 0)
+    group = connected_components(adjacency(near.first, near.second, sensors), False)[1]
     links = [
-        (group[moves.first[at]], group[moves.second[at]], hours[at])
-        for at in np.argsort(-moves.drives, kind="stable").tolist()
+        (group[peaks.first[at]], group[peaks.second[at]], hours[at])
+        for at in np.argsort(-peaks.drives, kind="stable").tolist()
         if exact[at]
     ]
-    for anchor in np.argsort(-reads, kind="stable").tolist() if links else []:
+    ahead = np.full(sensors, np.nan)  # per group
+    for anchor in np.argsort(-np.bincount(group, reads), kind="stable").tolist() if links else []:
         ahead[anchor] = np.nan_to_num(ahead[anchor])
         while known := [link for link in links if np.isnan(ahead[list(link[:2])]).sum() == 1]:
             one, two, step = known[0]

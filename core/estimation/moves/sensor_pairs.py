@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys, places_in, ratio
-from ..sensors.constants import MOST_SKIPPED
+from .constants import MOST_SKIPPED
 
 CELLS_PER_PAIR = 30  # so many cells of a table take as long as sorting one pair
 

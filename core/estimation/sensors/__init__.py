@@ -1,4 +1,7 @@
-"""What the reads say before any flow is fitted: detection rates, faults and travel times.
+"""The model of a sensor: when it worked, and what share of its traffic it read. See `health.py`.
 
-Start at `detection.py`. `expected.py` holds what is known of the layout before any read.
+`layout.py` reads the sensors of an estimate, and `working_periods.py` the times that the layout
+gives them. `outages.py` finds the other times at which one did not work, and `parts.py` divides the
+survey by both. `rates.py` learns the detection rates from the certain passes of `passes.py`.
+`facing.py` finds cameras that face the wrong way.
 """

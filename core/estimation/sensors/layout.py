@@ -1,4 +1,4 @@
-"""Read the layout of an estimate: its sensors, their detection rates and their names.
+"""Read the layout of an estimate: its sensors, their detection rates, names and working periods.
 
 A log may name a sensor by its link, or by any column of ids in the layout, so all are kept.
 """
@@ -13,43 +13,56 @@ import numpy as np
 from ...common.arrays import Array, Ragged
 from ...common.language import tr
 from ...common.progress import some
+from ...study.request import Request
 from ...study.study import Study
 from ...tables.columns import SENSOR_NAMES, SITE_NAMES, matching
 from ...tables.ids import id_texts
 from ...tables.numbers import numbers
+from ...tables.table import Table
 from ..settings import SurveySettings
+from .working_periods import Timetable, named_by_place
 
 
 class Sensors(NamedTuple):
     sites: Array
     rate: Array  # per site; 0 where there is no sensor, and NaN where no rate is given
-    named: dict[str, dict[str, list[int]]]  # for each column of ids, the arcs of each
+    named: dict[str, dict[str, list[int]]]  # for each column of ids, the rows of each
+    rows_at: dict[int, list[int]]  # the rows of each site
+    timetable: Timetable
+
+
+def row_rates(table: Table, request: Request) -> Array:
+    """Return each row's detection rate, or else that of the option, or else NaN."""
+    usual, reading = request.settings(SurveySettings).detection_rate or np.nan, request.reading
+    name = reading.find(table, "detection_field")
+    rate = numbers(table, name, reading.decimal, usual) if name else np.full(len(table), usual)
+    for index in np.flatnonzero((rate <= 0) | (rate > 1)).tolist():
+        raise table.error(index, tr("a detection rate must be above 0 and at most 1."))
+    return rate
 
 
 def read_sensors(study: Study) -> Sensors:
-    """Read the input `sensors`. A row's own detection rate comes before the option's."""
+    """Read the input `sensors`."""
     layout, sites = study.layout()
-    table, reading, usual = (
-        layout.table,
-        study.request.reading,
-        study.request.settings(SurveySettings).detection_rate or np.nan,
-    )
+    table, request = layout.table, study.request
     rate = np.zeros(len(study.problem.sites))
-    rate[sites] = usual
-    row_rate = np.full(len(table), usual)
-    if name := reading.find(table, "detection_field"):
-        row_rate = numbers(table, name, reading.decimal, usual)
-        for index in np.flatnonzero((row_rate <= 0) | (row_rate > 1)).tolist():
-            raise table.error(index, tr("a detection rate must be above 0 and at most 1."))
-    for arcs, value in zip(layout.arcs, row_rate):
+    rate[sites] = request.settings(SurveySettings).detection_rate or np.nan
+    rows_at: dict[int, list[int]] = {}
+    for row, (arcs, value) in enumerate(zip(layout.arcs, row_rates(table, request))):
         rate[study.site_of[arcs]] = value
+        for site in set(study.site_of[arcs].tolist()):
+            rows_at.setdefault(site, []).append(row)
     named: dict[str, dict[str, list[int]]] = {}
     for name in matching(table.columns, f"{SENSOR_NAMES} {SITE_NAMES} deviceid id name rank"):
-        for text, arcs in zip(id_texts(table, name), layout.arcs):
+        for row, text in enumerate(id_texts(table, name)):
             if text:
-                named.setdefault(name, {}).setdefault(text, []).extend(arcs)
-    study.sensor_ids.name(study.site_of[layout.all_arcs].tolist())
-    return Sensors(sites, rate, named)
+                named.setdefault(name, {}).setdefault(text, []).append(row)
+    placed = study.site_of[layout.all_arcs].tolist()
+    ids, timetable = study.sensor_ids.name(placed), Timetable(table, request.reading)
+    if timetable:
+        links = list(map(study.link_id, placed))
+        study.sensor_ids.adopt(dict(zip(placed, named_by_place(ids, links, links))), 0)
+    return Sensors(sites, rate, named, rows_at, timetable)
 
 
 def with_shared_cameras(
@@ -59,8 +72,10 @@ def with_shared_cameras(
     if not groups:
         return study, sensors
     merged, rate = np.arange(len(study.site_of), dtype=np.int32), sensors.rate.copy()
+    rows_at = dict(sensors.rows_at)
     for first, *others in groups:
         merged[others], rate[others] = first, 0
+        rows_at[first] = [row for site in (first, *others) for row in rows_at.get(site, [])]
     text = tr(
         "These sensors watch several directions or links, and their reads do not say which: {}. "
         "Each read is placed by the vehicle's other reads, and else by the prior.",
@@ -71,4 +86,6 @@ def with_shared_cameras(
     study = replace(
         study, site_of=merged[study.site_of], problem=replace(study.problem, paths=paths)
     )
-    return study, sensors._replace(sites=np.unique(merged[sensors.sites]), rate=rate)
+    return study, sensors._replace(
+        sites=np.unique(merged[sensors.sites]), rate=rate, rows_at=rows_at
+    )

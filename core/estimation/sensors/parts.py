@@ -1,16 +1,51 @@
-"""Divide a survey's trips into parts, in each of which the same sensors were out of order.
+"""Divide a survey's trips into parts, in each of which the same sensors were working.
 
-A sensor that is out misses every vehicle for a while, and cameras that are switched off together
+A sensor that is off misses every vehicle for a while, and cameras that are switched off together
 miss the same vehicles. One rate for the whole survey describes neither, so each part gets its own.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
-from ...common.arrays import Array, Ragged, ratio
-from .constants import LEAST_PART, MOST_PARTS
+from ...common.arrays import Array, Ragged, membership, ratio
 from .outages import Silence
+from .working_periods import within
+
+MOST_OUTAGE_PARTS = 5  # that outages add to a survey; a limit of time and memory
+LEAST_PART = 0.01  # of the trips
+
+
+class SurveyParts(NamedTuple):
+    """The parts of a survey."""
+
+    share: Array  # per part: its share of the traffic
+    uptimes: Array  # part by sensor: the share of its traffic that passed while it was working
+    outage_share: Array  # per sensor: the share of its traffic that passed in its outages
+
+    @classmethod
+    def whole(cls, sensors: int) -> SurveyParts:
+        """Return one part in which all sensors work."""
+        return cls(np.ones(1), np.ones((1, sensors)), np.zeros(sensors))
+
+
+def shifts_of(trips: Ragged, time: Array, working: Sequence[Array]) -> tuple[Array, Array]:
+    """Return each trip's shift, and mark for each shift the sensors that were meant to work.
+
+    A shift is all the times with the same such sensors. A trip counts at the time of its middle.
+    """
+    edges = np.unique(np.vstack(working))
+    if not np.isfinite(edges).any():
+        return np.zeros(len(trips), np.int64), np.ones((1, len(working)), bool)
+    middle = (time[trips.bounds[:-1]] + time[trips.bounds[1:] - 1]) / 2
+    span = edges.searchsorted(middle) + edges.searchsorted(middle, "right")
+    _, example, which = np.unique(span, True, True)
+    works = np.column_stack([within(periods, middle[example]) for periods in working])
+    works, shift = np.unique(works, return_inverse=True, axis=0)
+    return shift.ravel()[which], works
 
 
 def _during(trips: Ragged, time: Array, outages: list[Silence]) -> tuple[Array, Array]:
@@ -37,24 +72,38 @@ def _during(trips: Ragged, time: Array, outages: list[Silence]) -> tuple[Array, 
 
 
 def survey_parts(
-    trips: Ragged, time: Array, outages: list[Silence], sensors: int
-) -> tuple[Array, Array]:
-    """Return each trip's part, and for each part the share of its traffic that each sensor worked.
+    trips: Ragged, time: Array, counted: Array, outages: list[Silence], working: Sequence[Array]
+) -> tuple[Array, SurveyParts]:
+    """Return each trip's part, and the parts of the trips that are marked as `counted`.
 
-    The commonest sets of sensors out of order are the parts. Other trips join the most similar.
+    The commonest sets of working sensors are the parts. Other trips join the most similar.
     """
     faulty = sorted({outage.sensor for outage in outages})
-    if not faulty:
-        return np.zeros(len(trips), np.int64), np.ones((1, sensors))
+    shift, works = shifts_of(trips, time, working)
+    if not counted.any() or (not faulty and works.all()):
+        return np.zeros(len(trips), np.int8), SurveyParts.whole(len(working))
     found = [
         _during(trips, time, [outage for outage in outages if outage.sensor == at]) for at in faulty
     ]
-    out = np.column_stack([marks for marks, _ in found])
-    _, first, which, size = np.unique(np.packbits(out, axis=1), True, True, True, 0)
-    common = np.argsort(-size, kind="stable")[:MOST_PARTS]
-    common = common[size[common] >= min(LEAST_PART * len(trips), size.max())]
-    differences = [(out[first] != out[first[pattern]]).sum(axis=1) for pattern in common]
-    part, uptime = np.argmin(differences, axis=0)[which.ravel()], np.ones((len(common), sensors))
-    for at, (marks, weight) in zip(faulty, found):
-        uptime[:, at] = np.bincount(part, weight * ~marks) / np.bincount(part, weight)
-    return part, uptime
+    state = shift
+    for out, _ in found:
+        state = np.unique(2 * state + out, return_inverse=True)[1]
+    _, example, state = np.unique(state, True, True)
+    size, patterns = np.bincount(state, counted), works[shift[example]]
+    for at, (out, _) in zip(faulty, found):
+        patterns[:, at] &= ~out[example]
+
+    least = min(LEAST_PART * counted.sum(), size.max())
+    most = max((np.bincount(shift, counted) >= least).sum(), 1) + MOST_OUTAGE_PARTS
+    common = np.argsort(-size, kind="stable")[: min(most, (size >= least).sum())]
+    differences = [(patterns != patterns[pattern]).sum(axis=1) for pattern in common]
+    part_of_state = np.argmin(differences, axis=0)
+    part, total = part_of_state[state], np.bincount(part_of_state, size)
+
+    uptimes = membership(part_of_state, len(common), size).T @ works[shift[example]]
+    uptimes, outage_share = uptimes / total[:, None], np.zeros(len(working))
+    for at, (out, kinship) in zip(faulty, found):
+        weight = kinship * counted * works[shift, at]
+        uptimes[:, at] *= 1 - ratio(np.bincount(part, weight * out), np.bincount(part, weight))
+        outage_share[at] = ratio(weight @ out, weight.sum())
+    return part.astype(np.int8), SurveyParts(total / total.sum(), uptimes, outage_share)

@@ -1,31 +1,33 @@
 """Build trips from a log: correct the clocks, join misread plates, order the reads, and cut.
 
-Each step learns what it needs from the log itself, and counts the reads that it changes.
+Each step asks the model of a move, and counts the reads that it changes. The model is fitted to the
+log as it came, and once more after the repairs. The steps are the same with a network and without.
 """
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...common.arrays import Array, Ragged, pack_keys
-from ...common.progress import Progress, Stage, stages
-from ...study.study import Study
+from ...common.progress import Progress, stages
 from ..logs.reads import Reads
-from ..moves.clocks import learn_timing
-from ..moves.expected import ExpectedRoutes, SensorRoutes
-from ..moves.road_times import SensorTimes, road_times
+from ..moves.chance import ChanceTest, chance_test
+from ..moves.constants import LONGEST_REST
+from ..moves.expected import ExpectedRoutes
+from ..moves.log_roads import hours_ahead, log_roads
+from ..moves.model import MoveModel
+from ..moves.network_roads import network_roads
+from ..moves.roads import Moves, SensorRoads
 from ..settings import SurveySettings
-from .constants import GAP_WITHOUT_TIMES, LONGEST_REST
+from .doubt import DoubtfulTrips
 from .look_alikes import same_vehicle
 from .model import Trips, by_vehicle
 from .order import in_road_order
-from .pauses import find_pauses
-from .separate_groups import separate_groups
 from .stand_ins import everywhere_at_once
-from .trip_ends import judge_pauses
+from .standing import series_of_repeats, standing
+from .trip_ends import trip_ends
 
 
 @dataclass
@@ -33,6 +35,8 @@ class Changes:
     """What was done to the reads on their way into trips. Unless noted, these count reads."""
 
     offset: Array  # per sensor: the seconds by which its clock is ahead
+    longest_stand: Array  # per sensor: the most reads of one standing vehicle
+    chance: ChanceTest = field(default_factory=lambda: ChanceTest(np.nan, np.nan, np.nan))
     shifted: int = 0  # by such an offset
     respelled: int = 0
     joined_plates: int = 0  # spellings that were joined to another
@@ -43,158 +47,165 @@ class Changes:
     stand_in_plates: int = 0
     stops: int = 0  # pauses that end a trip
     rests: int = 0  # pauses within a trip
-    guessed_ends: int = 0  # trips that a fixed gap ended, since the log shows no usual times
+    guessed_ends: int = 0  # trips that a fixed gap ended, since the log shows no driving times
     outside_period: int = 0
     trips_outside_period: int = 0
     kept: int = 0
     other_classes: int = 0  # of trips whose vehicle class was not chosen
 
 
-class TripSteps(ABC):
-    """The steps that build the trips of one survey, with a network or without.
+class TripBuilder:
+    """Builds the trips of one log, whose sites must be the numbers of its `sensors`.
 
-    After `build`, it holds the `changes`, the `doubtful_ends` and the `separate_groups`. The last
-    are pairs of groups of sensors that have no vehicle in common.
+    With no `expected` routes, the roads are learned from the log. After `build`, the builder holds
+    the `changes` and the `roads`.
     """
 
-    roads: SensorTimes
+    roads: SensorRoads
 
-    def __init__(self, options: SurveySettings, expected: SensorRoutes, workers: int = 1) -> None:
+    def __init__(
+        self, options: SurveySettings, sensors: int, expected: ExpectedRoutes | None, workers: int
+    ) -> None:
         self._options, self._expected, self._workers = options, expected, workers
-        self.changes, self._open_pauses = Changes(np.zeros(len(expected))), np.zeros(0, np.int64)
+        self.changes = Changes(offset=np.zeros(sensors), longest_stand=np.zeros(sensors, int))
 
     def build(self, reads: Reads, progress: Progress) -> Trips:
-        clocks, searching, plates, ordering, cutting = stages(progress, (2, 2, 2, 1, 2))
-        reads = self._set_clocks(reads, clocks, searching)
-        trips, vehicle = self._vehicles(reads, plates)
-        numbered = (vehicle < reads.numbered_trips).repeat(trips.sites.lengths)
-        if numbered.any():
-            trips, numbered = self._without_repeats(trips, numbered)
-            self.changes.doubles += self.changes.repeats
-        self.separate_groups = separate_groups(
-            self._expected.numbered(trips.sites), trips.time, self._expected
-        )
+        """Return all trips of the log, whatever their time and their class."""
+        clocks, fitting, plates, ordering, cutting = stages(progress, (4, 2, 2, 1, 2))
+        reads = self._with_right_clocks(reads, clocks)
+        vehicles, ids = self._by_vehicle(reads)
+        if len(ids):
+            reads, vehicles, ids = self._without_stand_ins(reads, vehicles, ids)
+        model = self._model_of(vehicles)
+        self.changes.chance = chance_test(vehicles.sites, vehicles.time, model)
+        fitting.reach(1.0)
+        if reads.plates and not self._options.keep_plates:
+            vehicles, ids = self._with_plates_joined(reads, vehicles, ids, model)
+        plates.reach(1.0)
+
+        numbered = (ids < reads.numbered_trips).repeat(vehicles.sites.lengths)
+        # The operator has confirmed a numbered trip, so even a single read is not a misread plate.
+        vehicles = vehicles._replace(lone=vehicles.lone & ~numbered)
+        kept = ~self._repeated(vehicles, numbered, model)
+        if not kept.all():
+            vehicles, numbered = vehicles.where(kept), numbered[kept]
+        self.changes.doubles = len(reads.time) - len(vehicles.time)
         if not self._options.ignore_order:
             sensor, time, self.changes.reordered = in_road_order(
-                self._expected.numbered(trips.sites), trips.time, numbered, self.roads, ordering
+                vehicles.sites, vehicles.time, numbered, model, ordering
             )
-            sites = Ragged(trips.sites.bounds, self._expected.sites[sensor])
-            trips = trips._replace(sites=sites, time=time)
-        trips = trips.cut(self._trip_starts(trips, numbered))
-        if reads.clock.changes:
-            ahead = reads.clock.ahead(trips.begins).repeat(trips.sites.lengths)
-            trips = trips._replace(time=trips.time + ahead)
+            vehicles = vehicles._replace(sites=Ragged(vehicles.sites.bounds, sensor), time=time)
+
+        if self.changes.reordered or not np.array_equal(
+            vehicles.time[vehicles.steps], model.moves.start
+        ):
+            del model
+            model = MoveModel(self.roads, vehicles.sites, vehicles.time)
+        trips = self._cut(vehicles, numbered, model)
         cutting.reach(1.0)
-        inside = reads.period.holds(trips.begins)
-        self.changes.trips_outside_period = int((~inside).sum())
-        self.changes.outside_period = int(trips.sites.lengths[~inside].sum())
-        # Classes are chosen last, so that a read with a wrong class leaves no hole in its trip.
-        if reads.classes.names:
-            trips = trips.with_one_class(reads.classes.unknown)
-        kept = inside & reads.classes.keeps(trips.vehicle_class)
-        self.doubtful_ends = self._doubtful_ends(trips, kept)
-        self.changes.other_classes = int(trips.sites.lengths[inside & ~kept].sum())
-        self.changes.kept = int(trips.sites.lengths[kept].sum())
-        return trips.take(np.flatnonzero(kept))
+        return trips.with_one_class(reads.classes.unknown) if reads.classes.names else trips
 
-    @abstractmethod
-    def _set_clocks(self, reads: Reads, learning: Progress, searching: Progress) -> Reads:
-        """Return the reads with their clocks corrected. The `roads` must be set by then."""
+    def _by_vehicle(self, reads: Reads) -> tuple[Trips, Array]:
+        return by_vehicle(reads, min(self._options.merge_seconds, self._options.trip_gap or np.inf))
 
-    def _vehicles(self, reads: Reads, progress: Stage) -> tuple[Trips, Array]:
-        """Return all reads of each real vehicle as one trip, and that vehicle's number."""
+    def _with_right_clocks(self, reads: Reads, progress: Progress) -> Reads:
+        """Find the roads and the clocks' offsets, and return the reads with these corrected."""
         options, changes = self._options, self.changes
-        window = min(options.merge_seconds, options.trip_gap or np.inf)
-        trips, vehicle = by_vehicle(reads, window)
-        progress.reach(0.4)
-        if not len(vehicle):
-            return trips, vehicle
-        sensors, kept = self._expected.numbered(trips.sites), len(reads.time)
-        longest = int(self._expected.routes.lengths.max())
-        fake = everywhere_at_once(sensors, trips.time, self.roads, longest)
-        fake &= vehicle >= reads.numbered_trips
-        spelling = np.arange(len(vehicle))
-        if reads.plates and not options.keep_plates:
-            texts = [
-                "" if no else reads.plates[at] for at, no in zip(vehicle.tolist(), fake.tolist())
-            ]
-            spelling = same_vehicle(texts, sensors, trips.time, self.roads, self._workers)
-        joined = spelling != np.arange(len(vehicle))
-        progress.reach(0.6)
-        if fake.any() or joined.any():
-            place = vehicle.searchsorted(reads.vehicle)
-            real = ~fake[place]
-            changes.stand_in_plates, changes.stand_ins = int(fake.sum()), int((~real).sum())
-            changes.joined_plates, changes.respelled = int(joined.sum()), int(joined[place].sum())
-            reads = reads._replace(vehicle=vehicle[spelling][place]).where(real)
-            (trips, vehicle), kept = by_vehicle(reads, window), len(reads.time)
-        changes.doubles = kept - len(trips.time)
-        return trips, vehicle
 
-    def _without_repeats(self, trips: Trips, numbered: Array) -> tuple[Trips, Array]:
-        """Within a numbered trip, a sensor that no road leads back to can have only one read."""
-        sensor = self._expected.of_site[trips.sites.values]
-        kept = ~numbered | ~np.isinf(self.roads.shortest[sensor, sensor])
-        kept[np.unique(pack_keys(trips.sites.owners, sensor), return_index=True)[1]] = True
-        self.changes.repeats = int((~kept).sum())
-        # The operator has confirmed a numbered trip, so even a single read is not a misread plate.
-        return trips._replace(lone=trips.lone & ~numbered).where(kept), numbered[kept]
+        def moves_of(reads: Reads) -> Moves:
+            vehicles = self._by_vehicle(reads)[0]
+            return Moves.within(vehicles.sites, vehicles.time)
 
-    def _trip_starts(self, trips: Trips, numbered: Array) -> Array:
-        """Return the reads at which a vehicle starts a further trip."""
-        options, steps = self._options, trips.steps
-        took = trips.time[steps + 1] - trips.time[steps]
-        ends = steps[took > (options.trip_gap or np.inf)]
-        if not self.roads.in_seconds:
-            gap = options.trip_gap or GAP_WITHOUT_TIMES
-            long = (took > gap) & ~numbered[steps]
-            if not options.trip_gap:
-                sensor = self._expected.of_site[trips.sites.values]
-                drivable = self.roads.on_route(sensor[steps], sensor[steps + 1])
-                self.changes.guessed_ends = int((long & drivable & (took < LONGEST_REST)).sum())
-            return np.union1d(ends, steps[long]) + 1
-        only_long = options.keep_stops or options.ignore_order
-        if numbered.all() or (only_long and options.trip_gap):
-            return ends + 1
-        sensors = self._expected.numbered(trips.cut(ends + 1).sites)
-        pauses = find_pauses(sensors, trips.time, self.roads)
-        short = pauses.seconds <= LONGEST_REST
-        stops, goes_on = ~short & pauses.clear, np.zeros(len(short), bool)
-        if not only_long:
-            stops, goes_on = judge_pauses(sensors, pauses, self._expected, self.roads)
-        judged = ~numbered[pauses.before]
-        self.changes.stops = int((judged & stops & short).sum())
-        self.changes.rests = int((judged & ~stops & pauses.clear).sum())
-        self._open_pauses = pauses.before[judged & goes_on]
-        return np.union1d(ends, pauses.before[judged & stops]) + 1
+        if self._expected:
+            self.roads, changes.offset = network_roads(
+                reads.vehicle, reads.site, reads.time, self._expected, progress
+            )
+        else:
+            moves, count = moves_of(reads), np.bincount(reads.site, minlength=len(changes.offset))
+            changes.offset = hours_ahead(moves, count)
+        if changes.offset.any() and not options.keep_clocks:
+            changes.shifted = np.count_nonzero(changes.offset[reads.site])
+            reads = reads._replace(time=reads.time - changes.offset[reads.site])
+        if not self._expected:
+            moves = moves_of(reads) if changes.shifted else moves
+            self.roads = log_roads(moves, count, options.trip_gap or LONGEST_REST)
+        return reads
 
-    def _doubtful_ends(self, trips: Trips, inside: Array) -> Array:
-        """Return the first and last sensors of the trips that depend on how a pause was judged.
+    def _without_stand_ins(
+        self, reads: Reads, vehicles: Trips, ids: Array
+    ) -> tuple[Reads, Trips, Array]:
+        fake = everywhere_at_once(vehicles.sites, vehicles.time, self.roads)
+        fake &= ids >= reads.numbered_trips
+        if not fake.any():
+            return reads, vehicles, ids
+        real = ~fake[ids.searchsorted(reads.vehicle)]
+        self.changes.stand_in_plates, self.changes.stand_ins = int(fake.sum()), int((~real).sum())
+        return reads.where(real), vehicles.take(np.flatnonzero(~fake)), ids[~fake]
+
+    def _model_of(self, vehicles: Trips) -> MoveModel:
+        """Fit the model. A series of repeated reads counts once, or it would explain itself."""
+        repeats, series = series_of_repeats(vehicles.sites, vehicles.time, self.roads)
+        if len(further := repeats[1:][np.diff(series) == 0]):
+            vehicles = vehicles.where(~np.isin(np.arange(len(vehicles.time)), further))
+        return MoveModel(self.roads, vehicles.sites, vehicles.time)
+
+    def _with_plates_joined(
+        self, reads: Reads, vehicles: Trips, ids: Array, model: MoveModel
+    ) -> tuple[Trips, Array]:
+        plates = [reads.plates[at] for at in ids.tolist()]
+        spelling = same_vehicle(plates, vehicles.sites, vehicles.time, model, self._workers)
+        joined = spelling != np.arange(len(ids))
+        if not joined.any():
+            return vehicles, ids
+        place = ids.searchsorted(reads.vehicle)
+        self.changes.joined_plates = int(joined.sum())
+        self.changes.respelled = int(joined[place].sum())
+        return self._by_vehicle(reads._replace(vehicle=ids[spelling][place]))
+
+    def _repeated(self, vehicles: Trips, numbered: Array, model: MoveModel) -> Array:
+        """Mark the reads of standing vehicles, and those that a numbered trip has twice."""
+        sensor, repeated = vehicles.sites.values, np.zeros(len(numbered), bool)
+        if numbered.any():
+            # Within one trip, a sensor that no known road leads back to can have only one read.
+            road = self.roads.seconds[sensor, sensor]
+            repeated = numbered & (np.isinf(road) if self._expected else True)
+            repeated[np.unique(pack_keys(vehicles.sites.owners, sensor), True)[1]] = False
+            self.changes.repeats = int(repeated.sum())
+        repeats, series = series_of_repeats(vehicles.sites, vehicles.time, self.roads)
+        stands = standing(sensor, vehicles.time, repeats, series, model)
+        stands &= np.diff(vehicles.time)[repeats - 1] <= (self._options.trip_gap or np.inf)
+        repeated[repeats[stands]] = True
+        reads = np.bincount(series, stands).astype(int)[series] + 1
+        np.maximum.at(self.changes.longest_stand, sensor[repeats], reads)
+        return repeated
+
+    def _cut(self, vehicles: Trips, numbered: Array, model: MoveModel) -> Trips:
+        steps = vehicles.steps
+        ends = trip_ends(model, numbered[steps], self._options)
+        self.changes.stops, self.changes.rests = ends.stops, ends.rests
+        self.changes.guessed_ends = ends.guessed
+        self._pauses, self._doubt = steps[ends.pauses], ends.doubt
+        return vehicles.cut(steps[ends.cuts] + 1)
+
+    def choose(self, trips: Trips, reads: Reads) -> tuple[Array, Array]:
+        """Mark the trips that begin in the period, and those of them that are of a chosen class."""
+        inside = reads.period.holds(trips.begins + reads.clock.ahead(trips.begins))
+        kept, lengths = inside & reads.classes.keeps(trips.vehicle_class), trips.sites.lengths
+        self.changes.trips_outside_period = int((~inside).sum())
+        self.changes.outside_period = int(lengths[~inside].sum())
+        self.changes.other_classes = int(lengths[inside & ~kept].sum())
+        self.changes.kept = int(lengths[kept].sum())
+        return inside, kept
+
+    def doubtful_trips(self, trips: Trips, kept: Array) -> DoubtfulTrips:
+        """Return the trips that depend on how a pause was judged, if these are `kept`.
 
         Each pause gives three trips: the trip before it, the trip after it, and both joined.
         """
         owner, bounds = trips.sites.owners, trips.sites.bounds
-        before = self._open_pauses[inside[owner[self._open_pauses]]]
+        chosen = kept[owner[self._pauses]]
+        before = self._pauses[chosen]
         start, end = bounds[owner[before]], bounds[owner[before + 1] + 1] - 1
         reads = np.hstack(([start, before], [before + 1, end], [start, end]))
-        return self._expected.of_site[trips.sites.values[reads]]
-
-
-class TripBuilder(TripSteps):
-    """Builds the trips of a survey on a network."""
-
-    _expected: ExpectedRoutes
-
-    def __init__(self, study: Study, expected: ExpectedRoutes) -> None:
-        request = study.request
-        super().__init__(request.settings(SurveySettings), expected, request.options.workers)
-
-    def _set_clocks(self, reads: Reads, learning: Progress, searching: Progress) -> Reads:
-        sensor = self._expected.of_site[reads.site]
-        timing = learn_timing(reads.vehicle, sensor, reads.time, self._expected, learning)
-        self.changes.offset = timing.offset
-        if self._options.keep_clocks:
-            timing = timing._replace(offset=0 * timing.offset)
-        self.roads = road_times(self._expected, timing, searching)
-        self.changes.shifted = np.count_nonzero(timing.offset[sensor])
-        return reads._replace(time=reads.time - timing.offset[sensor])
+        first, last = trips.sites.values[reads]
+        return DoubtfulTrips(first, last, np.tile(self._doubt[chosen], 3))

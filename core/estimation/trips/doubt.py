@@ -7,26 +7,35 @@ but its origin and destination are not. The pauses at one place tend to be misju
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Array, adjacency, ratio
 from ..flows.estimate import Estimate
 from ..moves.expected import ExpectedRoutes
-from .constants import MISJUDGED
+
+
+class DoubtfulTrips(NamedTuple):
+    """The first and last sensors of some trips, and the chance that each is counted wrongly."""
+
+    first: Array
+    last: Array
+    chance: Array
 
 
 def with_doubtful_ends(
-    flows: Estimate, expected: ExpectedRoutes, ends: Array, od: Array
+    flows: Estimate, expected: ExpectedRoutes, doubtful: DoubtfulTrips, od: Array
 ) -> Estimate:
-    """`ends` has the first and the last sensors of such trips, and `od` each path's OD pair."""
-    if not ends.size:
+    """Return the flows with wider errors. `od` is the OD pair of each path."""
+    if not doubtful.chance.any():
         return flows
     origins, destinations = expected.end_zones
-    between = (origins.T @ adjacency(ends[0], ends[1], len(expected)) @ destinations).toarray()
+    by_sensors = adjacency(doubtful.first, doubtful.last, len(expected), doubtful.chance)
+    between = (origins.T @ by_sensors @ destinations).toarray()
     known = (flows.zones < len(between)).all(axis=1)
-    trips = np.where(known, between[tuple((flows.zones * known[:, None]).T)], 0)
-    error = np.sqrt(MISJUDGED * trips + (MISJUDGED * trips) ** 2)  # by chance, and all together
+    misjudged = np.where(known, between[tuple((flows.zones * known[:, None]).T)], 0)
+    error = np.sqrt(misjudged + misjudged**2).round(3)  # by chance, and all together
     share = ratio(np.nan_to_num(flows.paths.estimate), np.nan_to_num(flows.by_pair.estimate)[od])
     return replace(
         flows,

@@ -1,9 +1,10 @@
 """Join the spellings of one plate that differ in one character, such as AB12CDE and A812CDE.
 
-Two such plates are one vehicle only if their reads together make a trip that can be driven.
-Different vehicles can do that by chance, above all where ids are running numbers. So the log
-itself shows how often chance does it: each plate is also tried with an unrelated vehicle that
-was on the road at the same time. This is record linkage in the manner of Fellegi and Sunter.
+Two such plates are one vehicle only if the model of a move finds their reads more likely together
+than apart. Different vehicles can pass that test by chance, above all where ids are running
+numbers. So each plate is also tried with an unrelated vehicle that set out at the same time, which
+shows how many of the joins would be false. This is record linkage in the manner of Fellegi and
+Sunter.
 """
 
 from __future__ import annotations
@@ -13,31 +14,17 @@ from itertools import permutations
 
 import numpy as np
 
-from ...common.arrays import (
-    Array,
-    Ragged,
-    adjacency,
-    offsets,
-    pack_keys,
-    random_words,
-    run_bounds,
-    spans,
-)
+from ...common.arrays import Array, Ragged, adjacency, random_words, run_bounds
 from ...common.cores import in_threads
-from ..moves.road_times import SensorTimes
-from ..sensors.constants import SIGNIFICANT
-from .constants import (
-    LEAST_JOIN_CHANCE,
-    LEAST_STOP,
-    LOOK_ALIKES,
-    MOMENTS,
-    MOST_SPELLINGS,
-    NEAR_SECONDS,
-    PLATE_LENGTHS,
-    TOO_FAST,
-    TOO_SLOW,
-)
-from .model import time_order
+from ...tables.moments import HOUR
+from ..moves.model import DRIVE, MoveModel
+from ..moves.roads import Moves
+
+# Each group holds characters that plate readers commonly mix up.
+LOOK_ALIKES = "0ODQ 8B3 1I7T 1LJ 5S6G GC 2Z MNH EF PR VY VW UV KX 4A 89"
+PLATE_LENGTHS = range(4, 11)  # longer ids are hashes or device addresses, which are not misread
+MOST_SPELLINGS = 4  # with more at one place, the plates are a series, as those of a fleet are
+FALSE_JOINS = 0.05  # the highest share of the joins that may be of two vehicles
 
 # The kinds of difference. Each has its own chance of being a misread.
 LOOK_ALIKE, OTHER_CHARACTER, CHARACTER_LOST = KINDS = range(3)
@@ -94,118 +81,80 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
         yield usable[rows[same]], usable[other[same]], np.full(same.sum(), CHARACTER_LOST)
 
 
-def _tried_together(
-    one: Array, two: Array, sensors: Ragged, time: Array, rank: Array, roads: SensorTimes
-) -> tuple[Array, Array, Array]:
-    """Merge the reads of each pair of plates, and look at the moves from one plate to the other.
+def _log_likelihoods(sensors: Ragged, time: Array, model: MoveModel) -> tuple[Array, Array]:
+    """Return the log likelihood of each sequence of reads, and mark the moves that are drives."""
+    densities = model.densities(Moves.within(sensors, time))
+    total = densities.sum(axis=0)
+    first, last = sensors.values[sensors.bounds[:-1]], sensors.values[sensors.bounds[1:] - 1]
+    # Two plates are compared only if both are read within about an hour.
+    ends = np.log(model.start_chance(first) / HOUR * model.end_chance(last))
+    moves = np.bincount(sensors.owners[sensors.steps], np.log(total), len(sensors))
+    return ends + moves, 2 * densities[DRIVE] > total
 
-    Return whether any is near in time, whether the reads can be one vehicle's, and when they meet.
-    `rank` is that of each read's time.
+
+def _evidence(one: Array, two: Array, sensors: Ragged, time: Array, model: MoveModel) -> Array:
+    """Return for some pairs of plates the log likelihood ratio of one vehicle against two.
+
+    It is minus infinity unless a drive leads from a read of one plate to a read of the other.
     """
-    plates = np.column_stack((one, two)).ravel()
-    starts, lengths = sensors.bounds[plates], sensors.bounds[plates + 1] - sensors.bounds[plates]
-    both = Ragged(offsets(lengths), spans(starts, lengths))
-    owners = both.owners
-    order = pack_keys(owners >> 1, rank[both.values]).argsort(kind="stable")
-    pair, side, reads = owners >> 1, owners[order] & 1, both.values[order]
-    sensor, when = sensors.values[reads], time[reads]
-    took = np.diff(when)
-    moves = np.flatnonzero((np.diff(pair) == 0) & (np.diff(side) != 0))
-    first, second, took = sensor[moves], sensor[moves + 1], took[moves]
-    usual = roads.usual[first, second]
-    usual = np.where(took <= MOMENTS, np.fmin(usual, roads.usual[second, first]), usual)
-    if not roads.in_seconds:
-        usual = np.where(np.isfinite(usual), took, usual)
-    near = took <= np.maximum(NEAR_SECONDS, TOO_SLOW * np.where(np.isfinite(usual), usual, 0))
-    impossible = near & (took + MOMENTS < TOO_FAST * usual)
-    ordinary = near & (took <= TOO_SLOW * usual + LEAST_STOP) & (first != second)
-
-    def any_of(pairs: Array) -> Array:
-        return np.bincount(pairs, minlength=len(one)) > 0
-
-    drivable = any_of(pair[moves[ordinary]]) & ~any_of(pair[moves[impossible]])
-
-    # Two vehicles of a fleet that drive together are both read at one sensor.
-    order = np.flatnonzero(drivable[pair])
-    order = order[pack_keys(pair[order], sensor[order]).argsort(kind="stable")]
-    twice = (
-        (np.diff(pair[order]) == 0) & (np.diff(sensor[order]) == 0) & (np.diff(side[order]) != 0)
-    )
-    twice &= np.diff(when[order]) <= LEAST_STOP
-    meeting = np.zeros(len(one))
-    meeting[pair[moves[near]]] = when[moves[near]]
-    return any_of(pair[moves[near]]), drivable & ~any_of(pair[order[1:][twice]]), meeting
+    reads = Ragged(sensors.bounds, np.arange(len(time))).take(np.column_stack((one, two)).ravel())
+    plate, sensor, when = reads.owners, sensors.values[reads.values], time[reads.values]
+    apart = _log_likelihoods(Ragged(reads.bounds, sensor), when, model)[0]
+    order = np.lexsort((when, plate // 2))
+    merged = Ragged(reads.bounds[::2], sensor[order])
+    together, is_drive = _log_likelihoods(merged, when[order], model)
+    joins = is_drive & (np.diff(plate[order])[merged.steps] != 0)
+    is_joined = np.bincount(merged.owners[merged.steps[joins]], minlength=len(one)) > 0
+    return np.where(is_joined, together - apart[::2] - apart[1::2], -np.inf)
 
 
-def _chances(near: Array, drivable: Array, by_chance: Array) -> Array:
-    """Return for each kind the chance that two vehicles make one trip. The arguments count pairs.
+def _proven(evidence: Array, by_chance: Array, doubt: int) -> Array:
+    """Mark as many pairs as possible, while few of them are expected to be false joins.
 
-    Running numbers that are close are on the road together, which unrelated vehicles do not show.
-    If most pairs with another character are two vehicles, they show that chance for look-alikes.
+    `by_chance` is the evidence for as many pairs of unrelated vehicles. The pairs that do not fit,
+    and `doubt` more, show how many of all the pairs are of two vehicles.
     """
-    chance = (by_chance + 0.5) / (near + 10)  # with no evidence, one pair in twenty
-    if 2 * drivable[OTHER_CHARACTER] < near[OTHER_CHARACTER]:
-        among_close = (drivable[OTHER_CHARACTER] + 0.5) / (near[OTHER_CHARACTER] + 10)
-        chance[LOOK_ALIKE] = max(chance[LOOK_ALIKE], among_close)
-    return chance
-
-
-def _are_misreads(kind: int, near: int, drivable: int, chance: float, apart: int) -> bool:
-    """Judge the drivable pairs of one kind, among the `near` ones, against unrelated vehicles.
-
-    `chance` is the share of the pairs of two vehicles that are drivable. `apart` counts the pairs
-    of any kind that are not drivable, and so are of two vehicles.
-    """
-    excess = drivable - chance * near
-    misread = excess / (1 - chance) / (near + 1)  # the share of the near pairs
-    noise = np.sqrt(2 * near * chance * (1 - chance) + 1)
-    # One pair of look-alikes is enough, if real plates are hardly ever one character apart.
-    proven = excess > SIGNIFICANT * noise or (kind == LOOK_ALIKE and drivable > apart)
-    return bool(proven and misread >= LEAST_JOIN_CHANCE * (misread + (1 - misread) * chance))
+    two_vehicles = min(((evidence <= 0).sum() + doubt) / max((by_chance <= 0).sum(), 1), 1)
+    levels = np.sort(evidence[evidence > 0])
+    joins = len(levels) - levels.searchsorted(levels)
+    false = two_vehicles * (1 + len(by_chance) - np.sort(by_chance).searchsorted(levels))
+    return evidence >= levels[false <= FALSE_JOINS * joins].min(initial=np.inf)
 
 
 def same_vehicle(
-    plates: Sequence[str], sensors: Ragged, time: Array, roads: SensorTimes, workers: int = 1
+    plates: Sequence[str], sensors: Ragged, time: Array, model: MoveModel, workers: int = 1
 ) -> Array:
     """Return for each plate the commonest spelling of its vehicle, as a place in `plates`.
 
-    `sensors` holds each plate's reads.
+    `sensors` holds each plate's reads, in the order of time.
     """
     from scipy.sparse.csgraph import connected_components  # slow to import
 
     if not any(len(plate) in PLATE_LENGTHS for plate in plates):
         return np.arange(len(plates))
     one, two, kind = map(np.concatenate, zip(*one_character_apart(plates)))
-    by_time, rank = time_order(time)
+    begins, ends = time[sensors.bounds[:-1]], time[sensors.bounds[1:] - 1]
+    near = (begins[one] < ends[two] + HOUR) & (begins[two] < ends[one] + HOUR)
+    one, two, kind = one[near], two[near], kind[near]
+    if not len(one):
+        return np.arange(len(plates))
 
-    def tried(first: Array, second: Array) -> list[Array]:
-        """Do as `_tried_together` does, in batches."""
-
-        def batch(start: int) -> tuple[Array, Array, Array]:
+    def tried(others: Array) -> Array:
+        def batch(start: int) -> Array:
             some = slice(start, start + PAIRS_AT_ONCE)
-            return _tried_together(first[some], second[some], sensors, time, rank, roads)
+            return _evidence(one[some], others[some], sensors, time, model)
 
-        batches = in_threads(batch, range(0, len(first) or 1, PAIRS_AT_ONCE), workers)
-        return list(map(np.concatenate, zip(*batches)))
+        return np.concatenate(in_threads(batch, range(0, len(one), PAIRS_AT_ONCE), workers))
 
-    near, drivable, meeting = tried(one, two)
-    apart = [int((~drivable).sum())] * len(KINDS)
-    one, two, kind, drivable, meeting = (
-        column[near] for column in (one, two, kind, drivable, meeting)
-    )
-
-    # One unrelated vehicle was read a few reads after the two plates met. Another set out right
-    # after the second plate, since vehicles that follow each other fit more often than those that
-    # drive at once. The one that fits more often shows the chance.
-    after = time[by_time].searchsorted(meeting, "right") + 3
-    by_start, starts = time_order(time[sensors.bounds[:-1]])
-    later = starts[by_start].searchsorted(starts[two], "right") + 3
-    unrelated = sensors.owners[by_time[after % len(time)]], by_start[later % len(by_start)]
-    fitting = (tried(one, other)[1] & (other != two) for other in unrelated)
-    by_chance = max(fitting, key=np.count_nonzero)
-    counts = [np.bincount(kind, weight, len(KINDS)) for weight in (None, drivable, by_chance)]
-    misread = list(map(_are_misreads, KINDS, *counts[:2], _chances(*counts), apart))
-    joined = drivable & np.array(misread)[kind]
+    by_start = begins.argsort(kind="stable")
+    unrelated = by_start[(by_start.argsort()[two] + 3) % len(plates)]
+    evidence, by_chance = tried(two), tried(unrelated)
+    joined = np.zeros(len(one), bool)
+    for difference in KINDS:
+        # One pair of look-alikes is enough, if no two other plates are one character apart.
+        doubt = int(difference != LOOK_ALIKE or not near.all() or (evidence <= 0).any())
+        chosen = kind == difference
+        joined[chosen] = _proven(evidence[chosen], by_chance[chosen], doubt)
 
     group = connected_components(adjacency(one[joined], two[joined], len(plates)), False)[1]
     commonest = np.zeros(len(plates), np.int64)

@@ -8,7 +8,9 @@ from ...common.arrays import Array
 from ...common.language import tr
 from ...common.progress import Progress, some
 from .build import Changes
-from .constants import MOST_REPEATS
+
+MOST_REPEATS = 0.01  # of the reads; if more repeat a sensor within a numbered trip, that is said
+LONG_STAND = 5  # a standing vehicle gets a warning if it has more reads than this
 
 
 def _amount(seconds: float) -> str:
@@ -19,6 +21,8 @@ def _amount(seconds: float) -> str:
 
 def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None:
     """Log the changes, and warn of those to check. `names` holds the sensors' names."""
+    if changes.chance.warning:
+        progress.warn(changes.chance.warning)
     if wrong := np.argsort(-np.abs(changes.offset))[: np.count_nonzero(changes.offset)].tolist():
         text = tr(
             "The clocks of {:,} sensors disagree with those of the others: {}.",
@@ -39,6 +43,13 @@ def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None
             changes.stand_in_plates,
         )
         progress.warn(text)
+    if parked := np.flatnonzero(changes.longest_stand > LONG_STAND).tolist():
+        text = tr(
+            "These sensors read one vehicle again and again, with no other read between: {}. It "
+            "was probably parked in view, so each such series counts as one read.",
+            some(tr("{} ({:,} reads)", names[at], changes.longest_stand[at]) for at in parked),
+        )
+        progress.warn(text)
     if changes.repeats > MOST_REPEATS * changes.kept:
         text = tr(
             "{:,} reads are at a sensor that their numbered trip had already passed, and count as "
@@ -48,7 +59,7 @@ def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None
         progress.warn(text)
     if changes.guessed_ends:
         text = tr(
-            "The reads are too few to show the usual times between the sensors. So {:,} times, a "
+            "The reads are too few to show the driving times between the sensors. So {:,} times, a "
             "new trip starts after a gap of 30 minutes. If vehicles take that long to drive, set "
             "the option 'Trip gap in seconds' (--trip-gap).",
             changes.guessed_ends,

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, Ragged, pack_keys, run_bounds
+from ..logs.clock import Clock
 from ..logs.reads import Reads
-from .constants import ECHO_SECONDS
+
+ECHO_SECONDS = 5.0  # within this, a second read is a double even with another sensor's between
 
 
 class Trips(NamedTuple):
@@ -16,12 +18,14 @@ class Trips(NamedTuple):
 
     Per read: its `time`, and whether it is `lone`: the only read of its plate. Once the trips are
     built, all reads of a trip have the same `read_class`, which is a place in `Classes.names`.
+    They also have the same `part` of the survey, which says what sensors were working.
     """
 
     sites: Ragged
     time: Array
     lone: Array
     read_class: Array
+    part: Array
 
     @property
     def vehicle_class(self) -> Array:
@@ -49,6 +53,15 @@ class Trips(NamedTuple):
         sites = Ragged(reads.bounds, self.sites.values[reads.values])
         return Trips(sites, *(column[reads.values] for column in self[1:]))
 
+    def chosen(self, kept: Array, clock: Clock) -> Trips:
+        """Keep some trips, and move each to the local clock of its day."""
+        trips = self if kept.all() else self.take(np.flatnonzero(kept))
+        if not clock.changes:
+            return trips
+        return trips._replace(
+            time=trips.time + clock.ahead(trips.begins).repeat(trips.sites.lengths)
+        )
+
     def where(self, keep: Array) -> Trips:
         """Keep some reads, and the trips that still have one."""
         sites = self.sites.where(keep)
@@ -74,7 +87,7 @@ class Trips(NamedTuple):
         return self._replace(read_class=self.read_class[winner][owner])
 
 
-def time_order(time: Array) -> tuple[Array, Array]:
+def _time_order(time: Array) -> tuple[Array, Array]:
     """Return the order of some times, and the rank of each. Equal times have the same rank.
 
     A rank and a second number fit into one key, which is quicker to sort than two columns.
@@ -94,7 +107,7 @@ def _without_doubles(reads: Reads, order: Array, window: float) -> Array:
 
 def by_vehicle(reads: Reads, merge_seconds: float) -> tuple[Trips, Array]:
     """Make one trip of all reads of each vehicle, less double reads. Also return each's vehicle."""
-    kept, rank = time_order(reads.time)
+    kept, rank = _time_order(reads.time)
     kept = kept[pack_keys(reads.vehicle, reads.site)[kept].argsort(kind="stable")]
     kept = _without_doubles(reads, kept, min(merge_seconds, ECHO_SECONDS))
     kept = kept[pack_keys(reads.vehicle, rank)[kept].argsort(kind="stable")]
@@ -104,4 +117,5 @@ def by_vehicle(reads: Reads, merge_seconds: float) -> tuple[Trips, Array]:
     lone = (sites.lengths == 1).repeat(sites.lengths)
     given = reads.vehicle_class
     read_class = np.zeros(len(kept), np.int16) if given is None else given[kept]
-    return Trips(sites, reads.time[kept], lone, read_class), vehicle[sites.bounds[:-1]]
+    part = np.zeros(len(kept), np.int8)
+    return Trips(sites, reads.time[kept], lone, read_class, part), vehicle[sites.bounds[:-1]]

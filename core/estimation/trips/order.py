@@ -1,99 +1,111 @@
-"""Put a vehicle's reads in the order that the roads allow, where their times cannot be right.
+"""Move a read back to its place in the trip, where its time stamp cannot be right.
 
 Two sensors that stand close together can stamp one vehicle in the wrong order. And a toll system
 that missed a vehicle at one gantry often books that read later in the trip.
+
+A read is doubted only if the move to it cannot be driven. It then goes to the earlier place that is
+likeliest under the model of a move, if that is likelier than its stamp. How often stamps are late,
+and by how much, is fitted to the log.
 """
 
 from __future__ import annotations
 
+from typing import Callable, NamedTuple
+
 import numpy as np
 
-from ...common.arrays import Array, Ragged
-from ...common.progress import Progress, Stage
+from ...common.arrays import NOTHING, Array, Ragged, ratio, spans
+from ...common.progress import Progress
 from ...tables.moments import HOUR
-from ..moves.road_times import SensorTimes
-from .constants import LEAST_STOP, MOMENTS
+from ..moves.constants import FASTEST, WRONG_STAMPS
+from ..moves.driving_times import SHIFT
+from ..moves.model import NEW_TRIP, MoveModel
+from ..moves.roads import Moves
+from ..pairs import distinct_pairs
 
-NO_ROAD = 1e9  # seconds, in place of infinity, so that differences can be taken
-
-
-def _backwards(first: Array, second: Array, took: Array, roads: SensorTimes) -> Array:
-    """Mark the moves that cannot be driven in that time, while the other order is shorter."""
-    there = roads.usual[first, second]
-    too_fast = took < there / 2 if roads.in_seconds else np.isinf(there)
-    doubted = roads.certain[first, second] | (took == 0)
-    return too_fast & doubted & (roads.usual[second, first] < there)
-
-
-def _places(sensor: list[int], time: list[float], roads: SensorTimes, rule: str) -> list[int]:
-    """Return the order of some reads: each that runs backwards goes where it adds least road."""
-
-    def road(one: int, two: int) -> float:
-        return min(float(roads.usual[sensor[one], sensor[two]]), NO_ROAD)
-
-    def expected(one: int, two: int) -> bool:
-        return bool(roads.on_route(sensor[one], sensor[two]))
-
-    order = [0]
-    for read in range(1, len(sensor)):
-        last, place = order[-1], len(order)
-        took = time[read] - time[last]
-        if _backwards(sensor[last], sensor[read], took, roads):
-            least = road(last, read)
-            for at, following in enumerate(order):
-                added = road(read, following)
-                if at:
-                    added += road(order[at - 1], read) - road(order[at - 1], following)
-                if rule == "moments":
-                    allowed = time[read] - time[following] <= MOMENTS
-                elif rule == "numbered":
-                    allowed = True
-                elif at:  # it fills a hole in the trip
-                    allowed = expected(order[at - 1], read) and expected(read, following)
-                else:  # it starts the trip, if there was no time to drive back to it and stop
-                    too_soon = took < road(read, last) + LEAST_STOP
-                    allowed = too_soon and expected(read, following)
-                if allowed and added < least:
-                    least, place = added, at
-        order.insert(place, read)
-    return order
+LATEST_STAMP = HOUR  # a read is stamped at most so late, unless the operator has numbered its trip
+MOST_PLACES = 15  # by which a read moves at once; a limit of time
+PASSES = 15  # each moves one read of a trip
+BANDS = 24
+NO_READ = -1  # stands for the sensor before a trip's first read, and after its last
 
 
-def _in_sequence(sensor: Array, time: Array, roads: SensorTimes) -> Array:
-    """Move each time that is later than the next one to before that, by the time of the road."""
-    time = time.copy()
-    for at in range(len(time) - 2, -1, -1):
-        if time[at] > time[at + 1]:
-            earlier = time[:at][time[:at] < time[at + 1]].max(initial=-np.inf)
-            road = min(roads.usual[sensor[at], sensor[at + 1]], HOUR) if roads.in_seconds else 1
-            time[at] = max(time[at + 1] - road, (earlier + time[at + 1]) / 2)
-    return time
+def _log_chances(first: Array, second: Array, start: Array, end: Array, model: MoveModel) -> Array:
+    """Return the log density of some moves, which may be from or to `NO_READ`."""
+    chance = np.where(first == NO_READ, model.start_chance(second), model.end_chance(first))
+    inner = (first != NO_READ) & (second != NO_READ)
+    moves = Moves(first, second, start, end - start).take(inner)
+    chance[inner] = model.densities(moves).sum(axis=0)
+    return np.log(chance)
 
 
-def _mend(runs: Ragged, time: Array, roads: SensorTimes, rule: str, progress: Progress) -> Array:
-    """Reorder the runs of reads in place, and return the places of the reads that moved."""
-    sensor, owner, moved = runs.values, runs.owners, [np.zeros(0, np.int64)]
-    took = np.diff(time)
-    steps = np.flatnonzero((np.diff(owner) == 0) & ((took <= MOMENTS) | (rule != "moments")))
-    steps = steps[_backwards(sensor[steps], sensor[steps + 1], took[steps], roads)]
-    wrong = np.unique(owner[steps]).tolist()
-    for run in progress.through(wrong, len(wrong)):
-        start, end = runs.bounds[run : run + 2]
-        order = np.array(_places(sensor[start:end].tolist(), time[start:end].tolist(), roads, rule))
-        reordered, stamped = sensor[start:end][order], time[start:end][order]
-        times = _in_sequence(reordered, stamped, roads)
-        # If a move is still impossible, these are probably two trips, and no read was late.
-        if rule != "late" or not (
-            _backwards(reordered[:-1], reordered[1:], np.diff(times), roads).any()
-            or len(set(reordered)) < len(reordered)
-        ):
-            sensor[start:end], time[start:end] = reordered, times
-            moved.append(start + np.flatnonzero(order > np.minimum.accumulate(order[::-1])[::-1]))
-    return np.concatenate(moved)
+def _doubted(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> Array:
+    """Return the reads that follow a move which cannot be driven."""
+    moves, steps = Moves.within(runs, time), runs.steps
+    road = model.roads.seconds[moves.first, moves.second]
+    doubted = model.roads.too_fast(moves) | np.isinf(road) | (np.isnan(road) & numbered[steps])
+    return steps[doubted & (moves.first != moves.second)] + 1
+
+
+class _Proposals(NamedTuple):
+    """Some reads, each with an earlier place to which it might belong."""
+
+    read: Array
+    target: Array  # the read before which it would go
+    passed: Array  # the time that it would get
+    band: Array  # of how late its stamp would be; the bands double in width
+    odds: Array  # against its stamp, before the share of the reads that are so late
+
+
+def _proposals(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> _Proposals:
+    owner, doubted = runs.owners, _doubted(runs, time, numbered, model)
+    count = np.minimum(doubted - runs.bounds[owner[doubted]], MOST_PLACES)
+    read, target = doubted.repeat(count), spans(doubted - count, count)
+    sensor = runs.values
+    possible = np.isfinite(model.roads.seconds[sensor[read], sensor[target]])
+    possible |= model.roads.onward_share(sensor[read], sensor[target]) > 0
+    possible &= numbered[read] | (time[read] - time[target] <= LATEST_STAMP)
+    read, target = read[possible], target[possible]
+
+    # The reads are: ... before, target, ..., last, read, after ...
+    before, last, after = target - 1, read - 1, np.minimum(read + 1, len(time) - 1)
+    at_before = np.where(target > runs.bounds[owner[read]], sensor[before], NO_READ)
+    at_after = np.where(read + 1 < runs.bounds[owner[read] + 1], sensor[after], NO_READ)
+    onward = Moves(sensor[read], sensor[target], time[target], time[target] * 0)
+    to_target = np.maximum(model.driving_seconds(onward), 0)
+    to_read = model.driving_seconds(onward._replace(first=sensor[before], second=sensor[read]))
+    room = (time[target] - time[before]) * ratio(to_target, to_target + np.maximum(to_read, 0))
+    # The vehicle kept its pace from the read before to the target, unless it paused on the way.
+    is_steady = (at_before != NO_READ) & (FASTEST * room < to_target)
+    passed = time[target] - np.where(is_steady, room, to_target)
+
+    stamped = model.densities(
+        Moves(sensor[last], sensor[read], time[last], time[read] - time[last])
+    )
+    # Within a numbered trip, no new trip starts and no other vehicle has the id.
+    stamped[NEW_TRIP:] *= np.where(numbered[read], NOTHING**0.1, 1)
+    gain = np.log(model.drive_chance(onward) + NOTHING) - np.log(stamped.sum(axis=0))
+    gain += _log_chances(at_before, sensor[read], time[before], passed, model)
+    gain -= _log_chances(at_before, sensor[target], time[before], time[target], model)
+    gain += _log_chances(sensor[last], at_after, time[last], time[after], model)
+    gain -= _log_chances(sensor[read], at_after, time[read], time[after], model)
+
+    band = np.minimum(np.log2((time[read] - passed).clip(0) / SHIFT + 1).astype(int), BANDS - 1)
+    return _Proposals(read, target, passed, band, np.exp(gain.clip(-99, 99)) / SHIFT / 2.0**band)
+
+
+def _late_shares(proposals: _Proposals, reads: int) -> Array:
+    """Fit for each band the share of the reads whose stamp is so late, by EM."""
+    share = np.full(BANDS, WRONG_STAMPS)
+    for _ in range(10):
+        odds = proposals.odds * share[proposals.band]
+        chance = odds / (1 + np.bincount(proposals.read, odds)[proposals.read])
+        share = (np.bincount(proposals.band, chance, BANDS) + 0.1) / (reads + 100)
+    return share
 
 
 def in_road_order(
-    sensors: Ragged, time: Array, numbered: Array, roads: SensorTimes, progress: Progress
+    sensors: Ragged, time: Array, numbered: Array, model: MoveModel, progress: Progress
 ) -> tuple[Array, Array, int]:
     """Return the reads' sensors and times in their new order, and how many reads moved.
 
@@ -101,16 +113,41 @@ def in_road_order(
     to be of one trip, so they may move by any time.
     """
     sensor, time, moved = sensors.values.copy(), time.copy(), 0
-    for step, rule in enumerate(("moments", "late", "numbered")):
-        apart = np.diff(time, prepend=time[:1]) > HOUR
-        # A run of one read cannot change, so this leaves out the reads that a rule is not for.
-        cuts = {
-            "moments": apart,
-            "late": apart | numbered | (not roads.in_seconds),
-            "numbered": ~numbered,
-        }[rule]
-        if not cuts.all():
-            cuts[sensors.bounds[:-1]] = True
-            runs = Ragged(np.append(np.flatnonzero(cuts), len(cuts)), sensor)
-            moved += len(_mend(runs, time, roads, rule, Stage(progress, step / 3, (step + 1) / 3)))
+    apart = np.flatnonzero((np.diff(time) > LATEST_STAMP) & ~numbered[1:]) + 1
+    runs = Ragged(np.union1d(sensors.bounds, apart), np.arange(len(time)))
+    changed = _doubted(Ragged(runs.bounds, sensor), time, numbered, model)
+    share = np.zeros(BANDS)
+    for _ in progress.through(range(PASSES), PASSES, 1):
+        if not len(changed):
+            break
+        runs = runs.take(np.unique(runs.bounds.searchsorted(changed, "right") - 1))
+        place = runs.values
+        found = _proposals(Ragged(runs.bounds, sensor[place]), time[place], numbered[place], model)
+        share = share if moved else _late_shares(found, len(time))
+        odds = found.odds * share[found.band]
+        best = np.argsort(-odds, kind="stable")[: np.count_nonzero(odds > 1)]
+        best = best[np.unique(runs.owners[found.read[best]], return_index=True)[1]]
+        changed, target, passed = found.read[best], found.target[best], found.passed[best]
+        # The reads from the target on each go one place further, to make room.
+        later = place[spans(target, changed - target)]
+        its_sensor = sensor[place[changed]]
+        sensor[later + 1], time[later + 1] = sensor[later], time[later]
+        sensor[place[target]], time[place[target]] = its_sensor, passed
+        moved += len(changed)
     return sensor, time, moved
+
+
+def in_likely_order(trips: Ragged, tied: Array, readiness: Callable[..., Array]) -> Ragged:
+    """Order the reads that are `tied` with the one before, by which leads to which more readily.
+
+    `readiness` takes some pairs of sensors, and tells that for each.
+    """
+    run = np.cumsum(~tied, dtype=np.int64) - 1
+    bounds = np.append(np.flatnonzero(~tied), len(tied))
+    later = bounds[run + 1] - np.arange(len(run)) - 1
+    one, two = np.arange(len(run)).repeat(later), spans(np.arange(len(run)) + 1, later)
+    sensors = trips.values[np.append(one, two)], trips.values[np.append(two, one)]
+    pairs, which = distinct_pairs(*sensors)
+    there, back = readiness(pairs)[which].reshape(2, -1)
+    behind = np.bincount(np.where(there >= back, two, one), minlength=len(run))
+    return Ragged(trips.bounds, trips.values[np.lexsort((behind, run))])

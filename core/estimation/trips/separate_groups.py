@@ -9,12 +9,14 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, Ragged, adjacency, ratio
-from ..moves.expected import SensorRoutes
-from .constants import LEAST_SHARED, LEAST_SHARED_SHARE
+from ..moves.expected import ExpectedRoutes
+
+LEAST_SHARED = 30  # vehicles that the expected routes must take from the one group to the other
+LEAST_SHARED_SHARE = 0.1  # the same, as a share of the reads of the smaller group
 
 
 def separate_groups(
-    sensors: Ragged, time: Array, expected: SensorRoutes
+    sensors: Ragged, time: Array, expected: ExpectedRoutes
 ) -> list[tuple[Array, Array]]:
     """Return such groups in pairs, the smaller first. `sensors` holds each vehicle's reads."""
     from scipy.sparse.csgraph import connected_components  # slow to import

@@ -14,7 +14,7 @@ from ...estimation.counts.count_table import TrafficCounts
 from ...estimation.flows.estimate import BASES, prior_shares
 from ...estimation.logs.reads import Reads
 from ...estimation.pipeline import Survey
-from ...estimation.sensors.detection import OK
+from ...estimation.sensors.health import OK
 from ...estimation.simulator import Traffic
 from ...forecast.traffic import errors_of
 from ...reports.flow_report import ReportParts, flows_report
@@ -96,7 +96,7 @@ def _survey_parts(
 
 
 def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) -> dict[str, Any]:
-    flows, detection, changes = survey.flows, survey.flows.detection, survey.changes
+    flows, health, changes = survey.flows, survey.flows.health, survey.changes
     summary: dict[str, Any] = {
         "sensors": len(survey.expected),
         "paths": len(study.paths),
@@ -113,9 +113,9 @@ def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) 
         summary |= errors_of(study, truth, flows)._asdict()
         summary["stray"] = round(truth.share_beyond(len(study.paths)), 4)
     shares = {
-        "detection_rate": detection.usual,
+        "detection_rate": health.rates.usual,
         "unlisted_share": flows.unlisted_share,
-        "learned_rate": detection.learned,
+        "learned_rate": health.rates.learned,
         "tagged_share": survey.tagged_share,
     }
     return {
@@ -124,7 +124,7 @@ def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) 
         "misreads": round(flows.misreads),
         "no_plate_reads": reads.left_out.no_plate + changes.stand_ins,
         "stops": changes.stops,
-        "faulty_sensors": int((detection.state != OK).sum()),
+        "faulty_sensors": int((health.state != OK).sum()),
         "mended_plates": changes.joined_plates,
         "holdout_error": survey.holdout and round(survey.holdout.error, 4),
         "plain_holdout_error": survey.holdout and round(survey.holdout.plain_error, 4),
@@ -136,6 +136,8 @@ def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) 
         "outside_period_reads": changes.outside_period,
         "rests": changes.rests,
         "other_class_reads": changes.other_classes,
+        "not_working_reads": reads.left_out.not_working,
+        "by_chance": bool(changes.chance.warning),
     }
 
 

@@ -11,7 +11,7 @@ from ...common.language import tr
 from ...estimation.answers.tallies import matched
 from ...estimation.match_pipeline import LogSurvey, survey_of_log
 from ...estimation.periods import periods_of
-from ...estimation.sensors.detection import OK
+from ...estimation.sensors.health import OK
 from ...estimation.settings import SurveySettings
 from ...reports.surveys.match_report import match_report
 from ...results.output import JobResult
@@ -45,7 +45,10 @@ def _summary(survey: LogSurvey) -> dict[str, Any]:
         "wrong_clocks": int(np.count_nonzero(changes.offset)),
         "stops": changes.stops,
         "rests": changes.rests,
-        "faulty_sensors": int((survey.detection.state != OK).sum()),
+        "faulty_sensors": int((survey.health.state != OK).sum()),
+        "misreads": survey.health.misread_plates,
+        "not_working_reads": reads.left_out.not_working,
+        "by_chance": bool(changes.chance.warning),
     }
 
 
@@ -65,8 +68,8 @@ def match(request: Request) -> JobResult:
         trip_tables.matrix_table(observed, survey.estimate),
         trip_tables.chains_table(observed),
         trip_tables.travel_table(observed),
-        health_table(observed, survey.detection, survey.changes.offset),
-        outages_table(observed, survey.detection),
+        health_table(observed, survey.health, survey.changes.offset),
+        outages_table(observed, survey.health),
         *trip_tables.detail_tables(observed),
     ]
     result = JobResult(outputs, _summary(survey))

@@ -47,7 +47,7 @@ def observed_parts(study: Study, survey: Survey, reads: Reads, routes: RouteFlow
 
     `routes` holds the estimated flows, from which `site_matrix` gets its column `estimate`.
     """
-    expected, detection, trips = survey.expected, survey.flows.detection, survey.flows.trips
+    expected, health, trips = survey.expected, survey.flows.health, survey.flows.trips
     points = site_places(study.network, expected.sites, points_of(study))
     observed = trip_tables.Observed(
         _places(study, expected.sites.tolist(), points),
@@ -59,15 +59,15 @@ def observed_parts(study: Study, survey: Survey, reads: Reads, routes: RouteFlow
     )
     sensor = expected.of_arc[routes.arcs.values]
     estimate = passed_ends(Ragged(routes.arcs.bounds, sensor).where(sensor >= 0), routes.flow)
-    health = health_table(observed, detection, survey.changes.offset)
+    sensor_table = health_table(observed, health, survey.changes.offset)
     matrix, chains = (
         trip_tables.matrix_table(observed, estimate),
         trip_tables.chains_table(observed),
     )
     outputs = [
-        health,
+        sensor_table,
         trip_tables.travel_table(observed, RoadLines(expected, observed.places.xy)),
-        outages_table(observed, detection),
+        outages_table(observed, health),
         matrix,
         chains,
         *trip_tables.detail_tables(observed),
@@ -81,6 +81,6 @@ def observed_parts(study: Study, survey: Survey, reads: Reads, routes: RouteFlow
     sections = [
         matrix_section(matrix, about_estimate),
         chains_section(chains, observed.least),
-        health_section(health, detection, observed.trips.sites.values, trips.time, reads.clock),
+        health_section(sensor_table, health, observed.trips.sites.values, trips.time, reads.clock),
     ]
     return ObservedParts(outputs, sections)

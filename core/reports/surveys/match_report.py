@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.language import tr
 from ...estimation.match_pipeline import LogSurvey
-from ...estimation.sensors.detection import OK
+from ...estimation.sensors.health import OK
 from ...results.output import JobResult, Output
 from ...results.tables.observed.trip_tables import Observed
 from ...study.request import Request
@@ -76,7 +76,7 @@ def match_report(request: Request, survey: LogSurvey, observed: Observed, result
     )
     starts, count = np.unique(periods.of(trips.begins), return_counts=True)
     by_period = dict(zip(starts.tolist(), count.tolist())) if periods.length else {}
-    faulty = survey.detection.state != OK
+    faulty = survey.health.state != OK
     return page(
         tr(
             "{:,} trips, of which {:,} have several reads",
@@ -97,6 +97,6 @@ def match_report(request: Request, survey: LogSurvey, observed: Observed, result
         profile_section(by_period, periods, observed.clock),
         classes_section(outputs),
         _rates_section(health),
-        health_section(health, survey.detection, trips.sites.values, trips.time, observed.clock),
+        health_section(health, survey.health, trips.sites.values, trips.time, observed.clock),
         reads_section(survey.reads.left_out, survey.changes, len(trips.sites)),
     )

@@ -20,7 +20,7 @@ from ....study.study import Study
 from ...answers.route_flows import UNREAD, Contributions, RouteFlows, TripShares
 from ...moves.expected import ExpectedRoutes
 from ...periods import Periods
-from ...sensors.detection import detection_of
+from ...sensors.health import SensorHealth
 from ...settings import SurveySettings
 from ...trips.model import Trips
 from ..embeddings import embeddings
@@ -145,17 +145,14 @@ def _by_period(
 def estimate_listed(
     study: Study,
     expected: ExpectedRoutes,
-    stated: Array,
+    health: SensorHealth,
     trips: Trips,
     periods: Periods,
     progress: Progress,
 ) -> Estimate:
-    """Estimate the flows from some trips, on the listed paths only.
-
-    `stated` holds each sensor's detection rate. Where it is NaN, this method takes 1.
-    """
-    paths, rate, taken = study.paths, np.zeros(len(study.site_of)), np.nan_to_num(stated, nan=1.0)
-    rate[expected.sites] = taken
+    """Estimate the flows from some trips, on the listed paths only."""
+    paths, rate = study.paths, np.zeros(len(study.site_of))
+    rate[expected.sites] = health.rates.used
     problem = study.problem
     if problem.flow is not None:  # the prior of unseen paths is scaled up with the rest later
         problem = replace(
@@ -180,7 +177,6 @@ def estimate_listed(
         flows.totals(items.T.tocsr())
         for items in (sparse.identity(len(paths)), membership(paths.od, len(paths.pairs)), arcs)
     )
-    detection = detection_of(trips, expected.numbered(trips.sites), expected, taken, False)
     by_period = _by_period(study, rate, trips, periods, progress) if periods.length else {}
     one_path = np.unique(paths.od, return_index=True)[1]
     zones = np.column_stack((expected.origin[one_path], expected.dest[one_path]))
@@ -191,7 +187,7 @@ def estimate_listed(
         *totals,
         flows.unmatched_sequences,
         trips,
-        detection,
+        health,
         by_period,
         zones,
         starts,

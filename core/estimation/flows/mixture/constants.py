@@ -18,8 +18,8 @@ LEAST_PRIOR = 0.01  # of the mean path's, for a listed path with no flow, so tha
 UNLIKELY_MISSES = 3e-4  # a path is not matched with more missed reads than have this chance
 LOW_RATE = 0.8  # a sensor under this share of the median rate may miss any read without limit
 
-# The directions of reads are drawn before the detection rates are known. A stated rate is kept
-# within these limits for that, so that a missed read is always possible. They are assumptions.
+# For drawing the directions of reads, a detection rate is kept within these limits, so that a
+# missed read is always possible. They are assumptions.
 ROUGH_RATES = 0.1, 0.95
 
 # The demand model.

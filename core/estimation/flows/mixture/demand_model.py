@@ -10,6 +10,7 @@ the others, so they count for less when the pair's factor is fitted.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -40,6 +41,14 @@ class RouteValues(NamedTuple):
 
     paths: Array
     walks: Array
+
+
+class PairTrips(NamedTuple):
+    """For each cell of the OD matrix: its trips in one part of a survey, and two kinds of them."""
+
+    trips: Array
+    resolved: Array
+    read: Array
 
 
 class _Blend:
@@ -110,7 +119,9 @@ class DemandModel:
     their `walks` have a value for each listed pair, and not for each cell.
     """
 
-    def __init__(self, route_prior: RoutePrior, of_chain: Array | None, trips: float) -> None:
+    def __init__(
+        self, route_prior: RoutePrior, of_chain: Array | None, trips: float, parts: int
+    ) -> None:
         self._size = route_prior.roads.zones**2
         self._cells, self._pair = np.unique(route_prior.pair, return_inverse=True)
         splits = [route_prior.prior, route_prior.cheapest, np.ones(len(route_prior.prior))]
@@ -124,7 +135,9 @@ class DemandModel:
             matrices = _matrices(prior, of_chain, self._cells)
             self._mean = _Blend(matrices, trips * np.array(FIRST_MATRIX_WEIGHTS))
             self.unlisted_share = FIRST_UNLISTED_SHARE
-        self._pair_factor, self._trip_weight = np.ones((2, self._size), np.float32)
+        self._pair_factor = np.ones(self._size, np.float32)
+        # Each part of a survey has other sensors, and so resolves other OD pairs.
+        self._trip_weights = np.ones((parts, self._size), np.float32)
         self._route_factor = RouteValues(np.ones(len(self._pair)), np.ones(len(self._cells)))
         self.pair_shape = SHAPE
         self._weight_updates = 0
@@ -168,20 +181,28 @@ class DemandModel:
         walks[cells] = listed * shares.walks * factor.walks
         return RouteValues(listed[self._pair] * shares.paths * factor.paths, walks)
 
-    def update(self, observed: RouteValues, p_detected: RouteValues) -> None:
-        """Refit to the `observed` trips, given each route's chance of at least one read."""
-        weight, cells, mean = self._trip_weight, self._cells, self._mean.sum
-        trips, detected = weight * observed.walks, weight * p_detected.walks
-        trips[cells] += weight[cells] * self._by_listed_pair(observed.paths)
-        detected[cells] = weight[cells] * self._of_listed_pairs(p_detected)
+    def update(self, observed: list[RouteValues], p_detected: Iterable[RouteValues]) -> None:
+        """Refit to each part's `observed` trips, given each route's chance of a read there."""
+        cells, mean = self._cells, self._mean.sum
+        trips, detected = np.zeros((2, self._size))
+        read, exposure = np.zeros((2, len(self._pair) + len(cells)))
+        for weight, own, chances in zip(self._trip_weights, observed, p_detected):
+            listed = detected[cells] + weight[cells] * self._of_listed_pairs(chances)
+            for piece in pieces(self._size):
+                trips[piece] += weight[piece] * own.walks[piece]
+                detected[piece] += weight[piece] * chances.walks[piece]
+            trips[cells] += weight[cells] * self._by_listed_pair(own.paths)
+            detected[cells] = listed
+            read += np.append(own.paths, own.walks[cells])
+            exposure += np.append(chances.paths, chances.walks[cells])
         self._mean.update(trips, detected, self._pair_factor)
         detected *= mean
         fill(self._pair_factor, partial(gamma_factor, self.pair_shape), trips, detected)
 
         listed = mean[cells] * self._pair_factor[cells]
+        exposure *= np.append(listed[self._pair], listed)
         self._update_routes(
-            RouteValues(observed.paths, observed.walks[cells]),
-            RouteValues(listed[self._pair] * p_detected.paths, listed * p_detected.walks[cells]),
+            *(RouteValues(*np.split(own, [len(self._pair)])) for own in (read, exposure))
         )
 
     def _update_routes(self, observed: RouteValues, exposure: RouteValues) -> None:
@@ -216,23 +237,35 @@ class DemandModel:
         return unresolved + unresolved**2 * (1 / (shape + counted) + SHARED_ERROR**2)
 
     def update_weights(
-        self, trips: Array, resolved: Array, read: Array, p_detected: RouteValues
+        self, part: int, share: float, pairs: PairTrips, p_detected: RouteValues
     ) -> None:
-        """Set what each pair's trips count for, and learn how far the pairs stray from their means.
+        """Set what each pair's trips count for, in one part that has a `share` of the traffic.
 
         Without these weights, every error in the routes' chances would be taken for a change in
-        demand. The shape comes from the method of moments, on the pairs that are well resolved.
+        demand.
         """
-        self._weight_updates += 1
-        is_damped = self._weight_updates > UNDAMPED_ROUNDS
+        is_damped = self._weight_updates >= UNDAMPED_ROUNDS
 
         def weight(
             old: Array, mean: Array, trips: Array, resolved: Array, read: Array, chance: Array
         ) -> Array:
             # The reads also resolve that a trip which they would have shown was not made.
-            absent = np.clip(mean * chance - read, 0, 1) * chance
+            absent = np.clip(mean * chance - read, 0, 1) * chance / share
             new = self.trip_weight(trips + absent, resolved + absent)
             return (old + new) / 2 if is_damped else new
+
+        weights, cells = self._trip_weights[part], self._cells
+        columns = weights, self._mean.sum, *pairs
+        listed = [*(values[cells] for values in columns), self._of_listed_pairs(p_detected)]
+        fill(weights, weight, *columns, p_detected.walks)
+        weights[cells] = weight(*listed)
+
+    def update_shape(self, trips: Array, resolved: Array) -> None:
+        """End a round: learn how far the pairs stray from their means.
+
+        The shape comes from the method of moments, on the pairs that are well resolved.
+        """
+        self._weight_updates += 1
 
         def moments(mean: Array, trips: Array, resolved: Array) -> tuple[float, float]:
             # Nothing would be left of a smaller share, and its power is slow.
@@ -241,10 +274,6 @@ class DemandModel:
             part = ratio(resolved, trips) ** RESOLVED_POWER * (mean / (mean + self.pair_shape)) ** 2
             return part @ ratio((trips - mean) ** 2 - mean, mean**2), part.sum()
 
-        pairs, cells = (self._trip_weight, self._mean.sum, trips, resolved, read), self._cells
-        listed = [*(values[cells] for values in pairs), self._of_listed_pairs(p_detected)]
-        fill(self._trip_weight, weight, *pairs, p_detected.walks)
-        self._trip_weight[cells] = weight(*listed)
         spread, count = total(moments, self._mean.sum, trips, resolved)
         variance = (spread + PSEUDO_COUNT / SHAPE) / (count + PSEUDO_COUNT)
         self.pair_shape = float(np.clip(1 / max(variance, 1e-9), *PAIR_SHAPE_LIMITS))

@@ -11,28 +11,16 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import NOTHING, Array, Ragged, joined, spans
+from ....common.arrays import NOTHING, Array, Ragged, joined
 from ....common.progress import Progress, stages
 from ...moves.expected import ExpectedRoutes
 from ...pairs import distinct_pairs
 from ...trips.model import Trips
+from ...trips.order import in_likely_order
 from ..embeddings import embeddings
 from ..walks.chain import Chain
 from ..walks.stations import StationReads
 from .constants import LOW_RATE, UNLIKELY_MISSES
-
-
-def in_likely_order(trips: Ragged, tied: Array, chain: Chain) -> Ragged:
-    """Order the reads that are `tied` with the one before, by which leads to which more readily."""
-    run = np.cumsum(~tied, dtype=np.int64) - 1
-    bounds = np.append(np.flatnonzero(~tied), len(tied))
-    later = bounds[run + 1] - np.arange(len(run)) - 1
-    one, two = np.arange(len(run)).repeat(later), spans(np.arange(len(run)) + 1, later)
-    sensors = trips.values[np.append(one, two)], trips.values[np.append(two, one)]
-    pairs, which = distinct_pairs(*sensors)
-    there, back = chain.gaps(pairs)[which].reshape(2, -1)
-    behind = np.bincount(np.where(there >= back, two, one), minlength=len(run))
-    return Ragged(trips.bounds, trips.values[np.lexsort((behind, run))])
 
 
 def _allowances(longest: int, rate: float) -> Array:
@@ -77,7 +65,7 @@ class Evidence:
     ) -> None:
         tied = trips.tied | ignore_order
         tied[trips.sites.bounds[:-1]] = False
-        reads = in_likely_order(expected.numbered(trips.sites), tied, chain)
+        reads = in_likely_order(expected.numbered(trips.sites), tied, chain.gaps)
 
         # No vehicle drives between reads that no road joins: those are two trips.
         steps = trips.steps
@@ -127,15 +115,6 @@ class Evidence:
             self._log_chance[rows],
             self._steps[rows],
             *distinct_pairs(stations.values[first], stations.values[last]),
-        )
-
-    def all_among(self, signatures: Ragged) -> bool:
-        """Tell whether every sequence is a whole signature, with no read missed."""
-        sides = [(self.ordered, signatures)]
-        if len(self.unordered):
-            sides.append((self.unordered.sorted_within(), signatures.sorted_within()))
-        return all(
-            set(observed.fingerprints()) <= set(known.fingerprints()) for observed, known in sides
         )
 
     def matches(self, signatures: Ragged, rates: Array, progress: Progress, workers: int) -> Any:

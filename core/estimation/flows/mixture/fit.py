@@ -1,25 +1,24 @@
 """Fit the mixture of listed paths and walks to the trips, by EM.
 
 Each round fits the flows in several steps, and then the Markov chain once. Both are drawn towards
-their priors. The rounds end when the flows have converged. If sensors were out of order for a time,
+their priors. The rounds end when the flows have converged. If some sensors worked only for a time,
 the survey is fitted in parts that share one demand model.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
-from ....common.arrays import Array, membership, ratio
+from ....common.arrays import Array, gamma_factor, membership, ratio
 from ....common.language import tr
 from ....common.progress import Progress, Stage, stages
 from ...moves.expected import ExpectedRoutes
-from ...sensors.detection import detection_of
-from ...sensors.parts import survey_parts
+from ...sensors.health import SensorHealth
 from ...trips.model import Trips
 from ..walks.chain import Chain, UnreadMoves
 from ..walks.roads import TransitionCounts
@@ -31,8 +30,9 @@ from .constants import (
     LEAST_UNREAD_SCALE,
     MOST_ROUNDS,
     ROUGH_RATES,
+    SHAPE,
 )
-from .demand_model import DemandModel, RouteValues
+from .demand_model import DemandModel, PairTrips, RouteValues
 from .e_step import EStep, Likelihood, WalkChances
 from .evidence import Evidence, Sequences
 from .pieces import total
@@ -77,7 +77,7 @@ class Part:
 
 
 class MixtureFit:
-    """The fitted model. `stated` holds each sensor's detection rate, or NaN to learn it.
+    """The fitted model.
 
     `unread_trips` is per route, and `path_trips` has all trips of each listed path. `by_pair` is
     per cell of the OD matrix, of which the `listed_cells` have paths. With a number of `rounds`,
@@ -88,7 +88,7 @@ class MixtureFit:
         self,
         route_prior: RoutePrior,
         expected: ExpectedRoutes,
-        stated: Array,
+        health: SensorHealth,
         trips: Trips,
         ignore_order: bool,
         progress: Progress,
@@ -104,27 +104,20 @@ class MixtureFit:
         if len(self.stations.sensor) > len(expected):
             of_sensors = UnreadMoves(route_prior.roads, self.sensor)
         chain = Chain(of_sensors, self.counts, halves, still)
-        rough = np.clip(np.nan_to_num(stated, nan=1.0), *ROUGH_RATES)
+        rough = np.clip(health.rates.used, *ROUGH_RATES)
         stations_of = partial(
             draw_stations, stations=self.stations, chain_of=partial(self._chain_at, rough, still)
         )
         self.evidence = evidence = Evidence(trips, expected, ignore_order, chain, stations_of)
         listed = expected.routes.take(np.arange(len(route_prior.prior)))
-        self.detection = detection = detection_of(
-            evidence.trips, evidence.reads, expected, stated, evidence.all_among(listed)
-        )
-        self.live = detection.working > 0
+        self.health, self.live = health, health.rates.used > 0
         self.signatures, self.group = listed.where(self.live[listed.values]).distinct()
-        self.part_of, uptimes = survey_parts(
-            evidence.reads, evidence.trips.time, detection.outages, len(expected)
-        )
+        self.part_of = evidence.trips.part[evidence.reads.bounds[:-1]].astype(np.int64)
         self.parts = []
-        for at, uptime in enumerate(uptimes):
-            members = np.flatnonzero(self.part_of == at)
-            rate = possible(detection.rate(uptime))
-            unread = expected.unread_share(rate)
-            sequences = evidence.counted(members, detection.misread)
-            self.parts.append(Part(rate, sequences, len(members) / len(self.part_of), unread))
+        for at, (share, uptime) in enumerate(zip(health.parts.share, health.parts.uptimes)):
+            rate = possible(health.read_chance(uptime))
+            sequences = evidence.counted(np.flatnonzero(self.part_of == at), health.rates.misread)
+            self.parts.append(Part(rate, sequences, share, expected.unread_share(rate)))
         rates = np.array([part.rate for part in self.parts])
         self.ways = evidence.matches(self.signatures, rates, Stage(progress, 0, 0.2), workers)
         self.unmatched = np.diff(self.ways.indptr) == 0
@@ -169,32 +162,36 @@ class MixtureFit:
             part.likelihoods = self.likelihood(part.sequences, part.rate, chances)
 
     def _first_demand(self) -> DemandModel:
-        level = len(self.part_of) / max(self.route_prior.prior @ self._p_detected().paths, 1e-3)
+        read = sum(self.route_prior.prior @ chances.paths for chances in self._p_detected())
+        level = len(self.part_of) / max(read, 1e-3)
         chances, zones = self.parts[0].likelihoods.factors, self.route_prior.roads.zones
         of_chain = ratio(1.0, chances.per_whole).reshape(zones, zones) if chances else None
-        return DemandModel(self.route_prior, of_chain, level)
+        return DemandModel(self.route_prior, of_chain, level, len(self.parts))
 
-    def _e_step(self) -> RouteValues:
-        """Take an E step, and return the trips that were read."""
+    def _share_traffic(self, flows: RouteValues) -> None:
+        """Give each part the share of the traffic that explains its trips.
+
+        A part with few trips, as for a rare vehicle class, keeps about the share of the whole log.
+        """
+        of_log = self.health.parts.share
+        read = np.array([part.sequences.count.sum() for part in self.parts])
+        due = of_log * [sum(map(np.dot, flows, part.likelihoods.p_detected)) for part in self.parts]
+        traffic = of_log * gamma_factor(SHAPE, read, due * ratio(read.sum(), due.sum()))
+        for part, share in zip(self.parts, traffic / traffic.sum()):
+            part.share = share
+
+    def _e_step(self) -> list[RouteValues]:
+        """Take an E step, and return for each part the trips that were read."""
         flows = self.demand.flows()
         if len(self.parts) > 1:
-            traffic = [
-                ratio(
-                    part.sequences.count.sum(), sum(map(np.dot, flows, part.likelihoods.p_detected))
-                )
-                for part in self.parts
-            ]
-            for part, level in zip(self.parts, traffic):
-                part.share = float(ratio(level, sum(traffic))) or part.share
+            self._share_traffic(flows)
         for part in self.parts:
             part.shares = EStep(part.likelihoods, _scaled(flows, part.share))
-        return RouteValues(*added(part.shares.observed() for part in self.parts))
+        return [part.shares.observed() for part in self.parts]
 
-    def _p_detected(self) -> RouteValues:
-        """Return each route's chance of at least one read, over the whole survey."""
-        return RouteValues(
-            *added(_scaled(part.likelihoods.p_detected, part.share) for part in self.parts)
-        )
+    def _p_detected(self) -> Iterator[RouteValues]:
+        """Yield for each part the chance that a route's trip is made in it, and is read."""
+        return (_scaled(part.likelihoods.p_detected, part.share) for part in self.parts)
 
     def _never_read(self, read_walks: float) -> RouteValues:
         """Return the trips with no read. The reads say nothing of them, so the prior limits them.
@@ -218,7 +215,8 @@ class MixtureFit:
                 del part.shares  # these matrices are large, so none is kept longer than needed
             self.demand.update(observed, self._p_detected())
             del observed
-        read_paths, read = self._e_step()
+        observed = self._e_step()
+        read_paths, read = added(observed)
         progress.reach((steps + 1) / (steps + 2))
         self.unread_trips = unread = self._never_read(read.sum())
         self.path_trips, self.walk_trips = (
@@ -227,9 +225,19 @@ class MixtureFit:
         )
         self.by_pair = self.demand.by_pair(self.path_trips, read)
         self.by_pair += unread.walks
+        self.resolved_pairs: Array = 0.0
+        for at, (part, own, chances) in enumerate(zip(self.parts, observed, self._p_detected())):
+            resolved = part.shares.resolved_pairs(self.pairs, self.listed_cells)
+            own_read, trips = self.demand.by_pair(*own), self.by_pair
+            if len(self.parts) > 1:
+                paths, walks = part.shares.unread_trips()
+                trips = own_read + self.demand.by_pair(paths, walks * self.unread_limit)
+            self.demand.update_weights(
+                at, part.share, PairTrips(trips, resolved, own_read), chances
+            )
+            self.resolved_pairs += resolved
+        self.demand.update_shape(self.by_pair, self.resolved_pairs)
         read[self.listed_cells] += self.pairs.T @ read_paths
-        self.resolved_pairs = self.resolved_in(self.pairs)
-        self.demand.update_weights(self.by_pair, self.resolved_pairs, read, self._p_detected())
         # The level of all traffic is only roughly known if a few OD pairs have most of the reads.
         self.level_variance = float(
             ratio(read @ read / self.demand.pair_shape + read.sum(), read.sum() ** 2)

@@ -6,6 +6,7 @@ This runs the fit, and gathers its results as an `Estimate`.
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ....study.study import Study
 from ...answers.route_flows import RouteFlows
 from ...moves.expected import ExpectedRoutes
 from ...periods import Periods
+from ...sensors.health import SensorHealth
 from ...settings import SurveySettings
 from ...trips.model import Trips
 from ..estimate import Estimate, UnlistedRoute, UnmatchedSequence, net_starts
@@ -127,14 +129,14 @@ def estimate_all(
     study: Study,
     route_prior: RoutePrior,
     expected: ExpectedRoutes,
-    stated: Array,
+    health: SensorHealth,
     trips: Trips,
     periods: Periods,
     progress: Progress,
     brief: bool = False,
     with_errors: bool = True,
 ) -> Estimate:
-    """Estimate all flows. `stated` holds each sensor's detection rate, or NaN to learn it.
+    """Estimate all flows.
 
     A `brief` estimate is rougher, and finds no routes. One not `with_errors` is quicker still.
     """
@@ -142,7 +144,7 @@ def estimate_all(
     fit = MixtureFit(
         route_prior,
         expected,
-        stated,
+        health,
         trips,
         ignore_order,
         Stage(progress, 0, 0.75),
@@ -175,6 +177,7 @@ def estimate_all(
             read / total,
         )
         progress.warn(text)
+    parts = health.parts._replace(share=np.array([part.share for part in fit.parts]))
     return Estimate(
         paths=paths,
         pairs=[*study.paths.pairs, *ends],
@@ -182,7 +185,7 @@ def estimate_all(
         arcs=arcs,
         unmatched_sequences=_unmatched_sequences(fit, expected),
         trips=fit.evidence.trips,
-        detection=fit.detection,
+        health=replace(health, parts=parts),
         by_period={
             at: matrix[cells]
             for at, matrix in flows_by_period(fit, periods, Stage(progress, 0.9, 1))

@@ -27,7 +27,7 @@ def _flows_of(
 
     for at, part in enumerate(fit.parts):
         if len(members := trips[fit.part_of[trips] == at]):
-            sequences = fit.evidence.counted(members, fit.detection.misread)
+            sequences = fit.evidence.counted(members, fit.health.rates.misread)
             part_likelihoods.append(fit.likelihood(sequences, part.rate, part.likelihoods.factors))
             detected = demand.by_pair(
                 *map(np.multiply, survey_flows, part_likelihoods[-1].p_detected)

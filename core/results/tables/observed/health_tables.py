@@ -5,21 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from ....common.arrays import Array, quantiles
-from ....estimation.sensors.detection import STATES, Detection
+from ....estimation.sensors.health import STATES, SensorHealth
 from ....geometry.shape import POINT
 from ....geometry.wkb import point_wkb
 from ...output import Output
 from .trip_tables import Observed, match_rates
 
 
-def health_table(observed: Observed, detection: Detection, offset: Array) -> Output:
+def health_table(observed: Observed, health: SensorHealth, offset: Array) -> Output:
     """Return `sensor_health`, with a point for each sensor. `offset` is the error of each clock.
 
-    The column `rate` is the share of its traffic that a sensor read over the whole survey, outages
+    The column `rate` is the share of its traffic that a sensor read in its working periods, outages
     included. Where too few passes show a sensor's own rate, the rate used for it is taken instead.
     """
     places, trips, size = observed.places, observed.trips, len(observed.places.ids)
-    rate = np.where(np.isnan(detection.measured), detection.working, detection.measured)
+    rate = np.where(np.isnan(health.rates.measured), health.rates.used, health.rates.measured)
     first, last = (
         [None if np.isnan(time) else observed.clock.show(time) for time in times]
         for times in quantiles(trips.sites.values, trips.time, size, [0, 1]).tolist()
@@ -29,9 +29,9 @@ def health_table(observed: Observed, detection: Detection, offset: Array) -> Out
         .add("sensor_id", str, places.ids)
         .add("link_id", str, places.links)
         .add("direction", str, places.directions)
-        .add("reads", int, detection.reads)
-        .add("rate", float, (rate * detection.uptime).round(3))
-        .add("state", str, (STATES[state] for state in detection.state.tolist()))
+        .add("reads", int, health.reads)
+        .add("rate", float, (rate * (1 - health.parts.outage_share)).round(3))
+        .add("state", str, (STATES[state] for state in health.state.tolist()))
         .add("angle", float, places.angle)
         .add("offset_s", float, offset)
         .add("first_read", str, first)
@@ -44,10 +44,10 @@ def health_table(observed: Observed, detection: Detection, offset: Array) -> Out
     return output
 
 
-def outages_table(observed: Observed, detection: Detection) -> Output:
+def outages_table(observed: Observed, health: SensorHealth) -> Output:
     """Return `outages`. Each runs from the sensor's last read before it to its first one after."""
     rows = [
         (observed.places.ids[sensor], observed.clock.show(start), observed.clock.show(end))
-        for sensor, start, end, _ in sorted(detection.outages)
+        for sensor, start, end, _ in sorted(health.outages)
     ]
     return Output.of("outages", {"sensor_id": str, "start": str, "end": str}, rows)

@@ -7,26 +7,31 @@ That rests on the expected routes. It is proof only where the roads leave no way
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Array, Ragged, high_part, low_part, places_in, quantiles
 from ...common.progress import Progress
+from ..moves.constants import SHORTEST_STOP
 from ..moves.expected import ExpectedRoutes
 from ..moves.sensor_pairs import number_pairs
 from ..pairs import distinct_pairs
-from ..trips.constants import LEAST_STOP
-from .constants import RARE, WAY_ROUND
+from ..trips.model import Trips
+from .constants import RARE
+
+WAY_ROUND = 2.0  # drivers may take a road round a sensor if it is at most so many times as long
+MOST_SHIFTS = 30  # the largest, whose passes are counted; a limit of time
 
 
-class Witnesses(NamedTuple):
+class _Witnesses(NamedTuple):
     """The passes that are certain, if drivers keep to the expected routes."""
 
     sensor: Array
     read: Array
     beside: Array  # that read, or the one next to it, as a place among all reads
-    triple: Array  # as a place in `SkipFinder.ends`
+    triple: Array  # as a place in `_SkipFinder.ends`
 
 
 def padded(sequences: Ragged, edge: int) -> tuple[Array, Array]:
@@ -36,7 +41,7 @@ def padded(sequences: Ragged, edge: int) -> tuple[Array, Array]:
     return values, np.append(owners, owners[-1:])
 
 
-class SkipFinder:
+class _SkipFinder:
     """`ends` holds the keys of the triples' first and last sensors."""
 
     def __init__(self, expected: ExpectedRoutes) -> None:
@@ -60,7 +65,7 @@ class SkipFinder:
         keys, which = number_pairs(first, second, self._edge + 1)
         return places_in(self.ends, keys)[which]
 
-    def witnesses(self, trips: Ragged) -> Witnesses:
+    def witnesses(self, trips: Ragged) -> _Witnesses:
         values, owners = padded(trips, self._edge)
         around = self._find(values[:-2], values[2:])
         read = np.flatnonzero(self._middle[around] == values[1:-1]) + 1
@@ -68,9 +73,9 @@ class SkipFinder:
         missed = np.flatnonzero(self._middle[across] >= 0)
         triple, places = np.append(around[read - 1], across[missed]), np.append(read, missed)
         beside = places - owners[places] - (values[places] != self._edge)
-        return Witnesses(self._middle[triple], np.arange(len(triple)) < len(read), beside, triple)
+        return _Witnesses(self._middle[triple], np.arange(len(triple)) < len(read), beside, triple)
 
-    def too_slow(self, witnesses: Witnesses, time: Array) -> Array:
+    def too_slow(self, witnesses: _Witnesses, time: Array) -> Array:
         """Mark the skips that took far longer than the passes with a read: a stop, or a detour."""
         inner = (high_part(self.ends) != self._edge) & (low_part(self.ends) != self._edge)
         within_trip = np.flatnonzero(inner[witnesses.triple])
@@ -82,7 +87,7 @@ class SkipFinder:
         took = time[place + 1] - time[place - read]
         usual = quantiles(triple[read], took[read], len(self.ends), [0.5])[0][triple]
         slow = np.zeros(len(witnesses.triple), bool)
-        slow[within_trip] = ~read & (took > usual + LEAST_STOP) & (took > WAY_ROUND * usual)
+        slow[within_trip] = ~read & (took > usual + SHORTEST_STOP) & (took > WAY_ROUND * usual)
         return slow
 
     def no_way_round(self, working: Array) -> Array:
@@ -117,3 +122,62 @@ class SkipFinder:
                 reached = np.isfinite(dijkstra(roads, True, zones, min_only=True))[node[watched]]
                 proven |= (edge == self._edge) & ~np.isin(other, expected.of_arc[watched[reached]])
         return proven
+
+
+class CertainPasses(NamedTuple):
+    """Groups of certain passes that are alike. Each array has an entry for each group."""
+
+    sensor: Array
+    read: Array
+    proven: Array  # no road leads round the sensor
+    lone_at: Array  # the sensor of the plate's only read; -1 if it has several
+    count: Array
+
+    def counted(self, misread_chance: Array) -> Array:
+        """Count each sensor's passes. A plate with one read is misread with its sensor's chance.
+
+        The first row is for all passes, and the second for the proven ones. Each holds two rows:
+        the passes that were read, and all of them.
+        """
+        genuine = self.count * (1 - np.append(misread_chance, 0)[self.lone_at])
+        return np.array(
+            [
+                [
+                    np.bincount(self.sensor, own * marks, len(misread_chance))
+                    for marks in (self.read, 1)
+                ]
+                for own in (genuine, genuine * self.proven)
+            ]
+        )
+
+
+def certain_passes(
+    trips: Trips,
+    shift: Array,
+    works: Array,
+    expected: ExpectedRoutes,
+    outages: Sequence[tuple[int, float, float, float]],
+    sound: Array,
+) -> CertainPasses:
+    """Return the certain passes at the times when each sensor worked.
+
+    Each trip is of a `shift`, and `works` marks the sensors of each shift. Only a `sound` sensor
+    closes a way round another.
+    """
+    size, found = np.bincount(shift), []
+    for at in np.argsort(-size)[: min(MOST_SHIFTS, np.count_nonzero(size))].tolist():
+        own = trips.take(np.flatnonzero(shift == at)) if len(works) > 1 else trips
+        finder = _SkipFinder(expected.only(works[at]))
+        witnesses = finder.witnesses(own.sites)
+        beside, kept = witnesses.beside, ~finder.too_slow(witnesses, own.time)
+        for sensor, start, end, _ in outages:
+            passes = np.flatnonzero(witnesses.sensor == sensor)
+            time = own.time[beside[passes]]
+            kept[passes[(time >= start) & (time <= end)]] = False
+        marks = (
+            4 * witnesses.sensor + 2 * witnesses.read + finder.no_way_round(sound)[witnesses.triple]
+        )
+        lone_at = np.where(own.lone[beside], own.sites.values[beside], -1)
+        (marks, lone_at), which = distinct_pairs(marks[kept], lone_at[kept] + 1)
+        found.append((marks // 4, marks // 2 % 2, marks % 2, lone_at - 1, np.bincount(which)))
+    return CertainPasses(*map(np.concatenate, zip(*found)))

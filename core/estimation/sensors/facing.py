@@ -1,0 +1,70 @@
+"""Find cameras that probably face the other way, and so read the traffic of the other direction."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import numpy as np
+
+from ...common.arrays import Array, Ragged, ratio
+from ..alarms import deviations_needed
+from ..logs.reads import Reads
+from ..moves.constants import MOST_SAMPLED_READS, SHORTEST_STOP
+from ..moves.roads import SensorRoads
+from .constants import ENOUGH
+
+MISPLACED = 0.9  # the share of its vehicles that must have turned round for a sensor to be named
+
+
+def _difference(one: Array, two: Array) -> float:
+    """Return the share of two lists of sensors that they do not have in common, less chance.
+
+    It is NaN if a list is too short to tell.
+    """
+    if min(len(one), len(two)) < ENOUGH:
+        return np.nan
+    size = max(one.max(), two.max()) + 1
+    shares = [np.bincount(own, minlength=size) / len(own) for own in (one, two)]
+    by_chance = deviations_needed(1) * np.sqrt(1 / len(one) + 1 / len(two)) / 2
+    return float(1 - np.minimum(*shares).sum() - by_chance)
+
+
+def disagreeing_cameras(reads: Reads) -> list[tuple[int, str, str]]:
+    """Return the pairs of cameras at one site whose vehicles come from and go to other sensors.
+
+    Cameras for two lanes read different vehicles too, but most of these come from the same
+    sensors, or go to the same ones. Each pair has its site and the two cameras' ids.
+    """
+    if reads.camera is None:
+        return []
+    reads = reads.where(reads.vehicle % (len(reads.time) // MOST_SAMPLED_READS + 1) == 0)
+    reads = reads.where(np.lexsort((reads.time, reads.vehicle)))
+    site, camera = reads.site, reads.camera
+    steps = np.flatnonzero((np.diff(reads.vehicle) == 0) & (np.diff(site) != 0))
+    found = []
+    places = np.unique(np.column_stack((site, camera)), axis=0)
+    for at in np.flatnonzero(np.bincount(places[:, 0]) > 1).tolist():
+        arriving, leaving = steps[site[steps + 1] == at], steps[site[steps] == at]
+        for pair in combinations(places[places[:, 0] == at, 1].tolist(), 2):
+            came_from = _difference(*(site[arriving[camera[arriving + 1] == own]] for own in pair))
+            went_to = _difference(*(site[leaving[camera[leaving] == own] + 1] for own in pair))
+            if np.fmin(came_from, went_to) > 0.5:
+                found.append((at, reads.cameras[pair[0]], reads.cameras[pair[1]]))
+    return found
+
+
+def misplaced_sensors(trips: Ragged, time: Array, roads: SensorRoads) -> Array:
+    """Return the sensors which nearly all their vehicles could pass only by turning round twice.
+
+    Such a vehicle is on no expected route from the sensor before, nor to the sensor after, while
+    these two are on one. `trips` holds the sensors of each trip, and `time` those reads' times.
+    """
+    steps, sensor = trips.steps[: MOST_SAMPLED_READS + 1], trips.values
+    inner = steps[1:][np.diff(steps) == 1]
+    inner = inner[time[inner + 1] - time[inner - 1] < SHORTEST_STOP + 2 * roads.usual]
+    before, at, after = sensor[inner - 1], sensor[inner], sensor[inner + 1]
+    detour = roads.seconds[before, at] + roads.seconds[at, after] > roads.seconds[before, after]
+    detour &= (roads.onward_share(before, at) == 0) & (roads.onward_share(at, after) == 0)
+    detour &= roads.onward_share(before, after) > 0
+    passes, detours = (np.bincount(at, weight, len(roads)) for weight in (None, detour))
+    return np.flatnonzero((passes >= ENOUGH) & (ratio(detours, passes) > MISPLACED))

@@ -1,0 +1,186 @@
+"""Judge the sensors of a survey: when each worked, and what share of its traffic it read.
+
+A sensor reads each passing vehicle with one chance while it works, and none at other times. It is
+judged on the whole log, before any trip is left out for its time or its class. `alarms.py` states
+how often a sound sensor may be blamed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...common.arrays import Array, Ragged, ratio
+from ..alarms import evidence_needed
+from ..logs.clock import Clock
+from ..moves.constants import LEAST_VEHICLES
+from ..moves.expected import ExpectedRoutes
+from ..trips.model import Trips
+from ..trips.order import in_likely_order
+from .outages import Silence, find_outages
+from .parts import SurveyParts, shifts_of, survey_parts
+from .passes import certain_passes
+from .rates import DetectionRates, alone_by_routes, alone_by_trips, learn_rates, misread_share
+
+STATES = ("ok", "weak", "outage", "silent")
+OK, WEAK, OUTAGE, SILENT = range(4)
+PRIOR_SHAPE = 5.0  # an assumption: the prior gives a sensor's traffic to within 45%
+
+
+@dataclass(frozen=True)
+class SensorHealth:
+    """What is known of the sensors. Arrays are per sensor."""
+
+    reads: Array  # in the trips that are counted
+    rates: DetectionRates
+    parts: SurveyParts
+    unread: Array  # it has no read in the whole log
+    silent: Array  # it has none although traffic must have passed it
+    due: Array  # the reads that the prior expects of it
+    outages: list[Silence] = field(default_factory=list)
+    unexplained: list[Silence] = field(default_factory=list)  # silences that nothing could judge
+
+    @classmethod
+    def known(cls, rate: Array, reads: Array) -> SensorHealth:
+        """Return sensors that work all the time, at these rates."""
+        none, whole = np.zeros(len(rate), bool), SurveyParts.whole(len(rate))
+        return cls(reads, DetectionRates.given(rate), whole, unread=none, silent=none, due=reads)
+
+    @property
+    def state(self) -> Array:
+        state = np.where(self.silent, SILENT, np.where(self.rates.weak, WEAK, OK))
+        state[[outage.sensor for outage in self.outages]] = OUTAGE
+        return state
+
+    @property
+    def uptime(self) -> Array:
+        """The share of the survey's traffic during which each sensor worked."""
+        return self.parts.share @ self.parts.uptimes
+
+    @property
+    def misread_plates(self) -> int:
+        """The reads whose plate is misread, and was not joined to its vehicle."""
+        return round(float(self.rates.misread * self.reads.sum()))
+
+    def read_chance(self, uptime: Array) -> Array:
+        """Return each sensor's chance of reading a pass with the right plate."""
+        return self.rates.used * uptime * (1 - self.rates.misread)
+
+    def of_sensors(self, chosen: Array) -> SensorHealth:
+        """Return what an estimate needs to know of some of the sensors."""
+        rates = DetectionRates.given(self.rates.used[chosen])._replace(misread=self.rates.misread)
+        parts = self.parts._replace(uptimes=self.parts.uptimes[:, chosen])
+        return replace(self.known(rates.used, self.reads[chosen]), rates=rates, parts=parts)
+
+    def on_local_clock(self, clock: Clock) -> SensorHealth:
+        """Move the times of the silences to the clock of their day."""
+
+        def moved(silence: Silence) -> Silence:
+            start, end = (time + clock.ahead(time) for time in (silence.start, silence.end))
+            return silence._replace(start=start, end=end)
+
+        outages, unexplained = (list(map(moved, own)) for own in (self.outages, self.unexplained))
+        return replace(self, outages=outages, unexplained=unexplained)
+
+
+def judge_times(
+    trips: Trips, working: Sequence[Array], stated: Array, in_period: Array, kept: Array
+) -> tuple[SensorHealth, Trips]:
+    """Find when each sensor worked, which needs no network. Return the trips with their parts too.
+
+    `trips` are all those of the log, with the sensors' numbers as their sites. Those `in_period`
+    show the traffic of each part, and those that are `kept` are counted. `working` holds each
+    sensor's working periods, and `stated` its detection rate or NaN.
+    """
+    sensors, size = trips.sites, len(working)
+    outages, unexplained = find_outages(sensors, trips.time, working)
+    part, parts = survey_parts(sensors, trips.time, in_period, outages, working)
+    all_reads = np.bincount(sensors.values, minlength=size)
+    misread = misread_share(sensors, trips.lone, alone_by_trips(sensors, size))
+    health = SensorHealth(
+        reads=np.bincount(sensors.values[kept.repeat(sensors.lengths)], minlength=size),
+        rates=DetectionRates.given(stated)._replace(misread=misread),
+        parts=parts,
+        unread=all_reads == 0,
+        silent=all_reads == 0,
+        due=all_reads,
+        outages=outages,
+        unexplained=unexplained,
+    )
+    return health, trips._replace(part=part.repeat(sensors.lengths))
+
+
+def _is_flawless(trips: Ragged, listed: Ragged) -> bool:
+    """Tell whether every trip has all the reads of a listed path, in any order."""
+    known = set(listed.sorted_within().fingerprints())
+    sequences = (part.sorted_within().fingerprints() for _, part in trips.parts())
+    return all(known.issuperset(some) for some in sequences)
+
+
+def _unread_evidence(reads: Array, due: Array) -> Array:
+    """Return how unlikely it is that a sound sensor reads nothing, as minus the log of the chance.
+
+    Its reads are negative binomial round those that are `due`. The sensors with reads show how far
+    the prior is off, and the assumed shape counts for a few of them.
+    """
+    shown = (reads > 0) & (due >= 1)
+    scatter = np.log((reads + 1) / (due + 1))[shown] ** 2
+    shape = (len(scatter) + LEAST_VEHICLES) / (scatter.sum() + LEAST_VEHICLES / PRIOR_SHAPE)
+    return shape * np.log1p(due / shape)
+
+
+def judge_rates(
+    health: SensorHealth,
+    trips: Trips,
+    working: Sequence[Array],
+    expected: ExpectedRoutes,
+    listed: int,
+    ignore_order: bool,
+) -> SensorHealth:
+    """Add what the expected routes show: the detection rates, and which sensors must be dead.
+
+    `health` is from `judge_times`. The first so many of the routes are the `listed` paths.
+    """
+    if not len(trips.sites):
+        return replace(
+            health, rates=DetectionRates.given(np.nan_to_num(health.rates.used, nan=1.0))
+        )
+    tied = trips.tied | ignore_order
+    tied[trips.sites.bounds[:-1]] = False
+
+    def traffic_between(pairs: tuple[Array, Array]) -> Array:
+        return np.append(expected.pairs.share, 0)[expected.pairs.find(*pairs)]
+
+    if tied.any():
+        trips = trips._replace(sites=in_likely_order(trips.sites, tied, traffic_between))
+    shift, works = shifts_of(trips.sites, trips.time, working)
+    certain = certain_passes(trips, shift, works, expected, health.outages, health.state == OK)
+    flawless = _is_flawless(trips.sites, expected.routes.take(np.arange(listed)))
+    reads, lone = (
+        np.bincount(trips.sites.values, own, len(expected)) for own in (None, trips.lone)
+    )
+    uptime, stated, misread = np.bincount(shift, None, len(works)) @ works, health.rates.used, 0.0
+    # A misread plate looks like a trip that all other sensors missed, so both are learned in turn.
+    for _ in range(3):
+        passes = certain.counted(np.minimum(ratio(misread * reads, lone), 1)) * ~health.unread
+        rates = learn_rates(passes, misread, stated, flawless)
+        alone = alone_by_routes(
+            expected, (rates.learned or 1) * (1 - misread) * uptime / len(shift)
+        )
+        misread = misread_share(trips.sites, trips.lone, alone)
+
+    by_routes, by_roads = certain.counted(0 * reads)[:, 1]
+    traffic = expected.traffic() * uptime
+    # A few reads on a quiet road are no sign that all the busy ones were missed.
+    due = traffic * ratio(reads.sum(), max(traffic[reads > 0].sum(), traffic.sum() / 2))
+    evidence = _unread_evidence(reads, due)
+    silent = (evidence > evidence_needed(len(reads))) | (by_roads >= LEAST_VEHICLES)
+    # A sensor that is more likely dead than unused must not force its link's flow to zero.
+    doubted = (evidence > evidence_needed(1)) | (by_routes >= LEAST_VEHICLES)
+    never_on = ~works.any(axis=0)
+    rates.used[health.unread & (silent | doubted | never_on)] = 0
+    # Once one sensor is dead, the survey has its alarm, and all those with no read are suspect.
+    silent = health.unread & (silent & health.unread).any()
+    return replace(health, rates=rates, silent=silent, due=due)

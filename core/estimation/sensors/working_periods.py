@@ -1,0 +1,182 @@
+"""Read when each sensor was meant to work, from the layout's columns `start`, `end` and `day`.
+
+A row with none of these works all the time. Times of day with no date hold on the row's days, or
+else on every day. Day 1 is the first day of the log.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.errors import InputError
+from ...common.language import tr
+from ...tables.columns import Reading
+from ...tables.ids import id_texts
+from ...tables.moments import DAY, parse_time
+from ...tables.table import Table
+from ...tables.times import is_number
+from ..logs.clock import Clock, read_bound
+
+WORKING_FIELDS = "working_day_field", "working_start_field", "working_end_field"
+DAY_NUMBERS = re.compile(r"(?:day ?)?(\d{1,4})(?: ?[-–] ?(\d{1,4}))?", re.I)  # such as 2 or 1-3
+ALWAYS = np.array([[-np.inf, np.inf]])
+LAST_MOMENT = DAY - 0.001  # of a day
+FIRST_DATE = 1e8  # seconds since 1970; a smaller number is no date and time
+
+
+def united(periods: Iterable[Array]) -> Array:
+    """Join some lists of periods. Each period is a row with its start and its end."""
+    rows = np.vstack([np.zeros((0, 2)), *periods])
+    start, end = rows[rows[:, 0].argsort()].T
+    end = np.maximum.accumulate(end)
+    opens = np.append(True, start[1:] > end[:-1] + 1)[: len(start)]
+    return np.column_stack((start[opens], end[np.roll(opens, -1)]))
+
+
+def within(periods: Array, time: Array) -> Array:
+    """Mark the times that lie in one of some united periods, or on its edge."""
+    return periods[:, 0].searchsorted(time, "right") > periods[:, 1].searchsorted(time, "left")
+
+
+def of_sensors(of_rows: Sequence[Array], rows: Sequence[Sequence[int]]) -> list[Array]:
+    """Return the periods of some sensors, given the `rows` that each has in the layout."""
+    return [united(of_rows[row] for row in own) if own and of_rows else ALWAYS for own in rows]
+
+
+def named_by_place(names: list[str], places: Sequence[object], links: Sequence[str]) -> list[str]:
+    """Add its place to the name of each camera that is moved: its link, or else a number."""
+    visited: dict[str, dict[object, int]] = {}
+    for name, place in zip(names, places):
+        own = visited.setdefault(name, {})
+        own.setdefault(place, len(own) + 1)
+    return [
+        f"{name}@{link or visited[name][place]}" if len(visited[name]) > 1 else name
+        for name, place, link in zip(names, places, links)
+    ]
+
+
+class _Survey(NamedTuple):
+    """The clock of the logs, and the midnights that begin their first and their last day."""
+
+    clock: Clock
+    first_day: float
+    last_day: float
+
+
+def _days(text: str, survey: _Survey) -> list[float]:
+    """Return the midnights of some days. They are a date, or numbers such as "1, 3-5"."""
+    numbers = [DAY_NUMBERS.fullmatch(part.strip()) for part in re.split("[,;]", text)]
+    ranges = [(int(found[1]), int(found[2] or found[1])) for found in numbers if found]
+    if len(ranges) == len(numbers) and all(1 <= first <= last for first, last in ranges):
+        days = (day for first, last in ranges for day in range(first, last + 1))
+        return [survey.first_day + (day - 1) * DAY for day in days]
+    moment = parse_time(text, survey.clock.day_first)
+    if not (moment.dated and survey.clock.dated):
+        raise ValueError(text)
+    return [moment.clock // DAY * DAY]
+
+
+def _bound(text: str, is_end: bool, clock: Clock) -> tuple[float, bool]:
+    """Return the seconds of a start or an end, and whether it is only a time of day."""
+    seconds, is_daily = read_bound(text, clock)
+    if not is_daily and (seconds > FIRST_DATE) != clock.dated:
+        raise ValueError(text)
+    if is_end and not is_number(text) and not parse_time(text, clock.day_first).timed:
+        seconds += LAST_MOMENT  # a date with no time ends with that day
+    return seconds, is_daily
+
+
+def _periods(day: str, start: str, end: str, survey: _Survey) -> Array:
+    """Return the periods of one row, on the local clock. Raise ValueError for unreadable text."""
+    first, daily_start = _bound(start, False, survey.clock) if start else (-np.inf, False)
+    last, daily_end = _bound(end, True, survey.clock) if end else (np.inf, False)
+    if (start and not daily_start) or (end and not daily_end) or not (day or start or end):
+        # A time of day lies next to the other bound.
+        first = last - ((last - first) % DAY or DAY) if daily_start else first
+        last = first + ((last - first) % DAY or DAY) if daily_end else last
+        return np.array([[first, last]])
+    first, last = (first if start else 0), (last if end else LAST_MOMENT)
+    every_day = np.arange(survey.first_day - DAY, survey.last_day + 1, DAY)
+    midnights = np.array(_days(day, survey)) if day else every_day
+    return midnights[:, None] + [first, last + DAY * (last <= first)]
+
+
+def _is_period(text: str, option: str) -> bool:
+    """Tell whether a cell can be a day or a time. Older layouts use such columns in other ways."""
+    if is_number(text):
+        return option == WORKING_FIELDS[0] or float(text.replace(",", ".")) > FIRST_DATE
+    with suppress(ValueError):
+        return bool(
+            (option == WORKING_FIELDS[0] and DAY_NUMBERS.match(text)) or parse_time(text, True)
+        )
+    return False
+
+
+class Timetable:
+    """The working periods of a layout's rows, as text. It is false if the layout gives none."""
+
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self.table, columns = table, []
+        for option in WORKING_FIELDS:
+            name = next(iter(reading.candidates(table, option)), None)
+            texts = id_texts(table, name) if name else [""] * len(table)
+            if name and (option in reading.named or any(_is_period(t, option) for t in texts if t)):
+                reading.use(table, option, name)
+            elif any(texts):
+                text = tr(
+                    "{}: the column {!r} holds no days or times, so it is not taken for the "
+                    "sensors' working periods. Write days as 1, 2, 3, and times as 07:00.",
+                    table.source,
+                    name,
+                )
+                reading.progress.warn(text)
+                texts = [""] * len(table)
+            columns.append(texts)
+        self.texts: list[tuple[str, ...]] = list(zip(*columns))  # per row: day, start and end
+
+    def __bool__(self) -> bool:
+        return any(map(any, self.texts))
+
+    def _of_rows(self, survey: _Survey) -> list[Array]:
+        found: dict[tuple[str, ...], Array] = {}
+        for row, texts in enumerate(self.texts):
+            try:
+                if texts not in found:
+                    found[texts] = _periods(texts[0], texts[1], texts[2], survey)
+            except (ValueError, InputError):
+                cause = tr(
+                    "the working period ({}) cannot be read. Write a day as a number from 1, and a "
+                    "start or an end as 07:00. Dates such as 2026-03-02 need a log with dates.",
+                    ", ".join(filter(None, texts)),
+                )
+                raise self.table.error(row, cause) from None
+            if (np.diff(found[texts]) <= 0).any():
+                raise self.table.error(row, tr("the working period must start before it ends."))
+        return [found[texts] for texts in self.texts]
+
+    def periods(self, clock: Clock, time: Array) -> list[Array]:
+        """Return the periods of each row, on the clock of the reads, which have these times.
+
+        A date such as 03/04/2026 is read in the way that puts more of the periods in the survey.
+        """
+        first, last = (at + clock.ahead(at) for at in (time.min(), time.max()))
+        days = first // DAY * DAY, last // DAY * DAY
+        readings, failure = [], None
+        for day_first in (clock.day_first, not clock.day_first):
+            try:
+                readings.append(self._of_rows(_Survey(clock._replace(day_first=day_first), *days)))
+            except InputError as error:
+                failure = failure or error
+        if failure and not readings:
+            raise failure
+
+        def in_survey(rows: list[Array]) -> int:
+            return sum(((own[:, 0] <= last) & (own[:, 1] >= first)).any() for own in rows)
+
+        return [united([own - clock.ahead(own)]) for own in max(readings, key=in_survey)]
