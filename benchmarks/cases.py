@@ -88,6 +88,7 @@ QUESTIONS = [  # the trial, its layout, and the selected link; None for the busi
     ("anaheim", "245", None),
     ("anaheim", "60", None),
 ]
+CITIES = "hamburg", "bologna", "hersfeld"
 LOGS = [  # the log, and the options of the scoring script
     ("expressway", ""),
     ("expressway", "--columns trip -- --trip-field trip"),
@@ -167,6 +168,12 @@ def _estimation_cases() -> Iterator[Case]:
     for fault in FAULTS:
         yield Case("surveys", "survey", "anaheim", {"layout": "245", "fault": fault})
     yield Case("surveys", "dead_cameras", "shanghai", {"layout": "120"})
+    for faults, layouts in ((False, 10), (True, 5)):
+        for name, seed in product(CITIES, range(100, 100 + layouts)):
+            given = {"seed": seed, "sensors": 60 + 37 * seed % 91, "faults": faults}
+            yield Case("cities", "city", name, given)
+    for name in ("anaheim", "shanghai"):
+        yield Case("days", "moved_cameras", name, {})
     for name, flags in LOGS:
         yield Case("logs", "real_log", name, {"words": flags})
     for name in ("expressway", "quebec"):

@@ -13,6 +13,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+import cities
 import cordons
 import instances
 import logs
@@ -63,6 +64,8 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     questions.answers,
     surveys.survey,
     surveys.dead_cameras,
+    cities.city,
+    cities.moved_cameras,
     logs.real_log,
     matches.matched_log,
     objectives.objective,

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import product
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 import cases
@@ -278,6 +280,32 @@ def surveys(records: Records) -> str:
     return table(["Survey", "Trips found", "Also", *COSTS[1:]], rows)
 
 
+def cities(records: Records) -> str:
+    rows: list[list[Any]] = []
+    for faults, name in product((False, True), cases.CITIES):
+        runs = pick(records, table="cities", instance=name, faults=faults)
+        counts = (
+            sum(bool(r.get(key)) for r in runs)
+            for key in ("false_alarms", "plain_count", "clock_found", "outage_found")
+        )
+        errors = (f"{mean(each(runs, key)):.1%}" for key in ("od_error", "od_error_of_prior"))
+        found = list(counts)[: 4 if faults else 2] + [None] * (0 if faults else 2)
+        kind = "two faults" if faults else "sound"
+        rows.append([name, f"{len(runs)}, {kind}", *found, max(each(runs, "stops")), *errors])
+    titles = ["City", "Logs", "With a false alarm", "Plain count", "Clock found", "Outage found"]
+    return table([*titles, "Most false stops", "Mean OD error", "That of the prior"], rows)
+
+
+def days(records: Records) -> str:
+    keys = "od_error_of_prior", "od_error", "link_error", "trips_found", "od_within_2_std_err"
+    rows = [
+        [r["instance"], r["sites"], *(f"{r[key]:.1%}" for key in keys), r["whole"]]
+        for r in pick(records, table="days")
+    ]
+    titles = ["Trial", "Sites", "OD error of the prior", "OD error", "Link error", "Trips found"]
+    return table([*titles, "Within two standard errors", COSTS[1]], rows)
+
+
 def logs(records: Records) -> str:
     def share(record: Record, key: str) -> str:
         return f"{record[key]:.1%}" if key in record else ""
@@ -325,7 +353,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
     **{writer.__name__: writer for writer in (full, scale, methods, exact, options, budget_large)},
     **{
         writer.__name__: writer
-        for writer in (budget_city, trials, objectives, surveys, logs, tasks)
+        for writer in (budget_city, trials, objectives, surveys, cities, days, logs, tasks)
     },
     "region": region,
     "limits": limits,

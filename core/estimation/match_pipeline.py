@@ -21,6 +21,7 @@ from .counts.read_shares import counts_at, rates_from, read_shares
 from .logs.log_files import forget_cells, read_logs
 from .logs.named_cameras import Camera, ListedCameras, LoggedCameras
 from .logs.reads import Reads
+from .moves.chance import Discs
 from .sensors.constants import WEAKER
 from .sensors.health import SensorHealth, judge_times
 from .sensors.layout import row_rates
@@ -100,7 +101,7 @@ def survey_of_log(request: Request) -> LogSurvey:
     stated = _stated_rates(request, cameras)
     if request.before_work:
         request.before_work(places.drawn)
-    builder = TripBuilder(options, len(cameras), None, 1)
+    builder = TripBuilder(options, Discs.around(places.xy[:, None], places.space), None, 1)
     trips = builder.build(reads, Stage(progress, 0.3, 0.8))
     in_period, kept = builder.choose(trips, reads)
     tell_changes(builder.changes, places.ids, progress)

@@ -25,6 +25,7 @@ from .flows.either_method import estimate_flows
 from .flows.estimate import Estimate
 from .flows.mixture.route_prior import RoutePrior, expected_routes_of
 from .logs.reads import Reads
+from .moves.chance import Discs
 from .moves.expected import ExpectedRoutes
 from .periods import Periods, periods_of
 from .sensors.facing import disagreeing_cameras, misplaced_sensors
@@ -76,7 +77,9 @@ def _trips_and_sensors(
     files = [reads.files.get(site, "") for site in sites]
     reads = reads._replace(site=expected.of_site[reads.site])
     building, judging = stages(progress, (3, 1))
-    builder = TripBuilder(options, len(sites), expected, study.request.options.workers)
+    lines = (np.vstack([np.zeros((0, 2)), *study.network.parts[site >> 1]]) for site in sites)
+    discs = Discs.around(list(lines), study.network.space)
+    builder = TripBuilder(options, discs, expected, study.request.options.workers)
     trips = builder.build(reads, building)
     in_period, kept = builder.choose(trips, reads)
     tell_changes(builder.changes, names, progress)

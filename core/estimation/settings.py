@@ -61,7 +61,7 @@ class EstimateSettings:
         later("Trip gap in seconds"),
         later(
             "A longer time between two reads of a vehicle always starts a new trip. If it is not "
-            "set, each pause is judged by the usual time between its two sensors."
+            "set, each pause is judged by the driving time between its two sensors."
         ),
         float,
         None,

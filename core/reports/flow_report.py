@@ -31,6 +31,7 @@ class ReportParts(NamedTuple):
     streets: str  # the busiest streets
     general: list[str]  # the sections with the other answers
     survey: list[str]  # the sections about the survey itself
+    by_chance: str  # the warning of a log whose matches may be chance
 
 
 def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str, str]]]:
@@ -174,4 +175,5 @@ def flows_report(
         or section(
             tr("Trips that fit no path"), unmatched and paragraph(advice, "note"), unmatched
         ),
+        by_chance=parts.by_chance,
     )

@@ -142,10 +142,16 @@ def _settings(command: str, request: Request) -> str:
     )
 
 
-def page(title: str, command: str, request: Request, *parts: str) -> str:
-    """Return a whole report. `command` is the job's name on the command line."""
+def page(title: str, command: str, request: Request, *parts: str, by_chance: str = "") -> str:
+    """Return a whole report. `command` is the job's name on the command line.
+
+    `by_chance` is the warning of a log whose matches may be chance, which comes before all else.
+    """
     warn_of_idle_options(request)
-    warnings = "".join(f"<li>{escape(text)}</li>" for text in request.progress.warnings)
+    texts = sorted(request.progress.warnings, key=lambda text: text != by_chance)
+    warnings = "".join(f"<li>{escape(text)}</li>" for text in texts)
+    if by_chance:
+        title = tr("These results may be chance: {}", title)
     check = (
         warnings and f'<div class="check"><b>{escape(tr("To check"))}</b><ul>{warnings}</ul></div>'
     )

@@ -15,7 +15,11 @@ from .page import paragraph, section, table
 def reads_section(left_out: LeftOut, changes: Changes, trips: int) -> str:
     outcomes = [
         (tr("Kept"), changes.kept, tr("They make {:,} trips.", trips)),
-        (tr("Merged"), changes.doubles, tr("The same sensor had just read the same vehicle.")),
+        (
+            tr("Merged"),
+            changes.doubles,
+            tr("The sensor had just read the vehicle, or it stood in view."),
+        ),
         (tr("Left out"), left_out.off_layout, tr("The row names no sensor of the layout.")),
         (tr("Left out"), left_out.no_time, tr("The row has no valid time.")),
         (

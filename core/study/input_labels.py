@@ -71,7 +71,8 @@ INPUTS = {
         later("Sensor layout"),
         later(
             "The sensors, as a table with link_id and direction (such as a plan's output "
-            "'sensors'), or as points that are snapped to the links."
+            "'sensors'), or as points that are snapped to the links. For an estimate or a match, "
+            "the columns day, start and end may say when each sensor worked."
         ),
     ),
     "reads": (

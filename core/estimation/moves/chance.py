@@ -2,17 +2,20 @@
 
 If many vehicles share an id, as with shortened or masked plates, their reads match by chance. The
 test shuffles the ids within each sensor, and matches the reads again. Real trips do not survive
-that, while chance gives as many matches as before.
+that, while chance gives as many matches as before. Chance also gives moves that are faster
+than the roads allow, or than any vehicle is in a straight line.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Array, Ragged, quantiles
 from ...common.language import tr
+from ...geometry.space import Space
 from .constants import FASTEST, MOST_SAMPLED_READS, TIME_ERROR
 from .model import MoveModel
 from .roads import Moves
@@ -20,14 +23,41 @@ from .roads import Moves
 LEAST_MOVES = 100  # for the test; fewer show nothing
 MOST_BY_CHANCE = 0.5  # a log fails if shuffled ids give more than this share of its matches
 MOST_TOO_FAST = 0.2  # it also fails if more than this share of its moves are too fast
+TOP_SPEED = 300 / 3.6  # metres per second
+
+
+class Discs(NamedTuple):
+    """For each sensor, a centre and a radius in metres within which it stands; NaN if unknown."""
+
+    centre: Array
+    radius: Array
+
+    @classmethod
+    def around(cls, points: Sequence[Array], space: Space) -> Discs:
+        """Return the discs round some points of each sensor. The CRS must be known."""
+        centre, radius = np.full((len(points), 3), np.nan), np.zeros(len(points))
+        known = [at for at, own in enumerate(points) if len(own) and np.isfinite(own).all()]
+        xy = np.vstack([np.zeros((0, 2)), *(points[at] for at in known)])
+        if known and space.lon_lat(xy) is not None:
+            ends = np.cumsum([len(points[at]) for at in known])[:-1]
+            for at, own in zip(known, np.split(space.metric(xy), ends)):
+                centre[at] = own.mean(axis=0)
+                radius[at] = np.linalg.norm(own - centre[at], axis=1).max()
+        return cls(centre, radius)
+
+    def too_fast(self, moves: Moves) -> Array:
+        """Mark the moves that no vehicle could make even in a straight line."""
+        metres = np.linalg.norm(self.centre[moves.first] - self.centre[moves.second], axis=1)
+        metres -= self.radius[moves.first] + self.radius[moves.second]
+        return metres > TOP_SPEED * (moves.seconds + TIME_ERROR)
 
 
 class ChanceTest(NamedTuple):
-    """Each is a share of the moves from one sensor to another."""
+    """Each is a share of the moves from one sensor to another, or NaN if they are too few."""
 
-    matched: float  # these take about the driving time
-    shuffled: float  # the same with shuffled ids; NaN if the survey is too short to tell
-    too_fast: float
+    matched: float = np.nan  # these take about the driving time
+    shuffled: float = np.nan  # the same with shuffled ids; NaN if the survey is too short to tell
+    too_fast: float = np.nan
 
     @property
     def warning(self) -> str:
@@ -64,17 +94,18 @@ def _matches(moves: Moves, median: Array) -> Array:
     return not_too_fast & (FASTEST * moves.seconds <= median + TIME_ERROR)
 
 
-def chance_test(sensors: Ragged, time: Array, model: MoveModel) -> ChanceTest:
+def chance_test(sensors: Ragged, time: Array, model: MoveModel, discs: Discs) -> ChanceTest:
     """Test a log. `sensors` holds the reads of each id, in the order of time."""
     every = len(time) // MOST_SAMPLED_READS + 1
     reads = Ragged(sensors.bounds, np.arange(len(time))).take(np.arange(0, len(sensors), every))
     sensor, time = sensors.values[reads.values], time[reads.values]
     moves, median = _between_sensors(Ragged(reads.bounds, sensor), time, model)
     if len(median) < LEAST_MOVES:
-        return ChanceTest(np.nan, np.nan, np.nan)
+        return ChanceTest()
     matches = _matches(moves, median)
     # Reads with the same time may only be rounded to the minute.
-    too_fast = float(np.mean(model.roads.too_fast(moves) & (moves.seconds > 0)))
+    too_fast = model.roads.too_fast(moves) | discs.too_fast(moves)
+    too_fast = float(np.mean(too_fast & (moves.seconds > 0)))
 
     # In a survey that is hardly longer than a drive, any two reads are about a drive apart.
     early, late = quantiles(sensor, time, len(model.roads), [0.1, 0.9])

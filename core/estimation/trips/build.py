@@ -13,7 +13,7 @@ import numpy as np
 from ...common.arrays import Array, Ragged, pack_keys
 from ...common.progress import Progress, stages
 from ..logs.reads import Reads
-from ..moves.chance import ChanceTest, chance_test
+from ..moves.chance import ChanceTest, Discs, chance_test
 from ..moves.constants import LONGEST_REST
 from ..moves.expected import ExpectedRoutes
 from ..moves.log_roads import hours_ahead, log_roads
@@ -36,7 +36,7 @@ class Changes:
 
     offset: Array  # per sensor: the seconds by which its clock is ahead
     longest_stand: Array  # per sensor: the most reads of one standing vehicle
-    chance: ChanceTest = field(default_factory=lambda: ChanceTest(np.nan, np.nan, np.nan))
+    chance: ChanceTest = field(default_factory=ChanceTest)
     shifted: int = 0  # by such an offset
     respelled: int = 0
     joined_plates: int = 0  # spellings that were joined to another
@@ -55,18 +55,19 @@ class Changes:
 
 
 class TripBuilder:
-    """Builds the trips of one log, whose sites must be the numbers of its `sensors`.
+    """Builds the trips of one log, whose sites must be the numbers of its sensors.
 
-    With no `expected` routes, the roads are learned from the log. After `build`, the builder holds
-    the `changes` and the `roads`.
+    `discs` says where these stand. With no `expected` routes, the roads are learned from the log.
+    After `build`, the builder holds the `changes` and the `roads`.
     """
 
     roads: SensorRoads
 
     def __init__(
-        self, options: SurveySettings, sensors: int, expected: ExpectedRoutes | None, workers: int
+        self, options: SurveySettings, discs: Discs, expected: ExpectedRoutes | None, workers: int
     ) -> None:
         self._options, self._expected, self._workers = options, expected, workers
+        self._discs, sensors = discs, len(discs.radius)
         self.changes = Changes(offset=np.zeros(sensors), longest_stand=np.zeros(sensors, int))
 
     def build(self, reads: Reads, progress: Progress) -> Trips:
@@ -77,7 +78,7 @@ class TripBuilder:
         if len(ids):
             reads, vehicles, ids = self._without_stand_ins(reads, vehicles, ids)
         model = self._model_of(vehicles)
-        self.changes.chance = chance_test(vehicles.sites, vehicles.time, model)
+        self.changes.chance = chance_test(vehicles.sites, vehicles.time, model, self._discs)
         fitting.reach(1.0)
         if reads.plates and not self._options.keep_plates:
             vehicles, ids = self._with_plates_joined(reads, vehicles, ids, model)
@@ -96,10 +97,9 @@ class TripBuilder:
             )
             vehicles = vehicles._replace(sites=Ragged(vehicles.sites.bounds, sensor), time=time)
 
-        if self.changes.reordered or not np.array_equal(
-            vehicles.time[vehicles.steps], model.moves.start
-        ):
-            del model
+        is_unchanged = np.array_equal(vehicles.time[vehicles.steps], model.moves.start)
+        if self.changes.reordered or not is_unchanged:
+            del model  # it is large
             model = MoveModel(self.roads, vehicles.sites, vehicles.time)
         trips = self._cut(vehicles, numbered, model)
         cutting.reach(1.0)

@@ -183,6 +183,8 @@ def estimate_result(
         study,
         survey.flows.arcs.estimate,
         result,
-        ReportParts(found.asked, found.streets, found.general, sections),
+        ReportParts(
+            found.asked, found.streets, found.general, sections, survey.changes.chance.warning
+        ),
     )
     return result

@@ -70,8 +70,8 @@ def match_report(request: Request, survey: LogSurvey, observed: Observed, result
         items.append((number(round(summary["total_flow"])), tr("vehicles estimated")))
         about_estimate = tr("The estimate allows for the traffic that the sensors did not read.")
     words = tr(
-        "These are the trips that the sensors read, with no model of the roads. The usual times "
-        "between the sensors come from the log itself. So a clock is corrected only if it is wrong "
+        "These are the trips that the sensors read, with no model of the roads. The driving "
+        "times between them come from the log itself. So a clock is corrected only if it is wrong "
         "by whole hours. For flows between zones and on all links, run an estimate."
     )
     starts, count = np.unique(periods.of(trips.begins), return_counts=True)
@@ -99,4 +99,5 @@ def match_report(request: Request, survey: LogSurvey, observed: Observed, result
         _rates_section(health),
         health_section(health, survey.health, trips.sites.values, trips.time, observed.clock),
         reads_section(survey.reads.left_out, survey.changes, len(trips.sites)),
+        by_chance=survey.changes.chance.warning,
     )
