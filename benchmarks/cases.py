@@ -92,6 +92,7 @@ CITIES = "hamburg", "bologna", "hersfeld"
 LOGS = [  # the log, and the options of the scoring script
     ("expressway", ""),
     ("expressway", "--columns trip -- --trip-field trip"),
+    ("expressway", "--miss 0.15"),
     ("quebec", ""),
 ]
 

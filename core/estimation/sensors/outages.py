@@ -38,7 +38,7 @@ class Silence(NamedTuple):
     due: float  # the reads that it would have made at its usual share of the traffic
 
 
-class _Log:
+class _TripReads:
     """The reads of some trips, with their neighbours. A trip's two ends count as a sensor too."""
 
     def __init__(self, trips: Ragged, time: Array, working: Sequence[Array]) -> None:
@@ -94,7 +94,7 @@ class _Log:
         return [Silence(sensor, *row) for row in rows.tolist()]
 
 
-def _rises(log: _Log, silence: Silence, inwards: int, off: Array) -> Array:
+def _rises(log: _TripReads, silence: Silence, inwards: int, off: Array) -> Array:
     """Compare the two sides of the start of a silence, or of its end if `inwards` is -1.
 
     Return a column for each window: the reads outside, how many more skips there are inside, and
@@ -216,7 +216,7 @@ def find_outages(
     """
     if not len(time):
         return [], []
-    log = _Log(trips, time, working)
+    log = _TripReads(trips, time, working)
     silences = [found for at in range(len(working)) for found in log.long_silences(at)]
     if not silences:
         return [], []

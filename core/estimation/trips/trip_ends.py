@@ -16,7 +16,7 @@ GAP_WITHOUT_TIMES = 1800.0  # ends a trip where the log is too small to show any
 LEAST_DOUBT = 0.1
 
 
-class TripEnds(NamedTuple):
+class Cuts(NamedTuple):
     """The moves that end a trip, and what else was found. Moves are places in `MoveModel.moves`."""
 
     cuts: Array
@@ -27,18 +27,18 @@ class TripEnds(NamedTuple):
     doubt: Array = np.zeros(0)  # for each of those, the chance that it was misjudged
 
 
-def trip_ends(model: MoveModel, numbered: Array, options: SurveySettings) -> TripEnds:
+def trip_ends(model: MoveModel, numbered: Array, options: SurveySettings) -> Cuts:
     """Return the ends of the trips. Only a trip gap cuts a move that is `numbered`."""
     moves = model.moves
     over_gap = moves.seconds > (options.trip_gap or np.inf)
     only_long = options.keep_stops or options.ignore_order
     if options.trip_gap and (only_long or not model.roads.in_seconds):
-        return TripEnds(np.flatnonzero(over_gap))
+        return Cuts(np.flatnonzero(over_gap))
     if not model.roads.in_seconds:
         long = (moves.seconds > GAP_WITHOUT_TIMES) & ~numbered
         short = moves.take(long & (moves.seconds < LONGEST_REST) & (moves.first != moves.second))
         drivable = model.roads.has_road(short.first, short.second)
-        return TripEnds(np.flatnonzero(long), guessed=int(drivable.sum()))
+        return Cuts(np.flatnonzero(long), guessed=int(drivable.sum()))
 
     is_pause = (model.pauses > SHORTEST_STOP) & ~(numbered | over_gap)[model.doubtful]
     pauses, chances = model.doubtful[is_pause], model.chances[:, is_pause]
@@ -47,7 +47,7 @@ def trip_ends(model: MoveModel, numbered: Array, options: SurveySettings) -> Tri
     stood = chances[DRIVE] < 0.5
     on_route = model.roads.onward_share(moves.first[pauses], moves.second[pauses]) > 0
     doubt = np.maximum(np.where(ends, 1 - ending, ending), LEAST_DOUBT * (stood & on_route & short))
-    return TripEnds(
+    return Cuts(
         cuts=np.union1d(np.flatnonzero(over_gap), pauses[ends]),
         stops=int((ends & short).sum()),
         rests=int((~ends & stood).sum()),
