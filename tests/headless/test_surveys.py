@@ -1,10 +1,11 @@
 """Matching logs and comparing surveys through the Python API and the command line."""
 
 import pandas
+import pytest
 
 import pathsight
 from pathsight.headless.cli import main
-from support import SHARED, needs_shared, read_csv
+from support import ROOT, SHARED, needs_shared, read_csv, warned
 
 
 def log(vehicles):
@@ -42,3 +43,29 @@ def test_the_cordon_round_the_centre_of_shanghai():
     for slack, sensors in ((0, 27), (300, 22)):
         result = pathsight.cordon(folder / "links.csv", folder / "area.geojson", slack=slack)
         assert (result.summary["sensors"], result.summary["leaks"]) == (sensors, 0)
+
+
+@pytest.mark.parametrize("fault", ["twin", "alone", "lanes"])
+def test_a_camera_that_faces_the_wrong_way_is_named_and_two_lanes_are_not(fault):
+    """The links 173 and 174 of the sample town are the two directions of one road."""
+    sample = ROOT / "resources" / "sample"
+    reads = pandas.read_csv(sample / "simulated_reads.csv", dtype=str)
+    reads["camera_id"] = "C" + reads.pop("link_id")
+    cameras = {f"C{row['link_id']}": row["link_id"] for row in read_csv(sample / "sensors.csv")}
+    if fault == "lanes":
+        second_lane = (reads["camera_id"] == "C174") & (reads["vehicle_id"].str[-1] < "5")
+        reads.loc[second_lane, "camera_id"], cameras["C174b"] = "C174b", "174"
+    else:
+        cameras["C173"] = "174"
+    if fault == "alone":
+        del cameras["C174"]
+    result = pathsight.estimate(
+        links=sample / "links.geojson",
+        paths=sample / "paths.csv",
+        sensors=pandas.DataFrame(cameras.items(), columns=["camera_id", "link_id"]),
+        reads=reads,
+        validate="off",
+    )
+    assert warned(result, "faces the other way: C173 and C174 on") == (fault == "twin")
+    assert warned(result, "or stand on another link: C173") == (fault == "alone")
+    assert result.link_flows["estimate"].max() < 2000

@@ -21,7 +21,7 @@ from ...common.progress import Progress, some
 from ...study.study import Study
 from ..alarms import deviations_needed
 from ..counts.adjustment import Adjustment
-from ..flows.estimate import Estimate, net_starts
+from ..flows.estimate import OBSERVED, SPLIT, Estimate, FlowColumns, net_starts
 from ..flows.mixture.route_prior import RoutePrior
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
@@ -75,6 +75,7 @@ class Audit:
             np.bincount(nodes, volume, len(flows.starts)) for nodes in (network.tail, network.head)
         )
         most = max(MOST_LAPS, self._passes.max()) * by_pair.sum() + flows.lost_trips
+        most = max(most, MOST_LAPS * flows.health.reads.max() / tagged_share)  # a bus may do laps
         found = {
             tr("some flows are below zero"): _excess(0, np.concatenate((by_path, by_pair, volume))),
             tr("the paths of an OD pair carry more than that pair"): _excess(
@@ -168,6 +169,36 @@ class Audit:
             self._expected.watched.take(chosen), volume[chosen], np.zeros(len(chosen))
         )
 
+    def _with_outages_filled(self, flows: Estimate) -> Estimate:
+        """Raise the link of a sensor that had an outage, if the model has added far too little.
+
+        The trips that only this sensor reads went on during the outage, and nothing else shows
+        them. With few trips, as for a rare class, the prior can outweigh those that were read.
+        """
+        health, expected, trips = flows.health, self._expected, flows.trips.sites
+        lost = health.parts.outage_share
+        only_here = expected.of_site[trips.values[trips.bounds[:-1][trips.lengths == 1]]]
+        only_here = (
+            np.bincount(only_here, minlength=len(lost)) - health.rates.misread * health.reads
+        )
+        unseen = np.maximum(only_here, 0) * ratio(lost, 1 - lost)
+        counted = ratio(health.reads * (1 - health.rates.misread), health.rates.used)
+        low = (unseen >= 1) & (expected.at_sensors(flows.arcs.estimate) < counted + unseen / 2)
+        if not (low.any() and self._route_prior):
+            return flows
+        raised = self._moved(flows, low, counted + unseen)
+
+        def less_certain(old: FlowColumns, new: FlowColumns) -> FlowColumns:
+            is_guessed = (new.basis == OBSERVED) & (new.estimate > 1.25 * old.estimate + ROUNDING)
+            return new._replace(basis=np.where(is_guessed, SPLIT, new.basis))
+
+        return replace(
+            raised,
+            paths=less_certain(flows.paths, raised.paths),
+            by_pair=less_certain(flows.by_pair, raised.by_pair),
+            arcs=less_certain(flows.arcs, raised.arcs),
+        )
+
     def with_paths_fitted(self, flows: Estimate) -> Estimate:
         """Scale down the listed paths that together carry more than their link or their OD pair."""
         paths, flow = self._study.paths, np.nan_to_num(flows.paths.estimate)
@@ -225,6 +256,7 @@ class Audit:
             flows = replace(flows, **{table: columns._replace(estimate=columns.estimate.clip(0))})
         if high.any():
             flows = self._moved(flows, high, counted)
+        flows = self._with_outages_filled(flows)
         return self.with_paths_fitted(self.raised_to_reads(flows)), False
 
     def _plain_count(self, flows: Estimate, periods: Periods) -> Estimate:

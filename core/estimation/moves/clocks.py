@@ -23,6 +23,7 @@ from ..alarms import evidence_needed
 QUEUED = 0.2  # the share in which a queue holds up even the quick vehicles
 LONG_QUEUE = 900.0  # seconds; such delays die out exponentially beyond this
 ODD = 0.01  # the share with a wrong road, or whose few vehicles stopped or drove the other way
+FEW_VEHICLES = 10
 USUAL_DELAY = 60.0  # seconds: the median size of these errors, and of that of a wrong clock
 # Pairs on one side of a sensor share their roads and vehicles, so they count as at most so many.
 INDEPENDENT_PAIRS = 3
@@ -37,6 +38,7 @@ class Residuals(NamedTuple):
     second: Array
     seconds: Array
     error: Array  # their standard error
+    vehicles: Array
 
     def less(self, offset: Array) -> Array:
         return self.seconds - offset[self.second] + offset[self.first]
@@ -47,11 +49,13 @@ def _size_density(seconds: Array, median: Array) -> Array:
     return median / (median + np.abs(seconds)) ** 2
 
 
-def _log_density(seconds: Array, error: Array) -> Array:
+def _log_density(seconds: Array, error: Array, vehicles: Array) -> Array:
     """Return the logarithm of the density of a residual, if both clocks are right."""
     free = np.exp(-((seconds / error) ** 2) / 2) / (error * np.sqrt(2 * np.pi))
     queued = QUEUED * (seconds > 0) * np.exp(-np.abs(seconds) / LONG_QUEUE)
-    far = (queued + ODD) * _size_density(seconds, USUAL_DELAY + error)
+    # A few vehicles may all have driven a pair the other way, but many hardly ever do.
+    odd = ODD * np.where(seconds > 0, 1, np.clip(FEW_VEHICLES / vehicles, 0.1, 1))
+    far = (queued + odd) * _size_density(seconds, USUAL_DELAY + error)
     return np.log((1 - QUEUED - ODD) * free + far)
 
 
@@ -82,14 +86,15 @@ def _best_shifts(residuals: Residuals, offset: Array, group: Array) -> tuple[Arr
     count = np.diff(bounds)[proposer]
     tried, end = np.arange(len(shift)).repeat(count), spans(bounds[proposer], count)
     added = sign[end] * shift[tried]
-    gain = _log_density(left[end] - added, error[end]) - _log_density(left[end], error[end])
+    pairs = error[end], residuals.vehicles[pair[end]]
+    gain = _log_density(left[end] - added, *pairs) - _log_density(left[end], *pairs)
     side, weight = 2 * tried + (added < 0), error[end] ** -2.0
-    weights, gains, pairs = (
+    weights, gains, sizes = (
         np.bincount(side, term, 2 * len(shift)).reshape(-1, 2)
         for term in (weight, weight * gain, None)
     )
     # One queue explains all pairs on the slow side, so these count as one.
-    counted = np.minimum(pairs, [1, INDEPENDENT_PAIRS])
+    counted = np.minimum(sizes, [1, INDEPENDENT_PAIRS])
     evidence = (counted * ratio(gains, weights)).sum(axis=1) + log_prior
 
     best_shift, best_evidence = np.zeros(groups), np.full(groups, -np.inf)

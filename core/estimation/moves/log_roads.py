@@ -74,17 +74,19 @@ def _long_drive(roads: _Peaks) -> float:
     return max(float(roads.seconds[order[drives.searchsorted(0.9 * drives[-1])]]), 1.0)
 
 
-def _roads_among(peaks: _Peaks, reads: Array) -> _Peaks:
+def _roads_among(peaks: _Peaks, reads: Array, longest: float) -> _Peaks:
     """Keep the pairs that vehicles really drive between. `reads` is per sensor.
 
     Reads in the wrong order make a peak too, which runs against a busier pair in next to no time.
     So do stops of a similar length. A pair that takes far longer than nine drives in ten must
     therefore carry most of the traffic of one of its sensors.
     """
-    first, second, drives, seconds, _ = peaks
+    first, second, drives, seconds, scatter = peaks
     back = places_in(pack_keys(first, second), pack_keys(second, first))
     back_drives, back_seconds = (np.append(column, 0)[back] for column in (drives, seconds))
     road = (2 * drives > back_drives) | (seconds >= FASTEST * back_seconds)
+    # A time of hours is a stay, unless it scatters as little as that of a drive.
+    road &= (seconds <= longest) | (scatter < 0.15 * seconds)
     if road.any():
         is_main = 2 * drives > np.minimum(reads[first], reads[second])
         road &= is_main | (seconds <= 2 * _long_drive(peaks.where(road)) + SHORTEST_STOP)
@@ -99,7 +101,7 @@ def log_roads(moves: Moves, reads: Array, longest: float) -> SensorRoads:
     """
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
-    roads = _roads_among(_peaks(moves, longest), reads)
+    roads = _roads_among(_peaks(moves, 2 * longest), reads, longest)
     graph = adjacency(roads.first, roads.second, len(reads), np.maximum(roads.seconds, 1))
     seconds = dijkstra(graph).astype(np.float32)
     seconds[roads.first, roads.second] = roads.seconds

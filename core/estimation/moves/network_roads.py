@@ -94,7 +94,7 @@ class _PaceFit:
         shares = [QUICK, 0.25, 0.5, 0.75]
         quick, low, median, high = quantiles(pair, seconds, len(count), shares)[:, kept]
         self.first, self.second = pairs.first[kept], pairs.second[kept]
-        self._terms = _road_terms(expected)[kept]
+        self._terms, self._vehicles = _road_terms(expected)[kept], count[kept]
 
         back, several = pairs.find(self.second, self.first), expected.watches_several
         self._one_way = (back < 0) | (pairs.share[back] < LEAST_REVERSE * pairs.share[kept])
@@ -149,6 +149,7 @@ class _PaceFit:
             second=self.second,
             seconds=self._seconds - self._terms @ self.pace * self._one_way,
             error=self._errors(self._times(offset)),
+            vehicles=self._vehicles,
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...common.arrays import Array, Ragged, ratio
 from ..alarms import deviations_needed
 from ..logs.reads import Reads
-from ..moves.constants import MOST_SAMPLED_READS, SHORTEST_STOP
+from ..moves.constants import LONGEST_REST, MOST_SAMPLED_READS, SHORTEST_STOP
 from ..moves.roads import SensorRoads
 from .constants import ENOUGH
 
@@ -17,12 +17,9 @@ MISPLACED = 0.9  # the share of its vehicles that must have turned round for a s
 
 
 def _difference(one: Array, two: Array) -> float:
-    """Return the share of two lists of sensors that they do not have in common, less chance.
-
-    It is NaN if a list is too short to tell.
-    """
+    """Return the share of two lists of sensors that they do not have in common, less chance."""
     if min(len(one), len(two)) < ENOUGH:
-        return np.nan
+        return 0.0
     size = max(one.max(), two.max()) + 1
     shares = [np.bincount(own, minlength=size) / len(own) for own in (one, two)]
     by_chance = deviations_needed(1) * np.sqrt(1 / len(one) + 1 / len(two)) / 2
@@ -40,15 +37,21 @@ def disagreeing_cameras(reads: Reads) -> list[tuple[int, str, str]]:
     reads = reads.where(reads.vehicle % (len(reads.time) // MOST_SAMPLED_READS + 1) == 0)
     reads = reads.where(np.lexsort((reads.time, reads.vehicle)))
     site, camera = reads.site, reads.camera
-    steps = np.flatnonzero((np.diff(reads.vehicle) == 0) & (np.diff(site) != 0))
+    # The start and the end of a trip count as one more place to come from, and to go to.
+    goes_on = (np.diff(reads.vehicle) == 0) & (np.diff(reads.time) < LONGEST_REST)
+    before = np.append(0, np.where(goes_on, site[:-1] + 1, 0))
+    after = np.append(np.where(goes_on, site[1:] + 1, 0), 0)
     found = []
     places = np.unique(np.column_stack((site, camera)), axis=0)
     for at in np.flatnonzero(np.bincount(places[:, 0]) > 1).tolist():
-        arriving, leaving = steps[site[steps + 1] == at], steps[site[steps] == at]
+        here = np.flatnonzero(site == at)
         for pair in combinations(places[places[:, 0] == at, 1].tolist(), 2):
-            came_from = _difference(*(site[arriving[camera[arriving + 1] == own]] for own in pair))
-            went_to = _difference(*(site[leaving[camera[leaving] == own] + 1] for own in pair))
-            if np.fmin(came_from, went_to) > 0.5:
+            one, two = (here[camera[here] == own] for own in pair)
+            # Two cameras may both read each vehicle, which then seems to come from their own site.
+            sides = (
+                [side[own][side[own] != at + 1] for own in (one, two)] for side in (before, after)
+            )
+            if all(_difference(*side) > 0.5 for side in sides):
                 found.append((at, reads.cameras[pair[0]], reads.cameras[pair[1]]))
     return found
 

@@ -22,7 +22,7 @@ from ..trips.order import in_likely_order
 from .outages import Silence, find_outages
 from .parts import SurveyParts, shifts_of, survey_parts
 from .passes import certain_passes
-from .rates import DetectionRates, alone_by_routes, alone_by_trips, learn_rates, misread_share
+from .rates import DetectionRates, learn_rates, misread_share
 
 STATES = ("ok", "weak", "outage", "silent")
 OK, WEAK, OUTAGE, SILENT = range(4)
@@ -59,11 +59,6 @@ class SensorHealth:
         """The share of the survey's traffic during which each sensor worked."""
         return self.parts.share @ self.parts.uptimes
 
-    @property
-    def misread_plates(self) -> int:
-        """The reads whose plate is misread, and was not joined to its vehicle."""
-        return round(float(self.rates.misread * self.reads.sum()))
-
     def read_chance(self, uptime: Array) -> Array:
         """Return each sensor's chance of reading a pass with the right plate."""
         return self.rates.used * uptime * (1 - self.rates.misread)
@@ -98,10 +93,9 @@ def judge_times(
     outages, unexplained = find_outages(sensors, trips.time, working)
     part, parts = survey_parts(sensors, trips.time, in_period, outages, working)
     all_reads = np.bincount(sensors.values, minlength=size)
-    misread = misread_share(sensors, trips.lone, alone_by_trips(sensors, size))
     health = SensorHealth(
         reads=np.bincount(sensors.values[kept.repeat(sensors.lengths)], minlength=size),
-        rates=DetectionRates.given(stated)._replace(misread=misread),
+        rates=DetectionRates.given(stated),
         parts=parts,
         unread=all_reads == 0,
         silent=all_reads == 0,
@@ -156,7 +150,12 @@ def judge_rates(
     if tied.any():
         trips = trips._replace(sites=in_likely_order(trips.sites, tied, traffic_between))
     shift, works = shifts_of(trips.sites, trips.time, working)
-    certain = certain_passes(trips, shift, works, expected, health.outages, health.state == OK)
+    # A trip during which some sensor was switched on or off shows nothing for certain.
+    edges, last = np.unique(np.vstack(working)), trips.time[trips.sites.bounds[1:] - 1]
+    steady = edges.searchsorted(trips.begins) == edges.searchsorted(last)
+    certain = certain_passes(
+        trips, np.where(steady, shift, -1), works, expected, health.outages, health.state == OK
+    )
     flawless = _is_flawless(trips.sites, expected.routes.take(np.arange(listed)))
     reads, lone = (
         np.bincount(trips.sites.values, own, len(expected)) for own in (None, trips.lone)
@@ -165,11 +164,9 @@ def judge_rates(
     # A misread plate looks like a trip that all other sensors missed, so both are learned in turn.
     for _ in range(3):
         passes = certain.counted(np.minimum(ratio(misread * reads, lone), 1)) * ~health.unread
-        rates = learn_rates(passes, misread, stated, flawless)
-        alone = alone_by_routes(
-            expected, (rates.learned or 1) * (1 - misread) * uptime / len(shift)
-        )
-        misread = misread_share(trips.sites, trips.lone, alone)
+        rates = learn_rates(passes, reads, misread, stated, flawless)
+        right = (rates.learned or 1) * (1 - rates.misread) * uptime / len(shift)
+        misread = misread_share(trips, expected, right)
 
     by_routes, by_roads = certain.counted(0 * reads)[:, 1]
     traffic = expected.traffic() * uptime

@@ -115,9 +115,11 @@ def _rates(health: SensorHealth, sensors: Array, names: list[str]) -> str:
 def _tell_unread(health: SensorHealth, names: list[str], ending: str, progress: Progress) -> None:
     unread = np.flatnonzero(health.unread)
     unread = unread[np.argsort(-health.due[unread], kind="stable")].tolist()
-    dead = [at for at in unread if health.silent[at]]
+    dead = [at for at in unread if health.silent[at] and not health.rates.used[at]]
     doubted = [at for at in unread if not (health.rates.used[at] or health.silent[at])]
-    if not (dead or doubted or (unread and health.due[unread[0]] >= WORTH_A_WARNING)):
+    if not (
+        health.silent.any() or doubted or (unread and health.due[unread[0]] >= WORTH_A_WARNING)
+    ):
         return
     sentences = [
         tr("{:,} sensors have no read at all: {}.", len(unread), some(names[at] for at in unread))
@@ -167,20 +169,25 @@ def tell_faults(
 
 
 def tell_facing(
-    pairs: list[tuple[int, str, str]], misplaced: Array, names: list[str], progress: Progress
+    pairs: list[tuple[int, str, str]],
+    misplaced: Array,
+    names: list[str],
+    links: list[str],
+    progress: Progress,
 ) -> None:
     """Warn of the cameras that `facing.py` has found."""
     if pairs:
         text = tr(
             "Two cameras on one link and direction read different traffic, so one probably faces "
             "the other way: {}. The flows of both directions are then wrong. Check the layout.",
-            some(tr("{} and {} at {}", one, two, names[at]) for at, one, two in pairs),
+            some(tr("{} and {} on link {}", one, two, links[at]) for at, one, two in pairs),
         )
         progress.warn(text)
     if len(misplaced):
         text = tr(
-            "These sensors probably face the other way, or stand on another link: {}. Nearly all "
-            "their vehicles would have had to turn round to pass them. Check the layout.",
+            "These sensors probably face the other way, or stand on another link: {}. They read "
+            "other vehicles than those that pass there, so the flows near them are wrong. Check "
+            "the layout.",
             some(names[at] for at in misplaced.tolist()),
         )
         progress.warn(text)

@@ -9,13 +9,14 @@ lull, the whole trips are absent. So a silence is an outage if all of these hold
    bursts, they also fall at other silences, and the rise must be larger than nearly all such falls.
 3. They replace the sensor's reads about one for one, from the first moment on.
 
-Time is measured in the trips of the whole survey, so that nights and quiet hours are short.
+Time is measured in the trips of the whole survey, so that nights and quiet hours are short. When
+demand ends, the last queues have all the trips, so the skips must also rise by the clock.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,7 @@ SHORTEST_OUTAGE = 1200.0  # seconds, by definition; a blocked junction can stop 
 # The reads next to a silence are compared with the skips in several windows. Each has at least so
 # many reads and so many seconds, since a queue blurs the moment at which a vehicle passed.
 WINDOWS = (12, 300), (50, 600), (200, 1200), (800, 1200), (3200, 1200)
+BREAK = 300.0  # seconds; a longer time with no trip in the whole survey counts only as this
 
 
 class Silence(NamedTuple):
@@ -50,19 +52,41 @@ class _TripReads:
         narrow = self.sensor.astype(np.min_scalar_type(self.no_sensor))  # sorts more quickly
         bounds = offsets(np.bincount(self.sensor, minlength=self.no_sensor + 1))
         self.reads = Ragged(bounds, by_time[narrow[by_time].argsort(kind="stable")])
+        # When a survey takes no new trips, the roads where trips start fall silent first.
+        durations = time[trips.bounds[1:] - 1] - time[trips.bounds[:-1]]
+        self.long_silence = np.quantile(durations, 0.99) + SHORTEST_OUTAGE
         # Each trip counts once, at the time of its middle read.
         self._ticks = np.sort(time[(trips.bounds[:-1] + trips.bounds[1:] - 1) // 2])
+        self._busy = np.append(
+            0, np.minimum(np.diff(self._ticks, append=self.last), BREAK).cumsum()
+        )
 
     def traffic_time(self, sensor: int, time: Array) -> Array:
         """Return the trips of the survey up to some times, within a sensor's working periods."""
-        edges = self._ticks.searchsorted(self.working[sensor]).ravel()
-        passed = np.append(0, np.diff(edges)[::2].cumsum()).repeat(2)[1:-1]
-        return np.interp(self._ticks.searchsorted(time), edges, passed)
+        return self._elapsed(sensor, self._ticks.searchsorted, time)
 
-    def busy_seconds(self, silence: Silence) -> float:
-        """Return the length of a silence, without the breaks in which the survey has no trips."""
-        first, last = self._ticks.searchsorted([silence.start, silence.end])
-        return float(np.minimum(np.diff(self._ticks[first:last]), WINDOWS[0][1]).sum())
+    def busy_time(self, sensor: int, time: Array) -> Array:
+        """Return the same in seconds, without the breaks in which the survey has no trips."""
+        return self._elapsed(sensor, lambda at: self._busy[self._ticks.searchsorted(at)], time)
+
+    def _elapsed(self, sensor: int, measure: Callable[[Array], Array], time: Array) -> Array:
+        edges = measure(self.working[sensor]).ravel()
+        worked = np.append(0, np.diff(edges)[::2].cumsum()).repeat(2)[1:-1]
+        return np.interp(measure(time), edges, worked)
+
+    def seconds_of(self, silence: Silence) -> float:
+        return float(np.ptp(self.busy_time(silence.sensor, np.array([silence.start, silence.end]))))
+
+    def may_be_drain(self, silence: Silence) -> bool:
+        """Tell whether a silence may be only the time in which the roads empty or fill.
+
+        That happens at the ends of a survey and round its breaks. A skip then counts only if the
+        vehicle is read on both sides of the sensor.
+        """
+        seconds = self.seconds_of(silence)
+        at_an_end = silence.start <= self.first or silence.end >= self.last
+        has_break = silence.end - silence.start > seconds + SHORTEST_OUTAGE
+        return (at_an_end or has_break) and seconds < self.long_silence
 
     def beside(self, places: Array, step: int, off: Array) -> Array:
         """Return the read before or after each of some, passing over the sensors that are `off`."""
@@ -112,7 +136,8 @@ def _rises(log: _TripReads, silence: Silence, inwards: int, off: Array) -> Array
     keys, pair = np.unique(pack_keys(log.sensor[before], log.sensor[after]), return_inverse=True)
     timed = np.where(log.sensor[before] == log.no_sensor, after, before)
     lag = quantiles(pair, log.time[reads] - log.time[timed], len(keys), [0.5])[0]
-    told = log.sensor[timed] != log.no_sensor
+    seen = [log.sensor[side] != log.no_sensor for side in (before, after)]
+    told = np.all(seen, axis=0) if log.may_be_drain(silence) else np.any(seen, axis=0)
 
     margin = np.abs(log.time[reads] - log.time[timed])[told].max(initial=0)
     span = np.append(log.time[reads], silence[1:3])
@@ -137,14 +162,20 @@ def _rises(log: _TripReads, silence: Silence, inwards: int, off: Array) -> Array
     away, skip_depth, skip_pair = -depth(log.time[reads]), depth(passed[kept]), skip_pair[kept]
     longest = depth(np.array(silence[1:3])).max()
 
+    def seconds_from_edge(time: Array) -> Array:
+        return np.abs(log.busy_time(sensor, time) - log.busy_time(sensor, edge))
+
+    read_seconds, skip_seconds = seconds_from_edge(log.time[reads]), seconds_from_edge(passed[kept])
+
     def tally(length: float) -> Array:
         """Count for each pair the reads outside, and the skips outside and inside."""
         near = np.abs(skip_depth) < length
+        soon = skip_seconds <= read_seconds[away < length].max(initial=0)
         return np.array(
             [
                 np.bincount(pair, told & (away < length), len(keys)),
                 np.bincount(skip_pair, near & (skip_depth <= 0), len(keys)),
-                np.bincount(skip_pair, near & (skip_depth > 0), len(keys)),
+                np.bincount(skip_pair, near & soon & (skip_depth > 0), len(keys)),
             ]
         )
 
@@ -227,16 +258,13 @@ def find_outages(
     rises, falls = ([_both_edges(own, sign) for own in edges] for sign in (1, -1))
     by_chance = deviations_needed(2 * len(WINDOWS) * (len(silences) + len(working)))
     needed = max(by_chance, sorted([0, *falls])[-2])
-    outages = [silence for silence, rise in zip(silences, rises) if rise > needed]
 
-    # When a survey takes no new trips, the roads where trips start fall silent first.
-    long_trip = np.quantile(time[trips.bounds[1:] - 1] - time[trips.bounds[:-1]], 0.99)
-    unexplained = [
-        silence
-        for silence, rise, own in zip(silences, rises, edges)
-        if rise <= needed and not any(map(_is_lull, own))
-        if log.busy_seconds(silence) > long_trip + SHORTEST_OUTAGE
-    ]
+    outages, unexplained = [], []
+    for silence, rise, own in zip(silences, rises, edges):
+        if rise > needed:
+            outages.append(silence)
+        elif not any(map(_is_lull, own)) and log.seconds_of(silence) > log.long_silence:
+            unexplained.append(silence)
     together = [silence for silence in unexplained if _switched_together(silence, outages)]
     notable = (silence for silence in unexplained if silence.due >= 2 * ENOUGH)
     return outages + together, [silence for silence in notable if silence not in together]

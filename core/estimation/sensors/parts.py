@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, membership, ratio
+from ...common.arrays import Array, Ragged, cell_matrix, ratio
 from .outages import Silence
 from .working_periods import within
 
@@ -89,19 +89,22 @@ def survey_parts(
     for out, _ in found:
         state = np.unique(2 * state + out, return_inverse=True)[1]
     _, example, state = np.unique(state, True, True)
-    size, patterns = np.bincount(state, counted), works[shift[example]]
+    patterns = works[shift[example]]
     for at, (out, _) in zip(faulty, found):
         patterns[:, at] &= ~out[example]
+    patterns, pattern_of_state = np.unique(patterns, return_inverse=True, axis=0)
+    pattern = pattern_of_state.ravel()[state]
 
+    size = np.bincount(pattern, counted)
     least = min(LEAST_PART * counted.sum(), size.max())
     most = max((np.bincount(shift, counted) >= least).sum(), 1) + MOST_OUTAGE_PARTS
     common = np.argsort(-size, kind="stable")[: min(most, (size >= least).sum())]
-    differences = [(patterns != patterns[pattern]).sum(axis=1) for pattern in common]
-    part_of_state = np.argmin(differences, axis=0)
-    part, total = part_of_state[state], np.bincount(part_of_state, size)
+    differences = [(patterns != patterns[at]).sum(axis=1) for at in common]
+    part = np.argmin(differences, axis=0)[pattern]
 
-    uptimes = membership(part_of_state, len(common), size).T @ works[shift[example]]
-    uptimes, outage_share = uptimes / total[:, None], np.zeros(len(working))
+    total, outage_share = np.bincount(part, counted), np.zeros(len(working))
+    by_shift = cell_matrix(1.0 * counted, (part, shift), (len(common), len(works)))
+    uptimes = by_shift @ works / total[:, None]
     for at, (out, kinship) in zip(faulty, found):
         weight = kinship * counted * works[shift, at]
         uptimes[:, at] *= 1 - ratio(np.bincount(part, weight * out), np.bincount(part, weight))

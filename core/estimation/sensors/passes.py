@@ -30,6 +30,7 @@ class _Witnesses(NamedTuple):
 
     sensor: Array
     read: Array
+    in_place: Array  # it was read between its two neighbours
     beside: Array  # that read, or the one next to it, as a place among all reads
     triple: Array  # as a place in `_SkipFinder.ends`
 
@@ -73,7 +74,15 @@ class _SkipFinder:
         missed = np.flatnonzero(self._middle[across] >= 0)
         triple, places = np.append(around[read - 1], across[missed]), np.append(read, missed)
         beside = places - owners[places] - (values[places] != self._edge)
-        return _Witnesses(self._middle[triple], np.arange(len(triple)) < len(read), beside, triple)
+        # A read that stands a few places away, as with a wrong clock, was not missed.
+        displaced = np.zeros(len(missed), bool)
+        for away in (-2, -1, 2, 3):
+            other = np.clip(missed + away, 0, len(values) - 1)
+            is_its_read = values[other] == self._middle[across[missed]]
+            displaced |= is_its_read & (owners[other] == owners[missed])
+        in_place = np.arange(len(triple)) < len(read)
+        was_read = np.append(in_place[: len(read)], displaced)
+        return _Witnesses(self._middle[triple], was_read, in_place, beside, triple)
 
     def too_slow(self, witnesses: _Witnesses, time: Array) -> Array:
         """Mark the skips that took far longer than the passes with a read: a stop, or a detour."""
@@ -81,7 +90,7 @@ class _SkipFinder:
         within_trip = np.flatnonzero(inner[witnesses.triple])
         place, read, triple = (
             witnesses.beside[within_trip],
-            witnesses.read[within_trip],
+            witnesses.in_place[within_trip],
             witnesses.triple[within_trip],
         )
         took = time[place + 1] - time[place - read]
@@ -161,12 +170,12 @@ def certain_passes(
 ) -> CertainPasses:
     """Return the certain passes at the times when each sensor worked.
 
-    Each trip is of a `shift`, and `works` marks the sensors of each shift. Only a `sound` sensor
-    closes a way round another.
+    Each trip is of a `shift`, or of none (-1), and `works` marks the sensors of each shift. Only a
+    `sound` sensor closes a way round another.
     """
-    size, found = np.bincount(shift), []
-    for at in np.argsort(-size)[: min(MOST_SHIFTS, np.count_nonzero(size))].tolist():
-        own = trips.take(np.flatnonzero(shift == at)) if len(works) > 1 else trips
+    size, found = np.bincount(shift + 1, minlength=2)[1:], []
+    for at in np.argsort(-size)[: min(MOST_SHIFTS, np.count_nonzero(size) or 1)].tolist():
+        own = trips.take(np.flatnonzero(shift == at)) if size[at] < len(shift) else trips
         finder = _SkipFinder(expected.only(works[at]))
         witnesses = finder.witnesses(own.sites)
         beside, kept = witnesses.beside, ~finder.too_slow(witnesses, own.time)

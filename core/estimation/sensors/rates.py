@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, ratio
+from ...common.arrays import Array, ratio
 from ..alarms import deviations_needed
 from ..moves.expected import ExpectedRoutes
+from ..trips.model import Trips
 from .constants import ENOUGH, RARE, WEAKER
 
 PLENTY = 300  # certain passes, which give a rate to within two points
 LEAST_RATE = 0.05  # a lower learned rate would scale the flows up without limit
 TOLERANCE = 0.03  # a stated rate may differ this much from the learned one with no warning
-SELDOM_ALONE = 0.02  # the most reads of a sensor that may be whole trips, for it to show misreads
+SELDOM_ALONE = 0.02  # a share of a sensor's reads; if fewer are whole trips, it shows misreads
 MAD_OF_NORMAL = 0.6745  # the median absolute deviation, in standard deviations
 
 
@@ -29,6 +30,7 @@ class DetectionRates(NamedTuple):
     measured: Array  # NaN if too few passes show it
     weak: Array
     doubtful: Array  # it seems weak, but drivers may go round it
+    astray: Array  # it has reads, but next to none of the vehicles that must have passed it
     misread: float = 0.0  # the share of the reads
     usual: float = np.nan  # the rate that is used for a sound sensor
     learned: float | None = None  # None if the reads are too few
@@ -39,7 +41,9 @@ class DetectionRates(NamedTuple):
     def given(cls, rate: Array) -> DetectionRates:
         """Return rates that nothing was learned about."""
         none = np.zeros(len(rate), bool)
-        return cls(used=rate, measured=np.full(len(rate), np.nan), weak=none, doubtful=none)
+        return cls(
+            used=rate, measured=np.full(len(rate), np.nan), weak=none, doubtful=none, astray=none
+        )
 
     @property
     def contradicted(self) -> bool:
@@ -55,39 +59,25 @@ def _quantile(values: Array, weights: Array, share: float) -> float:
     return float(values[order][weights[order].cumsum().searchsorted(weights.sum() * share)])
 
 
-def misread_share(trips: Ragged, lone: Array, alone: Array) -> float:
+def misread_share(trips: Trips, expected: ExpectedRoutes, rate: Array) -> float:
     """Return the share of the reads whose plate is misread, and was not joined to its vehicle.
 
-    Such a plate is `lone`: it is read only once. `alone` holds the share of each sensor's reads
-    that should be whole trips. Where that is next to none, the lone plates are misread.
+    Such a plate is read only once. The routes say how many real trips should be, at these rates of
+    reading a plate right. Where that is least, the further such plates are misread.
     """
-    reads, lone = (np.bincount(trips.values, weight, len(alone)) for weight in (None, lone))
-    telling = (alone < SELDOM_ALONE) & (reads >= ENOUGH)
-    if reads[telling].sum() <= reads.sum() / 10:
-        return 0.0
-    # Misreads show at nearly all sensors, and short trips that nobody expected only at some.
-    excess, weight = (ratio(lone, reads) - alone)[telling], reads[telling]
-    return _quantile(excess, weight, 0.5) if _quantile(excess, weight, 0.2) > 0.002 else 0.0
-
-
-def alone_by_routes(expected: ExpectedRoutes, rate: Array) -> Array:
-    """Return the share of each sensor's reads that no other sensor should share, at these rates."""
     routes, passing, missed = expected.routes, expected.traffic(), np.maximum(1 - rate, 1e-9)
     unread = np.exp(np.bincount(routes.owners, np.log(missed)[routes.values], len(routes)))
-    alone = expected.traffic(unread) / missed
-    return np.where(passing > 0, ratio(alone, passing), 1)
-
-
-def alone_by_trips(trips: Ragged, sensors: int) -> Array:
-    """Return the same with no routes, from the longer trips that start and end at each sensor."""
-    long = np.flatnonzero(trips.lengths > 1)
-    reads = np.bincount(trips.values[(trips.lengths > 1).repeat(trips.lengths)], minlength=sensors)
-    starting, ending = (
-        ratio(np.bincount(trips.values[place], minlength=sensors), reads)
-        for place in (trips.bounds[long], trips.bounds[long + 1] - 1)
-    )
-    # At the edge of the survey's area, any number of trips may pass no other sensor.
-    return np.where((reads >= ENOUGH) & (starting + ending < 0.5), starting * ending, 1)
+    alone = ratio(expected.traffic(unread) / missed, passing)
+    reads, lone = (np.bincount(trips.sites.values, own, len(rate)) for own in (None, trips.lone))
+    known = (passing > 0) & (reads >= ENOUGH)
+    if not known.any():
+        return 0.0
+    telling = known & (alone <= max(SELDOM_ALONE, _quantile(alone[known], reads[known], 0.2)))
+    excess, weight = (ratio(lone, reads) - alone)[telling], reads[telling]
+    # Misreads show at nearly all sensors, and short trips that the prior lacks only at some. They
+    # must also stand out from the real trips, whose number is only roughly known.
+    least = max(np.average(alone[telling], weights=weight) - SELDOM_ALONE, SELDOM_ALONE / 10)
+    return _quantile(excess, weight, 0.5) if _quantile(excess, weight, 0.2) > least else 0.0
 
 
 def _far_below(read: Array, passes: Array) -> Array:
@@ -111,7 +101,9 @@ def _shrunk_rates(read: Array, passes: Array, usual: float) -> Array:
     return usual + np.where(typical, off * ratio(spread, spread + noise), 0)
 
 
-def learn_rates(certain: Array, misread: float, stated: Array, flawless: bool) -> DetectionRates:
+def learn_rates(
+    certain: Array, reads: Array, misread: float, stated: Array, flawless: bool
+) -> DetectionRates:
     """Return the rates that the certain passes show. `stated` is NaN where no rate is given.
 
     `certain` is from `CertainPasses.counted`. The log is `flawless` if each trip
@@ -133,15 +125,19 @@ def learn_rates(certain: Array, misread: float, stated: Array, flawless: bool) -
             used = np.minimum(_shrunk_rates(read, passes, share) / (1 - misread), 1)
     misread *= learned is not None
 
-    own, weak = np.minimum(ratio(read, passes) / (1 - misread), 1), suspect & judged
+    own = np.minimum(ratio(read, passes) / (1 - misread), 1)
+    astray = suspect & (own < LEAST_RATE) & (reads > 5 * LEAST_RATE * passes)
+    suspect &= ~astray
+    weak = suspect & judged
     used = np.where(np.isnan(stated), used, stated)
     used[weak] = np.fmin(np.maximum(own, 1e-3), stated)[weak]
     given = pooled[1] * ~np.isnan(stated)
     return DetectionRates(
         used=used,
-        measured=np.where(passes >= ENOUGH, own, np.nan),
+        measured=np.where((passes >= ENOUGH) & ~astray, own, np.nan),
         weak=weak,
         doubtful=suspect & ~judged & ~(own > WEAKER * stated),
+        astray=astray,
         misread=misread,
         usual=float(np.where(np.isnan(stated), learned or 1.0, stated).mean()),
         learned=learned,

@@ -16,17 +16,23 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.errors import InputError
 from ...common.language import tr
+from ...common.progress import some
 from ...tables.columns import Reading
 from ...tables.ids import id_texts
 from ...tables.moments import DAY, parse_time
 from ...tables.table import Table
 from ...tables.times import is_number
+from ...tables.understood import TIMES
 from ..logs.clock import Clock, read_bound
 
 WORKING_FIELDS = "working_day_field", "working_start_field", "working_end_field"
 DAY_NUMBERS = re.compile(r"(?:day ?)?(\d{1,4})(?: ?[-–] ?(\d{1,4}))?", re.I)  # such as 2 or 1-3
+HOUR_ALONE = re.compile(r"(?<![\d:.])(\d\d?)(?= ?[ap]\.?m)", re.I)  # such as the 9 of 9am
+TWO_TIMES = re.compile(r"(\d\d?:\d\d(?: ?[ap]m)?) ?(?:-|–|to) ?(\d\d?:\d\d(?: ?[ap]m)?)", re.I)
+WEEKDAYS = "thu fri sat sun mon tue wed".split()  # from 1 January 1970
 ALWAYS = np.array([[-np.inf, np.inf]])
 LAST_MOMENT = DAY - 0.001  # of a day
+STRAY_READS = 0.005  # a first day with a smaller share of the reads, as from a test, is not day 1
 FIRST_DATE = 1e8  # seconds since 1970; a smaller number is no date and time
 
 
@@ -70,12 +76,15 @@ class _Survey(NamedTuple):
 
 
 def _days(text: str, survey: _Survey) -> list[float]:
-    """Return the midnights of some days. They are a date, or numbers such as "1, 3-5"."""
+    """Return the midnights of some days. They are a date, a weekday, or numbers like "1, 3-5"."""
     numbers = [DAY_NUMBERS.fullmatch(part.strip()) for part in re.split("[,;]", text)]
     ranges = [(int(found[1]), int(found[2] or found[1])) for found in numbers if found]
     if len(ranges) == len(numbers) and all(1 <= first <= last for first, last in ranges):
         days = (day for first, last in ranges for day in range(first, last + 1))
         return [survey.first_day + (day - 1) * DAY for day in days]
+    if text.isalpha() and survey.clock.dated:
+        days = np.arange(survey.first_day, survey.last_day + 7 * DAY, DAY)
+        return days[days // DAY % 7 == WEEKDAYS.index(text[:3].lower())].tolist()
     moment = parse_time(text, survey.clock.day_first)
     if not (moment.dated and survey.clock.dated):
         raise ValueError(text)
@@ -94,12 +103,18 @@ def _bound(text: str, is_end: bool, clock: Clock) -> tuple[float, bool]:
 
 def _periods(day: str, start: str, end: str, survey: _Survey) -> Array:
     """Return the periods of one row, on the local clock. Raise ValueError for unreadable text."""
+    if both := TWO_TIMES.fullmatch(start) or TWO_TIMES.fullmatch(end):
+        if start and end:
+            raise ValueError(both[0])
+        start, end = both.groups()
     first, daily_start = _bound(start, False, survey.clock) if start else (-np.inf, False)
     last, daily_end = _bound(end, True, survey.clock) if end else (np.inf, False)
     if (start and not daily_start) or (end and not daily_end) or not (day or start or end):
         # A time of day lies next to the other bound.
         first = last - ((last - first) % DAY or DAY) if daily_start else first
         last = first + ((last - first) % DAY or DAY) if daily_end else last
+        if day and start and first // DAY * DAY not in _days(day, survey):
+            raise ValueError(day)
         return np.array([[first, last]])
     first, last = (first if start else 0), (last if end else LAST_MOMENT)
     every_day = np.arange(survey.first_day - DAY, survey.last_day + 1, DAY)
@@ -109,12 +124,12 @@ def _periods(day: str, start: str, end: str, survey: _Survey) -> Array:
 
 def _is_period(text: str, option: str) -> bool:
     """Tell whether a cell can be a day or a time. Older layouts use such columns in other ways."""
+    if option == WORKING_FIELDS[0] and (DAY_NUMBERS.match(text) or text[:3].lower() in WEEKDAYS):
+        return True
     if is_number(text):
-        return option == WORKING_FIELDS[0] or float(text.replace(",", ".")) > FIRST_DATE
+        return float(text.replace(",", ".")) > FIRST_DATE
     with suppress(ValueError):
-        return bool(
-            (option == WORKING_FIELDS[0] and DAY_NUMBERS.match(text)) or parse_time(text, True)
-        )
+        return bool(TWO_TIMES.fullmatch(text) or parse_time(text, True))
     return False
 
 
@@ -122,22 +137,30 @@ class Timetable:
     """The working periods of a layout's rows, as text. It is false if the layout gives none."""
 
     def __init__(self, table: Table, reading: Reading) -> None:
-        self.table, columns = table, []
-        for option in WORKING_FIELDS:
-            name = next(iter(reading.candidates(table, option)), None)
-            texts = id_texts(table, name) if name else [""] * len(table)
-            if name and (option in reading.named or any(_is_period(t, option) for t in texts if t)):
+        self.table, self._progress = table, reading.progress
+        names = {
+            own: found[0] for own in WORKING_FIELDS if (found := reading.candidates(table, own))
+        }
+        cells = {
+            option: [HOUR_ALONE.sub(r"\1:00", text) for text in id_texts(table, name)]
+            for option, name in names.items()
+        }
+        if any(
+            option in reading.named or any(_is_period(text, option) for text in texts)
+            for option, texts in cells.items()
+        ):
+            for option, name in names.items():
                 reading.use(table, option, name)
-            elif any(texts):
-                text = tr(
-                    "{}: the column {!r} holds no days or times, so it is not taken for the "
-                    "sensors' working periods. Write days as 1, 2, 3, and times as 07:00.",
-                    table.source,
-                    name,
-                )
-                reading.progress.warn(text)
-                texts = [""] * len(table)
-            columns.append(texts)
+        elif names:
+            text = tr(
+                "{}: these columns hold no days or times, so they are not taken for the sensors' "
+                "working periods: {}. Write days as 1, 2, 3, and times as 07:00.",
+                table.source,
+                some(names.values()),
+            )
+            reading.progress.warn(text)
+            cells = {}
+        columns = (cells.get(option, [""] * len(table)) for option in WORKING_FIELDS)
         self.texts: list[tuple[str, ...]] = list(zip(*columns))  # per row: day, start and end
 
     def __bool__(self) -> bool:
@@ -152,7 +175,8 @@ class Timetable:
             except (ValueError, InputError):
                 cause = tr(
                     "the working period ({}) cannot be read. Write a day as a number from 1, and a "
-                    "start or an end as 07:00. Dates such as 2026-03-02 need a log with dates.",
+                    "start or an end as 07:00. If the log has dates, either may also have a date "
+                    "such as 2026-03-02, but a day and a dated start must agree.",
                     ", ".join(filter(None, texts)),
                 )
                 raise self.table.error(row, cause) from None
@@ -165,8 +189,8 @@ class Timetable:
 
         A date such as 03/04/2026 is read in the way that puts more of the periods in the survey.
         """
-        first, last = (at + clock.ahead(at) for at in (time.min(), time.max()))
-        days = first // DAY * DAY, last // DAY * DAY
+        early, first, last = np.quantile(time + clock.ahead(time), [STRAY_READS, 0, 1]).tolist()
+        days = early // DAY * DAY, last // DAY * DAY
         readings, failure = [], None
         for day_first in (clock.day_first, not clock.day_first):
             try:
@@ -176,7 +200,24 @@ class Timetable:
         if failure and not readings:
             raise failure
 
-        def in_survey(rows: list[Array]) -> int:
-            return sum(((own[:, 0] <= last) & (own[:, 1] >= first)).any() for own in rows)
+        def idle(rows: list[Array]) -> list[int]:
+            """Return the rows whose periods all lie outside the log."""
+            inside = (((own[:, 0] <= last) & (own[:, 1] >= first)).any() for own in rows)
+            return [row for row, is_inside in zip(self.table.rows, inside) if not is_inside]
 
-        return [united([own - clock.ahead(own)]) for own in max(readings, key=in_survey)]
+        rows = min(readings, key=lambda rows: len(idle(rows)))
+        if clock.dated and any(texts[0] for texts in self.texts):
+            text = tr("Day 1 of the working periods is {}.", clock.show(days[0])[:10])
+            self.table.understood.note(TIMES, text)
+            self._progress.info(text)
+        if idle(rows):
+            text = tr(
+                "{}: the working periods of these rows lie outside the log, which runs from {} to "
+                "{}: {}.",
+                self.table.source,
+                clock.show(first),
+                clock.show(last),
+                some(idle(rows)),
+            )
+            self._progress.warn(text)
+        return [united([own - clock.ahead(own)]) for own in rows]

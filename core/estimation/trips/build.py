@@ -112,22 +112,23 @@ class TripBuilder:
         """Find the roads and the clocks' offsets, and return the reads with these corrected."""
         options, changes = self._options, self.changes
 
-        def moves_of(reads: Reads) -> Moves:
+        def moves_and_reads(reads: Reads) -> tuple[Moves, Array]:
             vehicles = self._by_vehicle(reads)[0]
-            return Moves.within(vehicles.sites, vehicles.time)
+            count = np.bincount(vehicles.sites.values, minlength=len(changes.offset))
+            return Moves.within(vehicles.sites, vehicles.time), count
 
         if self._expected:
             self.roads, changes.offset = network_roads(
                 reads.vehicle, reads.site, reads.time, self._expected, progress
             )
         else:
-            moves, count = moves_of(reads), np.bincount(reads.site, minlength=len(changes.offset))
+            moves, count = moves_and_reads(reads)
             changes.offset = hours_ahead(moves, count)
         if changes.offset.any() and not options.keep_clocks:
             changes.shifted = np.count_nonzero(changes.offset[reads.site])
             reads = reads._replace(time=reads.time - changes.offset[reads.site])
         if not self._expected:
-            moves = moves_of(reads) if changes.shifted else moves
+            moves = moves_and_reads(reads)[0] if changes.shifted else moves
             self.roads = log_roads(moves, count, options.trip_gap or LONGEST_REST)
         return reads
 

@@ -14,7 +14,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, adjacency, random_words, run_bounds
+from ...common.arrays import Array, Ragged, adjacency, random_words, run_bounds, spans
 from ...common.cores import in_threads
 from ...tables.moments import HOUR
 from ..moves.model import DRIVE, MoveModel
@@ -24,6 +24,7 @@ from ..moves.roads import Moves
 LOOK_ALIKES = "0ODQ 8B3 1I7T 1LJ 5S6G GC 2Z MNH EF PR VY VW UV KX 4A 89"
 PLATE_LENGTHS = range(4, 11)  # longer ids are hashes or device addresses, which are not misread
 MOST_SPELLINGS = 4  # with more at one place, the plates are a series, as those of a fleet are
+RARE_CHARACTER = 0.01  # of the plates, at one place
 FALSE_JOINS = 0.05  # the highest share of the joins that may be of two vehicles
 
 # The kinds of difference. Each has its own chance of being a misread.
@@ -75,6 +76,15 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
             one, two = rows[same], rows[same + ahead]
             looks = alike[np.minimum(character[one], 128), np.minimum(character[two], 128)]
             yield usable[one], usable[two], np.where(looks, LOOK_ALIKE, OTHER_CHARACTER)
+        # In a series, only a character that is out of place there may be misread.
+        is_rare = np.bincount(np.minimum(character, 128)) < RARE_CHARACTER * len(character)
+        odd = np.flatnonzero(~few & is_rare[np.minimum(character[rows], 128)])
+        start = keys.searchsorted(keys[odd])
+        count = keys.searchsorted(keys[odd], "right") - start
+        one, two = rows[odd.repeat(count)], rows[spans(start, count)]
+        first, second = (np.minimum(character[own], 128) for own in (one, two))
+        looks = alike[first, second] & ~is_rare[second]
+        yield usable[one[looks]], usable[two[looks]], np.full(looks.sum(), LOOK_ALIKE)
         rows = rows[few & ((character != codes[:, place - 1])[rows] | (place == 0))]
         other = by_key[np.minimum(sorted_keys.searchsorted(shorter[rows]), len(whole) - 1)]
         same = whole[other] == shorter[rows]
@@ -156,6 +166,10 @@ def same_vehicle(
         chosen = kind == difference
         joined[chosen] = _proven(evidence[chosen], by_chance[chosen], doubt)
 
+    # A misread plate is of one vehicle, so the rarer spelling keeps only its likeliest partner.
+    rarer = np.where(sensors.lengths[one] <= sensors.lengths[two], one, two)
+    joined = np.flatnonzero(joined)[np.argsort(-evidence[joined], kind="stable")]
+    joined = joined[np.unique(rarer[joined], return_index=True)[1]]
     group = connected_components(adjacency(one[joined], two[joined], len(plates)), False)[1]
     commonest = np.zeros(len(plates), np.int64)
     order = sensors.lengths.argsort(kind="stable")

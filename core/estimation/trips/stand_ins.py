@@ -13,6 +13,7 @@ from ..moves.constants import LEAST_VEHICLES, TIME_ERROR
 from ..moves.roads import Moves, SensorRoads
 
 HOARD_SHARE, HOARD_TIMES = 0.2, 50  # no vehicle has this share of the reads, and so many medians
+MOST_STAND_INS = 10  # different ones in a survey
 
 
 def everywhere_at_once(sensors: Ragged, time: Array, roads: SensorRoads) -> Array:
@@ -34,5 +35,7 @@ def everywhere_at_once(sensors: Ragged, time: Array, roads: SensorRoads) -> Arra
     visited = np.bincount(high_part(visits), None, len(reads))
     # No trip passes more sensors than the plates that are not suspect ever do.
     suspect &= strange > 2 * np.minimum(visited, reads[~suspect].max(initial=1))
+    # If many ids are like this, they are masked plates, which the test against chance will show.
+    suspect &= suspect.sum() <= MOST_STAND_INS or reads[suspect].sum() < HOARD_SHARE * len(time)
     hoards = (reads > HOARD_SHARE * len(time)) & (reads > HOARD_TIMES * np.median(reads))
     return suspect | hoards

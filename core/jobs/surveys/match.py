@@ -46,7 +46,6 @@ def _summary(survey: LogSurvey) -> dict[str, Any]:
         "stops": changes.stops,
         "rests": changes.rests,
         "faulty_sensors": int((survey.health.state != OK).sum()),
-        "misreads": survey.health.misread_plates,
         "not_working_reads": reads.left_out.not_working,
         "by_chance": bool(changes.chance.warning),
     }

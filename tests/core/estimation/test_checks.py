@@ -55,8 +55,8 @@ def busiest_times(factor):
     "spoil, cause",
     [
         (lambda flows: changed(flows, "arcs", busiest_times(np.nan)), "no numbers"),
-        (lambda flows: changed(flows, "by_pair", busiest_times(-1)), "below zero"),
-        (lambda flows: changed(flows, "by_pair", busiest_times(0.5)), "more than that pair"),
+        (lambda flows: changed(flows, "by_pair", np.negative), "below zero"),
+        (lambda flows: changed(flows, "by_pair", lambda own: own / 2), "more than that pair"),
         (lambda flows: changed(flows, "arcs", busiest_times(0.5)), "more than that link"),
         (lambda flows: changed(flows, "arcs", busiest_times(700)), "into a node"),
         (lambda flows: scaled(flows, 0.8), "fewer trips than were read"),
@@ -64,7 +64,9 @@ def busiest_times(factor):
         (lambda flows: scaled(flows, 2), "disagree with their reads"),
     ],
 )
-def test_an_estimate_that_fails_is_replaced_by_the_plain_count(write, monkeypatch, spoil, cause):
+def test_an_estimate_that_fits_the_reads_worse_is_replaced_by_the_plain_count(
+    write, monkeypatch, spoil, cause
+):
     honest, trips = pipeline.estimate_flows, motorway.drive(600)
     monkeypatch.setattr(pipeline, "estimate_flows", lambda *given: spoil(honest(*given)))
     read = [
@@ -81,6 +83,39 @@ def test_an_estimate_that_fails_is_replaced_by_the_plain_count(write, monkeypatc
     assert sum(column(result, "od_by_period", "estimate")) == pytest.approx(len(trips))
     assert set(column(result, "od_flows", "std_err")) == {None}
     assert "by a plain count</h1>" in result.report
+
+
+@pytest.mark.parametrize(
+    "table, spoil", [("arcs", 0.98), ("by_pair", 0.5), ("by_pair", -0.1), ("paths", 1.3)]
+)
+def test_a_small_inconsistency_is_mended_and_the_estimate_kept(write, monkeypatch, table, spoil):
+    honest = pipeline.estimate_flows
+    monkeypatch.setattr(
+        pipeline,
+        "estimate_flows",
+        lambda *given: changed(honest(*given), table, busiest_times(spoil)),
+    )
+    log = write("reads.csv", motorway.log(motorway.drive(600)))
+    result = run("estimate", **motorway.files(write), reads=log)
+    assert (result.summary["plain_count"], warned(result, "failed its check")) == (False, False)
+    on_paths = Counter()
+    for row in rows(result, "path_flows"):
+        on_paths[row["origin"], row["dest"]] += row["estimate"]
+    for row in rows(result, "od_flows"):
+        assert 0 <= on_paths[row["origin"], row["dest"]] <= row["estimate"] + 0.02
+
+
+def test_a_failing_estimate_is_kept_if_the_plain_count_is_no_better(estimate, monkeypatch):
+    """Where sensors miss half of the traffic, a plain count is far from what they should read."""
+    honest = pipeline.estimate_flows
+    monkeypatch.setattr(
+        pipeline,
+        "estimate_flows",
+        lambda *given: changed(honest(*given), "by_pair", lambda own: own * 0.6),
+    )
+    result = estimate(0.5, detection_rate=0.5)
+    assert (result.summary["plain_count"], warned(result, "It is mended and kept")) == (False, True)
+    assert None not in column(result, "link_flows", "std_err")
 
 
 def test_links_a_little_under_their_reads_are_raised_and_named(estimate, monkeypatch):

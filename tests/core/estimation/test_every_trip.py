@@ -88,9 +88,10 @@ def test_a_stated_rate_is_used_and_contradicted(estimate, true, stated):
     assert result.summary["total_flow"] > 0.95 * len(TRIPS)
 
 
-def test_misread_plates_do_not_become_trips(estimate):
-    summary = estimate(0.9, 0.04).summary
-    assert summary["misreads"] == pytest.approx(0.04 * summary["reads"], rel=0.3)
+@pytest.mark.parametrize("share", [0.04, 0.1])
+def test_misread_plates_do_not_become_trips(estimate, share):
+    summary = estimate(0.9, share).summary
+    assert summary["misreads"] == pytest.approx(share * summary["reads"], rel=0.3)
     assert summary["total_flow"] == pytest.approx(len(TRIPS), rel=0.04)
     assert summary["detection_rate"] == pytest.approx(0.9, abs=0.03)
 

@@ -9,6 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 from pathsight.core.common.arrays import Ragged, pack_keys
 from pathsight.core.common.progress import Progress
 from pathsight.core.estimation.moves.expected import ExpectedRoutes, RoadGraph
+from pathsight.core.estimation.moves.model import MoveModel
+from pathsight.core.estimation.moves.roads import SensorRoads
 from pathsight.core.estimation.moves.sensor_pairs import number_pairs
 from pathsight.core.estimation.trips.look_alikes import same_vehicle
 from pathsight.core.tables.moments import parse_time
@@ -52,9 +54,10 @@ def test_running_numbers_that_follow_each_other_are_not_joined():
     start = np.tile(rng.uniform(0, 20_000, 1000), 3) + 2100 * (np.arange(3000) // 1000)
     time = (start[:, None] + 200 * np.arange(10)).ravel()
     sensors = Ragged(10 * np.arange(3001), rng.integers(0, 500, len(time)))
-    roads = SimpleNamespace(usual=np.full((500, 500), 500.0), in_seconds=True)
+    roads = SensorRoads(np.full((500, 500), 200.0), np.zeros(0, np.int64), np.zeros(0), True)
+    model = MoveModel(roads, sensors, time)
     plates = [str(number) for number in range(1000, 4000)]
-    assert np.array_equal(same_vehicle(plates, sensors, time, roads), np.arange(3000))
+    assert np.array_equal(same_vehicle(plates, sensors, time, model), np.arange(3000))
 
 
 def test_a_camera_id_that_may_be_garbled_is_named(write):

@@ -96,7 +96,7 @@ def test_with_every_vehicle_read_everywhere_the_answers_are_the_true_trips(write
 def test_the_answers_agree_with_the_link_volumes_and_the_od_flows(write, monkeypatch, method):
     options = {"listed_paths_only": method == "listed"}
     if method == "plain":
-        monkeypatch.setattr(Audit, "failure", lambda *_: "a test")
+        monkeypatch.setattr(Audit, "checked", lambda own, *given: (own._plain_count(*given), True))
     if method == "counts":
         driven = Counter(link for trip in TRIPS for link in trip[2])
         counts = [(link, 2.3 * driven[link]) for link in ENDS if int(link) % 15 == 0]
