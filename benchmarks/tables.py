@@ -313,11 +313,14 @@ def logs(records: Records) -> str:
     rows: list[list[Any]] = []
     for r in pick(records, table="logs"):
         name = f"{r['instance']}, {r['reads']:,} reads"
-        if not r["words"]:
+        if "--miss" in r["words"]:
+            name = f"{r['instance']}, with 15% of the reads dropped"
+            rows.append([name, "plain count", None, share(r, "first_last"), *[None] * 4])
+        elif not r["words"]:
             plain = (share(r, key) for key in ("plain_trips", "first_last", "plain_link_error"))
             rows.append([name, "plain count", *plain, None, None, None])
         keys = "trips_found", "od_error", "link_error", "od_within_2_std_err"
-        method = "`--trip-field trip`" if r["words"] else "PathSight"
+        method = "`--trip-field trip`" if "trip" in r["words"] else "PathSight"
         rows.append([name, method, *(share(r, key) for key in keys), len(r["flagged"]), r["whole"]])
     titles = [
         "Log",

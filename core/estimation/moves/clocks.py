@@ -23,7 +23,7 @@ from ..alarms import evidence_needed
 QUEUED = 0.2  # the share in which a queue holds up even the quick vehicles
 LONG_QUEUE = 900.0  # seconds; such delays die out exponentially beyond this
 ODD = 0.01  # the share with a wrong road, or whose few vehicles stopped or drove the other way
-FEW_VEHICLES = 10
+FEW_VEHICLES = 10  # of a pair; the more it has beyond these, the less often it is oddly fast
 USUAL_DELAY = 60.0  # seconds: the median size of these errors, and of that of a wrong clock
 # Pairs on one side of a sensor share their roads and vehicles, so they count as at most so many.
 INDEPENDENT_PAIRS = 3

@@ -54,14 +54,14 @@ class DrivingTimes:
         first, second = high_part(self.pairs), low_part(self.pairs)
         log_road = self._log_road(first, second)[pair]
         slower = np.log(moves.seconds + SHIFT) - log_road
-        self._on_route = np.append(roads.onward_share(first, second) > 0, False)
+        on_route = roads.onward_share(first, second) > 0
 
         self.doubtful = MovePlaces(pair, period, cell, log_road).take(doubtful)
         self._doubtful_slower = slower[doubtful]
         self._certain = self._sums(cell[~doubtful], slower[~doubtful], 1.0)
 
         # The fit starts from each period's median, so that a jam is not taken for many stops.
-        some = np.flatnonzero(self._on_route[pair])
+        some = np.flatnonzero(on_route[pair])
         some = some[:: len(some) // 200_000 + 1]
         size = len(self._periods) + 1
         count = np.bincount(period[some], minlength=size)
@@ -104,13 +104,10 @@ class DrivingTimes:
 
     def places_of(self, moves: Moves) -> MovePlaces:
         pair = places_in(self.pairs, pack_keys(moves.first, moves.second))
-        period = places_in(self._periods - self._periods[:1].sum(), self._since_start(moves))
+        period = places_in(self._periods, moves.start // PERIOD)
         known = (pair >= 0) & (period >= 0)
         cell = np.where(known, places_in(self._cells, pack_keys(pair * known, period * known)), -1)
         return MovePlaces(pair, period, cell, self._log_road(moves.first, moves.second))
-
-    def _since_start(self, moves: Moves) -> Array:
-        return np.maximum(moves.start // PERIOD - self._periods[:1].sum(), 0)
 
     def median(self, places: MovePlaces) -> Array:
         """Return the median driving time of some moves, in seconds."""

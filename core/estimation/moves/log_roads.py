@@ -105,7 +105,9 @@ def log_roads(moves: Moves, reads: Array, longest: float) -> SensorRoads:
     graph = adjacency(roads.first, roads.second, len(reads), np.maximum(roads.seconds, 1))
     seconds = dijkstra(graph).astype(np.float32)
     seconds[roads.first, roads.second] = roads.seconds
-    np.fill_diagonal(seconds, np.nan)
+    circuit = np.full(len(reads), np.inf)  # from a sensor back to itself
+    np.minimum.at(circuit, roads.first, roads.seconds + seconds[roads.second, roads.first])
+    np.fill_diagonal(seconds, circuit)
     seconds[np.isinf(seconds)] = np.nan
     in_seconds = len(roads.first) > 0
     return SensorRoads(

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, gamma_factor, high_part, low_part, ratio
+from ...common.arrays import Array, Ragged, gamma_factor, high_part, low_part, places_in, ratio
 from .constants import LONGEST_REST, PLACE_SHAPE, SHORTEST_STOP
 from .driving_times import DrivingTimes, MovePlaces
 from .roads import Moves, SensorRoads
@@ -138,9 +138,9 @@ class MoveModel:
         factor = gamma_factor(PLACE_SHAPE, found, drives * self._rest_rate[1:].sum())
         resting = drives * self._rest_rate[band] * per_second * np.where(long, factor, 1)
 
-        short = MAY_REST[band]  # the places of errands are not those of nights
+        short = MAY_REST[band]  # the places of short stops are not those of nights
         due = self._trip_rate[:, MAY_REST].sum(axis=1) @ known.next_trip
-        found = np.maximum(self._errands[pair] - own[NEW_TRIP] * short, 0)
+        found = np.maximum(self._stops[pair] - own[NEW_TRIP] * short, 0)
         factor = np.where(short, gamma_factor(PLACE_SHAPE, found, due), 1)
         ending = known.next_trip * self._trip_rate[:, band] * per_second * factor
 
@@ -159,7 +159,7 @@ class MoveModel:
         self._times.fit(timed)
         self._drives = self._times.drives + np.bincount(pair, resting + driving - timed, pairs)
         self._route_weight = np.ones(len(self.roads))
-        off_route = self.roads.onward_share(*_ends_of(self._times.pairs)) == 0
+        off_route = places_in(self.roads.pairs, self._times.pairs) < 0
         self._strays = np.minimum(self._drives[:-1], 1)[off_route].sum() + 1
 
         # A band's first move is not counted, so that a kind which the log lacks dies out.
@@ -168,7 +168,7 @@ class MoveModel:
         self._rest_rate = MAY_REST * found[0] / (self._drives.sum() + 10)
         self._trip_rate = MAY_END * found[1:]
         self._rests = np.bincount(pair, resting * (band > 0), pairs)
-        self._errands = np.bincount(pair, sum(ending) * MAY_REST[band], pairs)
+        self._stops = np.bincount(pair, sum(ending) * MAY_REST[band], pairs)
         self._others = other.sum() + 0.5
 
     def _fit(self, moves: Moves, too_fast: Array) -> None:
@@ -186,7 +186,7 @@ class MoveModel:
 
         # EM starts from the expected routes, and from few pauses of every kind.
         pairs, guess = len(self._times.pairs) + 1, paused.sum() / len(BAND_WIDTHS) + 0.5
-        self._drives, self._rests, self._errands = np.zeros((3, pairs))
+        self._drives, self._rests, self._stops = np.zeros((3, pairs))
         self._route_weight, self._strays = self._reads, 0.05 * len(self.moves.first) + 1
         self._rest_rate = MAY_REST * guess / (len(self.moves.first) + 10)
         self._trip_rate = MAY_END * np.full((3, 1), guess / 3)
@@ -221,10 +221,6 @@ class MoveModel:
     def end_chance(self, sensor: Array) -> Array:
         """Return the chance that a read at each of some sensors is the vehicle's last."""
         return self._lasts[sensor] / self._reads[sensor]
-
-
-def _ends_of(keys: Array) -> tuple[Array, Array]:
-    return high_part(keys), low_part(keys)
 
 
 def _by_kind(rows: Array) -> Array:

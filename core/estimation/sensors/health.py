@@ -19,10 +19,11 @@ from ..moves.constants import LEAST_VEHICLES
 from ..moves.expected import ExpectedRoutes
 from ..trips.model import Trips
 from ..trips.order import in_likely_order
-from .outages import Silence, find_outages
+from .outages import find_outages
 from .parts import SurveyParts, shifts_of, survey_parts
 from .passes import certain_passes
 from .rates import DetectionRates, learn_rates, misread_share
+from .silences import Silence
 
 STATES = ("ok", "weak", "outage", "silent")
 OK, WEAK, OUTAGE, SILENT = range(4)
@@ -157,27 +158,37 @@ def judge_rates(
         trips, np.where(steady, shift, -1), works, expected, health.outages, health.state == OK
     )
     flawless = _is_flawless(trips.sites, expected.routes.take(np.arange(listed)))
-    reads, lone = (
-        np.bincount(trips.sites.values, own, len(expected)) for own in (None, trips.lone)
-    )
-    uptime, stated, misread = np.bincount(shift, None, len(works)) @ works, health.rates.used, 0.0
+    reads = np.bincount(trips.sites.values, minlength=len(expected))
+    lone = np.bincount(trips.sites.values, trips.lone, len(expected))
+    uptime = np.bincount(shift, minlength=len(works)) @ works / len(shift)
+    misread = 0.0
     # A misread plate looks like a trip that all other sensors missed, so both are learned in turn.
     for _ in range(3):
         passes = certain.counted(np.minimum(ratio(misread * reads, lone), 1)) * ~health.unread
-        rates = learn_rates(passes, reads, misread, stated, flawless)
-        right = (rates.learned or 1) * (1 - rates.misread) * uptime / len(shift)
+        rates = learn_rates(passes, reads, misread, health.rates.used, flawless)
+        right = (rates.learned or 1) * (1 - rates.misread) * uptime
         misread = misread_share(trips, expected, right)
 
-    by_routes, by_roads = certain.counted(0 * reads)[:, 1]
-    traffic = expected.traffic() * uptime
+    passes = certain.counted(0 * reads)[:, 1]
+    return _with_dead_sensors(
+        replace(health, rates=rates), reads, expected.traffic(), uptime, passes
+    )
+
+
+def _with_dead_sensors(
+    health: SensorHealth, reads: Array, traffic: Array, uptime: Array, passes: Array
+) -> SensorHealth:
+    """Judge the sensors that have no read, by their expected `traffic` and certain `passes`."""
+    by_routes, by_roads = passes
+    traffic = traffic * uptime
     # A few reads on a quiet road are no sign that all the busy ones were missed.
     due = traffic * ratio(reads.sum(), max(traffic[reads > 0].sum(), traffic.sum() / 2))
     evidence = _unread_evidence(reads, due)
     silent = (evidence > evidence_needed(len(reads))) | (by_roads >= LEAST_VEHICLES)
     # A sensor that is more likely dead than unused must not force its link's flow to zero.
     doubted = (evidence > evidence_needed(1)) | (by_routes >= LEAST_VEHICLES)
-    never_on = ~works.any(axis=0)
-    rates.used[health.unread & (silent | doubted | never_on)] = 0
+    is_off = health.unread & (silent | doubted | (uptime == 0))
+    rates = health.rates._replace(used=np.where(is_off, 0, health.rates.used))
     # Once one sensor is dead, the survey has its alarm, and all those with no read are suspect.
     silent = health.unread & (silent & health.unread).any()
     return replace(health, rates=rates, silent=silent, due=due)

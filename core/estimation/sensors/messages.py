@@ -13,8 +13,8 @@ from ..logs.clock import Clock
 from ..trips.model import Trips
 from .constants import ENOUGH
 from .health import WEAK, SensorHealth
-from .outages import SHORTEST_OUTAGE, Silence
 from .rates import DetectionRates
+from .silences import SHORTEST_OUTAGE, Silence
 
 WORTH_A_WARNING = 3  # reads that a sensor with none should have made
 
@@ -87,13 +87,12 @@ def tell_long_runners(
     reads = adjacency(sensor, slot, max(size, len(slots)))[:size, : len(slots)]
     active = reads.sign()
     in_survey = active.T @ busy > busy.sum() / 2
-    hours_alone, share_alone = (
-        active @ ~in_survey,
-        (reads @ ~in_survey) / (reads.sum(axis=1).A1 + 1),
-    )
+    slots_alone = active @ ~in_survey
+    share_alone = (reads @ ~in_survey) / (np.bincount(sensor, minlength=size) + 1)
     # At night the busiest sensors read alone too, but that is a small share of their reads.
-    longer = busy & (hours_alone > max(in_survey.sum() / 2, 2)) & (share_alone > 0.25)
-    if longer.any() and 2 * (share_alone[busy] < 0.05).sum() >= busy.sum():
+    longer = busy & (slots_alone > max(in_survey.sum() / 2, 2)) & (share_alone > 0.1)
+    rest_keep_hours = 2 * (share_alone[busy] < 0.05).sum() >= busy.sum()
+    if 0 < longer.sum() <= max(busy.sum() / 4, 1) and rest_keep_hours:
         first, last = quantiles(sensor, trips.time, size, [0, 1])
         spans = (
             tr("{} from {} to {}", names[at], clock.show(first[at]), clock.show(last[at]))

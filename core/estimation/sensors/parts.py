@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, Ragged, cell_matrix, ratio
-from .outages import Silence
+from .silences import Silence
 from .working_periods import within
 
 MOST_OUTAGE_PARTS = 5  # that outages add to a survey; a limit of time and memory

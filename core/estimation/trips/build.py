@@ -67,7 +67,8 @@ class TripBuilder:
         self, options: SurveySettings, discs: Discs, expected: ExpectedRoutes | None, workers: int
     ) -> None:
         self._options, self._expected, self._workers = options, expected, workers
-        self._discs, sensors = discs, len(discs.radius)
+        self._discs = discs
+        sensors = len(discs.radius)
         self.changes = Changes(offset=np.zeros(sensors), longest_stand=np.zeros(sensors, int))
 
     def build(self, reads: Reads, progress: Progress) -> Trips:
@@ -169,7 +170,7 @@ class TripBuilder:
         if numbered.any():
             # Within one trip, a sensor that no known road leads back to can have only one read.
             road = self.roads.seconds[sensor, sensor]
-            repeated = numbered & (np.isinf(road) if self._expected else True)
+            repeated = numbered & (np.isinf(road) if self._expected else np.isnan(road))
             repeated[np.unique(pack_keys(vehicles.sites.owners, sensor), True)[1]] = False
             self.changes.repeats = int(repeated.sum())
         repeats, series = series_of_repeats(vehicles.sites, vehicles.time, self.roads)

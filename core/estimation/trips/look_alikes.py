@@ -86,6 +86,7 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
         looks = alike[first, second] & ~is_rare[second]
         yield usable[one[looks]], usable[two[looks]], np.full(looks.sum(), LOOK_ALIKE)
         rows = rows[few & ((character != codes[:, place - 1])[rows] | (place == 0))]
+        rows = rows[shorter[rows].argsort()]  # a search is far quicker for sorted keys
         other = by_key[np.minimum(sorted_keys.searchsorted(shorter[rows]), len(whole) - 1)]
         same = whole[other] == shorter[rows]
         yield usable[rows[same]], usable[other[same]], np.full(same.sum(), CHARACTER_LOST)

@@ -164,3 +164,14 @@ def test_a_log_that_is_given_twice_gets_a_warning_and_counts_once(write, form):
     assert warned(result, "b.csv: 100% of its reads are also in a.csv") == (form == "two files")
     assert warned(result, "twice") == (form != "two days")
     assert result.summary["trips"] == (200 if form == "two days" else 100)
+
+
+def test_a_numbered_trip_may_drive_a_circuit_that_the_log_shows(write):
+    reads = [
+        (f"V{n:012}", camera, 60 * n + 100 * at, n)
+        for n in range(50)
+        for at, camera in enumerate("ABCAB")
+    ]
+    log = write("r.csv", traffic.table("plate,camera,time,trip", reads))
+    result = run("match", reads=log, trip_field="trip")
+    assert column(result, "trip_chains", "sensors") == ["A B C A B"]
