@@ -117,7 +117,7 @@ def _for_listed_paths(
             rates.stated,
         )
         progress.warn(text)
-    if (health.uptime < 0.99 - health.parts.outage_share).any():
+    if health.parts.part_time:
         text = tr(
             "An estimate on the listed paths only does not allow for the sensors' working periods, "
             "so its flows are wrong. Estimate each period on its own, with that period's sensors."

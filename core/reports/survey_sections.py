@@ -104,6 +104,12 @@ def health_section(
         len(table),
         tr("hour") if hours == 1 else tr("{} hours", hours),
     )
+    if health.parts.part_time:
+        note += " " + tr(
+            "{:,} sensors were meant to work for only a part of the survey. All results are sums "
+            "over the whole survey, and not those of a mean day.",
+            health.parts.part_time,
+        )
     rows, offset = list(table.rows()), np.abs(table.columns["offset_s"])
     worst = np.lexsort((-offset, health.state == OK))
     worst = worst[((health.state != OK) | (offset > 0))[worst]]

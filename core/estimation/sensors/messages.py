@@ -235,7 +235,7 @@ def tell_matched_sensors(
     if (weak := health.state == WEAK).any():
         rates = _rates(health, weak, names)
         progress.warn(tr("These sensors read far less of their counts than others: {}.", rates))
-    if (health.uptime < 0.99 - health.parts.outage_share).any():
+    if health.parts.part_time:
         text = tr(
             "The sensors did not all work at the same times. Two sensors show a trip only while "
             "both work, so the cells of the matrix cover different times. For one matrix of the "

@@ -25,6 +25,7 @@ class SurveyParts(NamedTuple):
     share: Array  # per part: its share of the traffic
     uptimes: Array  # part by sensor: the share of its traffic that passed while it was working
     outage_share: Array  # per sensor: the share of its traffic that passed in its outages
+    part_time: int = 0  # the sensors whose working periods leave out some of the trips
 
     @classmethod
     def whole(cls, sensors: int) -> SurveyParts:
@@ -105,8 +106,9 @@ def survey_parts(
     total, outage_share = np.bincount(part, counted), np.zeros(len(working))
     by_shift = cell_matrix(1.0 * counted, (part, shift), (len(common), len(works)))
     uptimes = by_shift @ works / total[:, None]
+    part_time = int((total @ uptimes < (1 - LEAST_PART) * total.sum()).sum())
     for at, (out, kinship) in zip(faulty, found):
         weight = kinship * counted * works[shift, at]
         uptimes[:, at] *= 1 - ratio(np.bincount(part, weight * out), np.bincount(part, weight))
         outage_share[at] = ratio(weight @ out, weight.sum())
-    return part.astype(np.int8), SurveyParts(total / total.sum(), uptimes, outage_share)
+    return part.astype(np.int8), SurveyParts(total / total.sum(), uptimes, outage_share, part_time)

@@ -19,7 +19,7 @@ from ...common.language import tr
 from ...common.progress import some
 from ...tables.columns import Reading
 from ...tables.ids import id_texts
-from ...tables.moments import DAY, parse_time
+from ...tables.moments import DAY, SPREADSHEET_EPOCH_DAYS, iso, parse_time
 from ...tables.table import Table
 from ...tables.times import is_number
 from ...tables.understood import TIMES
@@ -29,6 +29,7 @@ WORKING_FIELDS = "working_day_field", "working_start_field", "working_end_field"
 DAY_NUMBERS = re.compile(r"(?:day ?)?(\d{1,4})(?: ?[-–] ?(\d{1,4}))?", re.I)  # such as 2 or 1-3
 HOUR_ALONE = re.compile(r"(?<![\d:.])(\d\d?)(?= ?[ap]\.?m)", re.I)  # such as the 9 of 9am
 TWO_TIMES = re.compile(r"(\d\d?:\d\d(?: ?[ap]m)?) ?(?:-|–|to) ?(\d\d?:\d\d(?: ?[ap]m)?)", re.I)
+DAY_AND_FRACTION = re.compile(r"[3-6]\d{4}[.,]\d+")  # such as 46084.29
 WEEKDAYS = "thu fri sat sun mon tue wed".split()  # from 1 January 1970
 ALWAYS = np.array([[-np.inf, np.inf]])
 LAST_MOMENT = DAY - 0.001  # of a day
@@ -122,6 +123,13 @@ def _periods(day: str, start: str, end: str, survey: _Survey) -> Array:
     return midnights[:, None] + [first, last + DAY * (last <= first)]
 
 
+def _in_usual_form(text: str) -> str:
+    """Give an hour such as 9am its minutes, and write a spreadsheet's day number as a date."""
+    if DAY_AND_FRACTION.fullmatch(text):
+        return iso(round((float(text.replace(",", ".")) - SPREADSHEET_EPOCH_DAYS) * DAY))
+    return HOUR_ALONE.sub(r"\1:00", text)
+
+
 def _is_period(text: str, option: str) -> bool:
     """Tell whether a cell can be a day or a time. Older layouts use such columns in other ways."""
     if option == WORKING_FIELDS[0] and (DAY_NUMBERS.match(text) or text[:3].lower() in WEEKDAYS):
@@ -142,7 +150,7 @@ class Timetable:
             own: found[0] for own in WORKING_FIELDS if (found := reading.candidates(table, own))
         }
         cells = {
-            option: [HOUR_ALONE.sub(r"\1:00", text) for text in id_texts(table, name)]
+            option: [_in_usual_form(text) for text in id_texts(table, name)]
             for option, name in names.items()
         }
         if any(

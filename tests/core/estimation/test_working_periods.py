@@ -73,6 +73,7 @@ def test_moved_cameras_give_the_flows_of_all_days(estimate, columns, period, by_
     assert (result.summary["warnings"], result.summary["faulty_sensors"]) == ([], 0)
     assert result.summary["total_flow"] == pytest.approx(6000, rel=0.02)
     assert error(result) < 0.1
+    assert "5 sensors were meant to work for only a part" in result.report
     names = dict(zip(*(column(result, "sensor_health", name) for name in ("link_id", "sensor_id"))))
     assert (names["G0"], names["G1"], names["G5"]) == ("A", "B@G1", "C@G5")
 
@@ -170,6 +171,7 @@ def hours_of(day="", start="", end=""):
         ({"day": "2", "start": "7:00 am", "end": "1:30 pm"}, [[31, 37.5]]),
         ({"day": "2", "start": "9am", "end": "3 p.m."}, [[33, 39]]),
         ({"day": "2", "start": "07:00-10:00"}, [[31, 34]]),
+        ({"start": "46084.25", "end": "46084,5"}, [[30, 36]]),
         ({"day": "Tue"}, [[24, 48], [192, 216]]),
         ({"day": "1", "start": "22:00", "end": "02:00"}, [[22, 26]]),
         ({"start": "07:00", "end": "09:00"}, [[-17, -15], [7, 9], [31, 33], [55, 57]]),
