@@ -103,7 +103,7 @@ def survey_of_log(request: Request) -> LogSurvey:
         request.before_work(places.drawn)
     builder = TripBuilder(options, Discs.around(places.xy[:, None], places.space), None, 1)
     trips = builder.build(reads, Stage(progress, 0.3, 0.8))
-    in_period, kept = builder.choose(trips, reads)
+    in_period, kept = builder.choose(trips, trips.begins, reads)
     tell_changes(builder.changes, places.ids, progress)
 
     working = of_sensors(reads.working, [camera.rows for camera in cameras])

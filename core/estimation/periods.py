@@ -10,15 +10,24 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.language import tr
 from ..tables.moments import DAY
+from .trips.departures import Approach
+from .trips.model import Trips
 
 MOST_PERIODS = 10_000  # a limit of size for the tables by period
 
 
 class Periods(NamedTuple):
-    """Periods are numbered from 0. With no `length`, the whole survey is one."""
+    """Periods are numbered from 0. With no `length`, the whole survey is one.
+
+    A trip belongs to the period of its departure or, with no `approach`, to that of its first read.
+    """
 
     first: float
     length: float | None
+    approach: Approach | None = None
+
+    def departures(self, trips: Trips) -> Array:
+        return self.approach.departures(trips) if self.approach and self.length else trips.begins
 
     def of(self, times: Array) -> Array:
         return ((times - self.first) // (self.length or np.inf)).astype(np.int64)

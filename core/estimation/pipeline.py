@@ -23,7 +23,7 @@ from .counts.count_table import CountRows, TrafficCounts
 from .counts.survey_counts import survey_counts
 from .flows.either_method import estimate_flows
 from .flows.estimate import Estimate
-from .flows.mixture.route_prior import RoutePrior, expected_routes_of
+from .flows.prior.route_prior import RoutePrior, expected_routes_of
 from .logs.reads import Reads
 from .moves.chance import Discs
 from .moves.expected import ExpectedRoutes
@@ -35,6 +35,7 @@ from .sensors.messages import tell_facing, tell_faults, tell_long_runners, tell_
 from .sensors.working_periods import of_sensors
 from .settings import SurveySettings
 from .trips.build import Changes, TripBuilder
+from .trips.departures import Approach, approach_of
 from .trips.doubt import DoubtfulTrips, with_doubtful_ends
 from .trips.messages import tell_changes, tell_separate_groups
 from .trips.model import Trips
@@ -62,6 +63,7 @@ class _Judged(NamedTuple):
     health: SensorHealth
     changes: Changes
     doubtful: DoubtfulTrips
+    approach: Approach  # by site
 
 
 def _trips_and_sensors(
@@ -81,7 +83,8 @@ def _trips_and_sensors(
     discs = Discs.around(list(lines), study.network.space)
     builder = TripBuilder(options, discs, expected, study.request.options.workers)
     trips = builder.build(reads, building)
-    in_period, kept = builder.choose(trips, reads)
+    approach = approach_of(trips, expected)
+    in_period, kept = builder.choose(trips, approach.departures(trips), reads)
     tell_changes(builder.changes, names, progress)
     tell_separate_groups(separate_groups(trips.sites, trips.time, expected), names, files, progress)
 
@@ -98,7 +101,8 @@ def _trips_and_sensors(
     trips = trips.chosen(kept, reads.clock)
     tell_long_runners(trips, working, names, reads.clock, progress)
     trips = trips._replace(sites=Ragged(trips.sites.bounds, expected.sites[trips.sites.values]))
-    return _Judged(trips, health.on_local_clock(reads.clock), builder.changes, doubtful)
+    approach = approach._replace(seconds=approach.seconds[expected.of_site])
+    return _Judged(trips, health.on_local_clock(reads.clock), builder.changes, doubtful, approach)
 
 
 def _for_listed_paths(
@@ -144,7 +148,7 @@ def estimate_survey(
     ids = study.sensor_ids.name(sites)
     names = [tr("{} (link {})", name, study.link_id(site)) for name, site in zip(ids, sites)]
     counts = survey_counts(count_rows, study.request, study.link_id, reads) if count_rows else None
-    trips, health, changes, doubtful = _trips_and_sensors(
+    trips, health, changes, doubtful, approach = _trips_and_sensors(
         study, expected, sensors, reads, names, Stage(progress, 0.2, 0.32)
     )
     route_prior = route_prior if len(trips.sites) else None
@@ -158,7 +162,7 @@ def estimate_survey(
         validate == "auto" and is_quick(study, expected, len(reads.time), len(health.parts.share))
     )
     fitting, auditing, validating = stages(Stage(progress, 0.32, 0.95), (10, 1, 10 * with_holdout))
-    periods = periods_of(trips.time, options.interval)
+    periods = periods_of(trips.time, options.interval)._replace(approach=approach)
     flows = estimate_flows(study, route_prior, (expected, health, trips, periods), fitting)
     audit = Audit(study, route_prior, expected, auditing)
     flows, is_plain = audit.checked(flows, periods)

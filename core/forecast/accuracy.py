@@ -18,7 +18,7 @@ from ..common.progress import Progress, SilentStage, stages
 from ..estimation.counts.correction import corrected
 from ..estimation.counts.count_table import TrafficCounts
 from ..estimation.flows.either_method import estimate_flows
-from ..estimation.flows.mixture.route_prior import (
+from ..estimation.flows.prior.route_prior import (
     RouteBasis,
     RoutePrior,
     expected_routes_of,
@@ -71,9 +71,11 @@ def with_flows(study: Study, flow: Array, row_flow: Array | None) -> Study:
     """Return the study with other flows, per distinct path and per row of the path table.
 
     Its problem has the OD pairs of the zones, as the estimator needs, also if there are sectors.
+    The trips that have no path are left out, since they are not simulated.
     """
     paths = replace(study.paths, flow=flow, row_flow=row_flow)
-    return replace(study, paths=paths, problem=replace(study.problem, flow=flow, od=paths.od))
+    problem = replace(study.problem, flow=flow, od=paths.od)
+    return replace(study, paths=paths, problem=problem, unrouted=study.unrouted and [])
 
 
 class Forecaster:

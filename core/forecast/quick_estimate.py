@@ -7,8 +7,8 @@ factors for the OD pairs and their routes. But the walks have no Markov chain on
 - Between two sensors, walks use the links as the listed paths between those sensors do.
 
 It takes a few things from the simulated traffic that the estimator has to infer: which unlisted OD
-pairs have trips, how often walks repeat each other, and the sensors that missed a walk. So it
-cannot be used on real reads.
+pairs have trips, how often walks repeat each other or pass no sensor, and the sensors that missed a
+walk. So it cannot be used on real reads.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from ..common.progress import Progress, stages
 from ..estimation.flows.mixture.constants import FIRST_MATRIX_WEIGHTS, FIRST_UNLISTED_SHARE, SHAPE
 from ..estimation.flows.mixture.demand_model import model_variance
 from ..estimation.flows.mixture.e_step import log_sums
-from ..estimation.flows.mixture.route_prior import RouteBasis
+from ..estimation.flows.prior.route_prior import RouteBasis
 from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import MOST_RATE, QUICK_ROUNDS, QUICK_STEPS
@@ -42,7 +42,8 @@ class OdPairs(NamedTuple):
 class QuickFit:
     """The flows that fit some sequences of reads, each made by `count` trips.
 
-    `passes` has the sensors on each listed path. The results are the trips on the listed `paths`,
+    `passes` has the sensors on each listed path, and `walk_detected` each OD pair's chance that a
+    walk is read. The results are the trips on the listed `paths`,
     each OD pair's `read_walks` and `unread_walks`, and the share of each sequence's trips that are
     walks, `walk_share`. `split` is each path's share of its OD pair in the prior.
     """
@@ -54,6 +55,7 @@ class QuickFit:
         pairs: OdPairs,
         reads: ReadTrips,
         plausible: Plausible,
+        walk_detected: Array,
         rate: Array,
         progress: Progress,
     ) -> None:
@@ -65,13 +67,7 @@ class QuickFit:
         self.split = prior / self._prior[self._od]
         missed = log_sums(signatures, 1 - rate)
         self._detected = -np.expm1(missed)[self._group]
-        unread = plausible.flow * np.exp(log_sums(plausible.passes, 1 - rate))
-        lost, driven = (
-            np.bincount(plausible.pair, f, len(zones)) for f in (unread, plausible.flow)
-        )
-        self._walk_detected = 1 - np.where(
-            driven > 0, ratio(lost, driven), lost.sum() / driven.sum()
-        )
+        self._walk_detected = walk_detected
         self._listed = listed = fitting_signatures(sequences, signatures, rate, matching_stage)
         odds = log_sums(sequences, rate / (1 - rate)).repeat(np.diff(listed.indptr))
         listed.data = np.exp(np.minimum(missed[listed.indices] + odds, 0))
@@ -122,7 +118,9 @@ class QuickFit:
         resolved = np.minimum(resolved, trips)
         # From here on as in `DemandModel.update_weights`.
         absent = np.clip(self._prior * self._walk_detected - trips, 0, 1) * self._walk_detected
-        error = model_variance(self._unlisted, trips - resolved)
+        unread = self._by_pair(paths * (1 - self._detected))
+        unread += self._flows()[1] * (1 - self._walk_detected)
+        error = model_variance(self._unlisted, trips + unread - resolved)
         self._weight = 1 - ratio(error, resolved + absent + error)
 
     def _m_step(self) -> None:
@@ -185,6 +183,22 @@ def _plausible(study: Study, traffic: Traffic, passes: Ragged) -> Plausible:
     return Plausible(passes.take(routes), traffic.pair[routes], flow + NOTHING)
 
 
+def _walk_detected(
+    plausible: Plausible, drawn: Ragged, drawn_pair: Array, pairs: int, rate: Array
+) -> Array:
+    """Return for each OD pair the chance that a walk has a read.
+
+    The plausible routes are mostly the listed paths, for which the layout was planned. So the
+    chances are lowered together, until they fit the sensors on all `drawn` routes.
+    """
+    read = plausible.flow * -np.expm1(log_sums(plausible.passes, 1 - rate))
+    seen, driven = (np.bincount(plausible.pair, flow, pairs) for flow in (read, plausible.flow))
+    chance = np.where(driven > 0, ratio(seen, driven), seen.sum() / driven.sum())
+    if not (expected := chance[drawn_pair].sum()):
+        return chance
+    return chance * min(-np.expm1(log_sums(drawn, 1 - rate)).sum() / expected, 1)
+
+
 def _od_pairs(study: Study, basis: RouteBasis | None, traffic: Traffic) -> OdPairs:
     """Return the OD pairs of the traffic. With no `basis`, all are taken to be in one zone."""
     prior = np.bincount(study.paths.od, study.problem.flow)
@@ -223,12 +237,14 @@ def quick_estimate(
     fit_stage, arc_stage = stages(progress, (4, 1))
     counted = ReadTrips(sequences, 1.0 * np.bincount(which), np.bincount(which, route >= listed))
     plausible = _plausible(study, traffic, passes)
+    pairs, drawn = _od_pairs(study, basis, traffic), np.arange(listed, len(routes))
     fit = QuickFit(
         study,
         passes.take(np.arange(listed)),
-        _od_pairs(study, basis, traffic),
+        pairs,
         counted,
         plausible,
+        _walk_detected(plausible, passes.take(drawn), traffic.pair[drawn], len(pairs.prior), rate),
         rate,
         fit_stage,
     )

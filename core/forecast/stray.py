@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Ragged, offsets
+from ..common.arrays import offsets
 from ..common.progress import Progress
-from ..estimation.flows.mixture.route_prior import RouteBasis, RoutePrior
+from ..estimation.flows.prior.route_prior import RouteBasis, RoutePrior
 from ..routing.sampling import sample_routes
 from ..study.study import Study
 from .constants import (
@@ -25,10 +25,10 @@ from .settings import TrafficSettings
 from .trip_samples import trips_by_path, unseen_share
 
 
-def _plausible_routes(basis: RouteBasis, progress: Progress) -> Ragged:
-    """Return the route prior's sample of routes or, if there is none, one from a few origins."""
+def _sampled_unlisted(basis: RouteBasis, progress: Progress) -> float:
+    """Return the unlisted share of the route prior's sample, or of one from a few origins."""
     if isinstance(basis, RoutePrior):
-        return basis.routes.routes.take(np.arange(len(basis.prior), len(basis.share)))
+        return basis.sampled_unlisted
     rng, zones = np.random.default_rng(0), basis.zones
     # With the trips in the order of their origins, the origins are drawn at even steps.
     order = zones.origin.argsort(kind="stable")
@@ -39,7 +39,7 @@ def _plausible_routes(basis: RouteBasis, progress: Progress) -> Ragged:
     dest = zones.dest[order[running[:-1].searchsorted(rng.uniform(low, high))]]
     trees = max(STRAY_ORIGINS - len(np.unique(origin)), 1)
     routes = sample_routes(basis.zone_roads, origin, dest, rng, progress, most_trees=trees)
-    return routes.take(np.flatnonzero(routes.lengths))
+    return len(basis.unlisted(routes)) / max(np.count_nonzero(routes.lengths), 1)
 
 
 def stray_share(study: Study, basis: RouteBasis | None, progress: Progress | None = None) -> float:
@@ -51,8 +51,7 @@ def stray_share(study: Study, basis: RouteBasis | None, progress: Progress | Non
         return given
     if (trips := trips_by_path(study)) is not None:
         return min(unseen_share(trips), MAX_STRAY_SHARE)
-    routes = _plausible_routes(basis, progress or Progress())
-    unlisted = len(basis.unlisted(routes)) / max(len(routes), 1)
+    unlisted = _sampled_unlisted(basis, progress or Progress())
     if basis.generated:
         return min(unlisted, MAX_STRAY_SHARE)
     return min(DEFAULT_STRAY_SHARE, STRAY_PER_SAMPLED * unlisted)

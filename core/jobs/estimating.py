@@ -16,7 +16,7 @@ from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Progress, Stage, stages
 from ..estimation.counts.count_table import read_counts
-from ..estimation.flows.mixture.route_prior import (
+from ..estimation.flows.prior.route_prior import (
     RoutePrior,
     route_basis_of,
     route_prior_of,
@@ -43,13 +43,13 @@ from .surveys.estimate_result import estimate_result
 
 def estimate(request: Request) -> JobResult:
     """Estimate the flows from the input `reads`, and from the counts if there are any."""
-    study = prepare(request)
+    options = request.settings(Options)
+    study = prepare(request, keeps_intrazonal=not options.listed_paths_only)
     asked = read_questions(study)
     sensors, counts = (
         read_sensors(study),
         read_counts(study) if "counts" in request.tables else None,
     )
-    options = request.settings(Options)
     basis = None if options.listed_paths_only else route_basis_of(study, request.progress)
 
     def complete_prior(progress: Progress) -> RoutePrior | None:

@@ -32,6 +32,7 @@ class ReportParts(NamedTuple):
     general: list[str]  # the sections with the other answers
     survey: list[str]  # the sections about the survey itself
     by_chance: str  # the warning of a log whose matches may be chance
+    prior_scale: float  # by which every figure of the prior is multiplied
 
 
 def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str, str]]]:
@@ -133,6 +134,7 @@ def flows_report(
     columns = {
         name: np.array(cells, object)[order].tolist() for name, cells in pairs.columns.items()
     }
+    columns["prior"] = [flow and flow * parts.prior_scale for flow in columns["prior"]]
     largest = Output(pairs.name, pairs.fields, columns)
     titles = {
         "origin": tr("Origin"),

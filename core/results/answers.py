@@ -22,7 +22,7 @@ from ..network.zones.area import Area
 from ..network.zones.area_arcs import area_arcs
 from ..study.study import Study
 from .output import Output
-from .tables.answer_tables import AnswerTables
+from .tables.answer_tables import AnswerTables, Slice
 
 NO_ARCS = np.zeros(0, np.int64)
 ROUNDING = 1e-3
@@ -32,6 +32,10 @@ ZONE_TEXTS = {
     "dest": later("Trips that end in zone {}: {:,.0f}."),
     "both": later("Trips that start or end in zone {}: {:,.0f}."),
 }
+
+
+def _error_text(error: float | None) -> str:
+    return "" if error is None else tr("The estimate's standard error is {:,.0f}.", error)
 
 
 class Selection(NamedTuple):
@@ -44,6 +48,11 @@ class Selection(NamedTuple):
     prior: float | None
     withheld: bool
     arcs: Array  # those that were selected
+    error: float | None = None  # the standard error of `trips`
+
+    @property
+    def error_text(self) -> str:
+        return _error_text(self.error)
 
 
 class AreaTraffic(NamedTuple):
@@ -60,6 +69,11 @@ class AreaTraffic(NamedTuple):
     withheld: bool
     arcs: Array  # those that meet the area
     doubtful: bool  # the sensors of the area see few of its trips
+    errors: Array | None = None  # the standard errors of the four numbers
+
+    @property
+    def error_text(self) -> str:
+        return _error_text(None if self.errors is None else self.errors[0])
 
 
 def _place(wanted: str | None, known: Sequence[str], message: str) -> int | None:
@@ -123,17 +137,18 @@ class Answers:
 
     def link_by_period(self, progress: Progress) -> Output:
         volumes = self.questions.volumes_by_period(progress) if self.periods else ()
-        return self._tables.link_by_period(
-            ((self.periods[at], volume) for at, volume in volumes), self._ends
-        )
+        slices = (self._of_links(self.periods[at], volume) for at, volume in volumes)
+        return self._tables.link_by_period(slices, self._ends)
+
+    def _of_links(self, label: str, volume: Array) -> Slice:
+        return Slice(label, volume, self.questions.volume_errors(volume))
 
     def by_class(self) -> list[Output]:
         """Return `od_by_class` and `link_by_class`."""
-        subsets = [(name, self.subset(None, name)) for name in self.classes]
-        return [
-            self._tables.od_by_class((name, self.questions.od_flows(s)) for name, s in subsets),
-            self._tables.link_by_class((name, self._volumes(None, name)) for name in self.classes),
-        ]
+        flows = ((name, self.questions.od_flows(self.subset(None, name))) for name in self.classes)
+        of_pairs = (Slice(name, flow, self.questions.pair_errors(flow)) for name, flow in flows)
+        of_links = (self._of_links(name, self._volumes(None, name)) for name in self.classes)
+        return [self._tables.od_by_class(of_pairs), self._tables.link_by_class(of_links)]
 
     def turn_flows(
         self,
@@ -177,6 +192,7 @@ class Answers:
 
     def _selection(self, loads: Loads, prior: Loads | None, arcs: Array, text: str) -> Selection:
         shown, shown_prior, reason = self._shown(loads, prior)
+        error = loads.errors.trips if loads.errors else None
         return Selection(
             loads.trips,
             self._tables.select_od(shown, shown_prior),
@@ -185,6 +201,7 @@ class Answers:
             None if prior is None else prior.trips,
             bool(reason),
             arcs,
+            error,
         )
 
     def describe(self, arcs: Array) -> str:
@@ -230,8 +247,9 @@ class Answers:
     ) -> AreaTraffic:
         """Return the trips that pass through, enter, leave or stay in an area."""
         subset, arcs = self.subset(period, vehicle_class), area_arcs(self.network, area)
-        (kinds, prior_kinds), through_loads, gates = self.questions.area(arcs, subset)
-        loads, prior, reason = self._shown(*through_loads)
+        found = self.questions.area(arcs, subset)
+        kinds, gates, errors = found.kinds, found.gates, found.kind_errors
+        loads, prior, reason = self._shown(found.through, found.prior_through)
         if reason:
             gates = Movements(NO_ARCS, NO_ARCS, np.zeros(0), None)
         volume = self.questions.estimated(self.questions.route_flow(subset)).volume
@@ -258,8 +276,9 @@ class Answers:
             self._tables.through_links(loads, prior, volume, arcs.meets),
             self._tables.through_matrix(gates),
             text + doubt + reason,
-            prior_kinds,
+            found.prior_kinds,
             bool(reason),
             np.flatnonzero(arcs.meets & self.network.open),
             bool(doubt),
+            errors,
         )

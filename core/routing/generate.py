@@ -51,10 +51,12 @@ def generate_paths(
     zones: Table | None,
     settings: RoutingSettings,
     reading: Reading,
+    keeps_intrazonal: bool = False,
 ) -> tuple[PathSet, list[Unrouted]]:
     """Return the paths and flows for a demand, and the OD pairs that got no path.
 
     `declared` holds the connectors of the known zones, and `zones` is the zone layer, if any.
+    A job that `keeps_intrazonal` trips without a path gets no warning about them.
     """
     progress, source = reading.progress, demand.table.source
     connectors, zones_are_nodes = connectors_for_demand(demand, declared, zones, network, reading)
@@ -96,7 +98,8 @@ def generate_paths(
         reason = "intrazonal" if intrazonal[index] else "unreachable"
         from_zone, to_zone = demand.pairs[index]
         unrouted.append(Unrouted(from_zone, to_zone, float(demand.trips[index]), reason))
-    _report(demand.table, unrouted, reading)
+    lost = [pair for pair in unrouted if pair.reason != "intrazonal" or not keeps_intrazonal]
+    _report(demand.table, lost, reading)
     if any(pair.reason == "unreachable" for pair in unrouted):
         warn_if_disconnected(network, progress, trips_lost=True)
     if zones_are_nodes and settings.through_zones == "auto":

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..common.arrays import Array, cell_matrix, high_part, low_part, pack_keys
 from ..network.model import Network, ZoneConnectors
+from .turn_costs import JUNCTION_DELAY, turn_costs
 
 
 def blocked_nodes(network: Network, zone_nodes: Array, through_zones: str) -> Array:
@@ -97,6 +98,9 @@ class Graph:
     arc alone. From there, edges lead along the arcs that may follow, and to the node's copy. A ban
     of three or more arcs needs further arrival vertices, which `_Approaches` explains.
 
+    With `costs_turns`, every arc has an arrival vertex, and the edges from it also carry the cost
+    of their turn. `junction_delay` is then what a driver is taken to add for each further junction.
+
     An edge that is parallel to an earlier one passes through a waypoint, so that a pair of vertices
     identifies an edge.
 
@@ -105,7 +109,12 @@ class Graph:
     """
 
     def __init__(
-        self, network: Network, cost: Array, zones: Sequence[ZoneConnectors], blocked: Array
+        self,
+        network: Network,
+        cost: Array,
+        zones: Sequence[ZoneConnectors],
+        blocked: Array,
+        costs_turns: bool = False,
     ) -> None:
         n_nodes = len(blocked)
         self._first_source, self._zones = 2 * n_nodes, len(zones)
@@ -126,6 +135,8 @@ class Graph:
             for side in (2, 3)  # the fields `first` and `last` of `ZoneConnectors`
         )
         with_arrival = np.union1d(_arcs_with_bans(network, blocked, len(first[0]) > 0), last[1])
+        if costs_turns:
+            with_arrival = np.union1d(with_arrival, arcs)
         self.has_turns = len(with_arrival) > 0
         first_arrival = 2 * n_nodes + 2 * len(zones)
         approaches = _Approaches(network, with_arrival, first_arrival)
@@ -179,6 +190,12 @@ class Graph:
         )
         self.tail, self.head = (np.concatenate([group[end] for group in edges]) for end in (0, 1))
         costs = np.concatenate([np.broadcast_to(group[2], len(group[0])) for group in edges])
+        self.junction_delay = 0.0
+        if costs_turns and len(arcs):
+            self.junction_delay = JUNCTION_DELAY * float(self.arc_cost[arcs].mean())
+            before = approaches.arc[turn_tail - first_arrival]
+            turning = slice(len(arcs), len(arcs) + len(onward))
+            costs[turning] += turn_costs(network, cost, before, onward)
         self.cost = np.maximum(costs, self.min_cost)
         self.matrix = cell_matrix(self.cost, (self.tail, self.head), (self.size, self.size))
         self.edge_arc = np.append(edge_arcs, np.full(len(self.tail) - len(edge_arcs), -1))

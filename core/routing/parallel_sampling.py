@@ -25,9 +25,16 @@ class RouteWorker:
 
     progress = Progress()
 
-    def prepare(self, matrix: list[Array], arc_of: Array, starts: Ragged, stops: Ragged) -> None:
+    def prepare(
+        self,
+        matrix: list[Array],
+        arc_of: Array,
+        starts: Ragged,
+        stops: Ragged,
+        junction_delay: float,
+    ) -> None:
         costs = sparse.csr_matrix(tuple(matrix), (len(matrix[2]) - 1,) * 2)
-        self._roads = ZoneRoads(costs, arc_of, starts, stops)
+        self._roads = ZoneRoads(costs, arc_of, starts, stops, junction_delay)
 
     def run(self, origin: Array, dest: Array, seed: int, sigma: float, trees: int) -> Ragged:
         rng, still = np.random.default_rng(seed), Stage(self.progress, 0, 0)

@@ -2,7 +2,7 @@
 
 Each trip runs between random nodes of its two zones. It takes the shortest route after every edge's
 cost has been multiplied by a log-normal random factor. This stands for drivers who perceive travel
-times differently.
+times differently. On a street network, drivers also differ in how much they mind junctions.
 """
 
 from __future__ import annotations
@@ -42,12 +42,21 @@ class ZoneRoads(NamedTuple):
     arc_of: Array  # per entry of `matrix.data`: its arc, or -1
     starts: Ragged  # per zone: the vertices at which its trips may start
     stops: Ragged
+    junction_delay: float  # each tree adds a random delay to every arc, and this is its mean
 
     @classmethod
     def of(cls, graph: Graph, starts: Ragged, stops: Ragged) -> ZoneRoads:
         """Return the roads of a graph, given the nodes at which each zone's trips start and end."""
         arc_of = graph.edge_arc[pack_keys(graph.tail, graph.head).argsort()].astype(np.int32)
-        return cls(graph.matrix, arc_of, starts, Ragged(stops.bounds, graph.arrival(stops.values)))
+        arrivals = Ragged(stops.bounds, graph.arrival(stops.values))
+        return cls(graph.matrix, arc_of, starts, arrivals, graph.junction_delay)
+
+    def perceived_costs(self, sigma: float, rng: np.random.Generator) -> Array:
+        """Draw the cost of each edge as one driver sees it."""
+        costs = self.matrix.data
+        if self.junction_delay:
+            costs = costs + rng.exponential(self.junction_delay) * (self.arc_of >= 0)
+        return costs * rng.lognormal(0, sigma, len(costs))
 
 
 def _random_nodes(nodes: Ragged, zones: Array, rng: np.random.Generator) -> Array:
@@ -94,10 +103,7 @@ def sample_routes(
     goals = _random_nodes(roads.stops, dest, rng)
     junctions = Junctions(roads.matrix, np.append(roots, goals))
     goals_by_tree = Ragged(np.append(firsts, len(order)), junctions.number[goals[order]])
-    costs = (
-        roads.matrix.data * rng.lognormal(0, sigma, roads.matrix.nnz)
-        for _ in progress.through(roots, len(roots), 1)
-    )
+    costs = (roads.perceived_costs(sigma, rng) for _ in progress.through(roots, len(roots), 1))
     trees = _trees(junctions, costs, junctions.number[roots], goals_by_tree)
     routes, at_once = [Ragged.of([])], TREE_CELLS // max(junctions.size, 1) + 1
     for first in range(0, len(roots), at_once):

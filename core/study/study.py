@@ -90,11 +90,14 @@ class Study:
         return layout, np.union1d(self.site_of[layout.all_arcs], existing)
 
 
-def prepare(request: Request, share: float = 0.1, to_plan: bool = False) -> Study:
+def prepare(
+    request: Request, share: float = 0.1, to_plan: bool = False, keeps_intrazonal: bool = False
+) -> Study:
     """Return the study of a request, generating paths if none are given.
 
     The progress bar moves up to `share`. Set `to_plan` if sensors are to be placed: a study of
-    sampled OD pairs then has a `second_sample`.
+    sampled OD pairs then has a `second_sample`. Set `keeps_intrazonal` if the job counts the trips
+    within a zone, which get no path.
     """
     tables, options = request.tables, request.options
     demands = ("paths" in tables) + ("od" in tables) + options.all_pairs
@@ -115,7 +118,7 @@ def prepare(request: Request, share: float = 0.1, to_plan: bool = False) -> Stud
         found = StudyPaths(read_paths(tables["paths"], network, reading, options))
     else:
         network = request.network(split=True)
-        found = generated(request, network, reading, to_plan)
+        found = generated(request, network, reading, to_plan, keeps_intrazonal)
     area = None
     if "area" in tables and "reads" not in tables:  # for an estimate, the area is a question
         found, area = paths_in_area(request, network, found)

@@ -108,7 +108,8 @@ def _selection(
 ) -> Reply:
     """Return the reply for the trips of a link or of a zone. `ways` labels the values of `way`."""
     drawn = selection.od if question.as_arrows else selection.links
-    text, zone = sentence(selection.text), question.subject if question.kind == "zone" else None
+    text = sentence(f"{selection.text} {selection.error_text}".strip())
+    zone = question.subject if question.kind == "zone" else None
     if question.way != "origin":
         text += _ends(selection.od, "origin", tr("From zone"), zone)
     if question.way != "dest":
@@ -170,7 +171,7 @@ def _area(question: Question, answers: Answers, limits: Limits) -> Reply:
     network, polygons = answers.network, question.subject
     traffic, title = answers.area(_area_of(polygons), **limits), tr("Through traffic")
     links, matrix = memory_layer(traffic.links, title), memory_layer(traffic.matrix, title)
-    text = sentence(traffic.text)
+    text = sentence(f"{traffic.text} {traffic.error_text}".strip())
     text += (
         _movements(matrix, "estimate", MOST_ROWS) if question.as_arrows else through_streets(links)
     )

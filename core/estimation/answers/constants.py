@@ -1,4 +1,4 @@
-"""The constants of the route flows. None was fitted to a trial."""
+"""The constants of the route flows and of their standard errors."""
 
 # The routes that are drawn for the unlisted trips. With 4 for each trip, drawing adds a quarter to
 # the variance that the reads leave. The total is a limit of time and memory.
@@ -17,4 +17,9 @@ LEAST_FACTOR = 0.05  # by which one round may multiply the flow of a route
 # and those of all trips in equal parts, when the pair has this many read trips.
 PATTERN_TRIPS = 20.0
 
-LAG_STEPS = 20  # the time from a trip's first read to a link is rounded to this part of a period
+# The error that all unsettled trips of a flow share, however many they are. Fitted (neutral: 0).
+SHARED_ERROR = 0.3
+# The error of the share that one period or one class has of a flow. Fitted (neutral: 0).
+PART_ERROR = 0.1
+
+LAG_STEPS = 20  # the time from a trip's departure to a link is rounded to this part of a period

@@ -1,8 +1,8 @@
 """Tell in which period the vehicles of each route pass each of its arcs.
 
-A trip belongs to the period of its first read, but it reaches the later links of its route some
-time after that. This lag is the mean duration of the route's trips, divided along the route between
-its first and last sensor by the cost of the arcs.
+A trip belongs to the period of its departure, but it reaches each link of its route some time after
+that. Up to its last sensor, this lag comes from the mean times of the route's trips, divided along
+the route by the cost of the arcs. Further on, the trips keep the pace of all traffic.
 """
 
 from __future__ import annotations
@@ -19,33 +19,46 @@ from .route_flows import RouteFlows
 from .route_parts import first_and_last
 
 
-def _lags(routes: RouteFlows, trips: Trips, watched: Array, cost: Array) -> Array:
-    """Return for each pass the seconds since the first read of its trips."""
+def _lags(
+    routes: RouteFlows, trips: Trips, departures: Array, watched: Array, cost: Array, pace: float
+) -> Array:
+    """Return for each pass the seconds since the departure of its trips.
+
+    `cost` is per arc, and `pace` is the seconds for one unit of it.
+    """
     arcs, owner = routes.arcs, routes.arcs.owners
-    duration = routes.mean_of(trips.time[trips.sites.bounds[1:] - 1] - trips.begins)
     costs = np.where(np.isfinite(cost), cost, 0)[arcs.values]
-    middle = costs.cumsum() - costs / 2
+    running = np.append(0, costs.cumsum())
+    middle = running[1:] - costs / 2 - running[arcs.bounds[owner]]
+    is_read = np.asarray(routes.read.sum(axis=1)).ravel() > 0
     seen, first, last = first_and_last(arcs, watched)
-    start, length = np.zeros((2, len(arcs)))
-    start[seen], length[seen] = middle[first], middle[last] - middle[first]
-    share = np.clip(ratio(middle - start[owner], length[owner]), 0, 1)
-    return np.maximum(duration, 0)[owner] * share
+    start, end = np.zeros((2, len(arcs)))
+    start[seen], end[seen] = middle[first] * is_read[seen], middle[last] * is_read[seen]
+    lead = routes.mean_of(trips.begins - departures)
+    duration = routes.mean_of(trips.time[trips.sites.bounds[1:] - 1] - trips.begins)
+    lag = lead[owner] * np.minimum(ratio(middle, start[owner]), 1)
+    between = np.clip(ratio(middle - start[owner], (end - start)[owner]), 0, 1)
+    lag += np.maximum(duration, 0)[owner] * between
+    return lag + pace * np.maximum(middle - end[owner], 0)
 
 
 class PassingTimes:
-    """The periods of the passes. `numbers` holds the periods that have a read, in order.
+    """The periods of the passes. `numbers` holds those with a read or a departure, in order.
 
-    A pass that would fall into any other period counts in the last one before it that has a read.
+    A pass that would fall into any other period counts in the last of these before it.
     """
 
     def __init__(
         self, routes: RouteFlows, trips: Trips, periods: Periods, watched: Array, cost: Array
     ) -> None:
-        self._routes, self._periods, self._begins = routes, periods, trips.begins
-        self.numbers = np.unique(periods.of(trips.time))
-        self.of_trip = self.numbers.searchsorted(periods.of(trips.begins))
+        self._routes, self._periods = routes, periods
+        self._begins = periods.departures(trips)
+        self.numbers = np.union1d(periods.of(trips.time), periods.of(self._begins))
+        self.of_trip = self.numbers.searchsorted(periods.of(self._begins))
         self._step = (periods.length or np.inf) / LAG_STEPS
-        self._lag = (_lags(routes, trips, watched, cost) / self._step).round().astype(np.int32)
+        pace = periods.approach.pace if periods.approach else 0.0
+        lags = _lags(routes, trips, self._begins, watched, cost, pace)
+        self._lag = (lags / self._step).round().astype(np.int32)
 
     def _arrivals(self, period: int, lags: Array) -> Array:
         """Return for each lag the share of a period's trips that pass in it, in the next, etc."""

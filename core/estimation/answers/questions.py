@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, high_part, low_part, ratio
+from ...common.arrays import Array, Ragged, high_part, low_part, offsets, ratio
 from ...common.progress import Progress
 from ...network.model import Network
 from ...network.zones.area_arcs import AreaArcs
@@ -20,6 +20,7 @@ from ..flows.estimate import Estimate
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
 from .passing_times import PassingTimes
+from .route_errors import error_of_part
 from .route_flows import RouteFlows
 from .route_parts import OUTSIDE, THROUGH, area_use, first_and_last, turns_of
 
@@ -34,28 +35,54 @@ class Subset(NamedTuple):
 WHOLE = Subset()
 
 
-class Loads(NamedTuple):
-    """Some trips: their number, and their flow on each OD pair and on each arc."""
+class LoadErrors(NamedTuple):
+    """The standard errors of the figures of `Loads`."""
 
     trips: float
     by_pair: Array
     volume: Array
 
 
+class Loads(NamedTuple):
+    """Some trips: their number, and their flow on each OD pair and on each arc."""
+
+    trips: float
+    by_pair: Array
+    volume: Array
+    errors: LoadErrors | None = None
+
+
 class Movements(NamedTuple):
-    """Flows from one arc to another, such as turns. `prior` is None where there is none."""
+    """Flows from one arc to another, such as turns. The last two are None where there is none."""
 
     before: Array
     after: Array
     flow: Array
     prior: Array | None
+    error: Array | None = None
+
+
+class AreaLoads(NamedTuple):
+    """The trips that use an area, by the estimate and by the prior."""
+
+    kinds: Array  # the through, inbound, outbound and internal trips
+    prior_kinds: Array | None
+    kind_errors: Array | None
+    through: Loads
+    prior_through: Loads | None
+    gates: Movements  # the through trips from each entry to each exit
+
+
+def _one_each(item: Array, has_one: Array) -> Ragged:
+    """Return for each route its `item`, if it is marked to have one."""
+    return Ragged(offsets(1 * has_one), item[has_one].astype(np.int32))
 
 
 class Questions:
     """The sums for one estimate. `routes` are calibrated to its `flows`.
 
     `prior` holds the listed paths' prior flows, if they have any. On a link or at a junction, a
-    vehicle counts in the period in which it passes. Elsewhere it counts in that of its first read.
+    vehicle counts in the period in which it passes. Elsewhere it counts in that of its departure.
     """
 
     def __init__(
@@ -114,7 +141,7 @@ class Questions:
 
     def estimated(self, flow: Array) -> Loads:
         """Add up a part of each route's flow, as a part of the estimate's own flows."""
-        trips, by_pair, volume = self.loads(flow)
+        trips, by_pair, volume, _ = self.loads(flow)
         return Loads(trips, by_pair * self._pair_factor, volume * self._arc_factor)
 
     def _passing(self, passes: Array, item: Array, size: int, subset: Subset) -> Array:
@@ -161,9 +188,40 @@ class Questions:
         for period in sorted(totals):
             yield period, self._share_of(self.volume, totals.pop(period), self._whole.volume)
 
+    def _wholes(
+        self, items: Ragged, size: int, counted: bool = False
+    ) -> tuple[Array, Array] | None:
+        """Return some sums over the routes with their standard errors, if the estimate has any.
+
+        `items` has the sums to which each route belongs. Sensors have `counted` the sums' trips.
+        """
+        if not (errors := self.flows.route_errors):
+            return None
+        sums = errors.unsettled(self.routes, items, size)
+        if counted:
+            sums = sums._replace(in_groups=np.zeros(size))
+        return sums.trips, np.sqrt(errors.variance(sums))
+
+    def _error(self, part: Array, wholes: tuple[Array, Array] | None) -> Array | None:
+        errors = self.flows.route_errors
+        return error_of_part(part, *wholes, errors.tagged_share) if errors and wholes else None
+
+    def volume_errors(self, part: Array) -> Array | None:
+        """Return the standard errors of a part of each arc's volume, such as that of a period."""
+        return self._error(part, (self.volume, self.flows.arcs.error))
+
+    def pair_errors(self, part: Array) -> Array | None:
+        """Return the standard errors of a part of each OD pair's flow."""
+        return self._error(part, (self.by_pair, self.flows.by_pair.error))
+
     @cached_property
     def _turns(self) -> tuple[Array, Array, Array]:
         return turns_of(self.network, self.routes.arcs)
+
+    @cached_property
+    def _whole_turns(self) -> tuple[Array, Array] | None:
+        passes, turns, turn = self._turns
+        return self._wholes(Ragged(passes.searchsorted(self.routes.arcs.bounds), turn), len(turns))
 
     def turns(self, subset: Subset) -> Movements:
         """Return every turn that a route makes."""
@@ -172,8 +230,23 @@ class Questions:
         factor = np.minimum(self._arc_factor[before], self._arc_factor[after])
         if self.prior is not None and subset == WHOLE:
             prior = np.bincount(turn, self.prior[self.routes.arcs.owners[passes]], len(turns))
-        flow = self._passing(passes, turn, len(turns), subset)
-        return Movements(before, after, flow * factor, prior)
+        flow = self._passing(passes, turn, len(turns), subset) * factor
+        return Movements(before, after, flow, prior, self._error(flow, self._whole_turns))
+
+    def _with_errors(self, loads: Loads, chosen: Array, counted: bool = False) -> Loads:
+        """Add the standard errors to some loads of the `chosen` routes."""
+        if not self.flows.route_errors:
+            return loads
+        routes, pair = self.routes.arcs, self.routes.pair
+        arcs = Ragged(offsets(routes.lengths * chosen), routes.take(np.flatnonzero(chosen)).values)
+        total = self._wholes(_one_each(0 * pair, chosen), 1, counted)
+        of_pairs = self._wholes(_one_each(pair, chosen & (pair >= 0)), len(self.by_pair))
+        errors = LoadErrors(
+            trips=float(np.sum(self._error(np.array([loads.trips]), total))),
+            by_pair=self._error(loads.by_pair, of_pairs),
+            volume=self._error(loads.volume, self._wholes(arcs, len(self.volume))),
+        )
+        return loads._replace(errors=errors)
 
     def _with_prior(self, flow: Array, chosen: Array, subset: Subset) -> tuple[Loads, Loads | None]:
         has_prior = self.prior is not None and subset == WHOLE
@@ -185,7 +258,9 @@ class Questions:
         marked = np.bincount(arcs, minlength=len(self.volume)) > 0
         users, first, _ = first_and_last(self.routes.arcs, marked)
         flow = self._passing(first, users, size, subset)
-        return self._with_prior(flow, np.bincount(users, minlength=size), subset)
+        chosen = np.bincount(users, minlength=size) > 0
+        loads, prior = self._with_prior(flow, chosen, subset)
+        return self._with_errors(loads, chosen, bool(self.watched[arcs].all())), prior
 
     def select_pairs(self, pairs: Array, subset: Subset) -> tuple[Loads, Loads | None]:
         """Return the trips of the marked OD pairs, by the estimate and by the prior."""
@@ -193,7 +268,11 @@ class Questions:
         loads, prior = self._with_prior(self.route_flow(subset), chosen, subset)
         by_pair = self.od_flows(subset) * pairs
         volume = loads.volume * ratio(by_pair.sum(), loads.by_pair.sum())
-        return Loads(float(by_pair.sum()), by_pair, np.minimum(volume, self.volume)), prior
+        loads = Loads(float(by_pair.sum()), by_pair, np.minimum(volume, self.volume))
+        loads = self._with_errors(loads, chosen)
+        if loads.errors:  # these are whole OD pairs, which have their own
+            loads = loads._replace(errors=loads.errors._replace(by_pair=self.pair_errors(by_pair)))
+        return loads, prior
 
     def watched_share(self, marked: Array) -> float:
         """Return the share of the trips on the `marked` arcs that pass a sensor on one of them."""
@@ -203,15 +282,11 @@ class Questions:
         )
         return float(seen / users) if users > 0 else 1.0
 
-    def area(
-        self, area: AreaArcs, subset: Subset
-    ) -> tuple[tuple[Array, Array | None], tuple[Loads, Loads | None], Movements]:
-        """Return the trips of each kind, the through trips, and their entries and exits.
-
-        The first two are each given by the estimate and by the prior.
-        """
+    def area(self, area: AreaArcs, subset: Subset) -> AreaLoads:
+        """Return the trips of each kind, the through trips, and their entries and exits."""
         use, flow = area_use(self.routes.arcs, area), self.route_flow(subset)
-        through = self._with_prior(flow, use.kind == THROUGH, subset)
+        is_through = use.kind == THROUGH
+        through, prior_through = self._with_prior(flow, is_through, subset)
         gates, gate = np.unique(use.gates, return_inverse=True)
 
         def sums(values: Array) -> tuple[Array, Array]:
@@ -219,6 +294,15 @@ class Questions:
             return by_kind, np.bincount(gate, values[use.through], len(gates))
 
         kinds, matrix = sums(flow)
-        prior_kinds, prior_matrix = (None, None) if through[1] is None else sums(self.prior)
-        movements = Movements(high_part(gates), low_part(gates), matrix, prior_matrix)
-        return (kinds, prior_kinds), through, movements
+        prior_kinds, prior_matrix = (None, None) if prior_through is None else sums(self.prior)
+        whole_kinds = self._wholes(_one_each(use.kind, use.kind != OUTSIDE), OUTSIDE)
+        whole_matrix = self._wholes(Ragged(offsets(1 * is_through), gate), len(gates))
+        error = self._error(matrix, whole_matrix)
+        return AreaLoads(
+            kinds=kinds,
+            prior_kinds=prior_kinds,
+            kind_errors=self._error(kinds, whole_kinds),
+            through=self._with_errors(through, is_through),
+            prior_through=prior_through,
+            gates=Movements(high_part(gates), low_part(gates), matrix, prior_matrix, error),
+        )

@@ -22,7 +22,7 @@ from ...study.study import Study
 from ..alarms import deviations_needed
 from ..counts.adjustment import Adjustment
 from ..flows.estimate import OBSERVED, SPLIT, Estimate, FlowColumns, net_starts
-from ..flows.mixture.route_prior import RoutePrior
+from ..flows.prior.route_prior import RoutePrior
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
 from ..sensors.constants import WEAKER
@@ -264,5 +264,5 @@ class Audit:
             self._study, self._route_prior, self._expected, flows, periods, self._progress
         )
         if self._route_prior:
-            plain.prior = self._route_prior.trips_between(*plain.zones.T)
+            plain.prior = self._route_prior.trips_between(plain.zones, self._study.paths.flow)
         return self.raised_to_reads(plain)

@@ -15,7 +15,7 @@ from ...common.progress import Progress, SilentStage, stages
 from ...study.study import Study
 from ..flows.either_method import estimate_flows
 from ..flows.estimate import Estimate
-from ..flows.mixture.route_prior import RoutePrior, expected_routes_of
+from ..flows.prior.route_prior import RoutePrior, expected_routes_of
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
 from ..sensors.health import OK

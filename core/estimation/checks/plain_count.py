@@ -16,7 +16,7 @@ from ...network.model import Network
 from ...study.study import Study
 from ..answers.route_flows import Contributions, RouteFlows, TripShares
 from ..flows.estimate import OBSERVED, PRIOR, SPLIT, Estimate, FlowColumns, net_starts, prior_shares
-from ..flows.mixture.route_prior import RoutePrior
+from ..flows.prior.route_prior import RoutePrior
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
 from .shortest_routes import shortest_routes
@@ -72,7 +72,7 @@ def plain_count(
             flow.round(6), np.full(len(flow), np.nan), np.broadcast_to(basis, len(flow)).copy()
         )
 
-    (by_path, by_route, by_pair), period = counted(which), periods.of(trips.begins)
+    (by_path, by_route, by_pair), period = counted(which), periods.of(periods.departures(trips))
     volume = sum(
         routes.matrix(network.n_arcs, float, repeats=True).T @ flow
         for routes, flow in ((paths.arcs, by_path), (others, by_route))
@@ -99,6 +99,8 @@ def plain_count(
         found=[],
         unlisted_share=float(by_route.sum() / max(len(which), 1)) if route_prior else None,
         misreads=0.0,
+        new_zones=(),
+        route_errors=None,
         routes=RouteFlows.gathered(
             (paths.arcs, paths.od), others, contributions, TripShares(which, shares, 0 * which)
         ),

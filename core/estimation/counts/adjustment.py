@@ -15,7 +15,7 @@ from scipy import sparse
 from ...common.arrays import Array, Ragged, joined, membership, ratio
 from ...study.study import Study
 from ..flows.estimate import Estimate, FlowColumns, net_starts
-from ..flows.mixture.route_prior import RoutePrior
+from ..flows.prior.route_prior import RoutePrior
 from ..moves.expected import ExpectedRoutes
 from .constants import EXACT, PASSES, PRIOR_ERROR
 
@@ -53,18 +53,17 @@ class Adjustment:
         self._routes, self._pair = paths.arcs, paths.od
         self._flow, self._variance = np.nan_to_num(flows.paths.estimate), variance_of(flows.paths)
         if route_prior:
-            sampled = route_prior.unlisted(route_prior.routes.routes)
             number = {pair: at for at, pair in enumerate(map(tuple, flows.zones.tolist()))}
-            ends = zip(
-                route_prior.routes.origin[sampled].tolist(),
-                route_prior.routes.dest[sampled].tolist(),
-            )
-            pair = np.array([number[zones] for zones in ends], np.int64)
+            ends = zip(route_prior.routes.origin.tolist(), route_prior.routes.dest.tolist())
+            pair = np.array([number.get(zones, -1) for zones in ends], np.int64)
+            sampled = route_prior.unlisted(route_prior.routes.routes)
+            sampled = sampled[pair[sampled] >= 0]  # a pair with next to no trips has no row
+            pair, share = pair[sampled], route_prior.share[sampled]
             routes, same = route_prior.routes.routes.take(sampled).distinct()
             unlisted = np.maximum(
                 flows.by_pair.estimate - np.bincount(paths.od, self._flow, size), 0
             )
-            each = ratio(unlisted, np.bincount(pair, minlength=size))[pair]
+            each = share * ratio(unlisted, np.bincount(pair, share, size))[pair]
             flow = np.bincount(same, each, len(routes))
             self._routes = joined([paths.arcs, routes])
             self._pair = np.append(paths.od, pair[np.unique(same, return_index=True)[1]])

@@ -17,7 +17,7 @@ from ...common.language import tr
 from ...common.progress import Progress, some
 from ...study.study import Study
 from ..flows.estimate import OBSERVED, SPLIT, Estimate, FlowColumns
-from ..flows.mixture.route_prior import RoutePrior
+from ..flows.prior.route_prior import RoutePrior
 from ..moves.expected import ExpectedRoutes
 from ..settings import SurveySettings
 from .adjustment import Adjustment, variance_of
@@ -165,6 +165,8 @@ def expanded(flows: Estimate, share: float, error: float) -> Estimate:
         arcs=scaled(flows.arcs),
         starts=flows.starts / share,
         found=found,
+        route_errors=flows.route_errors
+        and flows.route_errors._replace(tagged_share=share, tagged_error=error),
     )
 
 

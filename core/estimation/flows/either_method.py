@@ -14,7 +14,7 @@ from ..trips.model import Trips
 from .estimate import Estimate
 from .listed.listed_estimate import estimate_listed
 from .mixture.mixture_estimate import estimate_all
-from .mixture.route_prior import RoutePrior
+from .prior.route_prior import RoutePrior
 
 # Threads make the fit quicker only if zones x (zones + sensors) is at least this number.
 THREADED_CELLS = 2_000_000

@@ -16,6 +16,7 @@ import numpy as np
 from ...common.arrays import Array, Ragged
 from ...network.model import Network
 from ...tables.ids import Ids, distinct_ids
+from ..answers.route_errors import RouteErrors
 from ..answers.route_flows import RouteFlows
 from ..sensors.health import SensorHealth
 from ..trips.model import Trips
@@ -95,7 +96,9 @@ class Estimate:
     misreads: float = 0.0
     lost_trips: int = 0  # that were read on roads that lead to no zone
     routes: RouteFlows | None = None  # as they were fitted; a brief estimate has none
-    prior: Array | None = None  # per pair, if it is not the sum of the pair's listed paths
+    new_zones: tuple[str, ...] = ()  # they have no trips in the prior, but the reads show some
+    route_errors: RouteErrors | None = None  # only the mixture has them
+    prior: Array | None = None  # per pair; if it is None, the sum of the pair's listed paths
 
     @cached_property
     def ends(self) -> tuple[Ids, Array]:

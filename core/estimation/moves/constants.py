@@ -16,3 +16,4 @@ LEAST_VEHICLES = 5  # show a driving time; the road's own time counts for as man
 ROAD_SPREAD = 0.6  # the standard deviation of the logarithm of a time that no vehicle has shown
 WRONG_STAMPS = 0.01  # the share of the reads whose time is not that of the passage
 PLACE_SHAPE = 3.0  # of a gamma factor: places differ by about 60% in how often vehicles pause
+MISSED = 0.1  # the share of the reads that the expected routes are taken to lose

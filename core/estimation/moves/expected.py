@@ -44,7 +44,10 @@ class ExpectedRoutes:
 
     Sensors are numbered from 0. `routes` holds the sensors that each route passes. Each route also
     has its `origin`, its `dest` and its `share` of the trips. The routes run on the `roads`.
+    `if_filled` is the factor for each share, if the zones that the prior leaves empty have traffic.
     """
+
+    if_filled: Array = 1.0
 
     def __init__(
         self, site_of: Array, sites: Array, routes: Sample, share: Array, roads: RoadGraph

@@ -14,13 +14,12 @@ from ...common.arrays import Array, offsets, pack_keys, quantiles, ratio, spans
 from ...common.progress import Progress, stages
 from ...tables.moments import HOUR
 from .clocks import Residuals, clock_offsets
-from .constants import LEAST_VEHICLES, MOST_SAMPLED_READS, TIME_ERROR
+from .constants import LEAST_VEHICLES, MISSED, MOST_SAMPLED_READS, TIME_ERROR
 from .expected import ExpectedRoutes
 from .roads import SensorRoads
 
 QUICK = 0.1  # the quantile of a pair's times that stands for free driving
 LEAST_REVERSE = 0.1  # of a pair's expected traffic, for vehicles to pass in the other order too
-MISSED = 0.1  # the share of the reads that the expected routes are taken to lose
 THIRD_OF_NORMAL = 0.431  # a third of a normal distribution lies within this of its mean
 
 

@@ -68,6 +68,11 @@ def misread_share(trips: Trips, expected: ExpectedRoutes, rate: Array) -> float:
     routes, passing, missed = expected.routes, expected.traffic(), np.maximum(1 - rate, 1e-9)
     unread = np.exp(np.bincount(routes.owners, np.log(missed)[routes.values], len(routes)))
     alone = ratio(expected.traffic(unread) / missed, passing)
+    # The short trips of a zone that the prior lacks must not be taken for misread plates.
+    filled = expected.if_filled
+    alone = np.maximum(
+        alone, ratio(expected.traffic(unread * filled) / missed, expected.traffic(filled))
+    )
     reads, lone = (np.bincount(trips.sites.values, own, len(rate)) for own in (None, trips.lone))
     known = (passing > 0) & (reads >= ENOUGH)
     if not known.any():

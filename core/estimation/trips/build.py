@@ -189,9 +189,9 @@ class TripBuilder:
         self._pauses, self._doubt = steps[ends.pauses], ends.doubt
         return vehicles.cut(steps[ends.cuts] + 1)
 
-    def choose(self, trips: Trips, reads: Reads) -> tuple[Array, Array]:
+    def choose(self, trips: Trips, begins: Array, reads: Reads) -> tuple[Array, Array]:
         """Mark the trips that begin in the period, and those of them that are of a chosen class."""
-        inside = reads.period.holds(trips.begins + reads.clock.ahead(trips.begins))
+        inside = reads.period.holds(begins + reads.clock.ahead(begins))
         kept, lengths = inside & reads.classes.keeps(trips.vehicle_class), trips.sites.lengths
         self.changes.trips_outside_period = int((~inside).sum())
         self.changes.outside_period = int(lengths[~inside].sum())

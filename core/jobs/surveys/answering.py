@@ -95,7 +95,8 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
     turning, by_period, rest = stages(progress, (1, 2, 1))
     turns, periods = answers.turn_flows(), None
     outputs, sentences, first = [answers.zone_totals(), turns], [], []
-    summary: dict[str, float | None] = dict.fromkeys(("select_trips", *AREA_KEYS))
+    keys = "select_trips", *AREA_KEYS, "select_std_err", "through_std_err"
+    summary: dict[str, float | None] = dict.fromkeys(keys)
     turning.reach(1.0)
     if answers.study.request.settings(Options).interval:
         periods = answers.link_by_period(by_period)
@@ -119,12 +120,15 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
         selection = answers.select_link(asked.select_link)
         outputs += [selection.od, selection.links]
         summary["select_trips"] = round(selection.trips, 3)
+        summary["select_std_err"] = selection.error and round(selection.error, 3)
         tell(selection.text, selection.withheld)
         first.append(select_section(answers, selection))
     if asked.area is not None:
         traffic = answers.area(asked.area)
         outputs += [traffic.links, traffic.matrix]
         summary.update((key, round(trips, 3)) for key, trips in zip(AREA_KEYS, traffic[:4]))
+        if traffic.errors is not None:
+            summary["through_std_err"] = round(float(traffic.errors[0]), 3)
         tell(traffic.text, traffic.withheld or traffic.doubtful)
         first.append(area_section(answers, traffic, asked.area))
     return Answered(

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...common.language import tr
 from ...common.progress import Stage, stages
-from ...estimation.answers.route_flows import RouteFlows
+from ...estimation.answers.questions import Questions
+from ...estimation.checks.new_traffic import NOTHING_NEW, new_traffic
 from ...estimation.counts.count_table import TrafficCounts
 from ...estimation.flows.estimate import BASES, prior_shares
 from ...estimation.logs.reads import Reads
@@ -17,6 +18,8 @@ from ...estimation.pipeline import Survey
 from ...estimation.sensors.health import OK
 from ...estimation.simulator import Traffic
 from ...forecast.traffic import errors_of
+from ...reports.answers.new_traffic import new_traffic_section, new_zones_text
+from ...reports.answers.wording import prior_scale
 from ...reports.flow_report import ReportParts, flows_report
 from ...reports.reads_section import reads_section
 from ...reports.survey_sections import counts_section, profile_section
@@ -73,15 +76,15 @@ def _flow_tables(
 
 
 def _survey_parts(
-    study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None, routes: RouteFlows
+    study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None, questions: Questions
 ) -> tuple[list[Output], list[str]]:
     """Return the tables about the survey itself, and their sections of the report."""
     flows, periods, clock = survey.flows, survey.periods, reads.clock
-    trips, (outputs, sections) = flows.trips, observed_parts(study, survey, reads, routes)
+    trips, (outputs, sections) = flows.trips, observed_parts(study, survey, reads, questions.routes)
     sections.append(reads_section(reads.left_out, survey.changes, len(trips.sites)))
     if periods.length:
         flows_by_period = survey_tables.scaled_periods(flows)
-        outputs.append(survey_tables.periods_table(flows.pairs, flows_by_period, periods, clock))
+        outputs.append(survey_tables.periods_table(questions, flows_by_period, periods, clock))
         totals = {period: float(pair_flows.sum()) for period, pair_flows in flows_by_period.items()}
         sections.append(profile_section(totals, periods, clock))
     if counts:
@@ -154,7 +157,10 @@ def estimate_result(
     study.request.progress.advance(0.95)
     calibrating, answering = stages(Stage(study.request.progress, 0.96, 0.99), (1, 1))
     answers = answers_of(study, survey, reads, asked, calibrating)
-    outputs, sections = _survey_parts(study, survey, reads, counts, answers.questions.routes)
+    outputs, sections = _survey_parts(study, survey, reads, counts, answers.questions)
+    lacked = new_traffic(survey.flows) if answers.questions.prior is not None else NOTHING_NEW
+    if lacked.zones:
+        study.request.progress.warn(new_zones_text(lacked))
     found = answered(answers, asked, answering)
     result = JobResult(
         [*_flow_tables(study, survey, asked.streets, truth), *outputs, *found.outputs],
@@ -184,7 +190,12 @@ def estimate_result(
         survey.flows.arcs.estimate,
         result,
         ReportParts(
-            found.asked, found.streets, found.general, sections, survey.changes.chance.warning
+            asked=found.asked,
+            streets=found.streets,
+            general=[new_traffic_section(lacked), *found.general],
+            survey=sections,
+            by_chance=survey.changes.chance.warning,
+            prior_scale=prior_scale(answers),
         ),
     )
     return result

@@ -27,21 +27,27 @@ def _directions(network: Network) -> tuple[Array, Array]:
     return found[:, :2], found[:, 2:]
 
 
+def turn_angles(network: Network, before: Array, after: Array) -> Array:
+    """Return the degrees by which each turn changes direction; NaN where geometry is lacking."""
+    metric = _directions(network)[1]
+    arriving, leaving = -metric[before ^ 1], metric[after]
+    across = np.linalg.norm(np.cross(arriving, leaving), axis=1)
+    angle = np.degrees(np.arctan2(across, (arriving * leaving).sum(axis=1)))
+    return np.where(arriving.any(axis=1) & leaving.any(axis=1), angle, np.nan)
+
+
 def turn_kinds(network: Network, before: Array, after: Array) -> list[str | None]:
     """Return the kind of each turn from one arc into another; None where geometry is lacking."""
     kinds = np.full(len(before), None, object)
     if network.has_geometry:
-        on_map, metric = _directions(network)
-        arriving, leaving = -metric[before ^ 1], metric[after]
-        across = np.linalg.norm(np.cross(arriving, leaving), axis=1)
-        angle = np.degrees(np.arctan2(across, (arriving * leaving).sum(axis=1)))
+        on_map, angle = _directions(network)[0], turn_angles(network, before, after)
         (x, y), (next_x, next_y) = -on_map[before ^ 1].T, on_map[after].T
         named = np.select(
             [angle < THROUGH_ANGLE, angle > U_TURN_ANGLE, x * next_y > y * next_x],
             ["through", "u-turn", "left"],
             "right",
         )
-        known = np.isfinite(angle) & arriving.any(axis=1) & leaving.any(axis=1)
+        known = np.isfinite(angle)
         kinds[known] = named[known]
     kinds[after == before ^ 1] = "u-turn"
     return list(kinds)

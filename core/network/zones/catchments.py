@@ -32,6 +32,7 @@ class Catchments(NamedTuple):
     starts: Ragged  # per zone: the nodes at which its trips may start
     stops: Ragged  # per zone: the nodes at which its trips may end
     nearest: Array  # per node: the nearest zone, or -1 if it is connected to none
+    is_area: Array  # per zone: it is a set of street nodes, and has no centroid or connectors
 
 
 def _declared(network: Network, zones: Table | None, reading: Reading) -> dict[str, list[int]]:
@@ -70,12 +71,17 @@ def _nearest_zones(network: Network, zone_nodes: list[Ragged]) -> Array:
 
 
 def catchments(
-    network: Network, paths: PathSet, zones: Table | None, reading: Reading
+    network: Network,
+    paths: PathSet,
+    zones: Table | None,
+    reading: Reading,
+    attached: dict[str, list[int]] | None = None,
 ) -> Catchments:
     """Return the catchments of the zones that the paths name.
 
     Zones of the network or the zone layer that no path names are included too. But if fewer than
-    half of the paths' zones are found there, those declared zones are not used at all.
+    half of the paths' zones are found there, those declared zones are not used at all. `attached`
+    gives the nodes of further zones, which are included if they are in neither.
     """
     listed = distinct_ids([zone for pair in paths.pairs for zone in pair])
     declared = _declared(network, zones, reading)
@@ -88,20 +94,36 @@ def catchments(
             number = len(names)
             names.append(name)
         members[number] = nodes
+    areas = [
+        number
+        for number, nodes in members.items()
+        if len(nodes) > 1
+        and not network.nodes.centroid[nodes].any()
+        and names[number] not in network.nodes.zone_connectors
+    ]
+    known = distinct_ids(names)
+    for name, nodes in (attached or {}).items():
+        if nodes and known.find(name) is None:
+            members[len(names)] = nodes
+            names.append(name)
     pairs = np.array([[listed.exact[zone] for zone in pair] for pair in paths.pairs], np.int64)
     origin, dest = pairs[paths.od].T
     first, last = (
         paths.arcs.values[entry] for entry in (paths.arcs.bounds[:-1], paths.arcs.bounds[1:] - 1)
     )
     sides = []
-    for zone, node in ((origin, network.tail[first]), (dest, network.head[last])):
-        zone_nodes = [set(members.get(number, ())) for number in range(len(names))]
-        for number, end in set(zip(zone.tolist(), node.tolist())):
+    for zone, end_of_arc, arc in ((origin, network.tail, first), (dest, network.head, last)):
+        # At a gateway, trips can start only at the node that a road leaves, and end at the other.
+        usable = set(end_of_arc[network.open].tolist())
+        zone_nodes = [usable.intersection(members.get(at, ())) for at in range(len(names))]
+        for number, end in set(zip(zone.tolist(), end_of_arc[arc].tolist())):
             zone_nodes[number].add(end)
         sides.append(zone_nodes)
     # A zone with no start nodes uses its end nodes for both, and the other way round.
     starts, stops = (
-        Ragged.of([sorted(nodes or other) for nodes, other in zip(side, other_side)])
-        for side, other_side in (sides, sides[::-1])
+        Ragged.of([sorted(own[at] or other[at] or members[at]) for at in range(len(names))])
+        for own, other in (sides, sides[::-1])
     )
-    return Catchments(names, origin, dest, starts, stops, _nearest_zones(network, [stops, starts]))
+    nearest, is_area = _nearest_zones(network, [stops, starts]), np.zeros(len(names), bool)
+    is_area[areas] = True
+    return Catchments(names, origin, dest, starts, stops, nearest, is_area)

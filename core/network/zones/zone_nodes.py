@@ -54,6 +54,17 @@ def declared_zones(
     return _snapped(zones, _id_column(zones, demand, reading), network, reading)
 
 
+def centroid_zones(network: Network) -> dict[str, ZoneConnectors]:
+    """Return a zone for each marked centroid, and for each node that has only connectors.
+
+    Each zone takes the id of its node.
+    """
+    on_street = np.zeros(len(network.nodes.ids), bool)
+    on_street[network.tail[~network.connector.repeat(2)]] = True
+    nodes = np.flatnonzero((network.nodes.centroid | ~on_street) & network.on_road).tolist()
+    return {network.nodes.ids.texts[node]: ZoneConnectors.at([node]) for node in nodes}
+
+
 def _id_column(zones: Table, demand: OdCells | None, reading: Reading) -> str:
     """Return the zone layer's column of ids.
 

@@ -91,6 +91,7 @@ def select_section(answers: Answers, selection: Selection) -> str:
     words, links = [selection.text], _records(selection.links)
     if selection.prior is not None:
         words.append(tr("The prior has {:,.0f}.", scaled_prior(answers, selection.prior)))
+    words.append(selection.error_text)
     if not links or not _records(selection.od):
         return section(title, paragraph(" ".join(words)))
     origin, origins = _largest_zones(selection, "origin", tr("From zone"))
@@ -140,6 +141,7 @@ def area_section(answers: Answers, traffic: AreaTraffic, area: Area) -> str:
     prior = None if traffic.prior is None else traffic.prior * prior_scale(answers)
     if prior is not None and prior.any():
         words.append(tr("The prior has {:,.0f} ({:.0%}).", prior[0], prior[0] / prior.sum()))
+    words.append(traffic.error_text)
     inside = _streets(row for row in links if row["inside"])
     if inside:
         busiest = street_text(inside[0]["name"], inside[0]["link_id"])

@@ -53,7 +53,7 @@ def streets_table(answers: Answers, by_period: Output | None) -> str:
     arcs = _busiest_streets(answers, questions.volume)
     prior = None if questions.prior is None else questions.loads(questions.prior).volume
     peaks = {(network.ids.texts[arc >> 1], DIRECTIONS[arc & 1]): (0.0, "") for arc in arcs}
-    for start, link, direction, flow, _ in by_period.rows() if by_period else ():
+    for start, link, direction, flow, *_ in by_period.rows() if by_period else ():
         if (link, direction) in peaks and flow > peaks[link, direction][0]:
             peaks[link, direction] = flow, start.replace("T", " ")
     titles = [tr("Busiest streets"), tr("Volume"), tr("Prior")]

@@ -36,10 +36,13 @@ def end_text(row: Row, end: str) -> str:
 
 def prior_scale(answers: Answers) -> float:
     """Return the factor for the prior's figures. It is 1 if the prior has about the right total."""
-    prior, total = answers.questions.prior, answers.questions.by_pair.sum()
-    if prior is None or not total or abs(prior.sum() - total) <= SAME_TOTAL * total:
+    questions = answers.questions
+    if questions.prior is None:
         return 1.0
-    return float(total / prior.sum())
+    # The prior of the OD pairs also has the trips with no path.
+    prior = (questions.prior if questions.flows.prior is None else questions.flows.prior).sum()
+    total = questions.by_pair.sum()
+    return 1.0 if not total or abs(prior - total) <= SAME_TOTAL * total else float(total / prior)
 
 
 def scaled_prior(answers: Answers, flow: float | None) -> float | None:
@@ -54,7 +57,7 @@ def prior_note(answers: Answers) -> str:
     if (scale := prior_scale(answers)) == 1:
         return text
     return f"{text} " + tr(
-        "Here and in the answers above, it is multiplied by {:,.4g}, to give it the total of the "
-        "estimate.",
+        "Throughout this report, it is multiplied by {:,.4g}, to give it the total of the "
+        "estimate. The tables of the results have it as it was given.",
         scale,
     )

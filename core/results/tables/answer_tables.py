@@ -6,6 +6,7 @@ Rows with next to no flow are left out. `prior` is empty where the prior gives n
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,14 +32,31 @@ def _taken(values: Array | None, rows: Array) -> Array | None:
     return None if values is None else values[rows].round(6)
 
 
-def _stacked(parts: Iterable[tuple[str, Array]]) -> tuple[list[str], Array, Array]:
-    """Return the label, the item and the flow of each row, for some labelled arrays of flows."""
-    labels, items, flows = [], [np.zeros(0, np.int64)], [np.zeros(0)]
-    for label, flow in parts:
-        items.append(_rows(flow))
-        flows.append(flow[items[-1]].round(6))
-        labels += [label] * len(items[-1])
-    return labels, np.concatenate(items), np.concatenate(flows)
+class Slice(NamedTuple):
+    """The flows of one period or one class, with their standard errors if there are any."""
+
+    label: str
+    flow: Array
+    error: Array | None
+
+
+class _Rows(NamedTuple):
+    labels: list[str]
+    items: Array
+    flow: Array
+    error: Array
+
+
+def _stacked(slices: Iterable[Slice]) -> _Rows:
+    """Return the rows of some slices, one after the other."""
+    labels, items, flows, errors = [], [np.zeros(0, np.int64)], [np.zeros(0)], [np.zeros(0)]
+    for label, flow, error in slices:
+        rows = _rows(flow)
+        labels += [label] * len(rows)
+        items.append(rows)
+        flows.append(flow[rows].round(6))
+        errors.append(np.full(len(rows), np.nan) if error is None else error[rows].round(3))
+    return _Rows(labels, *map(np.concatenate, (items, flows, errors)))
 
 
 class AnswerTables:
@@ -89,26 +107,29 @@ class AnswerTables:
         sums = np.column_stack([np.bincount(zone[known], axis, len(zones)) for axis in xy[known].T])
         return with_points(output, self._network, sums / np.where(count, count, np.nan)[:, None])
 
-    def link_by_period(self, volumes: Iterable[tuple[str, Array]], ends: dict[str, str]) -> Output:
+    def link_by_period(self, volumes: Iterable[Slice], ends: dict[str, str]) -> Output:
         """Return `link_by_period`. `ends` gives the end of the period with each start."""
-        starts, arcs, flow = _stacked(volumes)
+        starts, arcs, flow, error = _stacked(volumes)
         output = self._on_arcs(Output("link_by_period").add("start", str, starts), arcs, flow)
-        return output.add("end", str, map(ends.get, starts))
+        return output.add("end", str, map(ends.get, starts)).add("std_err", float, error)
 
-    def link_by_class(self, volumes: Iterable[tuple[str, Array]]) -> Output:
-        classes, arcs, flow = _stacked(volumes)
-        return self._on_arcs(Output("link_by_class").add("class", str, classes), arcs, flow)
+    def link_by_class(self, volumes: Iterable[Slice]) -> Output:
+        classes, arcs, flow, error = _stacked(volumes)
+        output = self._on_arcs(Output("link_by_class").add("class", str, classes), arcs, flow)
+        return output.add("std_err", float, error)
 
-    def od_by_class(self, flows: Iterable[tuple[str, Array]]) -> Output:
-        classes, pairs, flow = _stacked(flows)
-        return self._on_pairs(Output("od_by_class").add("class", str, classes), pairs, flow)
+    def od_by_class(self, flows: Iterable[Slice]) -> Output:
+        classes, pairs, flow, error = _stacked(flows)
+        output = self._on_pairs(Output("od_by_class").add("class", str, classes), pairs, flow)
+        return output.add("std_err", float, error)
 
     def select_od(self, loads: Loads, prior: Loads | None) -> Output:
         expected = None if prior is None else prior.by_pair
         pairs = _rows(loads.by_pair, expected)
         output = self._on_pairs(Output("select_od"), pairs, _taken(loads.by_pair, pairs))
         output.add("share", float, _taken(ratio(loads.by_pair, loads.trips), pairs))
-        return output.add("prior", float, _taken(expected, pairs))
+        output.add("prior", float, _taken(expected, pairs))
+        return output.add("std_err", float, loads.errors and _taken(loads.errors.by_pair, pairs))
 
     def _loaded_links(
         self, name: str, loads: Loads, prior: Loads | None, whole: Array, mark: tuple[str, Array]
@@ -118,7 +139,8 @@ class AnswerTables:
         output = self._on_arcs(Output(name), arcs, _taken(loads.volume, arcs))
         output.add("share", float, _taken(np.minimum(ratio(loads.volume, whole), 1), arcs))
         output.add(mark[0], int, mark[1][arcs]).add("name", str, self._names(arcs))
-        return output.add("prior", float, _taken(expected, arcs))
+        output.add("prior", float, _taken(expected, arcs))
+        return output.add("std_err", float, loads.errors and _taken(loads.errors.volume, arcs))
 
     def select_links(self, loads: Loads, prior: Loads | None, selected: Array) -> Output:
         """Return `select_links`. Its `share` is of the selected trips."""
@@ -143,7 +165,8 @@ class AnswerTables:
     def _with_streets(self, output: Output, movements: Movements, rows: Array) -> Output:
         output.add("from_name", str, self._names(movements.before[rows]))
         output.add("to_name", str, self._names(movements.after[rows]))
-        return output.add("prior", float, _taken(movements.prior, rows))
+        output.add("prior", float, _taken(movements.prior, rows))
+        return output.add("std_err", float, _taken(movements.error, rows))
 
     def turn_flows(self, turns: Movements, node: int | None = None) -> Output:
         """Return `turn_flows` for one node or for all, with the rows of each node together."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, ratio
+from ...estimation.answers.questions import Questions
 from ...estimation.counts.correction import geh
 from ...estimation.counts.count_table import TrafficCounts
 from ...estimation.flows.estimate import Estimate
@@ -28,19 +29,21 @@ def scaled_periods(flows: Estimate) -> dict[int, Array]:
 
 
 def periods_table(
-    pairs: list[tuple[str, str]], flows: dict[int, Array], periods: Periods, clock: Clock
+    questions: Questions, flows: dict[int, Array], periods: Periods, clock: Clock
 ) -> Output:
     """Return `od_by_period`, with a row for each period and OD pair that has some flow."""
-    columns: dict[str, list[object]] = {"start": [], "origin": [], "dest": [], "estimate": []}
+    fields = {"start": str, "origin": str, "dest": str, "estimate": float, "std_err": float}
+    columns: dict[str, list[object]] = {name: [] for name in fields}
     for period, pair_flows in flows.items():
-        kept = np.flatnonzero(pair_flows >= LEAST_FLOW)
+        kept, errors = np.flatnonzero(pair_flows >= LEAST_FLOW), questions.pair_errors(pair_flows)
         columns["start"] += [clock.show(periods.start(period))] * len(kept)
         for name, end in (("origin", 0), ("dest", 1)):
-            columns[name] += [pairs[pair][end] for pair in kept.tolist()]
+            columns[name] += [questions.flows.pairs[pair][end] for pair in kept.tolist()]
         columns["estimate"] += pair_flows[kept].round(6).tolist()
-    return Output(
-        "od_by_period", {"start": str, "origin": str, "dest": str, "estimate": float}, columns
-    )
+        columns["std_err"] += (
+            [None] * len(kept) if errors is None else errors[kept].round(3).tolist()
+        )
+    return Output("od_by_period", fields, columns)
 
 
 def counts_table(

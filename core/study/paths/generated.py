@@ -20,22 +20,11 @@ from ...network.zones.all_pairs import all_pairs
 from ...network.zones.camera_zones import camera_zones
 from ...network.zones.od_table import read_cells
 from ...network.zones.synthetic_zones import make_zones
-from ...network.zones.zone_nodes import declared_zones
+from ...network.zones.zone_nodes import centroid_zones, declared_zones
 from ...routing.generate import generate_paths
 from ...tables.columns import Reading, missing
 from ..request import Request
 from .sampled import StudyPaths, Zoning, paths_of
-
-
-def _centroids(network: Network) -> dict[str, ZoneConnectors]:
-    """Return a zone for each marked centroid, and for each node that has only connectors.
-
-    Each zone takes the id of its node.
-    """
-    on_street = np.zeros(len(network.nodes.ids), bool)
-    on_street[network.tail[~network.connector.repeat(2)]] = True
-    nodes = np.flatnonzero((network.nodes.centroid | ~on_street) & network.on_road).tolist()
-    return {network.nodes.ids.texts[node]: ZoneConnectors.at([node]) for node in nodes}
 
 
 def _between_cameras(request: Request, network: Network, reading: Reading) -> StudyPaths:
@@ -67,7 +56,9 @@ def _between_cameras(request: Request, network: Network, reading: Reading) -> St
     return StudyPaths(paths, [], zones.table)
 
 
-def generated(request: Request, network: Network, reading: Reading, to_plan: bool) -> StudyPaths:
+def generated(
+    request: Request, network: Network, reading: Reading, to_plan: bool, keeps_intrazonal: bool
+) -> StudyPaths:
     """Find the zones and the demand between them, and generate the paths (see `paths_of`)."""
     if network.ends is None:
         raise network.table.error(None, missing(network.table, "from_field"))
@@ -75,7 +66,7 @@ def generated(request: Request, network: Network, reading: Reading, to_plan: boo
     demand = read_cells(request.tables["od"], reading) if "od" in request.tables else None
     declared = declared_zones(zones, network, options, reading, demand)
     if demand is None:
-        declared = declared or _centroids(network)
+        declared = declared or centroid_zones(network)
         if zones is None and len(declared) < 2:
             if "zone_weight_field" in reading.named:
                 raise network.table.error(
@@ -88,5 +79,5 @@ def generated(request: Request, network: Network, reading: Reading, to_plan: boo
             declared = declared_zones(made, network, options, reading) if len(made) else {}
             reading.progress.info(tr("Made {:,} zones, which are in the output 'zones'", len(made)))
         demand = all_pairs(declared, zones, network.table, reading)
-    zoning = Zoning(network, declared, zones)
+    zoning = Zoning(network, declared, zones, keeps_intrazonal)
     return paths_of(demand, zoning, options, reading, to_plan)._replace(made_zones=made)

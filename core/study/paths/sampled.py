@@ -62,11 +62,14 @@ class Zoning(NamedTuple):
     network: Network
     declared: dict[str, ZoneConnectors]
     layer: Table | None
+    keeps_intrazonal: bool = False  # the job counts those trips, although they get no path
 
     def paths(
         self, demand: Demand, options: StudyOptions, reading: Reading
     ) -> tuple[PathSet, list[Unrouted]]:
-        return generate_paths(self.network, demand, self.declared, self.layer, options, reading)
+        return generate_paths(
+            self.network, demand, self.declared, self.layer, options, reading, self.keeps_intrazonal
+        )
 
 
 def paths_of(

@@ -103,29 +103,8 @@ def test_chances_and_expected_counts_are_those_of_all_walks(seed, monkeypatch):
         np.add.at(slow.turns, list(turns), count)
         slow.starts[links[0] * ZONES + origin] += count
         slow.stops[links[-1] * ZONES + dest] += count
-    quick, unread = chain.expected(PAIRS, weights._replace(gap=weights.gap.ravel()))
+    quick = chain.expected(PAIRS, weights._replace(gap=weights.gap.ravel()))
     assert np.concatenate(quick) == pytest.approx(np.concatenate(slow), abs=1e-3)
-    read = Counter()
-    for (_, _, reads), count in trips.items():
-        for at in reads:
-            read[at] += count
-    assert chain.roads.volumes(slow) - unread == pytest.approx(
-        [read[at] for at in sensor], abs=1e-2
-    )
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_passes_towards_one_sensor_vary_as_a_binomial_count(seed, monkeypatch):
-    monkeypatch.setattr(module, "BLOCK_CELLS", LINKS * (1 + seed))
-    chain, certain = tiny(seed)[0], 0
-    trips = np.random.default_rng(seed).random(SENSORS**2) * (chain.gaps(PAIRS) > 0)
-    no_ends = Weights(*map(np.zeros_like, chain.factors(PAIRS)[:4]))
-    for sensor in range(SENSORS):
-        towards = trips * (PAIRS[1] == sensor)
-        passes = chain.expected(PAIRS, no_ends._replace(gap=towards))[1]
-        certain += passes * np.minimum(passes / (towards.sum() or 1), 1)
-    assert certain.any()
-    assert chain.certain_passes(PAIRS, trips) == pytest.approx(certain)
 
 
 @pytest.mark.parametrize("seed", range(4))

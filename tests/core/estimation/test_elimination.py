@@ -42,8 +42,6 @@ def test_sums_and_uses_are_those_of_the_inverse_matrix(seed, monkeypatch):
     assert quick.add_sums(Block(2, 5, np.ones((20, 18))), Progress()) == same(1 + sums[2:22, 5:23])
     assert quick.sums(pairs) == same(sums[pairs])
     assert quick.towards(slice(3, 9)) == same(ahead[:, 3:9])
-    sources, weights = np.array([1, 4, 17]), rng.random((3, 2))
-    assert quick.visits(sources, weights) == same(behind[sources].T @ weights)
 
     block, each = Block(1, 4, rng.random((22, 19))), rng.random(200)
     weight = adjacency(*pairs, ENDS, each).toarray()

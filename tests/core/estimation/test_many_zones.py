@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from pathsight.core.estimation.flows.mixture import route_prior, unlisted_pairs
+from pathsight.core.estimation.flows.mixture import unlisted_pairs
+from pathsight.core.estimation.flows.prior import route_prior
 from support import rows, run, warned
 
 NODES = range(25)
@@ -17,9 +18,8 @@ DEMAND = {pair: 1 + sum(pair) % 3 for pair in product(NODES, NODES) if pair[0] !
 
 
 @pytest.fixture
-def survey(write, monkeypatch):
+def survey(write):
     """A grid whose nodes are zones. Trips are as in the matrix, and every third link is watched."""
-    monkeypatch.setattr(route_prior, "SAMPLED_ROUTES", 500)
     rng, reads = np.random.default_rng(0), ["vehicle_id,link_id,time"]
     for vehicle, (node, dest) in enumerate(Counter(DEMAND).elements()):
         steps = [5 * np.sign(dest // 5 - node // 5)] * abs(dest // 5 - node // 5)

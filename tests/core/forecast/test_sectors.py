@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import numpy as np
 import pytest
 
 import traffic
@@ -44,12 +45,13 @@ def test_the_forecast_is_of_the_matrix_between_sectors(town, write):
     assert "matrix between the 2 sectors" in plan.report
     layout = write("l.csv", traffic.table("link_id", zip(column(plan, "sensors", "link_id"))))
     del given["forecast"]
-    compared = run("layouts", **given, sensors=layout, rules_of_thumb=True)
-    own, *rules = column(compared, "layouts", "od_error")
-    assert own == plan.summary["od_error"] < min(rules)
+    # A matrix of four cells varies much from one draw of the traffic to the next.
+    draws = [run("layouts", **given, sensors=layout, rules_of_thumb=True, seed=n) for n in range(3)]
+    errors = np.array([column(compared, "layouts", "od_error") for compared in draws])
+    assert errors[0, 0] == plan.summary["od_error"] and errors.mean(axis=0).argmin() == 0
     by_zone = run("evaluate", **town, sensors=layout, forecast="on").summary
     assert by_zone["link_error"] == plan.summary["link_error"]
-    assert by_zone["od_error"] > own
+    assert by_zone["od_error"] > errors[0, 0]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 import traffic
 from pathsight.core.common.progress import Progress
-from pathsight.core.estimation.flows.mixture.route_prior import route_prior_of
+from pathsight.core.estimation.flows.prior.route_prior import route_prior_of
 from pathsight.core.forecast.drift import drifted
 from pathsight.core.forecast.other_routes import spliced_routes
 from pathsight.core.forecast.traffic import errors_of, simulate_traffic

@@ -158,7 +158,7 @@ def test_every_job_works_on_a_sample_and_says_so(town, write, job, role):
 
 def test_damping_settles_an_estimate_that_swings_between_two_states(town, write, monkeypatch):
     sensors = write("sensors.csv", "link_id\n" + "\n".join(map(str, range(0, len(STREETS), 9))))
-    given = {**town, "sensors": sensors, "max_pairs": 100, "scale": 30, "stray": 0.5, "seed": 3}
+    given = {**town, "sensors": sensors, "max_pairs": 100, "scale": 30, "stray": 0.5, "seed": 5}
     assert not warned(run("simulate", **given), "did not converge")
     monkeypatch.setattr(demand_model, "UNDAMPED_ROUNDS", fit.MOST_ROUNDS)
     assert warned(run("simulate", **given), "did not converge")

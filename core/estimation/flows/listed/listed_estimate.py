@@ -123,7 +123,7 @@ def _by_period(
     study: Study, rate: Array, trips: Trips, periods: Periods, progress: Progress
 ) -> dict[int, Array]:
     """Estimate each period on its own. Unseen paths get its share of their prior."""
-    problem, period, found = study.problem, periods.of(trips.begins), {}
+    problem, period, found = study.problem, periods.of(periods.departures(trips)), {}
     pairs = membership(problem.od, len(study.paths.pairs)).T.tocsr()
     for at in np.unique(period).tolist():
         in_period = np.flatnonzero(period == at)

@@ -5,15 +5,6 @@ neutral value, which is named here, and is kept because some trial or log is the
 point worse, or its standard errors cover the truth clearly less often.
 """
 
-# The route prior.
-MOST_ZONES = 5000  # a limit of memory: several matrices of zones by zones are held
-SAMPLED_ROUTES = 20_000  # a limit of time; large networks get two for each link
-MOST_ROUTES_PER_LINK = 100  # in a small network, more would only repeat each other
-# The sampled routes' share of the expected traffic. Fitted (neutral: one half for both). Paths that
-# PathSight generated show nothing that the sample does not, so the sample then counts for more.
-SAMPLED_SHARE, SAMPLED_SHARE_IF_GENERATED = 0.1, 0.9
-LEAST_PRIOR = 0.01  # of the mean path's, for a listed path with no flow, so that it stays possible
-
 # Matching sequences with paths; these only save time.
 UNLIKELY_MISSES = 3e-4  # a path is not matched with more missed reads than have this chance
 LOW_RATE = 0.8  # a sensor under this share of the median rate may miss any read without limit
@@ -28,13 +19,20 @@ ROUGH_RATES = 0.1, 0.95
 SHAPE = 5.0
 PAIR_SHAPE_LIMITS = 2.0, 100.0  # the OD pairs' shape is learned, from an error of 70% to one of 10%
 RESOLVED_POWER = 8  # only pairs that are nearly resolved tell that shape. Fitted (neutral: 1).
-# The first weights of the blends, and the trips that they count for. Fitted (neutral: equal
-# weights, the prior's split alone, and one trip). `demand_model._matrices` lists the matrices. The
-# splits are the prior's, all on the cheapest path, and an even one.
-FIRST_MATRIX_WEIGHTS = 0.85, 0.1, 0.04, 0.01
+# Among the many sampled routes between two zones, a few carry most of the trips. Fitted
+# (neutral: `SHAPE`).
+SAMPLED_ROUTE_SHAPE = 0.3
+NODE_SHAPE = 2.0  # for the trips that start or end at a node. Fitted (neutral: no such factor).
+# Of a zone with no demand, nothing is known: neither of its pairs, nor of its size, which may be
+# several times that of the median zone. These are assumptions.
+EMPTY_PAIR_SHAPE, EMPTY_ZONE_SCALE = 1.0, 5.0
+EMPTY_ZONE_STEPS = 50  # of EM, in the test for traffic in such zones
+# The first weights of the blends. Fitted (neutral: equal weights, and the prior's split alone).
+# `demand_model._matrices` lists the matrices, and `RouteSplit._splits` the splits.
+FIRST_MATRIX_WEIGHTS = 0.79, 0.1, 0.1, 0.01
+MATRIX_SHAPES = 8.0, 1.0, 0.5, 1.0, 1.0  # assumptions: only the first weight is roughly known
 FIRST_SPLIT_WEIGHTS = 0.9, 0.05, 0.05
-PSEUDO_COUNT = 10
-EMPTY_ZONE_SHARE = 0.01  # of the mean zone's trips, so that a zone with no prior stays possible
+PSEUDO_COUNT = 10  # the trips that a first value counts for. Fitted (neutral: 1).
 FIRST_UNLISTED_SHARE = 0.3  # where EM starts. Fitted (neutral: one half).
 # The error of the trips that only the model assigns to a pair: as a share of them, and as a
 # multiple of their Poisson variance. Each has a value for either share of unlisted trips, since the
@@ -42,6 +40,14 @@ FIRST_UNLISTED_SHARE = 0.3  # where EM starts. Fitted (neutral: one half).
 UNLISTED_SHARES = 0.0, 0.5
 MODEL_ERRORS = 0.05, 0.7
 CHANCE_ERRORS = 4.0, 0.0
+
+# The total of all trips. These are assumptions.
+TOTAL_ERROR = 0.1  # of a prior for the survey's period, and of the total that starts the fit
+SAME_PERIOD = 0.5  # the chance that the prior is for that period
+OTHER_PERIODS = 1000.0  # otherwise, its total lies anywhere in a range with this ratio of the ends
+# Until the sensors show otherwise, the expected routes misplace traffic in groups of this share of
+# all trips. That counts as much as so many sensors.
+GROUP_SHARE, GROUP_SENSORS = 0.01, 3
 
 # The fit.
 FLOW_STEPS = 8  # steps for the flows between two fits of the chain, which cost far more
@@ -60,10 +66,6 @@ CHAIN_PRIOR_WEIGHT = 0.5
 LEAST_UNREAD_SCALE = 0.05
 
 # Standard errors and the basis.
-SHARED_ERROR = 0.3  # of the unresolved trips of a flow, however many they are. Fitted (neutral: 0).
-# The shape for a link's unresolved trips where PathSight generated the paths, which may miss a road
-# that everyone takes. Fitted (neutral: `SHAPE`).
-LINK_SHAPE_IF_GENERATED = 2.0
 OBSERVED_SHARE = 0.6  # by definition, a flow is `observed` if its reads resolve this share of it
 
 # Periods.

@@ -1,8 +1,8 @@
 """The M step: the expected trips of each OD pair and route, as the prior moved by the reads.
 
-An OD pair's mean is a blend of several matrices, of which the prior is the first. Its trips are
-divided among its routes by a blend of several splits. Each pair, and each route within it, then has
-a factor of its own. These are Poisson-gamma shrinkage estimates, which are drawn towards 1.
+An OD pair's mean is a blend of several matrices, of which the prior is the first. Each pair then
+has a factor of its own. This is a Poisson-gamma shrinkage estimate, which is drawn towards 1.
+`route_split.py` divides the pair's trips among its routes.
 
 A trip is "resolved" as far as its reads alone say which OD pair it is of. Only the model assigns
 the others, so they count for less when the pair's factor is fitted.
@@ -12,35 +12,29 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import NOTHING, Array, gamma_factor, ratio
+from ....common.arrays import Array, gamma_factor, ratio
+from ...answers.constants import SHARED_ERROR
+from ..prior.route_prior import RoutePrior
+from .blend import Blend
 from .constants import (
     CHANCE_ERRORS,
-    EMPTY_ZONE_SHARE,
     FIRST_MATRIX_WEIGHTS,
-    FIRST_SPLIT_WEIGHTS,
-    FIRST_UNLISTED_SHARE,
+    MATRIX_SHAPES,
     MODEL_ERRORS,
     PAIR_SHAPE_LIMITS,
     PSEUDO_COUNT,
     RESOLVED_POWER,
     SHAPE,
-    SHARED_ERROR,
     UNDAMPED_ROUNDS,
     UNLISTED_SHARES,
 )
+from .empty_zones import EmptyZones
 from .pieces import fill, pieces, total
-from .route_prior import RoutePrior
-
-
-class RouteValues(NamedTuple):
-    """A number for each listed path, and one for the walks of each cell of the OD matrix."""
-
-    paths: Array
-    walks: Array
+from .route_split import RouteSplit, RouteValues
 
 
 class PairTrips(NamedTuple):
@@ -51,55 +45,50 @@ class PairTrips(NamedTuple):
     read: Array
 
 
-class _Blend:
-    """A weighted sum of some rows, whose weights are drawn towards their first values."""
-
-    def __init__(self, rows: Array, weights: Array) -> None:
-        self._rows, self._first, self.weights = rows, weights / weights.sum(), weights
-        self.sum = np.empty(rows.shape[1])
-        self._add_up()
-
-    def _add_up(self) -> None:
-        for piece in pieces(len(self.sum)):
-            np.dot(self.weights, self._rows[:, piece].astype(float), self.sum[piece])
-
-    def update(self, observed: Array, exposure: Array, factor: Array) -> None:
-        """Take an EM step for `observed` Poisson counts with a mean of sum x exposure x factor."""
-
-        def sums(rows: Array, mean: Array, observed: Array, exposure: Array, factor: Array) -> Any:
-            rows = rows.astype(float)
-            return rows @ (observed / np.maximum(mean, NOTHING)), rows @ (exposure * factor)
-
-        per_weight, exposures = total(sums, self._rows, self.sum, observed, exposure, factor)
-        trips = self.weights * per_weight
-        level = ratio(trips.sum(), self._first @ exposures)
-        self.weights = ratio(
-            trips + PSEUDO_COUNT * self._first, exposures + ratio(PSEUDO_COUNT, level)
+def _prior_matrix(route_prior: RoutePrior) -> Array:
+    """Return the prior trips on the network's roads, flattened, as shares of those with paths."""
+    if route_prior.matrix is None:
+        prior = np.bincount(route_prior.pair, route_prior.prior, route_prior.roads.zones**2)
+    else:
+        prior = route_prior.matrix / route_prior.matrix.sum(dtype=float).astype(np.float32)
+    if route_prior.listed_trips:
+        prior[route_prior.intrazonal.cells] += (
+            route_prior.intrazonal.trips / route_prior.listed_trips
         )
-        self._add_up()
+    return prior
 
 
-def _matrices(prior: Array, of_chain: Array, listed: Array) -> Array:
-    """Return the four matrices that are blended, each flattened and adding up to 1.
+def _matrices(route_prior: RoutePrior, of_chain: Array) -> tuple[Array, Array]:
+    """Return the five matrices that are blended, each flattened and adding up to 1, with weights.
 
-    They are the prior, the Markov chain's trips between zones, the product of the prior's totals
-    by origin and by destination, and the chain's trips within zones. They are only a first guess,
-    so single precision is enough.
+    Between zones, they are the prior, the Markov chain's trips, and the product of the prior's
+    totals by origin and by destination. The empty zones have only that product, also in the prior.
+    Within zones, they are the prior's trips and the chain's: a prior tends to be wrong about all of
+    these together. The matrices are only a first guess, so single precision is enough.
     """
-    square, matrices = prior.reshape(of_chain.shape), np.zeros((4, *of_chain.shape), np.float32)
-    least = EMPTY_ZONE_SHARE * prior.sum(dtype=float) / len(square)
-    totals = (square.sum(axis, float) + least for axis in (1, 0))
-    matrices[0], matrices[1] = square, of_chain
-    np.outer(*totals, out=matrices[2])
-    np.fill_diagonal(matrices[3], of_chain.diagonal())
-    for between_zones in matrices[1:3]:
-        np.fill_diagonal(between_zones, 0)
+    margins, matrices = route_prior.margins, np.zeros((5, *of_chain.shape), np.float32)
+    prior, chain, product, prior_within, chain_within = matrices
+    prior[:], chain[:] = _prior_matrix(route_prior).reshape(of_chain.shape), of_chain
+    within_share = prior.trace(dtype=float) / prior.sum(dtype=float)
+    np.fill_diagonal(prior_within, prior.diagonal())
+    np.fill_diagonal(chain_within, chain.diagonal() * ~margins.empty * (chain.diagonal() > 1e-30))
+    np.outer(margins.sent, margins.received, out=product)
+    in_empty_zones = margins.in_empty_zones()
+    np.copyto(prior, product, where=in_empty_zones)
+    chain[in_empty_zones] = 0
+    np.fill_diagonal(prior, product.diagonal() * (margins.empty & route_prior.zones.is_area))
+    np.fill_diagonal(chain, 0)
+    np.fill_diagonal(product, 0)
     has_road = of_chain > 1e-100
-    has_road.flat[listed] = True
-    matrices *= has_road
+    has_road.flat[route_prior.candidates.cell] = True
+    matrices[:3] *= has_road
     for matrix in matrices:
-        matrix /= matrix.sum(dtype=float) or 1
-    return matrices.reshape(4, -1)
+        if trips := matrix.sum(dtype=float):
+            matrix /= trips
+    *between, least_within = FIRST_MATRIX_WEIGHTS
+    within = within_share * between[0], within_share * (1 - between[0]) + least_within
+    weights = np.append(np.array(between) * (1 - within_share), within)
+    return matrices.reshape(5, -1), weights / weights.sum() + 1e-9
 
 
 def model_variance(unlisted_share: float, unresolved: Array) -> Array:
@@ -112,43 +101,45 @@ def model_variance(unlisted_share: float, unresolved: Array) -> Array:
 
 
 class DemandModel:
-    """The expected flows of all routes. `trips` is their first total.
+    """The expected flows of all routes. `trips` is their first total, held with a `firmness`.
 
-    `of_chain` is the OD matrix of the Markov chain, or None if no trip is a walk. Only a pair with
-    listed paths has several routes, so the routes' shares and factors are held for these alone:
-    their `walks` have a value for each listed pair, and not for each cell.
+    `of_chain` is the OD matrix of the Markov chain, or None if no trip is a walk. The reads then
+    show no traffic that the prior lacks, so the prior is the only matrix.
     """
 
     def __init__(
-        self, route_prior: RoutePrior, of_chain: Array | None, trips: float, parts: int
+        self,
+        route_prior: RoutePrior,
+        split: RouteSplit,
+        of_chain: Array | None,
+        empty_zones: EmptyZones | None,
+        trips: float,
+        firmness: float,
+        parts: int,
     ) -> None:
-        self._size = route_prior.roads.zones**2
-        self._cells, self._pair = np.unique(route_prior.pair, return_inverse=True)
-        splits = [route_prior.prior, route_prior.cheapest, np.ones(len(route_prior.prior))]
-        splits = [split / self._by_listed_pair(split)[self._pair] for split in splits]
-        self._split = _Blend(np.array(splits), np.array(FIRST_SPLIT_WEIGHTS))
-        prior = route_prior.matrix
-        prior = self.by_pair(route_prior.prior) if prior is None else prior
-        if of_chain is None:
-            self._mean, self.unlisted_share = _Blend(prior[None], np.array([trips])), 0.0
-        else:
-            matrices = _matrices(prior, of_chain, self._cells)
-            self._mean = _Blend(matrices, trips * np.array(FIRST_MATRIX_WEIGHTS))
-            self.unlisted_share = FIRST_UNLISTED_SHARE
+        self._size, self._samples_streets = route_prior.roads.zones**2, route_prior.samples_streets
+        self._split = split
+        self._cells, self._pair = self._split.cells, self._split.pair
         self._pair_factor = np.ones(self._size, np.float32)
+        self._empty_zones = empty_zones
+        if of_chain is None:
+            prior = _prior_matrix(route_prior)
+            matrices, weights = prior[None] / prior.sum(), np.ones(1)
+        else:
+            matrices, weights = _matrices(route_prior, of_chain)
+        if empty_zones:
+            self._pair_factor[empty_zones.cells] = empty_zones.factor()
+        shapes = np.array(MATRIX_SHAPES[: len(weights)])
+        self._mean = Blend(matrices, trips * weights, shapes, firmness)
         # Each part of a survey has other sensors, and so resolves other OD pairs.
         self._trip_weights = np.ones((parts, self._size), np.float32)
-        self._route_factor = RouteValues(np.ones(len(self._pair)), np.ones(len(self._cells)))
         self.pair_shape = SHAPE
         self._weight_updates = 0
 
-    def _by_listed_pair(self, paths: Array, walks: Array = 0.0) -> Array:
-        return np.bincount(self._pair, paths, len(self._cells)) + walks
-
     def by_pair(self, paths: Array, walks: Array = 0.0) -> Array:
-        """Add up the values of the listed paths, and of the walks, for each cell of the matrix."""
+        """Add up the values of the candidates, and of the walks, for each cell of the matrix."""
         cells = np.broadcast_to(walks, self._size).copy()
-        cells[self._cells] += self._by_listed_pair(paths)
+        cells[self._cells] += self._split.by_pair(paths)
         return cells
 
     def trip_weight(self, trips: Array, resolved: Array) -> Array:
@@ -156,30 +147,25 @@ class DemandModel:
 
         This is the Poisson variance of the resolved trips, over that plus the model's error.
         """
-        error = model_variance(self.unlisted_share, np.abs(trips - resolved))
+        unlisted_share = 1 if self._samples_streets else self._split.walk_share
+        error = model_variance(unlisted_share, np.abs(trips - resolved))
         return (resolved + 1e-9) / (resolved + 1e-9 + error)
 
-    def _route_shares(self) -> RouteValues:
-        """Return each route's share of its listed pair, before the route's own factor."""
-        unlisted = self.unlisted_share
-        paths = self._split.sum * ((1 - unlisted) / self._split.weights.sum())
-        return RouteValues(paths, unlisted)
-
     def _of_listed_pairs(self, values: RouteValues) -> Array:
-        """Return for each listed pair the mean of a value over its routes, weighted by flow."""
-        shares, factor = self._route_shares(), self._route_factor
-        return self._by_listed_pair(
-            shares.paths * factor.paths * values.paths,
-            shares.walks * factor.walks * values.walks[self._cells],
+        """Return for each pair with candidates the mean of a value over its routes, by flow."""
+        shares = self._split.shares
+        return self._split.by_pair(
+            shares.paths * values.paths, shares.walks * values.walks[self._cells]
         )
 
     def flows(self) -> RouteValues:
         """Return the expected trips of each route."""
-        shares, factor, cells = self._route_shares(), self._route_factor, self._cells
+        shares, cells = self._split.shares, self._cells
         listed = self._mean.sum[cells] * self._pair_factor[cells]
-        walks = self._mean.sum * self._pair_factor if shares.walks else np.zeros(self._size)
-        walks[cells] = listed * shares.walks * factor.walks
-        return RouteValues(listed[self._pair] * shares.paths * factor.paths, walks)
+        has_walks = self._split.walk_share > 0
+        walks = self._mean.sum * self._pair_factor if has_walks else np.zeros(self._size)
+        walks[cells] = listed * shares.walks
+        return RouteValues(listed[self._pair] * shares.paths, walks)
 
     def update(self, observed: list[RouteValues], p_detected: Iterable[RouteValues]) -> None:
         """Refit to each part's `observed` trips, given each route's chance of a read there."""
@@ -191,40 +177,21 @@ class DemandModel:
             for piece in pieces(self._size):
                 trips[piece] += weight[piece] * own.walks[piece]
                 detected[piece] += weight[piece] * chances.walks[piece]
-            trips[cells] += weight[cells] * self._by_listed_pair(own.paths)
+            trips[cells] += weight[cells] * self._split.by_pair(own.paths)
             detected[cells] = listed
             read += np.append(own.paths, own.walks[cells])
             exposure += np.append(chances.paths, chances.walks[cells])
         self._mean.update(trips, detected, self._pair_factor)
         detected *= mean
         fill(self._pair_factor, partial(gamma_factor, self.pair_shape), trips, detected)
+        if empty := self._empty_zones:
+            self._pair_factor[empty.cells] = empty.update(trips[empty.cells], detected[empty.cells])
 
         listed = mean[cells] * self._pair_factor[cells]
         exposure *= np.append(listed[self._pair], listed)
-        self._update_routes(
+        self._split.update(
             *(RouteValues(*np.split(own, [len(self._pair)])) for own in (read, exposure))
         )
-
-    def _update_routes(self, observed: RouteValues, exposure: RouteValues) -> None:
-        """Refit how the listed pairs divide among their routes."""
-        if self.unlisted_share:
-            self._update_unlisted_share(observed, exposure)
-        self._split.update(observed.paths, exposure.paths, self._route_factor.paths)
-        shares = self._route_shares()
-        paths = gamma_factor(SHAPE, observed.paths, exposure.paths * shares.paths)
-        walks = gamma_factor(SHAPE, observed.walks, exposure.walks * shares.walks)
-        # The routes' factors only divide a pair's trips, so they are scaled to keep its total.
-        scale = ratio(1.0, self._by_listed_pair(shares.paths * paths, shares.walks * walks))
-        self._route_factor = RouteValues(paths * scale[self._pair], walks * scale)
-
-    def _update_unlisted_share(self, observed: RouteValues, exposure: RouteValues) -> None:
-        """Scale the walks and the paths of the listed OD pairs, each to its observed trips."""
-        shares, factor, share = self._route_shares(), self._route_factor, self.unlisted_share
-        due_on_paths = (exposure.paths * factor.paths) @ shares.paths
-        due_as_walks = share * (exposure.walks @ factor.walks)
-        on_paths = (1 - share) * ratio(observed.paths.sum(), due_on_paths)
-        as_walks = share * ratio(observed.walks.sum(), due_as_walks)
-        self.unlisted_share = float(np.clip(ratio(as_walks, as_walks + on_paths), 1e-9, 1 - 1e-9))
 
     def variance(self, trips: Array, resolved: Array, shape: float) -> Array:
         """Return the error variance of some estimates, each with so many `resolved` trips.
@@ -274,6 +241,9 @@ class DemandModel:
             part = ratio(resolved, trips) ** RESOLVED_POWER * (mean / (mean + self.pair_shape)) ** 2
             return part @ ratio((trips - mean) ** 2 - mean, mean**2), part.sum()
 
+        if self._empty_zones:  # their pairs have another shape
+            resolved = resolved.copy()
+            resolved[self._empty_zones.cells] = 0
         spread, count = total(moments, self._mean.sum, trips, resolved)
         variance = (spread + PSEUDO_COUNT / SHAPE) / (count + PSEUDO_COUNT)
         self.pair_shape = float(np.clip(1 / max(variance, 1e-9), *PAIR_SHAPE_LIMITS))

@@ -54,18 +54,31 @@ def _trip_shares(part: Part) -> Any:
     return sparse.hstack([one_trip @ part.likelihoods.listed, own], "csr")
 
 
+def off_network_trips(fit: MixtureFit) -> Array:
+    """Return the intrazonal trips that use no link, scaled from the prior as all others are."""
+    route_prior = fit.route_prior
+    on_network = (route_prior.listed_trips or 0) + route_prior.intrazonal.trips.sum()
+    return route_prior.off_network.trips * ratio(fit.by_pair.sum(), on_network)
+
+
 def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress) -> RouteFlows:
     """Return the routes of a fit.
 
     `cells` has the cell of the OD matrix for each pair of the estimate, and `od` the pair of each
     listed path.
     """
-    rng, paths, walks = np.random.default_rng(0), np.arange(len(od)), fit.walk_trips
+    rng, paths, walks = np.random.default_rng(0), np.arange(len(fit.group)), fit.walk_trips
+    candidates = fit.route_prior.candidates
     each = walks / np.clip(DRAWS_PER_TRIP * walks, LEAST_DRAWS, MOST_DRAWS)
     pair_of = np.full(len(fit.by_pair), -1, np.int32)
     pair_of[cells] = np.arange(len(cells))
+    pair = np.append(od, pair_of[candidates.cell[len(od) :]])
     sequence_of = np.zeros(len(fit.part_of), np.int64)
-    contributions, drawn, blocks = [], [Ragged.of([])], list[Any]()
+    contributions, drawn, blocks = (
+        [],
+        [fit.route_prior.routes.routes.take(paths[len(od) :])],
+        list[Any](),
+    )
     for at, (part, stage) in enumerate(zip(fit.parts, stages(progress, [1] * len(fit.parts)))):
         rows, groups = (sum(block.shape[axis] for block in blocks) for axis in (0, 1))
         members, shares = fit.part_of == at, part.shares
@@ -73,16 +86,21 @@ def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress)
         sequence_of[members] = rows + sequences
         blocks.append(_trip_shares(part))
         contributions += [
-            Contributions.of(paths, od, groups + fit.group, shares.observed().paths, at),
-            Contributions.of(paths, od, UNREAD, shares.unread_trips().paths, at),
+            Contributions.of(paths, pair, groups + fit.group, shares.observed().paths, at),
+            Contributions.of(paths, pair, UNREAD, shares.unread_trips().paths, at),
         ]
         if part.likelihoods.factors and each > 0:
             part.chain.report_to(stage)
             routes, cell, sequence, flow = _walks(fit, part, each, rng)
             group = np.where(sequence == UNREAD, UNREAD, groups + len(fit.signatures) + sequence)
-            route = len(paths) + sum(map(len, drawn)) + np.arange(len(routes))
+            route = len(od) + sum(map(len, drawn)) + np.arange(len(routes))
             contributions.append(Contributions.of(route, pair_of[cell], group, flow, at))
             drawn.append(routes)
+    # The trips that use no link get one empty route.
+    off_network, route = fit.route_prior.off_network.cells, len(od) + sum(map(len, drawn))
+    empty = np.full(len(off_network), route), pair_of[off_network]
+    contributions.append(Contributions.of(*empty, UNREAD, off_network_trips(fit)))
+    drawn.append(Ragged.of([()]))
     trips = TripShares(sequence_of, sparse.block_diag(blocks, "csr"), fit.part_of)
     return RouteFlows.gathered(
         (fit.route_prior.listed.routes, od), joined(drawn), contributions, trips

@@ -25,9 +25,9 @@ from ....common.arrays import (
 from ...pairs import distinct_pairs
 from ..walks.chain import Factors, Weights
 from ..walks.drawing import choose
-from .demand_model import RouteValues
 from .evidence import Sequences
 from .pieces import fill, pieces
+from .route_split import RouteValues
 
 CHUNK_CELLS = 2_000_000
 
@@ -216,18 +216,15 @@ class EStep:
         for start, end in zip(bounds, bounds[1:]):
             yield slice(start, end), chances[start:end] @ flows
 
-    def resolved(self, items: Any, if_listed: bool = False) -> Array:
+    def resolved(self, items: Any) -> Array:
         """Return each item's resolved trips: the sum of the squares of its trips' chances.
 
         A trip that is certain counts 1, and an item's trips less this sum are their variance.
-        `if_listed` leaves out the doubt whether a trip is a walk, which may pass the item too.
         """
-        total, weight = np.zeros(items.shape[1]), self.count
-        if if_listed:
-            weight = ratio(weight, self.each * (self.likelihoods.listed @ self.group_flow))
+        total = np.zeros(items.shape[1])
         for sequences, chances in self._chances(items):
             chances.data **= 2
-            total += chances.T @ weight[sequences]
+            total += chances.T @ self.count[sequences]
         return total
 
     def resolved_pairs(self, pairs: Any, cells: Array) -> Array:

@@ -17,9 +17,11 @@ import numpy as np
 from ....common.arrays import Array, gamma_factor, membership, ratio
 from ....common.language import tr
 from ....common.progress import Progress, Stage, stages
+from ...alarms import evidence_needed
 from ...moves.expected import ExpectedRoutes
 from ...sensors.health import SensorHealth
 from ...trips.model import Trips
+from ..prior.route_prior import RoutePrior
 from ..walks.chain import Chain, UnreadMoves
 from ..walks.roads import TransitionCounts
 from ..walks.stations import Stations, draw_stations
@@ -31,12 +33,15 @@ from .constants import (
     MOST_ROUNDS,
     ROUGH_RATES,
     SHAPE,
+    TOTAL_ERROR,
 )
-from .demand_model import DemandModel, PairTrips, RouteValues
-from .e_step import EStep, Likelihood, WalkChances
+from .demand_model import DemandModel, PairTrips
+from .e_step import EStep, Likelihood, WalkChances, log_sums
+from .empty_zones import EmptyZones, zones_with_traffic
 from .evidence import Evidence, Sequences
+from .level import Level, level_of
 from .pieces import total
-from .route_prior import RoutePrior
+from .route_split import RouteSplit, RouteValues
 
 
 def possible(rate: Array) -> Array:
@@ -109,7 +114,8 @@ class MixtureFit:
             draw_stations, stations=self.stations, chain_of=partial(self._chain_at, rough, still)
         )
         self.evidence = evidence = Evidence(trips, expected, ignore_order, chain, stations_of)
-        listed = expected.routes.take(np.arange(len(route_prior.prior)))
+        candidates = route_prior.candidates
+        listed = expected.routes.take(np.arange(len(candidates.cell)))
         self.health, self.live = health, health.rates.used > 0
         self.signatures, self.group = listed.where(self.live[listed.values]).distinct()
         self.part_of = evidence.trips.part[evidence.reads.bounds[:-1]].astype(np.int64)
@@ -120,12 +126,17 @@ class MixtureFit:
             self.parts.append(Part(rate, sequences, share, expected.unread_share(rate)))
         rates = np.array([part.rate for part in self.parts])
         self.ways = evidence.matches(self.signatures, rates, Stage(progress, 0, 0.2), workers)
-        self.unmatched = np.diff(self.ways.indptr) == 0
+        is_listed = np.bincount(self.group[: len(route_prior.prior)], None, len(self.signatures))
+        self.unmatched = self.ways @ is_listed == 0
         # Only a trip or an OD pair that has no listed path suggests other routes.
         self.has_walks = bool(self.unmatched.any()) or route_prior.matrix is not None
-        self.listed_cells, pair = np.unique(route_prior.pair, return_inverse=True)
+        self.listed_cells, pair = np.unique(candidates.cell, return_inverse=True)
         self.pairs = membership(pair, len(self.listed_cells))
         self.unread_scale = 1.0
+        self._only_listed = self._keeps_to_the_list()
+        self.is_used = (np.arange(len(listed)) < len(route_prior.prior)) | (not self._only_listed)
+        self.level = self._first_level(expected)
+        self.empty_zones = self._zones_with_new_traffic(expected) if self.has_walks else None
         change = self._run(rounds or MOST_ROUNDS)
         if change >= CONVERGED and not rounds:
             text = tr(
@@ -161,12 +172,68 @@ class MixtureFit:
                 chances = WalkChances.of(part.chain.factors(self.evidence.pairs), self.unread_scale)
             part.likelihoods = self.likelihood(part.sequences, part.rate, chances)
 
+    def _first_level(self, expected: ExpectedRoutes) -> Level:
+        route_prior, reads = self.route_prior, self.evidence.reads
+        misread_plates = sum(
+            np.minimum(part.sequences.misread_plates, part.sequences.lone).sum()
+            for part in self.parts
+        )
+        total = route_prior.listed_trips
+        share, cell = expected.share, expected.origin * route_prior.roads.zones + expected.dest
+        if self._only_listed and not self.has_walks:
+            share = np.pad(route_prior.prior, (0, len(share) - len(route_prior.prior)))
+        is_read = sum(
+            part.share * -np.expm1(log_sums(expected.routes, 1 - part.rate)) for part in self.parts
+        )
+        return level_of(
+            trips_read=max(len(reads) - misread_plates, 1),
+            read_by_pair=np.bincount(np.unique(cell, return_inverse=True)[1], share * is_read),
+            reads=np.bincount(reads.values, minlength=len(expected)),
+            due=expected.traffic() * sum(part.share * part.rate for part in self.parts),
+            prior_total=total and total + route_prior.intrazonal.trips.sum(),
+        )
+
+    def _zones_with_new_traffic(self, expected: ExpectedRoutes) -> EmptyZones | None:
+        margins, reads = self.route_prior.margins, self.evidence.reads
+        rate = sum(part.share * part.rate for part in self.parts)
+        found = zones_with_traffic(margins, expected, reads, possible(rate), self.level.trips)
+        return EmptyZones(margins, found) if found.any() else None
+
+    def _keeps_to_the_list(self) -> bool:
+        """Tell whether the sampled routes are left out of the candidates.
+
+        They are if every trip fits a listed path. Where those were generated, the sampled routes'
+        trips must also have been due to show. They are also left out if the user's own paths are
+        on streets: such paths are mostly real trips, from which the walks learn more.
+        """
+        if not self.route_prior.generated:
+            return not self.has_walks or not self.route_prior.blocked.any()
+        share, listed = self.route_prior.share, len(self.route_prior.prior)
+        would_show = (self.signatures.lengths > 0) & ~np.isin(
+            np.arange(len(self.signatures)), self.group[:listed]
+        )
+        is_seen = self.signatures.lengths[self.group] > 0
+        due = len(self.part_of) * ratio(share @ would_show[self.group], share @ is_seen)
+        return len(share) == listed or (not self.has_walks and due > evidence_needed(1))
+
     def _first_demand(self) -> DemandModel:
-        read = sum(self.route_prior.prior @ chances.paths for chances in self._p_detected())
-        level = len(self.part_of) / max(read, 1e-3)
         chances, zones = self.parts[0].likelihoods.factors, self.route_prior.roads.zones
         of_chain = ratio(1.0, chances.per_whole).reshape(zones, zones) if chances else None
-        return DemandModel(self.route_prior, of_chain, level, len(self.parts))
+        split = RouteSplit(self.route_prior, self.has_walks, self._only_listed)
+        # If all trips keep to the listed paths and most pass a sensor, the reads give the total.
+        listed = self.route_prior.prior
+        watched = listed @ (self.signatures.lengths > 0)[self.group[: len(listed)]]
+        is_counted = self._only_listed and not self.has_walks and watched >= 0.5
+        firmness = 0.0 if is_counted else TOTAL_ERROR**-2
+        return DemandModel(
+            self.route_prior,
+            split,
+            of_chain,
+            self.empty_zones,
+            self.level.trips,
+            firmness,
+            len(self.parts),
+        )
 
     def _share_traffic(self, flows: RouteValues) -> None:
         """Give each part the share of the traffic that explains its trips.
@@ -237,11 +304,6 @@ class MixtureFit:
             )
             self.resolved_pairs += resolved
         self.demand.update_shape(self.by_pair, self.resolved_pairs)
-        read[self.listed_cells] += self.pairs.T @ read_paths
-        # The level of all traffic is only roughly known if a few OD pairs have most of the reads.
-        self.level_variance = float(
-            ratio(read @ read / self.demand.pair_shape + read.sum(), read.sum() ** 2)
-        )
 
     def resolved_in(self, pairs: Any) -> Array:
         """Return each cell's resolved trips, as walks or on the listed paths that `pairs` has."""
@@ -250,13 +312,11 @@ class MixtureFit:
 
     def _count_moves(self, progress: Progress) -> None:
         """Count the moves of the walks, for the volumes and the next fit of the chain."""
-        walked, self.unread_passes = [], np.zeros(self.route_prior.roads.size)
+        walked = []
         for part, stage in zip(self.parts, stages(progress, [1] * len(self.parts))):
             part.chain.report_to(stage)
             weights = part.shares.walk_weights(self.unread_scale * self.unread_limit)
-            counts, unread_passes = part.chain.expected(self.evidence.pairs, weights)
-            walked.append(counts)
-            self.unread_passes += unread_passes
+            walked.append(part.chain.expected(self.evidence.pairs, weights))
         self.walked = TransitionCounts(*added(walked))
 
     def _round(self, first: bool, progress: Progress) -> None:
@@ -302,7 +362,7 @@ class MixtureFit:
         for done, stage in enumerate(bar):
             self._round(not done, stage)
             stage.reach(1.0)
-            volumes = (self.route_prior.passes.T @ self.path_trips)[roads.arcs]
+            volumes = (self.route_prior.candidates.passes.T @ self.path_trips)[roads.arcs]
             volumes += roads.volumes(self.walked) if self.has_walks else 0
             change = max(map(_change, (self.by_pair, volumes), before), default=np.inf)
             before = [self.by_pair.astype(np.float32), volumes]

@@ -7,35 +7,37 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged
+from ....common.arrays import Array, Ragged, places_in
 from ....common.background import Background
 from ....common.cores import core_count
 from ....common.language import tr
 from ....common.progress import Progress, Stage, stages
 from ....network.model import Network
 from ....study.study import Study
+from ...answers.route_errors import RouteErrors
 from ...answers.route_flows import RouteFlows
 from ...moves.expected import ExpectedRoutes
 from ...periods import Periods
 from ...sensors.health import SensorHealth
 from ...settings import SurveySettings
 from ...trips.model import Trips
-from ..estimate import Estimate, UnlistedRoute, UnmatchedSequence, net_starts
+from ..estimate import PRIOR, Estimate, FlowColumns, UnlistedRoute, UnmatchedSequence, net_starts
+from ..prior.route_prior import RoutePrior
 from ..walks.likeliest import likeliest_walks
 from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES, MOST_ZONES_FOR_EARLY_ROUTES
-from .drawn_routes import route_flows_of
+from .drawn_routes import off_network_trips, route_flows_of
 from .fit import MixtureFit
 from .period_flows import flows_by_period
-from .route_prior import RoutePrior
-from .standard_errors import arc_totals, flows_alone, pair_totals, path_totals
+from .standard_errors import arc_totals, flows_alone, pair_totals, path_totals, route_errors_of
 from .unlisted_pairs import unlisted_pairs
 
 
 def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]:
-    """Return the likeliest routes of the commonest walks, largest flow first.
+    """Return the likeliest routes of the commonest walks and sampled candidates, largest first.
 
     Sequences that differ by a missed read often have one route; its flow is their sum.
     """
@@ -53,6 +55,12 @@ def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]
         for (origin, _, dest), walk, flow in zip(trips, walks, shares.walks[common].tolist()):
             if walk:
                 flows[origin, dest, tuple(route_prior.roads.arcs[walk].tolist())] += flow
+    sampled, read = route_prior.routes, fit.path_trips - fit.unread_trips.paths
+    read[: len(route_prior.prior)] = 0
+    common = np.argsort(-read, kind="stable")[:MOST_FOUND_ROUTES]
+    for at in common[read[common] >= 0.5].tolist():
+        arcs = tuple(sampled.routes[at].tolist())
+        flows[int(sampled.origin[at]), int(sampled.dest[at]), arcs] += float(read[at])
     names = route_prior.zones.names
     found = [
         UnlistedRoute(names[origin], names[dest], round(flow, 3), arcs)
@@ -62,26 +70,51 @@ def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]
     return sorted((found[at] for at in new), key=lambda route: -route.flow)
 
 
+class _Routes(NamedTuple):
+    """The route flows of a fit, and all that follows from them."""
+
+    flows: RouteFlows
+    errors: RouteErrors
+    arcs: FlowColumns
+    found: list[UnlistedRoute]
+
+
 def _start_routes(
     fit: MixtureFit, cells: Array, od: Array, progress: Progress, brief: bool
-) -> Background[tuple[list[UnlistedRoute], RouteFlows]]:
-    """Return the step that finds the commonest unlisted routes, and draws the route flows.
+) -> Background[_Routes]:
+    """Return the step that draws the route flows, and finds the commonest unlisted routes.
 
-    It runs beside the standard errors, unless the two together would need too much memory.
+    It runs beside the errors of the paths and OD pairs, unless both would need too much memory.
     """
 
-    def routes(progress: Progress) -> tuple[list[UnlistedRoute], RouteFlows]:
-        finding, drawing = stages(progress, (1, 3))
-        return _unlisted_routes(fit, finding), route_flows_of(fit, cells, od, drawing)
+    def routes(progress: Progress) -> _Routes:
+        finding, drawing, _ = stages(progress, (1, 3, 1))
+        found = [] if brief else _unlisted_routes(fit, finding)
+        flows = route_flows_of(fit, cells, od, drawing)
+        errors = route_errors_of(fit, flows)
+        return _Routes(flows, errors, arc_totals(fit, flows, errors), found)
 
     has_room = fit.route_prior.roads.zones <= MOST_ZONES_FOR_EARLY_ROUTES
     return Background(routes, progress, not brief and has_room and core_count(fit.workers) > 1)
 
 
+def _with_trips_off_the_network(fit: MixtureFit, cells: Array, flows: FlowColumns) -> FlowColumns:
+    """Add the intrazonal trips that use no link. No sensor sees them, so they keep their prior."""
+    trips = np.append(off_network_trips(fit), 0)[
+        places_in(fit.route_prior.off_network.cells, cells)
+    ]
+    variance = trips + trips**2 * (1 / fit.demand.pair_shape + fit.level.variance)
+    return FlowColumns(
+        (flows.estimate + trips).round(6),
+        np.sqrt(flows.error**2 + variance).round(6),
+        np.where(trips > 0, PRIOR, flows.basis),
+    )
+
+
 def _net_starts(fit: MixtureFit, network: Network) -> Array:
     """Return for each node the trips that start there, less those that end there."""
     starts, roads = (
-        net_starts(network, fit.route_prior.listed.routes, fit.path_trips),
+        net_starts(network, fit.route_prior.routes.routes, fit.path_trips),
         fit.route_prior.roads,
     )
     if fit.has_walks:
@@ -138,7 +171,8 @@ def estimate_all(
 ) -> Estimate:
     """Estimate all flows.
 
-    A `brief` estimate is rougher, and finds no routes. One not `with_errors` is quicker still.
+    A `brief` estimate is rougher, and lists no unlisted routes. One not `with_errors` is quicker
+    still, and has no route flows.
     """
     ignore_order = study.request.settings(SurveySettings).ignore_order
     fit = MixtureFit(
@@ -152,23 +186,28 @@ def estimate_all(
         study.request.options.workers,
     )
     _tell_cuts(fit.evidence.cuts, study, progress)
-    zones, others = route_prior.zones, unlisted_pairs(fit.by_pair, fit.listed_cells, progress)
+    zones, off_network = route_prior.zones, route_prior.off_network
     listed = route_prior.pair[np.unique(study.paths.od, return_index=True)[1]]
-    cells = np.append(listed, others.cells)
-    with _start_routes(fit, cells, study.paths.od, progress, brief) as finding:
-        if with_errors:
+    intrazonal = np.setdiff1d(np.append(route_prior.intrazonal.cells, off_network.cells), listed)
+    others = unlisted_pairs(fit.by_pair, np.append(listed, intrazonal), progress)
+    cells = np.concatenate((listed, intrazonal, others.cells))
+    routes = None
+    if with_errors:
+        with _start_routes(fit, cells, study.paths.od, progress, brief) as finding:
             paths, by_pair = path_totals(fit), pair_totals(fit, cells)
-            progress.reach(0.76)
-            arcs = arc_totals(fit, progress)
-        else:
-            paths, by_pair, arcs = flows_alone(fit, cells)
-        progress.reach(0.77)
-        found, routes = ([], None) if brief else finding.result(Stage(progress, 0.8, 0.9))
+            progress.reach(0.77)
+            routes = finding.result(Stage(progress, 0.77, 0.9))
+        arcs = routes.arcs
+    else:
+        paths, by_pair, arcs = flows_alone(fit, cells)
+    paths = FlowColumns(*(column[: len(study.paths)] for column in paths))
+    by_pair = _with_trips_off_the_network(fit, cells, by_pair)
+    zone_pairs = np.column_stack(np.divmod(cells, len(zones.names)))
     names = np.array(zones.names, object)
-    ends = zip(*(names[zone].tolist() for zone in np.divmod(others.cells, len(names))))
+    ends = zip(*(names[zone].tolist() for zone in zone_pairs[len(listed) :].T))
     read = sum(part.shares.count.sum() for part in fit.parts)
     total = float(fit.by_pair.sum())
-    unlisted = max(1 - float(paths.estimate.sum()) / total, 0.0) if fit.has_walks and total else 0.0
+    unlisted = max(1 - float(paths.estimate.sum()) / total, 0.0) if total else 0.0
     progress.info(tr("{:.1%} of the traffic took routes that are not listed", unlisted))
     if read < total / 2:
         text = tr(
@@ -192,16 +231,18 @@ def estimate_all(
         }
         if periods.length
         else {},
-        zones=np.column_stack(np.divmod(cells, len(zones.names))),
+        zones=zone_pairs,
         starts=_net_starts(fit, study.network),
         places={
             name: study.network.nodes.xy[nodes].mean(axis=0)
             for name, nodes in zip(zones.names, zones.starts)
         },
-        found=found,
+        found=routes.found if routes else [],
         unlisted_share=unlisted,
         misreads=float(sum(part.shares.misread_plates.sum() for part in fit.parts)),
         lost_trips=fit.lost_trips,
-        prior=route_prior.trips_between(*np.divmod(cells, len(names))),
-        routes=routes,
+        prior=route_prior.trips_between(zone_pairs, study.paths.flow),
+        new_zones=tuple(names[fit.empty_zones.zones]) if fit.empty_zones else (),
+        routes=routes and routes.flows,
+        route_errors=routes and routes.errors,
     )

@@ -1,7 +1,7 @@
 """Estimate the OD matrix of each period of a survey.
 
 A period starts from the whole survey's flows, scaled to its own trips. Each OD pair then gets a
-Poisson-gamma factor from the trips that began in that period.
+Poisson-gamma factor from the trips that left in that period.
 """
 
 from __future__ import annotations
@@ -14,9 +14,10 @@ from ....common.arrays import Array, gamma_factor, ratio, run_bounds
 from ....common.progress import Progress
 from ...periods import Periods
 from .constants import PERIOD_SHAPE, PERIOD_STEPS
-from .demand_model import RouteValues
+from .drawn_routes import off_network_trips
 from .e_step import EStep
 from .fit import MixtureFit, added
+from .route_split import RouteValues
 
 
 def _flows_of(
@@ -36,9 +37,10 @@ def _flows_of(
             exposure += levels[-1] * detected
     factor = np.ones(len(exposure))
     for _ in range(PERIOD_STEPS):
-        flows = survey_flows.paths * factor[fit.route_prior.pair], survey_flows.walks * factor
+        of_paths = factor[fit.route_prior.candidates.cell]
+        expected = RouteValues(survey_flows.paths * of_paths, survey_flows.walks * factor)
         shares = [
-            EStep(likelihoods, RouteValues(*(level * flow for flow in flows)))
+            EStep(likelihoods, RouteValues(*(level * flow for flow in expected)))
             for likelihoods, level in zip(part_likelihoods, levels)
         ]
         observed = sum(
@@ -50,7 +52,11 @@ def _flows_of(
         )
         factor = level * gamma_factor(PERIOD_SHAPE, weight * observed, weight * level * exposure)
     paths, walks = added(step.unread_trips() for step in shares)
-    return observed + demand.by_pair(paths, walks * fit.unread_limit)
+    flows = observed + demand.by_pair(paths, walks * fit.unread_limit)
+    # The trips that use no link follow all the others.
+    off_network = off_network_trips(fit) * ratio(flows.sum(), fit.by_pair.sum())
+    flows[fit.route_prior.off_network.cells] += off_network
+    return flows
 
 
 def flows_by_period(
@@ -58,7 +64,7 @@ def flows_by_period(
 ) -> Iterator[tuple[int, Array]]:
     """Yield each period that has trips, with its flattened OD matrix."""
     period, resolved_share = (
-        periods.of(fit.evidence.trips.begins),
+        periods.of(periods.departures(fit.evidence.trips)),
         ratio(fit.resolved_pairs, fit.by_pair),
     )
     order, survey_flows = period.argsort(kind="stable"), fit.demand.flows()

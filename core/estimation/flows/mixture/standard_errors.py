@@ -1,35 +1,28 @@
 """Turn a fit into flows of paths, OD pairs and links, each with a standard error and a basis.
 
 The error is that against the vehicles that really drove, so a trip that its reads resolve adds
-none. `DemandModel.variance` gives the error of the other trips. An "item" here is any sum of
-routes: a path, an OD pair or a link.
+none. `DemandModel.variance` gives the error of the other trips of a path or an OD pair, and
+`answers/route_errors.py` that of a link. An "item" here is any of the three.
 """
 
 from __future__ import annotations
 
-from functools import partial
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ....common.arrays import NOTHING, Array, membership, places_in, ratio
-from ....common.cores import in_threads
-from ....common.progress import Progress, Stage
+from ...answers.route_errors import RouteErrors, Unsettled
+from ...answers.route_flows import RouteFlows
 from ..estimate import OBSERVED, PRIOR, SPLIT, FlowColumns
-from .constants import LINK_SHAPE_IF_GENERATED, OBSERVED_SHARE, SHAPE
+from ..walks.balance import known_by_balance
+from .constants import OBSERVED_SHARE, SHAPE
+from .e_step import log_sums
 from .fit import MixtureFit
 
 
-class _CancelOnly(Stage):
-    """A stage for work in another thread, which must not move the progress bar."""
-
-    def advance(self, fraction: float) -> None:
-        pass
-
-
 def _columns(
-    fit: MixtureFit,
     trips: Array,
     variance: Array,
     determined: Array,
@@ -41,8 +34,6 @@ def _columns(
     The reads alone give the `determined` trips, with no help from the prior. An item is `watched`
     if any trip of it would show in the reads, so that none is an observation too.
     """
-    # Unread trips are scaled by the level of the others.
-    variance = variance + unread_trips**2 * fit.level_variance
     watched = watched * 1.0
     observed = determined + watched > OBSERVED_SHARE * (trips + watched) + 1e-9
     basis = np.where(observed, OBSERVED, np.where(2 * unread_trips >= trips, PRIOR, SPLIT))
@@ -54,7 +45,8 @@ def _whole_groups(fit: MixtureFit, items: Any) -> tuple[Any, Array]:
 
     Only the prior divides the trips of one signature, so a part of them is never observed.
     """
-    size, width = np.bincount(fit.group), items.shape[1]
+    items = (sparse.diags(1.0 * fit.is_used) @ items).tocsr()
+    size, width = np.bincount(fit.group, fit.is_used), items.shape[1]
     is_seen, present = fit.signatures.lengths > 0, items.sign()
     taken = membership(fit.group, len(size)).T.tocsr() @ present
     taken.data = taken.data == (size * is_seen).repeat(np.diff(taken.indptr))
@@ -74,11 +66,11 @@ def _with_walks(fit: MixtureFit) -> Array:
                 steps.owners, np.log(np.maximum(chances, NOTHING))[steps.values], len(boost)
             )
             for steps, chances in zip(
-                route_prior.roads.steps(route_prior.listed), part.chain.chances
+                route_prior.roads.steps(route_prior.routes), part.chain.chances
             )
         )
         boost += ratio(
-            part.shares.walk_scale.ravel()[route_prior.pair] * np.exp(chance),
+            part.shares.walk_scale.ravel()[route_prior.candidates.cell] * np.exp(chance),
             part.shares.flows.paths,
         )
         # Sensors that read both ways make these chances inexact, so limit them to the pair's walks.
@@ -88,14 +80,18 @@ def _with_walks(fit: MixtureFit) -> Array:
     return boost
 
 
-def flows_alone(fit: MixtureFit, cells: Array) -> list[FlowColumns]:
-    """Return the flows of paths, some cells and arcs with no standard errors, which take long."""
-    roads, volumes = fit.route_prior.roads, fit.route_prior.passes.T @ fit.path_trips
+def _volumes(fit: MixtureFit) -> Array:
+    roads, volumes = fit.route_prior.roads, fit.route_prior.candidates.passes.T @ fit.path_trips
     if fit.has_walks:
         volumes[roads.arcs] += np.maximum(roads.volumes(fit.walked), 0)
+    return volumes
+
+
+def flows_alone(fit: MixtureFit, cells: Array) -> list[FlowColumns]:
+    """Return the flows of paths, some cells and arcs with no standard errors, which take long."""
     return [
         FlowColumns(trips.round(6), np.full(len(trips), np.nan), np.full(len(trips), SPLIT))
-        for trips in (fit.path_trips * _with_walks(fit), fit.by_pair[cells], volumes)
+        for trips in (fit.path_trips * _with_walks(fit), fit.by_pair[cells], _volumes(fit))
     ]
 
 
@@ -104,9 +100,11 @@ def path_totals(fit: MixtureFit) -> FlowColumns:
     boost = _with_walks(fit)
     trips, items = fit.path_trips * boost, sparse.diags(boost).tocsr()
     resolved = sum(part.shares.resolved(items) for part in fit.parts)
-    alone = ((np.bincount(fit.group) == 1) & (fit.signatures.lengths > 0))[fit.group]
+    alone = ((np.bincount(fit.group, fit.is_used) == 1) & (fit.signatures.lengths > 0))[fit.group]
     variance = fit.demand.variance(trips, resolved, 1 / (1 / SHAPE + 1 / fit.demand.pair_shape))
-    return _columns(fit, trips, variance, resolved * alone, fit.unread_trips.paths * boost, alone)
+    unread = fit.unread_trips.paths * boost
+    variance += unread**2 * fit.level.variance  # unread trips are scaled by the level of the others
+    return _columns(trips, variance, resolved * alone, unread, alone)
 
 
 def pair_totals(fit: MixtureFit, cells: Array) -> FlowColumns:
@@ -116,48 +114,51 @@ def pair_totals(fit: MixtureFit, cells: Array) -> FlowColumns:
     unread = fit.demand.by_pair(*fit.unread_trips)[cells]
     determined = fit.resolved_in(whole)[cells]
     watched = np.append(watched, False)[places_in(fit.listed_cells, cells)]
-    return _columns(fit, trips, variance, determined, unread, watched)
+    return _columns(trips, variance + unread**2 * fit.level.variance, determined, unread, watched)
 
 
-def _walks_on_arcs(fit: MixtureFit, progress: Progress) -> Array:
-    """Return for each arc the passes of all walks, the resolved ones, and those with no read."""
-    roads, found = fit.route_prior.roads, np.zeros((3, len(fit.route_prior.cost)))
-    if fit.has_walks:
-        walks = roads.volumes(fit.walked)
-        resolved, unread = walks - fit.unread_passes, np.zeros(roads.size)
-        for part in fit.parts:
-            part.chain.report_to(progress)
-            between_reads = part.sequences.steps.T @ part.shares.walks
-            resolved += part.chain.certain_passes(fit.evidence.pairs, between_reads)
-            unread += fit.unread_limit * part.chain.unread_volumes(part.shares.walk_scale)
-        found[:, roads.arcs] = np.maximum((walks, resolved, unread), 0)
-    return found
-
-
-def arc_totals(fit: MixtureFit, progress: Progress) -> FlowColumns:
-    """Return the volume of every arc. A path that loops counts as often as it passes."""
-    roads, items = fit.route_prior.roads, fit.route_prior.passes
-    trips, unread_trips = items.T @ fit.path_trips, items.T @ fit.unread_trips.paths
-
-    def resolved_on(matrix: Any) -> Array:
-        progress.check()
-        resolved = sum(part.shares.resolved(matrix, if_listed=True) for part in fit.parts)
-        return np.minimum(resolved, trips - unread_trips)
-
-    def of_whole_groups() -> tuple[Array, Array]:
-        whole, watched = _whole_groups(fit, items)
-        return resolved_on(whole), watched
-
-    tasks: list[Callable[[], Any]] = [
-        of_whole_groups,
-        partial(_walks_on_arcs, fit, _CancelOnly(progress)),
-        partial(resolved_on, items),
-    ]
-    (determined, watched), (walks, resolved_walks, unread_walks), resolved = in_threads(
-        lambda task: task(), tasks, fit.workers
+def route_errors_of(fit: MixtureFit, routes: RouteFlows) -> RouteErrors:
+    """Return what the standard errors of sums over the `routes` need."""
+    roads, sensor_of = fit.route_prior.roads, np.full(len(fit.route_prior.cost), -1, np.int32)
+    sensor_of[roads.arcs] = fit.sensor
+    sensors, unseen = routes.arcs.renumbered(sensor_of), np.zeros(len(routes.flow))
+    for at, part in enumerate(fit.parts):
+        # The unread trips of a route that passes sensors are mostly known from its read ones.
+        unseen += (
+            routes.unread @ (routes.cell_part == at) * np.exp(log_sums(sensors, 1 - part.rate))
+        )
+    reads, rate = fit.health.reads, fit.health.read_chance(np.ones(len(fit.live)))
+    return RouteErrors(
+        unseen=ratio(unseen, routes.flow),
+        group_size=fit.level.group,
+        missed=float(ratio(reads @ ratio(1 - rate, rate), reads.sum())),
+        pair_variance=1 / fit.demand.pair_shape,
+        level_variance=fit.level.variance,
     )
-    watched[roads.arcs[(fit.sensor >= 0) & fit.live[fit.sensor]]] = True
-    shape = LINK_SHAPE_IF_GENERATED if fit.route_prior.generated else SHAPE
-    variance = fit.demand.variance(trips + walks, resolved + resolved_walks, shape)
-    determined += resolved_walks
-    return _columns(fit, trips + walks, variance, determined, unread_trips + unread_walks, watched)
+
+
+def arc_totals(fit: MixtureFit, routes: RouteFlows, errors: RouteErrors) -> FlowColumns:
+    """Return the volume of every arc. A path that loops counts as often as it passes."""
+    roads, volume = fit.route_prior.roads, _volumes(fit)
+    has_sensor = np.zeros(len(volume), bool)
+    has_sensor[roads.arcs] = (fit.sensor >= 0) & fit.live[fit.sensor]
+    drawn = errors.unsettled(routes, routes.arcs, len(volume))
+    # The drawn routes stand for the volume. An arc that none of them uses is not settled at all.
+    in_groups = volume * np.where(drawn.trips > 0, ratio(drawn.in_groups, drawn.trips), 1)
+    # A sensor counts its own link, whichever routes the vehicles take, if it reads one direction.
+    alone = np.bincount(fit.sensor + 1)[fit.sensor + 1] == 1
+    in_groups[roads.arcs[alone & has_sensor[roads.arcs]]] = 0
+    scale = ratio(volume, drawn.trips)
+    sums = Unsettled(volume, in_groups, scale * drawn.unseen, scale**2 * drawn.unseen_squares)
+    unread = scale * routes.arcs.loads(np.asarray(routes.unread.sum(axis=1)).ravel(), len(volume))
+    if fit.has_walks:  # drivers leave the listed paths, so they may take any road
+        watched = np.zeros(len(volume), bool)
+        watched[roads.arcs] = known_by_balance(roads, has_sensor[roads.arcs])
+        determined = (volume - in_groups - unread) * watched
+    else:
+        whole, watched = _whole_groups(fit, fit.route_prior.candidates.passes)
+        determined, watched = (
+            whole.T @ (fit.path_trips - fit.unread_trips.paths),
+            watched | has_sensor,
+        )
+    return _columns(volume, errors.variance(sums), determined, unread, watched)

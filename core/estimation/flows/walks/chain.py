@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import NOTHING, Array, cell_matrix, ratio
+from ....common.arrays import Array, cell_matrix, ratio
 from ....common.progress import Progress, Stage
 from .elimination import Block, Elimination, visits_of
 from .fronts import fronts_of
@@ -188,10 +188,8 @@ class Chain:
             ending = (sparse.diags(self.miss) @ stops).toarray("C")
             yield self.sensors + block.start, ahead, ending, at_once
 
-    def expected(
-        self, pairs: tuple[Array, Array], weights: Weights
-    ) -> tuple[TransitionCounts, Array]:
-        """Return the expected moves of some weighted walks, and each link's unread passes.
+    def expected(self, pairs: tuple[Array, Array], weights: Weights) -> TransitionCounts:
+        """Return the expected moves of some weighted walks.
 
         This is the E step of the chain.
         """
@@ -204,42 +202,8 @@ class Chain:
         each = ratio(weights.gap, self.gaps(pairs))
         uses = self._unread.uses(blocks, self._of_reads(pairs), each, self._pass())
         turns, starts, stops, read_turns, _ = np.split(uses, moves.kind_ends[:-1])
-        unread = roads.volumes(TransitionCounts(turns, starts, stops))
         turns[moves.read_turns] += read_turns
         arc, origin = roads.starts
         first_read = weights.head[origin, moves.sensor[arc]]
         starts += self.chances.starts * self._rate[arc] * first_read
-        return TransitionCounts(turns, starts, stops), unread
-
-    def unread_volumes(self, blind: Array) -> Array:
-        """Return each link's passes by the walks with no read, which have the weights `blind`."""
-        none = np.zeros(0, np.int64)
-        uses = self._unread.uses([Block(0, 0, blind)], (none, none), none, self._pass())
-        return self.roads.volumes(
-            TransitionCounts(*np.split(uses, self._unread_moves.kind_ends)[:3])
-        )
-
-    def certain_passes(self, pairs: tuple[Array, Array], trips: Array) -> Array:
-        """Return by how much the variance of each link's unread passes is below their number.
-
-        `trips` is the number of walks between each pair of reads. Those towards one sensor are
-        taken as alike, and all other unread passes as Poisson, so the variance errs upwards.
-        """
-        certain, each = np.zeros(self.roads.size), ratio(trips, self.gaps(pairs))
-        for block in self._blocks(self.sensors):
-            some = np.flatnonzero((pairs[1] >= block.start) & (pairs[1] < block.stop))
-            if not len(some):
-                continue
-            sensors, row = np.unique(pairs[0][some], return_inverse=True)
-            column, width = pairs[1][some] - block.start, block.stop - block.start
-            weights = cell_matrix(each[some], (row, column), (len(sensors), width))
-            passes = self._unread.visits(self.roads.zones + sensors, weights.toarray())
-            at_reads = (self._after[:, sensors] @ weights).tocoo()
-            cells = at_reads.row, at_reads.col
-            passes[cells] = np.maximum(passes[cells] - at_reads.data, 0)
-            passes *= self._towards_reads(block)
-            total = np.maximum(np.bincount(column, trips[some], width), NOTHING)
-            share = np.minimum(passes, total)
-            share /= total
-            certain += np.einsum("ij,ij->i", passes, share)
-        return certain
+        return TransitionCounts(turns, starts, stops)

@@ -233,17 +233,3 @@ class Elimination:
                 columns = front.targets[left:right] - targets.start
                 found[front.own, columns] += step.out_of[:, later + left : later + right]
         return found[self._place]
-
-    def visits(self, sources: Array, weights: Array) -> Array:
-        """Return the sums over the walks to each state, from some sorted sources.
-
-        `weights` has a row for each of them, and the result has a column for each of its columns.
-        """
-        found = np.empty((len(self._place), weights.shape[1]))
-        for front, step in zip(self._fronts[::-1], self._steps[::-1]):
-            later, row = len(front.later), sources.searchsorted(front.sources)
-            first = step.into[:later].T @ found[front.later]
-            if len(kept := np.flatnonzero(sources.take(row, mode="clip") == front.sources)):
-                first += step.into[later + kept].T @ weights[row[kept]]
-            np.matmul(step.within.T, first, out=found[front.own])
-        return found[self._place]

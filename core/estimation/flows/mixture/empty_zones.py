@@ -1,0 +1,95 @@
+"""Let the reads give trips to the zones that have none in the prior.
+
+A zone that could take any trips would also soak up every error of the routes. So it is first tested
+whether the trips begin and end at the sensors as that zone's traffic would. Only a zone that passes
+gets a gamma factor for its row of the OD matrix, and one for its column.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ....common.arrays import Array, Ragged, cell_matrix, gamma_factor, membership, ratio
+from ...alarms import evidence_needed
+from ...moves.expected import ExpectedRoutes
+from ..prior.demand import Margins
+from .constants import EMPTY_PAIR_SHAPE, EMPTY_ZONE_SCALE, EMPTY_ZONE_STEPS
+from .level import group_size
+
+
+def _end_reads(expected: ExpectedRoutes, rate: Array) -> Any:
+    """Return for each route the share of all trips whose first, or last, read is at each sensor."""
+    routes, sensor = expected.routes, expected.routes.values
+    running = np.append(0, np.log(1 - rate)[sensor].cumsum())
+    before = running[:-1] - running[routes.bounds[routes.owners]]
+    after = running[routes.bounds[routes.owners + 1]] - running[1:]
+    read = expected.share[routes.owners] * rate[sensor]
+    cells = np.tile(routes.owners, 2), np.append(sensor, len(rate) + sensor)
+    chances = np.append(read * np.exp(before), read * np.exp(after))
+    return cell_matrix(chances, cells, (len(routes), 2 * len(rate)))
+
+
+def zones_with_traffic(
+    margins: Margins, expected: ExpectedRoutes, reads: Ragged, rate: Array, trips: float
+) -> Array:
+    """Mark the empty zones whose traffic shows in the first and the last `reads` of the trips.
+
+    This is a likelihood ratio test in a quasi-Poisson regression, which has one term for the
+    prior's traffic, and one for each empty zone. `trips` is the total of the survey.
+    """
+    found, empty = np.zeros(len(margins.empty), bool), np.flatnonzero(margins.empty)
+    if not len(empty):
+        return found
+    ends = reads.values[reads.bounds[:-1]], len(rate) + reads.values[reads.bounds[1:] - 1]
+    counts = np.bincount(np.concatenate(ends), minlength=2 * len(rate))
+    term_of = margins.empty * margins.empty.cumsum()
+    term = np.where(
+        margins.empty[expected.origin], term_of[expected.origin], term_of[expected.dest]
+    )
+    terms = (membership(term, len(empty) + 1).T @ _end_reads(expected, rate)).tocsr()
+    due = np.asarray(terms.sum(axis=1)).ravel()
+    size = np.append(trips, np.full(len(empty), trips / margins.room))
+    for _ in range(EMPTY_ZONE_STEPS):  # EM, with one read at each sensor for the unexpected trips
+        size *= ratio(terms @ (counts / (terms.T @ size + 1)), due)
+    fitted = terms.T @ size + 1
+    group = group_size(counts, fitted - 1, len(empty) + 1, trips)
+    # Without a zone, the prior's traffic is scaled up to keep the total.
+    others = terms[0].toarray().ravel() * ratio(1.0, due[0])
+    for zone, row, weight in zip(empty.tolist(), terms[1:], size[1:].tolist()):
+        own = weight * row.toarray().ravel()
+        without = np.maximum(fitted - own, 1) + others * own.sum()
+        gain = counts @ np.log(fitted / without) / max(group, 1)
+        found[zone] = gain > evidence_needed(len(empty))
+    return found
+
+
+class EmptyZones:
+    """The factors of the empty zones that have traffic. The other zones have the factor 1.
+
+    Such a zone starts as large as the median one, so that it can compete for the trips.
+    """
+
+    def __init__(self, margins: Margins, has_traffic: Array) -> None:
+        self._margins = margins = margins._replace(empty=has_traffic)
+        self.zones = np.flatnonzero(has_traffic)
+        self.cells = np.flatnonzero(margins.in_empty_zones()).astype(np.int32)
+        self._ends = np.divmod(self.cells, np.int32(len(margins.empty)))
+        self._factors = [np.where(margins.empty, 1 / margins.room, 1.0) for _ in self._ends]
+
+    def factor(self) -> Array:
+        """Return the product of the two zones' factors for each of the `cells`."""
+        return self._factors[0][self._ends[0]] * self._factors[1][self._ends[1]]
+
+    def update(self, observed: Array, due: Array) -> Array:
+        """Refit to the trips of the `cells`, and return their factors, with those of their own."""
+        empty, shape = self._margins.empty, self._margins.room / EMPTY_ZONE_SCALE
+        for factor, zone in zip(self._factors, self._ends):
+            mean = due * self.factor()
+            weight = EMPTY_PAIR_SHAPE / (EMPTY_PAIR_SHAPE + mean)  # of a negative binomial count
+            trips, exposure = (
+                np.bincount(zone, weight * own, len(factor)) for own in (observed, mean)
+            )
+            factor[empty] = gamma_factor(shape, trips, exposure / factor)[empty]
+        return self.factor() * gamma_factor(EMPTY_PAIR_SHAPE, observed, due * self.factor())

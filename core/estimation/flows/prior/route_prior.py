@@ -1,0 +1,319 @@
+"""The route prior: the routes that drivers are expected to take, before any read.
+
+It holds the listed paths with their prior shares, and a random sample of other plausible routes
+between the same zones. The estimate starts from it, and the forecast draws its simulated traffic
+from it.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ....common.arrays import Array, Ragged, pack_keys, places_in
+from ....common.errors import InputError
+from ....common.language import tr
+from ....common.progress import Progress, Stage
+from ....network.zones.catchments import Catchments, catchments
+from ....network.zones.zone_nodes import centroid_zones, declared_zones
+from ....routing.costs import routing_costs
+from ....routing.graph import Graph, blocked_nodes
+from ....routing.sampling import Sample, ZoneRoads
+from ....study.made_up import made_up_demand
+from ....study.study import Study
+from ....tables.columns import Reading
+from ....tables.ids import distinct_ids
+from ....tables.understood import Understood
+from ...moves.expected import ExpectedRoutes, RoadGraph
+from ..walks.roads import TransitionCounts, WalkGraph
+from .constants import (
+    LEAST_PRIOR,
+    MOST_ROUTES_PER_LINK,
+    MOST_ZONES,
+    SAMPLED_ROUTES,
+    SAMPLED_ROUTES_FOR_AREAS,
+)
+from .demand import (
+    CellTrips,
+    Margins,
+    intrazonal_demand,
+    intrazonal_trips,
+    margins_of,
+    whole_matrix_cells,
+)
+from .sampled_routes import ExpectedSample, draw_routes, with_listed_paths
+
+
+@dataclass(frozen=True)
+class RouteBasis:
+    """The listed paths with their zones, and the roads on which further routes are drawn.
+
+    It is the part of the route prior that is quick to build.
+    """
+
+    zones: Catchments
+    listed: Sample
+    prior: Array  # per listed path; it adds up to 1
+    generated: bool  # no route is known but from the roads themselves
+    graph: Graph
+    cost: Array  # per arc
+    blocked: Array  # per node: no trip passes through it
+
+    @property
+    def zone_roads(self) -> ZoneRoads:
+        return ZoneRoads.of(self.graph, self.zones.starts, self.zones.stops)
+
+    @property
+    def samples_streets(self) -> bool:
+        """Tell whether the routes are known only from the streets: no paths, and no centroids."""
+        return self.generated and not self.blocked.any()
+
+    def unlisted(self, routes: Ragged) -> Array:
+        """Return the places of the routes that have links and are no listed path."""
+        listed = {b"", *self.listed.routes.fingerprints()}
+        keys = Ragged(routes.bounds, routes.values.astype(self.listed.routes.values.dtype))
+        return np.flatnonzero([key not in listed for key in keys.fingerprints()])
+
+    @property
+    def pair(self) -> Array:
+        """Each listed path's cell of the flattened OD matrix."""
+        return self.listed.origin * len(self.zones.names) + self.listed.dest
+
+
+class Candidates(NamedTuple):
+    """What the fit needs of the listed paths and the sampled routes, which it knows one by one."""
+
+    cell: Array  # of the flattened OD matrix
+    cheapest: Array  # per listed path: 1 if none of its OD pair costs less, or else 0
+    end_nodes: tuple[Array, ...]  # numbers for the first and the last node, each with its zone
+    passes: Any  # how often each route passes each arc
+
+
+@dataclass(frozen=True)
+class RoutePrior(RouteBasis):
+    """The listed paths, the sampled routes, and the moves of the Markov chain that they give."""
+
+    roads: WalkGraph
+    routes: Sample  # the listed paths, and then a sample of other plausible routes
+    share: Array  # per route; it adds up to 1
+    sampled_unlisted: float  # the share of the sampled trips that took no listed path
+    candidates: Candidates
+    expected: TransitionCounts  # of one trip
+    margins: Margins
+    # The intrazonal trips, in the unit of the paths' flows: those that have sampled routes, and
+    # those that never reach the network's roads.
+    intrazonal: CellTrips
+    off_network: CellTrips
+    listed_trips: float | None  # the total of the paths' flows, unless those are no trips
+    # If only a sample of the OD pairs has paths: the trips of every cell of the flattened matrix.
+    matrix: Array | None = None
+
+    @cached_property
+    def passes(self) -> Any:
+        """How often each listed path passes each arc."""
+        passes, paths = self.candidates.passes, len(self.prior)
+        entries = passes.indptr[paths]  # a slice of the matrix would be a copy
+        parts = passes.data[:entries], passes.indices[:entries], passes.indptr[: paths + 1]
+        return sparse.csr_matrix(parts, (paths, passes.shape[1]))
+
+    def trips_between(self, ends: Array, flow: Array | None) -> Array | None:
+        """Return the prior trips between some pairs of zones, if the paths have a `flow`."""
+        if flow is None:
+            return None
+        size, cells = self.roads.zones**2, ends[:, 0] * np.int64(self.roads.zones) + ends[:, 1]
+        matrix = np.bincount(self.pair, flow, size) if self.matrix is None else self.matrix
+        trips = matrix[cells].astype(float).round(9 if self.matrix is None else 4)
+        for own in (self.intrazonal, self.off_network):
+            trips += np.append(own.trips, 0)[places_in(own.cells, cells)]
+        return trips
+
+
+def prior_of(study: Study) -> Array:
+    """Return each listed path's share of the trips. Without flows, all are alike."""
+    flow: Array = study.paths.flow if study.problem.has_flow else np.ones(len(study.paths))
+    flow = np.where(flow > 0, flow, LEAST_PRIOR * flow.mean())
+    return flow / flow.sum()
+
+
+def expected_routes_of(
+    study: Study, route_prior: RoutePrior | None, sites: Array
+) -> ExpectedRoutes:
+    """Return the routes that the sensors on some `sites` should see.
+
+    With no `route_prior`, only the listed paths are expected.
+    """
+    network, paths = study.network, study.paths
+    if route_prior:
+        roads = RoadGraph(network, route_prior.cost, route_prior.blocked)
+        routes, margins = route_prior.routes, route_prior.margins
+        expected = ExpectedRoutes(study.site_of, sites, routes, route_prior.share, roads)
+        if margins.empty.any():
+            is_empty = margins.empty[routes.origin] | margins.empty[routes.dest]
+            expected.if_filled = np.where(is_empty, 1 / margins.room, 1)
+        return expected
+    zones = np.unique(paths.pairs, return_inverse=True)[1].reshape(-1, 2)[paths.od]
+    roads = RoadGraph(network, _arc_costs(study), network.nodes.centroid)
+    return ExpectedRoutes(
+        study.site_of, sites, Sample(paths.arcs, *zones.T), prior_of(study), roads
+    )
+
+
+def _arc_costs(study: Study) -> Array:
+    quietly = replace(study.request.reading, progress=Progress())
+    return routing_costs(study.network, study.request.options.by_length, quietly).of_arc
+
+
+def _attached_zones(study: Study, reading: Reading) -> dict[str, list[int]]:
+    """Return the nodes of the zones that may have no path: points, connectors or centroids."""
+    network, layer = study.network, study.request.tables.get("zones")
+    declared = {} if layer is not None or network.nodes.zones else centroid_zones(network)
+    if layer is not None:
+        # The layer was read before if it was needed, so its faults and notes are not told again.
+        with suppress(InputError):
+            unrecorded = replace(layer, understood=Understood())
+            declared = declared_zones(unrecorded, network, study.request.options, reading)
+    found = {name: ends.nodes(network) for name, ends in declared.items()}
+    listed = distinct_ids([zone for pair in study.paths.pairs for zone in pair])
+    if 2 * sum(listed.find(name) is not None for name in found) < len(listed):
+        found = {}  # the paths' ends are named after something else
+    for *ends, _ in intrazonal_demand(study):
+        for name in ends:
+            if (node := network.nodes.ids.find(name)) is not None:
+                found.setdefault(name, [node])
+    return found
+
+
+def route_basis_of(study: Study, progress: Progress) -> RouteBasis | None:
+    """Find the zones and the roads of a study.
+
+    Return None, with a warning, if routes other than the listed ones cannot be worked out.
+    """
+    request, network, paths = study.request, study.network, study.paths
+    if network.ends is None:
+        progress.warn(
+            tr(
+                "The links have neither nodes nor geometry, so only trips on the listed paths are "
+                "counted."
+            )
+        )
+        return None
+    quietly = replace(request.reading, progress=Progress())
+    attached = _attached_zones(study, quietly)
+    zones = catchments(network, paths, request.tables.get("zones"), quietly, attached)
+    if len(zones.names) > MOST_ZONES:
+        text = tr(
+            "With over {:,} zones, only trips on the listed paths are counted. Give the paths "
+            "larger zones.",
+            MOST_ZONES,
+        )
+        progress.warn(text)
+        return None
+    at_zones = np.append(zones.starts.values, zones.stops.values)
+    blocked = blocked_nodes(network, at_zones, request.options.through_zones)
+    listed, cost = Sample(paths.arcs, zones.origin, zones.dest), _arc_costs(study)
+    # The link times of a model with centroids already hold the delay at its junctions.
+    graph = Graph(network, cost, [], blocked, costs_turns=not blocked.any())
+    generated = study.unrouted is not None
+    return RouteBasis(zones, listed, prior_of(study), generated, graph, cost, blocked)
+
+
+def route_prior_of(study: Study, progress: Progress) -> RoutePrior | None:
+    """Build the route prior of a study, or return None if it has no `RouteBasis`."""
+    basis = route_basis_of(study, progress)
+    return route_prior_on(basis, study, progress) if basis else None
+
+
+def with_whole_matrix(route_prior: RoutePrior, study: Study) -> RoutePrior:
+    """Add the whole OD matrix, if only a sample of its pairs has paths.
+
+    The sample is right for the routes, but not for single pairs: it gives a few small pairs the
+    trips of all the others.
+    """
+    if study.sample is None:
+        return route_prior
+    matrix = np.zeros(route_prior.roads.zones**2, np.float32)
+    cells, trips = whole_matrix_cells(study, route_prior.zones)
+    matrix[cells] = trips
+    return replace(route_prior, matrix=matrix)
+
+
+def _sampled(
+    basis: RouteBasis,
+    study: Study,
+    intrazonal: CellTrips,
+    margins: Margins,
+    progress: Progress,
+) -> ExpectedSample:
+    """Draw routes for the listed OD pairs, for some `intrazonal` ones and for the empty zones."""
+    zones, rng = basis.zones, np.random.default_rng(0)
+    size, links = len(zones.names), int(study.network.open.sum())
+    count = SAMPLED_ROUTES_FOR_AREAS if basis.generated and zones.is_area.any() else SAMPLED_ROUTES
+    count = min(max(count, 2 * links), MOST_ROUTES_PER_LINK * links)
+
+    room = np.setdiff1d(margins.draw_empty_cells(count // 10 + 1, rng), basis.pair)
+    room = room[(room // size != room % size) | zones.is_area[room % size]]
+    cells, cell = np.unique(
+        np.concatenate((basis.pair, intrazonal.cells, room)), return_inverse=True
+    )
+    within = intrazonal.trips / (np.sum(study.paths.flow) if len(intrazonal.cells) else 1)
+    demand = CellTrips(
+        cells, np.bincount(cell, np.concatenate((basis.prior, within, margins.product(room))))
+    )
+    # An empty zone needs as many routes as any other, but all together at most a third of them.
+    weight = np.sqrt(demand.trips)  # a small pair needs more routes for each of its trips
+    in_room = cell[len(cell) - len(room) :]
+    if len(room):
+        others = weight.sum() - weight[in_room].sum()
+        weight[in_room] *= min(margins.room**-0.5, others / 2 / weight[in_room].sum())
+    workers = study.request.options.workers
+    drawn = draw_routes(basis.zone_roads, cells, weight, count, rng, workers, progress)
+    return with_listed_paths(basis.listed, basis.prior, drawn, demand, size, basis.generated)
+
+
+def _candidates(basis: RouteBasis, study: Study, routes: Sample) -> Candidates:
+    paths, network = study.paths, study.network
+    length = np.bincount(paths.arcs.owners, basis.cost[paths.arcs.values])
+    least = np.full(len(paths.pairs), np.inf)
+    np.minimum.at(least, paths.od, length)
+    arcs, origin, dest = routes
+    first = pack_keys(origin, network.tail[arcs.values[arcs.bounds[:-1]]])
+    last = pack_keys(dest, network.head[arcs.values[arcs.bounds[1:] - 1]])
+    return Candidates(
+        cell=origin * len(basis.zones.names) + dest,
+        cheapest=1.0 * (length <= least[paths.od] * (1 + 1e-9)),
+        end_nodes=tuple(np.unique(keys, return_inverse=True)[1] for keys in (first, last)),
+        passes=arcs.matrix(network.n_arcs, float, repeats=True),
+    )
+
+
+def route_prior_on(basis: RouteBasis, study: Study, progress: Progress) -> RoutePrior:
+    """Complete the route prior of a study from its basis."""
+    zones = basis.zones
+    progress.reach(0.05)
+    roads = WalkGraph(study.network, zones, basis.blocked, study.paths.arcs)
+    progress.reach(0.15)
+    intrazonal = intrazonal_trips(study, zones)
+    margins = margins_of(study, zones, intrazonal)
+    in_area = zones.is_area[intrazonal.cells % len(zones.names)]
+    sample = _sampled(basis, study, intrazonal.where(in_area), margins, Stage(progress, 0.2, 0.9))
+    candidates = _candidates(basis, study, sample.routes)
+    has_route = np.isin(intrazonal.cells, candidates.cell)
+    has_trips = study.problem.has_flow and not made_up_demand(study.request)
+    return RoutePrior(
+        **{field.name: getattr(basis, field.name) for field in fields(RouteBasis)},
+        roads=roads,
+        routes=sample.routes,
+        share=sample.share,
+        sampled_unlisted=sample.unlisted,
+        candidates=candidates,
+        expected=roads.smoothed(roads.count(sample.routes, sample.share)),
+        margins=margins,
+        intrazonal=intrazonal.where(has_route),
+        off_network=intrazonal.where(~has_route),
+        listed_trips=float(np.sum(study.paths.flow)) if has_trips else None,
+    )
