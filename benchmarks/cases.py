@@ -173,6 +173,15 @@ def _estimation_cases() -> Iterator[Case]:
         for name, seed in product(CITIES, range(100, 100 + layouts)):
             given = {"seed": seed, "sensors": 60 + 37 * seed % 91, "faults": faults}
             yield Case("cities", "city", name, given)
+    for name, sensors in product(CITIES, (30, 60, 120)):
+        given = {"layout": sensors, "words": "--interval 15"}
+        yield Case("estimators", "planned_city", name, given)
+        for method in ("least squares", "routeSampler"):
+            yield Case("estimators", "other_estimator", name, {"layout": sensors, "method": method})
+    for name in CITIES:
+        yield Case("forgotten", "planned_city", name, {"layout": 60, "words": "--forget-zone"})
+    for name, seed in product(CITIES, range(100, 110)):
+        yield Case("few", "city", name, {"seed": seed, "sensors": 30, "faults": False})
     for name in ("anaheim", "shanghai"):
         yield Case("days", "moved_cameras", name, {})
     for name, flags in LOGS:

@@ -1,11 +1,14 @@
-"""Measure the estimate on simulated cities and on moved cameras, for `cities` and `days`.
+"""Measure the estimate on simulated cities and on moved cameras, for several tables.
 
 The scripts in ../shared/tools make the reads, run PathSight and score the result.
 """
 
 from __future__ import annotations
 
-from commands import Figures
+import importlib
+import sys
+
+from commands import Figures, scratch
 from trials import SCORER, TRIALS, run_scorer
 
 
@@ -20,3 +23,33 @@ def moved_cameras(name: str) -> Figures:
     """Score 30 cameras that are moved each night for five days."""
     folder = TRIALS / name
     return run_scorer(SCORER.with_name("score_days.py"), folder, folder / "days-30x5.csv")
+
+
+def planned_city(name: str, layout: int, words: str) -> Figures:
+    """Score one of a city's planned layouts. `words` holds the options of the scoring script.
+
+    With periods, it also gives the shares of the turns and of the periods' flows that lie within
+    two standard errors of the truth.
+    """
+    folder, script = TRIALS.parent / "timed" / name, SCORER.with_name("score_timed.py")
+    with scratch() as kept:
+        given = folder, folder / f"layout-{layout}.csv", *words.split(), "--keep", kept
+        figures = run_scorer(script, *given, "--", "--validate", "off")
+        if "--interval" not in words:
+            return figures
+        sys.path.append(str(SCORER.parent))
+        scorer, period = importlib.import_module("score_timed"), 60 * int(words.split()[-1])
+        truth = scorer.flows_of(scorer.trips_of(folder), period)
+
+        def within(table: str, kind: str, *fields: str) -> float:
+            def key(row: dict[str, str]) -> tuple[object, ...]:
+                start = [scorer.seconds_of(row["start"]) // period] if "start" in row else []
+                return (*start, *(row[field] for field in fields))
+
+            return float(scorer.within(scorer.table(kept / "out" / table), truth[kind], key))
+
+        return figures | {
+            "turns_within": within("turn_flows.csv", "turn", "from_link", "to_link"),
+            "od_periods_within": within("od_by_period.csv", "od_period", "origin", "dest"),
+            "link_periods_within": within("link_by_period.csv", "link_period", "link_id"),
+        }

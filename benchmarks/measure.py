@@ -15,6 +15,7 @@ from typing import Any
 
 import cities
 import cordons
+import estimators
 import instances
 import logs
 import matches
@@ -65,6 +66,8 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     surveys.survey,
     surveys.dead_cameras,
     cities.city,
+    cities.planned_city,
+    estimators.other_estimator,
     cities.moved_cameras,
     logs.real_log,
     matches.matched_log,

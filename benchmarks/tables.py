@@ -296,6 +296,55 @@ def cities(records: Records) -> str:
     return table([*titles, "Most false stops", "Mean OD error", "That of the prior"], rows)
 
 
+def shares(record: Record, *keys: str) -> list[str]:
+    return [f"{record[key]:.1%}" for key in keys]
+
+
+def estimators(records: Records) -> str:
+    """Return two tables: PathSight beside the other estimators, and its further figures."""
+    compared: list[list[Any]] = []
+    further: list[list[Any]] = []
+    for own in pick(records, table="estimators", kind="planned_city"):
+        layout = [own["instance"], own["sensors"]]
+        runs = pick(records, table="estimators", instance=own["instance"], layout=own["layout"])
+        cells = (
+            " / ".join(shares(r, "od_error", "link_error")) + f" ({r['whole']:.1f} s)" for r in runs
+        )
+        compared.append([*layout, *cells])
+        errors = shares(own, "turn_error", "od_period_error", "link_period_error")
+        within = "od_within_2_std_err", "links_within_2_std_err", "turns_within"
+        further.append(
+            [*layout, *errors, *shares(own, *within, "od_periods_within", "link_periods_within")]
+        )
+    titles = ["Turn error", "OD error by period", "Link error by period", "Covered: OD pairs"]
+    titles += ["Links", "Turns", "OD pairs by period", "Links by period"]
+    methods = ["PathSight", "Least squares", "`routeSampler.py`"]
+    return "\n\n".join(
+        table(["City", "Sensors", *own], rows)
+        for own, rows in ((methods, compared), (titles, further))
+    )
+
+
+def forgotten(records: Records) -> str:
+    rows = [
+        [r["instance"], r["sensors"], *shares(r, "od_error_of_prior", "od_error", "zone_found")]
+        for r in pick(records, table="forgotten")
+    ]
+    titles = ["City", "Sensors", "OD error of the prior", "OD error", "The zone's trips found"]
+    return table(titles, rows)
+
+
+def few(records: Records) -> str:
+    rows = []
+    for name in cases.CITIES:
+        runs = pick(records, table="few", instance=name)
+        errors, found = each(runs, "od_error"), each(runs, "trips_found")
+        figures = runs[0]["od_error_of_prior"], mean(errors), max(errors), min(found), max(found)
+        rows.append([name, len(runs), *(f"{figure:.1%}" for figure in figures)])
+    titles = ["City", "Layouts", "OD error of the prior", "Mean OD error", "Largest"]
+    return table([*titles, "Fewest trips found", "Most"], rows)
+
+
 def days(records: Records) -> str:
     keys = "od_error_of_prior", "od_error", "link_error", "trips_found", "od_within_2_std_err"
     rows = [
@@ -358,6 +407,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
         writer.__name__: writer
         for writer in (budget_city, trials, objectives, surveys, cities, days, logs, tasks)
     },
+    **{writer.__name__: writer for writer in (estimators, forgotten, few)},
     "region": region,
     "limits": limits,
     "routes": routes,

@@ -449,6 +449,8 @@ NUMBERS = {
     "inbound_trips": later("Trips into the area"),
     "outbound_trips": later("Trips out of the area"),
     "internal_trips": later("Trips within the area"),
+    "select_std_err": later("Standard error of the trips on the selected links"),
+    "through_std_err": later("Standard error of the trips through the area"),
     "path_error": later("Error in path flows"),
     "od_error": later("Error in OD flows"),
     "link_error": later("Error in link volumes"),

@@ -86,6 +86,15 @@ class QuickFit:
         self.paths = self._read_paths + paths * (1 - self._detected)
         self.unread_walks = walks * (1 - self._walk_detected)
 
+    def od_flows(self) -> Array:
+        """Return each OD pair's trips: as counted where they are resolved, and else as fitted.
+
+        In a large study, all simulated drivers from one zone misjudge the roads alike. Their reads
+        thus vary far more than real ones, and that must not pass for an error of the layout.
+        """
+        counted = self._by_pair(self.paths) + self.read_walks + self.unread_walks
+        return self._resolved_share * counted + (1 - self._resolved_share) * self._total
+
     def _by_pair(self, values: Array) -> Array:
         return np.bincount(self._od, values, len(self._prior))
 
@@ -121,6 +130,7 @@ class QuickFit:
         unread = self._by_pair(paths * (1 - self._detected))
         unread += self._flows()[1] * (1 - self._walk_detected)
         error = model_variance(self._unlisted, trips + unread - resolved)
+        self._resolved_share = ratio(resolved, trips + unread)
         self._weight = 1 - ratio(error, resolved + absent + error)
 
     def _m_step(self) -> None:
@@ -254,5 +264,4 @@ def quick_estimate(
     walks = np.bincount(route, fit.walk_share[which], len(routes))
     arcs = arc_flows(routes, sensor, fixed, guide, walks, study.network.n_arcs)
     arc_stage.reach(1.0)
-    by_pair = np.bincount(od, fit.paths, len(fit.read_walks)) + fit.read_walks + fit.unread_walks
-    return EstimatedFlows([*study.paths.pairs, *traffic.new_pairs], by_pair, arcs, fit.paths)
+    return EstimatedFlows([*study.paths.pairs, *traffic.new_pairs], fit.od_flows(), arcs, fit.paths)

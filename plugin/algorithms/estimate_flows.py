@@ -58,6 +58,8 @@ class EstimateFlows(MultiInputAlgorithm):
         "inbound_trips",
         "outbound_trips",
         "internal_trips",
+        "select_std_err",
+        "through_std_err",
     )
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:

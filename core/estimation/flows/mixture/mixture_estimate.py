@@ -70,7 +70,7 @@ def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]
     return sorted((found[at] for at in new), key=lambda route: -route.flow)
 
 
-class _Routes(NamedTuple):
+class _RouteResults(NamedTuple):
     """The route flows of a fit, and all that follows from them."""
 
     flows: RouteFlows
@@ -81,18 +81,18 @@ class _Routes(NamedTuple):
 
 def _start_routes(
     fit: MixtureFit, cells: Array, od: Array, progress: Progress, brief: bool
-) -> Background[_Routes]:
+) -> Background[_RouteResults]:
     """Return the step that draws the route flows, and finds the commonest unlisted routes.
 
     It runs beside the errors of the paths and OD pairs, unless both would need too much memory.
     """
 
-    def routes(progress: Progress) -> _Routes:
+    def routes(progress: Progress) -> _RouteResults:
         finding, drawing, _ = stages(progress, (1, 3, 1))
         found = [] if brief else _unlisted_routes(fit, finding)
         flows = route_flows_of(fit, cells, od, drawing)
         errors = route_errors_of(fit, flows)
-        return _Routes(flows, errors, arc_totals(fit, flows, errors), found)
+        return _RouteResults(flows, errors, arc_totals(fit, flows, errors), found)
 
     has_room = fit.route_prior.roads.zones <= MOST_ZONES_FOR_EARLY_ROUTES
     return Background(routes, progress, not brief and has_room and core_count(fit.workers) > 1)

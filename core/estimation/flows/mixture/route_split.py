@@ -62,11 +62,13 @@ class RouteSplit:
         """Return the splits that are blended, and their first weights.
 
         The listed paths are split by the prior, in equal parts, and all to the cheapest one. The
-        sampled routes have a split of their own. Generated paths are part of that sample.
+        sampled routes have a split of their own. Generated paths are part of that sample, which
+        is then split as expected and in equal parts.
         """
         expected = route_prior.share / self.by_pair(route_prior.share)[self.pair]
         if route_prior.generated and not only_listed:
-            return [expected], np.ones(1)
+            even = 1 / np.bincount(self.pair)[self.pair]
+            return [expected, even], np.array(FIRST_SPLIT_WEIGHTS[:2])
 
         def split(weight: Array) -> Array:
             total = self.by_pair(weight)[self.pair]
