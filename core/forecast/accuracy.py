@@ -18,14 +18,8 @@ from ..common.progress import Progress, SilentStage, stages
 from ..estimation.counts.correction import corrected
 from ..estimation.counts.count_table import TrafficCounts
 from ..estimation.flows.either_method import estimate_flows
-from ..estimation.flows.prior.route_prior import (
-    RouteBasis,
-    RoutePrior,
-    expected_routes_of,
-    prior_of,
-    route_basis_of,
-    route_prior_on,
-)
+from ..estimation.flows.prior.route_basis import RouteBasis, prior_of, route_basis_of
+from ..estimation.flows.prior.route_prior import RoutePrior, expected_routes_of, route_prior_on
 from ..estimation.periods import Periods
 from ..estimation.sensors.health import SensorHealth
 from ..estimation.simulator import Traffic, simulate

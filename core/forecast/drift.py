@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, ratio
-from ..estimation.flows.prior.route_prior import RouteBasis
+from ..estimation.flows.prior.route_basis import RouteBasis
 from .constants import BISECTION_STEPS, MAX_SIGMA
 
 

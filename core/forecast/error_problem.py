@@ -24,7 +24,7 @@ from ..common.progress import Progress
 from ..estimation.counts.constants import COUNT_ERROR
 from ..estimation.counts.count_table import TrafficCounts
 from ..estimation.flows.mixture.constants import SHAPE
-from ..estimation.flows.prior.route_prior import prior_of
+from ..estimation.flows.prior.route_basis import prior_of
 from ..model.problem import Problem, TripEnds
 from ..routing.sampling import PERCEPTION_SIGMA
 from .accuracy import Forecaster

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.arrays import Array, Ragged, offsets, pack_keys, spans
 from ..common.progress import Progress, stages
-from ..estimation.flows.prior.route_prior import RouteBasis
+from ..estimation.flows.prior.route_basis import RouteBasis
 from ..routing.parallel_sampling import sample_in_pieces
 from ..routing.sampling import ZoneRoads, sample_routes
 from ..study.study import Study

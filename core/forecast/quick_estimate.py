@@ -23,7 +23,7 @@ from ..common.progress import Progress, stages
 from ..estimation.flows.mixture.constants import FIRST_MATRIX_WEIGHTS, FIRST_UNLISTED_SHARE, SHAPE
 from ..estimation.flows.mixture.demand_model import model_variance
 from ..estimation.flows.mixture.e_step import log_sums
-from ..estimation.flows.prior.route_prior import RouteBasis
+from ..estimation.flows.prior.route_basis import RouteBasis
 from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import MOST_RATE, QUICK_ROUNDS, QUICK_STEPS

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..common.arrays import offsets
 from ..common.progress import Progress
-from ..estimation.flows.prior.route_prior import RouteBasis, RoutePrior
+from ..estimation.flows.prior.route_basis import RouteBasis
+from ..estimation.flows.prior.route_prior import RoutePrior
 from ..routing.sampling import sample_routes
 from ..study.study import Study
 from .constants import (

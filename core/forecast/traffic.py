@@ -14,7 +14,7 @@ import numpy as np
 from ..common.arrays import Array, joined, offsets, ratio
 from ..common.progress import Progress, stages
 from ..estimation.flows.estimate import Estimate
-from ..estimation.flows.prior.route_prior import RouteBasis
+from ..estimation.flows.prior.route_basis import RouteBasis
 from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import (

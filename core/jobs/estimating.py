@@ -16,9 +16,9 @@ from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Progress, Stage, stages
 from ..estimation.counts.count_table import read_counts
+from ..estimation.flows.prior.route_basis import route_basis_of
 from ..estimation.flows.prior.route_prior import (
     RoutePrior,
-    route_basis_of,
     route_prior_of,
     route_prior_on,
     with_whole_matrix,

@@ -137,18 +137,29 @@ class Answers:
 
     def link_by_period(self, progress: Progress) -> Output:
         volumes = self.questions.volumes_by_period(progress) if self.periods else ()
-        slices = (self._of_links(self.periods[at], volume) for at, volume in volumes)
+        slices = (
+            Slice(self.periods[at], volume, self.questions.volume_errors(volume, Subset(at)))
+            for at, volume in volumes
+        )
         return self._tables.link_by_period(slices, self._ends)
-
-    def _of_links(self, label: str, volume: Array) -> Slice:
-        return Slice(label, volume, self.questions.volume_errors(volume))
 
     def by_class(self) -> list[Output]:
         """Return `od_by_class` and `link_by_class`."""
-        flows = ((name, self.questions.od_flows(self.subset(None, name))) for name in self.classes)
-        of_pairs = (Slice(name, flow, self.questions.pair_errors(flow)) for name, flow in flows)
-        of_links = (self._of_links(name, self._volumes(None, name)) for name in self.classes)
-        return [self._tables.od_by_class(of_pairs), self._tables.link_by_class(of_links)]
+
+        def of_pairs(name: str) -> Slice:
+            flow = self.questions.od_flows(subset := self.subset(None, name))
+            return Slice(name, flow, self.questions.pair_errors(flow, subset))
+
+        def of_links(name: str) -> Slice:
+            volume = self._volumes(None, name)
+            return Slice(
+                name, volume, self.questions.volume_errors(volume, self.subset(None, name))
+            )
+
+        return [
+            self._tables.od_by_class(map(of_pairs, self.classes)),
+            self._tables.link_by_class(map(of_links, self.classes)),
+        ]
 
     def turn_flows(
         self,

@@ -19,7 +19,7 @@ PATTERN_TRIPS = 20.0
 
 # The error that all unsettled trips of a flow share, however many they are. Fitted (neutral: 0).
 SHARED_ERROR = 0.3
-# The error of the share that one period or one class has of a flow. Fitted (neutral: 0).
+# The error of the share that one period has of a flow. Fitted (neutral: 0).
 PART_ERROR = 0.1
 
 LAG_STEPS = 20  # the time from a trip's departure to a link is rounded to this part of a period

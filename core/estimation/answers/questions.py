@@ -202,17 +202,21 @@ class Questions:
             sums = sums._replace(in_groups=np.zeros(size))
         return sums.trips, np.sqrt(errors.variance(sums))
 
-    def _error(self, part: Array, wholes: tuple[Array, Array] | None) -> Array | None:
+    def _error(
+        self, part: Array, wholes: tuple[Array, Array] | None, subset: Subset
+    ) -> Array | None:
         errors = self.flows.route_errors
-        return error_of_part(part, *wholes, errors.tagged_share) if errors and wholes else None
+        if not (errors and wholes):
+            return None
+        return error_of_part(part, *wholes, errors.tagged_share, subset.period is not None)
 
-    def volume_errors(self, part: Array) -> Array | None:
-        """Return the standard errors of a part of each arc's volume, such as that of a period."""
-        return self._error(part, (self.volume, self.flows.arcs.error))
+    def volume_errors(self, part: Array, subset: Subset) -> Array | None:
+        """Return the standard errors of the part of each arc's volume that a `subset` has."""
+        return self._error(part, (self.volume, self.flows.arcs.error), subset)
 
-    def pair_errors(self, part: Array) -> Array | None:
-        """Return the standard errors of a part of each OD pair's flow."""
-        return self._error(part, (self.by_pair, self.flows.by_pair.error))
+    def pair_errors(self, part: Array, subset: Subset) -> Array | None:
+        """Return the standard errors of the part of each OD pair's flow that a `subset` has."""
+        return self._error(part, (self.by_pair, self.flows.by_pair.error), subset)
 
     @cached_property
     def _turns(self) -> tuple[Array, Array, Array]:
@@ -231,9 +235,11 @@ class Questions:
         if self.prior is not None and subset == WHOLE:
             prior = np.bincount(turn, self.prior[self.routes.arcs.owners[passes]], len(turns))
         flow = self._passing(passes, turn, len(turns), subset) * factor
-        return Movements(before, after, flow, prior, self._error(flow, self._whole_turns))
+        return Movements(before, after, flow, prior, self._error(flow, self._whole_turns, subset))
 
-    def _with_errors(self, loads: Loads, chosen: Array, counted: bool = False) -> Loads:
+    def _with_errors(
+        self, loads: Loads, chosen: Array, subset: Subset, counted: bool = False
+    ) -> Loads:
         """Add the standard errors to some loads of the `chosen` routes."""
         if not self.flows.route_errors:
             return loads
@@ -242,9 +248,9 @@ class Questions:
         total = self._wholes(_one_each(0 * pair, chosen), 1, counted)
         of_pairs = self._wholes(_one_each(pair, chosen & (pair >= 0)), len(self.by_pair))
         errors = LoadErrors(
-            trips=float(np.sum(self._error(np.array([loads.trips]), total))),
-            by_pair=self._error(loads.by_pair, of_pairs),
-            volume=self._error(loads.volume, self._wholes(arcs, len(self.volume))),
+            trips=float(np.sum(self._error(np.array([loads.trips]), total, subset))),
+            by_pair=self._error(loads.by_pair, of_pairs, subset),
+            volume=self._error(loads.volume, self._wholes(arcs, len(self.volume)), subset),
         )
         return loads._replace(errors=errors)
 
@@ -260,7 +266,7 @@ class Questions:
         flow = self._passing(first, users, size, subset)
         chosen = np.bincount(users, minlength=size) > 0
         loads, prior = self._with_prior(flow, chosen, subset)
-        return self._with_errors(loads, chosen, bool(self.watched[arcs].all())), prior
+        return self._with_errors(loads, chosen, subset, bool(self.watched[arcs].all())), prior
 
     def select_pairs(self, pairs: Array, subset: Subset) -> tuple[Loads, Loads | None]:
         """Return the trips of the marked OD pairs, by the estimate and by the prior."""
@@ -269,9 +275,11 @@ class Questions:
         by_pair = self.od_flows(subset) * pairs
         volume = loads.volume * ratio(by_pair.sum(), loads.by_pair.sum())
         loads = Loads(float(by_pair.sum()), by_pair, np.minimum(volume, self.volume))
-        loads = self._with_errors(loads, chosen)
+        loads = self._with_errors(loads, chosen, subset)
         if loads.errors:  # these are whole OD pairs, which have their own
-            loads = loads._replace(errors=loads.errors._replace(by_pair=self.pair_errors(by_pair)))
+            loads = loads._replace(
+                errors=loads.errors._replace(by_pair=self.pair_errors(by_pair, subset))
+            )
         return loads, prior
 
     def watched_share(self, marked: Array) -> float:
@@ -297,12 +305,12 @@ class Questions:
         prior_kinds, prior_matrix = (None, None) if prior_through is None else sums(self.prior)
         whole_kinds = self._wholes(_one_each(use.kind, use.kind != OUTSIDE), OUTSIDE)
         whole_matrix = self._wholes(Ragged(offsets(1 * is_through), gate), len(gates))
-        error = self._error(matrix, whole_matrix)
+        error = self._error(matrix, whole_matrix, subset)
         return AreaLoads(
             kinds=kinds,
             prior_kinds=prior_kinds,
-            kind_errors=self._error(kinds, whole_kinds),
-            through=self._with_errors(through, is_through),
+            kind_errors=self._error(kinds, whole_kinds, subset),
+            through=self._with_errors(through, is_through, subset),
             prior_through=prior_through,
             gates=Movements(high_part(gates), low_part(gates), matrix, prior_matrix, error),
         )

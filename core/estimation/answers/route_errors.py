@@ -71,12 +71,18 @@ class RouteErrors(NamedTuple):
         return of_routes + of_reads + of_prior + (self.tagged_error * sums.trips) ** 2
 
 
-def error_of_part(part: Array, whole: Array, error: Array, tagged_share: float) -> Array:
-    """Return the standard error of a part of a flow, such as that of one period or one class.
+def error_of_part(
+    part: Array, whole: Array, error: Array, tagged_share: float, is_period: bool
+) -> Array:
+    """Return the standard error of a part of a flow: that of one period or of one class.
 
-    The part has its share of the `error` of the `whole`. The share itself varies by chance, and
-    because the model dates the trips only roughly.
+    The part has its share of the `error` of the `whole`. The share itself varies by chance. For a
+    class, it does so only as far as the whole is uncertain. A period is dated only roughly, too.
     """
     share = np.minimum(ratio(part, whole), 1)
-    of_share = (1 - share) * (part / tagged_share + (PART_ERROR * part) ** 2)
-    return np.sqrt((share * error) ** 2 + of_share)
+    by_chance = part / tagged_share
+    if is_period:
+        of_share = by_chance + (PART_ERROR * part) ** 2
+    else:
+        of_share = np.minimum(by_chance, share * error**2)
+    return np.sqrt((share * error) ** 2 + (1 - share) * of_share)

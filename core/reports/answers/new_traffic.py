@@ -12,8 +12,8 @@ from .wording import SHOWN, flow_table
 def new_zones_text(found: NewTraffic) -> str:
     return tr(
         "The reads show trips in zones that have none in the prior: {}. They are estimated from "
-        "the reads alone. Check whether the prior is out of date there.",
-        some(tr("{} ({:,.0f} trips)", zone.zones[0], zone.trips) for zone in found.zones),
+        "the reads alone, and may be far off. Check whether the prior is out of date there.",
+        some(tr("zone {} ({:,.0f} trips)", zone.zones[0], zone.trips) for zone in found.zones),
     )
 
 

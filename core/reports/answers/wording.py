@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from ...common.language import tr
 from ...results.answers import Answers
 from ..page import percent, table
@@ -41,7 +43,9 @@ def prior_scale(answers: Answers) -> float:
         return 1.0
     # The prior of the OD pairs also has the trips with no path.
     prior = (questions.prior if questions.flows.prior is None else questions.flows.prior).sum()
-    total = questions.by_pair.sum()
+    names, ends = questions.flows.ends
+    new_zones = [names.exact.get(zone, -1) for zone in questions.flows.new_zones]
+    total = questions.by_pair[~np.isin(ends, new_zones).any(axis=1)].sum()
     return 1.0 if not total or abs(prior - total) <= SAME_TOTAL * total else float(total / prior)
 
 
@@ -57,7 +61,7 @@ def prior_note(answers: Answers) -> str:
     if (scale := prior_scale(answers)) == 1:
         return text
     return f"{text} " + tr(
-        "Throughout this report, it is multiplied by {:,.4g}, to give it the total of the "
-        "estimate. The tables of the results have it as it was given.",
+        "Throughout this report, it is multiplied by {:,.4g}, to give it the total that "
+        "its zones have in the estimate. The tables of the results have it as it was given.",
         scale,
     )

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.arrays import Array, ratio
-from ...estimation.answers.questions import Questions
+from ...estimation.answers.questions import Questions, Subset
 from ...estimation.counts.correction import geh
 from ...estimation.counts.count_table import TrafficCounts
 from ...estimation.flows.estimate import Estimate
@@ -35,7 +35,8 @@ def periods_table(
     fields = {"start": str, "origin": str, "dest": str, "estimate": float, "std_err": float}
     columns: dict[str, list[object]] = {name: [] for name in fields}
     for period, pair_flows in flows.items():
-        kept, errors = np.flatnonzero(pair_flows >= LEAST_FLOW), questions.pair_errors(pair_flows)
+        kept = np.flatnonzero(pair_flows >= LEAST_FLOW)
+        errors = questions.pair_errors(pair_flows, Subset(questions.period_numbers.index(period)))
         columns["start"] += [clock.show(periods.start(period))] * len(kept)
         for name, end in (("origin", 0), ("dest", 1)):
             columns[name] += [questions.flows.pairs[pair][end] for pair in kept.tolist()]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pathsight.core.estimation.flows.mixture import unlisted_pairs
-from pathsight.core.estimation.flows.prior import route_prior
+from pathsight.core.estimation.flows.prior import route_basis
 from support import rows, run, warned
 
 NODES = range(25)
@@ -66,7 +66,7 @@ def test_too_many_small_flows_are_rounded_and_each_origin_keeps_its_total(survey
 
 
 def test_too_many_zones_leave_the_listed_paths_and_a_warning(survey, monkeypatch):
-    monkeypatch.setattr(route_prior, "MOST_ZONES", 24)
+    monkeypatch.setattr(route_basis, "MOST_ZONES", 24)
     result = run("estimate", **survey)
     assert warned(result, "With over 24 zones") and warned(result, "wrong OD pair")
     assert result.summary["unlisted_share"] is None

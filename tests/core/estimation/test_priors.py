@@ -70,10 +70,33 @@ def test_intrazonal_trips_that_use_no_link_keep_their_prior(estimate, scale):
     assert warned(estimate(od, "1", log((100, "1", 0)), listed_paths_only=True), "one node")
 
 
-def test_a_sensor_on_a_lane_does_not_rescale_the_matrix(estimate):
-    flows = od_flows(estimate("A,D,1000\nE,F,10", "5", log((17, "5", 0))))
-    assert flows["E", "F"]["estimate"] == 17
-    assert flows["A", "D"]["estimate"] == pytest.approx(1000, rel=0.2)
+@pytest.mark.parametrize("vehicles", [4, 17, 30])
+def test_a_sensor_on_a_lane_does_not_rescale_the_matrix(estimate, vehicles):
+    result = estimate("A,D,1000\nE,F,10", "5", log((vehicles, "5", 0)))
+    assert od_flows(result)["E", "F"]["estimate"] == vehicles
+    assert od_flows(result)["A", "D"]["estimate"] == pytest.approx(1000, rel=0.1)
+    assert warned(result, f"the reads alone point to about {101 * vehicles:,}")
+
+
+def test_a_prior_of_another_period_is_scaled_to_the_reads(estimate):
+    result = estimate("A,D,100000\nE,F,1000", "5", log((17, "5", 0)))
+    assert od_flows(result)["A", "D"]["estimate"] == pytest.approx(1700)
+    assert warned(result, "taken to be for another period")
+
+
+def test_a_new_zone_does_not_scale_the_rest_of_the_prior(write):
+    links = "link_id,from_node,to_node\n1,A,B\n2,B,C\n3,N,B\n"
+    given = {
+        "links": write("l.csv", links),
+        "nodes": write("n.csv", "node_id,x,y,zone_id\nA,0,0,A\nB,9,0,\nC,19,0,C\nN,9,9,N\n"),
+        "od": write("od.csv", "o,d,trips\nA,C,100\nA,A,40\n"),
+        "sensors": write("s.csv", "link_id\n1\n2\n3\n"),
+        "reads": write("r.csv", log((100, "12", 0), (300, "32", 0))),
+    }
+    result = run("estimate", **given, detection_rate=1)
+    flows = {pair: row["estimate"] for pair, row in od_flows(result).items() if row["estimate"] > 1}
+    assert flows == pytest.approx({("A", "C"): 100, ("A", "A"): 40, ("N", "C"): 300}, rel=0.02)
+    assert warned(result, "zone N (300 trips)") and "multiplied by" not in result.report
 
 
 def test_the_priors_total_counts_only_where_the_reads_are_few_and_fit_it():
@@ -84,7 +107,7 @@ def test_the_priors_total_counts_only_where_the_reads_are_few_and_fit_it():
         return level_of(reads.sum(), by_pair, reads, due, prior_total).trips
 
     assert total(0.02, 10_000) < 11_800
-    assert total(0.95, 10_000) == pytest.approx(13_000, rel=0.005)
+    assert total(0.99, 10_000) == pytest.approx(13_000, rel=0.005)
     assert total(0.02, 200_000) == total(0.02, None) == pytest.approx(13_000)
 
 
@@ -158,7 +181,7 @@ def test_a_zone_with_no_demand_gets_trips_only_if_the_reads_show_them(write):
         result = grid_survey(write, trips, (trip[:2] for trip in others))
         found = sum(row["estimate"] for pair, row in od_flows(result).items() if "z11" in pair)
         assert found == pytest.approx(len(trips) - len(others), rel=0.15, abs=30)
-        assert warned(result, "have none in the prior: z11") == (trips is TRIPS)
+        assert warned(result, "have none in the prior: zone z11") == (trips is TRIPS)
         assert ("Traffic that the prior lacks" in result.report) == (trips is TRIPS)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from pathsight.core.common import limits
 from pathsight.core.common.errors import InputError
-from pathsight.core.estimation.flows.mixture import demand_model, fit
+from pathsight.core.estimation.flows.mixture import fit
 from pathsight.core.jobs.catalogue import JOBS
 from pathsight.core.network.zones.pair_sample import draw_pairs, threshold_for
 from pathsight.core.study.paths import sampled
@@ -156,11 +156,11 @@ def test_every_job_works_on_a_sample_and_says_so(town, write, job, role):
         assert note in result.report
 
 
-def test_damping_settles_an_estimate_that_swings_between_two_states(town, write, monkeypatch):
+def test_an_estimate_with_few_sensors_converges_or_says_so(town, write, monkeypatch):
     sensors = write("sensors.csv", "link_id\n" + "\n".join(map(str, range(0, len(STREETS), 9))))
-    given = {**town, "sensors": sensors, "max_pairs": 100, "scale": 30, "stray": 0.5, "seed": 5}
+    given = {**town, "sensors": sensors, "max_pairs": 100, "scale": 30, "stray": 0.5, "seed": 3}
     assert not warned(run("simulate", **given), "did not converge")
-    monkeypatch.setattr(demand_model, "UNDAMPED_ROUNDS", fit.MOST_ROUNDS)
+    monkeypatch.setattr(fit, "MOST_ROUNDS", 3)
     assert warned(run("simulate", **given), "did not converge")
 
 

@@ -23,9 +23,7 @@ RESOLVED_POWER = 8  # only pairs that are nearly resolved tell that shape. Fitte
 # (neutral: `SHAPE`).
 SAMPLED_ROUTE_SHAPE = 0.3
 NODE_SHAPE = 2.0  # for the trips that start or end at a node. Fitted (neutral: no such factor).
-# Of a zone with no demand, nothing is known: neither of its pairs, nor of its size, which may be
-# several times that of the median zone. These are assumptions.
-EMPTY_PAIR_SHAPE, EMPTY_ZONE_SCALE = 1.0, 5.0
+EMPTY_PAIR_SHAPE = 1.0  # an assumption: nothing is known of the pairs of a zone with no demand
 EMPTY_ZONE_STEPS = 50  # of EM, in the test for traffic in such zones
 # The first weights of the blends. Fitted (neutral: equal weights, and the prior's split alone).
 # `demand_model._matrices` lists the matrices, and `RouteSplit._splits` the splits.
@@ -43,7 +41,7 @@ CHANCE_ERRORS = 4.0, 0.0
 
 # The total of all trips. These are assumptions.
 TOTAL_ERROR = 0.1  # of a prior for the survey's period, and of the total that starts the fit
-SAME_PERIOD = 0.5  # the chance that the prior is for that period
+SAME_PERIOD = 0.8  # the chance that the prior is for that period
 OTHER_PERIODS = 1000.0  # otherwise, its total lies anywhere in a range with this ratio of the ends
 # Until the sensors show otherwise, the expected routes misplace traffic in groups of this share of
 # all trips. That counts as much as so many sensors.
@@ -52,9 +50,6 @@ GROUP_SHARE, GROUP_SENSORS = 0.01, 3
 # The fit.
 FLOW_STEPS = 8  # steps for the flows between two fits of the chain, which cost far more
 MOST_ROUNDS = 40  # fits of the chain; the trials need under ten
-# The weight of an OD pair's trips can swing between two values from round to round. So after this
-# many rounds, it moves only half of the way to its new value.
-UNDAMPED_ROUNDS = 10
 BRIEF_ROUNDS = 3  # enough to tell the error of an estimate, in a forecast or at hidden sensors
 # EM has converged when a round moves the OD matrix and the link volumes by less than this share of
 # what they vary by chance, as Poisson counts.

@@ -29,7 +29,6 @@ from .constants import (
     PSEUDO_COUNT,
     RESOLVED_POWER,
     SHAPE,
-    UNDAMPED_ROUNDS,
     UNLISTED_SHARES,
 )
 from .empty_zones import EmptyZones
@@ -134,7 +133,6 @@ class DemandModel:
         # Each part of a survey has other sensors, and so resolves other OD pairs.
         self._trip_weights = np.ones((parts, self._size), np.float32)
         self.pair_shape = SHAPE
-        self._weight_updates = 0
 
     def by_pair(self, paths: Array, walks: Array = 0.0) -> Array:
         """Add up the values of the candidates, and of the walks, for each cell of the matrix."""
@@ -193,7 +191,7 @@ class DemandModel:
             *(RouteValues(*np.split(own, [len(self._pair)])) for own in (read, exposure))
         )
 
-    def variance(self, trips: Array, resolved: Array, shape: float) -> Array:
+    def variance(self, trips: Array, resolved: Array, shape: Array) -> Array:
         """Return the error variance of some estimates, each with so many `resolved` trips.
 
         The other trips have three errors: chance, a gamma factor that is only so well known, and
@@ -211,28 +209,23 @@ class DemandModel:
         Without these weights, every error in the routes' chances would be taken for a change in
         demand.
         """
-        is_damped = self._weight_updates >= UNDAMPED_ROUNDS
 
-        def weight(
-            old: Array, mean: Array, trips: Array, resolved: Array, read: Array, chance: Array
-        ) -> Array:
+        def weight(mean: Array, trips: Array, resolved: Array, read: Array, chance: Array) -> Array:
             # The reads also resolve that a trip which they would have shown was not made.
             absent = np.clip(mean * chance - read, 0, 1) * chance / share
-            new = self.trip_weight(trips + absent, resolved + absent)
-            return (old + new) / 2 if is_damped else new
+            return self.trip_weight(trips + absent, resolved + absent)
 
         weights, cells = self._trip_weights[part], self._cells
-        columns = weights, self._mean.sum, *pairs
+        columns = self._mean.sum, *pairs
         listed = [*(values[cells] for values in columns), self._of_listed_pairs(p_detected)]
         fill(weights, weight, *columns, p_detected.walks)
         weights[cells] = weight(*listed)
 
     def update_shape(self, trips: Array, resolved: Array) -> None:
-        """End a round: learn how far the pairs stray from their means.
+        """Learn how far the pairs stray from their means.
 
         The shape comes from the method of moments, on the pairs that are well resolved.
         """
-        self._weight_updates += 1
 
         def moments(mean: Array, trips: Array, resolved: Array) -> tuple[float, float]:
             # Nothing would be left of a smaller share, and its power is slow.

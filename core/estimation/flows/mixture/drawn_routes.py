@@ -55,10 +55,10 @@ def _trip_shares(part: Part) -> Any:
 
 
 def off_network_trips(fit: MixtureFit) -> Array:
-    """Return the intrazonal trips that use no link, scaled from the prior as all others are."""
+    """Return the intrazonal trips that use no link, scaled from the prior as its others are."""
     route_prior = fit.route_prior
-    on_network = (route_prior.listed_trips or 0) + route_prior.intrazonal.trips.sum()
-    return route_prior.off_network.trips * ratio(fit.by_pair.sum(), on_network)
+    known = fit.by_pair.sum() - (fit.by_pair[fit.empty_zones.cells].sum() if fit.empty_zones else 0)
+    return route_prior.off_network.trips * ratio(known, route_prior.trips_on_roads or 0)
 
 
 def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress) -> RouteFlows:

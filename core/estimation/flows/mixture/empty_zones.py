@@ -1,8 +1,8 @@
 """Let the reads give trips to the zones that have none in the prior.
 
 A zone that could take any trips would also soak up every error of the routes. So it is first tested
-whether the trips begin and end at the sensors as that zone's traffic would. Only a zone that passes
-gets a gamma factor for its row of the OD matrix, and one for its column.
+whether the trips begin and end at the sensors as that zone's traffic would. A zone that passes
+starts at the size that the test found, and gets gamma factors for its row and its column.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from ....common.arrays import Array, Ragged, cell_matrix, gamma_factor, membersh
 from ...alarms import evidence_needed
 from ...moves.expected import ExpectedRoutes
 from ..prior.demand import Margins
-from .constants import EMPTY_PAIR_SHAPE, EMPTY_ZONE_SCALE, EMPTY_ZONE_STEPS
+from .constants import EMPTY_PAIR_SHAPE, EMPTY_ZONE_STEPS, SHAPE
 from .level import group_size
 
 
@@ -33,15 +33,15 @@ def _end_reads(expected: ExpectedRoutes, rate: Array) -> Any:
 
 def zones_with_traffic(
     margins: Margins, expected: ExpectedRoutes, reads: Ragged, rate: Array, trips: float
-) -> Array:
-    """Mark the empty zones whose traffic shows in the first and the last `reads` of the trips.
+) -> EmptyZones | None:
+    """Return the empty zones whose traffic shows in the first and the last `reads` of the trips.
 
     This is a likelihood ratio test in a quasi-Poisson regression, which has one term for the
     prior's traffic, and one for each empty zone. `trips` is the total of the survey.
     """
-    found, empty = np.zeros(len(margins.empty), bool), np.flatnonzero(margins.empty)
+    empty = np.flatnonzero(margins.empty)
     if not len(empty):
-        return found
+        return None
     ends = reads.values[reads.bounds[:-1]], len(rate) + reads.values[reads.bounds[1:] - 1]
     counts = np.bincount(np.concatenate(ends), minlength=2 * len(rate))
     term_of = margins.empty * margins.empty.cumsum()
@@ -57,26 +57,34 @@ def zones_with_traffic(
     group = group_size(counts, fitted - 1, len(empty) + 1, trips)
     # Without a zone, the prior's traffic is scaled up to keep the total.
     others = terms[0].toarray().ravel() * ratio(1.0, due[0])
-    for zone, row, weight in zip(empty.tolist(), terms[1:], size[1:].tolist()):
+    gains = []
+    for row, weight in zip(terms[1:], size[1:].tolist()):
         own = weight * row.toarray().ravel()
         without = np.maximum(fitted - own, 1) + others * own.sum()
-        gain = counts @ np.log(fitted / without) / max(group, 1)
-        found[zone] = gain > evidence_needed(len(empty))
-    return found
+        gains.append(counts @ np.log(fitted / without) / max(group, 1))
+    found = np.array(gains) > evidence_needed(len(empty))
+    if not found.any():
+        return None
+    read_share = float((size * due)[1:][found].sum() / (size @ due))
+    # If the prior's traffic is hardly read, its size is taken from the whole survey.
+    usual = max(size[0], (1 - read_share) * trips, margins.room * trips)
+    return EmptyZones(len(margins.empty), empty[found], size[1:][found] / usual, read_share)
 
 
 class EmptyZones:
-    """The factors of the empty zones that have traffic. The other zones have the factor 1.
+    """The factors of the empty `zones` that have traffic. The other zones have the factor 1.
 
-    Such a zone starts as large as the median one, so that it can compete for the trips.
+    `size` is the multiple of its room that each is expected to have, among so many zones in all.
+    Together they have the share `read_share` of the trips that were read.
     """
 
-    def __init__(self, margins: Margins, has_traffic: Array) -> None:
-        self._margins = margins = margins._replace(empty=has_traffic)
-        self.zones = np.flatnonzero(has_traffic)
-        self.cells = np.flatnonzero(margins.in_empty_zones()).astype(np.int32)
-        self._ends = np.divmod(self.cells, np.int32(len(margins.empty)))
-        self._factors = [np.where(margins.empty, 1 / margins.room, 1.0) for _ in self._ends]
+    def __init__(self, count: int, zones: Array, size: Array, read_share: float) -> None:
+        self.zones, self.read_share = zones, read_share
+        self._size, has_traffic = np.ones(count), np.zeros(count, bool)
+        self._size[zones], has_traffic[zones] = size, True
+        self.cells = np.flatnonzero(has_traffic[:, None] | has_traffic).astype(np.int32)
+        self._ends = np.divmod(self.cells, np.int32(count))
+        self._factors = [self._size.copy() for _ in self._ends]
 
     def factor(self) -> Array:
         """Return the product of the two zones' factors for each of the `cells`."""
@@ -84,12 +92,12 @@ class EmptyZones:
 
     def update(self, observed: Array, due: Array) -> Array:
         """Refit to the trips of the `cells`, and return their factors, with those of their own."""
-        empty, shape = self._margins.empty, self._margins.room / EMPTY_ZONE_SCALE
         for factor, zone in zip(self._factors, self._ends):
             mean = due * self.factor()
             weight = EMPTY_PAIR_SHAPE / (EMPTY_PAIR_SHAPE + mean)  # of a negative binomial count
             trips, exposure = (
                 np.bincount(zone, weight * own, len(factor)) for own in (observed, mean)
             )
-            factor[empty] = gamma_factor(shape, trips, exposure / factor)[empty]
+            fitted = self._size * gamma_factor(SHAPE, trips, exposure * ratio(self._size, factor))
+            factor[self.zones] = fitted[self.zones]
         return self.factor() * gamma_factor(EMPTY_PAIR_SHAPE, observed, due * self.factor())

@@ -36,10 +36,10 @@ from .constants import (
     TOTAL_ERROR,
 )
 from .demand_model import DemandModel, PairTrips
-from .e_step import EStep, Likelihood, WalkChances, log_sums
+from .e_step import EStep, Likelihood, WalkChances
 from .empty_zones import EmptyZones, zones_with_traffic
 from .evidence import Evidence, Sequences
-from .level import Level, level_of
+from .level import first_level
 from .pieces import total
 from .route_split import RouteSplit, RouteValues
 
@@ -84,9 +84,9 @@ class Part:
 class MixtureFit:
     """The fitted model.
 
-    `unread_trips` is per route, and `path_trips` has all trips of each listed path. `by_pair` is
-    per cell of the OD matrix, of which the `listed_cells` have paths. With a number of `rounds`,
-    the fit ends after at most so many, with no warning.
+    `unread_trips` is per route, and `path_trips` has all trips of each candidate. `by_pair` is
+    per cell of the OD matrix, of which the `listed_cells` have candidates. With a number of
+    `rounds`, the fit ends after at most so many, with no warning.
     """
 
     def __init__(
@@ -135,8 +135,7 @@ class MixtureFit:
         self.unread_scale = 1.0
         self._only_listed = self._keeps_to_the_list()
         self.is_used = (np.arange(len(listed)) < len(route_prior.prior)) | (not self._only_listed)
-        self.level = self._first_level(expected)
-        self.empty_zones = self._zones_with_new_traffic(expected) if self.has_walks else None
+        self._fit_level(expected)
         change = self._run(rounds or MOST_ROUNDS)
         if change >= CONVERGED and not rounds:
             text = tr(
@@ -172,32 +171,25 @@ class MixtureFit:
                 chances = WalkChances.of(part.chain.factors(self.evidence.pairs), self.unread_scale)
             part.likelihoods = self.likelihood(part.sequences, part.rate, chances)
 
-    def _first_level(self, expected: ExpectedRoutes) -> Level:
-        route_prior, reads = self.route_prior, self.evidence.reads
-        misread_plates = sum(
+    def _fit_level(self, expected: ExpectedRoutes) -> None:
+        """Set the `level` of the traffic that the prior knows, and find the `empty_zones`."""
+        route_prior, reads, share = self.route_prior, self.evidence.reads, expected.share
+        trips = len(reads) - sum(
             np.minimum(part.sequences.misread_plates, part.sequences.lone).sum()
             for part in self.parts
         )
-        total = route_prior.listed_trips
-        share, cell = expected.share, expected.origin * route_prior.roads.zones + expected.dest
         if self._only_listed and not self.has_walks:
             share = np.pad(route_prior.prior, (0, len(share) - len(route_prior.prior)))
-        is_read = sum(
-            part.share * -np.expm1(log_sums(expected.routes, 1 - part.rate)) for part in self.parts
-        )
-        return level_of(
-            trips_read=max(len(reads) - misread_plates, 1),
-            read_by_pair=np.bincount(np.unique(cell, return_inverse=True)[1], share * is_read),
-            reads=np.bincount(reads.values, minlength=len(expected)),
-            due=expected.traffic() * sum(part.share * part.rate for part in self.parts),
-            prior_total=total and total + route_prior.intrazonal.trips.sum(),
-        )
-
-    def _zones_with_new_traffic(self, expected: ExpectedRoutes) -> EmptyZones | None:
-        margins, reads = self.route_prior.margins, self.evidence.reads
-        rate = sum(part.share * part.rate for part in self.parts)
-        found = zones_with_traffic(margins, expected, reads, possible(rate), self.level.trips)
-        return EmptyZones(margins, found) if found.any() else None
+        parts = [(part.share, part.rate) for part in self.parts]
+        level_for = partial(first_level, expected, share, parts, reads)
+        self.level = level_for(trips, route_prior.trips_on_roads)
+        self.empty_zones: EmptyZones | None = None
+        if self.has_walks:
+            rate, total = possible(sum(own * rate for own, rate in parts)), self.level.by_reads
+            self.empty_zones = zones_with_traffic(route_prior.margins, expected, reads, rate, total)
+        if self.empty_zones:
+            known = trips * (1 - self.empty_zones.read_share)
+            self.level = level_for(known, route_prior.trips_on_roads)
 
     def _keeps_to_the_list(self) -> bool:
         """Tell whether the sampled routes are left out of the candidates.
@@ -269,6 +261,8 @@ class MixtureFit:
         paths, walks = added(part.shares.unread_trips() for part in self.parts)
         unread = sum(part.share * part.unread_routes for part in self.parts)
         most = ratio(unread, 1 - unread) * read_walks
+        # Where the prior's total holds up the level, more trips are unread than the reads imply.
+        most *= max(self.level.trips / self.level.by_reads, 1)
         self.unread_limit = min(float(ratio(most, walks.sum())), 1.0)
         walks *= self.unread_limit
         return RouteValues(paths, walks)

@@ -3,18 +3,20 @@
 The trips that were read, over the share that should be read, give one total. With a few sensors on
 small roads it is far off, because the expected routes are least sure there. The prior gives another
 total, which is right if the prior is for the survey's period, and otherwise says nothing. Bayes'
-rule weighs the two.
+rule chooses between these two cases.
 """
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, ratio
-from ...alarms import FALSE_ALARM_RATE
+from ....common.arrays import Array, Ragged, pack_keys, ratio
+from ...moves.expected import ExpectedRoutes
 from .constants import GROUP_SENSORS, GROUP_SHARE, OTHER_PERIODS, SAME_PERIOD, SHAPE, TOTAL_ERROR
+from .e_step import log_sums
 
 
 class Level(NamedTuple):
@@ -27,6 +29,7 @@ class Level(NamedTuple):
     trips: float
     variance: float
     group: float
+    by_reads: float  # the total that the reads alone give
 
 
 def group_size(reads: Array, fitted: Array, parameters: int, trips: float) -> float:
@@ -34,6 +37,15 @@ def group_size(reads: Array, fitted: Array, parameters: int, trips: float) -> fl
     misfit = ratio((reads - fitted) ** 2, (reads + fitted) / 2).sum()
     informative = max(np.count_nonzero(reads + fitted) - parameters, 0)
     return float(misfit + GROUP_SENSORS * GROUP_SHARE * trips) / (informative + GROUP_SENSORS)
+
+
+def _student(value: float, squared_scale: float, freedom: int) -> float:
+    """Return the density of Student's t distribution."""
+    height = math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2))
+    width = freedom * squared_scale
+    return float(
+        height / math.sqrt(math.pi * width) * (1 + value**2 / width) ** -((freedom + 1) / 2)
+    )
 
 
 def level_of(
@@ -51,21 +63,40 @@ def level_of(
     fitted = due * ratio(reads.sum(), due.sum())
     group = group_size(reads, fitted, 1, by_reads)
     variance = max(group * (1 - share_read), 1) / trips_read + of_pairs * (1 - share_read) ** 2
-    from_reads = Level(float(by_reads), float(max(variance, of_pairs)), group)
+    from_reads = Level(float(by_reads), float(max(variance, of_pairs)), group, float(by_reads))
     if not prior_total:
         return from_reads
-    # In logarithms, each total has a normal error.
+    # The totals are compared in logarithms. Few sensors show the variance only roughly.
     apart, both = np.log(by_reads / prior_total), variance + TOTAL_ERROR**2
-    if_same_period = SAME_PERIOD * np.exp(-(apart**2) / both / 2) / np.sqrt(2 * np.pi * both)
+    if_same_period = SAME_PERIOD * _student(apart, both, len(reads) - 1 + GROUP_SENSORS)
     if_other_period = (1 - SAME_PERIOD) / np.log(OTHER_PERIODS)
     same_period = if_same_period / (if_same_period + if_other_period)
-    if same_period < FALSE_ALARM_RATE:
-        return from_reads
+    # The likelier case gives the total, and the other one adds to its variance.
     pull = apart * variance / both
-    left = variance * (1 - same_period * variance / both)
-    left += same_period * (1 - same_period) * pull**2
-    return Level(
-        float(by_reads * np.exp(-same_period * pull)),
-        float(max(left, of_pairs * (1 - same_period))),
-        group,
+    if same_period < 0.5:
+        return from_reads._replace(variance=from_reads.variance + same_period * pull**2)
+    left = variance * (1 - variance / both) + (1 - same_period) * (pull**2 + from_reads.variance)
+    return from_reads._replace(trips=float(by_reads * np.exp(-pull)), variance=float(left))
+
+
+def first_level(
+    expected: ExpectedRoutes,
+    share: Array,
+    parts: list[tuple[float, Array]],
+    reads: Ragged,
+    trips_read: float,
+    prior_total: float | None,
+) -> Level:
+    """Return the total to expect, if each of the expected routes has this `share` of the trips.
+
+    Each of the survey's `parts` has its share of the traffic, and the sensors' detection rates.
+    """
+    is_read = sum(own * -np.expm1(log_sums(expected.routes, 1 - rate)) for own, rate in parts)
+    pair = np.unique(pack_keys(expected.origin, expected.dest), return_inverse=True)[1]
+    return level_of(
+        trips_read=max(trips_read, 1),
+        read_by_pair=np.bincount(pair, share * is_read),
+        reads=np.bincount(reads.values, minlength=len(expected)),
+        due=expected.traffic() * sum(own * rate for own, rate in parts),
+        prior_total=prior_total,
     )

@@ -28,7 +28,7 @@ from ...trips.model import Trips
 from ..estimate import PRIOR, Estimate, FlowColumns, UnlistedRoute, UnmatchedSequence, net_starts
 from ..prior.route_prior import RoutePrior
 from ..walks.likeliest import likeliest_walks
-from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES, MOST_ZONES_FOR_EARLY_ROUTES
+from .constants import BRIEF_ROUNDS, MOST_FOUND_ROUTES, MOST_ZONES_FOR_EARLY_ROUTES, TOTAL_ERROR
 from .drawn_routes import off_network_trips, route_flows_of
 from .fit import MixtureFit
 from .period_flows import flows_by_period
@@ -158,6 +158,32 @@ def _tell_cuts(cuts: int, study: Study, progress: Progress) -> None:
         progress.warn(text)
 
 
+def _tell_few_reads(fit: MixtureFit, share: float, progress: Progress) -> None:
+    """Warn that most trips were not read, and say where the total comes from."""
+    level, prior = fit.level, fit.route_prior.trips_on_roads
+    text = tr(
+        "The sensors read only {:.0%} of the estimated traffic, so the other flows and the total "
+        "depend on the prior.",
+        share,
+    )
+    if prior and abs(level.by_reads / prior - 1) > 2 * TOTAL_ERROR:
+        if level.trips == level.by_reads:
+            cause = tr(
+                "The reads do not fit the prior's {:,.0f} trips. So it is taken to be for another "
+                "period, and is scaled to the reads. With few sensors, that scale is uncertain.",
+                prior,
+            )
+        else:
+            cause = tr(
+                "The prior has {:,.0f} trips, and the reads alone point to about {:,.0f}. The "
+                "prior is taken to be for the survey's period. If it is not, scale it to that one.",
+                prior,
+                level.by_reads,
+            )
+        text = f"{text} {cause}"
+    progress.warn(text)
+
+
 def estimate_all(
     study: Study,
     route_prior: RoutePrior,
@@ -210,12 +236,7 @@ def estimate_all(
     unlisted = max(1 - float(paths.estimate.sum()) / total, 0.0) if total else 0.0
     progress.info(tr("{:.1%} of the traffic took routes that are not listed", unlisted))
     if read < total / 2:
-        text = tr(
-            "The sensors read only {:.0%} of the estimated traffic, so the other flows and the "
-            "total depend on the prior.",
-            read / total,
-        )
-        progress.warn(text)
+        _tell_few_reads(fit, read / total, progress)
     parts = health.parts._replace(share=np.array([part.share for part in fit.parts]))
     return Estimate(
         paths=paths,

@@ -17,7 +17,7 @@ from ...answers.route_errors import RouteErrors, Unsettled
 from ...answers.route_flows import RouteFlows
 from ..estimate import OBSERVED, PRIOR, SPLIT, FlowColumns
 from ..walks.balance import known_by_balance
-from .constants import OBSERVED_SHARE, SHAPE
+from .constants import EMPTY_PAIR_SHAPE, OBSERVED_SHARE, SHAPE
 from .e_step import log_sums
 from .fit import MixtureFit
 
@@ -110,7 +110,10 @@ def path_totals(fit: MixtureFit) -> FlowColumns:
 def pair_totals(fit: MixtureFit, cells: Array) -> FlowColumns:
     """Return the flows of some cells of the flattened OD matrix."""
     trips, (whole, watched) = fit.by_pair[cells], _whole_groups(fit, fit.pairs)
-    variance = fit.demand.variance(trips, fit.resolved_pairs[cells], fit.demand.pair_shape)
+    shape = np.full(len(cells), fit.demand.pair_shape)
+    if fit.empty_zones:
+        shape[np.isin(cells, fit.empty_zones.cells)] = EMPTY_PAIR_SHAPE
+    variance = fit.demand.variance(trips, fit.resolved_pairs[cells], shape)
     unread = fit.demand.by_pair(*fit.unread_trips)[cells]
     determined = fit.resolved_in(whole)[cells]
     watched = np.append(watched, False)[places_in(fit.listed_cells, cells)]

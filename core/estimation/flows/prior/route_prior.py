@@ -7,7 +7,6 @@ from it.
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,74 +14,27 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Array, Ragged, pack_keys, places_in
-from ....common.errors import InputError
-from ....common.language import tr
+from ....common.arrays import Array, pack_keys, places_in
 from ....common.progress import Progress, Stage
-from ....network.zones.catchments import Catchments, catchments
-from ....network.zones.zone_nodes import centroid_zones, declared_zones
-from ....routing.costs import routing_costs
-from ....routing.graph import Graph, blocked_nodes
-from ....routing.sampling import Sample, ZoneRoads
+from ....routing.sampling import Sample
 from ....study.made_up import made_up_demand
 from ....study.study import Study
-from ....tables.columns import Reading
-from ....tables.ids import distinct_ids
-from ....tables.understood import Understood
 from ...moves.expected import ExpectedRoutes, RoadGraph
 from ..walks.roads import TransitionCounts, WalkGraph
 from .constants import (
-    LEAST_PRIOR,
     MOST_ROUTES_PER_LINK,
-    MOST_ZONES,
     SAMPLED_ROUTES,
     SAMPLED_ROUTES_FOR_AREAS,
 )
 from .demand import (
     CellTrips,
     Margins,
-    intrazonal_demand,
     intrazonal_trips,
     margins_of,
     whole_matrix_cells,
 )
+from .route_basis import RouteBasis, arc_costs, prior_of, route_basis_of
 from .sampled_routes import ExpectedSample, draw_routes, with_listed_paths
-
-
-@dataclass(frozen=True)
-class RouteBasis:
-    """The listed paths with their zones, and the roads on which further routes are drawn.
-
-    It is the part of the route prior that is quick to build.
-    """
-
-    zones: Catchments
-    listed: Sample
-    prior: Array  # per listed path; it adds up to 1
-    generated: bool  # no route is known but from the roads themselves
-    graph: Graph
-    cost: Array  # per arc
-    blocked: Array  # per node: no trip passes through it
-
-    @property
-    def zone_roads(self) -> ZoneRoads:
-        return ZoneRoads.of(self.graph, self.zones.starts, self.zones.stops)
-
-    @property
-    def samples_streets(self) -> bool:
-        """Tell whether the routes are known only from the streets: no paths, and no centroids."""
-        return self.generated and not self.blocked.any()
-
-    def unlisted(self, routes: Ragged) -> Array:
-        """Return the places of the routes that have links and are no listed path."""
-        listed = {b"", *self.listed.routes.fingerprints()}
-        keys = Ragged(routes.bounds, routes.values.astype(self.listed.routes.values.dtype))
-        return np.flatnonzero([key not in listed for key in keys.fingerprints()])
-
-    @property
-    def pair(self) -> Array:
-        """Each listed path's cell of the flattened OD matrix."""
-        return self.listed.origin * len(self.zones.names) + self.listed.dest
 
 
 class Candidates(NamedTuple):
@@ -121,6 +73,11 @@ class RoutePrior(RouteBasis):
         parts = passes.data[:entries], passes.indices[:entries], passes.indptr[: paths + 1]
         return sparse.csr_matrix(parts, (paths, passes.shape[1]))
 
+    @property
+    def trips_on_roads(self) -> float | None:
+        """The prior's total, without the trips that use no link."""
+        return self.listed_trips and self.listed_trips + float(self.intrazonal.trips.sum())
+
     def trips_between(self, ends: Array, flow: Array | None) -> Array | None:
         """Return the prior trips between some pairs of zones, if the paths have a `flow`."""
         if flow is None:
@@ -131,13 +88,6 @@ class RoutePrior(RouteBasis):
         for own in (self.intrazonal, self.off_network):
             trips += np.append(own.trips, 0)[places_in(own.cells, cells)]
         return trips
-
-
-def prior_of(study: Study) -> Array:
-    """Return each listed path's share of the trips. Without flows, all are alike."""
-    flow: Array = study.paths.flow if study.problem.has_flow else np.ones(len(study.paths))
-    flow = np.where(flow > 0, flow, LEAST_PRIOR * flow.mean())
-    return flow / flow.sum()
 
 
 def expected_routes_of(
@@ -157,69 +107,10 @@ def expected_routes_of(
             expected.if_filled = np.where(is_empty, 1 / margins.room, 1)
         return expected
     zones = np.unique(paths.pairs, return_inverse=True)[1].reshape(-1, 2)[paths.od]
-    roads = RoadGraph(network, _arc_costs(study), network.nodes.centroid)
+    roads = RoadGraph(network, arc_costs(study), network.nodes.centroid)
     return ExpectedRoutes(
         study.site_of, sites, Sample(paths.arcs, *zones.T), prior_of(study), roads
     )
-
-
-def _arc_costs(study: Study) -> Array:
-    quietly = replace(study.request.reading, progress=Progress())
-    return routing_costs(study.network, study.request.options.by_length, quietly).of_arc
-
-
-def _attached_zones(study: Study, reading: Reading) -> dict[str, list[int]]:
-    """Return the nodes of the zones that may have no path: points, connectors or centroids."""
-    network, layer = study.network, study.request.tables.get("zones")
-    declared = {} if layer is not None or network.nodes.zones else centroid_zones(network)
-    if layer is not None:
-        # The layer was read before if it was needed, so its faults and notes are not told again.
-        with suppress(InputError):
-            unrecorded = replace(layer, understood=Understood())
-            declared = declared_zones(unrecorded, network, study.request.options, reading)
-    found = {name: ends.nodes(network) for name, ends in declared.items()}
-    listed = distinct_ids([zone for pair in study.paths.pairs for zone in pair])
-    if 2 * sum(listed.find(name) is not None for name in found) < len(listed):
-        found = {}  # the paths' ends are named after something else
-    for *ends, _ in intrazonal_demand(study):
-        for name in ends:
-            if (node := network.nodes.ids.find(name)) is not None:
-                found.setdefault(name, [node])
-    return found
-
-
-def route_basis_of(study: Study, progress: Progress) -> RouteBasis | None:
-    """Find the zones and the roads of a study.
-
-    Return None, with a warning, if routes other than the listed ones cannot be worked out.
-    """
-    request, network, paths = study.request, study.network, study.paths
-    if network.ends is None:
-        progress.warn(
-            tr(
-                "The links have neither nodes nor geometry, so only trips on the listed paths are "
-                "counted."
-            )
-        )
-        return None
-    quietly = replace(request.reading, progress=Progress())
-    attached = _attached_zones(study, quietly)
-    zones = catchments(network, paths, request.tables.get("zones"), quietly, attached)
-    if len(zones.names) > MOST_ZONES:
-        text = tr(
-            "With over {:,} zones, only trips on the listed paths are counted. Give the paths "
-            "larger zones.",
-            MOST_ZONES,
-        )
-        progress.warn(text)
-        return None
-    at_zones = np.append(zones.starts.values, zones.stops.values)
-    blocked = blocked_nodes(network, at_zones, request.options.through_zones)
-    listed, cost = Sample(paths.arcs, zones.origin, zones.dest), _arc_costs(study)
-    # The link times of a model with centroids already hold the delay at its junctions.
-    graph = Graph(network, cost, [], blocked, costs_turns=not blocked.any())
-    generated = study.unrouted is not None
-    return RouteBasis(zones, listed, prior_of(study), generated, graph, cost, blocked)
 
 
 def route_prior_of(study: Study, progress: Progress) -> RoutePrior | None:
@@ -297,13 +188,14 @@ def route_prior_on(basis: RouteBasis, study: Study, progress: Progress) -> Route
     progress.reach(0.05)
     roads = WalkGraph(study.network, zones, basis.blocked, study.paths.arcs)
     progress.reach(0.15)
+    has_trips = study.problem.has_flow and not made_up_demand(study.request)
     intrazonal = intrazonal_trips(study, zones)
+    intrazonal = intrazonal.where(np.full(len(intrazonal.cells), has_trips))
     margins = margins_of(study, zones, intrazonal)
     in_area = zones.is_area[intrazonal.cells % len(zones.names)]
     sample = _sampled(basis, study, intrazonal.where(in_area), margins, Stage(progress, 0.2, 0.9))
     candidates = _candidates(basis, study, sample.routes)
     has_route = np.isin(intrazonal.cells, candidates.cell)
-    has_trips = study.problem.has_flow and not made_up_demand(study.request)
     return RoutePrior(
         **{field.name: getattr(basis, field.name) for field in fields(RouteBasis)},
         roads=roads,
