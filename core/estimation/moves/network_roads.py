@@ -136,6 +136,11 @@ class _PaceFit:
             pace = lsq_linear(self._terms * weight[:, None], times * weight, (0, np.inf), "bvls").x
             self.pace = pace if pace.any() else self.pace
 
+    def swapped_sensors(self) -> Array:
+        """Return the sensors of the pairs that most vehicles seem to pass in the wrong order."""
+        swapped = self._one_way & (self._quartiles.mean(axis=0) < 0)
+        return np.union1d(self.first[swapped], self.second[swapped])
+
     def quick_times(self, offset: Array) -> Array:
         """Return the measured time of each pair, or NaN if it shows no drive in one direction."""
         times = self._times(offset)
@@ -197,6 +202,8 @@ def network_roads(
         for _ in fitting.through(range(3), 3, 1):
             fit.refit(offset)
             link_seconds = fit.pace[:2].sum() * expected.link_cost + fit.pace[2]
+            # Where a sensor stands on its link cannot explain reads in the wrong order.
+            link_seconds[fit.swapped_sensors()] = 0
             offset = clock_offsets(fit.residuals(offset), link_seconds)
         # A log whose times are all the same shows no pace.
         if fit.pace.any():

@@ -175,3 +175,24 @@ def test_a_numbered_trip_may_drive_a_circuit_that_the_log_shows(write):
     log = write("r.csv", traffic.table("plate,camera,time,trip", reads))
     result = run("match", reads=log, trip_field="trip")
     assert column(result, "trip_chains", "sensors") == ["A B C A B"]
+
+
+def test_a_small_clock_error_that_swaps_the_reads_of_two_sensors_is_corrected(write):
+    # The error is shorter than the sensor's link, and the next sensor stands just behind it.
+    times, rng, reads = [60, 80, 100, 5, 70, 90, 50], np.random.default_rng(0), []
+    for vehicle in range(300):
+        passed = 10 * vehicle + np.cumsum(times * rng.uniform(1, 1.2, len(times)))
+        passed[2] += 30
+        reads += [(f"{rng.integers(2**40):X}", passed.round().tolist())]
+    links = ((link, link, link + 1, time) for link, time in enumerate(times))
+    log = ((plate, link, time) for plate, own in reads for link, time in enumerate(own))
+    result = run(
+        "estimate",
+        links=write("l.csv", traffic.table("link_id,from_node,to_node,time", links)),
+        paths=write("p.csv", "origin,dest,flow,links\nA,B,300,0 1 2 3 4 5 6\n"),
+        sensors=write("s.csv", traffic.table("link_id", zip(range(len(times))))),
+        reads=write("r.csv", traffic.table("vehicle_id,link_id,time", log)),
+    )
+    offsets = [offset or 0 for offset in column(result, "sensor_health", "offset_s")]
+    assert offsets == pytest.approx([0, 0, 30, 0, 0, 0, 0], abs=4)
+    assert column(result, "link_flows", "estimate") == pytest.approx([300] * len(times))
