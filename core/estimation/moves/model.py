@@ -180,9 +180,12 @@ class MoveModel:
         known = self._known(moves, places)
 
         # Between some sensors all vehicles have stopped, and these must not pass for a slow road.
-        # So a slow move shows a driving time only as far as the routes explain its pair's moves.
+        # So a slow move shows a driving time only as far as its pair's moves are explained: by the
+        # expected routes, or by vehicles that drove there without delay.
+        of_pair = self._times.moves[places.pair]
+        quick = of_pair - np.bincount(places.pair)[places.pair]
         expected = known.onward * self._reads[moves.first]
-        trusted = np.minimum(expected / self._times.moves[places.pair], 1) * ~too_fast
+        trusted = np.minimum((expected + quick) / of_pair, 1) * ~too_fast
 
         # EM starts from the expected routes, and from few pauses of every kind.
         pairs, guess = len(self._times.pairs) + 1, paused.sum() / len(BAND_WIDTHS) + 0.5

@@ -17,6 +17,7 @@ from ..trips.model import Trips
 from .constants import ENOUGH, RARE, WEAKER
 
 PLENTY = 300  # certain passes, which give a rate to within two points
+WITNESSES, LARGE_LAYOUT = 3, 20  # unproven passes need so many sensors, in a layout of this size
 LEAST_RATE = 0.05  # a lower learned rate would scale the flows up without limit
 TOLERANCE = 0.03  # a stated rate may differ this much from the learned one with no warning
 SELDOM_ALONE = 0.02  # a share of a sensor's reads; if fewer are whole trips, it shows misreads
@@ -118,7 +119,10 @@ def learn_rates(
     judged = by_roads[1] >= ENOUGH
     read, passes = np.where(judged, by_roads, by_routes)
     suspect = _far_below(read, passes)
-    pooled = (by_roads if by_roads[1].sum() >= PLENTY else by_routes) * ~suspect
+    # Drivers may go round any one sensor, so its unproven passes cannot speak for many others.
+    witnesses = ratio(by_routes[1].sum() ** 2, by_routes[1] @ by_routes[1])  # the effective number
+    too_few = witnesses < WITNESSES and len(reads) >= LARGE_LAYOUT
+    pooled = (by_roads if by_roads[1].sum() >= PLENTY or too_few else by_routes) * ~suspect
     total, learned, used = float(pooled[1].sum()), None, np.ones(len(stated))
     if total >= ENOUGH:
         share = max(float(pooled[0].sum()) / total, LEAST_RATE)

@@ -116,7 +116,7 @@ class DemandModel:
         firmness: float,
         parts: int,
     ) -> None:
-        self._size, self._samples_streets = route_prior.roads.zones**2, route_prior.samples_streets
+        self._size = route_prior.roads.zones**2
         self._split = split
         self._cells, self._pair = self._split.cells, self._split.pair
         self._pair_factor = np.ones(self._size, np.float32)
@@ -145,7 +145,7 @@ class DemandModel:
 
         This is the Poisson variance of the resolved trips, over that plus the model's error.
         """
-        unlisted_share = 1 if self._samples_streets else self._split.walk_share
+        unlisted_share = 1 if self._split.samples_streets else self._split.walk_share
         error = model_variance(unlisted_share, np.abs(trips - resolved))
         return (resolved + 1e-9) / (resolved + 1e-9 + error)
 

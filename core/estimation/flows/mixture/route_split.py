@@ -47,7 +47,8 @@ class RouteSplit:
         self._blend = Blend(np.array(splits), weights, PSEUDO_COUNT * weights)
         self.walk_share = FIRST_UNLISTED_SHARE if has_walks else 0.0
         self._shape = np.full(len(self.pair), SHAPE)
-        if route_prior.samples_streets and not only_listed:
+        self.samples_streets = route_prior.samples_streets and not only_listed
+        if self.samples_streets:
             self._shape[:] = SAMPLED_ROUTE_SHAPE
         elif not route_prior.generated:
             self._shape[len(route_prior.prior) :] = SAMPLED_ROUTE_SHAPE
