@@ -53,7 +53,7 @@ class Loads(NamedTuple):
 
 
 class Movements(NamedTuple):
-    """Flows from one arc to another, such as turns. The last two are None where there is none."""
+    """Flows from one arc to another, such as turns. `prior` and `error` may be None."""
 
     before: Array
     after: Array
@@ -193,7 +193,8 @@ class Questions:
     ) -> tuple[Array, Array] | None:
         """Return some sums over the routes with their standard errors, if the estimate has any.
 
-        `items` has the sums to which each route belongs. Sensors have `counted` the sums' trips.
+        `items` has the sums to which each route belongs. Set `counted` if sensors count these sums
+        directly, so that the choice of route adds no error.
         """
         if not (errors := self.flows.route_errors):
             return None
@@ -276,7 +277,7 @@ class Questions:
         volume = loads.volume * ratio(by_pair.sum(), loads.by_pair.sum())
         loads = Loads(float(by_pair.sum()), by_pair, np.minimum(volume, self.volume))
         loads = self._with_errors(loads, chosen, subset)
-        if loads.errors:  # these are whole OD pairs, which have their own
+        if loads.errors:  # whole OD pairs are selected, so their own standard errors apply
             loads = loads._replace(
                 errors=loads.errors._replace(by_pair=self.pair_errors(by_pair, subset))
             )

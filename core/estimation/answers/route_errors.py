@@ -2,7 +2,7 @@
 
 The reads fix the trips of each group of routes. Which route of its group a trip took is known only
 from the model, and so are the trips that pass no sensor. These are the *unsettled* trips of a sum.
-The model of routes is as wrong about them as it proved to be about the sensors' own links.
+Their error is scaled by how far the expected routes missed the counts at the sensors.
 """
 
 from __future__ import annotations

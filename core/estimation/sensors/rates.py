@@ -17,7 +17,10 @@ from ..trips.model import Trips
 from .constants import ENOUGH, RARE, WEAKER
 
 PLENTY = 300  # certain passes, which give a rate to within two points
-WITNESSES, LARGE_LAYOUT = 3, 20  # unproven passes need so many sensors, in a layout of this size
+LARGE_LAYOUT = 20  # sensors
+# In a large layout, unproven passes give a detection rate only if they are spread over so many
+# sensors. Drivers may go round any single one.
+LEAST_SENSORS = 3
 LEAST_RATE = 0.05  # a lower learned rate would scale the flows up without limit
 TOLERANCE = 0.03  # a stated rate may differ this much from the learned one with no warning
 SELDOM_ALONE = 0.02  # a share of a sensor's reads; if fewer are whole trips, it shows misreads
@@ -119,9 +122,8 @@ def learn_rates(
     judged = by_roads[1] >= ENOUGH
     read, passes = np.where(judged, by_roads, by_routes)
     suspect = _far_below(read, passes)
-    # Drivers may go round any one sensor, so its unproven passes cannot speak for many others.
-    witnesses = ratio(by_routes[1].sum() ** 2, by_routes[1] @ by_routes[1])  # the effective number
-    too_few = witnesses < WITNESSES and len(reads) >= LARGE_LAYOUT
+    effective_sensors = ratio(by_routes[1].sum() ** 2, by_routes[1] @ by_routes[1])
+    too_few = effective_sensors < LEAST_SENSORS and len(reads) >= LARGE_LAYOUT
     pooled = (by_roads if by_roads[1].sum() >= PLENTY or too_few else by_routes) * ~suspect
     total, learned, used = float(pooled[1].sum()), None, np.ones(len(stated))
     if total >= ENOUGH:

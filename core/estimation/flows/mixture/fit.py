@@ -115,7 +115,7 @@ class MixtureFit:
         )
         self.evidence = evidence = Evidence(trips, expected, ignore_order, chain, stations_of)
         candidates = route_prior.candidates
-        listed = expected.routes.take(np.arange(len(candidates.cell)))
+        listed = expected.routes  # the sensors on each candidate
         self.health, self.live = health, health.rates.used > 0
         self.signatures, self.group = listed.where(self.live[listed.values]).distinct()
         self.part_of = evidence.trips.part[evidence.reads.bounds[:-1]].astype(np.int64)
@@ -194,9 +194,10 @@ class MixtureFit:
     def _keeps_to_the_list(self) -> bool:
         """Tell whether the sampled routes are left out of the candidates.
 
-        They are if every trip fits a listed path. Where those were generated, the sampled routes'
-        trips must also have been due to show. They are also left out if the user's own paths are
-        on streets: such paths are mostly real trips, from which the walks learn more.
+        They are left out if every trip fits a listed path. With generated paths, that counts only
+        if the sensors would have shown about five trips on the sampled routes. They are also left
+        out if the user's own paths are on a network with no centroids. Such paths are mostly real
+        trips, from which the walks learn more.
         """
         if not self.route_prior.generated:
             return not self.has_walks or not self.route_prior.blocked.any()
@@ -261,7 +262,7 @@ class MixtureFit:
         paths, walks = added(part.shares.unread_trips() for part in self.parts)
         unread = sum(part.share * part.unread_routes for part in self.parts)
         most = ratio(unread, 1 - unread) * read_walks
-        # Where the prior's total holds up the level, more trips are unread than the reads imply.
+        # If the prior's total was kept, there are more unread trips than the reads alone imply.
         most *= max(self.level.trips / self.level.by_reads, 1)
         self.unread_limit = min(float(ratio(most, walks.sum())), 1.0)
         walks *= self.unread_limit
