@@ -164,8 +164,10 @@ def judge_rates(
     misread = 0.0
     # A misread plate looks like a trip that all other sensors missed, so both are learned in turn.
     for _ in range(3):
-        passes = certain.counted(np.minimum(ratio(misread * reads, lone), 1)) * ~health.unread
-        rates = learn_rates(passes, reads, misread, health.rates.used, flawless)
+        misread_chance = np.minimum(ratio(misread * reads, lone), 1)
+        passes = certain.counted(misread_chance) * ~health.unread
+        shared = certain.shared(misread_chance)
+        rates = learn_rates(passes, shared, reads, misread, health.rates.used, flawless)
         right = (rates.learned or 1) * (1 - rates.misread) * uptime
         misread = misread_share(trips, expected, right)
 

@@ -3,6 +3,9 @@
 Three reads in a row are a triple, and a trip's start and end count as reads here. If the routes
 have a, b, c and hardly ever a, c, then the trips with a, c missed b, and the others did not.
 That rests on the expected routes. It is proof only where the roads leave no way round b.
+
+On a cordon, the routes to an exit c come from many entries. A trip that was read only at c then
+missed one of them, but it is not known which. Such a *shared* pass shows only the common rate.
 """
 
 from __future__ import annotations
@@ -43,11 +46,15 @@ def padded(sequences: Ragged, edge: int) -> tuple[Array, Array]:
 
 
 class _SkipFinder:
-    """`ends` holds the keys of the triples' first and last sensors."""
+    """`ends` holds the keys of the triples' first and last sensors.
 
-    def __init__(self, expected: ExpectedRoutes) -> None:
-        self._expected, self._edge, share = expected, len(expected), expected.share
-        edge = self._edge
+    A pass is shared only among sensors that are all `sound`.
+    """
+
+    def __init__(self, expected: ExpectedRoutes, sound: Array) -> None:
+        self._expected = expected
+        self._edge = edge = len(expected)
+        share = expected.share
         values, owners = padded(expected.routes, edge)
         before, middle, after = values[:-2], values[1:-1], values[2:]
         inner = np.flatnonzero((middle != edge) & ((before != edge) | (after != edge)))
@@ -55,11 +62,18 @@ class _SkipFinder:
         (end, between), which = distinct_pairs(which, middle[inner])
         weight = np.bincount(which, share[owners[1:-1][inner]], len(end))
         at = self._find(values[:-1], values[1:])
-        other = np.bincount(at[at >= 0], share[owners[:-1][at >= 0]], len(self.ends))
-        other = other + np.bincount(end, weight, len(other))
-        certain = other[end] - weight <= RARE * weight
+        direct = np.bincount(at[at >= 0], share[owners[:-1][at >= 0]], len(self.ends))
+        total = direct + np.bincount(end, weight, len(direct))
+        past_sound = np.bincount(end, weight * sound[between], len(direct))
         self._middle = np.full(len(self.ends) + 1, -1)  # the last is for all other pairs
+        self._middle[np.flatnonzero(total - past_sound <= RARE * past_sound)] = self.shared
+        certain = total[end] - weight <= RARE * weight
         self._middle[end[certain]] = between[certain]
+
+    @property
+    def shared(self) -> int:
+        """The number that stands for the sensor of a shared pass."""
+        return self._edge + 1
 
     def _find(self, first: Array, second: Array) -> Array:
         """Return each pair's place in `ends`, or -1."""
@@ -69,7 +83,8 @@ class _SkipFinder:
     def witnesses(self, trips: Ragged) -> _Witnesses:
         values, owners = padded(trips, self._edge)
         around = self._find(values[:-2], values[2:])
-        read = np.flatnonzero(self._middle[around] == values[1:-1]) + 1
+        due, found = self._middle[around], values[1:-1]
+        read = np.flatnonzero((due == found) | ((due == self.shared) & (found != self._edge))) + 1
         across = self._find(values[:-1], values[1:])
         missed = np.flatnonzero(self._middle[across] >= 0)
         triple, places = np.append(around[read - 1], across[missed]), np.append(read, missed)
@@ -134,7 +149,10 @@ class _SkipFinder:
 
 
 class CertainPasses(NamedTuple):
-    """Groups of certain passes that are alike. Each array has an entry for each group."""
+    """Groups of certain passes that are alike. Each array has an entry for each group.
+
+    The `sensor` of shared passes is a number above those of the sensors.
+    """
 
     sensor: Array
     read: Array
@@ -148,16 +166,22 @@ class CertainPasses(NamedTuple):
         The first row is for all passes, and the second for the proven ones. Each holds two rows:
         the passes that were read, and all of them.
         """
-        genuine = self.count * (1 - np.append(misread_chance, 0)[self.lone_at])
-        return np.array(
-            [
-                [
-                    np.bincount(self.sensor, own * marks, len(misread_chance))
-                    for marks in (self.read, 1)
-                ]
-                for own in (genuine, genuine * self.proven)
-            ]
-        )
+        genuine = self._genuine(misread_chance)
+        sensors = len(misread_chance)
+
+        def by_sensor(passes: Array) -> list[Array]:
+            read = np.bincount(self.sensor, passes * self.read, sensors)
+            return [read[:sensors], np.bincount(self.sensor, passes, sensors)[:sensors]]
+
+        return np.array([by_sensor(genuine), by_sensor(genuine * self.proven)])
+
+    def shared(self, misread_chance: Array) -> Array:
+        """Return two numbers: the shared passes that were read, and all of them."""
+        passes = self._genuine(misread_chance) * (self.sensor >= len(misread_chance))
+        return np.array([passes @ self.read, passes.sum()])
+
+    def _genuine(self, misread_chance: Array) -> Array:
+        return self.count * (1 - np.append(misread_chance, 0)[self.lone_at])
 
 
 def certain_passes(
@@ -176,7 +200,7 @@ def certain_passes(
     size, found = np.bincount(shift + 1, minlength=2)[1:], []
     for at in np.argsort(-size)[: min(MOST_SHIFTS, np.count_nonzero(size) or 1)].tolist():
         own = trips.take(np.flatnonzero(shift == at)) if size[at] < len(shift) else trips
-        finder = _SkipFinder(expected.only(works[at]))
+        finder = _SkipFinder(expected.only(works[at]), sound)
         witnesses = finder.witnesses(own.sites)
         beside, kept = witnesses.beside, ~finder.too_slow(witnesses, own.time)
         for sensor, start, end, _ in outages:

@@ -110,24 +110,39 @@ def _shrunk_rates(read: Array, passes: Array, usual: float) -> Array:
     return usual + np.where(typical, off * ratio(spread, spread + noise), 0)
 
 
+def _pooled(certain: Array, shared: Array, suspect: Array) -> tuple[Array, Array]:
+    """Choose the passes that show the common rate: those of each sensor, and the shared ones.
+
+    The proven passes are best. If they are too few, the unproven ones count too.
+    """
+    by_routes, by_roads = certain * ~suspect
+    if certain[1, 1].sum() >= PLENTY:
+        return by_roads, 0 * shared
+    if shared[1] >= PLENTY:
+        return by_routes, shared
+    unproven = certain[0, 1]
+    effective_sensors = ratio(unproven.sum() ** 2, unproven @ unproven)
+    too_few = effective_sensors < LEAST_SENSORS and len(suspect) >= LARGE_LAYOUT
+    return (by_roads if too_few else by_routes), 0 * shared
+
+
 def learn_rates(
-    certain: Array, reads: Array, misread: float, stated: Array, flawless: bool
+    certain: Array, shared: Array, reads: Array, misread: float, stated: Array, flawless: bool
 ) -> DetectionRates:
     """Return the rates that the certain passes show. `stated` is NaN where no rate is given.
 
-    `certain` is from `CertainPasses.counted`. The log is `flawless` if each trip
-    has all the reads of a listed path.
+    `certain` and `shared` are from `CertainPasses`. The log is `flawless` if each trip has all the
+    reads of a listed path.
     """
     by_routes, by_roads = certain
     judged = by_roads[1] >= ENOUGH
     read, passes = np.where(judged, by_roads, by_routes)
     suspect = _far_below(read, passes)
-    effective_sensors = ratio(by_routes[1].sum() ** 2, by_routes[1] @ by_routes[1])
-    too_few = effective_sensors < LEAST_SENSORS and len(reads) >= LARGE_LAYOUT
-    pooled = (by_roads if by_roads[1].sum() >= PLENTY or too_few else by_routes) * ~suspect
-    total, learned, used = float(pooled[1].sum()), None, np.ones(len(stated))
+    pooled, shared = _pooled(certain, shared, suspect)
+    total_read, total = (pooled.sum(axis=1) + shared).tolist()
+    learned, used = None, np.ones(len(stated))
     if total >= ENOUGH:
-        share = max(float(pooled[0].sum()) / total, LEAST_RATE)
+        share = max(total_read / total, LEAST_RATE)
         if flawless and share > 1 - 2 * RARE:
             share = 1.0  # what looked like missed reads were rare paths
         misread = min(misread, 1 - share)  # each is also missing from its own trip
@@ -142,7 +157,7 @@ def learn_rates(
     weak = suspect & judged
     used = np.where(np.isnan(stated), used, stated)
     used[weak] = np.fmin(np.maximum(own, 1e-3), stated)[weak]
-    given = pooled[1] * ~np.isnan(stated)
+    given = (pooled[1] + shared[1] * ratio(reads, reads.sum())) * ~np.isnan(stated)
     return DetectionRates(
         used=used,
         measured=np.where((passes >= ENOUGH) & ~astray, own, np.nan),

@@ -224,3 +224,27 @@ def test_a_link_is_observed_only_if_no_route_could_change_it(write):
     result = run("estimate", **given, detection_rate=1)
     basis = {row["link_id"]: row["basis"] for row in rows(result, "link_flows")}
     assert [basis[link] for link in "12356"] == ["observed", "observed", "split", *["observed"] * 2]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cordon_shows_its_detection_rate_and_claims_no_route_inside(write, seed):
+    """Twelve gates lie on either side of two parallel roads, which have no sensor."""
+    gates = range(12)
+    links = [("quick", "W", "E", 20), ("slow", "W", "M", 12), ("on", "M", "E", 12)]
+    links += [(f"in{gate}", f"A{gate}", "W", 20) for gate in gates]
+    links += [(f"out{gate}", "E", f"B{gate}", 20) for gate in gates]
+    pairs = list(product(gates, gates))
+    trips = [(1, [f"in{a}", f"out{b}"], at) for at, (a, b) in enumerate(pairs * 30)]
+    header, *reads = log(*trips).splitlines()
+    is_read = np.random.default_rng(seed).random(len(reads)) < 0.85
+    files = {
+        "links": traffic.table("link_id,from_node,to_node,time", links),
+        "od": traffic.table("o,d,trips", [(f"A{a}", f"B{b}", 30) for a, b in pairs]),
+        "sensors": traffic.table("link_id", [link[:1] for link in links[3:]]),
+        "reads": "\n".join([header, *np.array(reads)[is_read]]),
+    }
+    result = run("estimate", **{role: write(f"{role}.csv", text) for role, text in files.items()})
+    assert result.summary["learned_rate"] == pytest.approx(0.85, abs=0.015)
+    assert result.summary["total_flow"] == pytest.approx(30 * len(pairs), rel=0.015)
+    inside = next(row for row in rows(result, "link_flows") if row["link_id"] == "quick")
+    assert inside["basis"] != "observed" and inside["std_err"] > 0.05 * inside["estimate"]
