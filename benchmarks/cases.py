@@ -180,7 +180,7 @@ def _estimation_cases() -> Iterator[Case]:
             yield Case("estimators", "other_estimator", name, {"layout": sensors, "method": method})
     for name in CITIES:
         yield Case("forgotten", "planned_city", name, {"layout": 60, "words": "--forget-zone"})
-    for name, seed in product(CITIES, range(100, 110)):
+    for name, seed in product(CITIES, range(100, 120)):
         yield Case("few", "city", name, {"seed": seed, "sensors": 30, "faults": False})
     for name in ("anaheim", "shanghai"):
         yield Case("days", "moved_cameras", name, {})

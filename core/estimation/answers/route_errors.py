@@ -33,7 +33,7 @@ class RouteErrors(NamedTuple):
     """
 
     unseen: Array
-    group_size: float  # the dispersion of the sensors' reads round the expected ones
+    group_size: float  # vehicles seem to choose their routes in groups of this size
     missed: float  # the passes that a sensor misses for each one that it reads
     pair_variance: float  # relative, of the demand of one OD pair round its prior
     level_variance: float  # relative, of the total by which the unseen trips are scaled

@@ -28,7 +28,7 @@ EMPTY_ZONE_STEPS = 50  # of EM, in the test for traffic in such zones
 # The first weights of the blends. Fitted (neutral: equal weights, and the prior's split alone).
 # `demand_model._matrices` lists the matrices, and `RouteSplit._splits` the splits.
 FIRST_MATRIX_WEIGHTS = 0.79, 0.1, 0.1, 0.01
-MATRIX_SHAPES = 8.0, 1.0, 1.0, 1.0, 0.5  # assumptions: only the first weight is roughly known
+MATRIX_SHAPES = 8.0, 1.0, 1.0, 1.0, 1.0  # assumptions: only the first weight is roughly known
 FIRST_SPLIT_WEIGHTS = 0.9, 0.05, 0.05
 PSEUDO_COUNT = 10  # the trips that a first value counts for. Fitted (neutral: 1).
 FIRST_UNLISTED_SHARE = 0.3  # where EM starts. Fitted (neutral: one half).
@@ -40,7 +40,7 @@ MODEL_ERRORS = 0.05, 0.7
 CHANCE_ERRORS = 4.0, 0.0
 
 # The total of all trips. These are assumptions.
-TOTAL_ERROR = 0.1  # of a prior for the survey's period, and of the total that starts the fit
+TOTAL_ERROR = 0.1  # of a prior for the survey's period, and at most of the fit's first total
 SAME_PERIOD = 0.8  # the chance that the prior is for that period
 OTHER_PERIODS = 1000.0  # otherwise, its total lies anywhere in a range with this ratio of the ends
 # Until the sensors show otherwise, the expected routes misplace traffic in groups of this share of

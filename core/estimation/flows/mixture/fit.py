@@ -39,7 +39,7 @@ from .demand_model import DemandModel, PairTrips
 from .e_step import EStep, Likelihood, WalkChances
 from .empty_zones import EmptyZones, zones_with_traffic
 from .evidence import Evidence, Sequences
-from .level import first_level
+from .level import first_level, route_group_size
 from .pieces import total
 from .route_split import RouteSplit, RouteValues
 
@@ -172,7 +172,7 @@ class MixtureFit:
             part.likelihoods = self.likelihood(part.sequences, part.rate, chances)
 
     def _fit_level(self, expected: ExpectedRoutes) -> None:
-        """Set the `level` of the traffic that the prior knows, and find the `empty_zones`."""
+        """Set the `level` of the prior's traffic, the `route_group` and the `empty_zones`."""
         route_prior, reads, share = self.route_prior, self.evidence.reads, expected.share
         trips = len(reads) - sum(
             np.minimum(part.sequences.misread_plates, part.sequences.lone).sum()
@@ -184,8 +184,11 @@ class MixtureFit:
         level_for = partial(first_level, expected, share, parts, reads)
         self.level = level_for(trips, route_prior.trips_on_roads)
         self.empty_zones: EmptyZones | None = None
+        rate = possible(sum(own * rate for own, rate in parts))
+        total = self.level.by_reads
+        at_sensors = np.bincount(reads.values, minlength=len(expected))
+        self.route_group = route_group_size(expected, at_sensors, rate * self.live, total)
         if self.has_walks:
-            rate, total = possible(sum(own * rate for own, rate in parts)), self.level.by_reads
             self.empty_zones = zones_with_traffic(route_prior.margins, expected, reads, rate, total)
         if self.empty_zones:
             known = trips * (1 - self.empty_zones.read_share)
@@ -217,7 +220,7 @@ class MixtureFit:
         listed = self.route_prior.prior
         watched = listed @ (self.signatures.lengths > 0)[self.group[: len(listed)]]
         is_counted = self._only_listed and not self.has_walks and watched >= 0.5
-        firmness = 0.0 if is_counted else TOTAL_ERROR**-2
+        firmness = 0.0 if is_counted else 1 / min(self.level.variance, TOTAL_ERROR**2)
         return DemandModel(
             self.route_prior,
             split,

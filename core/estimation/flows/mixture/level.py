@@ -13,30 +13,59 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged, pack_keys, ratio
+from ....common.arrays import Array, Ragged, cell_matrix, pack_keys, ratio
 from ...moves.expected import ExpectedRoutes
 from .constants import GROUP_SENSORS, GROUP_SHARE, OTHER_PERIODS, SAME_PERIOD, SHAPE, TOTAL_ERROR
 from .e_step import log_sums
 
 
 class Level(NamedTuple):
-    """The total of all trips, and the relative variance that it gives to the unread ones.
-
-    The sensors' reads differ from the expected ones as if vehicles chose their routes in groups of
-    the size `group`. This is the dispersion of a quasi-Poisson model.
-    """
+    """The total of all trips, and the relative variance that it gives to the unread ones."""
 
     trips: float
     variance: float
-    group: float
     by_reads: float  # the total that the reads alone give
 
 
+def _misfit(reads: Array, fitted: Array) -> float:
+    return float(ratio((reads - fitted) ** 2, (reads + fitted) / 2).sum())
+
+
+def _shrunk_group(misfit: float, sensors: float, trips: float) -> float:
+    return (misfit + GROUP_SENSORS * GROUP_SHARE * trips) / (sensors + GROUP_SENSORS)
+
+
 def group_size(reads: Array, fitted: Array, parameters: int, trips: float) -> float:
-    """Return the dispersion of some reads round a fit, in a survey of so many `trips` in all."""
-    misfit = ratio((reads - fitted) ** 2, (reads + fitted) / 2).sum()
-    informative = max(np.count_nonzero(reads + fitted) - parameters, 0)
-    return float(misfit + GROUP_SENSORS * GROUP_SHARE * trips) / (informative + GROUP_SENSORS)
+    """Return the dispersion of some reads round a fit, in a survey of so many `trips` in all.
+
+    The reads differ from the fit as if vehicles travelled in groups of this size. This is the
+    dispersion of a quasi-Poisson model.
+    """
+    informative = max(int(np.count_nonzero(reads + fitted)) - parameters, 0)
+    return _shrunk_group(_misfit(reads, fitted), informative, trips)
+
+
+def route_group_size(expected: ExpectedRoutes, reads: Array, rate: Array, trips: float) -> float:
+    """Return the size of the groups in which vehicles seem to choose their routes.
+
+    The `reads` miss the expected ones because of errors in the demand, and of errors in the routes.
+    A sensor shows the second kind only as far as its OD pairs have routes that avoid it. So the
+    sensors of a cordon show next to nothing about the routes inside. The demand may be better than
+    it is assumed to be, so the result is at least the `group_size`.
+    """
+    routes = expected.routes
+    pair = np.unique(pack_keys(expected.origin, expected.dest), return_inverse=True)[1]
+    cells = pair[routes.owners], routes.values
+    passing = cell_matrix(expected.share[routes.owners], cells, (pair.max() + 1, len(expected)))
+    squares = passing.power(2).T
+    traffic = expected.traffic()
+    due = traffic * rate
+    fitted = due * ratio(reads.sum(), due.sum())
+    unavoidable = ratio(squares @ ratio(1.0, np.bincount(pair, expected.share)), traffic)
+    route_sensors = np.maximum(1 - unavoidable, 0) @ (due > 0)
+    of_demand = fitted @ ratio(squares @ np.ones(squares.shape[1]), traffic**2) / SHAPE
+    by_routes = _shrunk_group(max(_misfit(reads, fitted) - of_demand, 0), route_sensors, trips)
+    return max(by_routes, group_size(reads, fitted, 1, trips))
 
 
 def _student(value: float, squared_scale: float, freedom: int) -> float:
@@ -63,7 +92,7 @@ def level_of(
     fitted = due * ratio(reads.sum(), due.sum())
     group = group_size(reads, fitted, 1, by_reads)
     variance = max(group * (1 - share_read), 1) / trips_read + of_pairs * (1 - share_read) ** 2
-    from_reads = Level(float(by_reads), float(max(variance, of_pairs)), group, float(by_reads))
+    from_reads = Level(float(by_reads), float(max(variance, of_pairs)), float(by_reads))
     if not prior_total:
         return from_reads
     # The totals are compared in logarithms. Few sensors show the variance only roughly.

@@ -133,7 +133,7 @@ def route_errors_of(fit: MixtureFit, routes: RouteFlows) -> RouteErrors:
     reads, rate = fit.health.reads, fit.health.read_chance(np.ones(len(fit.live)))
     return RouteErrors(
         unseen=ratio(unseen, routes.flow),
-        group_size=fit.level.group,
+        group_size=fit.route_group,
         missed=float(ratio(reads @ ratio(1 - rate, rate), reads.sum())),
         pair_variance=1 / fit.demand.pair_shape,
         level_variance=fit.level.variance,

@@ -16,13 +16,14 @@ from scipy import sparse
 
 from ....common.arrays import Array, pack_keys, places_in
 from ....common.progress import Progress, Stage
-from ....routing.sampling import Sample
+from ....routing.sampling import MOST_TREES, Sample
 from ....study.made_up import made_up_demand
 from ....study.study import Study
 from ...moves.expected import ExpectedRoutes, RoadGraph
 from ..walks.roads import TransitionCounts, WalkGraph
 from .constants import (
     MOST_ROUTES_PER_LINK,
+    MOST_TREES_FOR_CHAIN,
     SAMPLED_ROUTES,
     SAMPLED_ROUTES_FOR_AREAS,
 )
@@ -162,7 +163,9 @@ def _sampled(
         others = weight.sum() - weight[in_room].sum()
         weight[in_room] *= min(margins.room**-0.5, others / 2 / weight[in_room].sum())
     workers = study.request.options.workers
-    drawn = draw_routes(basis.zone_roads, cells, weight, count, rng, workers, progress)
+    only_starts_chain = not basis.generated and not basis.blocked.any()
+    trees = MOST_TREES_FOR_CHAIN if only_starts_chain else MOST_TREES
+    drawn = draw_routes(basis.zone_roads, cells, weight, count, trees, rng, workers, progress)
     return with_listed_paths(basis.listed, basis.prior, drawn, demand, size, basis.generated)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from ....common.arrays import Array, Ragged, high_part, joined, low_part, pack_keys, ratio
 from ....common.progress import Progress
 from ....routing.parallel_sampling import is_worth_processes, sample_in_pieces
-from ....routing.sampling import MOST_TREES, PERCEPTION_SIGMA, Sample, ZoneRoads, sample_routes
+from ....routing.sampling import PERCEPTION_SIGMA, Sample, ZoneRoads, sample_routes
 from .constants import GENERATED_AS_SAMPLED, SAMPLED_SHARE
 from .demand import CellTrips
 
@@ -34,6 +34,7 @@ def draw_routes(
     cells: Array,
     weight: Array,
     count: int,
+    most_trees: int,
     rng: np.random.Generator,
     workers: int,
     progress: Progress,
@@ -42,12 +43,12 @@ def draw_routes(
     running = weight.cumsum()
     drawn = rng.permutation(running.searchsorted((np.arange(count) + 0.5) * running[-1] / count))
     origin, dest = np.divmod(cells[drawn], len(roads.starts))
-    if is_worth_processes(roads, MOST_TREES):
+    if is_worth_processes(roads, most_trees):
         routes = sample_in_pieces(
-            roads, (origin, dest), rng, PERCEPTION_SIGMA, MOST_TREES, workers, progress
+            roads, (origin, dest), rng, PERCEPTION_SIGMA, most_trees, workers, progress
         )
     else:
-        routes = sample_routes(roads, origin, dest, rng, progress)
+        routes = sample_routes(roads, origin, dest, rng, progress, most_trees=most_trees)
     kept = np.flatnonzero(routes.lengths)
     return Sample(routes.take(kept), origin[kept], dest[kept])
 
