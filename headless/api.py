@@ -20,7 +20,7 @@ from ..core.common.progress import WORK_SHARE, Progress, Stage
 from ..core.formats.files import LAYOUT_ROLES, split_address
 from ..core.formats.results import TABLES as RESULT_TABLES
 from ..core.jobs.catalogue import JOBS
-from ..core.results import output
+from ..core.results.job_result import JobResult
 from .frames import output_frame, transform
 from .reading import load
 from .writing import check_folder, write_result
@@ -45,7 +45,7 @@ class Result:
     GeoDataFrame if it has geometry and a DataFrame otherwise.
     """
 
-    def __init__(self, result: output.JobResult, progress: Progress, inputs: list[Path]) -> None:
+    def __init__(self, result: JobResult, progress: Progress, inputs: list[Path]) -> None:
         self._result, self._progress, self._inputs = result, progress, inputs
         self.summary, self.report = result.summary, result.report
         self.tables = tuple(table.name for table in result.outputs)

@@ -18,7 +18,9 @@ from ..core.common.errors import Cancelled, WriteError, within_memory
 from ..core.common.language import tr
 from ..core.common.progress import Progress, Unstoppable, some
 from ..core.model.problem import require_choice
-from ..core.results.output import CSV_ONLY, JobResult, Output
+from ..core.outputs.registry import TABLES
+from ..core.results.job_result import JobResult
+from ..core.results.output import Output
 from ..core.results.writing import geopackage
 from ..core.results.writing.plain_files import (
     fit_shapefile,
@@ -34,19 +36,6 @@ from .frames import output_frame
 
 FORMATS = ("gpkg", "shp", "csv")
 PACKAGE = "pathsight.gpkg"
-# Tables that have no geometry, and so are written as CSV when shapefiles are chosen.
-NO_GEOMETRY = (
-    "groups",
-    "unreachable",
-    "curve",
-    "comparison",
-    "od",
-    "unmatched",
-    "od_by_period",
-    "outages",
-    "od_matrix",
-    "trip_chains",
-)
 GEOMETRY_TYPES = {"point": "Point", "line": "LineString"}
 SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
 
@@ -68,10 +57,10 @@ def check_folder(
     """
     names = {"summary.json", "report.html"}
     for table in tables:
-        if form == "csv" or table in CSV_ONLY or not has_geometry:
+        if form == "csv" or TABLES[table].csv_only or not has_geometry:
             names.add(f"{table}.csv")
         elif form == "shp":
-            names.add(f"{table}.{'csv' if table in NO_GEOMETRY else 'shp'}")
+            names.add(f"{table}.{'shp' if TABLES[table].drawing else 'csv'}")
         else:
             names.add(PACKAGE)
     for name in sorted(names):
@@ -95,13 +84,9 @@ def write_result(
     if not progress.cancelled():
         with suppress(Cancelled):
             return _write(result, folder, form, progress, inputs)
-        full_result, result = (
-            result,
-            replace(result.brief(), summary={**result.summary, "cancelled": True}),
-        )
-        omitted = {output.name for output in full_result.outputs} - {
-            output.name for output in result.outputs
-        }
+        names = {output.name for output in result.outputs}
+        result = replace(result.brief(), summary={**result.summary, "cancelled": True})
+        omitted = names - {output.name for output in result.outputs}
         if omitted:
             text = tr(
                 "Cancelled before writing {}. If the folder has tables with these names, they are "
@@ -134,7 +119,7 @@ def _write(
 
         layers_first = sorted(result.outputs, key=lambda output: not output.kind)
         for output, stage in with_stages(layers_first, progress):
-            if form == "csv" or output.csv_only or (form == "shp" and not output.kind):
+            if form == "csv" or output.spec.csv_only or (form == "shp" and not output.kind):
                 save_csv(output, staged(f"{output.name}.csv"), stage)
             elif form == "shp":
                 path = staged(f"{output.name}.shp")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..core.results.output import JobResult
+from ..core.results.job_result import JobResult
 
 
 class FinishedRun(NamedTuple):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
     QgsProcessing,
@@ -27,39 +27,24 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..core.common.language import later, tr
+from ..core.common.language import tr
 from ..core.common.settings import POSITIVE
+from ..core.geometry.shape import LINE, POINT
 from ..core.jobs.options import SPECS, help_text, label
-from ..core.results.writing import matrix_files, workbook
+from ..core.outputs.declaration import FileSpec
+from ..core.outputs.files import REPORT, SHAPEFILES
+from ..core.outputs.registry import JobTable
 from ..core.tables.columns import COLUMNS
-from .help import OUTPUTS
 from .layers.crs import crs_text
 from .layers.features import python_value
 
-REPORT, SUMMARY, SHAPEFILES = "REPORT", "SUMMARY", "SHAPEFILES"
-MATRICES = {"VISUM_MATRIX": matrix_files.VISUM, "OMX_MATRIX": matrix_files.OMX}
-JOB_FILES = {**MATRICES, "WORKBOOK": workbook.WORKBOOK}  # their names in `JobResult.files`
-FILE_KINDS = {
-    REPORT: later("HTML files (*.html)"),
-    SUMMARY: later("JSON files (*.json)"),
-    "VISUM_MATRIX": later("Visum matrices (*.mtx)"),
-    "OMX_MATRIX": later("OMX files (*.omx)"),
-    "WORKBOOK": later("Excel workbooks (*.xlsx)"),
-}
 EXPRESSIONS = {"existing_field": "EXISTING_EXPRESSION", "forbid_field": "FORBID_EXPRESSION"}
 RENAMED = {"sensors": "LAYOUT", **EXPRESSIONS}  # SENSORS is an output
 ANY_TABLE = QgsProcessing.SourceType.TypeVector
-
-
-class OutputTable(NamedTuple):
-    """An output table. A `main` one is made even when a script does not ask for it."""
-
-    name: str
-    main: bool = False
-    kind: Any = ANY_TABLE
-
-
-POINTS, LINES = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine
+SOURCE_TYPES = {
+    POINT: QgsProcessing.SourceType.TypeVectorPoint,
+    LINE: QgsProcessing.SourceType.TypeVectorLine,
+}
 
 
 def parameter_name(name: str) -> str:
@@ -144,23 +129,29 @@ def option_value(algorithm: Any, option: str, parameters: dict[str, Any], contex
     return readers.get(kind, algorithm.parameterAsDouble)(parameters, name, context)
 
 
-def output_parameter(name: str, table: OutputTable) -> Any:
-    title, text = map(tr, OUTPUTS[table.name])
-    return with_help(
-        QgsProcessingParameterFeatureSink(name, title, table.kind, None, True, table.main), text
+def output_parameter(name: str, offered: JobTable) -> Any:
+    table, use = offered
+    kind = SOURCE_TYPES[table.drawing.geometry] if table.drawing else ANY_TABLE
+    parameter = QgsProcessingParameterFeatureSink(
+        name, tr(table.label), kind, optional=True, createByDefault=use.main
     )
+    return with_help(parameter, tr(table.meaning))
 
 
-def file_parameter(name: str) -> Any:
-    title, text = map(tr, OUTPUTS[name.lower()])
-    if name == SHAPEFILES:
-        return with_help(
-            QgsProcessingParameterFolderDestination(name, title, None, True, False), text
+def file_parameter(file: FileSpec) -> Any:
+    if file == SHAPEFILES:
+        parameter = QgsProcessingParameterFolderDestination(
+            file.parameter, tr(file.label), optional=True, createByDefault=False
         )
-    kinds = tr(FILE_KINDS[name])
-    return with_help(
-        QgsProcessingParameterFileDestination(name, title, kinds, None, True, name == REPORT), text
-    )
+    else:
+        parameter = QgsProcessingParameterFileDestination(
+            file.parameter,
+            tr(file.label),
+            tr(file.kinds),
+            optional=True,
+            createByDefault=file == REPORT,
+        )
+    return with_help(parameter, tr(file.meaning))
 
 
 def is_set(value: Any) -> bool:

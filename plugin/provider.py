@@ -14,17 +14,17 @@ from .algorithms.base import ICON
 from .algorithms.budget_curve import BudgetCurve
 from .algorithms.compare_layouts import CompareLayouts
 from .algorithms.compare_methods import CompareMethods
+from .algorithms.compare_surveys import CompareSurveys
 from .algorithms.contractor_pack import ContractorPack
 from .algorithms.estimate_flows import EstimateFlows
 from .algorithms.evaluate import Evaluate
 from .algorithms.generate_paths import GeneratePaths
 from .algorithms.import_network import ImportNetwork
+from .algorithms.match_reads import MatchReads
 from .algorithms.observe_all import ObserveAll
 from .algorithms.plan_budget import PlanBudget
 from .algorithms.plan_cordon import PlanCordon
 from .algorithms.simulate_reads import SimulateReads
-from .algorithms.surveys.compare_surveys import CompareSurveys
-from .algorithms.surveys.match_reads import MatchReads
 from .help import help_url
 
 ALGORITHMS = (

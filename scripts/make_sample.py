@@ -18,6 +18,7 @@ load_package()
 
 import pathsight  # noqa: E402
 from pathsight.core.common import sample  # noqa: E402
+from pathsight.core.formats.delimited import write_csv  # noqa: E402
 from pathsight.core.results.output import Output  # noqa: E402
 from pathsight.core.results.writing.plain_files import save_csv  # noqa: E402
 
@@ -188,10 +189,7 @@ def save_demand(nodes: dict[Any, Any], number: dict[Any, int]) -> None:
         for j, b in enumerate(zones)
         if a != b
     ]
-    save_csv(
-        Output.of("od", {"origin": str, "destination": str, "demand": int}, trips),
-        sample.FILES["od"],
-    )
+    write_csv(sample.FILES["od"], ["origin", "destination", "demand"], trips)
 
 
 def save_area() -> None:
@@ -214,7 +212,10 @@ def save_reads(reads: Any) -> None:
 
 
 def save_frame(frame: Any, fields: dict[str, type], role: str) -> None:
-    save_csv(Output.of(role, fields, frame[list(fields)].to_numpy().tolist()), sample.FILES[role])
+    output = Output(role)
+    for name, kind in fields.items():
+        output.add_undeclared(name, kind, frame[name].tolist())
+    save_csv(output, sample.FILES[role])
 
 
 def main() -> None:

@@ -35,7 +35,7 @@ def _output(table: str, draft: Draft) -> Output:
     if table == "sensors":
         sensors = tables.sensors_table(study, recount, draft.sensors)
         tables.finished(sensors, study, draft.sensors)
-        return sensors if NOTE in sensors.fields else sensors.add(NOTE, str, None)
+        return sensors if NOTE in sensors.fields else sensors.add(NOTE, None)
     return (tables.link_status_table if table == "link_status" else tables.path_status_table)(
         study, recount
     )

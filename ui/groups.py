@@ -16,6 +16,8 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.common.language import tr
+from ..core.outputs.declaration import Height
+from ..core.outputs.registry import TABLES
 from ..plugin.events import FinishedRun
 from .names import default_name, name_layer
 from .stored import run_number
@@ -24,18 +26,11 @@ RUN_PROPERTY, BACKGROUND_PROPERTY = "pathsight/run", "pathsight/background"
 TABLE_PROPERTY, NAME_PROPERTY = "pathsight/table", "pathsight/name"
 MAX_VISIBLE_PATHS = 3000  # more paths hide each other, and are slow to draw
 MAX_PENDING_RUNS = 200  # a batch loads the layers of all its runs only at its end
-# In order from the top of the group: points, then lines. Other tables go below these.
-ORDER = (
-    "placements sensors changes zones zone_totals sensor_health area turn_flows select_od "
-    "through_matrix od_flows od_by_class od_change site_matrix select_links through_links "
-    "leaks travel_times stretches link_status link_flows link_by_period link_by_class link_change "
-    "count_check links path_status path_flows found_paths paths roads"
-).split()
 # The tables that are switched on when they are loaded, unless the run names its own.
-VISIBLE_TABLES = {
-    *("placements", "sensors", "changes", "zones", "leaks", "stretches"),
-    *("link_status", "link_flows", "link_change", "od_change", "links", "path_status", "paths"),
-}
+VISIBLE_TABLES = {name for name, table in TABLES.items() if table.drawing and table.drawing.visible}
+# The layers of a group from the top. `area` is the outline of a question, which the panel draws.
+HEIGHTS = {**{name: table.height for name, table in TABLES.items()}, "area": Height.AREA}
+ORDER = sorted(HEIGHTS, key=lambda name: -HEIGHTS[name])
 
 
 def _same_source(address: str, source: str) -> bool:

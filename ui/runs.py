@@ -19,7 +19,7 @@ from qgis.PyQt.QtWidgets import QMessageBox
 from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..core.jobs.forecasting import prepare_plan
-from ..core.results.output import JobResult
+from ..core.results.job_result import JobResult
 from ..core.study.request import Request
 from ..plugin.events import EVENTS, FinishedRun
 from ..plugin.layers.inputs import Inputs

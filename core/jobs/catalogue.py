@@ -1,6 +1,7 @@
-"""The list of jobs, each with its function, inputs, options and output tables.
+"""The list of jobs, each with its function, inputs and options.
 
-The front ends build their commands and dialogs from `JOBS`, and call `Job.run`.
+The front ends build their commands and dialogs from `JOBS`, and call `Job.run`. What a job writes
+is declared in `core/outputs`.
 """
 
 from __future__ import annotations
@@ -57,24 +58,15 @@ MATCHING = (*specs_of(EstimateSettings), "detection_field")
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid", "counts")
 FORECAST_INPUTS = (*SITES, "sectors", "area")
-# Groups of output tables, in the form of `Job.writes`.
-LAYOUT_TABLES = (
-    "sensors path_status link_status groups stretches paths:od paths:area unreachable:od"
-)
-FLOW_TABLES = (
-    "path_flows od_flows link_flows unmatched od_matrix found_paths sensor_health travel_times "
-    "site_matrix trip_chains "
-    "outages od_by_period:interval count_check:counts zone_totals turn_flows "
-    "link_by_period:interval"
-)
 
-JOBS = {
-    "plan": Job(
-        planning.plan,
-        later("Place sensors, for full observability or under a budget."),
-        ("links",),
-        FORECAST_INPUTS,
-        (
+_JOBS = (
+    Job(
+        name="plan",
+        function=planning.plan,
+        purpose=later("Place sensors, for full observability or under a budget."),
+        required=("links",),
+        optional=FORECAST_INPUTS,
+        options=(
             *specs_of(BudgetSettings, MethodSettings, RedundancySettings, ForecastSettings),
             *specs_of(MountingSettings),
             *GOAL,
@@ -83,14 +75,14 @@ JOBS = {
             *STUDY,
             "plan_name",
         ),
-        LAYOUT_TABLES,
     ),
-    "evaluate": Job(
-        planning.evaluate,
-        later("Show what a given layout observes."),
-        ("links", "sensors"),
-        FORECAST_INPUTS,
-        (
+    Job(
+        name="evaluate",
+        function=planning.evaluate,
+        purpose=later("Show what a given layout observes."),
+        required=("links", "sensors"),
+        optional=FORECAST_INPUTS,
+        options=(
             *specs_of(RedundancySettings, ForecastSettings, SeedSettings),
             *GOAL,
             "sector_field",
@@ -98,14 +90,14 @@ JOBS = {
             *STUDY,
             "plan_name",
         ),
-        LAYOUT_TABLES,
     ),
-    "curve": Job(
-        planning.curve,
-        later("Plan for a range of budgets, up to full observability."),
-        ("links",),
-        FORECAST_INPUTS,
-        (
+    Job(
+        name="curve",
+        function=planning.curve,
+        purpose=later("Plan for a range of budgets, up to full observability."),
+        required=("links",),
+        optional=FORECAST_INPUTS,
+        options=(
             *specs_of(CurveSettings, MethodSettings, ForecastSettings, MountingSettings),
             *GOAL,
             "sector_field",
@@ -113,94 +105,102 @@ JOBS = {
             *STUDY,
             "plan_name",
         ),
-        f"{LAYOUT_TABLES} curve curve_sensors",
     ),
-    "cordon": Job(
-        cordon.cordon,
-        later("Place the sensors that read all traffic into and out of an area."),
-        ("links", "area"),
-        ("nodes", "existing", "forbid"),
-        (
+    Job(
+        name="cordon",
+        function=cordon.cordon,
+        purpose=later("Place the sensors that read all traffic into and out of an area."),
+        required=("links", "area"),
+        optional=("nodes", "existing", "forbid"),
+        options=(
             *specs_of(CordonSettings, MountingSettings, LayoutSettings),
             *("forbid_connectors", *SITE_FIELDS, "site_field"),
             *NETWORK,
             "plan_name",
         ),
-        "sensors stretches leaks",
     ),
-    "layouts": Job(
-        compare_layouts.layouts,
-        later("Compare layouts, with a forecast of their errors."),
-        ("links", "sensors"),
-        FORECAST_INPUTS,
-        (
+    Job(
+        name="layouts",
+        function=compare_layouts.layouts,
+        purpose=later("Compare layouts, with a forecast of their errors."),
+        required=("links", "sensors"),
+        optional=FORECAST_INPUTS,
+        options=(
             *specs_of(BaselineSettings, SeedSettings),
             *(name for name in GOAL if name != "objective"),
             "sector_field",
             "detection_field",
             *STUDY,
         ),
-        "layouts changes",
-        "sensors",
+        several="sensors",
     ),
-    "pack": Job(
-        pack.pack,
-        later("Make a contractor's site list and KML file for a layout. QGIS also makes a PDF."),
-        ("links", "sensors"),
-        (*DEMAND, "forbid", "area"),
-        (*specs_of(GoalSettings, ForecastSettings), "detection_rate", "detection_field", *STUDY),
-        "sensors stretches roads",
+    Job(
+        name="pack",
+        function=pack.pack,
+        purpose=later(
+            "Make a contractor's site list and KML file for a layout. QGIS also makes a PDF."
+        ),
+        required=("links", "sensors"),
+        optional=(*DEMAND, "forbid", "area"),
+        options=(
+            *specs_of(GoalSettings, ForecastSettings),
+            "detection_rate",
+            "detection_field",
+            *STUDY,
+        ),
     ),
-    "compare": Job(
-        compare_methods.compare,
-        later("Run every method on the same problem."),
-        ("links",),
-        (*SITES, "area"),
-        (*GOAL, *SEARCH, *STUDY),
-        "comparison",
+    Job(
+        name="compare",
+        function=compare_methods.compare,
+        purpose=later("Run every method on the same problem."),
+        required=("links",),
+        optional=(*SITES, "area"),
+        options=(*GOAL, *SEARCH, *STUDY),
     ),
-    "paths": Job(
-        networks.paths,
-        later("Generate paths and their flows from an OD table."),
-        ("links",),
-        ("od", "zones", "nodes"),
-        (*ROUTING, *NETWORK),
-        "paths unreachable",
+    Job(
+        name="paths",
+        function=networks.paths,
+        purpose=later("Generate paths and their flows from an OD table."),
+        required=("links",),
+        optional=("od", "zones", "nodes"),
+        options=(*ROUTING, *NETWORK),
     ),
-    "import": Job(
-        networks.import_network,
-        later("Turn a planning tool's files into ordinary tables."),
-        ("links",),
-        ("nodes", "paths", "od"),
-        (*NETWORK, *specs_of(PathSettings, MatrixSettings), *_columns("paths", "od")),
-        "links nodes paths:paths od:od",
+    Job(
+        name="import",
+        function=networks.import_network,
+        purpose=later("Turn a planning tool's files into ordinary tables."),
+        required=("links",),
+        optional=("nodes", "paths", "od"),
+        options=(*NETWORK, *specs_of(PathSettings, MatrixSettings), *_columns("paths", "od")),
     ),
-    "estimate": Job(
-        estimating.estimate,
-        later("Estimate path, OD and link flows from the sensors' reads."),
-        ("links", "sensors", "reads"),
-        (*DEMAND, "counts", "area"),
-        (
+    Job(
+        name="estimate",
+        function=estimating.estimate,
+        purpose=later("Estimate path, OD and link flows from the sensors' reads."),
+        required=("links", "sensors", "reads"),
+        optional=(*DEMAND, "counts", "area"),
+        options=(
             *MATCHING,
             *specs_of(LogSettings, QuestionSettings),
             *_columns("reads", "counts"),
             *WORKING_FIELDS,
             *STUDY,
         ),
-        f"{FLOW_TABLES} select_od:select_link select_links:select_link through_links:area "
-        "through_matrix:area",
-        "reads",
-        later(
+        several="reads",
+        without_links=later(
             "With only a log, use 'Match reads' (pathsight match): it needs no road links, and "
             "gives the trips between the sensors."
         ),
     ),
-    "match": Job(
-        match.match,
-        later("Match a log's reads into trips between its sensors. It needs no road links."),
-        ("reads",),
-        ("sensors", "counts"),
-        (
+    Job(
+        name="match",
+        function=match.match,
+        purpose=later(
+            "Match a log's reads into trips between its sensors. It needs no road links."
+        ),
+        required=("reads",),
+        optional=("sensors", "counts"),
+        options=(
             *(name for name in MATCHING if name != "listed_paths_only"),
             *(name for name in specs_of(LogSettings) if name != "validate"),
             *_columns("reads", "counts"),
@@ -208,24 +208,25 @@ JOBS = {
             *specs_of(TextSettings),
             *("site_field", "crs"),
         ),
-        "site_matrix trip_chains travel_times sensor_health outages site_detail:interval "
-        "chain_detail:interval sensor_detail:interval",
-        "reads",
+        several="reads",
     ),
-    "change": Job(
-        change.change,
-        later("Compare the results of two surveys, and mark the differences beyond their errors."),
-        RESULT_ROLES,
-        (),
-        (),
-        "od_change link_change",
+    Job(
+        name="change",
+        function=change.change,
+        purpose=later(
+            "Compare the results of two surveys, and mark the differences beyond their errors."
+        ),
+        required=RESULT_ROLES,
+        optional=(),
+        options=(),
     ),
-    "simulate": Job(
-        estimating.simulate,
-        later("Simulate a layout's reads, and show how accurate its flows would be."),
-        ("links", "sensors"),
-        DEMAND,
-        (*specs_of(SimulationSettings, TrafficSettings, SeedSettings), *MATCHING, *STUDY),
-        f"{FLOW_TABLES} simulated_reads",
+    Job(
+        name="simulate",
+        function=estimating.simulate,
+        purpose=later("Simulate a layout's reads, and show how accurate its flows would be."),
+        required=("links", "sensors"),
+        optional=DEMAND,
+        options=(*specs_of(SimulationSettings, TrafficSettings, SeedSettings), *MATCHING, *STUDY),
     ),
-}
+)
+JOBS = {job.name: job for job in _JOBS}

@@ -18,7 +18,7 @@ from ..forecast.rates import site_rates
 from ..forecast.sectors import between_sectors
 from ..model.recount import recount
 from ..reports.layouts_report import layouts_report
-from ..results.output import JobResult
+from ..results.job_result import JobResult
 from ..results.tables.layout_tables import Candidate, changes_table, layouts_table
 from ..study.request import Request
 from ..study.study import prepare, with_layouts

@@ -10,26 +10,17 @@ from ..analysis.comparison import Trial, compare_methods, matrix_size
 from ..analysis.curve import point_of
 from ..common.language import tr
 from ..common.progress import Stage
+from ..outputs.registry import TABLES
 from ..reports.methods_report import comparison_report
-from ..results.output import JobResult, Output
+from ..results.job_result import JobResult
+from ..results.output import Output
 from ..study.request import Request
 from ..study.study import Study
 from .forecasting import prepare_plan
 from .second_sample import reported_plan, reported_study, sample_figures
 
 SECONDS_EACH = 10.0  # the default time limit of each method at each budget
-FIELDS: dict[str, type] = {
-    "budget_pct": int,
-    "method": str,
-    "sensors": int,
-    "cost": float,
-    "identified": int,
-    "flow_share": float,
-    "uncovered": int,
-    "optimal": int,
-    "seconds": float,
-    "note": str,
-}
+FIELDS = tuple(TABLES["comparison"].by_name)
 
 
 def _record(study: Study, trial: Trial) -> tuple[object, ...]:

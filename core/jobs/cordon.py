@@ -20,7 +20,7 @@ from ..model.recount import STATUSES
 from ..network.sites.stretches import Stretches
 from ..reports.cordon_report import cordon_headline, cordon_report
 from ..reports.sites_section import short_sites_line
-from ..results.output import JobResult
+from ..results.job_result import JobResult
 from ..results.tables import site_tables as tables
 from ..results.tables.drawing import site_places
 from ..study.cordon import Cordon, crossing_arcs, plan_cordon

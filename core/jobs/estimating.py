@@ -32,7 +32,7 @@ from ..estimation.simulator import simulate as simulate_reads
 from ..forecast.accuracy import with_flows
 from ..forecast.stray import stray_share
 from ..forecast.traffic import simulate_traffic
-from ..results.output import JobResult
+from ..results.job_result import JobResult
 from ..results.tables import flow_tables as tables
 from ..study.request import Request
 from ..study.study import prepare

@@ -15,7 +15,8 @@ from ..common.progress import Progress, Stage, stages
 from ..common.settings import flag
 from ..formats.results import RESULT_ROLES
 from ..geometry.space import Transform
-from ..results.output import JobResult
+from ..outputs.registry import tables_of
+from ..results.job_result import JobResult
 from ..results.tables.placement_table import placements_table
 from ..study.idle_options import warn_of_idle_options
 from ..study.request import LOADING, Request
@@ -40,21 +41,21 @@ def _divide_bar(progress: Progress, roles: list[str]) -> tuple[list[Stage], Stag
 
 
 class Job(NamedTuple):
-    """One command: the function that does it, and the names of its inputs, options and outputs."""
+    """One command: the function that does it, and the names of its inputs and options."""
 
+    name: str
     function: Callable[[Request], JobResult]
     purpose: str
     required: tuple[str, ...]
     optional: tuple[str, ...]
     options: tuple[str, ...]
-    writes: str  # its output tables; `paths:od` means that `paths` is written only if `od` is given
     several: str | None = None  # the input that may be more than one table
     without_links: str = ""  # advice for a user who has no road links
 
     def tables(self, given: Mapping[str, Any]) -> list[str]:
         """Return the tables that this run will certainly write, so their files can be checked."""
-        entries = (entry.partition(":") for entry in self.writes.split())
-        return [name for name, _, role in entries if not role or given.get(role) is not None]
+        offered = tables_of(self.name).values()
+        return [table.name for table, use in offered if use.is_written(given)]
 
     def run(
         self,

@@ -12,7 +12,7 @@ from ..common.language import tr
 from ..common.limits import require_within
 from ..network.links.connectivity import warn_if_disconnected
 from ..network.zones.od_table import read_cells
-from ..results.output import JobResult
+from ..results.job_result import JobResult
 from ..results.tables import network_tables as tables
 from ..routing.costs import link_times
 from ..study.request import Request

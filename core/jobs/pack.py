@@ -15,7 +15,8 @@ from ..common.language import tr
 from ..network.links.streets import street_names
 from ..network.model import DIRECTIONS, Network
 from ..network.sites.stretches import Stretches
-from ..results.output import JobResult, Output
+from ..results.job_result import JobResult
+from ..results.output import Output
 from ..results.tables.addresses import with_addresses
 from ..results.tables.drawing import site_places, with_arcs, with_points
 from ..results.tables.plan_tables import with_notes
@@ -78,11 +79,9 @@ def _as_listed(request: Request, network: Network) -> list[Output]:
     existing = flags(table, "existing") if "existing" in table.columns else np.zeros(len(table))
     ids, places = SensorIds([layout], site_of, reading), site_places(network, sites, points)
     ids.report(request.progress)
-    output = Output("sensors").add("link_id", str, (network.ids.texts[site >> 1] for site in sites))
-    output.add("direction", str, directions).add("rank", int, ranks).add(
-        "existing", int, existing[rows]
-    )
-    output.add("sensor_id", str, ids.name(sites.tolist())).add("angle", float, places[:, 2])
+    output = Output("sensors").add("link_id", (network.ids.texts[site >> 1] for site in sites))
+    output.add("direction", directions).add("rank", ranks).add("existing", existing[rows])
+    output.add("sensor_id", ids.name(sites.tolist())).add("angle", places[:, 2])
     with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, points)
     with_notes(output, sites, given_notes(layouts, site_of))
     forbidden = np.isin(site_of, layouts["forbid"].all_arcs if "forbid" in layouts else [])
@@ -94,9 +93,7 @@ def _with_crossings(sensors: Output, layout: Table | None) -> None:
     """Copy the column `crossing` from a cordon's layout, so that the site list shows it."""
     if layout is not None and {"sensor_id", "crossing"} <= set(layout.columns):
         crossings = dict(zip(layout.texts("sensor_id"), layout.texts("crossing")))
-        sensors.add(
-            "crossing", str, (crossings.get(n) or None for n in sensors.columns["sensor_id"])
-        )
+        sensors.add("crossing", (crossings.get(n) or None for n in sensors.columns["sensor_id"]))
 
 
 def packed(result: JobResult, network: Network, request: Request) -> JobResult:
@@ -104,9 +101,9 @@ def packed(result: JobResult, network: Network, request: Request) -> JobResult:
     sensors, names = result.outputs[0], street_names(network, request.reading)
     _with_crossings(sensors, request.tables.get("sensors"))
     links = network.roads.tolist()
-    roads = Output("roads").add("link_id", str, (network.ids.texts[link] for link in links))
-    roads.add("name", str, (names[link] or None for link in links))
-    roads.add("connector", int, network.connector[links])
+    roads = Output("roads").add("link_id", (network.ids.texts[link] for link in links))
+    roads.add("name", (names[link] or None for link in links))
+    roads.add("connector", network.connector[links])
     files = {"sites.csv": partial(save_list, sensors)}
     if any(lon is not None for lon in sensors.columns["lon"]):
         files["sites.kml"] = partial(save_kml, sensors)

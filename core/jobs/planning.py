@@ -30,7 +30,7 @@ from ..network.model import Network
 from ..reports.forecast_section import forecast_line
 from ..reports.plan_report import headline, plan_report
 from ..reports.sites_section import short_sites_line
-from ..results.output import JobResult
+from ..results.job_result import JobResult
 from ..results.tables import plan_tables as tables
 from ..results.tables.network_tables import generated_tables
 from ..results.tables.site_tables import stretches_table
@@ -120,7 +120,7 @@ def curve(request: Request) -> JobResult:
     with start_forecasts(study, forecaster, plans) as forecasts:
         errors = _add_forecasts(forecaster, forecasts, result)
     result.errors = {index: round(forecast.od_error, 4) for index, forecast in errors.items()}
-    points.add("od_error", float, map(result.errors.get, range(len(plans))))
+    points.add("od_error", map(result.errors.get, range(len(plans))))
     return _with_report("curve", study, result)
 
 
@@ -173,8 +173,8 @@ def describe(
     ranked = installation_order(fitted, layout.sensors, rank_stage, in_worker)
     lost = losses(as_read, ranked, loss_stage)
     sensors = tables.sensors_table(study, layout.recount, ranked)
-    sensors.add("lost_paths", int, (paths for paths, _ in lost)).add(
-        "lost_flow", float, (flow for _, flow in lost)
+    sensors.add("lost_paths", (paths for paths, _ in lost)).add(
+        "lost_flow", (flow for _, flow in lost)
     )
     outputs = [
         tables.finished(sensors, study, ranked),

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.language import tr
-from ..results.output import JobResult, Output
+from ..results.job_result import JobResult
+from ..results.output import Output
 from ..study.cordon import Cordon
 from ..study.request import Request
 from .maps import BLUE, GREY, INK, ORANGE, PURPLE, VERMILION, Canvas
@@ -110,10 +111,17 @@ def cordon_report(
     """Return the report. `places` are the sensors', and `twice` the links that cross twice."""
     summary, outputs = result.summary, {output.name: output for output in result.outputs}
     crossings = outputs["sensors"].columns["crossing"]
-    where = {"link_id": tr("Link"), "direction": tr("Direction"), "crossing": tr("Crossing")}
-    leaks = {"name": tr("Street"), **where, "reason": tr("Reason")}
-    sensors = {"sensor_id": tr("Id"), "name": tr("Street"), "heading": tr("Heading"), **where}
-    sensors |= {"cost": tr("Cost"), "outline_m": tr("Metres from the outline")}
+    leaks = ("name", "link_id", "direction", "crossing", "reason")
+    sensors = (
+        "sensor_id",
+        "name",
+        "heading",
+        "link_id",
+        "direction",
+        "crossing",
+        "cost",
+        "outline_m",
+    )
     return page(
         cordon_headline(summary),
         "cordon",

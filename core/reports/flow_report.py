@@ -14,7 +14,8 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.language import later, tr
-from ..results.output import JobResult, Output
+from ..results.job_result import JobResult
+from ..results.output import Output
 from ..study.study import Study
 from .forecast_section import assumptions, forecast_line
 from .heat_map import heat_map
@@ -136,23 +137,15 @@ def flows_report(
     }
     columns["prior"] = [flow and flow * parts.prior_scale for flow in columns["prior"]]
     largest = Output(pairs.name, pairs.fields, columns)
-    titles = {
-        "origin": tr("Origin"),
-        "dest": tr("Destination"),
-        "estimate": tr("Estimate"),
-        "std_err": tr("Standard error"),
-        "prior": tr("Prior"),
-        "basis": tr("Basis"),
-    }
+    fields = ("origin", "dest", "estimate", "std_err", "prior", "basis")
     unmatched = listing(
-        outputs["unmatched"], {"trips": tr("Trips"), "links": tr("Links read")}, LARGEST
+        outputs["unmatched"], ("trips", "links"), LARGEST, {"links": tr("Links read")}
     )
     advice = tr(
         "These sequences of reads point to routes that are missing from the paths, or to missed "
         "reads."
     )
-    route_titles = {**titles, "flow": tr("Trips"), "links": tr("Links")}
-    unlisted = listing(outputs["found_paths"], route_titles, LARGEST // 2)
+    unlisted = listing(outputs["found_paths"], ("origin", "dest", "flow", "links"), LARGEST // 2)
     about_unlisted = tr(
         "Each route is the most likely one for its reads. To include these routes in the next "
         "plan, add the table found_paths to its paths."
@@ -166,7 +159,7 @@ def flows_report(
         *parts.asked,
         section(tr("Link volumes"), flow_map(study.network, arc_flows), parts.streets),
         section(tr("OD matrix"), heat_map(origins, dests, flows, tr("OD matrix"))),
-        section(tr("Largest OD flows"), listing(largest, titles, LARGEST)),
+        section(tr("Largest OD flows"), listing(largest, fields, LARGEST)),
         *parts.general,
         *parts.survey,
         section(

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..common.language import tr
 from ..network.model import Network
-from ..results.output import JobResult, Output
+from ..results.job_result import JobResult
+from ..results.output import Output
 from ..results.tables.drawing import site_places
 from ..results.tables.layout_tables import CHANGES
 from ..study.study import Study

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from ..analysis.comparison import SHARES
 from ..common.language import tr
-from ..results.output import JobResult, Output
+from ..results.job_result import JobResult
 from ..study.study import Study
 from .page import figures, listing, number, page, paragraph, section
 
@@ -25,26 +25,16 @@ def comparison_report(study: Study, result: JobResult) -> str:
             (tr("not built") if reduced is None else number(reduced), tr("rows after reduction")),
         ]
     )
-    titles = {
-        "method": tr("Method"),
-        "sensors": tr("Sensors"),
-        "cost": tr("Cost"),
-        "identified": tr("Paths identified"),
-        "uncovered": tr("Uncovered rows"),
-        "seconds": tr("Seconds"),
-        "note": tr("Note"),
-    }
+    fields = ("method", "sensors", "cost", "identified", "uncovered", "seconds", "note")
     parts = []
     for share in SHARES:
-        rows = Output.of(
-            trials.name, trials.fields, [row for row in trials.rows() if row[0] == share]
-        )
+        rows = trials.with_rows([row for row in trials.rows() if row[0] == share])
         title = (
             tr("Full observability")
             if share == 100
             else tr("{}% of the full plan's sensors", share)
         )
-        parts.append(section(title, listing(rows, titles)))
+        parts.append(section(title, listing(rows, fields)))
     lead = tr(
         "Every method solved the same problem with the same time limit. The problem has a row for "
         "each path, which must pass a sensor, and a row for each pair of paths, which must be "

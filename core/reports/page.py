@@ -8,7 +8,7 @@ are taken as finished HTML.
 from __future__ import annotations
 
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from itertools import islice
 from typing import Any
@@ -95,17 +95,33 @@ def table(
     return f'<div class="wide">{whole}</div>'
 
 
-def listing(output: Output, titles: dict[str, str], most: int = MOST_ROWS) -> str:
-    """Show the first rows of some columns of a table, leaving out columns with no values."""
-    names = [n for n in titles if any(cell is not None for cell in output.columns.get(n, []))]
+def listing(
+    output: Output,
+    fields: Iterable[str],
+    most: int = MOST_ROWS,
+    titles: Mapping[str, str] | None = None,
+    rows_of: str = "",
+) -> str:
+    """Show the first rows of some fields of a table, leaving out those with no values.
+
+    A column is headed by its field's label, unless `titles` has another heading for it. `rows_of`
+    says what the rows are, if they are not the whole table.
+    """
+    names = [n for n in fields if any(cell is not None for cell in output.columns.get(n, []))]
     if not names:
         return ""
     columns = (map(str, output.columns[n]) if n == "group_id" else output.columns[n] for n in names)
     rows = islice(zip(*columns), most)
-    shown = table([titles[n] for n in names], rows, [output.fields[n] is not str for n in names])
+    headings = [(titles or {}).get(n) or tr(output.spec.by_name[n].label) for n in names]
+    shown = table(headings, rows, [output.fields[n] is not str for n in names])
     if len(output) > most:
         shown += paragraph(
-            tr("These are the first {:,} of {:,} rows of {}.", most, len(output), output.name),
+            tr(
+                "These are the first {:,} of {:,} rows of {}.",
+                most,
+                len(output),
+                rows_of or output.name,
+            ),
             "note",
         )
     return shown

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..common.language import tr
-from ..results.output import JobResult
+from ..results.job_result import JobResult
 from ..study.made_up import made_up_demand
 from ..study.study import Study
 from .chart import curve_chart, error_chart
@@ -140,29 +140,26 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         ]
         points = table(titles, rows, [True] * len(titles))
     chart = curve_chart(result.curve, summary["paths"])
-    flow = tr("Made-up flow") if made_up_demand(study.request) else tr("Flow")
-    groups = {
-        "group_id": tr("Group"),
-        "status": tr("Status"),
-        "n_paths": tr("Paths"),
-        "flow": flow,
-        "split_link": tr("Split by link"),
-        "reason": tr("Reason"),
-        "path_ids": tr("Path ids"),
-    }
-    sensors = {
-        "rank": tr("Rank"),
-        "sensor_id": tr("Id"),
-        "name": tr("Street"),
-        "heading": tr("Heading"),
-        "link_id": tr("Link"),
-        "direction": tr("Direction"),
-        "cost": tr("Cost"),
-        "n_paths": tr("Paths"),
-        "flow": flow,
-        "lost_paths": tr("Paths lost if it fails"),
-        "lost_flow": tr("{} lost if it fails", flow),
-    }
+    titles_of_flows = {}
+    if made_up_demand(study.request):
+        titles_of_flows = {
+            "flow": tr("Made-up flow"),
+            "lost_flow": tr("Made-up flow lost if it fails"),
+        }
+    groups = ("group_id", "status", "n_paths", "flow", "split_link", "reason", "path_ids")
+    sensors = (
+        "rank",
+        "sensor_id",
+        "name",
+        "heading",
+        "link_id",
+        "direction",
+        "cost",
+        "n_paths",
+        "flow",
+        "lost_paths",
+        "lost_flow",
+    )
     title, explanation = headline(summary), [_explanation(summary), short_sites_line(summary)]
     scope = _scope(study, summary)
     if "sectors" in study.request.tables:
@@ -188,7 +185,8 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         ),
         section(
             tr("Largest ambiguous groups"),
-            listing(outputs["groups"], groups, LARGEST_GROUPS) or paragraph(tr("There are none.")),
+            listing(outputs["groups"], groups, LARGEST_GROUPS, titles_of_flows)
+            or paragraph(tr("There are none.")),
         ),
-        section(tr("Sensors"), listing(outputs["sensors"], sensors)),
+        section(tr("Sensors"), listing(outputs["sensors"], sensors, titles=titles_of_flows)),
     )

@@ -113,22 +113,14 @@ def health_section(
     rows, offset = list(table.rows()), np.abs(table.columns["offset_s"])
     worst = np.lexsort((-offset, health.state == OK))
     worst = worst[((health.state != OK) | (offset > 0))[worst]]
-    faulty = Output.of(table.name, table.fields, [rows[index] for index in worst.tolist()])
-    titles = {
-        "sensor_id": tr("Sensor"),
-        "link_id": tr("Link"),
-        "direction": tr("Direction"),
-        "reads": tr("Reads"),
-        "rate": tr("Share read"),
-        "state": tr("State"),
-        "offset_s": tr("Clock ahead (s)"),
-    }
+    faulty = table.with_rows([rows[index] for index in worst.tolist()])
+    fields = ("sensor_id", "link_id", "direction", "reads", "rate", "state", "offset_s")
     title = tr("Sensor health")
     return section(
         title,
         paragraph(note, "note"),
         _svg(ROW * len(shown) + 24, title, "".join(parts)),
-        listing(faulty, titles, MOST_SENSORS),
+        listing(faulty, fields, MOST_SENSORS),
     )
 
 
@@ -164,7 +156,7 @@ def profile_section(totals: dict[int, float], periods: Periods, clock: Clock) ->
 
 def counts_section(check: Output) -> str:
     """Return the counts that the estimate matched worst, from the table `count_check`."""
-    worst = Output.of(check.name, check.fields, sorted(check.rows(), key=lambda row: -row[4]))
+    worst = check.with_rows(sorted(check.rows(), key=lambda row: -row[4]))
     good = np.mean(np.array(check.columns["geh_hour"]) < GOOD_GEH)
     note = tr(
         "The GEH statistic measures how far an hourly flow is from its count, and a value under "
@@ -174,15 +166,7 @@ def counts_section(check: Output) -> str:
         percent(float(good)),
         len(check),
     )
-    titles = {
-        "link_id": tr("Link"),
-        "direction": tr("Direction"),
-        "count": tr("Count"),
-        "estimate": tr("Estimate"),
-        "geh": tr("GEH"),
-        "geh_hour": tr("GEH, mean hour"),
-        "corrected": tr("Corrected"),
-    }
+    fields = ("link_id", "direction", "count", "estimate", "geh", "geh_hour", "corrected")
     return section(
-        tr("Counts against the estimate"), paragraph(note, "note"), listing(worst, titles, 50)
+        tr("Counts against the estimate"), paragraph(note, "note"), listing(worst, fields, 50)
     )

@@ -1,7 +1,7 @@
-"""What a job returns: a `JobResult`, with an `Output` for each table.
+"""An output table, as the jobs return it.
 
 Tables hold plain Python values, and geometry as WKB (well-known binary). So the QGIS plugin and the
-command line can each write them with their own libraries.
+command line can each write them with their own libraries. `core/outputs` declares their fields.
 """
 
 from __future__ import annotations
@@ -10,23 +10,16 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, Optional
+from typing import Any, Callable, Optional
 
 import numpy as np
 
-from ..analysis.stages import Point
-from ..common.arrays import Array
 from ..network.paths.truncation import CUT_LENGTHS
-from ..study.study import Study
-
-if TYPE_CHECKING:
-    from .answers import Answers
+from ..outputs.declaration import TableSpec
+from ..outputs.registry import TABLES
 
 Geometries = Callable[[], Iterable[Optional[bytes]]]
-ROWS_AFTER_CANCEL = 5000  # after a cancel, longer tables are not written, so that it ends quickly
 MOST_FIELDS = 255  # of a shapefile
-CSV_ONLY = ("od_matrix", "simulated_reads")
 
 
 @dataclass
@@ -47,17 +40,22 @@ class Output:
     drive_on_left: bool = False  # its style then draws each direction on the left of the road
 
     @property
-    def csv_only(self) -> bool:
-        return self.name in CSV_ONLY
+    def spec(self) -> TableSpec:
+        """The table's declaration."""
+        return TABLES[self.name]
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    def add(self, name: str, kind: type, values: Iterable[Any] | None) -> Output:
-        """Add or replace a column, and return the table.
+    def add(self, name: str, values: Iterable[Any] | None) -> Output:
+        """Add or replace a declared column, and return the table.
 
         None and NaN become empty cells. If `values` is None, the whole column is empty.
         """
+        return self.add_undeclared(name, self.spec.by_name[name].kind, values)
+
+    def add_undeclared(self, name: str, kind: type, values: Iterable[Any] | None) -> Output:
+        """Add a column that has no declaration, such as one that is copied from an input."""
         cells = values.tolist() if isinstance(values, np.ndarray) else values
         cells = [None] * len(self) if cells is None else list(cells)
         # Most long columns need no conversion, and that is quick to see.
@@ -67,12 +65,17 @@ class Output:
         return self
 
     @classmethod
-    def of(cls, name: str, fields: dict[str, type], records: Sequence[Sequence[Any]]) -> Output:
+    def of(cls, name: str, fields: Iterable[str], records: Sequence[Sequence[Any]]) -> Output:
         """Return a table made from rows, each with a value for every field in order."""
         output = cls(name)
-        for index, (title, kind) in enumerate(fields.items()):
-            output.add(title, kind, [record[index] for record in records])
+        for index, own in enumerate(fields):
+            output.add(own, [record[index] for record in records])
         return output
+
+    def with_rows(self, rows: Sequence[Sequence[Any]]) -> Output:
+        """Return a table with the same fields, these rows and no geometry."""
+        columns = {name: [row[at] for row in rows] for at, name in enumerate(self.fields)}
+        return Output(self.name, self.fields, columns)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return zip(*self.columns.values())
@@ -106,28 +109,3 @@ class Output:
             fields={n: self.fields[n] for n in kept},
             columns={n: self.columns[n] for n in kept},
         )
-
-
-@dataclass
-class JobResult:
-    """A job's tables, its summary, its HTML report and any further files.
-
-    `study`, `ranked` (the sensors in their order of installation) and `curve` let the results panel
-    show and edit a layout.
-    """
-
-    outputs: list[Output]
-    summary: dict[str, Any]
-    report: str | None = None
-    study: Study | None = None
-    ranked: Array | None = None
-    curve: list[Point] = field(default_factory=list)
-    errors: dict[int, float] = field(default_factory=dict)  # the forecast OD error, by curve point
-    plans: list[Array] = field(default_factory=list)  # the sensors at each point of a budget curve
-    files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name
-    answers: Answers | None = None  # of an estimate: it answers further questions with no new fit
-
-    def brief(self) -> JobResult:
-        """Return the result without the tables that take long to write."""
-        quick = [o for o in self.outputs if len(o) <= ROWS_AFTER_CANCEL or o.name == "sensors"]
-        return replace(self, outputs=quick)

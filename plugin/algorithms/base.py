@@ -1,8 +1,8 @@
-"""The base class of all algorithms, and the lists of outputs that several of them share.
+"""The base class of all algorithms.
 
-An algorithm names a job in `core/jobs/catalogue.py`, and lists the parameters and outputs that it
-shows. The base class builds those parameters, takes the inputs on the main thread, runs the job in
-the background, writes the outputs and styles the layers.
+An algorithm names a job in `core/jobs/catalogue.py`, and lists the parameters that it shows first.
+The base class builds the job's parameters and outputs, takes the inputs on the main thread, runs
+the job in the background, writes the outputs and styles the layers.
 """
 
 from __future__ import annotations
@@ -26,74 +26,20 @@ from ...core.common.progress import WORK_SHARE, Progress, Stage
 from ...core.common.resources import RESOURCES
 from ...core.jobs.catalogue import JOBS
 from ...core.jobs.sections import by_section
-from ...core.results.output import JobResult
+from ...core.outputs.registry import JobTable, figures_of, files_of, tables_of
+from ...core.results.job_result import JobResult
 from .. import parameters as build
 from ..events import EVENTS, FinishedRun
 from ..feedback import Feedback
-from ..help import ALGORITHMS, GROUPS, NUMBERS, help_url
+from ..help import ALGORITHMS, GROUPS, help_url
 from ..layers.destinations import Destinations
 from ..layers.inputs import Inputs
 from ..layers.sources import Source, file_named
 from ..main_thread import is_main_thread
-from ..parameters import LINES, POINTS, REPORT, SHAPEFILES, SUMMARY, OutputTable, parameter_name
+from ..parameters import parameter_name
 from ..unloading import COPIES
 
 ICON = str(RESOURCES / "icons" / "pathsight.svg")
-# Output names for the summary's numbers whose key, in capitals, already names a table.
-COUNT_OUTPUTS = {
-    "sensors": "SENSOR_COUNT",
-    "paths": "PATH_COUNT",
-    "links": "LINK_COUNT",
-    "unreachable": "UNREACHABLE_COUNT",
-}
-LAYOUT_TABLES = {
-    "SENSORS": OutputTable("sensors", True, POINTS),
-    "PATH_STATUS": OutputTable("path_status", True, LINES),
-    "GROUPS": OutputTable("groups"),
-    "LINK_STATUS": OutputTable("link_status", True, LINES),
-    "STRETCHES": OutputTable("stretches", kind=LINES),
-}
-LAYOUT_NUMBERS = (
-    "sensors",
-    "cost",
-    "paths",
-    "identified",
-    "ambiguous",
-    "unseen",
-    "uncovered_pairs",
-    "flow_share",
-    "od_error",
-    "link_error",
-    "prior_error",
-)
-PLACED_INPUTS = ("sensors", "existing", "forbid", "counts")  # their rows may be points
-SEARCH_NUMBERS = ("lower_bound", "optimal", "seconds")
-GENERATED_TABLES = {
-    "GENERATED_PATHS": OutputTable("paths", kind=LINES),
-    "UNREACHABLE": OutputTable("unreachable"),
-    "OUTPUT_ZONES": OutputTable("zones", True, POINTS),
-}
-FLOW_TABLES = {
-    "PATH_FLOWS": OutputTable("path_flows", True, LINES),
-    "OD_FLOWS": OutputTable("od_flows", True, LINES),
-    "LINK_FLOWS": OutputTable("link_flows", True, LINES),
-    "OD_MATRIX": OutputTable("od_matrix"),
-    "UNMATCHED": OutputTable("unmatched"),
-    "FOUND_PATHS": OutputTable("found_paths", kind=LINES),
-    "SENSOR_HEALTH": OutputTable("sensor_health", True, POINTS),
-    "TRAVEL_TIMES": OutputTable("travel_times", True, LINES),
-    "OD_BY_PERIOD": OutputTable("od_by_period", True),
-    "OUTAGES": OutputTable("outages"),
-    "ZONE_TOTALS": OutputTable("zone_totals", True, POINTS),
-    "TURN_FLOWS": OutputTable("turn_flows", True, LINES),
-    "LINK_BY_PERIOD": OutputTable("link_by_period", True, LINES),
-    "SITE_MATRIX": OutputTable("site_matrix", True, LINES),
-    "TRIP_CHAINS": OutputTable("trip_chains"),
-    "SITE_DETAIL": OutputTable("site_detail", True),
-    "CHAIN_DETAIL": OutputTable("chain_detail"),
-    "TRAVEL_DETAIL": OutputTable("travel_detail"),
-    "SENSOR_DETAIL": OutputTable("sensor_detail"),
-}
 
 
 @contextmanager
@@ -115,9 +61,6 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     SHOWN: ClassVar[tuple[str, ...]]  # inputs and options, in order; the others are advanced
     LEFT_OUT: ClassVar[tuple[str, ...]] = ()  # options of the job that get no parameter
     DEFAULTS: ClassVar[Mapping[str, Any]] = {}
-    TABLES: ClassVar[Mapping[str, OutputTable]]
-    FILES: ClassVar[tuple[str, ...]] = (REPORT, SUMMARY, SHAPEFILES)
-    NUMBERS: ClassVar[tuple[str, ...]]  # keys of the summary that models can use as outputs
     TAKES_FILES: ClassVar[bool] = False  # whether the inputs are files instead of layers
 
     def __init__(self) -> None:
@@ -165,11 +108,13 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def options(self) -> list[str]:
         return [option for option in JOBS[self.JOB].options if option not in self.LEFT_OUT]
 
-    def tables(self) -> Mapping[str, OutputTable]:
-        """Return the output tables. Any job that places points on links can also show how."""
-        if not (self.TABLES and set(PLACED_INPUTS) & set(self.inputs())):
-            return self.TABLES
-        return {**self.TABLES, "PLACEMENTS": OutputTable("placements", True, LINES)}
+    def tables(self) -> Mapping[str, JobTable]:
+        """Return the output tables by their parameters, without those of a left-out option."""
+        return {
+            name: offered
+            for name, offered in tables_of(self.JOB).items()
+            if not set(offered.use.needs) & set(self.LEFT_OUT)
+        }
 
     def initAlgorithm(self, config: Any = None) -> None:
         inputs = self.inputs()
@@ -188,11 +133,11 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 )
         for name, table in self.tables().items():
             self.addParameter(build.output_parameter(name, table))
-        for name in self.FILES:
-            self.addParameter(build.file_parameter(name))
-        for key in self.NUMBERS:
-            kind = QgsProcessingOutputBoolean if key == "optimal" else QgsProcessingOutputNumber
-            self.addOutput(kind(COUNT_OUTPUTS.get(key, key.upper()), tr(NUMBERS[key])))
+        for file in files_of(self.JOB):
+            self.addParameter(build.file_parameter(file))
+        for name, figure in figures_of(self.JOB).items():
+            kind = QgsProcessingOutputBoolean if figure.is_yes_or_no else QgsProcessingOutputNumber
+            self.addOutput(kind(name, tr(figure.label)))
 
     def after_input(self, role: str) -> None:
         """Add the parameters that belong next to an input."""
@@ -236,7 +181,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             addresses = self._destinations.write(result, context, progress)
         finally:  # a plan that could not be written still reaches the panel
             tables = {
-                t.name: addresses[name] for name, t in self.tables().items() if name in addresses
+                offered.table.name: addresses[name]
+                for name, offered in self.tables().items()
+                if name in addresses
             }
             given = self._inputs.references, self._inputs.options, progress.cancelled()
             EVENTS.finished.emit(FinishedRun(self.ID, self.displayName(), result, tables, *given))
@@ -262,10 +209,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                     "in the PathSight panel."
                 )
             )
-        return {
-            **addresses,
-            **{COUNT_OUTPUTS.get(key, key.upper()): result.summary[key] for key in self.NUMBERS},
-        }
+        figures = {name: result.summary[f.key] for name, f in figures_of(self.JOB).items()}
+        return {**addresses, **figures}
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         self._destinations.style_layers(context)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from ...core.jobs.planning import CURVE_SECONDS
-from ..parameters import POINTS, OutputTable
-from .base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
+from .base import JobAlgorithm
 
 
 class BudgetCurve(JobAlgorithm):
-    ID, JOB = "budgetcurve", "curve"
+    ID = "budgetcurve"
+    JOB = "curve"
     SHOWN = (
         "links",
         "paths",
@@ -23,10 +23,3 @@ class BudgetCurve(JobAlgorithm):
         "time_limit",
     )
     DEFAULTS = {"time_limit": CURVE_SECONDS}
-    TABLES = {
-        "CURVE": OutputTable("curve", True),
-        "CURVE_SENSORS": OutputTable("curve_sensors", True, POINTS),
-        **{name: table._replace(main=False) for name, table in LAYOUT_TABLES.items()},
-        **GENERATED_TABLES,
-    }
-    NUMBERS = LAYOUT_NUMBERS + SEARCH_NUMBERS

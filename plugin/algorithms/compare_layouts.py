@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from ...core.common.language import tr
-from ..parameters import POINTS, OutputTable
 from .multi_input import MultiInputAlgorithm
 
 
 class CompareLayouts(MultiInputAlgorithm):
-    ID, JOB = "comparelayouts", "layouts"
-    ROLE, MORE = "sensors", ("OTHER_LAYOUTS",)
+    ID = "comparelayouts"
+    JOB = "layouts"
+    ROLE = "sensors"
+    MORE = ("OTHER_LAYOUTS",)
     SHOWN = (
         "links",
         "paths",
@@ -20,11 +21,6 @@ class CompareLayouts(MultiInputAlgorithm):
         "cost_field",
         "detection_rate",
     )
-    TABLES = {
-        "LAYOUTS": OutputTable("layouts", True),
-        "CHANGES": OutputTable("changes", True, POINTS),
-    }
-    NUMBERS = ("paths", "od_error", "link_error", "prior_error")
 
     def after_input(self, role: str) -> None:
         if role == self.ROLE:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import (
@@ -13,7 +14,8 @@ from qgis.core import (
 
 from ...core.common.language import later, tr
 from ...core.common.progress import Progress
-from ...core.results.output import JobResult
+from ...core.outputs.registry import JobTable
+from ...core.results.job_result import JobResult
 from ..pack.pack_folder import PDF, write_pack
 from ..parameters import with_help
 from .base import JobAlgorithm
@@ -26,11 +28,13 @@ FILES = {
 
 
 class ContractorPack(JobAlgorithm):
-    ID, JOB = "contractorpack", "pack"
+    ID = "contractorpack"
+    JOB = "pack"
     SHOWN = ("links", "sensors", "paths", "od", "zones", "all_pairs")
-    TABLES = {}
-    FILES = ()
-    NUMBERS = ("sensors",)
+
+    def tables(self) -> Mapping[str, JobTable]:
+        """Return none, because all tables go into the pack's folder."""
+        return {}
 
     def initAlgorithm(self, config: Any = None) -> None:
         super().initAlgorithm(config)

@@ -8,14 +8,16 @@ from qgis.core import QgsProcessingParameterFile
 
 from ...core.common.language import tr
 from ...core.jobs.catalogue import JOBS
-from ..parameters import JOB_FILES, LINES, OutputTable, is_set, with_help
-from .base import FLOW_TABLES, GENERATED_TABLES
+from ..parameters import is_set, with_help
 from .multi_input import MultiInputAlgorithm
 
 
 class EstimateFlows(MultiInputAlgorithm):
-    ID, JOB, GROUP = "estimateflows", "estimate", "estimate"
-    ROLE, MORE = "reads", ("MORE_READS", "READS_FOLDER")
+    ID = "estimateflows"
+    JOB = "estimate"
+    GROUP = "estimate"
+    ROLE = "reads"
+    MORE = ("MORE_READS", "READS_FOLDER")
     SHOWN = (
         "links",
         "paths",
@@ -29,37 +31,6 @@ class EstimateFlows(MultiInputAlgorithm):
         "end",
         "select_link",
         "area",
-    )
-    TABLES = {
-        **FLOW_TABLES,
-        "COUNT_CHECK": OutputTable("count_check", True, LINES),
-        "OD_BY_CLASS": OutputTable("od_by_class", True, LINES),
-        "LINK_BY_CLASS": OutputTable("link_by_class", True, LINES),
-        "SELECT_OD": OutputTable("select_od", True, LINES),
-        "SELECT_LINKS": OutputTable("select_links", True, LINES),
-        "THROUGH_LINKS": OutputTable("through_links", True, LINES),
-        "THROUGH_MATRIX": OutputTable("through_matrix", True, LINES),
-        "OUTPUT_ZONES": GENERATED_TABLES["OUTPUT_ZONES"],
-    }
-    FILES = (*MultiInputAlgorithm.FILES, *JOB_FILES)
-    NUMBERS = (
-        "paths",
-        "trips",
-        "unmatched_trips",
-        "total_flow",
-        "detection_rate",
-        "unlisted_share",
-        "tagged_share",
-        "faulty_sensors",
-        "mended_plates",
-        "holdout_error",
-        "select_trips",
-        "through_trips",
-        "inbound_trips",
-        "outbound_trips",
-        "internal_trips",
-        "select_std_err",
-        "through_std_err",
     )
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from ..parameters import LINES, POINTS, SUMMARY, OutputTable
 from .base import JobAlgorithm
 
 
 class GeneratePaths(JobAlgorithm):
-    ID, JOB, GROUP = "generatepaths", "paths", "prepare"
+    ID = "generatepaths"
+    JOB = "paths"
+    GROUP = "prepare"
     SHOWN = (
         "links",
         "od",
@@ -18,11 +19,3 @@ class GeneratePaths(JobAlgorithm):
         "time_field",
         "direction_field",
     )
-    TABLES = {
-        "PATHS": OutputTable("paths", True, LINES),
-        "UNREACHABLE": OutputTable("unreachable"),
-        "OUTPUT_LINKS": OutputTable("links", kind=LINES),
-        "OUTPUT_ZONES": OutputTable("zones", True, POINTS),
-    }
-    FILES = (SUMMARY,)
-    NUMBERS = ("paths", "od_pairs", "unreachable", "total_flow")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from ...core.jobs.planning import PLAN_SECONDS
-from ..parameters import OutputTable
-from .base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
+from .base import JobAlgorithm
 
 
 class ObserveAll(JobAlgorithm):
-    ID, JOB = "observeall", "plan"
+    ID = "observeall"
+    JOB = "plan"
     SHOWN = (
         "links",
         "paths",
@@ -24,5 +24,3 @@ class ObserveAll(JobAlgorithm):
     )
     LEFT_OUT = ("max_sensors", "budget")
     DEFAULTS = {"time_limit": PLAN_SECONDS}
-    TABLES = {**LAYOUT_TABLES, "WEAK_PAIRS": OutputTable("weak_pairs"), **GENERATED_TABLES}
-    NUMBERS = LAYOUT_NUMBERS + SEARCH_NUMBERS

@@ -10,11 +10,12 @@ from ...core.common.language import tr
 from ...core.jobs.planning import PLAN_SECONDS
 from ..parameters import is_set
 from ..question_box import preset_question
-from .base import GENERATED_TABLES, LAYOUT_NUMBERS, LAYOUT_TABLES, SEARCH_NUMBERS, JobAlgorithm
+from .base import JobAlgorithm
 
 
 class PlanBudget(JobAlgorithm):
-    ID, JOB = "planbudget", "plan"
+    ID = "planbudget"
+    JOB = "plan"
     SHOWN = (
         "max_sensors",
         "budget",
@@ -31,8 +32,6 @@ class PlanBudget(JobAlgorithm):
     )
     LEFT_OUT = ("redundancy",)
     DEFAULTS = {"time_limit": PLAN_SECONDS}
-    TABLES = {**LAYOUT_TABLES, **GENERATED_TABLES}
-    NUMBERS = LAYOUT_NUMBERS + SEARCH_NUMBERS
     ASKS_QUESTION = True  # the dialog starts with the list of `question_box.py`
 
     def initAlgorithm(self, config: Any = None) -> None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from ..parameters import OutputTable
-from .base import FLOW_TABLES, JobAlgorithm
+from .base import JobAlgorithm
 
 
 class SimulateReads(JobAlgorithm):
-    ID, JOB, GROUP = "simulatereads", "simulate", "estimate"
+    ID = "simulatereads"
+    JOB = "simulate"
+    GROUP = "estimate"
     SHOWN = (
         "links",
         "paths",
@@ -18,17 +19,4 @@ class SimulateReads(JobAlgorithm):
         "scale",
         "hours",
         "seed",
-    )
-    TABLES = {
-        "READS": OutputTable("simulated_reads", True),
-        **{name: table._replace(main=False) for name, table in FLOW_TABLES.items()},
-    }
-    NUMBERS = (
-        "paths",
-        "trips",
-        "total_flow",
-        "path_error",
-        "od_error",
-        "link_error",
-        "prior_error",
     )

@@ -25,21 +25,23 @@ from qgis.core import (
 from ...core.common.errors import Cancelled, InputError, WriteError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, stages
-from ...core.results.output import JobResult, Output
+from ...core.outputs.files import FILES, OMX_MATRIX, REPORT, SHAPEFILES, SUMMARY, VISUM_MATRIX
+from ...core.outputs.registry import JobTable
+from ...core.results.job_result import JobResult
+from ...core.results.output import Output
 from ...core.results.writing.plain_files import save_style, save_summary
 from ...core.results.writing.staging import rescued
-from ..parameters import ANY_TABLE, JOB_FILES, MATRICES, REPORT, SHAPEFILES, SUMMARY, OutputTable
 from .crs import crs_of, unshare_crs
 from .features import GEOMETRY_TYPES, output_fields
 from .open_layers import LayerStaging, layers_on, require_not_in_use
 from .writers import apply_style, driver_for, fill, write_file, write_folder, write_shapefiles
 
 PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
-ON_TOP = ("placements", "sensors", "zones", "link_flows", "sensor_health", "changes")
+FILE_OF_PARAMETER = {file.parameter: file for file in FILES}
 
 
-def shapefile_names(tables: Iterable[OutputTable], folder: Path) -> list[Path]:
-    return [folder / f"{t.name}.{'csv' if t.kind == ANY_TABLE else 'shp'}" for t in tables]
+def shapefile_names(tables: Iterable[JobTable], folder: Path) -> list[Path]:
+    return [folder / f"{table.name}.{'shp' if table.drawing else 'csv'}" for table, _ in tables]
 
 
 class Destinations:
@@ -48,15 +50,15 @@ class Destinations:
     def __init__(
         self,
         algorithm: Any,
-        tables: Mapping[str, OutputTable],
+        tables: Mapping[str, JobTable],
         parameters: dict[str, Any],
         context: Any,
     ) -> None:
         self._algorithm, self._tables, self._parameters = algorithm, tables, dict(parameters)
         self._files: dict[str, Path] = {}
         self._unstyled: list[tuple[str, Output]] = []
-        for name, table in tables.items():
-            if table.main and name not in parameters:
+        for name, offered in tables.items():
+            if offered.use.main and name not in parameters:
                 self._parameters[name] = QgsProcessing.TEMPORARY_OUTPUT
             sink = getattr(parameters.get(name), "sink", None)
             if sink is not None and not sink.valueAsString(context.expressionContext())[0]:
@@ -140,31 +142,32 @@ class Destinations:
         outputs = {output.name: output for output in result.outputs}
         wanted = {
             name: outputs[table.name]
-            for name, table in self._tables.items()
+            for name, (table, _) in self._tables.items()
             if table.name in outputs and self._parameters.get(name)
         }
         # Files are written first, and then the sinks.
         order = [*self._files, *(name for name in wanted if name not in self._files)]
         sizes = {name: len(output) for name, output in wanted.items()}
-        sizes[SHAPEFILES] = sum(map(len, result.outputs))
+        sizes[SHAPEFILES.parameter] = sum(map(len, result.outputs))
         stage_of = dict(zip(order, stages(progress, [sizes.get(name, 0) for name in order])))
         addresses = {}
         with LayerStaging() as staging:
             for name, path in self._files.items():
+                file = FILE_OF_PARAMETER.get(name)
                 if name in wanted:
                     write_file(wanted[name], staging.path_for(path), path.stem, stage_of[name])
                     if path.suffix.lower() == ".shp" and not wanted[name].kind:
                         path = path.with_suffix(".dbf")  # all that a shapefile of a table has
-                elif name == SHAPEFILES:
+                elif file == SHAPEFILES:
                     write_shapefiles(outputs.values(), path, staging, stage_of[name])
-                elif name == SUMMARY:
+                elif file == SUMMARY:
                     save_summary(result, staging.path_for(path))
-                elif name == REPORT and result.report:
+                elif file == REPORT and result.report:
                     staging.path_for(path).write_text(result.report, encoding="utf-8")
-                elif JOB_FILES.get(name) in result.files:
-                    result.files[JOB_FILES[name]](staging.path_for(path))
+                elif file and file.name in result.files:
+                    result.files[file.name](staging.path_for(path))
                 else:
-                    if name in MATRICES:
+                    if file in (VISUM_MATRIX, OMX_MATRIX):
                         text = tr(
                             "{} was not written. An earlier message of this run gives the reason.",
                             path.name,
@@ -208,8 +211,9 @@ class Destinations:
             )
             context.addLayerToLoadOnCompletion(address, details)
         self._unstyled.append((address, output))
-        if output.name in ON_TOP and context.willLoadLayerOnCompletion(address):
-            context.layerToLoadOnCompletionDetails(address).layerSortKey = 1  # from QGIS 3.32
+        if context.willLoadLayerOnCompletion(address):
+            details = context.layerToLoadOnCompletionDetails(address)
+            details.layerSortKey = int(output.spec.height)  # used from QGIS 3.32
 
     def style_layers(self, context: Any) -> None:
         """Style the output layers, which Processing loads unstyled. It needs the main thread."""

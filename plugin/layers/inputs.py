@@ -15,7 +15,7 @@ from ...core.common.progress import Progress
 from ...core.formats.files import LAYOUT_ROLES, combine_tables
 from ...core.jobs.catalogue import JOBS
 from ...core.jobs.options import SPECS, label
-from ...core.results.output import JobResult
+from ...core.results.job_result import JobResult
 from ...core.study.request import Request
 from ..parameters import EXPRESSIONS, is_set, option_value, parameter_name
 from .crs import transformer

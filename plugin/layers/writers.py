@@ -17,7 +17,8 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.common.progress import Progress
-from ...core.results.output import JobResult, Output
+from ...core.results.job_result import JobResult
+from ...core.results.output import Output
 from ...core.results.styles.lookup import style_text
 from ...core.results.writing import geopackage
 from ...core.results.writing.plain_files import (

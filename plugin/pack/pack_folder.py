@@ -14,7 +14,7 @@ from typing import Any
 from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, Stage
-from ...core.results.output import JobResult
+from ...core.results.job_result import JobResult
 from ...core.results.writing.site_lists import site_list
 from ..layers.open_layers import LayerStaging
 from ..layers.writers import file_in, write_file, write_shapefiles

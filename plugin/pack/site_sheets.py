@@ -29,7 +29,7 @@ from qgis.PyQt.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter
 from ...core.common.language import tr
 from ...core.reports.page import number
 from ...core.reports.plan_report import headline
-from ...core.results.output import JobResult
+from ...core.results.job_result import JobResult
 from ...core.results.writing.site_lists import site_list
 from ..layers.writers import memory_layer
 from .print_page import COLUMN, COLUMN_WIDTH, DPI, MAP, PrintPage, set_text, text_format

@@ -11,7 +11,9 @@ from pathsight.plugin.layers.writers import write_file
 def test_qgis_finds_and_edits_the_rows(qgis_app, tmp_path):
     path, points = tmp_path / "out.gpkg", [None, *(point_wkb(n, -n) for n in range(1, 300))]
     output = Output("sites", kind="point", geometries=points.copy, crs="EPSG:25833")
-    output.add("number", int, range(300)).add("name", str, [None, *["ä"] * 299])
+    output.add_undeclared("number", int, range(300)).add_undeclared(
+        "name", str, [None, *["ä"] * 299]
+    )
     for _ in range(2):  # the second run replaces the layer
         write_file(output, path, "Straße's sites", Progress())
     layer = QgsVectorLayer(str(path), "sites")

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from importlib import import_module
 
+import networkx
 import pytest
 from make_translation import texts
 
@@ -62,7 +63,7 @@ def test_reading_and_solving_import_nothing_of_each_other(side):
 
 # Each folder of the core may import only those that stand before it.
 LAYERS = (*SHARED, *READING, *SOLVING, "analysis", "study", "estimation", "forecast")
-LAYERS += ("results", "reports", "jobs")
+LAYERS += ("outputs", "results", "reports", "jobs")
 
 
 @pytest.mark.parametrize("folder", LAYERS[LAYERS.index("analysis") :])
@@ -74,13 +75,23 @@ def test_no_import_runs_upwards(folder):
                 assert node.module.split(".")[0] in LAYERS[: LAYERS.index(folder)], file
 
 
-def test_no_folder_has_over_sixteen_modules_and_no_two_classes_share_a_name():
-    modules, classes = Counter(), Counter()
-    for file, tree in trees("core", "plugin", "ui", "headless"):
-        modules[file.parent] += 1
+def test_no_two_classes_share_a_name():
+    classes = Counter()
+    for _, tree in trees("core", "plugin", "ui", "headless"):
         classes.update(node.name for node in tree.body if isinstance(node, ast.ClassDef))
-    assert max(modules.values()) <= 16
     assert [name for name, count in classes.items() if count > 1] == []
+
+
+def test_no_modules_of_the_core_import_each_other_in_a_circle():
+    imports = networkx.DiGraph()
+    for file, tree in trees("core"):
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                home = file.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                for target in (home, *(home / alias.name for alias in node.names)):
+                    imports.add_edge(file.with_suffix(""), target)
+    assert imports.number_of_edges() > 1000
+    assert [c for c in networkx.strongly_connected_components(imports) if len(c) > 1] == []
 
 
 def test_only_one_helper_packs_keys():

@@ -17,8 +17,8 @@ from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.common.progress import Stage
 from ...core.jobs.pack import packed
-from ...core.results.output import JobResult
-from ...plugin.help import OUTPUTS
+from ...core.outputs.registry import TABLES
+from ...core.results.job_result import JobResult
 from ...plugin.layers.open_layers import LayerStaging, file_of, layers_on, require_not_in_use
 from ...plugin.layers.writers import write_file, write_folder
 from ...plugin.pack.pack_folder import PDF, write_pack
@@ -118,7 +118,7 @@ class Handover:
                 project.removeMapLayers(
                     [old.id() for old in layers_on([path]) if old.source() == source]
                 )
-                layer = QgsVectorLayer(source, f"{tr(OUTPUTS[table][0])} ({path.stem})", "ogr")
+                layer = QgsVectorLayer(source, f"{tr(TABLES[table].label)} ({path.stem})", "ogr")
                 project.addMapLayer(layer, False)
                 place(layer, table, record.key, record.title, table != "path_status")
                 record.layers[table] = layer.id()

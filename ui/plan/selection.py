@@ -37,7 +37,7 @@ class Details(NamedTuple):
 def _paths(draft: Draft, rows: list[int], name: str = "related") -> tuple[str, Output]:
     """Return the ids of the paths in these rows as text, and their lines to highlight."""
     paths, drawn = draft.study.paths, rows[:MAX_DRAWN]
-    output = Output(name).add("row", int, drawn)
+    output = Output(name).add_undeclared("row", int, drawn)
     lines = with_walks(output, draft.study.network, paths.arcs, paths.path_of_row[drawn])
     return some((paths.row_ids[row] for row in rows), MAX_LISTED), lines
 
@@ -120,7 +120,7 @@ def link_details(draft: Draft, arc: int) -> Details:
         )
     if len(rows) > MAX_LISTED:
         listed.append(tr("and {:,} more", len(rows) - MAX_LISTED))
-    link = with_arcs(Output("link").add("arc", int, [arc]), network, np.array([arc]))
+    link = with_arcs(Output("link").add_undeclared("arc", int, [arc]), network, np.array([arc]))
     lines = [tr("{:,} paths over link {}: {}.", len(rows), place, counts), "\n".join(listed)]
     return Details(lines, [_paths(draft, rows[:MAX_LISTED], "over")[1], link])
 

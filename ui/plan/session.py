@@ -20,7 +20,7 @@ from ...core.jobs.planning import assess, connector_warnings, summarise
 from ...core.model.plan import Plan
 from ...core.reports.forecast_section import forecast_line
 from ...core.reports.plan_report import headline, key_figures
-from ...core.results.output import JobResult
+from ...core.results.job_result import JobResult
 from ...core.study.draft import Draft, Sensor
 from ...core.study.sensor_edits import Edits
 from ...core.study.study import Study

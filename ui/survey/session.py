@@ -15,7 +15,7 @@ from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.reports.page import number, percent
 from ...core.results.answers import Answers
-from ...core.results.output import JobResult
+from ...core.results.job_result import JobResult
 from ...plugin.events import FinishedRun
 from ...plugin.layers.writers import memory_layer
 from ..groups import show_only

@@ -19,7 +19,7 @@ def site_matrix_within(
         if period in (None, row["start"]) and vehicle_class in (None, row["class"]):
             trips[row["from_id"], row["to_id"]] += row["trips"]
     rows = [(*pair, count) for pair, count in trips.items()]
-    output = Output.of("site_matrix", {"from_id": str, "to_id": str, "trips": int}, rows)
+    output = Output.of("site_matrix", ("from_id", "to_id", "trips"), rows)
     if matrix.isSpatial():
         lines = {
             (row["from_id"], row["to_id"]): bytes(row.geometry().asWkb())

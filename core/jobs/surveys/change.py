@@ -18,7 +18,7 @@ from ...estimation.change.differences import Differences, differences
 from ...estimation.change.results import Flows, Results
 from ...geometry.space import Space
 from ...reports.surveys.change_report import change_report
-from ...results.output import JobResult
+from ...results.job_result import JobResult
 from ...results.tables.observed.change_tables import change_table
 from ...study.request import Request
 
@@ -121,7 +121,7 @@ def change(request: Request) -> JobResult:
     ]
     if links:
         streets = {**before.streets(), **after.streets()} if estimated else {}
-        outputs[-1].add("name", str, (streets.get(link) for link, _ in links.keys))
+        outputs[-1].add("name", (streets.get(link) for link, _ in links.keys))
     if request.before_work:
         request.before_work(any(output.kind for output in outputs))
     summary = {

@@ -18,16 +18,18 @@ from ...estimation.pipeline import Survey
 from ...estimation.sensors.health import OK
 from ...estimation.simulator import Traffic
 from ...forecast.traffic import errors_of
+from ...outputs.files import OMX_MATRIX, WORKBOOK
 from ...reports.answers.new_traffic import new_traffic_section, new_zones_text
 from ...reports.answers.wording import prior_scale
 from ...reports.flow_report import ReportParts, flows_report
 from ...reports.reads_section import reads_section
 from ...reports.survey_sections import counts_section, profile_section
-from ...results.output import JobResult, Output
+from ...results.job_result import JobResult
+from ...results.output import Output
 from ...results.tables import flow_tables as tables
 from ...results.tables import survey_tables
-from ...results.writing.matrix_files import OMX, matrix_files
-from ...results.writing.workbook import WORKBOOK, save_workbook
+from ...results.writing.matrix_files import matrix_files
+from ...results.writing.workbook import save_workbook
 from ...study.made_up import made_up_demand
 from ...study.study import Study
 from ..options import Options
@@ -56,10 +58,10 @@ def _flow_tables(
     ]
     if made_up_demand(study.request) and truth is None:
         for output in outputs[:2]:
-            output.add("prior", float, None)
+            output.add("prior", None)
     if truth is not None:
-        outputs[0].add("simulated", float, truth.vehicles[paths.path_of_row] * row_share)
-        outputs[1].add("simulated", float, truth.by_pair(study, flows.pairs))
+        outputs[0].add("simulated", truth.vehicles[paths.path_of_row] * row_share)
+        outputs[1].add("simulated", truth.by_pair(study, flows.pairs))
     if len(flows.ends[0]) <= MOST_ZONES:
         outputs.append(tables.od_matrix_table(flows))
     else:
@@ -169,12 +171,12 @@ def estimate_result(
     result.answers = answers
     if truth is None and any(output.name == "od_matrix" for output in result.outputs):
         result.files = matrix_files(study, survey.flows)
-        if OMX not in result.files:
+        if OMX_MATRIX.name not in result.files:
             study.request.progress.info(
                 tr("Without the Python package h5py, no OMX file is written")
             )
     if truth is None:
-        result.files[WORKBOOK] = partial(
+        result.files[WORKBOOK.name] = partial(
             save_workbook, result.outputs, result.summary, found.sentences
         )
     text = tr(

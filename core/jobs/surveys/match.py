@@ -13,11 +13,12 @@ from ...estimation.match_pipeline import LogSurvey, survey_of_log
 from ...estimation.periods import periods_of
 from ...estimation.sensors.health import OK
 from ...estimation.settings import SurveySettings
+from ...outputs.files import WORKBOOK
 from ...reports.surveys.match_report import match_report
-from ...results.output import JobResult
+from ...results.job_result import JobResult
 from ...results.tables.observed import trip_tables
 from ...results.tables.observed.health_tables import health_table, outages_table
-from ...results.writing.workbook import WORKBOOK, save_workbook
+from ...results.writing.workbook import save_workbook
 from ...study.request import Request
 
 
@@ -72,7 +73,7 @@ def match(request: Request) -> JobResult:
         *trip_tables.detail_tables(observed),
     ]
     result = JobResult(outputs, _summary(survey))
-    result.files[WORKBOOK] = partial(save_workbook, outputs, result.summary, [])
+    result.files[WORKBOOK.name] = partial(save_workbook, outputs, result.summary, [])
     text = tr("{:,} trips were read, and {:.1%} of the reads are matched with another")
     request.progress.info(text.format(result.summary["trips"], result.summary["match_rate"]))
     request.progress.reach(0.97)

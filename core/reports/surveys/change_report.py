@@ -9,7 +9,8 @@ import numpy as np
 from ...common.language import tr
 from ...estimation.change.differences import LIMIT, Differences
 from ...geometry.space import Space
-from ...results.output import JobResult, Output
+from ...results.job_result import JobResult
+from ...results.output import Output
 from ...study.request import Request
 from ..heat_map import heat_map
 from ..maps import BLUE, GREY, VERMILION
@@ -28,19 +29,12 @@ def _marked(output: Output, titles: Mapping[str, str]) -> str:
         if mark
     ]
     rows.sort(key=lambda row: -abs(row[at]))
-    titles = {
-        **titles,
-        "before": tr("Before"),
-        "after": tr("After"),
-        "change": tr("Change"),
-        "change_pct": tr("Change (%)"),
-        "std_err": tr("Standard error"),
-    }
+    fields = (*titles, "before", "after", "change", "change_pct", "std_err")
     text = tr(
         "Differences beyond their errors: {:,} of {:,}.", len(rows), len(marks) - marks.count(None)
     )
-    shown = Output.of(tr("marked differences"), output.fields, rows)
-    return paragraph(text) + listing(shown, titles, LARGEST)
+    shown = listing(output.with_rows(rows), fields, LARGEST, titles, tr("marked differences"))
+    return paragraph(text) + shown
 
 
 def _link_map(links: Differences, space: Space) -> str:

@@ -7,7 +7,8 @@ import numpy as np
 from ...common.language import tr
 from ...estimation.match_pipeline import LogSurvey
 from ...estimation.sensors.health import OK
-from ...results.output import JobResult, Output
+from ...results.job_result import JobResult
+from ...results.output import Output
 from ...results.tables.observed.trip_tables import Observed
 from ...study.request import Request
 from ..page import figures, listing, number, page, paragraph, percent, section
@@ -20,17 +21,17 @@ MOST_SENSORS = 60
 
 
 def _travel_section(travel: Output, by_period: bool) -> str:
-    titles = {
-        "from_id": tr("From"),
-        "to_id": tr("To"),
-        **({"start": tr("Period")} if by_period else {}),
-        "trips": tr("Trips"),
-        "median_s": tr("Median (s)"),
-        "p85_s": tr("85th percentile (s)"),
-        "delay_s": tr("Delay (s)"),
-    }
+    fields = (
+        "from_id",
+        "to_id",
+        *(["start"] if by_period else []),
+        "trips",
+        "median_s",
+        "p85_s",
+        "delay_s",
+    )
     note = tr("These are the times between successive reads, for the busiest pairs of sensors.")
-    shown = listing(ranked(travel, "trips"), titles, LARGEST)
+    shown = listing(ranked(travel, "trips"), fields, LARGEST)
     return section(tr("Travel times"), shown and paragraph(note, "note"), shown)
 
 
@@ -39,18 +40,13 @@ def _rates_section(health: Output) -> str:
     for field in ("match_rate", "rate"):
         shares = rows.columns[field]
         rows.columns[field] = [None if share is None else percent(share) for share in shares]
-    titles = {
-        "sensor_id": tr("Sensor"),
-        "reads": tr("Reads"),
-        "match_rate": tr("Match rate"),
-        "rate": tr("Share of traffic read"),
-    }
+    fields = ("sensor_id", "reads", "match_rate", "rate")
     note = tr(
         "A sensor's match rate is the share of its reads whose trip has another read. It is low "
         "where plates are misread, but also where much traffic passes no other sensor. The lowest "
         "rates come first."
     )
-    return section(tr("Match rates"), paragraph(note, "note"), listing(rows, titles, MOST_SENSORS))
+    return section(tr("Match rates"), paragraph(note, "note"), listing(rows, fields, MOST_SENSORS))
 
 
 def match_report(request: Request, survey: LogSurvey, observed: Observed, result: JobResult) -> str:

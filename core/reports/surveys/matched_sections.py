@@ -17,7 +17,7 @@ def ranked(output: Output, field: str, sign: int = -1) -> Output:
     """Return a table's rows from the largest value of a field down, or with `sign` 1 upwards."""
     at = list(output.fields).index(field)
     rows = sorted(output.rows(), key=lambda row: sign * (row[at] or 0))
-    return Output.of(output.name, output.fields, rows)
+    return output.with_rows(rows)
 
 
 def matrix_section(matrix: Output, about_estimate: str) -> str:
@@ -27,18 +27,12 @@ def matrix_section(matrix: Output, about_estimate: str) -> str:
         "Each trip counts from the first sensor that read it to the last. A trip with one read "
         "starts and ends at the same sensor."
     )
-    titles = {
-        "from_id": tr("From"),
-        "to_id": tr("To"),
-        "trips": tr("Trips as matched"),
-        "estimate": tr("Estimate"),
-        "median_s": tr("Median time (s)"),
-    }
+    fields = ("from_id", "to_id", "trips", "estimate", "median_s")
     return section(
         title,
         paragraph(f"{note} {about_estimate}", "note") * bool(len(matrix)),
         heat_map(columns["from_id"], columns["to_id"], columns["trips"], title),
-        listing(ranked(matrix, "trips"), titles, LARGEST),
+        listing(ranked(matrix, "trips"), fields, LARGEST),
     )
 
 
@@ -48,8 +42,8 @@ def chains_section(chains: Output, least: int) -> str:
         "trips are pooled in the last row of trip_chains.",
         least,
     )
-    titles = {"sensors": tr("Sensors"), "trips": tr("Trips"), "median_s": tr("Median time (s)")}
-    shown = listing(chains, titles, LARGEST)
+    fields = ("sensors", "trips", "median_s")
+    shown = listing(chains, fields, LARGEST)
     return section(tr("Most common trip chains"), shown and paragraph(note, "note"), shown)
 
 

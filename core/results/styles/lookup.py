@@ -1,4 +1,4 @@
-"""Find the style of an output table, by the table's name."""
+"""Find the style of an output table, which its declaration names."""
 
 from __future__ import annotations
 
@@ -9,20 +9,17 @@ import numpy as np
 
 from ...common.resources import RESOURCES
 from ...geometry.wkb import parse_wkb
+from ...outputs.registry import TABLES
 from ..output import Output
 from . import changes, flows, sides
 
+# The styles that depend on a table's values, by their names in the declarations.
 BUILDERS = {
-    **dict.fromkeys(
-        ("link_flows", "link_by_period", "link_by_class", "select_links", "through_links"),
-        flows.bands,
-    ),
-    **dict.fromkeys(
-        ("od_flows", "od_by_class", "select_od", "through_matrix", "site_matrix"), flows.arrows
-    ),
-    **dict.fromkeys(("od_change", "link_change"), changes.differences),
-    "turn_flows": flows.turns,
+    "bands": flows.bands,
+    "arrows": flows.arrows,
+    "turns": flows.turns,
     "travel_times": flows.travel_times,
+    "differences": changes.differences,
 }
 # Styles name the layer's extent in this way, and get its value in place of it. From a drawing
 # thread, the function asks the main thread, and so hangs if that thread waits for the drawing.
@@ -44,25 +41,24 @@ def _extent(output: Output) -> str:
 
 def style_text(output: Output) -> str | None:
     """Return the QGIS style of a layer as QML text, if it has one."""
-    style = _for_traffic_on_the_right(output)
-    if style and LAYER_EXTENT.search(style):
+    drawing = TABLES[output.name].drawing if output.name in TABLES else None
+    if not (output.kind and drawing and drawing.style):
+        return None
+    style = _for_traffic_on_the_right(output, drawing.style)
+    if LAYER_EXTENT.search(style):
         style = LAYER_EXTENT.sub(_extent(output), style)
-    is_mirrored = output.drive_on_left and output.name in sides.BY_SIDE
-    return sides.mirrored(style) if style and is_mirrored else style
+    return sides.mirrored(style) if output.drive_on_left and drawing.by_side else style
 
 
-def _for_traffic_on_the_right(output: Output) -> str | None:
+def _for_traffic_on_the_right(output: Output, name: str) -> str:
     """Build a layer's style, or read it from its file.
 
     Some files scale their symbols by `maximum("field")` or `count(1)`, which are replaced here by
     their values. QGIS 3.22 computes such aggregates in its drawing threads, and can then crash.
     """
-    name = "sensors" if output.name == "curve_sensors" else output.name
-    if output.kind and name in BUILDERS:
+    if name in BUILDERS:
         return BUILDERS[name](output)
     path = RESOURCES / "styles" / f"{name}.qml"
-    if not output.kind or not path.is_file():
-        return None
 
     def largest(match: re.Match[str]) -> str:
         values = [cell for cell in output.columns.get(match[1], ()) if cell is not None]

@@ -10,12 +10,6 @@ import re
 from .qml import ON_THE_RIGHT
 
 ON_THE_LEFT = 2  # QGIS's flag for a label on the left-hand side of its line's direction
-# The tables whose offsets stand for a side of the road. Those of arrows between zones do not.
-BY_SIDE = {
-    *("sensors", "curve_sensors", "changes", "sensor_health", "link_status", "travel_times"),
-    *("link_flows", "link_by_period", "link_by_class", "link_change"),
-    *("select_links", "through_links"),
-}
 FIXED_OFFSET = re.compile(r'(name="offset" value=")(?=[\d.]+,)')  # of a marker: across, along
 OFFSET_EXPRESSION = re.compile(r'(name="offset">.*?name="expression" value=")([^"]*)', re.S)
 LABEL_QUARTER = "(&quot;angle&quot; + 45)"  # chooses the side of a sensor on which its id stands

@@ -54,8 +54,6 @@ def with_addresses(
             else None
         )
 
-    sensors.add("name", str, (names[site >> 1] or None for site in sites.tolist()))
-    sensors.add("heading", str, map(compass, bearing.tolist(), sensors.columns["direction"]))
-    return sensors.add("lon", float, degrees[:, 0].round(7)).add(
-        "lat", float, degrees[:, 1].round(7)
-    )
+    sensors.add("name", (names[site >> 1] or None for site in sites.tolist()))
+    sensors.add("heading", map(compass, bearing.tolist(), sensors.columns["direction"]))
+    return sensors.add("lon", degrees[:, 0].round(7)).add("lat", degrees[:, 1].round(7))

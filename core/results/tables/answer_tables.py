@@ -73,23 +73,23 @@ class AnswerTables:
         return (self._streets[arc >> 1] or None for arc in arcs.tolist())
 
     def _on_arcs(self, output: Output, arcs: Array, flow: Array) -> Output:
-        output.add("link_id", str, self._ids(arcs))
-        output.add("direction", str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
-        return with_arcs(output.add("estimate", float, flow), self._network, arcs)
+        output.add("link_id", self._ids(arcs))
+        output.add("direction", (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
+        return with_arcs(output.add("estimate", flow), self._network, arcs)
 
     def _on_pairs(self, output: Output, pairs: Array, flow: Array) -> Output:
         for end, name in enumerate(("origin", "dest")):
-            output.add(name, str, (self._pairs[pair][end] for pair in pairs.tolist()))
+            output.add(name, (self._pairs[pair][end] for pair in pairs.tolist()))
 
         def lines() -> Iterator[Array | None]:
             return (line if np.isfinite(line).all() else None for line in self._lines[pairs])
 
-        return with_lines(output.add("estimate", float, flow), self._network, lines)
+        return with_lines(output.add("estimate", flow), self._network, lines)
 
     def link_flows(self, volume: Array) -> Output:
         arcs = _rows(volume)
         output = self._on_arcs(Output("link_flows"), arcs, _taken(volume, arcs))
-        return output.add("name", str, self._names(arcs))
+        return output.add("name", self._names(arcs))
 
     def od_flows(self, by_pair: Array) -> Output:
         pairs = _rows(by_pair)
@@ -98,9 +98,9 @@ class AnswerTables:
     def zone_totals(self, by_pair: Array) -> Output:
         """Return `zone_totals`, with a point for each zone where its lines of `od_flows` end."""
         zones, zone = self._ends[0], self._ends[1].ravel()
-        output = Output("zone_totals").add("zone_id", str, zones.texts)
+        output = Output("zone_totals").add("zone_id", zones.texts)
         for end, name in enumerate(("sent", "received")):
-            output.add(name, float, np.bincount(zone[end::2], by_pair, len(zones)).round(6))
+            output.add(name, np.bincount(zone[end::2], by_pair, len(zones)).round(6))
         xy = self._lines.reshape(-1, 2)
         known = np.isfinite(xy).all(axis=1)
         count = np.bincount(zone[known], minlength=len(zones))
@@ -110,26 +110,26 @@ class AnswerTables:
     def link_by_period(self, volumes: Iterable[Slice], ends: dict[str, str]) -> Output:
         """Return `link_by_period`. `ends` gives the end of the period with each start."""
         starts, arcs, flow, error = _stacked(volumes)
-        output = self._on_arcs(Output("link_by_period").add("start", str, starts), arcs, flow)
-        return output.add("end", str, map(ends.get, starts)).add("std_err", float, error)
+        output = self._on_arcs(Output("link_by_period").add("start", starts), arcs, flow)
+        return output.add("end", map(ends.get, starts)).add("std_err", error)
 
     def link_by_class(self, volumes: Iterable[Slice]) -> Output:
         classes, arcs, flow, error = _stacked(volumes)
-        output = self._on_arcs(Output("link_by_class").add("class", str, classes), arcs, flow)
-        return output.add("std_err", float, error)
+        output = self._on_arcs(Output("link_by_class").add("class", classes), arcs, flow)
+        return output.add("std_err", error)
 
     def od_by_class(self, flows: Iterable[Slice]) -> Output:
         classes, pairs, flow, error = _stacked(flows)
-        output = self._on_pairs(Output("od_by_class").add("class", str, classes), pairs, flow)
-        return output.add("std_err", float, error)
+        output = self._on_pairs(Output("od_by_class").add("class", classes), pairs, flow)
+        return output.add("std_err", error)
 
     def select_od(self, loads: Loads, prior: Loads | None) -> Output:
         expected = None if prior is None else prior.by_pair
         pairs = _rows(loads.by_pair, expected)
         output = self._on_pairs(Output("select_od"), pairs, _taken(loads.by_pair, pairs))
-        output.add("share", float, _taken(ratio(loads.by_pair, loads.trips), pairs))
-        output.add("prior", float, _taken(expected, pairs))
-        return output.add("std_err", float, loads.errors and _taken(loads.errors.by_pair, pairs))
+        output.add("share", _taken(ratio(loads.by_pair, loads.trips), pairs))
+        output.add("prior", _taken(expected, pairs))
+        return output.add("std_err", loads.errors and _taken(loads.errors.by_pair, pairs))
 
     def _loaded_links(
         self, name: str, loads: Loads, prior: Loads | None, whole: Array, mark: tuple[str, Array]
@@ -137,10 +137,10 @@ class AnswerTables:
         expected = None if prior is None else prior.volume
         arcs = _rows(loads.volume, expected)
         output = self._on_arcs(Output(name), arcs, _taken(loads.volume, arcs))
-        output.add("share", float, _taken(np.minimum(ratio(loads.volume, whole), 1), arcs))
-        output.add(mark[0], int, mark[1][arcs]).add("name", str, self._names(arcs))
-        output.add("prior", float, _taken(expected, arcs))
-        return output.add("std_err", float, loads.errors and _taken(loads.errors.volume, arcs))
+        output.add("share", _taken(np.minimum(ratio(loads.volume, whole), 1), arcs))
+        output.add(mark[0], mark[1][arcs]).add("name", self._names(arcs))
+        output.add("prior", _taken(expected, arcs))
+        return output.add("std_err", loads.errors and _taken(loads.errors.volume, arcs))
 
     def select_links(self, loads: Loads, prior: Loads | None, selected: Array) -> Output:
         """Return `select_links`. Its `share` is of the selected trips."""
@@ -155,18 +155,18 @@ class AnswerTables:
 
     def _movements(self, name: str, movements: Movements, rows: Array) -> Output:
         before, after = movements.before[rows], movements.after[rows]
-        output = Output(name).add("from_link", str, self._ids(before))
-        output.add("to_link", str, self._ids(after))
-        output.add("estimate", float, _taken(movements.flow, rows))
+        output = Output(name).add("from_link", self._ids(before))
+        output.add("to_link", self._ids(after))
+        output.add("estimate", _taken(movements.flow, rows))
         for field, arcs in (("from_dir", before), ("to_dir", after)):
-            output.add(field, str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
+            output.add(field, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
         return output
 
     def _with_streets(self, output: Output, movements: Movements, rows: Array) -> Output:
-        output.add("from_name", str, self._names(movements.before[rows]))
-        output.add("to_name", str, self._names(movements.after[rows]))
-        output.add("prior", float, _taken(movements.prior, rows))
-        return output.add("std_err", float, _taken(movements.error, rows))
+        output.add("from_name", self._names(movements.before[rows]))
+        output.add("to_name", self._names(movements.after[rows]))
+        output.add("prior", _taken(movements.prior, rows))
+        return output.add("std_err", _taken(movements.error, rows))
 
     def turn_flows(self, turns: Movements, node: int | None = None) -> Output:
         """Return `turn_flows` for one node or for all, with the rows of each node together."""
@@ -176,8 +176,8 @@ class AnswerTables:
         before, after = turns.before[rows], turns.after[rows]
         output = self._movements("turn_flows", turns, rows)
         names = (network.nodes.ids.texts[at] for at in network.head[before].tolist())
-        output.add("node_id", str, None if network.ends is None else names)
-        output.add("turn", str, turn_kinds(network, before, after))
+        output.add("node_id", None if network.ends is None else names)
+        output.add("turn", turn_kinds(network, before, after))
         return with_turns(self._with_streets(output, turns, rows), network, before, after)
 
     def through_matrix(self, gates: Movements) -> Output:

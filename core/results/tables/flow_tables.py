@@ -37,9 +37,9 @@ def _with_estimates(
     output: Output, totals: FlowColumns, which: Array, share: Array = 1.0
 ) -> Output:
     """Add the estimate, basis and standard error. Row i gets `share[i]` of flow `which[i]`."""
-    output.add("estimate", float, (totals.estimate[which] * share).round(6))
-    output.add("basis", str, np.array(BASES, object)[totals.basis[which]])
-    return output.add("std_err", float, (totals.error[which] * share).round(6))
+    output.add("estimate", (totals.estimate[which] * share).round(6))
+    output.add("basis", np.array(BASES, object)[totals.basis[which]])
+    return output.add("std_err", (totals.error[which] * share).round(6))
 
 
 def path_flows_table(study: Study, totals: FlowColumns, row_share: Array) -> Output:
@@ -54,7 +54,7 @@ def path_flows_table(study: Study, totals: FlowColumns, row_share: Array) -> Out
         "split" if basis == "observed" and share < 1 else basis
         for basis, share in zip(output.columns["basis"], row_share.tolist())
     ]
-    return output.add("prior", float, study.paths.row_flow)
+    return output.add("prior", study.paths.row_flow)
 
 
 def pair_lines(study: Study, flows: Estimate) -> Array:
@@ -78,7 +78,7 @@ def od_flows_table(study: Study, flows: Estimate) -> Output:
     paths, size = study.paths, len(flows.pairs)
     output, (zones, ends) = Output("od_flows"), flows.ends
     for name, zone in zip(("origin", "dest"), ends.T):
-        output.add(name, str, np.array(zones.texts, object)[zone])
+        output.add(name, np.array(zones.texts, object)[zone])
     _with_estimates(output, flows.by_pair, np.arange(size))
     prior = None if paths.flow is None else np.bincount(paths.od, paths.flow, size).round(9)
     prior = prior if flows.prior is None else flows.prior
@@ -86,7 +86,7 @@ def od_flows_table(study: Study, flows: Estimate) -> Output:
     def lines() -> Iterator[Array | None]:
         return (line if np.isfinite(line).all() else None for line in pair_lines(study, flows))
 
-    return with_lines(output.add("prior", float, prior), study.network, lines)
+    return with_lines(output.add("prior", prior), study.network, lines)
 
 
 def od_matrix_table(flows: Estimate) -> Output:
@@ -104,10 +104,10 @@ def link_flows_table(study: Study, totals: FlowColumns, streets: Sequence[str]) 
     """Return `link_flows`, with a row for each arc that has a listed path or some flow."""
     listed = np.bincount(study.paths.arcs.values, minlength=study.network.n_arcs) > 0
     arcs = np.flatnonzero(listed | (totals.estimate >= LEAST_VOLUME))
-    output = Output("link_flows").add("link_id", str, map(study.link_id, arcs.tolist()))
-    output.add("direction", str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
+    output = Output("link_flows").add("link_id", map(study.link_id, arcs.tolist()))
+    output.add("direction", (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
     _with_estimates(output, totals, arcs)
-    output.add("name", str, (streets[arc >> 1] or None for arc in arcs.tolist()))
+    output.add("name", (streets[arc >> 1] or None for arc in arcs.tolist()))
     return with_arcs(output, study.network, arcs)
 
 
@@ -118,12 +118,12 @@ def found_paths_table(study: Study, routes: Sequence[UnlistedRoute]) -> Output:
     """
     taken = set(study.paths.row_ids)
     ids = (name for number in count(1) if (name := f"U{number}") not in taken)
-    fields = {"path_id": str, "origin": str, "dest": str, "flow": float}
+    fields = ("path_id", "origin", "dest", "flow")
     output = Output.of(
         "found_paths", fields, [(name, *route[:3]) for route, name in zip(routes, ids)]
     )
     walks = Ragged.of([route.arcs for route in routes])
-    output.add("links", str, link_sequences(study.network, walks))
+    output.add("links", link_sequences(study.network, walks))
     return with_walks(output, study.network, walks, np.arange(len(routes)))
 
 
@@ -139,7 +139,7 @@ def unmatched_table(study: Study, sequences: Sequence[UnmatchedSequence], least:
     ]
     if others := sum(sequence.trips for sequence in sequences[len(records) :]):
         records.append((others, POOLED))
-    return Output.of("unmatched", {"trips": int, "links": str}, records)
+    return Output.of("unmatched", ("trips", "links"), records)
 
 
 def reads_table(study: Study, reads: Reads) -> Output:
@@ -151,10 +151,9 @@ def reads_table(study: Study, reads: Reads) -> Output:
         Output("simulated_reads")
         .add(
             "vehicle_id",
-            str,
             (f"sim-{n + 1}" if n >= 0 else "NOREAD" for n in reads.vehicle.tolist()),
         )
-        .add("link_id", str, map(study.link_id, sites))
-        .add("direction", str, map(directions.get, sites))
-        .add("time", str, map(times.get, reads.time.tolist()))
+        .add("link_id", map(study.link_id, sites))
+        .add("direction", map(directions.get, sites))
+        .add("time", map(times.get, reads.time.tolist()))
     )

@@ -44,14 +44,14 @@ def layouts_table(
 ) -> Output:
     output = (
         Output("layouts")
-        .add("layout", str, (layout.name for layout in layouts))
-        .add("sensors", int, (len(layout.sensors) for layout in layouts))
-        .add("cost", float, (study.problem.sites.price[sites].sum() for _, study, sites in layouts))
-        .add("identified", int, (recount.identified for recount in counted))
-        .add("flow_share", float, (recount.flow_share for recount in counted))
+        .add("layout", (layout.name for layout in layouts))
+        .add("sensors", (len(layout.sensors) for layout in layouts))
+        .add("cost", (study.problem.sites.price[sites].sum() for _, study, sites in layouts))
+        .add("identified", (recount.identified for recount in counted))
+        .add("flow_share", (recount.flow_share for recount in counted))
     )
     for name in ("od_error", "link_error"):
-        output.add(name, float, (round(getattr(forecast, name), 4) for forecast in errors))
+        output.add(name, (round(getattr(forecast, name), 4) for forecast in errors))
     return output
 
 
@@ -64,10 +64,8 @@ def changes_table(layouts: Sequence[Candidate]) -> Output:
             change = CHANGES[(place not in before) + 2 * (place not in after)]
             records.append((study.link_id(place[0]), place[1], change, layout.name, name))
             sites.append(place[0])
-    fields: dict[str, type] = dict.fromkeys(
-        ("link_id", "direction", "change", "layout", "sensor_id"), str
-    )
+    fields = ("link_id", "direction", "change", "layout", "sensor_id")
     points = {site: xy for each in layouts[::-1] for site, xy in points_of(each.study).items()}
     places = site_places(study.network, np.array(sites, np.int64), points)
-    output = Output.of("changes", fields, records).add("angle", float, places[:, 2])
+    output = Output.of("changes", fields, records).add("angle", places[:, 2])
     return with_points(output, study.network, places[:, :2])

@@ -35,16 +35,16 @@ def links_table(network: Network, cost: Array | None = None) -> Output:
     ways, names = (network.ways | network.open).reshape(-1, 2), network.nodes.ids.texts
     links = network.roads if network.nodes_from_geometry else np.arange(len(network.ids))
     output = Output("links", wkt_in_csv=True)
-    output.add("link_id", str, (network.ids.texts[link] for link in links))
+    output.add("link_id", (network.ids.texts[link] for link in links))
     if network.ends is not None:
-        output.add("from_node", str, (names[node] for node in network.ends[links, 0]))
-        output.add("to_node", str, (names[node] for node in network.ends[links, 1]))
-    output.add("direction", int, ways[links, 0].astype(int) - ways[links, 1])
-    output.add("connector", int, network.connector[links])
+        output.add("from_node", (names[node] for node in network.ends[links, 0]))
+        output.add("to_node", (names[node] for node in network.ends[links, 1]))
+    output.add("direction", ways[links, 0].astype(int) - ways[links, 1])
+    output.add("connector", network.connector[links])
     if cost is not None:
-        output.add("time_ab", float, cost[2 * links]).add("time_ba", float, cost[2 * links + 1])
+        output.add("time_ab", cost[2 * links]).add("time_ba", cost[2 * links + 1])
     words = {level: word for word, level in CLOSURES.items()}
-    output.add(CLOSED_TO, str, map(words.get, network.access_level[links].tolist()))
+    output.add(CLOSED_TO, map(words.get, network.access_level[links].tolist()))
     _add_bans_and_zones(output, network, links)
     return with_arcs(with_other_columns(output, network, links), network, 2 * links)
 
@@ -57,26 +57,26 @@ def _add_bans_and_zones(output: Output, network: Network, links: Array) -> None:
             banned.setdefault(arc, []).append(network.ids.texts[other >> 1])
         join = Splitter(network.ids.texts).separator.join
         for side, name in enumerate(BANS):
-            output.add(name, str, (join(banned.get(2 * link + side, [])) or None for link in links))
+            output.add(name, (join(banned.get(2 * link + side, [])) or None for link in links))
     if network.nodes.zones and network.ends is not None:
         cells = connector_cells(network)
         for side, name in enumerate(ZONES):
-            output.add(name, str, (cells[node] or None for node in network.ends[links, side]))
+            output.add(name, (cells[node] or None for node in network.ends[links, side]))
     if network.long_bans:
         sequences: dict[int, list[list[str]]] = {}
         for arcs in network.long_bans:
             sequences.setdefault(arcs[0] >> 1, []).append([network.token(arc) for arc in arcs])
         texts = {link: json.dumps(tokens, ensure_ascii=False) for link, tokens in sequences.items()}
-        output.add(LONG_BANS, str, map(texts.get, links.tolist()))
+        output.add(LONG_BANS, map(texts.get, links.tolist()))
 
 
 def nodes_table(network: Network) -> Output:
     nodes = network.nodes
     zone_of = {node: zone for zone, members in nodes.zones.items() for node in members}
     kept = np.flatnonzero(network.on_road | (not network.nodes_from_geometry))
-    output = Output("nodes").add("node_id", str, (nodes.ids.texts[node] for node in kept))
-    output.add("centroid", int, nodes.centroid[kept])
-    output.add("zone_id", str, map(zone_of.get, kept.tolist()))
+    output = Output("nodes").add("node_id", (nodes.ids.texts[node] for node in kept))
+    output.add("centroid", nodes.centroid[kept])
+    output.add("zone_id", map(zone_of.get, kept.tolist()))
     return with_points(output, network, nodes.xy[kept])
 
 
@@ -90,30 +90,26 @@ def link_sequences(network: Network, walks: Ragged) -> list[str]:
 def paths_table(study: Study) -> Output:
     paths = study.paths
     texts = link_sequences(study.network, paths.arcs)
-    output = path_rows("paths", study).add("flow", float, paths.row_flow)
-    output.add("links", str, map(texts.__getitem__, paths.path_of_row.tolist()))
+    output = path_rows("paths", study).add("flow", paths.row_flow)
+    output.add("links", map(texts.__getitem__, paths.path_of_row.tolist()))
     with_made_up(output, study)
-    return output.add(AREA_CUT, int, [1] * len(output)) if study.is_cut else output
+    return output.add(AREA_CUT, [1] * len(output)) if study.is_cut else output
 
 
 def demand_table(demand: Demand) -> Output:
-    return Output.of("od", {"origin": str, "dest": str}, demand.pairs).add(
-        "demand", float, demand.trips
-    )
+    return Output.of("od", ("origin", "dest"), demand.pairs).add("demand", demand.trips)
 
 
 def unrouted_table(pairs: Sequence[Unrouted]) -> Output:
     """Return `unreachable`: the OD pairs that got no path, each with the reason."""
-    return Output.of(
-        "unreachable", {"origin": str, "dest": str, "demand": float, "reason": str}, pairs
-    )
+    return Output.of("unreachable", ("origin", "dest", "demand", "reason"), pairs)
 
 
 def zones_table(network: Network, zones: Table) -> Output:
     """Return the zones that PathSight made, as points."""
     output = Output("zones")
     for name, cells in zones.columns.items():
-        output.add(name, float if name == "weight" else str, cells)
+        output.add(name, cells)
     return with_points(output, network, np.array([s.parts[0][0] for s in zones.shapes or [] if s]))
 
 

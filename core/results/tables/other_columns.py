@@ -58,5 +58,5 @@ def with_other_columns(output: Output, network: Network, links: Array) -> Output
         for title, cells in [(name, ab)] if ab == ba else [(f"{name}_ab", ab), (f"{name}_ba", ba)]:
             if title.casefold() not in taken:
                 taken.add(title.casefold())
-                output.add(title, *_typed(cells))
+                output.add_undeclared(title, *_typed(cells))
     return output

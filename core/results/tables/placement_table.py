@@ -24,16 +24,16 @@ def placements_table(tables: Mapping[str, Table]) -> Output | None:
     records = [one for _, _, one in rows]
     output = (
         Output("placements")
-        .add("input", str, (role for role, _, _ in rows))
-        .add("row", int, (one.row for one in records))
-        .add("link_id", str, (one.link_id for one in records))
-        .add("direction", str, (one.direction for one in records))
-        .add("metres", float, (round(one.metres, 1) for one in records))
-        .add("doubt", str, (one.doubt or None for one in records))
-        .add("name", str, (one.name or None for one in records))
-        .add("heading", str, (one.heading or None for one in records))
-        .add("angle", float, (round(one.angle, 1) for one in records))
-        .add("file", str, (table.source for _, table, _ in rows))
+        .add("input", (role for role, _, _ in rows))
+        .add("row", (one.row for one in records))
+        .add("link_id", (one.link_id for one in records))
+        .add("direction", (one.direction for one in records))
+        .add("metres", (round(one.metres, 1) for one in records))
+        .add("doubt", (one.doubt or None for one in records))
+        .add("name", (one.name or None for one in records))
+        .add("heading", (one.heading or None for one in records))
+        .add("angle", (round(one.angle, 1) for one in records))
+        .add("file", (table.source for _, table, _ in rows))
     )
     lines = [None if one.line is None else line_wkb(coordinate_bytes(one.line)) for one in records]
     if any(lines):

@@ -38,26 +38,25 @@ def sensors_table(study: Study, counted: Recount, ranked: Array) -> Output:
     rank = np.arange(1, len(sites) + 1)
     output = (
         Output("sensors")
-        .add("link_id", str, map(study.link_id, sites))
-        .add("direction", str, map(study.direction, sites))
-        .add("rank", int, rank)
-        .add("existing", int, problem.sites.existing[ranked])
-        .add("cost", float, problem.sites.price[ranked])
-        .add("n_paths", int, (paths_of_site @ np.ones(len(problem.paths)))[ranked])
+        .add("link_id", map(study.link_id, sites))
+        .add("direction", map(study.direction, sites))
+        .add("rank", rank)
+        .add("existing", problem.sites.existing[ranked])
+        .add("cost", problem.sites.price[ranked])
+        .add("n_paths", (paths_of_site @ np.ones(len(problem.paths)))[ranked])
         .add(
             "flow",
-            float,
             None if problem.flow is None else (paths_of_site @ problem.flow)[ranked].round(9),
         )
-        .add("sensor_id", str, study.sensor_ids.name(sites))
+        .add("sensor_id", study.sensor_ids.name(sites))
     )
     places = site_places(study.network, ranked, points_of(study))
-    return with_points(output.add("angle", float, places[:, 2]), study.network, places[:, :2])
+    return with_points(output.add("angle", places[:, 2]), study.network, places[:, :2])
 
 
 def with_next_id(sensors: Output, study: Study) -> Output:
     """Add or update the column that holds the number of the next new sensor id."""
-    return sensors.add(NEXT, int, [study.sensor_ids.next] * len(sensors))
+    return sensors.add(NEXT, [study.sensor_ids.next] * len(sensors))
 
 
 def finished(sensors: Output, study: Study, sites: Array) -> Output:
@@ -73,12 +72,12 @@ def finished(sensors: Output, study: Study, sites: Array) -> Output:
 def with_notes(sensors: Output, sites: Array, notes: Mapping[int, str]) -> Output:
     """Add the column of notes if one of the sensors at `sites` has a note, and return the table."""
     cells = [notes.get(site) or None for site in sites.tolist()]
-    return sensors.add(NOTE, str, cells) if any(cells) else sensors
+    return sensors.add(NOTE, cells) if any(cells) else sensors
 
 
 def with_made_up(output: Output, study: Study) -> Output:
     """Mark a table whose flows come from a made-up demand, and return it."""
-    return output.add(MADE_UP, int, [1] * len(output)) if made_up_demand(study.request) else output
+    return output.add(MADE_UP, [1] * len(output)) if made_up_demand(study.request) else output
 
 
 def link_status_table(study: Study, counted: Recount) -> Output:
@@ -99,11 +98,11 @@ def link_status_table(study: Study, counted: Recount) -> Output:
     percent = np.where(share > 1 - 1e-12, 100, np.minimum((100 * share).round(1), 99.9))
     output = (
         Output("link_status")
-        .add("link_id", str, map(study.link_id, arcs.tolist()))
-        .add("direction", str, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
-        .add("flow", float, None if flow is None else flow[arcs].round(6))
-        .add("ident_pct", float, percent[arcs])
-        .add("n_paths", int, count[arcs])
+        .add("link_id", map(study.link_id, arcs.tolist()))
+        .add("direction", (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
+        .add("flow", None if flow is None else flow[arcs].round(6))
+        .add("ident_pct", percent[arcs])
+        .add("n_paths", count[arcs])
     )
     return with_arcs(output, study.network, arcs)
 
@@ -117,7 +116,7 @@ def curve_sensors_table(plans: Sequence[Output]) -> Output:
     output = replace(plans[0], name="curve_sensors", fields=dict(plans[0].fields), columns=columns)
     output.geometries = output.geometries and (lambda: shapes)
     return output.add(
-        "point", int, (point for point, plan in enumerate(plans) for _ in range(len(plan)))
+        "point", (point for point, plan in enumerate(plans) for _ in range(len(plan)))
     )
 
 
@@ -125,12 +124,7 @@ def path_rows(name: str, study: Study) -> Output:
     """Start a table with the id, OD pair and geometry of each row of the path table."""
     paths = study.paths
     origins, dests = np.array(paths.pairs, object)[paths.od[paths.path_of_row]].T
-    output = (
-        Output(name)
-        .add("path_id", str, paths.row_ids)
-        .add("origin", str, origins)
-        .add("dest", str, dests)
-    )
+    output = Output(name).add("path_id", paths.row_ids).add("origin", origins).add("dest", dests)
     return with_walks(output, study.network, paths.arcs, paths.path_of_row)
 
 
@@ -146,16 +140,24 @@ def status_columns(counted: Recount, paths: Array) -> dict[str, list[Any]]:
 
 
 def path_status_table(study: Study, counted: Recount) -> Output:
-    output = path_rows("path_status", study).add("flow", float, study.paths.row_flow)
+    output = path_rows("path_status", study).add("flow", study.paths.row_flow)
     for name, values in status_columns(counted, study.paths.path_of_row).items():
-        output.add(name, str if name == "status" else int, values)
+        output.add(name, values)
     return output
 
 
 def groups_table(study: Study, groups: Sequence[Group]) -> Output:
     """Return `groups`: each ambiguous or unseen group, with the link that would split it."""
-    fields = {"group_id": int, "status": str, "n_paths": int, "flow": float}
-    fields |= {"split_link": str, "split_dir": str, "reason": str, "path_ids": str}
+    fields = (
+        "group_id",
+        "status",
+        "n_paths",
+        "flow",
+        "split_link",
+        "split_dir",
+        "reason",
+        "path_ids",
+    )
     records = []
     for number, paths, flow, site, reason in groups:
         split = (None, None) if site is None else (study.link_id(site), study.direction(site))
@@ -172,9 +174,9 @@ def weak_pairs_table(study: Study, pairs: Sequence[tuple[int, int | None, int]])
         (name(first), None if second is None else name(second), count)
         for first, second, count in pairs
     ]
-    return Output.of("weak_pairs", {"path_id": str, "other_id": str, "n_sensors": int}, records)
+    return Output.of("weak_pairs", ("path_id", "other_id", "n_sensors"), records)
 
 
 def curve_table(points: Sequence[Point]) -> Output:
-    fields = {"sensors": int, "cost": float, "identified": int, "flow_share": float}
-    return Output.of("curve", fields, points).add("point", int, range(len(points)))
+    fields = ("sensors", "cost", "identified", "flow_share")
+    return Output.of("curve", fields, points).add("point", range(len(points)))

@@ -41,11 +41,11 @@ def stretches_table(
     metres = np.bincount(walks.owners, sections.arc_length[walks.values], len(sites))
     output = Output("stretches")
     for name in ("sensor_id", "link_id", "direction"):
-        output.add(name, str, sensors.columns[name])
-    output.add("metres", float, (drawn * metres).round(1))
-    output.add("room_m", float, (drawn * stretches.room[sites]).round(1))
-    output.add("clear_m", float, (drawn * clear).round(1))
-    output.add("links", str, link_sequences(network, walks))
+        output.add(name, sensors.columns[name])
+    output.add("metres", (drawn * metres).round(1))
+    output.add("room_m", (drawn * stretches.room[sites]).round(1))
+    output.add("clear_m", (drawn * clear).round(1))
+    output.add("links", link_sequences(network, walks))
     return with_walks(output, network, walks, np.arange(len(sites)))
 
 
@@ -71,22 +71,22 @@ def cordon_sensors_table(
     places = site_places(network, sites, points)
     output = (
         Output("sensors")
-        .add("link_id", str, (network.ids.texts[site >> 1] for site in listed))
-        .add("direction", str, ("both" if b else DIRECTIONS[s & 1] for s, b in zip(listed, both)))
-        .add("rank", int, range(1, len(sites) + 1))
-        .add("existing", int, cordon.sites.existing[sites])
-        .add("cost", float, cordon.sites.price[sites])
-        .add("n_paths", int, None)
-        .add("flow", float, None)
-        .add("sensor_id", str, ids.name(listed))
-        .add("angle", float, places[:, 2])
-        .add(NEXT, int, [ids.next] * len(sites))
+        .add("link_id", (network.ids.texts[site >> 1] for site in listed))
+        .add("direction", ("both" if b else DIRECTIONS[s & 1] for s, b in zip(listed, both)))
+        .add("rank", range(1, len(sites) + 1))
+        .add("existing", cordon.sites.existing[sites])
+        .add("cost", cordon.sites.price[sites])
+        .add("n_paths", None)
+        .add("flow", None)
+        .add("sensor_id", ids.name(listed))
+        .add("angle", places[:, 2])
+        .add(NEXT, [ids.next] * len(sites))
     )
     with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, points)
     crossings = ("both" if b else cordon.crossing(site) for site, b in zip(listed, both))
     drawn, metres = np.isfinite(places[:, 0]), np.full(len(sites), np.nan)
     metres[drawn] = cordon.outline.metres_to(places[drawn, :2])
-    return output.add("crossing", str, crossings).add("outline_m", float, metres.round())
+    return output.add("crossing", crossings).add("outline_m", metres.round())
 
 
 def leaks_table(cordon: Cordon, twice: Array, reading: Reading) -> Output:
@@ -116,6 +116,6 @@ def leaks_table(cordon: Cordon, twice: Array, reading: Reading) -> Output:
         )
         for arc, way, why in records
     ]
-    fields = dict.fromkeys(("link_id", "direction", "name", "crossing", "reason"), str)
+    fields = ("link_id", "direction", "name", "crossing", "reason")
     arcs = np.array([arc for arc, _, _ in records], np.int64)
-    return with_arcs(Output.of("leaks", dict(fields), rows), network, arcs)
+    return with_arcs(Output.of("leaks", fields, rows), network, arcs)

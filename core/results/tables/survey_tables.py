@@ -32,7 +32,7 @@ def periods_table(
     questions: Questions, flows: dict[int, Array], periods: Periods, clock: Clock
 ) -> Output:
     """Return `od_by_period`, with a row for each period and OD pair that has some flow."""
-    fields = {"start": str, "origin": str, "dest": str, "estimate": float, "std_err": float}
+    fields = ("start", "origin", "dest", "estimate", "std_err")
     columns: dict[str, list[object]] = {name: [] for name in fields}
     for period, pair_flows in flows.items():
         kept = np.flatnonzero(pair_flows >= LEAST_FLOW)
@@ -44,7 +44,10 @@ def periods_table(
         columns["std_err"] += (
             [None] * len(kept) if errors is None else errors[kept].round(3).tolist()
         )
-    return Output("od_by_period", fields, columns)
+    output = Output("od_by_period")
+    for name, cells in columns.items():
+        output.add(name, cells)
+    return output
 
 
 def counts_table(
@@ -59,12 +62,12 @@ def counts_table(
     ways = zip(first.tolist(), counts.arcs.lengths.tolist())
     output = (
         Output("count_check")
-        .add("link_id", str, map(study.link_id, first.tolist()))
-        .add("direction", str, ("both" if n > 1 else DIRECTIONS[arc & 1] for arc, n in ways))
-        .add("count", float, counts.count)
-        .add("estimate", float, estimate.round(1))
-        .add("geh", float, geh(estimate, counts.count).round(2))
-        .add("geh_hour", float, geh(estimate / hours, counts.count / hours).round(2))
-        .add("corrected", float, counts.of(after.arcs.estimate).round(1))
+        .add("link_id", map(study.link_id, first.tolist()))
+        .add("direction", ("both" if n > 1 else DIRECTIONS[arc & 1] for arc, n in ways))
+        .add("count", counts.count)
+        .add("estimate", estimate.round(1))
+        .add("geh", geh(estimate, counts.count).round(2))
+        .add("geh_hour", geh(estimate / hours, counts.count / hours).round(2))
+        .add("corrected", counts.of(after.arcs.estimate).round(1))
     )
     return with_arcs(output, study.network, first)

@@ -15,12 +15,11 @@ from ...common.language import tr
 from ...estimation.flows.estimate import Estimate
 from ...formats.tools import omx
 from ...formats.tools.visum import matrix as visum_matrix
+from ...outputs.files import OMX_MATRIX, VISUM_MATRIX
 from ...routing.generate import UNKNOWN_ZONE
 from ...study.study import Study
 from ...tables.ids import distinct_ids
 from ...tables.moments import DAY
-
-VISUM, OMX = "od_matrix.mtx", "od_matrix.omx"
 
 
 def matrix_files(study: Study, flows: Estimate) -> dict[str, Callable[[Path], None]]:
@@ -54,11 +53,11 @@ def matrix_files(study: Study, flows: Estimate) -> dict[str, Callable[[Path], No
     begins = flows.trips.begins
     period = (float(begins.min()), float(begins.max())) if len(begins) else (0, DAY)
     writers: dict[str, Callable[..., None]] = {
-        VISUM: partial(visum_matrix.write_matrix, period=period),
-        OMX: omx.write_matrix,
+        VISUM_MATRIX.name: partial(visum_matrix.write_matrix, period=period),
+        OMX_MATRIX.name: omx.write_matrix,
     }
     return {
         name: writer(write_matrix)
         for name, write_matrix in writers.items()
-        if name != OMX or omx.can_write()
+        if name != OMX_MATRIX.name or omx.can_write()
     }

@@ -19,7 +19,8 @@ from ...formats.delimited import write_csv
 from ...formats.files import FULL_TEXT
 from ...geometry.shape import to_wkt
 from ...geometry.wkb import parse_wkb
-from ..output import JobResult, Output
+from ..job_result import JobResult
+from ..output import Output
 from ..styles.lookup import style_text
 from . import geopackage
 

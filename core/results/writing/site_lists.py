@@ -14,33 +14,32 @@ from ...formats.delimited import write_csv
 from ...study.made_up import MADE_UP
 from ..output import Output
 
-TITLES = {
+# The columns of the site list. A crew knows three of them by other titles than their labels.
+COLUMNS = (
+    *("sensor_id", "name", "heading", "lat", "lon", "existing", "rank"),
+    *("link_id", "direction", "flow", "crossing", "note"),
+)
+OWN_TITLES = {
     "sensor_id": later("Site"),
-    "name": later("Street"),
-    "heading": later("Traffic heading"),
-    "lat": later("Latitude"),
-    "lon": later("Longitude"),
-    "existing": later("Exists already"),
-    "rank": later("Order of installation"),
-    "link_id": later("Link"),
     "direction": later("Direction on the link"),
     "flow": later("Vehicles passing"),
-    "crossing": later("Crossing the cordon"),
-    "note": later("Note"),
 }
 
 
 def site_list(sensors: Output) -> Output:
     """Return the columns that have values, under their titles. Made-up flows are left out."""
     output = Output("sites")
-    for name, title in TITLES.items():
+    for name in COLUMNS:
+        title = OWN_TITLES.get(name, sensors.spec.by_name[name].label)
         cells = sensors.columns.get(name, [])
         if name == "existing":
-            output.add(tr(title), str, (tr("yes") if cell else tr("no") for cell in cells))
+            output.add_undeclared(
+                tr(title), str, (tr("yes") if cell else tr("no") for cell in cells)
+            )
         elif name == "flow" and any(cells) and MADE_UP not in sensors.columns:
-            output.add(tr(title), int, map(round, cells))
+            output.add_undeclared(tr(title), int, map(round, cells))
         elif name != "flow" and (name == "sensor_id" or any(cell is not None for cell in cells)):
-            output.add(tr(title), sensors.fields[name], cells)
+            output.add_undeclared(tr(title), sensors.fields[name], cells)
     return output
 
 

@@ -15,14 +15,15 @@ from ...output import Output
 
 def change_table(name: str, ids: tuple[str, str], found: Differences, crs: str | None) -> Output:
     """`ids` names the two fields that tell the rows apart."""
-    output, change = Output.of(name, dict.fromkeys(ids, str), found.keys), found.change
+    output = Output.of(name, ids, found.keys)
+    change = found.change
     percent = np.where(
         np.nan_to_num(found.before) >= 1, 100 * ratio(change, np.nan_to_num(found.before)), np.nan
     )
-    output.add("before", float, found.before.round(3)).add("after", float, found.after.round(3))
-    output.add("change", float, change.round(3)).add("change_pct", float, percent.round(1))
-    output.add("std_err", float, found.error.round(3))
-    output.add("beyond_err", int, np.where(np.isnan(change), np.nan, found.marked))
+    output.add("before", found.before.round(3)).add("after", found.after.round(3))
+    output.add("change", change.round(3)).add("change_pct", percent.round(1))
+    output.add("std_err", found.error.round(3))
+    output.add("beyond_err", np.where(np.isnan(change), np.nan, found.marked))
 
     def geometries() -> Iterator[bytes | None]:
         for parts in found.lines:

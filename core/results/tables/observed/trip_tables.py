@@ -76,11 +76,11 @@ def matrix_table(observed: Observed, estimate: TallyCells | None) -> Output:
     flow = estimate and np.append(estimate.flow, 0)[places_in(estimate.keys, keys)].round(3)
     output = (
         Output("site_matrix")
-        .add("from_id", str, observed.names(first))
-        .add("to_id", str, observed.names(last))
-        .add("trips", int, np.append(cells.flow, 0)[at])
-        .add("estimate", float, flow)
-        .add("median_s", float, np.append(median, np.nan)[at].round(1))
+        .add("from_id", observed.names(first))
+        .add("to_id", observed.names(last))
+        .add("trips", np.append(cells.flow, 0)[at])
+        .add("estimate", flow)
+        .add("median_s", np.append(median, np.nan)[at].round(1))
     )
     return _drawn(output, observed.places, lambda: observed.straight_lines(first, last))
 
@@ -93,20 +93,20 @@ def chains_table(observed: Observed) -> Output:
     rows: list[Any] = list(zip(texts, trips.tolist(), median.round(1).tolist()))
     if rare := len(observed.trips.sites) - int(trips.sum()):
         rows.append((POOLED, rare, None))
-    return Output.of("trip_chains", {"sensors": str, "trips": int, "median_s": float}, rows)
+    return Output.of("trip_chains", ("sensors", "trips", "median_s"), rows)
 
 
 def _travel_columns(observed: Observed, travel: Travel) -> Output:
     return (
         Output("travel_times")
-        .add("from_id", str, observed.names(travel.first))
-        .add("to_id", str, observed.names(travel.second))
-        .add("start", str, time_texts(travel.start, observed.clock))
-        .add("trips", int, travel.trips)
-        .add("median_s", float, travel.median.round(1))
-        .add("p85_s", float, travel.slow.round(1))
-        .add("delay_s", float, travel.delay.round(1))
-        .add("end", str, time_texts(_ends(observed, travel.start), observed.clock))
+        .add("from_id", observed.names(travel.first))
+        .add("to_id", observed.names(travel.second))
+        .add("start", time_texts(travel.start, observed.clock))
+        .add("trips", travel.trips)
+        .add("median_s", travel.median.round(1))
+        .add("p85_s", travel.slow.round(1))
+        .add("delay_s", travel.delay.round(1))
+        .add("end", time_texts(_ends(observed, travel.start), observed.clock))
     )
 
 
@@ -148,8 +148,8 @@ def _sensor_rows(observed: Observed, reads: Array, found: Array) -> Output:
         observed.trips.sites.values[reads], return_inverse=True, return_counts=True
     )
     rate = np.bincount(which, found[reads], len(count)) / count
-    output = Output("").add("sensor_id", str, observed.names(sensors)).add("reads", int, count)
-    return output.add("match_rate", float, rate.round(3))
+    output = Output("sensor_detail").add("sensor_id", observed.names(sensors)).add("reads", count)
+    return output.add("match_rate", rate.round(3))
 
 
 def detail_tables(observed: Observed) -> list[Output]:

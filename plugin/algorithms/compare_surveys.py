@@ -6,20 +6,17 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterMultipleLayers
 
-from ....core.common.language import tr
-from ...layers.sources import Source
-from ...parameters import ANY_TABLE, LINES, OutputTable, is_set, parameter_name, with_help
-from ..base import JobAlgorithm
+from ...core.common.language import tr
+from ..layers.sources import Source
+from ..parameters import ANY_TABLE, is_set, parameter_name, with_help
+from .base import JobAlgorithm
 
 
 class CompareSurveys(JobAlgorithm):
-    ID, JOB, GROUP = "comparesurveys", "change", "estimate"
+    ID = "comparesurveys"
+    JOB = "change"
+    GROUP = "estimate"
     SHOWN = ("before", "after")
-    TABLES = {
-        "OD_CHANGE": OutputTable("od_change", True, LINES),
-        "LINK_CHANGE": OutputTable("link_change", True, LINES),
-    }
-    NUMBERS = ("flow_before", "flow_after", "changed_pairs", "changed_links")
 
     def after_input(self, role: str) -> None:
         title = (

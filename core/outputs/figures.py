@@ -1,0 +1,112 @@
+"""The numbers of a run's summary."""
+
+from __future__ import annotations
+
+from ..common.language import later
+from .declaration import SHARE, Figure
+
+LAYOUT = ("plan", "evaluate", "curve")
+SEARCH = ("plan", "curve", "cordon")
+FORECAST = (*LAYOUT, "layouts", "simulate")
+ESTIMATE, SURVEY, CHANGE = ("estimate",), ("estimate", "match"), ("change",)
+
+OF_PLANS = (
+    Figure(
+        "sensors",
+        later("Sensors"),
+        (*LAYOUT, "cordon", "compare", "pack", "match"),
+        in_workbook=True,
+        parameter="SENSOR_COUNT",
+    ),
+    Figure("cost", later("Cost of the new sensors"), (*LAYOUT, "cordon")),
+    Figure(
+        "paths",
+        later("Distinct paths"),
+        (*FORECAST, "compare", "paths", "import", "estimate"),
+        parameter="PATH_COUNT",
+    ),
+    Figure("identified", later("Identified paths"), LAYOUT),
+    Figure("ambiguous", later("Ambiguous paths"), LAYOUT),
+    Figure("unseen", later("Unseen paths"), LAYOUT),
+    Figure("uncovered_pairs", later("Pairs of paths that are not told apart"), LAYOUT),
+    Figure("flow_share", later("Share of the flow identified"), LAYOUT, SHARE),
+    Figure("fitted_flow_share", later("The same in the sample that was planned on"), unit=SHARE),
+    Figure("leaks", later("Open crossings of a cordon"), ("cordon",)),
+    Figure("lower_bound", later("Lower bound on the cost"), SEARCH),
+    Figure("objective_bound", later("Bound on the objective under a budget")),
+    Figure("optimal", later("Proven optimal"), SEARCH, is_yes_or_no=True),
+    Figure("seconds", later("Seconds of solving"), (*SEARCH, "compare")),
+    Figure("od_error", later("Error in OD flows"), FORECAST, SHARE),
+    Figure("link_error", later("Error in link volumes"), FORECAST, SHARE),
+    Figure("path_error", later("Error in path flows"), ("simulate",), SHARE),
+    Figure("prior_error", later("Error in OD flows with no sensors"), FORECAST, SHARE),
+    Figure("links", later("Number of links"), ("import",), parameter="LINK_COUNT"),
+    Figure("od_pairs", later("Number of OD pairs"), ("paths", "import")),
+    Figure("unreachable", later("Unreachable OD pairs"), ("paths",), parameter="UNREACHABLE_COUNT"),
+    Figure("rows", later("Rows of the set cover"), ("compare",)),
+    Figure("reduced_rows", later("Rows after reduction"), ("compare",)),
+)
+OF_SURVEYS = (
+    Figure("reads", later("Reads"), in_workbook=True),
+    Figure("kept_reads", later("Reads in the trips")),
+    Figure("trips", later("Trips read"), (*SURVEY, "simulate"), in_workbook=True),
+    Figure("unmatched_trips", later("Trips that fit no path"), ESTIMATE),
+    Figure(
+        "total_flow", later("Trips estimated"), (*SURVEY, "simulate", "paths"), in_workbook=True
+    ),
+    Figure("select_trips", later("Trips on the selected links"), ESTIMATE, in_workbook=True),
+    Figure(
+        "select_std_err",
+        later("Standard error of the trips on the selected links"),
+        ESTIMATE,
+        in_workbook=True,
+    ),
+    Figure("through_trips", later("Trips through the area"), ESTIMATE, in_workbook=True),
+    Figure(
+        "through_std_err",
+        later("Standard error of the trips through the area"),
+        ESTIMATE,
+        in_workbook=True,
+    ),
+    Figure("inbound_trips", later("Trips into the area"), ESTIMATE, in_workbook=True),
+    Figure("outbound_trips", later("Trips out of the area"), ESTIMATE, in_workbook=True),
+    Figure("internal_trips", later("Trips within the area"), ESTIMATE, in_workbook=True),
+    Figure("detection_rate", later("Detection rate"), ESTIMATE, SHARE, in_workbook=True),
+    Figure("learned_rate", later("Detection rate that the reads show"), unit=SHARE),
+    Figure(
+        "tagged_share", later("Share of vehicles with a tag"), ESTIMATE, SHARE, in_workbook=True
+    ),
+    Figure(
+        "unlisted_share",
+        later("Share of the trips on unlisted routes"),
+        ESTIMATE,
+        SHARE,
+        in_workbook=True,
+    ),
+    Figure("match_rate", later("Share of the reads matched"), ("match",), SHARE, in_workbook=True),
+    Figure(
+        "holdout_error",
+        later("Error in link volumes at hidden sensors"),
+        ESTIMATE,
+        SHARE,
+        in_workbook=True,
+    ),
+    Figure(
+        "plain_holdout_error",
+        later("The same error by the plain method"),
+        unit=SHARE,
+        in_workbook=True,
+    ),
+    Figure("faulty_sensors", later("Sensors with a fault"), SURVEY),
+    Figure("wrong_clocks", later("Wrong clocks")),
+    Figure("mended_plates", later("Misread plates joined to their vehicles"), SURVEY),
+    Figure("misreads", later("Other misread plates")),
+    Figure("stops", later("Pauses that ended a trip")),
+    Figure("rests", later("Pauses within a trip")),
+    Figure("by_chance", later("The matches may be chance"), is_yes_or_no=True),
+    Figure("plain_count", later("The plain count replaced the estimate"), is_yes_or_no=True),
+    Figure("flow_before", later("Total flow before"), CHANGE),
+    Figure("flow_after", later("Total flow after"), CHANGE),
+    Figure("changed_pairs", later("OD pairs that changed beyond their errors"), CHANGE),
+    Figure("changed_links", later("Links that changed beyond their errors"), CHANGE),
+)

@@ -1,0 +1,80 @@
+"""The outputs that are files, and not tables."""
+
+from __future__ import annotations
+
+from ..common.language import later
+from .declaration import FileSpec
+
+WITH_LAYERS = (
+    "plan",
+    "evaluate",
+    "curve",
+    "cordon",
+    "layouts",
+    "estimate",
+    "match",
+    "change",
+    "simulate",
+)
+
+REPORT = FileSpec(
+    name="report.html",
+    parameter="REPORT",
+    label=later("Report"),
+    meaning=later("An HTML page that explains the result."),
+    kinds=later("HTML files (*.html)"),
+    jobs=(*WITH_LAYERS, "compare"),
+)
+SUMMARY = FileSpec(
+    name="summary.json",
+    parameter="SUMMARY",
+    label=later("Summary"),
+    meaning=later("The main figures and the warnings, as a JSON file."),
+    kinds=later("JSON files (*.json)"),
+    jobs=(*WITH_LAYERS, "compare", "paths", "import"),
+)
+SHAPEFILES = FileSpec(
+    name="",
+    parameter="SHAPEFILES",
+    label=later("Folder for styled shapefiles"),
+    meaning=later(
+        "A folder for all tables: shapefiles for those with geometry, and CSV files for the others."
+    ),
+    kinds="",
+    jobs=WITH_LAYERS,
+)
+VISUM_MATRIX = FileSpec(
+    name="od_matrix.mtx",
+    parameter="VISUM_MATRIX",
+    label=later("OD matrix for Visum"),
+    meaning=later(
+        "The OD flows in Visum's format $O. Zones that have no number get one, and are "
+        "named under $NAMES."
+    ),
+    kinds=later("Visum matrices (*.mtx)"),
+    jobs=("estimate",),
+)
+OMX_MATRIX = FileSpec(
+    name="od_matrix.omx",
+    parameter="OMX_MATRIX",
+    label=later("OD matrix as OMX"),
+    meaning=later(
+        "An Open Matrix file with the matrix `estimate` and the lookup `zone`. It needs the "
+        "Python package h5py."
+    ),
+    kinds=later("OMX files (*.omx)"),
+    jobs=("estimate",),
+)
+WORKBOOK = FileSpec(
+    name="results.xlsx",
+    parameter="WORKBOOK",
+    label=later("Workbook"),
+    meaning=later(
+        "An Excel file with the key figures, and a sheet for each main table of up to a "
+        "million cells."
+    ),
+    kinds=later("Excel workbooks (*.xlsx)"),
+    jobs=("estimate", "match"),
+)
+
+FILES = (REPORT, SUMMARY, SHAPEFILES, VISUM_MATRIX, OMX_MATRIX, WORKBOOK)

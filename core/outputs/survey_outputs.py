@@ -1,0 +1,207 @@
+"""The output tables of matched trips, of the sensors, and of the change between surveys."""
+
+from __future__ import annotations
+
+from ..common.language import later
+from ..geometry.shape import LINE, POINT
+from .common_fields import (
+    ANGLE,
+    CLASS,
+    DEST,
+    DIRECTION,
+    END,
+    ESTIMATE,
+    LINK_ID,
+    NAME,
+    ORIGIN,
+    SENSOR_ID,
+    START,
+    STD_ERR,
+    TRIPS,
+)
+from .declaration import (
+    MOMENT,
+    PERCENT,
+    SECONDS,
+    SHARE,
+    VEHICLES,
+    Drawing,
+    Field,
+    Height,
+    TableSpec,
+    Use,
+)
+
+MAIN = (Use(("estimate", "match"), main=True), Use(("simulate",)))
+DETAIL = (Use(("estimate", "match", "simulate"), needs=("interval",)),)
+
+FROM_TO = (Field("from_id", str, later("From sensor")), Field("to_id", str, later("To sensor")))
+PERIOD_AND_CLASS = (CLASS, START, END)
+CHAIN = Field(
+    "sensors", str, later("Sensors"), later("Their ids in order, or `(other)` for all rare chains.")
+)
+MEDIAN = Field("median_s", float, later("Median time (s)"), unit=SECONDS)
+TIMES = (
+    MEDIAN,
+    Field("p85_s", float, later("85th percentile (s)"), unit=SECONDS),
+    Field(
+        "delay_s",
+        float,
+        later("Delay (s)"),
+        later("The median, less the whole survey's 15th percentile."),
+        SECONDS,
+    ),
+)
+READS = Field("reads", int, later("Reads"))
+MATCH_RATE = Field(
+    "match_rate", float, later("Match rate"), later("The reads whose trip has another read."), SHARE
+)
+DIFFERENCE = (
+    Field("before", float, later("Before"), unit=VEHICLES),
+    Field("after", float, later("After"), unit=VEHICLES),
+    Field("change", float, later("Change"), unit=VEHICLES),
+    Field("change_pct", float, later("Change (%)"), unit=PERCENT),
+    STD_ERR,
+    Field(
+        "beyond_err",
+        int,
+        later("Beyond its error"),
+        later("It is 1 for a change of over 1.96 standard errors."),
+    ),
+)
+
+TABLES = (
+    TableSpec(
+        name="site_matrix",
+        label=later("Site-to-site matrix"),
+        meaning=later("The trips by their first and last sensor, as matched and as expanded."),
+        fields=(*FROM_TO, TRIPS, ESTIMATE, MEDIAN),
+        uses=MAIN,
+        drawing=Drawing(LINE, Height.ARROWS, "arrows"),
+        in_workbook=True,
+    ),
+    TableSpec(
+        name="trip_chains",
+        label=later("Trip chains"),
+        meaning=later("The sequences of sensors that read the trips."),
+        fields=(CHAIN, TRIPS, MEDIAN),
+        uses=(Use(("match",), main=True), Use(("estimate", "simulate"))),
+        in_workbook=True,
+    ),
+    TableSpec(
+        name="site_detail",
+        label=later("Site-to-site matrix by period and class"),
+        meaning=later("The matched trips, dated by their first read."),
+        fields=(*PERIOD_AND_CLASS, *FROM_TO, TRIPS, MEDIAN),
+        uses=(
+            Use(("estimate", "match"), main=True, needs=("interval",)),
+            Use(("simulate",), needs=("interval",)),
+        ),
+        in_workbook=True,
+        sheet=later("Site-to-site matrix, detail"),
+    ),
+    TableSpec(
+        name="chain_detail",
+        label=later("Trip chains by period and class"),
+        meaning=later("The trip chains, dated by their first read."),
+        fields=(*PERIOD_AND_CLASS, CHAIN, TRIPS, MEDIAN),
+        uses=DETAIL,
+        in_workbook=True,
+        sheet=later("Trip chains, detail"),
+    ),
+    TableSpec(
+        name="travel_detail",
+        label=later("Travel times by class"),
+        meaning=later("The travel times of each vehicle class."),
+        fields=(*PERIOD_AND_CLASS, *FROM_TO, TRIPS, *TIMES),
+        uses=(Use(("estimate", "match", "simulate"), certain=False),),
+        in_workbook=True,
+    ),
+    TableSpec(
+        name="sensor_detail",
+        label=later("Match rates by period and class"),
+        meaning=later("Each sensor's reads and match rate."),
+        fields=(*PERIOD_AND_CLASS, SENSOR_ID, READS, MATCH_RATE),
+        uses=DETAIL,
+        in_workbook=True,
+        sheet=later("Match rates, detail"),
+    ),
+    TableSpec(
+        name="travel_times",
+        label=later("Travel times"),
+        meaning=later("The time between successive sensors, in each period."),
+        fields=(START, END, *FROM_TO, TRIPS, *TIMES),
+        uses=MAIN,
+        drawing=Drawing(LINE, Height.MARKED_ROADS, "travel_times", by_side=True),
+        in_workbook=True,
+    ),
+    TableSpec(
+        name="count_check",
+        label=later("Counts against the estimate"),
+        meaning=later("Each traffic count, beside the estimate before the correction."),
+        fields=(
+            LINK_ID,
+            DIRECTION,
+            Field("count", float, later("Count"), unit=VEHICLES),
+            ESTIMATE,
+            Field("geh", float, later("GEH")),
+            Field("geh_hour", float, later("GEH per hour"), later("It is for the mean hour.")),
+            Field("corrected", float, later("Corrected estimate"), unit=VEHICLES),
+        ),
+        uses=(Use(("estimate",), main=True, needs=("counts",)),),
+        drawing=Drawing(LINE, Height.NETWORK),
+        in_workbook=True,
+        sheet=later("Counts"),
+    ),
+    TableSpec(
+        name="sensor_health",
+        label=later("Sensor health"),
+        meaning=later("How well each sensor worked."),
+        fields=(
+            SENSOR_ID,
+            LINK_ID,
+            DIRECTION,
+            READS,
+            Field("rate", float, later("Detection rate"), later("Outages lower it."), SHARE),
+            MATCH_RATE,
+            Field("state", str, later("State"), later("`ok`, `weak`, `outage` or `silent`.")),
+            Field(
+                "offset_s",
+                float,
+                later("Clock error (s)"),
+                later("It is positive if the clock is ahead."),
+                SECONDS,
+            ),
+            Field("first_read", str, later("First read"), unit=MOMENT),
+            Field("last_read", str, later("Last read"), unit=MOMENT),
+            ANGLE,
+        ),
+        uses=MAIN,
+        drawing=Drawing(POINT, Height.MARKERS, "sensor_health", by_side=True),
+        in_workbook=True,
+    ),
+    TableSpec(
+        name="outages",
+        label=later("Outages"),
+        meaning=later("The times at which a sensor read nothing although traffic passed it."),
+        fields=(START, END, SENSOR_ID),
+        uses=(Use(("estimate", "match", "simulate")),),
+        in_workbook=True,
+    ),
+    TableSpec(
+        name="od_change",
+        label=later("Change in OD flows"),
+        meaning=later("Each OD flow in two surveys."),
+        fields=(ORIGIN, DEST, *DIFFERENCE),
+        uses=(Use(("change",), main=True),),
+        drawing=Drawing(LINE, Height.ARROWS, "differences", visible=True),
+    ),
+    TableSpec(
+        name="link_change",
+        label=later("Change in link volumes"),
+        meaning=later("Each link volume in two surveys."),
+        fields=(LINK_ID, DIRECTION, *DIFFERENCE, NAME),
+        uses=(Use(("change",), main=True),),
+        drawing=Drawing(LINE, Height.LINK_BANDS, "differences", by_side=True, visible=True),
+    ),
+)

@@ -1,0 +1,40 @@
+"""What a job returns: its tables, summary, report and files."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Callable
+
+from ..analysis.stages import Point
+from ..common.arrays import Array
+from ..study.study import Study
+from .answers import Answers
+from .output import Output
+
+ROWS_AFTER_CANCEL = 5000  # after a cancel, longer tables are not written, so that it ends quickly
+
+
+@dataclass
+class JobResult:
+    """A job's tables, its summary, its HTML report and any further files.
+
+    `study`, `ranked` (the sensors in their order of installation) and `curve` let the results panel
+    show and edit a layout.
+    """
+
+    outputs: list[Output]
+    summary: dict[str, Any]
+    report: str | None = None
+    study: Study | None = None
+    ranked: Array | None = None
+    curve: list[Point] = field(default_factory=list)
+    errors: dict[int, float] = field(default_factory=dict)  # the forecast OD error, by curve point
+    plans: list[Array] = field(default_factory=list)  # the sensors at each point of a budget curve
+    files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name
+    answers: Answers | None = None  # of an estimate: it answers further questions with no new fit
+
+    def brief(self) -> JobResult:
+        """Return the result without the tables that take long to write."""
+        quick = [o for o in self.outputs if len(o) <= ROWS_AFTER_CANCEL or o.name == "sensors"]
+        return replace(self, outputs=quick)

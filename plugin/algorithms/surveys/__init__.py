@@ -1,1 +1,0 @@
-"""The algorithms that work on surveys and need no network."""
