@@ -11,20 +11,23 @@ from typing import Any
 _HOMES = {
     **dict.fromkeys(("InputError", "InternalError", "Cancelled"), ".core.common.errors"),
     "Progress": ".core.common.progress",
-    **dict.fromkeys(("Result", "plan", "evaluate", "curve", "compare", "layouts"), ".headless.api"),
-    **dict.fromkeys(("generate_paths", "import_network", "estimate", "simulate"), ".headless.api"),
-    **dict.fromkeys(("cordon", "match", "change"), ".headless.api"),
+    "Result": ".headless.result",
+    **dict.fromkeys(("plan", "evaluate", "curve", "compare", "layouts", "cordon"), ".headless.api"),
+    **dict.fromkeys(("generate_paths", "import_network"), ".headless.api"),
+    **dict.fromkeys(("estimate", "simulate", "match", "change"), ".headless.api"),
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module(".core.common.version", __name__).VERSION
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def __dir__() -> list[str]:
-    return sorted([*globals(), *_HOMES])
+    return sorted([*globals(), *_HOMES, "__version__"])
 
 
 def classFactory(iface: Any) -> Any:

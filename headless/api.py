@@ -1,8 +1,9 @@
 """The Python API: one function for each job, such as `plan` and `estimate`.
 
 An input is a GeoDataFrame, a DataFrame or a file name; the links may also be a networkx graph.
-Keyword arguments are the command line's inputs and options, with `_` for `-`. Each function returns
-a `Result`, and raises `InputError` for bad input. Messages go to the logger `pathsight`.
+Keyword arguments are the command line's inputs and options, with `_` for `-`; `runs_job` lists them
+in each function's signature. Each function returns a `Result`, and raises `InputError` for bad
+input. Messages go to the logger `pathsight`.
 """
 
 from __future__ import annotations
@@ -20,10 +21,11 @@ from ..core.common.progress import WORK_SHARE, Progress, Stage
 from ..core.formats.files import LAYOUT_ROLES, split_address
 from ..core.formats.results import TABLES as RESULT_TABLES
 from ..core.jobs.catalogue import JOBS
-from ..core.results.job_result import JobResult
-from .frames import output_frame, transform
+from .frames import transform
 from .reading import load
-from .writing import check_folder, write_result
+from .result import Result
+from .signatures import runs_job
+from .writing import check_folder
 
 LOG = logging.getLogger("pathsight")
 
@@ -36,32 +38,6 @@ class _Logged(Progress):
 
     def warn(self, message: str) -> None:
         LOG.warning("%s", message)
-
-
-class Result:
-    """The outputs of a job: its `summary`, its `report` and its tables.
-
-    `tables` lists the names of the tables. Each is an attribute, such as `result.sensors`, and is a
-    GeoDataFrame if it has geometry and a DataFrame otherwise.
-    """
-
-    def __init__(self, result: JobResult, progress: Progress, inputs: list[Path]) -> None:
-        self._result, self._progress, self._inputs = result, progress, inputs
-        self.summary, self.report = result.summary, result.report
-        self.tables = tuple(table.name for table in result.outputs)
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in self.__dict__.get("tables", ()):
-            raise AttributeError(name)
-        setattr(self, name, output_frame(self._result.outputs[self.tables.index(name)]))
-        return getattr(self, name)
-
-    def __repr__(self) -> str:
-        return f"<pathsight.Result with {', '.join(self.tables)}>"
-
-    def write(self, folder: str | os.PathLike[str], format: str | None = None) -> list[Path]:
-        """Write everything as the command line does, and return the files."""
-        return write_result(self._result, Path(folder), format, self._progress, self._inputs)
 
 
 def _require_known_crs(code: str) -> None:
@@ -85,7 +61,8 @@ def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None 
     the folder is checked before the work starts, and the end of the progress bar is kept for
     writing.
     """
-    values, entry = dict(given), JOBS[job]
+    values = dict(given)
+    entry = JOBS[job]
     progress = values.pop("progress", None) or _Logged()
     if values.get("crs"):
         _require_known_crs(values["crs"])
@@ -109,46 +86,55 @@ def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None 
     return Result(result, Stage(progress, WORK_SHARE, 1) if out else progress, inputs)
 
 
+@runs_job("plan")
 def plan(links: Any, paths: Any = None, **options: Any) -> Result:
     """Compute a sensor plan. Without `max_sensors` or `budget`, it seeks full observability."""
     return run("plan", dict(options, links=links, paths=paths))
 
 
-def evaluate(links: Any, paths: Any, sensors: Any, **options: Any) -> Result:
+@runs_job("evaluate")
+def evaluate(links: Any, paths: Any = None, sensors: Any = None, **options: Any) -> Result:
     """Find which paths a given layout of sensors identifies, and which it does not."""
     return run("evaluate", dict(options, links=links, paths=paths, sensors=sensors))
 
 
+@runs_job("curve")
 def curve(links: Any, paths: Any = None, **options: Any) -> Result:
     """Compute plans for a range of budgets, to show what more sensors add."""
     return run("curve", dict(options, links=links, paths=paths))
 
 
+@runs_job("cordon")
 def cordon(links: Any, area: Any, **options: Any) -> Result:
     """Compute the cheapest sensors that read every vehicle that enters or leaves a polygon."""
     return run("cordon", dict(options, links=links, area=area))
 
 
+@runs_job("compare")
 def compare(links: Any, paths: Any = None, **options: Any) -> Result:
     """Run every method on the same problem."""
     return run("compare", dict(options, links=links, paths=paths))
 
 
-def layouts(links: Any, paths: Any, sensors: Any, **options: Any) -> Result:
+@runs_job("layouts")
+def layouts(links: Any, paths: Any = None, sensors: Any = None, **options: Any) -> Result:
     """Compare several layouts on the same paths. `sensors` is a list of layouts."""
     return run("layouts", dict(options, links=links, paths=paths, sensors=sensors))
 
 
+@runs_job("paths")
 def generate_paths(links: Any, od: Any = None, **options: Any) -> Result:
     """Generate paths and their flows from an OD table, or with `all_pairs`."""
     return run("paths", dict(options, links=links, od=od))
 
 
+@runs_job("import")
 def import_network(links: Any, **options: Any) -> Result:
     """Turn a planning tool's files into ordinary tables."""
     return run("import", dict(options, links=links))
 
 
+@runs_job("estimate")
 def estimate(
     links: Any = None, paths: Any = None, sensors: Any = None, reads: Any = None, **options: Any
 ) -> Result:
@@ -156,11 +142,13 @@ def estimate(
     return run("estimate", dict(options, links=links, paths=paths, sensors=sensors, reads=reads))
 
 
+@runs_job("match")
 def match(reads: Any, sensors: Any = None, **options: Any) -> Result:
     """Match reads into trips between the sensors, with no network. `sensors` gives their points."""
     return run("match", dict(options, reads=reads, sensors=sensors))
 
 
+@runs_job("change")
 def change(before: Any, after: Any, **options: Any) -> Result:
     """Compare two surveys. Each is a `Result`, a folder, a GeoPackage, or a list of tables."""
     before, after = (
@@ -172,6 +160,7 @@ def change(before: Any, after: Any, **options: Any) -> Result:
     return run("change", dict(options, before=before, after=after))
 
 
-def simulate(links: Any, paths: Any, sensors: Any, **options: Any) -> Result:
+@runs_job("simulate")
+def simulate(links: Any, paths: Any = None, sensors: Any = None, **options: Any) -> Result:
     """Simulate a layout's reads, and estimate the flows from them."""
     return run("simulate", dict(options, links=links, paths=paths, sensors=sensors))

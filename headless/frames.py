@@ -78,6 +78,15 @@ def frame_table(frame: Any, source: str) -> Table:
     return table
 
 
+def shape_frame(value: Any, crs: str | None) -> Any:
+    """Return a shapely geometry or a GeoSeries as a GeoDataFrame, and any other value as it is."""
+    import geopandas
+
+    if isinstance(value, geopandas.GeoSeries):
+        return geopandas.GeoDataFrame(geometry=value)
+    return geopandas.GeoDataFrame(geometry=[value], crs=crs) if hasattr(value, "wkb") else value
+
+
 def graph_table(graph: Any, source: str) -> Table:
     """Convert a networkx graph to a table of links, with its nodes attached.
 

@@ -23,7 +23,7 @@ from ..core.formats.sqlite import read_only
 from ..core.results.writing.sql import quoted
 from ..core.tables.columns import Reading
 from ..core.tables.table import Table
-from .frames import frame_table, graph_table
+from .frames import frame_table, graph_table, shape_frame
 
 MIN_BYTES_PER_ROW = 20  # A link or a path is assumed to take at least this much of a GIS file.
 
@@ -36,6 +36,7 @@ def load(value: Any, role: str, reading: Reading) -> Table:
         return read_file(os.fspath(value), role, reading, partial(_read_vector, role))
     if hasattr(value, "edges") and hasattr(value, "is_directed") and role == "links":
         return graph_table(value, role)
+    value = shape_frame(value, None)
     if hasattr(value, "dtypes") and hasattr(value, "columns"):
         return frame_table(value, role)
     raise InputError(

@@ -1,12 +1,10 @@
 """Build the plugin ZIP: `python3 scripts/build_zip.py [FOLDER]`. It needs only Python.
 
-The ZIP holds the plugin and its manual. Every file in it is text, so each picture of the manual is
-stored in Base64, as `NAME.png.base64`. `ui/manual/pages.py` decodes it.
+The ZIP holds the plugin, and its manual with the pictures and the example script.
 """
 
 from __future__ import annotations
 
-import base64
 import configparser
 import sys
 import zipfile
@@ -17,8 +15,7 @@ from checkout import ROOT
 FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md")
 FOLDERS = ("core", "plugin", "ui", "resources")
 SUFFIXES = (".py", ".svg", ".qml", ".csv", ".csvt", ".geojson", ".model3", ".qm")
-MANUAL = ("CONTRIBUTING.md", "docs/*.md")
-PICTURES = "docs/images/*.png"
+MANUAL = ("CONTRIBUTING.md", "docs/**/*.md", "docs/images/*.png", "docs/examples/*.py")
 
 
 def build(folder: Path) -> Path:
@@ -28,9 +25,6 @@ def build(folder: Path) -> Path:
     files += sorted(p for name in FOLDERS for p in (ROOT / name).rglob("*") if p.suffix in SUFFIXES)
     files += sorted(page for pattern in MANUAL for page in ROOT.glob(pattern))
     contents = {file.relative_to(ROOT).as_posix(): file.read_bytes() for file in files}
-    for picture in sorted(ROOT.glob(PICTURES)):
-        name = picture.relative_to(ROOT).as_posix()
-        contents[f"{name}.base64"] = base64.encodebytes(picture.read_bytes())
     folder.mkdir(parents=True, exist_ok=True)
     target = folder / f"pathsight-{metadata['general']['version']}.zip"
     with zipfile.ZipFile(target, "w") as archive:

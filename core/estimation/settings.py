@@ -147,6 +147,7 @@ class LogSettings:
         later("Count only the trips of these classes, such as truck,bus. By default, all count."),
         str,
         None,
+        takes_list=True,
     )
     least_trips: int = option(
         later("Fewest trips to show"),

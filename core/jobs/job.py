@@ -7,6 +7,7 @@ warnings of idle options, and the output `placements`.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any, Callable, NamedTuple
 
 from ..common.errors import InputError, within_memory
@@ -72,7 +73,9 @@ class Job(NamedTuple):
         """
         inputs = self.required + self.optional
         for name in set(given) - {*inputs, *self.options}:
-            raise InputError(tr("This job has no option {!r}.", name))
+            similar = get_close_matches(name, [*inputs, *self.options], 1)
+            advice = tr("Did you mean {!r}?", similar[0]) if similar else ""
+            raise InputError(f"{tr('This job has no option {!r}.', name)} {advice}".strip())
         for role in self.required:
             if given.get(role) is None:
                 advice = tr(self.without_links) if role == "links" else ""

@@ -22,6 +22,10 @@ from ..study.options import StudyOptions
 from ..tables.columns import COLUMNS
 
 
+def _is_unset(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value)
+
+
 @dataclass(frozen=True)
 class Options(
     QuestionSettings,
@@ -42,7 +46,7 @@ class Options(
         unknown = sorted(set(given) - set(SPECS) - set(COLUMNS))
         if unknown:
             raise InputError(tr("There is no option {!r}.", unknown[0]))
-        values = {name: value for name, value in given.items() if value not in (None, "")}
+        values = {name: value for name, value in given.items() if not _is_unset(value)}
         if isinstance(values.get("detection_rate"), str):  # a column, not a rate
             values["detection_field"] = values.pop("detection_rate")
         columns = {name: str(values.pop(name)) for name in COLUMNS if name in values}

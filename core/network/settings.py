@@ -51,6 +51,7 @@ class LinkSettings:
         ),
         str,
         None,
+        takes_list=True,
     )
     all_links: bool = option(
         later("Let traffic use every link"),

@@ -1,4 +1,4 @@
-"""What releases 1.0 and 1.1 offered, and what users stored with them, still works."""
+"""What releases 1.0, 1.1 and 1.3 offered, and what users stored with them, still works."""
 
 import json
 import re
@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingParameterDefinit
 
 import pathsight
 from in_qgis import Feedback, legend, run, values
+from pathsight.core.outputs.registry import TABLES
 from pathsight.headless.api import run as run_job
 from pathsight.headless.cli import main
 from support import SHARED, needs_shared, read_csv
@@ -19,7 +20,7 @@ INPUTS = {"links": OLD / "inputs" / "links.geojson", "paths": OLD / "inputs" / "
 LAYERS = {role.upper(): str(file) for role, file in INPUTS.items()}
 
 
-@pytest.fixture(scope="module", params=["1.0", "1.1"])
+@pytest.fixture(scope="module", params=["1.0", "1.1", "1.3"])
 def release(request):
     return OLD.with_name(request.param)
 
@@ -175,3 +176,18 @@ def test_the_other_tables_of_release_1_1_keep_their_fields_and_are_inputs():
     require_stored_fields(
         run_job("pack", {"links": INPUTS["links"], "sensors": layouts[0]}), "pack-csv"
     )
+
+
+@pytest.mark.parametrize("stored", ["estimate-csv", "estimate-gpkg", "match-csv"])
+def test_a_survey_of_release_1_3_can_be_compared_with_itself(stored):
+    folder = OLD.with_name("1.3") / stored
+    summary = pathsight.change(folder, folder).summary
+    assert summary["flow_before"] == summary["flow_after"] > 0 and summary["changed_pairs"] == 0
+
+
+def test_every_field_of_release_1_3_is_declared():
+    files = [f for f in OLD.with_name("1.3").glob("*-csv/*.csv") if f.stem != "od_matrix"]
+    assert len(files) > 20
+    for file in files:
+        fields = set(file.read_text().partition("\n")[0].split(",")) - {"WKT"}
+        assert fields <= set(TABLES[file.stem].by_name), file

@@ -1,3 +1,4 @@
+import base64
 import configparser
 import json
 import os
@@ -17,7 +18,10 @@ from support import ROOT
 
 def test_the_zip_meets_the_plugin_repositorys_rules(plugin_zip):
     with zipfile.ZipFile(plugin_zip) as archive:
-        texts = {name: archive.read(name).decode() for name in archive.namelist()}  # no binaries
+        pictures = [name for name in archive.namelist() if name.endswith(".png")]
+        assert pictures and all(archive.read(name).startswith(b"\x89PNG") for name in pictures)
+        # All other files are text.
+        texts = {n: archive.read(n).decode() for n in archive.namelist() if n not in pictures}
     assert plugin_zip.stat().st_size < 25e6
     assert {tuple(name.split("/")[:2]) for name in texts} == {
         ("pathsight", name)
@@ -57,6 +61,16 @@ def test_the_zip_meets_the_plugin_repositorys_rules(plugin_zip):
         general["hasProcessingProvider"],
     ) == (VERSION, "3.22", "yes")
     assert f"pathsight/{general['icon']}" in texts
+
+
+def test_the_plugin_repositorys_scan_for_secrets_finds_none(plugin_zip, tmp_path):
+    shutil.unpack_archive(plugin_zip, tmp_path)
+    # The scan must find a picture in Base64, or it would prove nothing.
+    picture = next(tmp_path.rglob("*.png")).read_bytes()
+    (tmp_path / "decoy.py").write_text(f"PICTURE = {base64.b64encode(picture[-900:]).decode()!r}")
+    scan = [sys.executable, "-m", "detect_secrets", "scan", "--all-files", "--no-verify", "."]
+    found = json.loads(subprocess.check_output(scan, cwd=tmp_path))["results"]
+    assert list(found) == ["decoy.py"], found
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,6 @@ readable style for tables and code.
 
 from __future__ import annotations
 
-import base64
 import posixpath
 import re
 from collections import Counter
@@ -43,13 +42,7 @@ def linked_file(page: str, path: str) -> str:
 
 
 def read_picture(name: str) -> Any:
-    """Return a QImage, which is null if there is no such picture.
-
-    The plugin ZIP holds only text, so `scripts/build_zip.py` stores each picture in Base64.
-    """
-    encoded = ROOT / f"{name}.base64"
-    if encoded.is_file():
-        return QImage.fromData(base64.b64decode(encoded.read_bytes()))
+    """Return a QImage, which is null if there is no such picture."""
     return QImage(str(ROOT / name))
 
 

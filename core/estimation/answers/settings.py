@@ -21,4 +21,5 @@ class QuestionSettings:
         ),
         str,
         None,
+        takes_list=True,
     )

@@ -191,7 +191,8 @@ def read_intervals(table: Table, form: str, clock: Clock) -> Intervals | None:
         return Intervals(midnights, np.full(len(table), np.nan), True)
     elif name := columns.find(YEAR_NAMES, tr("year")):
         years = (columns.whole_numbers(name, 2200) - 1970).astype(np.int64).astype("datetime64[Y]")
-        first, last = ((years + n).astype("datetime64[s]").astype(float) for n in (0, 1))
+        first = years.astype("datetime64[s]").astype(float)
+        last = (years + np.timedelta64(1, "Y")).astype("datetime64[s]").astype(float)
         return Intervals(first, last, True)
     else:
         return None

@@ -23,7 +23,8 @@ from ...reports.answers.asked import area_section, select_section
 from ...reports.answers.general import classes_section, streets_table, turns_section
 from ...reports.answers.wording import prior_note
 from ...reports.page import paragraph
-from ...results.answers import Answers
+from ...results.answers import Answers, AreaTraffic, Selection
+from ...results.job_result import JobResult
 from ...results.output import Output
 from ...study.made_up import made_up_demand
 from ...study.study import Study
@@ -90,6 +91,54 @@ def answers_of(
     return Answers(study, questions, asked.streets, ends, classes, least)
 
 
+def _selection_figures(selection: Selection) -> dict[str, float | None]:
+    error = selection.error and round(selection.error, 3)
+    return {"select_trips": round(selection.trips, 3), "select_std_err": error}
+
+
+def _area_figures(traffic: AreaTraffic) -> dict[str, float | None]:
+    return {
+        "through_trips": round(traffic.through, 3),
+        "inbound_trips": round(traffic.inbound, 3),
+        "outbound_trips": round(traffic.outbound, 3),
+        "internal_trips": round(traffic.internal, 3),
+        "through_std_err": None if traffic.errors is None else round(float(traffic.errors[0]), 3),
+    }
+
+
+def _later_result(
+    answers: Answers,
+    outputs: list[Output],
+    figures: dict[str, float | None],
+    text: str,
+    to_check: bool,
+) -> JobResult:
+    for output in outputs:
+        output.drive_on_left = answers.study.request.options.drive_on_left
+    summary = {**figures, "answer": text, "warnings": [text] if to_check else []}
+    return JobResult(outputs, summary, answers=answers)
+
+
+def select_link_result(
+    answers: Answers, links: str, period: str | None, vehicle_class: str | None
+) -> JobResult:
+    """Answer a question about some links after the job has ended."""
+    selection = answers.select_link(links, period, vehicle_class)
+    outputs = [selection.od, selection.links]
+    figures = _selection_figures(selection)
+    return _later_result(answers, outputs, figures, selection.text, selection.withheld)
+
+
+def area_result(
+    answers: Answers, area: Area, period: str | None, vehicle_class: str | None
+) -> JobResult:
+    """Answer a question about an area after the job has ended."""
+    traffic = answers.area(area, period, vehicle_class)
+    outputs = [traffic.links, traffic.matrix]
+    to_check = traffic.withheld or traffic.doubtful
+    return _later_result(answers, outputs, _area_figures(traffic), traffic.text, to_check)
+
+
 def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
     """Answer the user's questions, and those that every survey is asked."""
     turning, by_period, rest = stages(progress, (1, 2, 1))
@@ -119,16 +168,13 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
     if asked.select_link is not None:
         selection = answers.select_link(asked.select_link)
         outputs += [selection.od, selection.links]
-        summary["select_trips"] = round(selection.trips, 3)
-        summary["select_std_err"] = selection.error and round(selection.error, 3)
+        summary |= _selection_figures(selection)
         tell(selection.text, selection.withheld)
         first.append(select_section(answers, selection))
     if asked.area is not None:
         traffic = answers.area(asked.area)
         outputs += [traffic.links, traffic.matrix]
-        summary.update((key, round(trips, 3)) for key, trips in zip(AREA_KEYS, traffic[:4]))
-        if traffic.errors is not None:
-            summary["through_std_err"] = round(float(traffic.errors[0]), 3)
+        summary |= _area_figures(traffic)
         tell(traffic.text, traffic.withheld or traffic.doubtful)
         first.append(area_section(answers, traffic, asked.area))
     return Answered(
