@@ -14,7 +14,8 @@ from trials import SCORER, TRIALS, run_scorer
 
 def city(name: str, seed: int, sensors: int, faults: bool) -> Figures:
     """Score one random layout on a city that SUMO drove, with or without two faulty sensors."""
-    folder, flags = TRIALS.parent / "timed" / name, ["--faults"] * faults
+    folder = TRIALS.parent / "timed" / name
+    flags = ["--faults"] * faults
     script = SCORER.with_name("score_timed.py")
     return run_scorer(script, folder, sensors, "--seed", seed, *flags, "--", "--validate", "off")
 
@@ -31,14 +32,16 @@ def planned_city(name: str, layout: int, words: str) -> Figures:
     With periods, it also gives the shares of the turns and of the periods' flows that lie within
     two standard errors of the truth.
     """
-    folder, script = TRIALS.parent / "timed" / name, SCORER.with_name("score_timed.py")
+    folder = TRIALS.parent / "timed" / name
+    script = SCORER.with_name("score_timed.py")
     with scratch() as kept:
         given = folder, folder / f"layout-{layout}.csv", *words.split(), "--keep", kept
         figures = run_scorer(script, *given, "--", "--validate", "off")
         if "--interval" not in words:
             return figures
         sys.path.append(str(SCORER.parent))
-        scorer, period = importlib.import_module("score_timed"), 60 * int(words.split()[-1])
+        scorer = importlib.import_module("score_timed")
+        period = 60 * int(words.split()[-1])
         truth = scorer.flows_of(scorer.trips_of(folder), period)
 
         def within(table: str, kind: str, *fields: str) -> float:

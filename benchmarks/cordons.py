@@ -20,7 +20,8 @@ def cordon(name: str, slack: float) -> Figures:
     with scratch() as out:
         figures = command(out, "cordon", **files, slack=slack, format="csv")
         sensors = set(pandas.read_csv(out / "sensors.csv", dtype=str).link_id)
-    nodes, area = pandas.read_csv(folder / "nodes.csv"), geopandas.read_file(files["area"])
+    nodes = pandas.read_csv(folder / "nodes.csv")
+    area = geopandas.read_file(files["area"])
     points = geopandas.GeoSeries(
         geopandas.points_from_xy(nodes.x, nodes.y), nodes.node_id, area.crs
     )

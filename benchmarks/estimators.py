@@ -46,7 +46,8 @@ def _routes(folder: Path) -> Routes:
     prior = route_prior_of(study, Progress())
     if prior is None or prior.listed_trips is None:
         raise ValueError(f"{folder} has no routes")
-    names, (arcs, origin, dest) = prior.zones.names, prior.routes
+    names = prior.zones.names
+    arcs, origin, dest = prior.routes
     return Routes(
         [[study.link_id(arc) for arc in route] for route in arcs.tuples()],
         [(names[o], names[d]) for o, d in zip(origin, dest)],
@@ -75,12 +76,14 @@ def least_squares(routes: Routes, counts: dict[Any, float]) -> Array:
     A count has the variance of a Poisson count, and a route's flow that of its prior with an error
     of 100%.
     """
-    row, cells = {key: at for at, key in enumerate(counts)}, []
+    row = {key: at for at, key in enumerate(counts)}
+    cells = []
     for route, links in enumerate(routes.links):
         passed = [link for link in links if (link,) in row]
         keys = {*zip(passed), *combinations(passed, 2)}
         cells += [(row[key], route) for key in keys if key in row]
-    shape, count = (len(row), len(routes.links)), np.array(list(counts.values()))
+    shape = (len(row), len(routes.links))
+    count = np.array(list(counts.values()))
     scale = np.sqrt(routes.prior + routes.prior**2)
     passes = sparse.coo_matrix((np.ones(len(cells)), tuple(zip(*cells))), shape).tocsr()
 
@@ -130,13 +133,16 @@ def route_sampler(routes: Routes, counts: dict[Any, float]) -> Array:
 def other_estimator(name: str, layout: int, method: str) -> Figures:
     """Score one of the two on the log that `score_timed.py` makes for a planned layout."""
     sys.path.append(str(SCORER.parent))
-    scorer, folder = importlib.import_module("score_timed"), TRIALS.parent / "timed" / name
-    trips, routes = scorer.trips_of(folder), _routes(folder)
+    scorer = importlib.import_module("score_timed")
+    folder = TRIALS.parent / "timed" / name
+    trips = scorer.trips_of(folder)
+    routes = _routes(folder)
     sensors = scorer.layout_of(folder / f"layout-{layout}.csv", trips, 0)
     counts = _counts(scorer.reads_of(trips, sensors, RATE), routes, sensors)
     started = time.monotonic()
     flows = {"least squares": least_squares, "routeSampler": route_sampler}[method](routes, counts)
-    seconds, truth = time.monotonic() - started, scorer.flows_of(trips, 86_400)
+    seconds = time.monotonic() - started
+    truth = scorer.flows_of(trips, 86_400)
     by_pair, by_link = Counter[Any](), Counter[Any]()
     for links, pair, flow in zip(routes.links, routes.pairs, flows.tolist()):
         by_pair[pair] += flow

@@ -33,7 +33,8 @@ def matched_log(name: str, **options: str) -> Figures:
     by_gap = (~(reads.groupby("vehicle_id")["time"].diff() <= PLAIN_GAP)).cumsum()
 
     truth = pandas.read_csv(SURVEYS / name / "truth.csv.gz", dtype={"links": str})
-    truth, watched = truth.dropna(subset=["links"]), set(reads["link_id"])
+    truth = truth.dropna(subset=["links"])
+    watched = set(reads["link_id"])
     passed = truth["links"].map(lambda links: [one for one in links.split() if one in watched])
     driven = truth["flow"].groupby([passed.str[0].rename("first"), passed.str[-1].rename("last")])
     found = {"": cells.set_index(["from_id", "to_id"])["trips"], "plain_": _matrix(reads, by_gap)}

@@ -35,7 +35,8 @@ def with_cp_sat(rows: Rows, links: int, seconds: float) -> Array | None:
     for row in rows:
         model.add_bool_or([sensor[link] for link in row])
     model.minimize(sum(sensor))
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 2
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 2
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     return np.array([solver.boolean_value(variable) for variable in sensor])
@@ -55,8 +56,10 @@ def peer_plan(name: str, instance: Instance, seconds: float) -> tuple[Array | No
         if fits(instance)
         else undominated(tabu(instance, SearchRun(StopRule(seconds), workers=2)).rows)
     )
-    solver, finder = {"cp-sat": with_cp_sat, "highs": with_highs}[name], RowFinder(instance)
-    started, plans = time.monotonic(), []
+    solver = {"cp-sat": with_cp_sat, "highs": with_highs}[name]
+    finder = RowFinder(instance)
+    started = time.monotonic()
+    plans = []
     while (seconds_left := started + seconds - time.monotonic()) > 0:
         chosen = solver(rows, instance.n_links, seconds_left)
         if chosen is None:
@@ -66,7 +69,8 @@ def peer_plan(name: str, instance: Instance, seconds: float) -> tuple[Array | No
         if not uncovered:
             break
         rows.update(uncovered)
-    spent, run = time.monotonic() - started, SearchRun(StopRule(seconds))
+    spent = time.monotonic() - started
+    run = SearchRun(StopRule(seconds))
     valid = [
         prune(instance, complete(finder, plan, run).chosen, {}, run.progress) for plan in plans
     ]

@@ -62,7 +62,8 @@ def dense_matrix(name: str, zones: int, **options: Any) -> Figures:
             file["data/trips"] = rng.standard_exponential((zones, zones), np.float32) / 10
             file["lookup/zone"] = np.arange(1, zones + 1)
         _limit_memory()
-        given, started = {"links": _links(name), "od": out / "od.omx"}, time.monotonic()
+        given = {"links": _links(name), "od": out / "od.omx"}
+        started = time.monotonic()
         try:
             figures = command(out / "plan", "plan", **given, workers=2, **options)
         except RuntimeError as error:

@@ -27,7 +27,8 @@ from pathsight.core.routing.generate import generate_paths
 from pathsight.core.study.request import Request
 from pathsight.headless.reading import load
 
-ROUTES, CORES = 3, 2
+ROUTES = 3
+CORES = 2
 # With its default of 1.01, link penalisation needs many more searches to find another route.
 PEER_OPTIONS = {"bfsle": {}, "link-penalisation": {"penalty": 1.1}}
 
@@ -57,7 +58,8 @@ def _inputs(name: str, pairs: int | None) -> tuple[Request, Network, Demand]:
 
 def _figures(seconds: float, pair: Array, routes: Ragged, cost: Array) -> Figures:
     """Describe some routes, of which those of one `pair` stand together."""
-    totals, firsts = np.bincount(routes.owners, cost[routes.values]), run_bounds(pair)[:-1]
+    totals = np.bincount(routes.owners, cost[routes.values])
+    firsts = run_bounds(pair)[:-1]
     return {
         "seconds": seconds,
         "routed": len(firsts),
@@ -69,7 +71,9 @@ def _figures(seconds: float, pair: Array, routes: Ragged, cost: Array) -> Figure
 def own_routes(name: str, pairs: int | None = None) -> Figures:
     """Measure PathSight's default method, on all pairs or on a sample of the regional matrix."""
     request, network, demand = _inputs(name, pairs)
-    options, reading, started = request.options, request.reading, time.monotonic()
+    options = request.options
+    reading = request.reading
+    started = time.monotonic()
     zones = declared_zones(None, network, options, reading)
     paths, _ = generate_paths(network, demand, zones, None, options, reading)
     seconds = time.monotonic() - started

@@ -34,7 +34,8 @@ class TrialTraffic:
     """
 
     def __init__(self, name: str, layout: str, scale: float = 1) -> None:
-        self.folder, self.rng = TRIALS / name, np.random.default_rng(0)
+        self.folder = TRIALS / name
+        self.rng = np.random.default_rng(0)
         self.layout = self.folder / f"layout-{layout}.csv"
         self.truth = truth = pandas.read_csv(self.folder / "truth.csv.gz", dtype=str)
         flow = truth["flow"].astype(int) * scale + self.rng.random(len(truth))
@@ -82,7 +83,8 @@ def _second_trips(traffic: TrialTraffic, out: Path, back: bool) -> Figures:
     for trip in traffic.rng.permutation(len(ends)).tolist():
         origin, dest = ends[trip]
         if remaining and (candidates := waiting.get((origin, dest if back else ""))):
-            first, remaining = candidates.pop(), remaining - 1
+            first = candidates.pop()
+            remaining = remaining - 1
             traffic.plate[trip] = first
             traffic.start[trip] = (
                 traffic.start[first] + took[first] + traffic.rng.uniform(600, 1200)
@@ -90,7 +92,8 @@ def _second_trips(traffic: TrialTraffic, out: Path, back: bool) -> Figures:
         else:
             waiting.setdefault((dest, origin if back else ""), []).append(trip)
     traffic.write(traffic.reads(), out)
-    share, verb = len(ends) / len(set(traffic.plate.tolist())) - 1, "return" if back else "drive on"
+    share = len(ends) / len(set(traffic.plate.tolist())) - 1
+    verb = "return" if back else "drive on"
     return {"survey": f"{share:.0%} of vehicles {verb} after 10 to 20 min", **traffic.estimate(out)}
 
 
@@ -110,7 +113,8 @@ def _describe_flagged(dead: set[str], out: Path) -> str:
 
 def _part_time_cameras(traffic: TrialTraffic, out: Path) -> Figures:
     """Stop 30% of the sensors halfway through the survey."""
-    reads, part_time = traffic.reads(), set(traffic.sensors.sample(frac=0.3, random_state=0))
+    reads = traffic.reads()
+    part_time = set(traffic.sensors.sample(frac=0.3, random_state=0))
     traffic.write(reads[~reads["link_id"].isin(part_time) | (reads["time"] < 8.5 * 3600)], out)
     figures = traffic.estimate(out)
     survey = "30% of the cameras run for only half the time"
@@ -134,7 +138,8 @@ def _bursts(traffic: TrialTraffic, out: Path) -> Figures:
 
 def _outage(traffic: TrialTraffic, out: Path) -> Figures:
     """Stop the busiest sensor halfway through the survey."""
-    busiest, reads = traffic.volume.reindex(traffic.sensors).idxmax(), traffic.reads()
+    busiest = traffic.volume.reindex(traffic.sensors).idxmax()
+    reads = traffic.reads()
     traffic.write(reads[(reads["link_id"] != busiest) | (reads["time"] < 8.5 * 3600)], out)
     figures = traffic.estimate(out)
     state, flow = (
@@ -151,7 +156,8 @@ def _outage(traffic: TrialTraffic, out: Path) -> Figures:
 
 def _tags(traffic: TrialTraffic, out: Path) -> Figures:
     """Read only 15% of the vehicles, and give counts from which to learn that share."""
-    reads, tagged = traffic.reads(), traffic.rng.random(len(traffic.plate)) < 0.15
+    reads = traffic.reads()
+    tagged = traffic.rng.random(len(traffic.plate)) < 0.15
     traffic.write(reads[tagged[reads["plate"]]], out)
     traffic.volume.sample(40, random_state=0).to_csv(out / "counts.csv")
     figures = traffic.estimate(out, counts=out / "counts.csv", tag_readers=True)

@@ -32,7 +32,8 @@ def qgis_process(name: str) -> Figures:
         given |= {"SENSORS": out / "s.shp", "PATH_STATUS": out / "p.shp", "REPORT": out / "r.html"}
         started = time.monotonic()
         program.run("observeall", **given, SUMMARY=out / "s.json", TIME_LIMIT=15, WORKERS=2)
-        seconds, summary = time.monotonic() - started, json.loads((out / "s.json").read_text())
+        seconds = time.monotonic() - started
+        summary = json.loads((out / "s.json").read_text())
         report = (out / "r.html").stat().st_size // 1024
     text = (
         f"{summary['sensors']} sensors identify {summary['identified']:,} paths; report {report} kB"
@@ -114,7 +115,8 @@ def edit(name: str) -> Figures:
         lambda *_: None,
     )
     finished = FinishedRun("observeall", "", result, {}, {}, {})
-    session, times = PlanSession.of(finished, result.study or sys.exit(1), "plan", "Plan"), []
+    session = PlanSession.of(finished, result.study or sys.exit(1), "plan", "Plan")
+    times = []
     session.show_copies()
     for site in session.live.sensors[::70].tolist() * 2:
         started = time.monotonic()
@@ -149,7 +151,9 @@ class ProgressRecorder(pathsight.Progress):
     """Records when the progress bar moves, and when the job checks whether it is cancelled."""
 
     def __init__(self) -> None:
-        self.moves, self.checks, self._fraction = [time.monotonic()], [time.monotonic()], 0.0
+        self.moves = [time.monotonic()]
+        self.checks = [time.monotonic()]
+        self._fraction = 0.0
 
     def restart(self) -> None:
         self._fraction = 0.0

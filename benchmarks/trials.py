@@ -15,7 +15,8 @@ from pathlib import Path
 from commands import Figures, scratch
 from instances import BENCH
 
-TRIALS, SCORER = BENCH.parent / "trials", BENCH.parents[1] / "tools" / "score_trial.py"
+TRIALS = BENCH.parent / "trials"
+SCORER = BENCH.parents[1] / "tools" / "score_trial.py"
 
 
 def run_scorer(*arguments: object) -> Figures:

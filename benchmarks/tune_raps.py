@@ -31,7 +31,8 @@ LEVELS: dict[str, tuple[Any, ...]] = {
 
 def problems() -> list[tuple[Instance, float]]:
     """Return each problem to tune on, with its best known value."""
-    targets, fewest = [], {name: known for name, _, known in FULL}
+    targets = []
+    fewest = {name: known for name, _, known in FULL}
     for name in SIOUX:
         sensors, pairs, _ = SMALL_BUDGETS[name][1]
         limited = instances.study_of(name, max_sensors=sensors, objective="pairs")
@@ -43,7 +44,8 @@ def problems() -> list[tuple[Instance, float]]:
 
 
 def main() -> None:
-    known, best = problems(), RapsSettings()
+    known = problems()
+    best = RapsSettings()
 
     @cache
     def excess(settings: RapsSettings) -> float:

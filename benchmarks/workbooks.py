@@ -77,7 +77,9 @@ def write_workbook(log: pandas.DataFrame, path: Path, program: str = "excel") ->
         )
         return f'<row r="{{0}}"{attributes}>{"".join(cells)}</row>'
 
-    header, ends, columns = row([text] * log.shape[1]).format(1, *stored(list(log))), [], []
+    header = row([text] * log.shape[1]).format(1, *stored(list(log)))
+    ends = []
+    columns = []
     for _, cells in log.items():
         if cells.dtype.kind == "M":
             ends.append(date + "<v>{}</v>")

@@ -168,7 +168,8 @@ def _execute(arguments: dict[str, Any]) -> int:
     if not nearest_existing.is_dir():
         raise InputError(tr("{}: this is a file, and --out needs a folder.", nearest_existing))
     if command == "demo":
-        command, arguments = "plan", {**arguments, **DEMO}
+        command = "plan"
+        arguments = {**arguments, **DEMO}
     with Terminal(quiet) as terminal:
         for name, values in repeated.items():
             terminal.warn(tr("{} is given more than once; {} is used.", name, values[-1]))

@@ -66,7 +66,8 @@ def frame_table(frame: Any, source: str) -> Table:
     columns = {as_text(name): _cells(column) for name, column in plain.items()}
     table = Table(source, columns, range(1, len(frame) + 1))
     if geometry is not None:
-        crs, table.shapes = frame[geometry].array.crs, []
+        crs = frame[geometry].array.crs
+        table.shapes = []
         table.crs = crs.to_wkt() if crs else None
         for index, shape in enumerate(frame[geometry]):
             try:

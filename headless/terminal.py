@@ -23,7 +23,9 @@ class Terminal(Progress):
     """The command line's `Progress`. It handles Ctrl+C while it is used in a `with` block."""
 
     def __init__(self, quiet: bool) -> None:
-        self._quiet, self._bar, self._interrupted = quiet, "", False
+        self._quiet = quiet
+        self._bar = ""
+        self._interrupted = False
         self._shows_bar = sys.stderr.isatty() and not quiet
 
     def __enter__(self) -> Terminal:

@@ -83,10 +83,8 @@ def likeliest_layers(roles: list[str]) -> dict[str, Any]:
         score, layer = max(candidates, key=lambda entry: entry[0], default=(0, None))
         if role == "area":  # it has no columns to know it by, but seldom many polygons
             polygons = [one for one in layers if one.geometryType() == POLYGON]
-            score, layer = (
-                len(polygons),
-                min(polygons, key=QgsVectorLayer.featureCount, default=None),
-            )
+            score = len(polygons)
+            layer = min(polygons, key=QgsVectorLayer.featureCount, default=None)
         if score:
             chosen[role] = layer
     return chosen
@@ -96,7 +94,8 @@ class _Preselection:
     """Fills in a dialog's layers and fields, and updates them when the user changes an input."""
 
     def __init__(self, algorithm: Any, wrappers: dict[str, Any]) -> None:
-        self._algorithm, self._wrappers = algorithm, wrappers
+        self._algorithm = algorithm
+        self._wrappers = wrappers
         self._context = QgsProcessingContext()
         self._context.setProject(QgsProject.instance())
         self._guesses: dict[str, Any] = {}
@@ -105,7 +104,8 @@ class _Preselection:
         return self._wrappers[parameter_name(name)]
 
     def choose_layers(self) -> None:
-        required, shown = JOBS[self._algorithm.JOB].required, self._algorithm.SHOWN
+        required = JOBS[self._algorithm.JOB].required
+        shown = self._algorithm.SHOWN
         demand = ["paths", "od"] if "paths" in shown else ["od"] if "od" in shown else []
         chosen = likeliest_layers([*required, *demand])
         if "paths" in chosen:
@@ -133,7 +133,8 @@ class _Preselection:
 
     def changed(self, role: str) -> None:
         """Preselect the fields of an input whose layer has changed."""
-        value, name = self._wrapper(role).parameterValue(), parameter_name(role)
+        value = self._wrapper(role).parameterValue()
+        name = parameter_name(role)
         # A run takes paths or an OD table. Choosing one clears the other, if that was preselected.
         if is_set(value) and (alternative := {"paths": "od", "od": "paths"}.get(role)):
             self._withdraw(alternative)
@@ -166,7 +167,8 @@ def _reveal_given_inputs(algorithm: Any, wrappers: dict[str, Any]) -> None:
     """Move an advanced input up among the others when it gets a value while it is out of sight."""
     inputs = [role for role in algorithm.SHOWN if role in algorithm.inputs()]
     anchor = wrappers[parameter_name("paths" if "paths" in inputs else inputs[-1])]
-    page, moved = anchor.wrappedWidget().parentWidget(), [anchor.wrappedWidget()]
+    page = anchor.wrappedWidget().parentWidget()
+    moved = [anchor.wrappedWidget()]
 
     def reveal(wrapper: Any) -> None:
         widget, value = wrapper.wrappedWidget(), wrapper.parameterValue()

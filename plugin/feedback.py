@@ -12,7 +12,8 @@ from ..core.common.progress import Progress
 
 class Feedback(Progress):
     def __init__(self, feedback: Any) -> None:
-        self._feedback, self._percent = feedback, 0
+        self._feedback = feedback
+        self._percent = 0
 
     def info(self, message: str) -> None:
         self._feedback.pushInfo(message)

@@ -98,7 +98,8 @@ def _typed(option: str, name: str, title: str, default: Any) -> Any:
     if spec.kind is bool:
         return QgsProcessingParameterBoolean(name, title, default)
     if isinstance(spec.kind, dict):
-        labels, default_index = list(map(tr, spec.kind.values())), list(spec.kind).index(default)
+        labels = list(map(tr, spec.kind.values()))
+        default_index = list(spec.kind).index(default)
         return QgsProcessingParameterEnum(name, title, labels, defaultValue=default_index)
     kinds = QgsProcessingParameterNumber.Type
     parameter = QgsProcessingParameterNumber(

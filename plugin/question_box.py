@@ -40,9 +40,11 @@ def preset_question(algorithm: Any) -> None:
 def add_question_box(wrappers: dict[str, Any], first: Any) -> None:
     """Put the list above `first`, which is the wrapper of the dialog's first parameter."""
     linked = [wrappers[parameter_name(option)] for option in OPTIONS]
-    answers, context = list(map(_positions, QUESTIONS.values())), QgsProcessingContext()
+    answers = list(map(_positions, QUESTIONS.values()))
+    context = QgsProcessingContext()
     page = first.wrappedLabel().parentWidget()
-    box, label = QComboBox(page), QLabel(tr("Question to answer"), page)
+    box = QComboBox(page)
+    label = QLabel(tr("Question to answer"), page)
     box.setObjectName(NAME)
     box.addItems([*map(tr, QUESTIONS), tr("Another, as set under 'Advanced Parameters'")])
     box.setToolTip(

@@ -108,7 +108,8 @@ class Answers(QTimer):
 
     def __init__(self) -> None:
         super().__init__()
-        self.yes, self.asked = True, list[str]()
+        self.yes = True
+        self.asked = list[str]()
         self.timeout.connect(self._answer)
         self.start(50)
 

@@ -30,7 +30,8 @@ def layer_id(name: str) -> str:
 
 def plan(desktop: Any) -> None:
     desktop.sample_action.trigger()
-    dialog, panel = desktop.dialogs[-1], desktop.panel
+    dialog = desktop.dialogs[-1]
+    panel = desktop.panel
     dialog.resize(900, 860)
     picture(dialog, "dialog")
     dialog.setParameters({**REPEATABLE, **FEW_ITERATIONS})

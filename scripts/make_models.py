@@ -38,10 +38,8 @@ def new_model(name: str, about: str, inputs: dict[str, str], defaults: dict[str,
 
 
 def add_step(model: Any, algorithm: str, sources: dict[str, Any], outputs: dict[str, str]) -> None:
-    step, position = (
-        QgsProcessingModelChildAlgorithm(f"pathsight:{algorithm}"),
-        len(model.childAlgorithms()),
-    )
+    step = QgsProcessingModelChildAlgorithm(f"pathsight:{algorithm}")
+    position = len(model.childAlgorithms())
     step.setChildId(algorithm)
     step.setDescription(step.algorithm().displayName())
     step.setPosition(QPointF(250 + 300 * position, 200 + 160 * position))

@@ -115,7 +115,8 @@ def ring_road(nodes: dict[Any, Any]) -> list[Road]:
     for index, (gate, start, end) in enumerate(
         zip(gates, angles, [*angles[1:], angles[0] + 2 * np.pi])
     ):
-        here, points = f"ring {index}", on_ring(np.linspace(start, end, 9))
+        here = f"ring {index}"
+        points = on_ring(np.linspace(start, end, 9))
         nodes[here] = points[0]
         roads.append((here, f"ring {(index + 1) % len(gates)}", "ring road", points))
         kind = "arterial" if gate[0] == 0 or gate[1] in (1, -2) else "street"

@@ -51,7 +51,9 @@ def hide_layers(record: PlanRecord) -> None:
 
 
 def drop_copies(record: RunRecord) -> None:
-    project, ids, record.copies = QgsProject.instance(), list(record.copies.values()), {}
+    project = QgsProject.instance()
+    ids = list(record.copies.values())
+    record.copies = {}
     project.removeMapLayers(
         [layer_id for layer_id in ids if project.mapLayer(layer_id) is not None]
     )
@@ -69,10 +71,8 @@ def add_copy(record: RunRecord, table: str, layer: Any, visible: bool = True) ->
 
 def _change(layer: Any, rows: Any, columns: dict[str, list[Any]]) -> None:
     """Set the values of some fields in some rows of a layer."""
-    field_indexes, ids = (
-        [layer.fields().indexOf(name) for name in columns],
-        sorted(layer.allFeatureIds()),
-    )
+    field_indexes = [layer.fields().indexOf(name) for name in columns]
+    ids = sorted(layer.allFeatureIds())
     changes = {
         ids[row]: dict(zip(field_indexes, values)) for row, *values in zip(rows, *columns.values())
     }
@@ -85,7 +85,8 @@ def update_copies(record: PlanRecord, draft: Draft, rows: list[int] | None) -> N
     `rows` are the rows of the paths that an edit has changed. With None, all rows are written
     again.
     """
-    project, paths = QgsProject.instance(), draft.study.paths
+    project = QgsProject.instance()
+    paths = draft.study.paths
     for table, title in TITLES.items():
         layer = project.mapLayer(record.copies.get(table, ""))
         if table == "path_status" and len(paths.row_ids) > MAX_VISIBLE_PATHS:
@@ -94,7 +95,8 @@ def update_copies(record: PlanRecord, draft: Draft, rows: list[int] | None) -> N
         output = _output(table, draft) if is_whole else None
         if output is not None and (layer is None or layer.fields().names() != list(output.fields)):
             # A copy has other fields if an earlier release made it, or the user has changed them.
-            old, layer = layer, memory_layer(output, tr(title))
+            old = layer
+            layer = memory_layer(output, tr(title))
             add_copy(record, table, layer, table != "path_status")
             layer.setReadOnly(table != "sensors")
             hide_layers(record)

@@ -64,7 +64,8 @@ class Desktop:
         getattr(dialog, "showWidget", dialog.show)()  # from QGIS 4.2 it is a widget in a dock
 
     def try_sample(self) -> None:
-        layers, canvas = load_sample(), self._iface.mapCanvas()
+        layers = load_sample()
+        canvas = self._iface.mapCanvas()
         extent = canvas.mapSettings().layerExtentToOutputExtent(
             layers["links"], layers["links"].extent()
         )

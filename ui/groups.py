@@ -22,8 +22,10 @@ from ..plugin.events import FinishedRun
 from .names import default_name, name_layer
 from .stored import run_number
 
-RUN_PROPERTY, BACKGROUND_PROPERTY = "pathsight/run", "pathsight/background"
-TABLE_PROPERTY, NAME_PROPERTY = "pathsight/table", "pathsight/name"
+RUN_PROPERTY = "pathsight/run"
+BACKGROUND_PROPERTY = "pathsight/background"
+TABLE_PROPERTY = "pathsight/table"
+NAME_PROPERTY = "pathsight/name"
 MAX_VISIBLE_PATHS = 3000  # more paths hide each other, and are slow to draw
 MAX_PENDING_RUNS = 200  # a batch loads the layers of all its runs only at its end
 # The tables that are switched on when they are loaded, unless the run names its own.
@@ -87,11 +89,12 @@ def place(
     layer: Any, table: str, key: str, title: str, visible: bool, background: bool = False
 ) -> None:
     """Put one of the project's layers into a run's group, and create the group if needed."""
-    root, group = QgsProject.instance().layerTreeRoot(), find_group(key)
+    root = QgsProject.instance().layerTreeRoot()
+    group = find_group(key)
     if group is None:
         group = root.insertGroup(0, title)
         group.setCustomProperty(RUN_PROPERTY, key)
-        group.setCustomProperty(BACKGROUND_PROPERTY, "yes" * background)
+        group.setCustomProperty(BACKGROUND_PROPERTY, "yes" if background else "")
         show_only(key)
 
     def rank(name: str) -> int:
@@ -132,7 +135,8 @@ class Grouper(QObject):
 
     def __init__(self, on_placed: Callable[[str, str, Any], None]) -> None:
         super().__init__()
-        self._on_placed, self._waiting = on_placed, list[_PendingRun]()
+        self._on_placed = on_placed
+        self._waiting = list[_PendingRun]()
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._arrange)
@@ -166,7 +170,13 @@ class Grouper(QObject):
         if any(output.name == "link_change" and output.kind for output in run.result.outputs):
             hidden.add("od_change")
         shown = set(visible) or VISIBLE_TABLES - hidden
-        waiting = _PendingRun(key, title, run.addresses, shown, run.algorithm == "importnetwork")
+        waiting = _PendingRun(
+            key=key,
+            title=title,
+            addresses=run.addresses,
+            visible=shown,
+            background=run.algorithm == "importnetwork",
+        )
         self._waiting = [*self._waiting[-MAX_PENDING_RUNS:], waiting]
         self._schedule()
 

@@ -26,7 +26,8 @@ from ..plugin.layers.features import geometry_of
 
 CLICK_RADIUS = 12  # pixels
 CLOSE_UP_MARGIN = 1.35  # a close-up shows this multiple of the size of its layer
-MAGENTA, INK = (170, 40, 150), (20, 20, 20)
+MAGENTA = (170, 40, 150)
+INK = (20, 20, 20)
 
 
 class Highlights:
@@ -39,7 +40,8 @@ class Highlights:
     def add(self, output: Output) -> None:
         if not (output.geometries and len(output)):
             return
-        kinds, points = QgsWkbTypes.GeometryType, output.kind == "point"
+        kinds = QgsWkbTypes.GeometryType
+        points = output.kind == "point"
         band = QgsRubberBand(self._canvas, kinds.PointGeometry if points else kinds.LineGeometry)
         band.setStrokeColor(QColor(*(INK if output.name in ("selected", "over") else MAGENTA)))
         band.setFillColor(QColor(0, 0, 0, 0))
@@ -129,7 +131,9 @@ class DragTool(ClickTool):
         super().__init__(canvas)
         self.drags = False
         self._start: Click | None = None
-        self._pixel, self._has_left = QPoint(), False  # where it started, and if it went far
+        # These say where the drag started, and whether it went far.
+        self._pixel = QPoint()
+        self._has_left = False
         self._band: Any = None
 
     def _follow(self, event: Any) -> None:
@@ -144,7 +148,9 @@ class DragTool(ClickTool):
 
     def canvasPressEvent(self, event: Any) -> None:
         self._discard()
-        self._start, self._pixel, self._has_left = self._click(event), event.pixelPoint(), False
+        self._start = self._click(event)
+        self._pixel = event.pixelPoint()
+        self._has_left = False
 
     def canvasMoveEvent(self, event: Any) -> None:
         self._follow(event)
@@ -201,7 +207,8 @@ class AreaTool(QgsMapTool):
         if self._band is not None:
             self.canvas().scene().removeItem(self._band)
             sip.delete(self._band)
-        self._corners, self._band = [], None
+        self._corners = []
+        self._band = None
 
     def canvasMoveEvent(self, event: Any) -> None:
         if self._corners:

@@ -64,7 +64,8 @@ class PluginWithoutLibrary:
     """Shows the advice when QGIS starts, and again from the PathSight menu."""
 
     def __init__(self, iface: Any, library: str) -> None:
-        self.iface, self._library = iface, library
+        self.iface = iface
+        self._library = library
         self._action: Any = None
 
     def initProcessing(self) -> None:

@@ -66,7 +66,8 @@ class ResultsPanel(QgsDockWidget):
         super().__init__("PathSight", iface.mainWindow())
         self.setObjectName("PathSightResults")
         self._bar = iface.messageBar()
-        self._open_dialog, self.runs = open_dialog, Runs(iface)
+        self._open_dialog = open_dialog
+        self.runs = Runs(iface)
         self.plan_page = PlanPage(iface, self.runs, self._run_again)
         self.overview_page = OverviewPage(open_dialog, self._run_again)
         self.survey_page = SurveyPage(iface, self.runs, self._run_again)
@@ -80,7 +81,9 @@ class ResultsPanel(QgsDockWidget):
         return self.runs.current
 
     def _build(self) -> None:
-        self.choice, self.headline, self.warnings = QComboBox(), QLabel(), QTextBrowser()
+        self.choice = QComboBox()
+        self.headline = QLabel()
+        self.warnings = QTextBrowser()
         self.choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.choice.activated.connect(lambda index: self.runs.choose(self.runs.sessions[index]))
         self.headline.setWordWrap(True)
@@ -94,7 +97,8 @@ class ResultsPanel(QgsDockWidget):
         self.widget().setWidget(QWidget())
         self.widget().setMinimumWidth(LEAST_WIDTH)
         column = QVBoxLayout(self.widget().widget())
-        self.rename_button, row = QPushButton(tr("Rename…")), QHBoxLayout()
+        self.rename_button = QPushButton(tr("Rename…"))
+        row = QHBoxLayout()
         self.rename_button.clicked.connect(lambda: self._rename())
         row.addWidget(self.choice, 1)
         row.addWidget(self.rename_button)
@@ -122,7 +126,8 @@ class ResultsPanel(QgsDockWidget):
         self.setUserVisible(True)
 
     def _refresh(self) -> None:
-        session, runs = self.session, self.runs
+        session = self.session
+        runs = self.runs
         self.choice.clear()
         self.choice.addItems([listed.record.title for listed in runs.sessions])
         self.choice.setCurrentIndex(runs.sessions.index(session) if session else -1)

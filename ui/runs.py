@@ -49,11 +49,14 @@ class Runs(QObject):
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self._iface, self.sessions = iface, list[RunSession]()
+        self._iface = iface
+        self.sessions = list[RunSession]()
         self.current: RunSession | None = None
-        self.tasks, self._grouper = Tasks(iface, self.changed.emit), Grouper(self._placed)
+        self.tasks = Tasks(iface, self.changed.emit)
+        self._grouper = Grouper(self._placed)
         self._grouper.setParent(self)
-        self._store_unreadable, self._declined = False, set[str]()
+        self._store_unreadable = False
+        self._declined = set[str]()
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._drop_removed)
@@ -89,11 +92,14 @@ class Runs(QObject):
         self.changed.emit()
 
     def _clear(self) -> None:
-        self.sessions, self.current, self._store_unreadable = [], None, False
+        self.sessions = []
+        self.current = None
+        self._store_unreadable = False
         self.changed.emit()
 
     def _finished(self, run: FinishedRun) -> None:
-        study, key = run.result.study, uuid.uuid4().hex
+        study = run.result.study
+        key = uuid.uuid4().hex
         is_layout = (study and not run.result.plans) or run.algorithm == "plancordon"
         sensors = run.result.summary["sensors"] if is_layout else None
         taken = [*self._grouper.titles, *(session.record.title for session in self.sessions)]
@@ -181,7 +187,8 @@ class Runs(QObject):
         function: Callable[[Request], JobResult] | None = None,
     ) -> None:
         """Read a run's inputs in the background, run its job or `function`, and call `then`."""
-        record, context = session.record, QgsProcessingContext()
+        record = session.record
+        context = QgsProcessingContext()
         context.setProject(QgsProject.instance())
         algorithm = QgsApplication.processingRegistry().algorithmById(
             f"pathsight:{record.algorithm}"
@@ -240,7 +247,8 @@ class Runs(QObject):
         gone = [session for session in self.sessions if session.removed]
         for session in gone:
             record = session.record
-            record.layers, record.copies = {}, {}
+            record.layers = {}
+            record.copies = {}
             question = tr("{} has edits that are not saved as layers. Keep them?", record.title)
             if session.edited and ask_yes_no(self._iface.mainWindow(), question):
                 self.choose(session)
@@ -262,7 +270,8 @@ class Runs(QObject):
         inputs = [
             reference.get("layer", "") for s in self.sessions for reference in s.record.references
         ]
-        layers, file = temporary.temporary_layers(inputs), QgsProject.instance().fileName()
+        layers = temporary.temporary_layers(inputs)
+        file = QgsProject.instance().fileName()
         if (
             {layer.id() for layer in layers} - self._declined
             and Path(file).parent.is_dir()

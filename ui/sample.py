@@ -41,7 +41,8 @@ def load_sample() -> dict[str, Any]:
     project = QgsProject.instance()
     layers: dict[str, Any] = {}
     present = {layer.source(): layer for layer in project.mapLayers().values()}
-    root, name = project.layerTreeRoot(), tr("Sample town")
+    root = project.layerTreeRoot()
+    name = tr("Sample town")
     if (group := root.findGroup(name)) is None:
         group = root.addGroup(name)
     for role, title in TITLES.items():

@@ -55,7 +55,8 @@ class RunSession:
 
     def layer(self, table: str) -> Any:
         """Return the project's layer that shows a table of this run as it is now, if any does."""
-        project, ids = QgsProject.instance(), (self.record.copies, self.record.layers)
+        project = QgsProject.instance()
+        ids = (self.record.copies, self.record.layers)
         return next(
             (
                 layer

@@ -19,7 +19,8 @@ from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..plugin.events import FinishedRun
 
-SCOPE, VERSION = "PathSight", 2
+SCOPE = "PathSight"
+VERSION = 2
 # Link id, direction and sensor id. From version 2, an edited sensor also has its x and y in the CRS
 # of the links, and its note. Either may be null. So version 1 is read as it is.
 Sensors = list[list[Any]]
@@ -118,7 +119,8 @@ def store(records: Sequence[RunRecord], current: str | None) -> None:
 
 def _load_entry(text: str, kind: type[RunRecord]) -> tuple[list[RunRecord], str | None]:
     try:
-        stored, resolve = json.loads(text), QgsProject.instance().readPath
+        stored = json.loads(text)
+        resolve = QgsProject.instance().readPath
         if stored["version"] <= VERSION:
             runs = [{**r, "inputs": _with_files(r["inputs"], resolve)} for r in stored["runs"]]
             return [kind(**run) for run in runs], stored["current"]
@@ -137,11 +139,13 @@ def _load_entry(text: str, kind: type[RunRecord]) -> tuple[list[RunRecord], str 
 
 def load() -> tuple[list[RunRecord], str | None]:
     """Return the stored runs in their order, and the key of the one that the panel showed."""
-    records, current = list[RunRecord](), None
+    records = list[RunRecord]()
+    current = None
     for entry, kind in ENTRIES.items():
         if text := QgsProject.instance().readEntry(SCOPE, entry)[0]:
             runs, shown = _load_entry(text, kind)
-            records, current = records + runs, current or shown
+            records = records + runs
+            current = current or shown
     return sorted(records, key=lambda record: run_number(record.title)), current
 
 

@@ -32,14 +32,17 @@ class _Task(QgsTask):
         self, title: str, work: Callable[[Stage], Any], ended: Callable[[_Task], None]
     ) -> None:
         super().__init__(title)
-        self._work, self._ended, self.listener = work, ended, Stage(_Listener(self))
+        self._work = work
+        self._ended = ended
+        self.listener = Stage(_Listener(self))
         self.value: Any = None
         self.error: Exception | None = Cancelled()  # until it has run
 
     def run(self) -> bool:
         try:
             with within_memory():
-                self.value, self.error = self._work(self.listener), None
+                self.value = self._work(self.listener)
+                self.error = None
         except Exception as error:  # it is raised or shown on the main thread
             self.error = error
         return True
@@ -52,7 +55,9 @@ class Tasks:
     """The panel's running tasks. `changed` is called whenever one starts or ends."""
 
     def __init__(self, iface: Any, changed: Callable[[], None]) -> None:
-        self._bar, self._changed, self.running = iface.messageBar(), changed, list[_Task]()
+        self._bar = iface.messageBar()
+        self._changed = changed
+        self.running = list[_Task]()
 
     def start(
         self,

@@ -59,12 +59,12 @@ def unused_file(project: Path) -> Path:
 def snapshots(layers: list[Any]) -> list[LayerCopy]:
     return [
         LayerCopy(
-            layer.id(),
-            f"{layer.customProperty(TABLE_PROPERTY) or 'input'}_{number}",
-            QgsVectorLayerFeatureSource(layer),
-            layer.fields(),
-            layer.wkbType(),
-            layer.crs(),
+            layer_id=layer.id(),
+            table=f"{layer.customProperty(TABLE_PROPERTY) or 'input'}_{number}",
+            source=QgsVectorLayerFeatureSource(layer),
+            fields=layer.fields(),
+            kind=layer.wkbType(),
+            crs=layer.crs(),
         )
         for number, layer in enumerate(layers, 1)
     ]

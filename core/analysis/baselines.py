@@ -15,13 +15,15 @@ from ..model.problem import Problem
 
 def _by_rule(problem: Problem, count: int, intercept: bool) -> Array:
     """Add one site at a time: by its volume or, with `intercept`, by the unseen flow over it."""
-    sites, paths_of_site = problem.sites, problem.paths.matrix(len(problem.sites), float).T.tocsr()
+    sites = problem.sites
+    paths_of_site = problem.paths.matrix(len(problem.sites), float).T.tocsr()
     unseen_flow = (
         problem.flow.copy()
         if problem.flow is not None and problem.has_flow
         else np.ones(paths_of_site.shape[1])
     )
-    chosen, volume = sites.existing.copy(), paths_of_site @ unseen_flow
+    chosen = sites.existing.copy()
+    volume = paths_of_site @ unseen_flow
     unseen_flow[paths_of_site[chosen].indices] = 0
     for _ in range(count):
         candidates = np.flatnonzero(sites.allowed & ~chosen & (volume > 0))
@@ -35,7 +37,8 @@ def _by_rule(problem: Problem, count: int, intercept: bool) -> Array:
                 )
             )[0]
         ]
-        chosen[site], unseen_flow[paths_of_site[site].indices] = True, 0
+        chosen[site] = True
+        unseen_flow[paths_of_site[site].indices] = 0
     return np.flatnonzero(chosen)
 
 

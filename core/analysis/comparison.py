@@ -44,7 +44,8 @@ def compare_methods(problem: Problem, search: Search, progress: Progress) -> lis
     Under a budget the objective is `pairs`, as in the paper, unless the problem names another.
     """
     trials: list[Trial] = []
-    total, full_size = len(SHARES) * len(METHODS), 0
+    total = len(SHARES) * len(METHODS)
+    full_size = 0
     for share in SHARES:
         goal = problem.goal
         if share < 100:

@@ -78,7 +78,8 @@ def budget_curve(
     for done, budget in enumerate(budgets):
         if progress.cancelled():
             break
-        share, (earlier, before) = 1 / (len(budgets) - done), curve[-1]
+        share = 1 / (len(budgets) - done)
+        earlier, before = curve[-1]
         plan, point = solve_in_time(with_budget(budget), share, done + 1)
         if problem.objective != "error" and _falls(before, point):
             # This plan is behind the previous one in some measure, so extend that one instead.

@@ -72,10 +72,8 @@ def _losses_at_once(
     signatures = Signatures(instance, np.ones(instance.n_links, bool))
     members, bounds = signatures.groups()
     link, passing, other = signatures.joins(members[bounds[:-1]])
-    identified, label = (
-        with_one_label(instance, members, bounds),
-        instance.label[members[bounds[:-1]]],
-    )
+    identified = with_one_label(instance, members, bounds)
+    label = instance.label[members[bounds[:-1]]]
     mixed = ~(identified[passing] & identified[other] & (label[passing] == label[other]))
     values = (np.add.reduceat(weight[members], bounds[:-1]) * identified for weight in weights)
     terms = ((value[passing] + value[other]) * mixed for value in values)
@@ -93,11 +91,9 @@ def weak_pairs(problem: Problem, sensors: Array) -> list[tuple[int, int | None, 
     if not len(sensors):
         return []
     instance, path_of = without_twins(layout_instance(problem, sensors))
-    chosen, redundancy, no_path = (
-        np.ones(len(sensors), bool),
-        instance.redundancy,
-        len(problem.paths),
-    )
+    chosen = np.ones(len(sensors), bool)
+    redundancy = instance.redundancy
+    no_path = len(problem.paths)
     path_of[instance.paths.lengths == 0] = no_path
 
     near = np.concatenate(

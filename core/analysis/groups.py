@@ -65,15 +65,11 @@ def problem_groups(problem: Problem, sensors: Array, counted: Recount) -> list[G
     groups = []
     site: int | None
     for index, number in enumerate(numbers.tolist()):
-        paths, cells = (
-            members[bounds[index] : bounds[index + 1]],
-            slice(*paths_on_site.indptr[index : index + 2]),
-        )
+        paths = members[bounds[index] : bounds[index + 1]]
+        cells = slice(*paths_on_site.indptr[index : index + 2])
         if allowed_gain[cells].any():
-            site, reason = (
-                int(paths_on_site.indices[cells][allowed_gain[cells].argmax()]),
-                SPLITTABLE,
-            )
+            site = int(paths_on_site.indices[cells][allowed_gain[cells].argmax()])
+            reason = SPLITTABLE
         else:
             site, reason = _by_order(problem, paths, free, bool(gain[cells].any()))
         flow = None if problem.flow is None else float(problem.flow[paths].sum())
@@ -93,7 +89,8 @@ def _by_order(
     sequences = list(dict.fromkeys(problem.paths.take(paths).tuples()))[:MOST_COMPARED]
     if not problem.goal.ordered:
         return None, FORBIDDEN if sets_differ else BY_ORDER if len(sequences) > 1 else SAME
-    allowed, partial = problem.sites.allowed, None
+    allowed = problem.sites.allowed
+    partial = None
     for first, second in combinations(sequences, 2):
         unequal, swaps = differences(first, second)
         for sites in [*([site] for site in sorted(unequal)), *swaps]:

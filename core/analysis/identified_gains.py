@@ -28,7 +28,8 @@ class IdentifiedGains:
     """
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._links = instance, rows_of(instance.incidence)
+        self._instance = instance
+        self._links = rows_of(instance.incidence)
         self._n = n = len(instance.paths)
         self._lengths = self._links.lengths.astype(np.intp)
         self._value = Identified(instance).value_if_alone
@@ -36,7 +37,8 @@ class IdentifiedGains:
         codes = n + np.arange(n, dtype=np.int64)
         self._group_sum = np.full(n, codes.sum())
         # At first there is one group, so a cell is a link. No cell ever becomes empty.
-        self._cell, self._cells = self._links.values.astype(np.int32), instance.n_links
+        self._cell = self._links.values.astype(np.int32)
+        self._cells = instance.n_links
         self._cell_sum = np.zeros(self._cells + len(self._cell), np.int64)
         self._cell_sum[: self._cells] = [codes[paths].sum() for paths in instance.paths_over]
         self._some_entry = np.zeros(len(self._cell_sum), np.int32)  # scratch space, by cell
@@ -57,8 +59,10 @@ class IdentifiedGains:
         Such a link lies on the group's first path or, if that is the one to miss it, on the second.
         A group of one path is identified already, so the gain of its cells is taken back here.
         """
-        order, several = self._ranges.order, size > 1
-        first, total = order.take(start), self._group_sum.take(start)
+        order = self._ranges.order
+        several = size > 1
+        first = order.take(start)
+        total = self._group_sum.take(start)
         entries, lengths = self._entries(first)
         rest = np.where(several, total, 2 * total).repeat(lengths) - self._sums_at(entries)
         terms = self._value(rest) * np.where(several, 1.0, -1.0).repeat(lengths)
@@ -84,7 +88,8 @@ class IdentifiedGains:
         divided = ((moved > 0) & (moved < before)).nonzero()[0]
         moved, before = moved.take(divided), before.take(divided)
         new_cells = np.arange(self._cells, self._cells + len(divided))
-        self._cell_sum[cell.take(divided)], self._cell_sum[new_cells] = before - moved, moved
+        self._cell_sum[cell.take(divided)] = before - moved
+        self._cell_sum[new_cells] = moved
         cell[divided], self._cells = new_cells, self._cells + len(divided)
         self._cell[entries] = cell.take(leader)
         return self._by_link(
@@ -98,11 +103,13 @@ class IdentifiedGains:
             return
         self.gain -= self._gain_off_link(start, size)
         self._ranges.divide(start, size, on)
-        off, total = size - on, self._group_sum.take(start)
+        off = size - on
+        total = self._group_sum.take(start)
         smaller, larger = start + off * (on <= off), start + off * (on > off)
         count = np.minimum(on, off)
         movers = self._ranges.order.take(spans(smaller, count)).astype(np.int64, copy=False)
         moved = np.add.reduceat(self._n + movers, offsets(count)[:-1])
-        self._group_sum[smaller], self._group_sum[larger] = moved, total - moved
+        self._group_sum[smaller] = moved
+        self._group_sum[larger] = total - moved
         self.gain += self._move_to_new_cells(movers)
         self.gain += self._gain_off_link(np.append(start, start + off), np.append(off, on))

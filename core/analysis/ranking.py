@@ -36,8 +36,9 @@ def _gain_keepers(instance: Instance) -> Sequence[Partition | IdentifiedGains]:
     """
     if instance.objective in ("paths", "flow") and instance.plain_labels and not instance.ordered:
         return [IdentifiedGains(instance)]
-    objectives = [objective_of(instance)] * (instance.objective != "pairs")
-    objectives += [Pairs(instance)] * instance.ordered
+    objectives = [] if instance.objective == "pairs" else [objective_of(instance)]
+    if instance.ordered:
+        objectives.append(Pairs(instance))
     empty = np.zeros(instance.n_links, bool)
     return [Partition(instance, objective, empty, growing=True) for objective in objectives]
 
@@ -50,11 +51,14 @@ class Ranker:
     def prepare(self, instance: dict[str, Any]) -> None:
         self._instance = layout = Instance(**instance)
         self._cost = np.where(layout.existing, 1.0, np.maximum(layout.cost, TINY))
-        self._partitions, self._order = _gain_keepers(layout), list[int]()
+        self._partitions = _gain_keepers(layout)
+        self._order = list[int]()
         self._pairs = Refinement(layout, np.zeros(layout.n_links, bool))
 
     def _best(self) -> int:
-        instance, cost, waiting = self._instance, self._cost, ~self._pairs.chosen
+        instance = self._instance
+        cost = self._cost
+        waiting = ~self._pairs.chosen
         existing = waiting & instance.existing
         links = np.flatnonzero(existing if existing.any() else waiting)
         for partition in self._partitions:

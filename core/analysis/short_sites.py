@@ -92,7 +92,8 @@ def avoid_short_sites(
     It loses at most the share `tolerance`, and never gives up full observability. All searches
     share the time limit.
     """
-    started, sites = time.monotonic(), problem.sites
+    started = time.monotonic()
+    sites = problem.sites
     short = short & sites.allowed & ~sites.existing
     if not short[problem.scored.paths.values].any():
         return Avoided(solver(problem, search, progress), 0, 0.0)
@@ -105,7 +106,8 @@ def avoid_short_sites(
         return solver(task, replace(search, stop=stop), stage(progress, used, used + share))
 
     yardstick = best = solved(problem, Stage)
-    used, loss = yardstick.sensors[short[yardstick.sensors]], 0.0
+    used = yardstick.sensors[short[yardstick.sensors]]
+    loss = 0.0
     if not len(used) or progress.cancelled():
         return Avoided(yardstick, len(used), loss)
     progress.info(tr("That plan has sensors on short stretches. Searching for one that has fewer"))
@@ -133,7 +135,8 @@ def avoid_short_sites(
             break
         plan = solved(task)
         if (its_loss := _loss(problem, yardstick, plan)) <= tolerance + TINY:
-            best, loss = plan, its_loss
+            best = plan
+            loss = its_loss
             break
     # Only the yardstick's bounds hold for all sites.
     optimal = yardstick.optimal and loss <= TINY

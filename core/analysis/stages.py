@@ -39,15 +39,18 @@ def stage_curve(problem: Problem, ranked: Array, progress: Progress) -> list[Poi
     """Return what the first n sensors observe, for evenly spaced n; nothing after a cancel."""
     if not len(ranked):
         return []
-    instance, points = layout_instance(problem, ranked), []
+    instance = layout_instance(problem, ranked)
+    points = []
     signatures = Signatures(instance, np.zeros(len(ranked), bool))
     # The empty path, which is the last, always waits: it marks the group of the unseen paths.
-    waiting, identified = np.arange(len(instance.paths)), np.zeros(len(instance.paths), bool)
+    waiting = np.arange(len(instance.paths))
+    identified = np.zeros(len(instance.paths), bool)
     for count in np.unique(np.linspace(0, len(ranked), STAGES + 1).round().astype(int)).tolist():
         progress.advance(count / len(ranked))
         if progress.cancelled():
             return []
-        chosen, share = np.arange(len(ranked)) < count, None
+        chosen = np.arange(len(ranked)) < count
+        share = None
         if instance.ordered:
             signatures = Signatures(instance, chosen)
         signatures.move_to(chosen)
@@ -59,5 +62,12 @@ def stage_curve(problem: Problem, ranked: Array, progress: Progress) -> list[Poi
         waiting = waiting[~identified[waiting]]
         if problem.flow is not None and problem.has_flow:
             share = float(problem.flow[identified[:-1]].sum() / problem.flow.sum())
-        points.append(Point(count, instance.price(chosen), int(identified.sum()), share))
+        points.append(
+            Point(
+                sensors=count,
+                cost=instance.price(chosen),
+                identified=int(identified.sum()),
+                flow_share=share,
+            )
+        )
     return points

@@ -88,10 +88,8 @@ def _batches(bounds: Array) -> Iterator[tuple[slice, slice]]:
 
 def quantiles(group: Array, values: Array, groups: int, shares: Sequence[float]) -> Array:
     """Return some quantiles of each group's values, interpolated; NaN where it has none."""
-    ordered, size = (
-        np.append(values[np.lexsort((values, group))], np.nan),
-        np.bincount(group, minlength=groups),
-    )
+    ordered = np.append(values[np.lexsort((values, group))], np.nan)
+    size = np.bincount(group, minlength=groups)
     place = np.where(size > 0, offsets(size)[:-1] + np.outer(shares, size - 1), len(values))
     low, high = (ordered[own(place).astype(np.int64)] for own in (np.floor, np.ceil))
     return low + place % 1 * (high - low)
@@ -148,10 +146,8 @@ class Ragged:
 
     def fingerprints(self) -> Iterator[bytes]:
         """Yield a hashable key for each sequence; equal sequences have equal keys."""
-        raw, ends = (
-            self.values.tobytes(),
-            (self.bounds.astype(np.int64) * self.values.itemsize).tolist(),
-        )
+        raw = self.values.tobytes()
+        ends = (self.bounds.astype(np.int64) * self.values.itemsize).tolist()
         return (raw[start:end] for start, end in zip(ends, ends[1:]))
 
     def distinct(self) -> tuple[Ragged, Array]:
@@ -179,7 +175,8 @@ class Ragged:
 
     def loads(self, weight: Array, size: int) -> Array:
         """Add up, for each value from 0 to `size`, the `weight` of the sequences that have it."""
-        total, lengths = np.zeros(size), self.lengths
+        total = np.zeros(size)
+        lengths = self.lengths
         for some, places in _batches(self.bounds):
             total += np.bincount(self.values[places], weight[some].repeat(lengths[some]), size)
         return total

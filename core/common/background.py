@@ -16,7 +16,9 @@ class _HeldBack(Progress):
 
     def __init__(self, job: Progress) -> None:
         self.messages: list[tuple[bool, str]] = []  # each with whether it is a warning
-        self.fraction, self.abandoned, self._job = 0.0, False, job
+        self.fraction = 0.0
+        self.abandoned = False
+        self._job = job
 
     def info(self, message: str) -> None:
         self.messages.append((False, message))
@@ -40,7 +42,9 @@ class Background(Generic[Value]):
     """
 
     def __init__(self, step: Callable[[Progress], Value], job: Progress, early: bool) -> None:
-        self._step, self._held, self._thread = step, _HeldBack(job), ThreadPoolExecutor(1)
+        self._step = step
+        self._held = _HeldBack(job)
+        self._thread = ThreadPoolExecutor(1)
         self.is_early = early
         self._future: Future[Value] | None = None
         if early:

@@ -34,7 +34,8 @@ def limit(kind: str) -> int:
 
 def require_within(source: str, kind: str, amount: float) -> None:
     """Raise TooLarge if an amount is over the limit of this kind. `source` names the input."""
-    maximum, (usual, unit) = limit(kind), LIMITS[kind]
+    maximum = limit(kind)
+    usual, unit = LIMITS[kind]
     if amount > maximum:
         words = [tr("{}: it is over the limit of {:,} {}.", source, maximum, tr(unit))]
         if maximum < usual:

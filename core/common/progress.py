@@ -65,7 +65,10 @@ class Stage(Progress):
     ) -> None:
         self.warnings: list[str] = []
         self._reached = -1.0
-        self._parent, self._start, self._end, self._quiet = parent, start, end, quiet
+        self._parent = parent
+        self._start = start
+        self._end = end
+        self._quiet = quiet
 
     def info(self, message: str) -> None:
         if not self._quiet:

@@ -67,12 +67,12 @@ def _read(request: Request) -> tuple[Reads, list[Camera], Places]:
     files = {int(number[site]): name for site, name in reads.files.items() if site >= 0}
     steps = (compass_vector(camera.direction) for camera in cameras)
     places = Places(
-        ids.texts,
-        [camera.link or None for camera in cameras],
-        [camera.direction or None for camera in cameras],
-        np.array([camera.point for camera in cameras]),
-        np.array([heading(step) if step else np.nan for step in steps]),
-        finder.space,
+        ids=ids.texts,
+        links=[camera.link or None for camera in cameras],
+        directions=[camera.direction or None for camera in cameras],
+        xy=np.array([camera.point for camera in cameras]),
+        angle=np.array([heading(step) if step else np.nan for step in steps]),
+        space=finder.space,
     )
     return reads._replace(site=number[reads.site], files=files), cameras, places
 
@@ -96,7 +96,8 @@ def _with_counts(health: SensorHealth, share: Array) -> SensorHealth:
 
 def survey_of_log(request: Request) -> LogSurvey:
     """Read the inputs of the job `match`, and warn of what they show about the sensors."""
-    options, progress = request.settings(SurveySettings), request.progress
+    options = request.settings(SurveySettings)
+    progress = request.progress
     reads, cameras, places = _read(request)
     stated = _stated_rates(request, cameras)
     if request.before_work:
@@ -115,10 +116,13 @@ def survey_of_log(request: Request) -> LogSurvey:
 
     # Missed reads are made up for in outages, but not at times when a sensor was not meant to work.
     outside_outages = 1 - health.parts.outage_share
-    share, stated = health.rates.measured * outside_outages, stated * outside_outages
-    estimate, tagged = None, 1.0
+    share = health.rates.measured * outside_outages
+    stated = stated * outside_outages
+    estimate = None
+    tagged = 1.0
     if rates := rates_from(request, share, bool(counts and counts.timed), stated, places.ids):
-        cells, tagged = expanded(trips.sites, rates.detection), rates.tagged_share
+        cells = expanded(trips.sites, rates.detection)
+        tagged = rates.tagged_share
         estimate = cells._replace(flow=cells.flow / tagged)
     ending = tr("The matched trips lack those reads.")
     tell_outages(health, places.ids, reads.clock, ending, progress)

@@ -15,7 +15,8 @@ def distinct_pairs(first: Array, second: Array) -> tuple[tuple[Array, Array], Ar
     """
     usual = np.full(int(first.max(initial=0)) + 1, -1, np.int32)
     usual[first] = second
-    known, others = np.flatnonzero(usual >= 0), np.flatnonzero(usual[first] != second)
+    known = np.flatnonzero(usual >= 0)
+    others = np.flatnonzero(usual[first] != second)
     keys = np.append(pack_keys(known, usual[known]), pack_keys(first[others], second[others]))
     keys, place = np.unique(keys, return_inverse=True)
     place_of_usual = np.zeros(len(usual), np.int64)

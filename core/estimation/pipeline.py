@@ -75,7 +75,8 @@ def _trips_and_sensors(
     progress: Progress,
 ) -> _Judged:
     """Build the trips, judge the sensors by all of them, and keep those that the user chose."""
-    options, sites = study.request.settings(SurveySettings), sensors.sites.tolist()
+    options = study.request.settings(SurveySettings)
+    sites = sensors.sites.tolist()
     files = [reads.files.get(site, "") for site in sites]
     reads = reads._replace(site=expected.of_site[reads.site])
     building, judging = stages(progress, (3, 1))
@@ -142,9 +143,11 @@ def estimate_survey(
 
     With no `route_prior`, only the listed paths count. `validate` is `auto`, `on` or `off`.
     """
-    options, progress = study.request.settings(SurveySettings), study.request.progress
+    options = study.request.settings(SurveySettings)
+    progress = study.request.progress
     expected = expected_routes_of(study, route_prior, sensors.sites)
-    sites, stated = sensors.sites.tolist(), sensors.rate[sensors.sites]
+    sites = sensors.sites.tolist()
+    stated = sensors.rate[sensors.sites]
     ids = study.sensor_ids.name(sites)
     names = [tr("{} (link {})", name, study.link_id(site)) for name, site in zip(ids, sites)]
     counts = survey_counts(count_rows, study.request, study.link_id, reads) if count_rows else None
@@ -182,4 +185,14 @@ def estimate_survey(
             progress.warn(text)
             after = before
         after = audit.with_paths_fitted(after)
-    return Survey(after, before, expected, periods, share, changes, is_plain, holdout, counts)
+    return Survey(
+        flows=after,
+        uncorrected=before,
+        expected=expected,
+        periods=periods,
+        tagged_share=share,
+        changes=changes,
+        is_plain_count=is_plain,
+        holdout=holdout,
+        counts=counts,
+    )

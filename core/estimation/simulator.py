@@ -53,7 +53,8 @@ def _returns(
     """Pair some trips with one that starts where they end: the way back, if any is left."""
     if not share:
         return pair[:0], pair[:0]
-    od, order = pair.tolist(), rng.permutation(len(pair))
+    od = pair.tolist()
+    order = rng.permutation(len(pair))
     firsts, others = np.split(order, [round(len(pair) * share / (1 + share))])
     waiting: dict[str, dict[str, list[int]]] = {}
     for trip in others.tolist():
@@ -76,15 +77,14 @@ def simulate(study: Study, traffic: Traffic, rate: Array, rng: np.random.Generat
 
     `rate` is the detection rate of each site, and 0 where there is no sensor.
     """
-    options, paths = (
-        study.request.settings(SurveySettings),
-        Ragged(traffic.routes.bounds, study.site_of[traffic.routes.values]),
-    )
+    options = study.request.settings(SurveySettings)
+    paths = Ragged(traffic.routes.bounds, study.site_of[traffic.routes.values])
     places = Ragged(paths.bounds, np.arange(len(paths.values))).where(rate[paths.values] > 0)
     require_within(tr("The simulation"), "rows", traffic.vehicles @ np.maximum(places.lengths, 1.0))
     path = rng.permutation(np.repeat(np.arange(len(paths)), traffic.vehicles))
     passes = places.take(path)
-    site, trip = paths.values[passes.values], passes.owners
+    site = paths.values[passes.values]
+    trip = passes.owners
     read = rng.random(len(site)) < rate[site]
 
     since = np.diff(passes.values, prepend=0)
@@ -93,14 +93,16 @@ def simulate(study: Study, traffic: Traffic, rate: Array, rng: np.random.Generat
     elapsed = moves.cumsum(dtype=np.int64)
     elapsed -= elapsed[passes.bounds[trip]]
     seconds = max(round(3600 * options.hours), 1)
-    start, plate = FIRST_SECOND + rng.integers(seconds, size=len(path)), np.arange(len(path))
+    start = FIRST_SECOND + rng.integers(seconds, size=len(path))
+    plate = np.arange(len(path))
     pairs = [*study.paths.pairs, *traffic.new_pairs]
     first, second = _returns(pairs, traffic.pair[path], options.return_share, rng)
     start[second] = (
         start[first] + passes.sums(moves)[first] + rng.integers(*STOP_SECONDS, len(first))
     )
     plate[second] = first
-    time, vehicle = start[trip] + elapsed, plate[trip]
+    time = start[trip] + elapsed
+    vehicle = plate[trip]
 
     read &= (rng.random(len(path)) < (options.tagged_share or 1))[vehicle]
     busiest = np.argsort(-np.bincount(site), kind="stable")[: options.failing_sensors]

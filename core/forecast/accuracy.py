@@ -90,9 +90,11 @@ class Forecaster:
         most = min(max(ENOUGH_TRIPS_PER_PAIR * pairs, MAX_TRIPS), MAX_TRIPS_IF_MANY_PAIRS)
         self.trips = min(total if flows_are_trips else TRIPS_PER_PAIR * pairs, most)
         self._flow = prior_of(study) * self.trips
-        self.as_read, self.study = study, with_flows(study, self._flow, None)
+        self.as_read = study
+        self.study = with_flows(study, self._flow, None)
         self.rate = usual_rate(study)
-        self.counts, self._has_routes = counts, False
+        self.counts = counts
+        self._has_routes = False
         self.sectors = sectors
         self.basis: RouteBasis | None = None
         self.stray = 0.0
@@ -127,7 +129,8 @@ class Forecaster:
             self.find_basis()
             if not is_large(self.study, self.basis):
                 self._route_prior(progress)
-            self.stray, self._has_routes = stray_share(self.as_read, self.basis, progress), True
+            self.stray = stray_share(self.as_read, self.basis, progress)
+            self._has_routes = True
         return self.basis
 
     def _route_prior(self, progress: Progress) -> RoutePrior | None:
@@ -180,10 +183,12 @@ class Forecaster:
     def _survey_errors(
         self, study: Study, sensors: Array, rate: Array, progress: Progress
     ) -> Errors:
-        study, is_first = with_flows(study, self._flow, None), not self._traffic
+        study = with_flows(study, self._flow, None)
+        is_first = not self._traffic
         work = not self._has_routes, is_first, 3
         basis_stage, traffic_stage, estimate_stage = stages(SilentStage(progress), work)
-        basis, traffic = self.find_routes(basis_stage), self._simulated_traffic(traffic_stage)
+        basis = self.find_routes(basis_stage)
+        traffic = self._simulated_traffic(traffic_stage)
         if not self._is_quick():
             return self._full_errors(study, traffic, sensors, rate, estimate_stage)
         if is_first:

@@ -60,7 +60,8 @@ PATH_SIGMA_PER_DRIFT = 1.3
 # The routes that are sampled for each trip that leaves the listed paths, and the fewest and the
 # most in all. Sampled routes that equal a listed path are then dropped. Size limits.
 ROUTES_PER_STRAY_TRIP = 3
-MIN_STRAY_ROUTES, MAX_STRAY_ROUTES = 2000, 30_000
+MIN_STRAY_ROUTES = 2000
+MAX_STRAY_ROUTES = 30_000
 # The most in a large study, whose many small OD pairs each need a route. Size limit.
 MAX_STRAY_ROUTES_IF_LARGE = 200_000
 # Where the paths are a sample of trips, this share of the drawn routes is joined from pieces of

@@ -33,15 +33,19 @@ def drifted(
     share of the trips in other pairs. One level is found by bisection: up to 0 it lets in more of
     the error of sampling, and above 0 it is the sigma of the factors.
     """
-    normal, rounding, total = rng.normal(size=len(prior)), rng.random(len(prior)), prior.sum()
+    normal = rng.normal(size=len(prior))
+    rounding = rng.random(len(prior))
+    total = prior.sum()
     # Given a Poisson count of n, its mean has a gamma distribution with the shape n.
     by_chance = (
         1.0 if sampled is None else np.where(sampled > 0, ratio(rng.gamma(sampled), sampled), 1)
     )
-    low, high = 0.0 if sampled is None else -1.0, MAX_SIGMA
+    low = 0.0 if sampled is None else -1.0
+    high = MAX_SIGMA
     for _ in range(BISECTION_STEPS):
         level = (low + high) / 2
-        part, sigma = 1 + min(level, 0), max(level, 0)
+        part = 1 + min(level, 0)
+        sigma = max(level, 0)
         flow = prior * (1 + part * (by_chance - 1)) * np.exp(sigma * normal)
         new_trips = round(part * new_share * total)
         trips = np.floor(flow * (total - new_trips) / flow.sum() + rounding).astype(np.int64)

@@ -55,7 +55,9 @@ class Routes(NamedTuple):
 
 def _routes(forecaster: Forecaster, rng: np.random.Generator, progress: Progress) -> Routes:
     study, basis, stray = forecaster.study, forecaster.basis, forecaster.stray
-    arcs, pair, share = study.paths.arcs, study.paths.od, prior_of(study)
+    arcs = study.paths.arcs
+    pair = study.paths.od
+    share = prior_of(study)
     if not (basis and stray):
         return Routes(arcs, pair, share)
     count = min(MAX_PLANNING_ROUTES, PLANNING_ROUTES_PER_ARC * int(study.network.open.sum()))
@@ -101,8 +103,10 @@ def _weights(forecaster: Forecaster, routes: Routes, label: Array) -> Array:
     sample in which one trip stands for k, sampling adds k * m. One trip is added to the divisor,
     since a flow far below one trip is nearly always 0.
     """
-    flow, sampled = routes.share * forecaster.trips, trips_by_pair(forecaster.as_read)
-    mean, scaled_up = np.bincount(label, flow), 0 if sampled is None else flow.sum() / sampled.sum()
+    flow = routes.share * forecaster.trips
+    sampled = trips_by_pair(forecaster.as_read)
+    mean = np.bincount(label, flow)
+    scaled_up = 0 if sampled is None else flow.sum() / sampled.sum()
     variance = (1 + scaled_up) * mean + mean**2 / SHAPE
     if counts := forecaster.counts:
         n_arcs = len(forecaster.study.site_of)
@@ -143,8 +147,10 @@ def plausible_problem(forecaster: Forecaster, progress: Progress) -> Problem:
 
     The unlisted routes have no flow there: they count through the trip ends alone.
     """
-    study, rng = forecaster.study, np.random.default_rng(0)
-    routes, listed = _routes(forecaster, rng, progress), len(study.paths)
+    study = forecaster.study
+    rng = np.random.default_rng(0)
+    routes = _routes(forecaster, rng, progress)
+    listed = len(study.paths)
     label = routes.pair if study.problem.goal.target == "od" else np.arange(len(routes.pair))
     if forecaster.sectors:
         label = forecaster.sectors.cells(study.paths.pairs)[routes.pair]

@@ -45,7 +45,9 @@ def _node_weights(study: Study, basis: RouteBasis) -> list[Array]:
 
     Most of a zone's weight goes to the ends of its listed paths, unless those were generated.
     """
-    network, arcs, zones = study.network, study.paths.arcs, basis.zones
+    network = study.network
+    arcs = study.paths.arcs
+    zones = basis.zones
     sides = (
         (zones.starts, zones.origin, network.tail[arcs.values[arcs.bounds[:-1]]]),
         (zones.stops, zones.dest, network.head[arcs.values[arcs.bounds[1:] - 1]]),
@@ -69,21 +71,25 @@ class Drivers:
     def __init__(
         self, study: Study, basis: RouteBasis, shared_sigma: float, rng: np.random.Generator
     ) -> None:
-        self._basis, self._rng = basis, rng
-        zones, matrix = basis.zones, basis.graph.matrix.copy()
+        self._basis = basis
+        self._rng = rng
+        zones = basis.zones
+        matrix = basis.graph.matrix.copy()
         matrix.data *= rng.lognormal(0, shared_sigma, matrix.nnz)
         starts, stops = (
             _drawn_nodes(nodes, weight * rng.lognormal(0, shared_sigma, len(weight)))
             for nodes, weight in zip((zones.starts, zones.stops), _node_weights(study, basis))
         )
         self._roads = ZoneRoads.of(basis.graph, starts, stops)._replace(matrix=matrix)
-        self.is_large, self._workers = is_large(study, basis), study.request.options.workers
+        self.is_large = is_large(study, basis)
+        self._workers = study.request.options.workers
 
     def between(
         self, origin: Array, dest: Array, progress: Progress, sigma: float = DRIVER_SIGMA
     ) -> Ragged:
         """Return a route for each origin and destination. It is empty if there is none."""
-        roads, rng = self._roads, self._rng
+        roads = self._roads
+        rng = self._rng
         if not self.is_large:
             return sample_routes(roads, origin, dest, rng, progress, sigma)
         trees = max(FEWEST_TREES - len(np.unique(origin)), 1)

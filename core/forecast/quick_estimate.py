@@ -60,7 +60,9 @@ class QuickFit:
         progress: Progress,
     ) -> None:
         matching_stage, fitting_stage = stages(progress, (1, 1))
-        (sequences, self._count, _), prior, self._od = reads, study.problem.flow, study.paths.od
+        sequences, self._count, _ = reads
+        prior = study.problem.flow
+        self._od = study.paths.od
         signatures, self._group = passes.distinct()
         zones, self._prior = pairs
         self._is_listed = self._by_pair(prior) > 0
@@ -74,7 +76,8 @@ class QuickFit:
         matching_stage.reach(1.0)
         self._walks = WalkEnds(reads, plausible, zones, rate)
         self._unlisted = FIRST_UNLISTED_SHARE
-        self._total, self._weight = self._prior, np.ones(len(zones))
+        self._total = self._prior
+        self._weight = np.ones(len(zones))
         # The factors of the paths, and those of each OD pair's walks.
         self._factors = np.ones(len(self._od)), np.ones(len(zones))
         for step in range(QUICK_ROUNDS * QUICK_STEPS + 1):
@@ -110,12 +113,15 @@ class QuickFit:
 
     def _e_step(self, with_weights: bool) -> None:
         """Share the trips among the routes and, if asked, set what each pair's trips count for."""
-        (paths, walks), listed, count = self._flows(), self._listed, self._count
+        paths, walks = self._flows()
+        listed = self._listed
+        count = self._count
         walks = walks * self._walk_detected
         as_walks = self._walks.expected(walks)
         each = ratio(1.0, listed @ np.bincount(self._group, paths) + as_walks)
         self._read_paths = paths * (listed.T @ (count * each))[self._group]
-        self.read_walks, self.walk_share = self._walks.observed(walks, count, each), as_walks * each
+        self.read_walks = self._walks.observed(walks, count, each)
+        self.walk_share = as_walks * each
         if not with_weights:
             return
         flows = cell_matrix(paths, (self._group, self._od), (listed.shape[1], len(walks)))
@@ -135,8 +141,10 @@ class QuickFit:
 
     def _m_step(self) -> None:
         """Fit the OD pairs' totals, the share of the walks, and the factors of the routes."""
-        (path_share, walk_share), weight = self._shares(), self._weight
-        on_paths, as_walks = self._read_paths, self.read_walks
+        path_share, walk_share = self._shares()
+        weight = self._weight
+        on_paths = self._read_paths
+        as_walks = self.read_walks
         trips = self._by_pair(on_paths) + as_walks
         detected = self._by_pair(path_share * self._detected), walk_share * self._walk_detected
         due = self._prior * sum(detected)
@@ -184,7 +192,8 @@ def _plausible(study: Study, traffic: Traffic, passes: Ragged) -> Plausible:
 
     The latter stand for the estimator's own sample of routes. They do not tell the OD flows.
     """
-    listed, stray = len(study.paths), traffic.share_beyond(len(study.paths))
+    listed = len(study.paths)
+    stray = traffic.share_beyond(len(study.paths))
     unused = listed + np.flatnonzero(traffic.vehicles[listed:] == 0)
     each = min(stray * traffic.vehicles.sum() / max(len(unused), 1), 1)
     routes = np.append(np.arange(listed), unused)
@@ -237,9 +246,12 @@ def quick_estimate(
 
     `rate` is the detection rate of each site, or 0 if it has no sensor.
     """
-    listed, od, routes = len(study.paths), study.paths.od, traffic.routes
+    listed = len(study.paths)
+    od = study.paths.od
+    routes = traffic.routes
     sensor = np.where(rate > 0, (rate > 0).cumsum() - 1, -1).astype(np.int32)[study.site_of]
-    rate, passes = np.minimum(rate[rate > 0], MOST_RATE), routes.renumbered(sensor)
+    rate = np.minimum(rate[rate > 0], MOST_RATE)
+    passes = routes.renumbered(sensor)
     reads, route = drawn_reads(passes, traffic.vehicles, rate, rng)
     if not len(reads):
         return None
@@ -247,7 +259,8 @@ def quick_estimate(
     fit_stage, arc_stage = stages(progress, (4, 1))
     counted = ReadTrips(sequences, 1.0 * np.bincount(which), np.bincount(which, route >= listed))
     plausible = _plausible(study, traffic, passes)
-    pairs, drawn = _od_pairs(study, basis, traffic), np.arange(listed, len(routes))
+    pairs = _od_pairs(study, basis, traffic)
+    drawn = np.arange(listed, len(routes))
     fit = QuickFit(
         study,
         passes.take(np.arange(listed)),
@@ -264,4 +277,9 @@ def quick_estimate(
     walks = np.bincount(route, fit.walk_share[which], len(routes))
     arcs = arc_flows(routes, sensor, fixed, guide, walks, study.network.n_arcs)
     arc_stage.reach(1.0)
-    return EstimatedFlows([*study.paths.pairs, *traffic.new_pairs], fit.od_flows(), arcs, fit.paths)
+    return EstimatedFlows(
+        pairs=[*study.paths.pairs, *traffic.new_pairs],
+        by_pair=fit.od_flows(),
+        arcs=arcs,
+        paths=fit.paths,
+    )

@@ -50,8 +50,10 @@ def possible_ends(signatures: Ragged, rate: Array) -> tuple[Array, Array, Array,
     for before in range(most + 1):
         for after in range(most + 1 - before):
             owner = np.flatnonzero(signatures.lengths > before + after)
-            start, stop = signatures.bounds[owner] + before, signatures.bounds[owner + 1] - after
-            first, last = signatures.values[start], signatures.values[stop - 1]
+            start = signatures.bounds[owner] + before
+            stop = signatures.bounds[owner + 1] - after
+            first = signatures.values[start]
+            last = signatures.values[stop - 1]
             chance = rate[first] * np.where(stop - start > 1, rate[last], 1)
             for place in [start - n - 1 for n in range(before)] + [stop + n for n in range(after)]:
                 chance *= 1 - rate[signatures.values[place]]
@@ -74,7 +76,9 @@ def fitting_signatures(
     owner, first, last, _ = possible_ends(signatures, rate)
     keys = pack_keys(first, last)
     order = keys.argsort()
-    keys, owner, bounds = keys[order], owner[order], sequences.bounds
+    keys = keys[order]
+    owner = owner[order]
+    bounds = sequences.bounds
     wanted = pack_keys(sequences.values[bounds[:-1]], sequences.values[bounds[1:] - 1])
     start = keys.searchsorted(wanted)
     count = keys.searchsorted(wanted, "right") - start
@@ -82,7 +86,9 @@ def fitting_signatures(
     for stream in range(FILTER_WORDS):
         bits = np.uint64(1) << (random_words(len(rate), stream) >> np.uint64(58))
         filters.append((_filters(sequences, bits), ~_filters(signatures, bits)))
-    cuts, rows, columns = run_bounds(offsets(count)[:-1] // CANDIDATES_AT_ONCE), [], []
+    cuts = run_bounds(offsets(count)[:-1] // CANDIDATES_AT_ONCE)
+    rows = []
+    columns = []
     for low, high in zip(cuts, cuts[1:]):
         progress.reach(low / len(sequences))
         row = np.arange(low, high).repeat(count[low:high])

@@ -50,7 +50,9 @@ class WalkEnds:
     """
 
     def __init__(self, reads: ReadTrips, plausible: Plausible, zones: Array, rate: Array) -> None:
-        (sequences, count, strays), sensors, n_zones = reads, len(rate), int(zones.max()) + 1
+        sequences, count, strays = reads
+        sensors = len(rate)
+        n_zones = int(zones.max()) + 1
         route, first, last, chance = possible_ends(plausible.passes, rate)
         expected = chance * plausible.flow[route]
         origin, dest = (

@@ -28,7 +28,8 @@ def stated_rates(study: Study) -> Array:
     """Return for each site the rate in its row of a layout, or NaN if there is none."""
     rate = np.full(len(study.site_of), np.nan)
     for role in (role for role in ("existing", "sensors") if role in study.layouts):
-        layout, reading = study.layouts[role], study.request.reading
+        layout = study.layouts[role]
+        reading = study.request.reading
         if role == "existing":  # the option `detection_field` names a column of `sensors` only
             reading = replace(reading, named={})
         table = layout.table

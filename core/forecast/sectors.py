@@ -100,7 +100,8 @@ def read_sectors(study: Study, progress: Progress) -> Sectors | None:
     usual = ZONE_NAMES if has_polygons else f"{ZONE_NAMES} {VAGUE_ZONE_NAMES}"
     zone_column = first_filled(table, usual)
     if has_polygons and not (zone_column and reading.candidates(table, "sector_field")):
-        sector_of, zone_column = _from_polygons(table, study, reading), None
+        sector_of = _from_polygons(table, study, reading)
+        zone_column = None
     elif zone_column:
         table.understood.column(zone_column, tr("Zone id"))
         sector_of = _from_rows(table, zone_column, reading)
@@ -137,6 +138,7 @@ def between_sectors(study: Study, sectors: Sectors | None) -> Study:
     """Return the study in which only the paths of different pairs of sectors must be told apart."""
     if sectors is None:
         return study
-    problem, cell = study.problem, sectors.cells(study.paths.pairs)
+    problem = study.problem
+    cell = sectors.cells(study.paths.pairs)
     goal = replace(problem.goal, target="od")
     return replace(study, problem=replace(problem, od=cell[study.paths.od], goal=goal))

@@ -30,10 +30,12 @@ def _sampled_unlisted(basis: RouteBasis, progress: Progress) -> float:
     """Return the unlisted share of the route prior's sample, or of one from a few origins."""
     if isinstance(basis, RoutePrior):
         return basis.sampled_unlisted
-    rng, zones = np.random.default_rng(0), basis.zones
+    rng = np.random.default_rng(0)
+    zones = basis.zones
     # With the trips in the order of their origins, the origins are drawn at even steps.
     order = zones.origin.argsort(kind="stable")
-    running, cuts = basis.prior[order].cumsum(), offsets(np.bincount(zones.origin))
+    running = basis.prior[order].cumsum()
+    cuts = offsets(np.bincount(zones.origin))
     steps = (np.arange(STRAY_ORIGINS) + rng.random()) / STRAY_ORIGINS
     origin = zones.origin[order[running[:-1].searchsorted(steps)]].repeat(ROUTES_PER_ORIGIN)
     low, high = np.append(0, running)[cuts[np.array([origin, origin + 1])]]

@@ -68,7 +68,8 @@ def error_in_whole_matrix(estimate: Array, prior: Array, truth: Array, chance: A
     A pair that was drawn with the `chance` p stands for 1 / p small pairs. What the reads tell of
     it, they tell only of the total of those, which explains the share p of each one's variance.
     """
-    before, after = np.abs(prior - truth), np.abs(np.nan_to_num(estimate) - truth)
+    before = np.abs(prior - truth)
+    after = np.abs(np.nan_to_num(estimate) - truth)
     return float((before - chance * (before - after)).sum() / max(truth.sum(), 1))
 
 
@@ -80,10 +81,8 @@ def _assign_trips(trips: Array, pair: Array, weight: Array, rng: np.random.Gener
     order = np.flatnonzero(weight > 0)
     order = order[pair[order].argsort(kind="stable")]
     cumulative = (weight[order] / np.bincount(pair, weight)[pair[order]]).cumsum()
-    bounds, pair_of_trip = (
-        offsets(np.bincount(pair[order], minlength=len(trips))),
-        np.arange(len(trips)).repeat(trips),
-    )
+    bounds = offsets(np.bincount(pair[order], minlength=len(trips)))
+    pair_of_trip = np.arange(len(trips)).repeat(trips)
     drawn = cumulative.searchsorted(
         np.append(0, cumulative)[bounds[pair_of_trip]] + rng.random(len(pair_of_trip))
     )
@@ -97,7 +96,8 @@ def _leaving_chances(trips: Array, unlisted: Array, wanted: float) -> Array:
     It is in proportion to `unlisted`, the share of the pair's drawn routes that are unlisted, so a
     rare route never gets much traffic. As far as that allows, `wanted` of the `trips` leave.
     """
-    low, high = 0.0, float(MOST_WEIGHT)
+    low = 0.0
+    high = float(MOST_WEIGHT)
     for _ in range(BISECTION_STEPS):
         weight = (low + high) / 2
         chance = np.minimum(weight * unlisted, 1)
@@ -119,7 +119,8 @@ def _with_strays(
     most = MAX_STRAY_ROUTES_IF_LARGE if drivers.is_large else MAX_STRAY_ROUTES
     count = min(max(ROUTES_PER_STRAY_TRIP * round(strays), MIN_STRAY_ROUTES), most)
     if drivers.is_large:  # trips are drawn at even steps, which leaves few OD pairs out
-        order, steps = od.argsort(kind="stable"), (np.arange(count) + rng.random()) / count
+        order = od.argsort(kind="stable")
+        steps = (np.arange(count) + rng.random()) / count
         places = vehicles[order].cumsum().searchsorted(steps * vehicles.sum(), "right")
         like = rng.permutation(order[places])
     else:
@@ -131,7 +132,8 @@ def _with_strays(
             drivers.like(like[spliced:], strays / vehicles.sum(), DRIVER_SIGMA, progress),
         ]
     )
-    unlisted, trips = basis.unlisted(routes), np.bincount(od, vehicles)
+    unlisted = basis.unlisted(routes)
+    trips = np.bincount(od, vehicles)
     pair = od[like[unlisted]]
     share = ratio(*(np.bincount(drawn, minlength=len(trips)) for drawn in (pair, od[like])))
     leaving = rng.binomial(vehicles, _leaving_chances(trips, share, strays)[od])
@@ -154,10 +156,12 @@ def _with_new_pairs(
     driven = np.flatnonzero(routes.lengths)
     cells, pair = np.unique(cells[driven], return_inverse=True)
     return Traffic(
-        joined([traffic.routes, routes.take(driven)]),
-        np.append(traffic.pair, traffic.pair.max() + 1 + pair),
-        np.append(traffic.vehicles, np.ones(len(driven), np.int64)),
-        tuple((names[cell // len(names)], names[cell % len(names)]) for cell in cells.tolist()),
+        routes=joined([traffic.routes, routes.take(driven)]),
+        pair=np.append(traffic.pair, traffic.pair.max() + 1 + pair),
+        vehicles=np.append(traffic.vehicles, np.ones(len(driven), np.int64)),
+        new_pairs=tuple(
+            (names[cell // len(names)], names[cell % len(names)]) for cell in cells.tolist()
+        ),
     )
 
 
@@ -175,9 +179,13 @@ def simulate_traffic(
     them. With no drift and no stray trips, each listed flow is only rounded at random to whole
     trips, without bias.
     """
-    paths, drift = study.paths, study.request.settings(TrafficSettings).drift
+    paths = study.paths
+    drift = study.request.settings(TrafficSettings).drift
     flow: Array = study.problem.flow
-    sampled, new_trips, new_share, missing = trips_by_pair(as_read or study), 0, 0.0, np.zeros(0)
+    sampled = trips_by_pair(as_read or study)
+    new_trips = 0
+    new_share = 0.0
+    missing = np.zeros(0)
     if basis and sampled is not None:
         missing = missing_pairs(basis, sampled.sum())
         new_share = min(unseen_share(sampled), stray, missing.sum() / sampled.sum())
@@ -218,9 +226,13 @@ def errors_of(
     """
     if isinstance(flows, Estimate):
         flows = EstimatedFlows(
-            flows.pairs, flows.by_pair.estimate, flows.arcs.estimate, flows.paths.estimate
+            pairs=flows.pairs,
+            by_pair=flows.by_pair.estimate,
+            arcs=flows.arcs.estimate,
+            paths=flows.paths.estimate,
         )
-    paths, n_arcs = study.paths, study.network.n_arcs
+    paths = study.paths
+    n_arcs = study.network.n_arcs
     prior: Array = study.problem.flow
     # Every list of OD pairs starts with the listed ones, so shorter arrays are filled with zeros.
     pairs = list(dict.fromkeys([*(flows.pairs if flows else paths.pairs), *traffic.new_pairs]))

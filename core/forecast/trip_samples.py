@@ -48,7 +48,8 @@ def trips_by_pair(study: Study) -> Array | None:
     An OD table in whole vehicles, tens or hundreds may be a rounded model. So a table counts only
     if it was scaled up by a factor that is no whole number.
     """
-    paths, by_path = study.paths, trips_by_path(study)
+    paths = study.paths
+    by_path = trips_by_path(study)
     if by_path is not None:
         return np.bincount(paths.od, by_path)
     if paths.flow is None or study.sample:  # most pairs of a sampled matrix have the same flow

@@ -51,10 +51,8 @@ def count_rows(source: str, role: str, rows: Iterable[NumberedRow], usual: str) 
     head = list(islice(filled, HEAD_ROWS))
     header_row = find_header(head, usual)[0] if head else 0
     names = list(map(as_text, head[header_row])) if head else []
-    body, keys = (
-        chain(head[header_row + 1 :], filled),
-        list(map(names.index, _path_keys(role, names))),
-    )
+    body = chain(head[header_row + 1 :], filled)
+    keys = list(map(names.index, _path_keys(role, names)))
     if not keys:
         for count, _ in enumerate(body, 1):
             require_within(source, role, count)
@@ -64,7 +62,8 @@ def count_rows(source: str, role: str, rows: Iterable[NumberedRow], usual: str) 
     path_keys = (
         tuple(cells[column] for column in keys) for cells in body if len(cells) > max(keys)
     )
-    hashes, distinct = map(hash, filter(all, path_keys)), np.zeros(0, np.int64)
+    hashes = map(hash, filter(all, path_keys))
+    distinct = np.zeros(0, np.int64)
     while len(chunk := np.fromiter(islice(hashes, ROWS_PER_CHECK), np.int64)):
         distinct = np.union1d(distinct, chunk)
         require_within(source, role, len(distinct))

@@ -63,7 +63,8 @@ def _separator(head: list[str], usual: str) -> str:
 
 def _rows(source: str, text: Iterable[str], separator: str) -> Iterator[NumberedRow]:
     """Yield each row's line number and cells, without formula escapes or Markdown code fences."""
-    reader, number = _reader(chain(text, [END_MARKER]), separator), 1
+    reader = _reader(chain(text, [END_MARKER]), separator)
+    number = 1
     try:
         for cells in reader:
             if cells == [END_MARKER]:

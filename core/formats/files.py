@@ -218,7 +218,8 @@ def _read_by_content(path: Path, layer: str | None, role: str, reading: Reading)
     if start.startswith("PK\x03\x04"):
         table = read_xlsx(path, layer, usual, role, reading.progress)
         return table if role == "od" else without_totals(table, reading.progress)
-    head, reading = first_bytes(path), replace(reading, matrix=layer or reading.matrix)
+    head = first_bytes(path)
+    reading = replace(reading, matrix=layer or reading.matrix)
     if head.startswith(omx.SIGNATURE) and role == "od":
         return omx.read_matrix(path, reading)
     if refusal := unread.binary_refusal(path, role, head, start):

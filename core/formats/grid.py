@@ -80,7 +80,8 @@ def build_table(
     names = _column_names(header[: _width(header)])
     columns: list[list[Any]] = [[] for _ in names]
     caches: list[dict[str, str]] = [{} for _ in names]
-    numbers, body = array("q"), chain(head[header_row + 1 :], filled)
+    numbers = array("q")
+    body = chain(head[header_row + 1 :], filled)
     while chunk := list(islice(body, ROWS_AT_ONCE)):
         for number, cells in chunk:
             if len(cells) > len(names) and _width(cells) > len(header):

@@ -71,7 +71,15 @@ def elements(
     def end(name: str) -> None:
         (tag, attributes), line = stack.pop(), starts.pop()
         if tag in tags:
-            ended.append(Element(tag, attributes, "".join(text), line, tuple(stack)))
+            ended.append(
+                Element(
+                    tag=tag,
+                    attributes=attributes,
+                    text="".join(text),
+                    line=line,
+                    parents=tuple(stack),
+                )
+            )
         text.clear()
 
     def entity(*declaration: Any) -> None:
@@ -82,8 +90,10 @@ def elements(
             )
         )
 
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = text.append, entity
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = text.append
+    parser.EntityDeclHandler = entity
     while True:
         progress.check()
         block = stream.read(BLOCK_BYTES)

@@ -25,7 +25,9 @@ from .streams import BLOCK_BYTES, is_read_as_utf8, opened, share_read
 FIRST_ROWS = 25 * HEAD_ROWS  # The general reader reads these.
 # The general reader gives these a meaning: quotes, formula escapes, code fences and zero bytes.
 SPECIAL_BYTES = (b'"', b"'", b"`", b"\0", b"\r", END_MARKER.encode())
-NEW_LINE, SPACE, LAST_ASCII = 10, 32, 126
+NEW_LINE = 10
+SPACE = 32
+LAST_ASCII = 126
 
 
 def _plain_cells(block: bytes, separator: str, width: int) -> list[str] | None:
@@ -39,7 +41,8 @@ def _plain_cells(block: bytes, separator: str, width: int) -> list[str] | None:
         return None
     codes = np.frombuffer(block, np.uint8)
     ends = np.flatnonzero((codes == ord(separator)) | (codes == NEW_LINE))
-    line_ends, starts = ends[width - 1 :: width], np.append(0, ends[:-1] + 1)
+    line_ends = ends[width - 1 :: width]
+    starts = np.append(0, ends[:-1] + 1)
     if not np.array_equal(line_ends, ends[codes[ends] == NEW_LINE]):
         return None
     edges = codes[np.stack([starts[::width], line_ends - 1])]
@@ -67,7 +70,8 @@ def _with_rest(
     table: Table, path: Path, line: int, separator: str, reading: Reading, repeats: bool
 ) -> bool:
     """Add the file's rows from number `line` on to a table, and tell whether all were plain."""
-    columns, count = list(table.columns.values()), 0
+    columns = list(table.columns.values())
+    count = 0
     # In a matrix, a value of one column is likely to stand in the others too.
     cache: dict[str, str] = {}
     with opened(path) as stream:
@@ -85,7 +89,8 @@ def _with_rest(
                 values = cells[place :: len(columns)]
                 column.extend(map(cache.setdefault, values, values) if repeats else values)
             rows = len(cells) // len(columns)
-            count, has_gap = count + rows, block.count(b"\n") > rows
+            count = count + rows
+            has_gap = block.count(b"\n") > rows
             require_within(path.name, "rows", len(table) + count)
             reading.progress.reach(share_read(stream, path))
     numbers = np.append(table.rows, np.arange(line, line + count)).astype(np.int64)
@@ -109,7 +114,8 @@ def read_text(
     table = None
     enough_rows = sum(any(cells) for _, cells in head) > FIRST_ROWS * 0.9
     if enough_rows and separator != " " and separator.isascii() and is_read_as_utf8(path, reading):
-        line, width = head[-1][0], len(head[-1][1])
+        line = head[-1][0]
+        width = len(head[-1][1])
         table = build((number, list(cells)) for number, cells in head[:-1])
         if len(table.columns) != width or not _with_rest(
             table, path, line, separator, reading, repeats

@@ -30,7 +30,7 @@ def result_addresses(path: Path) -> list[str]:
     """
     package = path / GEOPACKAGE if path.is_dir() else path
     layers = _layers(package) if package.is_file() else []
-    found = {name: [(package, f"|layername={name}")] * (name in layers) for name in TABLES}
+    found = {name: [(package, f"|layername={name}")] if name in layers else [] for name in TABLES}
     for name in TABLES if path.is_dir() else ():
         files = (path / f"{name}{suffix}" for suffix in (".shp", ".csv"))
         found[name] += [(file, "") for file in files if file.is_file()]

@@ -47,7 +47,8 @@ def _matrix_corner(head: list[list[str]]) -> tuple[int, int] | None:
     They are the row and the column that have the most ids in common. Each may hold one repeated
     value.
     """
-    best, most_shared = None, 1
+    best = None
+    most_shared = 1
     for column in range(LABEL_COLUMNS):
         for row, texts in enumerate(head):
             destinations = list(filter(None, texts[column + 1 :]))
@@ -68,7 +69,8 @@ def _matrix_corner(head: list[list[str]]) -> tuple[int, int] | None:
                 and shared > most_shared
                 and shared >= needed_share * min(len(destinations), len(origins))
             ):
-                best, most_shared = (row, column), shared
+                best = (row, column)
+                most_shared = shared
     return best
 
 

@@ -20,7 +20,7 @@ def file_uri(path: PurePath) -> str:
     text = path.as_posix()
     return (
         "file://"
-        + "/" * (text[0] != "/")
+        + ("" if text[0] == "/" else "/")
         + quote_from_bytes(text.encode(errors="surrogateescape"), "/:")
     )
 

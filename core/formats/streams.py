@@ -75,10 +75,8 @@ def check_size(path: Path, reading: Reading, count_rows: bool) -> int:
             require_within(path.name, "bytes", size)
             if count_rows:
                 ends = block.count(b"\n") or block.count(b"\r")
-                rows, bytes_without_line_end = (
-                    rows + ends,
-                    0 if ends else bytes_without_line_end + len(block),
-                )
+                rows = rows + ends
+                bytes_without_line_end = 0 if ends else bytes_without_line_end + len(block)
                 require_within(path.name, "rows", rows - 1)
                 require_within(path.name, "line", bytes_without_line_end)
     return rows
@@ -140,7 +138,9 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
     with opened(path) as stream:
         lenient = encoding.startswith("utf-8")
         text = io.TextIOWrapper(stream, encoding, "surrogateescape" if lenient else "strict", "")
-        number, warned, longest = 0, False, limit("line")
+        number = 0
+        warned = False
+        longest = limit("line")
         try:
             while line := text.readline(longest + 1):
                 number += 1
@@ -154,7 +154,8 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
                 ):
                     if not warned:
                         reading.progress.warn(_not_utf8(path, number))
-                    line, warned = decoded, True
+                    line = decoded
+                    warned = True
                 yield line.replace("\x00", "")
         except UnicodeError:
             cause = tr(

@@ -88,7 +88,9 @@ class Workbook:
     """An open workbook. `sheets` maps the name of each sheet to its file in the archive."""
 
     def __init__(self, archive: zipfile.ZipFile, source: str, progress: Progress) -> None:
-        self._archive, self._source, self._progress = archive, source, progress
+        self._archive = archive
+        self._source = source
+        self._progress = progress
         size = sum(member.file_size for member in archive.infolist())
         require_within(source, "bytes", size)
         if size > LARGE_BYTES:
@@ -110,7 +112,7 @@ class Workbook:
             elif attributes.get("date1904") in ("1", "true"):
                 self._epoch -= DAYS_FROM_1900_TO_1904
         self._strings_share = self._size(STRINGS_FILE) / max(size, 1)  # of the progress bar
-        strings = Records("si", {"si", "t"}, _strings, _twin_strings)
+        strings = Records(tag="si", tags={"si", "t"}, read=_strings, read_twins=_twin_strings)
         stage = Stage(progress, 0, self._strings_share)
         self._strings = list(self._records(STRINGS_FILE, strings, stage))
         self._formats = self._date_styles()
@@ -176,7 +178,8 @@ class Workbook:
 
     def _converter(self, cell: dict[str, str]) -> Callable[[str], Any]:
         """Return the function that gives the value of a cell with these attributes."""
-        kind, style = cell.get("t", "n"), int(cell.get("s", 0))
+        kind = cell.get("t", "n")
+        style = int(cell.get("s", 0))
         if kind != "n":
             return self._string if kind == "s" else str
         if style < len(self._formats) and self._formats[style]:
@@ -202,7 +205,9 @@ class Workbook:
 
     def rows(self, sheet: str, moves_bar: bool = True) -> Iterator[NumberedRow]:
         """Yield the number and the cells of each row of a sheet."""
-        kind = Records("row", {"row", "c", "v", "t"}, self._rows, self._twin_rows)
+        kind = Records(
+            tag="row", tags={"row", "c", "v", "t"}, read=self._rows, read_twins=self._twin_rows
+        )
         stage = Stage(self._progress, self._strings_share, 1 if moves_bar else self._strings_share)
         number = 0
         for count, (stated, cells) in enumerate(self._records(self.sheets[sheet], kind, stage), 1):
@@ -257,7 +262,8 @@ def read_xlsx(path: Path, sheet: str | None, usual: str, role: str, progress: Pr
                     "{}: it has no sheet {!r}, only {}.", path.name, sheet, some(book.sheets)
                 )
                 raise InputError(cause)
-            source, rows = f"{path.name} ({sheet})", book.rows(sheet)
+            source = f"{path.name} ({sheet})"
+            rows = book.rows(sheet)
             if role == "od":
                 return build_od(source, rows, usual, progress)
             return build_table(source, rows, usual)

@@ -19,15 +19,14 @@ from typing import Any, NamedTuple
 
 HEAD = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 SCHEMAS = "http://schemas.openxmlformats.org"
-MAIN, RELATION = (
-    f"{SCHEMAS}/spreadsheetml/2006/main",
-    f"{SCHEMAS}/officeDocument/2006/relationships",
-)
+MAIN = f"{SCHEMAS}/spreadsheetml/2006/main"
+RELATION = f"{SCHEMAS}/officeDocument/2006/relationships"
 CONTENT = "application/vnd.openxmlformats-"
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 LONGEST_TEXT, LONGEST_TITLE = 32_767, 31  # Excel's limits for a cell and for a sheet's name
 FIRST_DAY = datetime(1899, 12, 30)  # the day 0 of Excel's dates
-WIDTHS, MEASURED_ROWS = (10, 70), 200  # of a column, in characters, as its first rows need
+WIDTHS = (10, 70)  # the least and the most of a column, in characters, as its first rows need
+MEASURED_ROWS = 200
 ROWS_AT_ONCE = 2000
 
 # The styles of cells, in the order of `cellXfs`.
@@ -81,7 +80,8 @@ def _content(value: Any, style: int = PLAIN) -> str:
     if isinstance(value, str):
         return f's="{style}" t="inlineStr"><is><t xml:space="preserve">{_text(value)}</t></is></c>'
     if isinstance(value, datetime):
-        value, style = (value - FIRST_DAY) / timedelta(days=1), MOMENT
+        value = (value - FIRST_DAY) / timedelta(days=1)
+        style = MOMENT
     elif isinstance(value, float):
         style = PERCENT if isinstance(value, Percentage) else DECIMAL
     if value is None or not math.isfinite(value):
@@ -100,7 +100,8 @@ def _column(letter: str, numbers: list[str], values: Sequence[Any]) -> list[str]
 
 def _sheet(sheet: Worksheet) -> Iterator[str]:
     rows = iter(sheet.rows)
-    first, letters = list(islice(rows, MEASURED_ROWS)), [*map(_letters, range(len(sheet.headings)))]
+    first = list(islice(rows, MEASURED_ROWS))
+    letters = [*map(_letters, range(len(sheet.headings)))]
     yield (
         f'<worksheet xmlns="{MAIN}"><sheetViews><sheetView workbookViewId="0"><pane ySplit="1" '
         'topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews><cols>'
@@ -112,14 +113,16 @@ def _sheet(sheet: Worksheet) -> Iterator[str]:
     yield "</cols><sheetData>"
     titles = zip(letters, (_content(heading, HEADING) for heading in sheet.headings))
     yield '<row r="1">{}</row>'.format("".join(f'<c r="{at}1" {text}' for at, text in titles))
-    batch, done = first, 1
+    batch = first
+    done = 1
     while batch:
         numbers = list(map(str, range(done + 1, done + len(batch) + 1)))
         columns = [_column(at, numbers, values) for at, values in zip(letters, zip(*batch))]
         yield from (
             f'<row r="{n}">{"".join(cells)}</row>' for n, cells in zip(numbers, zip(*columns))
         )
-        batch, done = list(islice(rows, ROWS_AT_ONCE)), done + len(batch)
+        done += len(batch)
+        batch = list(islice(rows, ROWS_AT_ONCE))
     yield "</sheetData></worksheet>"
 
 

@@ -58,13 +58,19 @@ class _CannotCut(Exception):
 
 def _pattern(record: str) -> tuple[re.Pattern[str], str]:
     """Return the expression that matches a record's twins, and the record with numbered slots."""
-    pattern, sample, slots, done = [], [], 0, 0
+    pattern = []
+    sample = []
+    slots = 0
+    done = 0
     for found in VARYING.finditer(record):
-        markup, done = record[done : found.start()], found.end()
-        part, text = "[0-9]+" if found["number"] or found["row"] else PLAIN + "+", found[0]
+        markup = record[done : found.start()]
+        done = found.end()
+        part = "[0-9]+" if found["number"] or found["row"] else PLAIN + "+"
+        text = found[0]
         if found["number"] or found["text"]:
             slots += 1
-            part, text = f"({part})", f"{SLOT}{slots}"
+            part = f"({part})"
+            text = f"{SLOT}{slots}"
         elif found["row"] and not re.search(r' r="[A-Z]+\Z', markup):
             part = text
         pattern += [re.escape(markup), part]
@@ -76,7 +82,10 @@ class _Cutter:
     """Cuts a file into pieces that each end with a record's end tag, and reads them."""
 
     def __init__(self, kind: Records, source: str, progress: Progress) -> None:
-        self._kind, self._source, self._progress, self._end = kind, source, progress, ""
+        self._kind = kind
+        self._source = source
+        self._progress = progress
+        self._end = ""
 
     def _parse(self, document: bytes) -> Iterator[Element]:
         return elements(io.BytesIO(document), self._source, self._kind.tags, self._progress)
@@ -102,7 +111,8 @@ class _Cutter:
 
     def _read_block(self, block: str) -> Iterable[Any]:
         pieces = block.split(self._end)
-        places, rare = list(range(len(pieces))), 0
+        places = list(range(len(pieces)))
+        rare = 0
         found: list[Iterable[Any]] = [()] * len(pieces)  # the records of each piece
         while len(pieces) >= FEWEST_RECORDS and rare < MOST_RARE_SAMPLES:
             sample = pieces[len(pieces) * (rare + 1) // (MOST_RARE_SAMPLES + 1)]
@@ -126,7 +136,9 @@ class _Cutter:
         first = re.search(rb"<((?:\w+:)?%b)[ >/]" % self._kind.tag.encode(), start)
         if not first or re.search(b"<[!?]", start):
             raise _CannotCut
-        head, rest, end = start[: first.start()], start[first.start() :], b"</%b>" % first[1]
+        head = start[: first.start()]
+        rest = start[first.start() :]
+        end = b"</%b>" % first[1]
         self._end = end.decode()
         while True:
             block, found, rest = rest.rpartition(end)

@@ -36,9 +36,11 @@ class Unpacker(io.RawIOBase):
     """The unpacked bytes of a file, which may hold several frames. A damaged file is an OSError."""
 
     def __init__(self, packed: IO[bytes], source: str) -> None:
-        self._packed, self._module = packed, _library(source)
+        self._packed = packed
+        self._module = _library(source)
         self._frame: Any = None  # the decompressor of the frame that has begun and not ended
-        self._unread, self._unpacked = b"", io.BytesIO()
+        self._unread = b""
+        self._unpacked = io.BytesIO()
 
     def readable(self) -> bool:
         return True
@@ -49,7 +51,8 @@ class Unpacker(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         while not (size := self._unpacked.readinto(buffer)):
-            block, self._unread = self._unread or self._packed.read(PACKED_BLOCK_BYTES), b""
+            block = self._unread or self._packed.read(PACKED_BLOCK_BYTES)
+            self._unread = b""
             if not block and self._frame is not None:
                 raise OSError(tr("it ends in the middle of the compressed data"))
             if not block:
@@ -66,5 +69,6 @@ class Unpacker(io.RawIOBase):
         except self._module.ZstdError as error:
             raise OSError(str(error)) from error
         if self._frame.eof:
-            self._unread, self._frame = self._frame.unused_data, None
+            self._unread = self._frame.unused_data
+            self._frame = None
         return bytes(unpacked)

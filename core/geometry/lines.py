@@ -22,9 +22,11 @@ def chained(parts: Sequence[Array]) -> list[Array]:
     Each joined line runs in the direction of its first part. Parts with only one vertex are
     dropped.
     """
-    remaining, chains = [part for part in parts if len(part) > 1], []
+    remaining = [part for part in parts if len(part) > 1]
+    chains = []
     while remaining:
-        chain, grown = remaining.pop(0), True
+        chain = remaining.pop(0)
+        grown = True
         while grown:
             grown = False
             for index, part in enumerate(remaining):
@@ -32,7 +34,8 @@ def chained(parts: Sequence[Array]) -> list[Array]:
                 before = [option for option in (part, part[::-1]) if (option[-1] == chain[0]).all()]
                 if after or before:
                     pieces = (chain, after[0][1:]) if after else (before[0][:-1], chain)
-                    chain, grown = np.concatenate(pieces), True
+                    chain = np.concatenate(pieces)
+                    grown = True
                     del remaining[index]
                     break
         chains.append(chain)

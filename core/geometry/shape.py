@@ -13,7 +13,9 @@ import numpy as np
 
 from ..common.arrays import Array
 
-POINT, LINE, AREA = "point", "line", "area"
+POINT = "point"
+LINE = "line"
+AREA = "area"
 KINDS = {"POINT": POINT, "LINESTRING": LINE, "POLYGON": AREA}
 WKT_HEAD = re.compile(
     r"\s*(?:SRID=\d+;)?\s*(?:MULTI)?(POINT|LINESTRING|POLYGON)\s*(?:ZM|Z|M)?\s*(?=\(|EMPTY)", re.I
@@ -76,14 +78,13 @@ def contains(area: Shape, points: Array) -> Array:
 
 def centre(shape: Shape) -> Array:
     """Return the centroid of an area's largest ring, or the mean of any other shape's points."""
-    largest, centroid = 0.0, np.concatenate(shape.parts).mean(axis=0)
+    largest = 0.0
+    centroid = np.concatenate(shape.parts).mean(axis=0)
     for ring in shape.parts if shape.kind == AREA else []:
         vertices = ring - ring[0]
         next_vertices = np.roll(vertices, -1, axis=0)
         cross = vertices[:, 0] * next_vertices[:, 1] - next_vertices[:, 0] * vertices[:, 1]
         if abs(cross.sum()) > largest:
-            largest, centroid = (
-                abs(cross.sum()),
-                ring[0] + cross @ (vertices + next_vertices) / (3 * cross.sum()),
-            )
+            largest = abs(cross.sum())
+            centroid = ring[0] + cross @ (vertices + next_vertices) / (3 * cross.sum())
     return centroid

@@ -29,7 +29,8 @@ def looks_like_degrees(xy: Array) -> bool:
     miles or kilometres may do all that, but it begins near its origin.
     """
     low, high = xy.min(axis=0), xy.max(axis=0)
-    extent, from_origin = (high - low).max(), np.maximum(low, -high).max()
+    extent = (high - low).max()
+    from_origin = np.maximum(low, -high).max()
     in_range = (np.abs(xy).max(axis=0) <= (180, 90)).all()
     return bool(in_range and (xy % 1).any() and extent < min(from_origin, np.sqrt(len(xy))))
 
@@ -94,5 +95,6 @@ class Space:
             return np.column_stack((xy, np.zeros(len(xy))))
         lon, lat = np.radians(degrees).T
         normal = EQUATORIAL_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
-        from_axis, z = normal * np.cos(lat), normal * (1 - ECCENTRICITY_SQUARED) * np.sin(lat)
+        from_axis = normal * np.cos(lat)
+        z = normal * (1 - ECCENTRICITY_SQUARED) * np.sin(lat)
         return np.column_stack((from_axis * np.cos(lon), from_axis * np.sin(lon), z))

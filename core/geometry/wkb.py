@@ -37,12 +37,10 @@ class _WkbReader:
 
     def __init__(self, data: bytes, position: int, order: str | None) -> None:
         """Pass the byte `order` for SpatiaLite, which states it once. WKB states it per part."""
-        self._data, self._position, self._fixed_order, self._order = (
-            data,
-            position,
-            order,
-            order or "<",
-        )
+        self._data = data
+        self._position = position
+        self._fixed_order = order
+        self._order = order or "<"
         self._kind = POINT
         self._parts: list[Array] = []
 

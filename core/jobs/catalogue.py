@@ -21,9 +21,9 @@ from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
 from ..tables.columns import COLUMNS
 from ..tables.settings import MatrixSettings, TextSettings
-from . import compare_layouts, compare_methods, cordon, estimating, networks, pack, planning
+from . import compare_layouts, compare_methods, cordon, networks, pack, planning
 from .job import Job
-from .surveys import change, match
+from .surveys import change, estimating, match
 
 
 def _columns(*tables: str) -> tuple[str, ...]:

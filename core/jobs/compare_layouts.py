@@ -28,15 +28,14 @@ from .options import Options
 
 def layouts(request: Request) -> JobResult:
     """Compare the layouts in the input `sensors`, and the rules of thumb if they are asked for."""
-    tables, progress = (
-        [request.tables["sensors"], *request.tables["sensors"].more],
-        request.progress,
-    )
+    tables = [request.tables["sensors"], *request.tables["sensors"].more]
+    progress = request.progress
     if len(tables) < 2 and not request.settings(Options).rules_of_thumb:
         raise InputError(
             tr("Give two layouts or more, or add the rules of thumb (--rules-of-thumb).")
         )
-    first, given = prepare(request), []
+    first = prepare(request)
+    given = []
     names = [table.source for table in tables]
     for index, table in enumerate(tables):
         layout_request = replace(request, tables={**request.tables, "sensors": table})
@@ -58,7 +57,8 @@ def layouts(request: Request) -> JobResult:
     # The rules of thumb place sensors that read as well as the first layout's do on average.
     rule_rates = np.where(existing, rates[0], rates[0][new].mean()) if len(new) else rates[0]
     rates += [rule_rates] * (len(candidates) - len(given))
-    forecaster, errors = forecaster_of(first), []
+    forecaster = forecaster_of(first)
+    errors = []
     parts = stages(Stage(progress, 0.1, 1), [1] * len(candidates))
     for (name, study, sensors), stage, rate in zip(candidates, parts, rates):
         errors.append(forecaster.errors(study, sensors, stage, rate))

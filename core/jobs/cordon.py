@@ -40,8 +40,11 @@ NOT_APPLICABLE = (
 
 def cordon(request: Request) -> JobResult:
     """Plan a cordon round the input `area`."""
-    network, progress, reading = request.network(split=True), request.progress, request.reading
-    slack, started = request.settings(CordonSettings).slack, time.monotonic()
+    network = request.network(split=True)
+    progress = request.progress
+    reading = request.reading
+    slack = request.settings(CordonSettings).slack
+    started = time.monotonic()
     shortest = min_length(request, network, made_up=False)
     found = plan_cordon(request, network, slack, shortest)
     summary = _summary(found, slack, shortest, time.monotonic() - started)
@@ -76,7 +79,8 @@ def cordon(request: Request) -> JobResult:
 def _summary(found: Cordon, slack: float, shortest: float, seconds: float) -> dict[str, Any]:
     """Return the keys of a plan's summary, and those of a cordon."""
     existing = found.sites.existing[found.sensors]
-    cost, least = float(found.sites.price[found.sensors].sum()), found.least_cost
+    cost = float(found.sites.price[found.sensors].sum())
+    least = found.least_cost
     summary = {
         "sensors": len(found.sensors),
         "existing": int(existing.sum()),

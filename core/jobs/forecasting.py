@@ -47,7 +47,8 @@ def prepare_plan(
     """
     reading_share = share * (0.6 if request.options.objective == "error" else 1)
     study = prepare(request, reading_share, to_plan)
-    forecaster, progress = forecaster_of(study), request.progress
+    forecaster = forecaster_of(study)
+    progress = request.progress
     study = between_sectors(study, forecaster.sectors)
     if study.problem.objective != "error":
         if forecaster.sectors and not study.problem.goal.full:

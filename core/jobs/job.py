@@ -1,7 +1,7 @@
 """A `Job`: one command, with the steps that all commands share.
 
 `Job.run` checks what the user gave, loads the tables and calls the job's function. It then adds the
-warnings of idle options, and the output `placements`.
+warnings of idle options, and the output `placements`. If columns are missing, one error names all.
 """
 
 from __future__ import annotations
@@ -16,20 +16,43 @@ from ..common.progress import Progress, Stage, stages
 from ..common.settings import flag
 from ..formats.results import RESULT_ROLES
 from ..geometry.space import Transform
+from ..network.zones.od_table import read_cells
 from ..outputs.registry import tables_of
 from ..results.job_result import JobResult
-from ..results.tables.placement_table import placements_table
+from ..results.tables.site_tables import placements_table
 from ..study.idle_options import warn_of_idle_options
 from ..study.request import LOADING, Request
 from ..tables.columns import MissingColumns, Reading
 from ..tables.roles import refuse_log
 from ..tables.table import Table
-from .missing_columns import with_all_missing
 from .options import Options, label
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
 SLOW_INPUTS = ("paths", "od")  # apart from a log, the inputs that take longest to load
 LOG_SHARE = 0.25  # of the progress bar, for loading a log, which can take half of a job's time
+
+
+# For the inputs that can be checked without the network: a function that looks for their columns.
+CHECKS: dict[str, Callable[[Table, Reading], object]] = {
+    "nodes": lambda table, reading: reading.require(table, "node_id_field"),
+    "zones": lambda table, reading: reading.require(table, "zone_field"),
+    "od": read_cells,
+}
+
+
+def with_all_missing(
+    error: MissingColumns, tables: Mapping[str, Table], reading: Reading
+) -> InputError:
+    """Return an error with the message of `error`, and with those of the other inputs."""
+    messages = [str(error)]
+    for role in (role for role in CHECKS if role in tables):
+        try:
+            CHECKS[role](tables[role], reading)
+        except MissingColumns as other:
+            messages.append(str(other))
+        except InputError:  # another fault, which the next attempt will name
+            continue
+    return InputError("\n".join(dict.fromkeys(messages)))
 
 
 def _divide_bar(progress: Progress, roles: list[str]) -> tuple[list[Stage], Stage]:

@@ -23,7 +23,8 @@ from .second_sample import sample_figures
 def paths(request: Request) -> JobResult:
     """Generate paths and their flows, and list the OD pairs that got none."""
     study = prepare(request, 0.95)
-    network, unrouted = study.network, study.unrouted or []
+    network = study.network
+    unrouted = study.unrouted or []
     outputs = tables.generated_tables(study)
     if (
         network.nodes_from_geometry
@@ -42,10 +43,13 @@ def paths(request: Request) -> JobResult:
 
 def import_network(request: Request) -> JobResult:
     """Return the links and nodes as ordinary tables, with the paths and the demand if given."""
-    given, outputs, summary = request.tables, [], {"paths": 0, "od_pairs": 0}
+    given = request.tables
+    outputs = []
+    summary = {"paths": 0, "od_pairs": 0}
     if "paths" in given:
         study = prepare(replace(request, tables={k: v for k, v in given.items() if k != "od"}), 0.9)
-        network, summary["paths"] = study.network, len(study.paths)
+        network = study.network
+        summary["paths"] = len(study.paths)
         outputs.append(tables.paths_table(study))
     else:
         network = request.network(split=True)
@@ -64,7 +68,8 @@ def import_network(request: Request) -> JobResult:
             )
             request.progress.warn(text)
     time = link_times(network, request.reading)
-    links, nodes = tables.links_table(network, time and time[1]), tables.nodes_table(network)
+    links = tables.links_table(network, time and time[1])
+    nodes = tables.nodes_table(network)
     request.progress.info(tr("Imported {:,} links and {:,} nodes", len(links), len(nodes)))
     return JobResult(
         [*outputs, links, nodes], {"links": len(links), "nodes": len(nodes), **summary}

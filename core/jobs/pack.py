@@ -56,7 +56,8 @@ def _network(request: Request) -> Network:
     """Read the network. Plain lines are cut at junctions, unless the layout names such a line."""
     layout = request.tables["sensors"]
     layout.require_rows()
-    network, columns = request.network(split=True), request.reading.candidates(layout, "site_field")
+    network = request.network(split=True)
+    columns = request.reading.candidates(layout, "site_field")
     ids = id_texts(layout, columns[0]) if columns and not mentions_pieces(layout, True) else []
     whole_lines = any(network.pieces_of(text.removeprefix("-")) for text in ids)
     return request.network(split=False) if whole_lines else network
@@ -64,8 +65,10 @@ def _network(request: Request) -> Network:
 
 def _as_listed(request: Request, network: Network) -> list[Output]:
     """Return `sensors` and `stretches` from the layout's rows alone, for a pack without paths."""
-    reading, layouts = request.reading, read_layouts(request, network)
-    layout, site_of = layouts["sensors"], np.arange(network.n_arcs)
+    reading = request.reading
+    layouts = read_layouts(request, network)
+    layout = layouts["sensors"]
+    site_of = np.arange(network.n_arcs)
     points = own_points(layouts, site_of)
     # A row has a site on each of its links, which may be the two sides of a dual carriageway.
     listed = [
@@ -74,10 +77,12 @@ def _as_listed(request: Request, network: Network) -> list[Output]:
         for arc in arcs
         if not (arc & 1 and arc ^ 1 in arcs)
     ]
-    table, (rows, sites, directions) = layout.table, map(np.array, zip(*listed))
+    table = layout.table
+    rows, sites, directions = map(np.array, zip(*listed))
     ranks = numbers(table, "rank", empty=np.nan)[rows] if "rank" in table.columns else None
     existing = flags(table, "existing") if "existing" in table.columns else np.zeros(len(table))
-    ids, places = SensorIds([layout], site_of, reading), site_places(network, sites, points)
+    ids = SensorIds([layout], site_of, reading)
+    places = site_places(network, sites, points)
     ids.report(request.progress)
     output = Output("sensors").add("link_id", (network.ids.texts[site >> 1] for site in sites))
     output.add("direction", directions).add("rank", ranks).add("existing", existing[rows])
@@ -98,7 +103,8 @@ def _with_crossings(sensors: Output, layout: Table | None) -> None:
 
 def packed(result: JobResult, network: Network, request: Request) -> JobResult:
     """Turn a layout's result into a pack: drop some tables, and add the roads and site lists."""
-    sensors, names = result.outputs[0], street_names(network, request.reading)
+    sensors = result.outputs[0]
+    names = street_names(network, request.reading)
     _with_crossings(sensors, request.tables.get("sensors"))
     links = network.roads.tolist()
     roads = Output("roads").add("link_id", (network.ids.texts[link] for link in links))

@@ -92,17 +92,22 @@ def assess(study: Study, sensors: Array, forecaster: Forecaster | None = None) -
 def curve(request: Request) -> JobResult:
     """Plan for a range of budgets. The usual tables of a layout describe the largest plan."""
     study, forecaster = prepare_plan(request, to_plan=True)
-    options, started = request.options, time.monotonic()
-    progress, mounting, search = request.progress, Mounting(study), options.search(CURVE_SECONDS)
+    options = request.options
+    started = time.monotonic()
+    progress = request.progress
+    mounting = Mounting(study)
+    search = options.search(CURVE_SECONDS)
     plans_and_points = budget_curve(
         study.problem, search, options.points, Stage(progress, 0.1, 0.7), mounting.solve
     )
-    plans, seconds = [point_plan for point_plan, _ in plans_and_points], time.monotonic() - started
+    plans = [point_plan for point_plan, _ in plans_and_points]
+    seconds = time.monotonic() - started
     parts = stages(
         Stage(progress, 0.7, SEARCHED), [len(point_plan.sensors) for point_plan in plans[:-1]]
     )
     orders = [installation_order(study.problem, p.sensors, stage) for p, stage in zip(plans, parts)]
-    (study, forecaster), largest = _for_reporting(study, forecaster), plans[-1]
+    study, forecaster = _for_reporting(study, forecaster)
+    largest = plans[-1]
     plans = [reported_plan(study, point_plan) for point_plan in plans]
     result = describe(study, plans[-1], options.method, SEARCHED, mounting)
     result.summary |= sample_figures(study, largest)
@@ -126,7 +131,8 @@ def curve(request: Request) -> JobResult:
 
 def summarise(study: Study, layout: Plan, method: str | None) -> dict[str, Any]:
     """Return a layout's summary. The keys of the forecast are there, but still None."""
-    problem, counted = study.problem, layout.recount
+    problem = study.problem
+    counted = layout.recount
     return {
         "sensors": len(layout.sensors),
         "existing": int(problem.sites.existing[layout.sensors].sum()),
@@ -161,7 +167,8 @@ def describe(
     `mounting` is what made the layout, if it is a plan. With `in_worker`, a worker process ranks
     the sensors. After a cancel, only the tables `sensors` and `path_status` are made.
     """
-    problem, progress = study.problem, study.request.progress
+    problem = study.problem
+    progress = study.request.progress
     # The losses and the curve need only those sites of each path that have a sensor.
     as_read = replace(problem, paths=layout.recount.signatures)
     rank_stage, loss_stage, table_stage, curve_stage = stages(
@@ -201,7 +208,8 @@ def describe(
     # The copy of the study is dropped with its cached matrix, which frees memory for the forecast.
     outputs.append(tables.link_status_table(replace(study), layout.recount))
     stretches = mounting.stretches if mounting else stretches_of(study)
-    forbidden, points = problem.sites.forbidden, points_of(study)
+    forbidden = problem.sites.forbidden
+    points = points_of(study)
     outputs.append(stretches_table(sensors, study.network, ranked, stretches, forbidden, points))
     _warn_inseparable(study, groups, progress)
     study.sensor_ids.report(progress)
@@ -278,7 +286,8 @@ def _add_forecasts(
     forecaster: Forecaster, forecasts: Background[dict[int, Forecast]], result: JobResult
 ) -> dict[int, Forecast]:
     """Put the forecast of the last plan into the summary, if it is wanted. Return all forecasts."""
-    progress, errors = forecaster.study.request.progress, {}
+    progress = forecaster.study.request.progress
+    errors = {}
     if forecaster.wanted and not progress.cancelled():
         progress.info(tr("Forecasting the error on real traffic"))
         with optional_forecast(progress):

@@ -80,7 +80,8 @@ SECTIONS = {
 
 def by_section(names: Iterable[str]) -> dict[str, list[str]]:
     """Return the names grouped under their translated headings. Raise KeyError if one has none."""
-    remaining, grouped = set(names), {}
+    remaining = set(names)
+    grouped = {}
     for title, members in SECTIONS.items():
         if in_section := [name for name in dict.fromkeys(members) if name in remaining]:
             grouped[tr(title)] = in_section

@@ -57,7 +57,8 @@ def recount(problem: Problem, sensors: Array) -> Recount:
     reads = problem.paths.renumbered(equipped)
     if not problem.goal.ordered:
         reads = rows_of(reads.matrix(len(equipped)))
-    group_of_key, keys = {b"": 0}, reads.fingerprints()
+    group_of_key = {b"": 0}
+    keys = reads.fingerprints()
     group = np.array(
         [group_of_key.setdefault(key, path) for path, key in enumerate(keys, 1)], np.int64
     )
@@ -73,4 +74,10 @@ def recount(problem: Problem, sensors: Array) -> Recount:
     share = None
     if problem.flow is not None and problem.has_flow:
         share = float(problem.flow[status == IDENTIFIED].sum() / problem.flow.sum())
-    return Recount(reads, group, status, int(uncovered), share)
+    return Recount(
+        signatures=reads,
+        group=group,
+        status=status,
+        uncovered_pairs=int(uncovered),
+        flow_share=share,
+    )

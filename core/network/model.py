@@ -41,7 +41,9 @@ class ZoneConnectors(NamedTuple):
     @classmethod
     def at(cls, nodes: list[int]) -> ZoneConnectors:
         """Return connectors on which trips start and end at these nodes, with no travel time."""
-        return cls(dict.fromkeys(nodes, 0.0), dict.fromkeys(nodes, 0.0), [], [])
+        return cls(
+            starts=dict.fromkeys(nodes, 0.0), stops=dict.fromkeys(nodes, 0.0), first=[], last=[]
+        )
 
     def scaled(self, factor: float) -> ZoneConnectors:
         """Return the same connectors with all travel times multiplied by a factor."""
@@ -157,13 +159,15 @@ class Network:
         low, high = (
             self.tail[arcs].searchsorted(self.head[before], side) for side in ("left", "right")
         )
-        position, onward = np.arange(len(before)).repeat(high - low), arcs[spans(low, high - low)]
+        position = np.arange(len(before)).repeat(high - low)
+        onward = arcs[spans(low, high - low)]
         allowed = ~np.isin(pack_keys(before[position], onward), self.bans)
         return position[allowed], onward[allowed]
 
     def pieces_of(self, name: str) -> list[int]:
         """Return the links into which the line with this id was cut at its junctions, if any."""
-        links, names = self.ids.exact, (f"{name}{PIECE}{number}" for number in count(1))
+        links = self.ids.exact
+        names = (f"{name}{PIECE}{number}" for number in count(1))
         return [
             links[piece]
             for piece in takewhile(links.__contains__, names)

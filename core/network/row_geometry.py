@@ -114,7 +114,8 @@ def shapes_in_crs(table: Table, space: Space, reading: Reading) -> Shapes | None
     pairs of columns or several CRSs are possible, the one that puts most points near the links is
     taken.
     """
-    readings, errors = [], []
+    readings = []
+    errors = []
     for source in _sources(table, space, reading):
         try:
             readings.append(
@@ -175,12 +176,15 @@ def space_of(
     Links with no geometry take the coordinates and the CRS of their nodes. Coordinates with no CRS
     that can only be degrees are taken as longitude and latitude, with a warning.
     """
-    xy, node_crs = _vertices([Shape(LINE, parts) for parts in lines]), None
+    xy = _vertices([Shape(LINE, parts) for parts in lines])
+    node_crs = None
     for nodes in node_tables if not len(xy) else []:
         source = next(_sources(nodes, Space(), reading), None)
         if source and not len(xy):
-            xy, node_crs = _vertices(source.shapes), source.crs
-    crs, understood = table.crs or stated_crs or node_crs, table.understood
+            xy = _vertices(source.shapes)
+            node_crs = source.crs
+    crs = table.crs or stated_crs or node_crs
+    understood = table.understood
     if stated_crs and not table.crs:
         understood.options.add("crs")
     if not len(xy):

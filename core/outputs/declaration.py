@@ -10,8 +10,12 @@ from functools import cached_property
 from ..common.language import later, tr
 
 # The units of fields and figures. A share runs from 0 to 1, and a moment is a date and a time.
-VEHICLES, SHARE, PERCENT = later("vehicles"), later("share"), later("percent")
-SECONDS, METRES, DEGREES = later("seconds"), later("metres"), later("degrees")
+VEHICLES = later("vehicles")
+SHARE = later("share")
+PERCENT = later("percent")
+SECONDS = later("seconds")
+METRES = later("metres")
+DEGREES = later("degrees")
 MOMENT = later("date and time")
 
 

@@ -8,7 +8,9 @@ from .declaration import SHARE, Figure
 LAYOUT = ("plan", "evaluate", "curve")
 SEARCH = ("plan", "curve", "cordon")
 FORECAST = (*LAYOUT, "layouts", "simulate")
-ESTIMATE, SURVEY, CHANGE = ("estimate",), ("estimate", "match"), ("change",)
+ESTIMATE = ("estimate",)
+SURVEY = ("estimate", "match")
+CHANGE = ("change",)
 
 OF_PLANS = (
     Figure(

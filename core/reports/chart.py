@@ -37,10 +37,8 @@ def _chart(
 
     parts = [text(x(x_max / 2), height - 6, "middle", name)]
     for step in range(5):
-        share, value = (
-            top * step / 4,
-            float(f"{x_max * step / 4:.3g}" if x_max < 4 else round(x_max * step / 4)),
-        )
+        share = top * step / 4
+        value = float(f"{x_max * step / 4:.3g}" if x_max < 4 else round(x_max * step / 4))
         parts.append(f'<path stroke="{GREY}" stroke-width=".6" d="M{x(0)} {y(share)}H{x(x_max)}"/>')
         parts.append(text(LEFT - 6, y(share) + 4, "end", f"{share:.0%}"))
         parts.append(

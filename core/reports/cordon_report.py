@@ -78,7 +78,8 @@ def _explanation(summary: Mapping[str, Any], crossings: list[str]) -> str:
 
 def _map(cordon: Cordon, sensors: Output, places: Array, twice: Array) -> str:
     """Return the map of the area and the roads round it, with the sensors and the leaks."""
-    network, leaking = cordon.network, np.unique(cordon.leaks >> 1).tolist()
+    network = cordon.network
+    leaking = np.unique(cordon.leaks >> 1).tolist()
     shown = [*cordon.outline.rings, places[np.isfinite(places[:, 0]), :2]]
     shown += [part for link in leaking for part in network.parts[link]]
     canvas = Canvas(network, np.concatenate(shown))
@@ -91,7 +92,8 @@ def _map(cordon: Cordon, sensors: Output, places: Array, twice: Array) -> str:
     canvas.links(roads[within], ENCLOSED, 2.0, tr("Inside the cordon"))
     canvas.links(twice.tolist(), ORANGE, 4.0, tr("Crosses twice"))
     canvas.links(leaking, VERMILION, 7.0, tr("Leak"))
-    crossing, existing = np.array(sensors.columns["crossing"], str), sensors.columns["existing"]
+    crossing = np.array(sensors.columns["crossing"], str)
+    existing = sensors.columns["existing"]
     size = 12 if len(places) < 150 else 6
     canvas.dots(places[np.array(existing, bool)], size + 6, PURPLE, tr("Existing sensor"), size)
     kinds = (
@@ -109,7 +111,8 @@ def cordon_report(
     request: Request, cordon: Cordon, result: JobResult, places: Array, twice: Array
 ) -> str:
     """Return the report. `places` are the sensors', and `twice` the links that cross twice."""
-    summary, outputs = result.summary, {output.name: output for output in result.outputs}
+    summary = result.summary
+    outputs = {output.name: output for output in result.outputs}
     crossings = outputs["sensors"].columns["crossing"]
     leaks = ("name", "link_id", "direction", "crossing", "reason")
     sensors = (

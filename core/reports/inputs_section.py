@@ -51,7 +51,8 @@ def _block(label: str, table: Table) -> str:
 def input_blocks(request: Request) -> Iterator[str]:
     """Yield the HTML for each input table, and for the tables that came with the network."""
     for role, given in request.tables.items():
-        label, parts = label_among(role, {}), (given, *given.more)
+        label = label_among(role, {})
+        parts = (given, *given.more)
         for part in parts[:MOST_TABLES]:
             yield _block(label, part)
         if rest := [part.source for part in parts[MOST_TABLES:]]:

@@ -23,7 +23,9 @@ from ..study.study import Study
 
 SIZE, MARGIN, LEGEND = 900, 12, 34  # pixels: the map's longer side, its margin, a legend row
 BLUE, ORANGE, PURPLE = "#0072b2", "#e69f00", "#aa2896"
-VERMILION, GREY, INK = "#b3261e", "#c3cad1", "#1c2530"
+VERMILION = "#b3261e"
+GREY = "#c3cad1"
+INK = "#1c2530"
 BANDS, WIDTHS = 8, 4  # the number of line widths on the map of volumes, and on that of a layout
 MOST_LABELS = 150
 SURROUNDINGS = 0.15  # the border round the focus of a map, as a share of its longer side
@@ -38,7 +40,9 @@ class Canvas:
     """
 
     def __init__(self, network: Network, focus: Array | None = None) -> None:
-        self._network, self._shapes, self._legend = network, list[str](), list[str]()
+        self._network = network
+        self._shapes = list[str]()
+        self._legend = list[str]()
         lines, link = network.lines
         xy = lines.xy[np.isin(link[lines.owner], network.roads)]
         xy = xy if len(xy) else lines.xy
@@ -66,7 +70,8 @@ class Canvas:
     def entry(self, sample: str, name: str) -> None:
         """Add an entry to the legend: a symbol in SVG, and its name."""
         row, column = divmod(len(self._legend), 4)
-        x, y = 215 * column + MARGIN, self._size[1] + LEGEND * (row + 1.5)
+        x = 215 * column + MARGIN
+        y = self._size[1] + LEGEND * (row + 1.5)
         text = f'<text x="28" y="5" style="font-size:17px">{escape(name)}</text>'
         self._legend.append(f'<g transform="translate({x} {y:.0f})">{sample}{text}</g>')
 
@@ -128,7 +133,8 @@ class Canvas:
         boxes = boxes.T.copy()  # a row for each side: left, top, right and bottom
         shapes: list[str] = []
         for index, (x, y) in zip(drawn[: 3 * MOST_LABELS].tolist(), points):
-            width, gap = 8 * len(texts[index]) + 2, size / 2 + 2
+            width = 8 * len(texts[index]) + 2
+            gap = size / 2 + 2
             for left, top in (
                 (gap, -7),
                 (-gap - width, -7),
@@ -209,7 +215,8 @@ def flow_map(network: Network, arc_flows: Array) -> str:
     """Return a map in which a link's width shows its volume, summed over both directions."""
     if not network.has_geometry:
         return ""
-    canvas, volume = Canvas(network), np.nan_to_num(arc_flows).reshape(-1, 2).sum(axis=1)
+    canvas = Canvas(network)
+    volume = np.nan_to_num(arc_flows).reshape(-1, 2).sum(axis=1)
     canvas.links(network.roads, GREY, 1.0)
     top = volume.max() or 1.0
     band = np.ceil(volume / top * BANDS)

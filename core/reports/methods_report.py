@@ -14,7 +14,8 @@ from .page import figures, listing, number, page, paragraph, section
 
 
 def comparison_report(study: Study, result: JobResult) -> str:
-    summary, trials = result.summary, result.outputs[0]
+    summary = result.summary
+    trials = result.outputs[0]
     reduced = summary["reduced_rows"]
     size = figures(
         [

@@ -129,7 +129,8 @@ def listing(
 
 def _settings(command: str, request: Request) -> str:
     """Return the section with the changed options and a command to repeat the run."""
-    options, words = request.options, ["pathsight", command]
+    options = request.options
+    words = ["pathsight", command]
     specs = specs_of(options)
     rows: list[tuple[str, str]] = []
     for role, given in request.tables.items():

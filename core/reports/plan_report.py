@@ -111,7 +111,8 @@ def _scope(study: Study, summary: Mapping[str, Any]) -> str:
 
 
 def plan_report(command: str, study: Study, result: JobResult) -> str:
-    summary, outputs = result.summary, {output.name: output for output in result.outputs}
+    summary = result.summary
+    outputs = {output.name: output for output in result.outputs}
     about_curve = tr(
         "The chart shows how much is identified as the sensors are installed in the order of "
         "their rank."
@@ -160,7 +161,8 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         "lost_paths",
         "lost_flow",
     )
-    title, explanation = headline(summary), [_explanation(summary), short_sites_line(summary)]
+    title = headline(summary)
+    explanation = [_explanation(summary), short_sites_line(summary)]
     scope = _scope(study, summary)
     if "sectors" in study.request.tables:
         explanation.insert(1, tr("Here, origins and destinations are sectors, not zones."))

@@ -22,7 +22,7 @@ from ..network.zones.area import Area
 from ..network.zones.area_arcs import area_arcs
 from ..study.study import Study
 from .output import Output
-from .tables.answer_tables import AnswerTables, Slice
+from .tables.surveys.answer_tables import AnswerTables, Slice
 
 NO_ARCS = np.zeros(0, np.int64)
 ROUNDING = 1e-3
@@ -98,9 +98,15 @@ class Answers:
         classes: dict[str, int],
         least_trips: float,
     ) -> None:
-        self.study, self.network, self.questions = study, study.network, questions
-        self.periods, self.classes, self.streets = list(ends), list(classes), streets
-        self._ends, self._class_numbers, self._least = ends, list(classes.values()), least_trips
+        self.study = study
+        self.network = study.network
+        self.questions = questions
+        self.periods = list(ends)
+        self.classes = list(classes)
+        self.streets = streets
+        self._ends = ends
+        self._class_numbers = list(classes.values())
+        self._least = least_trips
         self._tables = AnswerTables(study, questions.flows, streets)
 
     def subset(self, period: str | None = None, vehicle_class: str | None = None) -> Subset:
@@ -178,7 +184,8 @@ class Answers:
     @cached_property
     def _junctions(self) -> tuple[Array, Array]:
         """The nodes that have turns and a place, and their places in metres."""
-        network, turns = self.network, self.questions.turns(WHOLE)
+        network = self.network
+        turns = self.questions.turns(WHOLE)
         arcs = [arc for arc in np.unique(turns.before).tolist() if network.parts[arc >> 1]]
         xy = np.array([network.arc_parts(arc)[-1][-1] for arc in arcs]).reshape(-1, 2)
         return network.head[arcs], network.space.metric(xy)
@@ -205,19 +212,21 @@ class Answers:
         shown, shown_prior, reason = self._shown(loads, prior)
         error = loads.errors.trips if loads.errors else None
         return Selection(
-            loads.trips,
-            self._tables.select_od(shown, shown_prior),
-            self._tables.select_links(shown, shown_prior, arcs),
-            text + reason,
-            None if prior is None else prior.trips,
-            bool(reason),
-            arcs,
-            error,
+            trips=loads.trips,
+            od=self._tables.select_od(shown, shown_prior),
+            links=self._tables.select_links(shown, shown_prior, arcs),
+            text=text + reason,
+            prior=None if prior is None else prior.trips,
+            withheld=bool(reason),
+            arcs=arcs,
+            error=error,
         )
 
     def describe(self, arcs: Array) -> str:
         """Name some arcs by their streets and their links."""
-        network, chosen, ids = self.network, set(arcs.tolist()), []
+        network = self.network
+        chosen = set(arcs.tolist())
+        ids = []
         for link in np.unique(arcs >> 1).tolist():
             whole = set(network.arcs_of(link)) <= chosen
             way = "" if whole else ":ab" if 2 * link in chosen else ":ba"
@@ -257,12 +266,13 @@ class Answers:
         self, area: Area, period: str | None = None, vehicle_class: str | None = None
     ) -> AreaTraffic:
         """Return the trips that pass through, enter, leave or stay in an area."""
-        subset, arcs = self.subset(period, vehicle_class), area_arcs(self.network, area)
+        subset = self.subset(period, vehicle_class)
+        arcs = area_arcs(self.network, area)
         found = self.questions.area(arcs, subset)
         kinds, gates, errors = found.kinds, found.gates, found.kind_errors
         loads, prior, reason = self._shown(found.through, found.prior_through)
         if reason:
-            gates = Movements(NO_ARCS, NO_ARCS, np.zeros(0), None)
+            gates = Movements(before=NO_ARCS, after=NO_ARCS, flow=np.zeros(0), prior=None)
         volume = self.questions.estimated(self.questions.route_flow(subset)).volume
         through, inbound, outbound, internal = kinds.tolist()
         text = tr(
@@ -280,16 +290,16 @@ class Answers:
                 watched,
             )
         return AreaTraffic(
-            through,
-            inbound,
-            outbound,
-            internal,
-            self._tables.through_links(loads, prior, volume, arcs.meets),
-            self._tables.through_matrix(gates),
-            text + doubt + reason,
-            found.prior_kinds,
-            bool(reason),
-            np.flatnonzero(arcs.meets & self.network.open),
-            bool(doubt),
-            errors,
+            through=through,
+            inbound=inbound,
+            outbound=outbound,
+            internal=internal,
+            links=self._tables.through_links(loads, prior, volume, arcs.meets),
+            matrix=self._tables.through_matrix(gates),
+            text=text + doubt + reason,
+            prior=found.prior_kinds,
+            withheld=bool(reason),
+            arcs=np.flatnonzero(arcs.meets & self.network.open),
+            doubtful=bool(doubt),
+            errors=errors,
         )

@@ -61,7 +61,8 @@ class Output:
         # Most long columns need no conversion, and that is quick to see.
         if set(map(type, cells)) != {kind} or (kind is float and any(map(math.isnan, cells))):
             cells = [None if cell is None or cell != cell else kind(cell) for cell in cells]
-        self.fields[name], self.columns[name] = kind, cells
+        self.fields[name] = kind
+        self.columns[name] = cells
         return self
 
     @classmethod

@@ -32,7 +32,9 @@ BATCH_PATHS = {"fast": 12_000, "exact": 1_000}  # a batch takes about a second o
 # Each process repeats the origins' trees, so more than this many would gain little.
 MOST_PROCESSES = 8
 # Rough seconds for a pair and for a vertex of a tree, and the work that is worth a process.
-PAIR_SECONDS, VERTEX_SECONDS, PROCESS_SECONDS = {"fast": 7e-5, "exact": 2e-3}, 2e-7, 2.0
+PAIR_SECONDS = {"fast": 7e-5, "exact": 2e-3}
+VERTEX_SECONDS = 2e-7
+PROCESS_SECONDS = 2.0
 CONTRACTION_SECONDS = 2.0  # the graph is contracted if its trees would take longer than this
 TRIAL_PAIRS = (32, 128, 512)  # the sizes of the samples that predict the size of the result
 
@@ -51,7 +53,8 @@ class BatchRouter:
     progress = Progress()
 
     def prepare(self, graph: dict[str, Any], connectors: list[Any], rules: dict[str, Any]) -> None:
-        self._graph, self._connectors = SearchGraph(**graph), connectors
+        self._graph = SearchGraph(**graph)
+        self._connectors = connectors
         self._min_cost = rules["min_cost"]
         self._settings = RoutingSettings(**rules["settings"])
         self._from_sources = tree_search(self._graph.matrix, rules["contracted"])
@@ -63,7 +66,8 @@ class BatchRouter:
 
         `block` holds the sinks of the whole block, in order.
         """
-        graph, settings = self._graph, self._settings
+        graph = self._graph
+        settings = self._settings
         if self._block is None or not np.array_equal(self._block[0], block):
             self._block = None  # frees the memory of the last block first
             self._block = block, Forest.grown(self._to_sinks, block, graph.size, self.progress)
@@ -89,7 +93,8 @@ class BatchRouter:
         for zone_vertex, node, (keys, times) in ends:
             totals += np.append(times, 0)[places_in(keys, pack_keys(zone_vertex[pair], node))]
         order = np.lexsort((totals, pair))
-        pair, arcs = pair[order], arcs.take(order)
+        pair = pair[order]
+        arcs = arcs.take(order)
         share = logit_shares(pair, arcs, graph.arc_cost, totals[order], settings.logit_scale)
         return PathShares(reached[pair], arcs, share)
 
@@ -111,7 +116,8 @@ def find_routes(
     # Most copies of nodes have no edge, so the vertices are numbered again without those.
     used = np.zeros(graph.size, bool)
     used[np.concatenate((graph.tail, graph.head, graph.source(numbers), graph.sink(numbers)))] = 1
-    vertex, size = used.cumsum(dtype=np.int32) - 1, int(used.sum()) + 1
+    vertex = used.cumsum(dtype=np.int32) - 1
+    size = int(used.sum()) + 1
     sources, sinks = vertex[graph.source(numbers)], vertex[graph.sink(numbers)]
     tree_seconds = 2 * len(zones) * size * VERTEX_SECONDS
     searching = ("per_od", "path_method", "detour", "max_overlap", "logit_scale")
@@ -159,7 +165,8 @@ def _search(
     progress: Progress,
 ) -> list[PathShares]:
     """Return the paths of each batch."""
-    size, (sinks, dest) = shared["graph"]["size"], np.unique(sink, return_inverse=True)
+    size = shared["graph"]["size"]
+    sinks, dest = np.unique(sink, return_inverse=True)
     # The blocks of all processes together stay within the limit, up to twice over.
     per_block = max(min(BLOCK_CELLS, 2 * BLOCK_CELLS // processes) // size, 1)
     n_blocks = processes * -(-len(sinks) // (per_block * processes))
@@ -177,7 +184,8 @@ def _search(
         {"source": source[batch], "sink": sink[batch], "block": sinks[block::n_blocks]}
         for batch, block in zip(batches, blocks)
     ]
-    found, entries = [], 0
+    found = []
+    entries = 0
     results = in_processes(BatchRouter, shared, calls, processes, progress, blocks)
     with closing(results):
         for number, (pair, arcs, share) in enumerate(results):
@@ -216,7 +224,8 @@ def _in_order(batches: list[PathShares]) -> PathShares:
     pair = np.concatenate([batch.pair for batch in batches])
     order = pair.argsort(kind="stable")
     bounds = offsets(np.concatenate([batch.arcs.lengths for batch in batches])[order])
-    start, arcs = np.empty(len(pair), np.int64), np.empty(bounds[-1], np.int32)
+    start = np.empty(len(pair), np.int64)
+    arcs = np.empty(bounds[-1], np.int32)
     start[order] = bounds[:-1]
     for batch, first in zip(batches, accumulate((len(b.pair) for b in batches), initial=0)):
         arcs[spans(start[first : first + len(batch.pair)], batch.arcs.lengths)] = batch.arcs.values

@@ -39,7 +39,8 @@ class _Edges(NamedTuple):
 
 def _removable(edges: _Edges, is_root: Array) -> Array:
     """Mark vertices that need few shortcuts, and of which no two are neighbours."""
-    size, inner = len(is_root), edges.take(~is_root[edges.tail])
+    size = len(is_root)
+    inner = edges.take(~is_root[edges.tail])
     shortcuts = np.bincount(inner.tail, minlength=size) * np.bincount(inner.head, minlength=size)
     chosen = np.zeros(size, bool)
     chosen[edges.head] = True
@@ -73,8 +74,10 @@ class Contraction:
     def __init__(self, matrix: Any) -> None:
         cells = matrix.tocoo()
         edges = _Edges(cells.row.astype(np.int64), cells.col.astype(np.int64), cells.data)
-        self._whole, self._least_cost = matrix, edges.cost.min(initial=np.inf)
-        self._size, self._all_edges = matrix.shape[0], edges.layers()
+        self._whole = matrix
+        self._least_cost = edges.cost.min(initial=np.inf)
+        self._size = matrix.shape[0]
+        self._all_edges = edges.layers()
         is_root = np.bincount(edges.head, minlength=self._size) == 0
         in_core = np.ones(self._size, bool)
         # The edges into the removed vertices. A tail's cost is final before its edge is used.
@@ -83,7 +86,8 @@ class Contraction:
             self._sweep[:0] = edges.take(removed[edges.head]).layers()
             edges = _without(edges, removed)
             in_core &= ~removed
-        self._core, self._number = np.flatnonzero(in_core), in_core.cumsum(dtype=np.int32) - 1
+        self._core = np.flatnonzero(in_core)
+        self._number = in_core.cumsum(dtype=np.int32) - 1
         ends = self._number[edges.tail], self._number[edges.head]
         self._matrix = cell_matrix(edges.cost, ends, (len(self._core), len(self._core)))
 
@@ -105,13 +109,15 @@ class Contraction:
 
         cost = self.least_costs(roots)
         # A vertex's parent is the tail of the edge over which it is reached at the least cost.
-        least, parent = np.full(cost.shape, np.inf), np.full(cost.shape, -1, np.int32)
+        least = np.full(cost.shape, np.inf)
+        parent = np.full(cost.shape, -1, np.int32)
         for tail, head, edge_cost in self._all_edges:
             through, so_far = cost.take(tail, 0), least.take(head, 0)
             through += edge_cost[:, None]
             parents = parent.take(head, 0)
             parents += (through < so_far) * (tail.astype(np.int32)[:, None] - parents)
-            parent[head], least[head] = parents, np.minimum(through, so_far, out=through)
+            parent[head] = parents
+            least[head] = np.minimum(through, so_far, out=through)
         # Where edges are lost in rounding, those parents could form a cycle.
         farthest = cost.max(0, initial=0, where=np.isfinite(cost))
         for tree in np.flatnonzero(ROUNDING * farthest > self._least_cost).tolist():

@@ -65,7 +65,8 @@ def link_times(network: Network, reading: Reading) -> tuple[str, Array] | None:
     A time column is used in its own unit. If there is none, or it has gaps and the user did not
     name it, the times are computed from speeds, in seconds.
     """
-    table, stated = network.table, _stated_times(network, reading)
+    table = network.table
+    stated = _stated_times(network, reading)
     if stated and ("time_field" in reading.named or _is_complete(network, stated[1])):
         text = tr("Times or costs are those of the column {!r}, in its own unit.", stated[0])
         table.understood.note(UNITS, text)
@@ -112,7 +113,8 @@ def _lengths(network: Network, by_length: bool, reading: Reading) -> tuple[str, 
     The geometry is measured if the CRS is known, if `by_length` is set, or if lines were cut into
     pieces. Otherwise a complete length column is preferred to the geometry in map units.
     """
-    all_drawn, name = all(network.parts), first_filled(network.table, LENGTH_COLUMNS)
+    all_drawn = all(network.parts)
+    name = first_filled(network.table, LENGTH_COLUMNS)
     lines_were_cut = len(network.ids) > len(network.table)  # a length column is for whole lines
     if name and not (all_drawn and (network.space.crs or by_length or lines_were_cut)):
         quietly = replace(reading, named={"time_field": name}, progress=Progress())
@@ -131,7 +133,8 @@ def routing_costs(network: Network, by_length: bool, reading: Reading) -> Costs:
 
     `by_length` skips the times. Missing times are an error if the user named the time column.
     """
-    table, progress = network.table, reading.progress
+    table = network.table
+    progress = reading.progress
     if not by_length and (times := link_times(network, reading)):
         name, cost = times
         if _is_complete(network, cost):

@@ -58,7 +58,8 @@ def generate_paths(
     `declared` holds the connectors of the known zones, and `zones` is the zone layer, if any.
     A job that `keeps_intrazonal` trips without a path gets no warning about them.
     """
-    progress, source = reading.progress, demand.table.source
+    progress = reading.progress
+    source = demand.table.source
     connectors, zones_are_nodes = connectors_for_demand(demand, declared, zones, network, reading)
     demand, unrouted = _between_known_zones(demand, connectors, zones or network.table, reading)
     require_within(source, "paths", len(demand.pairs) * settings.per_od)
@@ -92,12 +93,17 @@ def generate_paths(
     routes = find_routes(
         network, graph, list(connectors.values()), ends, settings, source, progress
     )
-    paths, pair_of_path = routes.arcs, searched[routes.pair]
+    paths = routes.arcs
+    pair_of_path = searched[routes.pair]
     has_path = np.bincount(pair_of_path, minlength=len(origin)) > 0
     for index in np.flatnonzero(~has_path).tolist():
         reason = "intrazonal" if intrazonal[index] else "unreachable"
         from_zone, to_zone = demand.pairs[index]
-        unrouted.append(Unrouted(from_zone, to_zone, float(demand.trips[index]), reason))
+        unrouted.append(
+            Unrouted(
+                origin=from_zone, dest=to_zone, demand=float(demand.trips[index]), reason=reason
+            )
+        )
     lost = [pair for pair in unrouted if pair.reason != "intrazonal" or not keeps_intrazonal]
     _report(demand.table, lost, reading)
     if any(pair.reason == "unreachable" for pair in unrouted):
@@ -134,7 +140,7 @@ def _between_known_zones(
     if known.all():
         return demand, []
     outside = [
-        Unrouted(origin, dest, trips, UNKNOWN_ZONE)
+        Unrouted(origin=origin, dest=dest, demand=trips, reason=UNKNOWN_ZONE)
         for (origin, dest), trips in compress(zip(demand.pairs, demand.trips.tolist()), ~known)
     ]
     text = tr(
@@ -173,7 +179,8 @@ def _warn_of_centroids(network: Network, zones: Array, paths: Ragged, progress: 
     lowest = is_zone[: zones.max() + 1]
     if len(lowest) == len(is_zone) or lowest.mean() < MIN_ZONE_SHARE:
         return
-    leaves_zone, count = is_zone[network.tail], 0
+    leaves_zone = is_zone[network.tail]
+    count = 0
     for _, part in paths.parts():
         at_zone = leaves_zone[part.values]
         at_zone[part.bounds[:-1]] = False

@@ -22,7 +22,8 @@ def blocked_nodes(network: Network, zone_nodes: Array, through_zones: str) -> Ar
     "allow" blocks none. "block" blocks the centroids and all `zone_nodes`. "auto" blocks the
     centroids, and the zone nodes whose links are all centroid connectors.
     """
-    blocked, on_road = network.nodes.centroid.copy(), np.zeros(len(network.nodes.ids), bool)
+    blocked = network.nodes.centroid.copy()
+    on_road = np.zeros(len(network.nodes.ids), bool)
     if through_zones == "auto":
         on_road[network.tail[~network.connector.repeat(2)]] = True
     blocked[zone_nodes] |= ~on_road[zone_nodes]
@@ -58,7 +59,8 @@ class _Approaches:
     """
 
     def __init__(self, network: Network, single_arcs: Array, first_vertex: int) -> None:
-        self._network, self._banned = network, set(network.long_bans)
+        self._network = network
+        self._banned = set(network.long_bans)
         longer = sorted({ban[:n] for ban in self._banned for n in range(2, len(ban))})
         self._approaches = [(arc,) for arc in single_arcs.tolist()] + longer
         self._vertex_of = {arcs: first_vertex + n for n, arcs in enumerate(self._approaches)}
@@ -73,7 +75,8 @@ class _Approaches:
         """
         passable = np.flatnonzero(~blocked[self._network.head[self.arc]])
         position, onward = self._network.allowed_turns(self.arc[passable], arcs)
-        approach, head = passable[position], ends_at[onward]
+        approach = passable[position]
+        head = ends_at[onward]
         kept = np.ones(len(onward), bool)
         for edge in np.flatnonzero(self._in_long_ban[approach]).tolist():
             route = (*self._approaches[approach[edge]], int(onward[edge]))
@@ -117,7 +120,8 @@ class Graph:
         costs_turns: bool = False,
     ) -> None:
         n_nodes = len(blocked)
-        self._first_source, self._zones = 2 * n_nodes, len(zones)
+        self._first_source = 2 * n_nodes
+        self._zones = len(zones)
         arcs = np.flatnonzero(network.open & (network.tail != network.head))
         arcs = arcs[cost[arcs].argsort(kind="stable")]
         # Sparse matrices treat a cost of zero as no edge, so every edge costs at least this.
@@ -158,7 +162,8 @@ class Graph:
 
         parallel = np.ones(len(edge_arcs), bool)
         parallel[np.unique(pack_keys(tail, head), return_index=True)[1]] = False
-        waypoints, after_waypoint = self.size + np.arange(parallel.sum()), head[parallel]
+        waypoints = self.size + np.arange(parallel.sum())
+        after_waypoint = head[parallel]
         head[parallel] = waypoints
         self.size += len(waypoints)
 

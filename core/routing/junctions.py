@@ -22,13 +22,16 @@ def _runs(tail: Array, head: Array, is_junction: Array) -> Ragged:
     onward = first_out + (np.append(head, -1)[first_out] == tail)
     leads_on = np.append(tail, [-1, -1])[onward] == head
     edge = np.flatnonzero(is_junction[tail])
-    run, start = np.arange(len(edge)), tail[edge]
-    end, steps = start.copy(), [(run, edge)]
+    run = np.arange(len(edge))
+    start = tail[edge]
+    end = start.copy()
+    steps = [(run, edge)]
     while len(edge):
         arrived = is_junction[head[edge]]
         end[run[arrived]] = head[edge[arrived]]
         going = ~arrived & leads_on[edge]
-        run, edge = run[going], onward[edge[going]]
+        run = run[going]
+        edge = onward[edge[going]]
         steps.append((run, edge))
     run, edge = map(np.concatenate, zip(*steps))
     runs = Ragged(offsets(np.bincount(run)), edge[run.argsort(kind="stable")])
@@ -43,22 +46,28 @@ class Junctions:
     """
 
     def __init__(self, matrix: Any, kept: Array) -> None:
-        tail, head, size = rows_of(matrix).owners, matrix.indices, matrix.shape[0]
+        tail = rows_of(matrix).owners
+        head = matrix.indices
+        size = matrix.shape[0]
         neighbours = adjacency(np.append(tail, head), np.append(head, tail), size)
         is_junction = (np.diff(neighbours.indptr) > 2) | (neighbours.diagonal() > 0)
         is_junction[kept] = True
         while True:
             runs = _runs(tail, head, is_junction)
-            first, last = runs.values[runs.bounds[:-1]], runs.values[runs.bounds[1:] - 1]
+            first = runs.values[runs.bounds[:-1]]
+            last = runs.values[runs.bounds[1:] - 1]
             keys = pack_keys(tail[first], head[last])
             _, same, count = np.unique(keys, return_inverse=True, return_counts=True)
             if (count == 1).all():
                 break
             is_junction[head[first[count[same] > 1]]] = True  # a pair of vertices names one edge
-        order, self.size = keys.argsort(), int(is_junction.sum())
-        self.number, self.runs = is_junction.cumsum(dtype=np.int32) - 1, runs.take(order)
+        order = keys.argsort()
+        self.size = int(is_junction.sum())
+        self.number = is_junction.cumsum(dtype=np.int32) - 1
+        self.runs = runs.take(order)
         tails, heads = self.number[tail[first[order]]], self.number[head[last[order]]]
-        self._keys, self._adding = pack_keys(tails, heads), self.runs.matrix(len(tail), float)
+        self._keys = pack_keys(tails, heads)
+        self._adding = self.runs.matrix(len(tail), float)
         bounds = offsets(np.bincount(tails, minlength=self.size)).astype(np.int32)
         self._matrix = sparse.csr_matrix((np.ones(len(heads)), heads, bounds), (self.size,) * 2)
 

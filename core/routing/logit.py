@@ -16,7 +16,8 @@ def logit_shares(pair: Array, paths: Ragged, cost: Array, totals: Array, scale: 
     the paths' costs including their zone connectors. The size is the sum of `cost[arc] / n` over
     the path's arcs, where n paths of the pair use the arc, divided by the sum of their costs.
     """
-    path, arc_cost = paths.owners, cost.take(paths.values)
+    path = paths.owners
+    arc_cost = cost.take(paths.values)
     keys = pack_keys(pair.take(path), paths.values)
     _, same_arc, users = np.unique(keys, return_inverse=True, return_counts=True)
     size = np.bincount(path, arc_cost / users.take(same_arc)) / np.bincount(path, arc_cost)

@@ -37,7 +37,8 @@ class RouteWorker:
         self._roads = ZoneRoads(costs, arc_of, starts, stops, junction_delay)
 
     def run(self, origin: Array, dest: Array, seed: int, sigma: float, trees: int) -> Ragged:
-        rng, still = np.random.default_rng(seed), Stage(self.progress, 0, 0)
+        rng = np.random.default_rng(seed)
+        still = Stage(self.progress, 0, 0)
         return sample_routes(self._roads, origin, dest, rng, still, sigma, trees)
 
 
@@ -55,7 +56,8 @@ def sample_in_pieces(
     progress: Progress,
 ) -> Ragged:
     """Do as `sample_routes` does, for the origins and the destinations in `pairs`."""
-    (origin, dest), matrix = pairs, roads.matrix
+    origin, dest = pairs
+    matrix = roads.matrix
     origins, number = np.unique(origin, return_inverse=True)
     pieces = [np.flatnonzero(number % PIECES == one) for one in range(min(PIECES, len(origins)))]
     if not pieces:

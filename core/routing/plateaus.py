@@ -49,7 +49,8 @@ def alternatives(
     found = [graph.arcs(pairs.through(owner, last, pairs.sink))]
     if count == 1:
         return owner, found[0]
-    most_loops, n_paths = graph.loops(found[0]), np.ones(len(owner), np.int64)
+    most_loops = graph.loops(found[0])
+    n_paths = np.ones(len(owner), np.int64)
     taken = found[0].matrix(len(graph.arc_cost), bool)  # a row for each entry of `owner`
     # Most pairs need only their first few candidates, so the others are ranked only on demand.
     for ranks in (range(count + 1), range(count + 1, CANDIDATES_PER_PATH * count)):
@@ -69,7 +70,8 @@ def alternatives(
             candidate_of[pair[good]] = np.flatnonzero(good)
             earlier = np.flatnonzero(candidate_of[owner] >= 0)
             candidate = candidate_of[owner[earlier]]
-            new, old = arc_sets[candidate], taken[earlier]
+            new = arc_sets[candidate]
+            old = taken[earlier]
             shared = new.multiply(old).tocsr()
             same = 2 * np.diff(shared.indptr) == np.diff(new.indptr) + np.diff(old.indptr)
             good[candidate[same | (shared @ graph.arc_cost > allowed[candidate])]] = False
@@ -87,7 +89,8 @@ def _candidates(
     graph: SearchGraph, pairs: PairTrees, some: Array, ranks: range, progress: Progress
 ) -> _Candidates:
     """Return the candidates with certain ranks for some pairs, sorted by pair and then by rank."""
-    at_once, parts = CELLS_AT_ONCE // graph.size + 1, [_Candidates(*np.zeros((3, 0), np.int64))]
+    at_once = CELLS_AT_ONCE // graph.size + 1
+    parts = [_Candidates(*np.zeros((3, 0), np.int64))]
     for start in range(0, len(some), at_once):
         progress.check()
         parts.append(_best_candidates(graph, pairs, some[start : start + at_once], ranks.stop))
@@ -99,7 +102,8 @@ def _best_candidates(graph: SearchGraph, pairs: PairTrees, some: Array, most: in
     """Return up to `most` candidates for each of some pairs, sorted by pair and then by score."""
     pair, tail, plateau = _promising_vertices(pairs, some, most)
     edges = graph.edges_from.take(tail)
-    edge, head = edges.values, graph.head[edges.values]
+    edge = edges.values
+    head = graph.head[edges.values]
     pair, tail, plateau = (column.repeat(edges.lengths) for column in (pair, tail, plateau))
     origin, dest = (tree[pair] * np.int64(graph.size) for tree in (pairs.origin, pairs.dest))
     before, after = pairs.outward.parent, pairs.inward.parent
@@ -128,10 +132,12 @@ def _promising_vertices(pairs: PairTrees, some: Array, most: int) -> tuple[Array
     outward, inward = pairs.outward, pairs.inward
     ends = [_plateau_ends(pairs, pair) for pair in some.tolist()]
     n_ends = np.array([len(own) for own in ends])
-    pair, end = some.repeat(n_ends), np.concatenate(ends)
+    pair = some.repeat(n_ends)
+    end = np.concatenate(ends)
     plateau = _plateau_costs(pairs, pair, end)
     score = outward.cost[pairs.origin[pair], end] + inward.cost[pairs.dest[pair], end] - plateau
-    max_cost, bounds = pairs.max_cost[some], offsets(n_ends).tolist()
+    max_cost = pairs.max_cost[some]
+    bounds = offsets(n_ends).tolist()
     worst = max_cost.copy()  # the highest score that one of the best candidates can have
     for n in np.flatnonzero(n_ends >= most).tolist():
         worst[n] = np.partition(score[bounds[n] : bounds[n + 1]], most - 1)[most - 1]
@@ -162,7 +168,9 @@ def _plateau_costs(pairs: PairTrees, pair: Array, end: Array) -> Array:
     """Return the cost of each plateau, by walking back from its end while both trees agree."""
     before, after, cost = pairs.outward.parent, pairs.inward.parent, pairs.outward.cost
     origin, dest = (tree[pair] * np.int64(cost.shape[1]) for tree in (pairs.origin, pairs.dest))
-    start, moving, vertex = end.copy(), np.arange(len(end)), end
+    start = end.copy()
+    moving = np.arange(len(end))
+    vertex = end
     while len(moving):
         earlier = before.take(origin.take(moving) + vertex)
         going = (after.take(dest.take(moving) + earlier) == vertex).nonzero()[0]

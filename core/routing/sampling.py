@@ -70,7 +70,8 @@ def _trees(
     """Yield the predecessors of a tree from each root, which reaches at least its goals."""
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
-    last_root, distance = -1, np.zeros(0)
+    last_root = -1
+    distance = np.zeros(0)
     for root, own_goals, cost in zip(roots.tolist(), goals, costs):
         matrix = junctions.matrix(cost)
         limit = REACH * distance[own_goals].max() if root == last_root else np.inf
@@ -105,7 +106,8 @@ def sample_routes(
     goals_by_tree = Ragged(np.append(firsts, len(order)), junctions.number[goals[order]])
     costs = (roads.perceived_costs(sigma, rng) for _ in progress.through(roots, len(roots), 1))
     trees = _trees(junctions, costs, junctions.number[roots], goals_by_tree)
-    routes, at_once = [Ragged.of([])], TREE_CELLS // max(junctions.size, 1) + 1
+    routes = [Ragged.of([])]
+    at_once = TREE_CELLS // max(junctions.size, 1) + 1
     for first in range(0, len(roots), at_once):
         some = goals_by_tree.take(np.arange(first, min(first + at_once, len(roots))))
         edges = junctions.paths(np.array(list(islice(trees, at_once))), some.owners, some.values)

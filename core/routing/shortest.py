@@ -39,12 +39,11 @@ def k_shortest(
 
 def _paths_of(graph: SearchGraph, pairs: PairTrees, pair: int, count: int) -> Ragged:
     """Return up to `count` paths of one pair that cost at most its `max_cost`."""
-    from_source, to_sink = (
-        pairs.outward.cost[pairs.origin[pair]],
-        pairs.inward.cost[pairs.dest[pair]],
-    )
+    from_source = pairs.outward.cost[pairs.origin[pair]]
+    to_sink = pairs.inward.cost[pairs.dest[pair]]
     through_edge = from_source.take(graph.tail) + graph.cost + to_sink.take(graph.head)
-    max_cost, share = pairs.max_cost[pair], FIRST_DETOUR_SHARE
+    max_cost = pairs.max_cost[pair]
+    share = FIRST_DETOUR_SHARE
     while True:
         limit = max_cost - (1 - share) * (max_cost - from_source[pairs.sink[pair]])
         edges = np.flatnonzero(through_edge <= limit)

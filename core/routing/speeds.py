@@ -35,8 +35,10 @@ NAMES = {
 # The column may be longer, since a link can be drawn as a straight line.
 LENGTH_FIT = (0.9, 1.3)
 MIN_MEDIAN_METRES = 10  # A median length below this cannot be in metres, so it is in km or miles.
-IN_CELLS, IN_NAME = later("as its cells state"), later("as its name states")
-IN_FILE, BY_GEOMETRY = later("as the format or the file states"), later("which fits the geometry")
+IN_CELLS = later("as its cells state")
+IN_NAME = later("as its name states")
+IN_FILE = later("as the format or the file states")
+BY_GEOMETRY = later("which fits the geometry")
 ASSUMED = later("which is assumed. To state another unit, add it to the name, as in {!r}")
 
 
@@ -111,7 +113,8 @@ def _metres(network: Network, speed_unit: str | None, reading: Reading) -> tuple
 
     A complete length column comes before the geometry, unless its unit would have to be assumed.
     """
-    table, drawn = network.table, _drawn_lengths(network)
+    table = network.table
+    drawn = _drawn_lengths(network)
     lines_were_cut = len(network.ids) > len(table)  # A length column is for whole lines.
     for found in [] if lines_were_cut else _find(network, "length"):
         values = _measures(network, found, 1.0, reading)
@@ -135,7 +138,8 @@ def _metres(network: Network, speed_unit: str | None, reading: Reading) -> tuple
             short, long = ("ft", "mi") if speed_unit == "mph" else ("m", "km")
             is_long = np.median(values[np.nan_to_num(values) > 0]) < MIN_MEDIAN_METRES
             is_long |= bool(matching(table.columns, "v0prt v0iv"))  # Visum's links are in km.
-            unit, why = long if is_long else short, tr(ASSUMED, "length_mi")
+            unit = long if is_long else short
+            why = tr(ASSUMED, "length_mi")
         _record(table, found, tr("length"), unit, why)
         return arc_measures(network, found.columns, reading, UNITS[unit], signed=True), unit
     if drawn is None:
@@ -157,7 +161,8 @@ def _stated_speed_unit(table: Table, found: _Quantity) -> tuple[str | None, str]
 
 def _osm_speeds(network: Network, kinds: list[str]) -> Array:
     """Return each arc's speed in m/s, from OpenStreetMap's limit for its direction or its class."""
-    table, meaning = network.table, tr("speed limit")
+    table = network.table
+    meaning = tr("speed limit")
     both = [a or b for a, b in zip(osm.tag(table, "maxspeed", meaning), overture.limits(table))]
     sides = (zip(osm.tag(table, f"maxspeed:{side}", meaning), both) for side in osm.SIDES)
     by_side = np.column_stack([osm.speeds(kinds, [a or b for a, b in side]) for side in sides])
@@ -172,10 +177,12 @@ def _by_column(
     A link with no speed gets that of its OpenStreetMap class, or else the median. That is refused
     if most roads have no speed.
     """
-    table, plain = network.table, _measures(network, found, 1.0, reading)
+    table = network.table
+    plain = _measures(network, found, 1.0, reading)
     if plain is None:
         return None
-    given, roads = np.nan_to_num(plain) > 0, network.open & ~network.connector.repeat(2)
+    given = np.nan_to_num(plain) > 0
+    roads = network.open & ~network.connector.repeat(2)
     roads = roads if roads.any() else network.open
     if not given[roads].any() or (not kinds and 2 * given[roads].sum() < roads.sum()):
         text = tr("The column {!r} is not used, since most roads have no speed.", found.name)
@@ -185,7 +192,8 @@ def _by_column(
     if not (lengths := _metres(network, unit, reading)):
         return None
     if unit is None:
-        unit, why = "mph" if lengths[1] in ("mi", "ft") else "km/h", tr(ASSUMED, "speed_mph")
+        unit = "mph" if lengths[1] in ("mi", "ft") else "km/h"
+        why = tr(ASSUMED, "speed_mph")
     text = _record(table, found, tr("speed"), unit, why)
     reading.progress.info(tr("{}: travel times are computed from speeds. {}", table.source, text))
     speed = arc_measures(network, found.columns, reading, UNITS[unit], signed=True)
@@ -205,7 +213,8 @@ def _by_column(
 
 def times_from_speeds(network: Network, reading: Reading) -> tuple[str, Array] | None:
     """Return the speed column's name and each arc's time in seconds, or None without speeds."""
-    table, kinds = network.table, osm.classes(network.table)
+    table = network.table
+    kinds = osm.classes(network.table)
     for found in _find(network, "speed"):
         if kinds and matching([found.name], "maxspeed speedlimits"):
             continue  # These hold text such as "30 mph", or Overture's rules.

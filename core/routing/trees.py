@@ -31,7 +31,9 @@ def paths_from_roots(predecessors: Array, tree: Array, vertex: Array) -> Ragged:
 
     `predecessors` has a row for each tree. A vertex that is not reached gets an empty path.
     """
-    path, steps, lengths = np.arange(len(tree)), [], np.zeros(len(tree), np.int64)
+    path = np.arange(len(tree))
+    steps = []
+    lengths = np.zeros(len(tree), np.int64)
     while len(path):
         before = predecessors[tree[path], vertex]
         path, after, vertex = (values[before >= 0] for values in (path, vertex, before))
@@ -53,8 +55,10 @@ class SearchGraph:
     def __init__(self, edges: list[Array], arcs: list[Array], size: int, has_turns: bool) -> None:
         self.tail, self.head, self.cost, edge_arc = edges
         self._arc_tail, self._arc_head, self.arc_cost = arcs
-        self.size, self.has_turns = size, has_turns
-        cells, shape = (self.tail, self.head), (size, size)
+        self.size = size
+        self.has_turns = has_turns
+        cells = (self.tail, self.head)
+        shape = (size, size)
         self.matrix = cell_matrix(self.cost, cells, shape)
         self._arc = cell_matrix(edge_arc.astype(np.int32), cells, shape)
         out_degree = np.bincount(self.tail, minlength=size)
@@ -71,7 +75,8 @@ class SearchGraph:
 
     def end_nodes(self, paths: Ragged) -> tuple[Array, Array]:
         """Return the first and the last node of each path of arcs."""
-        first, last = paths.values[paths.bounds[:-1]], paths.values[paths.bounds[1:] - 1]
+        first = paths.values[paths.bounds[:-1]]
+        last = paths.values[paths.bounds[1:] - 1]
         return self._arc_tail[first], self._arc_head[last]
 
     def loops(self, paths: Ragged) -> Array:
@@ -116,8 +121,10 @@ class Forest(NamedTuple):
 
         Return for every vertex on the way: the walk, the steps taken so far, and the vertex.
         """
-        walk, row = np.arange(len(tree)), tree * np.int64(self.parent.shape[1])
-        walks, vertices = [walk], [vertex]
+        walk = np.arange(len(tree))
+        row = tree * np.int64(self.parent.shape[1])
+        walks = [walk]
+        vertices = [vertex]
         while len(walk):
             vertex = self.parent.take(row.take(walk) + vertex)
             going = vertex >= 0

@@ -86,7 +86,10 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
     if reason := refusal(search.method, problem.goal):
         raise InputError(reason)
     run = SearchRun(
-        search.stop, int(search.seed), worker_count(search.workers), Stage(progress or Progress())
+        stop=search.stop,
+        seed=int(search.seed),
+        workers=worker_count(search.workers),
+        progress=Stage(progress or Progress()),
     )
     instance = reduce_problem(problem, run.tick)
     if (~instance.free & (instance.cost <= instance.budget + TINY)).any():
@@ -120,7 +123,13 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
             )
             bound = 0.0
         optimal = _proven(instance, bound, cost)
-        return Plan(sensors, counted, run.elapsed, optimal, cost if optimal else bound)
+        return Plan(
+            sensors=sensors,
+            recount=counted,
+            seconds=run.elapsed,
+            optimal=optimal,
+            lower_bound=cost if optimal else bound,
+        )
     if problem.objective == "error":  # its value is only an estimate, so no bound is claimed
         text = describe(instance, chosen, value_of(instance, chosen))
         run.progress.info(tr("{:.0f} s: the plan has {}", run.elapsed, text))
@@ -128,12 +137,19 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
     best_possible = (
         value_of(instance, np.ones_like(chosen)) if result.bound is None else result.bound
     )
-    score, limit = counted.score(problem.objective), _in_user_units(instance, best_possible)
+    score = counted.score(problem.objective)
+    limit = _in_user_units(instance, best_possible)
     optimal = (
         value_of(instance, chosen) >= best_possible - TINY and abs(score - limit) <= 2 * TIE_BREAK
     )
     limit = score if optimal else max(limit, score)
-    return Plan(sensors, counted, run.elapsed, optimal, objective_bound=abs(limit))
+    return Plan(
+        sensors=sensors,
+        recount=counted,
+        seconds=run.elapsed,
+        optimal=optimal,
+        objective_bound=abs(limit),
+    )
 
 
 def _proven(instance: Instance, bound: float, cost: float) -> bool:

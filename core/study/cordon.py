@@ -72,7 +72,8 @@ def _sides(
     request: Request, network: Network, outline: Outline, slack: float
 ) -> tuple[Array, Array]:
     """Mark the nodes that the cordon must enclose, and those that it must leave outside."""
-    area, on_road = request.tables["area"], network.on_road
+    area = request.tables["area"]
+    on_road = network.on_road
     inside, outside = outline.sides(slack)
     if not (inside & on_road).any():
         cause = tr("no junction or end of a road lies in this area. Draw a larger area.")
@@ -107,7 +108,8 @@ def _room(stretches: Stretches, candidates: Array) -> Array:
     A cordon's sensor stays on its link. So if the whole link is near a junction, the room is that
     of a section on which a sensor would be just as near.
     """
-    room, shares = stretches.room.copy(), np.linspace(0, 1, PLACES_TRIED)
+    room = stretches.room.copy()
+    shares = np.linspace(0, 1, PLACES_TRIED)
     for site in candidates[stretches.sections.arc_length[candidates] < 2 * CLEARANCE].tolist():
         if (clearance := stretches.sections.clearance(site, shares).max()) < CLEARANCE:
             room[site] = min(room[site], 2 * clearance)
@@ -131,9 +133,11 @@ def plan_cordon(request: Request, network: Network, slack: float, min_length: fl
     sites = read_sites(request, network, layouts, site_of, Ragged.of([candidates.tolist()]))
     request.progress.reach(0.4)
 
-    new, room = sites.allowed & ~sites.existing, _room(Stretches(network, site_of), candidates)
+    new = sites.allowed & ~sites.existing
+    room = _room(Stretches(network, site_of), candidates)
     price = np.where(new, sites.cost, 0.0)
-    short, ends = new & (room < min_length), np.column_stack((tail, head))[candidates]
+    short = new & (room < min_length)
+    ends = np.column_stack((tail, head))[candidates]
 
     def cut(surcharge: float) -> tuple[Array, Array]:
         """Return the enclosed nodes and the sensors, if a short site costs this much more."""
@@ -158,22 +162,23 @@ def plan_cordon(request: Request, network: Network, slack: float, min_length: fl
         if short[sensors].any():
             other_enclosed, other = cut(surcharge)
             if price[other].sum() <= least_cost + tolerance + LEAST_COST:
-                enclosed, sensors = other_enclosed, other
+                enclosed = other_enclosed
+                sensors = other
                 break
     crossing = crossing_arcs(network, enclosed, usable)
     on_outline = np.unique(site_of[crossing_arcs(network, inside, usable)])
     return Cordon(
-        network,
-        outline,
-        layouts,
-        site_of,
-        sites,
-        room,
-        inside,
-        enclosed,
-        sensors,
-        crossing[~sites.allowed[site_of[crossing]]],
-        least_cost,
-        len(on_outline),
-        short_before,
+        network=network,
+        outline=outline,
+        layouts=layouts,
+        site_of=site_of,
+        sites=sites,
+        room=room,
+        inside=inside,
+        enclosed=enclosed,
+        sensors=sensors,
+        leaks=crossing[~sites.allowed[site_of[crossing]]],
+        least_cost=least_cost,
+        outline_sensors=len(on_outline),
+        short_before=short_before,
     )

@@ -38,7 +38,8 @@ def arcs_near(network: Network, points: Array) -> list[int]:
 
     `points` holds that point, and a second one that lies as far from it as the link may.
     """
-    snapper, (centre, edge) = Snapper(network, network.drive_on_left), network.space.metric(points)
+    snapper = Snapper(network, network.drive_on_left)
+    centre, edge = network.space.metric(points)
     feet = snapper.near(points[:1], float(np.linalg.norm(edge - centre)))[0]
     return [one.arc for one in snapper.snap(points[0], feet, Facing(), True).chosen]
 
@@ -108,16 +109,18 @@ class Draft:
     @property
     def listed(self) -> list[Sensor]:
         """The sensors, each with its id and with what the user has set."""
-        study, sites = self.study, self.sensors.tolist()
+        study = self.study
+        sites = self.sensors.tolist()
         points = {site: (float(x), float(y)) for site, (x, y) in study.edited_points.items()}
         return [
-            Sensor(site, name, points.get(site), study.edited_notes.get(site))
+            Sensor(site=site, name=name, point=points.get(site), note=study.edited_notes.get(site))
             for site, name in zip(sites, study.sensor_ids.name(sites))
         ]
 
     def set_sensors(self, sensors: list[Sensor]) -> list[int]:
         """Replace the sensors, and return the rows whose status, group or reads changed."""
-        study, sites = self.study, np.array([sensor.site for sensor in sensors], np.int64)
+        study = self.study
+        sites = np.array([sensor.site for sensor in sensors], np.int64)
         numbers = (GENERATED_ID.fullmatch(sensor.name) for sensor in sensors)
         following = max((int(number[1]) + 1 for number in numbers if number), default=1)
         study.sensor_ids.adopt({sensor.site: sensor.name for sensor in sensors}, following)
@@ -125,10 +128,12 @@ class Draft:
         study.edited_points.update({s.site: np.array(s.point) for s in sensors if s.point})
         study.edited_notes.clear()
         study.edited_notes.update({s.site: s.note for s in sensors if s.note is not None})
-        different, self.sensors = np.setxor1d(self.sensors, sites).astype(np.int64), sites
+        different = np.setxor1d(self.sensors, sites).astype(np.int64)
+        self.sensors = sites
         if not len(different):
             return []
-        before, after = self.recount, recount(study.problem, sites)
+        before = self.recount
+        after = recount(study.problem, sites)
         self.recount = after
         changed = np.flatnonzero((before.status != after.status) | (before.group != after.group))
         return self._rows(np.append(changed, self._paths_over.take(different).values))
@@ -174,7 +179,8 @@ class Draft:
 
     def confused_with(self, row: int) -> list[int]:
         """Return the rows in this row's group that the target requires to be told apart from it."""
-        path, group = self.study.paths.path_of_row[row], self.recount.group
+        path = self.study.paths.path_of_row[row]
+        group = self.recount.group
         labels = self.study.problem.labels
         return self._rows(np.flatnonzero((group == group[path]) & (labels != labels[path])))
 

@@ -52,7 +52,8 @@ def _reasons(request: Request) -> Iterator[tuple[str, str]]:
 
 def warn_of_idle_options(request: Request) -> None:
     """Warn of each. Call this when all inputs have been read."""
-    options, specs = request.options, specs_of(request.options)
+    options = request.options
+    specs = specs_of(request.options)
     given = {name for name, spec in specs.items() if getattr(options, name) != spec.default}
     given |= {*options.columns}
     given |= {role for role, table in request.tables.items() if not table.understood.meanings}

@@ -115,14 +115,16 @@ class Mounting:
     """Solves a study's problems so that the new sensors can be mounted."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.stretches = study, stretches_of(study)
+        self.study = study
+        self.stretches = stretches_of(study)
         self.min_length = min_length(study.request, study.network, made_up_demand(study.request))
         self._short = self.stretches.room < self.min_length
         self._figures: dict[bytes, tuple[int, float]] = {}  # by plan: short sites before, and loss
 
     def _on_best_sites(self, problem: Problem, search: Search, progress: Progress) -> Plan:
         """Solve, and move the new sensors along their stretches."""
-        plan, sites = solve(problem, search, progress), problem.sites
+        plan = solve(problem, search, progress)
+        sites = problem.sites
         if not self.study.network.has_geometry:
             return plan
         cost = self.study.problem.sites.cost  # `problem` may count some sensors as paid for
@@ -149,7 +151,8 @@ class Mounting:
 
     def report(self, plan: Plan) -> dict[str, float]:
         """Say what the minimum length did to a plan, and return the figures for its summary."""
-        progress, network = self.study.request.progress, self.study.network
+        progress = self.study.request.progress
+        network = self.study.network
         new = plan.sensors[~self.study.problem.sites.existing[plan.sensors]]
         for text in short_site_warnings(network, new, self.stretches.room, self.min_length):
             progress.warn(text)

@@ -67,8 +67,14 @@ class StudyOptions(
     def goal(self) -> Goal:
         """Return what a plan must achieve."""
         objective = None if self.objective == "auto" else self.objective
-        limits = self.max_sensors, self.budget
-        return Goal(*limits, objective, self.target, self.ordered, self.redundancy)
+        return Goal(
+            max_sensors=self.max_sensors,
+            budget=self.budget,
+            objective=objective,
+            target=self.target,
+            ordered=self.ordered,
+            redundancy=self.redundancy,
+        )
 
     def search(self, usual_seconds: float) -> Search:
         """Return the settings of the search. `usual_seconds` applies if no time limit is set."""
@@ -78,4 +84,11 @@ class StudyOptions(
     def reading(self, progress: Progress) -> Reading:
         """Return the settings for reading tables, with the listener that gets their messages."""
         codec = self.encoding and codec_of(self.encoding)
-        return Reading(self.columns, self.decimal, codec, progress, self.matrix, self.zone_lookup)
+        return Reading(
+            named=self.columns,
+            decimal=self.decimal,
+            encoding=codec,
+            progress=progress,
+            matrix=self.matrix,
+            zone_lookup=self.zone_lookup,
+        )

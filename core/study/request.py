@@ -49,7 +49,8 @@ class Request:
 
     def network(self, split: bool) -> Network:
         """Read the network. With `split`, plain lines are cut into links at their junctions."""
-        links, nodes = self.tables["links"], self.tables.get("nodes")
+        links = self.tables["links"]
+        nodes = self.tables.get("nodes")
         reading = self.options.reading(Stage(self.progress, LOADING, NETWORK))
         network = read_network(links, nodes, self.options, reading, self.transform, split)
         network.drive_on_left = self.options.drive_on_left

@@ -21,7 +21,9 @@ class Edits:
     """The `sensors` of a draft after some edits. Each edit returns a sentence that describes it."""
 
     def __init__(self, draft: Draft) -> None:
-        self._draft, self._study, self.sensors = draft, draft.study, draft.listed
+        self._draft = draft
+        self._study = draft.study
+        self.sensors = draft.listed
 
     def _link(self, site: int) -> str:
         return f"{self._study.link_id(site)} {self._study.direction(site)}"
@@ -47,7 +49,8 @@ class Edits:
         the road. Elsewhere it reads the traffic on its side. A point that lies beyond the snapping
         distance, but within `reach` metres, is put on the link.
         """
-        draft, snapper = self._draft, self._draft.snapper
+        draft = self._draft
+        snapper = self._draft.snapper
         limit = self._study.request.options.snap_distance
         feet = snapper.near(point[None], max(reach, limit))[0] if np.isfinite(point).all() else []
         chosen = snapper.snap(point, feet, Facing()).chosen
@@ -55,7 +58,8 @@ class Edits:
             raise InputError(tr("There is no link within {:g} m of that place.", limit))
         best = chosen[0]
         if origin is not None and self._study.network.parts[origin >> 1]:
-            stretch, heading = draft.stretches.arcs(origin), draft.heading(origin)
+            stretch = draft.stretches.arcs(origin)
+            heading = draft.heading(origin)
             own = [
                 one
                 for one in snapper.candidates(point, feet)

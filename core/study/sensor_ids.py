@@ -68,14 +68,16 @@ class SensorIds:
 
     def adopt(self, ids: dict[int, str], following: int) -> None:
         """Take over the ids of a stored plan, by site, and the number of its next new id."""
-        self._id_of_site, self.next = {**self._id_of_site, **ids}, max(self.next, following)
+        self._id_of_site = {**self._id_of_site, **ids}
+        self.next = max(self.next, following)
 
     def name(self, sites: Iterable[int]) -> list[str]:
         """Return the ids of some sites. Those that have none get new ones, in this order."""
         sites = list(sites)
         for site in sites:
             if site not in self._id_of_site:
-                self._id_of_site[site], self.next = f"S{self.next}", self.next + 1
+                self._id_of_site[site] = f"S{self.next}"
+                self.next = self.next + 1
         return [self._id_of_site[site] for site in sites]
 
     def report(self, progress: Progress) -> None:

@@ -44,7 +44,8 @@ def sites_of_arcs(request: Request, network: Network, layouts: Layouts) -> Array
     for new ones.
     """
     two_way = network.open[::2] & network.open[1::2]
-    shared, separate = two_way & request.options.both_directions, np.zeros(len(two_way), bool)
+    shared = two_way & request.options.both_directions
+    separate = np.zeros(len(two_way), bool)
     facing: dict[int, set[int]] = {}  # per link: the arcs of its one-direction sensors
     for role in sorted(set(layouts) - {"forbid"}):
         table, rows = layouts[role].table, layouts[role].arcs
@@ -97,11 +98,11 @@ def read_sites(
             arcs += layouts[role].all_arcs
         marks[role] = np.zeros(network.n_arcs, bool)
         marks[role][site_of[arcs]] = True
-    existing, forbidden = (
-        marks["existing"],
+    existing = marks["existing"]
+    forbidden = (
         marks["forbid"]
         | (connector & options.forbid_connectors)
-        | (network.access_level == NO_MOTOR).repeat(2),
+        | (network.access_level == NO_MOTOR).repeat(2)
     )
 
     cost = np.ones(network.n_arcs)

@@ -122,7 +122,8 @@ def prepare(
     area = None
     if "area" in tables and "reads" not in tables:  # for an estimate, the area is a question
         found, area = paths_in_area(request, network, found)
-    paths, cut_before = found.fitted or found.paths, were_cut(tables.get("paths"))
+    paths = found.fitted or found.paths
+    cut_before = were_cut(tables.get("paths"))
     if cut_before and network.ends is not None:
         network = ending_at_crossings(network, paths)
     request.progress.info(
@@ -158,20 +159,22 @@ def with_layouts(
     sites = read_sites(request, network, layouts, site_of, sequences)
     named = (layouts[role] for role in ("sensors", "existing") if role in layouts)
     ids = SensorIds(named, site_of, request.reading)
-    problem = Problem(sequences, sites, paths.od, paths.flow, request.options.goal())
+    problem = Problem(
+        paths=sequences, sites=sites, od=paths.od, flow=paths.flow, goal=request.options.goal()
+    )
     if area:
         warn_of_sensors_outside(request, network, layouts, area)
         network = cut_network(network, area)
     return Study(
-        request,
-        network,
-        paths,
-        site_of,
-        problem,
-        unrouted,
-        layouts,
-        ids,
-        tuple(request.progress.warnings),
+        request=request,
+        network=network,
+        paths=paths,
+        site_of=site_of,
+        problem=problem,
+        unrouted=unrouted,
+        layouts=layouts,
+        sensor_ids=ids,
+        warnings=tuple(request.progress.warnings),
     )
 
 

@@ -16,7 +16,8 @@ class CodedColumn(Sequence[Any]):
     """Cell `i` is `values[codes[i]]`."""
 
     def __init__(self, values: list[Any], codes: Array) -> None:
-        self.values, self.codes = values, codes
+        self.values = values
+        self.codes = codes
 
     def __len__(self) -> int:
         return len(self.codes)

@@ -13,7 +13,9 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-EPOCH, DAY, HOUR = datetime(1970, 1, 1), 86400, 3600
+EPOCH = datetime(1970, 1, 1)
+DAY = 86400
+HOUR = 3600
 # A spreadsheet's day number for 1 January 1970.
 SPREADSHEET_EPOCH_DAYS = 25569
 # A year outside this range is taken to belong to a calendar other than the Gregorian.
@@ -137,12 +139,15 @@ class _NoDate(ValueError):
 def _moment(time: re.Match[str], day: float | None) -> Moment:
     """Combine a match of `CLOCK` with the start of its day in seconds, if there is a date."""
     before, hour, minute, second, after, zone, sign, zone_hour, zone_minute = time.groups("")
-    hours, seconds, am_pm = int(hour), float(second.replace(",", ".") or 0), (before or after)[:1]
+    hours = int(hour)
+    seconds = float(second.replace(",", ".") or 0)
+    am_pm = (before or after)[:1]
     if int(minute) > 59 or seconds >= 61 or hours > (12 if am_pm else 999 if day is None else 24):
         raise ValueError
     if am_pm:
         hours = hours % 12 + 12 * (am_pm.lower() == "p")
-    clock, offset = hours * 3600 + int(minute) * 60 + seconds + (day or 0), ZONES.get(zone.upper())
+    clock = hours * 3600 + int(minute) * 60 + seconds + (day or 0)
+    offset = ZONES.get(zone.upper())
     if sign:
         offset = int(sign + "1") * (int(zone_hour) + int(zone_minute or 0) / 60)
     if offset is None:
@@ -154,11 +159,17 @@ def _date(date: re.Match[str], day_first: bool) -> float:
     """Return the midnight at the start of a matched date, in seconds since 1970."""
     first, second, third = filter(None, date.groups())
     if first.isdigit() and len(first) > 2:
-        year, month, day = first, second, third
+        year = first
+        month = second
+        day = third
     elif second.isalpha() or (day_first and first.isdigit()):
-        day, month, year = first, second, third
+        day = first
+        month = second
+        year = third
     else:
-        month, day, year = first, second, third
+        month = first
+        day = second
+        year = third
     full_year = int(year) + 2000 * (len(year) == 2)
     if full_year not in YEARS:
         raise OtherCalendar

@@ -32,7 +32,8 @@ FORMS = {
 }
 ANY_MARK_SEPARATORS = (";", "\t", "|")  # those of files that may have decimal commas
 ROWS_FOR_MARK = 1000  # the rows in which the other columns are searched for a decimal mark
-TRUE, FALSE = {"1", "true", "t", "yes", "y", "x", "on"}, {"", "0", "false", "f", "no", "n", "off"}
+TRUE = {"1", "true", "t", "yes", "y", "x", "on"}
+FALSE = {"", "0", "false", "f", "no", "n", "off"}
 
 
 def numbers(
@@ -88,7 +89,7 @@ def _plain_numbers(cells: Sequence[Any], decimal: str, separator: str) -> Array 
             and (separator not in ANY_MARK_SEPARATORS or _shown_mark(cells[:ROWS_FOR_MARK]) == ".")
         )
         characters = "".join(cells).encode("ascii", "replace")
-        if characters.translate(None, b"0123456789eE+-" + b"." * has_point):
+        if characters.translate(None, b"0123456789eE+-" + (b"." if has_point else b"")):
             return None
         cells = [cell or "nan" for cell in cells] if "" in cells else cells
     elif not kinds <= {int, float}:
@@ -169,7 +170,8 @@ def flags(table: Table, name: str) -> Array:
     texts = table.texts(name)
     meaning = {}
     for text in dict.fromkeys(texts):
-        word, number = text.casefold(), _parse(text.replace(",", "."), ".")
+        word = text.casefold()
+        number = _parse(text.replace(",", "."), ".")
         if number is None and word not in TRUE | FALSE:
             cause = tr(
                 "{} in the column {!r} is neither yes nor no. Use yes or no, true or false, or "

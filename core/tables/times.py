@@ -129,7 +129,8 @@ def _read_text_times(table: Table, texts: Sequence[str], form: str, local: bool 
     orders = {"day-first": [True], "month-first": [False]}.get(form, [True, False])
     if all(text[:4].isdigit() for text in texts):
         orders = orders[:1]
-    parsed_by_order, failed_rows = {}, []
+    parsed_by_order = {}
+    failed_rows = []
     for day_first in orders:
         clocks_and_offsets = np.zeros((len(texts), 2))
         kinds: dict[tuple[bool, bool, str], int] = {}
@@ -170,11 +171,11 @@ def _read_text_times(table: Table, texts: Sequence[str], form: str, local: bool 
         )
     seconds = clocks_and_offsets[:, 0] - (0 if local else clocks_and_offsets[:, 1])
     return Times(
-        seconds,
-        day_first if failed_rows else None,
-        dated,
-        zoned,
-        clocks_and_offsets[:, 1] if zoned else 0.0,
+        seconds=seconds,
+        day_first=day_first if failed_rows else None,
+        dated=dated,
+        zoned=zoned,
+        zones=clocks_and_offsets[:, 1] if zoned else 0.0,
     )
 
 
@@ -190,7 +191,8 @@ def _read_numeric_times(
     table: Table, texts: Sequence[str], values: Array, form: str, beside_date: bool
 ) -> Times:
     """Read times that are plain numbers: day numbers, clock digits, or seconds or finer units."""
-    whole, largest = bool((values % 1 == 0).all()), float(values.max())
+    whole = bool((values % 1 == 0).all())
+    largest = float(values.max())
     like_day_numbers = (
         SERIALS[0] < values.min()
         and largest < SERIALS[1]

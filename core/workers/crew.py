@@ -28,7 +28,8 @@ class Crew:
     """
 
     def __init__(self, handler_class: type, size: int, progress: Progress, spawn: bool) -> None:
-        self._handler_class, self._progress = handler_class, progress
+        self._handler_class = handler_class
+        self._progress = progress
         self._workers: list[Worker] = []
         self._preparation: dict[str, tuple[str, dict[str, Any]]] = {}
         interpreter = find_interpreter() if spawn else None
@@ -85,7 +86,8 @@ class Crew:
         called = self._workers[: len(arguments)]
         for worker, keywords in zip(called, arguments):
             worker.send(method, keywords)
-        results, died = [], False
+        results = []
+        died = False
         for worker in called:
             reply = worker.reply(POLL_SECONDS)
             while reply is None and time.monotonic() < deadline and not self._progress.cancelled():
@@ -109,7 +111,8 @@ class Crew:
                     )
                 )
         if died and not self._workers:
-            self._workers, self.spawned = [LocalWorker(self._handler_class, self._progress)], False
+            self._workers = [LocalWorker(self._handler_class, self._progress)]
+            self.spawned = False
             for setup_method, keywords in self._preparation.values():
                 self.call(setup_method, [keywords], seconds)
             return self.call(method, arguments[:1], seconds)

@@ -43,7 +43,8 @@ def in_processes(
     for number, group in enumerate(range(len(calls)) if groups is None else groups):
         queues.setdefault(group, deque()).append(number)
     size = min(core_count(workers), len(queues))
-    pool, local = _Pool(calls, deque(queues.values())), None
+    pool = _Pool(calls, deque(queues.values()))
+    local = None
     try:
         if size > 1 or in_worker:
             pool.start(handler_class, shared, size)
@@ -72,11 +73,13 @@ class _Pool:
     """The worker processes, the calls that wait for them, and the results that have come."""
 
     def __init__(self, calls: Sequence[dict[str, Any]], waiting: deque[deque[int]]) -> None:
-        self._calls, self._waiting = calls, waiting
+        self._calls = calls
+        self._waiting = waiting
         # For each worker: the numbers of its calls, of which it is working on the first.
         self.busy: dict[ProcessWorker, deque[int]] = {}
         self.results: dict[int, Any] = {}
-        self.answered, self.failure = 0, ""
+        self.answered = 0
+        self.failure = ""
 
     def start(self, handler_class: type, shared: dict[str, Any], size: int) -> None:
         interpreter = find_interpreter()

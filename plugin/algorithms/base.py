@@ -149,7 +149,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         """
         inputs = set(map(parameter_name, self.inputs()))
         for definition in self.parameterDefinitions():
-            name, value = definition.name(), parameters.get(definition.name())
+            name = definition.name()
+            value = parameters.get(definition.name())
             value = definition.defaultValue() if value is None else value
             if not (name in inputs and file_named(value)) and not definition.checkValueIsAcceptable(
                 value, context
@@ -185,8 +186,16 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 for name, offered in self.tables().items()
                 if name in addresses
             }
-            given = self._inputs.references, self._inputs.options, progress.cancelled()
-            EVENTS.finished.emit(FinishedRun(self.ID, self.displayName(), result, tables, *given))
+            finished = FinishedRun(
+                algorithm=self.ID,
+                title=self.displayName(),
+                result=result,
+                addresses=tables,
+                inputs=self._inputs.references,
+                options=self._inputs.options,
+                cancelled=progress.cancelled(),
+            )
+            EVENTS.finished.emit(finished)
         return addresses
 
     def processAlgorithm(

@@ -42,7 +42,8 @@ class MultiInputAlgorithm(JobAlgorithm):
         return {**parameters, name: first, self.MORE[0]: others}
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
-        given, name = self._as_first_and_others(parameters), parameter_name(self.ROLE)
+        given = self._as_first_and_others(parameters)
+        name = parameter_name(self.ROLE)
         if given[name] is None:
             return False, tr(
                 "Choose a table for '{}'.", self.parameterDefinition(name).description()
@@ -53,5 +54,6 @@ class MultiInputAlgorithm(JobAlgorithm):
         return super().prepareAlgorithm(self._as_first_and_others(parameters), context, feedback)
 
     def more_sources(self, parameters: dict[str, Any], context: Any) -> dict[str, list[Source]]:
-        name, tables = parameter_name(self.ROLE), parameters[self.MORE[0]]
+        name = parameter_name(self.ROLE)
+        tables = parameters[self.MORE[0]]
         return {self.ROLE: [Source(self, name, {name: table}, context, {}) for table in tables]}

@@ -54,7 +54,9 @@ class Destinations:
         parameters: dict[str, Any],
         context: Any,
     ) -> None:
-        self._algorithm, self._tables, self._parameters = algorithm, tables, dict(parameters)
+        self._algorithm = algorithm
+        self._tables = tables
+        self._parameters = dict(parameters)
         self._files: dict[str, Path] = {}
         self._unstyled: list[tuple[str, Output]] = []
         for name, offered in tables.items():
@@ -185,7 +187,8 @@ class Destinations:
         return addresses
 
     def _sink(self, name: str, output: Output, context: Any, progress: Progress) -> str:
-        fields, kind = output_fields(output), GEOMETRY_TYPES[output.kind]
+        fields = output_fields(output)
+        kind = GEOMETRY_TYPES[output.kind]
         try:
             sink, address = self._algorithm.parameterAsSink(
                 self._parameters, name, context, fields, kind, crs_of(output.crs)

@@ -29,7 +29,8 @@ class Inputs:
                 raise InputError(
                     tr("{} is given more than once, but it takes only one value.", name)
                 )
-        self._job, self._transform = JOBS[algorithm.JOB], transformer(context.transformContext())
+        self._job = JOBS[algorithm.JOB]
+        self._transform = transformer(context.transformContext())
         self._given = {
             o: option_value(algorithm, o, parameters, context) for o in algorithm.options()
         }
@@ -44,7 +45,8 @@ class Inputs:
         for option in EXPRESSIONS:
             if self._given.get(option):  # it becomes a column of the links
                 column = f"[{label(option)}]"
-                expressions[column], self._given[option] = self._given[option], column
+                expressions[column] = self._given[option]
+                self._given[option] = column
         self._sources = {
             role: Source(
                 algorithm,

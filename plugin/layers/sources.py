@@ -100,7 +100,8 @@ class Source:
         context: Any,
         expressions: dict[str, str],
     ) -> None:
-        value, self._expressions = parameters[name], expressions
+        value = parameters[name]
+        self._expressions = expressions
         self.path: Path | None = None
         self._features = None
         self._encoding: str | None = None
@@ -108,7 +109,8 @@ class Source:
         self.reference: dict[str, Any] = {}  # how to find it again: see `ui/stored.py`
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             limited = value.featureLimit >= 0 or getattr(value, "filterExpression", "")
-            self._partial, value = bool(value.selectedFeaturesOnly or limited), value.source
+            self._partial = bool(value.selectedFeaturesOnly or limited)
+            value = value.source
         if isinstance(value, QgsProperty):
             value = value.valueAsString(context.expressionContext())[0]
         self.lasting: dict[str, str] = {}  # what to store in place of an expression
@@ -121,10 +123,12 @@ class Source:
         )
         if is_file or (self._address and not (self._partial or expressions or in_project)):
             self._address = str(value)
-            self.path, self.reference = split_address(self._address)[0], {"file": self._address}
+            self.path = split_address(self._address)[0]
+            self.reference = {"file": self._address}
             return
 
-        self._address, self._features = None, algorithm.parameterAsSource(parameters, name, context)
+        self._address = None
+        self._features = algorithm.parameterAsSource(parameters, name, context)
         if self._features is None:
             raise InputError(algorithm.invalidSourceError(parameters, name))
         self._name = self._features.sourceName()
@@ -156,7 +160,8 @@ class Source:
         """Decide whether the core can read the layer's file itself, and if so set `_address`."""
         parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
         self.path = path
-        self._name, suffix = self.path.name or self._name, self.path.suffix.lower()
+        self._name = self.path.name or self._name
+        suffix = self.path.suffix.lower()
         self._cuts_text = suffix in (".shp", ".dbf")
         self._partial |= bool(layer.subsetString())
         fields = layer.fields()
@@ -209,10 +214,13 @@ class Source:
             self._partial,
             source.featureCount(),
         )
-        table.crs, table.cuts_text = crs_text(source.sourceCrs()), self._cuts_text
+        table.crs = crs_text(source.sourceCrs())
+        table.cuts_text = self._cuts_text
         fields = dict(table.columns)
         for column, text in self._expressions.items():
-            expression, table.columns[column], ids = QgsExpression(text), [], []
+            expression = QgsExpression(text)
+            table.columns[column] = []
+            ids = []
             fleeting = is_fleeting(expression)
             for name in expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}:
                 if source.fields().lookupField(name) < 0:

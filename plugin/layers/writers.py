@@ -63,7 +63,9 @@ def layer_writer(
 ) -> Any:
     """Return a writer for a new file, or for a layer in an existing one. Delete it to close it."""
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding, options.layerName = driver_for(path), "UTF-8", layer
+    options.driverName = driver_for(path)
+    options.fileEncoding = "UTF-8"
+    options.layerName = layer
     options.layerOptions = list(layer_options)
     if path.exists():
         options.actionOnExistingFile = (
@@ -82,7 +84,8 @@ def write_file(output: Output, path: Path, layer: str, progress: Progress) -> No
     fixed_width = path.suffix.lower() in FIXED_WIDTH
     output = fit_shapefile(output, path, progress) if fixed_width else output
     path = path.with_suffix(".shp") if path.suffix.lower() == ".dbf" else path
-    fields, kind = output_fields(output, fixed_width), GEOMETRY_TYPES[output.kind]
+    fields = output_fields(output, fixed_width)
+    kind = GEOMETRY_TYPES[output.kind]
     with_sqlite = geopackage.worth_filling(output, path)
     writer = layer_writer(path, layer, fields, kind, crs_of(output.crs))
     try:

@@ -21,7 +21,8 @@ from ..layers.writers import file_in, write_file, write_shapefiles
 from ..main_thread import ask_main_thread, on_main_thread
 from .site_sheets import SiteSheets
 
-PDF, WORKBOOK = "sites.pdf", "sites.xlsx"
+PDF = "sites.pdf"
+WORKBOOK = "sites.xlsx"
 
 
 def _write_pdf(sheets: SiteSheets, path: Path, progress: Progress) -> None:

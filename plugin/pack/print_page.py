@@ -38,7 +38,8 @@ NORTH_ARROW = ":/images/north_arrows/layout_default_north_arrow.svg"
 
 
 def text_format(size: float, bold: bool = False) -> Any:
-    style, font = QgsTextFormat(), QFont()
+    style = QgsTextFormat()
+    font = QFont()
     font.setBold(bold)
     font.setPointSizeF(size)
     style.setFont(font)
@@ -73,7 +74,8 @@ class PrintPage:
         self._bar.setMaximumBarWidth(60)
         self._bar.setBackgroundEnabled(True)
         self._bar.setBackgroundColor(QColor(255, 255, 255, 210))
-        has_crs, units = project.crs().isValid(), QgsUnitTypes.DistanceUnit
+        has_crs = project.crs().isValid()
+        units = QgsUnitTypes.DistanceUnit
         self._bar.setUnits(units.DistanceMeters if has_crs else units.DistanceUnknownUnit)
         self._bar.setUnitLabel(tr("m") if has_crs else tr("map units"))
 
@@ -94,7 +96,8 @@ class PrintPage:
         return item
 
     def add_label(self, box: Any, size: float, bold: bool = False) -> Any:
-        item, style = self._add_item(QgsLayoutItemLabel, box), text_format(size, bold)
+        item = self._add_item(QgsLayoutItemLabel, box)
+        style = text_format(size, bold)
         item.setHAlign(Qt.AlignmentFlag.AlignLeft)
         if hasattr(item, "setTextFormat"):  # from QGIS 3.24
             item.setTextFormat(style)
@@ -110,10 +113,8 @@ class PrintPage:
 
     def show(self, extent: Any) -> None:
         """Show an extent, widened to the frame's proportions so that the map keeps its size."""
-        centre, scale = (
-            extent.center(),
-            max(extent.width() / MAP.width(), extent.height() / MAP.height()),
-        )
+        centre = extent.center()
+        scale = max(extent.width() / MAP.width(), extent.height() / MAP.height())
         half_width, half_height = scale * MAP.width() / 2, scale * MAP.height() / 2
         self.map.setExtent(
             QgsRectangle(

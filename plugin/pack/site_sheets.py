@@ -47,12 +47,14 @@ def _roads(layer: Any, width: float, named: bool) -> Any:
         QgsLineSymbol.createSimple({"color": "#b4bcc5", "width": str(width), "capstyle": "round"})
     )
     if named:
-        labels, style = QgsPalLayerSettings(), text_format(8)
+        labels = QgsPalLayerSettings()
+        style = text_format(8)
         style.setColor(QColor(60, 70, 80))
         style.buffer().setEnabled(True)
         style.buffer().setSize(0.6)
         labels.setFormat(style)
-        labels.fieldName, labels.repeatDistance = "name", 110
+        labels.fieldName = "name"
+        labels.repeatDistance = 110
         labels.placement = QgsPalLayerSettings.Placement.Line
         labels.lineSettings().setMergeLines(True)
         layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
@@ -64,7 +66,9 @@ class SiteSheets:
     """Prints one PDF. Call `open`, then `print_site` for each site, and always `close`."""
 
     def __init__(self, result: JobResult, title: str, background: Sequence[Any]) -> None:
-        self._result, self._title, self._background = result, title, list(background)
+        self._result = result
+        self._title = title
+        self._background = list(background)
         self._site_list, self.sites = site_list(result.outputs[0]), len(result.outputs[0])
         self._owned: list[Any] = []
 
@@ -86,7 +90,8 @@ class SiteSheets:
 
     def open(self, path: Path) -> None:
         """Start the file with the overview."""
-        outputs, project = {o.name: o for o in self._result.outputs}, self._keep(QgsProject())
+        outputs = {o.name: o for o in self._result.outputs}
+        project = self._keep(QgsProject())
         roads = _roads(memory_layer(outputs["roads"], tr("Roads")), 0.3, False)
         streets = _roads(memory_layer(outputs["roads"], tr("Roads")), 2.2, True)
         streets.dataProvider().createSpatialIndex()
@@ -122,7 +127,8 @@ class SiteSheets:
         writer = self._writer = self._keep(QPdfWriter(str(path)))
         writer.setResolution(DPI)
         writer.setTitle(self._title)
-        a4, landscape = QPageSize(QPageSize.PageSizeId.A4), QPageLayout.Orientation.Landscape
+        a4 = QPageSize(QPageSize.PageSizeId.A4)
+        landscape = QPageLayout.Orientation.Landscape
         writer.setPageLayout(QPageLayout(a4, landscape, QMarginsF()))
         self._painter = self._keep(QPainter())
         if not self._painter.begin(writer):
@@ -146,7 +152,8 @@ class SiteSheets:
         return job.renderedImage(), settings.mapToPixel()
 
     def _print_overview(self, sheet: PrintPage) -> None:
-        summary, existing = self._result.summary, sum(self._result.outputs[0].columns["existing"])
+        summary = self._result.summary
+        existing = sum(self._result.outputs[0].columns["existing"])
         lines = [
             tr("{:,} sites, of which {:,} are new.", self.sites, self.sites - existing),
             *([headline(summary) + "."] if "identified" in summary else []),
@@ -185,7 +192,9 @@ class SiteSheets:
         )
 
     def print_site(self, site: int) -> None:
-        columns, sheet, place = self._result.outputs[0].columns, self._site, self._places[site]
+        columns = self._result.outputs[0].columns
+        sheet = self._site
+        place = self._places[site]
         facts = [
             f"{title}: {f'{value:.6f}' if isinstance(value, float) else number(value)}"
             for title, cells in self._site_list.columns.items()

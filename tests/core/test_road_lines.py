@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from pathsight.core.geometry.wkb import parse_wkb
-from pathsight.core.jobs.surveys import observed_parts
-from pathsight.core.results.tables.observed import road_lines
+from pathsight.core.jobs.surveys import estimate_result as observed_parts
+from pathsight.core.results.tables.surveys import road_lines
 from support import LINKS, PATHS, run
 
 ROAD_TO_A = '1,W,A,1,1,"LINESTRING (-100 0, 0 0)"\n'

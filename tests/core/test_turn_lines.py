@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pathsight.core.results.tables.turn_lines import turn_curves
+from pathsight.core.results.tables.surveys.turn_lines import turn_curves
 from support import run
 
 CROSSING = """link_id,from_node,to_node,WKT

@@ -27,6 +27,11 @@ def test_links_and_paths_alone_are_enough(write):
     assert values(result["SENSORS"], "rank") == [1, 2, 3]
 
 
+# A dialog shows at most ten parameters, and at most one of these pairs beside them. A user with no
+# paths needs the first pair in their place, and the second holds the questions to an estimate.
+BESIDE_THE_TEN = {"ZONES", "ALL_PAIRS", "SELECT_LINK", "AREA"}
+
+
 def test_every_parameter_has_help_and_few_are_in_view(plugin):
     advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     algorithms = [a for a in plugin.provider.algorithms() if "models" not in a.group()]
@@ -36,7 +41,8 @@ def test_every_parameter_has_help_and_few_are_in_view(plugin):
         assert algorithm.shortHelpString()
         assert not algorithm.icon().isNull()
         assert all(parameter.help() for parameter in parameters)
-        assert sum(not (p.flags() & advanced or p.isDestination()) for p in parameters) <= 12
+        in_view = {p.name() for p in parameters if not (p.flags() & advanced or p.isDestination())}
+        assert len(in_view - BESIDE_THE_TEN) <= 10 and len(in_view) <= 12
 
 
 @pytest.mark.parametrize(

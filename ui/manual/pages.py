@@ -33,7 +33,8 @@ from ...core.common.resources import RESOURCES
 ROOT = RESOURCES.parent
 MARGIN = 18  # pixels around the text
 # Both greys are translucent, so that they suit light and dark themes.
-SHADE, RULE = QColor(128, 128, 128, 36), QColor(128, 128, 128, 110)
+SHADE = QColor(128, 128, 128, 36)
+RULE = QColor(128, 128, 128, 110)
 
 
 def linked_file(page: str, path: str) -> str:

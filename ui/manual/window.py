@@ -41,8 +41,10 @@ class PageView(QTextBrowser):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
 
     def load(self, page: str) -> None:
-        previous, document = self.document() if self.page else None, read_page(page, self)
-        self.page, self._pictures = page, []
+        previous = self.document() if self.page else None
+        document = read_page(page, self)
+        self.page = page
+        self._pictures = []
         for cursor, style in spans(document):
             if style.isImageFormat():
                 style = style.toImageFormat()
@@ -81,14 +83,17 @@ class ManualWindow(QWidget):
         self.setWindowTitle(tr("PathSight Manual"))
         self.resize(960, 720)
         self._history: list[tuple[str, int]] = []  # earlier pages, with their scroll positions
-        self.view, self.search = PageView(), QLineEdit()
-        self.back_button, front_button = QPushButton(tr("Back")), QPushButton(tr("Front Page"))
+        self.view = PageView()
+        self.search = QLineEdit()
+        self.back_button = QPushButton(tr("Back"))
+        front_button = QPushButton(tr("Front Page"))
         self.search.setPlaceholderText(tr("Find on this page (press Enter)"))
         self.view.anchorClicked.connect(self._follow)
         self.back_button.clicked.connect(self._go_back)
         front_button.clicked.connect(lambda: self.show_page(FRONT_PAGE))
         self.search.returnPressed.connect(self._find_next)
-        column, row = QVBoxLayout(self), QHBoxLayout()
+        column = QVBoxLayout(self)
+        row = QHBoxLayout()
         for widget in (self.back_button, front_button, self.search):
             row.addWidget(widget)
         column.addLayout(row)

@@ -48,7 +48,8 @@ class ComparisonSession(OverviewSession):
         return bool(self.summary["compared"] == "estimates")
 
     def headline(self) -> str:
-        summary, title = self.summary, tr("The change between two surveys")
+        summary = self.summary
+        title = tr("The change between two surveys")
         if summary["flow_before"] is not None:
             title = tr(
                 "From {:,.0f} to {:,.0f} trips", summary["flow_before"], summary["flow_after"]

@@ -27,7 +27,9 @@ class CurveView(QWidget):
 
     def show_curve(self, points: Sequence[Point], paths: int, errors: Mapping[int, float]) -> None:
         """Show the forecast errors against cost if there are any, or else the identified shares."""
-        self.points, self._paths, self._errors = points, paths, errors
+        self.points = points
+        self._paths = paths
+        self._errors = errors
         self.setVisible(len(points) > 1)
         self.update()
 

@@ -39,7 +39,9 @@ class Handover:
         settle: Callable[[], bool],
     ) -> None:
         self._settle = settle
-        self._parent, self._runs, self._show_message = parent, runs, show_message
+        self._parent = parent
+        self._runs = runs
+        self._show_message = show_message
 
     def _may_replace(self, path: Path) -> bool:
         return not path.exists() or ask_yes_no(
@@ -47,7 +49,8 @@ class Handover:
         )
 
     def ask_to_save(self) -> None:
-        title, kinds = tr("Save the Layout"), "GeoPackage (*.gpkg)"
+        title = tr("Save the Layout")
+        kinds = "GeoPackage (*.gpkg)"
         name = QFileDialog.getSaveFileName(self._parent, title, "layout.gpkg", kinds)[0]
         path = Path(name if name.lower().endswith(".gpkg") else name + ".gpkg")
         if name and (str(path) == name or self._may_replace(path)):
@@ -111,7 +114,8 @@ class Handover:
         def load(session: PlanSession, result: JobResult) -> None:
             if session not in self._runs.sessions:  # the project has been closed since
                 return
-            record, project = session.record, QgsProject.instance()
+            record = session.record
+            project = QgsProject.instance()
             hide_layers(record)
             for table in TITLES:
                 source = f"{path}|layername={table}"

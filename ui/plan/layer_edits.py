@@ -120,7 +120,9 @@ def _apply(edit: FeatureEdit, draft: Draft, edits: Edits, done: list[str]) -> No
 
 def take_over(session: PlanSession, features: list[FeatureEdit]) -> tuple[str, list[str]]:
     """Edit the plan. Return what was done, and a sentence for each edit that was not possible."""
-    edits, done, refused = Edits(session.live), list[str](), []
+    edits = Edits(session.live)
+    done = list[str]()
+    refused = []
     for edit in features:
         try:
             _apply(edit, session.live, edits, done)
@@ -141,7 +143,9 @@ class LayerEdits(QObject):
 
     def __init__(self, iface: Any, runs: Runs, announce: Callable[[str], None]) -> None:
         super().__init__()
-        self._iface, self._runs, self._announce = iface, runs, announce
+        self._iface = iface
+        self._runs = runs
+        self._announce = announce
         self._watched: dict[str, Any] = {}
         self._committing: list[FeatureEdit] = []
         self._waiting: list[tuple[PlanSession, list[FeatureEdit]]] = []
@@ -174,7 +178,8 @@ class LayerEdits(QObject):
         self._committing = unsaved_edits(self.sender())
 
     def _after_commit(self) -> None:
-        features, self._committing = self._committing, []
+        features = self._committing
+        self._committing = []
         for plan in self._plans() if features else ():
             if self.sender() in self._layers(plan):
                 self._waiting.append((plan, features))
@@ -201,7 +206,8 @@ class LayerEdits(QObject):
                     "its layer. To use them, give the layer to Evaluate a layout.",
                     session.record.title,
                 )
-                done, refused = "", [text]
+                done = ""
+                refused = [text]
             if refused:
                 runs.show_error(InputError(" ".join(refused)))
             self._announce("\n\n".join(filter(None, (done, *refused))))

@@ -38,10 +38,13 @@ ARROW_OFFSET, ON_THE_ARROW = 0.44, 0.5
 
 def sensor_near(draft: Draft, click: Click, share: float = 1.0) -> Sensor | None:
     """Return the sensor whose symbol is nearest to a click, within a share of its radius."""
-    study, network, points = draft.study, draft.study.network, click.on(draft.study.network)
+    study = draft.study
+    network = draft.study.network
+    points = click.on(draft.study.network)
     places = site_places(network, draft.sensors, points_of(study))
     drawn = np.flatnonzero(np.isfinite(places[:, 0]))
-    sites, angle = draft.sensors[drawn], np.radians(places[drawn, 2] + 180 * network.drive_on_left)
+    sites = draft.sensors[drawn]
+    angle = np.radians(places[drawn, 2] + 180 * network.drive_on_left)
     offset = (
         ARROW_OFFSET * np.linalg.norm(points[1] - points[0]) * (study.site_of[sites ^ 1] != sites)
     )
@@ -71,9 +74,13 @@ class MapEditor(QWidget):
         before_edit: Callable[[], None],
     ) -> None:
         super().__init__()
-        self._canvas, self._runs = iface.mapCanvas(), runs
-        self._show, self._announce, self._before_edit = show, announce, before_edit
-        self.layer_edits, self.tool = LayerEdits(iface, runs, announce), DragTool(self._canvas)
+        self._canvas = iface.mapCanvas()
+        self._runs = runs
+        self._show = show
+        self._announce = announce
+        self._before_edit = before_edit
+        self.layer_edits = LayerEdits(iface, runs, announce)
+        self.tool = DragTool(self._canvas)
         self._last_edited = ""  # the id of a sensor
         self._build()
         self.tool.clicked.connect(self._clicked)
@@ -218,7 +225,8 @@ class MapEditor(QWidget):
             raise InputError(
                 tr("To write a note, select a sensor, or press Edit Sensors and right-click one.")
             )
-        dialog, old = QInputDialog(self), notes_of(draft.study).get(sensor.site, "")
+        dialog = QInputDialog(self)
+        old = notes_of(draft.study).get(sensor.site, "")
         dialog.setWindowTitle("PathSight")
         dialog.setLabelText(tr("Note on the sensor {}, for the contractor's pack:", sensor.name))
         dialog.setTextValue(old)

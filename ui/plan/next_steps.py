@@ -54,7 +54,8 @@ class NextSteps(QObject):
 
     def _finished(self, run: FinishedRun) -> None:
         if run.algorithm == "simulatereads":
-            self._simulation, self._in_view = RunSession(), self._runs.current
+            self._simulation = RunSession()
+            self._in_view = self._runs.current
             self._simulation.record = RunRecord.of(run, "", run.title)
 
     def offer(self, algorithm: Any) -> dict[str, Any]:

@@ -36,14 +36,16 @@ ROOMY = 400  # pixels; on a lower page, the curve gives way to the text while a 
 class PlanPage(QWidget):
     def __init__(self, iface: Any, runs: Runs, run_again: Callable[[], None]) -> None:
         super().__init__()
-        self._runs, self._run_again = runs, run_again
+        self._runs = runs
+        self._run_again = run_again
         self.highlights = Highlights(iface.mapCanvas())
         self._watched: dict[str, Any] = {}
         # An edit clears the selection. The page stops watching that, or it would refresh twice.
         self.editor = MapEditor(
             iface, runs, self._show_details, self._announce, lambda: self._watch_layers(False)
         )
-        self.inspect_button, self.edit_button = self.editor.inspect_button, self.editor.edit_button
+        self.inspect_button = self.editor.inspect_button
+        self.edit_button = self.editor.edit_button
         self.handover = Handover(self, runs, self._announce, self.editor.layer_edits.settle)
         self._build()
         self.editor.tool.deactivated.connect(self._tool_released)
@@ -59,7 +61,8 @@ class PlanPage(QWidget):
         return button
 
     def _build(self) -> None:
-        self.curve, self.details = CurveView(), QTextBrowser()
+        self.curve = CurveView()
+        self.details = QTextBrowser()
         self.details.setMinimumHeight(50)
         self.points = QSlider(Qt.Orientation.Horizontal)
         self.points.setTickPosition(QSlider.TickPosition.TicksBelow)
@@ -97,7 +100,8 @@ class PlanPage(QWidget):
 
     def refresh(self, hint: str = "") -> None:
         """Redraw the page. A `hint` replaces the default text in the box of details."""
-        session, busy = self.session, bool(self._runs.tasks.running)
+        session = self.session
+        busy = bool(self._runs.tasks.running)
         draft = session and session.draft
         self.highlights.clear()
         self._watch_layers()
@@ -123,7 +127,9 @@ class PlanPage(QWidget):
         if session is None:
             self.curve.show_curve([], 1, {})
             return
-        record, plans, (curve, errors) = session.record, session.record.plans, session.curve
+        record = session.record
+        plans = session.record.plans
+        curve, errors = session.curve
         self.curve.show_curve(curve, session.summary["paths"], errors)
         if self.editor.tool.isActive() and self.height() < ROOMY:
             self.curve.hide()
@@ -136,12 +142,9 @@ class PlanPage(QWidget):
         self.curve.setVisible(len(self.curve.points) > 1)
 
     def _show_point(self, point: int) -> None:
-        session, question = (
-            self.session,
-            tr(
-                "Do you want to discard your edits to this plan, and show another point of the "
-                "curve?"
-            ),
+        session = self.session
+        question = tr(
+            "Do you want to discard your edits to this plan, and show another point of the curve?"
         )
         settled = self.editor.layer_edits.settle()
         if session and settled and (not session.record.edited or ask_yes_no(self, question)):
@@ -159,7 +162,8 @@ class PlanPage(QWidget):
             layer.selectionChanged.connect(self._selection_changed)
 
     def _selection_changed(self, *changes: Any) -> None:
-        layer, draft = self.sender(), self.session and self.session.draft
+        layer = self.sender()
+        draft = self.session and self.session.draft
         feature = next(layer.getSelectedFeatures(), None)
         table = next((name for name, watched in self._watched.items() if watched == layer), None)
         if (

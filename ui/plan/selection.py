@@ -36,7 +36,8 @@ class Details(NamedTuple):
 
 def _paths(draft: Draft, rows: list[int], name: str = "related") -> tuple[str, Output]:
     """Return the ids of the paths in these rows as text, and their lines to highlight."""
-    paths, drawn = draft.study.paths, rows[:MAX_DRAWN]
+    paths = draft.study.paths
+    drawn = rows[:MAX_DRAWN]
     output = Output(name).add_undeclared("row", int, drawn)
     lines = with_walks(output, draft.study.network, paths.arcs, paths.path_of_row[drawn])
     return some((paths.row_ids[row] for row in rows), MAX_LISTED), lines
@@ -47,7 +48,9 @@ def path_details(draft: Draft, feature: Any) -> Details | None:
     row = draft.row_named(*(str(feature[name]) for name in ("path_id", "origin", "dest")))
     if row is None:
         return None
-    study, sensors, others = draft.study, draft.sensors_on(row), draft.confused_with(row)
+    study = draft.study
+    sensors = draft.sensors_on(row)
+    others = draft.confused_with(row)
     status = tr(STATUS_NAMES[draft.recount.status[study.paths.path_of_row[row]]])
     lines = [
         tr(
@@ -77,7 +80,8 @@ def sensor_details(draft: Draft, feature: Any) -> Details | None:
     site = draft.site_named(str(feature["link_id"]), str(feature["direction"]))
     if site is None:
         return None
-    rows, flow = draft.dependants(site), draft.study.paths.row_flow
+    rows = draft.dependants(site)
+    flow = draft.study.paths.row_flow
     names, lost = _paths(draft, rows)
     lines = [
         tr(
@@ -101,7 +105,8 @@ def sensor_details(draft: Draft, feature: Any) -> Details | None:
 
 def link_details(draft: Draft, arc: int) -> Details:
     """List the busiest paths over one direction of a link."""
-    study, rows = draft.study, draft.rows_over(arc)
+    study = draft.study
+    rows = draft.rows_over(arc)
     paths, network = study.paths, study.network
     status = draft.recount.status[paths.path_of_row[rows]]
     street = street_names(network, study.request.reading)[arc >> 1]

@@ -45,8 +45,10 @@ class PlanSession(RunSession):
     @classmethod
     def of(cls, run: FinishedRun, study: Study, key: str, title: str) -> PlanSession:
         """Return the session of a run that has just finished."""
-        result, session = run.result, cls(PlanRecord.of(run, key, title))
-        session.draft, record = Draft(study, result.ranked), session.record
+        result = run.result
+        session = cls(PlanRecord.of(run, key, title))
+        session.draft = Draft(study, result.ranked)
+        record = session.record
         session._result = None if session.summary["cancelled"] else result
         record.curve = [list(point) for point in result.curve]
         record.plans = [
@@ -81,7 +83,9 @@ class PlanSession(RunSession):
         return self.draft
 
     def headline(self) -> str:
-        summary, record, errors = self.summary, self.record, self.curve[1]
+        summary = self.summary
+        record = self.record
+        errors = self.curve[1]
         forecast = forecast_line(summary)
         if record.edited and summary["od_error"] is None:
             forecast = tr(
@@ -95,7 +99,8 @@ class PlanSession(RunSession):
 
     def _stored_form(self, sensors: list[Sensor]) -> Sensors:
         """Return sensors as the project stores them."""
-        study, stored = self.live.study, Sensors()
+        study = self.live.study
+        stored = Sensors()
         for site, name, point, note in sensors:
             edits = [point and list(point), note] if point or note is not None else []
             stored.append([study.link_id(site), study.direction(site), name, *edits])
@@ -130,7 +135,8 @@ class PlanSession(RunSession):
         self.record.next_id = self.live.study.sensor_ids.next
 
     def _record_recount(self) -> None:
-        draft, self._result = self.live, None
+        draft = self.live
+        self._result = None
         self.record.summary = summarise(draft.study, Plan(draft.sensors, draft.recount), None)
         self.record.warnings = [
             *draft.study.warnings,
@@ -144,10 +150,8 @@ class PlanSession(RunSession):
         draft = self._start_draft(study, record.sensors)
         far = [s for s in draft.listed if s.point and not draft.is_near(s.site, np.array(s.point))]
         draft.set_sensors([s._replace(point=None) if s in far else s for s in draft.listed])
-        before, now = (
-            record.summary,
-            summarise(study, Plan(draft.sensors, draft.recount), None),
-        )
+        before = record.summary
+        now = summarise(study, Plan(draft.sensors, draft.recount), None)
         changed = any(before[key] != now[key] for key in ("paths", "identified", "uncovered_pairs"))
         if changed or far or abs((before["flow_share"] or 0) - (now["flow_share"] or 0)) > 1e-9:
             self._record_recount()
@@ -158,7 +162,8 @@ class PlanSession(RunSession):
                     "again."
                 ),
             )
-            changed, self.history = True, History()
+            changed = True
+            self.history = History()
         if far:
             text = tr(
                 "The places that you gave these sensors are no longer near their links, so they "
@@ -192,18 +197,22 @@ class PlanSession(RunSession):
         """Make the plan of one point of the curve the current layout."""
         record = self.record
         self._start_draft(self.live.study, record.plans[point])
-        record.point, record.edited, self.history = point, False, History()
+        record.point = point
+        record.edited = False
+        self.history = History()
         self._record_recount()
         self.show_copies()
 
     def edit(self, sensors: list[Sensor], text: str) -> None:
         """Replace the sensors, in one step that can be undone. `text` says what has changed."""
-        draft, record = self.live, self.record
+        draft = self.live
+        record = self.record
         if sensors == draft.listed:
             return
         self.history.remember(text, record)
         same_sites = [sensor.site for sensor in sensors] == draft.sensors.tolist()
-        rows, record.edited = draft.set_sensors(sensors), True
+        rows = draft.set_sensors(sensors)
+        record.edited = True
         if same_sites:  # the figures and the curve still hold
             self._result = None
             self._record_sensors()
@@ -220,15 +229,18 @@ class PlanSession(RunSession):
 
     def step(self, back: bool) -> str:
         """Undo or redo one edit, and return the sentence that describes it."""
-        text, self._result = self.history.step(self.record, back), None
+        text = self.history.step(self.record, back)
+        self._result = None
         sensors = self._from_stored(self.live.study, self.record.sensors)
         self.show_copies(self.live.set_sensors(sensors))
         return text
 
     def result(self, progress: Stage) -> JobResult:
         """Return all tables of the layout as it is now. This may run on any thread."""
-        study, quiet = self.live.study, Stage(progress, 0, 0.5)
-        options, name = study.request.settings(Options), self.record.options.get(names.OPTION)
+        study = self.live.study
+        quiet = Stage(progress, 0, 0.5)
+        options = study.request.settings(Options)
+        name = self.record.options.get(names.OPTION)
         if self._result is not None and options.plan_name == (name or None):
             return self._result
         options = replace(options, plan_name=name)  # the plan may have been renamed since
@@ -240,11 +252,10 @@ class PlanSession(RunSession):
 
     def saved(self, result: JobResult) -> None:
         """Record that the layout was saved as new layers, and remove its working copies."""
-        record, self._result = self.record, result
-        record.edited, record.summary = (
-            False,
-            {k: v for k, v in result.summary.items() if k != "warnings"},
-        )
+        record = self.record
+        self._result = result
+        record.edited = False
+        record.summary = {k: v for k, v in result.summary.items() if k != "warnings"}
         record.curve = record.curve if record.plans else [list(point) for point in result.curve]
         self.history.saved()
         drop_copies(record)

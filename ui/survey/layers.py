@@ -71,8 +71,10 @@ def show_tables(
     record: RunRecord, tables: Collection[str], answer: Mapping[str, Any] | None = None
 ) -> None:
     """Show some of the run's own tables, and the layers of an answer, which stand in for them."""
-    project, answer = QgsProject.instance(), answer or {}
-    earlier, record.copies = record.copies, {}
+    project = QgsProject.instance()
+    answer = answer or {}
+    earlier = record.copies
+    record.copies = {}
     roads = project.mapLayer(earlier.get(ROADS, ""))
     if "link_flows" not in (*tables, *answer):
         if roads is not None and roads.featureCount():
@@ -94,7 +96,8 @@ def keep_answer(record: RunRecord, main_table: str) -> None:
     main = QgsProject.instance().mapLayer(record.copies[main_table])
     if main is None:
         return
-    key, title = uuid.uuid4().hex, new_title(main.name(), None, [record.title])
+    key = uuid.uuid4().hex
+    title = new_title(main.name(), None, [record.title])
     for table in list(record.copies):
         if (layer := QgsProject.instance().mapLayer(record.copies.pop(table))) is not None:
             layer.removeCustomProperty(COPY_PROPERTY)

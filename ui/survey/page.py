@@ -44,8 +44,10 @@ def _fill(box: Any, labels: dict[Any, str], current: Any, enabled: bool) -> None
 class SurveyPage(QWidget):
     def __init__(self, iface: Any, runs: Runs, run_again: Callable[[], None]) -> None:
         super().__init__()
-        self._canvas, self._runs = iface.mapCanvas(), runs
-        self._timeline, self.tools = Timeline(self._canvas), QuestionTools(iface)
+        self._canvas = iface.mapCanvas()
+        self._runs = runs
+        self._timeline = Timeline(self._canvas)
+        self.tools = QuestionTools(iface)
         self._zoom = CloseUp(self._canvas)
         self._session: SurveySession | None = None
         self._notice = ""  # a hint or an error, which stands above the text until the next answer
@@ -57,7 +59,9 @@ class SurveyPage(QWidget):
         self._canvas.temporalRangeChanged.connect(self._follow_controller)
 
     def _build(self, run_again: Callable[[], None]) -> None:
-        self.view, self.period, self.vehicle_class = QComboBox(), QComboBox(), QComboBox()
+        self.view = QComboBox()
+        self.period = QComboBox()
+        self.vehicle_class = QComboBox()
         for field in ("view", "period", "vehicle_class"):
             box = getattr(self, field)
             box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -87,9 +91,11 @@ class SurveyPage(QWidget):
 
     def refresh(self) -> None:
         """Set the widgets to the survey that the panel shows, if any."""
-        session, idle = self._runs.survey, not self._runs.tasks.running
+        session = self._runs.survey
+        idle = not self._runs.tasks.running
         if session is not self._session:
-            self._session, self._notice = session, ""
+            self._session = session
+            self._notice = ""
             self._zoom = CloseUp(self._canvas)
             self.tools.switch_off()
             self._set_controller()
@@ -124,7 +130,9 @@ class SurveyPage(QWidget):
 
     def _links(self) -> str:
         """Return links to the related questions. The one that is shown is in bold."""
-        session, self._related, rows = self._session, [], []
+        session = self._session
+        self._related = []
+        rows = []
         for choices in filter(None, session.reply.choices if session and session.reply else ()):
             links = []
             for label, other in choices.items():
@@ -166,7 +174,8 @@ class SurveyPage(QWidget):
                 self._notice = str(error)
                 self.refresh()
                 return
-            self._notice, question = "", session.choice.question
+            self._notice = ""
+            question = session.choice.question
             if not (question and question.kind == "junction"):
                 self._zoom.leave()
             elif question is not before:

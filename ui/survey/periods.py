@@ -38,7 +38,8 @@ class Timeline:
     """Sets the map's temporal controller."""
 
     def __init__(self, canvas: Any) -> None:
-        self._canvas, self._is_ours = canvas, False
+        self._canvas = canvas
+        self._is_ours = False
         self.moving = False  # while true, the controller's signals do not come from the user
 
     def _set_mode(self, mode: int) -> None:
@@ -48,7 +49,8 @@ class Timeline:
 
     def show(self, start: str, starts: Sequence[str], minutes: float) -> None:
         """Give the controller a frame for each period, and go to the one that has this start."""
-        controller, step = self._canvas.temporalController(), timedelta(minutes=minutes)
+        controller = self._canvas.temporalController()
+        step = timedelta(minutes=minutes)
         first = moment(starts[0])
         bounds = (
             QDateTime.fromString(f"{time.isoformat()}Z", Qt.DateFormat.ISODate)
@@ -73,7 +75,8 @@ class Timeline:
         begin = self._canvas.temporalRange().begin()
         if not (self._canvas.mapSettings().isTemporal() and begin.isValid()):
             return None
-        now, step = begin.toPyDateTime(), timedelta(minutes=minutes)
+        now = begin.toPyDateTime()
+        step = timedelta(minutes=minutes)
         return next(
             (start for start in starts if moment(start) <= now < moment(start) + step), None
         )

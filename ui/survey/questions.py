@@ -71,7 +71,7 @@ def question_at(kind: str, click: Click, answers: Answers) -> Question:
         if places := {zone: shape.parts[0][0] for zone, shape in shapes if shape}:
             here, *others = network.space.metric(np.array([point, *places.values()]))
             nearest = np.linalg.norm(others - here, axis=1).argmin()
-            return Question(kind, list(places)[nearest], "both", True)
+            return Question(kind=kind, subject=list(places)[nearest], way="both", as_arrows=True)
     raise InputError(tr("There is nothing to show here. Click closer to a road."))
 
 
@@ -98,7 +98,8 @@ def _ends(pairs: Output, end: str, title: str, zone: str | None) -> str:
     other = "dest" if end == "origin" else "origin"
     for here, there, flow in zip(*(pairs.columns[name] for name in (end, other, "estimate"))):
         totals[here] += flow * (zone in (None, there))
-    trips, largest = sum(totals.values()), totals.most_common(MOST_ZONES)
+    trips = sum(totals.values())
+    largest = totals.most_common(MOST_ZONES)
     rows = [(name, flow, f"{flow / trips:.0%}") for name, flow in largest if flow >= 0.5]
     return listing((title, tr("Trips"), tr("Share")), rows, 2)
 
@@ -116,10 +117,13 @@ def _selection(
         text += _ends(selection.od, "dest", tr("To zone"), zone)
     forms = {tr("on the roads"): False, tr("between zones"): True}
     return Reply(
-        title,
-        text,
-        {drawn.name: memory_layer(drawn, title), zones.name: memory_layer(zones, tr("Zones"))},
-        [
+        title=title,
+        text=text,
+        layers={
+            drawn.name: memory_layer(drawn, title),
+            zones.name: memory_layer(zones, tr("Zones")),
+        },
+        choices=[
             {label: question._replace(way=way) for way, label in ways.items()},
             {label: question._replace(as_arrows=form) for label, form in forms.items()},
         ],
@@ -127,7 +131,8 @@ def _selection(
 
 
 def _link(question: Question, answers: Answers, limits: Limits) -> Reply:
-    network, arcs = answers.network, list(question.subject)
+    network = answers.network
+    arcs = list(question.subject)
     back = [other for arc in arcs for other in _opposite(network, arc) if other not in arcs]
     names = ", ".join(
         f"{network.ids.texts[arc >> 1]}:{DIRECTIONS[arc & 1]}"
@@ -162,14 +167,17 @@ def _movements(layer: Any, order: str, most: int) -> str:
 def _junction(question: Question, answers: Answers, limits: Limits) -> Reply:
     turns = answers.turn_flows(question.subject, **limits)
     title = tr("Turns at node {}", question.subject)
-    layer, total = memory_layer(turns, title), sum(turns.columns["estimate"])
+    layer = memory_layer(turns, title)
+    total = sum(turns.columns["estimate"])
     text = sentence(tr("Vehicles that pass node {}: {:,.0f}.", question.subject, total))
     return Reply(title, text + _movements(layer, "estimate", -1), {turns.name: layer})
 
 
 def _area(question: Question, answers: Answers, limits: Limits) -> Reply:
-    network, polygons = answers.network, question.subject
-    traffic, title = answers.area(_area_of(polygons), **limits), tr("Through traffic")
+    network = answers.network
+    polygons = question.subject
+    traffic = answers.area(_area_of(polygons), **limits)
+    title = tr("Through traffic")
     links, matrix = memory_layer(traffic.links, title), memory_layer(traffic.matrix, title)
     text = sentence(f"{traffic.text} {traffic.error_text}".strip())
     text += (
@@ -178,10 +186,10 @@ def _area(question: Question, answers: Answers, limits: Limits) -> Reply:
     layers = {traffic.matrix.name: matrix} if question.as_arrows else {traffic.links.name: links}
     forms = {tr("on the roads"): False, tr("from entry to exit"): True}
     return Reply(
-        title,
-        text,
-        {**layers, "area": area_layer(polygons, crs_of(network.space.crs))},
-        [{label: question._replace(as_arrows=form) for label, form in forms.items()}],
+        title=title,
+        text=text,
+        layers={**layers, "area": area_layer(polygons, crs_of(network.space.crs))},
+        choices=[{label: question._replace(as_arrows=form) for label, form in forms.items()}],
     )
 
 

@@ -45,14 +45,16 @@ class SurveySession(RunSession):
     record: SurveyRecord
 
     def __init__(self, record: SurveyRecord, view: str) -> None:
-        self.record, self.choice = record, Choice(view)
+        self.record = record
+        self.choice = Choice(view)
         self.answers: Answers | None = None
         self.reply: Reply | None = None  # None while the run's own layers are shown
 
     @classmethod
     def of(cls, run: FinishedRun, key: str, title: str) -> SurveySession:
         """Return the session of a run that has just finished."""
-        record, answers = SurveyRecord.of(run, key, title), run.result.answers
+        record = SurveyRecord.of(run, key, title)
+        answers = run.result.answers
         tables = {output.name: output.columns for output in run.result.outputs}
         if answers:
             record.periods, record.classes = list(answers.periods), list(answers.classes)
@@ -124,14 +126,16 @@ class SurveySession(RunSession):
         }
 
     def needs_answers(self, choice: Choice) -> bool:
-        table, limited = VIEWS[choice.view].tables[0], any(self.limits(choice).values())
+        table = VIEWS[choice.view].tables[0]
+        limited = any(self.limits(choice).values())
         return bool(choice.question) or (
             table in ESTIMATED and (limited or self.own(table) is None)
         )
 
     def _reply(self, choice: Choice) -> Reply | None:
         """Return the temporary layers and the text of a choice, unless the run's layers show it."""
-        view, limits = VIEWS[choice.view], self.limits(choice)
+        view = VIEWS[choice.view]
+        limits = self.limits(choice)
         if choice.question:
             return ANSWERERS[choice.question.kind](choice.question, self.live, limits)
         if self.needs_answers(choice):
@@ -151,7 +155,8 @@ class SurveySession(RunSession):
     def show(self, choice: Choice) -> None:
         """Put a choice on the map. If that raises an InputError, nothing has changed."""
         reply, limits = self._reply(choice), self.limits(choice)
-        self.choice, self.reply = choice, reply
+        self.choice = choice
+        self.reply = reply
         period = limits["period"] and self.period_name(limits["period"])
         if reply and (limited := ", ".join(filter(None, (period, limits["vehicle_class"])))):
             next(iter(reply.layers.values())).setName(f"{reply.title} ({limited})")
@@ -164,7 +169,8 @@ class SurveySession(RunSession):
 
     def describe_view(self) -> str:
         """Return the lines that sum up the view, as HTML."""
-        view, period = VIEWS[self.choice.view], self.choice.period
+        view = VIEWS[self.choice.view]
+        period = self.choice.period
         if (layer := self.own(view.tables[0])) is None:
             return sentence(tr("The layer of this view is not in the project."))
         figures = [(tr(name), self.summary[key]) for key, name in view.figures]
@@ -189,7 +195,9 @@ class SurveySession(RunSession):
 
     def resume(self, result: JobResult) -> None:
         """Take the answers of an estimate that was run again, and warn if it came out otherwise."""
-        self.answers, before, now = result.answers, self.summary, result.summary
+        self.answers = result.answers
+        before = self.summary
+        now = result.summary
         if before["trips"] != now["trips"] or abs(before["total_flow"] - now["total_flow"]) >= 0.5:
             text = tr(
                 "The inputs have changed since the run, and now give {:,.0f} vehicles. The answers "

@@ -25,6 +25,7 @@ def site_matrix_within(
             (row["from_id"], row["to_id"]): bytes(row.geometry().asWkb())
             for row in matrix.getFeatures()
         }
-        output.kind, output.crs = LINE, crs_text(matrix.crs())
+        output.kind = LINE
+        output.crs = crs_text(matrix.crs())
         output.geometries = lambda: map(lines.get, trips)
     return output

@@ -47,7 +47,8 @@ class QuestionTools(QWidget):
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self._iface, self._canvas = iface, iface.mapCanvas()
+        self._iface = iface
+        self._canvas = iface.mapCanvas()
         self.kind: str | None = None  # of the tool that is on
         self._click_tool, self._area_tool = ClickTool(self._canvas), AreaTool(self._canvas)
         self._click_tool.clicked.connect(self._clicked)
@@ -74,7 +75,8 @@ class QuestionTools(QWidget):
         self.changed.emit()
 
     def _pressed(self, kind: str, *checked: bool) -> None:
-        was_on, layer = self.kind == kind, self._iface.activeLayer()
+        was_on = self.kind == kind
+        layer = self._iface.activeLayer()
         self.switch_off()
         if was_on:
             return

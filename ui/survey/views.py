@@ -99,12 +99,30 @@ VIEWS = {
     "through": View(
         later("Through traffic"), ("through_links",), through_streets, figures=AREA_TRIPS
     ),
-    "volumes": View(later("Link volumes"), ("link_flows",), busiest_links, True, True),
-    "od": View(later("Largest OD flows"), ("od_flows", "zone_totals"), largest_pairs, True, True),
-    "sites": View(
-        later("Matched trips"), ("site_matrix", "sensor_health"), _site_pairs, True, True
+    "volumes": View(
+        title=later("Link volumes"),
+        tables=("link_flows",),
+        describe=busiest_links,
+        by_period=True,
+        by_class=True,
     ),
-    "times": View(later("Travel times"), ("travel_times",), _delays, True),
+    "od": View(
+        title=later("Largest OD flows"),
+        tables=("od_flows", "zone_totals"),
+        describe=largest_pairs,
+        by_period=True,
+        by_class=True,
+    ),
+    "sites": View(
+        title=later("Matched trips"),
+        tables=("site_matrix", "sensor_health"),
+        describe=_site_pairs,
+        by_period=True,
+        by_class=True,
+    ),
+    "times": View(
+        title=later("Travel times"), tables=("travel_times",), describe=_delays, by_period=True
+    ),
     "health": View(later("Sensor health"), ("sensor_health",), _faults),
 }
 

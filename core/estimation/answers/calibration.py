@@ -25,12 +25,15 @@ def calibrated(
     from scipy.sparse.linalg import LinearOperator, lsqr  # slow to import
 
     by_path, by_pair, volume = map(np.nan_to_num, (by_path, by_pair, volume))
-    flow, listed, pair = routes.flow.copy(), len(by_path), routes.pair + 1
+    flow = routes.flow.copy()
+    listed = len(by_path)
+    pair = routes.pair + 1
 
     # The listed paths take their own flows, and the other routes share the rest of their OD pair.
     flow[:listed] = by_path
     rest = np.append(0, by_pair) - np.bincount(pair[:listed], by_path, len(by_pair) + 1)
-    drawn, rest = np.bincount(pair[listed:], flow[listed:], len(rest)), np.maximum(rest, 0)
+    drawn = np.bincount(pair[listed:], flow[listed:], len(rest))
+    rest = np.maximum(rest, 0)
     factor = np.append(ratio(rest[1:].sum(), drawn[1:].sum()), ratio(rest, drawn)[1:])
     flow[listed:] *= factor[pair[listed:]]
 
@@ -44,7 +47,8 @@ def calibrated(
         missing = (target - reached) * (reached > 0)
         if np.abs(missing).sum() <= CALIBRATED * (volume.sum() + by_pair.sum()):
             break
-        root, weight = np.sqrt(flow), ratio(1.0, np.sqrt(np.maximum(reached, target)))
+        root = np.sqrt(flow)
+        weight = ratio(1.0, np.sqrt(np.maximum(reached, target)))
         system = LinearOperator(
             items.shape[::-1],
             lambda change, root=root, weight=weight: weight * (items.T @ (root * change)),

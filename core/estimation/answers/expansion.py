@@ -20,16 +20,19 @@ def expanded(trips: Ragged, rate: Array) -> TallyCells:
     """Return the vehicles by the first and the last sensor that they passed, read or not."""
     chains, which = trips.distinct()
     sensor, owner, lengths = chains.values, chains.owners, chains.lengths
-    place, outside = np.arange(len(sensor)) - chains.bounds[owner], 1 - 1 / rate[sensor]
+    place = np.arange(len(sensor)) - chains.bounds[owner]
+    outside = 1 - 1 / rate[sensor]
     before, after = np.ones((2, len(sensor)))  # the products over the reads on either side
     for step in range(1, int(lengths.max(initial=0))):
         longer = np.flatnonzero(lengths > step)
-        start, end = chains.bounds[longer] + step, chains.bounds[longer + 1] - 1 - step
+        start = chains.bounds[longer] + step
+        end = chains.bounds[longer + 1] - 1 - step
         before[start] = before[start - 1] * outside[start - 1]
         after[end] = after[end + 1] * outside[end + 1]
     firsts = np.flatnonzero(np.abs(before) > 1e-9)
     later = (lengths[owner] - place)[firsts]
-    first, last = firsts.repeat(later), spans(firsts, later)
+    first = firsts.repeat(later)
+    last = spans(firsts, later)
     weight = before[first] * after[last] / rate[sensor[first]]
     weight *= np.where(first == last, 1, 1 / rate[sensor[last]]) * np.bincount(which)[owner[first]]
     keys, flow = TallyCells.summed(pack_keys(sensor[first], sensor[last]), weight)

@@ -26,7 +26,8 @@ def _lags(
 
     `cost` is per arc, and `pace` is the seconds for one unit of it.
     """
-    arcs, owner = routes.arcs, routes.arcs.owners
+    arcs = routes.arcs
+    owner = routes.arcs.owners
     costs = np.where(np.isfinite(cost), cost, 0)[arcs.values]
     running = np.append(0, costs.cumsum())
     middle = running[1:] - costs / 2 - running[arcs.bounds[owner]]
@@ -51,7 +52,8 @@ class PassingTimes:
     def __init__(
         self, routes: RouteFlows, trips: Trips, periods: Periods, watched: Array, cost: Array
     ) -> None:
-        self._routes, self._periods = routes, periods
+        self._routes = routes
+        self._periods = periods
         self._begins = periods.departures(trips)
         self.numbers = np.union1d(periods.of(trips.time), periods.of(self._begins))
         self.of_trip = self.numbers.searchsorted(periods.of(self._begins))
@@ -81,12 +83,14 @@ class PassingTimes:
         `items` holds each pass's item, and the number of items. A period is a place in `numbers`.
         Those without traffic are left out, and so are all but the period `only`, if that is given.
         """
-        routes, (item, size) = self._routes, items
+        routes = self._routes
+        item, size = items
         cells, cell = np.unique(pack_keys(item, self._lag[passes]), return_inverse=True)
         owner = routes.arcs.bounds.searchsorted(passes, "right") - 1
         shape = len(cells), len(routes.arcs)
         in_cell = sparse.coo_matrix((np.ones(len(passes)), (cell, owner)), shape).tocsr()
-        (lags, lag), found = np.unique(low_part(cells), return_inverse=True), dict[int, Array]()
+        lags, lag = np.unique(low_part(cells), return_inverse=True)
+        found = dict[int, Array]()
         periods = np.unique(self.of_trip[trips]).tolist()
         for period in progress.through(periods, len(periods), 1):
             if only is not None and period > only:

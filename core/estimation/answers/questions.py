@@ -94,8 +94,12 @@ class Questions:
         expected: ExpectedRoutes,
         periods: Periods,
     ) -> None:
-        self.network, self.flows, self.routes = network, flows, routes
-        self._periods, self._cost, self.watched = periods, expected.cost, expected.of_arc >= 0
+        self.network = network
+        self.flows = flows
+        self.routes = routes
+        self._periods = periods
+        self._cost = expected.cost
+        self.watched = expected.of_arc >= 0
         self.prior = None if prior is None else np.pad(prior, (0, len(routes.arcs) - len(prior)))
         self.volume, self.by_pair = map(
             np.nan_to_num, (flows.arcs.estimate, flows.by_pair.estimate)
@@ -132,7 +136,8 @@ class Questions:
     def loads(self, flow: Array) -> Loads:
         """Add up a flow on each route, as it is."""
         used = np.flatnonzero(flow)
-        arcs, flow = self.routes.arcs.take(used), flow[used]
+        arcs = self.routes.arcs.take(used)
+        flow = flow[used]
         return Loads(
             float(flow.sum()),
             np.bincount(self.routes.pair[used] + 1, flow, len(self.by_pair) + 1)[1:],
@@ -159,7 +164,8 @@ class Questions:
 
     def od_flows(self, subset: Subset) -> Array:
         """Return the flow of each OD pair. Over all classes, it is that of `od_by_period`."""
-        total, whole = self.by_pair, self._whole.by_pair
+        total = self.by_pair
+        whole = self._whole.by_pair
         if subset.period is not None:
             number = self.period_numbers[subset.period]
             total = self._by_period.get(number, 0 * total)
@@ -182,7 +188,8 @@ class Questions:
 
     def volumes_by_period(self, progress: Progress) -> Iterator[tuple[int, Array]]:
         """Yield each period that has traffic, with the volume of each arc."""
-        arcs, trips = self.routes.arcs.values, self.trips_of(WHOLE)
+        arcs = self.routes.arcs.values
+        trips = self.trips_of(WHOLE)
         items = arcs, len(self.volume)
         totals = self._times.totals(np.arange(len(arcs)), items, trips, None, progress)
         for period in sorted(totals):
@@ -231,7 +238,9 @@ class Questions:
     def turns(self, subset: Subset) -> Movements:
         """Return every turn that a route makes."""
         passes, turns, turn = self._turns
-        before, after, prior = high_part(turns), low_part(turns), None
+        before = high_part(turns)
+        after = low_part(turns)
+        prior = None
         factor = np.minimum(self._arc_factor[before], self._arc_factor[after])
         if self.prior is not None and subset == WHOLE:
             prior = np.bincount(turn, self.prior[self.routes.arcs.owners[passes]], len(turns))
@@ -293,7 +302,8 @@ class Questions:
 
     def area(self, area: AreaArcs, subset: Subset) -> AreaLoads:
         """Return the trips of each kind, the through trips, and their entries and exits."""
-        use, flow = area_use(self.routes.arcs, area), self.route_flow(subset)
+        use = area_use(self.routes.arcs, area)
+        flow = self.route_flow(subset)
         is_through = use.kind == THROUGH
         through, prior_through = self._with_prior(flow, is_through, subset)
         gates, gate = np.unique(use.gates, return_inverse=True)
@@ -313,5 +323,11 @@ class Questions:
             kind_errors=self._error(kinds, whole_kinds, subset),
             through=self._with_errors(through, is_through, subset),
             prior_through=prior_through,
-            gates=Movements(high_part(gates), low_part(gates), matrix, prior_matrix, error),
+            gates=Movements(
+                before=high_part(gates),
+                after=low_part(gates),
+                flow=matrix,
+                prior=prior_matrix,
+                error=error,
+            ),
         )

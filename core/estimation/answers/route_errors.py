@@ -42,7 +42,8 @@ class RouteErrors(NamedTuple):
 
     def unsettled(self, routes: RouteFlows, items: Ragged, size: int) -> Unsettled:
         """Add up some routes. `items` has the sums, of `size` in all, to which each belongs."""
-        in_groups, members = np.zeros(size), routes.read.T.tocsr()
+        in_groups = np.zeros(size)
+        members = routes.read.T.tocsr()
         shared = np.flatnonzero(np.diff(members.indptr) > 1)
         work = (members.sign() @ items.lengths)[shared]
         shared, work = shared[work > 0], work[work > 0]
@@ -64,7 +65,8 @@ class RouteErrors(NamedTuple):
 
     def variance(self, sums: Unsettled) -> Array:
         """Return the error variance of some sums, against the vehicles that really drove."""
-        unsettled, tagged = sums.in_groups + sums.unseen, self.tagged_share
+        unsettled = sums.in_groups + sums.unseen
+        tagged = self.tagged_share
         of_routes = (1 + self.group_size) * unsettled / tagged + (SHARED_ERROR * unsettled) ** 2
         of_reads = (self.missed + 1 - tagged) * sums.trips / tagged
         of_prior = self.pair_variance * sums.unseen_squares + self.level_variance * sums.unseen**2

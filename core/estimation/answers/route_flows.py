@@ -49,7 +49,13 @@ class Contributions(NamedTuple):
         """Return the contributions that have some flow. `group` may be one number for all."""
         kept = np.flatnonzero(flow > 0)
         group = np.broadcast_to(group, len(flow))
-        return cls(route[kept], pair[kept], group[kept], flow[kept], np.full(len(kept), part))
+        return cls(
+            route=route[kept],
+            pair=pair[kept],
+            group=group[kept],
+            flow=flow[kept],
+            part=np.full(len(kept), part),
+        )
 
 
 class TripShares(NamedTuple):
@@ -95,17 +101,19 @@ class RouteFlows:
         arcs, same = joined([paths, others]).distinct()
         keys, first, row = np.unique(pack_keys(same[route], pair + 1), True, True)
         order = first.argsort()
-        keys, row = keys[order], order.argsort()[row]
+        keys = keys[order]
+        row = order.argsort()[row]
         cells, cell = np.unique(pack_keys(part, pair + 1), return_inverse=True)
-        seen, groups = group != UNREAD, trips.shares.shape[1]
+        seen = group != UNREAD
+        groups = trips.shares.shape[1]
         return cls(
-            arcs.take(high_part(keys)),
-            low_part(keys) - 1,
-            cell_matrix(flow[seen], (row[seen], group[seen]), (len(keys), groups)),
-            cell_matrix(flow[~seen], (row[~seen], cell[~seen]), (len(keys), len(cells))),
-            cell_matrix(flow[seen], (cell[seen], group[seen]), (len(cells), groups)),
-            high_part(cells),
-            trips,
+            arcs=arcs.take(high_part(keys)),
+            pair=low_part(keys) - 1,
+            read=cell_matrix(flow[seen], (row[seen], group[seen]), (len(keys), groups)),
+            unread=cell_matrix(flow[~seen], (row[~seen], cell[~seen]), (len(keys), len(cells))),
+            cell_reads=cell_matrix(flow[seen], (cell[seen], group[seen]), (len(cells), groups)),
+            cell_part=high_part(cells),
+            trips=trips,
         )
 
     @cached_property
@@ -133,7 +141,8 @@ class RouteFlows:
 
         Invariant: over any division of all trips into sets, the results add up to `flow`.
         """
-        part_of, parts = self.trips.part_of, int(self.cell_part.max()) + 1
+        part_of = self.trips.part_of
+        parts = int(self.cell_part.max()) + 1
         of_group = ratio(self._in_groups(trips), self._group_totals)
         sizes = np.bincount(part_of, minlength=parts)
         of_part = np.where(

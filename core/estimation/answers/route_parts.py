@@ -23,7 +23,9 @@ def turns_of(network: Network, routes: Ragged) -> tuple[Array, Array, Array]:
     A turn is the packed arcs before and after it. No turn is made at a gap, which a listed path or
     a route of the plain count may have.
     """
-    tail, head, arcs = network.tail, network.head, routes.values
+    tail = network.tail
+    head = network.head
+    arcs = routes.values
     passes = np.flatnonzero(routes.continues & (head[arcs[:-1]] == tail[arcs[1:]]))
     turns, which = distinct_pairs(arcs[passes], arcs[passes + 1])
     return passes, pack_keys(*turns), which

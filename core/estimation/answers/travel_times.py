@@ -30,7 +30,8 @@ class Travel(NamedTuple):
 
 def travel_times(trips: Trips, periods: Periods, least: int) -> Travel:
     """Return the cells that have at least `least` trips."""
-    steps, sites = trips.steps, trips.sites.values
+    steps = trips.steps
+    sites = trips.sites.values
     steps = steps[sites[steps] != sites[steps + 1]]
     took = trips.time[steps + 1] - trips.time[steps]
     pairs, pair = np.unique(pack_keys(sites[steps], sites[steps + 1]), return_inverse=True)
@@ -38,14 +39,15 @@ def travel_times(trips: Trips, periods: Periods, least: int) -> Travel:
     cells, cell, count = np.unique(keys, return_inverse=True, return_counts=True)
     kept = count >= least
     median, slow = quantiles(cell, took, len(cells), [0.5, 0.85])[:, kept]
-    cell_pair, start = high_part(cells[kept]), periods.start(low_part(cells[kept]))
+    cell_pair = high_part(cells[kept])
+    start = periods.start(low_part(cells[kept]))
     delay = np.maximum(median - quantiles(pair, took, len(pairs), [FREE_FLOW])[0, cell_pair], 0)
     return Travel(
-        high_part(pairs[cell_pair]),
-        low_part(pairs[cell_pair]),
-        start,
-        count[kept],
-        median,
-        slow,
-        delay,
+        first=high_part(pairs[cell_pair]),
+        second=low_part(pairs[cell_pair]),
+        start=start,
+        trips=count[kept],
+        median=median,
+        slow=slow,
+        delay=delay,
     )

@@ -56,4 +56,10 @@ def differences(
     )
     drawn = {k: line for f in (before, after) for k, line in zip(f.keys, f.lines) if line}
     error = np.sqrt(earlier[1] + later[1])
-    return Differences(keys, earlier[0], later[0], error, [drawn.get(key, []) for key in keys])
+    return Differences(
+        keys=keys,
+        before=earlier[0],
+        after=later[0],
+        error=error,
+        lines=[drawn.get(key, []) for key in keys],
+    )

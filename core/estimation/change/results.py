@@ -46,7 +46,8 @@ class Results:
 
     def __init__(self, given: Table, space: Space, reading: Reading) -> None:
         self.tables: dict[str, Table] = {}
-        self._space, self._reading = space, reading
+        self._space = space
+        self._reading = reading
         for table in (given, *given.more):
             kinds = [name for name, fields in FIELDS.items() if fields <= table.columns.keys()]
             if not kinds or OF_PARTS & table.columns.keys():
@@ -113,7 +114,7 @@ class Results:
         table = self.tables["sensor_health"]
         keys = [(name, "") for name in self.sensors()]
         reads = self._numbers(table, "reads", tr("reads"))
-        return Flows(table, keys, reads, reads, [[] for _ in keys])
+        return Flows(table=table, keys=keys, flow=reads, variance=reads, lines=[[] for _ in keys])
 
     def sensors(self) -> list[str]:
         table = self.tables.get("sensor_health")
@@ -138,7 +139,8 @@ class Results:
         These are the median first and last reads of the busier sensors, since a stray time or a
         quiet road says little.
         """
-        table, names = self.tables.get("sensor_health"), ("first_read", "last_read")
+        table = self.tables.get("sensor_health")
+        names = ("first_read", "last_read")
         if not table or not all(name in table.columns for name in names):
             return None
         reads = self._numbers(table, "reads", tr("reads"))

@@ -48,8 +48,10 @@ class Audit:
         expected: ExpectedRoutes,
         progress: Progress,
     ) -> None:
-        self._study, self._route_prior = study, route_prior
-        self._expected, self._progress = expected, progress
+        self._study = study
+        self._route_prior = route_prior
+        self._expected = expected
+        self._progress = progress
         self._passes = (
             route_prior.passes
             if route_prior
@@ -65,7 +67,8 @@ class Audit:
 
     def _failures(self, flows: Estimate, tagged_share: float = 1.0) -> dict[str, float]:
         """Return each way in which the tables may disagree, with the vehicles that it concerns."""
-        network, od = self._study.network, self._study.paths.od
+        network = self._study.network
+        od = self._study.paths.od
         columns = [column.estimate for column in (flows.paths, flows.by_pair, flows.arcs)]
         # On the listed paths only, a flow that nothing shows has no value.
         if any((np.isinf(own) | np.isnan(own) & bool(self._route_prior)).any() for own in columns):
@@ -115,7 +118,8 @@ class Audit:
 
     def _misfit(self, flows: Estimate) -> float:
         """Return the vehicles by which some flows miss the reads, or contradict themselves."""
-        health, volume = flows.health, self._expected.at_sensors(flows.arcs.estimate)
+        health = flows.health
+        volume = self._expected.at_sensors(flows.arcs.estimate)
         predicted = volume * health.rates.used * (health.uptime if self._route_prior else 1)
         off = np.abs(predicted - self._vehicles_read(flows)).sum()
         return float(off + sum(self._failures(flows).values()))
@@ -126,8 +130,11 @@ class Audit:
         The most is what a weak sensor's reads would imply, or else what the trips as read put
         there. Reads set no such limit for a sensor that was off or quiet for a time.
         """
-        health, expected, least = flows.health, self._expected, self._vehicles_read(flows)
-        rates, needed = health.rates, deviations_needed(len(expected))
+        health = flows.health
+        expected = self._expected
+        least = self._vehicles_read(flows)
+        rates = health.rates
+        needed = deviations_needed(len(expected))
         rate = np.where(rates.doubtful, np.fmin(rates.measured, rates.used), rates.used)
         limited = (rate > 0) & (health.uptime > 1 - 1e-6)
         limited[[silence.sensor for silence in health.unexplained]] = False
@@ -148,13 +155,15 @@ class Audit:
 
     def raised_to_reads(self, flows: Estimate) -> Estimate:
         """Raise each sensor's link to its reads, by whole routes where that is possible."""
-        expected, least = self._expected, self._vehicles_read(flows)
+        expected = self._expected
+        least = self._vehicles_read(flows)
         for _ in range(3):  # raising one link may lower another
             if (low := expected.at_sensors(flows.arcs.estimate) < least - ROUNDING).any():
                 flows = self._moved(flows, low, least)
         # What is left are trips that no route explains: they count on the sensor's link alone.
         lacking = least - expected.at_sensors(flows.arcs.estimate)
-        arcs, lacking = expected.sites[lacking > 0], lacking[lacking > 0]
+        arcs = expected.sites[lacking > 0]
+        lacking = lacking[lacking > 0]
         volume = flows.arcs.estimate.copy()
         volume[arcs] = (np.nan_to_num(volume[arcs]) + lacking).round(6)
         alone = net_starts(self._study.network, Ragged(np.arange(len(arcs) + 1), arcs), lacking)
@@ -175,7 +184,9 @@ class Audit:
         The trips that only this sensor reads went on during the outage, and nothing else shows
         them. With few trips, as for a rare class, the prior can outweigh those that were read.
         """
-        health, expected, trips = flows.health, self._expected, flows.trips.sites
+        health = flows.health
+        expected = self._expected
+        trips = flows.trips.sites
         lost = health.parts.outage_share
         only_here = expected.of_site[trips.values[trips.bounds[:-1][trips.lengths == 1]]]
         only_here = (
@@ -201,7 +212,8 @@ class Audit:
 
     def with_paths_fitted(self, flows: Estimate) -> Estimate:
         """Scale down the listed paths that together carry more than their link or their OD pair."""
-        paths, flow = self._study.paths, np.nan_to_num(flows.paths.estimate)
+        paths = self._study.paths
+        flow = np.nan_to_num(flows.paths.estimate)
 
         def room(whole: Array, used: Array) -> Array:
             whole = np.maximum(np.nan_to_num(whole), 0)
@@ -219,7 +231,8 @@ class Audit:
 
     def checked(self, flows: Estimate, periods: Periods) -> tuple[Estimate, bool]:
         """Return the mended estimate or the plain count, and whether it is the plain count."""
-        failures, volume = self._failures(flows), self._expected.at_sensors(flows.arcs.estimate)
+        failures = self._failures(flows)
+        volume = self._expected.at_sensors(flows.arcs.estimate)
         counted, least, most = self._bounds(flows)
         high, low = volume > most, volume < least
         failures[tr("the volumes of the sensors' links disagree with their reads")] = float(

@@ -92,7 +92,8 @@ def cross_validate(
             )
             progress.warn(text)
         return None
-    counted, prior = ratio(health.reads, health.rates.used * health.uptime), expected.traffic()
+    counted = ratio(health.reads, health.rates.used * health.uptime)
+    prior = expected.traffic()
     predicted, plain = np.zeros((2, len(expected)))
     folds = np.array_split(np.random.default_rng(0).permutation(sound), FOLDS)
     for hidden, stage in zip(folds, stages(SilentStage(progress), [1] * FOLDS)):

@@ -33,8 +33,11 @@ def new_traffic(flows: Estimate) -> NewTraffic:
     """Return the flows that lie clearly above a prior of zero, the largest first."""
     if flows.prior is None:
         return NOTHING_NEW
-    (names, ends), trips, error = flows.ends, flows.by_pair.estimate, flows.by_pair.error
-    zones, lacking = [], flows.prior == 0
+    names, ends = flows.ends
+    trips = flows.by_pair.estimate
+    error = flows.by_pair.error
+    zones = []
+    lacking = flows.prior == 0
     for zone in flows.new_zones:
         own = (ends == names.exact.get(zone, -1)).any(axis=1)
         lacking &= ~own

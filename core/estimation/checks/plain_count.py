@@ -26,7 +26,8 @@ def _pairs_of(
     routes: Ragged, route_prior: RoutePrior, network: Network, zones: list[tuple[int, ...]]
 ) -> list[int]:
     """Return each route's place in `zones`, to which new OD pairs are added; -1 if it has none."""
-    number, found = {pair: at for at, pair in enumerate(zones)}, []
+    number = {pair: at for at, pair in enumerate(zones)}
+    found = []
     for route in routes:
         pair = tuple(
             route_prior.zones.nearest[[network.tail[route[0]], network.head[route[-1]]]].tolist()
@@ -46,19 +47,25 @@ def plain_count(
     progress: Progress,
 ) -> Estimate:
     """Count the trips of an estimate that `failed`. With no `route_prior`, only listed paths."""
-    paths, network, trips = study.paths, study.network, failed.trips
+    paths = study.paths
+    network = study.network
+    trips = failed.trips
     listed = expected.routes.take(np.arange(len(paths)))
     signatures, group = listed.where((failed.health.rates.used > 0)[listed.values]).distinct()
     sequences, which = expected.numbered(trips.sites).distinct()
     known = {key: at for at, key in enumerate(signatures.fingerprints())}
     fits = np.array([known.get(key, -1) for key in sequences.fingerprints()], np.int64)
-    on_path, off = np.flatnonzero(fits >= 0), np.flatnonzero((fits < 0) & bool(route_prior))
+    on_path = np.flatnonzero(fits >= 0)
+    off = np.flatnonzero((fits < 0) & bool(route_prior))
     split = membership(group, len(signatures), prior_shares(expected.share[: len(paths)], group))
 
-    others, pairs = shortest_routes(sequences.take(off), expected, progress), list(paths.pairs)
-    zones, pair = list(map(tuple, failed.zones[: len(pairs)].tolist())), []
+    others = shortest_routes(sequences.take(off), expected, progress)
+    pairs = list(paths.pairs)
+    zones = list(map(tuple, failed.zones[: len(pairs)].tolist()))
+    pair = []
     if route_prior:
-        pair, names = _pairs_of(others, route_prior, network, zones), route_prior.zones.names
+        pair = _pairs_of(others, route_prior, network, zones)
+        names = route_prior.zones.names
         pairs += [(names[origin], names[dest]) for origin, dest in zones[len(pairs) :]]
 
     def counted(sequence_of_trip: Array) -> tuple[Array, Array, Array]:
@@ -72,7 +79,8 @@ def plain_count(
             flow.round(6), np.full(len(flow), np.nan), np.broadcast_to(basis, len(flow)).copy()
         )
 
-    (by_path, by_route, by_pair), period = counted(which), periods.of(periods.departures(trips))
+    by_path, by_route, by_pair = counted(which)
+    period = periods.of(periods.departures(trips))
     volume = sum(
         routes.matrix(network.n_arcs, float, repeats=True).T @ flow
         for routes, flow in ((paths.arcs, by_path), (others, by_route))

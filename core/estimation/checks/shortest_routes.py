@@ -23,11 +23,14 @@ def _legs(keys: Array, expected: ExpectedRoutes, progress: Progress) -> tuple[Ar
     """Return for some packed pairs of arcs the cost and the arcs after the first, to the second."""
     network, cost, blocked = expected.roads
     graph = expected.roads.matrix(np.where(blocked[network.tail], np.inf, cost))
-    arcs, last = np.flatnonzero(network.open), low_part(keys)
-    start, limits = network.head[high_part(keys)], np.mean(cost[arcs]) * np.array(SEARCH_LIMITS)
+    arcs = np.flatnonzero(network.open)
+    last = low_part(keys)
+    start = network.head[high_part(keys)]
+    limits = np.mean(cost[arcs]) * np.array(SEARCH_LIMITS)
     between, nodes = shortest_legs(graph, start, network.tail[last], limits, progress)
 
-    before, some = np.roll(nodes.values, 1), nodes.lengths > 0
+    before = np.roll(nodes.values, 1)
+    some = nodes.lengths > 0
     before[nodes.bounds[:-1][some]] = start[some]
     arcs = arcs[cost[arcs].argsort(kind="stable")]
     ends, cheapest = np.unique(pack_keys(network.tail[arcs], network.head[arcs]), True)
@@ -51,7 +54,9 @@ def _cheapest_arcs(options: list[list[int]], cost: dict[tuple[int, int], float])
 
 def shortest_routes(sequences: Ragged, expected: ExpectedRoutes, progress: Progress) -> Ragged:
     """Return the arcs of each sequence of sensors. Where no road leads on, a route has a gap."""
-    is_open, sensors, steps = expected.roads.network.open, sequences.values, sequences.steps
+    is_open = expected.roads.network.open
+    sensors = sequences.values
+    steps = sequences.steps
     arcs_of = [[arc for arc in arcs if is_open[arc]] or arcs for arcs in expected.watched.tuples()]
     pairs = np.unique(pack_keys(sensors[steps], sensors[steps + 1]))
     wanted = sorted(
@@ -62,7 +67,8 @@ def shortest_routes(sequences: Ragged, expected: ExpectedRoutes, progress: Progr
     keys = pack_keys(*np.array(wanted, np.int64).reshape(-1, 2).T)
     cost, legs = _legs(keys, expected, progress)
 
-    watched, cost_of = Ragged.of(arcs_of), dict(zip(wanted, cost.tolist()))
+    watched = Ragged.of(arcs_of)
+    cost_of = dict(zip(wanted, cost.tolist()))
     read_on = Ragged(sequences.bounds, watched.values[watched.bounds[sensors]])
     for at in np.flatnonzero(sequences.sums(watched.lengths[sensors] > 1)).tolist():
         read_on[at][:] = _cheapest_arcs([arcs_of[i] for i in sequences[at].tolist()], cost_of)

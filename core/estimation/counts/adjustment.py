@@ -48,17 +48,23 @@ class Adjustment:
         expected: ExpectedRoutes,
         flows: Estimate,
     ) -> None:
-        self._study, self._expected, self._flows = study, expected, flows
-        paths, size = study.paths, len(flows.pairs)
-        self._routes, self._pair = paths.arcs, paths.od
-        self._flow, self._variance = np.nan_to_num(flows.paths.estimate), variance_of(flows.paths)
+        self._study = study
+        self._expected = expected
+        self._flows = flows
+        paths = study.paths
+        size = len(flows.pairs)
+        self._routes = paths.arcs
+        self._pair = paths.od
+        self._flow = np.nan_to_num(flows.paths.estimate)
+        self._variance = variance_of(flows.paths)
         if route_prior:
             number = {pair: at for at, pair in enumerate(map(tuple, flows.zones.tolist()))}
             ends = zip(route_prior.routes.origin.tolist(), route_prior.routes.dest.tolist())
             pair = np.array([number.get(zones, -1) for zones in ends], np.int64)
             sampled = route_prior.unlisted(route_prior.routes.routes)
             sampled = sampled[pair[sampled] >= 0]  # a pair with next to no trips has no row
-            pair, share = pair[sampled], route_prior.share[sampled]
+            pair = pair[sampled]
+            share = route_prior.share[sampled]
             routes, same = route_prior.routes.routes.take(sampled).distinct()
             unlisted = np.maximum(
                 flows.by_pair.estimate - np.bincount(paths.od, self._flow, size), 0
@@ -73,17 +79,20 @@ class Adjustment:
 
     def _changes(self, places: Ragged, off: Array, noise: Array) -> Array:
         """Return each route's change, given how far some sums of arcs are `off`."""
-        flows, passes = self._flows, self._passes
+        flows = self._flows
+        passes = self._passes
         on_place = (passes @ places.matrix(passes.shape[1], float).T).tocsr()
         # The flow that the model has on a link limits what the routes may take off it.
-        listed, volume = len(self._study.paths), np.nan_to_num(flows.arcs.estimate)
+        listed = len(self._study.paths)
+        volume = np.nan_to_num(flows.arcs.estimate)
         room = np.maximum(volume - passes[:listed].T @ self._flow[:listed], 0)
         sampled = passes[listed:].T @ self._flow[listed:]
         share = np.where(sampled > room, ratio(room, sampled), 1)[self._routes.values]
         most = self._flow.copy()
         most[listed:] *= np.minimum.reduceat(share, self._routes.bounds[:-1])[listed:]
 
-        change, variance = np.zeros(len(most)), self._variance.copy()
+        change = np.zeros(len(most))
+        variance = self._variance.copy()
         for _ in range(PASSES):
             # The routes of a pair vary apart, but their sum only as much as the pair does.
             total = np.bincount(self._pair, variance, len(flows.pairs))
@@ -98,7 +107,8 @@ class Adjustment:
             emptied = change + step < -most - 1e-9
             if not emptied.any():
                 break
-            change[emptied], variance[emptied] = -most[emptied], 0
+            change[emptied] = -most[emptied]
+            variance[emptied] = 0
         return np.maximum(change + step * ~emptied, -most)
 
     def towards(self, places: Ragged, volume: Array, noise: Array) -> Estimate:
@@ -106,7 +116,8 @@ class Adjustment:
 
         Each of the `places` is some arcs, whose `volume` is known with a variance of `noise`.
         """
-        flows, expected = self._flows, self._expected
+        flows = self._flows
+        expected = self._expected
         off = volume - places.matrix(len(expected.of_arc), float) @ np.nan_to_num(
             flows.arcs.estimate
         )

@@ -52,7 +52,8 @@ class Scaling(NamedTuple):
 
 def compare(flows: Estimate, counts: TrafficCounts) -> Comparison:
     """Estimate the ratio of flows to counts by weighted least squares, without the outliers."""
-    tagged, variance = counts.of(flows.arcs.estimate), counts.of(variance_of(flows.arcs))
+    tagged = counts.of(flows.arcs.estimate)
+    variance = counts.of(variance_of(flows.arcs))
     shares = ratio(tagged, counts.count)
     median_share = np.median(shares[counts.count >= np.median(counts.count[counts.count > 0])])
     due = median_share * counts.count
@@ -179,7 +180,8 @@ def corrected(
     progress: Progress,
 ) -> Estimate:
     """Move the flows towards the counts, each as far as its standard error allows."""
-    variance, off = variance_of(flows.arcs), counts.count - counts.of(flows.arcs.estimate)
+    variance = variance_of(flows.arcs)
+    off = counts.count - counts.of(flows.arcs.estimate)
     noise = (COUNT_ERROR * counts.count) ** 2 + 1
     outlier = off**2 > OUTLIER**2 * (counts.of(variance) + noise + counts.count)
     if outlier.any():
@@ -199,9 +201,12 @@ def corrected(
     # standard errors. The routes may not allow that.
     left = np.abs(counts.count - counts.of(flows.arcs.estimate))
     met = np.flatnonzero((counts.arcs.lengths == 1) & ~outlier & (left <= 2 * np.sqrt(noise)))
-    at, error, basis = counts.arcs.values[counts.arcs.bounds[met]], *map(np.copy, flows.arcs[1:])
+    at = counts.arcs.values[counts.arcs.bounds[met]]
+    error = flows.arcs.error.copy()
+    basis = flows.arcs.basis.copy()
     prior = np.fmax(variance[at], error[at] ** 2)
-    error[at], basis[at] = np.sqrt(prior * noise[met] / (prior + noise[met])), OBSERVED
+    error[at] = np.sqrt(prior * noise[met] / (prior + noise[met]))
+    basis[at] = OBSERVED
     return replace(flows, arcs=FlowColumns(flows.arcs.estimate, error, basis))
 
 

@@ -65,7 +65,8 @@ def read_counts(study: Study) -> CountRows:
 
 def count_rows(request: Request, place: Callable[[Table], Layout]) -> CountRows:
     """Read the rows, which `place` puts on arcs or, with no network, at sensors."""
-    table, reading = request.tables["counts"], request.reading
+    table = request.tables["counts"]
+    reading = request.reading
     table.require_rows()
     table = in_rows(table, reading)
     if (totals := rows_of_totals(table)).any() and not totals.all():

@@ -32,7 +32,8 @@ END_NAMES += " timeperiodending intervalending"
 DATE_NAMES = "countdate date surveydate startdate reportdate datum day"
 HOUR_NAMES = "hour hourbeginning hourstarting starthour hourofday hh hr stunde uur heure"
 HOUR_ENDING_NAMES = "hourending endhour"
-MINUTE_NAMES, YEAR_NAMES = "minute mm min", "year yr jahr"
+MINUTE_NAMES = "minute mm min"
+YEAR_NAMES = "year yr jahr"
 LENGTH_NAMES = "minutes durationmin durationminutes intervalminutes intervalmin"
 CLOCK_TEXT = r"\d\d?(?:[:.]?\d\d)?(?::\d\d)? ?(?:[ap]m)?"
 RANGE = re.compile(rf"({CLOCK_TEXT})\s*(?:-|–|to|bis)\s*({CLOCK_TEXT})", re.I)
@@ -59,7 +60,8 @@ def names_a_time(name: str) -> bool:
 
 def _time_of_day(text: str) -> float:
     """Return the seconds of a time such as 8, 0800, 8:15 or 8pm."""
-    digits, half = re.sub(r"(?i) ?[ap]m", "", text), text[-2:] if text[-1:].isalpha() else ""
+    digits = re.sub(r"(?i) ?[ap]m", "", text)
+    half = text[-2:] if text[-1:].isalpha() else ""
     if digits.isdigit():
         digits = f"{digits}:00" if len(digits) < 3 else f"{digits[:-2]}:{digits[-2:]}"
     return parse_time(f"{digits} {half}".strip(), True).clock
@@ -84,7 +86,9 @@ class _TimeColumns:
     """Reads the columns of one table that hold times. `form` says how to read 03/04/2026."""
 
     def __init__(self, table: Table, form: str, clock: Clock) -> None:
-        self._table, self._form, self._clock = table, form, clock
+        self._table = table
+        self._form = form
+        self._clock = clock
 
     def find(self, names: str, meaning: str) -> str | None:
         return first_filled(self._table, names, meaning)
@@ -114,7 +118,8 @@ class _TimeColumns:
 
     def times(self, name: str, are_ends: bool = False) -> tuple[Array, Array | None, bool]:
         """Return a column's times, the ends if its cells are ranges, and whether it has dates."""
-        table, texts = self._table, self._table.texts(name)
+        table = self._table
+        texts = self._table.texts(name)
         ranges = [RANGE.fullmatch(text) for text in texts]
         if all(ranges):
             try:
@@ -135,14 +140,18 @@ class _TimeColumns:
 
     def clock_times(self) -> tuple[Array | None, Array | None, bool]:
         """Return the rows' starts and ends, as far as columns give them, and if they are dated."""
-        table, start, end, dated = self._table, None, None, False
+        table = self._table
+        start = None
+        end = None
+        dated = False
         hour = first_filled(table, HOUR_NAMES)
         has_clock = [n for n in matching(table.columns, DATE_NAMES) if _has_time_of_day(table, n)]
         starts = [n for n in matching(table.columns, f"{START_NAMES} from") if _is_clock(table, n)]
         if name := next(iter(starts), None) or hour or next(iter(has_clock), None):
             start, end, dated = self.times(table.understood.column(name, tr("start of the count")))
             if name == hour and (minute := self.find(MINUTE_NAMES, tr("minute"))):
-                start, end = start + 60 * self.whole_numbers(minute, 59), None
+                start = start + 60 * self.whole_numbers(minute, 59)
+                end = None
         ends = [n for n in matching(table.columns, f"{END_NAMES} to") if _is_clock(table, n)]
         if ends:
             table.understood.column(ends[0], tr("end of the count"))

@@ -52,7 +52,8 @@ def _at_sensors(table: Table, cameras: list[Camera], reading: Reading) -> Layout
         )
         raise table.error(None, cause)
     table.understood.column(column, tr("sensor id"))
-    way, sensors = first_filled(table, DIRECTION_NAMES, tr("direction of travel")), []
+    way = first_filled(table, DIRECTION_NAMES, tr("direction of travel"))
+    sensors = []
     for key, direction in zip(ids[column], table.texts(way) if way else [""] * len(table)):
         named = known.get(key, [])
         sensors.append(
@@ -90,8 +91,10 @@ def rates_from(
     `share` is from counts, which are `timed` if they are known to be of the survey's period.
     `stated` is from the user. Both may be NaN, and a sensor with neither gets the median rate.
     """
-    options, progress = request.settings(SurveySettings), request.progress
-    tagged, counted = options.tagged_share, np.nan_to_num(share) > 0
+    options = request.settings(SurveySettings)
+    progress = request.progress
+    tagged = options.tagged_share
+    counted = np.nan_to_num(share) > 0
     if too_many := [names[at] for at in np.flatnonzero(np.nan_to_num(share) > ALL_TAGGED[1])]:
         text = tr(
             "These sensors have more reads than their counts have vehicles: {}. Check that the "

@@ -84,8 +84,10 @@ def survey_counts(
 
     A place is some arcs or, in a run with no network, some sensors. `name_of` gives their ids.
     """
-    (table, arcs, points), reading = rows.layout, request.reading
-    options, survey = request.settings(SurveySettings), SurveyTime(reads)
+    table, arcs, points = rows.layout
+    reading = request.reading
+    options = request.settings(SurveySettings)
+    survey = SurveyTime(reads)
     of_classes = _of_kept_classes(table, options.classes, reading)
     if not (of_classes.any() and len(survey)):
         return None
@@ -119,7 +121,7 @@ def survey_counts(
     # A time of day with no date is enough only if the survey lasted one day.
     seconds = float(np.ptp(survey.bounds))
     timed = bool(intervals and read_shares is not None and (intervals.dated or seconds <= DAY))
-    return TrafficCounts(Ragged.of(places), counts, timed, seconds / HOUR)
+    return TrafficCounts(arcs=Ragged.of(places), count=counts, timed=timed, hours=seconds / HOUR)
 
 
 def _of_counters(

@@ -33,7 +33,8 @@ class SurveyTime:
         first = np.append(0, last[:-1] + 1)
         self._slack = min(QUIET_GAPS * (times[last] - times[first]).sum() / len(times), BREAK / 2)
         self._spans = list(zip(times[first].tolist(), times[last].tolist()))
-        self._period, self._dated = reads.period, reads.clock.dated
+        self._period = reads.period
+        self._dated = reads.clock.dated
         self._times = times[reads.period.holds(times)]
         self.days = np.unique(self._times // DAY) * DAY
 
@@ -47,7 +48,8 @@ class SurveyTime:
 
     def _in_period(self, start: float, end: float) -> list[tuple[float, float]]:
         """Return the parts of an interval that lie within the period that the user chose."""
-        period, allowed = self._period, [self._period[:2]]
+        period = self._period
+        allowed = [self._period[:2]]
         if period.daily:
             length = (period.end - period.start) % DAY or DAY
             opens = (day + period.start for day in np.union1d(self.days - DAY, self.days).tolist())
@@ -77,7 +79,8 @@ class SurveyTime:
         if not dated:
             start, end = start % DAY, start % DAY + end - start
         distinct, which = np.unique(np.column_stack((start, end)), axis=0, return_inverse=True)
-        factors, reads = np.zeros(len(distinct)), np.zeros(len(distinct))
+        factors = np.zeros(len(distinct))
+        reads = np.zeros(len(distinct))
         for index, (first, last) in enumerate(distinct.tolist()):
             least = LEAST_OF_SHORT_ROW if last - first <= HOUR else LEAST_OF_LONG_ROW
             for day in [0.0] if dated else self.days.tolist():

@@ -30,7 +30,8 @@ def estimate_flows(
 ) -> Estimate:
     """With no `route_prior`, only the listed paths count. For the rest, see `estimate_all`."""
     if route_prior:
-        zones, sensors = route_prior.roads.zones, len(survey[0])
+        zones = route_prior.roads.zones
+        sensors = len(survey[0])
         with one_blas_thread() if zones * (zones + sensors) < THREADED_CELLS else nullcontext():
             return estimate_all(study, route_prior, *survey, progress, brief, with_errors)
     return estimate_listed(study, *survey, progress)

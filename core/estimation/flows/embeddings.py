@@ -32,7 +32,8 @@ class _Level(NamedTuple):
 
 def _levels(sequences: Ragged) -> Iterator[_Level]:
     """Yield the prefix tree of some sequences, one depth after another."""
-    lengths, depth = sequences.lengths, 0
+    lengths = sequences.lengths
+    depth = 0
     alive = np.flatnonzero(lengths)
     node = np.zeros(len(alive), np.int64)
     while len(alive):
@@ -40,7 +41,9 @@ def _levels(sequences: Ragged) -> Iterator[_Level]:
         keys, node = np.unique(keys, return_inverse=True)
         depth += 1
         ends = lengths[alive] == depth
-        yield _Level(high_part(keys), low_part(keys), alive, node, ends)
+        yield _Level(
+            parent=high_part(keys), site=low_part(keys), sequences=alive, node=node, ends=ends
+        )
         alive, node = alive[~ends], node[~ends]
 
 
@@ -50,7 +53,10 @@ def _prefix_tree(observed: Ragged, sites: int) -> tuple[Any, Array]:
     The root has the number 0, which also stands for no child.
     """
     none = np.zeros(0, np.int64)
-    parents, labels, endings, first = [none], [none], [np.full(1, -1)], 0
+    parents = [none]
+    labels = [none]
+    endings = [np.full(1, -1)]
+    first = 0
     for level in _levels(observed):
         parents.append(first + level.parent)
         labels.append(level.site)
@@ -70,12 +76,10 @@ def _chunk_embeddings(
     Each prefix of the signatures has some states. A state is a `node` of the observed tree that is
     left of the prefix after dropping reads, the price that was `paid` for those, and its `ways`.
     """
-    node, paid, ways, bounds = (
-        np.zeros(1, np.int32),
-        np.zeros(1, np.int32),
-        np.ones(1),
-        np.arange(2),
-    )
+    node = np.zeros(1, np.int32)
+    paid = np.zeros(1, np.int32)
+    ways = np.ones(1)
+    bounds = np.arange(2)
     found = [(node[:0], node[:0], ways[:0])]
     # Two ways can lead to one state only where a signature passes a site twice.
     has_loops = signatures.matrix(len(price)).nnz < len(signatures.values)
@@ -85,8 +89,11 @@ def _chunk_embeddings(
         count = np.diff(bounds)[level.parent]
         if not count.any():
             break
-        state, prefix = spans(bounds[level.parent], count), np.arange(len(count)).repeat(count)
-        node, paid, site = node[state], paid[state], level.site.astype(np.int32).repeat(count)
+        state = spans(bounds[level.parent], count)
+        prefix = np.arange(len(count)).repeat(count)
+        node = node[state]
+        paid = paid[state]
+        site = level.site.astype(np.int32).repeat(count)
         # Each state goes on in two: the read is kept, or it is dropped.
         node = np.column_stack((np.asarray(child[node, site]).ravel(), node))
         paid = np.column_stack((paid, paid + price[site]))
@@ -94,15 +101,20 @@ def _chunk_embeddings(
         possible[:, 0] &= node[:, 0] > 0
         kept = np.flatnonzero(possible)
         node, paid = node.ravel()[kept], paid.ravel()[kept]
-        prefix, ways = prefix[kept >> 1], ways[state[kept >> 1]]
+        prefix = prefix[kept >> 1]
+        ways = ways[state[kept >> 1]]
         if has_loops:
             _, one, same = np.unique(pack_keys(prefix, node), True, True)
-            prefix, node, paid, ways = prefix[one], node[one], paid[one], np.bincount(same, ways)
+            prefix = prefix[one]
+            node = node[one]
+            paid = paid[one]
+            ways = np.bincount(same, ways)
         bounds = prefix.searchsorted(np.arange(len(count) + 1))
 
         whole = level.node[level.ends]
         count = bounds[whole + 1] - bounds[whole]
-        state, signature = spans(bounds[whole], count), level.sequences[level.ends].repeat(count)
+        state = spans(bounds[whole], count)
+        signature = level.sequences[level.ends].repeat(count)
         sequence = ending[node[state]]
         fits = (sequence >= 0) & (paid[state] <= allowance[signature])
         found.append((signature[fits], sequence[fits], ways[state[fits]]))
@@ -124,15 +136,18 @@ def embeddings(
     """
     if not len(observed):
         return sparse.csr_matrix((0, len(signatures)))
-    tree, blocks = _prefix_tree(observed, len(price)), [sparse.csr_matrix((0, len(observed)))]
-    price, allowance = price.astype(np.int32), np.broadcast_to(allowance, len(signatures))
+    tree = _prefix_tree(observed, len(price))
+    blocks = [sparse.csr_matrix((0, len(observed)))]
+    price = price.astype(np.int32)
+    allowance = np.broadcast_to(allowance, len(signatures))
 
     def block(first: int) -> Any:
         some = np.arange(first, min(first + CHUNK, len(signatures)))
         *cells, ways = _chunk_embeddings(*tree, signatures.take(some), price, allowance[some])
         return cell_matrix(ways, cells, (len(some), len(observed)))
 
-    firsts, at_once = range(0, len(signatures), CHUNK), 4 * core_count(workers)
+    firsts = range(0, len(signatures), CHUNK)
+    at_once = 4 * core_count(workers)
     for at in progress.through(range(0, len(firsts), at_once), len(firsts) // at_once + 1, 1):
         blocks += in_threads(block, firsts[at : at + at_once], workers)
     return sparse.vstack(blocks, "csr").T.tocsr()

@@ -54,7 +54,8 @@ def net_starts(network: Network, routes: Ragged, flow: Array) -> Array:
 
     A route whose links do not connect ends before each gap, and starts again after it.
     """
-    arcs, size = routes.values, max(len(network.nodes.ids), 1)
+    arcs = routes.values
+    size = max(len(network.nodes.ids), 1)
     gap = network.head[arcs[:-1]] != network.tail[arcs[1:]]
     bounds = np.union1d(routes.bounds, np.flatnonzero(gap) + 1)
     piece_flow = np.nan_to_num(flow)[routes.bounds.searchsorted(bounds[:-1], "right") - 1]
@@ -107,6 +108,7 @@ class Estimate:
         example[self.zones.ravel()] = np.arange(self.zones.size)
         used = np.flatnonzero(example >= 0)
         names = [self.pairs[at // 2][at % 2] for at in example[used].tolist()]
-        ids, place = distinct_ids(names), np.zeros(len(example), np.int32)
+        ids = distinct_ids(names)
+        place = np.zeros(len(example), np.int32)
         place[used] = [ids.exact[name] for name in names]
         return ids, place[self.zones]

@@ -44,7 +44,8 @@ class Naming(NamedTuple):
 
 def naming_by(column: str, named: dict[str, list[int]]) -> Naming:
     """Return the naming by a column of the layout. Other spellings of its ids also count."""
-    ids, arcs = Ids(list(named)), list(named.values())
+    ids = Ids(list(named))
+    arcs = list(named.values())
     return Naming(column, lambda text: [] if (at := ids.find(text)) is None else arcs[at])
 
 
@@ -63,7 +64,8 @@ class Cameras(ABC):
     """Turns the camera column of each log of a survey into sites."""
 
     def __init__(self, reading: Reading, namings: list[Naming]) -> None:
-        self.reading, self.namings = reading, namings
+        self.reading = reading
+        self.namings = namings
         self.timetable: Timetable | None = None
         self.seen: list[SeenCamera] = []
 
@@ -83,7 +85,8 @@ class Cameras(ABC):
 
         `camera` is each read's place in `seen`, and `periods` has those of each row of the layout.
         """
-        site, order = site.copy(), camera.argsort(kind="stable")
+        site = site.copy()
+        order = camera.argsort(kind="stable")
         bounds = camera[order].searchsorted(np.arange(len(self.seen) + 1))
         for seen, start, end in zip(self.seen, bounds, bounds[1:]):
             reads = order[start:end]
@@ -125,14 +128,16 @@ class Cameras(ABC):
 
     def choose(self, table: Table, taken: set[str | None]) -> tuple[str, Naming]:
         """Take the column and the naming that put most reads at a sensor."""
-        reading, option = self.reading, "read_link_field"
+        reading = self.reading
+        option = "read_link_field"
         usual = reading.candidates(table, option)
         others = [
             n for n in table.columns if n not in taken and not PLATE.search(normalise_name(n))
         ]
         readings = []
         for name in usual if option in reading.named else dict.fromkeys([*usual, *others]):
-            sample, of_links = Counter(sample_of(table, name)), bool(matching([name], LINK))
+            sample = Counter(sample_of(table, name))
+            of_links = bool(matching([name], LINK))
             for naming in self.namings:
                 sites = {text: self._sites(naming.arcs(text)) for text in sample}
                 share = sum(sample[text] for text in sample if sites[text]) / sum(sample.values())
@@ -192,8 +197,10 @@ class Cameras(ABC):
 
         A direction counts only where it is needed.
         """
-        cameras, ways = cells_of(table, name), [""]
-        texts, way_of_row = id_texts(cameras.table, ""), np.zeros(len(table), np.int32)
+        cameras = cells_of(table, name)
+        ways = [""]
+        texts = id_texts(cameras.table, "")
+        way_of_row = np.zeros(len(table), np.int32)
         if table.encoding_guessed and (doubtful := [t for t in texts if not t.isascii()]):
             text = tr(
                 "{}: the file is not UTF-8, so these camera ids may be garbled: {}. If they are, "

@@ -52,7 +52,8 @@ def use(table: Table, option: str, name: str, reading: Reading, by_name: bool = 
     """
     if by_name:
         return reading.use(table, option, name)
-    label, place = tr(COLUMNS[option].label).lower(), list(table.columns).index(name) + 1
+    label = tr(COLUMNS[option].label).lower()
+    place = list(table.columns).index(name) + 1
     reading.progress.info(tr("{}: {} is column {}, by its content", table.source, label, place))
     table.understood.note(FORM, tr("By its content, column {} is the {}.", place, label))
     return table.understood.column(name, label)

@@ -24,7 +24,8 @@ def tell_copies(reads: Reads, sources: list[str], sizes: list[int], progress: Pr
         originals = file[:-1][repeats & (file[1:] == at)]
         if len(originals) < max(LEAST_COPIED * (file == at).sum(), 1):
             continue
-        other, share = int(np.bincount(originals).argmax()), len(originals) / (file == at).sum()
+        other = int(np.bincount(originals).argmax())
+        share = len(originals) / (file == at).sum()
         if other != at:
             text = tr(
                 "{}: {:.0%} of its reads are also in {}, so a log may be given twice.",

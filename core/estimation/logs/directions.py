@@ -24,7 +24,8 @@ def direction_key(text: str) -> tuple[int, object] | None:
 
 def facing(directions: list[str], text: str) -> list[int]:
     """Return the places of the directions that equal a text, or else of those that it allows."""
-    keys, wanted = list(map(direction_key, directions)), direction_key(text)
+    keys = list(map(direction_key, directions))
+    wanted = direction_key(text)
     if wanted is None:
         return list(range(len(keys)))
 

@@ -33,8 +33,10 @@ class LinkCameras(Cameras):
             for column, ids in sensors.named.items()
         )
         super().__init__(study.request.reading, [Naming(None, self._of_link), *by_layout])
-        self.timetable, self._rows_at = sensors.timetable, sensors.rows_at
-        self._study, self._equipped = study, sensors.rate != 0
+        self.timetable = sensors.timetable
+        self._rows_at = sensors.rows_at
+        self._study = study
+        self._equipped = sensors.rate != 0
         self._shared: dict[tuple[int, ...], InputError] = {}  # sites that some read may be of
         self._told_apart: set[int] = set()
 
@@ -92,7 +94,8 @@ class LinkCameras(Cameras):
         )
 
     def at_sensors(self, table: Table, site: Array) -> Array:
-        study, known = self._study, super().at_sensors(table, site)
+        study = self._study
+        known = super().at_sensors(table, site)
         bare = known & ~self._equipped[site]
         if bare.any():
             places = Counter(site[bare].tolist()).most_common()

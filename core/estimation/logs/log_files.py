@@ -97,7 +97,8 @@ def _tables(first: Table, progress: Progress) -> list[Table]:
 
 def _columns(table: Table, cameras: Cameras) -> tuple[_Columns, Naming]:
     """Choose the columns of a log. The error names all that are missing."""
-    reading, absent = cameras.reading, []
+    reading = cameras.reading
+    absent = []
     time = date = camera = plate = None
     try:
         time, date = time_columns(table, reading)
@@ -130,7 +131,9 @@ def _read_log(table: Table, cameras: Cameras) -> _Log:
         cells_of(table, name) if name else None
         for name in (names.date, names.plate, names.trip, names.vehicle_class)
     )
-    stamps = Stamps(cells_of(table, names.time), dates, at_sensor, table.rows)
+    stamps = Stamps(
+        times=cells_of(table, names.time), dates=dates, needed=at_sensor, rows=table.rows
+    )
     return _Log(table, site, camera, at_sensor, stamps, plates, trips, classes, bool(packed), names)
 
 
@@ -154,9 +157,14 @@ def _blocks_filled(log: _Log, time: Array, progress: Progress) -> _Log:
 
 def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Array, list[str], int]:
     """Return each row's vehicle, each vehicle's plate, and how many stand for a numbered trip."""
-    plates, numbers, vehicles, trips = Plates(), TripNumbers(), [], []
+    plates = Plates()
+    numbers = TripNumbers()
+    vehicles = []
+    trips = []
     for at, log in enumerate(logs):
-        plate_cells, trip_cells, rows = log.plates, log.trips, len(log.site)
+        plate_cells = log.plates
+        trip_cells = log.trips
+        rows = len(log.site)
         encoding_guessed = log.table.encoding_guessed
         vehicles.append(
             plates.number(plate_cells, encoding_guessed) if plate_cells else np.full(rows, NO_PLATE)
@@ -178,7 +186,8 @@ def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Array, list[str], i
 
 def _record(log: _Log, time: Array, no_plate: Array, clock: Clock) -> None:
     """Record for the report how a log's times were read, and the rows that are no usable reads."""
-    table, timed = log.table, log.at_sensor & ~np.isnan(time)
+    table = log.table
+    timed = log.at_sensor & ~np.isnan(time)
     if log.names.date and clock.dated:
         table.understood.column(log.names.date, tr("date of a read"))
     if timed.any():
@@ -221,8 +230,10 @@ def _tell_not_working(logs: list[_Log], marks: list[Array], cameras: Cameras) ->
 
 def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
     """Read the log `first`, and the further ones that it holds as its `more`."""
-    options, progress = request.settings(SurveySettings), Stage(request.progress, 0.1, 0.15)
-    tables, logs = _tables(first, progress), []
+    options = request.settings(SurveySettings)
+    progress = Stage(request.progress, 0.1, 0.15)
+    tables = _tables(first, progress)
+    logs = []
     for table, stage in zip(tables, stages(Stage(progress, 0, 0.5), list(map(len, tables)))):
         logs.append(_read_log(table, cameras))
         stage.reach(1.0)
@@ -241,9 +252,12 @@ def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
     logs = [_blocks_filled(log, time, progress) for log, time in zip(logs, times)]
     vehicle, plates, numbered = _vehicles(logs, progress)
 
-    seconds, known = np.concatenate(times), np.concatenate([log.at_sensor for log in logs])
-    timed, camera = known & ~np.isnan(seconds), np.concatenate([log.camera for log in logs])
-    ends, working = np.cumsum([len(log.site) for log in logs])[:-1], []
+    seconds = np.concatenate(times)
+    known = np.concatenate([log.at_sensor for log in logs])
+    timed = known & ~np.isnan(seconds)
+    camera = np.concatenate([log.camera for log in logs])
+    ends = np.cumsum([len(log.site) for log in logs])[:-1]
+    working = []
     if cameras.timetable and timed.any():
         working = cameras.timetable.periods(clock, seconds[timed])
         site[timed] = cameras.at_work(camera[timed], site[timed], seconds[timed], working)

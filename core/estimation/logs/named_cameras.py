@@ -69,7 +69,8 @@ class NamedCameras(Cameras):
 
     def __init__(self, request: Request, namings: list[Naming]) -> None:
         super().__init__(request.reading, namings)
-        self._request, self.space = request, Space(None, request.transform, request.options.crs)
+        self._request = request
+        self.space = Space(None, request.transform, request.options.crs)
 
     @abstractmethod
     def cameras(self) -> list[Camera]:
@@ -93,7 +94,7 @@ class LoggedCameras(NamedCameras):
     """The sensors of a survey that has no list of them."""
 
     def __init__(self, request: Request) -> None:
-        super().__init__(request, [Naming("", lambda text: [0] * bool(text))])
+        super().__init__(request, [Naming("", lambda text: [0] if text else [])])
         self._found: list[Camera] = []
         self._numbers: dict[tuple[str, object], int] = {}
 
@@ -102,7 +103,8 @@ class LoggedCameras(NamedCameras):
 
         The ids appear in the results, so a column that may hold plates is never taken.
         """
-        reading, option = self.reading, "read_link_field"
+        reading = self.reading
+        option = "read_link_field"
         vehicles = normalise_name(reading.named.get("vehicle_field", ""))
         free = [n for n in table.columns if n not in taken and normalise_name(n) != vehicles]
         free = [n for n in free if not PLATE.search(normalise_name(n)) and table.filled(n)]
@@ -214,11 +216,10 @@ class ListedCameras(NamedCameras):
             rows.pop("", None)
             namings.append(naming_by(table.understood.column(name, tr("sensor id")), rows))
         super().__init__(request, namings)
-        way, blank = (
-            first_filled(table, DIRECTION_NAMES, tr("direction of travel")),
-            [""] * len(table),
-        )
-        self._ways, self._links = table.texts(way) if way else blank, ids[link] if link else blank
+        way = first_filled(table, DIRECTION_NAMES, tr("direction of travel"))
+        blank = [""] * len(table)
+        self._ways = table.texts(way) if way else blank
+        self._links = ids[link] if link else blank
         self._aliases = [tuple(filter(None, texts)) for texts in zip(*ids.values())]
         self._names = [
             name or next(iter(aliases), "")
@@ -256,7 +257,14 @@ class ListedCameras(NamedCameras):
         aliases = tuple(alias for at in rows for alias in self._aliases[at])
         points = [point for point in self._xy[list(rows)] if np.isfinite(point[0])]
         x, y = np.mean(points, axis=0) if points else (np.nan, np.nan)
-        return Camera(name, aliases, way, self._links[rows[0]], (x, y), rows)
+        return Camera(
+            name=name,
+            aliases=aliases,
+            direction=way,
+            link=self._links[rows[0]],
+            point=(x, y),
+            rows=rows,
+        )
 
     def cameras(self) -> list[Camera]:
         read = {row for rows in self._numbers for row in rows}

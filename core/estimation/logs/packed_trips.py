@@ -65,7 +65,8 @@ def _readings(
 
 def unpacked(table: Table, cameras: Cameras) -> tuple[Table, Naming] | None:
     """Return a table with a row for each read, and what its sensors go by; None for other logs."""
-    found, reading = [], cameras.reading
+    found = []
+    reading = cameras.reading
     for name in table.columns:
         cells = list(filter(None, sample_of(table, name)[:CELLS_TRIED]))
         if not all(map(is_time, cells)):
@@ -73,7 +74,10 @@ def unpacked(table: Table, cameras: Cameras) -> tuple[Table, Naming] | None:
     if not found or "read_time_field" in reading.named:
         return None
     _, form, naming, name = max(found, key=lambda one: one[0])
-    times, sensors, trips, rows = [], [], [], []
+    times = []
+    sensors = []
+    trips = []
+    rows = []
     for trip, (cell, row) in enumerate(zip(table.texts(name), table.rows)):
         for read in _reads_in(cell) or [""]:
             sensor, time = form.split(read)

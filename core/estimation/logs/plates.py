@@ -57,7 +57,9 @@ class Plates:
 
     def _number(self, text: str, encoding_guessed: bool) -> int:
         pieces = list(filter(None, _pieces(text, encoding_guessed)))
-        key, cuts, place = "".join(pieces), 0, 0
+        key = "".join(pieces)
+        cuts = 0
+        place = 0
         if STAND_INS.fullmatch(key):
             return NO_PLATE
         for piece in pieces[:-1]:

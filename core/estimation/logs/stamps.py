@@ -60,7 +60,8 @@ def _parsed(stamps: Stamps, form: str) -> Times:
 
 def _readable(cells: Cells, needed: Array) -> tuple[Cells, Array]:
     """Put a readable cell in place of each that may be left out. Also return those rows."""
-    texts, reads = cells.texts, np.bincount(cells.which, needed, len(cells.table))
+    texts = cells.texts
+    reads = np.bincount(cells.which, needed, len(cells.table))
     null = np.array([bool(NULL_TIME.fullmatch(text)) for text in texts])
     numbers, written = (np.array(list(map(test, texts))) & ~null for test in (is_number, is_time))
     good = numbers if reads[numbers].sum() > reads[written].sum() else written
@@ -77,11 +78,13 @@ def _readable(cells: Cells, needed: Array) -> tuple[Cells, Array]:
 def _file_times(stamps: Stamps, form: str) -> Times:
     """Return NaN for the few rows that have no valid time."""
     try:
-        times, bad = _parsed(stamps, form), np.zeros(len(stamps.needed), bool)
+        times = _parsed(stamps, form)
+        bad = np.zeros(len(stamps.needed), bool)
     except AmbiguousDates:
         raise
     except InputError:
-        (time_cells, bad), dates = _readable(stamps.times, stamps.needed), stamps.dates
+        time_cells, bad = _readable(stamps.times, stamps.needed)
+        dates = stamps.dates
         if dates:
             dates, undated = _readable(dates, stamps.needed)
             bad |= undated
@@ -108,7 +111,8 @@ def _all_times(files: list[Stamps], form: str, progress: Progress) -> tuple[list
     order = "day-first" if day_first else "month-first"
     times = [parts.get(at) or _file_times(stamps, order) for at, stamps in enumerate(files)]
     for stamps, parsed in zip(files, times):
-        table, lost = stamps.times.table, np.isnan(parsed.seconds) & stamps.needed
+        table = stamps.times.table
+        lost = np.isnan(parsed.seconds) & stamps.needed
         if parsed.dated != times[0].dated:
             first = files[0].times.table.source
             raise InputError(tr("{} and {}: only one of them has dates.", first, table.source))
@@ -136,7 +140,8 @@ def _clock_changes(zoned: list[Times]) -> tuple[float, tuple[tuple[float, float]
     if zones.min() == zones.max():
         return float(zones[0]), ()
     order = utc.argsort()[: np.count_nonzero(~np.isnan(utc))]
-    local, zones = utc[order] + zones[order[0]], zones[order]
+    local = utc[order] + zones[order[0]]
+    zones = zones[order]
     at = np.flatnonzero(np.diff(zones))
     night = (local[at] - CLOCK_CHANGE[1]) // DAY * DAY + DAY + CLOCK_CHANGE[0]  # the next one
     night = np.maximum(night, local[at] + 1e-3)
@@ -151,10 +156,8 @@ def _local_clock(
     times: list[Times], sources: list[str], day_first: bool, progress: Progress
 ) -> Clock:
     """The local clock is that of the logs that name a zone or, if they differ, of the first."""
-    zoned, clock = (
-        [parsed for parsed in times if parsed.zoned],
-        Clock(times[0].dated, 0.0, day_first),
-    )
+    zoned = [parsed for parsed in times if parsed.zoned]
+    clock = Clock(times[0].dated, 0.0, day_first)
     if zoned:
         found = _clock_changes(zoned)
         offset, changes = found or _clock_changes(zoned[:1]) or (float(zoned[0].zones[0]), ())
@@ -189,7 +192,8 @@ def _midnight_cut(seconds: Array, source: str, progress: Progress) -> float:
     It does so if it is busy on both sides of midnight, and then starts after its longest pause.
     """
     times = np.unique(seconds)
-    pauses, midnight = np.diff(times, append=times[-1]), times[0] + DAY - times[-1]
+    pauses = np.diff(times, append=times[-1])
+    midnight = times[0] + DAY - times[-1]
     if 0 < midnight < min(pauses.max(), NIGHT_GAP):
         text = tr(
             "{}: the times have no date, and are taken as one survey across midnight.", source
@@ -207,17 +211,16 @@ def _midnight_cut(seconds: Array, source: str, progress: Progress) -> float:
 
 def read_clock(files: list[Stamps], form: str, progress: Progress) -> tuple[list[Array], Clock]:
     """Return the seconds of each file's rows, or NaN where a row has no valid time."""
-    (times, day_first), sources = (
-        _all_times(files, form, progress),
-        [f.times.table.source for f in files],
-    )
+    times, day_first = _all_times(files, form, progress)
+    sources = [f.times.table.source for f in files]
     clock = _local_clock(times, sources, day_first, progress)
     seconds = [
         parsed.seconds
         + (clock.offset if parsed.zoned or parsed.in_utc else -clock.ahead(parsed.seconds))
         for parsed in times
     ]
-    valid, first = np.concatenate([part[~np.isnan(part)] for part in seconds]), files[0].times
+    valid = np.concatenate([part[~np.isnan(part)] for part in seconds])
+    first = files[0].times
     counted = is_number(first.texts[0]) and valid[0] == float(first.texts[0].replace(",", "."))
     if not clock.dated and (len(files) > 1 or not counted):
         cut = _midnight_cut(valid, ", ".join(sources[:3]), progress)

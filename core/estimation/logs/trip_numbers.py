@@ -39,7 +39,8 @@ def is_in_blocks(plates: Cells, time: Array, at_sensor: Array) -> bool:
     if not at_sensor[filled].any():
         return True
     rows = np.flatnonzero(at_sensor & ~np.isnan(time))
-    back, new = np.diff(time[rows]) < 0, np.diff(filled.cumsum()[rows]) > 0
+    back = np.diff(time[rows]) < 0
+    new = np.diff(filled.cumsum()[rows]) > 0
     rising = (~back & ~new).sum() >= MOSTLY * (~new).sum()
     return bool(rising and (back & new).sum() > (1 - MOSTLY) * new.sum())
 
@@ -86,7 +87,8 @@ class TripNumbers:
             twice = np.bincount(high_part(keys[reads > 1]), minlength=len(commonest)) > 1
             keys = pack_keys(trip[rows], (vehicle[rows] + 1) * twice[trip[rows]])
         else:
-            rows, keys = plated, pack_keys(trip[plated], vehicle[plated])
+            rows = plated
+            keys = pack_keys(trip[plated], vehicle[plated])
         trips, which = np.unique(keys, return_inverse=True)
         vehicle = np.where(vehicle == NO_PLATE, NO_PLATE, vehicle + len(trips))
         vehicle[rows] = which

@@ -35,7 +35,8 @@ class Discs(NamedTuple):
     @classmethod
     def around(cls, points: Sequence[Array], space: Space) -> Discs:
         """Return the discs round some points of each sensor. The CRS must be known."""
-        centre, radius = np.full((len(points), 3), np.nan), np.zeros(len(points))
+        centre = np.full((len(points), 3), np.nan)
+        radius = np.zeros(len(points))
         known = [at for at, own in enumerate(points) if len(own) and np.isfinite(own).all()]
         xy = np.vstack([np.zeros((0, 2)), *(points[at] for at in known)])
         if known and space.lon_lat(xy) is not None:
@@ -98,7 +99,8 @@ def chance_test(sensors: Ragged, time: Array, model: MoveModel, discs: Discs) ->
     """Test a log. `sensors` holds the reads of each id, in the order of time."""
     every = len(time) // MOST_SAMPLED_READS + 1
     reads = Ragged(sensors.bounds, np.arange(len(time))).take(np.arange(0, len(sensors), every))
-    sensor, time = sensors.values[reads.values], time[reads.values]
+    sensor = sensors.values[reads.values]
+    time = time[reads.values]
     moves, median = _between_sensors(Ragged(reads.bounds, sensor), time, model)
     if len(median) < LEAST_MOVES:
         return ChanceTest()
@@ -112,7 +114,8 @@ def chance_test(sensors: Ragged, time: Array, model: MoveModel, discs: Discs) ->
     telling = (late - early)[moves.first] > 5 * median
     if 2 * telling.sum() < len(telling) or not matches.any():
         return ChanceTest(matches.mean(), np.nan, too_fast)
-    shuffled, luck = time.copy(), np.random.default_rng(0).random(len(time))
+    shuffled = time.copy()
+    luck = np.random.default_rng(0).random(len(time))
     shuffled[sensor.argsort(kind="stable")] = time[np.lexsort((luck, sensor))]
     order = np.lexsort((shuffled, reads.owners))
     again = _between_sensors(Ragged(reads.bounds, sensor[order]), shuffled[order], model)

@@ -65,13 +65,17 @@ def _best_shifts(residuals: Residuals, offset: Array, group: Array) -> tuple[Arr
     The evidence is the logarithm of the Bayes factor against no shift. Each residual that is far
     from zero proposes a shift: its own size, and the nearest number of whole hours.
     """
-    groups, left = int(group.max()) + 1, residuals.less(offset)
+    groups = int(group.max()) + 1
+    left = residuals.less(offset)
     across = np.flatnonzero(group[residuals.first] != group[residuals.second])
     # Each pair has two ends. A clock that is ahead adds to the pairs that arrive at its sensor.
     owner = group[np.append(residuals.second[across], residuals.first[across])]
     order = owner.argsort(kind="stable")
-    pair, sign = np.tile(across, 2)[order], np.repeat([1, -1], len(across))[order]
-    owner, left, error = owner[order], left[pair], residuals.error[pair]
+    pair = np.tile(across, 2)[order]
+    sign = np.repeat([1, -1], len(across))[order]
+    owner = owner[order]
+    left = left[pair]
+    error = residuals.error[pair]
 
     proposing = np.flatnonzero(np.abs(left) > 2 * error)
     shift = sign[proposing] * left[proposing]
@@ -84,11 +88,13 @@ def _best_shifts(residuals: Residuals, offset: Array, group: Array) -> tuple[Arr
 
     bounds = offsets(np.bincount(owner, minlength=groups))
     count = np.diff(bounds)[proposer]
-    tried, end = np.arange(len(shift)).repeat(count), spans(bounds[proposer], count)
+    tried = np.arange(len(shift)).repeat(count)
+    end = spans(bounds[proposer], count)
     added = sign[end] * shift[tried]
     pairs = error[end], residuals.vehicles[pair[end]]
     gain = _log_density(left[end] - added, *pairs) - _log_density(left[end], *pairs)
-    side, weight = 2 * tried + (added < 0), error[end] ** -2.0
+    side = 2 * tried + (added < 0)
+    weight = error[end] ** -2.0
     weights, gains, sizes = (
         np.bincount(side, term, 2 * len(shift)).reshape(-1, 2)
         for term in (weight, weight * gain, None)
@@ -97,7 +103,8 @@ def _best_shifts(residuals: Residuals, offset: Array, group: Array) -> tuple[Arr
     counted = np.minimum(sizes, [1, INDEPENDENT_PAIRS])
     evidence = (counted * ratio(gains, weights)).sum(axis=1) + log_prior
 
-    best_shift, best_evidence = np.zeros(groups), np.full(groups, -np.inf)
+    best_shift = np.zeros(groups)
+    best_evidence = np.full(groups, -np.inf)
     order = evidence.argsort(kind="stable")
     best_shift[proposer[order]], best_evidence[proposer[order]] = shift[order], evidence[order]
     return best_shift, best_evidence
@@ -122,7 +129,8 @@ def _proven_shifts(residuals: Residuals, offset: Array, group: Array, link_secon
 
 def _refined(residuals: Residuals, offset: Array) -> Array:
     """Move each offset to the weighted mean of its pairs, unless it is a whole number of hours."""
-    offset, sensors = offset.copy(), len(offset)
+    offset = offset.copy()
+    sensors = len(offset)
     free = offset % HOUR != 0
     for _ in range(10 * free.any()):
         left = residuals.less(offset)

@@ -86,7 +86,8 @@ class DrivingTimes:
         doubtful = self._sums(self.doubtful.cell, self._doubtful_slower, weight)
         count, total, squares = self._certain + doubtful
         pair, period = high_part(self._cells), low_part(self._cells)
-        pairs, periods = len(self.pairs), len(self._periods)
+        pairs = len(self.pairs)
+        periods = len(self._periods)
 
         of_survey = total.sum() / (count.sum() + 1)
         mean = np.full(len(count), of_survey)

@@ -52,9 +52,12 @@ class ExpectedRoutes:
     def __init__(
         self, site_of: Array, sites: Array, routes: Sample, share: Array, roads: RoadGraph
     ) -> None:
-        self.sites, self.share = sites, share
+        self.sites = sites
+        self.share = share
         self.arcs, self.origin, self.dest = routes
-        self.roads, self.cost, self.link_cost = roads, roads.cost, roads.cost[sites]
+        self.roads = roads
+        self.cost = roads.cost
+        self.link_cost = roads.cost[sites]
         self.of_site = np.full(len(site_of), -1, np.int32)
         self.of_site[sites] = np.arange(len(sites))
         self.of_arc = np.append(self.of_site, np.int32(-1))[site_of]
@@ -83,12 +86,11 @@ class ExpectedRoutes:
         They hold the origins of the trips that pass a sensor first, and the destinations of those
         that pass it last.
         """
-        routes, seen = self.routes, np.flatnonzero(self.routes.lengths)
-        shape, share, found = (
-            (len(self), max(self.origin.max(), self.dest.max()) + 1),
-            self.share[seen],
-            [],
-        )
+        routes = self.routes
+        seen = np.flatnonzero(self.routes.lengths)
+        shape = (len(self), max(self.origin.max(), self.dest.max()) + 1)
+        share = self.share[seen]
+        found = []
         for place, zone in ((routes.bounds[:-1], self.origin), (routes.bounds[1:] - 1, self.dest)):
             sensor = routes.values[place[seen]]
             chance = ratio(share, np.bincount(sensor, share)[sensor])
@@ -149,11 +151,13 @@ class ExpectedRoutes:
         watched = self.watched.values[network.open[self.watched.values]]
         sensors, firsts = np.unique(self.of_arc[watched], return_index=True)
         last = np.where(blocked[network.tail], np.inf, entering)[watched]
-        least, size = np.full((len(self),) * 2, np.inf, np.float32), BLOCK_CELLS // len(blocked) + 1
+        least = np.full((len(self),) * 2, np.inf, np.float32)
+        size = BLOCK_CELLS // len(blocked) + 1
         if not len(watched):
             return least
         # Each watched arc becomes a further vertex, from which an edge leads to the arc's head.
-        roots, edges = len(blocked) + np.arange(len(watched)), graph.tocoo()
+        roots = len(blocked) + np.arange(len(watched))
+        edges = graph.tocoo()
         ends = np.append(edges.row, roots), np.append(edges.col, network.head[watched])
         costs = Contraction(
             adjacency(*ends, roots[-1] + 1, np.append(edges.data, leaving[watched] + 1e-9))

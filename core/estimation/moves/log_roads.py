@@ -58,7 +58,8 @@ def _peaks(moves: Moves, longest: float) -> _Peaks:
     moves = moves.take((moves.seconds <= longest) & (moves.first != moves.second))
     keys = pack_keys(moves.first, moves.second)
     order = np.lexsort((moves.seconds, keys))
-    keys, seconds = keys[order], moves.seconds[order]
+    keys = keys[order]
+    seconds = moves.seconds[order]
     bounds = run_bounds(keys)
     busy = np.flatnonzero(np.diff(bounds) >= LEAST_VEHICLES)
     found = [_peak(seconds[bounds[at] : bounds[at + 1]]) for at in busy.tolist()]
@@ -128,7 +129,8 @@ def hours_ahead(moves: Moves, reads: Array) -> Array:
     """
     from scipy.sparse.csgraph import connected_components  # slow to import
 
-    peaks, sensors = _peaks(moves, MOST_HOURS * HOUR), len(reads)
+    peaks = _peaks(moves, MOST_HOURS * HOUR)
+    sensors = len(reads)
     hours = (peaks.seconds / HOUR).round()
     exact = peaks.scatter < LEAST_SCATTER * peaks.seconds
     exact &= np.abs(peaks.seconds - hours * HOUR) < HOUR / 4

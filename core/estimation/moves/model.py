@@ -34,7 +34,8 @@ BAND_EDGES = np.concatenate(
     ([0], SHORTEST_STOP * 2.0 ** np.arange(5), LONGEST_REST * 2.0 ** np.arange(13))
 )
 BAND_WIDTHS = np.diff(BAND_EDGES)
-MAY_REST, MAY_END = BAND_EDGES[1:] <= LONGEST_REST, BAND_EDGES[:-1] >= SHORTEST_STOP
+MAY_REST = BAND_EDGES[1:] <= LONGEST_REST
+MAY_END = BAND_EDGES[:-1] >= SHORTEST_STOP
 ROUNDS = 20  # of EM
 ROWS_AT_ONCE = 500  # of a matrix of sensors by sensors; this limits the memory
 
@@ -58,8 +59,10 @@ class MoveModel:
     """
 
     def __init__(self, roads: SensorRoads, sensors: Ragged, time: Array) -> None:
-        self.roads, self.moves = roads, Moves.within(sensors, time)
-        moves, size = self.moves, len(roads)
+        self.roads = roads
+        self.moves = Moves.within(sensors, time)
+        moves = self.moves
+        size = len(roads)
         self._reads = np.bincount(sensors.values, minlength=size) + 1.0
         self._firsts = np.bincount(sensors.values[sensors.bounds[:-1]], minlength=size) + 0.5
         self._lasts = np.bincount(sensors.values[sensors.bounds[1:] - 1], minlength=size) + 0.5
@@ -124,7 +127,9 @@ class MoveModel:
         The rows are the drive, the rest, the three kinds of new trip, and the other vehicle. A move
         of the fit must not explain itself, so its `own` chances are left out of its pair's counts.
         """
-        moves, places, pair = known.moves, known.places, known.places.pair
+        moves = known.moves
+        places = known.places
+        pair = known.places.pair
         median = self._times.median(places)
         pause = moves.seconds - median * known.has_road
         band = np.clip(BAND_EDGES.searchsorted(pause, "right") - 1, 0, len(BAND_WIDTHS) - 1)
@@ -154,7 +159,9 @@ class MoveModel:
         A drive counts for the driving times only as far as it is `trusted`.
         """
         driving, resting, *ending, other = chances
-        pair, pairs, bands = known.places.pair, len(self._times.pairs) + 1, len(BAND_WIDTHS)
+        pair = known.places.pair
+        pairs = len(self._times.pairs) + 1
+        bands = len(BAND_WIDTHS)
         timed = driving * trusted
         self._times.fit(timed)
         self._drives = self._times.drives + np.bincount(pair, resting + driving - timed, pairs)
@@ -172,7 +179,8 @@ class MoveModel:
         self._others = other.sum() + 0.5
 
     def _fit(self, moves: Moves, too_fast: Array) -> None:
-        places, count = self._times.doubtful, len(moves.first)
+        places = self._times.doubtful
+        count = len(moves.first)
         median = self._times.median(places)
         paused = moves.seconds > 2 * median + SHORTEST_STOP
         off_route = self.roads.onward_share(moves.first, moves.second) == 0
@@ -188,9 +196,11 @@ class MoveModel:
         trusted = np.minimum((expected + quick) / of_pair, 1) * ~too_fast
 
         # EM starts from the expected routes, and from few pauses of every kind.
-        pairs, guess = len(self._times.pairs) + 1, paused.sum() / len(BAND_WIDTHS) + 0.5
+        pairs = len(self._times.pairs) + 1
+        guess = paused.sum() / len(BAND_WIDTHS) + 0.5
         self._drives, self._rests, self._stops = np.zeros((3, pairs))
-        self._route_weight, self._strays = self._reads, 0.05 * len(self.moves.first) + 1
+        self._route_weight = self._reads
+        self._strays = 0.05 * len(self.moves.first) + 1
         self._rest_rate = MAY_REST * guess / (len(self.moves.first) + 10)
         self._trip_rate = MAY_END * np.full((3, 1), guess / 3)
         self._others = 1.0

@@ -38,7 +38,8 @@ def _signed_gaps(
     vehicle: Array, sensor: Array, time: Array, expected: ExpectedRoutes
 ) -> tuple[Array, Array]:
     """Match each read with the nearest one of its vehicle at each sensor that may follow."""
-    every, pairs = len(vehicle) // MOST_SAMPLED_READS + 1, expected.pairs
+    every = len(vehicle) // MOST_SAMPLED_READS + 1
+    pairs = expected.pairs
     kept = np.flatnonzero(vehicle % every == 0)
     kept = kept[np.lexsort((time[kept], sensor[kept], vehicle[kept]))]
     vehicle, sensor, time = vehicle[kept], sensor[kept], time[kept]
@@ -49,7 +50,8 @@ def _signed_gaps(
     bounds = offsets(np.bincount(pairs.first[close], minlength=len(expected)))
     # An id with very many reads, such as a stand-in for no plate, must not outvote the others.
     count = np.diff(bounds)[sensor] * (np.arange(len(kept)) - first[visit] < LEAST_VEHICLES)
-    read, pair = np.arange(len(kept)).repeat(count), close[spans(bounds[sensor], count)]
+    read = np.arange(len(kept)).repeat(count)
+    pair = close[spans(bounds[sensor], count)]
     wanted = pack_keys(vehicle[read], pairs.second[pair])
     other = np.minimum(visits.searchsorted(wanted), len(visits) - 1)
     found = visits[other] == wanted
@@ -93,9 +95,11 @@ class _PaceFit:
         shares = [QUICK, 0.25, 0.5, 0.75]
         quick, low, median, high = quantiles(pair, seconds, len(count), shares)[:, kept]
         self.first, self.second = pairs.first[kept], pairs.second[kept]
-        self._terms, self._vehicles = _road_terms(expected)[kept], count[kept]
+        self._terms = _road_terms(expected)[kept]
+        self._vehicles = count[kept]
 
-        back, several = pairs.find(self.second, self.first), expected.watches_several
+        back = pairs.find(self.second, self.first)
+        several = expected.watches_several
         self._one_way = (back < 0) | (pairs.share[back] < LEAST_REVERSE * pairs.share[kept])
         self._one_way &= ~(several[self.first] | several[self.second])
         # Passes in both orders lie on either side of the difference of the two clocks.
@@ -159,7 +163,9 @@ class _PaceFit:
 
 def _roads_at(pace: Array | None, expected: ExpectedRoutes, progress: Progress) -> SensorRoads:
     """Return the shortest roads at a pace. With none, only where a road leads is known."""
-    pairs, cost, in_seconds = expected.pairs, expected.cost, pace is not None
+    pairs = expected.pairs
+    cost = expected.cost
+    in_seconds = pace is not None
     pace = np.array([1.0, 0, 0]) if pace is None else pace
     seconds = expected.least_costs(
         leaving=pace[1] * cost,
@@ -207,7 +213,8 @@ def network_roads(
             offset = clock_offsets(fit.residuals(offset), link_seconds)
         # A log whose times are all the same shows no pace.
         if fit.pace.any():
-            roads, cells = _roads_at(fit.pace, expected, searching), (fit.first, fit.second)
+            roads = _roads_at(fit.pace, expected, searching)
+            cells = (fit.first, fit.second)
             # Two sensors may stand much closer together than their links suggest.
             roads.seconds[cells] = np.fmin(roads.seconds[cells], fit.quick_times(offset))
             return roads, offset

@@ -27,7 +27,12 @@ class Moves(NamedTuple):
         """Return the moves of some sequences of reads, in the order of `sensors.steps`."""
         steps = sensors.steps
         start = time[steps]
-        return cls(sensors.values[steps], sensors.values[steps + 1], start, time[steps + 1] - start)
+        return cls(
+            first=sensors.values[steps],
+            second=sensors.values[steps + 1],
+            start=start,
+            seconds=time[steps + 1] - start,
+        )
 
     def take(self, chosen: Array) -> Moves:
         return Moves(*(column[chosen] for column in self))

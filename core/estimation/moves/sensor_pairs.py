@@ -23,9 +23,11 @@ def number_pairs(first: Array, second: Array, sensors: int) -> tuple[Array, Arra
     if sensors**2 > CELLS_PER_PAIR * len(first):
         keys, which = np.unique(pack_keys(first, second), return_inverse=True)
         return keys, which
-    cell, occurs = first.astype(np.intp) * sensors + second, np.zeros(sensors**2, bool)
+    cell = first.astype(np.intp) * sensors + second
+    occurs = np.zeros(sensors**2, bool)
     occurs[cell] = True
-    cells, number = np.flatnonzero(occurs), np.zeros(sensors**2, np.int32)
+    cells = np.flatnonzero(occurs)
+    number = np.zeros(sensors**2, np.int32)
     number[cells] = np.arange(len(cells))
     return pack_keys(*np.divmod(cells, sensors)), number[cell].astype(np.intp)
 
@@ -41,13 +43,16 @@ class SensorPairs:
 
     def __init__(self, arcs: Ragged, share: Array, sensor_of: Array, cost: Array) -> None:
         place = np.flatnonzero(sensor_of[arcs.values] >= 0)
-        sensor, route = sensor_of[arcs.values[place]], arcs.bounds.searchsorted(place, "right") - 1
+        sensor = sensor_of[arcs.values[place]]
+        route = arcs.bounds.searchsorted(place, "right") - 1
         after = cost[arcs.values].cumsum()[place]
         before = after - cost[arcs.values[place]]
-        parts, sensors = [], int(sensor_of.max(initial=0)) + 1
+        parts = []
+        sensors = int(sensor_of.max(initial=0)) + 1
         for ahead in range(1, MOST_SKIPPED + 2):
             one = np.flatnonzero(route[ahead:] == route[:-ahead])
-            two, flow = one + ahead, share[route[one]]
+            two = one + ahead
+            flow = share[route[one]]
             keys, which = number_pairs(sensor[one], sensor[two], sensors)
             total, between, links = (
                 np.bincount(which, terms, len(keys))

@@ -62,10 +62,13 @@ def misplaced_sensors(trips: Ragged, time: Array, roads: SensorRoads) -> Array:
     Such a vehicle is on no expected route from the sensor before, nor to the sensor after, while
     these two are on one. `trips` holds the sensors of each trip, and `time` those reads' times.
     """
-    steps, sensor = trips.steps[: MOST_SAMPLED_READS + 1], trips.values
+    steps = trips.steps[: MOST_SAMPLED_READS + 1]
+    sensor = trips.values
     inner = steps[1:][np.diff(steps) == 1]
     inner = inner[time[inner + 1] - time[inner - 1] < SHORTEST_STOP + 2 * roads.usual]
-    before, at, after = sensor[inner - 1], sensor[inner], sensor[inner + 1]
+    before = sensor[inner - 1]
+    at = sensor[inner]
+    after = sensor[inner + 1]
     detour = roads.seconds[before, at] + roads.seconds[at, after] > roads.seconds[before, after]
     detour &= (roads.onward_share(before, at) == 0) & (roads.onward_share(at, after) == 0)
     detour &= roads.onward_share(before, after) > 0

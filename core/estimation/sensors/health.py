@@ -46,7 +46,8 @@ class SensorHealth:
     @classmethod
     def known(cls, rate: Array, reads: Array) -> SensorHealth:
         """Return sensors that work all the time, at these rates."""
-        none, whole = np.zeros(len(rate), bool), SurveyParts.whole(len(rate))
+        none = np.zeros(len(rate), bool)
+        whole = SurveyParts.whole(len(rate))
         return cls(reads, DetectionRates.given(rate), whole, unread=none, silent=none, due=reads)
 
     @property
@@ -90,7 +91,8 @@ def judge_times(
     show the traffic of each part, and those that are `kept` are counted. `working` holds each
     sensor's working periods, and `stated` its detection rate or NaN.
     """
-    sensors, size = trips.sites, len(working)
+    sensors = trips.sites
+    size = len(working)
     outages, unexplained = find_outages(sensors, trips.time, working)
     part, parts = survey_parts(sensors, trips.time, in_period, outages, working)
     all_reads = np.bincount(sensors.values, minlength=size)
@@ -152,7 +154,8 @@ def judge_rates(
         trips = trips._replace(sites=in_likely_order(trips.sites, tied, traffic_between))
     shift, works = shifts_of(trips.sites, trips.time, working)
     # A trip during which some sensor was switched on or off shows nothing for certain.
-    edges, last = np.unique(np.vstack(working)), trips.time[trips.sites.bounds[1:] - 1]
+    edges = np.unique(np.vstack(working))
+    last = trips.time[trips.sites.bounds[1:] - 1]
     steady = edges.searchsorted(trips.begins) == edges.searchsorted(last)
     certain = certain_passes(
         trips, np.where(steady, shift, -1), works, expected, health.outages, health.state == OK

@@ -33,7 +33,8 @@ class Sensors(NamedTuple):
 
 def row_rates(table: Table, request: Request) -> Array:
     """Return each row's detection rate, or else that of the option, or else NaN."""
-    usual, reading = request.settings(SurveySettings).detection_rate or np.nan, request.reading
+    usual = request.settings(SurveySettings).detection_rate or np.nan
+    reading = request.reading
     name = reading.find(table, "detection_field")
     rate = numbers(table, name, reading.decimal, usual) if name else np.full(len(table), usual)
     for index in np.flatnonzero((rate <= 0) | (rate > 1)).tolist():
@@ -44,7 +45,8 @@ def row_rates(table: Table, request: Request) -> Array:
 def read_sensors(study: Study) -> Sensors:
     """Read the input `sensors`."""
     layout, sites = study.layout()
-    table, request = layout.table, study.request
+    table = layout.table
+    request = study.request
     rate = np.zeros(len(study.problem.sites))
     rate[sites] = request.settings(SurveySettings).detection_rate or np.nan
     rows_at: dict[int, list[int]] = {}
@@ -58,7 +60,8 @@ def read_sensors(study: Study) -> Sensors:
             if text:
                 named.setdefault(name, {}).setdefault(text, []).append(row)
     placed = study.site_of[layout.all_arcs].tolist()
-    ids, timetable = study.sensor_ids.name(placed), Timetable(table, request.reading)
+    ids = study.sensor_ids.name(placed)
+    timetable = Timetable(table, request.reading)
     if timetable:
         links = list(map(study.link_id, placed))
         study.sensor_ids.adopt(dict(zip(placed, named_by_place(ids, links, links))), 0)
@@ -71,10 +74,12 @@ def with_shared_cameras(
     """Make one sensor of each group of sites, since their reads do not say which it was."""
     if not groups:
         return study, sensors
-    merged, rate = np.arange(len(study.site_of), dtype=np.int32), sensors.rate.copy()
+    merged = np.arange(len(study.site_of), dtype=np.int32)
+    rate = sensors.rate.copy()
     rows_at = dict(sensors.rows_at)
     for first, *others in groups:
-        merged[others], rate[others] = first, 0
+        merged[others] = first
+        rate[others] = 0
         rows_at[first] = [row for site in (first, *others) for row in rows_at.get(site, [])]
     text = tr(
         "These sensors watch several directions or links, and their reads do not say which: {}. "

@@ -78,7 +78,8 @@ def tell_long_runners(
     trips: Trips, working: Sequence[Array], names: list[str], clock: Clock, progress: Progress
 ) -> None:
     """Warn of a few sensors that ran much longer than the rest, if the layout gives no periods."""
-    sensor, size = trips.sites.values, len(names)
+    sensor = trips.sites.values
+    size = len(names)
     busy = np.bincount(sensor, minlength=size) >= ENOUGH
     if np.isfinite(np.vstack(working)).any() or busy.sum() < 2:
         return
@@ -202,7 +203,8 @@ def _tell_groups(
     """Warn if two logs, or one sensor and all others, have no trip in common."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 
-    sensor, steps = trips.sites.values, trips.steps
+    sensor = trips.sites.values
+    steps = trips.steps
     graph = adjacency(sensor[steps], sensor[steps + 1], len(names))
     group = connected_components(graph, False)[1]
     reads = np.bincount(group, health.reads)

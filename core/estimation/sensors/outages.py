@@ -92,7 +92,8 @@ def find_outages(
     by_chance = deviations_needed(2 * len(WINDOWS) * (len(silences) + len(working)))
     needed = max(by_chance, sorted([0, *falls])[-2])
 
-    outages, unexplained = [], []
+    outages = []
+    unexplained = []
     for silence, rise, own in zip(silences, rises, edges):
         if rise > needed:
             outages.append(silence)

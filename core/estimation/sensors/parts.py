@@ -54,10 +54,13 @@ def _during(trips: Ragged, time: Array, outages: list[Silence]) -> tuple[Array, 
 
     A trip's time there follows from its read that is usually nearest in time.
     """
-    sensor, trip, at = trips.values, trips.owners, outages[0].sensor
+    sensor = trips.values
+    trip = trips.owners
+    at = outages[0].sensor
     passed = np.full(len(trips), np.nan)
     passed[trip[sensor == at]] = time[sensor == at]
-    both, reads = np.flatnonzero(~np.isnan(passed)[trip]), np.bincount(sensor)
+    both = np.flatnonzero(~np.isnan(passed)[trip])
+    reads = np.bincount(sensor)
     shared = np.bincount(sensor[both], minlength=len(reads))
     lag = ratio(np.bincount(sensor[both], passed[trip[both]] - time[both], len(reads)), shared)
     distance = np.where(shared > 0, np.abs(lag), np.inf)[sensor]
@@ -66,7 +69,8 @@ def _during(trips: Ragged, time: Array, outages: list[Silence]) -> tuple[Array, 
     when[trip[nearest]] = time[nearest] + lag[sensor[nearest]]
 
     edges = np.array([outage[1:3] for outage in outages])
-    edges[edges == time.min()], edges[edges == time.max()] = -np.inf, np.inf
+    edges[edges == time.min()] = -np.inf
+    edges[edges == time.max()] = np.inf
     out = (edges.ravel().searchsorted(when) % 2 == 1) & np.isnan(passed)
     kinship = np.where(np.arange(len(reads)) == at, 0, ratio(shared, reads))
     return out, np.maximum.reduceat(kinship[sensor], trips.bounds[:-1]) + 1e-4
@@ -103,7 +107,8 @@ def survey_parts(
     differences = [(patterns != patterns[at]).sum(axis=1) for at in common]
     part = np.argmin(differences, axis=0)[pattern]
 
-    total, outage_share = np.bincount(part, counted), np.zeros(len(working))
+    total = np.bincount(part, counted)
+    outage_share = np.zeros(len(working))
     by_shift = cell_matrix(1.0 * counted, (part, shift), (len(common), len(works)))
     uptimes = by_shift @ works / total[:, None]
     part_time = int((total @ uptimes < (1 - LEAST_PART) * total.sum()).sum())

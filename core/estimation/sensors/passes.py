@@ -56,7 +56,9 @@ class _SkipFinder:
         self._edge = edge = len(expected)
         share = expected.share
         values, owners = padded(expected.routes, edge)
-        before, middle, after = values[:-2], values[1:-1], values[2:]
+        before = values[:-2]
+        middle = values[1:-1]
+        after = values[2:]
         inner = np.flatnonzero((middle != edge) & ((before != edge) | (after != edge)))
         self.ends, which = number_pairs(before[inner], after[inner], edge + 1)
         (end, between), which = distinct_pairs(which, middle[inner])
@@ -83,11 +85,13 @@ class _SkipFinder:
     def witnesses(self, trips: Ragged) -> _Witnesses:
         values, owners = padded(trips, self._edge)
         around = self._find(values[:-2], values[2:])
-        due, found = self._middle[around], values[1:-1]
+        due = self._middle[around]
+        found = values[1:-1]
         read = np.flatnonzero((due == found) | ((due == self.shared) & (found != self._edge))) + 1
         across = self._find(values[:-1], values[1:])
         missed = np.flatnonzero(self._middle[across] >= 0)
-        triple, places = np.append(around[read - 1], across[missed]), np.append(read, missed)
+        triple = np.append(around[read - 1], across[missed])
+        places = np.append(read, missed)
         beside = places - owners[places] - (values[places] != self._edge)
         # A read that stands a few places away, as with a wrong clock, was not missed.
         displaced = np.zeros(len(missed), bool)
@@ -97,17 +101,21 @@ class _SkipFinder:
             displaced |= is_its_read & (owners[other] == owners[missed])
         in_place = np.arange(len(triple)) < len(read)
         was_read = np.append(in_place[: len(read)], displaced)
-        return _Witnesses(self._middle[triple], was_read, in_place, beside, triple)
+        return _Witnesses(
+            sensor=self._middle[triple],
+            read=was_read,
+            in_place=in_place,
+            beside=beside,
+            triple=triple,
+        )
 
     def too_slow(self, witnesses: _Witnesses, time: Array) -> Array:
         """Mark the skips that took far longer than the passes with a read: a stop, or a detour."""
         inner = (high_part(self.ends) != self._edge) & (low_part(self.ends) != self._edge)
         within_trip = np.flatnonzero(inner[witnesses.triple])
-        place, read, triple = (
-            witnesses.beside[within_trip],
-            witnesses.in_place[within_trip],
-            witnesses.triple[within_trip],
-        )
+        place = witnesses.beside[within_trip]
+        read = witnesses.in_place[within_trip]
+        triple = witnesses.triple[within_trip]
         took = time[place + 1] - time[place - read]
         usual = quantiles(triple[read], took[read], len(self.ends), [0.5])[0][triple]
         slow = np.zeros(len(witnesses.triple), bool)
@@ -122,7 +130,8 @@ class _SkipFinder:
         """
         from scipy.sparse.csgraph import dijkstra  # slow to import
 
-        expected, (network, cost, blocked) = self._expected, self._expected.roads
+        expected = self._expected
+        network, cost, blocked = self._expected.roads
         first, last = high_part(self.ends), low_part(self.ends)
         proven = (first != self._edge) & (last != self._edge)
         if network.ends is None:
@@ -135,7 +144,8 @@ class _SkipFinder:
             through + expected.link_cost[np.stack([a, c])].mean(axis=0)
         )
         if blocked.any():
-            graph, arcs = expected.roads.matrix(unread), expected.arcs
+            graph = expected.roads.matrix(unread)
+            arcs = expected.arcs
             watched = np.flatnonzero((expected.of_arc >= 0) & network.open)
             sides = (
                 (first, last, graph, network.tail, arcs.bounds[:-1]),
@@ -197,12 +207,14 @@ def certain_passes(
     Each trip is of a `shift`, or of none (-1), and `works` marks the sensors of each shift. Only a
     `sound` sensor closes a way round another.
     """
-    size, found = np.bincount(shift + 1, minlength=2)[1:], []
+    size = np.bincount(shift + 1, minlength=2)[1:]
+    found = []
     for at in np.argsort(-size)[: min(MOST_SHIFTS, np.count_nonzero(size) or 1)].tolist():
         own = trips.take(np.flatnonzero(shift == at)) if size[at] < len(shift) else trips
         finder = _SkipFinder(expected.only(works[at]), sound)
         witnesses = finder.witnesses(own.sites)
-        beside, kept = witnesses.beside, ~finder.too_slow(witnesses, own.time)
+        beside = witnesses.beside
+        kept = ~finder.too_slow(witnesses, own.time)
         for sensor, start, end, _ in outages:
             passes = np.flatnonzero(witnesses.sensor == sensor)
             time = own.time[beside[passes]]

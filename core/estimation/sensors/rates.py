@@ -69,7 +69,9 @@ def misread_share(trips: Trips, expected: ExpectedRoutes, rate: Array) -> float:
     Such a plate is read only once. The routes say how many real trips should be, at these rates of
     reading a plate right. Where that is least, the further such plates are misread.
     """
-    routes, passing, missed = expected.routes, expected.traffic(), np.maximum(1 - rate, 1e-9)
+    routes = expected.routes
+    passing = expected.traffic()
+    missed = np.maximum(1 - rate, 1e-9)
     unread = np.exp(np.bincount(routes.owners, np.log(missed)[routes.values], len(routes)))
     alone = ratio(expected.traffic(unread) / missed, passing)
     # The short trips of a zone that the prior lacks must not be taken for misread plates.
@@ -82,7 +84,8 @@ def misread_share(trips: Trips, expected: ExpectedRoutes, rate: Array) -> float:
     if not known.any():
         return 0.0
     telling = known & (alone <= max(SELDOM_ALONE, _quantile(alone[known], reads[known], 0.2)))
-    excess, weight = (ratio(lone, reads) - alone)[telling], reads[telling]
+    excess = (ratio(lone, reads) - alone)[telling]
+    weight = reads[telling]
     # Misreads show at nearly all sensors, and short trips that the prior lacks only at some. They
     # must also stand out from the real trips, whose number is only roughly known.
     least = max(np.average(alone[telling], weights=weight) - SELDOM_ALONE, SELDOM_ALONE / 10)
@@ -100,7 +103,8 @@ def _far_below(read: Array, passes: Array) -> Array:
 def _shrunk_rates(read: Array, passes: Array, usual: float) -> Array:
     """Move each sensor's rate from the usual one towards its own, as far as the sensors differ."""
     noise = ratio(usual * (1 - usual), passes)
-    off, judged = ratio(read, passes) - usual, passes >= ENOUGH
+    off = ratio(read, passes) - usual
+    judged = passes >= ENOUGH
     if judged.sum() < 5:
         return np.full(len(read), usual)
     spread = (np.median(np.abs(off[judged])) / MAD_OF_NORMAL) ** 2 - np.median(noise[judged])
@@ -140,7 +144,8 @@ def learn_rates(
     suspect = _far_below(read, passes)
     pooled, shared = _pooled(certain, shared, suspect)
     total_read, total = (pooled.sum(axis=1) + shared).tolist()
-    learned, used = None, np.ones(len(stated))
+    learned = None
+    used = np.ones(len(stated))
     if total >= ENOUGH:
         share = max(total_read / total, LEAST_RATE)
         if flawless and share > 1 - 2 * RARE:

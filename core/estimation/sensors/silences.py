@@ -47,7 +47,8 @@ class TripReads:
     """The reads of some trips, with their neighbours. A trip's two ends count as a sensor too."""
 
     def __init__(self, trips: Ragged, time: Array, working: Sequence[Array]) -> None:
-        self.working, self.no_sensor = working, len(working)
+        self.working = working
+        self.no_sensor = len(working)
         self.first, self.last = time.min(), time.max()
         self.sensor = padded(trips, self.no_sensor)[0]
         self.time = np.insert(time, trips.bounds, self.first)
@@ -108,12 +109,15 @@ class TripReads:
 
     def long_silences(self, sensor: int) -> list[Silence]:
         """Return the silences that chance would hardly give anywhere in the survey."""
-        periods, time = self.working[sensor], self.time[self.reads[sensor]]
+        periods = self.working[sensor]
+        time = self.time[self.reads[sensor]]
         if not len(time):
             return []
-        start, end = max(self.first, periods[0, 0]), min(self.last, periods[-1, 1])
+        start = max(self.first, periods[0, 0])
+        end = min(self.last, periods[-1, 1])
         edges = np.concatenate(([min(start, time[0])], time, [max(end, time[-1])]))
-        gaps, needed = np.diff(self.traffic_time(sensor, edges)), evidence_needed(len(self.time))
+        gaps = np.diff(self.traffic_time(sensor, edges))
+        needed = evidence_needed(len(self.time))
         usual = (np.median(gaps) + 1) / np.log(2)  # the mean, if the gaps are exponential
         for _ in range(3):
             usual = max(gaps[gaps < needed * usual].mean(), 1 / len(time))
@@ -134,7 +138,8 @@ def _skips(
     arriving = log.reads_at(np.unique(low_part(keys)), *span)
     trip_start = log.beside(arriving, -1, off)
     is_first = log.sensor[trip_start] == log.no_sensor
-    arriving, began = arriving[is_first], log.time[trip_start[is_first] + 1]
+    arriving = arriving[is_first]
+    began = log.time[trip_start[is_first] + 1]
     first = np.append(log.sensor[leaving], np.full(len(arriving), log.no_sensor))
     second = log.sensor[np.append(log.beside(leaving, 1, off), arriving)]
     pair = places_in(keys, pack_keys(first, second))
@@ -149,7 +154,8 @@ def skip_rises(log: TripReads, silence: Silence, inwards: int, off: Array) -> Ar
     Return a column for each window: the reads outside, how many more skips there are inside, and
     the standard error of that. Pairs of neighbours that much other traffic joins count for less.
     """
-    sensor, reads = silence.sensor, log.reads[silence.sensor]
+    sensor = silence.sensor
+    reads = log.reads[silence.sensor]
     edge = silence.start if inwards > 0 else silence.end
     reads = reads[(edge - log.time[reads]) * inwards >= 0][::-inwards]
     seconds = np.abs(log.time[reads] - edge)
@@ -157,7 +163,8 @@ def skip_rises(log: TripReads, silence: Silence, inwards: int, off: Array) -> Ar
     reads = reads[: sizes[-1]]
     if not len(reads):
         return np.zeros((3, 1))
-    before, after = log.beside(reads, -1, off), log.beside(reads, 1, off)
+    before = log.beside(reads, -1, off)
+    after = log.beside(reads, 1, off)
     keys, pair = np.unique(pack_keys(log.sensor[before], log.sensor[after]), return_inverse=True)
     timed = np.where(log.sensor[before] == log.no_sensor, after, before)
     lag = quantiles(pair, log.time[reads] - log.time[timed], len(keys), [0.5])[0]
@@ -173,13 +180,16 @@ def skip_rises(log: TripReads, silence: Silence, inwards: int, off: Array) -> Ar
         """Return how far inside the silence some times are. It is negative outside."""
         return (log.traffic_time(sensor, time) - log.traffic_time(sensor, edge)) * inwards
 
-    away, skip_depth, skip_pair = -depth(log.time[reads]), depth(passed[kept]), skip_pair[kept]
+    away = -depth(log.time[reads])
+    skip_depth = depth(passed[kept])
+    skip_pair = skip_pair[kept]
     longest = depth(np.array(silence[1:3])).max()
 
     def seconds_from_edge(time: Array) -> Array:
         return np.abs(log.busy_time(sensor, time) - log.busy_time(sensor, edge))
 
-    read_seconds, skip_seconds = seconds_from_edge(log.time[reads]), seconds_from_edge(passed[kept])
+    read_seconds = seconds_from_edge(log.time[reads])
+    skip_seconds = seconds_from_edge(passed[kept])
 
     def tally(length: float) -> Array:
         """Count for each pair the reads outside, and the skips outside and inside."""
@@ -195,7 +205,8 @@ def skip_rises(log: TripReads, silence: Silence, inwards: int, off: Array) -> Ar
 
     # The weights take no notice of the side on which a skip lies, so they cannot make a rise.
     in_all = tally(away.max() + 1)
-    weight, found = in_all[0] / np.maximum(in_all.sum(axis=0), 1), []
+    weight = in_all[0] / np.maximum(in_all.sum(axis=0), 1)
+    found = []
     for size in sizes:
         read, outside, inside = tally(min(away[:size].max() + 1, longest))
         error = np.sqrt(weight**2 @ (inside + outside + read / 2))

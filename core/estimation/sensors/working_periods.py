@@ -117,7 +117,8 @@ def _periods(day: str, start: str, end: str, survey: _Survey) -> Array:
         if day and start and first // DAY * DAY not in _days(day, survey):
             raise ValueError(day)
         return np.array([[first, last]])
-    first, last = (first if start else 0), (last if end else LAST_MOMENT)
+    first = first if start else 0
+    last = last if end else LAST_MOMENT
     every_day = np.arange(survey.first_day - DAY, survey.last_day + 1, DAY)
     midnights = np.array(_days(day, survey)) if day else every_day
     return midnights[:, None] + [first, last + DAY * (last <= first)]
@@ -145,7 +146,8 @@ class Timetable:
     """The working periods of a layout's rows, as text. It is false if the layout gives none."""
 
     def __init__(self, table: Table, reading: Reading) -> None:
-        self.table, self._progress = table, reading.progress
+        self.table = table
+        self._progress = reading.progress
         names = {
             own: found[0] for own in WORKING_FIELDS if (found := reading.candidates(table, own))
         }
@@ -199,7 +201,8 @@ class Timetable:
         """
         early, first, last = np.quantile(time + clock.ahead(time), [STRAY_READS, 0, 1]).tolist()
         days = early // DAY * DAY, last // DAY * DAY
-        readings, failure = [], None
+        readings = []
+        failure = None
         for day_first in (clock.day_first, not clock.day_first):
             try:
                 readings.append(self._of_rows(_Survey(clock._replace(day_first=day_first), *days)))

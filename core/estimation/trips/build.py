@@ -66,7 +66,9 @@ class TripBuilder:
     def __init__(
         self, options: SurveySettings, discs: Discs, expected: ExpectedRoutes | None, workers: int
     ) -> None:
-        self._options, self._expected, self._workers = options, expected, workers
+        self._options = options
+        self._expected = expected
+        self._workers = workers
         self._discs = discs
         sensors = len(discs.radius)
         self.changes = Changes(offset=np.zeros(sensors), longest_stand=np.zeros(sensors, int))
@@ -90,7 +92,8 @@ class TripBuilder:
         vehicles = vehicles._replace(lone=vehicles.lone & ~numbered)
         kept = ~self._repeated(vehicles, numbered, model)
         if not kept.all():
-            vehicles, numbered = vehicles.where(kept), numbered[kept]
+            vehicles = vehicles.where(kept)
+            numbered = numbered[kept]
         self.changes.doubles = len(reads.time) - len(vehicles.time)
         if not self._options.ignore_order:
             sensor, time, self.changes.reordered = in_road_order(
@@ -111,7 +114,8 @@ class TripBuilder:
 
     def _with_right_clocks(self, reads: Reads, progress: Progress) -> Reads:
         """Find the roads and the clocks' offsets, and return the reads with these corrected."""
-        options, changes = self._options, self.changes
+        options = self._options
+        changes = self.changes
 
         def moves_and_reads(reads: Reads) -> tuple[Moves, Array]:
             vehicles = self._by_vehicle(reads)[0]
@@ -141,7 +145,8 @@ class TripBuilder:
         if not fake.any():
             return reads, vehicles, ids
         real = ~fake[ids.searchsorted(reads.vehicle)]
-        self.changes.stand_in_plates, self.changes.stand_ins = int(fake.sum()), int((~real).sum())
+        self.changes.stand_in_plates = int(fake.sum())
+        self.changes.stand_ins = int((~real).sum())
         return reads.where(real), vehicles.take(np.flatnonzero(~fake)), ids[~fake]
 
     def _model_of(self, vehicles: Trips) -> MoveModel:
@@ -166,7 +171,8 @@ class TripBuilder:
 
     def _repeated(self, vehicles: Trips, numbered: Array, model: MoveModel) -> Array:
         """Mark the reads of standing vehicles, and those that a numbered trip has twice."""
-        sensor, repeated = vehicles.sites.values, np.zeros(len(numbered), bool)
+        sensor = vehicles.sites.values
+        repeated = np.zeros(len(numbered), bool)
         if numbered.any():
             # Within one trip, a sensor that no known road leads back to can have only one read.
             road = self.roads.seconds[sensor, sensor]
@@ -184,15 +190,18 @@ class TripBuilder:
     def _cut(self, vehicles: Trips, numbered: Array, model: MoveModel) -> Trips:
         steps = vehicles.steps
         ends = trip_ends(model, numbered[steps], self._options)
-        self.changes.stops, self.changes.rests = ends.stops, ends.rests
+        self.changes.stops = ends.stops
+        self.changes.rests = ends.rests
         self.changes.guessed_ends = ends.guessed
-        self._pauses, self._doubt = steps[ends.pauses], ends.doubt
+        self._pauses = steps[ends.pauses]
+        self._doubt = ends.doubt
         return vehicles.cut(steps[ends.cuts] + 1)
 
     def choose(self, trips: Trips, begins: Array, reads: Reads) -> tuple[Array, Array]:
         """Mark the trips that begin in the period, and those of them that are of a chosen class."""
         inside = reads.period.holds(begins + reads.clock.ahead(begins))
-        kept, lengths = inside & reads.classes.keeps(trips.vehicle_class), trips.sites.lengths
+        kept = inside & reads.classes.keeps(trips.vehicle_class)
+        lengths = trips.sites.lengths
         self.changes.trips_outside_period = int((~inside).sum())
         self.changes.outside_period = int(lengths[~inside].sum())
         self.changes.other_classes = int(lengths[inside & ~kept].sum())
@@ -207,7 +216,8 @@ class TripBuilder:
         owner, bounds = trips.sites.owners, trips.sites.bounds
         chosen = kept[owner[self._pauses]]
         before = self._pauses[chosen]
-        start, end = bounds[owner[before]], bounds[owner[before + 1] + 1] - 1
+        start = bounds[owner[before]]
+        end = bounds[owner[before + 1] + 1] - 1
         reads = np.hstack(([start, before], [before + 1, end], [start, end]))
         first, last = trips.sites.values[reads]
         return DoubtfulTrips(first, last, np.tile(self._doubt[chosen], 3))

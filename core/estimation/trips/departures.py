@@ -31,14 +31,17 @@ class Approach(NamedTuple):
             return trips.begins
         minutes = np.unique(trips.time // 60)
         resumed = 60 * minutes[np.diff(minutes, prepend=-np.inf) > BREAK_MINUTES]
-        begins, first = trips.begins, trips.sites.values[trips.sites.bounds[:-1]]
+        begins = trips.begins
+        first = trips.sites.values[trips.sites.bounds[:-1]]
         earliest = resumed[resumed.searchsorted(begins, "right") - 1]
         return np.maximum(begins - self.seconds[first], earliest)
 
 
 def _pace(trips: Trips, expected: ExpectedRoutes) -> float:
     """Return the seconds for one unit of cost, from the median time of each pair of sensors."""
-    pairs, sensor, steps = expected.pairs, trips.sites.values, trips.steps
+    pairs = expected.pairs
+    sensor = trips.sites.values
+    steps = trips.steps
     steps = steps[:: len(steps) // MOST_SAMPLED_READS + 1]
     pair = pairs.find(sensor[steps], sensor[steps + 1])
     steps, pair = steps[pair >= 0], pair[pair >= 0]
@@ -52,14 +55,16 @@ def approach_of(trips: Trips, expected: ExpectedRoutes) -> Approach:
 
     A sensor is taken to stand in the middle of its link.
     """
-    arcs, sensors = expected.arcs, len(expected)
+    arcs = expected.arcs
+    sensors = len(expected)
     place = np.flatnonzero(expected.of_arc[arcs.values] >= 0)
     route = arcs.bounds.searchsorted(place, "right") - 1
     running = np.append(0, expected.cost[arcs.values].cumsum())
     cost = (running[place] + running[place + 1]) / 2 - running[arcs.bounds[route]]
     # A later sensor gives the first read only if all before it missed the vehicle.
     passed = np.arange(len(place)) - route.searchsorted(route)
-    weight, sensor = expected.share[route] * MISSED**passed, expected.of_arc[arcs.values[place]]
+    weight = expected.share[route] * MISSED**passed
+    sensor = expected.of_arc[arcs.values[place]]
     mean = ratio(np.bincount(sensor, weight * cost, sensors), np.bincount(sensor, weight, sensors))
     pace = _pace(trips, expected)
     return Approach(mean * pace, pace)

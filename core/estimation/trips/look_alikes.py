@@ -53,7 +53,8 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
     width = PLATE_LENGTHS[-1]
     texts = np.array([plates[at] for at in usable.tolist()], f"U{width}")
     codes = texts.view(np.uint32).reshape(-1, width)
-    words, alike = random_words(width, 20), _alike_table()
+    words = random_words(width, 20)
+    alike = _alike_table()
     whole = np.zeros(len(codes), np.uint64)
     for place in range(width):
         whole += codes[:, place] * words[place : place + 1]
@@ -73,7 +74,8 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
         few = (sizes <= MOST_SPELLINGS).repeat(sizes)
         for ahead in range(1, MOST_SPELLINGS):
             same = np.flatnonzero((keys[ahead:] == keys[:-ahead]) & few[ahead:])
-            one, two = rows[same], rows[same + ahead]
+            one = rows[same]
+            two = rows[same + ahead]
             looks = alike[np.minimum(character[one], 128), np.minimum(character[two], 128)]
             yield usable[one], usable[two], np.where(looks, LOOK_ALIKE, OTHER_CHARACTER)
         # In a series, only a character that is out of place there may be misread.
@@ -81,7 +83,8 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
         odd = np.flatnonzero(~few & is_rare[np.minimum(character[rows], 128)])
         start = keys.searchsorted(keys[odd])
         count = keys.searchsorted(keys[odd], "right") - start
-        one, two = rows[odd.repeat(count)], rows[spans(start, count)]
+        one = rows[odd.repeat(count)]
+        two = rows[spans(start, count)]
         first, second = (np.minimum(character[own], 128) for own in (one, two))
         looks = alike[first, second] & ~is_rare[second]
         yield usable[one[looks]], usable[two[looks]], np.full(looks.sum(), LOOK_ALIKE)
@@ -96,7 +99,8 @@ def _log_likelihoods(sensors: Ragged, time: Array, model: MoveModel) -> tuple[Ar
     """Return the log likelihood of each sequence of reads, and mark the moves that are drives."""
     densities = model.densities(Moves.within(sensors, time))
     total = densities.sum(axis=0)
-    first, last = sensors.values[sensors.bounds[:-1]], sensors.values[sensors.bounds[1:] - 1]
+    first = sensors.values[sensors.bounds[:-1]]
+    last = sensors.values[sensors.bounds[1:] - 1]
     # Two plates are compared only if both are read within about an hour.
     ends = np.log(model.start_chance(first) / HOUR * model.end_chance(last))
     moves = np.bincount(sensors.owners[sensors.steps], np.log(total), len(sensors))
@@ -109,7 +113,9 @@ def _evidence(one: Array, two: Array, sensors: Ragged, time: Array, model: MoveM
     It is minus infinity unless a drive leads from a read of one plate to a read of the other.
     """
     reads = Ragged(sensors.bounds, np.arange(len(time))).take(np.column_stack((one, two)).ravel())
-    plate, sensor, when = reads.owners, sensors.values[reads.values], time[reads.values]
+    plate = reads.owners
+    sensor = sensors.values[reads.values]
+    when = time[reads.values]
     apart = _log_likelihoods(Ragged(reads.bounds, sensor), when, model)[0]
     order = np.lexsort((when, plate // 2))
     merged = Ragged(reads.bounds[::2], sensor[order])
@@ -144,7 +150,8 @@ def same_vehicle(
     if not any(len(plate) in PLATE_LENGTHS for plate in plates):
         return np.arange(len(plates))
     one, two, kind = map(np.concatenate, zip(*one_character_apart(plates)))
-    begins, ends = time[sensors.bounds[:-1]], time[sensors.bounds[1:] - 1]
+    begins = time[sensors.bounds[:-1]]
+    ends = time[sensors.bounds[1:] - 1]
     near = (begins[one] < ends[two] + HOUR) & (begins[two] < ends[one] + HOUR)
     one, two, kind = one[near], two[near], kind[near]
     if not len(one):

@@ -92,7 +92,8 @@ def _time_order(time: Array) -> tuple[Array, Array]:
 
     A rank and a second number fit into one key, which is quicker to sort than two columns.
     """
-    order, rank = time.argsort(kind="stable"), np.zeros(len(time), np.int32)
+    order = time.argsort(kind="stable")
+    rank = np.zeros(len(time), np.int32)
     rank[order[1:]] = (np.diff(time[order]) != 0).cumsum()
     return order, rank
 

@@ -41,7 +41,8 @@ def _log_chances(first: Array, second: Array, start: Array, end: Array, model: M
 
 def _doubted(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> Array:
     """Return the reads that follow a move which cannot be driven."""
-    moves, steps = Moves.within(runs, time), runs.steps
+    moves = Moves.within(runs, time)
+    steps = runs.steps
     road = model.roads.seconds[moves.first, moves.second]
     doubted = model.roads.too_fast(moves) | np.isinf(road) | (np.isnan(road) & numbered[steps])
     return steps[doubted & (moves.first != moves.second)] + 1
@@ -58,9 +59,11 @@ class _Proposals(NamedTuple):
 
 
 def _proposals(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> _Proposals:
-    owner, doubted = runs.owners, _doubted(runs, time, numbered, model)
+    owner = runs.owners
+    doubted = _doubted(runs, time, numbered, model)
     count = np.minimum(doubted - runs.bounds[owner[doubted]], MOST_PLACES)
-    read, target = doubted.repeat(count), spans(doubted - count, count)
+    read = doubted.repeat(count)
+    target = spans(doubted - count, count)
     sensor = runs.values
     possible = np.isfinite(model.roads.seconds[sensor[read], sensor[target]])
     possible |= model.roads.onward_share(sensor[read], sensor[target]) > 0
@@ -68,10 +71,14 @@ def _proposals(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> 
     read, target = read[possible], target[possible]
 
     # The reads are: ... before, target, ..., last, read, after ...
-    before, last, after = target - 1, read - 1, np.minimum(read + 1, len(time) - 1)
+    before = target - 1
+    last = read - 1
+    after = np.minimum(read + 1, len(time) - 1)
     at_before = np.where(target > runs.bounds[owner[read]], sensor[before], NO_READ)
     at_after = np.where(read + 1 < runs.bounds[owner[read] + 1], sensor[after], NO_READ)
-    onward = Moves(sensor[read], sensor[target], time[target], time[target] * 0)
+    onward = Moves(
+        first=sensor[read], second=sensor[target], start=time[target], seconds=time[target] * 0
+    )
     to_target = np.maximum(model.driving_seconds(onward), 0)
     to_read = model.driving_seconds(onward._replace(first=sensor[before], second=sensor[read]))
     room = (time[target] - time[before]) * ratio(to_target, to_target + np.maximum(to_read, 0))
@@ -80,7 +87,12 @@ def _proposals(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> 
     passed = time[target] - np.where(is_steady, room, to_target)
 
     stamped = model.densities(
-        Moves(sensor[last], sensor[read], time[last], time[read] - time[last])
+        Moves(
+            first=sensor[last],
+            second=sensor[read],
+            start=time[last],
+            seconds=time[read] - time[last],
+        )
     )
     # Within a numbered trip, no new trip starts and no other vehicle has the id.
     stamped[NEW_TRIP:] *= np.where(numbered[read], NOTHING**0.1, 1)
@@ -112,7 +124,9 @@ def in_road_order(
     `sensors` holds each vehicle's reads in the order of time. Reads that are `numbered` are known
     to be of one trip, so they may move by any time.
     """
-    sensor, time, moved = sensors.values.copy(), time.copy(), 0
+    sensor = sensors.values.copy()
+    time = time.copy()
+    moved = 0
     apart = np.flatnonzero((np.diff(time) > LATEST_STAMP) & ~numbered[1:]) + 1
     runs = Ragged(np.union1d(sensors.bounds, apart), np.arange(len(time)))
     changed = _doubted(Ragged(runs.bounds, sensor), time, numbered, model)
@@ -132,7 +146,8 @@ def in_road_order(
         later = place[spans(target, changed - target)]
         its_sensor = sensor[place[changed]]
         sensor[later + 1], time[later + 1] = sensor[later], time[later]
-        sensor[place[target]], time[place[target]] = its_sensor, passed
+        sensor[place[target]] = its_sensor
+        time[place[target]] = passed
         moved += len(changed)
     return sensor, time, moved
 
@@ -145,7 +160,8 @@ def in_likely_order(trips: Ragged, tied: Array, readiness: Callable[..., Array])
     run = np.cumsum(~tied, dtype=np.int64) - 1
     bounds = np.append(np.flatnonzero(~tied), len(tied))
     later = bounds[run + 1] - np.arange(len(run)) - 1
-    one, two = np.arange(len(run)).repeat(later), spans(np.arange(len(run)) + 1, later)
+    one = np.arange(len(run)).repeat(later)
+    two = spans(np.arange(len(run)) + 1, later)
     sensors = trips.values[np.append(one, two)], trips.values[np.append(two, one)]
     pairs, which = distinct_pairs(*sensors)
     there, back = readiness(pairs)[which].reshape(2, -1)

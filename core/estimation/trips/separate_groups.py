@@ -21,17 +21,22 @@ def separate_groups(
     """Return such groups in pairs, the smaller first. `sensors` holds each vehicle's reads."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 
-    sensor, size = sensors.values, len(expected)
-    steps, reads = sensors.steps, np.bincount(sensor, minlength=size)
+    sensor = sensors.values
+    size = len(expected)
+    steps = sensors.steps
+    reads = np.bincount(sensor, minlength=size)
     moves = adjacency(sensor[steps], sensor[steps + 1], size)
     moves.data[moves.data < 2] = 0  # a single one may be chance
     moves.eliminate_zeros()
     count, group = connected_components(moves, False)
 
-    pairs, level = expected.pairs, ratio(reads, expected.traffic())
+    pairs = expected.pairs
+    level = ratio(reads, expected.traffic())
     due = pairs.adjacent * np.minimum(level[pairs.first], level[pairs.second])
     between = adjacency(group[pairs.first], group[pairs.second], count, due)
-    between, totals, found = (between + between.T).tocoo(), np.bincount(group, reads), []
+    between = (between + between.T).tocoo()
+    totals = np.bincount(group, reads)
+    found = []
     for small, large, trips in zip(between.row, between.col, between.data):
         enough = trips >= max(LEAST_SHARED, LEAST_SHARED_SHARE * totals[small])
         if enough and (totals[small], small) < (totals[large], large):

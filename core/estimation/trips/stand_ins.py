@@ -23,7 +23,9 @@ def everywhere_at_once(sensors: Ragged, time: Array, roads: SensorRoads) -> Arra
     stamped at one moment looks the same, so a stand-in must make more such moves than two trips
     past all its sensors have.
     """
-    reads, plate, moves = sensors.lengths, sensors.owners, Moves.within(sensors, time)
+    reads = sensors.lengths
+    plate = sensors.owners
+    moves = Moves.within(sensors, time)
     driven = moves.first != moves.second
     too_fast = roads.too_fast(moves) if roads.in_seconds else moves.seconds < TIME_ERROR
     owner = plate[sensors.steps]

@@ -23,7 +23,9 @@ def series_of_repeats(sensors: Ragged, time: Array, roads: SensorRoads) -> tuple
     steps = sensors.steps
     steps = steps[sensors.values[steps] == sensors.values[steps + 1]]
     sensor = sensors.values[steps]
-    moves = Moves(sensor, sensor, time[steps], time[steps + 1] - time[steps])
+    moves = Moves(
+        first=sensor, second=sensor, start=time[steps], seconds=time[steps + 1] - time[steps]
+    )
     is_loop = (roads.onward_share(sensor, sensor) > 0) & ~roads.too_fast(moves)
     repeats = steps[~is_loop & (moves.seconds <= LONGEST_REST)] + 1
     return repeats, np.cumsum(np.diff(repeats, prepend=-1) > 1) - 1
@@ -32,7 +34,11 @@ def series_of_repeats(sensors: Ragged, time: Array, roads: SensorRoads) -> tuple
 def standing(sensor: Array, time: Array, repeats: Array, series: Array, model: MoveModel) -> Array:
     """Mark those of the `repeats` that are of a standing vehicle."""
     seconds = time[repeats] - time[repeats - 1]
-    moving = model.densities(Moves(sensor[repeats], sensor[repeats], time[repeats - 1], seconds))
+    moving = model.densities(
+        Moves(
+            first=sensor[repeats], second=sensor[repeats], start=time[repeats - 1], seconds=seconds
+        )
+    )
     # The times between the reads of a standing vehicle are of any order of size.
     parked = 1 / (seconds + SHIFT) / np.log(LONGEST_REST / SHIFT)
     evidence = np.bincount(series, np.log(parked / moving.sum(axis=0))) + np.log(PARKING)

@@ -41,8 +41,10 @@ def trip_ends(model: MoveModel, numbered: Array, options: SurveySettings) -> Cut
         return Cuts(np.flatnonzero(long), guessed=int(drivable.sum()))
 
     is_pause = (model.pauses > SHORTEST_STOP) & ~(numbered | over_gap)[model.doubtful]
-    pauses, chances = model.doubtful[is_pause], model.chances[:, is_pause]
-    short, ending = model.pauses[is_pause] <= LONGEST_REST, chances[NEW_TRIP:].sum(axis=0)
+    pauses = model.doubtful[is_pause]
+    chances = model.chances[:, is_pause]
+    short = model.pauses[is_pause] <= LONGEST_REST
+    ending = chances[NEW_TRIP:].sum(axis=0)
     ends = (ending > 0.5) & ~(short & only_long)
     stood = chances[DRIVE] < 0.5
     on_route = model.roads.onward_share(moves.first[pauses], moves.second[pauses]) > 0

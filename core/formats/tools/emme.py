@@ -121,7 +121,7 @@ def _sections(name_of_file: str, batch: list[BatchLine]) -> dict[str, Table]:
             by_section[section].append((number, {**record, **reverse}))
     tables = {}
     for section, entries in by_section.items():
-        names = [*SECTIONS[section], *["is_centroid"] * (section == "nodes")]
+        names = [*SECTIONS[section], *(["is_centroid"] if section == "nodes" else [])]
         records = [[record.get(name) for name in names] for _, record in entries]
         rows = [row for row, _ in entries]
         tables[section] = Table.of(sources.get(section, name_of_file), names, records, rows=rows)
@@ -261,7 +261,8 @@ def read_matrix(path: Path, reading: Reading) -> Table:
     for _, number, section, text in _records(path.name, lines(path, reading)):
         head = re.match(r"([adm])\s+(?:matrix\s*=\s*)?(m[fods]\S+)(.*)", text, re.I)
         if section == "matrices" and head and head[1] not in "dD":
-            key, words = head[2].lower(), [w.strip("'\"") for w in WORD.findall(head[3])]
+            key = head[2].lower()
+            words = [w.strip("'\"") for w in WORD.findall(head[3])]
             properties = dict(zip(("name", "default"), words))
             properties |= {
                 k.lower(): v.strip("'\"") for k, _, v in (w.partition("=") for w in words) if v

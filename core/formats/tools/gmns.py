@@ -79,7 +79,8 @@ def add_siblings(table: Table, path: Path, read: Callable[[Path, str], Table]) -
         table.turns = _movements(read(file, "mvmtid nodeid iblinkid oblinkid"))
     if file := sibling(path, "use_group"):
         table.modes = _groups(read(file, "usegroup uses"))
-    key, file = first_filled(table, "geometryid"), sibling(path, "geometry")
+    key = first_filled(table, "geometryid")
+    file = sibling(path, "geometry")
     if key and file and not first_filled(table, "geometry"):
         shapes = read(file, "geometryid geometry")
         id_column, wkt_column = first_filled(shapes, "geometryid"), first_filled(shapes, "geometry")

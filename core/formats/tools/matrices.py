@@ -39,7 +39,8 @@ def od_table(source: str, records: Sequence[Sequence[Any]], rows: Sequence[int] 
 def table_of_cells(source: str, cells: MatrixCells) -> Table:
     """Build a compact OD table, of 20 bytes a cell. The trips must have a decimal point."""
     zones: dict[str, int] = defaultdict(count().__next__)  # it numbers each new zone
-    batches, total = [], 0
+    batches = []
+    total = 0
     while batch := list(islice(cells, CELLS_AT_ONCE)):
         total += len(batch)
         require_within(source, "cells", total)

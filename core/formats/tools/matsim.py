@@ -50,7 +50,10 @@ def _bans(element: Element, source: str) -> list[tuple[tuple[str, ...], str]]:
 def read_network(path: Path, reading: Reading) -> Table:
     """Return the one-way links with their free-flow times, the nodes and the banned turns."""
     links: list[list[Any]] = []
-    nodes, rows, node_rows, crs = [], [], [], None
+    nodes = []
+    rows = []
+    node_rows = []
+    crs = None
     bans: list[tuple[tuple[str, ...], str]] = []
     with opened(path) as stream:
         for element in elements(stream, path.name, {"node", "link", "attribute"}, reading.progress):
@@ -85,7 +88,8 @@ def read_network(path: Path, reading: Reading) -> Table:
 
 def read_plans(path: Path, reading: Reading) -> Table:
     """Return one path for each distinct route, with the number of legs on it as its flow."""
-    counter, skipped = RouteCounter(path.name), 0
+    counter = RouteCounter(path.name)
+    skipped = 0
     # Each leg's links and line number. The links are empty unless a motor vehicle drives them.
     legs: list[tuple[str, int]] = []
     chosen: list[tuple[str, int]] | None = None

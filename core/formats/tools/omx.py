@@ -158,14 +158,18 @@ def _cells(source: str, matrices: Group, name: str, reading: Reading) -> list[Ar
 
     The matrix is read in blocks of rows, so that one with too many such cells is refused early.
     """
-    (height, width), blocks, count, empty = matrices[name][0], [], 0, 0
+    height, width = matrices[name][0]
+    blocks = []
+    count = 0
+    empty = 0
     step = max(CELLS_AT_ONCE // max(width, 1), 1)
     for start in range(0, height, step):
         reading.progress.reach(start / height)
         block = _values(matrices, name, start, min(start + step, height)).astype(float)
         lacking = np.isnan(block)
         rows, columns = np.nonzero((block != 0) & ~lacking)
-        count, empty = count + len(rows), empty + int(lacking.sum())
+        count = count + len(rows)
+        empty = empty + int(lacking.sum())
         require_within(source, "cells", count)
         blocks.append(
             ((rows + start).astype(np.int32), columns.astype(np.int32), block[rows, columns])

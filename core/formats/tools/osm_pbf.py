@@ -59,7 +59,8 @@ def _fields(data: bytes) -> Iterator[tuple[int, Any]]:
 
 def _list(data: bytes) -> list[int]:
     """Return a short packed list of numbers."""
-    values, position = [], 0
+    values = []
+    position = 0
     while position < len(data):
         value, position = _varint(data, position)
         values.append(value)

@@ -78,7 +78,8 @@ def read_restrictions(path: Path, progress: Progress) -> tuple[Table, int]:
         permanent = [r for r in restrictions if TIME_TAGS.isdisjoint(r.tags)]
         kept = [relation for relation in permanent if _rule_for_cars(relation.tags)]
         vias = [next(iter(_members(relation, "node", "via")), "") for relation in kept]
-        nodes, read_positions = set(vias) - {""}, osm_pbf.positions if is_pbf else _xml_positions
+        nodes = set(vias) - {""}
+        read_positions = osm_pbf.positions if is_pbf else _xml_positions
         lon_lat = read_positions(path, nodes, progress) if nodes else {}
     except InputError:
         raise

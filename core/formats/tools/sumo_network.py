@@ -82,7 +82,9 @@ class _Net:
     """
 
     def __init__(self, source: str) -> None:
-        self.source, self.crs, self._offset = source, None, np.zeros(2)
+        self.source = source
+        self.crs = None
+        self._offset = np.zeros(2)
         self.edges: list[list[Any]] = []
         self.shapes: list[Shape | None] = []
         self.rows: list[int] = []
@@ -94,10 +96,8 @@ class _Net:
     def location(self, element: Element) -> None:
         attributes: dict[str, Any] = element.attributes
         if attributes.get("projParameter", "!") not in "!-.":
-            self.crs, self._offset = (
-                attributes["projParameter"],
-                _points(attributes.get("netOffset", "0,0"))[0],
-            )
+            self.crs = attributes["projParameter"]
+            self._offset = _points(attributes.get("netOffset", "0,0"))[0]
 
     def lane(self, element: Element) -> None:
         length, speed = (float(element.attributes.get(name, 0)) for name in ("length", "speed"))
@@ -110,11 +110,9 @@ class _Net:
             self.nodes.append([attributes.get("id"), *xy.tolist()])
 
     def edge(self, element: Element) -> None:
-        attributes, lanes, self._lanes = (
-            element.attributes,
-            self._lanes or [(ALL_CLASSES, None)],
-            [],
-        )
+        attributes = element.attributes
+        lanes = self._lanes or [(ALL_CLASSES, None)]
+        self._lanes = []
         if attributes.get("function") in NOT_ROADS:
             return
         ends = [attribute(element, name, self.source) for name in ("id", "from", "to")]
@@ -177,7 +175,8 @@ def read_network(path: Path, reading: Reading) -> Table:
 
 def read_zones(path: Path, reading: Reading) -> Table:
     """Return a row for each zone and link, which says whether trips may start or end there."""
-    records, rows = [], []
+    records = []
+    rows = []
     for element in file_elements(path, {"taz", "tazSource", "tazSink"}, reading.progress):
         name = attribute(element, "id", path.name)
         if element.tag == "taz":
@@ -189,10 +188,8 @@ def read_zones(path: Path, reading: Reading) -> Table:
         else:
             with numbers_in(path, element):
                 used = float(element.attributes.get("weight", 1)) > 0
-            zone, is_source = (
-                (element.within("taz") or {}).get("id", ""),
-                element.tag == "tazSource",
-            )
+            zone = (element.within("taz") or {}).get("id", "")
+            is_source = element.tag == "tazSource"
             zone_links = [(zone, name, used and is_source, used and not is_source)]
         records += zone_links
         rows += [element.line] * len(zone_links)
@@ -203,7 +200,8 @@ def read_zones(path: Path, reading: Reading) -> Table:
 
 def read_demand(path: Path, reading: Reading) -> Table:
     """Return the OD rows of all intervals together. An interval's id is taken as the mode."""
-    records, rows = [], []
+    records = []
+    rows = []
     for element in file_elements(path, {"tazRelation"}, reading.progress):
         cells = [attribute(element, name, path.name) for name in ("from", "to", "count")]
         with numbers_in(path, element):

@@ -75,7 +75,8 @@ class _Routes:
     """
 
     def __init__(self, path: Path) -> None:
-        self._source, self.counter = path.name, RouteCounter(path.name)
+        self._source = path.name
+        self.counter = RouteCounter(path.name)
         self.named: dict[str, list[Choice]] = {}
         self.unrouted: list[str] = []
         self.used_routes: set[str] = set()
@@ -107,7 +108,9 @@ class _Routes:
 
     def type_distribution(self, element: Element) -> None:
         """Record the share of motor vehicles in a `<vTypeDistribution>`."""
-        attributes, members, self._child_types = element.attributes, self._child_types, []
+        attributes = element.attributes
+        members = self._child_types
+        self._child_types = []
         weights = [*map(float, attributes.get("probabilities", "").split())]
         names = attributes.get("vTypes", "").split()
         members += zip(map(self._motor_share_of, names), weights or [1.0] * len(names))
@@ -152,7 +155,8 @@ class _Routes:
             edges, _, line = self._lookup(name, element)[0]
             self._child_routes.append((edges, float(weights[index]) if weights else 1.0, line))
         if element.parent not in ("vehicle", "flow"):
-            self.named[attributes.get("id", "")], self._child_routes = self._child_routes, []
+            self.named[attributes.get("id", "")] = self._child_routes
+            self._child_routes = []
 
     def walk(self, element: Element) -> None:
         """Count a `<walk>` as left out, and mark its route as used so that it gives no path."""
@@ -162,7 +166,9 @@ class _Routes:
 
     def demand(self, element: Element) -> None:
         """Add the motor vehicles of a `<vehicle>`, `<flow>` or `<trip>` to its routes."""
-        attributes, choices, self._child_routes = element.attributes, self._child_routes, []
+        attributes = element.attributes
+        choices = self._child_routes
+        self._child_routes = []
         if "route" in attributes:
             choices = self._lookup(attributes["route"], element)
         vehicles = _vehicles(element) if element.tag == "flow" else 1.0

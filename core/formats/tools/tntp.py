@@ -78,10 +78,13 @@ def read_network(path: Path, reading: Reading) -> Table:
 
 def read_trips(path: Path, reading: Reading) -> Table:
     """Return the OD table from `Origin N` lines and their `destination : trips;` entries."""
-    records, rows, origin = [], [], None
+    records = []
+    rows = []
+    origin = None
     for number, text in _data_lines(path, reading):
         if heading := re.match(r"origin\s+(\S+)", text, re.I):
-            origin, text = heading[1], text[heading.end() :]
+            origin = heading[1]
+            text = text[heading.end() :]
         for entry in filter(str.strip, text.split(";")):
             if origin is None or entry.count(":") != 1:
                 cause = tr("expected 'Origin' and then 'destination : trips;'.")

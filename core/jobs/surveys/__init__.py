@@ -1,1 +1,4 @@
-"""The jobs `match` and `change`, and the parts that make up the result of an estimate."""
+"""The jobs that work on a survey's reads: `estimate` and `simulate`, `match` and `change`.
+
+`estimating.py` runs the first two, and `estimate_result.py` gathers their outputs.
+"""

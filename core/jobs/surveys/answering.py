@@ -58,7 +58,8 @@ class Answered(NamedTuple):
 def read_questions(study: Study) -> Asked:
     """Read and check the selected links and the area."""
     request, network = study.request, study.network
-    streets, links = street_names(network, request.reading), request.settings(Options).select_link
+    streets = street_names(network, request.reading)
+    links = request.settings(Options).select_link
     if links is not None:
         chosen_arcs(network, streets, links)
     table = request.tables.get("area")
@@ -142,8 +143,11 @@ def area_result(
 def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
     """Answer the user's questions, and those that every survey is asked."""
     turning, by_period, rest = stages(progress, (1, 2, 1))
-    turns, periods = answers.turn_flows(), None
-    outputs, sentences, first = [answers.zone_totals(), turns], [], []
+    turns = answers.turn_flows()
+    periods = None
+    outputs = [answers.zone_totals(), turns]
+    sentences = []
+    first = []
     keys = "select_trips", *AREA_KEYS, "select_std_err", "through_std_err"
     summary: dict[str, float | None] = dict.fromkeys(keys)
     turning.reach(1.0)
@@ -178,10 +182,10 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
         tell(traffic.text, traffic.withheld or traffic.doubtful)
         first.append(area_section(answers, traffic, asked.area))
     return Answered(
-        outputs,
-        summary,
-        sentences,
-        first,
-        streets_table(answers, periods) + paragraph(prior_note(answers), "note"),
-        [turns_section(turns), classes_section(answers)],
+        outputs=outputs,
+        summary=summary,
+        sentences=sentences,
+        asked=first,
+        streets=streets_table(answers, periods) + paragraph(prior_note(answers), "note"),
+        general=[turns_section(turns), classes_section(answers)],
     )

@@ -19,7 +19,7 @@ from ...estimation.change.results import Flows, Results
 from ...geometry.space import Space
 from ...reports.surveys.change_report import change_report
 from ...results.job_result import JobResult
-from ...results.tables.observed.change_tables import change_table
+from ...results.tables.surveys.change_tables import change_table
 from ...study.request import Request
 
 Compared = tuple[Optional[Differences], Optional[Differences]]  # the pairs, and the links
@@ -97,7 +97,8 @@ def _matches(before: Results, after: Results, shared: set[str], progress: Progre
 
 def change(request: Request) -> JobResult:
     """Compare the inputs `before` and `after`."""
-    given, progress = [request.tables[role] for role in ("before", "after")], request.progress
+    given = [request.tables[role] for role in ("before", "after")]
+    progress = request.progress
     crs = next((t.crs for first in given[::-1] for t in (first, *first.more) if t.crs), None)
     space = Space(crs, request.transform)
     before, after = (Results(table, space, request.reading) for table in given)

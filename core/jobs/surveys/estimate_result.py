@@ -3,48 +3,127 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...common.arrays import Array, Ragged
 from ...common.language import tr
 from ...common.progress import Stage, stages
 from ...estimation.answers.questions import Questions
+from ...estimation.answers.route_flows import RouteFlows
+from ...estimation.answers.tallies import passed_ends
 from ...estimation.checks.new_traffic import NOTHING_NEW, new_traffic
 from ...estimation.counts.count_table import TrafficCounts
 from ...estimation.flows.estimate import BASES, prior_shares
 from ...estimation.logs.reads import Reads
 from ...estimation.pipeline import Survey
 from ...estimation.sensors.health import OK
+from ...estimation.sensors.places import Places
+from ...estimation.settings import SurveySettings
 from ...estimation.simulator import Traffic
 from ...forecast.traffic import errors_of
 from ...outputs.files import OMX_MATRIX, WORKBOOK
 from ...reports.answers.new_traffic import new_traffic_section, new_zones_text
 from ...reports.answers.wording import prior_scale
-from ...reports.flow_report import ReportParts, flows_report
-from ...reports.reads_section import reads_section
-from ...reports.survey_sections import counts_section, profile_section
+from ...reports.surveys.flow_report import ReportParts, flows_report
+from ...reports.surveys.matched_sections import chains_section, matrix_section
+from ...reports.surveys.survey_sections import (
+    counts_section,
+    health_section,
+    profile_section,
+    reads_section,
+)
 from ...results.job_result import JobResult
 from ...results.output import Output
-from ...results.tables import flow_tables as tables
-from ...results.tables import survey_tables
+from ...results.tables.drawing import site_places
+from ...results.tables.network_tables import zones_table
+from ...results.tables.surveys import flow_tables as tables
+from ...results.tables.surveys import period_and_count_tables as survey_tables
+from ...results.tables.surveys import trip_tables
+from ...results.tables.surveys.health_tables import health_table, outages_table
+from ...results.tables.surveys.road_lines import RoadLines
 from ...results.writing.matrix_files import matrix_files
 from ...results.writing.workbook import save_workbook
 from ...study.made_up import made_up_demand
+from ...study.mounting import points_of
 from ...study.study import Study
 from ..options import Options
 from .answering import Asked, answered, answers_of
-from .observed_parts import observed_parts
 
 MOST_ZONES = 5000  # the most zones for which the square OD matrix is written
 QUARTER_HOUR = 900  # seconds
+
+
+class ObservedParts(NamedTuple):
+    """Some tables, and their sections of the report."""
+
+    outputs: list[Output]
+    sections: list[str]
+
+
+def _places(study: Study, sites: list[int], xy_angle: Array) -> Places:
+    return Places(
+        ids=study.sensor_ids.name(sites),
+        links=list(map(study.link_id, sites)),
+        directions=list(map(study.direction, sites)),
+        xy=xy_angle[:, :2],
+        angle=xy_angle[:, 2],
+        space=study.network.space,
+    )
+
+
+def observed_parts(study: Study, survey: Survey, reads: Reads, routes: RouteFlows) -> ObservedParts:
+    """Return the tables about the sensors and their trips, and the zones if they were made.
+
+    `routes` holds the estimated flows, from which `site_matrix` gets its column `estimate`.
+    """
+    expected = survey.expected
+    health = survey.flows.health
+    trips = survey.flows.trips
+    points = site_places(study.network, expected.sites, points_of(study))
+    observed = trip_tables.Observed(
+        _places(study, expected.sites.tolist(), points),
+        trips._replace(sites=expected.numbered(trips.sites)),
+        survey.periods,
+        reads.clock,
+        reads.classes,
+        study.request.settings(SurveySettings).least_trips,
+    )
+    sensor = expected.of_arc[routes.arcs.values]
+    estimate = passed_ends(Ragged(routes.arcs.bounds, sensor).where(sensor >= 0), routes.flow)
+    sensor_table = health_table(observed, health, survey.changes.offset)
+    matrix = trip_tables.matrix_table(observed, estimate)
+    chains = trip_tables.chains_table(observed)
+    outputs = [
+        sensor_table,
+        trip_tables.travel_table(observed, RoadLines(expected, observed.places.xy)),
+        outages_table(observed, health),
+        matrix,
+        chains,
+        *trip_tables.detail_tables(observed),
+    ]
+    if study.made_zones:
+        outputs.append(zones_table(study.network, study.made_zones))
+    about_estimate = tr(
+        "The picture shows the trips as they were matched, with no model. The estimate is the "
+        "model's number of vehicles that passed these sensors first and last, read or not."
+    )
+    sections = [
+        matrix_section(matrix, about_estimate),
+        chains_section(chains, observed.least),
+        health_section(sensor_table, health, observed.trips.sites.values, trips.time, reads.clock),
+    ]
+    return ObservedParts(outputs, sections)
 
 
 def _flow_tables(
     study: Study, survey: Survey, streets: list[str], truth: Traffic | None
 ) -> list[Output]:
     """Return the tables of flows. With `truth`, path and OD flows get the column `simulated`."""
-    paths, flows, tagged_share = study.paths, survey.flows, survey.tagged_share
+    paths = study.paths
+    flows = survey.flows
+    tagged_share = survey.tagged_share
     row_share = prior_shares(
         np.zeros(len(paths.row_ids)) if paths.row_flow is None else paths.row_flow,
         paths.path_of_row,
@@ -81,8 +160,11 @@ def _survey_parts(
     study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None, questions: Questions
 ) -> tuple[list[Output], list[str]]:
     """Return the tables about the survey itself, and their sections of the report."""
-    flows, periods, clock = survey.flows, survey.periods, reads.clock
-    trips, (outputs, sections) = flows.trips, observed_parts(study, survey, reads, questions.routes)
+    flows = survey.flows
+    periods = survey.periods
+    clock = reads.clock
+    trips = flows.trips
+    outputs, sections = observed_parts(study, survey, reads, questions.routes)
     sections.append(reads_section(reads.left_out, survey.changes, len(trips.sites)))
     if periods.length:
         flows_by_period = survey_tables.scaled_periods(flows)
@@ -101,7 +183,9 @@ def _survey_parts(
 
 
 def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) -> dict[str, Any]:
-    flows, health, changes = survey.flows, survey.flows.health, survey.changes
+    flows = survey.flows
+    health = survey.flows.health
+    changes = survey.changes
     summary: dict[str, Any] = {
         "sensors": len(survey.expected),
         "paths": len(study.paths),

@@ -16,8 +16,8 @@ from ...estimation.settings import SurveySettings
 from ...outputs.files import WORKBOOK
 from ...reports.surveys.match_report import match_report
 from ...results.job_result import JobResult
-from ...results.tables.observed import trip_tables
-from ...results.tables.observed.health_tables import health_table, outages_table
+from ...results.tables.surveys import trip_tables
+from ...results.tables.surveys.health_tables import health_table, outages_table
 from ...results.writing.workbook import save_workbook
 from ...study.request import Request
 
@@ -54,7 +54,8 @@ def _summary(survey: LogSurvey) -> dict[str, Any]:
 
 def match(request: Request) -> JobResult:
     """Match the input `reads`. The inputs `sensors` and `counts` are optional."""
-    options, survey = request.settings(SurveySettings), survey_of_log(request)
+    options = request.settings(SurveySettings)
+    survey = survey_of_log(request)
     observed = trip_tables.Observed(
         survey.places,
         survey.trips,

@@ -121,7 +121,8 @@ def _levels_by_modes(table: Table, modes: Modes, reading: Reading) -> tuple[Arra
     for name in modes.columns:
         table.understood.column(name, tr("allowed modes"))
     sides = [modes.levels(table.texts(name), CARS) for name in modes.columns]
-    level, reasons = np.column_stack((sides[0], sides[-1])), table.texts(modes.columns[0])
+    level = np.column_stack((sides[0], sides[-1]))
+    reasons = table.texts(modes.columns[0])
     by_type, types = osm.levels_by_type(table)
     for row in np.flatnonzero(by_type).tolist():
         if not reasons[row] or types[row].casefold() in osm.UNBUILT_CLASSES:
@@ -144,19 +145,22 @@ def read_access(
 
     That text is, for example, the row's modes or its road class.
     """
-    level, reasons = np.full((len(table), 2), CARS), [""] * len(table)
+    level = np.full((len(table), 2), CARS)
+    reasons = [""] * len(table)
     understood = table.understood
     if settings.all_links:
         understood.note(ACCESS, tr("Every link is open, by the option --all-links."))
         return level, reasons
     columns_before = set(understood.meanings)
     if is_imported(table) and not settings.modes:
-        level[:], reasons = _imported_levels(table)[:, None], table.texts(CLOSED_TO)
+        level[:] = _imported_levels(table)[:, None]
+        reasons = table.texts(CLOSED_TO)
         understood.column(CLOSED_TO, tr("access"))
     elif modes.columns:
         level, reasons = _levels_by_modes(table, modes, reading)
     elif name := first_filled(table, "arauto", tr("access")):  # the flag for cars in HERE's data
-        level[~flags(table, name)], reasons = MOTOR, [name] * len(table)
+        level[~flags(table, name)] = MOTOR
+        reasons = [name] * len(table)
     else:
         level[:] = overture.levels(table)[:, None]
         if kinds := osm.classes(table):

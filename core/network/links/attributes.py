@@ -37,7 +37,8 @@ def arc_numbers(network: Network, option: str, reading: Reading) -> tuple[str, A
 
     An empty cell gives NaN.
     """
-    table, pairs = network.table, column_pairs(network)
+    table = network.table
+    pairs = column_pairs(network)
     stems = {stem: table.columns[pair["ab"]] for stem, pair in pairs.items()}
     name = reading.find(replace(table, columns={**stems, **table.columns}), option)
     if name is None:

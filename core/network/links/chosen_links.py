@@ -24,7 +24,8 @@ def _arcs(network: Network, streets: Sequence[str], word: str) -> list[int]:
         return [arc for link in links for arc in network.arcs_of(link)]
     name, _, way = word.rpartition(":")
     if word.startswith("-") and way.lower() not in DIRECTIONS:
-        name, way = word[1:], "ba"
+        name = word[1:]
+        way = "ba"
     if way.lower() in DIRECTIONS and (links := _links(network, name)):
         arcs = [2 * link + DIRECTIONS.index(way.lower()) for link in links]
         if not all(arc in network.arcs_of(arc >> 1) for arc in arcs):

@@ -41,7 +41,8 @@ def _reachable_despite_bans(network: Network) -> Array:
     """
     from scipy.sparse.csgraph import breadth_first_order, connected_components  # slow to import
 
-    arcs, size = np.flatnonzero(network.open), len(network.nodes.ids)
+    arcs = np.flatnonzero(network.open)
+    size = len(network.nodes.ids)
     position, onward = network.allowed_turns(arcs, arcs)
     turns = adjacency(arcs[position], onward, network.n_arcs, 1.0)
     component = connected_components(turns, True, "strong")[1]
@@ -72,10 +73,8 @@ def dead_ends(network: Network) -> tuple[Array, Array]:
     """
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
-    roads, main = (
-        _graph(network, np.flatnonzero(network.open)),
-        _largest_component(network, "strong"),
-    )
+    roads = _graph(network, np.flatnonzero(network.open))
+    main = _largest_component(network, "strong")
     dead_end = np.diff((roads + roads.T).tocsr().indptr) == 1
     entries, exits = (
         dead_end & np.isfinite(dijkstra(graph, True, np.flatnonzero(main), min_only=True))
@@ -115,7 +114,8 @@ def open_access_links(network: Network, nodes: Array) -> list[int]:
 
     if not network.access_level.any() or not osm.classes(network.table):
         return []
-    main, arcs = well_connected(network), np.arange(0, network.n_arcs, 2)
+    main = well_connected(network)
+    arcs = np.arange(0, network.n_arcs, 2)
     length = np.nan_to_num(network.lengths(), nan=1.0) + 1e-9 if network.has_geometry else 1.0
     # Closed links cost their length. Roads cost just above 0, since 0 would mean "no edge".
     cost = np.where(network.access_level > 0, length, 1e-9)
@@ -129,7 +129,8 @@ def open_access_links(network: Network, nodes: Array) -> list[int]:
     for start in nodes[~main[nodes]].tolist():
         node = start
         while predecessor[node] >= 0:
-            link, node = link_of[frozenset((node, predecessor[node]))], predecessor[node]
+            link = link_of[frozenset((node, predecessor[node]))]
+            node = predecessor[node]
             if network.access_level[link]:
                 network.open[2 * link : 2 * link + 2] = connected[start] = True
     return list(connected)

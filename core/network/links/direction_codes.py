@@ -7,7 +7,10 @@ name and values.
 
 from __future__ import annotations
 
-AB, BA, BOTH, NEITHER = (True, False), (False, True), (True, True), (False, False)
+AB = (True, False)
+BA = (False, True)
+BOTH = (True, True)
+NEITHER = (False, False)
 Way = tuple[bool, bool]
 Codes = dict[str, Way]
 

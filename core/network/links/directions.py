@@ -67,7 +67,10 @@ def read_directions(
         how = tr("they are assumed, because no column gives them; see --link-direction")
         how = how if setting == "auto" else tr("they are set by the option --link-direction")
         directions = Directions(
-            np.array([BOTH if two_way else AB] * len(table)), how, (), setting == "auto"
+            ways=np.array([BOTH if two_way else AB] * len(table)),
+            how=how,
+            columns=(),
+            assumed=setting == "auto",
         )
     if not is_imported(table) and not matching(table.columns, visum.SYSTEMS):
         _warn_of_unused_columns(table, directions, reading)
@@ -164,7 +167,8 @@ def _with_rules_for_cars(
         ways[osm.implied_one_way(table)] = AB
     rules, against = osm.car_one_way(table), osm.against_way(table)
     pairs = list(zip(*ends)) if ends and not ways.all(axis=1).any() else []
-    drawn, is_oriented = set(pairs), bool(first_filled(table, "reversed"))
+    drawn = set(pairs)
+    is_oriented = bool(first_filled(table, "reversed"))
     one_sided = [
         any(tags)
         for tags in zip(*(osm.tag(table, f"{k}:{side}") for k in osm.ACCESS for side in osm.SIDES))

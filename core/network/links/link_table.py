@@ -81,7 +81,7 @@ def read_network(
     levels[infinite] = np.maximum(levels[infinite], MOTOR)
     names, id_column = read_link_ids(table, reading)
     links = [
-        _Link(name, (row, row), tuple(way), tuple(level), lines)
+        _Link(name=name, rows=(row, row), ways=tuple(way), levels=tuple(level), parts=lines)
         for row, (name, way, level, lines) in enumerate(
             zip(names, directions.ways.tolist(), levels.tolist(), parts)
         )
@@ -91,7 +91,8 @@ def read_network(
     if matching(end_columns[:1], visum.TAILS) and len(paired := _merge_visum_rows(links)) < len(
         links
     ):
-        links, how = paired, tr("they follow Visum's rows for each direction")
+        links = paired
+        how = tr("they follow Visum's rows for each direction")
         directions = directions._replace(how=how, assumed=False)
     first_rows = table.take([link.rows[0] for link in links]) if len(links) < len(table) else table
     require_distinct(first_rows, [link.name for link in links], tr("link id"))
@@ -145,7 +146,8 @@ def read_network(
 
 def _connect_zones(network: Network, modes: Modes, reading: Reading) -> None:
     """Store the zone connectors of the network's own files in `network.nodes`."""
-    nodes, table = network.nodes, network.table.connectors
+    nodes = network.nodes
+    table = network.table.connectors
     nodes.zone_connectors = connectors_in_columns(network)
     if table and is_connector_table(table):
         nodes.zone_connectors = read_connectors(table, network, modes, reading)
@@ -164,7 +166,8 @@ def _connect_zones(network: Network, modes: Modes, reading: Reading) -> None:
 
 
 def _report(network: Network, how: str, reading: Reading) -> None:
-    source, ways = network.table.source, network.open.reshape(-1, 2).sum(axis=1)
+    source = network.table.source
+    ways = network.open.reshape(-1, 2).sum(axis=1)
     counts = (ways == 1).sum(), (ways == 2).sum()
     reading.progress.info(
         tr("{}: {:,} one-way and {:,} two-way links. As to directions, {}", source, *counts, how)
@@ -230,7 +233,8 @@ def _with_nodes_from_geometry(
             raise table.error(link.rows[0], tr("the link has neither nodes nor a geometry."))
     if split:
         cut = iter(split_at_junctions([p for link in links for p in link.parts], space, tolerance))
-        uncut, links = links, []
+        uncut = links
+        links = []
         for link in uncut:
             pieces = [piece for _ in link.parts for piece in next(cut)]
             for number, piece in enumerate(pieces, 1):
@@ -262,7 +266,8 @@ def _align_geometry(parts: list[list[Array]], ends: Array, nodes: Nodes) -> None
     """
     drawn = [link for link, own in enumerate(parts) if own]
     end_points = np.array([(parts[link][0][0], parts[link][-1][-1]) for link in drawn], float)
-    end_points, their_nodes = end_points.reshape(-1, 2, 2), ends[drawn]
+    end_points = end_points.reshape(-1, 2, 2)
+    their_nodes = ends[drawn]
     given = nodes.xy[their_nodes]
     forwards, backwards = (np.abs(end_points[:, ::way] - given).sum((1, 2)) for way in (1, -1))
     for place in np.flatnonzero(backwards < forwards / 2).tolist():

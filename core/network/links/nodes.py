@@ -22,7 +22,9 @@ from ..row_geometry import shapes_in_crs
 
 def read_nodes(ids: Ids, tables: Sequence[Table], space: Space, reading: Reading) -> Nodes:
     """Return the nodes with these `ids`. A later table overrides the coordinates of an earlier."""
-    nodes = Nodes(ids, np.full((len(ids), 2), np.nan), np.zeros(len(ids), bool), {})
+    nodes = Nodes(
+        ids=ids, xy=np.full((len(ids), 2), np.nan), centroid=np.zeros(len(ids), bool), zones={}
+    )
     for table in tables:
         table.require_rows()
         texts = id_texts(table, reading.require(table, "node_id_field"), tr("node id"))

@@ -29,7 +29,8 @@ class _Roads:
     """The open arcs of a network, by their OpenStreetMap way and by the node that they leave."""
 
     def __init__(self, network: Network) -> None:
-        self._network, self._head = network, network.head.tolist()
+        self._network = network
+        self._head = network.head.tolist()
         name = first_filled(network.table, "osmid osmwayid id", tr("OpenStreetMap's way id"))
         cells = network.table.texts(name) if name else [""] * len(network.table)
         self._of_way: dict[str, list[int]] = {}
@@ -60,7 +61,8 @@ class _Roads:
 
     def along(self, start: Arcs, ways: Sequence[str]) -> Iterator[Arcs]:
         """Yield each continuation of some arcs along all these ways that passes no node twice."""
-        via, stack = set(self.of_ways(ways)), [start]
+        via = set(self.of_ways(ways))
+        stack = [start]
         while stack:
             arcs = stack.pop()
             if all(set(arcs[1:]).intersection(self._of_way.get(way, [])) for way in ways):
@@ -79,7 +81,8 @@ def _deviations(roads: _Roads, manoeuvres: list[Arcs]) -> Iterator[Arcs]:
 
 def banned_sequences(network: Network, restrictions: Table) -> Iterator[Arcs]:
     """Yield the banned sequences of arcs, and note how many restrictions were applied."""
-    roads, applied = _Roads(network), 0
+    roads = _Roads(network)
+    applied = 0
     for _, only, from_ways, via_ways, node, lon_lat, to_ways in zip(*restrictions.columns.values()):
         firsts, lasts = roads.of_ways(from_ways), roads.of_ways(to_ways)
         if via_ways:

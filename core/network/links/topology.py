@@ -64,18 +64,21 @@ def split_at_junctions(parts: Sequence[Array], space: Space, tolerance: float) -
     for first, last, line_cuts in zip(
         end_vertices[::2].tolist(), end_vertices[1::2].tolist(), cuts
     ):
-        kept, last_cut_distance = [float(first)], along[first]
+        kept = [float(first)]
+        last_cut_distance = along[first]
         for cut in sorted(set(line_cuts)):
             distance = _interpolate(along, cut)
             if min(distance - last_cut_distance, along[last] - distance) > tolerance + 2 * ROUNDING:
-                kept, last_cut_distance = [*kept, cut], distance
+                kept = [*kept, cut]
+                last_cut_distance = distance
         pieces.append([_between(lines.xy, *span) for span in zip(kept, [*kept[1:], last])])
     return pieces
 
 
 def _interpolate(values: Array, position: float) -> Array:
     """Return the value at a fractional vertex number."""
-    vertex, share = int(position), position % 1
+    vertex = int(position)
+    share = position % 1
     return (
         values[vertex] + share * (values[vertex + 1] - values[vertex]) if share else values[vertex]
     )

@@ -15,11 +15,13 @@ def _directions(network: Network) -> tuple[Array, Array]:
     """Return the vector along which each arc leaves its first node: on the map, and in metres."""
     lines, link = network.lines
     along = np.append(0, np.linalg.norm(np.diff(lines.metric, axis=0), axis=1).cumsum())
-    points, found = np.hstack((lines.xy, lines.metric)), np.full((network.n_arcs, 5), np.nan)
+    points = np.hstack((lines.xy, lines.metric))
+    found = np.full((network.n_arcs, 5), np.nan)
     links = np.unique(link)
     for way, side in enumerate(("left", "right")):
         part = link.searchsorted(links, side) - way
-        first, last = lines.bounds[part], lines.bounds[part + 1] - 1
+        first = lines.bounds[part]
+        last = lines.bounds[part + 1] - 1
         end = last if way else first
         inwards = np.clip(along[end] + (-ARM if way else ARM), along[first], along[last])
         inner = np.column_stack([np.interp(inwards, along, column) for column in points.T])
@@ -30,7 +32,8 @@ def _directions(network: Network) -> tuple[Array, Array]:
 def turn_angles(network: Network, before: Array, after: Array) -> Array:
     """Return the degrees by which each turn changes direction; NaN where geometry is lacking."""
     metric = _directions(network)[1]
-    arriving, leaving = -metric[before ^ 1], metric[after]
+    arriving = -metric[before ^ 1]
+    leaving = metric[after]
     across = np.linalg.norm(np.cross(arriving, leaving), axis=1)
     angle = np.degrees(np.arctan2(across, (arriving * leaving).sum(axis=1)))
     return np.where(arriving.any(axis=1) & leaving.any(axis=1), angle, np.nan)
@@ -40,8 +43,10 @@ def turn_kinds(network: Network, before: Array, after: Array) -> list[str | None
     """Return the kind of each turn from one arc into another; None where geometry is lacking."""
     kinds = np.full(len(before), None, object)
     if network.has_geometry:
-        on_map, angle = _directions(network)[0], turn_angles(network, before, after)
-        (x, y), (next_x, next_y) = -on_map[before ^ 1].T, on_map[after].T
+        on_map = _directions(network)[0]
+        angle = turn_angles(network, before, after)
+        x, y = -on_map[before ^ 1].T
+        next_x, next_y = on_map[after].T
         named = np.select(
             [angle < THROUGH_ANGLE, angle > U_TURN_ANGLE, x * next_y > y * next_x],
             ["through", "u-turn", "left"],

@@ -40,7 +40,8 @@ class _BanReader:
     """Yields banned turns from each kind of source, and collects the `unknown` link ids."""
 
     def __init__(self, network: Network) -> None:
-        self.network, self.unknown = network, dict[str, None]()
+        self.network = network
+        self.unknown = dict[str, None]()
         self._tail, self._head = network.tail.tolist(), network.head.tolist()
         self._leaving: dict[int | None, list[int]] = {}
         for arc in np.flatnonzero(network.ways).tolist():
@@ -74,15 +75,14 @@ class _BanReader:
 
         Turns onto centroid connectors stay open, because turn tables seldom list them.
         """
-        network, allowed = self.network, dict[int, set[int]]()
+        network = self.network
+        allowed = dict[int, set[int]]()
         vias = table.texts("via_node") if "via_node" in table.columns else [""] * len(table)
         rows = zip(table.texts("from_link"), table.texts("to_link"), vias, passable.tolist())
         for from_id, to_id, via, is_open in rows:
-            from_link, to_link, node = (
-                self._link(from_id),
-                self._link(to_id),
-                network.nodes.ids.find(via),
-            )
+            from_link = self._link(from_id)
+            to_link = self._link(to_id)
+            node = network.nodes.ids.find(via)
             for arc in [] if from_link is None else (2 * from_link, 2 * from_link + 1):
                 onward = [other for other in self._onward(arc) if other >> 1 == to_link]
                 row_applies = self._head[arc] == node if via else onward or not to_id
@@ -166,7 +166,8 @@ def read_bans(
     network: Network, modes: Modes, reading: Reading
 ) -> tuple[Array, list[tuple[int, ...]]]:
     """Return the bans on open arcs, as the fields `bans` and `long_bans` of `Network` hold them."""
-    links, table = network.table, network.table.turns
+    links = network.table
+    table = network.table.turns
     if network.ends is None or not (table or {*BANS, LONG_BANS} & set(links.columns)):
         _note_missing_bans(links, reading)
         return np.zeros(0, np.int64), []

@@ -64,10 +64,12 @@ class SequenceParser:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.by_link, self.by_node = Splitter(network.ids.texts), Splitter(network.nodes.ids.texts)
+        self.by_link = Splitter(network.ids.texts)
+        self.by_node = Splitter(network.nodes.ids.texts)
         self.signed = False  # some sequence has stated a direction, as in -12 or 12:ba
         self.guessed_parallel = False  # some node sequence fitted several parallel links
-        self._arcs, self._nodes = _TokenCache(self._arc), _TokenCache(network.nodes.ids.find)
+        self._arcs = _TokenCache(self._arc)
+        self._nodes = _TokenCache(network.nodes.ids.find)
         self._tail, self._head = network.tail.tolist(), network.head.tolist()
         self._open = (network.open | network.ways).tolist()
 
@@ -77,7 +79,8 @@ class SequenceParser:
             return 2 * link + (not self._open[2 * link])
         name, _, way = token.rpartition(":")
         if way not in ("ab", "ba"):
-            name, way = token[1:], {"-": "ba", "+": "ab"}.get(token[:1], "")
+            name = token[1:]
+            way = {"-": "ba", "+": "ab"}.get(token[:1], "")
         if not way or (link := ids.find(name)) is None:
             return None
         self.signed = True
@@ -92,7 +95,8 @@ class SequenceParser:
 
     def of_ids(self, tokens: list[str]) -> list[int] | None:
         """Return the arc of each link id, or None if one is unknown."""
-        signed, arcs = self.signed, list(map(self._arc, tokens))
+        signed = self.signed
+        arcs = list(map(self._arc, tokens))
         if None in arcs:
             self.signed = signed  # the text may have been split wrongly, so it proves nothing
             return None
@@ -121,7 +125,8 @@ class SequenceParser:
         Among parallel links, take the one that the link sequence `link_cell` names, or else the one
         with the lowest id.
         """
-        nodes, arcs = _numbers(cell, self.by_node, self._nodes, tr("node id")), []
+        nodes = _numbers(cell, self.by_node, self._nodes, tr("node id"))
+        arcs = []
         if len(nodes) < 2:
             raise SequenceError(tr("a node sequence needs two nodes or more"))
         for step, (a, b) in enumerate(zip(nodes, nodes[1:]), 1):

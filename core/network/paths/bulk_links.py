@@ -25,10 +25,13 @@ class BulkLinks:
     """
 
     def __init__(self, parser: SequenceParser) -> None:
-        self._parser, self._to_spaces = parser, parser.by_link.ascii_translation()
+        self._parser = parser
+        self._to_spaces = parser.by_link.ascii_translation()
         bits = parser.network.n_arcs.bit_length() + SPARE_BITS
-        self._factor, self._shift = random_words(1, stream=6)[0], np.uint64(64 - bits)
-        self._word, self._arc = np.zeros(2**bits, np.uint64), np.zeros(2**bits, np.int32)
+        self._factor = random_words(1, stream=6)[0]
+        self._shift = np.uint64(64 - bits)
+        self._word = np.zeros(2**bits, np.uint64)
+        self._arc = np.zeros(2**bits, np.int32)
 
     def read(self, cells: list[str]) -> Ragged | None:
         """Return the arcs of each cell, or None if the cells must be read one by one."""
@@ -38,7 +41,8 @@ class BulkLinks:
         raw = text.encode().translate(self._to_spaces)
         blank = np.frombuffer(raw, np.uint8) == SPACE
         edges = np.flatnonzero(blank[1:] != blank[:-1]) + 1
-        starts, lengths = edges[::2], edges[1::2] - edges[::2]
+        starts = edges[::2]
+        lengths = edges[1::2] - edges[::2]
         cell_starts = offsets(np.fromiter(map(len, cells), np.int64, len(cells)) + 1) + 1
         bounds = starts.searchsorted(cell_starts)
         if not np.diff(bounds).all() or lengths.max() > WORD_BYTES:
@@ -50,7 +54,8 @@ class BulkLinks:
     def _arcs_of(self, words: Array) -> Array | None:
         """Return the arc of each id, or None if one is unknown."""
         slots = (words * self._factor >> self._shift).view(np.int64)
-        arcs, missed = self._arc.take(slots), np.flatnonzero(self._word.take(slots) != words)
+        arcs = self._arc.take(slots)
+        missed = np.flatnonzero(self._word.take(slots) != words)
         new, first, which = np.unique(words[missed], return_index=True, return_inverse=True)
         tokens = [token.decode() for token in new.astype("<u8").view(f"S{WORD_BYTES}").tolist()]
         found = self._parser.of_ids(tokens)

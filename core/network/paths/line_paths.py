@@ -30,7 +30,9 @@ CHECK_POINTS = np.array([0.2, 0.4, 0.6, 0.8])
 # The lengths of an arc and of its part of the line may differ by this fraction, plus twice the
 # matching tolerance.
 LENGTH_TOLERANCE = 0.1
-START, END = -1, -2  # stand for the two ends of the line, in place of the number of a visit
+# These stand for the two ends of the line, in place of the number of a visit.
+START = -1
+END = -2
 
 
 class _Step(NamedTuple):
@@ -62,13 +64,13 @@ class _Matcher:
         from scipy.spatial import cKDTree  # slow to import
 
         drawn = [link for link, parts in enumerate(network.parts) if parts]
-        self._link, self._network = np.array(drawn), network
+        self._link = np.array(drawn)
+        self._network = network
         self.lines = Lines([np.concatenate(network.parts[link]) for link in drawn], network.space)
-        self._distance_at_vertex, bounds = _cumulative_length(self.lines.metric), self.lines.bounds
-        self._distance_at_link, self._length = (
-            np.zeros(len(network.ids)),
-            np.zeros(len(network.ids)),
-        )
+        self._distance_at_vertex = _cumulative_length(self.lines.metric)
+        bounds = self.lines.bounds
+        self._distance_at_link = np.zeros(len(network.ids))
+        self._length = np.zeros(len(network.ids))
         self._distance_at_link[drawn] = self._distance_at_vertex[bounds[:-1]]
         self._length[drawn] = (
             self._distance_at_vertex[bounds[1:] - 1] - self._distance_at_link[drawn]
@@ -98,10 +100,12 @@ class _Matcher:
         )
         segment = segment.repeat([len(nodes) for nodes in hits])
         node = np.concatenate([[], *hits]).astype(np.int64)
-        step, away = np.diff(points, axis=0)[segment], self._tree.data[node] - points[segment]
+        step = np.diff(points, axis=0)[segment]
+        away = self._tree.data[node] - points[segment]
         share = np.clip((away * step).sum(axis=1) / np.maximum(lengths[segment] ** 2, 1e-300), 0, 1)
         distance = np.linalg.norm(away - share[:, None] * step, axis=1)
-        place, close = along[segment] + share * lengths[segment], distance <= self.tolerance
+        place = along[segment] + share * lengths[segment]
+        close = distance <= self.tolerance
         visits: dict[int, list[tuple[int, float, float]]] = {}
         for offset, visited, position in sorted(
             zip(*(column[close].tolist() for column in (distance, self._nodes[node], place)))
@@ -121,10 +125,8 @@ class _Matcher:
         """Map each arc near one end of the line to that end's distances along it and from it."""
         by_arc = {}
         for foot in feet:
-            link, span = (
-                int(self._link[foot.line]),
-                self._distance_at_vertex[foot.vertex : foot.vertex + 2],
-            )
+            link = int(self._link[foot.line])
+            span = self._distance_at_vertex[foot.vertex : foot.vertex + 2]
             along_link = float(
                 span[0] + foot.share * (span[1] - span[0]) - self._distance_at_link[link]
             )
@@ -134,7 +136,8 @@ class _Matcher:
 
     def _steps(self, points: Array, along: Array, end_feet: list[list[Foot]]) -> list[_Step]:
         """Return the steps whose length along the arc agrees with their length along the line."""
-        visits, total = self._visits(points, along), float(along[-1])
+        visits = self._visits(points, along)
+        total = float(along[-1])
         at_node: dict[int, list[int]] = {}
         for number, (node, _, _) in enumerate(visits):
             at_node.setdefault(node, []).append(number)
@@ -176,10 +179,8 @@ class _Matcher:
         on_line = _interpolate(
             points, along, begin[:, None] + (end - begin)[:, None] * CHECK_POINTS
         )
-        apart, stretch = (
-            np.linalg.norm(on_link - on_line, axis=2),
-            np.abs(end - begin - leave + enter),
-        )
+        apart = np.linalg.norm(on_link - on_line, axis=2)
+        stretch = np.abs(end - begin - leave + enter)
         cost = apart.mean(axis=1) + stretch + off + 1e-6 * self.tolerance
         cost += (
             np.where(leave - enter > 1e-6 * self.tolerance, ~self._network.open[arc], 0)
@@ -201,13 +202,15 @@ class _Matcher:
         for number, cost in enumerate(self._costs(steps, points, along)):
             if cost < np.inf:
                 onward.setdefault(steps[number].before, []).append((cost, number))
-        queue, reached_by = sorted(onward.get(START, [])), dict[int, _Step]()
+        queue = sorted(onward.get(START, []))
+        reached_by = dict[int, _Step]()
         while queue and END not in reached_by:
             cost, number = heapq.heappop(queue)
             if reached_by.setdefault(steps[number].after, steps[number]) is steps[number]:
                 for step_cost, following in onward.get(steps[number].after, []):
                     heapq.heappush(queue, (cost + step_cost, following))
-        chain, visit = [], END
+        chain = []
+        visit = END
         while visit in reached_by:
             chain.append(reached_by[visit])
             visit = chain[-1].before
@@ -228,7 +231,8 @@ def with_link_sequences(
                 "geometry. Give links with geometry, or paths with a link sequence."
             ),
         )
-    matcher, progress = _Matcher(network, tolerance), reading.progress
+    matcher = _Matcher(network, tolerance)
+    progress = reading.progress
     chains = [
         chained(shape.parts) if shape else []
         for shape in shapes_in_crs(table, network.space, reading) or []
@@ -279,7 +283,8 @@ def with_link_sequences(
             progress.info(
                 tr("The other rows that are left out are {}", some(unmatched[50:], len(unmatched)))
             )
-    names, separator = network.ids.texts, Splitter(network.ids.texts).separator
+    names = network.ids.texts
+    separator = Splitter(network.ids.texts).separator
     kept = table.take(sorted(matched))
     cells = [
         separator.join(f"{names[arc >> 1]}:{DIRECTIONS[arc & 1]}" for arc in matched[row])

@@ -30,7 +30,8 @@ class ZoneEnds:
     """The nodes at which a path of some zone may start or end."""
 
     def __init__(self, network: Network) -> None:
-        self._nodes, self._zones = network.nodes, Ids(list(network.nodes.zones))
+        self._nodes = network.nodes
+        self._zones = Ids(list(network.nodes.zones))
         self._across_connector: dict[int, set[int]] = {}
         for arc in np.flatnonzero(network.connector.repeat(2)).tolist():
             self._across_connector.setdefault(int(network.tail[arc]), set()).add(
@@ -45,7 +46,8 @@ class ZoneEnds:
         connectors.
         """
         if name not in self._cache:
-            zone, node = self._zones.find(name), self._nodes.ids.find(name)
+            zone = self._zones.find(name)
+            node = self._nodes.ids.find(name)
             nodes = set() if zone is None else set(self._nodes.zones[self._zones.texts[zone]])
             if node is not None and not (nodes and self._nodes.zone_connectors):
                 nodes.add(node)
@@ -71,7 +73,9 @@ def as_links_or_nodes(rows: PathRows, parser: SequenceParser, progress: Progress
     network = parser.network
     if not rows.links_or_nodes_column or network.ends is None:
         return rows
-    ends, penalties, differ = ZoneEnds(network), [0, 0], False
+    ends = ZoneEnds(network)
+    penalties = [0, 0]
+    differ = False
     for path in range(0, len(rows.ids), -(-len(rows.ids) // SAMPLE_PATHS)):
         readings: list[list[int]] = [[], []]
         with suppress(SequenceError):
@@ -132,7 +136,8 @@ def check_ends(
     missed = {key: ends.misses(*key) for key in set(zip(*columns))}
     if not any(missed.values()):
         return
-    keys, zones = list(zip(*columns)), set(rows.origins + rows.dests) - {""}
+    keys = list(zip(*columns))
+    zones = set(rows.origins + rows.dests) - {""}
     wrong = [path for path, key in enumerate(keys) if missed[key]]
     stated = sum(bool(ends.of(o)) + bool(ends.of(d)) for o, d, _, _ in missed)
     if all(map(ends.of, zones)) or sum(missed.values()) < stated / 2:

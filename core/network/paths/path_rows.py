@@ -215,7 +215,8 @@ def _join_steps(rows: PathRows, by_link: Splitter, by_node: Splitter, reading: R
 
 def _path_flows(table: Table, flow: Array, members: list[list[int]]) -> Array:
     """Return the flow of each path. All of its rows that state a flow must agree."""
-    values, flows = flow.tolist(), []
+    values = flow.tolist()
+    flows = []
     for path_rows in members:
         given = [row for row in path_rows if values[row] == values[row]]  # not NaN
         if not given:

@@ -48,10 +48,21 @@ def merge_rows(
     od = np.array([pairs.setdefault(pair, len(pairs)) for pair in zip(origins, dests)])
     first_equal = _first_equal_rows(od, arcs)
     is_first = first_equal == np.arange(len(od))
-    first, path_of_row = np.flatnonzero(is_first), (is_first.cumsum() - 1)[first_equal]
+    first = np.flatnonzero(is_first)
+    path_of_row = (is_first.cumsum() - 1)[first_equal]
     distinct = arcs if len(first) == len(arcs) else arcs.take(first)
     total = None if flow is None else np.bincount(path_of_row, flow)
-    return PathSet(source, ids, flow, path_of_row, distinct, first, od[first], total, list(pairs))
+    return PathSet(
+        source=source,
+        row_ids=ids,
+        row_flow=flow,
+        path_of_row=path_of_row,
+        arcs=distinct,
+        first_row=first,
+        od=od[first],
+        flow=total,
+        pairs=list(pairs),
+    )
 
 
 def _first_equal_rows(od: Array, arcs: Ragged) -> Array:
@@ -60,7 +71,8 @@ def _first_equal_rows(od: Array, arcs: Ragged) -> Array:
     sums = np.concatenate([part.sums(part.values) for _, part in arcs.parts()])
     keys = pack_keys(od, sums % 2**31)
     _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    alike, first_equal = np.flatnonzero(sizes[group] > 1), np.arange(len(od))
+    alike = np.flatnonzero(sizes[group] > 1)
+    first_equal = np.arange(len(od))
     first_with: dict[tuple[int, bytes], int] = {}
     rows = zip(alike.tolist(), zip(od[alike].tolist(), arcs.take(alike).fingerprints()))
     first_equal[alike] = [first_with.setdefault(key, row) for row, key in rows]

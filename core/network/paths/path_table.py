@@ -44,7 +44,8 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
     table.require_rows()
     if "path_id_field" not in reading.named:
         require_role(table, "paths")
-    parser, progress = SequenceParser(network), reading.progress
+    parser = SequenceParser(network)
+    progress = reading.progress
     table = vehicle_rows(table, progress)
     if only_lines(table, reading):
         matching = replace(reading, progress=Stage(progress, 0, 0.6))
@@ -62,11 +63,16 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
     network.open[used] = True
     progress.reach(0.85)
 
-    first, last = arcs.values[arcs.bounds[:-1]], arcs.values[arcs.bounds[1:] - 1]
-    names, starts, stops = network.nodes.ids.texts, network.tail[first], network.head[last]
+    first = arcs.values[arcs.bounds[:-1]]
+    last = arcs.values[arcs.bounds[1:] - 1]
+    names = network.nodes.ids.texts
+    starts = network.tail[first]
+    stops = network.head[last]
     check_ends(rows, starts, stops, network, progress)
     if network.ends is None:
-        names, starts, stops = network.ids.texts, first >> 1, last >> 1
+        names = network.ids.texts
+        starts = first >> 1
+        stops = last >> 1
     origins = [given or names[end] for given, end in zip(rows.origins, starts.tolist())]
     dests = [given or names[end] for given, end in zip(rows.dests, stops.tolist())]
     progress.reach(0.9)
@@ -92,7 +98,9 @@ class _Resolver:
     """Turns all sequences of a table into arcs, and notes the paths that need a warning."""
 
     def __init__(self, rows: PathRows, parser: SequenceParser, reading: Reading) -> None:
-        self._rows, self._parser, self._progress = rows, parser, reading.progress
+        self._rows = rows
+        self._parser = parser
+        self._progress = reading.progress
         self._network = parser.network
         self._by_nodes: list[int] = []  # paths read from their nodes, as their links did not fit
         self._repeating: list[int] = []  # paths from which a repeated link was dropped
@@ -103,7 +111,8 @@ class _Resolver:
 
     def _read(self, path: int, kind: str) -> list[int]:
         """Return a path's arcs from its "links" or its "nodes". Refuse a cut-off sequence."""
-        rows, parser = self._rows, self._parser
+        rows = self._rows
+        parser = self._parser
         suspects, assumed = self._cut[kind]
         cut = SequenceError("")
         if path in suspects:
@@ -131,7 +140,8 @@ class _Resolver:
 
     def _looks_whole(self, path: int, arcs: list[int], assumed_cut: bool) -> bool:
         """Return whether a sequence as long as a shapefile's limit seems to be complete."""
-        network, find = self._network, self._network.nodes.ids.find
+        network = self._network
+        find = self._network.nodes.ids.find
         origin, dest = find(self._rows.origins[path]), find(self._rows.dests[path])
         arcs = self._parser.oriented(arcs, origin)
         if self._parser.breaks(arcs[-2:]):
@@ -165,7 +175,8 @@ class _Resolver:
         return None
 
     def _error(self, path: int, failure: SequenceError) -> InputError:
-        rows, links = self._rows, self._network.table
+        rows = self._rows
+        links = self._network.table
         cause = tr("path {!r}: {}.", rows.ids[path], failure)
         if not self._network.ids_from_table:
             cause += f" {links.source}: {missing(links, 'link_id_field')}"
@@ -173,8 +184,12 @@ class _Resolver:
 
     def parse_all(self) -> Ragged:
         """Return the arcs of every path as they are written, before any repair."""
-        rows, bulk, count = self._rows, BulkLinks(self._parser), len(self._rows.ids)
-        parts, entries, starts = [], 0, range(0, count, PATHS_AT_ONCE)
+        rows = self._rows
+        bulk = BulkLinks(self._parser)
+        count = len(self._rows.ids)
+        parts = []
+        entries = 0
+        starts = range(0, count, PATHS_AT_ONCE)
         for start in Stage(self._progress, 0.2, 0.7).through(starts, len(starts), 1):
             end = min(start + PATHS_AT_ONCE, count)
             paths = range(start, end)
@@ -187,7 +202,9 @@ class _Resolver:
 
     def _with_gaps(self, arcs: Ragged) -> list[int]:
         """Return the paths in which some arc does not start where the one before it ends."""
-        head, tail, paths = self._network.head, self._network.tail, []
+        head = self._network.head
+        tail = self._network.tail
+        paths = []
         for start, part in arcs.parts():
             gap = head.take(part.values[:-1]) != tail.take(part.values[1:])
             gap[part.bounds[1:-1] - 1] = False
@@ -200,7 +217,9 @@ class _Resolver:
         Repeated links are dropped, and links with no sign get the directions that connect. If a gap
         remains, the node sequence is used where there is one.
         """
-        rows, parser, network = self._rows, self._parser, self._network
+        rows = self._rows
+        parser = self._parser
+        network = self._network
         first = arcs.values[arcs.bounds[:-1]]
         undecided = np.flatnonzero((arcs.lengths <= 2) & network.open[first ^ 1]).tolist()
         changed = {}
@@ -218,7 +237,8 @@ class _Resolver:
             changed[int(path)] = walk
         if not changed:
             return arcs
-        extra, index = Ragged.of(list(changed.values())), np.arange(len(arcs))
+        extra = Ragged.of(list(changed.values()))
+        index = np.arange(len(arcs))
         index[list(changed)] = len(arcs) + np.arange(len(extra))
         bounds = np.append(arcs.bounds, arcs.bounds[-1] + extra.bounds[1:])
         return Ragged(bounds, np.append(arcs.values, extra.values)).take(index)
@@ -228,7 +248,8 @@ class _Resolver:
 
         `used` marks the arcs that some path uses.
         """
-        rows, with_gaps = self._rows, self._with_gaps(arcs)
+        rows = self._rows
+        with_gaps = self._with_gaps(arcs)
         source = rows.table.source
         if 2 * len(with_gaps) > len(arcs) and not allow_gaps:
             cause = tr(

@@ -21,7 +21,8 @@ MOST_OF_IT = 0.8
 def _samples(lines: Lines, low: Array, high: Array) -> tuple[Array, Array]:
     """Return points along the segments that reach into a box, and the line of each point."""
     start = np.flatnonzero(lines.owner[:-1] == lines.owner[1:])
-    first, last = lines.xy[start], lines.xy[start + 1]
+    first = lines.xy[start]
+    last = lines.xy[start + 1]
     in_box = ((np.maximum(first, last) >= low) & (np.minimum(first, last) <= high)).all(axis=1)
     start = start[np.isin(lines.owner[start], lines.owner[start[in_box]])]
     metres = np.linalg.norm(lines.metric[start + 1] - lines.metric[start], axis=1)

@@ -20,7 +20,8 @@ from ..links.direction_codes import BOTH, SIGNED, Way
 from ..links.directions import DIRECTION_LIKE_NAME
 from .compass import compass_vector
 
-DIRECTION_COLUMNS, BEARING_COLUMNS = "direction dir", "angle bearing heading azimuth"
+DIRECTION_COLUMNS = "direction dir"
+BEARING_COLUMNS = "angle bearing heading azimuth"
 # Names that suggest a direction of travel, beside those that `DIRECTION_LIKE_NAME` finds.
 HEADING_LIKE_NAME = re.compile(r"approach|facing|bound|heading|bearing|azimut|orientat", re.I)
 DEGREES = re.compile(r"([+-]?\d+(?:[.,]\d*)?) ?°?")
@@ -79,11 +80,10 @@ def facings_in(text: str, codes: bool = False, degrees: bool = False) -> tuple[F
     if normalise_name(text) in NOT_STATED:
         return ()
     # N/E is two headings, but North-East is one. NS and NBSB can only be two.
-    whole, word = [text], normalise_name(text)
-    separated, halves = (
-        BETWEEN_HEADINGS.split(text),
-        [word[: len(word) // 2], word[len(word) // 2 :]],
-    )
+    whole = [text]
+    word = normalise_name(text)
+    separated = BETWEEN_HEADINGS.split(text)
+    halves = [word[: len(word) // 2], word[len(word) // 2 :]]
     first = [whole, separated] if DEGREES.fullmatch(text) else [separated, whole]
     for parts in (*first, re.split(r"[\s-]+", text), halves * word.isalpha()):
         facings = [_facing(part, codes, degrees) for part in parts]
@@ -108,7 +108,8 @@ def _holds_degrees(texts: set[str], name: str, listed: bool) -> bool:
 
 def _column(table: Table, name: str, listed: bool) -> list[SiteDirections] | None:
     """Read a column's cells, or return None if most of them are no directions."""
-    texts, usual = table.texts(name), bool(matching([name], DIRECTION_COLUMNS))
+    texts = table.texts(name)
+    usual = bool(matching([name], DIRECTION_COLUMNS))
     degrees = _holds_degrees(set(texts), name, listed)
     meaning = {text: facings_in(text, usual, degrees) for text in set(texts)}
     unread = [row for row, text in enumerate(texts) if meaning[text] is None]

@@ -29,7 +29,9 @@ class NamedLinks:
 
     def __init__(self, table: Table, network: Network, reading: Reading, whole_lines: bool) -> None:
         """With `whole_lines`, the id of a line that was cut at junctions means all its pieces."""
-        self._table, self._network, self._whole_lines = table, network, whole_lines
+        self._table = table
+        self._network = network
+        self._whole_lines = whole_lines
         column = reading.find(table, "site_field")
         self._ids = id_texts(table, column) if column else [""] * len(table)
         self._nodes = self._node_pairs(bool(column))
@@ -43,7 +45,8 @@ class NamedLinks:
 
         Columns such as `from` and `to` may instead hold times or the names of cross streets.
         """
-        table, network = self._table, self._network
+        table = self._table
+        network = self._network
         tail, head = (first_filled(table, COLUMNS[end].usual) for end in ("from_field", "to_field"))
         nothing: list[tuple[str, str] | None] = [None] * len(table)
         if not (tail and head) or network.ends is None or network.nodes_from_geometry:
@@ -70,7 +73,9 @@ class NamedLinks:
 
     def arcs(self, index: int, directions: SiteDirections) -> tuple[list[int], str]:
         """Return a row's arcs, and the reason for any doubt. With no direction, it gets all."""
-        text, ends, facings = self._ids[index], self._nodes[index], directions.facings
+        text = self._ids[index]
+        ends = self._nodes[index]
+        facings = directions.facings
         if not (text or ends):
             raise self._table.error(index, tr("the {} is empty.", tr("link id")))
         if ends and not (text and any(facing.way == BOTH for facing in facings)):
@@ -95,7 +100,8 @@ class NamedLinks:
 
     def _between(self, index: int, text: str, ends: tuple[str, str]) -> list[int]:
         """Return the arcs from a row's first node to its second, of its link if it names one."""
-        network, table = self._network, self._table
+        network = self._network
+        table = self._table
         arcs = self._joining(*map(network.nodes.ids.find, ends))
         if text:
             link = self._link(index, text)
@@ -120,7 +126,8 @@ class NamedLinks:
         return link
 
     def _of_id(self, index: int, text: str, facing: Facing) -> tuple[list[int], str]:
-        network, way = self._network, None if facing.way == BOTH else facing.way
+        network = self._network
+        way = None if facing.way == BOTH else facing.way
         is_id = network.ids.find(text) is not None
         if not is_id and (pieces := network.pieces_of(text)):
             if not self._whole_lines:
@@ -128,7 +135,8 @@ class NamedLinks:
             arcs = [arc for piece in pieces for arc in network.arcs_of(piece)]
             return [arc for arc in arcs if not way or way[arc & 1]], ""
         link = self._link(index, text)
-        arcs, way = network.arcs_of(link), way if is_id else BA
+        arcs = network.arcs_of(link)
+        way = way if is_id else BA
         if way:
             if (arc := 2 * link + (way == BA)) not in arcs and not network.directions_assumed:
                 cause = tr("link {} is one-way, in the other direction.", self._table.quote(text))

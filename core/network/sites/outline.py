@@ -30,7 +30,8 @@ class Outline:
     def __init__(self, area: Area, network: Network) -> None:
         from scipy.spatial import cKDTree  # slow to import
 
-        self.area, self._network = area, network
+        self.area = area
+        self._network = network
         self.rings = [ring for polygon in area.polygons for ring in polygon.parts]
         starts = np.concatenate(self.rings)
         ends = np.concatenate([np.roll(ring, -1, axis=0) for ring in self.rings])
@@ -76,7 +77,8 @@ class Outline:
             points = network.space.metric(network.nodes.xy[nodes])
             points -= points.mean(axis=0)
             plane = points @ np.linalg.svd(points, full_matrices=False)[2][:2].T
-            edges, tested = ConvexHull(plane, qhull_options="QJ").equations, ends[nodes]
+            edges = ConvexHull(plane, qhull_options="QJ").equations
+            tested = ends[nodes]
             depth = -(plane[tested] @ edges[:, :2].T + edges[:, 2]).max(axis=1)
             margin = OUTLINE_MARGIN * np.linalg.norm(np.ptp(plane, axis=0))
             ends[nodes[tested]] = depth <= min(slack, margin)
@@ -87,7 +89,8 @@ class Outline:
 
         Either both their nodes are `inside` the area, or neither is `enclosed` by the cordon.
         """
-        network, (lines, link_of) = self._network, self._network.lines
+        network = self._network
+        lines, link_of = self._network.lines
         a, b = network.tail[::2], network.head[::2]
         within = inside[a] & inside[b]
         tested = (within | ~(enclosed[a] | enclosed[b])) & ~network.connector
@@ -95,7 +98,8 @@ class Outline:
         first = np.flatnonzero((np.diff(lines.owner) == 0) & tested[link_of[lines.owner[:-1]]])
         metres = np.linalg.norm(lines.metric[first + 1] - lines.metric[first], axis=1)
         near = self.metres_to(lines.xy[first], metres.max(initial=0)) <= metres
-        first, counts = first[near], metres[near] // (LINK_STEP * self._spacing) + 1
+        first = first[near]
+        counts = metres[near] // (LINK_STEP * self._spacing) + 1
         counts = np.minimum(counts, OUTLINE_POINTS // LINK_STEP).astype(np.int64)
         points, segment = _points_along(lines.xy[first], lines.xy[first + 1], counts)
         link = link_of[lines.owner[first[segment]]]

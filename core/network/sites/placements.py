@@ -47,13 +47,14 @@ def record(table: Table, places: list[Place], network: Network, reach: float) ->
     names = table.texts(column) if column else [""] * len(table)
     records = []
     for place in _distinct(places):
-        located, near = np.isfinite(place.point).all(), {one.arc: one for one in place.near}
+        located = np.isfinite(place.point).all()
+        near = {one.arc: one for one in place.near}
         row = Placement(
-            table.rows[place.index_of_row],
-            names[place.index_of_row],
-            place.heading,
-            tr(place.doubt, reach) if place.doubt else "",
-            np.array([place.point] * 2) if located else None,
+            row=table.rows[place.index_of_row],
+            name=names[place.index_of_row],
+            heading=place.heading,
+            doubt=tr(place.doubt, reach) if place.doubt else "",
+            line=np.array([place.point] * 2) if located else None,
         )
         records += [] if place.arcs else [row]
         for arc in place.arcs:
@@ -69,7 +70,8 @@ def record(table: Table, places: list[Place], network: Network, reach: float) ->
                 line = np.array([place.point if located else centre, centre])
                 on_link = on_link._replace(line=line, angle=angle)
             records.append(on_link)
-    table.understood.placements, table.understood.crs = records, network.space.crs
+    table.understood.placements = records
+    table.understood.crs = network.space.crs
     if distances := [one.distance for place in _distinct(places) for one in place.near]:
         text = tr(
             "The points lie {:.0f} m from their links in the median, and {:.0f} m at most. The "

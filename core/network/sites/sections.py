@@ -49,9 +49,11 @@ class Sections:
 
     def _metres_before(self, arc: int) -> float:
         """Return the distance from the start of an arc's section to the start of the arc."""
-        metres, other = 0.0, self.backward[arc]
+        metres = 0.0
+        other = self.backward[arc]
         while other not in (-1, arc):  # a ring with no junction leads back to the arc
-            metres, other = metres + self.arc_length[other], self.backward[other]
+            metres = metres + self.arc_length[other]
+            other = self.backward[other]
         return float(metres)
 
     def clearance(self, arc: int, share: Array) -> Array:
@@ -67,7 +69,8 @@ class Sections:
         length = self.arc_length[arc]
         if not length or self.onward[arc] == self.backward[arc] == -1:
             return 0.5
-        before, margin = self._metres_before(arc), min(CLEARANCE, self.length[arc] / 2)
+        before = self._metres_before(arc)
+        margin = min(CLEARANCE, self.length[arc] / 2)
         along = min(max(before + length / 2, margin), self.length[arc] - margin)
         return float(min(max((along - before) / length, END_SHARE), 1 - END_SHARE))
 
@@ -115,7 +118,9 @@ def _onward_arcs(network: Network) -> Array:
     arcs = np.flatnonzero(network.open & ~network.connector.repeat(2))
     if network.ends is None or not len(arcs):
         return onward
-    tail, head, size = network.tail[arcs], network.head[arcs], len(network.nodes.ids)
+    tail = network.tail[arcs]
+    head = network.head[arcs]
+    size = len(network.nodes.ids)
     neighbours = np.unique(np.append(pack_keys(tail, head), pack_keys(head, tail)))
     node = high_part(neighbours).astype(np.intp)
     passing = np.bincount(node, minlength=size) == 2
@@ -123,7 +128,9 @@ def _onward_arcs(network: Network) -> Array:
     # Of a node's two neighbours, one is their sum less the other.
     beyond = np.bincount(node, low_part(neighbours), size).astype(np.int64)[head] - tail
     keys, first, count = np.unique(pack_keys(tail, head), return_index=True, return_counts=True)
-    keys, single = keys[count == 1], arcs[first[count == 1]]  # parallel links make a junction
+    # Parallel links make a junction.
+    keys = keys[count == 1]
+    single = arcs[first[count == 1]]
     following = places_in(keys, pack_keys(head, np.where(passing[head], beyond, 0)))
     continued = passing[head] & (following >= 0) & np.isin(arcs, single)
     onward[arcs[continued]] = single[following[continued]]

@@ -67,7 +67,8 @@ def read_layout(
     table = _curve_point(table, settings.point)
     if not len(table):
         return Layout(table, [], np.zeros((0, 2)))
-    named, shapes = NamedLinks(table, network, reading, forbidden), None
+    named = NamedLinks(table, network, reading, forbidden)
+    shapes = None
     if named.found:
         with suppress(InputError):  # the coordinates are then only an addition
             shapes = shapes_in_crs(table, network.space, reading)
@@ -146,7 +147,8 @@ class _Placer:
     def __init__(
         self, named: NamedLinks, network: Network, settings: LayoutSettings, counts: bool
     ) -> None:
-        self._named, self._reach = named, settings.snap_distance
+        self._named = named
+        self._reach = settings.snap_distance
         self._unstated = Facing(BOTH) if counts else Facing()
         self._snapper = Snapper(network, settings.drive_on_left) if network.has_geometry else None
 
@@ -172,7 +174,8 @@ class _Placer:
         self, index: int, point: Array, feet: list[Foot] | None, directions: SiteDirections
     ) -> Place:
         """Place one row. It has `feet` if it is to be placed by its point."""
-        snapper, place = self._snapper, Place(index, point, directions.text, [], [])
+        snapper = self._snapper
+        place = Place(index_of_row=index, point=point, heading=directions.text, arcs=[], near=[])
         if self._named.key(index) or (self._named.found and feet is None):
             arcs, doubt = self._named.arcs(index, directions)
             if snapper is None or not np.isfinite(point).all():

@@ -77,7 +77,8 @@ class Snapper:
     """Places points on one network. `left` says that traffic drives on the left."""
 
     def __init__(self, network: Network, left: bool = False) -> None:
-        self._network, self._left = network, left
+        self._network = network
+        self._left = left
         self._lines, self._link_of = network.lines
 
     @cached_property
@@ -119,12 +120,24 @@ class Snapper:
             east, north = self._ground[foot.vertex + 1] - self._ground[foot.vertex]
             along, away = end - start, point - start
             on_left = along[0] * away[1] - along[1] * away[0] > 0
-            first, last = lines.bounds[foot.line], lines.bounds[foot.line + 1] - 1
+            first = lines.bounds[foot.line]
+            last = lines.bounds[foot.line + 1] - 1
             beside = first < foot.vertex + foot.share < last
             for arc in self._network.arcs_of(int(self._link_of[foot.line])):
                 heading = (math.degrees(math.atan2(east, north)) + 180 * (arc & 1)) % 360
-                place, side = start + foot.share * along, bool(on_left) != bool(arc & 1)
-                found.setdefault(arc, NearbyArc(arc, foot.distance, place, heading, side, beside))
+                place = start + foot.share * along
+                side = bool(on_left) != bool(arc & 1)
+                found.setdefault(
+                    arc,
+                    NearbyArc(
+                        arc=arc,
+                        distance=foot.distance,
+                        foot=place,
+                        heading=heading,
+                        on_left=side,
+                        beside=beside,
+                    ),
+                )
         return list(found.values())
 
     def snap(
@@ -135,7 +148,8 @@ class Snapper:
         A closed link is taken only if no open link is near. A centroid connector is taken only if
         no road is near, unless `connectors` is set.
         """
-        network, near = self._network, self.candidates(point, feet)
+        network = self._network
+        near = self.candidates(point, feet)
         near = [one for one in near if network.open[one.arc]] or near
         near = [one for one in near if connectors or not network.connector[one.arc >> 1]] or near
         if not near:
@@ -211,11 +225,9 @@ class Snapper:
         """Tell whether a link with other traffic has almost as small a penalty as that chosen."""
         best = chosen[0]
         margin = CLOSE_CALL if best.distance > SAME_PLACE else SAME_PLACE
-        limit, tail, head = (
-            self._penalty(best, facing) + margin,
-            self._network.tail,
-            self._network.head,
-        )
+        limit = self._penalty(best, facing) + margin
+        tail = self._network.tail
+        head = self._network.head
         roads = [{tail[one.arc], head[one.arc]} for one in chosen]
         for one in near:
             ends = {tail[one.arc], head[one.arc]}

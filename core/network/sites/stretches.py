@@ -6,7 +6,7 @@ the traffic, it ends at the next junction or zone. Sites are numbered like arcs.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -32,7 +32,9 @@ class Stretches:
     """
 
     def __init__(self, network: Network, site_of: Array, routes: Sequence[Ragged] = ()) -> None:
-        self._network, self._site_of, self.sections = network, site_of, Sections(network)
+        self._network = network
+        self._site_of = site_of
+        self.sections = Sections(network)
         hashes = [_traffic_hash(paths, network.n_arcs) for paths in routes]
         self._traffic = np.column_stack(hashes or [np.zeros(network.n_arcs)])[site_of]
         self._shared = (site_of[::2] == site_of[1::2]).repeat(2)
@@ -46,11 +48,13 @@ class Stretches:
     @cached_property
     def _continues(self) -> Array:
         """For each arc, whether its section goes on with the same traffic."""
-        network, onward, paths = self._network, self.sections.onward, self._traffic[:, 0]
-        zones = [node for members in network.nodes.zones.values() for node in members]
-        zones += network.tail[network.connector.repeat(2)].tolist()
-        no_trip_ends = (paths > 0) | ~np.isin(network.head, zones)
-        return (onward >= 0) & (paths[onward] == paths) & no_trip_ends
+        network = self._network
+        onward = self.sections.onward
+        paths_hash = self._traffic[:, 0]
+        zone_nodes = [node for members in network.nodes.zones.values() for node in members]
+        zone_nodes += network.tail[network.connector.repeat(2)].tolist()
+        no_trip_ends = (paths_hash > 0) | ~np.isin(network.head, zone_nodes)
+        return (onward >= 0) & (paths_hash[onward] == paths_hash) & no_trip_ends
 
     @cached_property
     def _part(self) -> Array:
@@ -63,35 +67,66 @@ class Stretches:
         return np.bincount(self._part, self.sections.arc_length)[self._part]
 
     @cached_property
-    def _has_equal(self) -> list[Array]:
-        """For each arc, whether one with the same paths lies just before it, and just after it."""
-        network, paths = self._network, np.unique(self._traffic[:, 0], return_inverse=True)[1]
-        starts, ends = (pack_keys(paths, node) for node in (network.tail, network.head))
-        return [np.isin(starts, ends), np.isin(ends, starts)]
+    def _end_keys(self) -> tuple[Array, Array]:
+        """For each arc, a key of its paths and its first node, and one with its last node."""
+        traffic_number = np.unique(self._traffic[:, 0], return_inverse=True)[1]
+        starts = pack_keys(traffic_number, self._network.tail)
+        ends = pack_keys(traffic_number, self._network.head)
+        return starts, ends
 
-    def _neighbours(self, arc: int, forwards: bool) -> Iterator[int]:
-        """Yield the arcs just after or just before an arc that carry the same traffic."""
-        network, traffic = self._network, self._traffic
-        node, far = (network.head, network.tail) if forwards else (network.tail, network.head)
-        in_section = int((self.sections.onward if forwards else self.sections.backward)[arc])
-        if in_section >= 0 and self._continues[arc if forwards else in_section]:
-            yield in_section
-        elif traffic[arc, 0] and network.ends is not None and self._has_equal[forwards][arc]:
-            others = self._leaving[node[arc]] ^ (not forwards)
-            others = others[network.open[others] & (node[others] != far[arc])]
-            yield from others[(traffic[others] == traffic[arc]).all(axis=1)].tolist()
+    @cached_property
+    def _has_equal_before(self) -> Array:
+        """For each arc, whether an arc with the same paths lies just before it."""
+        starts, ends = self._end_keys
+        return np.isin(starts, ends)
+
+    @cached_property
+    def _has_equal_after(self) -> Array:
+        starts, ends = self._end_keys
+        return np.isin(ends, starts)
+
+    def _with_same_traffic(self, arc: int, others: Array) -> list[int]:
+        is_same = (self._traffic[others] == self._traffic[arc]).all(axis=1)
+        return others[is_same & self._network.open[others]].tolist()
+
+    def _may_pass_junction(self, arc: int) -> bool:
+        return bool(self._traffic[arc, 0]) and self._network.ends is not None
+
+    def _after(self, arc: int) -> list[int]:
+        """Return the arcs just after an arc that carry the same traffic."""
+        network = self._network
+        if self._continues[arc]:
+            return [int(self.sections.onward[arc])]
+        if not (self._may_pass_junction(arc) and self._has_equal_after[arc]):
+            return []
+        leaving = self._leaving[network.head[arc]]
+        is_u_turn = network.head[leaving] == network.tail[arc]
+        return self._with_same_traffic(arc, leaving[~is_u_turn])
+
+    def _before(self, arc: int) -> list[int]:
+        """Return the arcs just before an arc that carry the same traffic."""
+        network = self._network
+        previous = int(self.sections.backward[arc])
+        if previous >= 0 and self._continues[previous]:
+            return [previous]
+        if not (self._may_pass_junction(arc) and self._has_equal_before[arc]):
+            return []
+        entering = self._leaving[network.tail[arc]] ^ 1  # the opposite directions of those arcs
+        is_u_turn = network.tail[entering] == network.head[arc]
+        return self._with_same_traffic(arc, entering[~is_u_turn])
 
     def arcs(self, site: int, barred: Array | None = None) -> list[int]:
         """Return the arcs of a site's stretch, in the order of travel.
 
         The stretch ends before a site that `barred` marks.
         """
-        arcs, links = [site], {site >> 1}
-        for forwards in (False, True):
-            arcs.reverse()
+        arcs = [site]
+        links = {site >> 1}
+        for neighbours in (self._before, self._after):
+            arcs.reverse()  # so that the end which grows is the last
             while following := [
                 arc
-                for arc in self._neighbours(arcs[-1], forwards)
+                for arc in neighbours(arcs[-1])
                 if arc >> 1 not in links
                 and self._shared[arc] == self._shared[site]
                 and (barred is None or not barred[self._site_of[arc]])
@@ -106,7 +141,8 @@ class Stretches:
         Routes that nobody listed may turn at a junction, so a sensor moves past one only to gain
         clearance or room that it lacks.
         """
-        sections, room = self.sections, round(self.room[site], 1)
+        sections = self.sections
+        room = round(self.room[site], 1)
         clearance = round(float(sections.clearance(site, sections.best_share(site))), 1)
         return (
             not self._network.connector[site >> 1],
@@ -124,12 +160,13 @@ class Stretches:
 
         Sensors on `fixed` sites stay where they are, and so does a sensor with no better site.
         """
-        best, taken = sensors.copy(), set(sensors.tolist())
+        best = sensors.copy()
+        taken = set(sensors.tolist())
         for index in np.flatnonzero(~fixed[sensors]).tolist():
             site = int(sensors[index])
-            others = self._site_of[self.arcs(site)]
-            others = others[~forbidden[others] & (cost[others] == cost[site])].tolist()
-            if free := [other for other in others if other not in taken]:
+            stretch = self._site_of[self.arcs(site)]
+            allowed = stretch[~forbidden[stretch] & (cost[stretch] == cost[site])].tolist()
+            if free := [other for other in allowed if other not in taken]:
                 best[index] = max([site, *free], key=partial(self._merit, site, wanted_room))
                 taken.remove(site)
                 taken.add(int(best[index]))

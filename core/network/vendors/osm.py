@@ -140,7 +140,8 @@ def levels(table: Table, kinds: list[str]) -> Array:
     something else, such as a railway, a river or a fence.
     """
     raw_extract = bool(matching(table.columns, "othertags railway waterway"))
-    meaning, sides = tr("access rule"), []
+    meaning = tr("access rule")
+    sides = []
     for_both = {key: tag(table, key, meaning) for key in ACCESS}
     for side in SIDES:
         tags = (
@@ -174,12 +175,14 @@ def levels_by_type(table: Table) -> tuple[Array, list[str]]:
 
     Only a type that is one of OpenStreetMap's classes, such as `footway`, closes a link.
     """
-    level, types = np.full(len(table), CARS), [""] * len(table)
-    for name in matching(table.columns, TYPE_COLUMNS + " highway" * bool(classes(table))):
+    level = np.full(len(table), CARS)
+    types = [""] * len(table)
+    for name in matching(table.columns, TYPE_COLUMNS + (" highway" if classes(table) else "")):
         texts = table.texts(name)
         closing = {text for text in set(texts) if text.casefold() in NO_MOTOR_CLASSES - {"no"}}
         for row in (row for row, text in enumerate(texts) if text in closing):
-            level[row], types[row] = NO_MOTOR, texts[row]
+            level[row] = NO_MOTOR
+            types[row] = texts[row]
         if closing:
             table.understood.column(name, tr("link type"))
     return level, types

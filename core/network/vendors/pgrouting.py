@@ -50,7 +50,8 @@ def without_last_steps(table: Table) -> Table:
     If the table has no path ids, these rows also show where each path ends, and the paths are
     numbered. A table that is not a pgRouting result is returned unchanged.
     """
-    edge, steps = first_filled(table, "edge"), matching(table.columns, "aggcost pathseq node")
+    edge = first_filled(table, "edge")
+    steps = matching(table.columns, "aggcost pathseq node")
     if not edge or not steps:
         return table
     cells = table.texts(edge)

@@ -29,7 +29,8 @@ RULES = (
 
 def levels(table: Table) -> tuple[Array, list[str]]:
     """Return the access level of each row (see `tables/modes.py`), and the value that closes it."""
-    level, reasons = np.full(len(table), CARS), [""] * len(table)
+    level = np.full(len(table), CARS)
+    reasons = [""] * len(table)
     for signs, usual, no_cars, no_motor in RULES:
         if matching(table.columns, signs) and (name := first_filled(table, usual, tr("access"))):
             codes = dict.fromkeys(no_cars.split(), MOTOR) | dict.fromkeys(
@@ -39,5 +40,6 @@ def levels(table: Table) -> tuple[Array, list[str]]:
             level_of_text = {text: codes.get(normalise_name(text), CARS) for text in set(texts)}
             for row, text in enumerate(texts):
                 if level_of_text[text] > level[row]:
-                    level[row], reasons[row] = level_of_text[text], f"{name} {text}"
+                    level[row] = level_of_text[text]
+                    reasons[row] = f"{name} {text}"
     return level, reasons

@@ -40,7 +40,8 @@ def all_pairs(
         )
     require_within(table.source, "cells", len(zone_connectors) * (len(zone_connectors) - 1))
     given = _weights(zones, reading)
-    names, ends = list(zone_connectors), zone_connectors.values()
+    names = list(zone_connectors)
+    ends = zone_connectors.values()
     weight = np.array([given.get(zone, 1.0) for zone in names])
     leaving = weight * [bool(zone.starts or zone.first) for zone in ends]
     arriving = weight * [bool(zone.stops or zone.last) for zone in ends]
@@ -61,4 +62,11 @@ def all_pairs(
     )
     reading.progress.warn(text)
     trips = trips * MEAN_TRIPS_PER_PAIR / trips.mean()
-    return OdCells(table, names, origin, dest, trips, np.zeros(len(trips), np.int32))
+    return OdCells(
+        table=table,
+        zones=names,
+        origin=origin,
+        dest=dest,
+        trips=trips,
+        rows=np.zeros(len(trips), np.int32),
+    )

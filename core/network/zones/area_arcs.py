@@ -26,7 +26,8 @@ def _side(start: Array, end: Array, point: Array) -> Array:
 def _crosses(ring: Array, starts: Array, ends: Array) -> Array:
     """Mark the segments that cross a ring."""
     in_box = (np.maximum(starts, ends) >= ring.min(0)) & (np.minimum(starts, ends) <= ring.max(0))
-    near, found = np.flatnonzero(in_box.all(axis=1)), np.zeros(len(starts), bool)
+    near = np.flatnonzero(in_box.all(axis=1))
+    found = np.zeros(len(starts), bool)
     start, end, corners = (xy @ np.array([1, 1j]) for xy in (starts[near], ends[near], ring))
     for one, two in zip(corners, np.roll(corners, -1)):
         apart = _side(one, two, start) != _side(one, two, end)
@@ -37,7 +38,8 @@ def _crosses(ring: Array, starts: Array, ends: Array) -> Array:
 def area_arcs(network: Network, area: Area) -> AreaArcs:
     """Return the marks of all arcs. A link meets the area even if both its nodes lie outside."""
     lines, link = network.lines
-    inside, meets = area.contains(lines.xy), np.zeros(len(network.ids), bool)
+    inside = area.contains(lines.xy)
+    meets = np.zeros(len(network.ids), bool)
     meets[link[lines.owner[inside]]] = True
     segments = np.flatnonzero((np.diff(lines.owner) == 0) & ~meets[link[lines.owner[:-1]]])
     for ring in (ring for polygon in area.polygons for ring in polygon.parts):
@@ -48,7 +50,8 @@ def area_arcs(network: Network, area: Area) -> AreaArcs:
     xy = np.full((network.n_arcs, 2), np.nan)
     for at, parts in enumerate(network.parts):
         if parts:
-            xy[2 * at], xy[2 * at + 1] = parts[0][0], parts[-1][-1]
+            xy[2 * at] = parts[0][0]
+            xy[2 * at + 1] = parts[-1][-1]
     if network.ends is not None:
         nodes = network.nodes.xy.copy()
         lacking = np.isnan(nodes[network.tail, 0]) & np.isfinite(xy[:, 0])

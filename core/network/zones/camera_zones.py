@@ -55,7 +55,8 @@ def camera_zones(network: Network, arcs: Array, names: list[str]) -> CameraZones
     """Return the zones for cameras on some `arcs`. `names` holds each link's street name."""
     from scipy.sparse.csgraph import connected_components, dijkstra  # slow to import
 
-    ends, size = np.union1d(network.tail[arcs], network.head[arcs]), len(network.nodes.ids)
+    ends = np.union1d(network.tail[arcs], network.head[arcs])
+    size = len(network.nodes.ids)
     if len(ends) < 2:
         raise network.table.error(None, tr("zones cannot be made: no sensor is between two nodes."))
     links = np.setdiff1d(network.roads, arcs >> 1)
@@ -70,11 +71,15 @@ def camera_zones(network: Network, arcs: Array, names: list[str]) -> CameraZones
         for node in (network.tail, network.head)
         if names[arc >> 1]
     }
-    records, at_cameras, nodes = [], {}, {}
+    records = []
+    at_cameras = {}
+    nodes = {}
     shapes: list[Shape | None] = []
     for number in range(int(group.max()) + 1):
-        name, members = f"Z{number + 1}", ends[group == number]
-        at_cameras[name], nodes[name] = members.tolist(), np.flatnonzero(zone == number).tolist()
+        name = f"Z{number + 1}"
+        members = ends[group == number]
+        at_cameras[name] = members.tolist()
+        nodes[name] = np.flatnonzero(zone == number).tolist()
         xy = network.nodes.xy[members]
         centre = int(members[np.nan_to_num(np.hypot(*(xy - xy.mean(axis=0)).T)).argmin()])
         records.append((name, "camera", street.get(centre), 1.0, network.nodes.ids.texts[centre]))

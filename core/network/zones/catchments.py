@@ -88,7 +88,8 @@ def catchments(
     matched = {name: listed.find(name) for name in declared}
     if 2 * sum(number is not None for number in matched.values()) < len(listed):
         declared = {}  # the paths' ends are named after something else, such as nodes
-    names, members = list(listed.texts), {}
+    names = list(listed.texts)
+    members = {}
     for name, nodes in declared.items():
         if (number := matched[name]) is None:
             number = len(names)
@@ -124,6 +125,7 @@ def catchments(
         Ragged.of([sorted(own[at] or other[at] or members[at]) for at in range(len(names))])
         for own, other in (sides, sides[::-1])
     )
-    nearest, is_area = _nearest_zones(network, [stops, starts]), np.zeros(len(names), bool)
+    nearest = _nearest_zones(network, [stops, starts])
+    is_area = np.zeros(len(names), bool)
     is_area[areas] = True
     return Catchments(names, origin, dest, starts, stops, nearest, is_area)

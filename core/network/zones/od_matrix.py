@@ -117,7 +117,8 @@ def read_square(table: Table, reading: Reading) -> tuple[Table, list[str], list[
         reading.progress.info(
             tr("{}: its totals are not read as a zone: {}", table.source, some(titles))
         )
-    table, trips = table.take(kept), np.delete(trips[kept], total_columns, axis=1)
+    table = table.take(kept)
+    trips = np.delete(trips[kept], total_columns, axis=1)
     names = [name for index, name in enumerate(names) if index not in total_columns]
     if any(not name or re.search(r" #\d+$", name) for name in names):
         raise table.error(None, tr("a zone id in the header is empty or appears twice."))

@@ -64,7 +64,12 @@ class OdCells(NamedTuple):
 
     def demand(self) -> Demand:
         """Return the demand of all pairs."""
-        return Demand(self.table, self.pairs(slice(None)), self.trips, self.rows.tolist())
+        return Demand(
+            table=self.table,
+            pairs=self.pairs(slice(None)),
+            trips=self.trips,
+            rows=self.rows.tolist(),
+        )
 
     def zone_rows(self) -> dict[str, int]:
         """Return the first row of each zone that has trips."""
@@ -115,7 +120,8 @@ def _cells_with_trips(table: Table, reading: Reading) -> OdCells:
 
 def _added_up(cells: OdCells) -> OdCells:
     """Join the cells of the same pair. The pairs keep the order of their first cells."""
-    size, count = len(cells.zones), len(cells.trips)
+    size = len(cells.zones)
+    count = len(cells.trips)
     if size**2 <= MOST_MARKS_PER_CELL * count:  # in a dense table, this test is far quicker
         marks = np.zeros((size, size), bool)
         marks[cells.origin, cells.dest] = True
@@ -123,7 +129,8 @@ def _added_up(cells: OdCells) -> OdCells:
             return cells
     keys = pack_keys(cells.origin, cells.dest)
     _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
-    trips, first = np.bincount(pair, cells.trips)[first.argsort()], np.sort(first)
+    trips = np.bincount(pair, cells.trips)[first.argsort()]
+    first = np.sort(first)
     return cells._replace(
         origin=cells.origin[first], dest=cells.dest[first], trips=trips, rows=cells.rows[first]
     )

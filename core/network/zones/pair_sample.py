@@ -24,7 +24,8 @@ class Drawn(NamedTuple):
 
 def threshold_for(trips: Array, size: int) -> float:
     """Return the `t` at which a sample has `size` pairs, which must be fewer than all."""
-    certain, threshold = 0, trips.sum() / size
+    certain = 0
+    threshold = trips.sum() / size
     # Each pair that becomes certain leaves fewer trips for each other draw, so `t` only falls.
     while certain < (count := int(np.count_nonzero(trips >= threshold))) < size:
         certain = count

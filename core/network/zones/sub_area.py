@@ -21,7 +21,8 @@ from ..paths.path_set import PathSet, merge_rows
 from .area_arcs import AreaArcs
 from .synthetic_zones import GATEWAY, ZONE_COLUMNS
 
-ENTRY, EXIT = "in_", "out_"
+ENTRY = "in_"
+EXIT = "out_"
 
 
 class Visits(NamedTuple):
@@ -36,14 +37,19 @@ class Visits(NamedTuple):
 def visits_of(paths: Ragged, area: AreaArcs) -> Visits:
     """Return the visits of some paths. A visit ends at the first node that lies outside."""
     places = np.flatnonzero(area.meets[paths.values])
-    arcs, path = paths.values[places], paths.bounds.searchsorted(places, "right") - 1
-    is_first, is_last = places == paths.bounds[path], places == paths.bounds[path + 1] - 1
-    from_outside, to_outside = ~area.starts[arcs], ~area.starts[arcs ^ 1]
+    arcs = paths.values[places]
+    path = paths.bounds.searchsorted(places, "right") - 1
+    is_first = places == paths.bounds[path]
+    is_last = places == paths.bounds[path + 1] - 1
+    from_outside = ~area.starts[arcs]
+    to_outside = ~area.starts[arcs ^ 1]
     after_gap = np.diff(places, prepend=-1) > 1  # only in paths whose links do not connect
     bounds = np.append(np.flatnonzero(is_first | from_outside | after_gap), len(arcs))
-    first, last = bounds[:-1], bounds[1:] - 1
-    enters, leaves = (from_outside | ~is_first)[first], (to_outside | ~is_last)[last]
-    return Visits(Ragged(bounds, arcs), path[first], enters, leaves)
+    first = bounds[:-1]
+    last = bounds[1:] - 1
+    enters = (from_outside | ~is_first)[first]
+    leaves = (to_outside | ~is_last)[last]
+    return Visits(arcs=Ragged(bounds, arcs), path=path[first], enters=enters, leaves=leaves)
 
 
 def _crossing(network: Network, side: str, arc: int) -> str:
@@ -56,7 +62,8 @@ def cut_paths(network: Network, paths: PathSet, visits: Visits, keep_rows: bool)
     With `keep_rows`, each visit of each input row stays a row: the first of path 7 keeps the id
     `7`, and the second gets `7#2`. Otherwise equal visits become one row, with a new number.
     """
-    arcs, ends = visits.arcs, []
+    arcs = visits.arcs
+    ends = []
     for side, crosses, places in (
         (0, visits.enters, arcs.bounds[:-1]),
         (1, visits.leaves, arcs.bounds[1:] - 1),
@@ -80,13 +87,16 @@ def cut_paths(network: Network, paths: PathSet, visits: Visits, keep_rows: bool)
     cut = merge_rows(paths.source, ids, origins, dests, flow, arcs.take(visit))
     if keep_rows:
         return cut
-    ids, rows = [str(number) for number in range(1, len(cut) + 1)], np.arange(len(cut))
+    ids = [str(number) for number in range(1, len(cut) + 1)]
+    rows = np.arange(len(cut))
     return replace(cut, row_ids=ids, row_flow=cut.flow, path_of_row=rows, first_row=rows)
 
 
 def crossing_zones(network: Network, visits: Visits, streets: list[str]) -> Table:
     """Return a point table of the zones where visits cross the outline, at their outer nodes."""
-    arcs, records, shapes = visits.arcs, [], []
+    arcs = visits.arcs
+    records = []
+    shapes = []
     for side, gates in (
         (ENTRY, arcs.values[arcs.bounds[:-1]][visits.enters]),
         (EXIT, arcs.values[arcs.bounds[1:] - 1][visits.leaves]),
@@ -121,7 +131,8 @@ def ending_at_crossings(network: Network, paths: PathSet) -> Network:
 
     The outer nodes of their crossings count as centroids, as in `cut_network`.
     """
-    arcs, centroid = paths.arcs, network.nodes.centroid.copy()
+    arcs = paths.arcs
+    centroid = network.nodes.centroid.copy()
     enters = np.array([origin.startswith(ENTRY) for origin, _ in paths.pairs])[paths.od]
     leaves = np.array([dest.startswith(EXIT) for _, dest in paths.pairs])[paths.od]
     centroid[network.tail[arcs.values[arcs.bounds[:-1]][enters]]] = True

@@ -17,7 +17,8 @@ from ..links.connectivity import dead_ends, well_connected
 from ..model import Network
 from ..vendors import osm
 
-GATEWAY, INNER = "gateway", "inner"
+GATEWAY = "gateway"
+INNER = "inner"
 ZONE_COLUMNS = ("zone_id", "kind", "street", "weight")
 MOST_GATEWAYS = 24
 # A gateway lies within this fraction of the area's diagonal from its outline (the convex hull), and
@@ -38,7 +39,8 @@ def _node_speeds(network: Network) -> Array:
     kinds, arcs = osm.classes(network.table), np.flatnonzero(network.open)
     if kinds is None:
         return np.full(len(network.nodes.ids), 2.0 * MAIN_ROAD_SPEED)
-    speed, best = 3.6 * osm.speeds(kinds, [""] * len(kinds)), np.zeros(len(network.nodes.ids))
+    speed = 3.6 * osm.speeds(kinds, [""] * len(kinds))
+    best = np.zeros(len(network.nodes.ids))
     minor = np.array([kind in ("residential", "unclassified", "road", "unknown") for kind in kinds])
     for ends in (network.tail, network.head):
         np.maximum.at(
@@ -82,7 +84,8 @@ def _spread(xy: Array, count: int) -> list[int]:
     """Return the points nearest to `count` k-means centres, with a farthest-point start."""
     from scipy.spatial import cKDTree  # slow to import
 
-    centres, gap = [], np.linalg.norm(xy - xy.mean(axis=0), axis=1)
+    centres = []
+    gap = np.linalg.norm(xy - xy.mean(axis=0), axis=1)
     for _ in range(count):
         centres.append(xy[gap.argmax()])
         away = np.linalg.norm(xy - centres[-1], axis=1)
@@ -108,7 +111,8 @@ def make_zones(network: Network, inner: int, names: list[str]) -> Table:
         raise network.table.error(
             None, tr("zones cannot be made, because the network has no geometry or no roads.")
         )
-    xy, speed = np.zeros((len(located), 2)), _node_speeds(network)
+    xy = np.zeros((len(located), 2))
+    speed = _node_speeds(network)
     xy[located] = _onto_plane(network.space.metric(nodes.xy[located]))
     candidates = np.flatnonzero(np.logical_or(*dead_ends(network)) & located)
     gateways = _gateways(xy, inside, candidates, speed)

@@ -73,7 +73,9 @@ def read_connectors(
     by_zone: dict[str, ZoneConnectors] = {}
     left_out = int((~usable).sum())
     for index, (zone, link_id, node_id, (starts, stops), time) in enumerate(rows):
-        connectors = by_zone.setdefault(zone, ZoneConnectors({}, {}, [], []))
+        connectors = by_zone.setdefault(
+            zone, ZoneConnectors(starts={}, stops={}, first=[], last=[])
+        )
         if link_id:
             if (link := network.ids.find(link_id)) is None:
                 raise table.error(index, tr("unknown link id {}.", table.quote(link_id)))
@@ -99,13 +101,16 @@ def connectors_in_columns(network: Network) -> dict[str, ZoneConnectors]:
     the time 27 to start there and 30 to end there. Trips of zone 13 only start there. Zone 14 has
     both times 0.
     """
-    table, by_zone = network.table, dict[str, ZoneConnectors]()
+    table = network.table
+    by_zone = dict[str, ZoneConnectors]()
     for side, name in enumerate(ZONES):
         if name in table.columns and network.ends is not None:
             cells = table.texts(table.understood.column(name, tr("zones at this end")))
             for node, row in zip(network.ends[:, side].tolist(), network.row[::2].tolist()):
                 for entry in filter(None, map(ENTRY.fullmatch, cells[row].split(";"))):
-                    connectors = by_zone.setdefault(entry[1], ZoneConnectors({}, {}, [], []))
+                    connectors = by_zone.setdefault(
+                        entry[1], ZoneConnectors(starts={}, stops={}, first=[], last=[])
+                    )
                     for nodes, time in zip(
                         (connectors.starts, connectors.stops), entry.groups("0")[1:]
                     ):

@@ -165,7 +165,8 @@ def _snapped(
     """
     names = id_texts(table, id_column, tr("zone id"))
     require_distinct(table, names, tr("zone id"))
-    shapes, nodes = shapes_in_crs(table, network.space, reading), network.nodes
+    shapes = shapes_in_crs(table, network.space, reading)
+    nodes = network.nodes
     located = np.flatnonzero(np.isfinite(nodes.xy[:, 0]))
     if shapes is None or not len(located):
         raise table.error(
@@ -176,9 +177,11 @@ def _snapped(
             ),
         )
     xy, centroid = nodes.xy[located], nodes.centroid[located]
-    metric, usable = network.space.metric(xy), well_connected(network)[located] | centroid
+    metric = network.space.metric(xy)
+    usable = well_connected(network)[located] | centroid
     usable |= not usable.any()
-    connectors, far = {}, []
+    connectors = {}
+    far = []
     kinds = table.texts("kind") if "kind" in table.columns else [""] * len(table)
     if GATEWAY in kinds:
         table.understood.column("kind", tr("kind of zone, which marks gateways"))
@@ -204,7 +207,7 @@ def _snapped(
                 }
                 for candidates in ends
             )
-            connectors[name] = ZoneConnectors(starts, stops, [], [])
+            connectors[name] = ZoneConnectors(starts=starts, stops=stops, first=[], last=[])
             continue
         nearest = np.where(inside if inside.any() else usable, distance, np.inf).argmin()
         connectors[name] = ZoneConnectors.at([int(located[nearest])])

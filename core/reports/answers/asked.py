@@ -57,7 +57,8 @@ def _map(network: Network, rows: Sequence[Row], area: Area | None = None) -> str
         return ""
     links = [_arc(network, row) >> 1 for row in rows]
     volume = np.bincount(links, [row["estimate"] for row in rows], len(network.ids))
-    canvas, top = Canvas(network), volume.max()
+    canvas = Canvas(network)
+    top = volume.max()
     canvas.links(network.roads, GREY, 1.0)
     for polygon in area.polygons if area else ():
         canvas.area(polygon.parts, VERMILION)
@@ -88,7 +89,8 @@ def _largest_zones(selection: Selection, end: str, title: str) -> tuple[list[Any
 def select_section(answers: Answers, selection: Selection) -> str:
     """Tell where the traffic of the selected links comes from and goes to."""
     title = tr("Where the traffic on {} comes from and goes to", answers.describe(selection.arcs))
-    words, links = [selection.text], _records(selection.links)
+    words = [selection.text]
+    links = _records(selection.links)
     if selection.prior is not None:
         words.append(tr("The prior has {:,.0f}.", scaled_prior(answers, selection.prior)))
     words.append(selection.error_text)
@@ -137,7 +139,9 @@ def select_section(answers: Answers, selection: Selection) -> str:
 
 def area_section(answers: Answers, traffic: AreaTraffic, area: Area) -> str:
     """Tell how much of the traffic in the area is through traffic, and on which streets."""
-    words, kinds, links = [traffic.text], traffic[:4], _records(traffic.links)
+    words = [traffic.text]
+    kinds = traffic[:4]
+    links = _records(traffic.links)
     prior = None if traffic.prior is None else traffic.prior * prior_scale(answers)
     if prior is not None and prior.any():
         words.append(tr("The prior has {:,.0f} ({:.0%}).", prior[0], prior[0] / prior.sum()))

@@ -126,13 +126,12 @@ def turns_section(turns: Output) -> str:
 
 def classes_section(answers: Answers) -> str:
     """Show each vehicle class with its trips, its largest OD flow and its busiest street."""
-    questions, rows = answers.questions, []
+    questions = answers.questions
+    rows = []
     for name in answers.classes:
         subset = answers.subset(None, name)
-        by_pair, arcs = (
-            questions.od_flows(subset),
-            _busiest_streets(answers, questions.volumes(subset)),
-        )
+        by_pair = questions.od_flows(subset)
+        arcs = _busiest_streets(answers, questions.volumes(subset))
         rows.append(
             (
                 name,

@@ -1,1 +1,1 @@
-"""The reports of the jobs `match` and `change`, and the sections on matched trips."""
+"""The reports of the jobs that work on a survey: `estimate`, `simulate`, `match` and `change`."""

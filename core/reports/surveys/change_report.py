@@ -12,9 +12,9 @@ from ...geometry.space import Space
 from ...results.job_result import JobResult
 from ...results.output import Output
 from ...study.request import Request
-from ..heat_map import heat_map
 from ..maps import BLUE, GREY, VERMILION
 from ..page import figures, listing, number, page, paragraph, section
+from .heat_map import heat_map
 from .line_maps import bands, canvas_of
 
 LARGEST = 20  # the rows that are shown of each table
@@ -22,7 +22,8 @@ LARGEST = 20  # the rows that are shown of each table
 
 def _marked(output: Output, titles: Mapping[str, str]) -> str:
     """Return the largest of the marked differences, with a sentence on how many there are."""
-    at, marks = list(output.fields).index("change"), output.columns["beyond_err"]
+    at = list(output.fields).index("change")
+    marks = output.columns["beyond_err"]
     rows = [
         [round(cell) if isinstance(cell, float) else cell for cell in row]
         for row, mark in zip(output.rows(), marks)
@@ -40,7 +41,8 @@ def _marked(output: Output, titles: Mapping[str, str]) -> str:
 def _link_map(links: Differences, space: Space) -> str:
     if not any(links.lines):
         return ""
-    canvas, change = canvas_of(links.lines, space), np.nan_to_num(links.change) * links.marked
+    canvas = canvas_of(links.lines, space)
+    change = np.nan_to_num(links.change) * links.marked
     canvas.links(range(len(change)), GREY, 1.0, tr("Within its error"))
     top = float(np.abs(change).max())
     bands(canvas, change, top, f"{BLUE}c0", tr("Rise up to {:,.0f}"))
@@ -55,8 +57,10 @@ def change_report(
     links: Differences | None,
     space: Space,
 ) -> str:
-    summary, outputs = result.summary, {output.name: output for output in result.outputs}
-    by_zones, parts = summary["compared"] == "estimates", []
+    summary = result.summary
+    outputs = {output.name: output for output in result.outputs}
+    by_zones = summary["compared"] == "estimates"
+    parts = []
     items: list[tuple[str, str]] = []
     title = tr("The change between two surveys")
     if links:

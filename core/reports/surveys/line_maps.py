@@ -16,7 +16,8 @@ from ...results.output import Output
 from ..maps import BLUE, INK, VERMILION, Canvas
 from ..page import paragraph
 
-MOST_LINES, BANDS = 60, 6
+MOST_LINES = 60
+BANDS = 6
 
 
 def canvas_of(lines: Sequence[list[Array]], space: Space) -> Canvas:

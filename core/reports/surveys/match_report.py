@@ -9,13 +9,12 @@ from ...estimation.match_pipeline import LogSurvey
 from ...estimation.sensors.health import OK
 from ...results.job_result import JobResult
 from ...results.output import Output
-from ...results.tables.observed.trip_tables import Observed
+from ...results.tables.surveys.trip_tables import Observed
 from ...study.request import Request
 from ..page import figures, listing, number, page, paragraph, percent, section
-from ..reads_section import reads_section
-from ..survey_sections import health_section, profile_section
 from .line_maps import trips_map
 from .matched_sections import LARGEST, chains_section, classes_section, matrix_section, ranked
+from .survey_sections import health_section, profile_section, reads_section
 
 MOST_SENSORS = 60
 
@@ -50,8 +49,11 @@ def _rates_section(health: Output) -> str:
 
 
 def match_report(request: Request, survey: LogSurvey, observed: Observed, result: JobResult) -> str:
-    summary, outputs = result.summary, {output.name: output for output in result.outputs}
-    trips, periods, health = survey.trips, observed.periods, outputs["sensor_health"]
+    summary = result.summary
+    outputs = {output.name: output for output in result.outputs}
+    trips = survey.trips
+    periods = observed.periods
+    health = outputs["sensor_health"]
     items = [
         (number(summary["sensors"]), tr("sensors")),
         (number(summary["kept_reads"]), tr("reads kept")),

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 from ...common.language import tr
 from ...results.output import Output
-from ..heat_map import heat_map
 from ..page import listing, paragraph, percent, section, table
+from .heat_map import heat_map
 
 LARGEST = 15  # the rows that are shown of each table
 
@@ -22,7 +22,8 @@ def ranked(output: Output, field: str, sign: int = -1) -> Output:
 
 def matrix_section(matrix: Output, about_estimate: str) -> str:
     """`about_estimate` says where the column `estimate` comes from."""
-    title, columns = tr("Site-to-site matrix"), matrix.columns
+    title = tr("Site-to-site matrix")
+    columns = matrix.columns
     note = tr(
         "Each trip counts from the first sensor that read it to the last. A trip with one read "
         "starts and ends at the same sensor."

@@ -19,7 +19,8 @@ def differences(output: Output) -> str:
     Of the OD pairs, only the largest marked ones are drawn until the user ticks the others.
     """
     is_links = output.name == "link_change"
-    symbol, columns = qml.band if is_links else qml.half_arrow, output.columns
+    symbol = qml.band if is_links else qml.half_arrow
+    columns = output.columns
     sizes = [abs(size) for size, mark in zip(columns["change"], columns["beyond_err"]) if mark]
     largest = heapq.nlargest(LARGEST, sizes) or [1.0]
     least = 0.0 if is_links else largest[-1]
@@ -31,11 +32,18 @@ def differences(output: Output) -> str:
     entries = [
         LegendEntry("rise", tr("Rise"), symbol(f"{BLUE},255", width)),
         LegendEntry("fall", tr("Fall"), symbol(f"{RED},255", width)),
-        LegendEntry("within", tr("Within its error"), symbol(f"{GREY},140", "0.15"), is_links),
+        LegendEntry(
+            value="within",
+            label=tr("Within its error"),
+            symbol=symbol(f"{GREY},140", "0.15"),
+            shown=is_links,
+        ),
     ]
     if len(sizes) > LARGEST and not is_links:
         thin = symbol(f"{GREY},255", width)
-        entries.insert(2, LegendEntry("smaller", tr("Smaller changes"), thin, False))
+        entries.insert(
+            2, LegendEntry(value="smaller", label=tr("Smaller changes"), symbol=thin, shown=False)
+        )
     numbered = largest[: LARGEST if is_links else NUMBERED][-1]
     text = (
         f'if("beyond_err" = 1 and {SIZE} >= {numbered!r}, '

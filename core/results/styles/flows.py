@@ -23,7 +23,10 @@ LEAST_SHARE = 0.01  # of a selection, volumes under this share of the largest ar
 MOST_LABELS = 150  # every line is labelled once the map shows at most about so many
 UNDATED_DAY = "2000-01-01"  # the day on which the temporal controller shows a log without dates
 BLUE, ORANGE, GREY = "0,114,178", "230,159,0", "130,130,130"
-GREEN, PURPLE, RED, PALE = "0,140,105", "170,40,150", "179,38,30", "120,185,225"
+GREEN = "0,140,105"
+PURPLE = "170,40,150"
+RED = "179,38,30"
+PALE = "120,185,225"
 # For each field that divides a table's rows: their values, with a label and a colour.
 KINDS = {
     "basis": {
@@ -78,7 +81,12 @@ def _legend(
     if output.name.endswith("_by_class"):
         names = _largest_first(output, "class", "estimate")
         return '"class"', [
-            LegendEntry(name, name, symbol(f"{colour},255", width), name == names[0])
+            LegendEntry(
+                value=name,
+                label=name,
+                symbol=symbol(f"{colour},255", width),
+                shown=name == names[0],
+            )
             for name, colour in zip(names, cycle((BLUE, ORANGE, GREEN, PURPLE, RED)))
         ]
     for field in (field for field in KINDS if field in output.fields):
@@ -198,7 +206,11 @@ def arrows(output: Output) -> str:
     if any(len(group) > LARGEST for group in groups.values()):
         category = f"if({_among_largest(groups, field, LARGEST)}, {category}, '(smaller)')"
         label = tr("Smaller flows")
-        entries.append(LegendEntry("(smaller)", label, qml.band(f"{GREY},90", width), False))
+        entries.append(
+            LegendEntry(
+                value="(smaller)", label=label, symbol=qml.band(f"{GREY},90", width), shown=False
+            )
+        )
     return qml.document(
         qml.renderer(category, entries, f'"{field}"', clip=False),
         _numbers(field, values, width, _among_largest(groups, field, NUMBERED)),

@@ -110,7 +110,8 @@ def renderer(category: str, entries: Sequence[LegendEntry], order: str, clip: bo
 
     Those with the highest `order` lie on top. Without `clip`, lines are not cut at the map's edge.
     """
-    categories, symbols = [], []
+    categories = []
+    symbols = []
     for number, entry in enumerate(entries):
         listed = {"value": entry.value, "label": entry.label, "symbol": number}
         categories.append(element("category", {**listed, "render": str(entry.shown).lower()}))

@@ -29,21 +29,19 @@ def with_addresses(
     `points` holds the sites' own coordinates. Headings are measured from true north where the CRS
     is known, and otherwise from the top of the map.
     """
-    names, places = street_names(network, reading), site_places(network, sites, points)
-    drawn, degrees, bearing = (
-        np.isfinite(places[:, 0]),
-        np.full((len(sites), 2), np.nan),
-        places[:, 2],
-    )
+    names = street_names(network, reading)
+    places = site_places(network, sites, points)
+    drawn = np.isfinite(places[:, 0])
+    degrees = np.full((len(sites), 2), np.nan)
+    bearing = places[:, 2]
     # The true bearing runs from each site to a point just ahead, both in longitude and latitude.
-    xy, angle = places[drawn, :2], np.radians(bearing[drawn])
+    xy = places[drawn, :2]
+    angle = np.radians(bearing[drawn])
     step = STEP if np.abs(xy).max(initial=0) <= 360 else 1.0
     ahead = xy + step * np.column_stack((np.sin(angle), np.cos(angle)))
     if (lon_lat := network.space.lon_lat(np.vstack((xy, ahead)))) is not None:
-        degrees[drawn], (east, north) = (
-            lon_lat[: len(xy)],
-            (lon_lat[len(xy) :] - lon_lat[: len(xy)]).T,
-        )
+        degrees[drawn] = lon_lat[: len(xy)]
+        east, north = (lon_lat[len(xy) :] - lon_lat[: len(xy)]).T
         bearing[drawn] = np.degrees(np.arctan2(east * np.cos(np.radians(degrees[drawn, 1])), north))
 
     def compass(angle: float, direction: str) -> str | None:

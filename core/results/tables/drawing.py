@@ -24,7 +24,9 @@ WALKS_AT_ONCE = 1000  # walks are drawn in batches, to limit the memory
 
 def _drawn(output: Output, network: Network, kind: str, geometries: Geometries) -> Output:
     if network.has_geometry:
-        output.kind, output.geometries, output.crs = kind, geometries, network.space.crs
+        output.kind = kind
+        output.geometries = geometries
+        output.crs = network.space.crs
         output.drive_on_left = network.drive_on_left
     return output
 
@@ -35,7 +37,8 @@ def site_places(network: Network, sites: Array, points: Mapping[int, Array] | No
     A site is at its own point, if `points` has one, and otherwise at the best place on its link.
     The heading is in degrees. All three are NaN for a link without geometry.
     """
-    places, sections = np.full((len(sites), 3), np.nan), Sections(network)
+    places = np.full((len(sites), 3), np.nan)
+    sections = Sections(network)
     for row, site in enumerate(sites.tolist()):
         if network.parts[site >> 1]:
             point = (points or {}).get(site)
@@ -68,7 +71,8 @@ def _arc_shapes(network: Network, used: Array) -> Ragged:
     lines, link_of_part = network.lines
     count = np.bincount(link_of_part[lines.owner], minlength=len(network.ids))
     points = np.ascontiguousarray(lines.xy, "<f8").view("<c16").ravel()
-    starts, arc_count = offsets(count), count.repeat(2) * used
+    starts = offsets(count)
+    arc_count = count.repeat(2) * used
     # An arc from b to a runs through the points of its link from the last one back.
     signed_first = np.column_stack((starts[:-1], 1 - starts[1:])).ravel()
     return Ragged(offsets(arc_count), points[np.abs(spans(signed_first, arc_count))])
@@ -82,7 +86,8 @@ def with_walks(output: Output, network: Network, walks: Ragged, which: Array) ->
         used[walks.values] = True
         shapes = _arc_shapes(network, used)
         count, points = shapes.lengths, shapes.values
-        drawn_arcs, all_drawn = np.where(count > 0, np.arange(len(count)), -1), count[used].all()
+        drawn_arcs = np.where(count > 0, np.arange(len(count)), -1)
+        all_drawn = count[used].all()
         # A number for each distinct point at which an arc starts or ends.
         ends = np.append(points, 0)[np.append(shapes.bounds[:-1], shapes.bounds[1:] - 1)]
         first_point, last_point = np.unique(ends, return_inverse=True)[1].reshape(2, -1)
@@ -93,7 +98,8 @@ def with_walks(output: Output, network: Network, walks: Ragged, which: Array) ->
             meets = np.zeros(len(arc) + 1, bool)  # the point at which two arcs meet is drawn once
             meets[1:-1] = first_point.take(arc[1:]) == last_point.take(arc[:-1])
             meets[arcs.bounds] = False
-            first, taken = shapes.bounds.take(arc) + meets[:-1], count.take(arc) - meets[:-1]
+            first = shapes.bounds.take(arc) + meets[:-1]
+            taken = count.take(arc) - meets[:-1]
             raw = memoryview(points.take(spans(first, taken)).view(np.uint8))
             cuts = (offsets(taken)[arcs.bounds] * POINT_BYTES).tolist()
             yield from (line_wkb(raw[a:b]) if a < b else None for a, b in zip(cuts, cuts[1:]))

@@ -57,7 +57,10 @@ def layouts_table(
 
 def changes_table(layouts: Sequence[Candidate]) -> Output:
     """Return `changes`, which compares each later layout with the first."""
-    study, before, records, sites = layouts[0].study, layouts[0].by_place(), [], []
+    study = layouts[0].study
+    before = layouts[0].by_place()
+    records = []
+    sites = []
     for layout in layouts[1:]:
         after = layout.by_place()
         for place, name in {**after, **before}.items():

@@ -32,7 +32,8 @@ def links_table(network: Network, cost: Array | None = None) -> Output:
 
     Where the network was made from plain lines, the lines that are not roads are left out.
     """
-    ways, names = (network.ways | network.open).reshape(-1, 2), network.nodes.ids.texts
+    ways = (network.ways | network.open).reshape(-1, 2)
+    names = network.nodes.ids.texts
     links = network.roads if network.nodes_from_geometry else np.arange(len(network.ids))
     output = Output("links", wkt_in_csv=True)
     output.add("link_id", (network.ids.texts[link] for link in links))

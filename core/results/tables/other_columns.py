@@ -18,10 +18,8 @@ from ...network.vendors import osm
 from ...tables.columns import COLUMNS, matching
 from ..output import Output
 
-WHOLE, REAL = (
-    re.compile(r"0|-?[1-9]\d{0,17}"),
-    re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][+-]?\d\d?)?"),
-)
+WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
+REAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][+-]?\d\d?)?")
 TAGS = ("maxspeed", "lanes", "ref")  # the OSM tags in GDAL's `other_tags` that become columns
 # Columns that are dropped: when the output is read back, they would conflict with the new ones.
 REPLACED = " ".join(COLUMNS[name].usual for name in ("direction_field", "geometry_field"))

@@ -33,7 +33,8 @@ LISTED_PATHS = 6  # the most path ids that a row of `groups` names
 
 def sensors_table(study: Study, counted: Recount, ranked: Array) -> Output:
     """Return `sensors`, in the order of `ranked`. `counted` is the recount of those sensors."""
-    problem, sites = study.problem, ranked.tolist()
+    problem = study.problem
+    sites = ranked.tolist()
     paths_of_site = counted.signatures.matrix(len(problem.sites)).T
     rank = np.arange(1, len(sites) + 1)
     output = (
@@ -86,13 +87,16 @@ def link_status_table(study: Study, counted: Recount) -> Output:
     `ident_pct` is the identified share of the arc's flow or, where it has no flow, of its paths.
     """
     paths, problem = study.paths, study.problem
-    identified, ones = counted.status == IDENTIFIED, np.ones(len(paths))
+    identified = counted.status == IDENTIFIED
+    ones = np.ones(len(paths))
     weights = [ones] if problem.flow is None else [ones, problem.flow]
     terms = np.column_stack([weight * part for weight in weights for part in (1, identified)])
     count, identified_count, *flows = (study.arc_path_matrix @ terms).T
-    flow, share = None, ratio(identified_count, count)
+    flow = None
+    share = ratio(identified_count, count)
     if flows:
-        flow, share = flows[0], np.where(flows[0] > 0, ratio(flows[1], flows[0]), share)
+        flow = flows[0]
+        share = np.where(flows[0] > 0, ratio(flows[1], flows[0]), share)
     arcs = np.flatnonzero(count)
     # Show 100 only where everything is identified, and never as a result of rounding.
     percent = np.where(share > 1 - 1e-12, 100, np.minimum((100 * share).round(1), 99.9))

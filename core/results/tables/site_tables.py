@@ -1,11 +1,15 @@
-"""The tables that say where sensors stand: `stretches`, and a cordon's `sensors` and `leaks`."""
+"""The tables that say where sensors stand: `stretches`, `placements`, and those of a cordon."""
 
 from __future__ import annotations
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from ...common.arrays import Array, Ragged
 from ...common.language import tr
+from ...geometry.shape import LINE
+from ...geometry.wkb import coordinate_bytes, line_wkb
 from ...network.links.streets import street_names
 from ...network.model import DIRECTIONS, Network
 from ...network.sites.sections import Sections
@@ -14,10 +18,45 @@ from ...study.cordon import Cordon
 from ...study.mounting import OwnPoints
 from ...study.sensor_ids import NEXT, SensorIds
 from ...tables.columns import Reading
+from ...tables.table import Table
 from ..output import Output
 from .addresses import with_addresses
 from .drawing import site_places, with_arcs, with_points, with_walks
 from .network_tables import link_sequences
+
+
+def placements_table(tables: Mapping[str, Table]) -> Output | None:
+    """Return the placements of all inputs, by their roles, or None if no input recorded any."""
+    placed = [
+        (role, table)
+        for role, given in tables.items()
+        for table in (given, *given.more)
+        if table.understood.placements
+    ]
+    if not placed:
+        return None
+    rows = [(role, table, one) for role, table in placed for one in table.understood.placements]
+    records = [one for _, _, one in rows]
+    output = (
+        Output("placements")
+        .add("input", (role for role, _, _ in rows))
+        .add("row", (one.row for one in records))
+        .add("link_id", (one.link_id for one in records))
+        .add("direction", (one.direction for one in records))
+        .add("metres", (round(one.metres, 1) for one in records))
+        .add("doubt", (one.doubt or None for one in records))
+        .add("name", (one.name or None for one in records))
+        .add("heading", (one.heading or None for one in records))
+        .add("angle", (round(one.angle, 1) for one in records))
+        .add("file", (table.source for _, table, _ in rows))
+    )
+    lines = [None if one.line is None else line_wkb(coordinate_bytes(one.line)) for one in records]
+    if any(lines):
+        output.kind = LINE
+        output.geometries = lambda: lines
+        output.wkt_in_csv = True
+        output.crs = placed[0][1].understood.crs
+    return output
 
 
 def stretches_table(
@@ -51,7 +90,8 @@ def stretches_table(
 
 def cordon_sites(cordon: Cordon, own: OwnPoints) -> tuple[Array, OwnPoints]:
     """Return a cordon's sites, clockwise from north with the existing first, and their points."""
-    sections, points = Sections(cordon.network), dict(own)
+    sections = Sections(cordon.network)
+    points = dict(own)
     for site in cordon.sensors.tolist():
         if site not in points and cordon.network.parts[site >> 1]:
             points[site] = sections.points(site, np.array([cordon.best_share(site, sections)]))[0]
@@ -66,7 +106,8 @@ def cordon_sensors_table(
     cordon: Cordon, sites: Array, points: OwnPoints, ids: SensorIds, reading: Reading
 ) -> Output:
     """Return a cordon's `sensors`. It has no paths, so `n_paths` and `flow` are empty."""
-    network, listed = cordon.network, sites.tolist()
+    network = cordon.network
+    listed = sites.tolist()
     both = (cordon.site_of[sites ^ 1] == sites).tolist()
     places = site_places(network, sites, points)
     output = (
@@ -84,7 +125,8 @@ def cordon_sensors_table(
     )
     with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, points)
     crossings = ("both" if b else cordon.crossing(site) for site, b in zip(listed, both))
-    drawn, metres = np.isfinite(places[:, 0]), np.full(len(sites), np.nan)
+    drawn = np.isfinite(places[:, 0])
+    metres = np.full(len(sites), np.nan)
     metres[drawn] = cordon.outline.metres_to(places[drawn, :2])
     return output.add("crossing", crossings).add("outline_m", metres.round())
 
@@ -94,7 +136,8 @@ def leaks_table(cordon: Cordon, twice: Array, reading: Reading) -> Output:
 
     The arcs of the links in `twice`, which cross it and come back, have an empty `crossing`.
     """
-    network, names = cordon.network, street_names(cordon.network, reading)
+    network = cordon.network
+    names = street_names(cordon.network, reading)
     records = [
         (
             arc,

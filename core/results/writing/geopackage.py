@@ -107,12 +107,15 @@ def fill_layer(path: Path, layer: str, parts: Iterable[Output]) -> None:
         ).fetchone()
         # Two triggers index and count each new row. The first calls functions that only GIS
         # libraries have. So they are dropped while the rows go in, and their work is done here.
-        index, counter = f"rtree_{layer}_{column}", f"trigger_insert_feature_count_{layer}"
+        index = f"rtree_{layer}_{column}"
+        counter = f"trigger_insert_feature_count_{layer}"
         query = "SELECT name, sql FROM sqlite_master WHERE name IN (?, ?)"
         triggers = dict(database.execute(query, (f"{index}_insert", counter)))
         for name in triggers:
             database.execute(f"DROP TRIGGER {quoted(name)}")
-        count, ids, boxes = 0, [], []
+        count = 0
+        ids = []
+        boxes = []
         with ThreadPoolExecutor(1) as writer:  # it stores one part while the next one is drawn
             storing: Future[None] = writer.submit(lambda: None)
             for part in parts:

@@ -58,12 +58,14 @@ def save_summary(result: JobResult, path: Path) -> None:
 
 def save_csv(output: Output, path: Path, progress: Progress | None = None) -> None:
     """Write a CSV, and beside it the column types, so that QGIS keeps ids as text."""
-    names, types = list(output.fields), [CSV_TYPES[kind] for kind in output.fields.values()]
+    names = list(output.fields)
+    types = [CSV_TYPES[kind] for kind in output.fields.values()]
     rows: Iterator[tuple[Any, ...]] = output.rows()
     if output.geometries and output.wkt_in_csv:
         shapes = (parse_wkb(wkb) if wkb else None for wkb in output.geometries())
         rows = ((*row, shape and to_wkt(shape)) for row, shape in zip(rows, shapes))
-        names, types = [*names, "WKT"], [*types, "String"]
+        names = [*names, "WKT"]
+        types = [*types, "String"]
     write_csv(path, names, (progress or Progress()).through(rows, len(output)))
     path.with_suffix(".csvt").write_text(",".join(types) + "\n", encoding="ascii")
 

@@ -13,7 +13,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-PREFIX, LOCK, EARLIER = ".pathsight-", ".lock", ".earlier"
+PREFIX = ".pathsight-"
+LOCK = ".lock"
+EARLIER = ".earlier"
 
 
 def _lock(folder: Path) -> IO[bytes]:

@@ -56,7 +56,8 @@ def save_kml(sensors: Output, path: Path) -> None:
     def text(value: object) -> str:
         return escape("".join(mark for mark in str(value) if mark >= " "))
 
-    sites, marks = site_list(sensors), []
+    sites = site_list(sensors)
+    marks = []
     for row, lon, lat in zip(sites.rows(), sensors.columns["lon"], sensors.columns["lat"]):
         facts = [(title, value) for title, value in zip(sites.fields, row) if value is not None]
         # A description is HTML, so it is escaped twice.

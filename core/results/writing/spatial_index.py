@@ -40,7 +40,8 @@ def enclosing(sides: Sequence[Array], starts: Array) -> Array:
 
 def _rounded_outwards(boxes: Array) -> Array:
     """Return the boxes as the 32-bit numbers of the tree. None of them becomes smaller."""
-    rounded, outwards = boxes.astype(np.float32), np.array([-1, 1, -1, 1], np.float32)
+    rounded = boxes.astype(np.float32)
+    outwards = np.array([-1, 1, -1, 1], np.float32)
     shrunk = (boxes - rounded) * outwards > 0
     return np.where(shrunk, np.nextafter(rounded, outwards * np.float32(np.inf)), rounded)
 
@@ -56,13 +57,17 @@ def _tile_order(boxes: Array, capacity: int) -> Array:
 def _pack(database: sqlite3.Connection, index: str, ids: Array, boxes: Array) -> None:
     """Store the tree level by level. The nodes of one level are the cells of the next."""
     nodes = f"{index}_node"
-    measure, clear = "SELECT length(data) FROM {}", "DELETE FROM {}"
+    measure = "SELECT length(data) FROM {}"
+    clear = "DELETE FROM {}"
     (node_bytes,) = database.execute(measure.format(quoted(nodes))).fetchone()
     capacity = (node_bytes - NODE_HEAD.size) // CELL.itemsize
     database.execute(clear.format(quoted(nodes)))
-    depth, first_free, is_root = 0, ROOT + 1, False
+    depth = 0
+    first_free = ROOT + 1
+    is_root = False
     while not is_root:
-        order, is_root = _tile_order(boxes, capacity), len(ids) <= capacity
+        order = _tile_order(boxes, capacity)
+        is_root = len(ids) <= capacity
         starts = np.arange(0, len(ids), capacity)
         numbers = np.arange(len(starts)) + (ROOT if is_root else first_free)
         cells = np.empty(len(ids), CELL)
@@ -78,5 +83,7 @@ def _pack(database: sqlite3.Connection, index: str, ids: Array, boxes: Array) ->
             ("parent", "nodeno", "parentnode") if depth else ("rowid", "rowid", "nodeno")
         )
         insert(database, f"{index}_{table}", fields, zip(ids.tolist(), holder.tolist()))
-        ids, boxes = numbers, enclosing(boxes[order].T, starts)
-        depth, first_free = depth + 1, first_free + len(numbers)
+        ids = numbers
+        boxes = enclosing(boxes[order].T, starts)
+        depth = depth + 1
+        first_free = first_free + len(numbers)

@@ -22,7 +22,8 @@ def insert(
     """Append rows to a table. Each statement takes many rows, which is much quicker than one."""
     template = "INSERT INTO {} ({}) VALUES "
     statement = template.format(quoted(name), ", ".join(map(quoted, fields)))
-    marks, waiting = f"({','.join('?' * len(fields))})", iter(rows)
+    marks = f"({','.join('?' * len(fields))})"
+    waiting = iter(rows)
     while batch := list(islice(waiting, max(MOST_VALUES // len(fields), 1))):
         values = list(chain.from_iterable(batch))
         database.execute(statement + ",".join([marks] * len(batch)), values)

@@ -54,7 +54,8 @@ def lower_bound(
     # No optimal plan has a link that costs more than `best`. Costs are capped there, because very
     # large ones make the sums inexact.
     instance = replace(instance, cost=np.minimum(instance.cost, best))
-    share, bound = 1.0, 0.0
+    share = 1.0
+    bound = 0.0
     # Cuts count sensors, so they are weak for unequal costs and for rows that need several sensors.
     if highs.available() and (
         turn % 2 or not instance.plain_cover or instance.n_links <= SMALL_NETWORK
@@ -99,7 +100,8 @@ def _by_regions(instance: Instance, pool: Rows, best: float, run: SearchRun) -> 
             if solved.get(part) != len(rows) and not run.over():
                 seconds = min(run.left, SECONDS_PER_REGION)
                 optimum = _optimum(instance, Ragged.of(rows), [pool[row] for row in rows], seconds)
-                region_bound[part], solved[part] = max(region_bound[part], optimum), len(rows)
+                region_bound[part] = max(region_bound[part], optimum)
+                solved[part] = len(rows)
         if all_rows_inside:
             break
         size *= GROWTH

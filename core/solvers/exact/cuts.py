@@ -53,12 +53,12 @@ class CoverRelaxation:
     """
 
     def __init__(self, cost: Array) -> None:
-        self._cost, self._matrix, self._demand = (
-            cost,
-            sparse.csr_matrix((0, len(cost))),
-            np.zeros(0),
-        )
-        self.values, self._prices, self.bound = np.zeros(len(cost)), np.zeros(0), 0.0
+        self._cost = cost
+        self._matrix = sparse.csr_matrix((0, len(cost)))
+        self._demand = np.zeros(0)
+        self.values = np.zeros(len(cost))
+        self._prices = np.zeros(0)
+        self.bound = 0.0
 
     def extend(self, rows: Rows) -> None:
         """Add rows, and drop those that are more than covered and have no price."""
@@ -72,11 +72,13 @@ class CoverRelaxation:
 
     def solve(self, steps: int, run: SearchRun) -> None:
         """Take up to `steps` steps from the last solution, and keep the best bound."""
-        matrix, transposed = self._matrix, self._matrix.T.tocsr()
+        matrix = self._matrix
+        transposed = self._matrix.T.tocsr()
         unit = float(np.median(self._cost[matrix.indices])) or 1.0
         link_step = PRIMAL_PACE / unit / np.maximum(np.diff(transposed.indptr), 1)
         row_step = unit / PRIMAL_PACE / np.diff(matrix.indptr)
-        values, prices = self.values, self._prices
+        values = self.values
+        prices = self._prices
         for step in range(steps):
             if step >= FEWEST_LP_STEPS and run.over():
                 break
@@ -89,14 +91,16 @@ class CoverRelaxation:
                 prices + row_step * (self._demand - matrix @ (2 * moved - values)), 0
             )
             values = moved
-        self.values, self._prices = values, prices
+        self.values = values
+        self._prices = prices
 
 
 class Regions:
     """Grows regions of links around a first link, and turns each into a cut."""
 
     def __init__(self, rows: Ragged, width: int) -> None:
-        self._width, self._lengths = width, rows.lengths
+        self._width = width
+        self._lengths = rows.lengths
         self._rows_over = rows_of(rows.matrix(width, np.int8).tocsc())
         self._missing = rows.lengths
         # Rows padded to one length with a link that does not exist.
@@ -111,9 +115,12 @@ class Regions:
         The next link is always the one that brings most rows close to lying inside, weighted by its
         `preference`.
         """
-        missing, score = self._missing, np.zeros(self._width + 1)
+        missing = self._missing
+        score = np.zeros(self._width + 1)
         row_score = np.append(0, growth.decay ** -np.arange(LONGEST, dtype=float))
-        links, inside, preference = [seed], [], preference.copy()
+        links = [seed]
+        inside = []
+        preference = preference.copy()
         while True:
             preference[links[-1]] = 0
             rows = self._rows_over[links[-1]]
@@ -156,15 +163,19 @@ class CutGenerator:
     """Solves the linear programme and adds the cuts that its solution violates, in turn."""
 
     def __init__(self, cost: Array, pool: Rows, rng: np.random.Generator) -> None:
-        self.programme, self._rng = CoverRelaxation(cost), rng
+        self.programme = CoverRelaxation(cost)
+        self._rng = rng
         self._noise = rng.lognormal(0, NOISE, len(cost))
         short = Ragged.of([row for row in pool if len(row) <= LONGEST])
-        self._regions, self._seeds = Regions(short, len(cost)), np.unique(short.values)
+        self._regions = Regions(short, len(cost))
+        self._seeds = np.unique(short.values)
         self.programme.extend({row: pool[row] for row in sorted(pool, key=len)[:FIRST_ROWS]})
 
     def bounds(self, run: SearchRun) -> Iterator[float]:
         """Yield a bound after each pass over the links."""
-        cutting, idle, growths = run.part(1 - LAST_SOLVE), 0, cycle(GROWTHS)
+        cutting = run.part(1 - LAST_SOLVE)
+        idle = 0
+        growths = cycle(GROWTHS)
         while idle < IDLE_PASSES and not cutting.over():
             self.programme.solve(LP_STEPS, cutting)
             yield self.programme.bound
@@ -176,7 +187,8 @@ class CutGenerator:
 
     def _violated_cuts(self, growth: Growth, run: SearchRun) -> Rows:
         """Return cuts that the current solution violates, from regions all over the network."""
-        values, cuts = self.programme.values, {}
+        values = self.programme.values
+        cuts = {}
         reached = np.zeros(len(values), bool)
         preference = np.exp(-growth.avoidance * values)
         for seed in self._rng.permutation(self._seeds).tolist():

@@ -49,10 +49,13 @@ def _split(matrix: Array, rng: np.random.Generator) -> list[list[int]]:
 
     A region grows by the link that brings most rows close to lying inside it.
     """
-    unassigned, regions, decay = np.ones(matrix.shape[1], bool), [], rng.uniform(2, 8)
+    unassigned = np.ones(matrix.shape[1], bool)
+    regions = []
+    decay = rng.uniform(2, 8)
     for regions_left in range(-(-len(unassigned) // REGION), 0, -1):
         rows = matrix[~matrix[:, ~unassigned].any(axis=1)].astype(np.float32)
-        missing, preference = rows.sum(axis=1), rng.lognormal(0, 0.6, len(unassigned))
+        missing = rows.sum(axis=1)
+        preference = rng.lognormal(0, 0.6, len(unassigned))
         region: list[int] = []
         for _ in range(-(-int(unassigned.sum()) // regions_left)):
             score = decay**-missing @ rows * preference if region else preference
@@ -79,7 +82,8 @@ def _best_split(matrix: Array, run: SearchRun) -> list[list[int]]:
 
     The region with the fewest covers comes first.
     """
-    rng, tried = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    tried = []
     for _ in range(SPLITS if matrix.shape[1] > REGION else 1):
         regions = _split(matrix, rng)
         covers = [_covers(matrix, region) for region in regions]
@@ -99,7 +103,8 @@ def _covering(covers: Array, rows: Array) -> Array:
     start = 0
     while len(covers) and start < len(rows):
         batch = rows[start : start + max(TESTS_AT_ONCE // len(covers), 1)]
-        covers, start = covers[(batch[:, None] & covers).all(axis=0)], start + len(batch)
+        covers = covers[(batch[:, None] & covers).all(axis=0)]
+        start = start + len(batch)
     return covers
 
 
@@ -112,7 +117,8 @@ class _Join:
     """A depth-first search that chooses one cover from each region."""
 
     def __init__(self, matrix: Array, regions: list[list[int]], run: SearchRun) -> None:
-        self._run, self._between = run, {}
+        self._run = run
+        self._between = {}
         masks = np.array([_masks(matrix, region) for region in regions])
         earlier = sum(
             region_masks.astype(np.int64) << REGION * place
@@ -140,7 +146,8 @@ class _Join:
                 if self._run.over():
                     raise OutOfTime
                 extended = chosen | cover << REGION * region
-                room, later = slack - used - sum(least), []
+                room = slack - used - sum(least)
+                later = []
                 for last, (region_levels, least_used) in enumerate(
                     zip(levels[1:], least), region + 1
                 ):

@@ -148,6 +148,7 @@ def _budget(instance: Instance, run: SearchRun, crew: Crew) -> SearchResult:
             affordable = instance.price(chosen) <= instance.budget + TINY
             proven = proven and affordable
             if affordable and value_of(instance, chosen) > value:
-                result.chosen, value = chosen, value_of(instance, chosen)
+                result.chosen = chosen
+                value = value_of(instance, chosen)
         result.bound = value if proven else min(result.bound, max(bound, value))
     return result

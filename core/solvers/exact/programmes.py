@@ -40,7 +40,9 @@ def budget_model(instance: Instance) -> tuple[Model, float]:
     rows = differing_links(instance, pairs).tuples()
     if instance.objective == "pairs":
         times = Counter(rows)
-        needs, reward, constant = [[row] for row in times], list(times.values()), -len(rows)
+        needs = [[row] for row in times]
+        reward = list(times.values())
+        constant = -len(rows)
     else:
         rows_of_path: list[dict[Row, int]] = [{} for _ in instance.path_value]
         for (first, second), row in zip(pairs.tolist(), rows):
@@ -49,7 +51,8 @@ def budget_model(instance: Instance) -> tuple[Model, float]:
             [()] if () in path_rows else list(undominated(path_rows))
             for path_rows in rows_of_path[:-1]
         ]
-        reward, constant = instance.path_value[:-1].tolist(), 0
+        reward = instance.path_value[:-1].tolist()
+        constant = 0
     links = Ragged.of([row for needed in needs for row in needed]).matrix(instance.n_links, float)
     owner = Ragged.of([[number] for number, needed in enumerate(needs) for _ in needed])
     spending = _spending(_capped(instance, instance.budget))

@@ -63,8 +63,10 @@ class Covers:
     """
 
     def __init__(self, rows: Array, count: int) -> None:
-        self._count, self._padded = count, max(count, IN_WORD)
-        self._table, size = _allowed(rows.astype(np.int64), self._padded), self._padded // 2
+        self._count = count
+        self._padded = max(count, IN_WORD)
+        self._table = _allowed(rows.astype(np.int64), self._padded)
+        size = self._padded // 2
         while size < self._padded and len(self._sets(size)[0]):
             size += 1
         while not len(self._sets(size)[0]):
@@ -96,7 +98,10 @@ class Covers:
 
         The links are tried in the given `order`.
         """
-        size, dropped, outer, inner = self._padded - self.rank, [], 0, ~np.uint64(0)
+        size = self._padded - self.rank
+        dropped = []
+        outer = 0
+        inner = ~np.uint64(0)
         words, bits = self._sets(size)
         for link in order:
             # A link can be dropped if it is in every largest allowed set. Those sets then all lose
@@ -112,5 +117,6 @@ class Covers:
             size -= 1
             words, bits = self._sets(size)
             kept = (words & outer == 0) & (bits & inner != 0)
-            words, bits = words[kept], bits[kept] & inner
+            words = words[kept]
+            bits = bits[kept] & inner
         return dropped

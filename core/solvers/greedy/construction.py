@@ -44,12 +44,16 @@ class FadingGains:
     """
 
     def __init__(self, instance: Instance, chosen: Array, gain: Array) -> None:
-        self._instance, self.chosen, self.gain = instance, chosen.copy(), gain.copy()
-        self._unread, self._least_gain = np.ones(len(instance.paths), bool), LEAST_GAIN * gain
+        self._instance = instance
+        self.chosen = chosen.copy()
+        self.gain = gain.copy()
+        self._unread = np.ones(len(instance.paths), bool)
+        self._least_gain = LEAST_GAIN * gain
         self._gain_per_flow = ratio(gain, instance.incidence.T @ instance.path_value)
 
     def flip(self, link: int) -> None:
-        instance, self.chosen[link] = self._instance, True
+        instance = self._instance
+        self.chosen[link] = True
         paths = instance.paths_over[link][self._unread[instance.paths_over[link]]]
         self._unread[paths] = False
         read_flow = instance.incidence[paths].T @ instance.path_value[paths]
@@ -125,7 +129,8 @@ def grow_by_pairs(instance: Instance, run: SearchRun) -> Array:
     """Do as `grow` does for the objective `pairs`, but much more quickly."""
     if instance.ordered:
         return grow(instance, Pairs(instance), instance.free, run)
-    layout, cost = Refinement(instance, instance.free), np.maximum(instance.cost, TINY)
+    layout = Refinement(instance, instance.free)
+    cost = np.maximum(instance.cost, TINY)
     budget_left = instance.budget
     while not run.over():
         links = np.flatnonzero(~layout.chosen & (instance.cost <= budget_left + TINY))

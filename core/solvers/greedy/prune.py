@@ -29,7 +29,8 @@ class _FullLayout:
     """
 
     def __init__(self, signatures: Signatures) -> None:
-        self.signatures, self.flip = signatures, signatures.flip
+        self.signatures = signatures
+        self.flip = signatures.flip
         self._pairs = Pairs(signatures.instance)
 
     def loss(self, link: int) -> float:
@@ -47,7 +48,8 @@ def prune(instance: Instance, chosen: Array, rows: Rows, progress: Progress) -> 
         removable &= ~_in_tight_rows(
             finder.around(chosen, np.flatnonzero(removable), ROWS_AT_ONCE), chosen
         )
-    chosen, last_uncancelled = chosen.copy(), time.monotonic()
+    chosen = chosen.copy()
+    last_uncancelled = time.monotonic()
     layout: _FullLayout | Partition = (
         _FullLayout(Signatures(instance, chosen))
         if instance.full

@@ -77,8 +77,10 @@ def vasko(name: str, instance: Instance, run: SearchRun) -> SearchResult:
 
 def _cover(name: str, instance: Instance, run: SearchRun) -> SearchResult:
     """Build a plan on the known rows, add the rows that it violates, and repeat until none is."""
-    finder, rows = RowFinder(instance), starting_rows(instance, run)
-    chosen, rounds = instance.free, 0
+    finder = RowFinder(instance)
+    rows = starting_rows(instance, run)
+    chosen = instance.free
+    rounds = 0
     while not run.over():
         run.tick()
         links = Ragged.of(list(rows))
@@ -86,7 +88,8 @@ def _cover(name: str, instance: Instance, run: SearchRun) -> SearchResult:
         start[links.values[links.bounds[:-1][links.lengths == 1]]] = True
         cover = RowCover(links, start, row_weights(name, instance, links))
         build(cover, instance, run.over)
-        chosen, rounds = cover.chosen, rounds + 1
+        chosen = cover.chosen
+        rounds = rounds + 1
         violated = finder.violated(chosen, ROWS_AT_ONCE)
         if not violated:
             break
@@ -101,7 +104,8 @@ def _spend(name: str, instance: Instance, run: SearchRun) -> SearchResult:
 
     A sample of rows is used until a third of it is covered, and then a new one is drawn.
     """
-    signatures, rng = Signatures(instance, instance.free), np.random.default_rng(run.seed)
+    signatures = Signatures(instance, instance.free)
+    rng = np.random.default_rng(run.seed)
     most = MAX_ROWS
     if not fits(instance):
         most = min(SAMPLE_ROWS, row_room(instance))

@@ -28,7 +28,8 @@ def collisions(signatures: Signatures, rng: np.random.Generator | None = None) -
     if rng is not None:
         rng.shuffle(paths)
     paths = paths[signatures.hashes[paths].argsort(kind="stable")]
-    hashes, label = signatures.hashes[paths], signatures.instance.label[paths]
+    hashes = signatures.hashes[paths]
+    label = signatures.instance.label[paths]
     places = np.flatnonzero((hashes[1:] == hashes[:-1]) & (label[1:] != label[:-1]))
     return np.column_stack((paths[places], paths[places + 1]))
 
@@ -48,7 +49,8 @@ def near_pairs(instance: Instance, chosen: Array, distance: int) -> Array:
         owner, key = owner[order], key[order]
         # A table of the keys' top bits rules out most hashes before the slower binary search.
         bits = min(len(key).bit_length() + 4, 28)
-        shift, present = np.uint64(64 - bits), np.zeros(2**bits, bool)
+        shift = np.uint64(64 - bits)
+        present = np.zeros(2**bits, bool)
         present[(key >> shift).view(np.int64)] = True
         for other, wanted in _reduced_hashes(instance, sensors, distance - left_out):
             likely = present[(wanted >> shift).view(np.int64)]
@@ -68,13 +70,12 @@ def _reduced_hashes(
     full_hashes = sensors.sums(words)
     for start in range(0, len(sensors), CHUNK):
         owner = np.arange(start, min(start + CHUNK, len(sensors)))
-        key, cursor = full_hashes[owner], sensors.bounds[owner]
+        key = full_hashes[owner]
+        cursor = sensors.bounds[owner]
         for _ in range(left_out):
             count = sensors.bounds[owner + 1] - cursor
             dropped = spans(cursor, count)
-            owner, key, cursor = (
-                owner.repeat(count),
-                key.repeat(count) - words[dropped],
-                dropped + 1,
-            )
+            owner = owner.repeat(count)
+            key = key.repeat(count) - words[dropped]
+            cursor = dropped + 1
         yield owner, key

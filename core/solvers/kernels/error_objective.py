@@ -70,9 +70,16 @@ class ErrorObjective(Objective):
         # Complex numbers let one sum add up two things. The real part is the square of a label's
         # flow on the link. The imaginary part is how much the label's square falls when that flow
         # leaves.
-        label_flow, squares = flow.repeat(cells), np.empty(len(passing), complex)
-        squares.real, squares.imag = np.square(passing), passing * (2 * label_flow - passing)
-        return Sums([passing, squares], links, np.diff(offsets(cells)[run_bounds(group)]), totals)
+        label_flow = flow.repeat(cells)
+        squares = np.empty(len(passing), complex)
+        squares.real = np.square(passing)
+        squares.imag = passing * (2 * label_flow - passing)
+        return Sums(
+            on_link=[passing, squares],
+            links=links,
+            cells=np.diff(offsets(cells)[run_bounds(group)]),
+            totals=totals,
+        )
 
     def _flows_on_links(self, members: Array, bounds: Array) -> Tally:
         flow = self._instance.path_value[members]
@@ -92,6 +99,7 @@ class ErrorObjective(Objective):
         return float((totals[1] / (totals[0] + 1)).sum())
 
     def added(self, on_link: list[Array], totals: list[Array]) -> Array:
-        (passing, squares), (total, total_squares) = on_link, totals
+        passing, squares = on_link
+        total, total_squares = totals
         added = squares.real / (passing + 1) - total_squares / (total + 1)
         return added + (total_squares - squares.imag) / (total + 1 - passing)

@@ -62,7 +62,8 @@ def uncovered_sample(
     later = bounds[1:].repeat(np.diff(bounds)) - place - 1  # per path: those after it in its group
     is_complete = bool(later.sum() <= most)
     if is_complete:
-        first, second = place.repeat(later), spans(place + 1, later)
+        first = place.repeat(later)
+        second = spans(place + 1, later)
     else:
         first = rng.choice(place, most, p=later / later.sum())
         second = first + 1 + rng.integers(later[first])
@@ -80,7 +81,8 @@ class RowCover:
     def __init__(
         self, rows: Ragged, chosen: Array, weight: Array | None = None, demand: Array = 1
     ) -> None:
-        self.rows, self.chosen = rows, chosen.copy()
+        self.rows = rows
+        self.chosen = chosen.copy()
         self._weight = np.ones(len(rows)) if weight is None else weight
         self._rows_over = rows_of(rows.matrix(len(chosen), np.int8).tocsc())
         self.slack = rows.sums(chosen[rows.values]) - demand
@@ -94,7 +96,8 @@ class RowCover:
 
     def flip(self, link: int) -> None:
         """Add a sensor on the link, or remove the one that is there."""
-        rows, sign = self._rows_over[link], -1 if self.chosen[link] else 1
+        rows = self._rows_over[link]
+        sign = -1 if self.chosen[link] else 1
         before = self.slack[rows]
         self.slack[rows] = before + sign
         self.gain -= sign * self._weight_by_link(rows[before == min(-sign, 0)])

@@ -32,13 +32,15 @@ def sums_by_link(links: Array, bounds: Array, terms: Array, identity: Any) -> Ta
 
     `identity` is the sparse identity matrix with a row for each link.
     """
-    groups, width = len(bounds) - 1, identity.shape[0]
+    groups = len(bounds) - 1
+    width = identity.shape[0]
     if groups * width > DENSE_CELLS:
         return tally(identity, links, bounds, terms)
     cells = np.arange(0, groups * width, width).repeat(bounds[1:] - bounds[:-1]) + links
     sums = np.bincount(cells, terms.real)
     used = (sums > 0).nonzero()[0]
-    sums, group = sums[used], used // width
+    sums = sums[used]
+    group = used // width
     if terms.dtype == complex:
         sums = sums + 1j * np.bincount(cells, terms.imag)[used]
     return Tally(sums, used - group * width, np.bincount(group, minlength=groups))
@@ -91,22 +93,24 @@ class FirstReads:
     """
 
     def __init__(self, instance: Instance, chosen: Array) -> None:
-        self._links, self._zone = instance.end_links, instance.end_zone
+        self._links = instance.end_links
+        self._zone = instance.end_zone
         self._count = instance.end_count
-        self._scale, self._n_links = instance.end_value, instance.n_links
-        self._index = index = instance.end_index
+        self._scale = instance.end_value
+        self._n_links = instance.n_links
+        index = instance.end_index
+        self._index = index
         self._identity = sparse.identity(self._n_links, format="csr")
         self._chosen = chosen.copy()
-        ends, starts = np.arange(len(self._zone)), self._links.bounds[:-1]
+        ends = np.arange(len(self._zone))
+        starts = self._links.bounds[:-1]
         self._first = self._next_reads(ends, starts)
         self._cell = self._cells_of(ends, self._first)
         passed = index.tally[spans(starts, self._first - starts)]
         copies = self._count.repeat(self._first - starts)
         self._unread = np.bincount(passed, copies, len(index.new_cell)).astype(float)
-        self._sizes, self._cubes = (
-            np.bincount(index.new_cell, terms, 2 * self._n_links)
-            for terms in (self._unread, _cubed(self._unread))
-        )
+        self._sizes = np.bincount(index.new_cell, self._unread, 2 * self._n_links)
+        self._cubes = np.bincount(index.new_cell, _cubed(self._unread), 2 * self._n_links)
         read = ends[self._cell != UNREAD]
         self._cells = self._valued(read, self._first[read], self._cell[read], True)
         value, changes = self._totals(list(self._cells.values()))
@@ -137,9 +141,8 @@ class FirstReads:
         if not cells:
             return 0.0, np.zeros(self._n_links)
         values, links, changes = zip(*cells)
-        return sum(values), np.bincount(
-            np.concatenate(links), np.concatenate(changes), self._n_links
-        )
+        by_link = np.bincount(np.concatenate(links), np.concatenate(changes), self._n_links)
+        return sum(values), by_link
 
     def _valued(self, ends: Array, first: Array, cell: Array, with_gain: bool) -> dict[int, Cell]:
         """Return the cells that these ends make up. The ends must be sorted by zone."""
@@ -148,9 +151,11 @@ class FirstReads:
         order = cell.astype(np.min_scalar_type(2 * self._n_links)).argsort(kind="stable")
         ends, first, cell = ends[order], first[order], cell[order]
         parts = run_bounds(pack_keys(cell, self._zone[ends]))  # a part is one zone of one cell
-        bounds, count = run_bounds(cell[parts[:-1]]), np.add.reduceat(self._count[ends], parts[:-1])
+        bounds = run_bounds(cell[parts[:-1]])
+        count = np.add.reduceat(self._count[ends], parts[:-1])
         size, cubes = (np.add.reduceat(terms, bounds[:-1]) for terms in (count, _cubed(count)))
-        names, values = cell[parts[bounds[:-1]]].tolist(), _worth(cubes, size)
+        names = cell[parts[bounds[:-1]]].tolist()
+        values = _worth(cubes, size)
         if not with_gain:
             return {
                 name: Cell(value, ends[:0], values[:0])
@@ -180,7 +185,8 @@ class FirstReads:
 
         If not `with_gain`, only its value is right, and it cannot be made.
         """
-        index, removes = self._index, bool(self._chosen[link])
+        index = self._index
+        removes = bool(self._chosen[link])
         entries, ends = index.entries[link], index.ends[link]
         moves = entries <= self._first[ends]
         entries, ends = entries[moves], ends[moves]
@@ -195,13 +201,16 @@ class FirstReads:
         is_member = touched.take(self._cell)
         is_member[ends] = cell != UNREAD
         members = is_member.nonzero()[0]
-        their_first, their_cell, read = self._first[members], self._cell[members], cell != UNREAD
+        their_first = self._first[members]
+        their_cell = self._cell[members]
+        read = cell != UNREAD
         places = members.searchsorted(ends[read])
         their_first[places], their_cell[places] = first[read], cell[read]
         cells = self._valued(members, their_first, their_cell, with_gain)
         old = [self._cells[name] for name in names if name in self._cells]
-        (value, changes), (old_value, old_changes) = map(self._totals, (list(cells.values()), old))
-        value = self._scale * (value - old_value)
+        new_value, changes = self._totals(list(cells.values()))
+        old_value, old_changes = self._totals(old)
+        value = self._scale * (new_value - old_value)
         if not with_gain:
             return Move(value, 0.0, ends, first, cells)
 
@@ -210,7 +219,8 @@ class FirstReads:
         tallies, which = np.unique(index.tally[spans(entries, far - entries)], return_inverse=True)
         count = np.bincount(which, self._count[ends].repeat(far - entries), len(tallies))
         before = self._unread[tallies]
-        unread, new_cell = before + (count if removes else -count), index.new_cell[tallies]
+        unread = before + (count if removes else -count)
+        new_cell = index.new_cell[tallies]
         sizes = self._sizes + np.bincount(new_cell, unread - before, len(self._sizes))
         cubes = self._cubes + np.bincount(
             new_cell, _cubed(unread) - _cubed(before), len(self._sizes)
@@ -221,7 +231,17 @@ class FirstReads:
             + self._new_cells(sizes, cubes)
             - self._new_cells(self._sizes, self._cubes)
         )
-        return Move(value, self._scale * gain, ends, first, cells, tallies, unread, sizes, cubes)
+        return Move(
+            value,
+            self._scale * gain,
+            ends,
+            first,
+            cells,
+            tallies=tallies,
+            unread=unread,
+            sizes=sizes,
+            cubes=cubes,
+        )
 
     def flip(self, link: int, move: Move) -> None:
         """Make the move that was worked out for this link in the present layout."""
@@ -232,14 +252,17 @@ class FirstReads:
         self._first[move.ends] = move.first
         self._cell[move.ends] = self._cells_of(move.ends, move.first)
         self._unread[move.tallies] = move.unread
-        self._sizes, self._cubes = move.sizes, move.cubes
-        self.value, self.gain = self.value + move.value, self.gain + move.gain
+        self._sizes = move.sizes
+        self._cubes = move.cubes
+        self.value += move.value
+        self.gain = self.gain + move.gain
 
     def copy(self) -> FirstReads:
         """Return a copy that later moves leave as it is."""
         other = copy(self)
-        other._chosen, other._first, other._cell, other._unread, other._cells = (
-            part.copy()
-            for part in (self._chosen, self._first, self._cell, self._unread, self._cells)
-        )
+        other._chosen = self._chosen.copy()
+        other._first = self._first.copy()
+        other._cell = self._cell.copy()
+        other._unread = self._unread.copy()
+        other._cells = self._cells.copy()
         return other

@@ -108,13 +108,17 @@ class Instance:
 
     @cached_property
     def end_index(self) -> EndIndex:
-        links, end = self.end_links.values, self.end_links.owners.astype(np.intp)
+        links = self.end_links.values
+        end = self.end_links.owners.astype(np.intp)
         cuts = np.bincount(links, minlength=self.n_links).cumsum()[:-1]
         by_link = links.argsort(kind="stable")
         tallies, tally = np.unique(pack_keys(links, self.end_zone[end]), return_inverse=True)
         new_cell = (2 * high_part(tallies) + (low_part(tallies) & 1)).astype(np.intp)
         return EndIndex(
-            np.split(by_link, cuts), np.split(end[by_link], cuts), tally.astype(np.int32), new_cell
+            entries=np.split(by_link, cuts),
+            ends=np.split(end[by_link], cuts),
+            tally=tally.astype(np.int32),
+            new_cell=new_cell,
         )
 
     @cached_property
@@ -182,7 +186,8 @@ def restrict(
     """
     if problem.trip_ends and problem.flow is not None:
         kept = np.flatnonzero(problem.flow)
-        paths, flow = problem.paths.take(kept), problem.flow[kept]
+        paths = problem.paths.take(kept)
+        flow = problem.flow[kept]
         problem = replace(problem, paths=paths, od=problem.od[kept], flow=flow)
     link_of = np.full(len(problem.sites), -1, np.int32)
     link_of[site] = np.arange(len(site))
@@ -214,7 +219,8 @@ def _with_trip_ends(instance: Instance, ends: TripEnds, link_of: Array) -> Insta
     cost = instance.cost[~instance.free]
     sensors = instance.free.sum() + (instance.budget / cost.mean() if len(cost) else np.inf)
     count = int(min(max(ENDS_PER_SENSOR * sensors, FEWEST_ENDS), len(ends.zone)))
-    sites, zone = ends.sites.take(np.arange(count)), ends.zone[:count]
+    sites = ends.sites.take(np.arange(count))
+    zone = ends.zone[:count]
     links = sites.renumbered(link_of)
     _, first, copies = np.unique(pack_keys(zone, links.distinct()[1]), True, return_counts=True)
     return replace(

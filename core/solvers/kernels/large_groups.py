@@ -39,7 +39,9 @@ class LargeGroups:
     """
 
     def __init__(self, signatures: Signatures, objective: Objective) -> None:
-        self._signatures, self._objective, instance = signatures, objective, signatures.instance
+        self._signatures = signatures
+        self._objective = objective
+        instance = signatures.instance
         entries = max(FEWEST_ENTRIES, ENTRIES_PER_LINK * instance.n_links)
         self._fewest_paths = max(
             entries * len(instance.paths) // max(len(instance.paths.values), 1), 4
@@ -54,11 +56,8 @@ class LargeGroups:
 
         Each of `parts` is an array of paths and a sign. `size` is the new number of paths.
         """
-        on_link, totals = (
-            (None, None)
-            if large_group is None
-            else ([a.copy() for a in large_group.on_link], large_group.totals)
-        )
+        on_link = large_group and [sums.copy() for sums in large_group.on_link]
+        totals = large_group and large_group.totals
         for members, sign in (part for part in parts if len(part[0])):
             sums = self._objective.sums(members, np.array([0, len(members)]))
             if on_link is None or totals is None:
@@ -73,7 +72,10 @@ class LargeGroups:
                 stored_sums[sums.links] = operation(stored_sums[sums.links], part_sums)
             totals = list(map(operation, totals, sums.totals))
         return LargeGroup(
-            size, on_link or [], totals or [], self._objective.added(on_link or [], totals or [])
+            size=size,
+            on_link=on_link or [],
+            totals=totals or [],
+            gain=self._objective.added(on_link or [], totals or []),
         )
 
     def store_new(self, link: int, split: Split) -> bool:
@@ -83,7 +85,8 @@ class LargeGroups:
         work that storing saves.
         """
         members, bounds_without, bounds_with = split
-        signatures, count_before = self._signatures, len(self.stored)
+        signatures = self._signatures
+        count_before = len(self.stored)
         if len(members) < self._fewest_paths:
             return False
         passes_link = np.zeros(len(signatures.hashes), bool)
@@ -109,7 +112,8 @@ class LargeGroups:
         Each comes as its hash and the positions of those paths in `sides`. The second result marks
         the other positions. A group that would become small is no longer stored.
         """
-        affected, others = [], np.ones(len(sides.paths), bool)
+        affected = []
+        others = np.ones(len(sides.paths), bool)
         keys = np.sort(np.fromiter(self.stored, np.uint64, len(self.stored)))
         nearest = keys.searchsorted(sides.hash_without)
         hits = np.flatnonzero(keys.take(nearest, mode="clip") == sides.hash_without)
@@ -130,7 +134,8 @@ class LargeGroups:
 
     def after_flip(self, link: int, key: int, movers: Array) -> LargeGroup:
         """Return the stored group `key` as it is after the paths `movers` leave or join it."""
-        large_group, sign = self.stored[key], 1 if self._signatures.chosen[link] else -1
+        large_group = self.stored[key]
+        sign = 1 if self._signatures.chosen[link] else -1
         return self._changed(large_group, large_group.size + sign * len(movers), (movers, sign))
 
     def apply_flip(self, link: int, changed: dict[int, LargeGroup]) -> None:

@@ -74,7 +74,8 @@ class RowFinder:
 
     def _ordered_rows(self, pairs: Array, chosen: Array, most: int) -> Rows:
         """Return up to `most` violated rows of these pairs, when the order of reads counts."""
-        paths, rows = self.instance.paths, {}
+        paths = self.instance.paths
+        rows = {}
         for first, second in pairs.tolist():
             violation = ordered_row(
                 paths[first].tolist(), paths[second].tolist(), chosen, self.instance.redundancy
@@ -114,7 +115,8 @@ def undominated(rows: Rows) -> Rows:
     # whose first and last link it holds.
     by_ends: dict[int, dict[int, list[tuple[Row, int]]]] = {}
     for row in sorted(rows, key=len):
-        links, demand = set(row), rows[row]
+        links = set(row)
+        demand = rows[row]
         if not any(
             short_demand >= demand and links.issuperset(short)
             for first in row

@@ -36,7 +36,9 @@ class Pairs(Objective):
     def sums(self, members: Array, bounds: Array) -> Sums:
         ones = np.ones(len(members), np.int32)
         on_link, links, cells = quick_tally(self._instance.incidence, members, bounds, ones)
-        return Sums([on_link], links, cells, self.totals(members, bounds))
+        return Sums(
+            on_link=[on_link], links=links, cells=cells, totals=self.totals(members, bounds)
+        )
 
     def value_of_totals(self, totals: list[Array]) -> float:
         size = totals[0].astype(np.int64, copy=False)
@@ -83,7 +85,9 @@ class Identified(Objective):
     def sums(self, members: Array, bounds: Array) -> Sums:
         code = self._code[members]
         on_link, links, cells = quick_tally(self._incidence, members, bounds, code)
-        return Sums([on_link], links, cells, [np.add.reduceat(code, bounds[:-1])])
+        return Sums(
+            on_link=[on_link], links=links, cells=cells, totals=[np.add.reduceat(code, bounds[:-1])]
+        )
 
     def value_of_totals(self, totals: list[Array]) -> float:
         return float(self.value_if_alone(totals[0]).sum())

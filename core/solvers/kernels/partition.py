@@ -61,14 +61,16 @@ class Partition:
         self._large_groups = LargeGroups(self.signatures, objective)
         self._stored = StoredGroups(self.signatures, objective) if objective.whole_labels else None
         if self._stored:
-            self.value, self.gain = self._stored.first_value, self._stored.first_gain.copy()
+            self.value = self._stored.first_value
+            self.gain = self._stored.first_gain.copy()
         else:
             members, bounds = self.signatures.groups()
             self.value = objective.value(members, bounds)
             self.gain = self._gains(members, np.diff(bounds), np.ones(len(bounds) - 1))
-        self._first_reads = first_reads = objective.first_reads(chosen)
-        if first_reads:
-            self.value, self.gain = self.value + first_reads.value, self.gain + first_reads.gain
+        self._first_reads = objective.first_reads(chosen)
+        if self._first_reads:
+            self.value += self._first_reads.value
+            self.gain = self.gain + self._first_reads.gain
 
     @property
     def chosen(self) -> Array:
@@ -90,33 +92,42 @@ class Partition:
         effect = self._effect_on_groups(link, with_gain)
         if not self._first_reads:
             return effect
-        move, sign = self._first_reads.move(link, with_gain), -1 if self.chosen[link] else 1
+        move = self._first_reads.move(link, with_gain)
+        sign = -1 if self.chosen[link] else 1
         gain = effect.gain + sign * move.gain if with_gain else effect.gain
         return effect._replace(value=effect.value + sign * move.value, gain=gain, move=move)
 
     def _effect_on_groups(self, link: int, with_gain: bool) -> Effect:
-        large_groups, objective = self._large_groups, self.objective
+        large_groups = self._large_groups
+        objective = self.objective
         chosen = bool(self.chosen[link])
         if self._stored:
-            change, direction = self._stored.change(link, with_gain), -1 if chosen else 1
+            change = self._stored.change(link, with_gain)
+            direction = -1 if chosen else 1
             return Effect(direction * change.value, direction * change.gain, {}, change=change)
-        sides = others = self.signatures.sides(link)
+        sides = self.signatures.sides(link)
+        others = sides  # the paths over the link that are in no stored large group
         affected: list[tuple[int, Array]] = []
         if large_groups.stored:
             affected, rest = large_groups.affected_by(link, sides)
             others = Sides(*(array[rest] for array in sides))
-        split = members, bounds_without, bounds_with = self.signatures.split(link, others)
+        split = self.signatures.split(link, others)
+        members, bounds_without, bounds_with = split
         if large_groups.enabled and large_groups.store_new(link, split):
             return self._effect_on_groups(link, with_gain)
-        value, gain, changed = split_value(objective, split), 0.0, {}
+        value = split_value(objective, split)
+        gain = 0.0
+        changed = {}
         groups = [members, members]
         sizes = [bounds_without[1:] - bounds_without[:-1], bounds_with[1:] - bounds_with[:-1]]
         # Stored large groups were left out of the split. Their terms come from their sums.
         for key, places in affected:
             places = places[sides.hash_with[places].argsort(kind="stable")]
-            movers, bounds = sides.paths[places], run_bounds(sides.hash_with[places])
+            movers = sides.paths[places]
+            bounds = run_bounds(sides.hash_with[places])
             changed[key] = large_groups.after_flip(link, key, movers)
-            remainder, undivided = (large_groups.stored[key], changed[key])[:: 1 if chosen else -1]
+            remainder = large_groups.stored[key] if chosen else changed[key]
+            undivided = changed[key] if chosen else large_groups.stored[key]
             value += objective.value(movers, bounds)
             remainder_value = objective.value_of_totals(remainder.totals)
             value += remainder_value - objective.value_of_totals(undivided.totals)
@@ -156,18 +167,19 @@ class Partition:
 
     def snapshot(self) -> Snapshot:
         return Snapshot(
-            self.chosen.copy(),
-            self.value,
-            self.gain.copy(),
-            dict(self._large_groups.stored),
-            self._first_reads and self._first_reads.copy(),
-            self._stored and self._stored.copy(),
+            chosen=self.chosen.copy(),
+            value=self.value,
+            gain=self.gain.copy(),
+            large_groups=dict(self._large_groups.stored),
+            first_reads=self._first_reads and self._first_reads.copy(),
+            stored_groups=self._stored and self._stored.copy(),
         )
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go back to the state of a snapshot."""
         self.signatures.move_to(snapshot.chosen)
-        self.value, self.gain = snapshot.value, snapshot.gain
+        self.value = snapshot.value
+        self.gain = snapshot.gain
         self._large_groups.stored = dict(snapshot.large_groups)
         self._first_reads = snapshot.first_reads and snapshot.first_reads.copy()
         self._stored = snapshot.stored_groups and snapshot.stored_groups.copy()

@@ -42,7 +42,8 @@ def _fewest_failures(swaps: list[Swap], most: int) -> set[int] | None:
     for link in swaps[0]:
         rest = _fewest_failures([swap for swap in swaps if link not in swap], most - 1)
         if rest is not None:
-            best, most = rest | {link}, len(rest)
+            best = rest | {link}
+            most = len(rest)
     return best
 
 

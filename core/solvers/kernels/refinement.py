@@ -20,13 +20,12 @@ class _Groups:
 
     def __init__(self, keys: Array) -> None:
         _, self._group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-        self._group, self._count = self._group.astype(np.intp), len(sizes)
+        self._group = self._group.astype(np.intp)
+        self._count = len(sizes)
         self._size = np.zeros(len(keys), np.int64)
         self._size[: len(sizes)] = sizes
-        self._place_of_group, self._numbers = (
-            np.zeros(len(keys), np.intp),
-            np.arange(len(keys), dtype=np.intp),
-        )
+        self._place_of_group = np.zeros(len(keys), np.intp)
+        self._numbers = np.arange(len(keys), dtype=np.intp)
 
     def _representatives(self, paths: Array) -> tuple[Array, Array]:
         """Return the paths' groups, and for each the position in `paths` of its representative."""
@@ -50,8 +49,10 @@ class _Groups:
         dividing = np.flatnonzero((taken > 0) & (taken < self._size[group]))
         new_groups = self._count + np.arange(len(dividing))
         self._size[group[dividing]] -= taken[dividing]
-        self._size[new_groups], group[dividing] = taken[dividing], new_groups
-        self._group[paths], self._count = group[representative], self._count + len(dividing)
+        self._size[new_groups] = taken[dividing]
+        group[dividing] = new_groups
+        self._group[paths] = group[representative]
+        self._count = self._count + len(dividing)
 
 
 class GroupRanges:
@@ -74,11 +75,13 @@ class GroupRanges:
 
         Return the start and the size of each such group, and how many of `paths` it has.
         """
-        order, places = self.order, self._place.take(paths)
+        order = self.order
+        places = self._place.take(paths)
         places.sort()
         start = self._start.take(order.take(places))
         bounds = run_bounds(start)
-        start, count = start.take(bounds[:-1]), bounds[1:] - bounds[:-1]
+        start = start.take(bounds[:-1])
+        count = bounds[1:] - bounds[:-1]
         size = self._size.take(start)
         divided = count < size
         places = places[divided.repeat(count)]
@@ -91,14 +94,17 @@ class GroupRanges:
         self._is_mover[early] = False
         # Both lists are sorted, and each group has equally many places in both.
         movers, others = order.take(early), order.take(blocked)
-        order[blocked], order[early] = movers, others
-        self._place[movers], self._place[others] = blocked, early
+        order[blocked] = movers
+        order[early] = others
+        self._place[movers] = blocked
+        self._place[others] = early
         return start, size, count
 
     def divide(self, start: Array, size: Array, count: Array) -> None:
         """Make the last `count` paths of some groups into groups of their own."""
         new_start = start + size - count
-        self._size[start], self._size[new_start] = size - count, count
+        self._size[start] = size - count
+        self._size[new_start] = count
         self._start[self.order.take(spans(new_start, count))] = new_start.repeat(count)
 
 
@@ -109,7 +115,8 @@ class Refinement:
     """
 
     def __init__(self, instance: Instance, chosen: Array) -> None:
-        self.chosen, hashes = chosen.copy(), instance.set_hashes(chosen)
+        self.chosen = chosen.copy()
+        hashes = instance.set_hashes(chosen)
         self._paths_over = list(instance.paths_over)
         self._groups = [_Groups(hashes)]
         if not instance.plain_labels:  # pairs within one label do not count
@@ -127,12 +134,15 @@ class Refinement:
             # The link can never divide a group whose paths all pass it, so those paths are dropped
             # from its list.
             self._paths_over[link] = paths[others > 0]
-            self._bound[link], self._stale[link] = pairs, False
+            self._bound[link] = pairs
+            self._stale[link] = False
         return float(self._bound[link])
 
     def best(self, links: Array, cost: Array) -> int:
         """Return the link with the most gain for its cost. A tie goes to the first in `links`."""
-        ratio, best_ratio, best = self._bound[links] / cost[links], -1.0, -1
+        ratio = self._bound[links] / cost[links]
+        best_ratio = -1.0
+        best = -1
         remaining = np.arange(len(links))
         while len(remaining):
             # Work out the true gain, highest bound first, of each link that could still win.
@@ -144,7 +154,8 @@ class Refinement:
                 if true_ratio > best_ratio + TINY or (
                     true_ratio >= best_ratio - TINY and place < best
                 ):
-                    best_ratio, best = true_ratio, place
+                    best_ratio = true_ratio
+                    best = place
             ratio[batch] = -np.inf
             remaining = np.flatnonzero(ratio >= best_ratio - TINY)
             remaining = remaining[(remaining < best) | (ratio[remaining] > best_ratio + TINY)]
@@ -154,7 +165,8 @@ class Refinement:
         """Add a sensor on the link."""
         for groups in self._groups:
             groups.divide(self._paths_over[link])
-        self.chosen[link], self._bound[link] = True, 0.0
+        self.chosen[link] = True
+        self._bound[link] = 0.0
         self._stale[:] = True
 
 

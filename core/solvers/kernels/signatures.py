@@ -54,7 +54,8 @@ class Signatures:
         self.chosen = chosen.copy()
         self.hashes = instance.hashes(chosen)
         bits = min(len(self.hashes).bit_length() + 3, CACHED_BITS)
-        self._shift, self._tried = np.uint64(64 - bits), NOT_TRIED
+        self._shift = np.uint64(64 - bits)
+        self._tried = NOT_TRIED
         self._marked = np.zeros(2**bits + 1, bool)  # all false between calls; the last one always
         self._slots: Array = None
         self._index: tuple[Array, Array] | None = None
@@ -72,7 +73,8 @@ class Signatures:
                 chosen[link] ^= True
                 self._tried = link, instance.sequence_hashes(chosen, instance.paths.take(touched))
             return touched, self._tried[1]
-        hashes, word = self.hashes[touched], instance.words[link]
+        hashes = self.hashes[touched]
+        word = instance.words[link]
         return touched, hashes - word if self.chosen[link] else hashes + word
 
     def flip(self, link: int) -> None:
@@ -82,7 +84,8 @@ class Signatures:
         if self._slots is not None:
             self._slots[touched] = self._top_bits(hashes)
         self.chosen[link] ^= True
-        self._tried, self._index = NOT_TRIED, None
+        self._tried = NOT_TRIED
+        self._index = None
 
     def move_to(self, chosen: Array) -> None:
         """Change to the layout `chosen`."""
@@ -129,7 +132,8 @@ class Signatures:
         if self._slots is None:
             self._slots = self._top_bits(self.hashes)
         touched = self.instance.paths_over[link]
-        saved_slots, self._slots[touched] = self._slots[touched], len(self._marked) - 1
+        saved_slots = self._slots[touched]
+        self._slots[touched] = len(self._marked) - 1
         off_link = self._among(self._slots, self._top_bits(hashes))
         self._slots[touched] = saved_slots
         return off_link
@@ -174,15 +178,18 @@ class Signatures:
         `firsts` has one path of each group, sorted by hash. The results are the sensor's link, the
         group that passes it and the group that does not, both as positions in `firsts`.
         """
-        hashes, links_of = self.hashes[firsts], rows_of(self.instance.incidence)
+        hashes = self.hashes[firsts]
+        links_of = rows_of(self.instance.incidence)
         bits = len(hashes).bit_length() + 4
-        shift, occupied = np.uint64(64 - bits), np.zeros(2**bits, bool)
+        shift = np.uint64(64 - bits)
+        occupied = np.zeros(2**bits, bool)
         occupied[(hashes >> shift).view(np.int64)] = True
         found = []
         for start in range(0, len(firsts), GROUPS_AT_ONCE):
             links = links_of.take(firsts[start : start + GROUPS_AT_ONCE])
             sensors = links.where(self.chosen.take(links.values))
-            link, group = sensors.values, start + sensors.owners
+            link = sensors.values
+            group = start + sensors.owners
             wanted = hashes.take(group) - self.instance.words.take(link)
             likely = occupied.take((wanted >> shift).view(np.int64)).nonzero()[0]
             other = hashes.searchsorted(wanted[likely])
@@ -197,17 +204,20 @@ class Signatures:
         Paths go into a hash table by some bits of their hashes, and those that are alone in their
         slot are dropped. With many paths, this is repeated on the rest with other bits.
         """
-        paths, hashes = np.arange(len(self.hashes)), self.hashes
+        paths = np.arange(len(self.hashes))
+        hashes = self.hashes
         for _ in range(3 if len(paths) > 10_000 else 1):
             bits = len(paths).bit_length() + 2
             slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
-            table, positions = np.empty(2**bits, np.int32), np.arange(len(paths), dtype=np.int32)
+            table = np.empty(2**bits, np.int32)
+            positions = np.arange(len(paths), dtype=np.int32)
             table[slots] = positions
             occupant = table.take(slots)
-            collided = occupant != positions
-            collided[occupant[collided]] = True
-            collided = collided.nonzero()[0]
-            paths, hashes = paths[collided], hashes[collided] << np.uint64(min(bits, 20))
+            has_collided = occupant != positions
+            has_collided[occupant[has_collided]] = True
+            collided = has_collided.nonzero()[0]
+            paths = paths[collided]
+            hashes = hashes[collided] << np.uint64(min(bits, 20))
         return paths
 
 

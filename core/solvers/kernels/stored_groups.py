@@ -40,12 +40,31 @@ class Change(NamedTuple):
     renamed: tuple[Array, Array]  # the old and new hashes of the groups that only change those
 
 
+class _Movers(NamedTuple):
+    """The paths that a flip takes out of a group or into one."""
+
+    paths: Array
+    hash_before: Array
+    hash_after: Array
+    renamed: tuple[Array, Array]  # as in `Change`
+
+
+class _Touched(NamedTuple):
+    """The groups that a flip changes. `paths` are the movers, and the others of their labels."""
+
+    hashes: Array  # per group
+    paths: Array
+    group_before: Array  # per path, as a place in `hashes`
+    group_after: Array
+
+
 def _written(column: Array, start: int, values: Array) -> Array:
     """Write `values` from `start` on, into the column or, if that is too short, a longer one."""
     stop = start + len(values)
     if stop > len(column):
         longer = np.empty(2 * (stop + SPARE_CELLS), column.dtype)
-        longer[:start], column = column[:start], longer
+        longer[:start] = column[:start]
+        column = longer
     column[start:stop] = values
     return column
 
@@ -54,7 +73,8 @@ class _Store:
     """The sums of groups, with a row for each. Rows are only ever added, so copies can share it."""
 
     def __init__(self, like: Sums) -> None:
-        self.rows, self.cells = ABSENT + 1, 0
+        self.rows = ABSENT + 1
+        self.cells = 0
         self._by_row = [np.zeros(1, np.int64) for _ in range(3)]  # first cell, cells and size
         self._by_row += [np.zeros(1, total.dtype) for total in like.totals]
         self._by_cell = [column[:0] for column in (like.links, *like.on_link)]
@@ -65,7 +85,8 @@ class _Store:
         by_cell = sums.links, *sums.on_link
         self._by_row = list(map(_written, self._by_row, repeat(self.rows), by_row))
         self._by_cell = list(map(_written, self._by_cell, repeat(self.cells), by_cell))
-        self.rows, self.cells = self.rows + len(size), self.cells + len(sums.links)
+        self.rows += len(size)
+        self.cells += len(sums.links)
         return range(self.rows - len(size), self.rows)
 
     def has_room(self, cells: int) -> bool:
@@ -97,8 +118,10 @@ class StoredGroups:
     """
 
     def __init__(self, signatures: Signatures, objective: Objective) -> None:
-        self._signatures, self._objective = signatures, objective
-        self._n_links, label = signatures.instance.n_links, signatures.instance.label
+        self._signatures = signatures
+        self._objective = objective
+        self._n_links = signatures.instance.n_links
+        label = signatures.instance.label
         self._paths_of_label = rows_of(membership(label, int(label.max()) + 1).tocsc())
         members, bounds = signatures.groups()
         sums = objective.sums(members, bounds)
@@ -120,37 +143,39 @@ class StoredGroups:
         rows = map(self._row.get, hashes.tolist(), repeat(ABSENT))
         return np.fromiter(rows, np.intp, len(hashes))
 
-    def _movers(self, link: int) -> tuple[Array, Array, Array, tuple[Array, Array]]:
-        """Return the paths that a flip takes out of a group or into one, and their two hashes.
-
-        The last result has the old and new hashes of the groups that stay as they are.
-        """
+    def _movers(self, link: int) -> _Movers:
         signatures = self._signatures
-        movers, before, after = signatures.sides(link)
+        paths, before, after = signatures.sides(link)
         if signatures.chosen[link]:
             before, after = after, before
         if signatures.instance.ordered:  # the paths of one group may then get different hashes
-            return movers, before, after, (before[:0], after[:0])
-        old, example, group, count = np.unique(before, True, True, True)
+            return _Movers(paths, before, after, renamed=(before[:0], after[:0]))
+        old, example, group, count = np.unique(
+            before, return_index=True, return_inverse=True, return_counts=True
+        )
+        # A group stays as it is if all its paths get a new hash that no other path has.
         stays = count == self._store.sizes(self._rows(old))
         stays[stays] = self._rows(after[example[stays]]) == ABSENT
         moves = ~stays[group]
-        return movers[moves], before[moves], after[moves], (old[stays], after[example[stays]])
+        renamed = old[stays], after[example[stays]]
+        return _Movers(paths[moves], before[moves], after[moves], renamed)
 
-    def _touched(self, movers: Array, before: Array, after: Array) -> tuple[Array, ...]:
-        """Return the hashes of the groups that some movers change, and the paths that they touch.
-
-        Those are the movers, and the other paths of their labels in these groups. The last two
-        results give each path's place among the groups, before the move and after it.
-        """
+    def _touched(self, movers: _Movers) -> _Touched:
         signatures = self._signatures
-        hashes, group = np.unique(np.append(before, after), return_inverse=True)
-        others = self._paths_of_label.take(np.unique(signatures.instance.label[movers])).values
-        others = others[movers.take(movers.searchsorted(others), mode="clip") != others]
+        both_hashes = np.append(movers.hash_before, movers.hash_after)
+        hashes, group = np.unique(both_hashes, return_inverse=True)
+        labels = np.unique(signatures.instance.label[movers.paths])
+        of_labels = self._paths_of_label.take(labels).values
+        is_mover = movers.paths.take(movers.paths.searchsorted(of_labels), mode="clip") == of_labels
+        others = of_labels[~is_mover]
         their_group = hashes.searchsorted(signatures.hashes[others])
         inside = hashes.take(their_group, mode="clip") == signatures.hashes[others]
-        before, after = (np.append(side, their_group[inside]) for side in group.reshape(2, -1))
-        return hashes, np.append(movers, others[inside]), before, after
+        return _Touched(
+            hashes=hashes,
+            paths=np.append(movers.paths, others[inside]),
+            group_before=np.append(group[: len(movers.paths)], their_group[inside]),
+            group_after=np.append(group[len(movers.paths) :], their_group[inside]),
+        )
 
     def change(self, link: int, with_gain: bool = True) -> Change:
         """Work out the move that adds or removes the link's sensor, without making it.
@@ -158,15 +183,18 @@ class StoredGroups:
         If not `with_gain`, only its value is right, and it cannot be made.
         """
         objective = self._objective
-        movers, before, after, renamed = self._movers(link)
-        if not len(movers):
-            return Change(0.0, np.zeros(self._n_links), None, renamed)
-        hashes, paths, before, after = self._touched(movers, before, after)
-        count, rows = len(hashes), self._rows(hashes)
+        movers = self._movers(link)
+        renamed = movers.renamed
+        if not len(movers.paths):
+            return Change(value=0.0, gain=np.zeros(self._n_links), groups=None, renamed=renamed)
+        hashes, paths, group_before, group_after = self._touched(movers)
+        count = len(hashes)
+        rows = self._rows(hashes)
         # Each group loses its touched paths as they are, and gets them as they will be.
-        key = np.append(2 * before, 2 * after + 1)
+        key = np.append(2 * group_before, 2 * group_after + 1)
         order = key.argsort(kind="stable")
-        members, bounds = np.append(paths, paths)[order], run_bounds(key[order])
+        members = np.append(paths, paths)[order]
+        bounds = run_bounds(key[order])
         group, joins = np.divmod(key[order[bounds[:-1]]], 2)
         sign = 2.0 * joins - 1
         parts = objective.loose_sums(members, bounds) if with_gain else None
@@ -179,36 +207,46 @@ class StoredGroups:
         ]
         value = objective.value_of_totals(totals) - objective.value_of_totals(old_totals)
         if not parts:
-            return Change(value, 0.0, None, renamed)
-        size, old = self._store.take(rows)
-        size = size + np.bincount(after, minlength=count) - np.bincount(before, minlength=count)
-        sums = Sums(*self._merged(old, parts, group, sign), totals)
+            return Change(value=value, gain=0.0, groups=None, renamed=renamed)
+        old_size, old = self._store.take(rows)
+        joined = np.bincount(group_after, minlength=count)
+        size = old_size + joined - np.bincount(group_before, minlength=count)
+        sums = self._merged(old, parts, group, sign, totals)
         return Change(
-            value, self._gains(sums) - self._gains(old), Groups(hashes, size, sums), renamed
+            value=value,
+            gain=self._gains(sums) - self._gains(old),
+            groups=Groups(hashes, size, sums),
+            renamed=renamed,
         )
 
     def _merged(
-        self, old: Sums, parts: Sums, group: Array, sign: Array
-    ) -> tuple[list[Array], Array, Array]:
+        self, old: Sums, parts: Sums, group: Array, sign: Array, totals: list[Array]
+    ) -> Sums:
         """Add each part's cells, with its `sign`, to those of its `group`, and drop empty cells."""
-        count, sign = len(old.cells), sign.repeat(parts.cells)
+        count = len(old.cells)
+        cell_sign = sign.repeat(parts.cells)
         # numpy sorts keys of up to 16 bits in linear time.
         links = np.append(old.links, parts.links).astype(np.min_scalar_type(self._n_links))
-        owner = np.append(np.arange(count), group).astype(np.min_scalar_type(count))
-        owner = owner.repeat(np.append(old.cells, parts.cells))
+        groups = np.append(np.arange(count), group).astype(np.min_scalar_type(count))
+        owner = groups.repeat(np.append(old.cells, parts.cells))
         order = np.lexsort((links, owner))
         links, owner = links.take(order), owner.take(order)
         is_first = np.ones(len(order), bool)
         is_first[1:] = (links[1:] != links[:-1]) | (owner[1:] != owner[:-1])
         starts = is_first.nonzero()[0]
         on_link = [
-            np.add.reduceat(np.append(stored, sign * part).take(order), starts)
+            np.add.reduceat(np.append(stored, cell_sign * part).take(order), starts)
             for stored, part in zip(old.on_link, parts.on_link)
         ]
         used = (on_link[0] > TINY / 2).nonzero()[0]
         starts = starts.take(used)
         cells = np.bincount(owner.take(starts), minlength=count)
-        return [sums.take(used) for sums in on_link], links.take(starts).astype(np.int32), cells
+        return Sums(
+            on_link=[sums.take(used) for sums in on_link],
+            links=links.take(starts).astype(np.int32),
+            cells=cells,
+            totals=totals,
+        )
 
     def apply(self, change: Change) -> None:
         """Store the groups that a move leaves, just before the signatures change."""

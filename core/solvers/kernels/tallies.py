@@ -33,7 +33,8 @@ def group_matrix(members: Array, bounds: Array, terms: Array, width: int) -> Any
     It is filled directly, to skip scipy's checks.
     """
     matrix = sparse.csr_matrix((len(bounds) - 1, width), dtype=terms.dtype)
-    matrix.data, matrix.indices = terms, members.astype(np.int32)
+    matrix.data = terms
+    matrix.indices = members.astype(np.int32)
     matrix.indptr = bounds.astype(np.int32)
     return matrix
 
@@ -49,7 +50,8 @@ def tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
 
 def quick_tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
     """Do as `tally` does for signed integers, but avoid scipy's fixed cost on small inputs."""
-    groups, (paths, width) = len(bounds) - 1, incidence.shape
+    groups = len(bounds) - 1
+    paths, width = incidence.shape
     if len(members) * len(incidence.indices) > FEW_ENTRIES * paths or groups * width > FEW_CELLS:
         return tally(incidence, members, bounds, terms)
     starts = incidence.indptr[members]

@@ -61,9 +61,11 @@ class Rounds:
     """
 
     def __init__(self, crew: Crew, run: SearchRun, start: str, **arguments: Any) -> None:
-        self.crew, self.run = crew, run
+        self.crew = crew
+        self.run = run
         self.steps = 0
-        self._last_logged, self._last_text = -LOG_EVERY, ""
+        self._last_logged = -LOG_EVERY
+        self._last_text = ""
         crew.prepare("start", start, [arguments] * len(crew), HUNG_SECONDS)
 
     def can_continue(self) -> bool:
@@ -79,7 +81,8 @@ class Rounds:
         A round has `steps` steps at most, and ends after `ROUND_SECONDS`. If it is `whole`, or if
         there is an iteration limit, it ends after `usual_steps` instead, or at the time limit.
         """
-        run, limit = self.run, self.run.stop.iterations
+        run = self.run
+        limit = self.run.stop.iterations
         seconds = min(ROUND_SECONDS, run.left)
         if whole or limit:
             steps = min(steps, usual_steps, limit - self.steps if limit else usual_steps)
@@ -96,7 +99,8 @@ class Rounds:
         """Log the best result so far, if it has changed and the last line is not too recent."""
         elapsed = self.run.elapsed
         if text != self._last_text and elapsed >= self._last_logged + LOG_EVERY:
-            self._last_logged, self._last_text = elapsed, text
+            self._last_logged = elapsed
+            self._last_text = text
             self.run.progress.info(tr("{:.0f} s: best so far {}", elapsed, text))
 
 
@@ -108,8 +112,11 @@ class Phase:
     """
 
     def __init__(self, rounds: Rounds, steps: int) -> None:
-        run, limit = rounds.run, rounds.run.stop.iterations
-        self._rounds, self._first_step, self._first_second = rounds, rounds.steps, run.elapsed
+        run = rounds.run
+        limit = rounds.run.stop.iterations
+        self._rounds = rounds
+        self._first_step = rounds.steps
+        self._first_second = run.elapsed
         self.steps = max(min(steps, limit - rounds.steps), 1) if limit else steps
         self.per_second = 0.0 if limit else 1 / max(run.left, TINY)
 
@@ -125,7 +132,8 @@ class Phase:
 
 def describe(instance: Instance, chosen: Array, value: float = 0.0) -> str:
     """Describe a layout for the log: its sensors, its cost and, under a budget, its `value`."""
-    count, price = int(chosen.sum()), instance.price(chosen)
+    count = int(chosen.sum())
+    price = instance.price(chosen)
     text = tr("{:,} sensors", count) + ("" if price == count else tr(" (cost {:,.10g})", price))
     if instance.full:
         return text

@@ -38,7 +38,8 @@ class Searcher:
 
     def load(self, instance: dict[str, Any], seed: int, number: int) -> None:
         """Take the instance, and seed the random numbers with `seed` and the worker's `number`."""
-        self._instance, self._number = Instance(**instance), number
+        self._instance = Instance(**instance)
+        self._number = number
         self._rng = np.random.default_rng([seed, number])
 
     def start_cover(self, plan: Array, rows: list[Any], annealed: bool) -> None:
@@ -58,7 +59,8 @@ class Searcher:
         With a `schedule`, the worker anneals its current layout. Without one, it first takes over
         `plan` if that is cheaper than its best.
         """
-        deadline, search = time.monotonic() + seconds, self._cover
+        deadline = time.monotonic() + seconds
+        search = self._cover
         search.learn(unpack(rows))
         if schedule:
             search.anneal(steps, deadline, **schedule)
@@ -77,13 +79,15 @@ class Searcher:
         chance: float,
     ) -> Report:
         """Improve `plan` inside this worker's district. `chance` is that of accepting a rise."""
-        deadline, inside = time.monotonic() + seconds, districts[self._number % len(districts)]
+        deadline = time.monotonic() + seconds
+        inside = districts[self._number % len(districts)]
         self._cover.learn(unpack(rows))
         return self._cover_report(self._districts.improve(plan, inside, steps, deadline, chance))
 
     def _cover_report(self, best: Array) -> Report:
         """Report a plan, with the rows that this worker has found since its last report."""
-        unreported, self._cover.unreported = self._cover.unreported, {}
+        unreported = self._cover.unreported
+        self._cover.unreported = {}
         return {"best": best, "steps": self._cover.steps, "rows": pack(unreported)}
 
     def bound(self, seconds: float, cost: float) -> float:
@@ -92,7 +96,8 @@ class Searcher:
         Short and heavy rows come first. Odd and even workers order them differently, so their
         bounds use different regions.
         """
-        search, pool = self._cover, self._cover.pool
+        search = self._cover
+        pool = self._cover.pool
         run = SearchRun(StopRule(seconds), progress=self.progress)
         weight = pool.weights[: len(pool.rows)].astype(float)
         weight[pool.uncovered] += pool.clock
@@ -107,7 +112,8 @@ class Searcher:
 
     def budget(self, steps: int, seconds: float, plan: Array | None, **schedule: float) -> Report:
         """Run a round under a budget, from `plan` if given. Also report the current layout."""
-        deadline, search = time.monotonic() + seconds, self._budget
+        deadline = time.monotonic() + seconds
+        search = self._budget
         if plan is not None:
             search.adopt(plan)
         search.run(steps, deadline, **schedule)
@@ -125,7 +131,8 @@ class Searcher:
 
     def raps(self, steps: int, seconds: float, left: float) -> Report:
         """Run a round of Meta-RaPS. A plan that is begun may take up to `left` seconds."""
-        now, search = time.monotonic(), self._raps
+        now = time.monotonic()
+        search = self._raps
         search.run(steps, now + seconds, now + left)
         return {"best": search.best, "value": search.best_value, "steps": search.steps}
 

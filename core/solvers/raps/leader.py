@@ -37,7 +37,8 @@ def meta_raps(
     with start_workers(instance, run) as crew:
         start = {"plan": result.chosen, "rows": pack(result.rows), "settings": asdict(settings)}
         rounds = Rounds(crew, run, "start_raps", **start)
-        value, improved_step = -np.inf, 0
+        value = -np.inf
+        improved_step = 0
         while rounds.can_continue() and rounds.steps - improved_step < patience:
             for report in rounds.play(
                 "raps", improved_step + patience - rounds.steps, ROUND_STEPS, left=run.left

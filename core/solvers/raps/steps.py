@@ -47,11 +47,16 @@ class RapsSearch:
     def __init__(
         self, instance: Instance, plan: Array, rng: np.random.Generator, settings: RapsSettings
     ) -> None:
-        self.instance, self._rng, self._settings = instance, rng, settings
+        self.instance = instance
+        self._rng = rng
+        self._settings = settings
         self.steps = 0
-        self.best, self.best_value = plan.copy(), -np.inf
-        self._current, self._current_value = plan.copy(), -np.inf
-        self._best_new, self._tries_left = -np.inf, 0
+        self.best = plan.copy()
+        self.best_value = -np.inf
+        self._current = plan.copy()
+        self._current_value = -np.inf
+        self._best_new = -np.inf
+        self._tries_left = 0
         self._deadline = np.inf
 
     def _rebuilt(self, kept: Array) -> tuple[Array, float]:
@@ -70,7 +75,8 @@ class RapsSearch:
 
     def run(self, steps: int, deadline: float, last_moment: float) -> None:
         """Build or rebuild `steps` plans. One that is begun may run on until `last_moment`."""
-        settings, self._deadline = self._settings, last_moment
+        settings = self._settings
+        self._deadline = last_moment
         for _ in range(steps):
             if time.monotonic() >= deadline:
                 break
@@ -91,9 +97,11 @@ class RapsSearch:
                 self._best_new = max(self._best_new, value)
                 if value >= self._best_new - settings.improvement * abs(self._best_new):
                     self._tries_left = settings.rebuilds
-            self._current, self._current_value = plan, value
+            self._current = plan
+            self._current_value = value
             if value > self.best_value + TINY:
-                self.best, self.best_value = plan, value
+                self.best = plan
+                self.best_value = value
 
 
 class CoverRaps(RapsSearch):
@@ -105,7 +113,8 @@ class CoverRaps(RapsSearch):
 
     def __init__(self, instance: Instance, plan: Array, *rest: Any, rows: Rows) -> None:
         super().__init__(instance, plan, *rest)
-        self._rows, self._finder = dict(rows), RowFinder(self.instance)
+        self._rows = dict(rows)
+        self._finder = RowFinder(self.instance)
         self._cover = RowCover(Ragged.of(list(rows)), self.best)
         self.best_value = -self.instance.price(self.best)
 
@@ -140,7 +149,8 @@ class BudgetRaps(RapsSearch):
         self.best_value = self._partition.value
 
     def _rebuilt(self, kept: Array) -> tuple[Array, float]:
-        instance, partition = self.instance, self._partition
+        instance = self.instance
+        partition = self._partition
         if kept is instance.free:
             partition = self._partition = Partition(instance, partition.objective, kept)
         for link in np.flatnonzero(partition.chosen != kept):

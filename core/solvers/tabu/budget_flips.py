@@ -47,7 +47,8 @@ class _GroupsOfPath(dict[int, list[int]]):
 
     def __init__(self, links: list[int], by_reads: dict[tuple[int, ...], list[int]]) -> None:
         self.bits = {link: 1 << place for place, link in enumerate(dict.fromkeys(links))}
-        self._links, self._by_reads = [(link, self.bits[link]) for link in links], by_reads
+        self._links = [(link, self.bits[link]) for link in links]
+        self._by_reads = by_reads
 
     def __missing__(self, sensors: int) -> list[int]:
         reads = tuple([link for link, bit in self._links if bit & sensors])
@@ -66,7 +67,8 @@ class FlipSearch:
         self, instance: Instance, plan: Array, rng: np.random.Generator, known_value: float
     ) -> None:
         """`known_value` is that of a good plan, which gives the scale of the price."""
-        self._instance, self._rng = instance, rng
+        self._instance = instance
+        self._rng = rng
         self._paths = [path.tolist() for path in instance.paths]
         self._links = np.flatnonzero(~instance.free)
         self._most = int((instance.budget + TINY) / instance.cost.max())
@@ -78,7 +80,8 @@ class FlipSearch:
         buyable = set(self._links.tolist())
         self._neighbours = [sorted(near & buyable) for near in neighbours]
         self.adopt(plan)
-        self.best, self.best_value = plan.copy(), self.value
+        self.best = plan.copy()
+        self.best_value = self.value
         self._penalty = PENALTY
         self._price = self._per_sensor = max(known_value / max(self._most, 1), 1)
 
@@ -116,12 +119,15 @@ class FlipSearch:
         """Try a move at every `movable` link, and keep it or undo it by the Metropolis rule."""
         if len(self._by_reads) > MOST_KNOWN:
             self.adopt(np.array(self.chosen))
-        chosen, flip, last_gain, rng = self.chosen, self._flip, self._last_gain, self._rng
-        per_sensor, links = (
-            self._per_sensor,
-            rng.permutation(np.flatnonzero(movable)),
-        )
-        price, penalty, surplus = self._price, self._penalty * per_sensor, self._surplus
+        chosen = self.chosen
+        flip = self._flip
+        last_gain = self._last_gain
+        rng = self._rng
+        per_sensor = self._per_sensor
+        links = rng.permutation(np.flatnonzero(movable))
+        price = self._price
+        penalty = self._penalty * per_sensor
+        surplus = self._surplus
         allowed_losses = (temperature * rng.exponential(size=len(links))).tolist()
         draws = rng.random(len(links)).tolist()
         for link, allowed_loss, draw in zip(links.tolist(), allowed_losses, draws):
@@ -134,7 +140,8 @@ class FlipSearch:
                     flip(link)
                     flip(other)
                     continue
-                chosen[link], chosen[other] = False, True
+                chosen[link] = False
+                chosen[other] = True
                 last_gain[link] = last_gain[other] = np.inf
             else:
                 change = -1 if chosen[link] else 1
@@ -145,10 +152,13 @@ class FlipSearch:
                 if gain < needed:
                     flip(link)
                     continue
-                chosen[link], last_gain[link], surplus = change > 0, -gain, surplus + change
+                chosen[link] = change > 0
+                last_gain[link] = -gain
+                surplus = surplus + change
             self.value += gain
             if self.value > self.best_value and surplus <= 0:
-                self.best, self.best_value = np.array(chosen), self.value
+                self.best = np.array(chosen)
+                self.best_value = self.value
         self._surplus = surplus
         # Where sensors gain by each other, only a stiffer penalty holds their number.
         strayed = abs(surplus) > STRAY_SHARE * self._most

@@ -28,14 +28,17 @@ COOLING, LEAST_COOLING, MOST_COOLING = 1.2, 4, 15.0
 COLDEST_START, COLDEST = 0.5, 0.15  # floors on the first temperature (before its factor) and last
 # The search stops after this many steps per path without a better plan, counted in whole cycles and
 # kept within this range of cycles.
-STALE_STEPS_PER_PATH, STALE_CYCLES = 70, (2, 30)
+STALE_STEPS_PER_PATH = 70
+STALE_CYCLES = (2, 30)
 ROUND_STEPS = 200  # steps in a round, under an iteration limit
 MEETINGS = 12  # times in a long cycle that all workers take over the best current layout
 LONG_CYCLE = 10_000  # steps from which a cycle counts as long
 RESTART_EVERY = 3  # one cycle in this many begins again from the greedy plan
 # The cycles of `budget_flips.py`. Each has its steps for each sensor, and its first and last
 # temperatures as shares of the value per sensor. They were chosen on the instance `athens`.
-FRESH_CYCLE, MERGING_CYCLE, WARM_CYCLE = (6, 0.19, 0.06), (2, 0.19, 0.06), (18, 0.088, 0.068)
+FRESH_CYCLE = (6, 0.19, 0.06)
+MERGING_CYCLE = (2, 0.19, 0.06)
+WARM_CYCLE = (18, 0.088, 0.068)
 TRIAL_STEPS = 300  # of the usual search, whose plan the flips must beat to get more time
 TRIAL_CYCLES = 2  # of flips, in which they must do that
 MERGED_PLANS = 4  # the best plan is merged with so many of the latest cycles' plans
@@ -65,7 +68,8 @@ def _search_by_flips(
     def run_cycle(schedule: Schedule | None, layout: Array, movable: Array = None) -> list[Array]:
         """Return each worker's layout at the end. With no `schedule`, use the usual search."""
         nonlocal best, value
-        cooling, reports = Phase(rounds, schedule[0] * sensors if schedule else TRIAL_STEPS), []
+        cooling = Phase(rounds, schedule[0] * sensors if schedule else TRIAL_STEPS)
+        reports = []
         while rounds.can_continue() and (phase := cooling.fraction()) < 1:
             hot, cold = temperatures(instance, value, sensors, 0)
             if schedule:
@@ -115,7 +119,8 @@ def search_budget(instance: Instance, run: SearchRun, crew: Crew, start: Array) 
     while rounds.can_continue() and stale_cycles < patience and value < ceiling - TINY:
         cooling = Phase(rounds, cycle_steps)
         first_value = value
-        phase, meetings_held = 0.0, 0
+        phase = 0.0
+        meetings_held = 0
         layout = start if cycle % RESTART_EVERY == RESTART_EVERY - 1 else None
         stale_cycles += 1
         while rounds.can_continue() and phase < 1 and value < ceiling - TINY:
@@ -127,9 +132,12 @@ def search_budget(instance: Instance, run: SearchRun, crew: Crew, start: Array) 
             reports = rounds.play("budget", cooling.steps_left, ROUND_STEPS, **arguments)
             for report in reports:
                 if report["value"] > value + TINY:
-                    result.chosen, value, stale_cycles = report["best"], report["value"], 0
+                    result.chosen = report["best"]
+                    value = report["value"]
+                    stale_cycles = 0
             rounds.log_best(describe(instance, result.chosen, value))
-            phase, layout = cooling.fraction(), None
+            phase = cooling.fraction()
+            layout = None
             if cycle_steps >= LONG_CYCLE and reports and int(phase * MEETINGS) > meetings_held:
                 meetings_held = int(phase * MEETINGS)
                 layout = max(reports, key=lambda report: report["layout_value"])["layout"]

@@ -38,9 +38,11 @@ class BudgetSearch:
     """
 
     def __init__(self, instance: Instance, plan: Array, rng: np.random.Generator) -> None:
-        self.instance, self._rng = instance, rng
+        self.instance = instance
+        self._rng = rng
         self.partition = Partition(instance, objective_of(instance), plan)
-        self.best, self.best_value = plan.copy(), self.partition.value
+        self.best = plan.copy()
+        self.best_value = self.partition.value
         self.steps = 0
         self._margin = np.zeros(instance.n_links)
         self._bonus = np.zeros(instance.n_links)
@@ -67,7 +69,8 @@ class BudgetSearch:
 
     def _record(self) -> None:
         if self.partition.value > self.best_value + TINY:
-            self.best, self.best_value = self.partition.chosen.copy(), self.partition.value
+            self.best = self.partition.chosen.copy()
+            self.best_value = self.partition.value
 
     def run(
         self,
@@ -156,7 +159,8 @@ class BudgetSearch:
 
     def _add(self, links: Array, temperature: float) -> int:
         """Add one of `links`, drawn by its gain scaled to the cost of an average sensor."""
-        cost, partition = self.instance.cost, self.partition
+        cost = self.instance.cost
+        partition = self.partition
         sensors = partition.chosen & self._buyable
         mean_cost = cost[sensors].mean() if sensors.any() else cost[links].mean()
         gain = (partition.gain + self._bonus)[links] * mean_cost / cost[links]
@@ -182,7 +186,8 @@ class BudgetSearch:
         Sometimes more sensors are removed to make room for an expensive link. The whole change is
         then kept or undone by the Metropolis rule.
         """
-        partition, rng = self.partition, self._rng
+        partition = self.partition
+        rng = self._rng
         before = partition.snapshot()
         partition.flip(sensor)
         links = (self._buyable & ~before.chosen).nonzero()[0]
@@ -196,6 +201,7 @@ class BudgetSearch:
                 losses = [partition.loss(other) / self.instance.cost[other] for other in sensors]
                 partition.flip(int(sensors[np.argmin(losses)]))
         self._fill(temperature, access_level=sensor)
-        self._tabu, self._margin[sensor] = sensor, before.value - partition.value
+        self._tabu = sensor
+        self._margin[sensor] = before.value - partition.value
         if self._margin[sensor] > temperature * rng.exponential():
             partition.restore(before)

@@ -44,7 +44,7 @@ def _interpolate(ends: tuple[float, float], phase: float) -> float:
 class AnnealedCover(CoverSearch):
     """A `CoverSearch` that can also anneal."""
 
-    SCHEDULE = Schedule((4.0, 2.5), (10.0, 3.0), 5000, 0.9)
+    SCHEDULE = Schedule(fewest_rows=(4.0, 2.5), paces=(10.0, 3.0), forget_every=5000, keep=0.9)
     _annealing = False
 
     def _covered(self) -> None:
@@ -73,20 +73,21 @@ class AnnealedCover(CoverSearch):
 
     def anneal(self, steps: int, deadline: float, phase: float, per_step: float) -> None:
         """Take steps from a `phase` between 0 and 1, which advances by `per_step` in each."""
-        pool, first = self.pool, self.steps
+        pool = self.pool
+        first = self.steps
         fewest, paces, forget_every, keep = self.SCHEDULE
         targets = [
             max(self._sensors / per_row, least) for per_row, least in zip(SENSORS_PER_ROW, fewest)
         ]
-        self._annealing, pool.tenure = True, 0
+        self._annealing = True
+        pool.tenure = 0
         self._trim()
         while self.steps < first + steps and time.monotonic() < deadline:
-            phase_now, ceiling = min(phase + (self.steps - first) * per_step, 1.0), self._ceiling
+            phase_now = min(phase + (self.steps - first) * per_step, 1.0)
+            ceiling = self._ceiling
             count = min(BLOCK - self.steps % BLOCK, first + steps - self.steps)
-            self._pace, target = (
-                _interpolate(paces, phase_now),
-                _interpolate((targets[0], targets[1]), phase_now),
-            )
+            self._pace = _interpolate(paces, phase_now)
+            target = _interpolate((targets[0], targets[1]), phase_now)
             excess = self._block(count, deadline) / count - target
             if self._ceiling == ceiling:
                 change = np.sign(excess) * max(abs(excess) // ROWS_PER_CHANGE, 1) * self._mean_cost
@@ -96,7 +97,8 @@ class AnnealedCover(CoverSearch):
             if self.steps - self._checked >= CHECK_EVERY:
                 self._check_or_complete()
             self._trim()
-        self._annealing, self._last_progress = False, self.steps
+        self._annealing = False
+        self._last_progress = self.steps
 
     def _check_or_complete(self) -> None:
         """Complete the layout if that may give a new best plan, and otherwise only check it."""

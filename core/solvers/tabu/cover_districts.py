@@ -32,8 +32,10 @@ class Districts:
     """The leader's part: it draws districts, and combines the workers' results."""
 
     def __init__(self, instance: Instance, seed: int) -> None:
-        self._instance, self._rng = instance, np.random.default_rng(seed)
-        self._finder, size = RowFinder(instance), instance.n_links
+        self._instance = instance
+        self._rng = np.random.default_rng(seed)
+        self._finder = RowFinder(instance)
+        size = instance.n_links
         paths = instance.paths.take(self._rng.permutation(len(instance.paths))[:MOST_PATHS])
         onward = paths.steps
         self._turns = adjacency(paths.values[onward], paths.values[onward + 1], size)
@@ -42,8 +44,10 @@ class Districts:
         """Return `count` districts as masks of links, far from each other where there is room."""
         from scipy.sparse.csgraph import dijkstra  # slow to import
 
-        sensors, masks = plan & ~self._instance.free, []
-        size, far = SENSORS * len(plan) // int(sensors.sum()), sensors.copy()
+        sensors = plan & ~self._instance.free
+        masks = []
+        size = SENSORS * len(plan) // int(sensors.sum())
+        far = sensors.copy()
         for _ in range(count):
             far = far if far.any() else sensors.copy()
             self._turns.data = self._rng.uniform(1, 2, self._turns.nnz)
@@ -76,12 +80,14 @@ class _District(AnnealedCover):
     Its pool holds only the district's part of each row. `found_rows` keeps the new rows in full.
     """
 
-    SCHEDULE = Schedule((9.0, 3.0), (50.0, 30.0), 250, 0.6)
+    SCHEDULE = Schedule(fewest_rows=(9.0, 3.0), paces=(50.0, 30.0), forget_every=250, keep=0.6)
 
     def __init__(
         self, finder: RowFinder, plan: Array, inside: Array, rng: np.random.Generator
     ) -> None:
-        self._inside, self._fixed, instance = inside, plan & ~inside, finder.instance
+        self._inside = inside
+        self._fixed = plan & ~inside
+        instance = finder.instance
         local = replace(instance, cost=np.where(self._fixed, 0.0, instance.cost))
         super().__init__(local, plan, rng, UNCOVERED_TARGET, finder)
         self.found_rows: Rows = {}
@@ -102,7 +108,9 @@ class _District(AnnealedCover):
 
         Four fifths of the steps anneal, and the last fifth is the basic search.
         """
-        start, cost, fifth = self.best, self.best_cost, max(steps // 5, 1)
+        start = self.best
+        cost = self.best_cost
+        fifth = max(steps // 5, 1)
         self.anneal(fifth, deadline, 0.0, 0.25 / fifth)
         if self.best is start:
             self.best_cost += LEEWAY * self._mean_cost
@@ -115,7 +123,8 @@ class DistrictSearch:
     """A worker's part. `network_search` is its search of the whole network, which has all rows."""
 
     def __init__(self, network_search: CoverSearch, rng: np.random.Generator) -> None:
-        self._network_search, self._rng = network_search, rng
+        self._network_search = network_search
+        self._rng = rng
         self._rows = sparse.csr_matrix((0, network_search.instance.n_links), dtype=np.int32)
         self._demand = np.zeros(0, np.int64)
 

@@ -25,7 +25,8 @@ from .cover_districts import Districts
 
 GREEDY_SHARE = 0.3  # of the time, at most, for the greedy plan
 # The share of the time limit that is kept for the lower bound, and its range in seconds.
-BOUND_SHARE, BOUND_SECONDS = 0.05, (2.0, 40.0)
+BOUND_SHARE = 0.05
+BOUND_SECONDS = (2.0, 40.0)
 # The bound's share if the plan last improved in the first third of the search. It never gets more.
 STALLED_BOUND_SHARE = 0.2
 # Seconds for which a bound may be late: it imports HiGHS, which a virus scanner can make slow.
@@ -67,7 +68,8 @@ class _CoverStrategy:
     def __init__(
         self, instance: Instance, run: SearchRun, crew: Crew, result: SearchResult
     ) -> None:
-        self._instance, self._sensors = instance, int((result.chosen & ~instance.free).sum())
+        self._instance = instance
+        self._sensors = int((result.chosen & ~instance.free).sum())
         steps = min(NETWORK_STEPS * self._sensors, run.stop.iterations or np.inf)
         self._large = self._sensors >= FEWEST_ANNEALED and steps >= FEWEST_STEPS
         start = {"plan": result.chosen, "rows": pack(result.rows), "annealed": self._large}
@@ -85,18 +87,18 @@ class _CoverStrategy:
         if self._large and self._phase.fraction() >= 1:
             self._unchanged_rounds = 0
             self._districts = self._districts or Districts(self._instance, self.rounds.run.seed)
-            self._phase, self._plan = Phase(self.rounds, WAVE_STEPS * self._sensors), best
-        price, cost_before = self._instance.price, self._instance.price(self._plan)
+            self._phase = Phase(self.rounds, WAVE_STEPS * self._sensors)
+            self._plan = best
+        price = self._instance.price
+        cost_before = self._instance.price(self._plan)
         if self._districts and (
             self._unchanged_rounds < UNCHANGED_ROUNDS or self._unchanged_rounds % 2
         ):
             reports = self._by_districts(self._districts, new_rows, steps)
         else:
             reports = self._on_whole_network(best, new_rows, steps)
-        previous_best, best = (
-            best,
-            min([best, self._plan, *(report["best"] for report in reports)], key=price),
-        )
+        previous_best = best
+        best = min([best, self._plan, *(report["best"] for report in reports)], key=price)
         if price(best) < min(price(previous_best), price(self._plan)):
             self._plan = best
         self._unchanged_rounds = (
@@ -107,10 +109,8 @@ class _CoverStrategy:
         }
 
     def _on_whole_network(self, plan: Array, new_rows: Rows, steps: int) -> list[Report]:
-        phase, per_step = (
-            self._phase.fraction() / ANNEALED_SHARE,
-            1 / self._phase.steps / ANNEALED_SHARE,
-        )
+        phase = self._phase.fraction() / ANNEALED_SHARE
+        per_step = 1 / self._phase.steps / ANNEALED_SHARE
         annealing = self._large and not self._districts and phase < 1
         schedule: dict[str, Any] = {"phase": phase, "per_step": per_step} if annealing else {}
         return self.rounds.play(
@@ -145,12 +145,12 @@ def search_cover(
     search = run.part(max(1 - reserve / max(run.left, TINY), 0))
     strategy = _CoverStrategy(instance, search, crew, result)
     rounds = strategy.rounds
-    cost, improved_step, bounded_cost = instance.price(result.chosen), 0, None
+    cost = instance.price(result.chosen)
+    improved_step = 0
+    bounded_cost = None
     new_rows: Rows = {}
-    improved_second, longer_reserve = (
-        run.elapsed,
-        _bound_seconds(run.stop.time_limit, STALLED_BOUND_SHARE),
-    )
+    improved_second = run.elapsed
+    longer_reserve = _bound_seconds(run.stop.time_limit, STALLED_BOUND_SHARE)
 
     def bound(seconds: float) -> float:
         arguments = {"seconds": max(seconds, 0.01), "cost": cost}
@@ -168,15 +168,14 @@ def search_cover(
             break
         few_rows = len(result.rows) <= EARLY_BOUND_ROWS and reserve and not run.stop.iterations
         if few_rows and stalled_steps >= EARLY_BOUND_STEPS and bounded_cost != cost:
-            result.bound, bounded_cost = bound(min(EARLY_BOUND_SECONDS, reserve)), cost
+            result.bound = bound(min(EARLY_BOUND_SECONDS, reserve))
+            bounded_cost = cost
             continue
         result.chosen, new_rows = strategy.play(result.chosen, new_rows, steps_left)
         if instance.price(result.chosen) < cost - TINY:
-            cost, improved_step, improved_second = (
-                instance.price(result.chosen),
-                rounds.steps,
-                run.elapsed,
-            )
+            cost = instance.price(result.chosen)
+            improved_step = rounds.steps
+            improved_second = run.elapsed
         result.rows.update(new_rows)
         rounds.log_best(describe(instance, result.chosen))
 

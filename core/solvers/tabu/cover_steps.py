@@ -46,19 +46,20 @@ class CoverSearch:
         uncovered_target: float,
         finder: RowFinder | None = None,
     ) -> None:
-        self.instance, self.best = instance, plan.copy()
+        self.instance = instance
+        self.best = plan.copy()
         self.best_cost = self._cost = self._ceiling = instance.price(plan)
         self.steps = 0
         self.known: Rows = {}
         self.unreported: Rows = {}  # found here and not yet reported to the leader
         self.pool = (RedundantRows if instance.redundancy > 1 else WeightedRows)(instance, plan)
-        self.finder, self._rng, self._uncovered_target = (
-            finder or RowFinder(instance),
-            rng,
-            uncovered_target,
-        )
+        self.finder = finder or RowFinder(instance)
+        self._rng = rng
+        self._uncovered_target = uncovered_target
         self._prices = instance.cost.tolist()
-        self._pace, self._checked, self._last_progress = FIRST_PACE, 0, 0
+        self._pace = FIRST_PACE
+        self._checked = 0
+        self._last_progress = 0
         self._sensors = int((plan & ~instance.free).sum())
         self._mean_cost = self.best_cost / max(self._sensors, 1)  # of a sensor
         self._rows_at_once = max(1000, int(plan.sum()))
@@ -72,7 +73,8 @@ class CoverSearch:
 
     def adopt(self, plan: Array) -> None:
         """Continue from a valid plan, if it is cheaper than the best one here."""
-        cost, pool = self.instance.price(plan), self.pool
+        cost = self.instance.price(plan)
+        pool = self.pool
         if cost >= self.best_cost - TINY:
             return
         for link in np.flatnonzero(plan & ~pool.chosen).tolist():
@@ -84,7 +86,9 @@ class CoverSearch:
         self._record(plan, cost)
 
     def _record(self, plan: Array, cost: float) -> None:
-        self.best, self.best_cost, self._ceiling = plan.copy(), cost, min(self._ceiling, cost)
+        self.best = plan.copy()
+        self.best_cost = cost
+        self._ceiling = min(self._ceiling, cost)
         self._last_progress = self.steps
 
     def _restart(self) -> None:
@@ -100,7 +104,8 @@ class CoverSearch:
         for link in sensors[::2].tolist():
             pool.remove(link)
         self._cost = self.instance.price(pool.chosen)
-        self._pace, self._last_progress = FIRST_PACE, self.steps
+        self._pace = FIRST_PACE
+        self._last_progress = self.steps
 
     def _check(self) -> bool:
         """Check the layout against the whole problem, and tell whether it is valid.
@@ -133,7 +138,8 @@ class CoverSearch:
 
     def run(self, steps: int, deadline: float) -> None:
         """Take `steps` steps, or fewer if the clock passes the deadline."""
-        end, self._ceiling = self.steps + steps, self.best_cost
+        end = self.steps + steps
+        self._ceiling = self.best_cost
         self._trim()
         while self.steps < end and time.monotonic() < deadline and self.best_cost > 0:
             count = min(BLOCK - self.steps % BLOCK, end - self.steps)
@@ -154,7 +160,10 @@ class CoverSearch:
 
         Each step covers the heavier of two uncovered rows that are drawn at random.
         """
-        pool, uncovered, pace, total = self.pool, self.pool.uncovered, round(self._pace), 0
+        pool = self.pool
+        uncovered = self.pool.uncovered
+        pace = round(self._pace)
+        total = 0
         for first, second in self._rng.integers(1 << 30, size=(count, 2)).tolist():
             self.steps += 1
             if not uncovered:

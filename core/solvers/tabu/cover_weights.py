@@ -45,10 +45,13 @@ class WeightedRows:
     def __init__(self, instance: Instance, chosen: Array) -> None:
         relative = np.median(instance.cost[~instance.free]) / np.maximum(instance.cost, 1e-30)
         self._scales = (2**24 * np.clip(relative, 2**-14, 2**6)).astype(np.int64)
-        self._scale, self._many = self._scales.tolist(), MANY + len(chosen) // LINKS_PER_ROW
+        self._scale = self._scales.tolist()
+        self._many = MANY + len(chosen) // LINKS_PER_ROW
         self.chosen = chosen.copy()
         self.key = np.where(chosen & ~instance.free, 0, BARRED).astype(np.int64)
-        self._chosen, self._key = self.chosen.data, self.key.data  # fast scalar access
+        # A memory view reads single values faster than its array does.
+        self._chosen = self.chosen.data
+        self._key = self.key.data
         self.step = self.clock = 0
         self.tenure = 0  # steps for which a removed sensor stays out
         self.rows: list[Row] = []
@@ -65,19 +68,22 @@ class WeightedRows:
         """Add rows that the pool does not have."""
         if not rows:
             return
-        first, (links, demand) = len(self.rows), pack(rows)
+        first = len(self.rows)
+        links, demand = pack(rows)
         self.rows += rows
         if len(self.rows) > len(self._state):
             size = 2 * len(self.rows)
             self._state, self.weights = np.resize(self._state, size), np.resize(self.weights, size)
             self.weight = self.weights.data
         order = links.values.argsort(kind="stable")
-        by_link, values = links.owners[order].astype(np.int64) + first, links.values[order]
+        by_link = links.owners[order].astype(np.int64) + first
+        values = links.values[order]
         over = Ragged(run_bounds(values), by_link)
         for link, raw in zip(values[over.bounds[:-1]].tolist(), over.fingerprints()):
             self._rows_over[link].frombytes(raw)
 
-        sensors, new = links.where(self.chosen[links.values]), slice(first, len(self.rows))
+        sensors = links.where(self.chosen[links.values])
+        new = slice(first, len(self.rows))
         self._state[new] = self._encode(sensors, demand)
         self.weights[new] = weight = np.where(links.lengths == demand, FORCED, BASE)
         charge = (weight * (sensors.lengths <= demand)).repeat(sensors.lengths)
@@ -87,7 +93,8 @@ class WeightedRows:
 
     def forget(self, keep: float) -> None:
         """Reduce the weight that covered rows have gained above BASE to the share `keep` of it."""
-        rows, weight = [row for row in self._raised if row not in self._place], self.weight
+        rows = [row for row in self._raised if row not in self._place]
+        weight = self.weight
         for row, tight in zip(rows, self._tight(self._state[rows]).tolist()):
             lower = BASE + int((weight[row] - BASE) * keep) if weight[row] < FORCED else weight[row]
             if tight:
@@ -105,7 +112,9 @@ class WeightedRows:
 
     def _charge(self, row: int, amount: int) -> None:
         """Add to the loss of every sensor in a row."""
-        key, chosen, scale = self._key, self._chosen, self._scale
+        key = self._key
+        chosen = self._chosen
+        scale = self._scale
         for link in self.rows[row]:
             if chosen[link]:
                 key[link] += amount * scale[link]
@@ -114,15 +123,19 @@ class WeightedRows:
         self._place[row] = len(self.uncovered)
         self.uncovered.append(row)
         self.weight[row] -= self.clock
-        gain, term = self._gain, self.weight[row] + COUNT
+        gain = self._gain
+        term = self.weight[row] + COUNT
         for link in self.rows[row]:
             gain[link] += term
 
     def _cover(self, row: int) -> None:
-        place, last = self._place.pop(row), self.uncovered.pop()
+        place = self._place.pop(row)
+        last = self.uncovered.pop()
         if last != row:
-            self.uncovered[place], self._place[last] = last, place
-        gain, term = self._gain, self.weight[row] + COUNT
+            self.uncovered[place] = last
+            self._place[last] = place
+        gain = self._gain
+        term = self.weight[row] + COUNT
         for link in self.rows[row]:
             gain[link] -= term
         self.weight[row] += self.clock
@@ -132,7 +145,8 @@ class WeightedRows:
         """Add a sensor. It is barred from removal until `release`."""
         loss = self._enter(link, np.frombuffer(self._rows_over[link], np.int64))
         self._key[link] = BARRED + loss * self._scale[link] + self.step
-        self._chosen[link], self._moved[link] = True, self.step
+        self._chosen[link] = True
+        self._moved[link] = self.step
 
     def release(self, link: int) -> None:
         """Allow a sensor that was just added to be removed again."""
@@ -142,16 +156,21 @@ class WeightedRows:
     def remove(self, link: int) -> None:
         """Remove a sensor."""
         self._key[link] = BARRED
-        self._chosen[link], self._moved[link] = False, self.step
+        self._chosen[link] = False
+        self._moved[link] = self.step
         self._leave(link, np.frombuffer(self._rows_over[link], np.int64))
 
     def _enter(self, link: int, rows: Array) -> int:
         """Count a new sensor in its rows, and return its loss."""
-        key, weight, scale = self._key, self.weight, self._scale
+        key = self._key
+        weight = self.weight
+        scale = self._scale
         before = self._state[rows]
         self._state[rows] = before + (COUNT + link)
         thin = (before < 2 * COUNT).nonzero()[0]
-        rows, before, loss = rows[thin], before[thin], 0
+        rows = rows[thin]
+        before = before[thin]
+        loss = 0
         if len(thin) > self._many:
             rows = self._charge_alone(rows, before, np.subtract)
             before = rows * 0
@@ -166,7 +185,9 @@ class WeightedRows:
 
     def _leave(self, link: int, rows: Array) -> None:
         """Take a removed sensor out of the counts of its rows."""
-        key, weight, scale = self._key, self.weight, self._scale
+        key = self._key
+        weight = self.weight
+        scale = self._scale
         after = self._state[rows]
         after -= COUNT + link
         self._state[rows] = after
@@ -196,16 +217,22 @@ class WeightedRows:
 
         A tie goes to the link that moved longest ago. A tabu link is taken only if all others are.
         """
-        gain, moved, chosen, scale = self._gain, self._moved, self._chosen, self._scale
-        per_row, recent = self.clock - COUNT, self.step - self.tenure
-        best, best_score = -1, -BARRED
+        gain = self._gain
+        moved = self._moved
+        chosen = self._chosen
+        scale = self._scale
+        per_row = self.clock - COUNT
+        recent = self.step - self.tenure
+        best = -1
+        best_score = -BARRED
         for link in self.rows[row]:
             count = (gain[link] + COUNT // 2) >> SHIFT
             score = -moved[link]
             if moved[link] <= recent:
                 score += (gain[link] + count * per_row) * scale[link]
             if score > best_score and not chosen[link]:
-                best, best_score = link, score
+                best = link
+                best_score = score
         return best
 
 

@@ -62,7 +62,9 @@ def generated(
     """Find the zones and the demand between them, and generate the paths (see `paths_of`)."""
     if network.ends is None:
         raise network.table.error(None, missing(network.table, "from_field"))
-    options, zones, made = request.options, request.tables.get("zones"), None
+    options = request.options
+    zones = request.tables.get("zones")
+    made = None
     demand = read_cells(request.tables["od"], reading) if "od" in request.tables else None
     declared = declared_zones(zones, network, options, reading, demand)
     if demand is None:

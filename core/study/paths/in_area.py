@@ -52,7 +52,8 @@ def paths_in_area(
     request: Request, network: Network, whole: StudyPaths
 ) -> tuple[StudyPaths, AreaArcs]:
     """Return the parts of the paths that lie in the area, and the zones at its outline."""
-    table, are_given = request.tables["area"], whole.unrouted is None
+    table = request.tables["area"]
+    are_given = whole.unrouted is None
     area = area_arcs(network, read_area(table, network, request.reading))
     visits = _visits(table, whole.paths, area)
     paths = cut_paths(network, whole.paths, visits, are_given)

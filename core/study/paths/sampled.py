@@ -81,7 +81,8 @@ def paths_of(
     """
     known, _ = connectors_for_demand(cells, zoning.declared, zoning.layer, zoning.network, reading)
     needs_paths = cells.among(known) & (cells.origin != cells.dest)
-    count, source = int(np.count_nonzero(needs_paths)), cells.table.source
+    count = int(np.count_nonzero(needs_paths))
+    source = cells.table.source
     size = options.max_pairs or SAMPLED_PATHS // options.per_od
     if count > size and options.max_pairs is None:
         with suppress(TooLarge):
@@ -128,9 +129,17 @@ def _sampled(
     each = [_spread(one, places) for one in drawn]
     mean = np.where(needs_paths[places], np.mean(each, axis=0), cells.trips[places])
     rows = cells.rows[places].tolist()
-    demand = Demand(cells.table, cells.pairs(places), mean, rows, cells.zone_rows())
+    demand = Demand(
+        table=cells.table,
+        pairs=cells.pairs(places),
+        trips=mean,
+        rows=rows,
+        all_zones=cells.zone_rows(),
+    )
     chance = dict(zip(demand.pairs, np.minimum(cells.trips[places] / threshold, 1).tolist()))
-    sample = PairSample(cells, threshold, count, len(drawn[0].places), chance)
+    sample = PairSample(
+        cells=cells, threshold=threshold, pairs=count, kept=len(drawn[0].places), chance=chance
+    )
     _announce(sample, reading)
     paths, unrouted = zoning.paths(demand, options, reading)
     place_of = {pair: place for place, pair in enumerate(demand.pairs)}
@@ -149,9 +158,20 @@ def _scaled(paths: PathSet, factor: Array) -> PathSet:
     kept = np.flatnonzero(factor[paths.od])
     flow = (paths.flow * factor[paths.od])[kept]
     pairs, od = np.unique(paths.od[kept], return_inverse=True)
-    ids, rows = [str(number) for number in range(1, len(kept) + 1)], np.arange(len(kept))
+    ids = [str(number) for number in range(1, len(kept) + 1)]
+    rows = np.arange(len(kept))
     names = [paths.pairs[pair] for pair in pairs.tolist()]
-    return PathSet(paths.source, ids, flow, rows, paths.arcs.take(kept), rows, od, flow, names)
+    return PathSet(
+        source=paths.source,
+        row_ids=ids,
+        row_flow=flow,
+        path_of_row=rows,
+        arcs=paths.arcs.take(kept),
+        first_row=rows,
+        od=od,
+        flow=flow,
+        pairs=names,
+    )
 
 
 def _advice(count: int, usual_size: int) -> str:

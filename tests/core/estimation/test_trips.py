@@ -75,7 +75,7 @@ def test_errands_in_town_end_trips_although_the_vehicles_drive_on(write):
     summary = run("estimate", **traffic.town(write), reads=log).summary
     errands = len(trips) - len({read[0] for read in reads})
     assert summary["stops"] > 0.8 * errands > 700
-    assert summary["total_flow"] == pytest.approx(len(trips), rel=0.05)
+    assert summary["total_flow"] == pytest.approx(len(trips), rel=0.04)
 
 
 @pytest.mark.parametrize("numbering", ["of all vehicles", "of each vehicle"])

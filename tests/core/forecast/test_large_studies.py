@@ -80,7 +80,7 @@ def test_the_quick_forecast_agrees_with_the_full_one(write, large, step):
     assert quick["prior_error"] == full["prior_error"] > quick["od_error"] + 0.05
     assert quick["stray"] == pytest.approx(0.2, abs=0.03)
     for key in ("od_error", "link_error"):
-        assert quick[key] == pytest.approx(full[key], abs=0.04)
+        assert quick[key] == pytest.approx(full[key], abs=0.03)
 
 
 @pytest.mark.parametrize("links", [LINKS, "link_id\n09\n2\n3\n4\n5\n6\n"])

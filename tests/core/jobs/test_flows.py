@@ -185,4 +185,4 @@ def test_simulated_reads_give_the_flows_back(name, tmp_path):
         ).sum()
         for result in (noisy, counted)
     ]
-    assert errors[0] <= errors[1] / 2 or name == "athens"
+    assert errors[0] <= errors[1] / 2, errors

@@ -7,7 +7,7 @@ from pathsight import InputError
 from pathsight.core.analysis.stages import Point
 from pathsight.core.jobs.planning import assess
 from pathsight.core.reports.chart import error_chart
-from pathsight.core.results.tables.turn_lines import turn_curves
+from pathsight.core.results.tables.surveys.turn_lines import turn_curves
 from pathsight.core.results.writing.plain_files import save_csv
 from pathsight.core.study.draft import Draft
 from pathsight.core.study.sensor_edits import Edits

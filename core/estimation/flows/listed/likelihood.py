@@ -52,11 +52,13 @@ class SignatureFit:
     def __init__(
         self, likelihood: Any, counts: Array, p_detected: Array, start: Array, progress: Progress
     ) -> None:
-        flow, transposed = start, likelihood.T.tocsr()
+        flow = start
+        transposed = likelihood.T.tocsr()
         for iteration in range(MOST_ITERATIONS):
             progress.check()
             progress.advance(iteration / MOST_ITERATIONS)
-            before, flow = flow, flow * (transposed @ (counts / (likelihood @ flow))) / p_detected
+            before = flow
+            flow = flow * (transposed @ (counts / (likelihood @ flow))) / p_detected
             if iteration and np.abs(flow - before).max(initial=0) < CONVERGED:
                 break
         if np.abs(flow - before).max(initial=0) > STILL_CHANGING:
@@ -78,7 +80,8 @@ class SignatureFit:
 
     def _higher_terms(self, progress: Progress) -> Array:
         """Return B such that B B' is about the sum of the terms after the first in `variances`."""
-        size, root = len(self.flow), np.sqrt(self.flow)[:, None]
+        size = len(self.flow)
+        root = np.sqrt(self.flow)[:, None]
         probes = (
             np.eye(size)
             if size <= MOST_EXACT
@@ -86,7 +89,9 @@ class SignatureFit:
         )
         inverse = np.divide(1, root, out=np.zeros_like(root), where=root > 0)
         scaled = sparse.csr_matrix(self._shares.multiply(inverse.T))
-        term, total, factor = probes * (root > 0), np.zeros(probes.shape), 1.0
+        term = probes * (root > 0)
+        total = np.zeros(probes.shape)
+        factor = 1.0
         for power in range(TERMS):  # the series of M / sqrt(1 - M)
             progress.check()
             term = term - scaled.T @ (scaled @ term)

@@ -53,8 +53,10 @@ class FlowEstimate:
         self._prior = problem.flow if problem.flow is not None else np.zeros(len(reads))
         self._has_prior = problem.flow is not None
 
-        certain, tied = rate == 1, (trips.sites.sums(trips.tied) > 0) | ignore_order
-        blocks, counts = [], list[Array]()
+        certain = rate == 1
+        tied = (trips.sites.sums(trips.tied) > 0) | ignore_order
+        blocks = []
+        counts = list[Array]()
         self._sequence_of = np.full(len(tied), -1, np.int64)  # per trip; -1 if it fits no path
         self.unmatched_sequences: list[UnmatchedSequence] = []
         for half, (chosen, targets) in enumerate(((~tied, signatures), (tied, unordered))):
@@ -63,7 +65,8 @@ class FlowEstimate:
             ways = embeddings(
                 observed, targets, certain, 0, Stage(progress, half / 4, (half + 1) / 4)
             )
-            count, fits = np.bincount(which, minlength=len(observed)), np.diff(ways.indptr) > 0
+            count = np.bincount(which, minlength=len(observed))
+            fits = np.diff(ways.indptr) > 0
             examples = sequences.take(np.unique(which, return_index=True)[1][~fits]).tuples()
             self.unmatched_sequences += map(UnmatchedSequence, examples, count[~fits].tolist())
             row = sum(map(len, counts)) + fits.cumsum(dtype=np.int64) - 1
@@ -90,7 +93,9 @@ class FlowEstimate:
 
     def route_flows(self, paths: Ragged, od: Array, flow: Array) -> RouteFlows:
         """Return the listed paths as routes, given their OD pairs and their estimated flows."""
-        each, flow, shares = np.arange(len(od)), np.nan_to_num(flow), self._fit.trip_shares
+        each = np.arange(len(od))
+        flow = np.nan_to_num(flow)
+        shares = self._fit.trip_shares
         contributions = [
             Contributions.of(each, od, self._group, flow * self._p_detected),
             Contributions.of(each, od, UNREAD, flow * (1 - self._p_detected)),
@@ -101,7 +106,8 @@ class FlowEstimate:
 
     def totals(self, items: Any) -> FlowColumns:
         """Add up the paths in each row of a sparse matrix, such as an OD pair's or a link's."""
-        group, seen = self._group, self._seen
+        group = self._group
+        seen = self._seen
         weights = items @ membership(
             group, len(self._fit.flow), prior_shares(self._prior, group) * seen
         )
@@ -112,7 +118,8 @@ class FlowEstimate:
         size = np.bincount(self._told_apart)
         taken = items.sign() @ membership(self._told_apart, len(size))
         taken.data = (taken.data != size[taken.indices]) * 1.0
-        guessed, measured = items @ (1.0 * ~seen) > 0, items @ (1.0 * seen) > 0
+        guessed = items @ (1.0 * ~seen) > 0
+        measured = items @ (1.0 * seen) > 0
         basis = np.where(guessed, PRIOR, np.where(taken @ np.ones(len(size)) > 0, SPLIT, OBSERVED))
         estimate[~measured & (not self._has_prior)] = np.nan
         error[~measured] = np.nan
@@ -123,7 +130,9 @@ def _by_period(
     study: Study, rate: Array, trips: Trips, periods: Periods, progress: Progress
 ) -> dict[int, Array]:
     """Estimate each period on its own. Unseen paths get its share of their prior."""
-    problem, period, found = study.problem, periods.of(periods.departures(trips)), {}
+    problem = study.problem
+    period = periods.of(periods.departures(trips))
+    found = {}
     pairs = membership(problem.od, len(study.paths.pairs)).T.tocsr()
     for at in np.unique(period).tolist():
         in_period = np.flatnonzero(period == at)
@@ -151,7 +160,8 @@ def estimate_listed(
     progress: Progress,
 ) -> Estimate:
     """Estimate the flows from some trips, on the listed paths only."""
-    paths, rate = study.paths, np.zeros(len(study.site_of))
+    paths = study.paths
+    rate = np.zeros(len(study.site_of))
     rate[expected.sites] = health.rates.used
     problem = study.problem
     if problem.flow is not None:  # the prior of unseen paths is scaled up with the rest later

@@ -18,10 +18,13 @@ class Blend:
     """
 
     def __init__(self, rows: Array, weights: Array, shapes: Array, firmness: float = 0.0) -> None:
-        self._rows, self._shapes, self._firmness = rows, shapes, firmness
+        self._rows = rows
+        self._shapes = shapes
+        self._firmness = firmness
         self._first_total = weights.sum()
         self._first_shares = weights / self._first_total
-        self.weights, self.sum = weights, np.empty(rows.shape[1])
+        self.weights = weights
+        self.sum = np.empty(rows.shape[1])
         self._add_up()
 
     def _add_up(self) -> None:

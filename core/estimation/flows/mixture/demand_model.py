@@ -65,9 +65,11 @@ def _matrices(route_prior: RoutePrior, of_chain: Array) -> tuple[Array, Array]:
     Within zones, they are the prior's trips and the chain's: a prior tends to be wrong about all of
     these together. The matrices are only a first guess, so single precision is enough.
     """
-    margins, matrices = route_prior.margins, np.zeros((5, *of_chain.shape), np.float32)
+    margins = route_prior.margins
+    matrices = np.zeros((5, *of_chain.shape), np.float32)
     prior, chain, product, prior_within, chain_within = matrices
-    prior[:], chain[:] = _prior_matrix(route_prior).reshape(of_chain.shape), of_chain
+    prior[:] = _prior_matrix(route_prior).reshape(of_chain.shape)
+    chain[:] = of_chain
     within_share = prior.trace(dtype=float) / prior.sum(dtype=float)
     np.fill_diagonal(prior_within, prior.diagonal())
     np.fill_diagonal(chain_within, chain.diagonal() * ~margins.empty * (chain.diagonal() > 1e-30))
@@ -118,12 +120,14 @@ class DemandModel:
     ) -> None:
         self._size = route_prior.roads.zones**2
         self._split = split
-        self._cells, self._pair = self._split.cells, self._split.pair
+        self._cells = self._split.cells
+        self._pair = self._split.pair
         self._pair_factor = np.ones(self._size, np.float32)
         self._empty_zones = empty_zones
         if of_chain is None:
             prior = _prior_matrix(route_prior)
-            matrices, weights = prior[None] / prior.sum(), np.ones(1)
+            matrices = prior[None] / prior.sum()
+            weights = np.ones(1)
         else:
             matrices, weights = _matrices(route_prior, of_chain)
         if empty_zones:
@@ -158,7 +162,8 @@ class DemandModel:
 
     def flows(self) -> RouteValues:
         """Return the expected trips of each route."""
-        shares, cells = self._split.shares, self._cells
+        shares = self._split.shares
+        cells = self._cells
         listed = self._mean.sum[cells] * self._pair_factor[cells]
         has_walks = self._split.walk_share > 0
         walks = self._mean.sum * self._pair_factor if has_walks else np.zeros(self._size)
@@ -167,7 +172,8 @@ class DemandModel:
 
     def update(self, observed: list[RouteValues], p_detected: Iterable[RouteValues]) -> None:
         """Refit to each part's `observed` trips, given each route's chance of a read there."""
-        cells, mean = self._cells, self._mean.sum
+        cells = self._cells
+        mean = self._mean.sum
         trips, detected = np.zeros((2, self._size))
         read, exposure = np.zeros((2, len(self._pair) + len(cells)))
         for weight, own, chances in zip(self._trip_weights, observed, p_detected):
@@ -215,7 +221,8 @@ class DemandModel:
             absent = np.clip(mean * chance - read, 0, 1) * chance / share
             return self.trip_weight(trips + absent, resolved + absent)
 
-        weights, cells = self._trip_weights[part], self._cells
+        weights = self._trip_weights[part]
+        cells = self._cells
         columns = self._mean.sum, *pairs
         listed = [*(values[cells] for values in columns), self._of_listed_pairs(p_detected)]
         fill(weights, weight, *columns, p_detected.walks)

@@ -21,7 +21,8 @@ from .fit import MixtureFit, Part
 
 def _draws(flow: Array, each: float, rng: np.random.Generator) -> tuple[Array, Array]:
     """Return the item of every draw, and the flow that it stands for, which is about `each`."""
-    running, start = flow.cumsum(), rng.random()
+    running = flow.cumsum()
+    start = rng.random()
     draws = int(running[-1] / each + start) if len(flow) else 0
     item = np.minimum(running.searchsorted((np.arange(1, draws + 1) - start) * each), len(flow) - 1)
     _, same, count = np.unique(item, return_inverse=True, return_counts=True)
@@ -32,7 +33,8 @@ def _walks(
     fit: MixtureFit, part: Part, each: float, rng: np.random.Generator
 ) -> tuple[Ragged, Array, Array, Array]:
     """Return some walks of one part, each with its cell, its sequence or UNREAD, and its flow."""
-    roads, shares = fit.route_prior.roads, part.shares
+    roads = fit.route_prior.roads
+    shares = part.shares
     sequence, flow = _draws(shares.walks, each, rng)
     cell, unread = _draws(shares.unread_trips().walks * fit.unread_limit, each, rng)
     origin, dest = shares.draw_zones(sequence, rng)
@@ -67,21 +69,22 @@ def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress)
     `cells` has the cell of the OD matrix for each pair of the estimate, and `od` the pair of each
     listed path.
     """
-    rng, paths, walks = np.random.default_rng(0), np.arange(len(fit.group)), fit.walk_trips
+    rng = np.random.default_rng(0)
+    paths = np.arange(len(fit.group))
+    walks = fit.walk_trips
     candidates = fit.route_prior.candidates
     each = walks / np.clip(DRAWS_PER_TRIP * walks, LEAST_DRAWS, MOST_DRAWS)
     pair_of = np.full(len(fit.by_pair), -1, np.int32)
     pair_of[cells] = np.arange(len(cells))
     pair = np.append(od, pair_of[candidates.cell[len(od) :]])
     sequence_of = np.zeros(len(fit.part_of), np.int64)
-    contributions, drawn, blocks = (
-        [],
-        [fit.route_prior.routes.routes.take(paths[len(od) :])],
-        list[Any](),
-    )
+    contributions = []
+    drawn = [fit.route_prior.routes.routes.take(paths[len(od) :])]
+    blocks = list[Any]()
     for at, (part, stage) in enumerate(zip(fit.parts, stages(progress, [1] * len(fit.parts)))):
         rows, groups = (sum(block.shape[axis] for block in blocks) for axis in (0, 1))
-        members, shares = fit.part_of == at, part.shares
+        members = fit.part_of == at
+        shares = part.shares
         sequences = part.sequences.rows.searchsorted(fit.evidence.sequence_of[members])
         sequence_of[members] = rows + sequences
         blocks.append(_trip_shares(part))
@@ -97,7 +100,8 @@ def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress)
             contributions.append(Contributions.of(route, pair_of[cell], group, flow, at))
             drawn.append(routes)
     # The trips that use no link get one empty route.
-    off_network, route = fit.route_prior.off_network.cells, len(od) + sum(map(len, drawn))
+    off_network = fit.route_prior.off_network.cells
+    route = len(od) + sum(map(len, drawn))
     empty = np.full(len(off_network), route), pair_of[off_network]
     contributions.append(Contributions.of(*empty, UNREAD, off_network_trips(fit)))
     drawn.append(Ragged.of([()]))

@@ -22,6 +22,7 @@ from ....common.arrays import (
     rows_of,
     run_bounds,
 )
+from ....common.errors import InternalError
 from ...pairs import distinct_pairs
 from ..walks.chain import Factors, Weights
 from ..walks.drawing import choose
@@ -43,18 +44,27 @@ class WalkChances(NamedTuple):
     head: Array
     gap: Array
     tail: Array
-    p_detected: Array
-    per_whole: Array  # one over the chance that a walk is between the cell's zones
+    p_detected: Array  # the chance that a walk between the cell's zones has a read
+    per_walk: Array  # one over the chance that a walk is between the cell's zones
 
     @classmethod
     def of(cls, factors: Factors, unread_scale: float) -> WalkChances:
-        """Scale the chances of the walks that have no read. The two matrices are overwritten."""
-        blind, whole = factors.blind.reshape(-1), factors.whole.reshape(-1)
-        for piece in pieces(len(whole)):
-            per_whole = ratio(1.0, whole[piece] - (1 - unread_scale) * blind[piece])
-            blind[piece] = np.maximum(whole[piece] - blind[piece], 0) * per_whole
-            whole[piece] = per_whole
-        return cls(factors.head, factors.gap, factors.tail, blind, whole)
+        """Multiply the chances of the walks that have no read by `unread_scale`.
+
+        To save memory, the results take the place of `factors.blind` and `factors.whole`, which
+        must not be used afterwards.
+        """
+        blind = factors.blind.reshape(-1)
+        whole = factors.whole.reshape(-1)
+        p_detected = blind  # Each piece is read before it is replaced.
+        per_walk = whole
+        for piece in pieces(len(per_walk)):
+            p_unread = blind[piece]
+            p_any = whole[piece]
+            p_read = np.maximum(p_any - p_unread, 0)
+            per_walk[piece] = ratio(1.0, p_any - (1 - unread_scale) * p_unread)
+            p_detected[piece] = p_read * per_walk[piece]
+        return cls(factors.head, factors.gap, factors.tail, p_detected, per_walk)
 
 
 class Likelihood:
@@ -74,24 +84,30 @@ class Likelihood:
         factors: WalkChances | None,
         cells: int,
     ) -> None:
-        self.sequences, self.group, self.factors = sequences, group, factors
-        missed = log_sums(signatures, 1 - rate)
-        ways = ways[sequences.rows]
-        rows = rows_of(ways)
-        listed = np.log(ways.data) + missed[ways.indices]
-        listed += log_sums(sequences.reads, rate / (1 - rate)).repeat(rows.lengths)
-        top, walks_detected = np.full(len(rows), -np.inf), np.broadcast_to(0.0, cells)
-        top[rows.lengths > 0] = np.maximum.reduceat(listed, rows.bounds[:-1][rows.lengths > 0])
+        self.sequences = sequences
+        self.group = group
+        self.factors = factors
+        log_all_missed = log_sums(signatures, 1 - rate)
+        own_ways = ways[sequences.rows]
+        rows = rows_of(own_ways)
+        log_listed = np.log(own_ways.data) + log_all_missed[own_ways.indices]
+        log_listed += log_sums(sequences.reads, rate / (1 - rate)).repeat(rows.lengths)
+        has_listed = rows.lengths > 0
+        log_scale = np.full(len(rows), -np.inf)
+        log_scale[has_listed] = np.maximum.reduceat(log_listed, rows.bounds[:-1][has_listed])
+        walks_detected = np.broadcast_to(0.0, cells)
         if factors:
-            walking = sequences.steps @ np.log(np.maximum(factors.gap, NOTHING))
-            walking -= sequences.log_chance  # the stations that were drawn stand for all others
-            top = np.maximum(top, walking)
-            self.walking = np.exp(walking - top)
+            log_walking = sequences.steps @ np.log(np.maximum(factors.gap, NOTHING))
+            log_walking -= sequences.log_chance  # The stations that were drawn stand for all.
+            log_scale = np.maximum(log_scale, log_walking)
+            self.walking = np.exp(log_walking - log_scale)
             walks_detected = factors.p_detected
-        self.scale = np.exp(top)
-        listed -= top.repeat(rows.lengths)
-        self.listed = sparse.csr_matrix((np.exp(listed), ways.indices, ways.indptr), ways.shape)
-        self.p_detected = RouteValues(-np.expm1(missed)[group], walks_detected)
+        self.scale = np.exp(log_scale)
+        log_listed -= log_scale.repeat(rows.lengths)
+        self.listed = sparse.csr_matrix(
+            (np.exp(log_listed), own_ways.indices, own_ways.indptr), own_ways.shape
+        )
+        self.p_detected = RouteValues(-np.expm1(log_all_missed)[group], walks_detected)
 
 
 class EStep:
@@ -102,47 +118,59 @@ class EStep:
     """
 
     def __init__(self, likelihoods: Likelihood, flows: RouteValues) -> None:
-        self.likelihoods, self.flows, sequences = likelihoods, flows, likelihoods.sequences
+        self.likelihoods = likelihoods
+        self.flows = flows
+        sequences = likelihoods.sequences
         self.group_flow = np.bincount(likelihoods.group, flows.paths, likelihoods.listed.shape[1])
         on_paths = likelihoods.listed @ self.group_flow
         as_walks = np.zeros(len(on_paths))
         if factors := likelihoods.factors:
             # The chain forgets where a walk began, so each OD pair's walks are scaled to its flow.
-            self.walk_scale = (flows.walks * factors.per_whole).reshape(len(factors.head), -1)
+            self.walk_scale = (flows.walks * factors.per_walk).reshape(len(factors.head), -1)
             self._onward = factors.head.T @ self.walk_scale
-            (first, last), between = sequences.ends, np.zeros(len(sequences.ends[0]))
+            first, last = sequences.ends
+            between = np.zeros(len(sequences.ends[0]))
             for block in pieces(len(first), len(self.walk_scale)):
                 between[block] = np.einsum(
                     "ij,ij->i", self._onward[first[block]], factors.tail[last[block]]
                 )
             as_walks = likelihoods.walking * between[sequences.ends_of]
         total = on_paths + as_walks
-        genuine, misreads = total * likelihoods.scale, sequences.misread_plates
+        genuine = total * likelihoods.scale
+        misreads = sequences.misread_plates
         self.misread_plates = np.minimum(
             sequences.count * ratio(misreads, misreads + genuine), sequences.lone
         )
         self.count = sequences.count - self.misread_plates
-        self.each = ratio(1.0, total)
-        self.weight = self.count * self.each
+        self.per_trip = ratio(1.0, total)  # the weight of one trip of each sequence
+        self.weight = self.count * self.per_trip
         self.walks = self.weight * as_walks  # per sequence
         self.per_flow = likelihoods.listed.T @ self.weight  # per signature
 
+    @property
+    def _chances_of_walks(self) -> WalkChances:
+        if self.likelihoods.factors is None:
+            raise InternalError("the fit has no walks")
+        return self.likelihoods.factors
+
     def likeliest_zones(self, first: int, last: int) -> tuple[int, int]:
         """Return the likeliest origin and destination of a walk with this first and last read."""
-        factors: Any = self.likelihoods.factors
+        factors = self._chances_of_walks
         dest = int((self._onward[first] * factors.tail[last]).argmax())
         return int((factors.head[:, first] * self.walk_scale[:, dest]).argmax()), dest
 
     def draw_zones(self, sequences: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """Draw an origin and a destination for a walk with each of these sequences."""
-        factors: Any = self.likelihoods.factors
-        zones, read = len(self.walk_scale), self.likelihoods.sequences
+        factors = self._chances_of_walks
+        zones = len(self.walk_scale)
+        read = self.likelihoods.sequences
         first, last = (sensor[read.ends_of[sequences]] for sensor in read.ends)
 
         def drawn(by_first: Array, by_other: Array, other: Array) -> Array:
             """Draw zones in proportion to the products of a row of each of two tables."""
             (one, two), same = distinct_pairs(first, other)
-            found, step = np.zeros(len(same), np.int64), max(CHUNK_CELLS // zones, 1)
+            found = np.zeros(len(same), np.int64)
+            step = max(CHUNK_CELLS // zones, 1)
             for at in range(0, len(one), step):
                 weights = by_first[one[at : at + step]] * by_other[two[at : at + step]]
                 members = np.flatnonzero(same // step == at // step)
@@ -155,16 +183,15 @@ class EStep:
 
     def by_ends(self, values: Array) -> Any:
         """Add up a value for each sequence by its first and its last sensor."""
-        sequences, sensors = self.likelihoods.sequences, self._onward.shape[0]
+        sequences = self.likelihoods.sequences
+        sensors = self._onward.shape[0]
         sums = np.bincount(sequences.ends_of, values, len(sequences.ends[0]))
         return cell_matrix(sums, sequences.ends, (sensors, sensors))
 
     def observed(self) -> RouteValues:
         """Return the trips with at least one read."""
-        paths, factors = (
-            self.flows.paths * self.per_flow[self.likelihoods.group],
-            self.likelihoods.factors,
-        )
+        paths = self.flows.paths * self.per_flow[self.likelihoods.group]
+        factors = self.likelihoods.factors
         if not factors:
             return RouteValues(paths, np.zeros(len(self.flows.walks)))
         ends = self.by_ends(self.weight * self.likelihoods.walking)
@@ -174,16 +201,21 @@ class EStep:
 
     def unread_trips(self) -> RouteValues:
         """Return the trips with no read."""
-        return RouteValues(
-            *(
-                fill(np.empty(len(flow)), lambda flow, chance: flow * (1 - chance), flow, chance)
-                for flow, chance in zip(self.flows, self.likelihoods.p_detected)
+
+        def unread(flow: Array, p_detected: Array) -> Array:
+            return fill(
+                np.empty(len(flow)), lambda own, chance: own * (1 - chance), flow, p_detected
             )
+
+        p_detected = self.likelihoods.p_detected
+        return RouteValues(
+            paths=unread(self.flows.paths, p_detected.paths),
+            walks=unread(self.flows.walks, p_detected.walks),
         )
 
     def read_once(self) -> tuple[float, float]:
         """Return the walks that have one read, and how many of those the chain expects."""
-        factors: Any = self.likelihoods.factors
+        factors = self._chances_of_walks
         found = self.walks[self.likelihoods.sequences.reads.lengths == 1].sum()
         return float(found), float((self._onward * factors.tail).sum())
 
@@ -192,14 +224,14 @@ class EStep:
 
         `unread` scales the walks that have no read.
         """
-        factors: Any = self.likelihoods.factors
+        factors = self._chances_of_walks
         ends = self.by_ends(self.weight * self.likelihoods.walking)
         gaps = self.likelihoods.sequences.steps.T @ self.walks
         return Weights(
-            self.walk_scale @ (ends @ factors.tail).T,
-            gaps,
-            ends.T @ self._onward,
-            self.walk_scale * unread,
+            head=self.walk_scale @ (ends @ factors.tail).T,
+            gap=gaps,
+            tail=ends.T @ self._onward,
+            blind=self.walk_scale * unread,
         )
 
     def _chances(self, items: Any) -> Iterator[Any]:
@@ -212,7 +244,7 @@ class EStep:
             membership(self.likelihoods.group, listed.shape[1], self.flows.paths).T.tocsr() @ items
         )
         bounds = run_bounds((listed.sign() @ np.diff(flows.indptr)).cumsum() // CHUNK_CELLS)
-        chances = sparse.diags(self.each) @ listed
+        chances = sparse.diags(self.per_trip) @ listed
         for start, end in zip(bounds, bounds[1:]):
             yield slice(start, end), chances[start:end] @ flows
 
@@ -234,21 +266,17 @@ class EStep:
         """
         if not (factors := self.likelihoods.factors):
             return np.bincount(cells, self.resolved(pairs), len(self.flows.walks))
-        sequences, walking = (
-            self.likelihoods.sequences,
-            np.minimum(self.each * self.likelihoods.walking, 1e100),
-        )
+        sequences = self.likelihoods.sequences
+        walking = np.minimum(self.per_trip * self.likelihoods.walking, 1e100)
         ends = self.by_ends(self.count * walking**2)
         total = (factors.head**2 @ (ends @ factors.tail**2)).ravel()
         for piece in pieces(len(total)):
             total[piece] *= np.minimum(self.walk_scale.ravel()[piece], 1e100) ** 2
         origins, dests = np.divmod(cells, len(self.walk_scale))
         for some, chances in self._chances(pairs):
-            sequence, pair, chance = (
-                some.start + rows_of(chances).owners,
-                chances.indices,
-                chances.data,
-            )
+            sequence = some.start + rows_of(chances).owners
+            pair = chances.indices
+            chance = chances.data
             origin, dest = origins[pair], dests[pair]
             first, last = (sensor[sequences.ends_of[sequence]] for sensor in sequences.ends)
             walk = (

@@ -21,7 +21,8 @@ from .level import group_size
 
 def _end_reads(expected: ExpectedRoutes, rate: Array) -> Any:
     """Return for each route the share of all trips whose first, or last, read is at each sensor."""
-    routes, sensor = expected.routes, expected.routes.values
+    routes = expected.routes
+    sensor = expected.routes.values
     running = np.append(0, np.log(1 - rate)[sensor].cumsum())
     before = running[:-1] - running[routes.bounds[routes.owners]]
     after = running[routes.bounds[routes.owners + 1]] - running[1:]
@@ -79,9 +80,12 @@ class EmptyZones:
     """
 
     def __init__(self, count: int, zones: Array, size: Array, read_share: float) -> None:
-        self.zones, self.read_share = zones, read_share
-        self._size, has_traffic = np.ones(count), np.zeros(count, bool)
-        self._size[zones], has_traffic[zones] = size, True
+        self.zones = zones
+        self.read_share = read_share
+        self._size = np.ones(count)
+        has_traffic = np.zeros(count, bool)
+        self._size[zones] = size
+        has_traffic[zones] = True
         self.cells = np.flatnonzero(has_traffic[:, None] | has_traffic).astype(np.int32)
         self._ends = np.divmod(self.cells, np.int32(count))
         self._factors = [self._size.copy() for _ in self._ends]

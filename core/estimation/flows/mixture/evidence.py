@@ -25,7 +25,8 @@ from .constants import LOW_RATE, UNLIKELY_MISSES
 
 def _allowances(longest: int, rate: float) -> Array:
     """Return for each number of sensors on a path the most that it may plausibly miss."""
-    chances, most = np.ones(1), []
+    chances = np.ones(1)
+    most = []
     for _ in range(longest + 1):
         most.append(int((chances[::-1].cumsum() >= UNLIKELY_MISSES).sum()) - 1)
         chances = np.convolve(chances, [rate, 1 - rate])
@@ -90,7 +91,8 @@ class Evidence:
             parts.append(distinct)
         example = np.unique(self.sequence_of, return_index=True)[1]  # a trip of each sequence
         self.ordered, self.unordered = map(reads.take, np.split(example, [len(parts[0])]))
-        self._sequences, self._log_chance = reads.take(example), drawn.log_chance[example]
+        self._sequences = reads.take(example)
+        self._log_chance = drawn.log_chance[example]
         self._stations = sequences = joined(parts)
         inner = sequences.steps
         self.pairs, which = distinct_pairs(sequences.values[inner], sequences.values[inner + 1])
@@ -101,7 +103,8 @@ class Evidence:
         """Return the sequences of some trips."""
         rows, which, count = np.unique(self.sequence_of[trips], False, True, True)
         chosen, stations = self._sequences.take(rows), self._stations.take(rows)
-        first, last = chosen.bounds[:-1], chosen.bounds[1:] - 1
+        first = chosen.bounds[:-1]
+        last = chosen.bounds[1:] - 1
         lone = np.bincount(which, self.trips.lone[self.reads.bounds[trips]], len(rows))
         reads = np.bincount(chosen.values, count.repeat(chosen.lengths))
         misread_plates = misread * reads[chosen.values[first]] * (chosen.lengths == 1)

@@ -85,7 +85,7 @@ class MixtureFit:
     """The fitted model.
 
     `unread_trips` is per route, and `path_trips` has all trips of each candidate. `by_pair` is
-    per cell of the OD matrix, of which the `listed_cells` have candidates. With a number of
+    per cell of the OD matrix, of which the `route_cells` have candidates. With a number of
     `rounds`, the fit ends after at most so many, with no warning.
     """
 
@@ -100,12 +100,16 @@ class MixtureFit:
         rounds: int | None = None,
         workers: int = 1,
     ) -> None:
-        self.route_prior, self._progress, self.workers = route_prior, progress, workers
+        self.route_prior = route_prior
+        self._progress = progress
+        self.workers = workers
         self.sensor = expected.of_arc[route_prior.roads.arcs]  # per link of the roads
         self.counts = route_prior.expected
         self.stations = Stations.of(self.sensor, len(expected))
-        halves, still = np.full(len(expected), 0.5), Stage(progress, 0, 0)
-        self._unread_moves = of_sensors = UnreadMoves(route_prior.roads, self.stations.of_arc)
+        halves = np.full(len(expected), 0.5)
+        still = Stage(progress, 0, 0)
+        self._unread_moves = UnreadMoves(route_prior.roads, self.stations.of_arc)
+        of_sensors = self._unread_moves
         if len(self.stations.sensor) > len(expected):
             of_sensors = UnreadMoves(route_prior.roads, self.sensor)
         chain = Chain(of_sensors, self.counts, halves, still)
@@ -113,11 +117,13 @@ class MixtureFit:
         stations_of = partial(
             draw_stations, stations=self.stations, chain_of=partial(self._chain_at, rough, still)
         )
-        self.evidence = evidence = Evidence(trips, expected, ignore_order, chain, stations_of)
+        evidence = Evidence(trips, expected, ignore_order, chain, stations_of)
+        self.evidence = evidence
         candidates = route_prior.candidates
-        listed = expected.routes  # the sensors on each candidate
-        self.health, self.live = health, health.rates.used > 0
-        self.signatures, self.group = listed.where(self.live[listed.values]).distinct()
+        passed = expected.routes  # the sensors on each candidate
+        self.health = health
+        self.live = health.rates.used > 0
+        self.signatures, self.group = passed.where(self.live[passed.values]).distinct()
         self.part_of = evidence.trips.part[evidence.reads.bounds[:-1]].astype(np.int64)
         self.parts = []
         for at, (share, uptime) in enumerate(zip(health.parts.share, health.parts.uptimes)):
@@ -130,11 +136,11 @@ class MixtureFit:
         self.unmatched = self.ways @ is_listed == 0
         # Only a trip or an OD pair that has no listed path suggests other routes.
         self.has_walks = bool(self.unmatched.any()) or route_prior.matrix is not None
-        self.listed_cells, pair = np.unique(candidates.cell, return_inverse=True)
-        self.pairs = membership(pair, len(self.listed_cells))
+        self.route_cells, pair = np.unique(candidates.cell, return_inverse=True)
+        self.pairs = membership(pair, len(self.route_cells))
         self.unread_scale = 1.0
         self._only_listed = self._keeps_to_the_list()
-        self.is_used = (np.arange(len(listed)) < len(route_prior.prior)) | (not self._only_listed)
+        self.is_used = (np.arange(len(passed)) < len(route_prior.prior)) | (not self._only_listed)
         self._fit_level(expected)
         change = self._run(rounds or MOST_ROUNDS)
         if change >= CONVERGED and not rounds:
@@ -144,7 +150,9 @@ class MixtureFit:
                 MOST_ROUNDS,
             )
             progress.warn(text)
-        self.lost_trips = int(sum(p.sequences.count[p.shares.each == 0].sum() for p in self.parts))
+        self.lost_trips = int(
+            sum(p.sequences.count[p.shares.per_trip == 0].sum() for p in self.parts)
+        )
         if self.lost_trips:
             text = tr(
                 "{:,} trips were read on roads that lead to no zone, and count towards no flow.",
@@ -173,7 +181,9 @@ class MixtureFit:
 
     def _fit_level(self, expected: ExpectedRoutes) -> None:
         """Set the `level` of the prior's traffic, the `route_group` and the `empty_zones`."""
-        route_prior, reads, share = self.route_prior, self.evidence.reads, expected.share
+        route_prior = self.route_prior
+        reads = self.evidence.reads
+        share = expected.share
         trips = len(reads) - sum(
             np.minimum(part.sequences.misread_plates, part.sequences.lone).sum()
             for part in self.parts
@@ -204,7 +214,8 @@ class MixtureFit:
         """
         if not self.route_prior.generated:
             return not self.has_walks or not self.route_prior.blocked.any()
-        share, listed = self.route_prior.share, len(self.route_prior.prior)
+        share = self.route_prior.share
+        listed = len(self.route_prior.prior)
         would_show = (self.signatures.lengths > 0) & ~np.isin(
             np.arange(len(self.signatures)), self.group[:listed]
         )
@@ -213,8 +224,9 @@ class MixtureFit:
         return len(share) == listed or (not self.has_walks and due > evidence_needed(1))
 
     def _first_demand(self) -> DemandModel:
-        chances, zones = self.parts[0].likelihoods.factors, self.route_prior.roads.zones
-        of_chain = ratio(1.0, chances.per_whole).reshape(zones, zones) if chances else None
+        chances = self.parts[0].likelihoods.factors
+        zones = self.route_prior.roads.zones
+        of_chain = ratio(1.0, chances.per_walk).reshape(zones, zones) if chances else None
         split = RouteSplit(self.route_prior, self.has_walks, self._only_listed)
         # If all trips keep to the listed paths and most pass a sensor, the reads give the total.
         listed = self.route_prior.prior
@@ -284,16 +296,15 @@ class MixtureFit:
         read_paths, read = added(observed)
         progress.reach((steps + 1) / (steps + 2))
         self.unread_trips = unread = self._never_read(read.sum())
-        self.path_trips, self.walk_trips = (
-            read_paths + unread.paths,
-            read.sum() + unread.walks.sum(),
-        )
+        self.path_trips = read_paths + unread.paths
+        self.walk_trips = read.sum() + unread.walks.sum()
         self.by_pair = self.demand.by_pair(self.path_trips, read)
         self.by_pair += unread.walks
         self.resolved_pairs: Array = 0.0
         for at, (part, own, chances) in enumerate(zip(self.parts, observed, self._p_detected())):
-            resolved = part.shares.resolved_pairs(self.pairs, self.listed_cells)
-            own_read, trips = self.demand.by_pair(*own), self.by_pair
+            resolved = part.shares.resolved_pairs(self.pairs, self.route_cells)
+            own_read = self.demand.by_pair(*own)
+            trips = self.by_pair
             if len(self.parts) > 1:
                 paths, walks = part.shares.unread_trips()
                 trips = own_read + self.demand.by_pair(paths, walks * self.unread_limit)
@@ -305,7 +316,7 @@ class MixtureFit:
 
     def resolved_in(self, pairs: Any) -> Array:
         """Return each cell's resolved trips, as walks or on the listed paths that `pairs` has."""
-        each = (part.shares.resolved_pairs(pairs, self.listed_cells) for part in self.parts)
+        each = (part.shares.resolved_pairs(pairs, self.route_cells) for part in self.parts)
         return reduce(np.add, each)
 
     def _count_moves(self, progress: Progress) -> None:
@@ -353,7 +364,8 @@ class MixtureFit:
 
     def _run(self, rounds: int) -> float:
         """Run rounds until the flows converge. Return how much the last one changed them."""
-        roads, change = self.route_prior.roads, np.inf
+        roads = self.route_prior.roads
+        change = np.inf
         before: list[Array] = []
         # The number of rounds is open, so each gets a fifth of what is left of the bar.
         bar = stages(Stage(self._progress, 0.2, 1), [0.8**done for done in range(rounds)])

@@ -96,7 +96,8 @@ def level_of(
     if not prior_total:
         return from_reads
     # The totals are compared in logarithms. Few sensors show the variance only roughly.
-    apart, both = np.log(by_reads / prior_total), variance + TOTAL_ERROR**2
+    apart = np.log(by_reads / prior_total)
+    both = variance + TOTAL_ERROR**2
     if_same_period = SAME_PERIOD * _student(apart, both, len(reads) - 1 + GROUP_SENSORS)
     if_other_period = (1 - SAME_PERIOD) / np.log(OTHER_PERIODS)
     same_period = if_same_period / (if_same_period + if_other_period)

@@ -55,7 +55,8 @@ def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]
         for (origin, _, dest), walk, flow in zip(trips, walks, shares.walks[common].tolist()):
             if walk:
                 flows[origin, dest, tuple(route_prior.roads.arcs[walk].tolist())] += flow
-    sampled, read = route_prior.routes, fit.path_trips - fit.unread_trips.paths
+    sampled = route_prior.routes
+    read = fit.path_trips - fit.unread_trips.paths
     read[: len(route_prior.prior)] = 0
     common = np.argsort(-read, kind="stable")[:MOST_FOUND_ROUTES]
     for at in common[read[common] >= 0.5].tolist():
@@ -63,7 +64,7 @@ def _unlisted_routes(fit: MixtureFit, progress: Progress) -> list[UnlistedRoute]
         flows[int(sampled.origin[at]), int(sampled.dest[at]), arcs] += float(read[at])
     names = route_prior.zones.names
     found = [
-        UnlistedRoute(names[origin], names[dest], round(flow, 3), arcs)
+        UnlistedRoute(origin=names[origin], dest=names[dest], flow=round(flow, 3), arcs=arcs)
         for (origin, dest, arcs), flow in flows.items()
     ]
     new = route_prior.unlisted(Ragged.of([route.arcs for route in found])).tolist()
@@ -113,10 +114,8 @@ def _with_trips_off_the_network(fit: MixtureFit, cells: Array, flows: FlowColumn
 
 def _net_starts(fit: MixtureFit, network: Network) -> Array:
     """Return for each node the trips that start there, less those that end there."""
-    starts, roads = (
-        net_starts(network, fit.route_prior.routes.routes, fit.path_trips),
-        fit.route_prior.roads,
-    )
+    starts = net_starts(network, fit.route_prior.routes.routes, fit.path_trips)
+    roads = fit.route_prior.roads
     if fit.has_walks:
         starts += np.bincount(
             network.tail[roads.arcs[roads.starts[0]]], fit.walked.starts, len(starts)
@@ -160,7 +159,8 @@ def _tell_cuts(cuts: int, study: Study, progress: Progress) -> None:
 
 def _tell_few_reads(fit: MixtureFit, share: float, progress: Progress) -> None:
     """Warn that most trips were not read, and say where the total comes from."""
-    level, prior = fit.level, fit.route_prior.trips_on_roads
+    level = fit.level
+    prior = fit.route_prior.trips_on_roads
     text = tr(
         "The sensors read only {:.0%} of the estimated traffic, so the other flows and the total "
         "depend on the prior.",
@@ -220,7 +220,8 @@ def estimate_all(
     routes = None
     if with_errors:
         with _start_routes(fit, cells, study.paths.od, progress, brief) as finding:
-            paths, by_pair = path_totals(fit), pair_totals(fit, cells)
+            paths = path_totals(fit)
+            by_pair = pair_totals(fit, cells)
             progress.reach(0.77)
             routes = finding.result(Stage(progress, 0.77, 0.9))
         arcs = routes.arcs

@@ -24,7 +24,10 @@ def _flows_of(
     fit: MixtureFit, trips: Array, survey_flows: RouteValues, resolved_share: Array
 ) -> Array:
     """Return the flattened OD matrix of the trips of one period."""
-    demand, part_likelihoods, levels, exposure = fit.demand, [], [], np.zeros(len(resolved_share))
+    demand = fit.demand
+    part_likelihoods = []
+    levels = []
+    exposure = np.zeros(len(resolved_share))
 
     for at, part in enumerate(fit.parts):
         if len(members := trips[fit.part_of[trips] == at]):
@@ -46,10 +49,8 @@ def _flows_of(
         observed = sum(
             (demand.by_pair(*step.observed()) for step in shares), np.zeros(len(exposure))
         )
-        level, weight = (
-            ratio(observed.sum(), exposure.sum()),
-            demand.trip_weight(observed, resolved_share * observed),
-        )
+        level = ratio(observed.sum(), exposure.sum())
+        weight = demand.trip_weight(observed, resolved_share * observed)
         factor = level * gamma_factor(PERIOD_SHAPE, weight * observed, weight * level * exposure)
     paths, walks = added(step.unread_trips() for step in shares)
     flows = observed + demand.by_pair(paths, walks * fit.unread_limit)
@@ -63,11 +64,10 @@ def flows_by_period(
     fit: MixtureFit, periods: Periods, progress: Progress
 ) -> Iterator[tuple[int, Array]]:
     """Yield each period that has trips, with its flattened OD matrix."""
-    period, resolved_share = (
-        periods.of(periods.departures(fit.evidence.trips)),
-        ratio(fit.resolved_pairs, fit.by_pair),
-    )
-    order, survey_flows = period.argsort(kind="stable"), fit.demand.flows()
+    period = periods.of(periods.departures(fit.evidence.trips))
+    resolved_share = ratio(fit.resolved_pairs, fit.by_pair)
+    order = period.argsort(kind="stable")
+    survey_flows = fit.demand.flows()
     groups = np.split(order, run_bounds(period[order])[1:-1])
     for members in progress.through(groups, len(groups), 1):
         yield int(period[members[0]]), _flows_of(fit, members, survey_flows, resolved_share)

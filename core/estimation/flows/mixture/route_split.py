@@ -75,7 +75,8 @@ class RouteSplit:
             total = self.by_pair(weight)[self.pair]
             return np.where(total > 0, ratio(weight, total), expected)
 
-        listed, others = len(route_prior.prior), len(self.pair) - len(route_prior.prior)
+        listed = len(route_prior.prior)
+        others = len(self.pair) - len(route_prior.prior)
         of_listed = route_prior.prior, np.ones(listed), route_prior.candidates.cheapest
         splits = [split(np.pad(weight, (0, others))) for weight in of_listed]
         if only_listed:
@@ -125,7 +126,8 @@ class RouteSplit:
 
     def _update_walk_share(self, observed: RouteValues, exposure: RouteValues) -> None:
         """Scale the walks and the candidates, each to its observed trips."""
-        due, share = self.shares, self.walk_share
+        due = self.shares
+        share = self.walk_share
         on_paths = (1 - share) * ratio(observed.paths.sum(), exposure.paths @ due.paths)
         as_walks = share * ratio(observed.walks.sum(), exposure.walks @ due.walks)
         self.walk_share = float(np.clip(ratio(as_walks, as_walks + on_paths), 1e-9, 1 - 1e-9))

@@ -46,8 +46,10 @@ def _whole_groups(fit: MixtureFit, items: Any) -> tuple[Any, Array]:
     Only the prior divides the trips of one signature, so a part of them is never observed.
     """
     items = (sparse.diags(1.0 * fit.is_used) @ items).tocsr()
-    size, width = np.bincount(fit.group, fit.is_used), items.shape[1]
-    is_seen, present = fit.signatures.lengths > 0, items.sign()
+    size = np.bincount(fit.group, fit.is_used)
+    width = items.shape[1]
+    is_seen = fit.signatures.lengths > 0
+    present = items.sign()
     taken = membership(fit.group, len(size)).T.tocsr() @ present
     taken.data = taken.data == (size * is_seen).repeat(np.diff(taken.indptr))
     taken.eliminate_zeros()
@@ -59,7 +61,9 @@ def _whole_groups(fit: MixtureFit, items: Any) -> tuple[Any, Array]:
 
 def _with_walks(fit: MixtureFit) -> Array:
     """Return for each listed path the factor that adds the walks which happen to follow it."""
-    route_prior, part, boost = fit.route_prior, fit.parts[0], np.ones(len(fit.group))
+    route_prior = fit.route_prior
+    part = fit.parts[0]
+    boost = np.ones(len(fit.group))
     if part.likelihoods.factors:
         chance = sum(
             np.bincount(
@@ -75,13 +79,14 @@ def _with_walks(fit: MixtureFit) -> Array:
         )
         # Sensors that read both ways make these chances inexact, so limit them to the pair's walks.
         following = fit.pairs.T @ (fit.path_trips * (boost - 1))
-        walks = np.maximum(fit.by_pair[fit.listed_cells] - fit.pairs.T @ fit.path_trips, 0)
+        walks = np.maximum(fit.by_pair[fit.route_cells] - fit.pairs.T @ fit.path_trips, 0)
         boost = 1 + (boost - 1) * (fit.pairs @ np.minimum(ratio(walks, following), 1))
     return boost
 
 
 def _volumes(fit: MixtureFit) -> Array:
-    roads, volumes = fit.route_prior.roads, fit.route_prior.candidates.passes.T @ fit.path_trips
+    roads = fit.route_prior.roads
+    volumes = fit.route_prior.candidates.passes.T @ fit.path_trips
     if fit.has_walks:
         volumes[roads.arcs] += np.maximum(roads.volumes(fit.walked), 0)
     return volumes
@@ -98,7 +103,8 @@ def flows_alone(fit: MixtureFit, cells: Array) -> list[FlowColumns]:
 def path_totals(fit: MixtureFit) -> FlowColumns:
     """Return the flows of the listed paths. A walk that follows one counts for that path."""
     boost = _with_walks(fit)
-    trips, items = fit.path_trips * boost, sparse.diags(boost).tocsr()
+    trips = fit.path_trips * boost
+    items = sparse.diags(boost).tocsr()
     resolved = sum(part.shares.resolved(items) for part in fit.parts)
     alone = ((np.bincount(fit.group, fit.is_used) == 1) & (fit.signatures.lengths > 0))[fit.group]
     variance = fit.demand.variance(trips, resolved, 1 / (1 / SHAPE + 1 / fit.demand.pair_shape))
@@ -109,28 +115,32 @@ def path_totals(fit: MixtureFit) -> FlowColumns:
 
 def pair_totals(fit: MixtureFit, cells: Array) -> FlowColumns:
     """Return the flows of some cells of the flattened OD matrix."""
-    trips, (whole, watched) = fit.by_pair[cells], _whole_groups(fit, fit.pairs)
+    trips = fit.by_pair[cells]
+    whole, watched = _whole_groups(fit, fit.pairs)
     shape = np.full(len(cells), fit.demand.pair_shape)
     if fit.empty_zones:
         shape[np.isin(cells, fit.empty_zones.cells)] = EMPTY_PAIR_SHAPE
     variance = fit.demand.variance(trips, fit.resolved_pairs[cells], shape)
     unread = fit.demand.by_pair(*fit.unread_trips)[cells]
     determined = fit.resolved_in(whole)[cells]
-    watched = np.append(watched, False)[places_in(fit.listed_cells, cells)]
+    watched = np.append(watched, False)[places_in(fit.route_cells, cells)]
     return _columns(trips, variance + unread**2 * fit.level.variance, determined, unread, watched)
 
 
 def route_errors_of(fit: MixtureFit, routes: RouteFlows) -> RouteErrors:
     """Return what the standard errors of sums over the `routes` need."""
-    roads, sensor_of = fit.route_prior.roads, np.full(len(fit.route_prior.cost), -1, np.int32)
+    roads = fit.route_prior.roads
+    sensor_of = np.full(len(fit.route_prior.cost), -1, np.int32)
     sensor_of[roads.arcs] = fit.sensor
-    sensors, unseen = routes.arcs.renumbered(sensor_of), np.zeros(len(routes.flow))
+    sensors = routes.arcs.renumbered(sensor_of)
+    unseen = np.zeros(len(routes.flow))
     for at, part in enumerate(fit.parts):
         # The unread trips of a route that passes sensors are mostly known from its read ones.
         unseen += (
             routes.unread @ (routes.cell_part == at) * np.exp(log_sums(sensors, 1 - part.rate))
         )
-    reads, rate = fit.health.reads, fit.health.read_chance(np.ones(len(fit.live)))
+    reads = fit.health.reads
+    rate = fit.health.read_chance(np.ones(len(fit.live)))
     return RouteErrors(
         unseen=ratio(unseen, routes.flow),
         group_size=fit.route_group,
@@ -142,7 +152,8 @@ def route_errors_of(fit: MixtureFit, routes: RouteFlows) -> RouteErrors:
 
 def arc_totals(fit: MixtureFit, routes: RouteFlows, errors: RouteErrors) -> FlowColumns:
     """Return the volume of every arc. A path that loops counts as often as it passes."""
-    roads, volume = fit.route_prior.roads, _volumes(fit)
+    roads = fit.route_prior.roads
+    volume = _volumes(fit)
     has_sensor = np.zeros(len(volume), bool)
     has_sensor[roads.arcs] = (fit.sensor >= 0) & fit.live[fit.sensor]
     drawn = errors.unsettled(routes, routes.arcs, len(volume))
@@ -152,7 +163,12 @@ def arc_totals(fit: MixtureFit, routes: RouteFlows, errors: RouteErrors) -> Flow
     alone = np.bincount(fit.sensor + 1)[fit.sensor + 1] == 1
     in_groups[roads.arcs[alone & has_sensor[roads.arcs]]] = 0
     scale = ratio(volume, drawn.trips)
-    sums = Unsettled(volume, in_groups, scale * drawn.unseen, scale**2 * drawn.unseen_squares)
+    sums = Unsettled(
+        trips=volume,
+        in_groups=in_groups,
+        unseen=scale * drawn.unseen,
+        unseen_squares=scale**2 * drawn.unseen_squares,
+    )
     unread = scale * routes.arcs.loads(np.asarray(routes.unread.sum(axis=1)).ravel(), len(volume))
     if fit.has_walks:  # drivers leave the listed paths, so they may take any road
         watched = np.zeros(len(volume), bool)
@@ -160,8 +176,6 @@ def arc_totals(fit: MixtureFit, routes: RouteFlows, errors: RouteErrors) -> Flow
         determined = (volume - in_groups - unread) * watched
     else:
         whole, watched = _whole_groups(fit, fit.route_prior.candidates.passes)
-        determined, watched = (
-            whole.T @ (fit.path_trips - fit.unread_trips.paths),
-            watched | has_sensor,
-        )
+        determined = whole.T @ (fit.path_trips - fit.unread_trips.paths)
+        watched = watched | has_sensor
     return _columns(volume, errors.variance(sums), determined, unread, watched)

@@ -34,7 +34,9 @@ def intrazonal_demand(study: Study) -> list[tuple[str, str, float]]:
 
 def intrazonal_trips(study: Study, zones: Catchments) -> CellTrips:
     """Return the cells and the trips of `intrazonal_demand`."""
-    names, cells, trips = Ids(zones.names), [], []
+    names = Ids(zones.names)
+    cells = []
+    trips = []
     for origin, dest, demand in intrazonal_demand(study):
         row, column = names.find(origin), names.find(dest)
         if row is not None and column is not None and demand > 0:
@@ -59,7 +61,8 @@ class Margins(NamedTuple):
     @classmethod
     def of(cls, sent: Array, received: Array) -> Margins:
         if not sent.any():
-            sent, received = sent + 1, received + 1
+            sent = sent + 1
+            received = received + 1
         empty = sent + received <= 0
         # However many zones are empty, together they must stay a small part of the traffic.
         room = EMPTY_ZONE_SHARE * min(float((~empty).sum() / max(empty.sum(), 1)), 1)
@@ -68,7 +71,7 @@ class Margins(NamedTuple):
             filled = np.where(trips > 0, trips, room * np.median(trips[trips > 0]))
             return filled / filled.sum()
 
-        return cls(shares(sent), shares(received), empty, room)
+        return cls(sent=shares(sent), received=shares(received), empty=empty, room=room)
 
     def product(self, cells: Array) -> Array:
         """Return the share of all trips that the product of the totals gives to some cells."""
@@ -81,7 +84,8 @@ class Margins(NamedTuple):
 
     def draw_empty_cells(self, trips: int, rng: np.random.Generator) -> Array:
         """Return the distinct cells of some trips from the empty zones, and of as many to them."""
-        zones, empty = np.int64(len(self.empty)), np.flatnonzero(self.empty)
+        zones = np.int64(len(self.empty))
+        empty = np.flatnonzero(self.empty)
         if not len(empty):
             return np.zeros(0, np.int64)
         leaving = rng.choice(empty, trips) * zones + rng.choice(zones, trips, p=self.received)
@@ -106,7 +110,8 @@ def whole_matrix_cells(study: Study, zones: Catchments) -> CellTrips:
     """Return all trips between zones, for a study in which only a sample of the pairs has paths."""
     if study.sample is None:
         return CellTrips(np.zeros(0, np.int64), np.zeros(0))
-    cells, names = study.sample.cells, Ids(zones.names)
+    cells = study.sample.cells
+    names = Ids(zones.names)
     places = (names.find(zone) for zone in cells.zones)
     number = np.array([-1 if place is None else place for place in places], np.int32)
     origin, dest = number[cells.origin], number[cells.dest]

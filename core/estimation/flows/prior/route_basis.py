@@ -79,7 +79,8 @@ def arc_costs(study: Study) -> Array:
 
 def _attached_zones(study: Study, reading: Reading) -> dict[str, list[int]]:
     """Return the nodes of the zones that may have no path: points, connectors or centroids."""
-    network, layer = study.network, study.request.tables.get("zones")
+    network = study.network
+    layer = study.request.tables.get("zones")
     declared = {} if layer is not None or network.nodes.zones else centroid_zones(network)
     if layer is not None:
         # The layer was read before if it was needed, so its faults and notes are not told again.
@@ -124,7 +125,8 @@ def route_basis_of(study: Study, progress: Progress) -> RouteBasis | None:
         return None
     at_zones = np.append(zones.starts.values, zones.stops.values)
     blocked = blocked_nodes(network, at_zones, request.options.through_zones)
-    listed, cost = Sample(paths.arcs, zones.origin, zones.dest), arc_costs(study)
+    listed = Sample(paths.arcs, zones.origin, zones.dest)
+    cost = arc_costs(study)
     # The link times of a model with centroids already hold the delay at its junctions.
     graph = Graph(network, cost, [], blocked, costs_turns=not blocked.any())
     generated = study.unrouted is not None

@@ -69,7 +69,8 @@ class RoutePrior(RouteBasis):
     @cached_property
     def passes(self) -> Any:
         """How often each listed path passes each arc."""
-        passes, paths = self.candidates.passes, len(self.prior)
+        passes = self.candidates.passes
+        paths = len(self.prior)
         entries = passes.indptr[paths]  # a slice of the matrix would be a copy
         parts = passes.data[:entries], passes.indices[:entries], passes.indptr[: paths + 1]
         return sparse.csr_matrix(parts, (paths, passes.shape[1]))
@@ -83,7 +84,8 @@ class RoutePrior(RouteBasis):
         """Return the prior trips between some pairs of zones, if the paths have a `flow`."""
         if flow is None:
             return None
-        size, cells = self.roads.zones**2, ends[:, 0] * np.int64(self.roads.zones) + ends[:, 1]
+        size = self.roads.zones**2
+        cells = ends[:, 0] * np.int64(self.roads.zones) + ends[:, 1]
         matrix = np.bincount(self.pair, flow, size) if self.matrix is None else self.matrix
         trips = matrix[cells].astype(float).round(9 if self.matrix is None else 4)
         for own in (self.intrazonal, self.off_network):
@@ -142,8 +144,10 @@ def _sampled(
     progress: Progress,
 ) -> ExpectedSample:
     """Draw routes for the listed OD pairs, for some `intrazonal` ones and for the empty zones."""
-    zones, rng = basis.zones, np.random.default_rng(0)
-    size, links = len(zones.names), int(study.network.open.sum())
+    zones = basis.zones
+    rng = np.random.default_rng(0)
+    size = len(zones.names)
+    links = int(study.network.open.sum())
     count = SAMPLED_ROUTES_FOR_AREAS if basis.generated and zones.is_area.any() else SAMPLED_ROUTES
     count = min(max(count, 2 * links), MOST_ROUTES_PER_LINK * links)
 

@@ -54,7 +54,8 @@ class UnreadMoves:
     """
 
     def __init__(self, roads: WalkGraph, sensor: Array) -> None:
-        self.roads, self.sensor = roads, sensor
+        self.roads = roads
+        self.sensor = sensor
         self.watched = np.flatnonzero(sensor >= 0)
         self.read_turns = np.flatnonzero(sensor[roads.turns[1]] >= 0)
         of_read = roads.size + roads.zones + sensor
@@ -80,7 +81,10 @@ class Chain:
         self, moves: UnreadMoves, counts: TransitionCounts, rate: Array, progress: Progress
     ) -> None:
         roads, sensor, arcs = moves.roads, moves.sensor, moves.watched
-        self._unread_moves, self.roads, self.sensors, size = moves, roads, len(rate), roads.size
+        self._unread_moves = moves
+        self.roads = roads
+        self.sensors = len(rate)
+        size = roads.size
         self.report_to(progress)
         leaving = np.bincount(roads.turns[0], counts.turns, size)
         leaving = leaving + np.bincount(roads.stops[0], counts.stops, size)
@@ -91,7 +95,8 @@ class Chain:
         )
         self._start = sparse.csc_matrix((self.chances.starts, roads.starts), (size, roads.zones))
         self._stop = sparse.csc_matrix((self.chances.stops, roads.stops), (size, roads.zones))
-        cells, shape = (arcs, sensor[arcs]), (size, len(rate))
+        cells = (arcs, sensor[arcs])
+        shape = (size, len(rate))
         self._share = ratio(leaving[arcs], np.bincount(cells[1], leaving[arcs])[cells[1]])
         self._read = sparse.csc_matrix((rate[cells[1]], cells), shape)
         self._after = sparse.csc_matrix((self._share, cells), shape)
@@ -100,7 +105,9 @@ class Chain:
         self._unread = self._eliminated(self.miss)
 
     def _eliminated(self, miss: Array) -> Elimination:
-        roads, chances, moves = self.roads, self.chances, self._unread_moves
+        roads = self.roads
+        chances = self.chances
+        moves = self._unread_moves
         values = [
             chances.turns * miss[roads.turns[1]],
             chances.starts * miss[roads.starts[0]],
@@ -112,7 +119,8 @@ class Chain:
 
     def report_to(self, progress: Progress) -> None:
         """Move this progress bar from now on."""
-        self._progress, self._passes = progress, 0
+        self._progress = progress
+        self._passes = 0
 
     def _pass(self) -> Progress:
         """Return the next part of the bar. The number of passes is open, so the parts shrink."""
@@ -145,8 +153,11 @@ class Chain:
 
     def factors(self, pairs: tuple[Array, Array]) -> Factors:
         """Return the chances of the first reads, of these pairs of reads, and of the last reads."""
-        zones, sensors, moves = self.roads.zones, self.sensors, self._unread_moves
-        blind, (head, tail) = self._sums(self._unread, 0, zones), self.ends()
+        zones = self.roads.zones
+        sensors = self.sensors
+        moves = self._unread_moves
+        blind = self._sums(self._unread, 0, zones)
+        head, tail = self.ends()
         # The sum from read to read is exact only if each sensor watches a single arc.
         watches_several = np.bincount(moves.sensor[moves.watched]).max(initial=0) > 1
         if sensors > FEW_SENSORS or watches_several:
@@ -177,12 +188,14 @@ class Chain:
         """
         miss = self.miss[:, None]
         for block in self._blocks(self.sensors):
-            ahead, read = self._towards_reads(block), self._read[:, block].toarray("C")
+            ahead = self._towards_reads(block)
+            read = self._read[:, block].toarray("C")
             ahead *= miss
             ahead += read
             yield block.start, ahead, read, np.zeros((self.sensors, read.shape[1]))
         for block in self._blocks(self.roads.zones):
-            ahead, stops = self._unread.towards(block), self._stop[:, block]
+            ahead = self._unread.towards(block)
+            stops = self._stop[:, block]
             at_once = ratio((self._after.T @ stops).toarray(), self._after.T @ ahead)
             ahead *= miss
             ending = (sparse.diags(self.miss) @ stops).toarray("C")
@@ -193,7 +206,9 @@ class Chain:
 
         This is the E step of the chain.
         """
-        roads, moves, zones = self.roads, self._unread_moves, self.roads.zones
+        roads = self.roads
+        moves = self._unread_moves
+        zones = self.roads.zones
         blocks = [
             Block(0, 0, weights.blind),
             Block(0, zones, weights.head),

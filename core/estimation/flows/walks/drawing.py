@@ -22,7 +22,8 @@ def choose(weights: Array, bounds: Array, rows: Array, rng: np.random.Generator)
     """
     sums = np.add.reduceat(weights, bounds[:-1])
     running = np.append(0, ratio(weights, sums.repeat(np.diff(bounds))).cumsum())
-    low, high = running[bounds[rows]], running[bounds[rows + 1]]
+    low = running[bounds[rows]]
+    high = running[bounds[rows + 1]]
     chosen = running.searchsorted(low + rng.random(len(rows)) * (high - low), "right") - 1
     return np.clip(chosen, bounds[rows], bounds[rows + 1] - 1)
 
@@ -35,7 +36,9 @@ def _draw_legs(
     `entering` is the chance of reaching each goal on entering each arc, and `ending` the part of it
     in which the leg ends on that arc. A leg that has no way to its goal ends where it is.
     """
-    legs, found, width = np.arange(len(state)), [], entering.shape[1]
+    legs = np.arange(len(state))
+    found = []
+    width = entering.shape[1]
     options = np.diff(moves.indptr)
     while (going := options[state] > 0).any():
         legs, state, goal = legs[going], state[going], goal[going]
@@ -46,7 +49,9 @@ def _draw_legs(
         weights = moves.data[places] * entering[moves.indices[places], goals.repeat(options[rows])]
         chosen = choose(weights, offsets(options[rows]), same, rng)
         moved = weights[chosen] > NOTHING
-        legs, state, goal = legs[moved], moves.indices[places[chosen[moved]]], goal[moved]
+        legs = legs[moved]
+        state = moves.indices[places[chosen[moved]]]
+        goal = goal[moved]
         found.append((legs, state))
         going = rng.random(len(legs)) * entering[state, goal] >= ending[state, goal]
         legs, state, goal = legs[going], state[going], goal[going]
@@ -60,15 +65,21 @@ def draw_walks(
 
     The walks are in the numbers of the chain's open arcs.
     """
-    size, zones, sensors = chain.roads.size, chain.roads.zones, chain.sensors
+    size = chain.roads.size
+    zones = chain.roads.zones
+    sensors = chain.sensors
     bounds = reads.bounds + np.arange(len(reads) + 1)  # of each walk's legs
     to_read = np.arange(len(reads.values)) + reads.owners
     state, goal = np.zeros((2, bounds[-1]), np.int64)
-    state[bounds[:-1]], state[to_read + 1] = size + origin, size + zones + reads.values
-    goal[to_read], goal[bounds[1:] - 1] = reads.values, sensors + dest
+    state[bounds[:-1]] = size + origin
+    state[to_read + 1] = size + zones + reads.values
+    goal[to_read] = reads.values
+    goal[bounds[1:] - 1] = sensors + dest
 
-    moves, by_goal = chain.moves(), goal.argsort(kind="stable")
-    goals, made = goal[by_goal], [(by_goal[:0], by_goal[:0])]
+    moves = chain.moves()
+    by_goal = goal.argsort(kind="stable")
+    goals = goal[by_goal]
+    made = [(by_goal[:0], by_goal[:0])]
     for first, entering, ending, at_once in chain.goals():
         legs = by_goal[slice(*goals.searchsorted([first, first + entering.shape[1]]))]
         # A walk may stop on the very arc on which it was last read.

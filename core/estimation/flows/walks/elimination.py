@@ -77,7 +77,13 @@ def _overlap(front: Front, block: Block) -> _Overlap | None:
     later = len(front.later)
     rows, columns = slice(later + top, later + bottom), slice(later + left, later + right)
     sources, targets = front.sources[top:bottom], front.targets[left:right]
-    return _Overlap(rows, columns, sources - block.source, targets - block.target, width)
+    return _Overlap(
+        rows=rows,
+        columns=columns,
+        block_rows=sources - block.source,
+        block_columns=targets - block.target,
+        width=width,
+    )
 
 
 def _table(values: Array, row: Array, column: Array, shape: tuple[int, int]) -> Any:
@@ -115,11 +121,14 @@ class Elimination:
     def __init__(
         self, groups: StateGroups, fronts: list[Front], values: Array, progress: Progress
     ) -> None:
-        self._place, self._fronts, self._values = groups.place, fronts, values
+        self._place = groups.place
+        self._fronts = fronts
+        self._values = values
         self._steps: list[_Eliminated] = []
         remains: dict[int, Array] = {}
         for at, front in enumerate(progress.through(fronts, len(fronts), FRONTS_PER_CHECK)):
-            own, later = front.own.stop - front.own.start, len(front.later)
+            own = front.own.stop - front.own.start
+            later = len(front.later)
             cells = np.bincount(front.cells, values[front.moves], front.size(own + later))
             cells = cells.astype(float, copy=False)  # with no moves, numpy counts in whole numbers
             for number, places in front.below:
@@ -136,13 +145,15 @@ class Elimination:
 
     def add_sums(self, block: Block, progress: Progress) -> Array:
         """Add to a block the sums over the walks from its sources to its targets. Return those."""
-        both, flat = zip(self._fronts, self._steps), block.values.reshape(-1)
+        both = zip(self._fronts, self._steps)
+        flat = block.values.reshape(-1)
         for front, step in progress.through(both, len(self._fronts), FRONTS_PER_CHECK):
             if not (shared := _overlap(front, block)):
                 continue
             into = step.into[shared.rows]
             if shared.is_wide:
-                out_of, height = shared.widened(step.out_of), ROW_CELLS // shared.width + 1
+                out_of = shared.widened(step.out_of)
+                height = ROW_CELLS // shared.width + 1
                 for at in range(0, len(into), height):
                     some = slice(at, at + height)
                     block.values[shared.block_rows[some]] += into[some] @ out_of
@@ -158,7 +169,8 @@ class Elimination:
         left: dict[int, Array] = {}
         every = np.arange(len(pairs[0]))
         for at in reversed(range(len(self._fronts))):
-            front, some = self._fronts[at], left.pop(at, every)
+            front = self._fronts[at]
+            some = left.pop(at, every)
             row = column = some = some if len(front.sources) and len(front.targets) else every[:0]
             if len(some):
                 source, target = pairs[0][some], pairs[1][some]
@@ -166,7 +178,9 @@ class Elimination:
                 kept = front.sources.take(row, mode="clip") == source
                 kept &= front.targets.take(column, mode="clip") == target
                 later = len(front.later)
-                some, row, column = some[kept], later + row[kept], later + column[kept]
+                some = some[kept]
+                row = later + row[kept]
+                column = later + column[kept]
             left.update((number, some) for number, _ in front.below)
             yield some, row, column
 
@@ -199,7 +213,8 @@ class Elimination:
             backwards, len(self._fronts), FRONTS_PER_CHECK
         ):
             front, (into, within, out_of) = self._fronts[at], self._steps[at]
-            own, later = len(within), len(front.later)
+            own = len(within)
+            later = len(front.later)
             by_states, by_sources = front.tables(by_remains.pop(at, np.zeros(0)), later)
             by_into = np.concatenate((by_states @ out_of.T, by_sources @ out_of[:, :later].T))
             by_out_of = into[:later].T @ by_states

@@ -37,12 +37,14 @@ def groups_of(moves: tuple[Array, Array], size: int) -> StateGroups:
     factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
     lower = sparse.tril(factors.L, -1, "csc")
     lower.sort_indices()
-    neighbours, parent = np.diff(lower.indptr), np.full(size, size)
+    neighbours = np.diff(lower.indptr)
+    parent = np.full(size, size)
     parent[neighbours > 0] = lower.indices[lower.indptr[:-1][neighbours > 0]]
     roots = np.flatnonzero(neighbours == 0)
     parent[roots[:-1]] = roots[1:]  # so that small separate networks share a group
 
-    members, joins = [1] * (size + 1), list(range(size))
+    members = [1] * (size + 1)
+    joins = list(range(size))
     enough = np.maximum(neighbours, LEAST_GROUP).tolist()
     for state, above in enumerate(parent[:-1].tolist()):
         if members[state] < enough[state]:
@@ -88,7 +90,8 @@ def fronts_of(groups: StateGroups, rows: Array, columns: Array) -> list[Front]:
     A move leads from its row to its column. The states have the first numbers, and the sources
     (rows) and targets (columns) follow them.
     """
-    size, bounds = len(groups.place), groups.bounds.tolist()
+    size = len(groups.place)
+    bounds = groups.bounds.tolist()
     rows, columns = (
         np.where(ends < size, groups.place[np.minimum(ends, size - 1)], ends)
         for ends in (rows, columns)
@@ -101,7 +104,9 @@ def fronts_of(groups: StateGroups, rows: Array, columns: Array) -> list[Front]:
     children: list[list[int]] = [[] for _ in bounds[1:]]
     for at, (start, stop) in enumerate(zip(bounds, bounds[1:])):
         moves = by_group[ends[at] : ends[at + 1]]
-        row, column, lower = rows[moves], columns[moves], [fronts[i] for i in children[at]]
+        row = rows[moves]
+        column = columns[moves]
+        lower = [fronts[i] for i in children[at]]
         states = [np.arange(start, stop), row[row < size], column[column < size]]
         states += [front.later for front in lower]
         all_rows = np.unique(np.concatenate([*states, row, *(size + f.sources for f in lower)]))

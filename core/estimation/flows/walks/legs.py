@@ -24,13 +24,17 @@ def shortest_legs(
     """
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
-    cost, left = np.full(len(start), np.inf), start.argsort(kind="stable")
-    legs, paths, at_once = [left[:0]], [Ragged.of([])], SEARCH_CELLS // graph.shape[0] + 1
+    cost = np.full(len(start), np.inf)
+    left = start.argsort(kind="stable")
+    legs = [left[:0]]
+    paths = [Ragged.of([])]
+    at_once = SEARCH_CELLS // graph.shape[0] + 1
     for limit, stage in zip((*limits, np.inf), stages(progress, [1] * (len(limits) + 1))):
         roots, tree = np.unique(start[left], return_inverse=True)
         for first in stage.through(range(0, len(roots), at_once), len(roots) // at_once + 1, 1):
             block = slice(*tree.searchsorted([first, first + at_once]))
-            some, own = left[block], tree[block] - first
+            some = left[block]
+            own = tree[block] - first
             reached, before = dijkstra(graph, True, roots[first:][:at_once], True, limit=limit)
             cost[some] = reached[own, end[some]]
             done = np.isfinite(cost[some]) | (limit == np.inf)

@@ -21,7 +21,8 @@ SEARCH_LIMITS = 4.0, 9.0, 17.0, 23.0  # of the cost; most legs cost little
 
 def _graph(chain: Chain) -> sparse.csr_matrix:
     """Return the graph of the moves; links, origins and destinations are its vertices."""
-    roads, size = chain.roads, chain.roads.size
+    roads = chain.roads
+    size = chain.roads.size
     tails = np.concatenate((roads.turns[0], size + roads.starts[1], roads.stops[0]))
     heads = np.concatenate((roads.turns[1], roads.starts[0], size + roads.zones + roads.stops[1]))
     chance = np.concatenate(chain.chances) * np.append(chain.miss, np.ones(2 * roads.zones))[heads]
@@ -36,8 +37,10 @@ def likeliest_walks(
 
     `sensor` is each link's sensor, or -1. No sensor may have several links.
     """
-    roads, link_of = chain.roads, {at: link for link, at in enumerate(sensor.tolist())}
-    size, waypoints = roads.size, []
+    roads = chain.roads
+    link_of = {at: link for link, at in enumerate(sensor.tolist())}
+    size = roads.size
+    waypoints = []
     for origin, reads, dest in trips:
         points = [size + origin, *(link_of.get(at, -1) for at in reads), size + roads.zones + dest]
         waypoints.append(points if min(points) >= 0 else [0, 0])
@@ -45,7 +48,8 @@ def likeliest_walks(
     steps = stops.steps
     keys, leg = np.unique(pack_keys(stops.values[steps], stops.values[steps + 1]), False, True)
     legs = shortest_legs(_graph(chain), high_part(keys), low_part(keys), SEARCH_LIMITS, progress)[1]
-    taken, bounds = legs.take(leg), stops.bounds - np.arange(len(stops) + 1)
+    taken = legs.take(leg)
+    bounds = stops.bounds - np.arange(len(stops) + 1)
     # A leg is empty if no road leads to its end, or if it ends where it starts.
     passable = Ragged(bounds, leg).sums(taken.lengths == 0) == 0
     walks = Ragged(taken.bounds[bounds], taken.values)

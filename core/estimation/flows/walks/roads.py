@@ -47,7 +47,8 @@ class WalkGraph:
 
     def __init__(self, network: Network, zones: Catchments, blocked: Array, paths: Ragged) -> None:
         self.arcs = np.flatnonzero(network.open)
-        self.size, self.zones = len(self.arcs), len(zones.names)
+        self.size = len(self.arcs)
+        self.zones = len(zones.names)
         self._number = np.cumsum(network.open, dtype=np.int64) - 1
         tail, head = network.tail[self.arcs], network.head[self.arcs]
         listed = self._distinct_moves(Sample(paths, zones.origin, zones.dest))
@@ -86,7 +87,8 @@ class WalkGraph:
     def _moves(self, trips: Sample) -> Iterator[tuple[Array, Array]]:
         """Yield for the turns, starts and stops their distinct keys, and which each move has."""
         routes = trips.routes
-        arcs, inner = self._number[routes.values], routes.steps
+        arcs = self._number[routes.values]
+        inner = routes.steps
         for first, second in (
             (arcs[:-1][inner], arcs[1:][inner]),
             (arcs[routes.bounds[:-1]], trips.origin),

@@ -32,8 +32,10 @@ class Stations(NamedTuple):
     @property
     def by_sensor(self) -> Array:
         """A row for each sensor with its stations, filled up with -1."""
-        order, count = self.sensor.argsort(kind="stable"), np.bincount(self.sensor)
-        table, sensor = np.full((len(count), count.max()), -1), self.sensor[order]
+        order = self.sensor.argsort(kind="stable")
+        count = np.bincount(self.sensor)
+        table = np.full((len(count), count.max()), -1)
+        sensor = self.sensor[order]
         table[sensor, np.arange(len(order)) - offsets(count)[sensor]] = order
         return table
 
@@ -56,14 +58,17 @@ def _chances(chain: Chain, sequences: Ragged, options: Array) -> tuple[Array, Ar
     The third array has a square of stations for each pair of sensors. The fourth gives for each
     read the square of the step after it.
     """
-    steps, square_of = sequences.steps, np.zeros(len(sequences.values), np.int64)
+    steps = sequences.steps
+    square_of = np.zeros(len(sequences.values), np.int64)
     keys = pack_keys(sequences.values[steps], sequences.values[steps + 1])
     keys, square_of[steps] = np.unique(keys, return_inverse=True)
     one, two = np.broadcast_arrays(
         options[high_part(keys)][:, :, None], options[low_part(keys)][:, None, :]
     )
-    real, squares = (one >= 0) & (two >= 0), np.zeros(one.shape)
-    squares[real], (head, tail) = chain.gaps((one[real], two[real])), chain.ends()
+    real = (one >= 0) & (two >= 0)
+    squares = np.zeros(one.shape)
+    squares[real] = chain.gaps((one[real], two[real]))
+    head, tail = chain.ends()
     return head.sum(axis=0), tail.sum(axis=1), squares, square_of
 
 
@@ -76,27 +81,34 @@ def draw_stations(reads: Ragged, stations: Stations, chain_of: Callable[[], Chai
     options = stations.by_sensor
     if options.shape[1] == 1:
         return StationReads(reads, np.zeros(len(reads)), np.zeros(0, np.int64))
-    (sequences, which), least = reads.distinct(), NOTHING**0.25
+    sequences, which = reads.distinct()
+    least = NOTHING**0.25
     start, end, squares, square_of = _chances(chain_of(), sequences, options)
     option = options[sequences.values]
 
     # For each read and station: in proportion to the chance of the rest of the trip.
-    ahead, last = 1.0 * (option >= 0), sequences.bounds[1:] - 1
+    ahead = 1.0 * (option >= 0)
+    last = sequences.bounds[1:] - 1
     ahead[last] = _normalised(ahead[last] * (end[option[last]] + least))
     for back in range(1, int(sequences.lengths.max())):
         at = last[sequences.lengths > back] - back
         onward = np.einsum("ijk,ik->ij", squares[square_of[at]] + least, ahead[at + 1])
         ahead[at] = _normalised(ahead[at] * onward)
 
-    count, rank, rng = np.bincount(which), np.zeros(len(reads)), np.random.default_rng(0)
+    count = np.bincount(which)
+    rank = np.zeros(len(reads))
+    rng = np.random.default_rng(0)
     order = np.lexsort((rng.random(len(which)), which))
     rank[order] = np.arange(len(order)) - offsets(count)[which[order]]
     number = (rank + rng.random(len(count))[which]) / count[which]
-    drawn, log_chance, impassable = reads.values.copy(), np.zeros(len(reads)), []
+    drawn = reads.values.copy()
+    log_chance = np.zeros(len(reads))
+    impassable = []
     column = np.zeros(len(reads), np.int64)
     for step in range(int(reads.lengths.max())):
         trips = np.flatnonzero(reads.lengths > step)
-        at, each = sequences.bounds[which[trips]] + step, np.arange(len(trips))
+        at = sequences.bounds[which[trips]] + step
+        each = np.arange(len(trips))
         reach = squares[square_of[at - 1], column[trips]] if step else start[option[at]]
         chance = _normalised((reach + least) * ahead[at])
         below = chance.cumsum(axis=1) - chance

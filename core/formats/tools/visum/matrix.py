@@ -52,13 +52,15 @@ def _v_format_cells(source: str, body: Lines) -> MatrixCells:
     number, size = next(words, (1, ""))
     if not size.isdecimal() or len(size) > 6:
         raise _format_error(source, number, tr("the number of zones"))
-    zones, count = [word for _, word in islice(words, int(size))], 0
+    zones = [word for _, word in islice(words, int(size))]
+    count = 0
     for (origin, dest), (number, word) in zip(product(zones, repeat=2), words):
         count += 1
         if word.strip("0.,"):
             yield number, origin, dest, word.replace(",", ".")
     for surplus in words:
-        count, number = count + 1, surplus[0]
+        count = count + 1
+        number = surplus[0]
     if count != int(size) ** 2:
         cause = tr("{:,} cells for {} zones, and found {:,}", int(size) ** 2, size, count)
         raise _format_error(source, number, cause)
@@ -72,7 +74,8 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
     body = takewhile(lambda row: row[1][0][0] != "$", filled)  # The cells end at $NAMES.
     if "M" in flags:
         next(body, None)
-    factor, period = 1.0, []
+    factor = 1.0
+    period = []
     if "N" not in flags:
         head = [*islice(body, 2), (first_line, []), (first_line, [])]
         for (number, cells), width in zip(head, (2, 1)):
@@ -81,7 +84,8 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
                     path.name, number, tr("a period such as 7.00 8.00, and then a factor")
                 )
         factor_cell = Table(path.name, {"factor": [head[1][1][0].replace(",", ".")]}, [head[1][0]])
-        factor, period = float(numbers(factor_cell, "factor", "point")[0]), head[0][1]
+        factor = float(numbers(factor_cell, "factor", "point")[0])
+        period = head[0][1]
     read = _o_format_cells if kind == "O" else _v_format_cells
     table = table_of_cells(path.name, read(path.name, body))
     table.columns["demand"] *= factor

@@ -17,7 +17,8 @@ from ....tables.numbers import numbers
 from ....tables.table import Table
 from ....tables.understood import FORM, TURNS
 
-ENDS, XY = ("FROMNODENO", "TONODENO"), ("XCOORD", "YCOORD")
+ENDS = ("FROMNODENO", "TONODENO")
+XY = ("XCOORD", "YCOORD")
 # The type of private transport systems, in English and German. It includes bicycles.
 PRIVATE = ("prt", "iv")
 
@@ -44,7 +45,8 @@ def _units(tables: dict[str, Table]) -> dict[str, str]:
 
 def _modes(tables: dict[str, Table]) -> dict[str, int | None]:
     """Return the access level (see `tables/modes.py`) of each transport system, by its code."""
-    systems, modes = _table_with(tables, "TSYS", "CODE", "TYPE"), {}
+    systems = _table_with(tables, "TSYS", "CODE", "TYPE")
+    modes = {}
     if not systems:
         return {}
     names = systems.texts("NAME" if "NAME" in systems.columns else "CODE")
@@ -71,10 +73,12 @@ def _shapes(links: Table, nodes: Table, vertices: Table | None) -> list[Shape | 
     node_xy = dict(zip(nodes.texts("NO"), _points(nodes)))
     inner_points: dict[tuple[str, ...], list[Array]] = {}
     if vertices:
-        ends, points = list(zip(*map(vertices.texts, ENDS))), _points(vertices)
+        ends = list(zip(*map(vertices.texts, ENDS)))
+        points = _points(vertices)
         for row in numbers(vertices, "INDEX").argsort(kind="stable").tolist():
             inner_points.setdefault(ends[row], []).append(points[row])
-    shapes, unknown_xy = [], np.full(2, np.nan)
+    shapes = []
+    unknown_xy = np.full(2, np.nan)
     for tail, head in zip(*map(links.texts, ENDS)):
         inner = inner_points.get((tail, head)) or inner_points.get((head, tail), [])[::-1]
         line = np.array([node_xy.get(tail, unknown_xy), *inner, node_xy.get(head, unknown_xy)])
@@ -117,14 +121,13 @@ def zones_of(tables: dict[str, Table]) -> Table | None:
 def links_of(tables: dict[str, Table], reading: Reading) -> Table:
     """Return the table of links, with the other parts of the network attached."""
     links = tables["LINK"]
-    links.crs, links.modes, links.connectors = (
-        _projection(tables),
-        _modes(tables),
-        _connectors(tables),
-    )
+    links.crs = _projection(tables)
+    links.modes = _modes(tables)
+    links.connectors = _connectors(tables)
     links.units = _units(tables)
     if nodes := tables.get("NODE"):
-        nodes.crs, links.nodes = links.crs, [nodes]
+        nodes.crs = links.crs
+        links.nodes = [nodes]
         if _table_with(tables, "NODE", "NO", *XY) and _table_with(tables, "LINK", *ENDS):
             links.shapes = _shapes(
                 links, nodes, _table_with(tables, "LINKPOLY", *ENDS, *XY, "INDEX")

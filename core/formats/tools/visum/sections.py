@@ -69,10 +69,12 @@ def _tables(path: Path, reading: Reading) -> dict[str, Table]:
             name, _, header = line[1:].strip().partition(":")
             separator = next((mark for mark in "\t;," if mark in header), ";")
             names = [_english(column) for column in header.split(separator) if column.strip()]
-            columns, rows = [[] for _ in names], []
+            columns = [[] for _ in names]
+            rows = []
             if names:
                 table = tables[_english(name)] = Table(path.name, dict(zip(names, columns)))
-                table.rows, table.separator = rows, separator
+                table.rows = rows
+                table.separator = separator
                 _note_form(table, name, header.split(separator))
         elif columns and line.strip() and not line.startswith("*"):
             try:
@@ -95,18 +97,23 @@ def _tables(path: Path, reading: Reading) -> dict[str, Table]:
 def read_visum(path: Path, role: str, reading: Reading) -> Table:
     """Return the table for a role. Raise InputError if the file has none."""
     tables = _tables(path, reading)
-    result, wanted = tables.get("LINK"), "$LINK"
+    result = tables.get("LINK")
+    wanted = "$LINK"
     if role == "links":
         result = result and network.links_of(tables, reading)
     elif role == "nodes":
-        result, wanted = tables.get("NODE"), "$NODE"
+        result = tables.get("NODE")
+        wanted = "$NODE"
     elif role == "zones":
-        result, wanted = network.zones_of(tables), "$ZONE"
+        result = network.zones_of(tables)
+        wanted = "$ZONE"
     elif role == "od":
-        result, wanted = demand.demand_of(tables, reading), "$ODPAIR"
+        result = demand.demand_of(tables, reading)
+        wanted = "$ODPAIR"
     elif role == "paths":
         lists = (table for table in tables.values() if _is_path_list(table))
-        result, wanted = next(lists, None) or tables.get("PRTPATHLINK"), "$PRTPATHLINK"
+        result = next(lists, None) or tables.get("PRTPATHLINK")
+        wanted = "$PRTPATHLINK"
         result = result and _without_headings(result)
     elif "COUNTLOCATION" in tables:
         result = _with_sensor_ids(tables["COUNTLOCATION"])
@@ -151,11 +158,16 @@ def _without_headings(table: Table) -> Table:
     columns = dict(table.columns, path_id=[""] * len(table))
     if volumes:
         columns["flow"] = list(columns[volumes[0]])
-    kept, heading, previous, count = [], 0, None, 0
+    kept = []
+    heading = 0
+    previous = None
+    count = 0
     for index in range(len(table)):
         key = [table.columns[name][index] for name in keys]
         if headings[index] and (key != previous or not links[index]):
-            heading, previous, count = index, key, count + 1
+            heading = index
+            previous = key
+            count = count + 1
         for name in [*keys, *["flow"][: len(volumes)]]:
             columns[name][index] = columns[name][heading]
         columns["path_id"][index] = count

@@ -62,7 +62,9 @@ def _drawn(output: Output, places: Places, lines: Callable[[], Iterable[Any]]) -
         return (None if line is None else line_wkb(coordinate_bytes(line)) for line in lines())
 
     if places.drawn:
-        output.kind, output.geometries, output.crs = LINE, geometries, places.space.crs
+        output.kind = LINE
+        output.geometries = geometries
+        output.crs = places.space.crs
     return output
 
 
@@ -72,7 +74,9 @@ def matrix_table(observed: Observed, estimate: TallyCells | None) -> Output:
     keys = cells.keys
     if estimate:
         keys = np.union1d(keys, estimate.keys[estimate.flow >= LEAST_ESTIMATE])
-    at, first, last = places_in(cells.keys, keys), high_part(keys), low_part(keys)
+    at = places_in(cells.keys, keys)
+    first = high_part(keys)
+    last = low_part(keys)
     flow = estimate and np.append(estimate.flow, 0)[places_in(estimate.keys, keys)].round(3)
     output = (
         Output("site_matrix")
@@ -157,7 +161,9 @@ def detail_tables(observed: Observed) -> list[Output]:
 
     A trip belongs to the period of its first read.
     """
-    trips, names, clock = observed.trips, observed.classes.names, observed.clock
+    trips = observed.trips
+    names = observed.classes.names
+    clock = observed.clock
     if not (observed.periods.length or names):
         return []
 
@@ -181,7 +187,8 @@ def detail_tables(observed: Observed) -> list[Output]:
         )
         return _stacked(name, table(observed._replace(trips=trips.take(no_rows))), parts)
 
-    no_rows, found = np.zeros(0, np.int64), matched(trips)
+    no_rows = np.zeros(0, np.int64)
+    found = matched(trips)
     by_sensor = (
         (group, _sensor_rows(observed, members, found))
         for group, members in groups(trips.time, trips.read_class, observed.periods)

@@ -10,19 +10,83 @@ from html import escape
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.language import tr
-from ..estimation.logs.clock import Clock
-from ..estimation.periods import Periods
-from ..estimation.sensors.health import OK, STATES, SensorHealth
-from ..results.output import Output
-from ..tables.moments import HOUR
-from .maps import BLUE, GREY, INK, VERMILION
-from .page import listing, number, paragraph, percent, section
+from ...common.arrays import Array
+from ...common.language import tr
+from ...estimation.logs.clock import Clock
+from ...estimation.logs.reads import LeftOut
+from ...estimation.periods import Periods
+from ...estimation.sensors.health import OK, STATES, SensorHealth
+from ...estimation.trips.build import Changes
+from ...results.output import Output
+from ...tables.moments import HOUR
+from ..maps import BLUE, GREY, INK, VERMILION
+from ..page import listing, number, paragraph, percent, section, table
 
 WIDTH, LEFT, ROW = 820, 150, 15  # pixels: a chart's width, the sensors' labels, a sensor's row
 MOST_SENSORS, MOST_COLUMNS, SHADES = 30, 340, 6  # of the chart of sensor health
 GOOD_GEH = 5  # the customary limit of the GEH statistic for a good match with an hourly count
+
+
+def reads_section(left_out: LeftOut, changes: Changes, trips: int) -> str:
+    outcomes = [
+        (tr("Kept"), changes.kept, tr("They make {:,} trips.", trips)),
+        (
+            tr("Merged"),
+            changes.doubles,
+            tr("The sensor had just read the vehicle, or it stood in view."),
+        ),
+        (tr("Left out"), left_out.off_layout, tr("The row names no sensor of the layout.")),
+        (tr("Left out"), left_out.no_time, tr("The row has no valid time.")),
+        (
+            tr("Left out"),
+            left_out.not_working,
+            tr("The time is outside the working periods of the sensor."),
+        ),
+        (tr("Left out"), left_out.no_plate, tr("The row has no plate, or a word such as NOREAD.")),
+        (
+            tr("Left out"),
+            changes.stand_ins,
+            tr("The plate is read in too many places at once to be one vehicle."),
+        ),
+        (tr("Left out"), changes.outside_period, tr("The trip began outside the period.")),
+        (tr("Left out"), changes.other_classes, tr("The vehicle's class was not chosen.")),
+    ]
+    mended = [
+        (
+            tr("Clock"),
+            changes.shifted,
+            tr("The sensor's clock was wrong, and the time is corrected."),
+        ),
+        (
+            tr("Plate"),
+            changes.respelled,
+            tr("One character was misread, and the read is given to the right vehicle."),
+        ),
+        (
+            tr("Order"),
+            changes.reordered,
+            tr("The recorded order cannot be driven on the roads, so it is corrected."),
+        ),
+    ]
+    rows = [outcomes[0], *(row for row in outcomes[1:] if row[1])]
+    rows.append((tr("All rows"), sum(row[1] for row in outcomes), ""))
+    parts = [table([tr("What happened"), tr("Reads"), tr("Why")], rows, (False, True))]
+    if mended := [row for row in mended if row[1]]:
+        note = tr("Some of these reads were mended first. One read may count in several rows.")
+        parts += [
+            paragraph(note, "note"),
+            table([tr("Mended"), tr("Reads"), tr("Why")], mended, (False, True)),
+        ]
+    if changes.stops or changes.rests:
+        note = tr(
+            "Vehicles paused {:,} times for under two hours. {:,} of these pauses ended a trip, "
+            "and {:,} were rests within one.",
+            changes.stops + changes.rests,
+            changes.stops,
+            changes.rests,
+        )
+        parts.append(paragraph(note, "note"))
+    return section(tr("What became of the reads"), *parts)
 
 
 def _text(x: float, y: float, anchor: str, words: str, colour: str = INK) -> str:
@@ -37,7 +101,8 @@ def _time_axis(periods: Periods, columns: int, left: float, y: float, clock: Clo
     step = int(-(-step // per_day) * per_day) if step > per_day / 2 >= 0.5 else step
     parts = []
     for column in range(0, columns, step):
-        x, words = left + (WIDTH - left) * column / columns, clock.show(periods.start(column))[:-3]
+        x = left + (WIDTH - left) * column / columns
+        words = clock.show(periods.start(column))[:-3]
         parts.append(f'<path stroke="{INK}" d="M{x:.1f} {y}v5"/>')
         if x < WIDTH - 80:
             parts.append(
@@ -70,10 +135,12 @@ def health_section(
     reads = np.bincount(
         sensor.astype(np.int64) * columns + column, minlength=len(table) * columns
     ).reshape(-1, columns)
-    width, parts = (WIDTH - LEFT) / columns, []
+    width = (WIDTH - LEFT) / columns
+    parts = []
     cells: list[list[str]] = [[] for _ in range(SHADES + 1)]
     for row, index in enumerate(shown.tolist()):
-        state, name = health.state[index], table.columns["sensor_id"][index][-14:]
+        state = health.state[index]
+        name = table.columns["sensor_id"][index][-14:]
         label = name if state == OK else f"{name} ({STATES[state]})"
         parts.append(
             _text(LEFT - 6, ROW * row + 11, "end", label, INK if state == OK else VERMILION)
@@ -110,7 +177,8 @@ def health_section(
             "over the whole survey, and not those of a mean day.",
             health.parts.part_time,
         )
-    rows, offset = list(table.rows()), np.abs(table.columns["offset_s"])
+    rows = list(table.rows())
+    offset = np.abs(table.columns["offset_s"])
     worst = np.lexsort((-offset, health.state == OK))
     worst = worst[((health.state != OK) | (offset > 0))[worst]]
     faulty = table.with_rows([rows[index] for index in worst.tolist()])
@@ -128,8 +196,11 @@ def profile_section(totals: dict[int, float], periods: Periods, clock: Clock) ->
     """Return a bar chart of the vehicles that set out in each period."""
     if not totals:
         return ""
-    left, height, columns = 60, 180, max(totals) + 1
-    top, width = max(totals.values()) or 1.0, (WIDTH - left) / columns
+    left = 60
+    height = 180
+    columns = max(totals) + 1
+    top = max(totals.values()) or 1.0
+    width = (WIDTH - left) / columns
     parts = []
     for share in (0, 0.5, 1):
         y = 10 + height * (1 - share)
@@ -143,7 +214,8 @@ def profile_section(totals: dict[int, float], periods: Periods, clock: Clock) ->
     )
     parts.append(f'<path stroke="{BLUE}" stroke-width="{max(0.85 * width, 0.5):.1f}" d="{bars}"/>')
     parts.append(_time_axis(periods, columns, left, height + 10, clock))
-    peak, title = max(totals, key=totals.__getitem__), tr("Traffic by period")
+    peak = max(totals, key=totals.__getitem__)
+    title = tr("Traffic by period")
     note = tr(
         "Each bar shows the vehicles that set out in a period of {:g} minutes. The busiest period "
         "has {:,.0f} vehicles and begins at {}.",

@@ -11,23 +11,23 @@ from itertools import count
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
-from ...estimation.flows.estimate import (
+from ....common.arrays import Array, Ragged
+from ....estimation.flows.estimate import (
     BASES,
     Estimate,
     FlowColumns,
     UnlistedRoute,
     UnmatchedSequence,
 )
-from ...estimation.logs.reads import Reads
-from ...network.model import DIRECTIONS
-from ...study.study import Study
-from ...tables.moments import iso
-from ..output import Output
-from .drawing import with_arcs, with_lines, with_walks
-from .network_tables import link_sequences
-from .observed.trip_tables import POOLED
-from .plan_tables import path_rows
+from ....estimation.logs.reads import Reads
+from ....network.model import DIRECTIONS
+from ....study.study import Study
+from ....tables.moments import iso
+from ...output import Output
+from ..drawing import with_arcs, with_lines, with_walks
+from ..network_tables import link_sequences
+from ..plan_tables import path_rows
+from .trip_tables import POOLED
 
 MOST_UNMATCHED = 1000  # the most rows of the table `unmatched`
 LEAST_VOLUME = 0.005  # a link on no listed path gets a row only from this volume upwards
@@ -65,7 +65,9 @@ def pair_lines(study: Study, flows: Estimate) -> Array:
     if flows.places:
         zones, ends = flows.ends
         return np.array([flows.places[zone] for zone in zones.texts])[ends]
-    paths, network, lines = study.paths, study.network, np.full((len(flows.pairs), 2, 2), np.nan)
+    paths = study.paths
+    network = study.network
+    lines = np.full((len(flows.pairs), 2, 2), np.nan)
     for pair, path in enumerate(np.unique(paths.od, return_index=True)[1].tolist()):
         first, last = (network.arc_parts(int(paths.arcs[path][end])) for end in (0, -1))
         if first and last:
@@ -75,8 +77,10 @@ def pair_lines(study: Study, flows: Estimate) -> Array:
 
 def od_flows_table(study: Study, flows: Estimate) -> Output:
     """Return `od_flows`, with a straight line from each pair's origin to its destination."""
-    paths, size = study.paths, len(flows.pairs)
-    output, (zones, ends) = Output("od_flows"), flows.ends
+    paths = study.paths
+    size = len(flows.pairs)
+    output = Output("od_flows")
+    zones, ends = flows.ends
     for name, zone in zip(("origin", "dest"), ends.T):
         output.add(name, np.array(zones.texts, object)[zone])
     _with_estimates(output, flows.by_pair, np.arange(size))
@@ -91,7 +95,8 @@ def od_flows_table(study: Study, flows: Estimate) -> Output:
 
 def od_matrix_table(flows: Estimate) -> Output:
     """Return the OD flows as a square table, with origins as rows and destinations as columns."""
-    (zones, ends), flow = flows.ends, flows.by_pair.estimate
+    zones, ends = flows.ends
+    flow = flows.by_pair.estimate
     cells = np.full((len(zones),) * 2, 0.0, object)
     cells[ends[:, 1], ends[:, 0]] = np.where(np.isnan(flow), None, flow)
     columns = dict(zip(zones.texts, cells.tolist()))

@@ -7,17 +7,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, ratio
-from ...estimation.answers.questions import Questions, Subset
-from ...estimation.counts.correction import geh
-from ...estimation.counts.count_table import TrafficCounts
-from ...estimation.flows.estimate import Estimate
-from ...estimation.logs.clock import Clock
-from ...estimation.periods import Periods
-from ...network.model import DIRECTIONS
-from ...study.study import Study
-from ..output import Output
-from .drawing import with_arcs
+from ....common.arrays import Array, ratio
+from ....estimation.answers.questions import Questions, Subset
+from ....estimation.counts.correction import geh
+from ....estimation.counts.count_table import TrafficCounts
+from ....estimation.flows.estimate import Estimate
+from ....estimation.logs.clock import Clock
+from ....estimation.periods import Periods
+from ....network.model import DIRECTIONS
+from ....study.study import Study
+from ...output import Output
+from ..drawing import with_arcs
 
 LEAST_FLOW = 5e-4  # a smaller flow gets no row in `od_by_period`
 
@@ -58,7 +58,8 @@ def counts_table(
     The GEH statistic is meant for hourly flows, so `geh_hour` is computed for the mean hour of a
     survey that lasted `hours`.
     """
-    first, estimate = counts.arcs.values[counts.arcs.bounds[:-1]], counts.of(before.arcs.estimate)
+    first = counts.arcs.values[counts.arcs.bounds[:-1]]
+    estimate = counts.of(before.arcs.estimate)
     ways = zip(first.tolist(), counts.arcs.lengths.tolist())
     output = (
         Output("count_check")

@@ -12,10 +12,10 @@ from functools import cache
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...network.model import Network
-from ..output import Output
-from .drawing import with_lines
+from ....common.arrays import Array
+from ....network.model import Network
+from ...output import Output
+from ..drawing import with_lines
 
 ARM_SHARE = 0.4  # the diagram's radius, as a share of the median length of the junction's arms
 LONGEST_ARM = 80.0  # metres
@@ -48,23 +48,27 @@ def turn_curves(network: Network, from_arcs: Array, to_arcs: Array) -> Array:
     # An arm leads away from the junction, so that of the first arc is the opposite arc.
     arcs, arm = np.unique(np.append(from_arcs ^ 1, to_arcs), return_inverse=True)
     ends = np.array([_arm(network, arc) for arc in arcs.tolist()])
-    node, ahead = ends[:, 0], ends[:, 1] - ends[:, 0]
+    node = ends[:, 0]
+    ahead = ends[:, 1] - ends[:, 0]
     drawn = np.isfinite(node[:, 0]) & ahead.any(axis=1)
     # In metres, a degree of longitude is shorter than one of latitude.
-    step, scale = 1e-4, np.full((len(arcs), 2), np.nan)
+    step = 1e-4
+    scale = np.full((len(arcs), 2), np.nan)
     for axis, shift in enumerate(step * np.eye(2)):
         moved = network.space.metric(node[drawn] + shift) - network.space.metric(node[drawn])
         scale[drawn, axis] = np.linalg.norm(moved, axis=1) / step
     scale[:, 1] *= -1 if network.drive_on_left else 1  # mirrors the arms, and later the curves
     ahead = (ahead * scale) @ np.array([1, 1j])  # vectors are complex numbers from here on
     reach = np.abs(ahead)
-    junction, radius = network.tail[arcs], np.full(len(arcs), np.nan)
+    junction = network.tail[arcs]
+    radius = np.full(len(arcs), np.nan)
     rows = np.flatnonzero(drawn)[junction[drawn].argsort(kind="stable")]
     for group in np.split(rows, np.flatnonzero(np.diff(junction[rows])) + 1) if len(rows) else ():
         radius[group] = min(float(np.median(reach[group])), LONGEST_ARM)
     first, second = arm[:count], arm[count:]
     unit = np.cos(np.angle(ahead)) + 1j * np.sin(np.angle(ahead))  # Wine has no complex exp
-    arriving, leaving = -unit[first], unit[second]
+    arriving = -unit[first]
+    leaving = unit[second]
     rightwards = -np.angle(leaving * arriving.conj())
     rightwards[np.abs(rightwards) > 0.99 * np.pi] = -np.pi  # a U-turn is the leftmost
     start = arriving * (-1 - 1j * LANE * (0.7 + _lanes(first, rightwards)))

@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.language import later, tr
-from ..results.job_result import JobResult
-from ..results.output import Output
-from ..study.study import Study
-from .forecast_section import assumptions, forecast_line
+from ...common.arrays import Array
+from ...common.language import later, tr
+from ...results.job_result import JobResult
+from ...results.output import Output
+from ...study.study import Study
+from ..forecast_section import assumptions, forecast_line
+from ..maps import flow_map
+from ..page import figures, listing, number, page, paragraph, percent, section
 from .heat_map import heat_map
-from .maps import flow_map
-from .page import figures, listing, number, page, paragraph, percent, section
 
 LARGEST = 20  # the rows shown of the largest OD flows and of the unmatched trips
 
@@ -38,11 +38,9 @@ class ReportParts(NamedTuple):
 
 def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str, str]]]:
     """Return the title, the first sentences and the key figures."""
-    total, unlisted, rate = (
-        round(summary["total_flow"]),
-        summary["unlisted_share"],
-        summary["detection_rate"],
-    )
+    total = round(summary["total_flow"])
+    unlisted = summary["unlisted_share"]
+    rate = summary["detection_rate"]
     items = [
         (number(summary["trips"]), tr("trips read")),
         (number(total), tr("vehicles estimated")),
@@ -112,7 +110,8 @@ def flows_report(
     command: str, study: Study, arc_flows: Array, result: JobResult, parts: ReportParts
 ) -> str:
     """Return the page."""
-    summary, outputs = result.summary, {output.name: output for output in result.outputs}
+    summary = result.summary
+    outputs = {output.name: output for output in result.outputs}
     title, words, items = _opening(summary)
     if "od_error" in summary:
         title = tr(

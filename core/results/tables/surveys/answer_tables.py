@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, ratio
-from ...estimation.answers.questions import Loads, Movements
-from ...estimation.flows.estimate import Estimate
-from ...network.links.turn_kinds import turn_kinds
-from ...network.model import DIRECTIONS
-from ...study.study import Study
-from ..output import Output
-from .drawing import site_places, with_arcs, with_lines, with_points
+from ....common.arrays import Array, ratio
+from ....estimation.answers.questions import Loads, Movements
+from ....estimation.flows.estimate import Estimate
+from ....network.links.turn_kinds import turn_kinds
+from ....network.model import DIRECTIONS
+from ....study.study import Study
+from ...output import Output
+from ..drawing import site_places, with_arcs, with_lines, with_points
 from .flow_tables import pair_lines
 from .turn_lines import with_turns
 
@@ -49,7 +49,10 @@ class _Rows(NamedTuple):
 
 def _stacked(slices: Iterable[Slice]) -> _Rows:
     """Return the rows of some slices, one after the other."""
-    labels, items, flows, errors = [], [np.zeros(0, np.int64)], [np.zeros(0)], [np.zeros(0)]
+    labels = []
+    items = [np.zeros(0, np.int64)]
+    flows = [np.zeros(0)]
+    errors = [np.zeros(0)]
     for label, flow, error in slices:
         rows = _rows(flow)
         labels += [label] * len(rows)
@@ -63,8 +66,11 @@ class AnswerTables:
     """Makes the tables for one estimate. `streets` holds each link's name."""
 
     def __init__(self, study: Study, flows: Estimate, streets: Sequence[str]) -> None:
-        self._network, self._pairs, self._streets = study.network, flows.pairs, streets
-        self._lines, self._ends = pair_lines(study, flows), flows.ends
+        self._network = study.network
+        self._pairs = flows.pairs
+        self._streets = streets
+        self._lines = pair_lines(study, flows)
+        self._ends = flows.ends
 
     def _ids(self, arcs: Array) -> Iterator[str]:
         return (self._network.ids.texts[arc >> 1] for arc in arcs.tolist())
@@ -97,7 +103,8 @@ class AnswerTables:
 
     def zone_totals(self, by_pair: Array) -> Output:
         """Return `zone_totals`, with a point for each zone where its lines of `od_flows` end."""
-        zones, zone = self._ends[0], self._ends[1].ravel()
+        zones = self._ends[0]
+        zone = self._ends[1].ravel()
         output = Output("zone_totals").add("zone_id", zones.texts)
         for end, name in enumerate(("sent", "received")):
             output.add(name, np.bincount(zone[end::2], by_pair, len(zones)).round(6))
@@ -170,7 +177,8 @@ class AnswerTables:
 
     def turn_flows(self, turns: Movements, node: int | None = None) -> Output:
         """Return `turn_flows` for one node or for all, with the rows of each node together."""
-        network, rows = self._network, _rows(turns.flow, turns.prior)
+        network = self._network
+        rows = _rows(turns.flow, turns.prior)
         nodes = network.head[turns.before[rows]]
         rows = rows[nodes.argsort(kind="stable") if node is None else nodes == node]
         before, after = turns.before[rows], turns.after[rows]

@@ -29,12 +29,15 @@ class RoadLines:
     """
 
     def __init__(self, expected: ExpectedRoutes, xy: Array) -> None:
-        self._expected, self._xy, self._network = expected, xy, expected.roads.network
+        self._expected = expected
+        self._xy = xy
+        self._network = expected.roads.network
         self._lines: dict[int, Array | None] = {}  # by the packed numbers of the two sensors
 
     def _quickest(self, keys: Array) -> Iterator[Array | None]:
         """Yield the line of each packed pair of sensors, or None if no road is known."""
-        network, pairs = self._network, np.column_stack((high_part(keys), low_part(keys)))
+        network = self._network
+        pairs = np.column_stack((high_part(keys), low_part(keys)))
         sequences = Ragged(2 * np.arange(len(keys) + 1), pairs.ravel())
         routes = shortest_routes(sequences, self._expected, Progress())
         arcs, steps = routes.values, routes.steps

@@ -11,11 +11,11 @@ from html import escape
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.language import tr
-from ..tables.ids import distinct_ids
-from .maps import BLUE, GREY, INK, VERMILION
-from .page import paragraph, percent
+from ...common.arrays import Array
+from ...common.language import tr
+from ...tables.ids import distinct_ids
+from ..maps import BLUE, GREY, INK, VERMILION
+from ..page import paragraph, percent
 
 WIDTH, LETTER = 820, 7  # pixels: the picture, and one character
 MOST_PLACES, LONGEST_NAME = 40, 18
@@ -23,7 +23,8 @@ SHADES = 5  # in the legend
 
 
 def _text(x: float, y: float, anchor: str, words: str, style: str = "", turn: bool = False) -> str:
-    place = f'transform="translate({x:.0f} {y:.0f}){" rotate(-90)" * turn}"'
+    rotation = " rotate(-90)" if turn else ""
+    place = f'transform="translate({x:.0f} {y:.0f}){rotation}"'
     return f'<text {place} text-anchor="{anchor}" style="{style}">{escape(words)}</text>'
 
 
@@ -46,12 +47,17 @@ def _box(x: float, y: float, width: float, height: float, value: float, depth: f
 
 def _svg(names: list[str], matrix: Array, title: str) -> str:
     """The depth of colour follows the square root, so that small flows still show."""
-    labels, top_value = list(map(_short, names)), float(np.abs(matrix).max())
-    margin, signed = LETTER * max(map(len, labels)) + 10, bool(matrix.min() < 0)
-    left, longest = margin + 22, len(_figure(top_value, signed))
+    labels = list(map(_short, names))
+    top_value = float(np.abs(matrix).max())
+    margin = LETTER * max(map(len, labels)) + 10
+    signed = bool(matrix.min() < 0)
+    left = margin + 22
+    longest = len(_figure(top_value, signed))
     width = min((WIDTH - left) / len(names), 90)
-    height, turn = min(max(width, 14), 26), margin > width + 8
-    top, small = 22 + (margin if turn else 18), "font-size:12px"
+    height = min(max(width, 14), 26)
+    turn = margin > width + 8
+    top = 22 + (margin if turn else 18)
+    small = "font-size:12px"
     right, bottom = left + width * len(names), top + height * len(names)
     parts = [
         _text((left + right) / 2, 13, "middle", tr("To"), "font-weight:600"),
@@ -67,7 +73,9 @@ def _svg(names: list[str], matrix: Array, title: str) -> str:
         ]
     for row, column in np.argwhere(matrix).tolist():
         value = float(matrix[row, column])
-        x, y, depth = left + width * column, top + height * row, (abs(value) / top_value) ** 0.5
+        x = left + width * column
+        y = top + height * row
+        depth = (abs(value) / top_value) ** 0.5
         figure = _figure(value, signed)
         tip = escape(tr("{} to {}: {}", names[row], names[column], figure))
         parts.append(f"{_box(x, y, width, height, value, depth)}><title>{tip}</title></rect>")
@@ -76,7 +84,8 @@ def _svg(names: list[str], matrix: Array, title: str) -> str:
             parts.append(_text(x + width / 2, y + height / 2 + 4, "middle", figure, style))
     depths = np.array([-1, -0.5, 0.5, 1]) if signed else np.arange(1, SHADES + 1) / SHADES
     for at, depth in enumerate(depths.tolist()):
-        x, value = left + 100 * at, top_value * depth * abs(depth)
+        x = left + 100 * at
+        value = top_value * depth * abs(depth)
         parts += [
             _box(x, bottom + 12, 22, 15, value, abs(depth)) + "/>",
             _text(x + 26, bottom + 24, "start", _figure(float(f"{value:.2g}"), signed), small),

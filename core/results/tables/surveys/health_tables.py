@@ -18,7 +18,9 @@ def health_table(observed: Observed, health: SensorHealth, offset: Array) -> Out
     The column `rate` is the share of its traffic that a sensor read in its working periods, outages
     included. Where too few passes show a sensor's own rate, the rate used for it is taken instead.
     """
-    places, trips, size = observed.places, observed.trips, len(observed.places.ids)
+    places = observed.places
+    trips = observed.trips
+    size = len(observed.places.ids)
     rate = np.where(np.isnan(health.rates.measured), health.rates.used, health.rates.measured)
     first, last = (
         [None if np.isnan(time) else observed.clock.show(time) for time in times]
@@ -40,7 +42,9 @@ def health_table(observed: Observed, health: SensorHealth, offset: Array) -> Out
     )
     if places.drawn:
         points = [point_wkb(x, y) if x == x else None for x, y in places.xy.tolist()]
-        output.kind, output.geometries, output.crs = POINT, points.copy, places.space.crs
+        output.kind = POINT
+        output.geometries = points.copy
+        output.crs = places.space.crs
     return output
 
 

@@ -30,5 +30,7 @@ def change_table(name: str, ids: tuple[str, str], found: Differences, crs: str |
             yield line_wkb(coordinate_bytes(np.vstack(parts))) if parts else None
 
     if any(found.lines):
-        output.kind, output.geometries, output.crs = LINE, geometries, crs
+        output.kind = LINE
+        output.geometries = geometries
+        output.crs = crs
     return output

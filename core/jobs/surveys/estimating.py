@@ -9,36 +9,36 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.background import Background
-from ..common.cores import core_count
-from ..common.errors import InputError
-from ..common.language import tr
-from ..common.limits import require_within
-from ..common.progress import Progress, Stage, stages
-from ..estimation.counts.count_table import read_counts
-from ..estimation.flows.prior.route_basis import route_basis_of
-from ..estimation.flows.prior.route_prior import (
+from ...common.background import Background
+from ...common.cores import core_count
+from ...common.errors import InputError
+from ...common.language import tr
+from ...common.limits import require_within
+from ...common.progress import Progress, Stage, stages
+from ...estimation.counts.count_table import read_counts
+from ...estimation.flows.prior.route_basis import route_basis_of
+from ...estimation.flows.prior.route_prior import (
     RoutePrior,
     route_prior_of,
     route_prior_on,
     with_whole_matrix,
 )
-from ..estimation.logs.log_files import forget_cells, read_reads
-from ..estimation.logs.plates import NO_PLATE
-from ..estimation.logs.reads import LeftOut, Reads
-from ..estimation.pipeline import estimate_survey
-from ..estimation.sensors.layout import read_sensors, with_shared_cameras
-from ..estimation.simulator import simulate as simulate_reads
-from ..forecast.accuracy import with_flows
-from ..forecast.stray import stray_share
-from ..forecast.traffic import simulate_traffic
-from ..results.job_result import JobResult
-from ..results.tables import flow_tables as tables
-from ..study.request import Request
-from ..study.study import prepare
-from .options import Options
-from .surveys.answering import read_questions
-from .surveys.estimate_result import estimate_result
+from ...estimation.logs.log_files import forget_cells, read_reads
+from ...estimation.logs.plates import NO_PLATE
+from ...estimation.logs.reads import LeftOut, Reads
+from ...estimation.pipeline import estimate_survey
+from ...estimation.sensors.layout import read_sensors, with_shared_cameras
+from ...estimation.simulator import simulate as simulate_reads
+from ...forecast.accuracy import with_flows
+from ...forecast.stray import stray_share
+from ...forecast.traffic import simulate_traffic
+from ...results.job_result import JobResult
+from ...results.tables.surveys import flow_tables as tables
+from ...study.request import Request
+from ...study.study import prepare
+from ..options import Options
+from .answering import read_questions
+from .estimate_result import estimate_result
 
 
 def estimate(request: Request) -> JobResult:
@@ -46,10 +46,8 @@ def estimate(request: Request) -> JobResult:
     options = request.settings(Options)
     study = prepare(request, keeps_intrazonal=not options.listed_paths_only)
     asked = read_questions(study)
-    sensors, counts = (
-        read_sensors(study),
-        read_counts(study) if "counts" in request.tables else None,
-    )
+    sensors = read_sensors(study)
+    counts = read_counts(study) if "counts" in request.tables else None
     basis = None if options.listed_paths_only else route_basis_of(study, request.progress)
 
     def complete_prior(progress: Progress) -> RoutePrior | None:
@@ -75,7 +73,8 @@ def estimate(request: Request) -> JobResult:
 
 def simulate(request: Request) -> JobResult:
     """Simulate traffic and the layout's reads, and estimate the flows from those reads."""
-    study, options = prepare(request), request.settings(Options)
+    study = prepare(request)
+    options = request.settings(Options)
     flow, row_flow = study.paths.flow, study.paths.row_flow
     if flow is None or row_flow is None or not flow.any():
         raise InputError(tr("A simulation needs flows, and the paths have none above 0."))
@@ -83,7 +82,8 @@ def simulate(request: Request) -> JobResult:
     study = with_flows(study, flow * options.scale, row_flow * options.scale)
     sensors = read_sensors(study)
     sensors = sensors._replace(rate=np.nan_to_num(sensors.rate, nan=1.0))
-    listed_only, rng = options.listed_paths_only, np.random.default_rng(options.seed)
+    listed_only = options.listed_paths_only
+    rng = np.random.default_rng(options.seed)
     prior_stage, traffic_stage = stages(Stage(request.progress, 0.1, 0.2), (1, 1))
     route_prior = None if listed_only and options.stray == 0 else route_prior_of(study, prior_stage)
     traffic = simulate_traffic(
