@@ -1,7 +1,7 @@
 """The cases that the benchmark runs, and the best known values to compare their results with.
 
-A case names a table of docs/benchmarks.md, a measuring function, an instance and the settings.
-`suite.py` runs `all_cases()`, and `tables.py` lays out its rows from the same lists.
+A case names a table of docs/appendix/benchmarks.md, a measuring function, an instance and the
+settings. `suite.py` runs `all_cases()`, and `tables.py` lays out its rows from the same lists.
 """
 
 from __future__ import annotations

@@ -2,7 +2,7 @@
 
 Each case of `cases.py` is measured by `measure.py` in a fresh process, one at a time. Its record
 is added to out/benchmarks.jsonl at once, so that an interrupted run can be resumed. At the end,
-`tables.py` writes the records into docs/benchmarks.md.
+`tables.py` writes the records into docs/appendix/benchmarks.md.
 """
 
 from __future__ import annotations

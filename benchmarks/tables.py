@@ -1,4 +1,4 @@
-"""Write the measured figures into docs/benchmarks.md.
+"""Write the measured figures into docs/appendix/benchmarks.md.
 
 A record is one case's figures together with its settings. Each function in `WRITERS` makes the
 Markdown of one table from all records. That text replaces what stands between the page's comments
@@ -19,7 +19,7 @@ import cases
 Record = dict[str, Any]
 Records = list[Record]
 COSTS = ["Search (s)", "Whole (s)", "Peak MB"]
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "appendix" / "benchmarks.md"
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

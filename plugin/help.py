@@ -165,18 +165,16 @@ ALGORITHMS = {
 
 # `ui/manual` opens the URLs of this scheme.
 MANUAL_SCHEME = "pathsight-manual"
-# The page in `docs` that an algorithm's Help button opens, where it is not `algorithms`.
+# The page in `docs` that an algorithm's Help button opens, where it is not `plan`.
 MANUAL_PAGES = {
     "importnetwork": "formats",
-    "comparelayouts": "forecast",
-    "comparemethods": "methods",
-    "simulatereads": "flows",
-    "estimateflows": "flows",
-    "matchreads": "matching",
-    "comparesurveys": "matching",
+    "contractorpack": "hand-over",
+    "estimateflows": "process",
+    "matchreads": "process",
+    "comparesurveys": "check",
 }
 
 
 def help_url(algorithm: str) -> str:
     """Return the URL of the manual's page for the algorithm or example model with this id."""
-    return f"{MANUAL_SCHEME}:docs/{MANUAL_PAGES.get(algorithm, 'algorithms')}.md"
+    return f"{MANUAL_SCHEME}:docs/{MANUAL_PAGES.get(algorithm, 'plan')}.md"

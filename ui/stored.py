@@ -1,7 +1,7 @@
 """Store the panel's runs in the QGIS project, as JSON.
 
-Runs are in the entry `PathSight/panel`. Other runs have entries of their own, so that a
-release which knows only plans can still read those. `docs/architecture.md` describes the format. A
+Runs are in the entry `PathSight/panel`. Other runs have entries of their own, so that a release
+which knows only plans can still read those. `docs/appendix/architecture.md` describes the format. A
 change to it needs a new version, and a way to read the earlier ones.
 """
 

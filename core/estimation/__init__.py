@@ -11,5 +11,5 @@ folders follow the data:
 - `counts` reads traffic counts, and corrects the flows by them.
 - `answers` sums over the flows, `checks` tests them, and `change` compares two surveys.
 
-docs/estimator.md has the equations.
+docs/appendix/estimator.md has the equations.
 """

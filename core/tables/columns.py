@@ -315,7 +315,7 @@ class Reading:
 
 
 class MissingColumns(InputError):
-    """A table lacks columns that it needs. `jobs/missing_columns.py` adds the other tables'."""
+    """A table lacks columns that it needs. `jobs/job.py` adds the other tables'."""
 
     def __init__(self, table: Table, *options: str) -> None:
         super().__init__(f"{table.source}: {missing(table, *options)}")

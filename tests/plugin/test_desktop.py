@@ -47,7 +47,7 @@ def test_the_question_is_preset_sets_the_objective_and_follows_it(checks):
 
 
 def test_the_menu_and_the_help_buttons_open_the_manual(checks):
-    pages = ["README.md", "docs/flows.md", "docs/algorithms.md"]
+    pages = ["README.md", "docs/process.md", "docs/plan.md"]
     assert checks[1]["manual"] == ["Manual", True, *pages]
 
 

@@ -16,7 +16,7 @@ from support import ROOT
 
 PAGES = sorted(
     file.relative_to(ROOT).as_posix()
-    for pattern in ("README.md", "CONTRIBUTING.md", "docs/*.md")
+    for pattern in ("README.md", "CONTRIBUTING.md", "docs/**/*.md")
     for file in ROOT.glob(pattern)
 )
 

@@ -86,7 +86,7 @@ def test_each_quoted_message_is_in_the_source():
     assert [phrase for phrase in phrases if not any(phrase in text for text in templates)] == []
 
 
-@pytest.mark.parametrize("name", ["flows", "trips", "forecast", "messages", "glossary"])
+@pytest.mark.parametrize("name", ["plan", "process", "check", "accuracy", "messages"])
 def test_each_flag_stands_beside_the_label_that_the_dialog_shows(name):
     labels = {flag(option): label(option) for option in (*INPUTS, *SPECS, *COLUMNS)}
     named = re.findall(r"(?:\*([^*\n]+)\* \()?`(--[a-z-]+)", page(name))

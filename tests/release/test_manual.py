@@ -2,17 +2,16 @@
 
 import re
 
+import make_reference
 import pytest
 
 from pathsight.core.common.settings import flag
 from pathsight.core.jobs.options import SPECS, label
-from pathsight.core.jobs.sections import by_section
 from pathsight.core.study.input_labels import INPUTS
 from pathsight.core.tables.columns import COLUMNS
 from support import ROOT
 
-INDEX = ROOT / "docs" / "options.md"
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 OPTIONS = [*INPUTS, *SPECS, *COLUMNS]
 LABELS = {flag(name): label(name) for name in OPTIONS}
 CHOICE_LABELS = {
@@ -52,26 +51,15 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def index_sections():
-    """Return the text under each heading of the index, by that heading."""
-    return dict(section.split("\n", 1) for section in prose(INDEX).split("\n## ")[1:])
+@pytest.mark.parametrize("name", make_reference.PAGES)
+def test_the_reference_pages_are_those_of_the_declarations(name):
+    written = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    assert written == make_reference.PAGES[name](), "Run scripts/make_reference.py."
 
 
-def test_the_index_lists_every_option_under_its_section_of_the_dialog():
-    sections = index_sections()
-    for title, names in by_section(OPTIONS).items():
-        assert labelled_flags(sections[title]) == [(label(name), flag(name)) for name in names]
-
-
-def test_the_page_that_the_index_links_to_has_the_label_beside_the_flag():
-    sections, missing = index_sections(), []
-    for title in by_section(OPTIONS):
-        for row in sections[title].splitlines():
-            for option in labelled_flags(row):
-                file = LINK.search(row)[1].partition("#")[0]
-                if option not in labelled_flags(prose(INDEX.with_name(file))):
-                    missing.append((file, *option))
-    assert missing == []
+def test_the_page_of_options_has_every_option():
+    listed = labelled_flags(prose(ROOT / "docs" / "options.md"))
+    assert sorted(listed) == sorted((label(name), flag(name)) for name in OPTIONS)
 
 
 @each_page

@@ -1,7 +1,7 @@
 """Read a page of the manual into a Qt text document.
 
 The pages are the project's own Markdown files, in the same places in a checkout and in the plugin
-ZIP. A page or picture is named by its path from the plugin's folder, such as `docs/flows.md`.
+ZIP. A page or picture is named by its path from the plugin's folder, such as `docs/plan.md`.
 Qt parses the Markdown. This module adds what Qt leaves out: anchors at the headings, and a
 readable style for tables and code.
 """

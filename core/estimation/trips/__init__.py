@@ -1,4 +1,4 @@
 """Turn the reads of a log into trips. Start at `build.py`, which runs the steps in order.
 
-Each step asks the model of a move in `moves`. docs/trips.md describes them for users.
+Each step asks the model of a move in `moves`. docs/process.md describes them for users.
 """

@@ -1,4 +1,4 @@
-"""Models A and B of Yazdi and Shafahi (see docs/sources.md) as integer programmes.
+"""Models A and B of Yazdi and Shafahi (see docs/appendix/sources.md) as integer programmes.
 
 Model A seeks the cheapest plan with full observability, and model B the best plan under a budget. A
 `Model` holds the first four arguments of `highs.minimise`. Its first variables are the links, which

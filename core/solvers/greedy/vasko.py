@@ -2,8 +2,8 @@
 
 A row of the set cover lists the links that tell two paths apart. Each step adds the link whose
 uncovered rows have most weight for its cost. The four variants differ in the function that turns a
-row's length into its weight, and follow Yazdi and Shafahi (see docs/sources.md). If the full matrix
-is too large, rows are found lazily or, under a budget, sampled.
+row's length into its weight, and follow Yazdi and Shafahi (see docs/appendix/sources.md). If the
+full matrix is too large, rows are found lazily or, under a budget, sampled.
 """
 
 from __future__ import annotations

@@ -1,8 +1,8 @@
 """The set cover matrix in full where it fits in memory, and samples of its rows elsewhere.
 
-The matrix is that of Figure 1 in Yazdi and Shafahi (see docs/sources.md). It has a row for each
-path, which lists the path's links, and a row for each pair of paths, which lists the links that
-only one of the two passes. `RowCover` tracks which rows a layout covers.
+The matrix is that of Figure 1 in Yazdi and Shafahi (see docs/appendix/sources.md). It has a row for
+each path, which lists the path's links, and a row for each pair of paths, which lists the links
+that only one of the two passes. `RowCover` tracks which rows a layout covers.
 """
 
 from __future__ import annotations

@@ -23,7 +23,7 @@ from .tallies import quick_tally, tally
 class Pairs(Objective):
     """Minus the number of pairs of paths that share a group and have different labels.
 
-    These pairs are the uncovered rows of Yazdi and Shafahi (see docs/sources.md).
+    These pairs are the uncovered rows of Yazdi and Shafahi (see docs/appendix/sources.md).
     """
 
     def __init__(self, instance: Instance) -> None:

@@ -1,4 +1,4 @@
-"""One worker's Meta-RaPS search, after Lan, DePuy and Whitehouse (see docs/sources.md).
+"""One worker's Meta-RaPS search, after Lan, DePuy and Whitehouse (see docs/appendix/sources.md).
 
 A plan is built greedily, but each link is usually drawn at random from those that are nearly the
 best. If the plan is good enough, the search tries to improve it: it removes some sensors at random,
