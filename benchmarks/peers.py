@@ -83,4 +83,7 @@ def peer(name: str, method: str, time_limit: float) -> Figures:
     instance = reduce_problem(problem)
     chosen, seconds = peer_plan(method, instance, time_limit)
     valid = chosen is not None and not recount(problem, instance.site[chosen]).uncovered_pairs
-    return {"sensors": int(np.sum(chosen)) if valid else None, "seconds": seconds}
+    return {
+        "sensors": int(np.sum(chosen)) if valid and chosen is not None else None,
+        "seconds": seconds,
+    }

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.common.arrays import Array
+from ..core.common.arrays import Floats
 from ..core.common.language import tr
 from ..core.geometry.wkb import parse_wkb
 from ..core.results.output import Output
@@ -31,7 +31,7 @@ def _transformer(source: str, target: str) -> Any:
         return None
 
 
-def transform(xy: Array, source: str, target: str) -> Array | None:
+def transform(xy: Floats, source: str, target: str) -> Floats | None:
     """Return points in the CRS `target`, or None if there is no transformation from `source`."""
     transformer = _transformer(source, target)
     return transformer and np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))

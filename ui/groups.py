@@ -82,7 +82,9 @@ def new_title(title: str, sensors: int | None, taken: list[str]) -> str:
     """Return a title for a run's group, numbered one higher than all titles in use."""
     names = [*taken, *(group.name() for group in run_groups())]
     number = 1 + max(map(run_number, names), default=0)
-    return f"{number}. {title}" + ("" if sensors is None else tr(" ({:,} sensors)", sensors))
+    return f"{number}. {title}" + (
+        "" if sensors is None else tr(" ({:,} [sensor|sensors])", sensors)
+    )
 
 
 def place(

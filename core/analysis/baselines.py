@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from ..model.problem import Problem
 
 
-def _by_rule(problem: Problem, count: int, intercept: bool) -> Array:
+def _by_rule(problem: Problem, count: int, intercept: bool) -> Ints:
     """Add one site at a time: by its volume or, with `intercept`, by the unseen flow over it."""
     sites = problem.sites
     paths_of_site = problem.paths.matrix(len(problem.sites), float).T.tocsr()
@@ -42,12 +42,12 @@ def _by_rule(problem: Problem, count: int, intercept: bool) -> Array:
     return np.flatnonzero(chosen)
 
 
-def busiest(problem: Problem, count: int) -> Array:
+def busiest(problem: Problem, count: int) -> Ints:
     """Return the existing sensors, and up to `count` new ones on the sites with most traffic."""
     return _by_rule(problem, count, False)
 
 
-def most_intercepted(problem: Problem, count: int) -> Array:
+def most_intercepted(problem: Problem, count: int) -> Ints:
     """Return the existing sensors, and up to `count` new ones chosen by greedy flow capture.
 
     Each new sensor goes to the site with the most trips that pass no sensor yet.

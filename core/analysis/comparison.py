@@ -67,7 +67,8 @@ def compare_methods(problem: Problem, search: Search, progress: Progress) -> lis
             values = method, share, len(plan.sensors), plan.recount.uncovered_pairs, plan.seconds
             progress.info(
                 tr(
-                    "{} at {}% of the full plan: {:,} sensors, {:,} uncovered pairs, {:.1f} s",
+                    "{} at {}% of the full plan: {:,} [sensor|sensors], {:,} uncovered "
+                    "[pair|pairs], {:.1f} s",
                     *values,
                 )
             )

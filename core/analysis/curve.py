@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from ..common.language import tr
 from ..common.progress import Progress, Stage
 from ..model.plan import Plan
@@ -59,7 +59,7 @@ def budget_curve(
         stop = replace(search.stop, time_limit=seconds)
         return with_point(solver(task, replace(search, stop=stop), stage))
 
-    def with_budget(budget: float, kept: Array | None = None) -> Problem:
+    def with_budget(budget: float, kept: Ints | None = None) -> Problem:
         """Return the problem under a budget, with the sensors `kept` counted as existing."""
         existing = problem.sites.existing.copy()
         existing[[] if kept is None else kept] = True
@@ -89,7 +89,13 @@ def budget_curve(
         # Under `flow` and `paths`, a plan that identifies nothing more is left out.
         if point[2:] != before[2:] or problem.objective in ("pairs", "error"):
             curve.append((plan, point))
-            progress.info(tr("{:,} sensors identify {:,} paths", point.sensors, point.identified))
+            progress.info(
+                tr(
+                    "{:,} [sensor identifies|sensors identify] {:,} [path|paths]",
+                    point.sensors,
+                    point.identified,
+                )
+            )
     if replans_last and len(curve) > 1:
         return curve
     below = [

@@ -12,7 +12,7 @@ from typing import Optional
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats, Ints, sum_by
 from ..common.progress import Progress
 from ..model.problem import Problem
 from ..solvers.kernels.conflicts import near_pairs
@@ -27,7 +27,7 @@ from .stages import layout_instance, with_one_label
 Loss = tuple[Optional[int], Optional[float]]  # a number of paths, and their flow
 
 
-def losses(problem: Problem, sensors: Array, progress: Progress) -> list[Loss]:
+def losses(problem: Problem, sensors: Ints, progress: Progress) -> list[Loss]:
     """Return for each sensor the number and the flow of the paths identified only while it works.
 
     The flow is None where the paths have no flows. After a cancel, both are None for the remaining
@@ -47,7 +47,7 @@ def losses(problem: Problem, sensors: Array, progress: Progress) -> list[Loss]:
 
 
 def _losses_one_by_one(
-    instance: Instance, weights: list[Array], progress: Progress
+    instance: Instance, weights: list[Floats], progress: Progress
 ) -> Iterator[Sequence[float]]:
     """Yield for each link the sums of `weights` over the paths that only its sensor identifies."""
     objectives = [objective_of(replace(instance, objective="flow", path_value=w)) for w in weights]
@@ -62,7 +62,7 @@ def _losses_one_by_one(
 
 
 def _losses_at_once(
-    instance: Instance, weights: list[Array], progress: Progress
+    instance: Instance, weights: list[Floats], progress: Progress
 ) -> Iterator[Sequence[float]]:
     """Do the same for all links together. This needs signatures that are sets.
 
@@ -78,10 +78,10 @@ def _losses_at_once(
     values = (np.add.reduceat(weight[members], bounds[:-1]) * identified for weight in weights)
     terms = ((value[passing] + value[other]) * mixed for value in values)
     progress.advance(1.0)
-    return zip(*(np.bincount(link, term, instance.n_links).tolist() for term in terms))
+    return zip(*(sum_by(link, term, instance.n_links).tolist() for term in terms))
 
 
-def weak_pairs(problem: Problem, sensors: Array) -> list[tuple[int, int | None, int]]:
+def weak_pairs(problem: Problem, sensors: Ints) -> list[tuple[int, int | None, int]]:
     """Return the pairs of paths that become indistinguishable after too few sensor failures.
 
     Each entry holds two paths and the number of failures that it takes, which is less than the

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, run_bounds
+from ..common.arrays import Ints, Mask, Ragged, run_bounds
 from ..model.problem import Problem
 from ..model.recount import IDENTIFIED, Recount
 from ..solvers.kernels.read_order import differences
@@ -38,7 +38,7 @@ class Group(NamedTuple):
     reason: str
 
 
-def problem_groups(problem: Problem, sensors: Array, counted: Recount) -> list[Group]:
+def problem_groups(problem: Problem, sensors: Ints, counted: Recount) -> list[Group]:
     """Return the ambiguous groups and the unseen one, those with most flow or paths first."""
     members = np.flatnonzero(counted.status != IDENTIFIED)
     if not len(members):
@@ -78,7 +78,7 @@ def problem_groups(problem: Problem, sensors: Array, counted: Recount) -> list[G
 
 
 def _by_order(
-    problem: Problem, paths: Array, free: Array, sets_differ: bool
+    problem: Problem, paths: Ints, free: Mask, sets_differ: bool
 ) -> tuple[int | None, str]:
     """Return a site and a reason for a group in which no free site lies on only some paths.
 

@@ -14,7 +14,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array, offsets, rows_of, spans
+from ..common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    offsets,
+    rows_of,
+    spans,
+    sum_by,
+)
 from ..solvers.kernels.instance import Instance
 from ..solvers.kernels.objectives import Identified
 from ..solvers.kernels.refinement import GroupRanges
@@ -45,15 +53,15 @@ class IdentifiedGains:
         self.gain = self._value(self._cell_sum[: self._cells])
         self.gain += self._gain_off_link(np.array([0]), np.array([n]))
 
-    def _entries(self, paths: Array) -> tuple[Array, Array]:
+    def _entries(self, paths: Ints) -> tuple[Ints, Ints]:
         """Return the entries of some paths, and how many each path has."""
         lengths = self._lengths.take(paths)
         return spans(self._links.bounds.take(paths), lengths), lengths
 
-    def _by_link(self, entries: Array, terms: Array) -> Array:
-        return np.bincount(self._links.values.take(entries), terms, self._instance.n_links)
+    def _by_link(self, entries: Ints, terms: Floats) -> Array:
+        return sum_by(self._links.values.take(entries), terms, self._instance.n_links)
 
-    def _gain_off_link(self, start: Array, size: Array) -> Array:
+    def _gain_off_link(self, start: Ints, size: Ints) -> Array:
         """Return each link's gain from the paths that alone in these groups do not pass it.
 
         Such a link lies on the group's first path or, if that is the one to miss it, on the second.
@@ -74,16 +82,16 @@ class IdentifiedGains:
         values = self._instance.path_value.take(first).repeat(lengths)
         return gain + self._by_link(entries.take(missed), values.take(missed))
 
-    def _sums_at(self, entries: Array) -> Array:
+    def _sums_at(self, entries: Ints) -> Ints:
         return self._cell_sum.take(self._cell.take(entries))
 
-    def _move_to_new_cells(self, movers: Array) -> Array:
+    def _move_to_new_cells(self, movers: Ints) -> Array:
         """Separate these paths from their groups, and return the change in the gains."""
         entries, lengths = self._entries(movers)
         cell = self._cell.take(entries).astype(np.intp)
         self._some_entry[cell] = np.arange(len(cell), dtype=np.int32)
         leader = self._some_entry.take(cell).astype(np.intp)  # one entry stands for each cell
-        moved = np.bincount(leader, (self._n + movers).repeat(lengths), len(cell)).astype(np.int64)
+        moved = sum_by(leader, (self._n + movers).repeat(lengths), len(cell)).astype(np.int64)
         before = self._cell_sum.take(cell)
         divided = ((moved > 0) & (moved < before)).nonzero()[0]
         moved, before = moved.take(divided), before.take(divided)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Ints, Mask
 from ..common.errors import InputError
 from ..common.language import tr
 
@@ -30,7 +30,7 @@ def _combined(aims: Sequence[Array], unit: int) -> list[int]:
     return weights
 
 
-def enclosed_nodes(ends: Array, aims: Sequence[Array], inside: Array, outside: Array) -> Array:
+def enclosed_nodes(ends: Ints, aims: Sequence[Array], inside: Mask, outside: Mask) -> Mask:
     """Mark the nodes on the inner side of the minimum cut between `inside` and `outside`.
 
     `ends` has the two nodes of each edge, and an edge is cut whichever way it runs. Each aim has a

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from ..common.errors import Cancelled
 from ..common.progress import Progress
 from ..model.problem import Problem
@@ -65,7 +65,7 @@ class Ranker:
             gain = partition.gain[links]
             if instance.ordered and isinstance(partition, Partition):
                 links = links[np.argsort(-gain / cost[links], kind="stable")[:SHORTLIST]]
-                gain = np.array([partition.loss(link) for link in links])
+                gain = np.array([partition.loss(link) for link in links.tolist()])
             ratio = gain / cost[links]
             links = links[ratio >= ratio.max() - TINY * max(abs(ratio.max()), 1)]
         return int(
@@ -83,8 +83,8 @@ class Ranker:
 
 
 def installation_order(
-    problem: Problem, sensors: Array, progress: Progress, in_worker: bool = False
-) -> Array:
+    problem: Problem, sensors: Ints, progress: Progress, in_worker: bool = False
+) -> Ints:
     """Return the sensors in the order in which to install them.
 
     Existing sensors come first. Each next one is the one that adds most to the objective for its

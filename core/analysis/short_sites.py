@@ -14,7 +14,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Ints, Mask
 from ..common.language import tr
 from ..common.progress import Progress, SilentStage, Stage
 from ..model.plan import Plan
@@ -57,7 +57,7 @@ def _loss(problem: Problem, yardstick: Plan, plan: Plan) -> float:
     return (before - after) / max(min(abs(before), before - start), TINY)
 
 
-def _only_these(problem: Problem, short: Array, kept: Array) -> Problem:
+def _only_these(problem: Problem, short: Mask, kept: Ints) -> Problem:
     """Return the problem in which the short sites are forbidden, except those in `kept`."""
     barred = short.copy()
     barred[kept] = False
@@ -66,7 +66,7 @@ def _only_these(problem: Problem, short: Array, kept: Array) -> Problem:
     )
 
 
-def _with_these_kept(problem: Problem, kept: Array) -> Problem:
+def _with_these_kept(problem: Problem, kept: Ints) -> Problem:
     """Return the problem of completing a plan that has the new sensors `kept`."""
     sites, goal = problem.sites, problem.goal
     marked = np.isin(np.arange(len(sites)), kept)
@@ -82,7 +82,7 @@ def _with_these_kept(problem: Problem, kept: Array) -> Problem:
 def avoid_short_sites(
     solver: Solver,
     problem: Problem,
-    short: Array,
+    short: Mask,
     tolerance: float,
     search: Search,
     progress: Progress,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, run_bounds
+from ..common.arrays import Ints, Mask, run_bounds
 from ..common.progress import Progress
 from ..model.problem import Problem
 from ..solvers.kernels.instance import Instance, restrict
@@ -24,18 +24,18 @@ class Point(NamedTuple):
     flow_share: float | None
 
 
-def layout_instance(problem: Problem, sensors: Array) -> Instance:
+def layout_instance(problem: Problem, sensors: Ints) -> Instance:
     """Return the solver instance whose only candidate links are these sensors, in this order."""
     return restrict(problem, sensors, problem.sites.price[sensors], np.inf)
 
 
-def with_one_label(instance: Instance, members: Array, bounds: Array) -> Array:
+def with_one_label(instance: Instance, members: Ints, bounds: Ints) -> Mask:
     """Mark the groups whose paths all have one label, and so are identified."""
     label = instance.label[members]
     return np.minimum.reduceat(label, bounds[:-1]) == np.maximum.reduceat(label, bounds[:-1])
 
 
-def stage_curve(problem: Problem, ranked: Array, progress: Progress) -> list[Point]:
+def stage_curve(problem: Problem, ranked: Ints, progress: Progress) -> list[Point]:
     """Return what the first n sensors observe, for evenly spaced n; nothing after a cancel."""
     if not len(ranked):
         return []

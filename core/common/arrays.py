@@ -10,13 +10,27 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from scipy import sparse
 
-Array = Any  # a numpy array; numpy 1.20 cannot spell its element type at run time
+# The types of arrays, by their elements. `Words` are unsigned integers, such as hashes and sets of
+# bits. `Array` is for functions that take any elements.
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
+    Ints = NDArray[np.signedinteger[Any]]
+    Words = NDArray[np.unsignedinteger[Any]]
+    Floats = NDArray[np.float64]
+    Mask = NDArray[np.bool_]
+    Array = NDArray[Any]
+else:  # numpy 1.20 cannot spell the type of the elements at run time
+    Ints = Words = Floats = Mask = Array = np.ndarray
+
+Keys = TypeVar("Keys", Ints, int)
+Numbers = TypeVar("Numbers", Floats, float)
+Record = TypeVar("Record", bound=tuple)
 
 KEY_BITS = 32
 VALUES_AT_ONCE = 500_000  # Longer sequences are worked on in batches, which saves memory.
@@ -24,7 +38,7 @@ SEQUENCES_AT_ONCE = 5000  # in a part of a `Ragged`
 NOTHING = 1e-250  # a chance or a divisor below this counts as 0
 
 
-def pack_keys(high: Array, low: Array) -> Array:
+def pack_keys(high: Ints, low: Ints | int) -> Ints:
     """Join two numbers from 0 to 2^31 into one key that sorts by the first, then by the second.
 
     The width is fixed, since numpy 1.x has 32-bit default integers on Windows.
@@ -32,39 +46,53 @@ def pack_keys(high: Array, low: Array) -> Array:
     return np.asarray(high, np.int64) << KEY_BITS | np.asarray(low, np.int64)
 
 
-def high_part(keys: Array) -> Array:
+def high_part(keys: Keys) -> Keys:
     return keys >> KEY_BITS
 
 
-def low_part(keys: Array) -> Array:
-    return keys & np.int64(2**KEY_BITS - 1)
+def low_part(keys: Keys) -> Keys:
+    low_bits: Any = np.int64(2**KEY_BITS - 1)
+    return keys & low_bits
 
 
-def places_in(known: Array, keys: Array) -> Array:
+def places_in(known: Array, keys: Array) -> Ints:
     """Return each key's place among some sorted ones, or -1. No key may be negative."""
     at = known.searchsorted(keys)
     return np.where(np.append(known, -1)[at] == keys, at, -1)
 
 
-def ratio(top: Array, bottom: Array) -> Array:
+def ratio(top: Array | float, bottom: Array | float) -> Floats:
     """Divide, with 0 where the divisor is as good as 0."""
     some = bottom > NOTHING
     return np.where(some, top, 0.0) / np.where(some, bottom, 1.0)
 
 
-def gamma_factor(shape: float, observed: Array, expected: Array) -> Array:
+def sum_by(
+    group: Array | Sequence[int], values: Array | Sequence[float] | None, groups: int = 0
+) -> Floats:
+    """Add up the values of each group, or else count them. There are at least `groups` sums."""
+    sums: Any = np.bincount(group, values, groups)  # numpy's own type for this is integer
+    return sums
+
+
+def take_rows(record: Record, rows: Ints | Mask | slice) -> Record:
+    """Return some rows of a named tuple whose fields are arrays of one length."""
+    return type(record)(*(column[rows] for column in record))
+
+
+def gamma_factor(shape: float | Floats, observed: Floats, expected: Floats) -> Floats:
     """Return the Poisson-gamma estimate of observed over expected, which is drawn towards 1."""
     return (shape + observed) / (shape + expected)
 
 
-def offsets(lengths: Array) -> Array:
+def offsets(lengths: Ints) -> Ints:
     """Return where each of some consecutive runs starts, and where the last one ends."""
     starts = np.zeros(len(lengths) + 1, np.int64)
     lengths.cumsum(dtype=np.int64, out=starts[1:])
     return starts
 
 
-def spans(starts: Array, lengths: Array) -> Array:
+def spans(starts: Ints, lengths: Ints) -> Ints:
     """Concatenate range(start, start + length) for every start and length."""
     bounds = offsets(lengths)
     places = (starts - bounds[:-1]).repeat(lengths)
@@ -72,21 +100,21 @@ def spans(starts: Array, lengths: Array) -> Array:
     return places
 
 
-def run_bounds(keys: Array) -> Array:
+def run_bounds(keys: Array) -> Ints:
     """Return the offsets of the runs of equal neighbours in `keys`."""
     edge = np.ones(len(keys) + 1, bool)
     np.not_equal(keys[1:], keys[:-1], out=edge[1:-1])
     return edge.nonzero()[0]
 
 
-def _batches(bounds: Array) -> Iterator[tuple[slice, slice]]:
+def _batches(bounds: Ints) -> Iterator[tuple[slice, slice]]:
     """Divide some runs into batches. Yield the runs of each, and the places of their values."""
     cuts = run_bounds(bounds[:-1] // VALUES_AT_ONCE).tolist()
     for start, stop in zip(cuts, cuts[1:]):
         yield slice(start, stop), slice(bounds[start], bounds[stop])
 
 
-def quantiles(group: Array, values: Array, groups: int, shares: Sequence[float]) -> Array:
+def quantiles(group: Ints, values: Floats, groups: int, shares: Sequence[float]) -> Floats:
     """Return some quantiles of each group's values, interpolated; NaN where it has none."""
     ordered = np.append(values[np.lexsort((values, group))], np.nan)
     size = np.bincount(group, minlength=groups)
@@ -95,7 +123,7 @@ def quantiles(group: Array, values: Array, groups: int, shares: Sequence[float])
     return low + place % 1 * (high - low)
 
 
-def random_words(count: int, stream: int) -> Array:
+def random_words(count: int, stream: int) -> Words:
     """Return odd random 64-bit words, the same in every process and run."""
     return np.random.PCG64(stream).random_raw(count) | np.uint64(1)
 
@@ -104,7 +132,7 @@ def random_words(count: int, stream: int) -> Array:
 class Ragged:
     """Sequence `i` is `values[bounds[i]:bounds[i + 1]]`."""
 
-    bounds: Array
+    bounds: Ints
     values: Array
 
     @classmethod
@@ -115,28 +143,28 @@ class Ragged:
     def __len__(self) -> int:
         return len(self.bounds) - 1
 
-    def __getitem__(self, index: int) -> Array:
+    def __getitem__(self, index: int) -> Ints:
         return self.values[self.bounds[index] : self.bounds[index + 1]]
 
     def __iter__(self) -> Iterator[Array]:
         return (self[index] for index in range(len(self)))
 
     @property
-    def lengths(self) -> Array:
+    def lengths(self) -> Ints:
         return self.bounds[1:] - self.bounds[:-1]
 
     @property
-    def owners(self) -> Array:
+    def owners(self) -> Ints:
         """The sequence that each value belongs to."""
         return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
 
     @property
-    def continues(self) -> Array:
+    def continues(self) -> Mask:
         """For each value but the last: whether the next value is of the same sequence."""
         return np.diff(self.owners) == 0
 
     @property
-    def steps(self) -> Array:
+    def steps(self) -> Ints:
         """The places of the values that another value of their sequence follows."""
         return np.flatnonzero(self.continues)
 
@@ -150,7 +178,7 @@ class Ragged:
         ends = (self.bounds.astype(np.int64) * self.values.itemsize).tolist()
         return (raw[start:end] for start, end in zip(ends, ends[1:]))
 
-    def distinct(self) -> tuple[Ragged, Array]:
+    def distinct(self) -> tuple[Ragged, Ints]:
         """Return the distinct sequences, and which of them each sequence is."""
         numbers: dict[bytes, int] = {}
         which = np.array(
@@ -161,7 +189,7 @@ class Ragged:
     def sorted_within(self) -> Ragged:
         return Ragged(self.bounds, self.values[np.lexsort((self.values, self.owners))])
 
-    def take(self, indices: Array) -> Ragged:
+    def take(self, indices: Ints) -> Ragged:
         """Return the sequences at `indices`."""
         starts = self.bounds[indices]
         lengths = self.bounds[indices + 1] - starts
@@ -173,15 +201,15 @@ class Ragged:
             values[places] = self.values.take(spans(starts[some], lengths[some]))
         return Ragged(bounds, values)
 
-    def loads(self, weight: Array, size: int) -> Array:
+    def loads(self, weight: Array, size: int) -> Floats:
         """Add up, for each value from 0 to `size`, the `weight` of the sequences that have it."""
         total = np.zeros(size)
         lengths = self.lengths
         for some, places in _batches(self.bounds):
-            total += np.bincount(self.values[places], weight[some].repeat(lengths[some]), size)
+            total += sum_by(self.values[places], weight[some].repeat(lengths[some]), size)
         return total
 
-    def where(self, keep: Array) -> Ragged:
+    def where(self, keep: Mask) -> Ragged:
         """Keep the values at which `keep` is true."""
         kept = keep.nonzero()[0]
         return Ragged(kept.searchsorted(self.bounds), self.values[kept])
@@ -220,7 +248,7 @@ class Ragged:
             bounds = self.bounds[start : start + SEQUENCES_AT_ONCE + 1]
             yield start, Ragged(bounds - bounds[0], self.values[bounds[0] : bounds[-1]])
 
-    def renumbered(self, numbers: Array) -> Ragged:
+    def renumbered(self, numbers: Ints) -> Ragged:
         """Replace each value v with `numbers[v]`, and drop it if that is negative."""
         parts = (Ragged(part.bounds, numbers.take(part.values)) for _, part in self.parts())
         return joined([part.where(part.values >= 0) for part in parts])
@@ -231,13 +259,13 @@ def joined(parts: Sequence[Ragged]) -> Ragged:
     return Ragged(offsets(lengths), np.concatenate([part.values for part in parts]))
 
 
-def membership(group: Array, width: int, weights: Array = 1.0) -> Any:
+def membership(group: Ints, width: int, weights: Floats | float = 1.0) -> Any:
     """Return a CSR matrix with a row for each member, and its weight in its group's column."""
     cells = np.arange(len(group)), group
     return sparse.csr_matrix((np.ones(len(group)) * weights, cells), (len(group), width))
 
 
-def cell_matrix(values: Array, cells: Sequence[Array], shape: tuple[int, int]) -> Any:
+def cell_matrix(values: Array, cells: Sequence[Ints], shape: tuple[int, int]) -> Any:
     """Return a CSR matrix with values at some rows and columns. Repeated cells are added up.
 
     Use this and not the CSR constructor, which in scipy 1.13.0 neither adds up nor sorts the cells.
@@ -245,7 +273,7 @@ def cell_matrix(values: Array, cells: Sequence[Array], shape: tuple[int, int]) -
     return sparse.coo_matrix((values, tuple(cells)), shape).tocsr()
 
 
-def adjacency(tails: Array, heads: Array, size: int, weights: Array = 1.0) -> Any:
+def adjacency(tails: Ints, heads: Ints, size: int, weights: Floats | float = 1.0) -> Any:
     """Return a graph as a CSR matrix, in which the weights of parallel edges are added up."""
     return cell_matrix(np.ones(len(tails)) * weights, (tails, heads), (size, size))
 

@@ -8,8 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from .language import tr
+
+Value = TypeVar("Value")
 
 
 class InputError(ValueError):
@@ -44,3 +47,10 @@ def within_memory() -> Iterator[None]:
                 "close other programs."
             )
         ) from None
+
+
+def present(value: Value | None) -> Value:
+    """Return a value that the caller has made sure of. It is an internal error if it is None."""
+    if value is None:
+        raise InternalError("a value is missing")
+    return value

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Stage
@@ -71,13 +71,13 @@ def _read(request: Request) -> tuple[Reads, list[Camera], Places]:
         links=[camera.link or None for camera in cameras],
         directions=[camera.direction or None for camera in cameras],
         xy=np.array([camera.point for camera in cameras]),
-        angle=np.array([heading(step) if step else np.nan for step in steps]),
+        angle=np.array([heading(np.array(step)) if step else np.nan for step in steps]),
         space=finder.space,
     )
     return reads._replace(site=number[reads.site], files=files), cameras, places
 
 
-def _stated_rates(request: Request, cameras: list[Camera]) -> Array:
+def _stated_rates(request: Request, cameras: list[Camera]) -> Floats:
     """Return the detection rate that the user gave for each sensor, or NaN."""
     if "sensors" not in request.tables:
         return np.full(len(cameras), request.settings(SurveySettings).detection_rate or np.nan)
@@ -85,7 +85,7 @@ def _stated_rates(request: Request, cameras: list[Camera]) -> Array:
     return np.array([rate[list(camera.rows)].mean() for camera in cameras])
 
 
-def _with_counts(health: SensorHealth, share: Array) -> SensorHealth:
+def _with_counts(health: SensorHealth, share: Floats) -> SensorHealth:
     """Add the rates that the counts show. `share` is each sensor's reads over its count, or NaN."""
     # A count is of the whole survey, while a sensor's own rate is that of the time when it worked.
     measured = share / np.maximum(health.uptime, 1e-9)
@@ -102,7 +102,7 @@ def survey_of_log(request: Request) -> LogSurvey:
     stated = _stated_rates(request, cameras)
     if request.before_work:
         request.before_work(places.drawn)
-    builder = TripBuilder(options, Discs.around(places.xy[:, None], places.space), None, 1)
+    builder = TripBuilder(options, Discs.around(list(places.xy[:, None]), places.space), None, 1)
     trips = builder.build(reads, Stage(progress, 0.3, 0.8))
     in_period, kept = builder.choose(trips, trips.begins, reads)
     tell_changes(builder.changes, places.ids, progress)

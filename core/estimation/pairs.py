@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array, high_part, low_part, pack_keys
+from ..common.arrays import Ints, high_part, low_part, pack_keys
 
 
-def distinct_pairs(first: Array, second: Array) -> tuple[tuple[Array, Array], Array]:
+def distinct_pairs(first: Ints, second: Ints) -> tuple[tuple[Ints, Ints], Ints]:
     """Return the distinct pairs of some small numbers, sorted, and which of them each pair is.
 
     Most pairs with the same first number are equal. So a table holds one pair for each first

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats, Ints
 from ..common.errors import InputError
 from ..common.language import tr
 from ..tables.moments import DAY
@@ -26,17 +26,20 @@ class Periods(NamedTuple):
     length: float | None
     approach: Approach | None = None
 
-    def departures(self, trips: Trips) -> Array:
+    def departures(self, trips: Trips) -> Floats:
         return self.approach.departures(trips) if self.approach and self.length else trips.begins
 
-    def of(self, times: Array) -> Array:
+    def of(self, times: Floats) -> Ints:
         return ((times - self.first) // (self.length or np.inf)).astype(np.int64)
 
-    def start(self, period: Array) -> Array:
+    def start(self, period: int) -> float:
         return self.first + period * (self.length or 0)
 
+    def starts(self, periods: Ints) -> Floats:
+        return self.first + periods.astype(float) * (self.length or 0)
 
-def periods_of(times: Array, minutes: float | None) -> Periods:
+
+def periods_of(times: Floats, minutes: float | None) -> Periods:
     """Return periods of some `minutes`, counted from midnight so that hours begin on the hour."""
     if not len(times):
         return Periods(0.0, minutes and 60 * minutes)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Floats, Ragged
 from ..common.language import tr
 from ..common.progress import Progress, Stage, stages
 from ..study.study import Study
@@ -107,7 +107,7 @@ def _trips_and_sensors(
 
 
 def _for_listed_paths(
-    health: SensorHealth, stated: Array, trips: Trips, progress: Progress
+    health: SensorHealth, stated: Floats, trips: Trips, progress: Progress
 ) -> SensorHealth:
     """Give the sensors their stated rates, or else 1, since this method learns nothing of them."""
     used = np.nan_to_num(stated, nan=1.0)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Floats, Ints, Ragged, sum_by
 from ..common.language import tr
 from ..common.limits import require_within
 from ..study.study import Study
@@ -31,15 +31,15 @@ class Traffic(NamedTuple):
     """Whole vehicles on some routes. The listed paths come first among the routes."""
 
     routes: Ragged
-    pair: Array  # per route: its OD pair
-    vehicles: Array
+    pair: Ints  # per route: its OD pair
+    vehicles: Ints
     # The OD pairs that no listed path has. `pair` numbers them after the listed pairs.
     new_pairs: tuple[tuple[str, str], ...] = ()
 
-    def by_pair(self, study: Study, pairs: Sequence[tuple[str, str]]) -> Array:
+    def by_pair(self, study: Study, pairs: Sequence[tuple[str, str]]) -> Floats:
         """Return the vehicles of each of some OD pairs."""
         names = [*study.paths.pairs, *self.new_pairs]
-        vehicles = dict(zip(names, np.bincount(self.pair, self.vehicles, len(names)).tolist()))
+        vehicles = dict(zip(names, sum_by(self.pair, self.vehicles, len(names)).tolist()))
         return np.array([vehicles.get(pair, 0.0) for pair in pairs])
 
     def share_beyond(self, listed: int) -> float:
@@ -48,8 +48,8 @@ class Traffic(NamedTuple):
 
 
 def _returns(
-    pairs: Sequence[tuple[str, str]], pair: Array, share: float, rng: np.random.Generator
-) -> tuple[Array, Array]:
+    pairs: Sequence[tuple[str, str]], pair: Ints, share: float, rng: np.random.Generator
+) -> tuple[Ints, Ints]:
     """Pair some trips with one that starts where they end: the way back, if any is left."""
     if not share:
         return pair[:0], pair[:0]
@@ -72,7 +72,7 @@ def _returns(
     return first, second
 
 
-def simulate(study: Study, traffic: Traffic, rate: Array, rng: np.random.Generator) -> Reads:
+def simulate(study: Study, traffic: Traffic, rate: Floats, rng: np.random.Generator) -> Reads:
     """Return the reads of some traffic, including those that have no plate.
 
     `rate` is the detection rate of each site, and 0 where there is no sensor.
@@ -80,7 +80,9 @@ def simulate(study: Study, traffic: Traffic, rate: Array, rng: np.random.Generat
     options = study.request.settings(SurveySettings)
     paths = Ragged(traffic.routes.bounds, study.site_of[traffic.routes.values])
     places = Ragged(paths.bounds, np.arange(len(paths.values))).where(rate[paths.values] > 0)
-    require_within(tr("The simulation"), "rows", traffic.vehicles @ np.maximum(places.lengths, 1.0))
+    require_within(
+        tr("The simulation"), "rows", float(traffic.vehicles @ np.maximum(places.lengths, 1.0))
+    )
     path = rng.permutation(np.repeat(np.arange(len(paths)), traffic.vehicles))
     passes = places.take(path)
     site = paths.values[passes.values]

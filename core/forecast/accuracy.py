@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats, Ints
 from ..common.language import tr
 from ..common.progress import Progress, SilentStage, stages
 from ..estimation.counts.correction import corrected
@@ -61,7 +61,7 @@ class Forecast(NamedTuple):
 NO_FORECAST = dict.fromkeys(Forecast._fields)
 
 
-def with_flows(study: Study, flow: Array, row_flow: Array | None) -> Study:
+def with_flows(study: Study, flow: Floats, row_flow: Floats | None) -> Study:
     """Return the study with other flows, per distinct path and per row of the path table.
 
     Its problem has the OD pairs of the zones, as the estimator needs, also if there are sectors.
@@ -166,7 +166,7 @@ class Forecaster:
         return np.random.default_rng([self.study.request.options.seed, stream])
 
     def errors(
-        self, study: Study, sensors: Array, progress: Progress, rates: Array | None = None
+        self, study: Study, sensors: Ints, progress: Progress, rates: Floats | None = None
     ) -> Forecast:
         """Simulate the reads of `sensors`, estimate the flows, and return their errors.
 
@@ -181,7 +181,7 @@ class Forecaster:
         return Forecast(*errors, mean_rate, stray, self.sectors.in_use if self.sectors else None)
 
     def _survey_errors(
-        self, study: Study, sensors: Array, rate: Array, progress: Progress
+        self, study: Study, sensors: Ints, rate: Floats, progress: Progress
     ) -> Errors:
         study = with_flows(study, self._flow, None)
         is_first = not self._traffic
@@ -197,7 +197,7 @@ class Forecaster:
         return errors_of(study, traffic, flows, self.sectors)
 
     def _full_errors(
-        self, study: Study, traffic: Traffic, sensors: Array, rate: Array, progress: Progress
+        self, study: Study, traffic: Traffic, sensors: Ints, rate: Floats, progress: Progress
     ) -> Errors:
         prior_stage, progress = stages(progress, (not isinstance(self.basis, RoutePrior), 3))
         route_prior = self._route_prior(prior_stage)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, ratio
+from ..common.arrays import Floats, Ints, ratio, sum_by
 from ..estimation.flows.prior.route_basis import RouteBasis
 from .constants import BISECTION_STEPS, MAX_SIGMA
 
@@ -19,13 +19,13 @@ from .constants import BISECTION_STEPS, MAX_SIGMA
 class Drifted(NamedTuple):
     """Whole trips for each listed OD pair, and the number of trips between other pairs."""
 
-    trips: Array
+    trips: Ints
     new_trips: int
     sigma: float  # of the lognormal factors
 
 
 def drifted(
-    prior: Array, drift: float, sampled: Array | None, new_share: float, rng: np.random.Generator
+    prior: Floats, drift: float, sampled: Floats | None, new_share: float, rng: np.random.Generator
 ) -> Drifted:
     """Return trips with the total of the prior, against which the prior has the error `drift`.
 
@@ -54,7 +54,7 @@ def drifted(
     return Drifted(trips, new_trips, sigma)
 
 
-def missing_pairs(basis: RouteBasis, sample_size: float) -> Array:
+def missing_pairs(basis: RouteBasis, sample_size: float) -> Floats:
     """Return a weight for each cell of the flattened OD matrix that a sample of trips lacks.
 
     The zones' totals lead one to expect m sampled trips in a cell. If that mean is exponentially
@@ -63,7 +63,7 @@ def missing_pairs(basis: RouteBasis, sample_size: float) -> Array:
     """
     _, origin, dest = basis.listed
     zones = len(basis.zones.names)
-    totals = (np.bincount(side, basis.prior, zones) for side in (origin, dest))
+    totals = (sum_by(side, basis.prior, zones) for side in (origin, dest))
     expected = sample_size * np.outer(*totals)
     if not (origin == dest).any():
         np.fill_diagonal(expected, 0)

@@ -19,7 +19,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged, joined, membership, offsets, pack_keys, ratio
+from ..common.arrays import (
+    Floats,
+    Ints,
+    Ragged,
+    joined,
+    membership,
+    offsets,
+    pack_keys,
+    ratio,
+    sum_by,
+)
 from ..common.progress import Progress
 from ..estimation.counts.constants import COUNT_ERROR
 from ..estimation.counts.count_table import TrafficCounts
@@ -49,8 +59,8 @@ class Routes(NamedTuple):
     """The listed paths and then some unlisted routes, each with its OD pair and share of trips."""
 
     arcs: Ragged
-    pair: Array
-    share: Array
+    pair: Ints
+    share: Floats
 
 
 def _routes(forecaster: Forecaster, rng: np.random.Generator, progress: Progress) -> Routes:
@@ -74,14 +84,14 @@ def _routes(forecaster: Forecaster, rng: np.random.Generator, progress: Progress
 
 
 def variance_left(
-    routes: Ragged, label: Array, flow: Array, variance: Array, counts: TrafficCounts, n_arcs: int
-) -> Array:
+    routes: Ragged, label: Ints, flow: Floats, variance: Floats, counts: TrafficCounts, n_arcs: int
+) -> Floats:
     """Return the share of each label's `variance` that remains once the counts are known.
 
     `label` gives each route's OD pair or path, and `flow` its trips. The labels are independent,
     and the counts update them by generalised least squares. A count has the estimator's error.
     """
-    total = np.bincount(label, flow)
+    total = sum_by(label, flow)
     passing = routes.matrix(n_arcs, float, True) @ counts.arcs.matrix(n_arcs, float).T
     passes = (membership(label, len(total), ratio(flow, total[label])).T @ passing).tocsr()
     covariance = (sparse.diags(variance) @ passes).tocsr()
@@ -96,7 +106,7 @@ def variance_left(
     return np.clip(1 - ratio(np.concatenate(explained), variance), MIN_VARIANCE_SHARE, 1)
 
 
-def _weights(forecaster: Forecaster, routes: Routes, label: Array) -> Array:
+def _weights(forecaster: Forecaster, routes: Routes, label: Ints) -> Floats:
     """Return for each route the prior's standard error per trip, for the flow of its label.
 
     As in the estimator, a flow with the mean m has the variance m + m^2 / SHAPE. If the prior is a
@@ -105,7 +115,7 @@ def _weights(forecaster: Forecaster, routes: Routes, label: Array) -> Array:
     """
     flow = routes.share * forecaster.trips
     sampled = trips_by_pair(forecaster.as_read)
-    mean = np.bincount(label, flow)
+    mean = sum_by(label, flow)
     scaled_up = 0 if sampled is None else flow.sum() / sampled.sum()
     variance = (1 + scaled_up) * mean + mean**2 / SHAPE
     if counts := forecaster.counts:
@@ -114,7 +124,7 @@ def _weights(forecaster: Forecaster, routes: Routes, label: Array) -> Array:
     return np.sqrt(ratio(variance, mean * (mean + 1)))[label]
 
 
-def _zones(forecaster: Forecaster) -> Array:
+def _zones(forecaster: Forecaster) -> Ints:
     """Return the numbers of the origin and the destination of each OD pair, or of their sectors."""
     pairs = forecaster.study.paths.pairs
     if forecaster.sectors:
@@ -123,8 +133,8 @@ def _zones(forecaster: Forecaster) -> Array:
 
 
 def _trip_ends(
-    sites: Ragged, zones: Array, weight: Array, rate: Array, rng: np.random.Generator
-) -> tuple[Ragged, Array]:
+    sites: Ragged, zones: Ints, weight: Floats, rate: Floats, rng: np.random.Generator
+) -> tuple[Ragged, Ints]:
     """Draw trips from some routes by their `weight`, and return the sites and zones of their ends.
 
     `zones` has each route's origin and destination. A site stays with the chance `rate`, and only

@@ -10,7 +10,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, offsets, pack_keys, spans
+from ..common.arrays import (
+    Floats,
+    Ints,
+    Ragged,
+    offsets,
+    pack_keys,
+    spans,
+    sum_by,
+)
 from ..common.progress import Progress, stages
 from ..estimation.flows.prior.route_basis import RouteBasis
 from ..routing.parallel_sampling import sample_in_pieces
@@ -33,14 +41,14 @@ def is_large(study: Study, basis: RouteBasis | None) -> bool:
     return len(study.paths.arcs.values) > MAX_PATH_LINKS or arcs_by_zones > MAX_ARCS_BY_ZONES
 
 
-def _drawn_nodes(nodes: Ragged, weight: Array) -> Ragged:
+def _drawn_nodes(nodes: Ragged, weight: Floats) -> Ragged:
     """Return each zone's nodes, repeated in proportion to their weights within the zone."""
-    share = weight / np.bincount(nodes.owners, weight)[nodes.owners]
+    share = weight / sum_by(nodes.owners, weight)[nodes.owners]
     repeats = np.ceil(share * NODE_REPEATS * nodes.lengths[nodes.owners]).astype(np.int64)
     return Ragged(offsets(nodes.sums(repeats)), nodes.values.repeat(repeats))
 
 
-def _node_weights(study: Study, basis: RouteBasis) -> list[Array]:
+def _node_weights(study: Study, basis: RouteBasis) -> list[Floats]:
     """Return the weights of the nodes at which each zone's trips start, and at which they end.
 
     Most of a zone's weight goes to the ends of its listed paths, unless those were generated.
@@ -55,8 +63,8 @@ def _node_weights(study: Study, basis: RouteBasis) -> list[Array]:
     weights = []
     for nodes, zone, node in sides:
         place = pack_keys(nodes.owners, nodes.values).searchsorted(pack_keys(zone, node))
-        share = basis.prior / np.bincount(zone, basis.prior)[zone]
-        listed = np.bincount(place, share, len(nodes.values)) * (not basis.generated)
+        share = basis.prior / sum_by(zone, basis.prior)[zone]
+        listed = sum_by(place, share, len(nodes.values)) * (not basis.generated)
         weights.append(listed + EVEN_NODE_WEIGHT / nodes.lengths[nodes.owners])
     return weights
 
@@ -85,7 +93,7 @@ class Drivers:
         self._workers = study.request.options.workers
 
     def between(
-        self, origin: Array, dest: Array, progress: Progress, sigma: float = DRIVER_SIGMA
+        self, origin: Ints, dest: Ints, progress: Progress, sigma: float = DRIVER_SIGMA
     ) -> Ragged:
         """Return a route for each origin and destination. It is empty if there is none."""
         roads = self._roads
@@ -95,7 +103,7 @@ class Drivers:
         trees = max(FEWEST_TREES - len(np.unique(origin)), 1)
         return sample_in_pieces(roads, (origin, dest), rng, sigma, trees, self._workers, progress)
 
-    def like(self, paths: Array, stray: float, sigma: float, progress: Progress) -> Ragged:
+    def like(self, paths: Ints, stray: float, sigma: float, progress: Progress) -> Ragged:
         """Return a route between the zones of each of some listed paths.
 
         `sigma` is that of each driver's factors on the costs. If too few routes are unlisted to
@@ -110,8 +118,8 @@ class Drivers:
 
 
 def _partners(
-    arcs: Ragged, zone: Array, share: Array, places: Array, rng: np.random.Generator
-) -> Array:
+    arcs: Ragged, zone: Ints, share: Floats, places: Ints, rng: np.random.Generator
+) -> Ints:
     """Draw for some places in `arcs.values` one with the same arc, on a path of the same zone."""
     key = pack_keys(zone[arcs.owners], arcs.values)
     order = key.argsort(kind="stable")
@@ -121,7 +129,7 @@ def _partners(
     return order[np.clip(drawn, low, high - 1)]
 
 
-def spliced_routes(basis: RouteBasis, like: Array, rng: np.random.Generator) -> Ragged:
+def spliced_routes(basis: RouteBasis, like: Ints, rng: np.random.Generator) -> Ragged:
     """Return a route that is joined from pieces of listed paths, for each of the paths `like`.
 
     It keeps a random middle part of its path. Before that it follows a path from the same origin,

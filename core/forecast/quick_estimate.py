@@ -18,7 +18,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import NOTHING, Array, Ragged, cell_matrix, gamma_factor, pack_keys, ratio
+from ..common.arrays import (
+    NOTHING,
+    Floats,
+    Ints,
+    Ragged,
+    cell_matrix,
+    gamma_factor,
+    pack_keys,
+    ratio,
+    sum_by,
+)
+from ..common.errors import present
 from ..common.progress import Progress, stages
 from ..estimation.flows.mixture.constants import FIRST_MATRIX_WEIGHTS, FIRST_UNLISTED_SHARE, SHAPE
 from ..estimation.flows.mixture.demand_model import model_variance
@@ -35,8 +46,8 @@ from .traffic import EstimatedFlows
 class OdPairs(NamedTuple):
     """The listed OD pairs and then any others, each with its two zones and its prior trips."""
 
-    zones: Array
-    prior: Array
+    zones: Ints
+    prior: Floats
 
 
 class QuickFit:
@@ -55,13 +66,13 @@ class QuickFit:
         pairs: OdPairs,
         reads: ReadTrips,
         plausible: Plausible,
-        walk_detected: Array,
-        rate: Array,
+        walk_detected: Floats,
+        rate: Floats,
         progress: Progress,
     ) -> None:
         matching_stage, fitting_stage = stages(progress, (1, 1))
         sequences, self._count, _ = reads
-        prior = study.problem.flow
+        prior = present(study.problem.flow)
         self._od = study.paths.od
         signatures, self._group = passes.distinct()
         zones, self._prior = pairs
@@ -89,7 +100,7 @@ class QuickFit:
         self.paths = self._read_paths + paths * (1 - self._detected)
         self.unread_walks = walks * (1 - self._walk_detected)
 
-    def od_flows(self) -> Array:
+    def od_flows(self) -> Floats:
         """Return each OD pair's trips: as counted where they are resolved, and else as fitted.
 
         In a large study, all simulated drivers from one zone misjudge the roads alike. Their reads
@@ -98,16 +109,16 @@ class QuickFit:
         counted = self._by_pair(self.paths) + self.read_walks + self.unread_walks
         return self._resolved_share * counted + (1 - self._resolved_share) * self._total
 
-    def _by_pair(self, values: Array) -> Array:
-        return np.bincount(self._od, values, len(self._prior))
+    def _by_pair(self, values: Floats) -> Floats:
+        return sum_by(self._od, values, len(self._prior))
 
-    def _shares(self) -> tuple[Array, Array]:
+    def _shares(self) -> tuple[Floats, Floats]:
         """Return the share of its OD pair that each path has, and that the walks have."""
         path_factor, walk_factor = self._factors
         walks = np.where(self._is_listed, self._unlisted * walk_factor, 1)
         return (1 - self._unlisted) * self.split * path_factor, walks
 
-    def _flows(self) -> tuple[Array, Array]:
+    def _flows(self) -> tuple[Floats, Floats]:
         paths, walks = self._shares()
         return self._total[self._od] * paths, self._total * walks
 
@@ -118,7 +129,7 @@ class QuickFit:
         count = self._count
         walks = walks * self._walk_detected
         as_walks = self._walks.expected(walks)
-        each = ratio(1.0, listed @ np.bincount(self._group, paths) + as_walks)
+        each = ratio(1.0, listed @ sum_by(self._group, paths) + as_walks)
         self._read_paths = paths * (listed.T @ (count * each))[self._group]
         self.read_walks = self._walks.observed(walks, count, each)
         self.walk_share = as_walks * each
@@ -165,8 +176,8 @@ class QuickFit:
 
 
 def arc_flows(
-    routes: Ragged, sensor: Array, fixed: Array, guide: Array, walks: Array, n_arcs: int
-) -> Array:
+    routes: Ragged, sensor: Ints, fixed: Floats, guide: Floats, walks: Floats, n_arcs: int
+) -> Floats:
     """Return the flow on each arc: the `fixed` flow of each route, and that of the walks.
 
     `sensor` is each arc's, or -1. Sensors cut the routes into legs. The `walks` of each route show
@@ -180,7 +191,7 @@ def arc_flows(
     after = np.where(bounds[:-1] > routes.bounds[route], sensor[routes.values[bounds[:-1] - 1]], -1)
     until = sensor[routes.values[bounds[1:] - 1]]
     kind = np.unique(pack_keys(after + 1, until + 1), return_inverse=True)[1]
-    expected, found = (np.bincount(kind, flow[route])[kind] for flow in (guide, walks))
+    expected, found = (sum_by(kind, flow[route])[kind] for flow in (guide, walks))
     flow = fixed[route] + np.where(
         expected > 0, ratio(guide[route], expected) * found, walks[route]
     )
@@ -197,21 +208,21 @@ def _plausible(study: Study, traffic: Traffic, passes: Ragged) -> Plausible:
     unused = listed + np.flatnonzero(traffic.vehicles[listed:] == 0)
     each = min(stray * traffic.vehicles.sum() / max(len(unused), 1), 1)
     routes = np.append(np.arange(listed), unused)
-    prior: Array = study.problem.flow
+    prior: Floats = present(study.problem.flow)
     flow = np.append((1 - stray) * prior, np.full(len(unused), each))
     return Plausible(passes.take(routes), traffic.pair[routes], flow + NOTHING)
 
 
 def _walk_detected(
-    plausible: Plausible, drawn: Ragged, drawn_pair: Array, pairs: int, rate: Array
-) -> Array:
+    plausible: Plausible, drawn: Ragged, drawn_pair: Ints, pairs: int, rate: Floats
+) -> Floats:
     """Return for each OD pair the chance that a walk has a read.
 
     The plausible routes are mostly the listed paths, for which the layout was planned. So the
     chances are lowered together, until they fit the sensors on all `drawn` routes.
     """
     read = plausible.flow * -np.expm1(log_sums(plausible.passes, 1 - rate))
-    seen, driven = (np.bincount(plausible.pair, flow, pairs) for flow in (read, plausible.flow))
+    seen, driven = (sum_by(plausible.pair, flow, pairs) for flow in (read, plausible.flow))
     chance = np.where(driven > 0, ratio(seen, driven), seen.sum() / driven.sum())
     if not (expected := chance[drawn_pair].sum()):
         return chance
@@ -220,7 +231,7 @@ def _walk_detected(
 
 def _od_pairs(study: Study, basis: RouteBasis | None, traffic: Traffic) -> OdPairs:
     """Return the OD pairs of the traffic. With no `basis`, all are taken to be in one zone."""
-    prior = np.bincount(study.paths.od, study.problem.flow)
+    prior = sum_by(study.paths.od, study.problem.flow)
     zones = np.zeros((len(prior), 2), np.int64)
     if not basis:
         return OdPairs(zones, prior)
@@ -229,7 +240,7 @@ def _od_pairs(study: Study, basis: RouteBasis | None, traffic: Traffic) -> OdPai
     new = np.array([[number[zone] for zone in pair] for pair in traffic.new_pairs], np.int64)
     new = new.reshape(-1, 2)
     # A pair with no listed path has the estimator's share of the product of its zones' totals.
-    starts, stops = (np.bincount(side, prior, len(number)) for side in zones.T)
+    starts, stops = (sum_by(side, prior, len(number)) for side in zones.T)
     others = FIRST_MATRIX_WEIGHTS[1] * starts[new[:, 0]] * stops[new[:, 1]] / prior.sum()
     return OdPairs(np.vstack((zones, new)), np.append(prior, others))
 
@@ -238,7 +249,7 @@ def quick_estimate(
     study: Study,
     basis: RouteBasis | None,
     traffic: Traffic,
-    rate: Array,
+    rate: Floats,
     rng: np.random.Generator,
     progress: Progress,
 ) -> EstimatedFlows | None:
@@ -257,7 +268,7 @@ def quick_estimate(
         return None
     sequences, which = reads.distinct()
     fit_stage, arc_stage = stages(progress, (4, 1))
-    counted = ReadTrips(sequences, 1.0 * np.bincount(which), np.bincount(which, route >= listed))
+    counted = ReadTrips(sequences, np.bincount(which).astype(float), sum_by(which, route >= listed))
     plausible = _plausible(study, traffic, passes)
     pairs = _od_pairs(study, basis, traffic)
     drawn = np.arange(listed, len(routes))
@@ -274,7 +285,7 @@ def quick_estimate(
     fixed, guide = np.zeros((2, len(routes)))
     fixed[:listed] = fit.paths + fit.unread_walks[od] * fit.split
     guide[:listed] = fit.read_walks[od] * fit.split
-    walks = np.bincount(route, fit.walk_share[which], len(routes))
+    walks = sum_by(route, fit.walk_share[which], len(routes))
     arcs = arc_flows(routes, sensor, fixed, guide, walks, study.network.n_arcs)
     arc_stage.reach(1.0)
     return EstimatedFlows(

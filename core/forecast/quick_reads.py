@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import (
-    Array,
+    Floats,
+    Ints,
     Ragged,
+    Words,
     cell_matrix,
     offsets,
     pack_keys,
@@ -26,8 +28,8 @@ from .constants import CANDIDATES_AT_ONCE, FILTER_WORDS, MOST_END_MISSES, RARE_E
 
 
 def drawn_reads(
-    passes: Ragged, vehicles: Array, rate: Array, rng: np.random.Generator
-) -> tuple[Ragged, Array]:
+    passes: Ragged, vehicles: Ints, rate: Floats, rng: np.random.Generator
+) -> tuple[Ragged, Ints]:
     """Return the reads of each trip that has any, and its route.
 
     `passes` has the sensors on each route, and `rate` the detection rate of each sensor.
@@ -39,7 +41,7 @@ def drawn_reads(
     return reads.take(read), route[read]
 
 
-def possible_ends(signatures: Ragged, rate: Array) -> tuple[Array, Array, Array, Array]:
+def possible_ends(signatures: Ragged, rate: Floats) -> tuple[Ints, Ints, Ints, Floats]:
     """List the likely pairs of a first and a last read of each signature.
 
     Return the signature, the two sensors, and the chance that they make the first and last read.
@@ -62,7 +64,7 @@ def possible_ends(signatures: Ragged, rate: Array) -> tuple[Array, Array, Array,
     return owner, first, last, chance
 
 
-def _filters(sequences: Ragged, bits: Array) -> Array:
+def _filters(sequences: Ragged, bits: Words) -> Words:
     """Return a Bloom filter of each sequence's sensors. That of an empty one has no meaning."""
     return np.bitwise_or.reduceat(
         np.append(bits[sequences.values], np.uint64(0)), sequences.bounds[:-1]
@@ -70,7 +72,7 @@ def _filters(sequences: Ragged, bits: Array) -> Array:
 
 
 def fitting_signatures(
-    sequences: Ragged, signatures: Ragged, rate: Array, progress: Progress
+    sequences: Ragged, signatures: Ragged, rate: Floats, progress: Progress
 ) -> Any:
     """Return a matrix with a row for each sequence of reads, and a 1 for each signature it fits."""
     owner, first, last, _ = possible_ends(signatures, rate)

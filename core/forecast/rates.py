@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats
 from ..common.language import tr
 from ..common.progress import Progress
 from ..estimation.settings import EstimateSettings
@@ -24,7 +24,7 @@ def usual_rate(study: Study) -> float:
     return study.request.settings(EstimateSettings).detection_rate or DEFAULT_DETECTION_RATE
 
 
-def stated_rates(study: Study) -> Array:
+def stated_rates(study: Study) -> Floats:
     """Return for each site the rate in its row of a layout, or NaN if there is none."""
     rate = np.full(len(study.site_of), np.nan)
     for role in (role for role in ("existing", "sensors") if role in study.layouts):
@@ -44,6 +44,6 @@ def stated_rates(study: Study) -> Array:
     return rate
 
 
-def site_rates(study: Study) -> Array:
+def site_rates(study: Study) -> Floats:
     """Return the detection rate that a sensor would have at each site."""
     return np.nan_to_num(stated_rates(study), nan=usual_rate(study))

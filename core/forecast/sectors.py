@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, joined
+from ..common.arrays import Ints, joined
 from ..common.language import tr
 from ..common.progress import Progress, some
 from ..geometry.shape import AREA, contains
@@ -33,17 +33,17 @@ class Sectors(NamedTuple):
     """The sector of each zone, as a number. All other zones form one more sector."""
 
     zones: Ids
-    of_zone: Array
+    of_zone: Ints
     in_use: int  # the number of sectors in which a listed path starts or ends
 
-    def ends(self, pairs: Sequence[tuple[str, str]]) -> Array:
+    def ends(self, pairs: Sequence[tuple[str, str]]) -> Ints:
         """Return for each OD pair a row with the sectors of its origin and its destination."""
         sector = np.append(self.of_zone, self.of_zone.max() + 1)
         found = {zone: self.zones.find(zone) for pair in pairs for zone in pair}
         row = {zone: -1 if number is None else number for zone, number in found.items()}
         return sector[np.array([[row[zone] for zone in pair] for pair in pairs], np.int64)]
 
-    def cells(self, pairs: Sequence[tuple[str, str]]) -> Array:
+    def cells(self, pairs: Sequence[tuple[str, str]]) -> Ints:
         """Return for each OD pair its cell of the matrix between sectors, numbered from 0."""
         return np.unique(self.ends(pairs), axis=0, return_inverse=True)[1].ravel()
 

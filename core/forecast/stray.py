@@ -42,7 +42,7 @@ def _sampled_unlisted(basis: RouteBasis, progress: Progress) -> float:
     dest = zones.dest[order[running[:-1].searchsorted(rng.uniform(low, high))]]
     trees = max(STRAY_ORIGINS - len(np.unique(origin)), 1)
     routes = sample_routes(basis.zone_roads, origin, dest, rng, progress, most_trees=trees)
-    return len(basis.unlisted(routes)) / max(np.count_nonzero(routes.lengths), 1)
+    return len(basis.unlisted(routes)) / max(int(np.count_nonzero(routes.lengths)), 1)
 
 
 def stray_share(study: Study, basis: RouteBasis | None, progress: Progress | None = None) -> float:

@@ -11,7 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, joined, offsets, ratio
+from ..common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    joined,
+    offsets,
+    ratio,
+    sum_by,
+)
+from ..common.errors import present
 from ..common.progress import Progress, stages
 from ..estimation.flows.estimate import Estimate
 from ..estimation.flows.prior.route_basis import RouteBasis
@@ -53,16 +62,16 @@ class EstimatedFlows(NamedTuple):
     """What the errors need of an estimate. `pairs` starts with the listed OD pairs."""
 
     pairs: list[tuple[str, str]]
-    by_pair: Array
-    arcs: Array
-    paths: Array
+    by_pair: Floats
+    arcs: Floats
+    paths: Floats
 
 
-def _relative_error(estimate: Array, truth: Array) -> float:
+def _relative_error(estimate: Floats, truth: Array) -> float:
     return float(np.abs(np.nan_to_num(estimate) - truth).sum() / max(truth.sum(), 1))
 
 
-def error_in_whole_matrix(estimate: Array, prior: Array, truth: Array, chance: Array) -> float:
+def error_in_whole_matrix(estimate: Floats, prior: Floats, truth: Array, chance: Floats) -> float:
     """Return the error to expect in a whole matrix, from flows of a sample of its OD pairs.
 
     A pair that was drawn with the `chance` p stands for 1 / p small pairs. What the reads tell of
@@ -73,14 +82,14 @@ def error_in_whole_matrix(estimate: Array, prior: Array, truth: Array, chance: A
     return float((before - chance * (before - after)).sum() / max(truth.sum(), 1))
 
 
-def _assign_trips(trips: Array, pair: Array, weight: Array, rng: np.random.Generator) -> Array:
+def _assign_trips(trips: Ints, pair: Ints, weight: Floats, rng: np.random.Generator) -> Ints:
     """Return the trips on each route, after each trip has drawn a route of its OD pair.
 
     `trips` is per OD pair. `pair` and `weight` are per route, and chances follow the weights.
     """
     order = np.flatnonzero(weight > 0)
     order = order[pair[order].argsort(kind="stable")]
-    cumulative = (weight[order] / np.bincount(pair, weight)[pair[order]]).cumsum()
+    cumulative = (weight[order] / sum_by(pair, weight)[pair[order]]).cumsum()
     bounds = offsets(np.bincount(pair[order], minlength=len(trips)))
     pair_of_trip = np.arange(len(trips)).repeat(trips)
     drawn = cumulative.searchsorted(
@@ -90,7 +99,7 @@ def _assign_trips(trips: Array, pair: Array, weight: Array, rng: np.random.Gener
     return np.bincount(order[drawn], minlength=len(pair))
 
 
-def _leaving_chances(trips: Array, unlisted: Array, wanted: float) -> Array:
+def _leaving_chances(trips: Floats, unlisted: Floats, wanted: float) -> Floats:
     """Return for each OD pair the chance that a trip leaves the listed paths.
 
     It is in proportion to `unlisted`, the share of the pair's drawn routes that are unlisted, so a
@@ -133,13 +142,11 @@ def _with_strays(
         ]
     )
     unlisted = basis.unlisted(routes)
-    trips = np.bincount(od, vehicles)
+    trips = sum_by(od, vehicles)
     pair = od[like[unlisted]]
     share = ratio(*(np.bincount(drawn, minlength=len(trips)) for drawn in (pair, od[like])))
     leaving = rng.binomial(vehicles, _leaving_chances(trips, share, strays)[od])
-    on_unlisted = _assign_trips(
-        np.bincount(od, leaving).astype(np.int64), pair, np.ones(len(pair)), rng
-    )
+    on_unlisted = _assign_trips(sum_by(od, leaving).astype(np.int64), pair, np.ones(len(pair)), rng)
     return Traffic(
         joined([listed, routes.take(unlisted)]),
         np.append(od, pair),
@@ -148,7 +155,7 @@ def _with_strays(
 
 
 def _with_new_pairs(
-    traffic: Traffic, basis: RouteBasis, drivers: Drivers, cells: Array, progress: Progress
+    traffic: Traffic, basis: RouteBasis, drivers: Drivers, cells: Ints, progress: Progress
 ) -> Traffic:
     """Add a trip in each of some `cells` of the flattened OD matrix, which no listed path has."""
     names = basis.zones.names
@@ -181,7 +188,7 @@ def simulate_traffic(
     """
     paths = study.paths
     drift = study.request.settings(TrafficSettings).drift
-    flow: Array = study.problem.flow
+    flow: Floats = present(study.problem.flow)
     sampled = trips_by_pair(as_read or study)
     new_trips = 0
     new_share = 0.0
@@ -190,9 +197,7 @@ def simulate_traffic(
         missing = missing_pairs(basis, sampled.sum())
         new_share = min(unseen_share(sampled), stray, missing.sum() / sampled.sum())
     if drift:
-        trips, new_trips, sigma = drifted(
-            np.bincount(paths.od, flow), drift, sampled, new_share, rng
-        )
+        trips, new_trips, sigma = drifted(sum_by(paths.od, flow), drift, sampled, new_share, rng)
         path_factor = rng.lognormal(0, min(sigma, PATH_SIGMA_PER_DRIFT * drift), len(flow))
         vehicles = _assign_trips(trips, paths.od, flow * path_factor, rng)
     else:
@@ -233,13 +238,13 @@ def errors_of(
         )
     paths = study.paths
     n_arcs = study.network.n_arcs
-    prior: Array = study.problem.flow
+    prior: Floats = present(study.problem.flow)
     # Every list of OD pairs starts with the listed ones, so shorter arrays are filled with zeros.
     pairs = list(dict.fromkeys([*(flows.pairs if flows else paths.pairs), *traffic.new_pairs]))
     cell = sectors.cells(pairs) if sectors else np.arange(len(pairs))
 
-    def matrix(trips: Array) -> Array:
-        return np.bincount(cell[: len(trips)], np.nan_to_num(trips), cell.max() + 1)
+    def matrix(trips: Floats) -> Floats:
+        return sum_by(cell[: len(trips)], np.nan_to_num(trips), cell.max() + 1)
 
     truths = (
         matrix(traffic.by_pair(study, pairs)),
@@ -247,7 +252,7 @@ def errors_of(
         traffic.vehicles[: len(prior)],
     )
     estimates = priors = (
-        matrix(np.bincount(paths.od, prior)),
+        matrix(sum_by(paths.od, prior)),
         paths.arcs.loads(prior, n_arcs),
         prior,
     )

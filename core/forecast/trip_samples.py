@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Floats, sum_by
 from ..study.study import Study
 from .constants import (
     ABSOLUTE_TOLERANCE,
@@ -20,7 +20,7 @@ from .constants import (
 )
 
 
-def _as_sample(flow: Array) -> Array | None:
+def _as_sample(flow: Array) -> Floats | None:
     """Return the sampled trips behind each flow, or None if the flows look like no sample."""
     if not (flow > 0).any():
         return None
@@ -33,7 +33,7 @@ def _as_sample(flow: Array) -> Array | None:
     return trips.round() if singletons.sum() >= MIN_SINGLETONS else None
 
 
-def trips_by_path(study: Study) -> Array | None:
+def trips_by_path(study: Study) -> Floats | None:
     """Return the sampled trips on each path, or None if the paths are no sample of trips."""
     paths = study.paths
     if study.unrouted is not None:
@@ -42,7 +42,7 @@ def trips_by_path(study: Study) -> Array | None:
     return _as_sample(flow)
 
 
-def trips_by_pair(study: Study) -> Array | None:
+def trips_by_pair(study: Study) -> Floats | None:
     """Return the sampled trips of each OD pair, or None if the demand is no sample of trips.
 
     An OD table in whole vehicles, tens or hundreds may be a rounded model. So a table counts only
@@ -51,15 +51,15 @@ def trips_by_pair(study: Study) -> Array | None:
     paths = study.paths
     by_path = trips_by_path(study)
     if by_path is not None:
-        return np.bincount(paths.od, by_path)
+        return sum_by(paths.od, by_path)
     if paths.flow is None or study.sample:  # most pairs of a sampled matrix have the same flow
         return None
-    flow = np.bincount(paths.od, paths.flow)
+    flow = sum_by(paths.od, paths.flow)
     unit = flow[flow > 0].min(initial=np.inf)
     is_scaled_up = 1 < unit < np.inf and abs(unit - round(unit)) > RELATIVE_TOLERANCE
     return _as_sample(flow) if is_scaled_up else None
 
 
-def unseen_share(trips: Array) -> float:
+def unseen_share(trips: Floats) -> float:
     """Return the chance that a further trip belongs to none of a sample's items."""
     return float((trips == 1).sum() / trips.sum())

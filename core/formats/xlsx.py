@@ -213,7 +213,7 @@ class Workbook:
         for count, (stated, cells) in enumerate(self._records(self.sheets[sheet], kind, stage), 1):
             number = number + 1 if stated is None else int(stated)
             if count % ROWS_PER_MESSAGE == 0:
-                stage.info(tr("{}: {:,} rows are read", self._source, count))
+                stage.info(tr("{}: {:,} [row is|rows are] read", self._source, count))
             yield number, cells
 
     def choose_sheet(self, usual: str, role: str) -> str:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, offsets, spans
+from ..common.arrays import Floats, Ints, offsets, spans, sum_by
 from .space import Space
 
 
-def chained(parts: Sequence[Array]) -> list[Array]:
+def chained(parts: Sequence[Floats]) -> list[Floats]:
     """Join the parts of a multipart line that meet end to end.
 
     Each joined line runs in the direction of its first part. Parts with only one vertex are
@@ -42,12 +42,12 @@ def chained(parts: Sequence[Array]) -> list[Array]:
     return chains
 
 
-def reversed_parts(parts: Sequence[Array]) -> list[Array]:
+def reversed_parts(parts: Sequence[Floats]) -> list[Floats]:
     """Return a multipart line drawn in the opposite direction."""
     return [part[::-1] for part in reversed(parts)]
 
 
-def middle(parts: Sequence[Array]) -> tuple[float, float, float]:
+def middle(parts: Sequence[Floats]) -> tuple[float, float, float]:
     """Return x and y of the midpoint of the longest part, and the `heading` of the line there."""
     steps = [np.hypot(*np.diff(part, axis=0).T) for part in parts]
     longest = int(np.argmax([step.sum() for step in steps]))
@@ -62,7 +62,7 @@ def middle(parts: Sequence[Array]) -> tuple[float, float, float]:
     return float(x), float(y), heading(vector)
 
 
-def heading(along: Array) -> float:
+def heading(along: Floats) -> float:
     """Return the direction of a vector, in degrees clockwise from grid north."""
     return math.degrees(math.atan2(along[0], along[1])) % 360
 
@@ -87,7 +87,7 @@ class Lines:
     from `Space.metric`.
     """
 
-    def __init__(self, lines: Sequence[Array], space: Space) -> None:
+    def __init__(self, lines: Sequence[Floats], space: Space) -> None:
         self.bounds = offsets(np.array([len(line) for line in lines], np.int64))
         self.owner = np.repeat(np.arange(len(lines)), np.diff(self.bounds))
         self.xy = np.concatenate(lines)
@@ -96,13 +96,11 @@ class Lines:
         self._vectors = self.metric[self._segment_starts + 1] - self.metric[self._segment_starts]
         self._segment_lengths = np.linalg.norm(self._vectors, axis=1)
 
-    def lengths(self) -> Array:
+    def lengths(self) -> Floats:
         """Return the length of each line, in metres."""
-        return np.bincount(
-            self.owner[self._segment_starts], self._segment_lengths, len(self.bounds) - 1
-        )
+        return sum_by(self.owner[self._segment_starts], self._segment_lengths, len(self.bounds) - 1)
 
-    def near(self, points: Array, reach: float) -> list[list[Foot]]:
+    def near(self, points: Floats, reach: float) -> list[list[Foot]]:
         """For each point, return its foot on every line within `reach` metres, nearest first.
 
         `points` are coordinates from `Space.metric`.
@@ -124,7 +122,7 @@ class Lines:
             points, point, segment[np.concatenate([[], *hits]).astype(np.int64)], reach
         )
 
-    def feet_on(self, lines: Array, point: Array, reach: float) -> list[Foot]:
+    def feet_on(self, lines: Ints, point: Floats, reach: float) -> list[Foot]:
         """Do as `near` does for one point, but look only at some lines."""
         first, last = (
             self._segment_starts.searchsorted(self.bounds[at]) for at in (lines, lines + 1)
@@ -132,7 +130,7 @@ class Lines:
         segment = spans(first, last - first)
         return self._feet(point[None], np.zeros(len(segment), int), segment, reach)[0]
 
-    def _feet(self, points: Array, point: Array, segment: Array, reach: float) -> list[list[Foot]]:
+    def _feet(self, points: Floats, point: Ints, segment: Ints, reach: float) -> list[list[Foot]]:
         """Return the feet of all `points`, given pairs of a `point` and a `segment` to try."""
         start, along = self._segment_starts[segment], self._vectors[segment]
         offset = points[point] - self.metric[start]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Floats, Mask
 
 POINT = "point"
 LINE = "line"
@@ -31,7 +31,7 @@ class Shape(NamedTuple):
     """
 
     kind: str
-    parts: list[Array]
+    parts: list[Floats]
 
 
 def parse_wkt(text: str) -> Shape | None:
@@ -58,7 +58,7 @@ def to_wkt(shape: Shape) -> str:
     return f"{'POINT' if shape.kind == POINT else 'LINESTRING'} ({points})"
 
 
-def contains(area: Shape, points: Array) -> Array:
+def contains(area: Shape, points: Array) -> Mask:
     """Mark the points inside an area, by ray casting.
 
     A point is inside if a ray from it to the right crosses an odd number of edges.
@@ -76,7 +76,7 @@ def contains(area: Shape, points: Array) -> Array:
     return inside
 
 
-def centre(shape: Shape) -> Array:
+def centre(shape: Shape) -> Floats:
     """Return the centroid of an area's largest ring, or the mean of any other shape's points."""
     largest = 0.0
     centroid = np.concatenate(shape.parts).mean(axis=0)

@@ -12,7 +12,7 @@ from typing import Callable, Optional
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Floats
 from ..common.errors import InputError
 from ..common.language import tr
 
@@ -22,7 +22,7 @@ LON_LAT = "EPSG:4326"
 EQUATORIAL_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014  # WGS 84
 
 
-def looks_like_degrees(xy: Array) -> bool:
+def looks_like_degrees(xy: Floats) -> bool:
     """Tell whether coordinates with no CRS can only be longitude and latitude.
 
     They must be in range, have decimals, and lie too close together to be metres. A local grid in
@@ -50,7 +50,7 @@ class Space:
     stated_crs: str | None = None  # the user's CRS for the inputs that have none
     extent: tuple[float, ...] = ()  # the least x and y of the links, and then the largest
 
-    def share_near(self, xy: Array) -> float:
+    def share_near(self, xy: Floats) -> float:
         """Return the share of some points that are no further from the network than its size."""
         if not self.extent:
             return 1.0
@@ -58,7 +58,7 @@ class Space:
         margin = (high - low).max()
         return float(((xy >= low - margin) & (xy <= high + margin)).all(axis=1).mean())
 
-    def adopt(self, xy: Array, crs: str | None, source: str) -> Array:
+    def adopt(self, xy: Floats, crs: str | None, source: str) -> Floats:
         """Convert another layer's coordinates from `crs` into this CRS.
 
         They are returned unchanged if either CRS is unknown. `source` names the layer in an error.
@@ -76,7 +76,7 @@ class Space:
             )
         return converted
 
-    def lon_lat(self, xy: Array) -> Array | None:
+    def lon_lat(self, xy: Floats) -> Floats | None:
         """Return longitude and latitude in degrees, or None if they cannot be computed."""
         degrees = None
         if self.crs == LON_LAT:
@@ -85,7 +85,7 @@ class Space:
             degrees = self.transform(xy, self.crs, LON_LAT)
         return degrees if degrees is not None and np.isfinite(degrees).all() else None
 
-    def metric(self, xy: Array) -> Array:
+    def metric(self, xy: Floats) -> Floats:
         """Return three-dimensional coordinates, between which distances are in metres.
 
         They are Earth-centred coordinates on the WGS 84 ellipsoid. If longitude and latitude cannot

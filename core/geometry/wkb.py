@@ -10,7 +10,7 @@ import struct
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Floats
 from .shape import AREA, LINE, POINT, Shape
 
 KINDS = {1: POINT, 2: LINE, 3: AREA}
@@ -23,7 +23,7 @@ def point_wkb(x: float, y: float) -> bytes:
     return struct.pack("<BIdd", 1, 1, x, y)
 
 
-def coordinate_bytes(line: Array) -> bytes:
+def coordinate_bytes(line: Floats) -> bytes:
     """Return the vertices of a line as bytes for `line_wkb`."""
     return bytes(np.asarray(line, "<f8").tobytes())
 
@@ -48,12 +48,12 @@ class _WkbReader:
         self._position += 4
         return int(struct.unpack_from(self._order + "I", self._data, self._position - 4)[0])
 
-    def _points(self, count: int, width: int) -> Array:
+    def _points(self, count: int, width: int) -> Floats:
         values = np.frombuffer(self._data, self._order + "f8", count * width, self._position)
         self._position += values.nbytes
         return values.reshape(count, width)[:, :2].astype(float)
 
-    def _compressed_points(self, count: int, has_z: bool, has_m: bool) -> Array:
+    def _compressed_points(self, count: int, has_z: bool, has_m: bool) -> Floats:
         points = [self._points(1, 2 + has_z + has_m)[0]]
         for _ in range(count - 2):
             points.append(

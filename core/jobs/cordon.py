@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.settings import CordonSettings
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from ..common.language import tr
 from ..common.progress import some
 from ..forecast.accuracy import NO_FORECAST
@@ -102,7 +102,7 @@ def _summary(found: Cordon, slack: float, shortest: float, seconds: float) -> di
     return summary
 
 
-def _warnings(found: Cordon, twice: Array, shortest: float) -> list[str]:
+def _warnings(found: Cordon, twice: Ints, shortest: float) -> list[str]:
     """Return the warnings on the ways past the sensors, and on sites that may not suit."""
     network, sites = found.network, found.sites
     closed = network.ways & ~network.open & (network.access_level == MOTOR).repeat(2)

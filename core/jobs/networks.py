@@ -70,7 +70,9 @@ def import_network(request: Request) -> JobResult:
     time = link_times(network, request.reading)
     links = tables.links_table(network, time and time[1])
     nodes = tables.nodes_table(network)
-    request.progress.info(tr("Imported {:,} links and {:,} nodes", len(links), len(nodes)))
+    request.progress.info(
+        tr("Imported {:,} [link|links] and {:,} [node|nodes]", len(links), len(nodes))
+    )
     return JobResult(
         [*outputs, links, nodes], {"links": len(links), "nodes": len(nodes), **summary}
     )

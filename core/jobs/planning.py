@@ -18,9 +18,9 @@ from ..analysis.failures import losses, weak_pairs
 from ..analysis.groups import BY_ORDER, FORBIDDEN, SAME, Group, problem_groups
 from ..analysis.ranking import installation_order
 from ..analysis.stages import stage_curve
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from ..common.background import Background
-from ..common.errors import InputError
+from ..common.errors import InputError, present
 from ..common.language import tr
 from ..common.progress import Progress, Stage, some, stages
 from ..forecast.accuracy import NO_FORECAST, Forecast, Forecaster
@@ -79,7 +79,7 @@ def evaluate(request: Request) -> JobResult:
     return assess(study, study.layout()[1], forecaster)
 
 
-def assess(study: Study, sensors: Array, forecaster: Forecaster | None = None) -> JobResult:
+def assess(study: Study, sensors: Ints, forecaster: Forecaster | None = None) -> JobResult:
     """Return the tables, forecast and report of some sensors in a prepared study."""
     layout = Plan(sensors, recount(study.problem, sensors))
     forecaster = forecaster or forecaster_of(study)
@@ -113,7 +113,7 @@ def curve(request: Request) -> JobResult:
     result.summary |= sample_figures(study, largest)
     result.summary.update(seconds=round(seconds, 3), points=len(plans))
     result.curve = [point_of(study.problem, point_plan) for point_plan in plans]
-    orders.append(result.ranked)
+    orders.append(present(result.ranked))
     sensor_tables = [
         tables.sensors_table(study, p.recount, order) for p, order in zip(plans, orders)
     ]
@@ -175,7 +175,7 @@ def describe(
         Stage(progress, start, DESCRIBED), (6, 1, 2, 1)
     )
     if len(layout.sensors) > 1:
-        progress.info(tr("Ranking {:,} sensors for installation", len(layout.sensors)))
+        progress.info(tr("Ranking {:,} [sensor|sensors] for installation", len(layout.sensors)))
     fitted = mounting.study.problem if mounting else problem  # the order is a part of a plan
     ranked = installation_order(fitted, layout.sensors, rank_stage, in_worker)
     lost = losses(as_read, ranked, loss_stage)
@@ -219,8 +219,8 @@ def describe(
         result.summary["weak_pairs"] = len(weak)
         if weak:
             text = tr(
-                "{:,} pairs of paths are told apart by fewer than {} sensors, so they do not have "
-                "the requested redundancy. The table weak_pairs lists them.",
+                "{:,} [pair of paths is|pairs of paths are] told apart by fewer than {} sensors, "
+                "which is short of the requested redundancy. The table weak_pairs lists them.",
                 len(weak),
                 problem.goal.redundancy,
             )
@@ -231,18 +231,18 @@ def describe(
     return result
 
 
-def connector_warnings(study: Study, sensors: Array) -> list[str]:
+def connector_warnings(study: Study, sensors: Ints) -> list[str]:
     """Return a warning if new sensors stand on centroid connectors, or else an empty list."""
     return connector_warning(study.network, sensors[~study.problem.sites.existing[sensors]])
 
 
-def connector_warning(network: Network, new_sensors: Array) -> list[str]:
+def connector_warning(network: Network, new_sensors: Ints) -> list[str]:
     """Do the same for a layout that has no study, such as a cordon."""
     on_connectors = new_sensors[network.connector[new_sensors >> 1]].tolist()
     text = tr(
-        "{:,} sensors are on centroid connectors, which are not real roads: links {}. To avoid "
-        "this in a plan, set the option 'Keep sensors off centroid connectors' "
-        "(--forbid-connectors).",
+        "{:,} [sensor is|sensors are] on [a centroid connector, which is no real road: "
+        "link|centroid connectors, which are not real roads: links] {}. To avoid this in a plan, "
+        "set the option 'Keep sensors off centroid connectors' (--forbid-connectors).",
         len(on_connectors),
         some(network.ids.texts[site >> 1] for site in on_connectors),
     )
@@ -274,7 +274,7 @@ def _warn_inseparable(study: Study, groups: list[Group], progress: Progress) -> 
             )
             progress.warn(
                 tr(
-                    "No allowed sensor can identify {:,} paths, because {}: {}.",
+                    "No allowed sensor can identify {:,} [path|paths], because {}: {}.",
                     sizes[reason],
                     text,
                     names,

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from ..common.errors import InternalError
 from ..common.language import tr
 from .problem import Problem
@@ -29,7 +29,7 @@ def faulty_plan(fault: str) -> InternalError:
     )
 
 
-def audit(problem: Problem, sensors: Array, counted: Recount) -> None:
+def audit(problem: Problem, sensors: Ints, counted: Recount) -> None:
     """Raise an `InternalError` unless the plan meets its goal.
 
     It must use allowed sites only and keep to its limit. For full observability, it must tell apart

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from .recount import Recount
 
 
@@ -19,7 +19,7 @@ class Plan:
     better value of the objective than `objective_bound`. `optimal` is set only with a proof.
     """
 
-    sensors: Array
+    sensors: Ints
     recount: Recount
     seconds: float = 0.0
     optimal: bool = False

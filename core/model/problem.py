@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Floats, Ints, Mask, Ragged
 from ..common.errors import InputError
 from ..common.language import tr
 
@@ -94,11 +94,11 @@ class Goal:
 class Sites:
     """The places where a sensor can stand: one value per site in each array."""
 
-    cost: Array
-    existing: Array
-    forbidden: Array
+    cost: Floats
+    existing: Mask
+    forbidden: Mask
     # Centroid connectors. Among sites with the same paths and cost, a real road is preferred.
-    connector: Array
+    connector: Mask
 
     @classmethod
     def plain(cls, count: int) -> Sites:
@@ -109,12 +109,12 @@ class Sites:
         return len(self.cost)
 
     @property
-    def allowed(self) -> Array:
+    def allowed(self) -> Mask:
         """Mark the sites that a plan may use. An existing sensor stays even on a forbidden site."""
         return self.existing | ~self.forbidden
 
     @property
-    def price(self) -> Array:
+    def price(self) -> Floats:
         """Return the cost of equipping each site, which is 0 where a sensor exists."""
         return np.where(self.existing, 0.0, self.cost)
 
@@ -128,7 +128,7 @@ class TripEnds:
     """
 
     sites: Ragged
-    zone: Array  # per end: 2 * its zone, plus 1 for a destination
+    zone: Ints  # per end: 2 * its zone, plus 1 for a destination
     value: float  # what all ends together are worth if the reads tell their zones
 
 
@@ -142,8 +142,8 @@ class Problem:
 
     paths: Ragged
     sites: Sites
-    od: Array
-    flow: Array | None = None
+    od: Ints
+    flow: Floats | None = None
     goal: Goal = field(default_factory=Goal)
     simulated_routes: Problem | None = None
     trip_ends: TripEnds | None = None
@@ -175,6 +175,6 @@ class Problem:
         )
 
     @property
-    def labels(self) -> Array:
+    def labels(self) -> Ints:
         """Return a number for each path. Two paths must be told apart if their numbers differ."""
         return self.od if self.goal.target == "od" else np.arange(len(self.paths))

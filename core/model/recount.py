@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, high_part, pack_keys, rows_of
+from ..common.arrays import Ints, Ragged, high_part, pack_keys, rows_of
 from .problem import Problem
 
 STATUSES = ("identified", "ambiguous", "unseen")
@@ -30,8 +30,8 @@ class Recount:
     """
 
     signatures: Ragged
-    group: Array
-    status: Array
+    group: Ints
+    status: Ints
     uncovered_pairs: int
     flow_share: float | None
 
@@ -50,7 +50,7 @@ class Recount:
         return (self.flow_share or 0.0) if objective == "flow" else self.identified
 
 
-def recount(problem: Problem, sensors: Array) -> Recount:
+def recount(problem: Problem, sensors: Ints) -> Recount:
     """Group the paths by their signatures when the sites `sensors` are equipped."""
     equipped = np.full(len(problem.sites), -1, np.int32)
     equipped[sensors] = sensors

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, pack_keys, spans
+from ..common.arrays import Floats, Ints, Mask, pack_keys, spans, sum_by
 from ..geometry.lines import Lines, reversed_parts
 from ..geometry.space import Space
 from ..tables.ids import Ids
@@ -63,8 +63,8 @@ class Nodes:
     """The nodes of a network, and the zones that the network's own files declare."""
 
     ids: Ids
-    xy: Array  # per node: its coordinates, or NaN if they are unknown
-    centroid: Array  # per node: whether it is marked as a zone centroid
+    xy: Floats  # per node: its coordinates, or NaN if they are unknown
+    centroid: Mask  # per node: whether it is marked as a zone centroid
     zones: dict[str, list[int]]  # per zone id: its nodes
     # Per zone id: its connectors. Zones for which the network gives no connectors are absent.
     zone_connectors: dict[str, ZoneConnectors] = field(default_factory=dict)
@@ -76,16 +76,14 @@ class Network:
 
     table: Table  # the link table that the network was read from
     ids: Ids
-    row: Array  # per arc: its row of the table
-    ways: Array  # per arc: whether the link runs in this direction
-    access_level: (
-        Array  # per link: what may use it, as CARS, MOTOR or NO_MOTOR of `tables/modes.py`
-    )
-    open: Array  # per arc: whether cars may use it, or a listed path uses it
-    ends: Array | None  # per link: its nodes a and b; None if the network has no nodes
+    row: Ints  # per arc: its row of the table
+    ways: Mask  # per arc: whether the link runs in this direction
+    access_level: Ints  # per link: what may use it, as CARS, MOTOR or NO_MOTOR of `tables/modes.py`
+    open: Mask  # per arc: whether cars may use it, or a listed path uses it
+    ends: Ints | None  # per link: its nodes a and b; None if the network has no nodes
     nodes: Nodes
-    parts: list[list[Array]]  # per link: its geometry from a to b, if it has one
-    connector: Array  # per link: whether it is a centroid connector
+    parts: list[list[Floats]]  # per link: its geometry from a to b, if it has one
+    connector: Mask  # per link: whether it is a centroid connector
     space: Space
     directions_assumed: bool  # neither the data nor an option says which links are one-way
     ids_from_table: bool  # the link ids come from a column, and were not generated
@@ -94,7 +92,7 @@ class Network:
     )
     used_columns: set[str]  # the columns of `table` that gave the link ids and the nodes
     # The banned turns: sorted `pack_keys` of the arc before the turn and the arc after it.
-    bans: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    bans: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     # The banned sequences of three or more arcs, such as a U-turn across a divided road.
     long_bans: list[tuple[int, ...]] = field(default_factory=list)
     drive_on_left: bool = False
@@ -108,7 +106,7 @@ class Network:
         return any(self.parts)
 
     @cached_property
-    def tail(self) -> Array:
+    def tail(self) -> Ints:
         """The node at which each arc starts.
 
         In a network without nodes, all arcs start and end at node 0, so every path is connected.
@@ -116,34 +114,34 @@ class Network:
         return np.zeros(self.n_arcs, np.int32) if self.ends is None else self.ends.ravel()
 
     @cached_property
-    def head(self) -> Array:
+    def head(self) -> Ints:
         """The node at which each arc ends."""
         return self.tail[np.arange(self.n_arcs) ^ 1]
 
     @property
-    def roads(self) -> Array:
+    def roads(self) -> Ints:
         """The links that have an open arc."""
         return np.flatnonzero(self.open.reshape(-1, 2).any(axis=1))
 
     @property
-    def on_road(self) -> Array:
+    def on_road(self) -> Mask:
         """For each node, whether an open arc starts or ends there."""
         ends = np.append(self.tail[self.open], self.head[self.open])
         return np.bincount(ends, minlength=len(self.nodes.ids)) > 0
 
     @cached_property
-    def lines(self) -> tuple[Lines, Array]:
+    def lines(self) -> tuple[Lines, Ints]:
         """The parts of all links as one `Lines`, and the link that each part belongs to."""
         link = np.repeat(np.arange(len(self.parts)), [len(parts) for parts in self.parts])
         return Lines([part for parts in self.parts for part in parts], self.space), link
 
-    def lengths(self) -> Array:
+    def lengths(self) -> Floats:
         """Return each link's length: in metres if the CRS is known, and NaN without geometry."""
         lines, link = self.lines
-        total = np.bincount(link, lines.lengths(), len(self.ids))
+        total = sum_by(link, lines.lengths(), len(self.ids))
         return np.where([bool(parts) for parts in self.parts], total, np.nan)
 
-    def arc_parts(self, arc: int) -> list[Array]:
+    def arc_parts(self, arc: int) -> list[Floats]:
         """Return the geometry of an arc, drawn in its direction of travel."""
         parts = self.parts[arc >> 1]
         return reversed_parts(parts) if arc & 1 else parts
@@ -153,7 +151,7 @@ class Network:
         arcs = (2 * link, 2 * link + 1)
         return [arc for arc in arcs if self.open[arc]] or [arc for arc in arcs if self.ways[arc]]
 
-    def allowed_turns(self, before: Array, arcs: Array) -> tuple[Array, Array]:
+    def allowed_turns(self, before: Ints, arcs: Ints) -> tuple[Ints, Ints]:
         """Return the allowed turns onto `arcs`: a position in `before`, and the next arc."""
         arcs = arcs[self.tail[arcs].argsort(kind="stable")]
         low, high = (

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.language import tr
 from ..geometry.shape import LINE, POINT, WKT_HEAD, Shape, parse_wkt
@@ -66,7 +66,7 @@ def _points(table: Table, pair: tuple[str, str], reading: Reading) -> Shapes:
     return [Shape(POINT, [point[None]]) if np.isfinite(point).all() else None for point in xy]
 
 
-def _vertices(shapes: Shapes) -> Array:
+def _vertices(shapes: Shapes) -> Floats:
     parts = [part for shape in shapes if shape for part in shape.parts]
     return np.concatenate(parts) if parts else np.zeros((0, 2))
 
@@ -165,7 +165,7 @@ def _note_source(table: Table, source: _Source, space: Space) -> None:
 
 def space_of(
     table: Table,
-    lines: list[list[Array]],
+    lines: list[list[Floats]],
     node_tables: list[Table],
     stated_crs: str | None,
     transform: Transform | None,

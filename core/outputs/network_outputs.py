@@ -133,6 +133,7 @@ TABLES = (
             Field("kind", str, later("Kind of zone")),
             Field("street", str, later("Street")),
             Field("weight", float, later("Weight")),
+            Field("node_id", str, later("Node")),
         ),
         uses=(
             Use(

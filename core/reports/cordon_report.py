@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats, Ints
 from ..common.language import tr
 from ..results.job_result import JobResult
 from ..results.output import Output
@@ -23,10 +23,10 @@ ENCLOSED = "#7d8894"
 def cordon_headline(summary: Mapping[str, Any]) -> str:
     """Return one line that gives the size of the cordon, and says whether it is closed."""
     count = summary["sensors"]
-    size = tr("1 sensor") if count == 1 else tr("{:,} sensors", count)
+    size = tr("1 sensor") if count == 1 else tr("{:,} [sensor|sensors]", count)
     if not summary["leaks"]:
         return tr("A closed cordon of {}", size)
-    leaks = tr("1 leak") if summary["leaks"] == 1 else tr("{:,} leaks", summary["leaks"])
+    leaks = tr("1 leak") if summary["leaks"] == 1 else tr("{:,} [leak|leaks]", summary["leaks"])
     return tr("A cordon of {}, with {}", size, leaks)
 
 
@@ -76,7 +76,7 @@ def _explanation(summary: Mapping[str, Any], crossings: list[str]) -> str:
     return " ".join(filter(None, [*words, short_sites_line(summary)]))
 
 
-def _map(cordon: Cordon, sensors: Output, places: Array, twice: Array) -> str:
+def _map(cordon: Cordon, sensors: Output, places: Floats, twice: Ints) -> str:
     """Return the map of the area and the roads round it, with the sensors and the leaks."""
     network = cordon.network
     leaking = np.unique(cordon.leaks >> 1).tolist()
@@ -108,7 +108,7 @@ def _map(cordon: Cordon, sensors: Output, places: Array, twice: Array) -> str:
 
 
 def cordon_report(
-    request: Request, cordon: Cordon, result: JobResult, places: Array, twice: Array
+    request: Request, cordon: Cordon, result: JobResult, places: Floats, twice: Ints
 ) -> str:
     """Return the report. `places` are the sensors', and `twice` the links that cross twice."""
     summary = result.summary

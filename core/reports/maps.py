@@ -13,7 +13,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..common.arrays import Array, ratio
+from ..common.arrays import Floats, Ints, ratio, sum_by
 from ..common.language import tr
 from ..network.model import Network
 from ..results.output import Output
@@ -39,7 +39,7 @@ class Canvas:
     It shows all roads, or else the points in `focus` and their surroundings.
     """
 
-    def __init__(self, network: Network, focus: Array | None = None) -> None:
+    def __init__(self, network: Network, focus: Floats | None = None) -> None:
         self._network = network
         self._shapes = list[str]()
         self._legend = list[str]()
@@ -61,7 +61,7 @@ class Canvas:
         self._scale = metres * self._per_metre
         self._size = (high - self._low) * self._scale + 2 * MARGIN
 
-    def _pixels(self, xy: Array) -> Array:
+    def _pixels(self, xy: Floats) -> Ints:
         x, y = ((xy - self._low) * self._scale + MARGIN).T
         return (
             np.column_stack((x + (SIZE - self._size[0]) / 2, self._size[1] - y)).round().astype(int)
@@ -98,7 +98,7 @@ class Canvas:
         x, y = zip(*pixels)
         return max(x) >= 0 and min(x) <= SIZE and max(y) >= 0 and min(y) <= self._size[1]
 
-    def area(self, rings: Sequence[Array], colour: str) -> None:
+    def area(self, rings: Sequence[Floats], colour: str) -> None:
         """Draw a polygon, which may have holes, with a light fill and a dashed outline."""
         corners = (dict.fromkeys(map(tuple, self._pixels(ring).tolist())) for ring in rings)
         data = "".join("M" + " ".join(f"{x} {y}" for x, y in ring) + "z" for ring in corners)
@@ -107,13 +107,13 @@ class Canvas:
             f'stroke-dasharray="6 4" d="{data}"/>'
         )
 
-    def _beside(self, places: Array, distance: float) -> Array:
+    def _beside(self, places: Floats, distance: float) -> Ints:
         """Return the pixel `distance` beside each place, on the side of its traffic."""
         angle = np.radians(places[:, 2] + 180 * self._network.drive_on_left)
         aside = distance * np.column_stack((np.cos(angle), np.sin(angle)))
         return self._pixels(places[:, :2]) + aside.round().astype(int)
 
-    def dots(self, places: Array, size: int, colour: str, name: str, under: int = 0) -> None:
+    def dots(self, places: Floats, size: int, colour: str, name: str, under: int = 0) -> None:
         """Draw a dot beside each place (x, y, heading), so that both directions show.
 
         With `under`, it is centred where a dot of that size will be drawn on top of it.
@@ -125,7 +125,7 @@ class Canvas:
             self._shapes.append(f'<path {style} d="{"".join(f"M{x} {y}h.1" for x, y in points)}"/>')
             self.entry(f'<path {style} d="M10 0h.1"/>', name)
 
-    def labels(self, places: Array, size: int, texts: Sequence[str]) -> None:
+    def labels(self, places: Floats, size: int, texts: Sequence[str]) -> None:
         """Label the places in their order, skipping those whose label would overlap something."""
         drawn = np.flatnonzero(np.isfinite(places[:, 0]))
         points = self._beside(places[drawn], 0.6 * size).tolist()
@@ -176,7 +176,7 @@ class Canvas:
         return f'<svg viewBox="{box}" role="img" aria-label="{escape(tr("Map"))}">{body}</svg>'
 
 
-def plan_map(study: Study, sensors: Array, table: Output, status: Output) -> str:
+def plan_map(study: Study, sensors: Ints, table: Output, status: Output) -> str:
     """Return the map of a layout, or empty text if the links have no geometry.
 
     A link's width shows its flow, and its colour the identified share. `table` and `status` are the
@@ -190,7 +190,7 @@ def plan_map(study: Study, sensors: Array, table: Output, status: Output) -> str
     link = np.array([network.ids.exact[name] for name in status.columns["link_id"]])
     load = np.array(status.columns["flow" if study.problem.has_flow else "n_paths"]) + 1e-9
     total, identified = (
-        np.bincount(link, load * part) for part in (1, np.array(status.columns["ident_pct"]))
+        sum_by(link, load * part) for part in (1, np.array(status.columns["ident_pct"]))
     )
     level = np.searchsorted([low for low, _ in SHARES[1:]], ratio(identified, total) + 1e-6)
     band = np.ceil(np.sqrt(total / total.max()) * WIDTHS)
@@ -211,7 +211,7 @@ def plan_map(study: Study, sensors: Array, table: Output, status: Output) -> str
     return canvas.svg()
 
 
-def flow_map(network: Network, arc_flows: Array) -> str:
+def flow_map(network: Network, arc_flows: Floats) -> str:
     """Return a map in which a link's width shows its volume, summed over both directions."""
     if not network.has_geometry:
         return ""

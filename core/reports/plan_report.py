@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ..common.errors import present
 from ..common.language import tr
 from ..results.job_result import JobResult
 from ..study.made_up import made_up_demand
@@ -26,10 +27,17 @@ def headline(summary: Mapping[str, Any]) -> str:
     """Return one line that says how many paths the layout identifies."""
     sensors, identified, paths = summary["sensors"], summary["identified"], summary["paths"]
     if summary["target"] == "od":
-        return tr("{:,} sensors give the OD pair of {:,} of {:,} paths", sensors, identified, paths)
+        return tr(
+            "{:,} [sensor gives|sensors give] the OD pair of {:,} of {:,} paths",
+            sensors,
+            identified,
+            paths,
+        )
     if identified == paths:
-        return tr("{:,} sensors identify all {:,} paths", sensors, paths)
-    return tr("{:,} sensors identify {:,} of {:,} paths", sensors, identified, paths)
+        return tr("{:,} [sensor identifies|sensors identify] all {:,} [path|paths]", sensors, paths)
+    return tr(
+        "{:,} [sensor identifies|sensors identify] {:,} of {:,} paths", sensors, identified, paths
+    )
 
 
 def key_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -64,13 +72,13 @@ def _explanation(summary: Mapping[str, Any]) -> str:
             tr("A path counts as identified when its sensors reveal its origin and destination.")
         ]
     if summary["existing"]:
-        words.append(tr("{:,} of the sensors exist already.", summary["existing"]))
+        words.append(tr("{:,} of the sensors [exists|exist] already.", summary["existing"]))
     if summary["ambiguous"]:
         words.append(
-            tr("{:,} paths can be counted only together with others.", summary["ambiguous"])
+            tr("{:,} [path|paths] can be counted only together with others.", summary["ambiguous"])
         )
     if summary["unseen"]:
-        words.append(tr("{:,} paths pass no sensor.", summary["unseen"]))
+        words.append(tr("{:,} [path passes|paths pass] no sensor.", summary["unseen"]))
     if summary["optimal"]:
         words.append(tr("This plan is proven optimal: no better plan exists."))
     elif summary["lower_bound"]:
@@ -180,7 +188,8 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         paragraph(assumptions(summary, study), "note"),
         section(tr("Forecast error of each plan"), error_chart(result.curve, result.errors)),
         section(
-            tr("Map"), plan_map(study, result.ranked, outputs["sensors"], outputs["link_status"])
+            tr("Map"),
+            plan_map(study, present(result.ranked), outputs["sensors"], outputs["link_status"]),
         ),
         section(
             tr("What each sensor adds"), chart and paragraph(about_curve, "note"), chart, points

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, ratio
+from ..common.arrays import Floats, Ints, ratio
 from ..common.errors import InputError
 from ..common.language import later, tr
 from ..common.progress import Progress, some
@@ -47,7 +47,7 @@ class Selection(NamedTuple):
     text: str
     prior: float | None
     withheld: bool
-    arcs: Array  # those that were selected
+    arcs: Ints  # those that were selected
     error: float | None = None  # the standard error of `trips`
 
     @property
@@ -65,11 +65,11 @@ class AreaTraffic(NamedTuple):
     links: Output
     matrix: Output
     text: str
-    prior: Array | None  # the same four numbers
+    prior: Floats | None  # the same four numbers
     withheld: bool
-    arcs: Array  # those that meet the area
+    arcs: Ints  # those that meet the area
     doubtful: bool  # the sensors of the area see few of its trips
-    errors: Array | None = None  # the standard errors of the four numbers
+    errors: Floats | None = None  # the standard errors of the four numbers
 
     @property
     def error_text(self) -> str:
@@ -128,7 +128,7 @@ class Answers:
     def _too_few(self, trips: float) -> bool:
         return bool(ROUNDING < trips < self._least * (1 - ROUNDING))
 
-    def _volumes(self, period: str | None, vehicle_class: str | None) -> Array:
+    def _volumes(self, period: str | None, vehicle_class: str | None) -> Floats:
         volumes = self.questions.volumes(self.subset(period, vehicle_class))
         return volumes * (vehicle_class not in self.rare_classes)
 
@@ -182,7 +182,7 @@ class Answers:
         return self._tables.turn_flows(turns._replace(flow=shown), node)
 
     @cached_property
-    def _junctions(self) -> tuple[Array, Array]:
+    def _junctions(self) -> tuple[Ints, Floats]:
         """The nodes that have turns and a place, and their places in metres."""
         network = self.network
         turns = self.questions.turns(WHOLE)
@@ -208,7 +208,7 @@ class Answers:
         )
         return Loads(0.0, 0 * loads.by_pair, 0 * loads.volume), None, " " + reason
 
-    def _selection(self, loads: Loads, prior: Loads | None, arcs: Array, text: str) -> Selection:
+    def _selection(self, loads: Loads, prior: Loads | None, arcs: Ints, text: str) -> Selection:
         shown, shown_prior, reason = self._shown(loads, prior)
         error = loads.errors.trips if loads.errors else None
         return Selection(
@@ -222,7 +222,7 @@ class Answers:
             error=error,
         )
 
-    def describe(self, arcs: Array) -> str:
+    def describe(self, arcs: Ints) -> str:
         """Name some arcs by their streets and their links."""
         network = self.network
         chosen = set(arcs.tolist())

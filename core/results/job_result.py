@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..analysis.stages import Point
-from ..common.arrays import Array
+from ..common.arrays import Array, Ints
 from ..study.study import Study
 from .answers import Answers
 from .output import Output
@@ -27,7 +27,7 @@ class JobResult:
     summary: dict[str, Any]
     report: str | None = None
     study: Study | None = None
-    ranked: Array | None = None
+    ranked: Ints | None = None
     curve: list[Point] = field(default_factory=list)
     errors: dict[int, float] = field(default_factory=dict)  # the forecast OD error, by curve point
     plans: list[Array] = field(default_factory=list)  # the sensors at each point of a budget curve

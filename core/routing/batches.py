@@ -13,7 +13,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, offsets, pack_keys, places_in, run_bounds, spans
+from ..common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Ragged,
+    offsets,
+    pack_keys,
+    places_in,
+    run_bounds,
+    spans,
+    sum_by,
+)
 from ..common.cores import WorkerSettings, core_count
 from ..common.limits import limit, require_within
 from ..common.progress import Progress, Stage
@@ -42,9 +53,9 @@ TRIAL_PAIRS = (32, 128, 512)  # the sizes of the samples that predict the size o
 class PathShares(NamedTuple):
     """For each path: its pair, its arcs, and its share of the pair's trips."""
 
-    pair: Array
+    pair: Ints
     arcs: Ragged
-    share: Array
+    share: Floats
 
 
 class BatchRouter:
@@ -61,7 +72,7 @@ class BatchRouter:
         self._to_sinks = tree_search(self._graph.matrix.T.tocsr(), rules["contracted"])
         self._block: tuple[Array, Forest] | None = None
 
-    def run(self, source: Array, sink: Array, block: Array) -> PathShares:
+    def run(self, source: Ints, sink: Ints, block: Ints) -> PathShares:
         """Return the paths between some sources and sinks, by pair and then by cost.
 
         `block` holds the sinks of the whole block, in order.
@@ -78,7 +89,7 @@ class BatchRouter:
         reached = np.flatnonzero(np.isfinite(outward.cost[origin, sink]))
         if not len(reached):
             return PathShares(reached, Ragged.of([]), np.zeros(0))
-        columns = origin, block.searchsorted(sink), source, sink, max_cost
+        columns: list[Array] = [origin, block.searchsorted(sink), source, sink, max_cost]
         pairs = PairTrees(outward, self._block[1], *(column[reached] for column in columns))
         if settings.path_method == "exact":
             pair, arcs = k_shortest(graph, pairs, settings.per_od, self.progress)
@@ -88,7 +99,7 @@ class BatchRouter:
             pair, arcs = alternatives(
                 graph, pairs, settings.per_od, settings.max_overlap, self.progress
             )
-        totals = np.bincount(arcs.owners, graph.arc_cost.take(arcs.values))
+        totals = sum_by(arcs.owners, graph.arc_cost.take(arcs.values))
         ends = zip((pairs.source, pairs.sink), graph.end_nodes(arcs), self._connectors)
         for zone_vertex, node, (keys, times) in ends:
             totals += np.append(times, 0)[places_in(keys, pack_keys(zone_vertex[pair], node))]
@@ -103,7 +114,7 @@ def find_routes(
     network: Network,
     graph: Graph,
     zones: list[ZoneConnectors],
-    pairs: tuple[Array, Array],
+    pairs: tuple[Ints, Ints],
     settings: RoutingSettings,
     name: str,
     progress: Progress,
@@ -147,18 +158,18 @@ def find_routes(
     return _in_order(_search(shared, source, sink, settings, processes, name, progress))
 
 
-def _connector_times(zone_vertex: Array, times: list[dict[int, float]]) -> list[Array]:
+def _connector_times(zone_vertex: Ints, times: list[dict[int, float]]) -> list[Array]:
     """Return the sorted keys of the connectors (zone vertex and node), and their times."""
     zone = zone_vertex.repeat([len(own) for own in times])
-    keys = pack_keys(zone, [node for own in times for node in own])
+    keys = pack_keys(zone, np.array([node for own in times for node in own]))
     order = keys.argsort()
     return [keys[order], np.array([time for own in times for time in own.values()], float)[order]]
 
 
 def _search(
     shared: dict[str, Any],
-    source: Array,
-    sink: Array,
+    source: Ints,
+    sink: Ints,
     settings: RoutingSettings,
     processes: int,
     name: str,
@@ -197,8 +208,8 @@ def _search(
 
 def _refuse_early(
     shared: dict[str, Any],
-    source: Array,
-    sink: Array,
+    source: Ints,
+    sink: Ints,
     settings: RoutingSettings,
     name: str,
     progress: Progress,
@@ -211,7 +222,7 @@ def _refuse_early(
     for size in (size for size in TRIAL_PAIRS if 100 * size < len(source)):
         trial = rng.choice(len(source), size, replace=False)
         found = _in_order(_search(shared, source[trial], sink[trial], settings, 1, name, progress))
-        estimates = np.bincount(found.pair, found.arcs.lengths, size) * float(len(source))
+        estimates = sum_by(found.pair, found.arcs.lengths, size) * float(len(source))
         margin = 4 * estimates.std(ddof=1) / size**0.5
         require_within(name, "entries", estimates.mean() - margin)
         if estimates.mean() + margin < limit("entries"):

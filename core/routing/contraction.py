@@ -12,7 +12,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, cell_matrix, offsets, pack_keys, random_words, run_bounds
+from ..common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    cell_matrix,
+    offsets,
+    pack_keys,
+    random_words,
+    run_bounds,
+    take_rows,
+)
 
 MOST_SHORTCUTS = 400  # a vertex stays in the core if its edges in times its edges out are more
 LEAST_GAIN = 0.01  # the contraction ends when a round would remove less than this share
@@ -21,12 +33,12 @@ ROUNDING = 1e-14  # an edge that costs less than this share of a path may be los
 
 
 class _Edges(NamedTuple):
-    tail: Array
-    head: Array
-    cost: Array
+    tail: Ints
+    head: Ints
+    cost: Floats
 
     def take(self, chosen: Array) -> _Edges:
-        return _Edges(*(column[chosen] for column in self))
+        return take_rows(self, chosen)
 
     def layers(self) -> list[_Edges]:
         """Split the edges into sets in which no two have the same head."""
@@ -37,7 +49,7 @@ class _Edges(NamedTuple):
         return [self.take(chosen) for chosen in layers]
 
 
-def _removable(edges: _Edges, is_root: Array) -> Array:
+def _removable(edges: _Edges, is_root: Mask) -> Mask:
     """Mark vertices that need few shortcuts, and of which no two are neighbours."""
     size = len(is_root)
     inner = edges.take(~is_root[edges.tail])
@@ -52,7 +64,7 @@ def _removable(edges: _Edges, is_root: Array) -> Array:
     return chosen
 
 
-def _without(edges: _Edges, removed: Array) -> _Edges:
+def _without(edges: _Edges, removed: Mask) -> _Edges:
     """Replace the edges of some vertices with shortcuts. Edges are sorted by tail, and stay so."""
     into = edges.take(removed[edges.head])
     bounds = offsets(np.bincount(edges.tail, minlength=len(removed)))
@@ -60,7 +72,12 @@ def _without(edges: _Edges, removed: Array) -> _Edges:
     first, second = into.take(onward.owners), edges.take(onward.values)
     shortcuts = _Edges(first.tail, second.head, first.cost + second.cost)
     kept = edges.take(~removed[edges.tail] & ~removed[edges.head])
-    edges = _Edges(*map(np.append, kept, shortcuts.take(shortcuts.tail != shortcuts.head)))
+    added = shortcuts.take(shortcuts.tail != shortcuts.head)
+    edges = _Edges(
+        np.append(kept.tail, added.tail),
+        np.append(kept.head, added.head),
+        np.append(kept.cost, added.cost),
+    )
     keys = pack_keys(edges.tail, edges.head)
     order = keys.argsort(kind="stable")
     firsts = run_bounds(keys[order])[:-1]
@@ -91,7 +108,7 @@ class Contraction:
         ends = self._number[edges.tail], self._number[edges.head]
         self._matrix = cell_matrix(edges.cost, ends, (len(self._core), len(self._core)))
 
-    def least_costs(self, roots: Array) -> Array:
+    def least_costs(self, roots: Ints) -> Floats:
         """Return the least costs, with a row for each vertex and a column for each root."""
         from scipy.sparse.csgraph import dijkstra  # slow to import
 
@@ -103,7 +120,7 @@ class Contraction:
             cost[head] = np.minimum(through, cost.take(head, 0), out=through)
         return cost
 
-    def trees(self, roots: Array) -> tuple[Array, Array]:
+    def trees(self, roots: Ints) -> tuple[Floats, Ints]:
         """Return each vertex's least cost and its parent (or < 0), with a row for each root."""
         from scipy.sparse.csgraph import dijkstra  # slow to import
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats, Ints
 from ..common.language import tr
 from ..common.progress import Progress
 from ..network.links.attributes import arc_numbers
@@ -32,12 +32,12 @@ TIME_LIKE_NAME = re.compile(r"tim[ea]|zeit|tijd|temps|tiempo|durat|fftt|^(t0|tcu
 class Costs(NamedTuple):
     """The routing cost of each arc."""
 
-    of_arc: Array
+    of_arc: Floats
     # The cost of one unit of a zone connector's time. It is 0 if the costs are not times.
     per_connector_time: float
 
 
-def _stated_times(network: Network, reading: Reading) -> tuple[str, Array] | None:
+def _stated_times(network: Network, reading: Reading) -> tuple[str, Floats] | None:
     """Return the name and the values of a column of times or costs, or None without one."""
     table = network.table
     if time_column := arc_numbers(network, "time_field", reading):
@@ -50,16 +50,16 @@ def _stated_times(network: Network, reading: Reading) -> tuple[str, Array] | Non
     return name, costs[network.row, np.arange(network.n_arcs) % 2]
 
 
-def _gaps(network: Network, cost: Array) -> Array:
+def _gaps(network: Network, cost: Floats) -> Ints:
     """Return the arcs that cars may use and that have no cost."""
     return np.flatnonzero(np.isnan(cost) & network.open & (network.access_level == 0).repeat(2))
 
 
-def _is_complete(network: Network, cost: Array) -> bool:
+def _is_complete(network: Network, cost: Floats) -> bool:
     return not len(_gaps(network, cost)) and bool(np.nan_to_num(cost[network.open]).any())
 
 
-def link_times(network: Network, reading: Reading) -> tuple[str, Array] | None:
+def link_times(network: Network, reading: Reading) -> tuple[str, Floats] | None:
     """Return the name of the source column and each arc's travel time, or None without one.
 
     A time column is used in its own unit. If there is none, or it has gaps and the user did not
@@ -79,7 +79,7 @@ def link_times(network: Network, reading: Reading) -> tuple[str, Array] | None:
     return computed or stated
 
 
-def _per_connector_time(network: Network, name: str, cost: Array, reading: Reading) -> float:
+def _per_connector_time(network: Network, name: str, cost: Floats, reading: Reading) -> float:
     """Return how many units of the cost column `name` make one unit of a connector's time.
 
     Connector times are in the unit of the network's own times. A column that the user names may
@@ -107,7 +107,7 @@ def _per_connector_time(network: Network, name: str, cost: Array, reading: Readi
     return min((60.0, 1.0, 1 / 60, 1 / 3600), key=lambda factor: abs(np.log(ratio / factor)))
 
 
-def _lengths(network: Network, by_length: bool, reading: Reading) -> tuple[str, Array] | None:
+def _lengths(network: Network, by_length: bool, reading: Reading) -> tuple[str, Floats] | None:
     """Return words for the log that name the source, and each arc's length; or None.
 
     The geometry is measured if the CRS is known, if `by_length` is set, or if lines were cut into

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, pack_keys
-from ..common.language import tr
+from ..common.arrays import Ints, Mask, Ragged, pack_keys
+from ..common.language import amount, later, tr
 from ..common.limits import require_within
 from ..common.progress import Progress, some
 from ..network.links.connectivity import open_access_links, warn_if_disconnected
@@ -68,8 +68,8 @@ def generate_paths(
     )
     if off_road := open_access_links(network, zone_nodes):
         text = tr(
-            "{}: {:,} zone nodes lie off the roads: {}. Their paths reach the nearest road over "
-            "closed links, which other paths do not use.",
+            "{}: {:,} zone [node lies|nodes lie] off the roads: {}. Their paths reach the nearest "
+            "road over closed links, which other paths do not use.",
             source,
             len(off_road),
             some(network.nodes.ids.texts[node] for node in off_road),
@@ -114,14 +114,20 @@ def generate_paths(
         raise demand.table.error(
             None, tr("no OD pair has a path. Check the zones and the links' directions.")
         )
-    progress.info(tr("{:,} paths were generated for {:,} OD pairs", len(paths), has_path.sum()))
+    progress.info(
+        tr(
+            "{:,} [path was|paths were] generated for {:,} OD [pair|pairs]",
+            len(paths),
+            has_path.sum(),
+        )
+    )
     ids = list(map(str, range(1, len(paths) + 1)))
     origins, dests = (names[zone[pair_of_path]].tolist() for zone in (origin, dest))
     flows = demand.trips[pair_of_path] * routes.share
     return merge_rows(source, ids, origins, dests, flows, paths), unrouted
 
 
-def _intrazonal(zones: list[ZoneConnectors], origin: Array, dest: Array, n_nodes: int) -> Array:
+def _intrazonal(zones: list[ZoneConnectors], origin: Ints, dest: Ints, n_nodes: int) -> Mask:
     """Mark the pairs whose trips can start and end in one zone or at one node."""
     starts = Ragged.of([list(zone.starts) for zone in zones]).matrix(n_nodes)
     stops = Ragged.of([list(zone.stops) for zone in zones]).matrix(n_nodes)
@@ -144,9 +150,9 @@ def _between_known_zones(
         for (origin, dest), trips in compress(zip(demand.pairs, demand.trips.tolist()), ~known)
     ]
     text = tr(
-        "{:,.10g} trips ({:.1%} of all) are left out, because they start or end in a zone that is "
-        "not in {}: {}. The output 'unreachable' lists their OD pairs.",
-        demand.trips[~known].sum(),
+        "{} trips ({:.1%} of all) are left out, because they start or end in a zone that is not "
+        "in {}: {}. The output 'unreachable' lists their OD pairs.",
+        amount(demand.trips[~known].sum()),
         demand.trips[~known].sum() / demand.trips.sum(),
         zones.source,
         some(
@@ -170,7 +176,7 @@ def _report_connector_times(links: Table, per_time: float, reading: Reading) -> 
         reading.progress.warn(f"{links.source}: {text} {advice}")
 
 
-def _warn_of_centroids(network: Network, zones: Array, paths: Ragged, progress: Progress) -> None:
+def _warn_of_centroids(network: Network, zones: Ints, paths: Ragged, progress: Progress) -> None:
     """Warn if paths pass through zone nodes that look like unmarked centroids.
 
     Cube and some other tools do not mark centroids, but give them the lowest node numbers.
@@ -184,11 +190,11 @@ def _warn_of_centroids(network: Network, zones: Array, paths: Ragged, progress: 
     for _, part in paths.parts():
         at_zone = leaves_zone[part.values]
         at_zone[part.bounds[:-1]] = False
-        count += np.count_nonzero(part.sums(at_zone))
+        count += int(np.count_nonzero(part.sums(at_zone)))
     if count:
         text = tr(
-            "{}: {:,} paths pass through zones. If those are centroids, set the option 'Traffic "
-            "through zone nodes' to Block (--through-zones block).",
+            "{}: {:,} [path passes|paths pass] through zones. If those are centroids, set the "
+            "option 'Traffic through zone nodes' to Block (--through-zones block).",
             network.table.source,
             count,
         )
@@ -197,17 +203,17 @@ def _warn_of_centroids(network: Network, zones: Array, paths: Ragged, progress: 
 
 def _report(table: Table, unrouted: list[Unrouted], reading: Reading) -> None:
     """Warn of the OD pairs that got no path, once for each reason."""
-    reasons = {"unreachable": tr("are unreachable"), "intrazonal": tr("start and end at one node")}
-    for reason, text in reasons.items():
+    templates = {
+        "unreachable": later(
+            "{:,} OD [pair is|pairs are] unreachable and [gets|get] no path: {}. Trips: {}."
+        ),
+        "intrazonal": later(
+            "{:,} OD [pair starts and ends|pairs start and end] at one node and [gets|get] no path: {}. Trips: {}."
+        ),
+    }
+    for reason, template in templates.items():
         pairs = [pair for pair in unrouted if pair.reason == reason]
         if pairs:
             names = some(f"{pair.origin} -> {pair.dest}" for pair in pairs)
-            trips = round(sum(pair.demand for pair in pairs), 3)
-            sentence = tr(
-                "{:,} OD pairs with {:,.10g} trips {} and get no path: {}.",
-                len(pairs),
-                trips,
-                text,
-                names,
-            )
-            reading.leave_out(table, sentence)
+            trips = amount(sum(pair.demand for pair in pairs))
+            reading.leave_out(table, tr(template, len(pairs), names, trips))

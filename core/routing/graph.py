@@ -11,12 +11,20 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..common.arrays import Array, cell_matrix, high_part, low_part, pack_keys
+from ..common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    cell_matrix,
+    high_part,
+    low_part,
+    pack_keys,
+)
 from ..network.model import Network, ZoneConnectors
 from .turn_costs import JUNCTION_DELAY, turn_costs
 
 
-def blocked_nodes(network: Network, zone_nodes: Array, through_zones: str) -> Array:
+def blocked_nodes(network: Network, zone_nodes: Ints, through_zones: str) -> Mask:
     """Mark the nodes that no path may pass through, by the option `through_zones`.
 
     "allow" blocks none. "block" blocks the centroids and all `zone_nodes`. "auto" blocks the
@@ -30,12 +38,12 @@ def blocked_nodes(network: Network, zone_nodes: Array, through_zones: str) -> Ar
     return blocked & (through_zones != "allow")
 
 
-def _pairs(pairs: Iterable[tuple[int, int]]) -> Array:
+def _pairs(pairs: Iterable[tuple[int, int]]) -> Ints:
     """Return the distinct pairs in their order, as two rows."""
     return np.array(list(dict.fromkeys(pairs)), np.int64).reshape(-1, 2).T
 
 
-def _arcs_with_bans(network: Network, blocked: Array, starts_on_arcs: bool) -> Array:
+def _arcs_with_bans(network: Network, blocked: Mask, starts_on_arcs: bool) -> Ints:
     """Return the arcs from which a ban must be modelled.
 
     Bans at blocked nodes do not matter. If only U-turns are banned and no trip starts on an arc, no
@@ -58,7 +66,7 @@ class _Approaches:
     `arc` holds the last arc of each approach, and the single arcs come first.
     """
 
-    def __init__(self, network: Network, single_arcs: Array, first_vertex: int) -> None:
+    def __init__(self, network: Network, single_arcs: Ints, first_vertex: int) -> None:
         self._network = network
         self._banned = set(network.long_bans)
         longer = sorted({ban[:n] for ban in self._banned for n in range(2, len(ban))})
@@ -68,7 +76,7 @@ class _Approaches:
         self.vertex = first_vertex + np.arange(len(self.arc))
         self._in_long_ban = np.isin(self.arc, [arc for ban in self._banned for arc in ban])
 
-    def edges(self, arcs: Array, blocked: Array, ends_at: Array) -> tuple[Array, Array, Array]:
+    def edges(self, arcs: Ints, blocked: Mask, ends_at: Ints) -> tuple[Ints, Ints, Ints]:
         """Return the tail, the head and the arc of each edge that leaves an arrival vertex.
 
         `ends_at` holds the vertex at which each arc ends, unless it continues a longer approach.
@@ -114,9 +122,9 @@ class Graph:
     def __init__(
         self,
         network: Network,
-        cost: Array,
+        cost: Floats,
         zones: Sequence[ZoneConnectors],
-        blocked: Array,
+        blocked: Mask,
         costs_turns: bool = False,
     ) -> None:
         n_nodes = len(blocked)
@@ -205,12 +213,12 @@ class Graph:
         self.matrix = cell_matrix(self.cost, (self.tail, self.head), (self.size, self.size))
         self.edge_arc = np.append(edge_arcs, np.full(len(self.tail) - len(edge_arcs), -1))
 
-    def arrival(self, node: Array) -> Array:
+    def arrival(self, node: Ints) -> Ints:
         """Return the vertex at which a route to a node ends."""
         return node + len(self._copied) * self._copied[node]
 
-    def source(self, zone: Array) -> Array:
+    def source(self, zone: Ints) -> Ints:
         return self._first_source + zone
 
-    def sink(self, zone: Array) -> Array:
+    def sink(self, zone: Ints) -> Ints:
         return self._first_source + self._zones + zone

@@ -11,11 +11,20 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged, adjacency, offsets, pack_keys, rows_of
+from ..common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    adjacency,
+    offsets,
+    pack_keys,
+    rows_of,
+)
 from .trees import paths_from_roots
 
 
-def _runs(tail: Array, head: Array, is_junction: Array) -> Ragged:
+def _runs(tail: Ints, head: Ints, is_junction: Mask) -> Ragged:
     """Return each run of edges from a junction to another one. The edges are sorted by tail."""
     first_out = np.append(tail, len(is_junction)).searchsorted(head)
     # A vertex that is no junction has at most two edges out, and one of them may lead back.
@@ -45,7 +54,7 @@ class Junctions:
     stands for, as places in `matrix.data`.
     """
 
-    def __init__(self, matrix: Any, kept: Array) -> None:
+    def __init__(self, matrix: Any, kept: Ints) -> None:
         tail = rows_of(matrix).owners
         head = matrix.indices
         size = matrix.shape[0]
@@ -71,12 +80,12 @@ class Junctions:
         bounds = offsets(np.bincount(tails, minlength=self.size)).astype(np.int32)
         self._matrix = sparse.csr_matrix((np.ones(len(heads)), heads, bounds), (self.size,) * 2)
 
-    def matrix(self, cost: Array) -> Any:
+    def matrix(self, cost: Floats) -> Any:
         """Return the graph at some costs of the original edges. The next call overwrites it."""
         self._matrix.data = self._adding @ cost
         return self._matrix
 
-    def paths(self, predecessors: Array, tree: Array, goal: Array) -> Ragged:
+    def paths(self, predecessors: Ints, tree: Ints, goal: Ints) -> Ragged:
         """Return the original edges from the root of each `tree` to its `goal`, if it is reached.
 
         `predecessors` has a row for each shortest-path tree, and the goals are junctions.

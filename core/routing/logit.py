@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, pack_keys
+from ..common.arrays import Floats, Ints, Ragged, pack_keys, sum_by
 
 
-def logit_shares(pair: Array, paths: Ragged, cost: Array, totals: Array, scale: float) -> Array:
+def logit_shares(pair: Ints, paths: Ragged, cost: Floats, totals: Floats, scale: float) -> Floats:
     """Return each path's share of the trips of its `pair`.
 
     The paths must be sorted by pair, and within a pair by their `totals`.
@@ -20,6 +20,6 @@ def logit_shares(pair: Array, paths: Ragged, cost: Array, totals: Array, scale: 
     arc_cost = cost.take(paths.values)
     keys = pack_keys(pair.take(path), paths.values)
     _, same_arc, users = np.unique(keys, return_inverse=True, return_counts=True)
-    size = np.bincount(path, arc_cost / users.take(same_arc)) / np.bincount(path, arc_cost)
+    size = sum_by(path, arc_cost / users.take(same_arc)) / sum_by(path, arc_cost)
     weight = size * np.exp(-scale * (totals / totals[pair.searchsorted(pair)] - 1))
-    return weight / np.bincount(pair, weight)[pair]
+    return weight / sum_by(pair, weight)[pair]

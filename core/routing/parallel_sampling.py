@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged, joined
+from ..common.arrays import Array, Ints, Ragged, joined
 from ..common.progress import Progress, Stage
 from ..workers.pool import in_processes
 from .sampling import ZoneRoads, sample_routes
@@ -28,7 +28,7 @@ class RouteWorker:
     def prepare(
         self,
         matrix: list[Array],
-        arc_of: Array,
+        arc_of: Ints,
         starts: Ragged,
         stops: Ragged,
         junction_delay: float,
@@ -36,7 +36,7 @@ class RouteWorker:
         costs = sparse.csr_matrix(tuple(matrix), (len(matrix[2]) - 1,) * 2)
         self._roads = ZoneRoads(costs, arc_of, starts, stops, junction_delay)
 
-    def run(self, origin: Array, dest: Array, seed: int, sigma: float, trees: int) -> Ragged:
+    def run(self, origin: Ints, dest: Ints, seed: int, sigma: float, trees: int) -> Ragged:
         rng = np.random.default_rng(seed)
         still = Stage(self.progress, 0, 0)
         return sample_routes(self._roads, origin, dest, rng, still, sigma, trees)
@@ -48,7 +48,7 @@ def is_worth_processes(roads: ZoneRoads, trees: int) -> bool:
 
 def sample_in_pieces(
     roads: ZoneRoads,
-    pairs: tuple[Array, Array],
+    pairs: tuple[Ints, Ints],
     rng: np.random.Generator,
     sigma: float,
     most_trees: int,

@@ -15,7 +15,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..common.arrays import Array, Ragged, joined, offsets
+from ..common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    joined,
+    offsets,
+    sum_by,
+    take_rows,
+)
 from ..common.progress import Progress
 from .trees import PairTrees, SearchGraph, repeats
 
@@ -27,17 +36,17 @@ ROUNDING = 1e-12  # two sums of the same costs differ by less than this share
 class _Candidates(NamedTuple):
     """For each candidate: its pair, its place in that pair's order of scores, and its edge."""
 
-    pair: Array
-    rank: Array
-    edge: Array
+    pair: Ints
+    rank: Ints
+    edge: Ints
 
-    def where(self, keep: Array) -> _Candidates:
-        return _Candidates(*(column[keep] for column in self))
+    def where(self, keep: Mask) -> _Candidates:
+        return take_rows(self, keep)
 
 
 def alternatives(
     graph: SearchGraph, pairs: PairTrees, count: int, overlap: float, progress: Progress
-) -> tuple[Array, Ragged]:
+) -> tuple[Ints, Ragged]:
     """Return the pair and the arcs of up to `count` paths for each pair, in the order of finding.
 
     No path costs more than its pair's `max_cost`, or shares more than the fraction `overlap` of its
@@ -64,7 +73,7 @@ def alternatives(
             paths = graph.arcs(vertices)
             arc_sets = paths.matrix(len(graph.arc_cost), bool)
             good = (repeats(vertices, graph.size) == 0) & (graph.loops(paths) <= most_loops[pair])
-            allowed = overlap * np.bincount(paths.owners, graph.arc_cost.take(paths.values))
+            allowed = overlap * sum_by(paths.owners, graph.arc_cost.take(paths.values))
 
             candidate_of = np.full(len(n_paths), -1)
             candidate_of[pair[good]] = np.flatnonzero(good)
@@ -86,7 +95,7 @@ def alternatives(
 
 
 def _candidates(
-    graph: SearchGraph, pairs: PairTrees, some: Array, ranks: range, progress: Progress
+    graph: SearchGraph, pairs: PairTrees, some: Ints, ranks: range, progress: Progress
 ) -> _Candidates:
     """Return the candidates with certain ranks for some pairs, sorted by pair and then by rank."""
     at_once = CELLS_AT_ONCE // graph.size + 1
@@ -98,13 +107,15 @@ def _candidates(
     return best.where(best.rank >= ranks.start)
 
 
-def _best_candidates(graph: SearchGraph, pairs: PairTrees, some: Array, most: int) -> _Candidates:
+def _best_candidates(graph: SearchGraph, pairs: PairTrees, some: Ints, most: int) -> _Candidates:
     """Return up to `most` candidates for each of some pairs, sorted by pair and then by score."""
     pair, tail, plateau = _promising_vertices(pairs, some, most)
     edges = graph.edges_from.take(tail)
     edge = edges.values
     head = graph.head[edges.values]
-    pair, tail, plateau = (column.repeat(edges.lengths) for column in (pair, tail, plateau))
+    pair = pair.repeat(edges.lengths)
+    tail = tail.repeat(edges.lengths)
+    plateau = plateau.repeat(edges.lengths)
     origin, dest = (tree[pair] * np.int64(graph.size) for tree in (pairs.origin, pairs.dest))
     before, after = pairs.outward.parent, pairs.inward.parent
     total = pairs.outward.cost.take(origin + tail) + graph.cost[edge]
@@ -122,7 +133,7 @@ def _best_candidates(graph: SearchGraph, pairs: PairTrees, some: Array, most: in
     return _Candidates(pair[order], rank, edge[order]).where(rank < most)
 
 
-def _promising_vertices(pairs: PairTrees, some: Array, most: int) -> tuple[Array, Array, Array]:
+def _promising_vertices(pairs: PairTrees, some: Ints, most: int) -> tuple[Ints, Ints, Floats]:
     """Return the vertices at which the edges of the `most` best candidates of some pairs may start.
 
     For each, give its pair, the vertex, and the cost of the plateau that ends there. No edge scores
@@ -155,7 +166,7 @@ def _promising_vertices(pairs: PairTrees, some: Array, most: int) -> tuple[Array
     return pair, vertex, plateau
 
 
-def _plateau_ends(pairs: PairTrees, pair: int) -> Array:
+def _plateau_ends(pairs: PairTrees, pair: int) -> Ints:
     """Return the vertices within a pair's `max_cost` at which a plateau ends."""
     before, after = pairs.outward.parent[pairs.origin[pair]], pairs.inward.parent[pairs.dest[pair]]
     vertex = (pairs.cost_through(pair) <= pairs.max_cost[pair]).nonzero()[0]
@@ -164,7 +175,7 @@ def _plateau_ends(pairs: PairTrees, pair: int) -> Array:
     return vertex.compress((before.take(onward) != vertex) & (onward >= 0))
 
 
-def _plateau_costs(pairs: PairTrees, pair: Array, end: Array) -> Array:
+def _plateau_costs(pairs: PairTrees, pair: Ints, end: Ints) -> Floats:
     """Return the cost of each plateau, by walking back from its end while both trees agree."""
     before, after, cost = pairs.outward.parent, pairs.inward.parent, pairs.outward.cost
     origin, dest = (tree[pair] * np.int64(cost.shape[1]) for tree in (pairs.origin, pairs.dest))

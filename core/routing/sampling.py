@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, joined, pack_keys
+from ..common.arrays import Array, Floats, Ints, Ragged, joined, pack_keys
 from ..common.progress import Progress
 from .graph import Graph
 from .junctions import Junctions
@@ -31,15 +31,15 @@ class Sample(NamedTuple):
     """For each sampled trip: its route as arcs, and its origin and destination zones."""
 
     routes: Ragged
-    origin: Array
-    dest: Array
+    origin: Ints
+    dest: Ints
 
 
 class ZoneRoads(NamedTuple):
     """A graph, and its zones' vertices. One that is listed twice is drawn twice as often."""
 
     matrix: Any  # the cost of each edge, in CSR form
-    arc_of: Array  # per entry of `matrix.data`: its arc, or -1
+    arc_of: Ints  # per entry of `matrix.data`: its arc, or -1
     starts: Ragged  # per zone: the vertices at which its trips may start
     stops: Ragged
     junction_delay: float  # each tree adds a random delay to every arc, and this is its mean
@@ -51,7 +51,7 @@ class ZoneRoads(NamedTuple):
         arrivals = Ragged(stops.bounds, graph.arrival(stops.values))
         return cls(graph.matrix, arc_of, starts, arrivals, graph.junction_delay)
 
-    def perceived_costs(self, sigma: float, rng: np.random.Generator) -> Array:
+    def perceived_costs(self, sigma: float, rng: np.random.Generator) -> Floats:
         """Draw the cost of each edge as one driver sees it."""
         costs = self.matrix.data
         if self.junction_delay:
@@ -59,14 +59,14 @@ class ZoneRoads(NamedTuple):
         return costs * rng.lognormal(0, sigma, len(costs))
 
 
-def _random_nodes(nodes: Ragged, zones: Array, rng: np.random.Generator) -> Array:
+def _random_nodes(nodes: Ragged, zones: Ints, rng: np.random.Generator) -> Ints:
     """Draw one node for each entry of `zones`, from that zone's `nodes`."""
     return nodes.values[nodes.bounds[zones] + rng.integers(nodes.lengths[zones])]
 
 
 def _trees(
-    junctions: Junctions, costs: Iterator[Array], roots: Array, goals: Ragged
-) -> Iterator[Array]:
+    junctions: Junctions, costs: Iterator[Array], roots: Ints, goals: Ragged
+) -> Iterator[Ints]:
     """Yield the predecessors of a tree from each root, which reaches at least its goals."""
     from scipy.sparse.csgraph import dijkstra  # slow to import
 
@@ -84,8 +84,8 @@ def _trees(
 
 def sample_routes(
     roads: ZoneRoads,
-    origin: Array,
-    dest: Array,
+    origin: Ints,
+    dest: Ints,
     rng: np.random.Generator,
     progress: Progress,
     sigma: float = PERCEPTION_SIGMA,

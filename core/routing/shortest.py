@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, cell_matrix, joined
+from ..common.arrays import Ints, Ragged, cell_matrix, joined
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress
@@ -28,7 +28,7 @@ EXTRA_PATHS_FACTOR = 5
 
 def k_shortest(
     graph: SearchGraph, pairs: PairTrees, count: int, progress: Progress
-) -> tuple[Array, Ragged]:
+) -> tuple[Ints, Ragged]:
     """Return the pair and the arcs of up to `count` paths for each pair, the shortest first."""
     found = []
     for pair in range(len(pairs.sink)):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.language import later, tr
 from ..common.progress import some
@@ -81,7 +81,7 @@ def _record(table: Table, found: _Quantity, meaning: str, unit: str, why: str) -
     return text
 
 
-def _measures(network: Network, found: _Quantity, unit: float, reading: Reading) -> Array | None:
+def _measures(network: Network, found: _Quantity, unit: float, reading: Reading) -> Floats | None:
     """Return a column for each arc, or None with a warning if it holds more than numbers."""
     try:
         return arc_measures(network, found.columns, reading, unit, signed=True)
@@ -90,11 +90,11 @@ def _measures(network: Network, found: _Quantity, unit: float, reading: Reading)
         return None
 
 
-def _drawn_lengths(network: Network) -> Array | None:
+def _drawn_lengths(network: Network) -> Floats | None:
     return network.lengths().repeat(2) if all(network.parts) else None
 
 
-def _unit_by_geometry(network: Network, values: Array) -> str | None:
+def _unit_by_geometry(network: Network, values: Floats) -> str | None:
     """Return the unit in which some lengths agree with the geometry, if there is one."""
     drawn = network.lengths().repeat(2) if network.has_geometry else np.zeros(len(values))
     both = (np.nan_to_num(drawn) > 0) & (np.nan_to_num(values) > 0)
@@ -108,7 +108,9 @@ def _unit_by_geometry(network: Network, values: Array) -> str | None:
     return None
 
 
-def _metres(network: Network, speed_unit: str | None, reading: Reading) -> tuple[Array, str] | None:
+def _metres(
+    network: Network, speed_unit: str | None, reading: Reading
+) -> tuple[Floats, str] | None:
     """Return each arc's length in metres and the unit of its source, or None without lengths.
 
     A complete length column comes before the geometry, unless its unit would have to be assumed.
@@ -159,7 +161,7 @@ def _stated_speed_unit(table: Table, found: _Quantity) -> tuple[str | None, str]
     return next(((unit, tr(why)) for unit, why in sources if unit), (None, ""))
 
 
-def _osm_speeds(network: Network, kinds: list[str]) -> Array:
+def _osm_speeds(network: Network, kinds: list[str]) -> Floats:
     """Return each arc's speed in m/s, from OpenStreetMap's limit for its direction or its class."""
     table = network.table
     meaning = tr("speed limit")
@@ -171,7 +173,7 @@ def _osm_speeds(network: Network, kinds: list[str]) -> Array:
 
 def _by_column(
     network: Network, found: _Quantity, kinds: list[str] | None, reading: Reading
-) -> Array | None:
+) -> Floats | None:
     """Return each arc's time from a speed column, or None if it cannot give times.
 
     A link with no speed gets that of its OpenStreetMap class, or else the median. That is refused
@@ -211,7 +213,7 @@ def _by_column(
     return lengths[0] / np.where(given, speed, usual)
 
 
-def times_from_speeds(network: Network, reading: Reading) -> tuple[str, Array] | None:
+def times_from_speeds(network: Network, reading: Reading) -> tuple[str, Floats] | None:
     """Return the speed column's name and each arc's time in seconds, or None without speeds."""
     table = network.table
     kinds = osm.classes(network.table)

@@ -10,7 +10,7 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, cell_matrix, offsets
+from ..common.arrays import Array, Floats, Ints, Ragged, cell_matrix, offsets
 from ..common.progress import Progress
 from .contraction import Contraction
 
@@ -26,7 +26,7 @@ def tree_search(matrix: Any, contracted: bool) -> Callable[[Array], tuple[Array,
     return lambda roots: dijkstra(matrix, True, roots, True)
 
 
-def paths_from_roots(predecessors: Array, tree: Array, vertex: Array) -> Ragged:
+def paths_from_roots(predecessors: Ints, tree: Ints, vertex: Ints) -> Ragged:
     """Return the vertices from the root of each `tree` to its `vertex`, without the root.
 
     `predecessors` has a row for each tree. A vertex that is not reached gets an empty path.
@@ -73,13 +73,13 @@ class SearchGraph:
         arcs[paths.bounds[1:-1] - 1] = -1
         return Ragged(paths.bounds, arcs).where(arcs >= 0)
 
-    def end_nodes(self, paths: Ragged) -> tuple[Array, Array]:
+    def end_nodes(self, paths: Ragged) -> tuple[Ints, Ints]:
         """Return the first and the last node of each path of arcs."""
         first = paths.values[paths.bounds[:-1]]
         last = paths.values[paths.bounds[1:] - 1]
         return self._arc_tail[first], self._arc_head[last]
 
-    def loops(self, paths: Ragged) -> Array:
+    def loops(self, paths: Ragged) -> Ints:
         """Count how often each path of arcs returns to a node, as it may need to avoid a ban."""
         if not self.has_turns or not len(paths):
             return np.zeros(len(paths), np.int64)
@@ -87,7 +87,7 @@ class SearchGraph:
         return repeats(Ragged(paths.bounds + np.arange(len(paths) + 1), nodes), nodes.max() + 1)
 
 
-def repeats(sequences: Ragged, width: int) -> Array:
+def repeats(sequences: Ragged, width: int) -> Ints:
     """Count the values of each sequence that stand earlier in it too."""
     return sequences.lengths - np.diff(sequences.matrix(width, bool).indptr)
 
@@ -95,14 +95,14 @@ def repeats(sequences: Ragged, width: int) -> Array:
 class Forest(NamedTuple):
     """Shortest-path trees. Each array has a row for each tree, and a column for each vertex."""
 
-    cost: Array  # of the shortest path between the vertex and the root
-    parent: Array  # the next vertex towards the root, or -1
+    cost: Floats  # of the shortest path between the vertex and the root
+    parent: Ints  # the next vertex towards the root, or -1
 
     @classmethod
     def grown(
         cls,
         search: Callable[[Array], tuple[Array, Array]],
-        roots: Array,
+        roots: Ints,
         size: int,
         progress: Progress,
     ) -> Forest:
@@ -116,7 +116,7 @@ class Forest(NamedTuple):
             forest.parent[rows] = np.maximum(parent, -1)
         return forest
 
-    def climb(self, tree: Array, vertex: Array) -> tuple[Array, Array, Array]:
+    def climb(self, tree: Ints, vertex: Ints) -> tuple[Ints, Ints, Ints]:
         """Walk from each vertex to the root of its tree.
 
         Return for every vertex on the way: the walk, the steps taken so far, and the vertex.
@@ -140,17 +140,17 @@ class PairTrees(NamedTuple):
 
     outward: Forest  # from the origins
     inward: Forest  # to the destinations
-    origin: Array  # the pair's tree in `outward`
-    dest: Array  # the pair's tree in `inward`
-    source: Array
-    sink: Array
-    max_cost: Array
+    origin: Ints  # the pair's tree in `outward`
+    dest: Ints  # the pair's tree in `inward`
+    source: Ints
+    sink: Ints
+    max_cost: Floats
 
-    def cost_through(self, pair: int) -> Array:
+    def cost_through(self, pair: int) -> Floats:
         """Return for each vertex the cost of the pair's shortest path through it."""
         return self.outward.cost[self.origin[pair]] + self.inward.cost[self.dest[pair]]
 
-    def through(self, pair: Array, tail: Array, head: Array) -> Ragged:
+    def through(self, pair: Ints, tail: Ints, head: Ints) -> Ragged:
         """Return the vertices of each pair's shortest path that goes from `tail` to `head`."""
         path_back, steps_back, earlier = self.outward.climb(self.origin[pair], tail)
         path_on, steps_on, later = self.inward.climb(self.dest[pair], head)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats, Ints
 from ..network.links.turn_kinds import turn_angles
 from ..network.model import Network
 
@@ -20,7 +20,7 @@ RIGHT_ANGLE_COST = 0.5
 JUNCTION_DELAY = 0.2
 
 
-def _gaps(network: Network, before: Array, after: Array) -> Array:
+def _gaps(network: Network, before: Ints, after: Ints) -> Floats:
     """Return the distance from the end of each arc `before` to the start of the arc `after`."""
     lines, link = network.lines
     links = np.unique(link)
@@ -30,7 +30,7 @@ def _gaps(network: Network, before: Array, after: Array) -> Array:
     return np.linalg.norm(starts[after] - starts[before ^ 1], axis=1)
 
 
-def turn_costs(network: Network, cost: Array, before: Array, after: Array) -> Array:
+def turn_costs(network: Network, cost: Floats, before: Ints, after: Ints) -> Floats:
     """Return the cost of some turns, in the unit of the arcs' `cost`. With no geometry it is 0."""
     length = network.lengths().repeat(2) if network.has_geometry else np.zeros(len(cost))
     measured = network.open & (length > 0)

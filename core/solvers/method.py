@@ -10,7 +10,7 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 
-from ..common.arrays import Array
+from ..common.arrays import Mask
 from ..common.cores import MAX_WORKERS, core_count
 from ..common.errors import InputError
 from ..common.language import tr
@@ -108,6 +108,6 @@ class SearchResult:
     pruning and the lower bound use them again.
     """
 
-    chosen: Array
+    chosen: Mask
     bound: float | None = None
     rows: Rows = field(default_factory=dict)

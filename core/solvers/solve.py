@@ -13,7 +13,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Mask
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress, Stage
@@ -169,7 +169,7 @@ def _in_user_units(instance: Instance, value: float) -> float:
     return float(np.floor(value + 1e-6))
 
 
-def _quick_bound(instance: Instance, chosen: Array, result: SearchResult, run: SearchRun) -> float:
+def _quick_bound(instance: Instance, chosen: Mask, result: SearchResult, run: SearchRun) -> float:
     """Return a lower bound on the cost for a method that gives none, in a short time."""
     if run.progress.cancelled() or not instance.price(chosen):
         return 0.0

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..analysis.minimum_cut import enclosed_nodes
 from ..analysis.short_sites import TOLERATED_LOSS
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Floats, Ints, Mask, Ragged, sum_by
 from ..common.language import tr
 from ..common.progress import some
 from ..model.problem import Sites
@@ -39,13 +39,13 @@ class Cordon:
     network: Network
     outline: Outline
     layouts: Layouts
-    site_of: Array
+    site_of: Ints
     sites: Sites
-    room: Array  # per site: the metres of road on which a sensor can stand
-    inside: Array
-    enclosed: Array
-    sensors: Array
-    leaks: Array
+    room: Floats  # per site: the metres of road on which a sensor can stand
+    inside: Mask
+    enclosed: Mask
+    sensors: Ints
+    leaks: Ints
     least_cost: float
     outline_sensors: int
     short_before: int
@@ -63,14 +63,12 @@ class Cordon:
         return float(shares[self.outline.metres_to(sections.points(arc, shares)).argmin()])
 
 
-def crossing_arcs(network: Network, enclosed: Array, usable: Array) -> Array:
+def crossing_arcs(network: Network, enclosed: Mask, usable: Mask) -> Ints:
     """Return the `usable` arcs that have exactly one of their nodes enclosed."""
     return np.flatnonzero(usable & (enclosed[network.tail] != enclosed[network.head]))
 
 
-def _sides(
-    request: Request, network: Network, outline: Outline, slack: float
-) -> tuple[Array, Array]:
+def _sides(request: Request, network: Network, outline: Outline, slack: float) -> tuple[Mask, Mask]:
     """Mark the nodes that the cordon must enclose, and those that it must leave outside."""
     area = request.tables["area"]
     on_road = network.on_road
@@ -102,7 +100,7 @@ def _sides(
     return inside, outside
 
 
-def _room(stretches: Stretches, candidates: Array) -> Array:
+def _room(stretches: Stretches, candidates: Ints) -> Floats:
     """Return the metres of road on which a sensor at each site can stand.
 
     A cordon's sensor stays on its link. So if the whole link is near a junction, the room is that
@@ -139,10 +137,10 @@ def plan_cordon(request: Request, network: Network, slack: float, min_length: fl
     short = new & (room < min_length)
     ends = np.column_stack((tail, head))[candidates]
 
-    def cut(surcharge: float) -> tuple[Array, Array]:
+    def cut(surcharge: float) -> tuple[Mask, Ints]:
         """Return the enclosed nodes and the sensors, if a short site costs this much more."""
         aims = (
-            np.bincount(site_of, usable & ~sites.allowed[site_of], network.n_arcs),
+            sum_by(site_of, usable & ~sites.allowed[site_of], network.n_arcs),
             ((price + surcharge * short) / LEAST_COST).round(),
             short,
             new,

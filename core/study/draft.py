@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged, rows_of
+from ..common.arrays import Floats, Ints, Ragged, rows_of
 from ..common.progress import Progress, Stage
 from ..model.recount import IDENTIFIED, recount
 from ..network.model import Network
@@ -33,13 +33,13 @@ class Sensor(NamedTuple):
     note: str | None = None
 
 
-def arcs_near(network: Network, points: Array) -> list[int]:
+def arcs_near(network: Network, points: Ints) -> list[int]:
     """Return the arcs of the link nearest to a point that run on that point's side of the road.
 
     `points` holds that point, and a second one that lies as far from it as the link may.
     """
     snapper = Snapper(network, network.drive_on_left)
-    centre, edge = network.space.metric(points)
+    centre, edge = network.space.metric(points.astype(float))
     feet = snapper.near(points[:1], float(np.linalg.norm(edge - centre)))[0]
     return [one.arc for one in snapper.snap(points[0], feet, Facing(), True).chosen]
 
@@ -50,7 +50,7 @@ class Draft:
     A row is a row of the path table, so rows match the features of the output `path_status`.
     """
 
-    def __init__(self, study: Study, ranked: Array) -> None:
+    def __init__(self, study: Study, ranked: Ints) -> None:
         # The run has ended, so its progress listener must not be called again.
         silent = replace(study.request, progress=Stage(Progress()))
         silent.progress.warnings.extend(study.warnings)
@@ -83,14 +83,14 @@ class Draft:
         sections = self.stretches.sections
         return sections.place(site, sections.share_of(site, points_of(self.study).get(site)))[2]
 
-    def is_near(self, site: int, point: Array) -> bool:
+    def is_near(self, site: int, point: Floats) -> bool:
         """Tell whether a point lies within the snapping distance of a site's link."""
         if not self.study.network.has_geometry:
             return False
         reach = self.study.request.options.snap_distance
         return bool(self.snapper.on_arcs(point, [site, site ^ 1], reach))
 
-    def _rows(self, paths: Array) -> list[int]:
+    def _rows(self, paths: Ints) -> list[int]:
         return list(np.flatnonzero(np.isin(self.study.paths.path_of_row, paths)).tolist())
 
     def row_named(self, path_id: str, origin: str, dest: str) -> int | None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..analysis.settings import MountingSettings
 from ..analysis.short_sites import TOLERATED_LOSS, avoid_short_sites
-from ..common.arrays import Array
+from ..common.arrays import Array, Floats, Ints
 from ..common.language import tr
 from ..common.progress import Progress, some
 from ..model.plan import Plan
@@ -34,7 +34,7 @@ MADE_UP_LOSS = 0.25
 OwnPoints = dict[int, Array]  # x and y, by site
 
 
-def own_points(layouts: Layouts, site_of: Array) -> OwnPoints:
+def own_points(layouts: Layouts, site_of: Ints) -> OwnPoints:
     """Return the coordinates that the inputs `existing` and `sensors` give for their sites."""
     points: OwnPoints = {}
     for layout in (layouts[role] for role in ("existing", "sensors") if role in layouts):
@@ -79,7 +79,7 @@ def min_length(request: Request, network: Network, made_up: bool) -> float:
 
 
 def short_site_warnings(
-    network: Network, new_sensors: Array, room: Array, metres: float
+    network: Network, new_sensors: Ints, room: Floats, metres: float
 ) -> list[str]:
     """Return a warning if new sensors have too little room, or else an empty list.
 

@@ -6,7 +6,7 @@ A note comes from the column `note` of a layout, or from the results panel. It g
 
 from __future__ import annotations
 
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from ..common.language import tr
 from .sites import Layouts
 from .study import Study
@@ -15,7 +15,7 @@ NOTE = "note"  # the name of the column
 LONGEST_NOTE = 200  # characters that the panel accepts; more would not fit on a site's page
 
 
-def given_notes(layouts: Layouts, site_of: Array) -> dict[int, str]:
+def given_notes(layouts: Layouts, site_of: Ints) -> dict[int, str]:
     """Return the notes that the inputs `sensors` and `existing` give for their sites."""
     notes: dict[int, str] = {}
     for table, rows, _ in (layouts[role] for role in ("sensors", "existing") if role in layouts):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Floats
 from ..common.errors import InputError
 from ..common.language import tr
 from ..network.sites.facing import Facing
@@ -42,7 +42,7 @@ class Edits:
                 tr("Link {} is forbidden for new sensors in this plan.", self._link(site))
             )
 
-    def _locate(self, point: Array, reach: float, origin: int | None) -> tuple[int, Array]:
+    def _locate(self, point: Floats, reach: float, origin: int | None) -> tuple[int, Floats]:
         """Return the site and the place of a sensor that is put at a point, from the site `origin`.
 
         On its own stretch a sensor keeps its direction, because a pole may stand on either side of
@@ -83,12 +83,12 @@ class Edits:
         self.sensors.remove(sensor)
         return tr("Removed the sensor {} from link {}.", sensor.name, self._link(sensor.site))
 
-    def move(self, sensor: Sensor, point: Array, reach: float = 0.0) -> str:
+    def move(self, sensor: Sensor, point: Floats, reach: float = 0.0) -> str:
         """Move a sensor to a point, which is in the CRS of the links."""
         site, place = self._locate(point, reach, sensor.site)
         return self.put(sensor, site, place)
 
-    def put(self, sensor: Sensor, site: int, point: Array | None) -> str:
+    def put(self, sensor: Sensor, site: int, point: Floats | None) -> str:
         """Put a sensor on a site, with its id and its note. It keeps a `point` near that link."""
         is_near = point is not None and self._draft.is_near(site, point)
         place = (float(point[0]), float(point[1])) if point is not None and is_near else None

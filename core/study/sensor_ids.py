@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable
 from copy import copy
 
-from ..common.arrays import Array
+from ..common.arrays import Ints
 from ..common.language import tr
 from ..common.progress import Progress, some
 from ..network.sites.sensor_tables import Layout
@@ -41,7 +41,7 @@ def given_ids(table: Table, reading: Reading) -> list[str]:
 class SensorIds:
     """The id of each site that has one. `next` is the number of the next new id."""
 
-    def __init__(self, layouts: Iterable[Layout], site_of: Array, reading: Reading) -> None:
+    def __init__(self, layouts: Iterable[Layout], site_of: Ints, reading: Reading) -> None:
         self._id_of_site: dict[int, str] = {}
         self.next = 1
         self._merged: list[str] = []

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Ints, Ragged
 from ..common.language import tr
 from ..common.progress import some
 from ..model.problem import Sites
@@ -37,7 +37,7 @@ def read_layouts(request: Request, network: Network) -> Layouts:
     }
 
 
-def sites_of_arcs(request: Request, network: Network, layouts: Layouts) -> Array:
+def sites_of_arcs(request: Request, network: Network, layouts: Layouts) -> Ints:
     """Return each arc's site. One sensor for both directions stands at its link's ab site.
 
     An existing sensor keeps the directions that it has, whatever the option `both_directions` says
@@ -84,7 +84,7 @@ def _require_one_piece(network: Network, arcs: list[int]) -> None:
 
 
 def read_sites(
-    request: Request, network: Network, layouts: Layouts, site_of: Array, paths: Ragged
+    request: Request, network: Network, layouts: Layouts, site_of: Ints, paths: Ragged
 ) -> Sites:
     """Return each site's cost and flags. `paths` holds the paths as sequences of sites."""
     options, reading = request.options, request.reading

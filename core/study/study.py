@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array, Ragged
+from ..common.arrays import Array, Ints, Ragged
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Stage
@@ -46,7 +46,7 @@ class Study:
     request: Request
     network: Network
     paths: PathSet
-    site_of: Array  # per arc
+    site_of: Ints  # per arc
     problem: Problem
     unrouted: list[Unrouted] | None  # None unless the paths were generated
     layouts: Layouts
@@ -83,7 +83,7 @@ class Study:
         """Return `ab`, `ba` or `both`: the directions that a sensor at this site reads."""
         return "both" if self.site_of[site ^ 1] == site else DIRECTIONS[site & 1]
 
-    def layout(self) -> tuple[Layout, Array]:
+    def layout(self) -> tuple[Layout, Ints]:
         """Return the `sensors` input, and its sites together with the existing ones."""
         layout = self.layouts["sensors"]
         existing = np.flatnonzero(self.problem.sites.existing)
@@ -128,7 +128,7 @@ def prepare(
         network = ending_at_crossings(network, paths)
     request.progress.info(
         tr(
-            "{:,} links, {:,} distinct paths, {:,} OD pairs",
+            "{:,} [link|links], {:,} distinct [path|paths], {:,} OD [pair|pairs]",
             len(network.ids),
             len(found.paths),
             len(found.paths.pairs),

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Ints
 
 
 class CodedColumn(Sequence[Any]):
     """Cell `i` is `values[codes[i]]`."""
 
-    def __init__(self, values: list[Any], codes: Array) -> None:
+    def __init__(self, values: list[Any], codes: Ints) -> None:
         self.values = values
         self.codes = codes
 

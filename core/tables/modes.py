@@ -84,7 +84,7 @@ def vehicle_rows(table: Table, progress: Progress) -> Table:
     if not kept:
         raise table.error(None, tr("it holds no motor vehicles, only {}.", some(others)))
     text = tr(
-        "{:,} rows hold no motor vehicles, and are left out. In them, {} is {}.",
+        "{:,} [row holds|rows hold] no motor vehicles, and [is|are] left out. There, {} is {}.",
         len(table) - len(kept),
         name,
         some(others),

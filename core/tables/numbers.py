@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats, Mask
 from ..common.language import tr
 from .table import Table
 
@@ -38,7 +38,7 @@ FALSE = {"", "0", "false", "f", "no", "n", "off"}
 
 def numbers(
     table: Table, name: str, decimal: str = "auto", empty: float | None = None, signed: bool = False
-) -> Array:
+) -> Floats:
     """Return a column as finite floats. Raise InputError at the first cell that is not valid.
 
     `decimal` is auto, point or comma. An empty cell gets the value `empty`, and is an error if that
@@ -48,7 +48,7 @@ def numbers(
     if (values := _plain_numbers(cells, decimal, table.separator)) is not None:
         lacking = np.isnan(values)
         if (empty is not None or not lacking.any()) and (signed or not (values < 0).any()):
-            return np.where(lacking, empty, values) if lacking.any() else values
+            return values if empty is None else np.where(lacking, empty, values)
     texts = table.texts(name)
     cleaned = {text: _plain(text) for text, cell in zip(texts, cells) if isinstance(cell, str)}
     mark = {"point": ".", "comma": ","}.get(decimal) or _decimal_mark(table, name, cleaned, signed)
@@ -76,7 +76,7 @@ def numbers(
     return values
 
 
-def _plain_numbers(cells: Sequence[Any], decimal: str, separator: str) -> Array | None:
+def _plain_numbers(cells: Sequence[Any], decimal: str, separator: str) -> Floats | None:
     """Convert a column quickly, if it holds only floats, or only texts such as -1.5e3.
 
     An empty text gives NaN. Return None for any other column, and if the decimal mark is in doubt.
@@ -165,7 +165,7 @@ def _decimal_mark(table: Table, name: str, cleaned: dict[str, str], signed: bool
     raise table.error(table.texts(name).index(ambiguous), cause)
 
 
-def flags(table: Table, name: str) -> Array:
+def flags(table: Table, name: str) -> Mask:
     """Return a column of yes-or-no values as booleans. Any number except zero means yes."""
     texts = table.texts(name)
     meaning = {}

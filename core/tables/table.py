@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Optional
 
+from ..common.arrays import Ints
 from ..common.errors import InputError
 from ..common.language import tr
 from ..geometry.shape import Shape
@@ -33,7 +34,7 @@ class Table:
 
     source: str
     columns: dict[str, Cells]
-    rows: Sequence[int] = ()
+    rows: Sequence[int] | Ints = ()
     shapes: Shapes | None = None
     crs: str | None = None
     # The separator of a text file, which helps to detect its decimal mark.

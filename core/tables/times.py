@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.language import tr
 from .moments import COMPACT, DAY, SPREADSHEET_EPOCH_DAYS, OtherCalendar, ascii_digits, parse_time
@@ -48,11 +48,13 @@ class AmbiguousDates(InputError):
 class Times(NamedTuple):
     """A column of times. `seconds` is in UTC if the texts name a time zone, else as written."""
 
-    seconds: Array
+    seconds: Floats
     day_first: bool | None = None  # None unless the values show whether the day comes first.
     dated: bool = True  # The times include a date.
     zoned: bool = False  # The texts name a time zone or an offset from UTC.
-    zones: Array = 0.0  # If `zoned`, the seconds by which each row's clock is ahead of UTC.
+    zones: Floats | float = (
+        0.0  # If `zoned`, the seconds by which each row's clock is ahead of UTC.
+    )
     in_utc: bool = False  # The values were numbers counted from 1970, and so are in UTC.
 
 
@@ -179,7 +181,7 @@ def _read_text_times(table: Table, texts: Sequence[str], form: str, local: bool 
     )
 
 
-def _digits_as_clock(values: Array, seconds: bool) -> Array | None:
+def _digits_as_clock(values: Floats, seconds: bool) -> Floats | None:
     """Return hhmmss (with `seconds`) or hhmm as seconds, or None if a value does not fit."""
     hours, rest = np.divmod(values * (1 if seconds else 100), 10_000)
     minutes, rest = np.divmod(rest, 100)
@@ -188,7 +190,7 @@ def _digits_as_clock(values: Array, seconds: bool) -> Array | None:
 
 
 def _read_numeric_times(
-    table: Table, texts: Sequence[str], values: Array, form: str, beside_date: bool
+    table: Table, texts: Sequence[str], values: Floats, form: str, beside_date: bool
 ) -> Times:
     """Read times that are plain numbers: day numbers, clock digits, or seconds or finer units."""
     whole = bool((values % 1 == 0).all())

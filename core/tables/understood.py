@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..common.arrays import Array
+from ..common.arrays import Floats
 from ..common.language import later
 
 # The topics of the notes, in the order in which a report shows them.
@@ -34,7 +34,7 @@ class Placement(NamedTuple):
     name: str
     heading: str  # its direction as written
     doubt: str
-    line: Array | None  # from its point to its link
+    line: Floats | None  # from its point to its link
     link_id: str | None = None
     direction: str | None = None
     metres: float = math.nan

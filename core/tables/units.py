@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Floats
 from .numbers import numbers
 from .table import Table
 
@@ -54,7 +54,7 @@ def with_unit(text: str) -> float | None:
 
 def measures(
     table: Table, name: str, decimal: str, unit: float = 1.0, signed: bool = False
-) -> Array:
+) -> Floats:
     """Return a column as floats, with NaN for an empty or infinite cell.
 
     A number that has no unit in its cell is multiplied by `unit`.

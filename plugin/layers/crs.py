@@ -19,7 +19,7 @@ from qgis.core import (
     QgsLineString,
 )
 
-from ...core.common.arrays import Array
+from ...core.common.arrays import Floats
 from ...core.geometry.space import Transform
 from ...core.geometry.wkb import parse_wkb
 from ..main_thread import is_main_thread, main_thread_is_stuck, on_main_thread
@@ -69,7 +69,7 @@ def transformer(context: Any) -> Transform:
     """Return a function that moves points from one CRS to another, or gives None if it fails."""
     datums = QgsCoordinateTransformContext(context)  # a copy, which outlives the run
 
-    def transform(xy: Array, source: str, target: str) -> Array | None:
+    def transform(xy: Floats, source: str, target: str) -> Floats | None:
         operation = QgsCoordinateTransform(crs_of(source), crs_of(target), datums)
         line = QgsLineString(xy[:, 0].tolist(), xy[:, 1].tolist())
         try:

@@ -155,7 +155,7 @@ class SiteSheets:
         summary = self._result.summary
         existing = sum(self._result.outputs[0].columns["existing"])
         lines = [
-            tr("{:,} sites, of which {:,} are new.", self.sites, self.sites - existing),
+            tr("{:,} [site|sites], of which {:,} [is|are] new.", self.sites, self.sites - existing),
             *([headline(summary) + "."] if "identified" in summary else []),
             tr(
                 "Each arrow points in the direction of the traffic to be read, and is drawn on "

@@ -14,7 +14,7 @@ AGGREGATE = r"\b(aggregate|count|maximum|minimum|mean|median|sum|layer_property)
 
 @pytest.mark.parametrize("name", sorted(file.stem for file in (RESOURCES / "styles").glob("*.qml")))
 def test_no_style_computes_an_aggregate_while_it_draws(name):
-    style = style_text(Output(name, kind="line"))
+    style = style_text(Output(name, kind="line").add_undeclared("estimate", float, [1]))
     assert "<renderer-v2" in style and not re.search(AGGREGATE, style)
 
 

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 import pathsight
-from pathsight.core.results import output
+from pathsight.core.results import job_result
 from pathsight.core.results.tables import drawing
 from pathsight.core.results.writing import geopackage, plain_files
 from support import Log
@@ -83,7 +83,7 @@ def test_a_layer_that_was_added_to_keeps_its_index_and_counts(planned, tmp_path)
 def test_a_cancel_while_writing_keeps_the_sensors_and_names_the_rest(
     planned, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(output, "ROWS_AFTER_CANCEL", 20)
+    monkeypatch.setattr(job_result, "ROWS_AFTER_CANCEL", 20)
     result, log = planned
     log.fractions.clear()
     log.cancelled = lambda: len(log.fractions) > 1

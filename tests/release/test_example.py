@@ -82,6 +82,7 @@ def test_the_algorithm_in_qgis_gives_the_same_matrix(files):
 
 def test_each_quoted_message_is_in_the_source():
     phrases, templates = re.findall(r'(?m)^\| "(.+?)" \|', page("messages")), texts()
+    templates = [re.sub(r"\[[^][|]*\|([^][|]*)\]", r"\1", text) for text in templates]  # plurals
     assert len(phrases) >= 20
     assert [phrase for phrase in phrases if not any(phrase in text for text in templates)] == []
 

@@ -94,6 +94,14 @@ def test_no_modules_of_the_core_import_each_other_in_a_circle():
     assert [c for c in networkx.strongly_connected_components(imports) if len(c) > 1] == []
 
 
+def test_a_text_with_a_singular_and_a_plural_gets_its_number():
+    for file, tree in trees("core", "plugin", "ui", "headless"):
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr":
+                has_pair = re.search(r"\[[^]]*\|", str(getattr(node.args[0], "value", "")))
+                assert len(node.args) > 1 or not has_pair, (file, node.lineno)
+
+
 def test_only_one_helper_packs_keys():
     for file in (ROOT / "core").rglob("*.py"):
         assert not re.search(r"(<<|>>) 32", file.read_text(encoding="utf-8")), file

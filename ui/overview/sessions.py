@@ -52,7 +52,9 @@ class ComparisonSession(OverviewSession):
         title = tr("The change between two surveys")
         if summary["flow_before"] is not None:
             title = tr(
-                "From {:,.0f} to {:,.0f} trips", summary["flow_before"], summary["flow_after"]
+                "From {:,.0f} to {:,.0f} [trip|trips]",
+                summary["flow_before"],
+                summary["flow_after"],
             )
         links = tr("links changed") if self._by_links else tr("sensors changed")
         counts = (summary["changed_pairs"], tr("pairs changed")), (summary["changed_links"], links)

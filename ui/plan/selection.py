@@ -126,7 +126,7 @@ def link_details(draft: Draft, arc: int) -> Details:
     if len(rows) > MAX_LISTED:
         listed.append(tr("and {:,} more", len(rows) - MAX_LISTED))
     link = with_arcs(Output("link").add_undeclared("arc", int, [arc]), network, np.array([arc]))
-    lines = [tr("{:,} paths over link {}: {}.", len(rows), place, counts), "\n".join(listed)]
+    lines = [tr("{:,} [path|paths] over link {}: {}.", len(rows), place, counts), "\n".join(listed)]
     return Details(lines, [_paths(draft, rows[:MAX_LISTED], "over")[1], link])
 
 

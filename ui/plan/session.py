@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.analysis.stages import Point
-from ...core.common.errors import InputError
+from ...core.common.errors import InputError, present
 from ...core.common.language import tr
 from ...core.common.progress import Stage, some
 from ...core.jobs.options import Options
@@ -47,7 +47,7 @@ class PlanSession(RunSession):
         """Return the session of a run that has just finished."""
         result = run.result
         session = cls(PlanRecord.of(run, key, title))
-        session.draft = Draft(study, result.ranked)
+        session.draft = Draft(study, present(result.ranked))
         record = session.record
         session._result = None if session.summary["cancelled"] else result
         record.curve = [list(point) for point in result.curve]

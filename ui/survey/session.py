@@ -200,8 +200,9 @@ class SurveySession(RunSession):
         now = result.summary
         if before["trips"] != now["trips"] or abs(before["total_flow"] - now["total_flow"]) >= 0.5:
             text = tr(
-                "The inputs have changed since the run, and now give {:,.0f} vehicles. The answers "
-                "use the new inputs, but the run's layers do not. Use Run Again to renew them.",
+                "The inputs have changed since the run, and now give {:,.0f} [vehicle|vehicles]. "
+                "The answers use the new inputs, but the run's layers do not. Use Run Again to "
+                "renew them.",
                 now["total_flow"],
             )
             self.record.warnings = list(dict.fromkeys([text, *self.record.warnings]))
@@ -210,10 +211,10 @@ class SurveySession(RunSession):
         summary = self.summary
         figures = [(number(summary["sensors"]), tr("sensors"))]
         if self.record.algorithm == "estimateflows":
-            title = tr("{:,.0f} vehicles estimated", summary["total_flow"])
+            title = tr("{:,.0f} [vehicle|vehicles] estimated", summary["total_flow"])
             figures.insert(0, (number(summary["trips"]), tr("trips read")))
         else:
-            title = tr("{:,} trips read", summary["trips"])
+            title = tr("{:,} [trip|trips] read", summary["trips"])
             if summary["match_rate"] is not None:
                 figures.append((percent(summary["match_rate"]), tr("of the reads matched")))
         if summary.get("holdout_error") is not None:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, membership, ratio
+from ...common.arrays import Floats, membership, ratio, sum_by
 from ...common.blas import one_blas_thread
 from ...common.progress import Progress
 from .constants import CALIBRATED, CALIBRATION_ROUNDS, CALIBRATION_STEPS, DAMPING, LEAST_FACTOR
@@ -19,7 +19,7 @@ from .route_flows import RouteFlows
 
 @one_blas_thread()
 def calibrated(
-    routes: RouteFlows, by_path: Array, by_pair: Array, volume: Array, progress: Progress
+    routes: RouteFlows, by_path: Floats, by_pair: Floats, volume: Floats, progress: Progress
 ) -> RouteFlows:
     """Return the routes, scaled to the flows of the listed paths, the OD pairs and the arcs."""
     from scipy.sparse.linalg import LinearOperator, lsqr  # slow to import
@@ -31,8 +31,8 @@ def calibrated(
 
     # The listed paths take their own flows, and the other routes share the rest of their OD pair.
     flow[:listed] = by_path
-    rest = np.append(0, by_pair) - np.bincount(pair[:listed], by_path, len(by_pair) + 1)
-    drawn = np.bincount(pair[listed:], flow[listed:], len(rest))
+    rest = np.append(0, by_pair) - sum_by(pair[:listed], by_path, len(by_pair) + 1)
+    drawn = sum_by(pair[listed:], flow[listed:], len(rest))
     rest = np.maximum(rest, 0)
     factor = np.append(ratio(rest[1:].sum(), drawn[1:].sum()), ratio(rest, drawn)[1:])
     flow[listed:] *= factor[pair[listed:]]

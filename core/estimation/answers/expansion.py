@@ -12,11 +12,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, pack_keys, ratio, spans
+from ...common.arrays import Floats, Ragged, pack_keys, ratio, spans
 from .tallies import TallyCells
 
 
-def expanded(trips: Ragged, rate: Array) -> TallyCells:
+def expanded(trips: Ragged, rate: Floats) -> TallyCells:
     """Return the vehicles by the first and the last sensor that they passed, read or not."""
     chains, which = trips.distinct()
     sensor, owner, lengths = chains.values, chains.owners, chains.lengths

@@ -10,7 +10,17 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, high_part, low_part, pack_keys, ratio
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    high_part,
+    low_part,
+    pack_keys,
+    ratio,
+    sum_by,
+)
 from ...common.progress import Progress
 from ..periods import Periods
 from ..trips.model import Trips
@@ -20,8 +30,8 @@ from .route_parts import first_and_last
 
 
 def _lags(
-    routes: RouteFlows, trips: Trips, departures: Array, watched: Array, cost: Array, pace: float
-) -> Array:
+    routes: RouteFlows, trips: Trips, departures: Floats, watched: Mask, cost: Floats, pace: float
+) -> Floats:
     """Return for each pass the seconds since the departure of its trips.
 
     `cost` is per arc, and `pace` is the seconds for one unit of it.
@@ -50,7 +60,7 @@ class PassingTimes:
     """
 
     def __init__(
-        self, routes: RouteFlows, trips: Trips, periods: Periods, watched: Array, cost: Array
+        self, routes: RouteFlows, trips: Trips, periods: Periods, watched: Mask, cost: Floats
     ) -> None:
         self._routes = routes
         self._periods = periods
@@ -62,22 +72,22 @@ class PassingTimes:
         lags = _lags(routes, trips, self._begins, watched, cost, pace)
         self._lag = (lags / self._step).round().astype(np.int32)
 
-    def _arrivals(self, period: int, lags: Array) -> Array:
+    def _arrivals(self, period: int, lags: Ints) -> Floats:
         """Return for each lag the share of a period's trips that pass in it, in the next, etc."""
         begins = np.sort(self._begins[self.of_trip == period])
-        later = self._periods.start(self.numbers[period + 1 :])
+        later = self._periods.starts(self.numbers[period + 1 :])
         later = later[later <= begins[-1] + lags.max(initial=0) * self._step]
         before = begins.searchsorted(later[None, :] - lags[:, None] * self._step) / len(begins)
         return np.diff(before, axis=1, prepend=0.0, append=1.0)
 
     def totals(
         self,
-        passes: Array,
-        items: tuple[Array, int],
-        trips: Array,
+        passes: Ints,
+        items: tuple[Ints, int],
+        trips: Mask,
         only: int | None,
         progress: Progress,
-    ) -> dict[int, Array]:
+    ) -> dict[int, Floats]:
         """Add up the flows of some `passes` by item and by period, for the marked `trips`.
 
         `items` holds each pass's item, and the number of items. A period is a place in `numbers`.
@@ -100,6 +110,6 @@ class PassingTimes:
             if reached:
                 flow = in_cell @ routes.flow_of(np.flatnonzero(trips & (self.of_trip == period)))
                 for at in reached:
-                    total = np.bincount(high_part(cells), flow * arrivals[lag, at], size)
+                    total = sum_by(high_part(cells), flow * arrivals[lag, at], size)
                     found[period + at] = found.get(period + at, 0.0) + total
         return found

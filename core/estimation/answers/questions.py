@@ -12,7 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, high_part, low_part, offsets, ratio
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    high_part,
+    low_part,
+    offsets,
+    ratio,
+    sum_by,
+)
+from ...common.errors import present
 from ...common.progress import Progress
 from ...network.model import Network
 from ...network.zones.area_arcs import AreaArcs
@@ -39,8 +51,8 @@ class LoadErrors(NamedTuple):
     """The standard errors of the figures of `Loads`."""
 
     trips: float
-    by_pair: Array
-    volume: Array
+    by_pair: Floats
+    volume: Floats
 
 
 class Loads(NamedTuple):
@@ -55,25 +67,25 @@ class Loads(NamedTuple):
 class Movements(NamedTuple):
     """Flows from one arc to another, such as turns. `prior` and `error` may be None."""
 
-    before: Array
-    after: Array
-    flow: Array
-    prior: Array | None
-    error: Array | None = None
+    before: Ints
+    after: Ints
+    flow: Floats
+    prior: Floats | None
+    error: Floats | None = None
 
 
 class AreaLoads(NamedTuple):
     """The trips that use an area, by the estimate and by the prior."""
 
-    kinds: Array  # the through, inbound, outbound and internal trips
-    prior_kinds: Array | None
-    kind_errors: Array | None
+    kinds: Floats  # the through, inbound, outbound and internal trips
+    prior_kinds: Floats | None
+    kind_errors: Floats | None
     through: Loads
     prior_through: Loads | None
     gates: Movements  # the through trips from each entry to each exit
 
 
-def _one_each(item: Array, has_one: Array) -> Ragged:
+def _one_each(item: Ints, has_one: Mask) -> Ragged:
     """Return for each route its `item`, if it is marked to have one."""
     return Ragged(offsets(1 * has_one), item[has_one].astype(np.int32))
 
@@ -90,7 +102,7 @@ class Questions:
         network: Network,
         flows: Estimate,
         routes: RouteFlows,
-        prior: Array | None,
+        prior: Floats | None,
         expected: ExpectedRoutes,
         periods: Periods,
     ) -> None:
@@ -118,7 +130,7 @@ class Questions:
         """The periods that have a read, as `Periods` numbers them."""
         return self._times.numbers.tolist() if self._periods.length else []
 
-    def trips_of(self, subset: Subset) -> Array:
+    def trips_of(self, subset: Subset) -> Mask:
         """Mark the trips that were read, of one class, and began in one period."""
         chosen = np.ones(len(self.flows.trips.sites), bool)
         if subset.vehicle_class is not None:
@@ -127,42 +139,42 @@ class Questions:
             chosen &= self._times.of_trip == subset.period
         return chosen
 
-    def route_flow(self, subset: Subset) -> Array:
+    def route_flow(self, subset: Subset) -> Floats:
         """Return each route's trips of one class that began in one period."""
         if subset == WHOLE:
             return self.routes.flow
         return self.routes.flow_of(np.flatnonzero(self.trips_of(subset)))
 
-    def loads(self, flow: Array) -> Loads:
+    def loads(self, flow: Floats) -> Loads:
         """Add up a flow on each route, as it is."""
         used = np.flatnonzero(flow)
         arcs = self.routes.arcs.take(used)
         flow = flow[used]
         return Loads(
             float(flow.sum()),
-            np.bincount(self.routes.pair[used] + 1, flow, len(self.by_pair) + 1)[1:],
-            np.bincount(arcs.values, flow.repeat(arcs.lengths), len(self.volume)),
+            sum_by(self.routes.pair[used] + 1, flow, len(self.by_pair) + 1)[1:],
+            sum_by(arcs.values, flow.repeat(arcs.lengths), len(self.volume)),
         )
 
-    def estimated(self, flow: Array) -> Loads:
+    def estimated(self, flow: Floats) -> Loads:
         """Add up a part of each route's flow, as a part of the estimate's own flows."""
         trips, by_pair, volume, _ = self.loads(flow)
         return Loads(trips, by_pair * self._pair_factor, volume * self._arc_factor)
 
-    def _passing(self, passes: Array, item: Array, size: int, subset: Subset) -> Array:
+    def _passing(self, passes: Ints, item: Ints, size: int, subset: Subset) -> Floats:
         """Add up the vehicles of some passes by item, in the period in which they pass."""
         if subset.period is None:
             owner = self.routes.arcs.bounds.searchsorted(passes, "right") - 1
-            return np.bincount(item, self.route_flow(subset)[owner], size)
+            return sum_by(item, self.route_flow(subset)[owner], size)
         trips = self.trips_of(subset._replace(period=None))
         totals = self._times.totals(passes, (item, size), trips, subset.period, Progress())
         return totals.get(subset.period, np.zeros(size))
 
-    def _share_of(self, total: Array, part: Array, whole: Array) -> Array:
+    def _share_of(self, total: Floats, part: Floats, whole: Floats) -> Floats:
         """Divide some totals as the routes do. One that no route has follows all the traffic."""
         return total * np.where(whole > 0, ratio(part, whole), ratio(part.sum(), whole.sum()))
 
-    def od_flows(self, subset: Subset) -> Array:
+    def od_flows(self, subset: Subset) -> Floats:
         """Return the flow of each OD pair. Over all classes, it is that of `od_by_period`."""
         total = self.by_pair
         whole = self._whole.by_pair
@@ -180,13 +192,13 @@ class Questions:
         scale = ratio(self.by_pair, sum(by_period.values(), np.zeros(1)))
         return {number: flows * scale for number, flows in by_period.items()}
 
-    def volumes(self, subset: Subset) -> Array:
+    def volumes(self, subset: Subset) -> Floats:
         """Return the volume of each arc."""
         arcs = self.routes.arcs.values
         part = self._passing(np.arange(len(arcs)), arcs, len(self.volume), subset)
         return self._share_of(self.volume, part, self._whole.volume)
 
-    def volumes_by_period(self, progress: Progress) -> Iterator[tuple[int, Array]]:
+    def volumes_by_period(self, progress: Progress) -> Iterator[tuple[int, Floats]]:
         """Yield each period that has traffic, with the volume of each arc."""
         arcs = self.routes.arcs.values
         trips = self.trips_of(WHOLE)
@@ -197,7 +209,7 @@ class Questions:
 
     def _wholes(
         self, items: Ragged, size: int, counted: bool = False
-    ) -> tuple[Array, Array] | None:
+    ) -> tuple[Floats, Floats] | None:
         """Return some sums over the routes with their standard errors, if the estimate has any.
 
         `items` has the sums to which each route belongs. Set `counted` if sensors count these sums
@@ -211,27 +223,27 @@ class Questions:
         return sums.trips, np.sqrt(errors.variance(sums))
 
     def _error(
-        self, part: Array, wholes: tuple[Array, Array] | None, subset: Subset
-    ) -> Array | None:
+        self, part: Floats, wholes: tuple[Floats, Floats] | None, subset: Subset
+    ) -> Floats | None:
         errors = self.flows.route_errors
         if not (errors and wholes):
             return None
         return error_of_part(part, *wholes, errors.tagged_share, subset.period is not None)
 
-    def volume_errors(self, part: Array, subset: Subset) -> Array | None:
+    def volume_errors(self, part: Floats, subset: Subset) -> Floats | None:
         """Return the standard errors of the part of each arc's volume that a `subset` has."""
         return self._error(part, (self.volume, self.flows.arcs.error), subset)
 
-    def pair_errors(self, part: Array, subset: Subset) -> Array | None:
+    def pair_errors(self, part: Floats, subset: Subset) -> Floats | None:
         """Return the standard errors of the part of each OD pair's flow that a `subset` has."""
         return self._error(part, (self.by_pair, self.flows.by_pair.error), subset)
 
     @cached_property
-    def _turns(self) -> tuple[Array, Array, Array]:
+    def _turns(self) -> tuple[Ints, Ints, Ints]:
         return turns_of(self.network, self.routes.arcs)
 
     @cached_property
-    def _whole_turns(self) -> tuple[Array, Array] | None:
+    def _whole_turns(self) -> tuple[Floats, Floats] | None:
         passes, turns, turn = self._turns
         return self._wholes(Ragged(passes.searchsorted(self.routes.arcs.bounds), turn), len(turns))
 
@@ -243,12 +255,12 @@ class Questions:
         prior = None
         factor = np.minimum(self._arc_factor[before], self._arc_factor[after])
         if self.prior is not None and subset == WHOLE:
-            prior = np.bincount(turn, self.prior[self.routes.arcs.owners[passes]], len(turns))
+            prior = sum_by(turn, self.prior[self.routes.arcs.owners[passes]], len(turns))
         flow = self._passing(passes, turn, len(turns), subset) * factor
         return Movements(before, after, flow, prior, self._error(flow, self._whole_turns, subset))
 
     def _with_errors(
-        self, loads: Loads, chosen: Array, subset: Subset, counted: bool = False
+        self, loads: Loads, chosen: Mask, subset: Subset, counted: bool = False
     ) -> Loads:
         """Add the standard errors to some loads of the `chosen` routes."""
         if not self.flows.route_errors:
@@ -258,17 +270,19 @@ class Questions:
         total = self._wholes(_one_each(0 * pair, chosen), 1, counted)
         of_pairs = self._wholes(_one_each(pair, chosen & (pair >= 0)), len(self.by_pair))
         errors = LoadErrors(
-            trips=float(np.sum(self._error(np.array([loads.trips]), total, subset))),
-            by_pair=self._error(loads.by_pair, of_pairs, subset),
-            volume=self._error(loads.volume, self._wholes(arcs, len(self.volume)), subset),
+            trips=float(np.sum(present(self._error(np.array([loads.trips]), total, subset)))),
+            by_pair=present(self._error(loads.by_pair, of_pairs, subset)),
+            volume=present(self._error(loads.volume, self._wholes(arcs, len(self.volume)), subset)),
         )
         return loads._replace(errors=errors)
 
-    def _with_prior(self, flow: Array, chosen: Array, subset: Subset) -> tuple[Loads, Loads | None]:
-        has_prior = self.prior is not None and subset == WHOLE
-        return self.estimated(flow * chosen), self.loads(self.prior * chosen) if has_prior else None
+    def _with_prior(self, flow: Floats, chosen: Mask, subset: Subset) -> tuple[Loads, Loads | None]:
+        estimated = self.estimated(flow * chosen)
+        if self.prior is None or subset != WHOLE:
+            return estimated, None
+        return estimated, self.loads(self.prior * chosen)
 
-    def select_link(self, arcs: Array, subset: Subset) -> tuple[Loads, Loads | None]:
+    def select_link(self, arcs: Ints, subset: Subset) -> tuple[Loads, Loads | None]:
         """Return the trips that use any of some arcs, by the estimate and by the prior."""
         size = len(self.routes.arcs)
         marked = np.bincount(arcs, minlength=len(self.volume)) > 0
@@ -278,7 +292,7 @@ class Questions:
         loads, prior = self._with_prior(flow, chosen, subset)
         return self._with_errors(loads, chosen, subset, bool(self.watched[arcs].all())), prior
 
-    def select_pairs(self, pairs: Array, subset: Subset) -> tuple[Loads, Loads | None]:
+    def select_pairs(self, pairs: Mask, subset: Subset) -> tuple[Loads, Loads | None]:
         """Return the trips of the marked OD pairs, by the estimate and by the prior."""
         chosen = np.append(pairs, False)[self.routes.pair]
         loads, prior = self._with_prior(self.route_flow(subset), chosen, subset)
@@ -288,11 +302,11 @@ class Questions:
         loads = self._with_errors(loads, chosen, subset)
         if loads.errors:  # whole OD pairs are selected, so their own standard errors apply
             loads = loads._replace(
-                errors=loads.errors._replace(by_pair=self.pair_errors(by_pair, subset))
+                errors=loads.errors._replace(by_pair=present(self.pair_errors(by_pair, subset)))
             )
         return loads, prior
 
-    def watched_share(self, marked: Array) -> float:
+    def watched_share(self, marked: Mask) -> float:
         """Return the share of the trips on the `marked` arcs that pass a sensor on one of them."""
         users, seen = (
             self.routes.flow[first_and_last(self.routes.arcs, arcs)[0]].sum()
@@ -308,12 +322,14 @@ class Questions:
         through, prior_through = self._with_prior(flow, is_through, subset)
         gates, gate = np.unique(use.gates, return_inverse=True)
 
-        def sums(values: Array) -> tuple[Array, Array]:
-            by_kind = np.bincount(use.kind, values, OUTSIDE + 1)[:OUTSIDE]
-            return by_kind, np.bincount(gate, values[use.through], len(gates))
+        def sums(values: Floats) -> tuple[Floats, Floats]:
+            by_kind = sum_by(use.kind, values, OUTSIDE + 1)[:OUTSIDE]
+            return by_kind, sum_by(gate, values[use.through], len(gates))
 
         kinds, matrix = sums(flow)
-        prior_kinds, prior_matrix = (None, None) if prior_through is None else sums(self.prior)
+        prior_kinds, prior_matrix = (
+            (None, None) if prior_through is None else sums(present(self.prior))
+        )
         whole_kinds = self._wholes(_one_each(use.kind, use.kind != OUTSIDE), OUTSIDE)
         whole_matrix = self._wholes(Ragged(offsets(1 * is_through), gate), len(gates))
         error = self._error(matrix, whole_matrix, subset)

@@ -12,7 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import VALUES_AT_ONCE, Array, Ragged, ratio, run_bounds
+from ...common.arrays import (
+    VALUES_AT_ONCE,
+    Floats,
+    Ragged,
+    ratio,
+    run_bounds,
+    sum_by,
+)
 from .constants import PART_ERROR, SHARED_ERROR
 from .route_flows import RouteFlows
 
@@ -20,10 +27,10 @@ from .route_flows import RouteFlows
 class Unsettled(NamedTuple):
     """For each of some sums: its trips, and two kinds of them that the reads do not settle."""
 
-    trips: Array
-    in_groups: Array  # the sum of n z (1 - z), where it has the share z of a group's n trips
-    unseen: Array
-    unseen_squares: Array  # the sum of the squares of the routes' unseen trips
+    trips: Floats
+    in_groups: Floats  # the sum of n z (1 - z), where it has the share z of a group's n trips
+    unseen: Floats
+    unseen_squares: Floats  # the sum of the squares of the routes' unseen trips
 
 
 class RouteErrors(NamedTuple):
@@ -32,7 +39,7 @@ class RouteErrors(NamedTuple):
     `unseen` is for each route the share of its flow that no sensor could be expected to read.
     """
 
-    unseen: Array
+    unseen: Floats
     group_size: float  # vehicles seem to choose their routes in groups of this size
     missed: float  # the passes that a sensor misses for each one that it reads
     pair_variance: float  # relative, of the demand of one OD pair round its prior
@@ -54,7 +61,7 @@ class RouteErrors(NamedTuple):
             flows = sparse.csr_matrix((some.data, np.arange(some.nnz), some.indptr)) @ passes
             whole = np.add.reduceat(some.data, some.indptr[:-1]).repeat(np.diff(flows.indptr))
             others = np.maximum(1 - ratio(flows.data, whole), 0)
-            in_groups += np.bincount(flows.indices, flows.data * others, size)
+            in_groups += sum_by(flows.indices, flows.data * others, size)
         unseen = routes.flow * self.unseen
         return Unsettled(
             trips=items.loads(routes.flow, size),
@@ -63,7 +70,7 @@ class RouteErrors(NamedTuple):
             unseen_squares=items.loads(unseen**2, size),
         )
 
-    def variance(self, sums: Unsettled) -> Array:
+    def variance(self, sums: Unsettled) -> Floats:
         """Return the error variance of some sums, against the vehicles that really drove."""
         unsettled = sums.in_groups + sums.unseen
         tagged = self.tagged_share
@@ -74,8 +81,8 @@ class RouteErrors(NamedTuple):
 
 
 def error_of_part(
-    part: Array, whole: Array, error: Array, tagged_share: float, is_period: bool
-) -> Array:
+    part: Floats, whole: Floats, error: Floats, tagged_share: float, is_period: bool
+) -> Floats:
     """Return the standard error of a part of a flow: that of one period or of one class.
 
     The part has its share of the `error` of the `whole`. The share itself varies by chance. For a

@@ -15,6 +15,8 @@ from scipy import sparse
 
 from ...common.arrays import (
     Array,
+    Floats,
+    Ints,
     Ragged,
     cell_matrix,
     high_part,
@@ -22,6 +24,7 @@ from ...common.arrays import (
     low_part,
     pack_keys,
     ratio,
+    sum_by,
 )
 from .constants import PATTERN_TRIPS
 
@@ -36,15 +39,15 @@ class Contributions(NamedTuple):
     survey, in which the same sensors worked.
     """
 
-    route: Array
-    pair: Array
-    group: Array
+    route: Ints
+    pair: Ints
+    group: Ints
     flow: Array
-    part: Array
+    part: Ints
 
     @classmethod
     def of(
-        cls, route: Array, pair: Array, group: Array, flow: Array, part: int = 0
+        cls, route: Ints, pair: Ints, group: Ints | int, flow: Array, part: int = 0
     ) -> Contributions:
         """Return the contributions that have some flow. `group` may be one number for all."""
         kept = np.flatnonzero(flow > 0)
@@ -61,9 +64,9 @@ class Contributions(NamedTuple):
 class TripShares(NamedTuple):
     """How the trips that were read are shared among the groups."""
 
-    sequence_of: Array  # per trip: its row of `shares`
+    sequence_of: Ints  # per trip: its row of `shares`
     shares: Any  # sequence x group: in proportion, within each column, to one trip's share
-    part_of: Array  # per trip
+    part_of: Ints  # per trip
 
 
 @dataclass(frozen=True)
@@ -75,17 +78,17 @@ class RouteFlows:
     """
 
     arcs: Ragged
-    pair: Array  # per route: its place in `Estimate.pairs`, or -1
+    pair: Ints  # per route: its place in `Estimate.pairs`, or -1
     read: Any  # route x group
     unread: Any  # route x cell
     cell_reads: Any  # cell x group: the trips that were read
-    cell_part: Array
+    cell_part: Ints
     trips: TripShares
 
     @classmethod
     def gathered(
         cls,
-        listed: tuple[Ragged, Array],
+        listed: tuple[Ragged, Ints],
         others: Ragged,
         contributions: list[Contributions],
         trips: TripShares,
@@ -117,26 +120,26 @@ class RouteFlows:
         )
 
     @cached_property
-    def flow(self) -> Array:
+    def flow(self) -> Floats:
         return np.asarray(self.read.sum(axis=1) + self.unread.sum(axis=1)).ravel()
 
-    def scaled(self, factor: Array) -> RouteFlows:
+    def scaled(self, factor: Floats) -> RouteFlows:
         """Multiply each route's flow by its factor."""
         factors = sparse.diags(factor)
         return replace(self, read=factors @ self.read, unread=factors @ self.unread)
 
-    def _in_groups(self, trips: Array, values: Array = None) -> Array:
+    def _in_groups(self, trips: Ints, values: Floats | None = None) -> Floats:
         """Share some trips, or a value of each, among the groups."""
         shares = self.trips.shares
-        total = np.bincount(self.trips.sequence_of[trips], values, shares.shape[0])
+        total = sum_by(self.trips.sequence_of[trips], values, shares.shape[0])
         rows = np.flatnonzero(total)
         return shares[rows].T @ total[rows]
 
     @cached_property
-    def _group_totals(self) -> Array:
+    def _group_totals(self) -> Floats:
         return self._in_groups(np.arange(len(self.trips.part_of)))
 
-    def flow_of(self, trips: Array) -> Array:
+    def flow_of(self, trips: Ints) -> Floats:
         """Return each route's flow that some of the trips stand for, such as those of one class.
 
         Invariant: over any division of all trips into sets, the results add up to `flow`.
@@ -155,7 +158,7 @@ class RouteFlows:
         )
         return self.read @ of_group + self.unread @ of_cell
 
-    def mean_of(self, values: Array) -> Array:
+    def mean_of(self, values: Floats) -> Floats:
         """Return for each route the mean of a value of its read trips, or 0 if it has none."""
         of_group = ratio(self._in_groups(np.arange(len(values)), values), self._group_totals)
         return ratio(self.read @ of_group, self.read @ np.ones(len(of_group)))

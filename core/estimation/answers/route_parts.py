@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, pack_keys, run_bounds
+from ...common.arrays import Ints, Mask, Ragged, pack_keys, run_bounds
 from ...network.model import Network
 from ...network.zones.area_arcs import AreaArcs
 from ..pairs import distinct_pairs
@@ -17,7 +17,7 @@ from ..pairs import distinct_pairs
 THROUGH, INBOUND, OUTBOUND, INTERNAL, OUTSIDE = range(5)
 
 
-def turns_of(network: Network, routes: Ragged) -> tuple[Array, Array, Array]:
+def turns_of(network: Network, routes: Ragged) -> tuple[Ints, Ints, Ints]:
     """Return the passes that end in a turn, the distinct turns, and which of them each pass makes.
 
     A turn is the packed arcs before and after it. No turn is made at a gap, which a listed path or
@@ -31,7 +31,7 @@ def turns_of(network: Network, routes: Ragged) -> tuple[Array, Array, Array]:
     return passes, pack_keys(*turns), which
 
 
-def first_and_last(routes: Ragged, marked: Array) -> tuple[Array, Array, Array]:
+def first_and_last(routes: Ragged, marked: Mask) -> tuple[Ints, Ints, Ints]:
     """Return the routes that use a `marked` arc, and the first and the last such pass of each."""
     passes = np.flatnonzero(marked[routes.values])
     owner = routes.bounds.searchsorted(passes, "right") - 1
@@ -42,9 +42,9 @@ def first_and_last(routes: Ragged, marked: Array) -> tuple[Array, Array, Array]:
 class AreaUse(NamedTuple):
     """How each route uses an area, and where the through routes first enter and last leave it."""
 
-    kind: Array  # per route: THROUGH, INBOUND, OUTBOUND, INTERNAL or OUTSIDE
-    through: Array  # the through routes
-    gates: Array  # per through route: the packed arcs of its entry and its exit
+    kind: Ints  # per route: THROUGH, INBOUND, OUTBOUND, INTERNAL or OUTSIDE
+    through: Ints  # the through routes
+    gates: Ints  # per through route: the packed arcs of its entry and its exit
 
 
 def area_use(routes: Ragged, area: AreaArcs) -> AreaUse:

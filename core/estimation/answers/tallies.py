@@ -11,7 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys, quantiles, run_bounds
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    high_part,
+    low_part,
+    pack_keys,
+    quantiles,
+    run_bounds,
+    sum_by,
+)
 from ..periods import Periods
 from ..trips.model import Trips
 
@@ -19,21 +31,21 @@ from ..trips.model import Trips
 class TallyCells(NamedTuple):
     """Some cells of a matrix between sensors, in the order of their keys."""
 
-    keys: Array  # `pack_keys` of the first and the last sensor
+    keys: Ints  # `pack_keys` of the first and the last sensor
     flow: Array
 
     @classmethod
-    def summed(cls, keys: Array, flow: Array) -> TallyCells:
+    def summed(cls, keys: Ints, flow: Floats) -> TallyCells:
         keys, which = np.unique(keys, return_inverse=True)
-        return cls(keys, np.bincount(which, flow, len(keys)))
+        return cls(keys, sum_by(which, flow, len(keys)))
 
 
-def end_keys(sensors: Ragged) -> Array:
+def end_keys(sensors: Ragged) -> Ints:
     """Return the key of each sequence's first and last sensor. None may be empty."""
     return pack_keys(sensors.values[sensors.bounds[:-1]], sensors.values[sensors.bounds[1:] - 1])
 
 
-def _median_seconds(trips: Trips, group: Array, size: Array, least: int) -> Array:
+def _median_seconds(trips: Trips, group: Ints, size: Ints, least: int) -> Floats:
     """Return each group's median time from first read to last, over trips with several reads."""
     timed = trips.sites.lengths > 1
     took = trips.time[trips.sites.bounds[1:] - 1] - trips.begins
@@ -41,13 +53,13 @@ def _median_seconds(trips: Trips, group: Array, size: Array, least: int) -> Arra
     return np.where(np.bincount(group[timed], minlength=len(size)) >= least, median, np.nan)
 
 
-def site_matrix(trips: Trips, least: int) -> tuple[TallyCells, Array]:
+def site_matrix(trips: Trips, least: int) -> tuple[TallyCells, Floats]:
     """Return the trips by first and last sensor, and their median seconds."""
     keys, cell, size = np.unique(end_keys(trips.sites), return_inverse=True, return_counts=True)
     return TallyCells(keys, size), _median_seconds(trips, cell, size, least)
 
 
-def trip_chains(trips: Trips, least: int) -> tuple[Ragged, Array, Array]:
+def trip_chains(trips: Trips, least: int) -> tuple[Ragged, Ints, Floats]:
     """Return the chains of `least` trips or more, commonest first, their trips and their times."""
     chains, which = trips.sites.distinct()
     size = np.bincount(which, minlength=len(chains))
@@ -58,14 +70,14 @@ def trip_chains(trips: Trips, least: int) -> tuple[Ragged, Array, Array]:
     return chains.take(shown), size[shown], _median_seconds(trips, which, size, least)[shown]
 
 
-def matched(trips: Trips) -> Array:
+def matched(trips: Trips) -> Mask:
     """Mark the reads whose trip has another read."""
     return (trips.sites.lengths > 1).repeat(trips.sites.lengths)
 
 
 def by_period_and_class(
-    time: Array, classes: Array, periods: Periods
-) -> Iterator[tuple[float, int, Array]]:
+    time: Floats, classes: Ints, periods: Periods
+) -> Iterator[tuple[float, int, Ints]]:
     """Yield the start and the class of each group of some trips or reads, and its members."""
     keys = pack_keys(periods.of(time), classes)
     order = keys.argsort(kind="stable")
@@ -75,7 +87,7 @@ def by_period_and_class(
         yield float(periods.start(high_part(key))), int(low_part(key)), order[start:end]
 
 
-def passed_ends(passed: Ragged, flow: Array) -> TallyCells:
+def passed_ends(passed: Ragged, flow: Floats) -> TallyCells:
     """Add up the flows of some routes by the first and the last sensor that they have `passed`."""
     seen = np.flatnonzero(passed.lengths)
     return TallyCells.summed(end_keys(passed.take(seen)), flow[seen])

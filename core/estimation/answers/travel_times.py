@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, high_part, low_part, pack_keys, quantiles
+from ...common.arrays import (
+    Floats,
+    Ints,
+    high_part,
+    low_part,
+    pack_keys,
+    quantiles,
+)
 from ..periods import Periods
 from ..trips.model import Trips
 
@@ -19,13 +26,13 @@ FREE_FLOW = 0.15  # the quantile of a pair's times over the whole survey that co
 class Travel(NamedTuple):
     """A cell for each pair of sites and each period, by the time of the first read."""
 
-    first: Array
-    second: Array
-    start: Array
-    trips: Array
-    median: Array
-    slow: Array  # the 85th percentile
-    delay: Array  # of the median, over the time in free flow
+    first: Ints
+    second: Ints
+    start: Floats
+    trips: Ints
+    median: Floats
+    slow: Floats  # the 85th percentile
+    delay: Floats  # of the median, over the time in free flow
 
 
 def travel_times(trips: Trips, periods: Periods, least: int) -> Travel:
@@ -40,7 +47,7 @@ def travel_times(trips: Trips, periods: Periods, least: int) -> Travel:
     kept = count >= least
     median, slow = quantiles(cell, took, len(cells), [0.5, 0.85])[:, kept]
     cell_pair = high_part(cells[kept])
-    start = periods.start(low_part(cells[kept]))
+    start = periods.starts(low_part(cells[kept]))
     delay = np.maximum(median - quantiles(pair, took, len(pairs), [FREE_FLOW])[0, cell_pair], 0)
     return Travel(
         first=high_part(pairs[cell_pair]),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Mask
 from ...tables.ids import natural
 from .results import Flows, Key
 
@@ -21,21 +21,21 @@ class Differences(NamedTuple):
     """A row for each OD pair or link of either survey. A flow is NaN where it is not known."""
 
     keys: list[Key]
-    before: Array
-    after: Array
-    error: Array
-    lines: list[list[Array]]
+    before: Floats
+    after: Floats
+    error: Floats
+    lines: list[list[Floats]]
 
     @property
-    def change(self) -> Array:
+    def change(self) -> Floats:
         return self.after - self.before
 
     @property
-    def marked(self) -> Array:
+    def marked(self) -> Mask:
         return np.nan_to_num(np.abs(self.change) - LIMIT * self.error) > 0
 
 
-def _aligned(flows: Flows, keys: list[Key], known: Collection[str] | None) -> Array:
+def _aligned(flows: Flows, keys: list[Key], known: Collection[str] | None) -> Floats:
     """Return the flow and the variance for each key. With no row, both are 0 for `known` ids."""
     rows = {key: at for at, key in enumerate(flows.keys)}
     values = np.append([flows.flow, flows.variance], [[np.nan, 0]] * 2, axis=1)

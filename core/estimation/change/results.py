@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.language import tr
 from ...geometry.space import Space
 from ...network.row_geometry import row_shapes
@@ -36,9 +36,9 @@ class Flows(NamedTuple):
 
     table: Table
     keys: list[Key]
-    flow: Array  # NaN where a row has none
-    variance: Array  # by the estimate's error, and by chance from one day to the next
-    lines: list[list[Array]]  # the parts of each row's line, if it has one
+    flow: Floats  # NaN where a row has none
+    variance: Floats  # by the estimate's error, and by chance from one day to the next
+    lines: list[list[Floats]]  # the parts of each row's line, if it has one
 
 
 class Results:
@@ -56,12 +56,12 @@ class Results:
             if self.tables.setdefault(kinds[0], table) is not table:
                 table.understood.note(FORM, tr("It is not used: another table has its fields."))
 
-    def _numbers(self, table: Table, name: str, meaning: str) -> Array:
+    def _numbers(self, table: Table, name: str, meaning: str) -> Floats:
         if name not in table.columns:
             return np.full(len(table), np.nan)
         return numbers(table, table.understood.column(name, meaning), "point", np.nan)
 
-    def _flows(self, table: Table, keys: list[Key], flow: Array, variance: Array) -> Flows:
+    def _flows(self, table: Table, keys: list[Key], flow: Floats, variance: Floats) -> Flows:
         first: dict[Key, int] = {}
         for index, key in enumerate(keys):
             if first.setdefault(key, index) != index:

@@ -15,7 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, ratio
+from ...common.arrays import Floats, Mask, Ragged, ratio, sum_by
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...study.study import Study
@@ -31,7 +31,7 @@ from .plain_count import plain_count
 from .shortest_routes import shortest_routes
 
 
-def _excess(part: Array, whole: Array) -> float:
+def _excess(part: Floats | float, whole: Floats | float) -> float:
     return float(np.maximum(part - whole, 0).sum())
 
 
@@ -58,9 +58,9 @@ class Audit:
             else study.paths.arcs.matrix(study.network.n_arcs, float, repeats=True)
         )
 
-    def _vehicles_read(self, flows: Estimate) -> Array:
+    def _vehicles_read(self, flows: Estimate) -> Floats:
         """Return each sensor's reads of the trips that the estimate claims to count."""
-        reads = 1.0 * flows.health.reads
+        reads = flows.health.reads.astype(float)
         for sites, trips in [] if self._route_prior else flows.unmatched_sequences:
             np.subtract.at(reads, self._expected.of_site[list(sites)], trips)
         return reads
@@ -75,14 +75,14 @@ class Audit:
             return {tr("some flows are no numbers"): np.inf}
         by_path, by_pair, volume = map(np.nan_to_num, columns)
         leaving, entering = (
-            np.bincount(nodes, volume, len(flows.starts)) for nodes in (network.tail, network.head)
+            sum_by(nodes, volume, len(flows.starts)) for nodes in (network.tail, network.head)
         )
         most = max(MOST_LAPS, self._passes.max()) * by_pair.sum() + flows.lost_trips
         most = max(most, MOST_LAPS * flows.health.reads.max() / tagged_share)  # a bus may do laps
         found = {
             tr("some flows are below zero"): _excess(0, np.concatenate((by_path, by_pair, volume))),
             tr("the paths of an OD pair carry more than that pair"): _excess(
-                np.bincount(od, by_path, len(by_pair)), by_pair
+                sum_by(od, by_path, len(by_pair)), by_pair
             ),
             tr("the paths on a link carry more than that link"): _excess(
                 self._passes.T @ by_path, volume
@@ -124,7 +124,7 @@ class Audit:
         off = np.abs(predicted - self._vehicles_read(flows)).sum()
         return float(off + sum(self._failures(flows).values()))
 
-    def _bounds(self, flows: Estimate) -> tuple[Array, Array, Array]:
+    def _bounds(self, flows: Estimate) -> tuple[Floats, Floats, Floats]:
         """Return for each sensor's link its plain count, and the least and the most it may carry.
 
         The most is what a weak sensor's reads would imply, or else what the trips as read put
@@ -140,7 +140,7 @@ class Audit:
         limited[[silence.sensor for silence in health.unexplained]] = False
         plain = ratio(health.reads, rate)
 
-        def most() -> Array:
+        def most() -> Floats:
             noise = needed * ratio(np.sqrt(plain * rate + needed**2), rate)
             return np.where(limited, plain / WEAKER + noise, np.inf)
 
@@ -171,7 +171,7 @@ class Audit:
             flows, arcs=flows.arcs._replace(estimate=volume), starts=flows.starts + alone
         )
 
-    def _moved(self, flows: Estimate, sensors: Array, volume: Array) -> Estimate:
+    def _moved(self, flows: Estimate, sensors: Mask, volume: Floats) -> Estimate:
         chosen = np.flatnonzero(sensors)
         adjustment = Adjustment(self._study, self._route_prior, self._expected, flows)
         return adjustment.towards(
@@ -215,11 +215,11 @@ class Audit:
         paths = self._study.paths
         flow = np.nan_to_num(flows.paths.estimate)
 
-        def room(whole: Array, used: Array) -> Array:
+        def room(whole: Floats, used: Floats) -> Floats:
             whole = np.maximum(np.nan_to_num(whole), 0)
             return np.where(used > whole + ROUNDING, ratio(whole, used), 1)
 
-        by_pair = np.bincount(paths.od, flow, len(flows.pairs))
+        by_pair = sum_by(paths.od, flow, len(flows.pairs))
         factor = room(flows.by_pair.estimate, by_pair)[paths.od]
         if ((on_link := room(flows.arcs.estimate, self._passes.T @ flow)) < 1).any():
             tightest = np.minimum.reduceat(on_link[paths.arcs.values], paths.arcs.bounds[:-1])
@@ -258,8 +258,9 @@ class Audit:
             self._progress.warn(text)
         if (wrong := np.flatnonzero(high | low)).size:
             text = tr(
-                "The model gave {:,} links fewer vehicles than their sensors read, or more than "
-                "the reads allow. They are set to their plain counts: {}.",
+                "On {:,} [link|links], the model gave fewer vehicles than the sensor read, or "
+                "more than the reads allow. [It is set to its plain count|They are set to their "
+                "plain counts]: {}.",
                 len(wrong),
                 some(map(self._study.link_id, self._expected.sites[wrong].tolist())),
             )

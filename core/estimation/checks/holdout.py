@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, ratio
+from ...common.arrays import Floats, Ints, ratio
 from ...common.language import tr
 from ...common.progress import Progress, SilentStage, stages
 from ...study.study import Study
@@ -42,13 +42,13 @@ def is_quick(study: Study, expected: ExpectedRoutes, reads: int, parts: int) -> 
 
 
 def _volumes_without(
-    hidden: Array,
+    hidden: Ints,
     study: Study,
     route_prior: RoutePrior | None,
     expected: ExpectedRoutes,
     flows: Estimate,
     progress: Progress,
-) -> Array:
+) -> Floats:
     """Estimate the flows from the other sensors' reads, and return each sensor's volume."""
     shown = np.setdiff1d(np.arange(len(expected)), hidden)
     trips = flows.trips.where(~np.isin(flows.trips.sites.values, expected.sites[hidden]))

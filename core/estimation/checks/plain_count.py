@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, membership
+from ...common.arrays import Floats, Ints, Ragged, membership, sum_by
 from ...common.progress import Progress
 from ...network.model import Network
 from ...study.study import Study
@@ -68,13 +68,13 @@ def plain_count(
         names = route_prior.zones.names
         pairs += [(names[origin], names[dest]) for origin, dest in zones[len(pairs) :]]
 
-    def counted(sequence_of_trip: Array) -> tuple[Array, Array, Array]:
+    def counted(sequence_of_trip: Ints) -> tuple[Floats, Ints, Floats]:
         count = np.bincount(sequence_of_trip, minlength=len(sequences))
-        by_path = split @ np.bincount(fits[on_path], count[on_path], len(signatures))
-        by_pair = np.bincount(np.array(pair, np.int64) + 1, count[off], len(pairs) + 1)[1:]
-        return by_path, count[off], by_pair + np.bincount(paths.od, by_path, len(pairs))
+        by_path = split @ sum_by(fits[on_path], count[on_path], len(signatures))
+        by_pair = sum_by(np.array(pair, np.int64) + 1, count[off], len(pairs) + 1)[1:]
+        return by_path, count[off], by_pair + sum_by(paths.od, by_path, len(pairs))
 
-    def totals(flow: Array, basis: Array) -> FlowColumns:
+    def totals(flow: Floats, basis: Ints | int) -> FlowColumns:
         return FlowColumns(
             flow.round(6), np.full(len(flow), np.nan), np.broadcast_to(basis, len(flow)).copy()
         )

@@ -10,7 +10,14 @@ from itertools import product
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Ragged,
+    high_part,
+    low_part,
+    pack_keys,
+)
 from ...common.progress import Progress
 from ..flows.walks.legs import shortest_legs
 from ..moves.expected import ExpectedRoutes
@@ -19,7 +26,7 @@ NO_ROAD = 1e12  # the cost of a leg that no road joins
 SEARCH_LIMITS = 6, 20, 60  # times the mean cost of an arc; most legs are short
 
 
-def _legs(keys: Array, expected: ExpectedRoutes, progress: Progress) -> tuple[Array, Ragged]:
+def _legs(keys: Ints, expected: ExpectedRoutes, progress: Progress) -> tuple[Floats, Ragged]:
     """Return for some packed pairs of arcs the cost and the arcs after the first, to the second."""
     network, cost, blocked = expected.roads
     graph = expected.roads.matrix(np.where(blocked[network.tail], np.inf, cost))

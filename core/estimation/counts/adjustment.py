@@ -12,7 +12,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, Ragged, joined, membership, ratio
+from ...common.arrays import (
+    Floats,
+    Ragged,
+    joined,
+    membership,
+    ratio,
+    sum_by,
+)
 from ...study.study import Study
 from ..flows.estimate import Estimate, FlowColumns, net_starts
 from ..flows.prior.route_prior import RoutePrior
@@ -20,13 +27,13 @@ from ..moves.expected import ExpectedRoutes
 from .constants import EXACT, PASSES, PRIOR_ERROR
 
 
-def variance_of(totals: FlowColumns) -> Array:
+def variance_of(totals: FlowColumns) -> Floats:
     """Return the error variance of some flows; one with no standard error gets `PRIOR_ERROR`."""
     error = np.where(np.isnan(totals.error), PRIOR_ERROR * totals.estimate, totals.error)
     return np.nan_to_num(error) ** 2
 
 
-def _shifted(totals: FlowColumns, change: Array) -> FlowColumns:
+def _shifted(totals: FlowColumns, change: Floats) -> FlowColumns:
     """Add a change to some flows. A flow that was moved is uncertain by at least that much."""
     change = change.round(4)
     error = np.maximum(totals.error, np.abs(change))
@@ -66,18 +73,16 @@ class Adjustment:
             pair = pair[sampled]
             share = route_prior.share[sampled]
             routes, same = route_prior.routes.routes.take(sampled).distinct()
-            unlisted = np.maximum(
-                flows.by_pair.estimate - np.bincount(paths.od, self._flow, size), 0
-            )
-            each = share * ratio(unlisted, np.bincount(pair, share, size))[pair]
-            flow = np.bincount(same, each, len(routes))
+            unlisted = np.maximum(flows.by_pair.estimate - sum_by(paths.od, self._flow, size), 0)
+            each = share * ratio(unlisted, sum_by(pair, share, size))[pair]
+            flow = sum_by(same, each, len(routes))
             self._routes = joined([paths.arcs, routes])
             self._pair = np.append(paths.od, pair[np.unique(same, return_index=True)[1]])
             self._flow = np.append(self._flow, flow)
             self._variance = np.append(self._variance, flow + (PRIOR_ERROR * flow) ** 2)
         self._passes = self._routes.matrix(study.network.n_arcs, float, repeats=True)
 
-    def _changes(self, places: Ragged, off: Array, noise: Array) -> Array:
+    def _changes(self, places: Ragged, off: Floats, noise: Floats) -> Floats:
         """Return each route's change, given how far some sums of arcs are `off`."""
         flows = self._flows
         passes = self._passes
@@ -95,7 +100,7 @@ class Adjustment:
         variance = self._variance.copy()
         for _ in range(PASSES):
             # The routes of a pair vary apart, but their sum only as much as the pair does.
-            total = np.bincount(self._pair, variance, len(flows.pairs))
+            total = sum_by(self._pair, variance, len(flows.pairs))
             weights = membership(self._pair, len(total), ratio(variance, total[self._pair]))
             by_pair = weights.T @ on_place
             together = sparse.diags(variance_of(flows.by_pair) - total) @ by_pair
@@ -111,7 +116,7 @@ class Adjustment:
             variance[emptied] = 0
         return np.maximum(change + step * ~emptied, -most)
 
-    def towards(self, places: Ragged, volume: Array, noise: Array) -> Estimate:
+    def towards(self, places: Ragged, volume: Floats, noise: Floats) -> Estimate:
         """Return the estimate, moved towards some volumes.
 
         Each of the `places` is some arcs, whose `volume` is known with a variance of `noise`.
@@ -133,7 +138,7 @@ class Adjustment:
         return replace(
             flows,
             paths=_shifted(flows.paths, change[: len(self._study.paths)]),
-            by_pair=_shifted(flows.by_pair, np.bincount(self._pair, change, len(flows.pairs))),
+            by_pair=_shifted(flows.by_pair, sum_by(self._pair, change, len(flows.pairs))),
             arcs=_shifted(flows.arcs, self._passes.T @ change),
             starts=flows.starts + net_starts(self._study.network, self._routes, change),
         )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, ratio
+from ...common.arrays import Floats, ratio
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...study.study import Study
@@ -185,11 +185,13 @@ def corrected(
     noise = (COUNT_ERROR * counts.count) ** 2 + 1
     outlier = off**2 > OUTLIER**2 * (counts.of(variance) + noise + counts.count)
     if outlier.any():
-        links = some(study.link_id(int(counts.arcs[at][0])) for at in np.flatnonzero(outlier))
+        links = some(
+            study.link_id(int(counts.arcs[at][0])) for at in np.flatnonzero(outlier).tolist()
+        )
         progress.warn(
             tr(
-                "{:,} counts are so far from the reads that they get little weight. Check these "
-                "links: {}.",
+                "{:,} [count is|counts are] so far from the reads that [it gets|they get] little "
+                "weight. Check [this link|these links]: {}.",
                 int(outlier.sum()),
                 links,
             )
@@ -210,6 +212,6 @@ def corrected(
     return replace(flows, arcs=FlowColumns(flows.arcs.estimate, error, basis))
 
 
-def geh(estimate: Array, count: Array) -> Array:
+def geh(estimate: Floats, count: Floats) -> Floats:
     """Return the GEH statistic, the usual measure of how well a modelled flow meets a count."""
     return np.sqrt(ratio(2 * (estimate - count) ** 2, estimate + count))

@@ -9,7 +9,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Floats, Ragged, sum_by
 from ...common.language import tr
 from ...common.progress import some
 from ...network.sites.sensor_tables import Layout, read_layout
@@ -26,15 +26,13 @@ class TrafficCounts(NamedTuple):
     """The arcs of each count, and its vehicles. A count with no direction is of both."""
 
     arcs: Ragged
-    count: Array
+    count: Floats  # type: ignore[assignment]
     timed: bool = False  # the table's times show that the counts are of the survey's period
     hours: float = 0.0  # from the survey's first read to its last
 
-    def of(self, values: Array) -> Array:
+    def of(self, values: Floats) -> Floats:
         """Add up a value of each arc for each count. NaN counts as 0."""
-        return np.bincount(
-            self.arcs.owners, np.nan_to_num(values)[self.arcs.values], len(self.count)
-        )
+        return sum_by(self.arcs.owners, np.nan_to_num(values)[self.arcs.values], len(self.count))
 
 
 def _placed(table: Table, study: Study) -> Layout:
@@ -55,7 +53,7 @@ class CountRows(NamedTuple):
     """The rows of a table of counts, placed on the network. They are not yet cut to a survey."""
 
     layout: Layout
-    values: Array  # NaN where a row has no count
+    values: Floats  # NaN where a row has no count
 
 
 def read_counts(study: Study) -> CountRows:
@@ -70,7 +68,7 @@ def count_rows(request: Request, place: Callable[[Table], Layout]) -> CountRows:
     table.require_rows()
     table = in_rows(table, reading)
     if (totals := rows_of_totals(table)).any() and not totals.all():
-        rows = some(dict.fromkeys(table.rows[index] for index in np.flatnonzero(totals)))
+        rows = some(dict.fromkeys(table.rows[index] for index in np.flatnonzero(totals).tolist()))
         table.understood.note(LEFT_OUT, tr("These rows are totals over time: {}.", rows))
         table = table.take(np.flatnonzero(~totals).tolist())
     try:
@@ -83,6 +81,8 @@ def count_rows(request: Request, place: Callable[[Table], Layout]) -> CountRows:
     placed = np.array([bool(arcs) for arcs in layout.arcs])
     if not (values[placed] > 0).any():
         raise table.error(None, tr("no link has a count above 0."))
-    if empty := dict.fromkeys(table.rows[index] for index in np.flatnonzero(np.isnan(values))):
+    if empty := dict.fromkeys(
+        table.rows[index] for index in np.flatnonzero(np.isnan(values)).tolist()
+    ):
         reading.leave_out(table, tr("These rows have no count, and are left out: {}.", some(empty)))
     return CountRows(layout, np.where(placed, values, np.nan))

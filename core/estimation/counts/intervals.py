@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Mask
 from ...common.language import tr
 from ...tables.columns import TOTALS, first_filled, matching, normalise_name
 from ...tables.moments import DAY, HOUR, parse_time
@@ -47,8 +47,8 @@ class Intervals(NamedTuple):
     `dated`, the seconds are counted from midnight.
     """
 
-    start: Array
-    end: Array
+    start: Floats
+    end: Floats
     dated: bool
 
 
@@ -76,7 +76,7 @@ def _range(first: str, last: str) -> tuple[float, float]:
     return start, start + ((end - start) % DAY or DAY)
 
 
-def _step(starts: Array) -> float:
+def _step(starts: Floats) -> float:
     """Return the usual time between successive starts, or NaN if there is only one."""
     steps, times = np.unique(np.diff(np.unique(starts)), return_counts=True)
     return float(steps[times.argmax()]) if len(steps) else np.nan
@@ -93,14 +93,14 @@ class _TimeColumns:
     def find(self, names: str, meaning: str) -> str | None:
         return first_filled(self._table, names, meaning)
 
-    def whole_numbers(self, name: str, most: int) -> Array:
+    def whole_numbers(self, name: str, most: int) -> Floats:
         values = numbers(self._table, name)
         for index in np.flatnonzero((values > most) | (values % 1 > 0))[:1].tolist():
             cause = tr("the column {!r} needs a whole number up to {}.", name, most)
             raise self._table.error(index, cause)
         return values
 
-    def midnights(self) -> Array | None:
+    def midnights(self) -> Floats | None:
         """Return the start of each row's day, from its date or from its year, month and day."""
         table = self._table
         year, month, day = (first_filled(table, n) for n in (YEAR_NAMES, "month m", "day d"))
@@ -116,7 +116,7 @@ class _TimeColumns:
                 return read_dates(table, table.texts(name), self._form).seconds
         return None
 
-    def times(self, name: str, are_ends: bool = False) -> tuple[Array, Array | None, bool]:
+    def times(self, name: str, are_ends: bool = False) -> tuple[Floats, Floats | None, bool]:
         """Return a column's times, the ends if its cells are ranges, and whether it has dates."""
         table = self._table
         texts = self._table.texts(name)
@@ -138,7 +138,7 @@ class _TimeColumns:
         ahead = self._clock.ahead(seconds) if times.zoned or times.in_utc else 0
         return seconds + ahead, None, times.dated
 
-    def clock_times(self) -> tuple[Array | None, Array | None, bool]:
+    def clock_times(self) -> tuple[Floats | None, Floats | None, bool]:
         """Return the rows' starts and ends, as far as columns give them, and if they are dated."""
         table = self._table
         start = None
@@ -179,7 +179,7 @@ def _has_time_of_day(table: Table, name: str) -> bool:
     return any(re.search(r"[1-9]\d?:\d\d|:[1-5]\d", text) for text in set(table.texts(name)))
 
 
-def rows_of_totals(table: Table) -> Array:
+def rows_of_totals(table: Table) -> Mask:
     """Mark the rows whose time is a word such as Total, and which so repeat other rows."""
     names = matching(table.columns, f"{START_NAMES} {DATE_NAMES} {HOUR_NAMES}")
     cells = zip(*map(table.texts, names)) if names else [()] * len(table)
@@ -206,7 +206,7 @@ def read_intervals(table: Table, form: str, clock: Clock) -> Intervals | None:
     else:
         return None
     if np.isfinite(lengths := end - start).all():
-        text = tr("A row usually covers {:,.0f} minutes.", np.median(lengths) / 60)
+        text = tr("A row usually covers {:,.0f} [minute|minutes].", np.median(lengths) / 60)
         table.understood.note(TIMES, text)
     if midnights is None:
         return Intervals(start, end, dated)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints
 from ...common.language import tr
 from ...common.progress import some
 from ...network.sites.sensor_tables import Layout
@@ -29,7 +29,7 @@ from .survey_counts import survey_counts
 class Rates(NamedTuple):
     """Each sensor's chance of reading a vehicle that it can see, and the share of such vehicles."""
 
-    detection: Array
+    detection: Floats
     tagged_share: float
 
 
@@ -73,7 +73,7 @@ def counts_at(request: Request, cameras: list[Camera], reads: Reads) -> TrafficC
     return survey_counts(rows, request, lambda at: cameras[at].name, reads)
 
 
-def read_shares(counts: TrafficCounts | None, reads: Array) -> Array:
+def read_shares(counts: TrafficCounts | None, reads: Ints) -> Floats:
     """Return each sensor's `reads` over its count, or NaN. A count may be of several sensors."""
     share = np.full(len(reads), np.nan)
     if counts:
@@ -84,7 +84,7 @@ def read_shares(counts: TrafficCounts | None, reads: Array) -> Array:
 
 
 def rates_from(
-    request: Request, share: Array, timed: bool, stated: Array, names: list[str]
+    request: Request, share: Floats, timed: bool, stated: Floats, names: list[str]
 ) -> Rates | None:
     """Return the rates by which to expand the matched trips, or None if nothing gives them.
 

@@ -11,7 +11,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Floats, Mask, Ragged
 from ...common.language import tr
 from ...common.progress import some
 from ...study.request import Request
@@ -50,17 +50,17 @@ def _intervals(table: Table, form: str, clock: Clock, survey: SurveyTime) -> Int
 
 def _factors(
     intervals: Intervals | None, survey: SurveyTime, rows: int, dated: bool
-) -> tuple[Array, Array | None]:
+) -> tuple[Floats, Floats | None]:
     """Return each row's factor, and its share of the survey's reads if its interval is known."""
     if intervals is None:
         return np.ones(rows), None
     if np.isfinite(intervals.end).all():
         return survey.shares(intervals)
     on_its_days = np.isin(intervals.start // DAY * DAY, survey.days)
-    return on_its_days * 1.0 if intervals.dated and dated else np.ones(rows), None
+    return on_its_days.astype(float) if intervals.dated and dated else np.ones(rows), None
 
 
-def _of_kept_classes(table: Table, classes: str | None, reading: Reading) -> Array:
+def _of_kept_classes(table: Table, classes: str | None, reading: Reading) -> Mask:
     """Mark the rows of the classes that the estimate keeps. Warn if no row is of those alone."""
     wanted = {normalise_name(name) for name in (classes or "").split(",")} - {""}
     if not wanted or "count_field" in reading.named:
@@ -128,8 +128,8 @@ def _of_counters(
     used: list[int],
     counters: list[Counter],
     times: list[Hashable],
-    values: Array,
-    read_shares: Array | None,
+    values: Floats,
+    read_shares: Floats | None,
 ) -> tuple[dict[Counter, float], dict[Counter, float]]:
     """Return each counter's vehicles, and the share of the survey's reads made while it ran.
 

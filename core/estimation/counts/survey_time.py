@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...tables.moments import DAY, HOUR
 from ..logs.reads import Reads
 from .intervals import Intervals
@@ -39,7 +39,7 @@ class SurveyTime:
         self.days = np.unique(self._times // DAY) * DAY
 
     @property
-    def bounds(self) -> Array:
+    def bounds(self) -> Floats:
         """The times of the first and the last read within the period."""
         return self._times[[0, -1]]
 
@@ -68,7 +68,7 @@ class SurveyTime:
                     )
         return seconds, int(np.diff(self._times.searchsorted([start, end]))[0])
 
-    def shares(self, intervals: Intervals) -> tuple[Array, Array]:
+    def shares(self, intervals: Intervals) -> tuple[Floats, Floats]:
         """Return the factor with which each row counts, and the share of the reads made during it.
 
         The factor is 0 for a row that is not of the survey's period. A row with no date stands for

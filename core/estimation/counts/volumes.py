@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Mask
 from ...common.language import tr
 from ...common.progress import some
 from ...network.sites.facing import facings_in
@@ -101,7 +101,7 @@ def count_columns(table: Table, reading: Reading) -> list[str]:
     return [table.understood.column(name, tr("counted vehicles")) for name in classes]
 
 
-def count_values(table: Table, columns: list[str], reading: Reading) -> Array:
+def count_values(table: Table, columns: list[str], reading: Reading) -> Floats:
     """Return each row's vehicles, or NaN where it has none."""
     values = np.array([numbers(table, name, reading.decimal, np.nan) for name in columns])
     return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
@@ -119,7 +119,7 @@ def part_columns(table: Table) -> list[str]:
     ]
 
 
-def parts_to_add(table: Table, columns: list[str], groups: Sequence[Hashable]) -> Array:
+def parts_to_add(table: Table, columns: list[str], groups: Sequence[Hashable]) -> Mask:
     """Mark the rows that add up to all motor traffic. `groups` gives each row's place and time.
 
     Where a group has a row for the total of its classes or lanes, only that row counts.

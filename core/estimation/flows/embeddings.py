@@ -13,7 +13,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, Ragged, cell_matrix, high_part, low_part, pack_keys, spans
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    cell_matrix,
+    high_part,
+    low_part,
+    pack_keys,
+    spans,
+    sum_by,
+)
 from ...common.cores import core_count, in_threads
 from ...common.progress import Progress
 
@@ -23,11 +35,11 @@ CHUNK = 2000  # signatures that are followed through the tree at once
 class _Level(NamedTuple):
     """The nodes of a prefix tree at one depth, and the sequences that are at least that long."""
 
-    parent: Array  # per node: its place in the level before
-    site: Array  # per node
-    sequences: Array
-    node: Array  # per sequence
-    ends: Array  # per sequence: whether it ends here
+    parent: Ints  # per node: its place in the level before
+    site: Ints  # per node
+    sequences: Ints
+    node: Ints  # per sequence
+    ends: Mask  # per sequence: whether it ends here
 
 
 def _levels(sequences: Ragged) -> Iterator[_Level]:
@@ -47,7 +59,7 @@ def _levels(sequences: Ragged) -> Iterator[_Level]:
         alive, node = alive[~ends], node[~ends]
 
 
-def _prefix_tree(observed: Ragged, sites: int) -> tuple[Any, Array]:
+def _prefix_tree(observed: Ragged, sites: int) -> tuple[Any, Ints]:
     """Return each node's child for each site, and the sequence that ends at it, or -1.
 
     The root has the number 0, which also stands for no child.
@@ -69,8 +81,8 @@ def _prefix_tree(observed: Ragged, sites: int) -> tuple[Any, Array]:
 
 
 def _chunk_embeddings(
-    child: Any, ending: Array, signatures: Ragged, price: Array, allowance: Array
-) -> tuple[Array, Array, Array]:
+    child: Any, ending: Ints, signatures: Ragged, price: Ints, allowance: Ints
+) -> tuple[Ints, Ints, Floats]:
     """Return the signatures, the observed sequences and the ways, of the pairs that have any.
 
     Each prefix of the signatures has some states. A state is a `node` of the observed tree that is
@@ -108,7 +120,7 @@ def _chunk_embeddings(
             prefix = prefix[one]
             node = node[one]
             paid = paid[one]
-            ways = np.bincount(same, ways)
+            ways = sum_by(same, ways)
         bounds = prefix.searchsorted(np.arange(len(count) + 1))
 
         whole = level.node[level.ends]
@@ -126,7 +138,7 @@ def embeddings(
     observed: Ragged,
     signatures: Ragged,
     price: Array,
-    allowance: Array,
+    allowance: Ints | int,
     progress: Progress,
     workers: int = 1,
 ) -> Any:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Array, Floats, Ints, Ragged, sum_by
 from ...network.model import Network
 from ...tables.ids import Ids, distinct_ids
 from ..answers.route_errors import RouteErrors
@@ -31,9 +31,9 @@ class FlowColumns(NamedTuple):
     NaN stands for no value. For example, a plain count has no standard errors.
     """
 
-    estimate: Array
-    error: Array
-    basis: Array
+    estimate: Floats
+    error: Floats
+    basis: Ints
 
 
 class UnmatchedSequence(NamedTuple):
@@ -43,9 +43,9 @@ class UnmatchedSequence(NamedTuple):
     trips: int
 
 
-def prior_shares(prior: Array, group: Array) -> Array:
+def prior_shares(prior: Floats, group: Ints) -> Floats:
     """Split each group by the prior, or evenly where that is zero throughout."""
-    total = np.bincount(group, prior)[group]
+    total = sum_by(group, prior)[group]
     return np.where(total > 0, prior / np.maximum(total, 1e-300), 1 / np.bincount(group)[group])
 
 
@@ -59,8 +59,8 @@ def net_starts(network: Network, routes: Ragged, flow: Array) -> Array:
     gap = network.head[arcs[:-1]] != network.tail[arcs[1:]]
     bounds = np.union1d(routes.bounds, np.flatnonzero(gap) + 1)
     piece_flow = np.nan_to_num(flow)[routes.bounds.searchsorted(bounds[:-1], "right") - 1]
-    starts = np.bincount(network.tail[arcs[bounds[:-1]]], piece_flow, size)
-    return starts - np.bincount(network.head[arcs[bounds[1:] - 1]], piece_flow, size)
+    starts = sum_by(network.tail[arcs[bounds[:-1]]], piece_flow, size)
+    return starts - sum_by(network.head[arcs[bounds[1:] - 1]], piece_flow, size)
 
 
 class UnlistedRoute(NamedTuple):
@@ -88,10 +88,10 @@ class Estimate:
     ]  # the sequences that fit no listed path, commonest first
     trips: Trips
     health: SensorHealth
-    by_period: dict[int, Array]  # each pair's flow, up to a factor of its own
-    zones: Array  # per pair: its origin and its destination, as `Expected` numbers them
-    starts: Array  # per node: the trips that start there, less those that end there
-    places: dict[str, Array] = field(default_factory=dict)
+    by_period: dict[int, Floats]  # each pair's flow, up to a factor of its own
+    zones: Ints  # per pair: its origin and its destination, as `Expected` numbers them
+    starts: Floats  # per node: the trips that start there, less those that end there
+    places: dict[str, Floats] = field(default_factory=dict)
     found: list[UnlistedRoute] = field(default_factory=list)
     unlisted_share: float | None = None
     misreads: float = 0.0
@@ -99,10 +99,10 @@ class Estimate:
     routes: RouteFlows | None = None  # as they were fitted; a brief estimate has none
     new_zones: tuple[str, ...] = ()  # they have no trips in the prior, but the reads show some
     route_errors: RouteErrors | None = None  # only the mixture has them
-    prior: Array | None = None  # per pair; if it is None, the sum of the pair's listed paths
+    prior: Floats | None = None  # per pair; if it is None, the sum of the pair's listed paths
 
     @cached_property
-    def ends(self) -> tuple[Ids, Array]:
+    def ends(self) -> tuple[Ids, Ints]:
         """The ids of the pairs' zones, and each pair's origin and destination among them."""
         example = np.full(self.zones.max() + 1, -1, np.int64)
         example[self.zones.ravel()] = np.arange(self.zones.size)

@@ -14,8 +14,8 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.language import tr
+from ...common.arrays import Floats, Ints, Mask
+from ...common.language import later, tr
 from ...common.progress import some
 from ...tables.columns import LINK, MissingColumns, Reading, first_filled, matching, normalise_name
 from ...tables.ids import Ids, id_texts
@@ -80,7 +80,7 @@ class Cameras(ABC):
             groups.setdefault(self.timetable.texts[row] if self.timetable else (), []).append(row)
         return list(groups.values())
 
-    def at_work(self, camera: Array, site: Array, time: Array, periods: list[Array]) -> Array:
+    def at_work(self, camera: Ints, site: Ints, time: Floats, periods: list[Floats]) -> Ints:
         """Return the site of each read by its time, or UNKNOWN if its camera was not working.
 
         `camera` is each read's place in `seen`, and `periods` has those of each row of the layout.
@@ -113,18 +113,21 @@ class Cameras(ABC):
     def _place(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> int:
         """Return the site of the reads with this camera and direction, of which `row` is one."""
 
-    def at_sensors(self, table: Table, site: Array) -> Array:
+    def at_sensors(self, table: Table, site: Ints) -> Mask:
         """Mark the rows that are at a sensor, and warn of the others."""
         unknown = site == UNKNOWN
         if unknown.any():
-            text = self._unknown_text().format(
-                int(unknown.sum()), table.rows[int(unknown.argmax())]
+            text = tr(
+                self._unknown_template(), int(unknown.sum()), table.rows[int(unknown.argmax())]
             )
             self.reading.leave_out(table, text)
         return ~unknown
 
-    def _unknown_text(self) -> str:
-        return tr("{:,} reads name no known sensor, and are left out; the first is in row {}.")
+    def _unknown_template(self) -> str:
+        return later(
+            "{:,} [read names|reads name] no known sensor, and [is|are] left out; the first "
+            "is in row {}."
+        )
 
     def choose(self, table: Table, taken: set[str | None]) -> tuple[str, Naming]:
         """Take the column and the naming that put most reads at a sensor."""
@@ -192,7 +195,7 @@ class Cameras(ABC):
     def _direction_column(self, table: Table) -> str | None:
         return first_filled(table, DIRECTION_NAMES, tr("direction of travel"))
 
-    def sites(self, table: Table, name: str, naming: Naming) -> tuple[Array, Array]:
+    def sites(self, table: Table, name: str, naming: Naming) -> tuple[Ints, Ints]:
         """Return each row's site or UNKNOWN, and its camera's place in `seen`.
 
         A direction counts only where it is needed.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints
 from ...tables.coded import coded
 from ...tables.table import Table, as_text
 
@@ -24,7 +24,7 @@ class Cells(NamedTuple):
     """
 
     table: Table
-    which: Array  # per row of the log
+    which: Ints  # per row of the log
 
     @property
     def texts(self) -> list[str]:

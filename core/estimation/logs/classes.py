@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints, Mask
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import some
@@ -40,7 +40,7 @@ class Classes(NamedTuple):
         """The class of the reads that give none, or -1 if there is no such read."""
         return self.names.index(UNKNOWN_CLASS) if UNKNOWN_CLASS in self.names else -1
 
-    def keeps(self, classes: Array) -> Array:
+    def keeps(self, classes: Ints) -> Mask:
         return np.ones(len(classes), bool) if self.kept is None else np.isin(classes, self.kept)
 
 
@@ -90,8 +90,8 @@ def _chosen(wanted: str, names: Sequence[str]) -> tuple[int, ...]:
 
 
 def number_classes(
-    columns: Sequence[Cells | None], used: Sequence[Array], wanted: str | None
-) -> tuple[Array, Classes]:
+    columns: Sequence[Cells | None], used: Sequence[Mask], wanted: str | None
+) -> tuple[Ints, Classes]:
     """Return the class of each used row of all logs, and the classes.
 
     Each log has a column or None, and a mask of the rows that are `used`. `wanted` lists the

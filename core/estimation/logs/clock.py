@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Mask, Numbers
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import Progress
@@ -30,10 +30,10 @@ class Clock(NamedTuple):
     day_first: bool = True
     changes: tuple[tuple[float, float], ...] = ()  # when, and the seconds ahead from then on
 
-    def ahead(self, seconds: Array) -> Array:
+    def ahead(self, seconds: Numbers) -> Numbers:
         """Return how far daylight saving time has moved the local clock at some times."""
         if not self.changes:
-            return 0.0
+            return 0.0 * seconds
         moments, shifts = np.transpose(self.changes)
         return np.append(0, shifts)[moments.searchsorted(seconds, "right")]
 
@@ -54,7 +54,7 @@ class Period(NamedTuple):
     end: float = np.inf
     daily: bool = False
 
-    def holds(self, times: Array) -> Array:
+    def holds(self, times: Floats) -> Mask:
         if self.daily:
             return (times - self.start) % DAY < ((self.end - self.start) % DAY or DAY)
         return (times >= self.start) & (times < self.end)

@@ -32,7 +32,7 @@ def facing(directions: list[str], text: str) -> list[int]:
     def possible(key: tuple[int, object] | None) -> bool:
         if key is None or key[0] != wanted[0]:
             return True
-        return key[0] == COMPASS and np.dot(*map(np.array, (key[1], wanted[1]))) > 0
+        return key[0] == COMPASS and bool(np.dot(np.array(key[1]), np.array(wanted[1])) > 0)
 
     same = [at for at, key in enumerate(keys) if key == wanted]
     return same or [at for at, key in enumerate(keys) if possible(key)]

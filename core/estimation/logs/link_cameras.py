@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ...common.arrays import Array
+from ...common.arrays import Ints, Mask
 from ...common.errors import InputError
-from ...common.language import tr
+from ...common.language import later, tr
 from ...common.progress import some
 from ...network.links.direction_codes import BA, BOTH, SIGNED
 from ...network.sites.compass import arcs_facing, compass_vector
@@ -87,20 +87,21 @@ class LinkCameras(Cameras):
             self._told_apart.add(found[0])
         return found[0]
 
-    def _unknown_text(self) -> str:
-        return tr(
-            "{:,} reads name neither a link nor a sensor of the layout, and are left out; the "
-            "first is in row {}."
+    def _unknown_template(self) -> str:
+        return later(
+            "{:,} [read names|reads name] neither a link nor a sensor of the layout, and [is|are] "
+            "left out; the first is in row {}."
         )
 
-    def at_sensors(self, table: Table, site: Array) -> Array:
+    def at_sensors(self, table: Table, site: Ints) -> Mask:
         study = self._study
         known = super().at_sensors(table, site)
         bare = known & ~self._equipped[site]
         if bare.any():
             places = Counter(site[bare].tolist()).most_common()
             text = tr(
-                "{:,} reads are on links with no sensor in the layout, and are left out: {}.",
+                "{:,} [read is|reads are] on links with no sensor in the layout, and [is|are] "
+                "left out: {}.",
                 int(bare.sum()),
                 some(f"{study.link_id(at)} {study.direction(at)}" for at, _ in places),
             )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints, Mask
 from ...common.language import tr
 from ...common.limits import require_within
 from ...common.progress import Progress, Stage, some, stages
@@ -51,9 +51,9 @@ class _Log(NamedTuple):
     """One file. Its arrays have an entry for each row."""
 
     table: Table
-    site: Array
-    camera: Array  # a place in `Cameras.seen`
-    at_sensor: Array
+    site: Ints
+    camera: Ints  # a place in `Cameras.seen`
+    at_sensor: Mask
     stamps: Stamps
     plates: Cells | None
     trips: Cells | None
@@ -137,7 +137,7 @@ def _read_log(table: Table, cameras: Cameras) -> _Log:
     return _Log(table, site, camera, at_sensor, stamps, plates, trips, classes, bool(packed), names)
 
 
-def _blocks_filled(log: _Log, time: Array, progress: Progress) -> _Log:
+def _blocks_filled(log: _Log, time: Floats, progress: Progress) -> _Log:
     """Where a file has a block of rows for each vehicle, give each row what its block says."""
     plates = log.plates
     if not plates or not is_in_blocks(plates, time, log.at_sensor):
@@ -155,7 +155,7 @@ def _blocks_filled(log: _Log, time: Array, progress: Progress) -> _Log:
     )
 
 
-def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Array, list[str], int]:
+def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Ints, list[str], int]:
     """Return each row's vehicle, each vehicle's plate, and how many stand for a numbered trip."""
     plates = Plates()
     numbers = TripNumbers()
@@ -173,8 +173,8 @@ def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Array, list[str], i
         trips.append(numbers.number(trip_cells, series) if trip_cells else np.full(rows, NO_TRIP))
         if trip_cells and (blank := (trips[-1] == NO_TRIP) & log.at_sensor).any():
             text = tr(
-                "{}: {:,} reads have no trip number, so their trips are built from their times; "
-                "the first is in row {}.",
+                "{}: {:,} [read has|reads have] no trip number, so trips are built from the "
+                "times; the first is in row {}.",
                 log.table.source,
                 int(blank.sum()),
                 log.table.rows[int(blank.argmax())],
@@ -184,7 +184,7 @@ def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Array, list[str], i
     return vehicle, [""] * numbered + plates.texts, numbered
 
 
-def _record(log: _Log, time: Array, no_plate: Array, clock: Clock) -> None:
+def _record(log: _Log, time: Floats, no_plate: Mask, clock: Clock) -> None:
     """Record for the report how a log's times were read, and the rows that are no usable reads."""
     table = log.table
     timed = log.at_sensor & ~np.isnan(time)
@@ -210,14 +210,14 @@ def _record(log: _Log, time: Array, no_plate: Array, clock: Clock) -> None:
             table.understood.note(LEFT_OUT, text.format(int(rows.sum()), first))
 
 
-def _tell_not_working(logs: list[_Log], marks: list[Array], cameras: Cameras) -> None:
+def _tell_not_working(logs: list[_Log], marks: list[Mask], cameras: Cameras) -> None:
     """Warn of the marked rows of each log, which lie outside their sensors' working periods."""
     for log, outside in zip(logs, marks):
         if outside.any():
             names = (cameras.seen[at].name for at in np.unique(log.camera[outside]).tolist())
             text = tr(
-                "{:,} reads are outside the working periods of their sensors, and are left out; "
-                "the first is in row {}. The sensors are: {}.",
+                "{:,} [read is|reads are] outside the working periods of [its sensor|their "
+                "sensors], and [is|are] left out; the first is in row {}. The sensors are: {}.",
                 int(outside.sum()),
                 log.table.rows[int(outside.argmax())],
                 some(dict.fromkeys(names)),
@@ -272,7 +272,8 @@ def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
     )
     if left_out.no_plate:
         text = tr(
-            "{:,} reads have no plate, or a stand-in for one, and are left out.", left_out.no_plate
+            "{:,} [read has|reads have] no plate, or a stand-in for one, and [is|are] left out.",
+            left_out.no_plate,
         )
         progress.warn(text)
     for log, time, no_plate in zip(logs, times, np.split(in_use & ~kept, ends)):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, quantiles
+from ...common.arrays import Floats, Ints, quantiles
 from ...common.language import tr
 from ...common.progress import some
 from ...geometry.shape import POINT
@@ -76,7 +76,7 @@ class NamedCameras(Cameras):
     def cameras(self) -> list[Camera]:
         """Return each site's sensor, and then those with no read. Sites may share a sensor."""
 
-    def _points(self, table: Table) -> Array:
+    def _points(self, table: Table) -> Floats:
         """Return each row's point, or NaN. The first table with points sets the CRS."""
         degrees = LON_LAT if matching(table.columns, LONGITUDES) else None
         crs = self.space.crs or table.crs or degrees or self.space.stated_crs
@@ -161,7 +161,7 @@ class LoggedCameras(NamedCameras):
             raise table.error(None, cause)
         return self._numbers[key]
 
-    def sites(self, table: Table, name: str, naming: Naming) -> tuple[Array, Array]:
+    def sites(self, table: Table, name: str, naming: Naming) -> tuple[Ints, Ints]:
         """Also take the cameras' points, if the log repeats them in its rows."""
         site, camera = super().sites(table, name, naming)
         order = site.argsort(kind="stable")

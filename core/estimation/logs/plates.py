@@ -12,7 +12,7 @@ import unicodedata
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints
 from ...common.language import tr
 from ...tables.ids import id_texts
 from ...tables.moments import ascii_digits
@@ -72,7 +72,7 @@ class Plates:
                 key = " ".join(pieces)
         return self._numbers.setdefault(key, len(self._numbers))
 
-    def number(self, cells: Cells, encoding_guessed: bool) -> Array:
+    def number(self, cells: Cells, encoding_guessed: bool) -> Ints:
         """Return each row's vehicle, or NO_PLATE."""
         texts = id_texts(cells.table, "")
         if encoding_guessed:

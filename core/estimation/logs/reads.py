@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats, Ints
 from .classes import Classes
 from .clock import Clock, Period
 
@@ -25,18 +25,18 @@ class LeftOut(NamedTuple):
 class Reads(NamedTuple):
     """Each read has a `vehicle` number, a `site` and a `time` in seconds, in no set order."""
 
-    vehicle: Array
-    site: Array
-    time: Array
+    vehicle: Ints
+    site: Ints
+    time: Floats
     clock: Clock = Clock()
     period: Period = Period()
     left_out: LeftOut = LeftOut()
     plates: Sequence[str] = ()  # per vehicle, without punctuation; no output may show them
     numbered_trips: int = 0  # the first so many vehicles each stand for one trip of the operator
     files: Mapping[int, str] = {}  # per site: the first log that has it
-    vehicle_class: Array = None  # per read: a place in `classes.names`; None if all are 0
+    vehicle_class: Ints | None = None  # per read: a place in `classes.names`; None if all are 0
     classes: Classes = Classes()
-    camera: Array = None  # per read: a place in `cameras`; None if no site has several cameras
+    camera: Ints | None = None  # per read: a place in `cameras`, if a site has several cameras
     cameras: Sequence[str] = ()  # their ids, as the logs give them
     working: Sequence[Array] = ()  # per row of the layout: its working periods, if any are given
 

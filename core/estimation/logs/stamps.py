@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints, Mask, sum_by
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import Progress, some
@@ -37,8 +37,8 @@ class Stamps(NamedTuple):
 
     times: Cells
     dates: Cells | None
-    needed: Array
-    rows: Sequence[int]  # as messages number them
+    needed: Mask
+    rows: Sequence[int] | Ints  # as messages number them
 
 
 def _parsed(stamps: Stamps, form: str) -> Times:
@@ -49,7 +49,7 @@ def _parsed(stamps: Stamps, form: str) -> Times:
         times = times._replace(seconds=times.seconds - days * DAY, dated=False)
     if times.dated and not left.any() and not any(":" in text for text in stamps.times.texts[:9]):
         raise table.error(0, tr("the time has a date and no time of day."))
-    zones = times.zones[which] if times.zoned else 0.0
+    zones = np.asarray(times.zones)[which] if times.zoned else 0.0
     times = times._replace(seconds=times.seconds[which], zones=zones)
     if times.dated or dates is None:
         return times
@@ -58,10 +58,10 @@ def _parsed(stamps: Stamps, form: str) -> Times:
     return times._replace(seconds=seconds, day_first=midnights.day_first, dated=midnights.dated)
 
 
-def _readable(cells: Cells, needed: Array) -> tuple[Cells, Array]:
+def _readable(cells: Cells, needed: Mask) -> tuple[Cells, Mask]:
     """Put a readable cell in place of each that may be left out. Also return those rows."""
     texts = cells.texts
-    reads = np.bincount(cells.which, needed, len(cells.table))
+    reads = sum_by(cells.which, needed, len(cells.table))
     null = np.array([bool(NULL_TIME.fullmatch(text)) for text in texts])
     numbers, written = (np.array(list(map(test, texts))) & ~null for test in (is_number, is_time))
     good = numbers if reads[numbers].sum() > reads[written].sum() else written
@@ -120,7 +120,8 @@ def _all_times(files: list[Stamps], form: str, progress: Progress) -> tuple[list
             progress.info(tr("{}: the dates stand in a column of their own", table.source))
         if lost.any():
             text = tr(
-                "{}: {:,} reads have no valid time, and are left out; the first is in row {}.",
+                "{}: {:,} [read has|reads have] no valid time, and [is|are] left out; the first "
+                "is in row {}.",
                 table.source,
                 int(lost.sum()),
                 stamps.rows[int(lost.argmax())],
@@ -160,7 +161,9 @@ def _local_clock(
     clock = Clock(times[0].dated, 0.0, day_first)
     if zoned:
         found = _clock_changes(zoned)
-        offset, changes = found or _clock_changes(zoned[:1]) or (float(zoned[0].zones[0]), ())
+        offset, changes = (
+            found or _clock_changes(zoned[:1]) or (float(np.asarray(zoned[0].zones)[0]), ())
+        )
         clock = clock._replace(offset=offset, changes=changes)
         if not found:
             text = tr(
@@ -186,7 +189,7 @@ def _local_clock(
     return clock
 
 
-def _midnight_cut(seconds: Array, source: str, progress: Progress) -> float:
+def _midnight_cut(seconds: Floats, source: str, progress: Progress) -> float:
     """Return the last time of day that is of the second day, if a survey runs across midnight.
 
     It does so if it is busy on both sides of midnight, and then starts after its longest pause.
@@ -209,7 +212,7 @@ def _midnight_cut(seconds: Array, source: str, progress: Progress) -> float:
     return -np.inf
 
 
-def read_clock(files: list[Stamps], form: str, progress: Progress) -> tuple[list[Array], Clock]:
+def read_clock(files: list[Stamps], form: str, progress: Progress) -> tuple[list[Floats], Clock]:
     """Return the seconds of each file's rows, or NaN where a row has no valid time."""
     times, day_first = _all_times(files, form, progress)
     sources = [f.times.table.source for f in files]

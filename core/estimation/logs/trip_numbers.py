@@ -10,7 +10,7 @@ import re
 
 import numpy as np
 
-from ...common.arrays import Array, high_part, pack_keys
+from ...common.arrays import Floats, Ints, Mask, high_part, pack_keys
 from ...tables.ids import normalise_id
 from .cells import Cells
 from .plates import NO_PLATE
@@ -22,11 +22,11 @@ NO_NUMBER = re.compile(
 MOSTLY = 0.9  # of the rows must show a pattern; real files have some that do not
 
 
-def _filled(cells: Cells) -> Array:
+def _filled(cells: Cells) -> Mask:
     return np.array(list(map(bool, cells.texts)))[cells.which]
 
 
-def is_in_blocks(plates: Cells, time: Array, at_sensor: Array) -> bool:
+def is_in_blocks(plates: Cells, time: Floats, at_sensor: Mask) -> bool:
     """Tell a file with a block of rows for each vehicle from one whose empty plates were not read.
 
     In blocks, no plate stands twice. And a block begins with a row that is no read, or with a step
@@ -57,7 +57,7 @@ class TripNumbers:
     def __init__(self) -> None:
         self._numbers: dict[tuple[int | None, str], int] = {}
 
-    def number(self, cells: Cells, series: int | None) -> Array:
+    def number(self, cells: Cells, series: int | None) -> Ints:
         """Return each row's trip, or NO_TRIP. The numbers of one `series` are apart from others."""
         found = [
             NO_TRIP
@@ -67,7 +67,7 @@ class TripNumbers:
         ]
         return np.array(found, np.int32)[cells.which]
 
-    def as_vehicles(self, vehicle: Array, trip: Array) -> tuple[Array, int]:
+    def as_vehicles(self, vehicle: Ints, trip: Ints) -> tuple[Ints, int]:
         """Give each numbered trip a vehicle number of its own, before all others; count those.
 
         Operators number the trips of each vehicle, or those of all. Only in the second case does

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, quantiles
+from ...common.arrays import Floats, Mask, Ragged, quantiles
 from ...common.language import tr
 from ...geometry.space import Space
 from .constants import FASTEST, MOST_SAMPLED_READS, TIME_ERROR
@@ -29,11 +29,11 @@ TOP_SPEED = 300 / 3.6  # metres per second
 class Discs(NamedTuple):
     """For each sensor, a centre and a radius in metres within which it stands; NaN if unknown."""
 
-    centre: Array
-    radius: Array
+    centre: Floats
+    radius: Floats
 
     @classmethod
-    def around(cls, points: Sequence[Array], space: Space) -> Discs:
+    def around(cls, points: Sequence[Floats], space: Space) -> Discs:
         """Return the discs round some points of each sensor. The CRS must be known."""
         centre = np.full((len(points), 3), np.nan)
         radius = np.zeros(len(points))
@@ -46,7 +46,7 @@ class Discs(NamedTuple):
                 radius[at] = np.linalg.norm(own - centre[at], axis=1).max()
         return cls(centre, radius)
 
-    def too_fast(self, moves: Moves) -> Array:
+    def too_fast(self, moves: Moves) -> Mask:
         """Mark the moves that no vehicle could make even in a straight line."""
         metres = np.linalg.norm(self.centre[moves.first] - self.centre[moves.second], axis=1)
         metres -= self.radius[moves.first] + self.radius[moves.second]
@@ -82,20 +82,20 @@ class ChanceTest(NamedTuple):
         return ""
 
 
-def _between_sensors(sensors: Ragged, time: Array, model: MoveModel) -> tuple[Moves, Array]:
+def _between_sensors(sensors: Ragged, time: Floats, model: MoveModel) -> tuple[Moves, Floats]:
     """Return the moves from one sensor to another, and the median driving time of each."""
     moves = Moves.within(sensors, time)
     moves = moves.take(moves.first != moves.second)
     return moves, model.driving_seconds(moves)
 
 
-def _matches(moves: Moves, median: Array) -> Array:
+def _matches(moves: Moves, median: Floats) -> Mask:
     """Mark the moves that take between half and twice the driving time."""
     not_too_fast = moves.seconds + TIME_ERROR >= FASTEST * median
     return not_too_fast & (FASTEST * moves.seconds <= median + TIME_ERROR)
 
 
-def chance_test(sensors: Ragged, time: Array, model: MoveModel, discs: Discs) -> ChanceTest:
+def chance_test(sensors: Ragged, time: Floats, model: MoveModel, discs: Discs) -> ChanceTest:
     """Test a log. `sensors` holds the reads of each id, in the order of time."""
     every = len(time) // MOST_SAMPLED_READS + 1
     reads = Ragged(sensors.bounds, np.arange(len(time))).take(np.arange(0, len(sensors), every))
@@ -106,8 +106,8 @@ def chance_test(sensors: Ragged, time: Array, model: MoveModel, discs: Discs) ->
         return ChanceTest()
     matches = _matches(moves, median)
     # Reads with the same time may only be rounded to the minute.
-    too_fast = model.roads.too_fast(moves) | discs.too_fast(moves)
-    too_fast = float(np.mean(too_fast & (moves.seconds > 0)))
+    is_too_fast = model.roads.too_fast(moves) | discs.too_fast(moves)
+    too_fast = float(np.mean(is_too_fast & (moves.seconds > 0)))
 
     # In a survey that is hardly longer than a drive, any two reads are about a drive apart.
     early, late = quantiles(sensor, time, len(model.roads), [0.1, 0.9])

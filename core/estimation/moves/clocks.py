@@ -15,7 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, adjacency, offsets, ratio, spans
+from ...common.arrays import (
+    Floats,
+    Ints,
+    adjacency,
+    offsets,
+    ratio,
+    spans,
+    sum_by,
+)
 from ...tables.moments import HOUR
 from ..alarms import evidence_needed
 
@@ -34,22 +42,22 @@ ROUNDS = 30
 class Residuals(NamedTuple):
     """For some pairs of sensors, the `seconds` that their road does not explain."""
 
-    first: Array
-    second: Array
-    seconds: Array
-    error: Array  # their standard error
-    vehicles: Array
+    first: Ints
+    second: Ints
+    seconds: Floats
+    error: Floats  # their standard error
+    vehicles: Ints
 
-    def less(self, offset: Array) -> Array:
+    def less(self, offset: Floats) -> Floats:
         return self.seconds - offset[self.second] + offset[self.first]
 
 
-def _size_density(seconds: Array, median: Array) -> Array:
+def _size_density(seconds: Floats, median: Floats | float) -> Floats:
     """Return the density of a Lomax distribution, which has a very long tail."""
     return median / (median + np.abs(seconds)) ** 2
 
 
-def _log_density(seconds: Array, error: Array, vehicles: Array) -> Array:
+def _log_density(seconds: Floats, error: Floats, vehicles: Ints) -> Floats:
     """Return the logarithm of the density of a residual, if both clocks are right."""
     free = np.exp(-((seconds / error) ** 2) / 2) / (error * np.sqrt(2 * np.pi))
     queued = QUEUED * (seconds > 0) * np.exp(-np.abs(seconds) / LONG_QUEUE)
@@ -59,7 +67,7 @@ def _log_density(seconds: Array, error: Array, vehicles: Array) -> Array:
     return np.log((1 - QUEUED - ODD) * free + far)
 
 
-def _best_shifts(residuals: Residuals, offset: Array, group: Array) -> tuple[Array, Array]:
+def _best_shifts(residuals: Residuals, offset: Floats, group: Ints) -> tuple[Floats, Floats]:
     """Return for each group of sensors the likeliest shift of its clocks, and the evidence for it.
 
     The evidence is the logarithm of the Bayes factor against no shift. Each residual that is far
@@ -96,8 +104,7 @@ def _best_shifts(residuals: Residuals, offset: Array, group: Array) -> tuple[Arr
     side = 2 * tried + (added < 0)
     weight = error[end] ** -2.0
     weights, gains, sizes = (
-        np.bincount(side, term, 2 * len(shift)).reshape(-1, 2)
-        for term in (weight, weight * gain, None)
+        sum_by(side, term, 2 * len(shift)).reshape(-1, 2) for term in (weight, weight * gain, None)
     )
     # One queue explains all pairs on the slow side, so these count as one.
     counted = np.minimum(sizes, [1, INDEPENDENT_PAIRS])
@@ -110,12 +117,14 @@ def _best_shifts(residuals: Residuals, offset: Array, group: Array) -> tuple[Arr
     return best_shift, best_evidence
 
 
-def _proven_shifts(residuals: Residuals, offset: Array, group: Array, link_seconds: Array) -> Array:
+def _proven_shifts(
+    residuals: Residuals, offset: Floats, group: Ints, link_seconds: Floats
+) -> Floats:
     """Return for each sensor the shift of its group, if that is proven, and otherwise 0."""
     shift, evidence = _best_shifts(residuals, offset, group)
     size = np.bincount(group)
     # A sensor may stand anywhere on its link, which explains a shift of up to the link's time.
-    proven = np.abs(shift) > np.bincount(group, link_seconds) / size
+    proven = np.abs(shift) > sum_by(group, link_seconds) / size
     # Each wrong clock that is found makes another more likely (Benjamini and Hochberg's rule).
     proven &= evidence > evidence_needed(len(group) / (1 + np.count_nonzero(offset)))
     # Only differences between clocks show. So of two neighbours, only one moves at a time: the one
@@ -127,7 +136,7 @@ def _proven_shifts(residuals: Residuals, offset: Array, group: Array, link_secon
     return (shift * proven)[group]
 
 
-def _refined(residuals: Residuals, offset: Array) -> Array:
+def _refined(residuals: Residuals, offset: Floats) -> Floats:
     """Move each offset to the weighted mean of its pairs, unless it is a whole number of hours."""
     offset = offset.copy()
     sensors = len(offset)
@@ -135,14 +144,14 @@ def _refined(residuals: Residuals, offset: Array) -> Array:
     for _ in range(10 * free.any()):
         left = residuals.less(offset)
         weight = 1 / (residuals.error**2 + left**2) ** 2 * residuals.error**2
-        pull = np.bincount(residuals.second, weight * left, sensors)
-        pull -= np.bincount(residuals.first, weight * left, sensors)
-        total = sum(np.bincount(end, weight, sensors) for end in residuals[:2])
+        pull = sum_by(residuals.second, weight * left, sensors)
+        pull -= sum_by(residuals.first, weight * left, sensors)
+        total = sum(sum_by(end, weight, sensors) for end in residuals[:2])
         offset += free * ratio(pull, total) / 2
     return offset
 
 
-def clock_offsets(residuals: Residuals, link_seconds: Array) -> Array:
+def clock_offsets(residuals: Residuals, link_seconds: Floats) -> Floats:
     """Return the seconds by which each clock is ahead. `link_seconds` is the time of its link."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 

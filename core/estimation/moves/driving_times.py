@@ -11,7 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, high_part, low_part, pack_keys, places_in, quantiles
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    high_part,
+    low_part,
+    pack_keys,
+    places_in,
+    quantiles,
+    sum_by,
+    take_rows,
+)
 from .constants import LEAST_VEHICLES, PERIOD, ROAD_SPREAD, WRONG_STAMPS
 from .roads import Moves, SensorRoads
 from .sensor_pairs import number_pairs
@@ -23,19 +35,19 @@ LOGISTIC_SCALE = 3**0.5 / np.pi  # of a logistic distribution with a standard de
 class MovePlaces(NamedTuple):
     """Where some moves stand in the tables of the fit. A place is -1 if the log lacks it."""
 
-    pair: Array
-    period: Array
-    cell: Array  # a pair in a period
-    log_road: Array  # the logarithm of the road's time
+    pair: Ints
+    period: Ints
+    cell: Ints  # a pair in a period
+    log_road: Floats  # the logarithm of the road's time
 
-    def take(self, chosen: Array) -> MovePlaces:
-        return MovePlaces(*(column[chosen] for column in self))
+    def take(self, chosen: Mask) -> MovePlaces:
+        return take_rows(self, chosen)
 
 
-def _shrunk_means(group: Array, total: Array, count: Array, groups: int) -> Array:
+def _shrunk_means(group: Ints, total: Floats, count: Floats, groups: int) -> Floats:
     """Return each group's mean, drawn towards 0. One more entry, of 0, is for unknown groups."""
-    weight = np.bincount(group, count, groups + 1) + LEAST_VEHICLES
-    return np.bincount(group, total, groups + 1) / weight
+    weight = sum_by(group, count, groups + 1) + LEAST_VEHICLES
+    return sum_by(group, total, groups + 1) / weight
 
 
 class DrivingTimes:
@@ -45,7 +57,7 @@ class DrivingTimes:
     of the drives, and a last 0 for all other pairs.
     """
 
-    def __init__(self, roads: SensorRoads, moves: Moves, doubtful: Array) -> None:
+    def __init__(self, roads: SensorRoads, moves: Moves, doubtful: Mask) -> None:
         self._roads = roads
         self.pairs, pair = number_pairs(moves.first, moves.second, len(roads))
         self.moves = np.bincount(pair)
@@ -72,16 +84,16 @@ class DrivingTimes:
         self._spread = np.full(len(self.pairs) + 1, ROAD_SPREAD)
         self.drives = np.zeros(len(self.pairs) + 1)
 
-    def _log_road(self, first: Array, second: Array) -> Array:
+    def _log_road(self, first: Ints, second: Ints) -> Floats:
         seconds = self._roads.known_seconds(first, second)
         return np.log(np.nan_to_num(seconds, nan=self._roads.usual) + SHIFT)
 
-    def _sums(self, cell: Array, slower: Array, weight: Array) -> Array:
+    def _sums(self, cell: Ints, slower: Floats, weight: Floats | float) -> Array:
         """Return for each cell the number of drives, and the sums of `slower` and of its square."""
         terms = (weight * slower**power for power in range(3))
-        return np.array([np.bincount(cell, term, len(self._cells)) for term in terms])
+        return np.array([sum_by(cell, term, len(self._cells)) for term in terms])
 
-    def fit(self, weight: Array) -> None:
+    def fit(self, weight: Floats) -> None:
         """Fit the effects and the spreads. Each doubtful move counts with its `weight`."""
         doubtful = self._sums(self.doubtful.cell, self._doubtful_slower, weight)
         count, total, squares = self._certain + doubtful
@@ -99,8 +111,8 @@ class DrivingTimes:
         self._of_cell = np.append((total - count * mean) / (count + LEAST_VEHICLES), 0)
         mean += self._of_cell[:-1]
 
-        scatter = np.bincount(pair, squares - 2 * mean * total + count * mean**2, pairs + 1)
-        self.drives = np.bincount(pair, count, pairs + 1)
+        scatter = sum_by(pair, squares - 2 * mean * total + count * mean**2, pairs + 1)
+        self.drives = sum_by(pair, count, pairs + 1)
         self._spread = np.sqrt((scatter + ROAD_SPREAD**2) / (self.drives + 1))
 
     def places_of(self, moves: Moves) -> MovePlaces:
@@ -110,12 +122,12 @@ class DrivingTimes:
         cell = np.where(known, places_in(self._cells, pack_keys(pair * known, period * known)), -1)
         return MovePlaces(pair, period, cell, self._log_road(moves.first, moves.second))
 
-    def median(self, places: MovePlaces) -> Array:
+    def median(self, places: MovePlaces) -> Floats:
         """Return the median driving time of some moves, in seconds."""
         effects = self._of_pair[places.pair] + self._of_period[places.period]
         return np.exp(places.log_road + effects + self._of_cell[places.cell]) - SHIFT
 
-    def density(self, places: MovePlaces, median: Array, seconds: Array) -> Array:
+    def density(self, places: MovePlaces, median: Floats, seconds: Floats) -> Floats:
         """Return the chance, per second, that a drive takes so many `seconds`.
 
         A few reads have a wrong time stamp, so any time under the median has some chance.

@@ -12,7 +12,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import NOTHING, Array, Ragged, adjacency, offsets, pack_keys, ratio
+from ...common.arrays import (
+    NOTHING,
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    adjacency,
+    offsets,
+    pack_keys,
+    ratio,
+    sum_by,
+)
 from ...common.progress import Progress
 from ...network.model import Network
 from ...routing.contraction import Contraction
@@ -26,10 +38,10 @@ class RoadGraph(NamedTuple):
     """The network with the cost of each arc, for finding shortest roads."""
 
     network: Network
-    cost: Array  # per arc
-    blocked: Array  # per node: it is a zone's centroid, which no trip passes through
+    cost: Floats  # per arc
+    blocked: Mask  # per node: it is a zone's centroid, which no trip passes through
 
-    def matrix(self, weight: Array) -> Array:
+    def matrix(self, weight: Floats) -> Any:
         """Return the graph of the nodes, without the arcs whose weight is infinite."""
         network = self.network
         arcs = np.flatnonzero(network.open & np.isfinite(weight))
@@ -47,10 +59,10 @@ class ExpectedRoutes:
     `if_filled` is the factor for each share, if the zones that the prior leaves empty have traffic.
     """
 
-    if_filled: Array = 1.0
+    if_filled: Floats | float = 1.0
 
     def __init__(
-        self, site_of: Array, sites: Array, routes: Sample, share: Array, roads: RoadGraph
+        self, site_of: Ints, sites: Ints, routes: Sample, share: Floats, roads: RoadGraph
     ) -> None:
         self.sites = sites
         self.share = share
@@ -72,12 +84,10 @@ class ExpectedRoutes:
         return SensorPairs(self.arcs, self.share, self.of_arc, self.cost)
 
     @cached_property
-    def first_reads(self) -> Array:
+    def first_reads(self) -> Floats:
         """The share of the trips that pass each sensor first."""
         seen = np.flatnonzero(self.routes.lengths)
-        return np.bincount(
-            self.routes.values[self.routes.bounds[seen]], self.share[seen], len(self)
-        )
+        return sum_by(self.routes.values[self.routes.bounds[seen]], self.share[seen], len(self))
 
     @cached_property
     def end_zones(self) -> list[Any]:
@@ -93,7 +103,7 @@ class ExpectedRoutes:
         found = []
         for place, zone in ((routes.bounds[:-1], self.origin), (routes.bounds[1:] - 1, self.dest)):
             sensor = routes.values[place[seen]]
-            chance = ratio(share, np.bincount(sensor, share)[sensor])
+            chance = ratio(share, sum_by(sensor, share)[sensor])
             found.append(sparse.coo_matrix((chance, (sensor, zone[seen])), shape).tocsr())
         return found
 
@@ -101,12 +111,12 @@ class ExpectedRoutes:
         """Turn sequences of sites into sequences of sensor numbers."""
         return Ragged(sites.bounds, self.of_site[sites.values])
 
-    def traffic(self, weight: Array = 1.0) -> Array:
+    def traffic(self, weight: Floats | float = 1.0) -> Floats:
         """Return each sensor's share of the trips, each route's weighed as given."""
         terms = (self.share * weight).repeat(self.routes.lengths)
-        return np.bincount(self.routes.values, terms, len(self))
+        return sum_by(self.routes.values, terms, len(self))
 
-    def only(self, working: Array) -> ExpectedRoutes:
+    def only(self, working: Mask) -> ExpectedRoutes:
         """Return the routes as they are seen if only the marked sensors work."""
         if working.all():
             return self
@@ -122,24 +132,22 @@ class ExpectedRoutes:
         return Ragged(offsets(np.bincount(self.of_arc[arcs], minlength=len(self))), arcs)
 
     @cached_property
-    def watches_several(self) -> Array:
+    def watches_several(self) -> Mask:
         """Mark the sensors that watch more than one open arc, such as both ways of a road."""
         return self.watched.sums(self.roads.network.open[self.watched.values]) > 1
 
-    def at_sensors(self, values: Array) -> Array:
+    def at_sensors(self, values: Floats) -> Floats:
         """Add up a value of each arc for each sensor. NaN counts as 0."""
-        return np.bincount(
-            self.watched.owners, np.nan_to_num(values)[self.watched.values], len(self)
-        )
+        return sum_by(self.watched.owners, np.nan_to_num(values)[self.watched.values], len(self))
 
-    def unread_share(self, rate: Array) -> float:
+    def unread_share(self, rate: Floats) -> float:
         """Return the share of the trips that no sensor reads, at these detection rates."""
         missed = np.log(np.maximum(1 - rate, NOTHING))[self.routes.values]
-        return float(self.share @ np.exp(np.bincount(self.routes.owners, missed, len(self.share))))
+        return float(self.share @ np.exp(sum_by(self.routes.owners, missed, len(self.share))))
 
     def least_costs(
-        self, leaving: Array, between: Array, entering: Array, progress: Progress
-    ) -> Array:
+        self, leaving: Floats, between: Floats, entering: Floats, progress: Progress
+    ) -> Floats:
         """Return the least cost from each sensor to each, or NaN if the links have no nodes.
 
         Each arc has three costs: as the first sensor's link, on the way, and as the second's.
@@ -151,7 +159,7 @@ class ExpectedRoutes:
         watched = self.watched.values[network.open[self.watched.values]]
         sensors, firsts = np.unique(self.of_arc[watched], return_index=True)
         last = np.where(blocked[network.tail], np.inf, entering)[watched]
-        least = np.full((len(self),) * 2, np.inf, np.float32)
+        least: Array = np.full((len(self),) * 2, np.inf, np.float32)
         size = BLOCK_CELLS // len(blocked) + 1
         if not len(watched):
             return least

@@ -11,7 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, adjacency, high_part, low_part, pack_keys, places_in, run_bounds
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    adjacency,
+    high_part,
+    low_part,
+    pack_keys,
+    places_in,
+    run_bounds,
+    sum_by,
+    take_rows,
+)
 from ...tables.moments import HOUR
 from .constants import FASTEST, LEAST_VEHICLES, SHORTEST_STOP
 from .roads import Moves, SensorRoads
@@ -24,17 +36,17 @@ LEAST_SCATTER = 0.02
 class _Peaks(NamedTuple):
     """The pairs of different sensors whose times have a peak. Each array is per pair."""
 
-    first: Array
-    second: Array
-    drives: Array  # the moves in the peak
-    seconds: Array  # their median
-    scatter: Array  # the seconds between their quartiles
+    first: Ints
+    second: Ints
+    drives: Floats  # the moves in the peak
+    seconds: Floats  # their median
+    scatter: Floats  # the seconds between their quartiles
 
-    def where(self, keep: Array) -> _Peaks:
-        return _Peaks(*(column[keep] for column in self))
+    def where(self, keep: Mask) -> _Peaks:
+        return take_rows(self, keep)
 
 
-def _commonest(times: Array) -> float:
+def _commonest(times: Floats) -> float:
     """Return the half-sample mode of some sorted times: the middle of their densest part."""
     while len(times) > 2:
         half = (len(times) + 1) // 2
@@ -43,7 +55,7 @@ def _commonest(times: Array) -> float:
     return float(times[0])
 
 
-def _peak(times: Array) -> tuple[int, float, float]:
+def _peak(times: Floats) -> tuple[int, float, float]:
     """Return the size, median and scatter of the peak of some sorted times; size 0 if none."""
     mode = _commonest(times)
     top = max(1.5 * mode, mode + SHORTEST_STOP)
@@ -75,7 +87,7 @@ def _long_drive(roads: _Peaks) -> float:
     return max(float(roads.seconds[order[drives.searchsorted(0.9 * drives[-1])]]), 1.0)
 
 
-def _roads_among(peaks: _Peaks, reads: Array, longest: float) -> _Peaks:
+def _roads_among(peaks: _Peaks, reads: Ints, longest: float) -> _Peaks:
     """Keep the pairs that vehicles really drive between. `reads` is per sensor.
 
     Reads in the wrong order make a peak too, which runs against a busier pair in next to no time.
@@ -95,7 +107,7 @@ def _roads_among(peaks: _Peaks, reads: Array, longest: float) -> _Peaks:
     return peaks.where(road & seconds[road].any())
 
 
-def log_roads(moves: Moves, reads: Array, longest: float) -> SensorRoads:
+def log_roads(moves: Moves, reads: Ints, longest: float) -> SensorRoads:
     """Return the roads that some moves show. `reads` is per sensor.
 
     A road that no vehicle shows may still be there, so no pair is known to have none.
@@ -120,7 +132,7 @@ def log_roads(moves: Moves, reads: Array, longest: float) -> SensorRoads:
     )
 
 
-def hours_ahead(moves: Moves, reads: Array) -> Array:
+def hours_ahead(moves: Moves, reads: Ints) -> Floats:
     """Return the seconds by which each sensor's clock is ahead, if that is whole hours.
 
     With no network, a smaller error cannot be told from the length of the road. But no drive takes
@@ -143,7 +155,7 @@ def hours_ahead(moves: Moves, reads: Array) -> Array:
         if exact[at]
     ]
     ahead = np.full(sensors, np.nan)  # per group
-    for anchor in np.argsort(-np.bincount(group, reads), kind="stable").tolist() if links else []:
+    for anchor in np.argsort(-sum_by(group, reads), kind="stable").tolist() if links else []:
         ahead[anchor] = np.nan_to_num(ahead[anchor])
         while known := [link for link in links if np.isnan(ahead[list(link[:2])]).sum() == 1]:
             one, two, step = known[0]

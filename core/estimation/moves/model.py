@@ -22,7 +22,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, gamma_factor, high_part, low_part, places_in, ratio
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    gamma_factor,
+    high_part,
+    low_part,
+    places_in,
+    ratio,
+    sum_by,
+)
 from .constants import LONGEST_REST, PLACE_SHAPE, SHORTEST_STOP
 from .driving_times import DrivingTimes, MovePlaces
 from .roads import Moves, SensorRoads
@@ -45,10 +56,10 @@ class _Known(NamedTuple):
 
     moves: Moves
     places: MovePlaces
-    has_road: Array
-    onward: Array  # the share of the first sensor's reads that the expected routes give this pair
-    stray: Array  # the share of all drives off those routes that would be on this pair
-    next_trip: Array  # the same for each of the three kinds of new trip
+    has_road: Mask
+    onward: Floats  # the share of the first sensor's reads that the expected routes give this pair
+    stray: Floats  # the share of all drives off those routes that would be on this pair
+    next_trip: Floats  # the same for each of the three kinds of new trip
 
 
 class MoveModel:
@@ -58,7 +69,7 @@ class MoveModel:
     and `chances` has a row for each kind and a column for each of these.
     """
 
-    def __init__(self, roads: SensorRoads, sensors: Ragged, time: Array) -> None:
+    def __init__(self, roads: SensorRoads, sensors: Ragged, time: Floats) -> None:
         self.roads = roads
         self.moves = Moves.within(sensors, time)
         moves = self.moves
@@ -74,16 +85,16 @@ class MoveModel:
         self._times = DrivingTimes(roads, moves, doubtful)
         self._fit(moves.take(self.doubtful), too_fast[self.doubtful])
 
-    def _nearness(self, seconds: Array) -> Array:
+    def _nearness(self, seconds: Floats) -> Floats:
         """Return a weight that falls with the time of a road, and is 0 where none leads."""
         usual = self.roads.usual
         return 1 / (1 + np.nan_to_num(seconds, nan=usual, posinf=np.inf) / usual) ** 4
 
-    def _count_trip_ends(self, moves: Moves, pauses: Array) -> None:
+    def _count_trip_ends(self, moves: Moves, pauses: Mask) -> None:
         """Count where trips start and end, if the moves that are marked as `pauses` all end one."""
         size = len(self.roads)
-        self._starts = self._firsts + np.bincount(moves.second, pauses, size)
-        self._ends = self._lasts + np.bincount(moves.first, pauses, size)
+        self._starts = self._firsts + sum_by(moves.second, pauses, size)
+        self._ends = self._lasts + sum_by(moves.first, pauses, size)
         weights = np.column_stack((self._reads, self._starts))
         blocks = range(0, size, ROWS_AT_ONCE)
         self._all_near = np.vstack(
@@ -115,13 +126,13 @@ class MoveModel:
             next_trip=next_trip[:, which],
         )
 
-    def _expected_drives(self, known: _Known, own: Array) -> Array:
+    def _expected_drives(self, known: _Known, own: Floats | float) -> Floats:
         """Return the drives between the sensors of some moves, without the moves' `own` part."""
         drives = np.maximum(self._drives[known.places.pair] - own, 0)
         drives += self._route_weight[known.moves.first] * known.onward + self._strays * known.stray
         return drives * known.has_road
 
-    def _intensities(self, known: _Known, own: Array) -> tuple[Array, Array]:
+    def _intensities(self, known: _Known, own: Floats) -> tuple[Floats, Ints]:
         """Return how many such moves of each kind to expect per second, and each move's band.
 
         The rows are the drive, the rest, the three kinds of new trip, and the other vehicle. A move
@@ -153,7 +164,7 @@ class MoveModel:
         other = self._others * by_chance * SHORTEST_STOP / (moves.seconds + SHORTEST_STOP) ** 2
         return np.vstack((driving, resting, ending, other)), band
 
-    def _set_rates(self, known: _Known, chances: Array, band: Array, trusted: Array) -> None:
+    def _set_rates(self, known: _Known, chances: Floats, band: Ints, trusted: Floats) -> None:
         """Take the M step. `chances` has the rows of `_intensities`.
 
         A drive counts for the driving times only as far as it is `trusted`.
@@ -164,21 +175,21 @@ class MoveModel:
         bands = len(BAND_WIDTHS)
         timed = driving * trusted
         self._times.fit(timed)
-        self._drives = self._times.drives + np.bincount(pair, resting + driving - timed, pairs)
+        self._drives = self._times.drives + sum_by(pair, resting + driving - timed, pairs)
         self._route_weight = np.ones(len(self.roads))
         off_route = places_in(self.roads.pairs, self._times.pairs) < 0
         self._strays = np.minimum(self._drives[:-1], 1)[off_route].sum() + 1
 
         # A band's first move is not counted, so that a kind which the log lacks dies out.
-        found = np.array([np.bincount(band, kind, bands) for kind in (resting, *ending)])
+        found = np.array([sum_by(band, kind, bands) for kind in (resting, *ending)])
         found = np.maximum(found - 1, 0) + 0.1
         self._rest_rate = MAY_REST * found[0] / (self._drives.sum() + 10)
         self._trip_rate = MAY_END * found[1:]
-        self._rests = np.bincount(pair, resting * (band > 0), pairs)
-        self._stops = np.bincount(pair, sum(ending) * MAY_REST[band], pairs)
+        self._rests = sum_by(pair, resting * (band > 0), pairs)
+        self._stops = sum_by(pair, sum(ending) * MAY_REST[band], pairs)
         self._others = other.sum() + 0.5
 
-    def _fit(self, moves: Moves, too_fast: Array) -> None:
+    def _fit(self, moves: Moves, too_fast: Mask) -> None:
         places = self._times.doubtful
         count = len(moves.first)
         median = self._times.median(places)
@@ -199,7 +210,7 @@ class MoveModel:
         pairs = len(self._times.pairs) + 1
         guess = paused.sum() / len(BAND_WIDTHS) + 0.5
         self._drives, self._rests, self._stops = np.zeros((3, pairs))
-        self._route_weight = self._reads
+        self._route_weight = self._reads.astype(float)
         self._strays = 0.05 * len(self.moves.first) + 1
         self._rest_rate = MAY_REST * guess / (len(self.moves.first) + 10)
         self._trip_rate = MAY_END * np.full((3, 1), guess / 3)
@@ -212,30 +223,30 @@ class MoveModel:
             self.chances = _by_kind(chances)
         self.pauses = moves.seconds - self._times.median(places) * known.has_road
 
-    def driving_seconds(self, moves: Moves) -> Array:
+    def driving_seconds(self, moves: Moves) -> Floats:
         """Return the median time of a drive, for the sensors and the start of some moves."""
         return self._times.median(self._times.places_of(moves))
 
-    def densities(self, moves: Moves) -> Array:
+    def densities(self, moves: Moves) -> Floats:
         """Return for each kind the chance, per second, that a read is followed by each move."""
         known = self._known(moves, self._times.places_of(moves))
         intensities = self._intensities(known, np.zeros((4, 1)))[0]
         return _by_kind(intensities) / self._reads[moves.first]
 
-    def drive_chance(self, moves: Moves) -> Array:
+    def drive_chance(self, moves: Moves) -> Floats:
         """Return the chance that a read is followed by a drive to each move's second sensor."""
         known = self._known(moves, self._times.places_of(moves))
         return self._expected_drives(known, 0) / self._reads[moves.first]
 
-    def start_chance(self, sensor: Array) -> Array:
+    def start_chance(self, sensor: Ints) -> Floats:
         """Return the chance that a vehicle is first read at each of some sensors."""
         return self._firsts[sensor] / self._firsts.sum()
 
-    def end_chance(self, sensor: Array) -> Array:
+    def end_chance(self, sensor: Ints) -> Floats:
         """Return the chance that a read at each of some sensors is the vehicle's last."""
         return self._lasts[sensor] / self._reads[sensor]
 
 
-def _by_kind(rows: Array) -> Array:
+def _by_kind(rows: Floats) -> Floats:
     """Add up the rows of the three kinds of new trip."""
     return np.vstack((rows[:2], rows[2:-1].sum(axis=0), rows[-1]))

@@ -10,7 +10,15 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, offsets, pack_keys, quantiles, ratio, spans
+from ...common.arrays import (
+    Floats,
+    Ints,
+    offsets,
+    pack_keys,
+    quantiles,
+    ratio,
+    spans,
+)
 from ...common.progress import Progress, stages
 from ...tables.moments import HOUR
 from .clocks import Residuals, clock_offsets
@@ -23,7 +31,7 @@ LEAST_REVERSE = 0.1  # of a pair's expected traffic, for vehicles to pass in the
 THIRD_OF_NORMAL = 0.431  # a third of a normal distribution lies within this of its mean
 
 
-def _road_terms(expected: ExpectedRoutes) -> Array:
+def _road_terms(expected: ExpectedRoutes) -> Floats:
     """Return three measures of the road between each pair of sensors.
 
     They are its cost if the sensors stand at the ends of their links, its cost if they stand at
@@ -35,8 +43,8 @@ def _road_terms(expected: ExpectedRoutes) -> Array:
 
 
 def _signed_gaps(
-    vehicle: Array, sensor: Array, time: Array, expected: ExpectedRoutes
-) -> tuple[Array, Array]:
+    vehicle: Ints, sensor: Ints, time: Floats, expected: ExpectedRoutes
+) -> tuple[Ints, Floats]:
     """Match each read with the nearest one of its vehicle at each sensor that may follow."""
     every = len(vehicle) // MOST_SAMPLED_READS + 1
     pairs = expected.pairs
@@ -63,7 +71,7 @@ def _signed_gaps(
     return pair, np.where(np.abs(gaps[0]) < np.abs(gaps[1]), gaps[0], gaps[1])
 
 
-def _first_pace(times: Array, terms: Array) -> Array:
+def _first_pace(times: Floats, terms: Floats) -> Floats:
     """Try each measure of the roads at the paces of some pairs, and take the one that fits most.
 
     This is the least median of squares, which many wrong clocks do not mislead. If every time is
@@ -88,7 +96,7 @@ class _PaceFit:
     The pace holds the seconds for one unit of each of the three `_road_terms`.
     """
 
-    def __init__(self, pair: Array, seconds: Array, expected: ExpectedRoutes) -> None:
+    def __init__(self, pair: Ints, seconds: Floats, expected: ExpectedRoutes) -> None:
         pairs = expected.pairs
         count = np.bincount(pair, minlength=len(pairs.keys))
         kept = np.flatnonzero(count >= LEAST_VEHICLES)
@@ -109,12 +117,12 @@ class _PaceFit:
         self._error = np.where(self._one_way, by_chance, high - low)
         self.pace = _first_pace(self._times(np.zeros(len(expected))), self._terms)
 
-    def _times(self, offset: Array) -> Array:
+    def _times(self, offset: Floats) -> Floats:
         added = offset[self.second] - offset[self.first]
         either_way = np.abs(self._quartiles - added).mean(axis=0)
         return np.where(self._one_way, self._seconds - added, either_way)
 
-    def _errors(self, times: Array) -> Array:
+    def _errors(self, times: Floats) -> Floats:
         """Return how far each pair's time may lie from that of its road, with no queue.
 
         Half of the pairs may have a wrong clock, so the best third shows it. A few pairs can fit
@@ -127,7 +135,7 @@ class _PaceFit:
         of_road = np.where(self._one_way, scatter, 1) * road
         return np.sqrt(TIME_ERROR**2 + self._error**2 + of_road**2)
 
-    def refit(self, offset: Array) -> None:
+    def refit(self, offset: Floats) -> None:
         """Fit the pace by robust least squares, given the clocks' offsets."""
         from scipy.optimize import lsq_linear  # slow to import
 
@@ -140,17 +148,17 @@ class _PaceFit:
             pace = lsq_linear(self._terms * weight[:, None], times * weight, (0, np.inf), "bvls").x
             self.pace = pace if pace.any() else self.pace
 
-    def swapped_sensors(self) -> Array:
+    def swapped_sensors(self) -> Ints:
         """Return the sensors of the pairs that most vehicles seem to pass in the wrong order."""
         swapped = self._one_way & (self._quartiles.mean(axis=0) < 0)
         return np.union1d(self.first[swapped], self.second[swapped])
 
-    def quick_times(self, offset: Array) -> Array:
+    def quick_times(self, offset: Floats) -> Floats:
         """Return the measured time of each pair, or NaN if it shows no drive in one direction."""
         times = self._times(offset)
         return np.where(self._one_way & (times > self._error), times, np.nan)
 
-    def residuals(self, offset: Array) -> Residuals:
+    def residuals(self, offset: Floats) -> Residuals:
         """Return what the roads leave unexplained of the times as they were stamped."""
         return Residuals(
             first=self.first,
@@ -161,7 +169,7 @@ class _PaceFit:
         )
 
 
-def _roads_at(pace: Array | None, expected: ExpectedRoutes, progress: Progress) -> SensorRoads:
+def _roads_at(pace: Floats | None, expected: ExpectedRoutes, progress: Progress) -> SensorRoads:
     """Return the shortest roads at a pace. With none, only where a road leads is known."""
     pairs = expected.pairs
     cost = expected.cost
@@ -193,8 +201,8 @@ def _roads_at(pace: Array | None, expected: ExpectedRoutes, progress: Progress) 
 
 
 def network_roads(
-    vehicle: Array, sensor: Array, time: Array, expected: ExpectedRoutes, progress: Progress
-) -> tuple[SensorRoads, Array]:
+    vehicle: Ints, sensor: Ints, time: Floats, expected: ExpectedRoutes, progress: Progress
+) -> tuple[SensorRoads, Floats]:
     """Return the roads, and the seconds by which each sensor's clock is ahead.
 
     The reads may be in any order, and their sensors are numbered from 0.

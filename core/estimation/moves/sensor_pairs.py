@@ -9,13 +9,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, high_part, low_part, pack_keys, places_in, ratio
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Ragged,
+    high_part,
+    low_part,
+    pack_keys,
+    places_in,
+    ratio,
+    sum_by,
+)
 from .constants import MOST_SKIPPED
 
 CELLS_PER_PAIR = 30  # so many cells of a table take as long as sorting one pair
 
 
-def number_pairs(first: Array, second: Array, sensors: int) -> tuple[Array, Array]:
+def number_pairs(first: Ints, second: Ints, sensors: int) -> tuple[Ints, Ints]:
     """Return the sorted keys of the distinct pairs of sensors, and which of them each pair is.
 
     A table of all possible pairs is quicker than sorting, unless it is far larger than the list.
@@ -41,7 +51,7 @@ class SensorPairs:
     two sensors, the lengths are their mean.
     """
 
-    def __init__(self, arcs: Ragged, share: Array, sensor_of: Array, cost: Array) -> None:
+    def __init__(self, arcs: Ragged, share: Floats, sensor_of: Ints, cost: Floats) -> None:
         place = np.flatnonzero(sensor_of[arcs.values] >= 0)
         sensor = sensor_of[arcs.values[place]]
         route = arcs.bounds.searchsorted(place, "right") - 1
@@ -55,7 +65,7 @@ class SensorPairs:
             flow = share[route[one]]
             keys, which = number_pairs(sensor[one], sensor[two], sensors)
             total, between, links = (
-                np.bincount(which, terms, len(keys))
+                sum_by(which, terms, len(keys))
                 for terms in (
                     flow,
                     flow * (before[two] - after[one]),
@@ -76,6 +86,6 @@ class SensorPairs:
         self.between = np.maximum(ratio(sums[3], sums[0]), 0)  # the cost of the links between
         self.links = ratio(sums[4], sums[0])  # the number of those links, and one more
 
-    def find(self, first: Array, second: Array) -> Array:
+    def find(self, first: Ints, second: Ints) -> Ints:
         """Return the place of each of some pairs, or -1 if no expected route joins them."""
         return places_in(self.keys, pack_keys(first, second))

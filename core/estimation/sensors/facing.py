@@ -6,7 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, ratio
+from ...common.arrays import Floats, Ints, Ragged, ratio, sum_by
+from ...common.errors import present
 from ..alarms import deviations_needed
 from ..logs.reads import Reads
 from ..moves.constants import LONGEST_REST, MOST_SAMPLED_READS, SHORTEST_STOP
@@ -16,7 +17,7 @@ from .constants import ENOUGH
 MISPLACED = 0.9  # the share of its vehicles that must have turned round for a sensor to be named
 
 
-def _difference(one: Array, two: Array) -> float:
+def _difference(one: Ints, two: Ints) -> float:
     """Return the share of two lists of sensors that they do not have in common, less chance."""
     if min(len(one), len(two)) < ENOUGH:
         return 0.0
@@ -36,7 +37,8 @@ def disagreeing_cameras(reads: Reads) -> list[tuple[int, str, str]]:
         return []
     reads = reads.where(reads.vehicle % (len(reads.time) // MOST_SAMPLED_READS + 1) == 0)
     reads = reads.where(np.lexsort((reads.time, reads.vehicle)))
-    site, camera = reads.site, reads.camera
+    site = reads.site
+    camera = present(reads.camera)
     # The start and the end of a trip count as one more place to come from, and to go to.
     goes_on = (np.diff(reads.vehicle) == 0) & (np.diff(reads.time) < LONGEST_REST)
     before = np.append(0, np.where(goes_on, site[:-1] + 1, 0))
@@ -56,7 +58,7 @@ def disagreeing_cameras(reads: Reads) -> list[tuple[int, str, str]]:
     return found
 
 
-def misplaced_sensors(trips: Ragged, time: Array, roads: SensorRoads) -> Array:
+def misplaced_sensors(trips: Ragged, time: Floats, roads: SensorRoads) -> Ints:
     """Return the sensors which nearly all their vehicles could pass only by turning round twice.
 
     Such a vehicle is on no expected route from the sensor before, nor to the sensor after, while
@@ -72,5 +74,5 @@ def misplaced_sensors(trips: Ragged, time: Array, roads: SensorRoads) -> Array:
     detour = roads.seconds[before, at] + roads.seconds[at, after] > roads.seconds[before, after]
     detour &= (roads.onward_share(before, at) == 0) & (roads.onward_share(at, after) == 0)
     detour &= roads.onward_share(before, after) > 0
-    passes, detours = (np.bincount(at, weight, len(roads)) for weight in (None, detour))
+    passes, detours = (sum_by(at, weight, len(roads)) for weight in (None, detour))
     return np.flatnonzero((passes >= ENOUGH) & (ratio(detours, passes) > MISPLACED))

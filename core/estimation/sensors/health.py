@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, ratio
+from ...common.arrays import Array, Floats, Ints, Mask, Ragged, ratio, sum_by
 from ..alarms import evidence_needed
 from ..logs.clock import Clock
 from ..moves.constants import LEAST_VEHICLES
@@ -34,38 +34,38 @@ PRIOR_SHAPE = 5.0  # an assumption: the prior gives a sensor's traffic to within
 class SensorHealth:
     """What is known of the sensors. Arrays are per sensor."""
 
-    reads: Array  # in the trips that are counted
+    reads: Ints  # in the trips that are counted
     rates: DetectionRates
     parts: SurveyParts
-    unread: Array  # it has no read in the whole log
-    silent: Array  # it has none although traffic must have passed it
+    unread: Mask  # it has no read in the whole log
+    silent: Mask  # it has none although traffic must have passed it
     due: Array  # the reads that the prior expects of it
     outages: list[Silence] = field(default_factory=list)
     unexplained: list[Silence] = field(default_factory=list)  # silences that nothing could judge
 
     @classmethod
-    def known(cls, rate: Array, reads: Array) -> SensorHealth:
+    def known(cls, rate: Floats, reads: Ints) -> SensorHealth:
         """Return sensors that work all the time, at these rates."""
         none = np.zeros(len(rate), bool)
         whole = SurveyParts.whole(len(rate))
         return cls(reads, DetectionRates.given(rate), whole, unread=none, silent=none, due=reads)
 
     @property
-    def state(self) -> Array:
+    def state(self) -> Ints:
         state = np.where(self.silent, SILENT, np.where(self.rates.weak, WEAK, OK))
         state[[outage.sensor for outage in self.outages]] = OUTAGE
         return state
 
     @property
-    def uptime(self) -> Array:
+    def uptime(self) -> Floats:
         """The share of the survey's traffic during which each sensor worked."""
         return self.parts.share @ self.parts.uptimes
 
-    def read_chance(self, uptime: Array) -> Array:
+    def read_chance(self, uptime: Floats) -> Floats:
         """Return each sensor's chance of reading a pass with the right plate."""
         return self.rates.used * uptime * (1 - self.rates.misread)
 
-    def of_sensors(self, chosen: Array) -> SensorHealth:
+    def of_sensors(self, chosen: Ints) -> SensorHealth:
         """Return what an estimate needs to know of some of the sensors."""
         rates = DetectionRates.given(self.rates.used[chosen])._replace(misread=self.rates.misread)
         parts = self.parts._replace(uptimes=self.parts.uptimes[:, chosen])
@@ -83,7 +83,7 @@ class SensorHealth:
 
 
 def judge_times(
-    trips: Trips, working: Sequence[Array], stated: Array, in_period: Array, kept: Array
+    trips: Trips, working: Sequence[Floats], stated: Floats, in_period: Mask, kept: Mask
 ) -> tuple[SensorHealth, Trips]:
     """Find when each sensor worked, which needs no network. Return the trips with their parts too.
 
@@ -116,7 +116,7 @@ def _is_flawless(trips: Ragged, listed: Ragged) -> bool:
     return all(known.issuperset(some) for some in sequences)
 
 
-def _unread_evidence(reads: Array, due: Array) -> Array:
+def _unread_evidence(reads: Ints, due: Floats) -> Floats:
     """Return how unlikely it is that a sound sensor reads nothing, as minus the log of the chance.
 
     Its reads are negative binomial round those that are `due`. The sensors with reads show how far
@@ -131,7 +131,7 @@ def _unread_evidence(reads: Array, due: Array) -> Array:
 def judge_rates(
     health: SensorHealth,
     trips: Trips,
-    working: Sequence[Array],
+    working: Sequence[Floats],
     expected: ExpectedRoutes,
     listed: int,
     ignore_order: bool,
@@ -147,7 +147,7 @@ def judge_rates(
     tied = trips.tied | ignore_order
     tied[trips.sites.bounds[:-1]] = False
 
-    def traffic_between(pairs: tuple[Array, Array]) -> Array:
+    def traffic_between(pairs: tuple[Ints, Ints]) -> Floats:
         return np.append(expected.pairs.share, 0)[expected.pairs.find(*pairs)]
 
     if tied.any():
@@ -162,7 +162,7 @@ def judge_rates(
     )
     flawless = _is_flawless(trips.sites, expected.routes.take(np.arange(listed)))
     reads = np.bincount(trips.sites.values, minlength=len(expected))
-    lone = np.bincount(trips.sites.values, trips.lone, len(expected))
+    lone = sum_by(trips.sites.values, trips.lone, len(expected))
     uptime = np.bincount(shift, minlength=len(works)) @ works / len(shift)
     misread = 0.0
     # A misread plate looks like a trip that all other sensors missed, so both are learned in turn.
@@ -181,7 +181,7 @@ def judge_rates(
 
 
 def _with_dead_sensors(
-    health: SensorHealth, reads: Array, traffic: Array, uptime: Array, passes: Array
+    health: SensorHealth, reads: Ints, traffic: Floats, uptime: Floats, passes: Array
 ) -> SensorHealth:
     """Judge the sensors that have no read, by their expected `traffic` and certain `passes`."""
     by_routes, by_roads = passes

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Floats, Ints, Ragged
 from ...common.language import tr
 from ...common.progress import some
 from ...study.request import Request
@@ -24,14 +24,14 @@ from .working_periods import Timetable, named_by_place
 
 
 class Sensors(NamedTuple):
-    sites: Array
-    rate: Array  # per site; 0 where there is no sensor, and NaN where no rate is given
+    sites: Ints
+    rate: Floats  # per site; 0 where there is no sensor, and NaN where no rate is given
     named: dict[str, dict[str, list[int]]]  # for each column of ids, the rows of each
     rows_at: dict[int, list[int]]  # the rows of each site
     timetable: Timetable
 
 
-def row_rates(table: Table, request: Request) -> Array:
+def row_rates(table: Table, request: Request) -> Floats:
     """Return each row's detection rate, or else that of the option, or else NaN."""
     usual = request.settings(SurveySettings).detection_rate or np.nan
     reading = request.reading

@@ -6,7 +6,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...common.arrays import Array, adjacency, quantiles
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    adjacency,
+    quantiles,
+    sum_by,
+)
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ..logs.clock import Clock
@@ -19,7 +26,7 @@ from .silences import SHORTEST_OUTAGE, Silence
 WORTH_A_WARNING = 3  # reads that a sensor with none should have made
 
 
-def tell_rate(rates: DetectionRates, stated: Array, progress: Progress) -> None:
+def tell_rate(rates: DetectionRates, stated: Floats, progress: Progress) -> None:
     if rates.learned is None:
         if np.isnan(stated).any():
             progress.warn(
@@ -75,7 +82,7 @@ def tell_outages(
 
 
 def tell_long_runners(
-    trips: Trips, working: Sequence[Array], names: list[str], clock: Clock, progress: Progress
+    trips: Trips, working: Sequence[Floats], names: list[str], clock: Clock, progress: Progress
 ) -> None:
     """Warn of a few sensors that ran much longer than the rest, if the layout gives no periods."""
     sensor = trips.sites.values
@@ -108,7 +115,7 @@ def tell_long_runners(
         progress.warn(text)
 
 
-def _rates(health: SensorHealth, sensors: Array, names: list[str]) -> str:
+def _rates(health: SensorHealth, sensors: Mask, names: list[str]) -> str:
     return some(f"{names[at]}: {health.rates.measured[at]:.0%}" for at in np.flatnonzero(sensors))
 
 
@@ -122,7 +129,11 @@ def _tell_unread(health: SensorHealth, names: list[str], ending: str, progress: 
     ):
         return
     sentences = [
-        tr("{:,} sensors have no read at all: {}.", len(unread), some(names[at] for at in unread))
+        tr(
+            "{:,} [sensor has|sensors have] no read at all: {}.",
+            len(unread),
+            some(names[at] for at in unread),
+        )
     ]
     if dead:
         text = tr(
@@ -153,7 +164,7 @@ def tell_faults(
     tell_outages(health, names, clock, ending, progress)
     if (weak := health.state == WEAK).any():
         text = tr(
-            "{:,} sensors read far less of their traffic than the others: {}.",
+            "{:,} [sensor reads|sensors read] far less of [its|their] traffic than the others: {}.",
             int(weak.sum()),
             _rates(health, weak, names),
         )
@@ -170,7 +181,7 @@ def tell_faults(
 
 def tell_facing(
     pairs: list[tuple[int, str, str]],
-    misplaced: Array,
+    misplaced: Ints,
     names: list[str],
     links: list[str],
     progress: Progress,
@@ -207,7 +218,7 @@ def _tell_groups(
     steps = trips.steps
     graph = adjacency(sensor[steps], sensor[steps + 1], len(names))
     group = connected_components(graph, False)[1]
-    reads = np.bincount(group, health.reads)
+    reads = sum_by(group, health.reads)
     apart = np.flatnonzero((group != reads.argmax()) & (reads[group] >= ENOUGH)).tolist()
     logs = {files.get(at) for at in np.flatnonzero(group == reads.argmax()).tolist()}
     # Groups of sensors in one log are usually just the two directions of a road.

@@ -15,14 +15,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, ratio
+from ...common.arrays import Floats, Mask, Ragged, ratio
 from ..alarms import deviations_needed
 from .constants import ENOUGH
 from .silences import WINDOWS, Silence, TripReads, skip_rises
 from .working_periods import within
 
 
-def _strength(windows: Array, sign: int) -> float:
+def _strength(windows: Floats, sign: int) -> float:
     """Return by how many standard errors the skips replace the reads at one edge of a silence.
 
     With a `sign` of -1, the same is measured for a fall of the skips, which no outage can cause.
@@ -34,13 +34,13 @@ def _strength(windows: Array, sign: int) -> float:
     return float(ratio(rise, error)[from_the_start & replaces].max(initial=0))
 
 
-def _both_edges(edges: list[Array], sign: int) -> float:
+def _both_edges(edges: list[Floats], sign: int) -> float:
     """Return the `_strength` of the better edge of a silence, or of both together."""
     start, end = (_strength(windows, sign) for windows in edges)
     return max(start, end, (start + end) / 2**0.5)
 
 
-def _is_lull(windows: Array) -> bool:
+def _is_lull(windows: Floats) -> bool:
     """Tell whether clearly too few skips replace the reads at one edge of a silence."""
     reads, rise, error = windows
     return bool((rise + 2 * error < reads / 2).any())
@@ -55,7 +55,7 @@ def _switched_together(silence: Silence, outages: list[Silence]) -> bool:
     return sum(off <= leeway for off in alike) >= 2
 
 
-def _off_together(silences: list[Silence], working: Sequence[Array]) -> Iterator[Array]:
+def _off_together(silences: list[Silence], working: Sequence[Floats]) -> Iterator[Mask]:
     """Mark for each silence the other sensors that are silent too, or are switched on or off."""
     sensor, starts, ends, _ = map(np.array, zip(*silences))
     timetabled = [at for at, periods in enumerate(working) if np.isfinite(periods).any()]
@@ -71,7 +71,7 @@ def _off_together(silences: list[Silence], working: Sequence[Array]) -> Iterator
 
 
 def find_outages(
-    trips: Ragged, time: Array, working: Sequence[Array]
+    trips: Ragged, time: Floats, working: Sequence[Floats]
 ) -> tuple[list[Silence], list[Silence]]:
     """Return the outages, and the long silences that the other sensors cannot judge.
 

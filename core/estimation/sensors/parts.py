@@ -11,7 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, cell_matrix, ratio
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    cell_matrix,
+    ratio,
+    sum_by,
+)
 from .silences import Silence
 from .working_periods import within
 
@@ -22,9 +30,9 @@ LEAST_PART = 0.01  # of the trips
 class SurveyParts(NamedTuple):
     """The parts of a survey."""
 
-    share: Array  # per part: its share of the traffic
-    uptimes: Array  # part by sensor: the share of its traffic that passed while it was working
-    outage_share: Array  # per sensor: the share of its traffic that passed in its outages
+    share: Floats  # per part: its share of the traffic
+    uptimes: Floats  # part by sensor: the share of its traffic that passed while it was working
+    outage_share: Floats  # per sensor: the share of its traffic that passed in its outages
     part_time: int = 0  # the sensors whose working periods leave out some of the trips
 
     @classmethod
@@ -33,7 +41,7 @@ class SurveyParts(NamedTuple):
         return cls(np.ones(1), np.ones((1, sensors)), np.zeros(sensors))
 
 
-def shifts_of(trips: Ragged, time: Array, working: Sequence[Array]) -> tuple[Array, Array]:
+def shifts_of(trips: Ragged, time: Floats, working: Sequence[Floats]) -> tuple[Ints, Mask]:
     """Return each trip's shift, and mark for each shift the sensors that were meant to work.
 
     A shift is all the times with the same such sensors. A trip counts at the time of its middle.
@@ -49,7 +57,7 @@ def shifts_of(trips: Ragged, time: Array, working: Sequence[Array]) -> tuple[Arr
     return shift.ravel()[which], works
 
 
-def _during(trips: Ragged, time: Array, outages: list[Silence]) -> tuple[Array, Array]:
+def _during(trips: Ragged, time: Floats, outages: list[Silence]) -> tuple[Mask, Floats]:
     """Mark the trips that would have passed one sensor in its outages, and weigh how likely each.
 
     A trip's time there follows from its read that is usually nearest in time.
@@ -62,7 +70,7 @@ def _during(trips: Ragged, time: Array, outages: list[Silence]) -> tuple[Array, 
     both = np.flatnonzero(~np.isnan(passed)[trip])
     reads = np.bincount(sensor)
     shared = np.bincount(sensor[both], minlength=len(reads))
-    lag = ratio(np.bincount(sensor[both], passed[trip[both]] - time[both], len(reads)), shared)
+    lag = ratio(sum_by(sensor[both], passed[trip[both]] - time[both], len(reads)), shared)
     distance = np.where(shared > 0, np.abs(lag), np.inf)[sensor]
     nearest = np.flatnonzero(distance == np.minimum.reduceat(distance, trips.bounds[:-1])[trip])
     when = np.zeros(len(trips))
@@ -77,8 +85,8 @@ def _during(trips: Ragged, time: Array, outages: list[Silence]) -> tuple[Array, 
 
 
 def survey_parts(
-    trips: Ragged, time: Array, counted: Array, outages: list[Silence], working: Sequence[Array]
-) -> tuple[Array, SurveyParts]:
+    trips: Ragged, time: Floats, counted: Mask, outages: list[Silence], working: Sequence[Floats]
+) -> tuple[Ints, SurveyParts]:
     """Return each trip's part, and the parts of the trips that are marked as `counted`.
 
     The commonest sets of working sensors are the parts. Other trips join the most similar.
@@ -100,20 +108,20 @@ def survey_parts(
     patterns, pattern_of_state = np.unique(patterns, return_inverse=True, axis=0)
     pattern = pattern_of_state.ravel()[state]
 
-    size = np.bincount(pattern, counted)
+    size = sum_by(pattern, counted)
     least = min(LEAST_PART * counted.sum(), size.max())
-    most = max((np.bincount(shift, counted) >= least).sum(), 1) + MOST_OUTAGE_PARTS
+    most = max((sum_by(shift, counted) >= least).sum(), 1) + MOST_OUTAGE_PARTS
     common = np.argsort(-size, kind="stable")[: min(most, (size >= least).sum())]
     differences = [(patterns != patterns[at]).sum(axis=1) for at in common]
     part = np.argmin(differences, axis=0)[pattern]
 
-    total = np.bincount(part, counted)
+    total = sum_by(part, counted)
     outage_share = np.zeros(len(working))
     by_shift = cell_matrix(1.0 * counted, (part, shift), (len(common), len(works)))
     uptimes = by_shift @ works / total[:, None]
     part_time = int((total @ uptimes < (1 - LEAST_PART) * total.sum()).sum())
     for at, (out, kinship) in zip(faulty, found):
         weight = kinship * counted * works[shift, at]
-        uptimes[:, at] *= 1 - ratio(np.bincount(part, weight * out), np.bincount(part, weight))
+        uptimes[:, at] *= 1 - ratio(sum_by(part, weight * out), sum_by(part, weight))
         outage_share[at] = ratio(weight @ out, weight.sum())
     return part.astype(np.int8), SurveyParts(total / total.sum(), uptimes, outage_share, part_time)

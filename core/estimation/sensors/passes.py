@@ -15,7 +15,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, high_part, low_part, places_in, quantiles
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    high_part,
+    low_part,
+    places_in,
+    quantiles,
+    sum_by,
+)
 from ...common.progress import Progress
 from ..moves.constants import SHORTEST_STOP
 from ..moves.expected import ExpectedRoutes
@@ -31,14 +42,14 @@ MOST_SHIFTS = 30  # the largest, whose passes are counted; a limit of time
 class _Witnesses(NamedTuple):
     """The passes that are certain, if drivers keep to the expected routes."""
 
-    sensor: Array
-    read: Array
-    in_place: Array  # it was read between its two neighbours
-    beside: Array  # that read, or the one next to it, as a place among all reads
-    triple: Array  # as a place in `_SkipFinder.ends`
+    sensor: Ints
+    read: Mask
+    in_place: Mask  # it was read between its two neighbours
+    beside: Ints  # that read, or the one next to it, as a place among all reads
+    triple: Ints  # as a place in `_SkipFinder.ends`
 
 
-def padded(sequences: Ragged, edge: int) -> tuple[Array, Array]:
+def padded(sequences: Ragged, edge: int) -> tuple[Ints, Ints]:
     """Return the sequences in one array, with `edge` around each, and each value's sequence."""
     values = np.insert(sequences.values, sequences.bounds, edge)
     owners = np.arange(len(sequences)).repeat(sequences.lengths + 1)
@@ -51,7 +62,7 @@ class _SkipFinder:
     A pass is shared only among sensors that are all `sound`.
     """
 
-    def __init__(self, expected: ExpectedRoutes, sound: Array) -> None:
+    def __init__(self, expected: ExpectedRoutes, sound: Mask) -> None:
         self._expected = expected
         self._edge = edge = len(expected)
         share = expected.share
@@ -62,11 +73,11 @@ class _SkipFinder:
         inner = np.flatnonzero((middle != edge) & ((before != edge) | (after != edge)))
         self.ends, which = number_pairs(before[inner], after[inner], edge + 1)
         (end, between), which = distinct_pairs(which, middle[inner])
-        weight = np.bincount(which, share[owners[1:-1][inner]], len(end))
+        weight = sum_by(which, share[owners[1:-1][inner]], len(end))
         at = self._find(values[:-1], values[1:])
-        direct = np.bincount(at[at >= 0], share[owners[:-1][at >= 0]], len(self.ends))
-        total = direct + np.bincount(end, weight, len(direct))
-        past_sound = np.bincount(end, weight * sound[between], len(direct))
+        direct = sum_by(at[at >= 0], share[owners[:-1][at >= 0]], len(self.ends))
+        total = direct + sum_by(end, weight, len(direct))
+        past_sound = sum_by(end, weight * sound[between], len(direct))
         self._middle = np.full(len(self.ends) + 1, -1)  # the last is for all other pairs
         self._middle[np.flatnonzero(total - past_sound <= RARE * past_sound)] = self.shared
         certain = total[end] - weight <= RARE * weight
@@ -77,7 +88,7 @@ class _SkipFinder:
         """The number that stands for the sensor of a shared pass."""
         return self._edge + 1
 
-    def _find(self, first: Array, second: Array) -> Array:
+    def _find(self, first: Ints, second: Ints) -> Ints:
         """Return each pair's place in `ends`, or -1."""
         keys, which = number_pairs(first, second, self._edge + 1)
         return places_in(self.ends, keys)[which]
@@ -109,7 +120,7 @@ class _SkipFinder:
             triple=triple,
         )
 
-    def too_slow(self, witnesses: _Witnesses, time: Array) -> Array:
+    def too_slow(self, witnesses: _Witnesses, time: Floats) -> Mask:
         """Mark the skips that took far longer than the passes with a read: a stop, or a detour."""
         inner = (high_part(self.ends) != self._edge) & (low_part(self.ends) != self._edge)
         within_trip = np.flatnonzero(inner[witnesses.triple])
@@ -122,7 +133,7 @@ class _SkipFinder:
         slow[within_trip] = ~read & (took > usual + SHORTEST_STOP) & (took > WAY_ROUND * usual)
         return slow
 
-    def no_way_round(self, working: Array) -> Array:
+    def no_way_round(self, working: Mask) -> Mask:
         """Mark the triples whose ends no short road joins without passing a `working` sensor.
 
         Trips may start and end at any node, unless the network has centroids for that. Links that
@@ -164,11 +175,11 @@ class CertainPasses(NamedTuple):
     The `sensor` of shared passes is a number above those of the sensors.
     """
 
-    sensor: Array
-    read: Array
-    proven: Array  # no road leads round the sensor
-    lone_at: Array  # the sensor of the plate's only read; -1 if it has several
-    count: Array
+    sensor: Ints
+    read: Ints
+    proven: Ints  # no road leads round the sensor
+    lone_at: Ints  # the sensor of the plate's only read; -1 if it has several
+    count: Ints  # type: ignore[assignment]
 
     def counted(self, misread_chance: Array) -> Array:
         """Count each sensor's passes. A plate with one read is misread with its sensor's chance.
@@ -180,12 +191,12 @@ class CertainPasses(NamedTuple):
         sensors = len(misread_chance)
 
         def by_sensor(passes: Array) -> list[Array]:
-            read = np.bincount(self.sensor, passes * self.read, sensors)
-            return [read[:sensors], np.bincount(self.sensor, passes, sensors)[:sensors]]
+            read = sum_by(self.sensor, passes * self.read, sensors)
+            return [read[:sensors], sum_by(self.sensor, passes, sensors)[:sensors]]
 
         return np.array([by_sensor(genuine), by_sensor(genuine * self.proven)])
 
-    def shared(self, misread_chance: Array) -> Array:
+    def shared(self, misread_chance: Floats) -> Floats:
         """Return two numbers: the shared passes that were read, and all of them."""
         passes = self._genuine(misread_chance) * (self.sensor >= len(misread_chance))
         return np.array([passes @ self.read, passes.sum()])
@@ -196,11 +207,11 @@ class CertainPasses(NamedTuple):
 
 def certain_passes(
     trips: Trips,
-    shift: Array,
-    works: Array,
+    shift: Ints,
+    works: Mask,
     expected: ExpectedRoutes,
     outages: Sequence[tuple[int, float, float, float]],
-    sound: Array,
+    sound: Mask,
 ) -> CertainPasses:
     """Return the certain passes at the times when each sensor worked.
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...geometry.space import Space
 
 
@@ -17,8 +17,8 @@ class Places(NamedTuple):
     ids: list[str]
     links: Sequence[str | None]
     directions: Sequence[str | None]
-    xy: Array  # NaN where it is not known
-    angle: Array  # the heading of travel in degrees, or NaN
+    xy: Floats  # NaN where it is not known
+    angle: Floats  # the heading of travel in degrees, or NaN
     space: Space
 
     @property

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, ratio
+from ...common.arrays import Array, Floats, Ints, Mask, ratio, sum_by
 from ..alarms import deviations_needed
 from ..moves.expected import ExpectedRoutes
 from ..trips.model import Trips
@@ -30,11 +30,11 @@ MAD_OF_NORMAL = 0.6745  # the median absolute deviation, in standard deviations
 class DetectionRates(NamedTuple):
     """The detection rates. Arrays are per sensor, and a misread plate counts as a detection."""
 
-    used: Array  # while the sensor works; 0 if it never does
-    measured: Array  # NaN if too few passes show it
-    weak: Array
-    doubtful: Array  # it seems weak, but drivers may go round it
-    astray: Array  # it has reads, but next to none of the vehicles that must have passed it
+    used: Floats  # while the sensor works; 0 if it never does
+    measured: Floats  # NaN if too few passes show it
+    weak: Mask
+    doubtful: Mask  # it seems weak, but drivers may go round it
+    astray: Mask  # it has reads, but next to none of the vehicles that must have passed it
     misread: float = 0.0  # the share of the reads
     usual: float = np.nan  # the rate that is used for a sound sensor
     learned: float | None = None  # None if the reads are too few
@@ -42,7 +42,7 @@ class DetectionRates(NamedTuple):
     stated: float = np.nan  # the mean of the given rates over those passes
 
     @classmethod
-    def given(cls, rate: Array) -> DetectionRates:
+    def given(cls, rate: Floats) -> DetectionRates:
         """Return rates that nothing was learned about."""
         none = np.zeros(len(rate), bool)
         return cls(
@@ -58,12 +58,12 @@ class DetectionRates(NamedTuple):
         return bool(abs(self.stated - self.learned) > TOLERANCE + deviations_needed(2) * noise)
 
 
-def _quantile(values: Array, weights: Array, share: float) -> float:
+def _quantile(values: Floats, weights: Array, share: float) -> float:
     order = values.argsort()
     return float(values[order][weights[order].cumsum().searchsorted(weights.sum() * share)])
 
 
-def misread_share(trips: Trips, expected: ExpectedRoutes, rate: Array) -> float:
+def misread_share(trips: Trips, expected: ExpectedRoutes, rate: Floats) -> float:
     """Return the share of the reads whose plate is misread, and was not joined to its vehicle.
 
     Such a plate is read only once. The routes say how many real trips should be, at these rates of
@@ -72,14 +72,14 @@ def misread_share(trips: Trips, expected: ExpectedRoutes, rate: Array) -> float:
     routes = expected.routes
     passing = expected.traffic()
     missed = np.maximum(1 - rate, 1e-9)
-    unread = np.exp(np.bincount(routes.owners, np.log(missed)[routes.values], len(routes)))
+    unread = np.exp(sum_by(routes.owners, np.log(missed)[routes.values], len(routes)))
     alone = ratio(expected.traffic(unread) / missed, passing)
     # The short trips of a zone that the prior lacks must not be taken for misread plates.
     filled = expected.if_filled
     alone = np.maximum(
         alone, ratio(expected.traffic(unread * filled) / missed, expected.traffic(filled))
     )
-    reads, lone = (np.bincount(trips.sites.values, own, len(rate)) for own in (None, trips.lone))
+    reads, lone = (sum_by(trips.sites.values, own, len(rate)) for own in (None, trips.lone))
     known = (passing > 0) & (reads >= ENOUGH)
     if not known.any():
         return 0.0
@@ -92,7 +92,7 @@ def misread_share(trips: Trips, expected: ExpectedRoutes, rate: Array) -> float:
     return _quantile(excess, weight, 0.5) if _quantile(excess, weight, 0.2) > least else 0.0
 
 
-def _far_below(read: Array, passes: Array) -> Array:
+def _far_below(read: Array, passes: Array) -> Mask:
     """Mark the sensors that read far less than the median one, beyond chance."""
     rate = ratio(read, passes)
     weak = WEAKER * _quantile(rate, np.minimum(passes, PLENTY), 0.5)
@@ -100,7 +100,7 @@ def _far_below(read: Array, passes: Array) -> Array:
     return (passes >= ENOUGH) & (rate < weak - deviations_needed(len(read)) * noise)
 
 
-def _shrunk_rates(read: Array, passes: Array, usual: float) -> Array:
+def _shrunk_rates(read: Floats, passes: Floats, usual: float) -> Floats:
     """Move each sensor's rate from the usual one towards its own, as far as the sensors differ."""
     noise = ratio(usual * (1 - usual), passes)
     off = ratio(read, passes) - usual
@@ -114,7 +114,7 @@ def _shrunk_rates(read: Array, passes: Array, usual: float) -> Array:
     return usual + np.where(typical, off * ratio(spread, spread + noise), 0)
 
 
-def _pooled(certain: Array, shared: Array, suspect: Array) -> tuple[Array, Array]:
+def _pooled(certain: Array, shared: Floats, suspect: Mask) -> tuple[Array, Floats]:
     """Choose the passes that show the common rate: those of each sensor, and the shared ones.
 
     The proven passes are best. If they are too few, the unproven ones count too.
@@ -131,7 +131,7 @@ def _pooled(certain: Array, shared: Array, suspect: Array) -> tuple[Array, Array
 
 
 def learn_rates(
-    certain: Array, shared: Array, reads: Array, misread: float, stated: Array, flawless: bool
+    certain: Array, shared: Floats, reads: Ints, misread: float, stated: Floats, flawless: bool
 ) -> DetectionRates:
     """Return the rates that the certain passes show. `stated` is NaN where no rate is given.
 

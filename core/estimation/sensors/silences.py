@@ -10,12 +10,15 @@ demand ends, the last queues have all the trips, so a rise of the skips must als
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Callable, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
 from ...common.arrays import (
-    Array,
+    Floats,
+    Ints,
+    Mask,
+    Numbers,
     Ragged,
     high_part,
     low_part,
@@ -24,6 +27,7 @@ from ...common.arrays import (
     places_in,
     quantiles,
     spans,
+    sum_by,
 )
 from ..alarms import evidence_needed
 from .passes import padded
@@ -46,7 +50,7 @@ class Silence(NamedTuple):
 class TripReads:
     """The reads of some trips, with their neighbours. A trip's two ends count as a sensor too."""
 
-    def __init__(self, trips: Ragged, time: Array, working: Sequence[Array]) -> None:
+    def __init__(self, trips: Ragged, time: Floats, working: Sequence[Floats]) -> None:
         self.working = working
         self.no_sensor = len(working)
         self.first, self.last = time.min(), time.max()
@@ -65,15 +69,15 @@ class TripReads:
             0, np.minimum(np.diff(self._ticks, append=self.last), BREAK).cumsum()
         )
 
-    def traffic_time(self, sensor: int, time: Array) -> Array:
+    def traffic_time(self, sensor: int, time: Numbers) -> Numbers:
         """Return the trips of the survey up to some times, within a sensor's working periods."""
         return self._elapsed(sensor, self._ticks.searchsorted, time)
 
-    def busy_time(self, sensor: int, time: Array) -> Array:
+    def busy_time(self, sensor: int, time: Numbers) -> Numbers:
         """Return the same in seconds, without the breaks in which the survey has no trips."""
         return self._elapsed(sensor, lambda at: self._busy[self._ticks.searchsorted(at)], time)
 
-    def _elapsed(self, sensor: int, measure: Callable[[Array], Array], time: Array) -> Array:
+    def _elapsed(self, sensor: int, measure: Callable[[Any], Any], time: Numbers) -> Numbers:
         edges = measure(self.working[sensor]).ravel()
         worked = np.append(0, np.diff(edges)[::2].cumsum()).repeat(2)[1:-1]
         return np.interp(measure(time), edges, worked)
@@ -91,16 +95,16 @@ class TripReads:
         seconds = self.seconds_of(silence)
         at_an_end = silence.start <= self.first or silence.end >= self.last
         has_break = silence.end - silence.start > seconds + SHORTEST_OUTAGE
-        return (at_an_end or has_break) and seconds < self.long_silence
+        return bool((at_an_end or has_break) and seconds < self.long_silence)
 
-    def beside(self, places: Array, step: int, off: Array) -> Array:
+    def beside(self, places: Ints, step: int, off: Mask) -> Ints:
         """Return the read before or after each of some, passing over the sensors that are `off`."""
         places = places + step
         while len(moving := np.flatnonzero(off[self.sensor[places]])):
             places[moving] += step
         return places
 
-    def reads_at(self, sensors: Array, start: float, end: float) -> Array:
+    def reads_at(self, sensors: Ints, start: float, end: float) -> Ints:
         """Return the reads of some sensors between two times."""
         sensors = sensors[sensors != self.no_sensor]
         bounds = [self.time[self.reads[at]].searchsorted([start, end]) for at in sensors.tolist()]
@@ -127,8 +131,8 @@ class TripReads:
 
 
 def _skips(
-    log: TripReads, keys: Array, lag: Array, span: tuple[float, float], off: Array
-) -> tuple[Array, Array]:
+    log: TripReads, keys: Ints, lag: Floats, span: tuple[float, float], off: Mask
+) -> tuple[Ints, Floats]:
     """Return the pair of each skip in a span of time, and when it would have passed the sensor.
 
     `keys` are those of the pairs of neighbours. Each has a `lag` from the first one's read to the
@@ -148,7 +152,7 @@ def _skips(
     return pair[pair >= 0], passed[pair >= 0]
 
 
-def skip_rises(log: TripReads, silence: Silence, inwards: int, off: Array) -> Array:
+def skip_rises(log: TripReads, silence: Silence, inwards: int, off: Mask) -> Floats:
     """Compare the two sides of the start of a silence, or of its end if `inwards` is -1.
 
     Return a column for each window: the reads outside, how many more skips there are inside, and
@@ -176,7 +180,7 @@ def skip_rises(log: TripReads, silence: Silence, inwards: int, off: Array) -> Ar
     skip_pair, passed = _skips(log, keys, lag, (span.min() - margin, span.max() + margin), off)
     kept = within(log.working[sensor], passed)
 
-    def depth(time: Array) -> Array:
+    def depth(time: Floats) -> Floats:
         """Return how far inside the silence some times are. It is negative outside."""
         return (log.traffic_time(sensor, time) - log.traffic_time(sensor, edge)) * inwards
 
@@ -185,21 +189,21 @@ def skip_rises(log: TripReads, silence: Silence, inwards: int, off: Array) -> Ar
     skip_pair = skip_pair[kept]
     longest = depth(np.array(silence[1:3])).max()
 
-    def seconds_from_edge(time: Array) -> Array:
+    def seconds_from_edge(time: Floats) -> Floats:
         return np.abs(log.busy_time(sensor, time) - log.busy_time(sensor, edge))
 
     read_seconds = seconds_from_edge(log.time[reads])
     skip_seconds = seconds_from_edge(passed[kept])
 
-    def tally(length: float) -> Array:
+    def tally(length: float) -> Floats:
         """Count for each pair the reads outside, and the skips outside and inside."""
         near = np.abs(skip_depth) < length
         soon = skip_seconds <= read_seconds[away < length].max(initial=0)
         return np.array(
             [
-                np.bincount(pair, told & (away < length), len(keys)),
-                np.bincount(skip_pair, near & (skip_depth <= 0), len(keys)),
-                np.bincount(skip_pair, near & soon & (skip_depth > 0), len(keys)),
+                sum_by(pair, told & (away < length), len(keys)),
+                sum_by(skip_pair, near & (skip_depth <= 0), len(keys)),
+                sum_by(skip_pair, near & soon & (skip_depth > 0), len(keys)),
             ]
         )
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats, Mask
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import some
@@ -37,7 +37,7 @@ STRAY_READS = 0.005  # a first day with a smaller share of the reads, as from a 
 FIRST_DATE = 1e8  # seconds since 1970; a smaller number is no date and time
 
 
-def united(periods: Iterable[Array]) -> Array:
+def united(periods: Iterable[Floats]) -> Floats:
     """Join some lists of periods. Each period is a row with its start and its end."""
     rows = np.vstack([np.zeros((0, 2)), *periods])
     start, end = rows[rows[:, 0].argsort()].T
@@ -46,12 +46,12 @@ def united(periods: Iterable[Array]) -> Array:
     return np.column_stack((start[opens], end[np.roll(opens, -1)]))
 
 
-def within(periods: Array, time: Array) -> Array:
+def within(periods: Floats, time: Floats) -> Mask:
     """Mark the times that lie in one of some united periods, or on its edge."""
     return periods[:, 0].searchsorted(time, "right") > periods[:, 1].searchsorted(time, "left")
 
 
-def of_sensors(of_rows: Sequence[Array], rows: Sequence[Sequence[int]]) -> list[Array]:
+def of_sensors(of_rows: Sequence[Array], rows: Sequence[Sequence[int]]) -> list[Floats]:
     """Return the periods of some sensors, given the `rows` that each has in the layout."""
     return [united(of_rows[row] for row in own) if own and of_rows else ALWAYS for own in rows]
 
@@ -84,8 +84,8 @@ def _days(text: str, survey: _Survey) -> list[float]:
         days = (day for first, last in ranges for day in range(first, last + 1))
         return [survey.first_day + (day - 1) * DAY for day in days]
     if text.isalpha() and survey.clock.dated:
-        days = np.arange(survey.first_day, survey.last_day + 7 * DAY, DAY)
-        return days[days // DAY % 7 == WEEKDAYS.index(text[:3].lower())].tolist()
+        midnights = np.arange(survey.first_day, survey.last_day + 7 * DAY, DAY)
+        return midnights[midnights // DAY % 7 == WEEKDAYS.index(text[:3].lower())].tolist()
     moment = parse_time(text, survey.clock.day_first)
     if not (moment.dated and survey.clock.dated):
         raise ValueError(text)
@@ -102,7 +102,7 @@ def _bound(text: str, is_end: bool, clock: Clock) -> tuple[float, bool]:
     return seconds, is_daily
 
 
-def _periods(day: str, start: str, end: str, survey: _Survey) -> Array:
+def _periods(day: str, start: str, end: str, survey: _Survey) -> Floats:
     """Return the periods of one row, on the local clock. Raise ValueError for unreadable text."""
     if both := TWO_TIMES.fullmatch(start) or TWO_TIMES.fullmatch(end):
         if start and end:
@@ -176,7 +176,7 @@ class Timetable:
     def __bool__(self) -> bool:
         return any(map(any, self.texts))
 
-    def _of_rows(self, survey: _Survey) -> list[Array]:
+    def _of_rows(self, survey: _Survey) -> list[Floats]:
         found: dict[tuple[str, ...], Array] = {}
         for row, texts in enumerate(self.texts):
             try:
@@ -194,7 +194,7 @@ class Timetable:
                 raise self.table.error(row, tr("the working period must start before it ends."))
         return [found[texts] for texts in self.texts]
 
-    def periods(self, clock: Clock, time: Array) -> list[Array]:
+    def periods(self, clock: Clock, time: Floats) -> list[Floats]:
         """Return the periods of each row, on the clock of the reads, which have these times.
 
         A date such as 03/04/2026 is read in the way that puts more of the periods in the survey.
@@ -211,7 +211,7 @@ class Timetable:
         if failure and not readings:
             raise failure
 
-        def idle(rows: list[Array]) -> list[int]:
+        def idle(rows: list[Floats]) -> list[int]:
             """Return the rows whose periods all lie outside the log."""
             inside = (((own[:, 0] <= last) & (own[:, 1] >= first)).any() for own in rows)
             return [row for row, is_inside in zip(self.table.rows, inside) if not is_inside]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, pack_keys
+from ...common.arrays import Floats, Ints, Mask, Ragged, pack_keys, sum_by
 from ...common.progress import Progress, stages
 from ..logs.reads import Reads
 from ..moves.chance import ChanceTest, Discs, chance_test
@@ -34,8 +34,8 @@ from .trip_ends import trip_ends
 class Changes:
     """What was done to the reads on their way into trips. Unless noted, these count reads."""
 
-    offset: Array  # per sensor: the seconds by which its clock is ahead
-    longest_stand: Array  # per sensor: the most reads of one standing vehicle
+    offset: Floats  # per sensor: the seconds by which its clock is ahead
+    longest_stand: Ints  # per sensor: the most reads of one standing vehicle
     chance: ChanceTest = field(default_factory=ChanceTest)
     shifted: int = 0  # by such an offset
     respelled: int = 0
@@ -109,7 +109,7 @@ class TripBuilder:
         cutting.reach(1.0)
         return trips.with_one_class(reads.classes.unknown) if reads.classes.names else trips
 
-    def _by_vehicle(self, reads: Reads) -> tuple[Trips, Array]:
+    def _by_vehicle(self, reads: Reads) -> tuple[Trips, Ints]:
         return by_vehicle(reads, min(self._options.merge_seconds, self._options.trip_gap or np.inf))
 
     def _with_right_clocks(self, reads: Reads, progress: Progress) -> Reads:
@@ -117,7 +117,7 @@ class TripBuilder:
         options = self._options
         changes = self.changes
 
-        def moves_and_reads(reads: Reads) -> tuple[Moves, Array]:
+        def moves_and_reads(reads: Reads) -> tuple[Moves, Ints]:
             vehicles = self._by_vehicle(reads)[0]
             count = np.bincount(vehicles.sites.values, minlength=len(changes.offset))
             return Moves.within(vehicles.sites, vehicles.time), count
@@ -130,7 +130,7 @@ class TripBuilder:
             moves, count = moves_and_reads(reads)
             changes.offset = hours_ahead(moves, count)
         if changes.offset.any() and not options.keep_clocks:
-            changes.shifted = np.count_nonzero(changes.offset[reads.site])
+            changes.shifted = int(np.count_nonzero(changes.offset[reads.site]))
             reads = reads._replace(time=reads.time - changes.offset[reads.site])
         if not self._expected:
             moves = moves_and_reads(reads)[0] if changes.shifted else moves
@@ -138,8 +138,8 @@ class TripBuilder:
         return reads
 
     def _without_stand_ins(
-        self, reads: Reads, vehicles: Trips, ids: Array
-    ) -> tuple[Reads, Trips, Array]:
+        self, reads: Reads, vehicles: Trips, ids: Ints
+    ) -> tuple[Reads, Trips, Ints]:
         fake = everywhere_at_once(vehicles.sites, vehicles.time, self.roads)
         fake &= ids >= reads.numbered_trips
         if not fake.any():
@@ -157,8 +157,8 @@ class TripBuilder:
         return MoveModel(self.roads, vehicles.sites, vehicles.time)
 
     def _with_plates_joined(
-        self, reads: Reads, vehicles: Trips, ids: Array, model: MoveModel
-    ) -> tuple[Trips, Array]:
+        self, reads: Reads, vehicles: Trips, ids: Ints, model: MoveModel
+    ) -> tuple[Trips, Ints]:
         plates = [reads.plates[at] for at in ids.tolist()]
         spelling = same_vehicle(plates, vehicles.sites, vehicles.time, model, self._workers)
         joined = spelling != np.arange(len(ids))
@@ -169,7 +169,7 @@ class TripBuilder:
         self.changes.respelled = int(joined[place].sum())
         return self._by_vehicle(reads._replace(vehicle=ids[spelling][place]))
 
-    def _repeated(self, vehicles: Trips, numbered: Array, model: MoveModel) -> Array:
+    def _repeated(self, vehicles: Trips, numbered: Mask, model: MoveModel) -> Mask:
         """Mark the reads of standing vehicles, and those that a numbered trip has twice."""
         sensor = vehicles.sites.values
         repeated = np.zeros(len(numbered), bool)
@@ -183,11 +183,11 @@ class TripBuilder:
         stands = standing(sensor, vehicles.time, repeats, series, model)
         stands &= np.diff(vehicles.time)[repeats - 1] <= (self._options.trip_gap or np.inf)
         repeated[repeats[stands]] = True
-        reads = np.bincount(series, stands).astype(int)[series] + 1
+        reads = sum_by(series, stands).astype(int)[series] + 1
         np.maximum.at(self.changes.longest_stand, sensor[repeats], reads)
         return repeated
 
-    def _cut(self, vehicles: Trips, numbered: Array, model: MoveModel) -> Trips:
+    def _cut(self, vehicles: Trips, numbered: Mask, model: MoveModel) -> Trips:
         steps = vehicles.steps
         ends = trip_ends(model, numbered[steps], self._options)
         self.changes.stops = ends.stops
@@ -197,7 +197,7 @@ class TripBuilder:
         self._doubt = ends.doubt
         return vehicles.cut(steps[ends.cuts] + 1)
 
-    def choose(self, trips: Trips, begins: Array, reads: Reads) -> tuple[Array, Array]:
+    def choose(self, trips: Trips, begins: Floats, reads: Reads) -> tuple[Mask, Mask]:
         """Mark the trips that begin in the period, and those of them that are of a chosen class."""
         inside = reads.period.holds(begins + reads.clock.ahead(begins))
         kept = inside & reads.classes.keeps(trips.vehicle_class)
@@ -208,7 +208,7 @@ class TripBuilder:
         self.changes.kept = int(lengths[kept].sum())
         return inside, kept
 
-    def doubtful_trips(self, trips: Trips, kept: Array) -> DoubtfulTrips:
+    def doubtful_trips(self, trips: Trips, kept: Mask) -> DoubtfulTrips:
         """Return the trips that depend on how a pause was judged, if these are `kept`.
 
         Each pause gives three trips: the trip before it, the trip after it, and both joined.

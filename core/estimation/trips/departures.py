@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, quantiles, ratio
+from ...common.arrays import Floats, quantiles, ratio, sum_by
 from ..moves.constants import MISSED, MOST_SAMPLED_READS
 from ..moves.expected import ExpectedRoutes
 from .model import Trips
@@ -22,10 +22,10 @@ BREAK_MINUTES = 15
 class Approach(NamedTuple):
     """The `seconds` from a trip's origin to each sensor, and the `pace`: seconds for unit cost."""
 
-    seconds: Array
+    seconds: Floats
     pace: float
 
-    def departures(self, trips: Trips) -> Array:
+    def departures(self, trips: Trips) -> Floats:
         """Return the time at which each trip left. Its sensors must be places in `seconds`."""
         if not len(trips.time):
             return trips.begins
@@ -65,6 +65,6 @@ def approach_of(trips: Trips, expected: ExpectedRoutes) -> Approach:
     passed = np.arange(len(place)) - route.searchsorted(route)
     weight = expected.share[route] * MISSED**passed
     sensor = expected.of_arc[arcs.values[place]]
-    mean = ratio(np.bincount(sensor, weight * cost, sensors), np.bincount(sensor, weight, sensors))
+    mean = ratio(sum_by(sensor, weight * cost, sensors), sum_by(sensor, weight, sensors))
     pace = _pace(trips, expected)
     return Approach(mean * pace, pace)

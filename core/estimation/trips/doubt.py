@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, adjacency, ratio
+from ...common.arrays import Floats, Ints, adjacency, ratio
 from ..flows.estimate import Estimate
 from ..moves.expected import ExpectedRoutes
 
@@ -19,13 +19,13 @@ from ..moves.expected import ExpectedRoutes
 class DoubtfulTrips(NamedTuple):
     """The first and last sensors of some trips, and the chance that each is counted wrongly."""
 
-    first: Array
-    last: Array
-    chance: Array
+    first: Ints
+    last: Ints
+    chance: Floats
 
 
 def with_doubtful_ends(
-    flows: Estimate, expected: ExpectedRoutes, doubtful: DoubtfulTrips, od: Array
+    flows: Estimate, expected: ExpectedRoutes, doubtful: DoubtfulTrips, od: Ints
 ) -> Estimate:
     """Return the flows with wider errors. `od` is the OD pair of each path."""
     if not doubtful.chance.any():
@@ -33,7 +33,7 @@ def with_doubtful_ends(
     origins, destinations = expected.end_zones
     by_sensors = adjacency(doubtful.first, doubtful.last, len(expected), doubtful.chance)
     between = (origins.T @ by_sensors @ destinations).toarray()
-    known = (flows.zones < len(between)).all(axis=1)
+    known = (flows.zones < len(between)).all(axis=1).ravel()
     misjudged = np.where(known, between[tuple((flows.zones * known[:, None]).T)], 0)
     error = np.sqrt(misjudged + misjudged**2).round(3)  # by chance, and all together
     share = ratio(np.nan_to_num(flows.paths.estimate), np.nan_to_num(flows.by_pair.estimate)[od])

@@ -14,7 +14,17 @@ from itertools import permutations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, adjacency, random_words, run_bounds, spans
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    adjacency,
+    random_words,
+    run_bounds,
+    spans,
+    sum_by,
+)
 from ...common.cores import in_threads
 from ...tables.moments import HOUR
 from ..moves.model import DRIVE, MoveModel
@@ -33,7 +43,7 @@ UNREAD = "?*"  # what cameras write for a character that they could not read
 PAIRS_AT_ONCE = 20_000  # the pairs of plates that are tried in one batch, which limits the memory
 
 
-def _alike_table() -> Array:
+def _alike_table() -> Mask:
     alike = np.zeros((129, 129), bool)  # the last row and column are for all outside ASCII
     for group in LOOK_ALIKES.split():
         for one, two in permutations(map(ord, group), 2):
@@ -43,7 +53,7 @@ def _alike_table() -> Array:
     return alike
 
 
-def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, Array]]:
+def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Ints, Ints, Ints]]:
     """Yield pairs of plates, as places in `plates`, with the kind of each difference.
 
     A plate's key is the sum of a random word for each place times the character there. Plates
@@ -95,7 +105,7 @@ def one_character_apart(plates: Sequence[str]) -> Iterator[tuple[Array, Array, A
         yield usable[rows[same]], usable[other[same]], np.full(same.sum(), CHARACTER_LOST)
 
 
-def _log_likelihoods(sensors: Ragged, time: Array, model: MoveModel) -> tuple[Array, Array]:
+def _log_likelihoods(sensors: Ragged, time: Floats, model: MoveModel) -> tuple[Floats, Mask]:
     """Return the log likelihood of each sequence of reads, and mark the moves that are drives."""
     densities = model.densities(Moves.within(sensors, time))
     total = densities.sum(axis=0)
@@ -103,11 +113,11 @@ def _log_likelihoods(sensors: Ragged, time: Array, model: MoveModel) -> tuple[Ar
     last = sensors.values[sensors.bounds[1:] - 1]
     # Two plates are compared only if both are read within about an hour.
     ends = np.log(model.start_chance(first) / HOUR * model.end_chance(last))
-    moves = np.bincount(sensors.owners[sensors.steps], np.log(total), len(sensors))
+    moves = sum_by(sensors.owners[sensors.steps], np.log(total), len(sensors))
     return ends + moves, 2 * densities[DRIVE] > total
 
 
-def _evidence(one: Array, two: Array, sensors: Ragged, time: Array, model: MoveModel) -> Array:
+def _evidence(one: Ints, two: Ints, sensors: Ragged, time: Floats, model: MoveModel) -> Floats:
     """Return for some pairs of plates the log likelihood ratio of one vehicle against two.
 
     It is minus infinity unless a drive leads from a read of one plate to a read of the other.
@@ -125,7 +135,7 @@ def _evidence(one: Array, two: Array, sensors: Ragged, time: Array, model: MoveM
     return np.where(is_joined, together - apart[::2] - apart[1::2], -np.inf)
 
 
-def _proven(evidence: Array, by_chance: Array, doubt: int) -> Array:
+def _proven(evidence: Floats, by_chance: Floats, doubt: int) -> Mask:
     """Mark as many pairs as possible, while few of them are expected to be false joins.
 
     `by_chance` is the evidence for as many pairs of unrelated vehicles. The pairs that do not fit,
@@ -139,8 +149,8 @@ def _proven(evidence: Array, by_chance: Array, doubt: int) -> Array:
 
 
 def same_vehicle(
-    plates: Sequence[str], sensors: Ragged, time: Array, model: MoveModel, workers: int = 1
-) -> Array:
+    plates: Sequence[str], sensors: Ragged, time: Floats, model: MoveModel, workers: int = 1
+) -> Ints:
     """Return for each plate the commonest spelling of its vehicle, as a place in `plates`.
 
     `sensors` holds each plate's reads, in the order of time.
@@ -157,8 +167,8 @@ def same_vehicle(
     if not len(one):
         return np.arange(len(plates))
 
-    def tried(others: Array) -> Array:
-        def batch(start: int) -> Array:
+    def tried(others: Ints) -> Floats:
+        def batch(start: int) -> Floats:
             some = slice(start, start + PAIRS_AT_ONCE)
             return _evidence(one[some], others[some], sensors, time, model)
 

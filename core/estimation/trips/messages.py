@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints
 from ...common.language import tr
 from ...common.progress import Progress, some
 from .build import Changes
@@ -25,7 +25,8 @@ def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None
         progress.warn(changes.chance.warning)
     if wrong := np.argsort(-np.abs(changes.offset))[: np.count_nonzero(changes.offset)].tolist():
         text = tr(
-            "The clocks of {:,} sensors disagree with those of the others: {}.",
+            "{:,} [sensor has a clock that disagrees|sensors have clocks that disagree] with the "
+            "others: {}.",
             len(wrong),
             some(f"{names[at]} {_amount(changes.offset[at])}" for at in wrong),
         )
@@ -37,8 +38,8 @@ def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None
         progress.warn(f"{text} {ending}")
     if changes.stand_ins:
         text = tr(
-            "{:,} reads have one of {:,} plates that are everywhere at once. These are taken for "
-            "stand-ins for no plate, and are left out.",
+            "{:,} reads have {:,} [plate that is|plates that are] everywhere at once. These are "
+            "taken for stand-ins for no plate, and are left out.",
             changes.stand_ins,
             changes.stand_in_plates,
         )
@@ -47,31 +48,42 @@ def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None
         text = tr(
             "These sensors read one vehicle again and again, with no other read between: {}. It "
             "was probably parked in view, so each such series counts as one read.",
-            some(tr("{} ({:,} reads)", names[at], changes.longest_stand[at]) for at in parked),
+            some(
+                tr("{} ({:,} [read|reads])", names[at], changes.longest_stand[at]) for at in parked
+            ),
         )
         progress.warn(text)
     if changes.repeats > MOST_REPEATS * changes.kept:
         text = tr(
-            "{:,} reads are at a sensor that their numbered trip had already passed, and count as "
-            "double reads. Check that different trips do not share a number (--trip-field).",
+            "{:,} [read is|reads are] at a sensor that [its|their] numbered trip had already "
+            "passed, and [counts|count] as [a double read|double reads]. Check that different "
+            "trips do not share a number (--trip-field).",
             changes.repeats,
         )
         progress.warn(text)
     if changes.guessed_ends:
         text = tr(
-            "The reads are too few to show the driving times between the sensors. So {:,} times, a "
-            "new trip starts after a gap of 30 minutes. If vehicles take that long to drive, set "
-            "the option 'Trip gap in seconds' (--trip-gap).",
+            "The reads are too few to show the driving times between the sensors. So {:,} "
+            "[time|times], a new trip starts after a gap of 30 minutes. If vehicles take that "
+            "long to drive, set the option 'Trip gap in seconds' (--trip-gap).",
             changes.guessed_ends,
         )
         progress.warn(text)
     if changes.joined_plates:
-        progress.info(tr("{:,} misread plates are joined to their vehicles", changes.joined_plates))
+        progress.info(
+            tr(
+                "{:,} misread [plate is|plates are] joined to [its vehicle|their vehicles]",
+                changes.joined_plates,
+            )
+        )
     if changes.reordered:
-        progress.info(tr("{:,} reads are put in the order of the roads", changes.reordered))
+        progress.info(
+            tr("{:,} [read is|reads are] put in the order of the roads", changes.reordered)
+        )
     if changes.stops or changes.rests:
         text = tr(
-            "Of the pauses under two hours, {:,} end a trip, and {:,} are rests within one",
+            "Of the pauses under two hours, {:,} [ends|end] a trip, and {:,} [is a rest|are "
+            "rests] within one",
             changes.stops,
             changes.rests,
         )
@@ -79,7 +91,7 @@ def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None
 
 
 def tell_separate_groups(
-    separate: list[tuple[Array, Array]], names: list[str], files: list[str], progress: Progress
+    separate: list[tuple[Ints, Ints]], names: list[str], files: list[str], progress: Progress
 ) -> None:
     """Warn of groups of sensors with no vehicle in common. `files` holds each sensor's log."""
     texts = []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, pack_keys, run_bounds
+from ...common.arrays import Floats, Ints, Mask, Ragged, pack_keys, run_bounds
 from ..logs.clock import Clock
 from ..logs.reads import Reads
 
@@ -22,38 +22,47 @@ class Trips(NamedTuple):
     """
 
     sites: Ragged
-    time: Array
-    lone: Array
-    read_class: Array
-    part: Array
+    time: Floats
+    lone: Mask
+    read_class: Ints
+    part: Ints
 
     @property
-    def vehicle_class(self) -> Array:
+    def vehicle_class(self) -> Ints:
         """The class of each trip. It is 0 in a log with no classes."""
         return self.read_class[self.sites.bounds[:-1]]
 
     @property
-    def tied(self) -> Array:
+    def tied(self) -> Mask:
         """Mark the reads that have the time of the one before, so that their order is not known."""
         tied = np.diff(self.time, prepend=np.nan) == 0
         tied[self.sites.bounds[:-1]] = False
         return tied
 
     @property
-    def begins(self) -> Array:
+    def begins(self) -> Floats:
         return self.time[self.sites.bounds[:-1]]
 
     @property
-    def steps(self) -> Array:
+    def steps(self) -> Ints:
         """The reads that another read of their trip follows."""
         return self.sites.steps
 
-    def take(self, trips: Array) -> Trips:
+    def _with_reads(self, sites: Ragged, reads: Ints | Mask) -> Trips:
+        return Trips(
+            sites,
+            time=self.time[reads],
+            lone=self.lone[reads],
+            read_class=self.read_class[reads],
+            part=self.part[reads],
+        )
+
+    def take(self, trips: Ints) -> Trips:
         reads = Ragged(self.sites.bounds, np.arange(len(self.time))).take(trips)
         sites = Ragged(reads.bounds, self.sites.values[reads.values])
-        return Trips(sites, *(column[reads.values] for column in self[1:]))
+        return self._with_reads(sites, reads.values)
 
-    def chosen(self, kept: Array, clock: Clock) -> Trips:
+    def chosen(self, kept: Mask, clock: Clock) -> Trips:
         """Keep some trips, and move each to the local clock of its day."""
         trips = self if kept.all() else self.take(np.flatnonzero(kept))
         if not clock.changes:
@@ -62,13 +71,13 @@ class Trips(NamedTuple):
             time=trips.time + clock.ahead(trips.begins).repeat(trips.sites.lengths)
         )
 
-    def where(self, keep: Array) -> Trips:
+    def where(self, keep: Mask) -> Trips:
         """Keep some reads, and the trips that still have one."""
         sites = self.sites.where(keep)
         sites = Ragged(np.unique(sites.bounds), sites.values)
-        return Trips(sites, *(column[keep] for column in self[1:]))
+        return self._with_reads(sites, keep)
 
-    def cut(self, reads: Array) -> Trips:
+    def cut(self, reads: Ints) -> Trips:
         """Start a new trip at each of these reads."""
         return self._replace(sites=Ragged(np.union1d(self.sites.bounds, reads), self.sites.values))
 
@@ -87,7 +96,7 @@ class Trips(NamedTuple):
         return self._replace(read_class=self.read_class[winner][owner])
 
 
-def _time_order(time: Array) -> tuple[Array, Array]:
+def _time_order(time: Floats) -> tuple[Ints, Ints]:
     """Return the order of some times, and the rank of each. Equal times have the same rank.
 
     A rank and a second number fit into one key, which is quicker to sort than two columns.
@@ -98,7 +107,7 @@ def _time_order(time: Array) -> tuple[Array, Array]:
     return order, rank
 
 
-def _without_doubles(reads: Reads, order: Array, window: float) -> Array:
+def _without_doubles(reads: Reads, order: Ints, window: float) -> Ints:
     """Drop from `order` each read that repeats the one before it within the window."""
     first = np.ones(len(order), bool)
     first[1:] = np.diff(reads.time[order]) > window
@@ -106,7 +115,7 @@ def _without_doubles(reads: Reads, order: Array, window: float) -> Array:
     return order[first]
 
 
-def by_vehicle(reads: Reads, merge_seconds: float) -> tuple[Trips, Array]:
+def by_vehicle(reads: Reads, merge_seconds: float) -> tuple[Trips, Ints]:
     """Make one trip of all reads of each vehicle, less double reads. Also return each's vehicle."""
     kept, rank = _time_order(reads.time)
     kept = kept[pack_keys(reads.vehicle, reads.site)[kept].argsort(kind="stable")]

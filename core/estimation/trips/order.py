@@ -14,7 +14,17 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import NOTHING, Array, Ragged, ratio, spans
+from ...common.arrays import (
+    NOTHING,
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    ratio,
+    spans,
+    sum_by,
+)
 from ...common.progress import Progress
 from ...tables.moments import HOUR
 from ..moves.constants import FASTEST, WRONG_STAMPS
@@ -30,7 +40,7 @@ BANDS = 24
 NO_READ = -1  # stands for the sensor before a trip's first read, and after its last
 
 
-def _log_chances(first: Array, second: Array, start: Array, end: Array, model: MoveModel) -> Array:
+def _log_chances(first: Ints, second: Ints, start: Floats, end: Floats, model: MoveModel) -> Floats:
     """Return the log density of some moves, which may be from or to `NO_READ`."""
     chance = np.where(first == NO_READ, model.start_chance(second), model.end_chance(first))
     inner = (first != NO_READ) & (second != NO_READ)
@@ -39,7 +49,7 @@ def _log_chances(first: Array, second: Array, start: Array, end: Array, model: M
     return np.log(chance)
 
 
-def _doubted(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> Array:
+def _doubted(runs: Ragged, time: Floats, numbered: Mask, model: MoveModel) -> Ints:
     """Return the reads that follow a move which cannot be driven."""
     moves = Moves.within(runs, time)
     steps = runs.steps
@@ -51,14 +61,14 @@ def _doubted(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> Ar
 class _Proposals(NamedTuple):
     """Some reads, each with an earlier place to which it might belong."""
 
-    read: Array
-    target: Array  # the read before which it would go
-    passed: Array  # the time that it would get
-    band: Array  # of how late its stamp would be; the bands double in width
-    odds: Array  # against its stamp, before the share of the reads that are so late
+    read: Ints
+    target: Ints  # the read before which it would go
+    passed: Floats  # the time that it would get
+    band: Ints  # of how late its stamp would be; the bands double in width
+    odds: Floats  # against its stamp, before the share of the reads that are so late
 
 
-def _proposals(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> _Proposals:
+def _proposals(runs: Ragged, time: Floats, numbered: Mask, model: MoveModel) -> _Proposals:
     owner = runs.owners
     doubted = _doubted(runs, time, numbered, model)
     count = np.minimum(doubted - runs.bounds[owner[doubted]], MOST_PLACES)
@@ -106,19 +116,19 @@ def _proposals(runs: Ragged, time: Array, numbered: Array, model: MoveModel) -> 
     return _Proposals(read, target, passed, band, np.exp(gain.clip(-99, 99)) / SHIFT / 2.0**band)
 
 
-def _late_shares(proposals: _Proposals, reads: int) -> Array:
+def _late_shares(proposals: _Proposals, reads: int) -> Floats:
     """Fit for each band the share of the reads whose stamp is so late, by EM."""
     share = np.full(BANDS, WRONG_STAMPS)
     for _ in range(10):
         odds = proposals.odds * share[proposals.band]
-        chance = odds / (1 + np.bincount(proposals.read, odds)[proposals.read])
-        share = (np.bincount(proposals.band, chance, BANDS) + 0.1) / (reads + 100)
+        chance = odds / (1 + sum_by(proposals.read, odds)[proposals.read])
+        share = (sum_by(proposals.band, chance, BANDS) + 0.1) / (reads + 100)
     return share
 
 
 def in_road_order(
-    sensors: Ragged, time: Array, numbered: Array, model: MoveModel, progress: Progress
-) -> tuple[Array, Array, int]:
+    sensors: Ragged, time: Floats, numbered: Mask, model: MoveModel, progress: Progress
+) -> tuple[Ints, Floats, int]:
     """Return the reads' sensors and times in their new order, and how many reads moved.
 
     `sensors` holds each vehicle's reads in the order of time. Reads that are `numbered` are known
@@ -152,7 +162,7 @@ def in_road_order(
     return sensor, time, moved
 
 
-def in_likely_order(trips: Ragged, tied: Array, readiness: Callable[..., Array]) -> Ragged:
+def in_likely_order(trips: Ragged, tied: Mask, readiness: Callable[..., Array]) -> Ragged:
     """Order the reads that are `tied` with the one before, by which leads to which more readily.
 
     `readiness` takes some pairs of sensors, and tells that for each.

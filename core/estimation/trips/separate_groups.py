@@ -8,7 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, adjacency, ratio
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Ragged,
+    adjacency,
+    ratio,
+    sum_by,
+)
 from ..moves.expected import ExpectedRoutes
 
 LEAST_SHARED = 30  # vehicles that the expected routes must take from the one group to the other
@@ -16,8 +23,8 @@ LEAST_SHARED_SHARE = 0.1  # the same, as a share of the reads of the smaller gro
 
 
 def separate_groups(
-    sensors: Ragged, time: Array, expected: ExpectedRoutes
-) -> list[tuple[Array, Array]]:
+    sensors: Ragged, time: Floats, expected: ExpectedRoutes
+) -> list[tuple[Ints, Ints]]:
     """Return such groups in pairs, the smaller first. `sensors` holds each vehicle's reads."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 
@@ -35,7 +42,7 @@ def separate_groups(
     due = pairs.adjacent * np.minimum(level[pairs.first], level[pairs.second])
     between = adjacency(group[pairs.first], group[pairs.second], count, due)
     between = (between + between.T).tocoo()
-    totals = np.bincount(group, reads)
+    totals = sum_by(group, reads)
     found = []
     for small, large, trips in zip(between.row, between.col, between.data):
         enough = trips >= max(LEAST_SHARED, LEAST_SHARED_SHARE * totals[small])

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, high_part, pack_keys
+from ...common.arrays import Floats, Mask, Ragged, high_part, pack_keys
 from ..moves.constants import LEAST_VEHICLES, TIME_ERROR
 from ..moves.roads import Moves, SensorRoads
 
@@ -16,7 +16,7 @@ HOARD_SHARE, HOARD_TIMES = 0.2, 50  # no vehicle has this share of the reads, an
 MOST_STAND_INS = 10  # different ones in a survey
 
 
-def everywhere_at_once(sensors: Ragged, time: Array, roads: SensorRoads) -> Array:
+def everywhere_at_once(sensors: Ragged, time: Floats, roads: SensorRoads) -> Mask:
     """Mark the plates most of whose moves are too fast for any vehicle.
 
     `sensors` holds each plate's reads in the order of time. A real trip whose reads were all

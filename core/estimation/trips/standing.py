@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Floats, Ints, Mask, Ragged, sum_by
 from ..moves.constants import LONGEST_REST, SHORTEST_STOP
 from ..moves.driving_times import SHIFT
 from ..moves.model import MoveModel
@@ -18,7 +18,7 @@ from ..moves.roads import Moves, SensorRoads
 PARKING = 1e-4  # an assumption: the share of the vehicles that park in the view of a sensor
 
 
-def series_of_repeats(sensors: Ragged, time: Array, roads: SensorRoads) -> tuple[Array, Array]:
+def series_of_repeats(sensors: Ragged, time: Floats, roads: SensorRoads) -> tuple[Ints, Ints]:
     """Return the reads that repeat the sensor of the read before, and the series of each."""
     steps = sensors.steps
     steps = steps[sensors.values[steps] == sensors.values[steps + 1]]
@@ -31,7 +31,7 @@ def series_of_repeats(sensors: Ragged, time: Array, roads: SensorRoads) -> tuple
     return repeats, np.cumsum(np.diff(repeats, prepend=-1) > 1) - 1
 
 
-def standing(sensor: Array, time: Array, repeats: Array, series: Array, model: MoveModel) -> Array:
+def standing(sensor: Ints, time: Floats, repeats: Ints, series: Ints, model: MoveModel) -> Mask:
     """Mark those of the `repeats` that are of a standing vehicle."""
     seconds = time[repeats] - time[repeats - 1]
     moving = model.densities(
@@ -41,6 +41,6 @@ def standing(sensor: Array, time: Array, repeats: Array, series: Array, model: M
     )
     # The times between the reads of a standing vehicle are of any order of size.
     parked = 1 / (seconds + SHIFT) / np.log(LONGEST_REST / SHIFT)
-    evidence = np.bincount(series, np.log(parked / moving.sum(axis=0))) + np.log(PARKING)
+    evidence = sum_by(series, np.log(parked / moving.sum(axis=0))) + np.log(PARKING)
     is_parked = (evidence > 0) & (np.bincount(series) > 1)
     return is_parked[series] | (seconds < SHORTEST_STOP)

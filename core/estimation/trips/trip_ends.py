@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints, Mask
 from ..moves.constants import LONGEST_REST, SHORTEST_STOP
 from ..moves.model import DRIVE, NEW_TRIP, MoveModel
 from ..settings import SurveySettings
@@ -19,15 +19,15 @@ LEAST_DOUBT = 0.1
 class Cuts(NamedTuple):
     """The moves that end a trip, and what else was found. Moves are places in `MoveModel.moves`."""
 
-    cuts: Array
+    cuts: Ints
     stops: int = 0  # pauses of up to the longest rest that end a trip
     rests: int = 0
     guessed: int = 0  # cuts at a fixed gap, although a drive may take that long
-    pauses: Array = np.zeros(0, np.int64)  # the moves that may be either a rest or a stop
-    doubt: Array = np.zeros(0)  # for each of those, the chance that it was misjudged
+    pauses: Ints = np.zeros(0, np.int64)  # the moves that may be either a rest or a stop
+    doubt: Floats = np.zeros(0)  # for each of those, the chance that it was misjudged
 
 
-def trip_ends(model: MoveModel, numbered: Array, options: SurveySettings) -> Cuts:
+def trip_ends(model: MoveModel, numbered: Mask, options: SurveySettings) -> Cuts:
     """Return the ends of the trips. Only a trip gap cuts a move that is `numbered`."""
     moves = model.moves
     over_gap = moves.seconds > (options.trip_gap or np.inf)
@@ -43,9 +43,9 @@ def trip_ends(model: MoveModel, numbered: Array, options: SurveySettings) -> Cut
     is_pause = (model.pauses > SHORTEST_STOP) & ~(numbered | over_gap)[model.doubtful]
     pauses = model.doubtful[is_pause]
     chances = model.chances[:, is_pause]
-    short = model.pauses[is_pause] <= LONGEST_REST
+    may_be_rest = model.pauses[is_pause] <= LONGEST_REST
     ending = chances[NEW_TRIP:].sum(axis=0)
-    ends = (ending > 0.5) & ~(short & only_long)
+    ends = (ending > 0.5) & ~(may_be_rest & only_long)
     stood = chances[DRIVE] < 0.5
     on_route = model.roads.onward_share(moves.first[pauses], moves.second[pauses]) > 0
     doubt = np.maximum(np.where(ends, 1 - ending, ending), LEAST_DOUBT * (stood & on_route & short))

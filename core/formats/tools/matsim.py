@@ -124,6 +124,8 @@ def read_plans(path: Path, reading: Reading) -> Table:
     table = counter.table()
     table.understood.note(FORM, tr("The legs of the selected MATSim plans are counted by route."))
     if skipped:
-        text = tr("{:,} legs are not a vehicle's route on links, and are left out.", skipped)
+        text = tr(
+            "{:,} [leg is|legs are] not a vehicle's route on links, and [is|are] left out.", skipped
+        )
         reading.leave_out(table, text)
     return table

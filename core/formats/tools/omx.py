@@ -15,7 +15,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.limits import require_within
@@ -175,7 +175,13 @@ def _cells(source: str, matrices: Group, name: str, reading: Reading) -> list[Ar
             ((rows + start).astype(np.int32), columns.astype(np.int32), block[rows, columns])
         )
     if empty:
-        reading.progress.warn(tr("{}: {:,} cells hold no number, and count as 0.", source, empty))
+        reading.progress.warn(
+            tr(
+                "{}: {:,} [cell holds|cells hold] no number, and [counts|count] as 0.",
+                source,
+                empty,
+            )
+        )
     if not count:
         raise InputError(tr("{}: no OD pair has any demand.", source))
     return [np.concatenate(parts) for parts in zip(*blocks)]
@@ -212,7 +218,7 @@ def read_matrix(path: Path, reading: Reading) -> Table:
     return table
 
 
-def write_matrix(path: Path, zones: Sequence[str], cells: Array) -> None:
+def write_matrix(path: Path, zones: Sequence[str], cells: Floats) -> None:
     """Write the matrix `estimate` and the lookup `zone`, with integer ids if all ids allow it."""
     import h5py
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints
 from ...common.progress import Progress
 
 MAX_BLOCK_BYTES = 1 << 25  # the limit that the format sets
@@ -72,7 +72,7 @@ def _signed(value: Any) -> Any:
     return (value >> 1) ^ -(value & 1)
 
 
-def _running_sums(data: bytes) -> Array:
+def _running_sums(data: bytes) -> Ints:
     """Return a long packed list of signed differences as the numbers that they add up to."""
     raw = np.frombuffer(data, np.uint8).astype(np.int64)
     ends = np.flatnonzero(raw < 0x80) + 1

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...common.language import tr
 from ...geometry.shape import LINE, Shape
@@ -52,7 +52,7 @@ def numbers_in(path: Path, element: Element) -> Iterator[None]:
         raise InputError(tr("{}, row {}: {}", path.name, element.line, cause)) from None
 
 
-def _points(text: str) -> Array:
+def _points(text: str) -> Floats:
     return np.array([point.split(",")[:2] for point in text.split()], float).reshape(-1, 2)
 
 

@@ -220,7 +220,7 @@ def _report_vehicles(table: Table, routes: _Routes, reading: Reading) -> None:
         table.understood.note(FORM, text)
     if routes.non_motor_trips:
         text = tr(
-            "{:,.10g} walkers, bicycles, trains or ships are not motor vehicles on the road, so "
+            "{:,.0f} walkers, bicycles, trains or ships are not motor vehicles on the road, so "
             "they are left out.",
             routes.non_motor_trips,
         )
@@ -290,8 +290,8 @@ def read_routes(path: Path, reading: Reading) -> Table:
     _report_vehicles(table, routes, reading)
     if routes.unrouted:
         text = tr(
-            "{:,} trips or flows have no route and are left out ({}). Route them with duarouter, "
-            "or give this file as the OD table.",
+            "{:,} [trip or flow has no route and is|trips or flows have no route and are] left "
+            "out ({}). Route them with duarouter, or give this file as the OD table.",
             len(routes.unrouted),
             some(routes.unrouted),
         )

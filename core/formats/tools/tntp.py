@@ -56,7 +56,7 @@ def read_network(path: Path, reading: Reading) -> Table:
     if stated not in (None, len(records)):
         reading.progress.warn(
             tr(
-                "{}: it states {:,} links and has {:,}. Check that the file is complete.",
+                "{}: it states {:,} [link|links] and has {:,}. Check that the file is complete.",
                 path.name,
                 stated,
                 len(records),

@@ -264,7 +264,8 @@ def estimate_result(
             save_workbook, result.outputs, result.summary, found.sentences
         )
     text = tr(
-        "{:,} trips were read, and the total flow is estimated at {:,.0f} vehicles",
+        "{:,} [trip was|trips were] read, and the total flow is estimated at {:,.0f} "
+        "[vehicle|vehicles]",
         result.summary["trips"],
         result.summary["total_flow"],
     )

@@ -75,8 +75,12 @@ def match(request: Request) -> JobResult:
     ]
     result = JobResult(outputs, _summary(survey))
     result.files[WORKBOOK.name] = partial(save_workbook, outputs, result.summary, [])
-    text = tr("{:,} trips were read, and {:.1%} of the reads are matched with another")
-    request.progress.info(text.format(result.summary["trips"], result.summary["match_rate"]))
+    text = tr(
+        "{:,} [trip was|trips were] read, and {:.1%} of the reads are matched with another",
+        result.summary["trips"],
+        result.summary["match_rate"],
+    )
+    request.progress.info(text)
     request.progress.reach(0.97)
     result.report = match_report(request, survey, observed, result)
     return result

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints, Mask
 from ...common.language import tr
 from ...common.progress import some
 from ...tables.columns import Reading, first_filled
@@ -82,7 +82,7 @@ class Modes:
             for code, level in self._level_of_code.items()
         }
 
-    def levels(self, cells: Sequence[str], empty: int) -> Array:
+    def levels(self, cells: Sequence[str], empty: int) -> Ints:
         """Return the level of the most open mode in each cell, or `empty` if it lists none."""
         codes = {cell: self._codes(cell) for cell in set(cells)}
         known = mode_levels(
@@ -95,7 +95,7 @@ class Modes:
         }
         return np.array([level[cell] for cell in cells], int)
 
-    def passable(self, table: Table) -> Array:
+    def passable(self, table: Table) -> Mask:
         """Mark the rows of turns or connectors that cars may use."""
         cells = table.texts("modes")
         if self._all_links:
@@ -103,7 +103,7 @@ class Modes:
         return self.levels(cells, NO_MOTOR) == CARS
 
 
-def _imported_levels(table: Table) -> Array:
+def _imported_levels(table: Table) -> Ints:
     """Return each row's level from the column `closed_to`, which an import has written."""
     words = [text.casefold() for text in table.texts(CLOSED_TO)]
     for index, word in enumerate(words):
@@ -113,7 +113,7 @@ def _imported_levels(table: Table) -> Array:
     return np.array([CLOSURES.get(word, CARS) for word in words])
 
 
-def _levels_by_modes(table: Table, modes: Modes, reading: Reading) -> tuple[Array, list[str]]:
+def _levels_by_modes(table: Table, modes: Modes, reading: Reading) -> tuple[Ints, list[str]]:
     """Return the levels and reasons as `read_access` does, from the columns that list modes.
 
     A row that lists no mode is open, unless its link type is one such as `subway`.
@@ -140,7 +140,7 @@ def _levels_by_modes(table: Table, modes: Modes, reading: Reading) -> tuple[Arra
 
 def read_access(
     table: Table, modes: Modes, settings: LinkSettings, reading: Reading
-) -> tuple[Array, list[str]]:
+) -> tuple[Ints, list[str]]:
     """Return each row's access levels for ab and ba, and the text that explains a closure.
 
     That text is, for example, the row's modes or its road class.
@@ -210,7 +210,7 @@ def infinite_time_rows(table: Table, reading: Reading) -> list[int]:
     return rows
 
 
-def most_open_directions(ways: Array, level: Array) -> tuple[Array, Array]:
+def most_open_directions(ways: Mask, level: Ints) -> tuple[Mask, Ints]:
     """Return the directions in which each link runs, and one access level for the link.
 
     Both arguments have a row for each link, with columns for ab and ba. If the two directions have
@@ -221,7 +221,7 @@ def most_open_directions(ways: Array, level: Array) -> tuple[Array, Array]:
     return level == lowest[:, None], np.minimum(lowest, NO_MOTOR)
 
 
-def report_closed(table: Table, rows: Array, reasons: list[str], reading: Reading) -> None:
+def report_closed(table: Table, rows: Ints, reasons: list[str], reading: Reading) -> None:
     """Warn of the links that are closed to cars. `rows` holds the first table row of each."""
     if len(rows):
         kinds = Counter(reasons[row] or tr("no road") for row in np.unique(rows).tolist())
@@ -229,8 +229,9 @@ def report_closed(table: Table, rows: Array, reasons: list[str], reading: Readin
         closed = sum(kinds.values())
         table.understood.note(ACCESS, tr("Rows closed to cars: {:,}, namely {}.", closed, counts))
         text = tr(
-            "{}: {:,} links are closed to cars, and are not used as roads: {}. To open them, set "
-            "the option 'Let traffic use every link' (--all-links).",
+            "{}: {:,} [link is|links are] closed to cars, and [is|are] not used as [a "
+            "road|roads]: {}. To open [it|them], set the option 'Let traffic use every link' "
+            "(--all-links).",
             table.source,
             closed,
             counts,

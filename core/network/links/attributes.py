@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Mask
 from ...common.language import tr
 from ...tables.columns import Reading
 from ...tables.numbers import flags
@@ -32,7 +32,7 @@ def column_pairs(network: Network) -> dict[str, dict[str, str]]:
     return {stem: pair for stem, pair in pairs.items() if len(pair) == 2}
 
 
-def arc_numbers(network: Network, option: str, reading: Reading) -> tuple[str, Array] | None:
+def arc_numbers(network: Network, option: str, reading: Reading) -> tuple[str, Floats] | None:
     """Return the name of the option's column and its value for each arc, or None without one.
 
     An empty cell gives NaN.
@@ -55,7 +55,7 @@ def arc_numbers(network: Network, option: str, reading: Reading) -> tuple[str, A
 
 def arc_measures(
     network: Network, names: list[str], reading: Reading, unit: float = 1.0, signed: bool = False
-) -> Array:
+) -> Floats:
     """Return a value for each arc, from one column or from a column for each direction.
 
     A number that is written without a unit is multiplied by `unit`. With `signed`, a negative
@@ -69,7 +69,7 @@ def arc_measures(
     return values[np.arange(network.n_arcs) % len(names), network.row]
 
 
-def arc_flags(network: Network, option: str, reading: Reading) -> Array:
+def arc_flags(network: Network, option: str, reading: Reading) -> Mask:
     """Return the option's yes-or-no column for each arc. Without a column, all are false."""
     name = reading.find(network.table, option)
     return flags(network.table, name)[network.row] if name else np.zeros(network.n_arcs, bool)

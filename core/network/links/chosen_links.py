@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints
 from ...common.errors import InputError
 from ...common.language import tr
 from ..model import DIRECTIONS, Network
@@ -36,7 +36,7 @@ def _arcs(network: Network, streets: Sequence[str], word: str) -> list[int]:
     return [arc for link in links for arc in network.arcs_of(link)] if word else []
 
 
-def chosen_arcs(network: Network, streets: Sequence[str], text: str) -> Array:
+def chosen_arcs(network: Network, streets: Sequence[str], text: str) -> Ints:
     """Return the arcs of a list such as `12, -15, 17:ab, High Street`.
 
     An id with no direction stands for all directions of its link. Ids and names may themselves hold

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, adjacency
+from ...common.arrays import Ints, Mask, adjacency
 from ...common.language import tr
 from ...common.progress import Progress
 from ..model import Network
@@ -20,11 +20,11 @@ from ..vendors import osm
 MIN_NODES_TO_WARN = 5  # in a smaller network, it is plausible that all links run one way
 
 
-def _graph(network: Network, arcs: Array, cost: Any = 1.0) -> Any:
+def _graph(network: Network, arcs: Ints, cost: Any = 1.0) -> Any:
     return adjacency(network.tail[arcs], network.head[arcs], len(network.nodes.ids), cost)
 
 
-def _largest_component(network: Network, connection: str) -> Array:
+def _largest_component(network: Network, connection: str) -> Mask:
     """Mark the nodes of the largest component. `connection` is "weak" or "strong"."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 
@@ -34,7 +34,7 @@ def _largest_component(network: Network, connection: str) -> Array:
     return component == np.bincount(component).argmax()
 
 
-def _reachable_despite_bans(network: Network) -> Array:
+def _reachable_despite_bans(network: Network) -> Mask:
     """Mark the nodes that traffic of the main network can reach and leave without a banned turn.
 
     The search runs on a graph whose vertices are the arcs, and whose edges are the allowed turns.
@@ -54,7 +54,7 @@ def _reachable_despite_bans(network: Network) -> Array:
     return arrivals & departures
 
 
-def well_connected(network: Network) -> Array:
+def well_connected(network: Network) -> Mask:
     """Mark the nodes of the main network, if it has over half of the nodes on open roads.
 
     Otherwise mark all nodes on open roads.
@@ -65,7 +65,7 @@ def well_connected(network: Network) -> Array:
     return main if 2 * main.sum() > network.on_road.sum() else network.on_road
 
 
-def dead_ends(network: Network) -> tuple[Array, Array]:
+def dead_ends(network: Network) -> tuple[Mask, Mask]:
     """Return two masks of nodes with only one neighbour.
 
     From those in the first, traffic can reach the main network. Those in the second can be reached
@@ -103,7 +103,7 @@ def warn_if_disconnected(network: Network, progress: Progress, trips_lost: bool 
         progress.warn(text)
 
 
-def open_access_links(network: Network, nodes: Array) -> list[int]:
+def open_access_links(network: Network, nodes: Ints) -> list[int]:
     """Open the closed links, such as footways, that lead from `nodes` to the nearest road.
 
     Return the nodes for which a link was opened. This applies only to networks with OpenStreetMap

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ...common.language import tr
 from ...common.progress import some
 from ...tables.columns import COLUMNS, Reading, first_filled, matching, normalise_name
@@ -44,7 +44,7 @@ OPPOSITE_ROW_SHARE = 0.8
 class Directions(NamedTuple):
     """The directions of all rows of a link table, and where they come from."""
 
-    ways: Array  # per row: whether ab and ba are open
+    ways: Mask  # per row: whether ab and ba are open
     how: str  # a clause for the log that names the source
     columns: Sequence[str] = ()  # the columns that were considered
     assumed: bool = False  # neither the data nor an option gave the directions
@@ -137,10 +137,12 @@ def _by_column(table: Table, ends: Sequence[list[str]], reading: Reading) -> Dir
     return None
 
 
-def _has_row_per_direction(ways: Array, ends: Sequence[list[str]]) -> bool:
+def _has_row_per_direction(ways: Mask, ends: Sequence[list[str]]) -> bool:
     """Return whether two-way streets have two rows, one per direction, both marked two-way."""
     pairs = {
-        pair for pair, both in zip(zip(*ends), ways.all(axis=1)) if both and len(set(pair)) > 1
+        pair
+        for pair, both in zip(zip(*ends), ways[:, 0] & ways[:, 1])
+        if both and len(set(pair)) > 1
     }
     return sum(pair[::-1] in pairs for pair in pairs) > OPPOSITE_ROW_SHARE * len(pairs)
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints, Mask
 from ...common.language import tr
 from ...common.limits import require_within
 from ...common.progress import some
@@ -47,7 +47,7 @@ class _Link:
     rows: tuple[int, int]
     ways: tuple[bool, bool]
     levels: tuple[int, int]
-    parts: list[Array]
+    parts: list[Floats]
     ends: tuple[str, str] = ("", "")
 
 
@@ -99,7 +99,7 @@ def read_network(
     if from_geometry:
         links = _with_nodes_from_geometry(table, links, space, settings.tolerance, split)
         text = tr(
-            "{}: there are no node fields, so its {:,} links are joined by their geometry",
+            "{}: there are no node fields, so its {:,} [link is|links are] joined by geometry",
             table.source,
             len(links),
         )
@@ -192,7 +192,7 @@ def _end_columns(table: Table, reading: Reading) -> list[str]:
     return []
 
 
-def _geometry(table: Table, reading: Reading) -> list[list[Array]]:
+def _geometry(table: Table, reading: Reading) -> list[list[Floats]]:
     """Return the lines of each row. They are reversed where GMNS's `dir_flag` is -1."""
     named = reading.find(table, "geometry_field") if "geometry_field" in reading.named else None
     shapes = row_shapes(table, named) or [None] * len(table)
@@ -246,7 +246,7 @@ def _with_nodes_from_geometry(
     return links
 
 
-def _connector_flags(table: Table, reading: Reading) -> Array:
+def _connector_flags(table: Table, reading: Reading) -> Mask:
     """Mark the rows that are centroid connectors, by a flag column or by their link type."""
     name = reading.find(table, "connector_field")
     marked = flags(table, name) if name else np.zeros(len(table), bool)
@@ -258,7 +258,7 @@ def _connector_flags(table: Table, reading: Reading) -> Array:
     return marked
 
 
-def _align_geometry(parts: list[list[Array]], ends: Array, nodes: Nodes) -> None:
+def _align_geometry(parts: list[list[Floats]], ends: Ints, nodes: Nodes) -> None:
     """Make the geometry of the links and the nodes agree, changing both in place.
 
     A line that is drawn from b to a is reversed. A node without coordinates takes those of the end

@@ -11,14 +11,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints, sum_by
 from ...geometry.lines import Lines
 from ...geometry.space import Space
 
 ROUNDING = 1e-7  # metres added to the tolerance, to allow for floating-point error
 
 
-def _clusters(points: Array, tolerance: float) -> Array:
+def _clusters(points: Floats, tolerance: float) -> Ints:
     """Number the points so that those within the tolerance of each other share a number."""
     from scipy.sparse.csgraph import connected_components  # both are slow to import
     from scipy.spatial import cKDTree
@@ -29,7 +29,7 @@ def _clusters(points: Array, tolerance: float) -> Array:
     return connected_components(close, directed=False)[1][inverse.ravel()]
 
 
-def end_nodes(ends: Array, space: Space, tolerance: float) -> Array:
+def end_nodes(ends: Floats, space: Space, tolerance: float) -> Ints:
     """Return the node numbers of both ends of each line.
 
     The axes of `ends` are the line, its end (a or b), and the coordinate (x or y).
@@ -37,7 +37,9 @@ def end_nodes(ends: Array, space: Space, tolerance: float) -> Array:
     return _clusters(space.metric(ends.reshape(-1, 2)), tolerance).reshape(-1, 2)
 
 
-def split_at_junctions(parts: Sequence[Array], space: Space, tolerance: float) -> list[list[Array]]:
+def split_at_junctions(
+    parts: Sequence[Floats], space: Space, tolerance: float
+) -> list[list[Floats]]:
     """Cut each line where it shares a vertex with a line, or where another line ends on it.
 
     Return the pieces of each line. Lines that cross without a shared vertex are not cut, because
@@ -50,7 +52,7 @@ def split_at_junctions(parts: Sequence[Array], space: Space, tolerance: float) -
         True, (np.diff(lines.xy, axis=0) != 0).any(axis=1) | (np.diff(lines.owner) != 0)
     )
     _, location = np.unique(lines.xy, axis=0, return_inverse=True)
-    shared = not_repeated & (np.bincount(location.ravel(), not_repeated)[location.ravel()] > 1)
+    shared = not_repeated & (sum_by(location.ravel(), not_repeated)[location.ravel()] > 1)
     for vertex in np.flatnonzero(shared).tolist():
         cuts[lines.owner[vertex]].append(vertex)
     end_vertices = np.column_stack((lines.bounds[:-1], lines.bounds[1:] - 1)).ravel()
@@ -75,7 +77,7 @@ def split_at_junctions(parts: Sequence[Array], space: Space, tolerance: float) -
     return pieces
 
 
-def _interpolate(values: Array, position: float) -> Array:
+def _interpolate(values: Floats, position: float) -> Floats | float:
     """Return the value at a fractional vertex number."""
     vertex = int(position)
     share = position % 1
@@ -84,7 +86,7 @@ def _interpolate(values: Array, position: float) -> Array:
     )
 
 
-def _between(xy: Array, start: float, end: float) -> Array:
+def _between(xy: Floats, start: float, end: float) -> Floats:
     """Return the piece of a line between two fractional vertex numbers."""
     return np.vstack(
         (_interpolate(xy, start), xy[int(start) + 1 : int(np.ceil(end))], _interpolate(xy, end))

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints
 from ..model import Network
 
 ARM = 25.0  # metres: a link's direction at a junction is measured over this length
 THROUGH_ANGLE, U_TURN_ANGLE = 45.0, 160.0  # degrees
 
 
-def _directions(network: Network) -> tuple[Array, Array]:
+def _directions(network: Network) -> tuple[Floats, Floats]:
     """Return the vector along which each arc leaves its first node: on the map, and in metres."""
     lines, link = network.lines
     along = np.append(0, np.linalg.norm(np.diff(lines.metric, axis=0), axis=1).cumsum())
     points = np.hstack((lines.xy, lines.metric))
     found = np.full((network.n_arcs, 5), np.nan)
     links = np.unique(link)
-    for way, side in enumerate(("left", "right")):
-        part = link.searchsorted(links, side) - way
+    for way in (0, 1):
+        part = link.searchsorted(links, "right" if way else "left") - way
         first = lines.bounds[part]
         last = lines.bounds[part + 1] - 1
         end = last if way else first
@@ -29,7 +29,7 @@ def _directions(network: Network) -> tuple[Array, Array]:
     return found[:, :2], found[:, 2:]
 
 
-def turn_angles(network: Network, before: Array, after: Array) -> Array:
+def turn_angles(network: Network, before: Ints, after: Ints) -> Floats:
     """Return the degrees by which each turn changes direction; NaN where geometry is lacking."""
     metric = _directions(network)[1]
     arriving = -metric[before ^ 1]
@@ -39,7 +39,7 @@ def turn_angles(network: Network, before: Array, after: Array) -> Array:
     return np.where(arriving.any(axis=1) & leaving.any(axis=1), angle, np.nan)
 
 
-def turn_kinds(network: Network, before: Array, after: Array) -> list[str | None]:
+def turn_kinds(network: Network, before: Ints, after: Ints) -> list[str | None]:
     """Return the kind of each turn from one arc into another; None where geometry is lacking."""
     kinds = np.full(len(before), None, object)
     if network.has_geometry:

@@ -19,7 +19,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.arrays import Array, high_part, low_part, pack_keys
+from ...common.arrays import Ints, Mask, high_part, low_part, pack_keys
 from ...common.language import tr
 from ...common.progress import some
 from ...tables.columns import Reading, first_filled
@@ -59,7 +59,7 @@ class _BanReader:
     def _onward(self, arc: int) -> list[int]:
         return self._leaving.get(self._head[arc], [])
 
-    def by_nodes(self, table: Table, passable: Array) -> Turns:
+    def by_nodes(self, table: Table, passable: Mask) -> Turns:
         """Yield the turns of the rows that are not `passable` for cars."""
         banned = table.take(np.flatnonzero(~passable).tolist())
         names = map(banned.texts, ("from_node", "via_node", "to_node"))
@@ -70,7 +70,7 @@ class _BanReader:
                 for arc_out in self._between(via, b)
             )
 
-    def by_links(self, table: Table, passable: Array) -> Turns:
+    def by_links(self, table: Table, passable: Mask) -> Turns:
         """Yield the turns that the table does not allow, from each link that it names.
 
         Turns onto centroid connectors stay open, because turn tables seldom list them.
@@ -164,7 +164,7 @@ def _note_missing_bans(links: Table, reading: Reading) -> None:
 
 def read_bans(
     network: Network, modes: Modes, reading: Reading
-) -> tuple[Array, list[tuple[int, ...]]]:
+) -> tuple[Ints, list[tuple[int, ...]]]:
     """Return the bans on open arcs, as the fields `bans` and `long_bans` of `Network` hold them."""
     links = network.table
     table = network.table.turns
@@ -189,6 +189,6 @@ def read_bans(
     long_bans = sorted({arcs for arcs in turns if len(arcs) > 2 and network.open[list(arcs)].all()})
     count = len(keys) + len(long_bans)
     if count:
-        reading.progress.info(tr("{}: {:,} turns are banned", source, count))
+        reading.progress.info(tr("{}: {:,} [turn is|turns are] banned", source, count))
     links.understood.note(TURNS, tr("Turns that {} bans for cars: {:,}.", source, count))
     return keys, long_bans

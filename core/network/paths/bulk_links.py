@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, offsets, random_words
+from ...common.arrays import Ints, Ragged, Words, offsets, random_words
 from .arc_sequences import SequenceParser
 
 WORD_BYTES = 8  # the longest id; the bytes of an id are handled as one 64-bit word
@@ -51,7 +51,7 @@ class BulkLinks:
         arcs = self._arcs_of(word_at_byte[starts] & ID_MASKS.take(lengths))
         return None if arcs is None else Ragged(bounds, arcs)
 
-    def _arcs_of(self, words: Array) -> Array | None:
+    def _arcs_of(self, words: Words) -> Ints | None:
         """Return the arc of each id, or None if one is unknown."""
         slots = (words * self._factor >> self._shift).view(np.int64)
         arcs = self._arc.take(slots)

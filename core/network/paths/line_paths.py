@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets
+from ...common.arrays import Floats, offsets
 from ...common.language import tr
 from ...common.progress import some
 from ...geometry.lines import Foot, Lines, chained
@@ -48,11 +48,11 @@ class _Step(NamedTuple):
     off: float  # the sum of the distances between its two ends and the line
 
 
-def _cumulative_length(points: Array) -> Array:
+def _cumulative_length(points: Floats) -> Floats:
     return np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
 
 
-def _interpolate(points: Array, along: Array, wanted: Array) -> Array:
+def _interpolate(points: Floats, along: Floats, wanted: Floats) -> Floats:
     """Return the points at the distances `wanted` along a line, whose vertices are at `along`."""
     return np.stack([np.interp(wanted, along, axis) for axis in points.T], axis=-1)
 
@@ -79,7 +79,7 @@ class _Matcher:
         # With no CRS the units may be degrees, and the tolerance could span the whole network.
         self.tolerance = tolerance if network.space.crs else min(tolerance, median_length / 4)
         self._spacing = max(median_length, self.tolerance)
-        arcs = (2 * self._link[:, None] + (0, 1)).ravel()
+        arcs = (2 * self._link[:, None] + np.arange(2)).ravel()
         self._nodes, first = np.unique(network.tail[arcs], return_index=True)
         end_vertices = np.column_stack((bounds[:-1], bounds[1:] - 1)).ravel()
         self._tree = cKDTree(self.lines.metric[end_vertices[first]])
@@ -88,7 +88,7 @@ class _Matcher:
             self._leaving.setdefault(node, []).append(arc)
         self._head, self._tail = network.head.tolist(), network.tail.tolist()
 
-    def _visits(self, points: Array, along: Array) -> list[tuple[int, float, float]]:
+    def _visits(self, points: Floats, along: Floats) -> list[tuple[int, float, float]]:
         """Return each visit as its node, its distance along the line, and its distance from it."""
         lengths = np.diff(along)
         counts = (lengths // self._spacing).astype(np.int64) + 1
@@ -134,7 +134,7 @@ class _Matcher:
             by_arc[2 * link + 1] = self._length[link] - along_link, foot.distance
         return by_arc
 
-    def _steps(self, points: Array, along: Array, end_feet: list[list[Foot]]) -> list[_Step]:
+    def _steps(self, points: Floats, along: Floats, end_feet: list[list[Foot]]) -> list[_Step]:
         """Return the steps whose length along the arc agrees with their length along the line."""
         visits = self._visits(points, along)
         total = float(along[-1])
@@ -162,7 +162,7 @@ class _Matcher:
                     )
         return steps
 
-    def _costs(self, steps: list[_Step], points: Array, along: Array) -> list[float]:
+    def _costs(self, steps: list[_Step], points: Floats, along: Floats) -> list[float]:
         """Return how far each step deviates from the line, or infinity if it leaves the line.
 
         A step along an arc that is not open costs twice the tolerance more.
@@ -189,7 +189,7 @@ class _Matcher:
         )
         return list(np.where(apart.max(axis=1) <= self.tolerance + stretch, cost, np.inf))
 
-    def match(self, points: Array, end_feet: list[list[Foot]]) -> list[int]:
+    def match(self, points: Floats, end_feet: list[list[Foot]]) -> list[int]:
         """Return the arcs that a line follows, or an empty list if it does not match.
 
         `end_feet` holds the nearest points on the links for the line's start and for its end. A
@@ -264,7 +264,9 @@ def with_link_sequences(
     if not matched:
         cause = tr("none of its lines runs along the links, within {:g} m.", matcher.tolerance)
         raise table.error(None, f"{cause} {advice}")
-    progress.info(tr("{}: {:,} lines are matched to the links", table.source, len(matched)))
+    progress.info(
+        tr("{}: {:,} [line is|lines are] matched to the links", table.source, len(matched))
+    )
     text = tr("Its lines are matched to the links within {:g} m.", matcher.tolerance)
     table.understood.note(FORM, text)
     table.understood.options.add("match_tolerance")
@@ -272,7 +274,8 @@ def with_link_sequences(
         text = tr("These rows do not run along the links: {}.", some(unmatched))
         table.understood.note(LEFT_OUT, text)
         text = tr(
-            "{}: {:,} lines do not run along the links within {:g} m, and are left out: rows {}.",
+            "{}: {:,} [line does|lines do] not run along the links within {:g} m, and [is|are] "
+            "left out: [row|rows] {}.",
             table.source,
             len(unmatched),
             matcher.tolerance,

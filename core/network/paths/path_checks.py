@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.language import tr
+from ...common.arrays import Ints
+from ...common.language import amount, tr
 from ...common.progress import Progress, some
 from ...tables.ids import Ids
 from ...tables.understood import LEFT_OUT
@@ -122,7 +122,7 @@ def as_links_or_nodes(rows: PathRows, parser: SequenceParser, progress: Progress
 
 
 def check_ends(
-    rows: PathRows, starts: Array, stops: Array, network: Network, progress: Progress
+    rows: PathRows, starts: Ints, stops: Ints, network: Network, progress: Progress
 ) -> None:
     """Warn of paths whose first or last node is not at their stated origin or destination.
 
@@ -144,9 +144,9 @@ def check_ends(
         origin, dest, start, stop = keys[wrong[0]]
         names = network.nodes.ids.texts
         text = tr(
-            "{}: {:,} paths do not join their origin and destination: {}. The first is stated as "
-            "{} to {}, but runs from node {} to node {}. You can ignore this if zones and nodes "
-            "are numbered separately.",
+            "{}: {:,} [path does|paths do] not join [its|their] origin and destination: {}. The "
+            "first is stated as {} to {}, but runs from node {} to node {}. You can ignore this "
+            "if zones and nodes are numbered separately.",
             rows.table.source,
             len(wrong),
             some(rows.ids[path] for path in wrong),
@@ -175,12 +175,12 @@ def without_empty(rows: PathRows, progress: Progress) -> PathRows:
     if not kept:
         raise rows.table.error(rows.row(0), tr("path {!r}: it has no links.", rows.ids[0]))
     text = tr(
-        "{:,} paths have no links, and are left out: rows {}.",
+        "{:,} [path has|paths have] no links, and [is|are] left out: [row|rows] {}.",
         len(empty),
         some((rows.table.rows[rows.row(path)] for path in empty), 20),
     )
     if rows.flow is not None:
-        text += " " + tr("Their flow is {:,.10g}.", rows.flow[empty].sum())
+        text += " " + tr("Their flow is {}.", amount(rows.flow[empty].sum()))
     rows.table.understood.note(LEFT_OUT, text)
     progress.warn(f"{rows.table.source}: {text}")
     return rows.take(kept)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.language import tr
 from ...common.limits import require_within
 from ...geometry.shape import LINE
@@ -38,7 +38,7 @@ class PathRows:
     ids: list[str]
     origins: list[str]
     dests: list[str]
-    flow: Array | None
+    flow: Floats | None
     links: list[str]
     nodes: list[str]
     members: list[list[int]] = field(default_factory=list)  # each path's rows, if it has several
@@ -213,7 +213,7 @@ def _join_steps(rows: PathRows, by_link: Splitter, by_node: Splitter, reading: R
     return PathRows(table, ids, origins, dests, flow, joined(rows.links, by_link), nodes, members)
 
 
-def _path_flows(table: Table, flow: Array, members: list[list[int]]) -> Array:
+def _path_flows(table: Table, flow: Floats, members: list[list[int]]) -> Floats:
     """Return the flow of each path. All of its rows that state a flow must agree."""
     values = flow.tolist()
     flows = []

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, pack_keys
+from ...common.arrays import Floats, Ints, Ragged, pack_keys, sum_by
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,12 @@ class PathSet:
 
     source: str  # the name of the input, for messages
     row_ids: list[str]  # per input row: its path id
-    row_flow: Array | None  # per input row
-    path_of_row: Array  # per input row: the path that it became
+    row_flow: Floats | None  # per input row
+    path_of_row: Ints  # per input row: the path that it became
     arcs: Ragged  # per path: its arcs, in the order of travel
-    first_row: Array  # per path: its first input row
-    od: Array  # per path: its OD pair, as an index into `pairs`
-    flow: Array | None  # per path: the sum of the flows of its rows
+    first_row: Ints  # per path: its first input row
+    od: Ints  # per path: its OD pair, as an index into `pairs`
+    flow: Floats | None  # per path: the sum of the flows of its rows
     pairs: list[tuple[str, str]]  # per OD pair: origin and destination
 
     def __len__(self) -> int:
@@ -40,7 +40,7 @@ def merge_rows(
     ids: list[str],
     origins: list[str],
     dests: list[str],
-    flow: Array | None,
+    flow: Floats | None,
     arcs: Ragged,
 ) -> PathSet:
     """Build a `PathSet`. Rows with the same arcs and OD pair become one path, and flows add up."""
@@ -51,7 +51,7 @@ def merge_rows(
     first = np.flatnonzero(is_first)
     path_of_row = (is_first.cumsum() - 1)[first_equal]
     distinct = arcs if len(first) == len(arcs) else arcs.take(first)
-    total = None if flow is None else np.bincount(path_of_row, flow)
+    total = None if flow is None else sum_by(path_of_row, flow)
     return PathSet(
         source=source,
         row_ids=ids,
@@ -65,7 +65,7 @@ def merge_rows(
     )
 
 
-def _first_equal_rows(od: Array, arcs: Ragged) -> Array:
+def _first_equal_rows(od: Ints, arcs: Ragged) -> Ints:
     """Return for each row the first row with the same OD pair and arcs."""
     # Only the rows that share their pair and the sum of their arcs need to be compared in full.
     sums = np.concatenate([part.sums(part.values) for _, part in arcs.parts()])

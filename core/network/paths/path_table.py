@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, joined
+from ...common.arrays import Ints, Mask, Ragged, joined
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.limits import require_within
@@ -89,7 +89,7 @@ def read_paths(table: Table, network: Network, reading: Reading, settings: PathS
     return merge_rows(table.source, rows.ids, origins, dests, rows.flow, arcs)
 
 
-def _paths_at(arcs: Ragged, marked: Array) -> Array:
+def _paths_at(arcs: Ragged, marked: Mask) -> Ints:
     """Return the paths that hold the `marked` places of `arcs.values`."""
     return np.unique(np.searchsorted(arcs.bounds, np.flatnonzero(marked), "right") - 1)
 
@@ -243,7 +243,7 @@ class _Resolver:
         bounds = np.append(arcs.bounds, arcs.bounds[-1] + extra.bounds[1:])
         return Ragged(bounds, np.append(arcs.values, extra.values)).take(index)
 
-    def report(self, arcs: Ragged, used: Array, allow_gaps: bool) -> None:
+    def report(self, arcs: Ragged, used: Mask, allow_gaps: bool) -> None:
         """Warn of doubtful paths. Raise an error if most have gaps and that is not allowed.
 
         `used` marks the arcs that some path uses.

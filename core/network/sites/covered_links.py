@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, offsets
+from ...common.arrays import Floats, Ints, offsets, sum_by
 from ...geometry.lines import Lines
 from ...geometry.shape import AREA, Shape, contains
 from ..model import Network
@@ -18,7 +18,7 @@ ALONG = 5.0  # metres: a link lies along a line if most of it is this near
 MOST_OF_IT = 0.8
 
 
-def _samples(lines: Lines, low: Array, high: Array) -> tuple[Array, Array]:
+def _samples(lines: Lines, low: Floats, high: Floats) -> tuple[Floats, Ints]:
     """Return points along the segments that reach into a box, and the line of each point."""
     start = np.flatnonzero(lines.owner[:-1] == lines.owner[1:])
     first = lines.xy[start]
@@ -56,7 +56,7 @@ def covered_links(shapes: list[Shape], network: Network) -> list[list[int]]:
             network.space.metric(points), ALONG
         )
         is_near = np.array([bool(feet) for feet in near])
-        along = np.bincount(link, is_near) >= MOST_OF_IT * np.bincount(link)
+        along = sum_by(link, is_near) >= MOST_OF_IT * np.bincount(link)
         pairs = {
             (drawn[foot.line][0], its_link)
             for its_link, feet in zip(link.tolist(), near)

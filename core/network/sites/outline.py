@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, adjacency, spans
+from ...common.arrays import Floats, Ints, Mask, adjacency, spans
 from ..model import Network
 from ..zones.area import Area
 from ..zones.synthetic_zones import OUTLINE_MARGIN
@@ -17,7 +17,7 @@ OUTLINE_POINTS = 100_000  # distances are measured to about this many points alo
 LINK_STEP = 20  # a link near the outline is tested at every so many of their spacings
 
 
-def _points_along(starts: Array, ends: Array, counts: Array) -> tuple[Array, Array]:
+def _points_along(starts: Floats, ends: Floats, counts: Ints) -> tuple[Floats, Ints]:
     """Return `counts` evenly spaced points on each segment, and the segment of each point."""
     segment = np.arange(len(counts)).repeat(counts)
     share = spans(np.zeros(len(counts), np.int64), counts) / counts[segment]
@@ -41,13 +41,13 @@ class Outline:
         points = _points_along(starts, ends, (metres // self._spacing).astype(np.int64) + 1)[0]
         self._tree = cKDTree(network.space.metric(points), compact_nodes=False)
 
-    def metres_to(self, xy: Array, reach: float = np.inf) -> Array:
+    def metres_to(self, xy: Floats, reach: float = np.inf) -> Floats:
         """Return each point's distance from the outline, or infinity if it is beyond `reach`."""
         if not len(xy):
             return np.zeros(0)
         return self._tree.query(self._network.space.metric(xy), distance_upper_bound=reach)[0]
 
-    def sides(self, slack: float) -> tuple[Array, Array]:
+    def sides(self, slack: float) -> tuple[Mask, Mask]:
         """Mark the nodes inside the area, and those that are more than `slack` metres outside it.
 
         A node without coordinates is in neither set.
@@ -60,7 +60,7 @@ class Outline:
             outside[outside] = np.isinf(self.metres_to(xy[outside], slack + self._spacing))
         return inside, outside
 
-    def open_ends(self, slack: float) -> Array:
+    def open_ends(self, slack: float) -> Mask:
         """Mark the dead ends at the edge of the network, where a road is taken to lead on.
 
         They lie within the slack of the network's convex hull, and as near to it as a gateway.
@@ -84,7 +84,7 @@ class Outline:
             ends[nodes[tested]] = depth <= min(slack, margin)
         return ends
 
-    def crossed_twice(self, inside: Array, enclosed: Array) -> Array:
+    def crossed_twice(self, inside: Mask, enclosed: Mask) -> Ints:
         """Return the roads that cross the outline and come back, and that the cordon goes round.
 
         Either both their nodes are `inside` the area, or neither is `enclosed` by the cordon.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.language import later, tr
 from ...common.progress import some
 from ...geometry.lines import middle
@@ -30,7 +30,7 @@ class Place(NamedTuple):
     """Where one row was placed. Rows with the same link, point and direction share a `Place`."""
 
     index_of_row: int  # of the first of those rows
-    point: Array  # NaN if the row has none
+    point: Floats  # NaN if the row has none
     heading: str  # its direction as written
     arcs: list[int]
     near: list[NearbyArc]  # those of `arcs` that are near its point
@@ -90,7 +90,7 @@ def warn_of_doubts(table: Table, places: list[Place], reach: float, reading: Rea
             left_out.setdefault(place.doubt, []).append(row)
     for reason, rows in left_out.items():
         text = tr(
-            "{:,} points did not snap, since {}: rows {}.",
+            "{:,} [point|points] did not snap, since {}: [row|rows] {}.",
             len(rows),
             tr(reason, reach),
             some(rows, 50),

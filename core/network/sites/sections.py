@@ -11,7 +11,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array, adjacency, high_part, low_part, pack_keys, places_in
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Numbers,
+    adjacency,
+    high_part,
+    low_part,
+    pack_keys,
+    places_in,
+    sum_by,
+)
 from ...geometry.lines import heading
 from ..model import Network
 
@@ -34,12 +45,12 @@ class Sections:
         self.backward[self.onward[continued]] = continued
 
     @cached_property
-    def length(self) -> Array:
+    def length(self) -> Floats:
         """For each arc, the length of its section in metres."""
         section = self.runs(self.onward >= 0)
-        return np.bincount(section, self.arc_length)[section]
+        return sum_by(section, self.arc_length)[section]
 
-    def runs(self, continues: Array) -> Array:
+    def runs(self, continues: Mask) -> Ints:
         """Give each run of arcs a number. A run goes on after the arcs that `continues` marks."""
         from scipy.sparse.csgraph import connected_components  # slow to import
 
@@ -56,7 +67,7 @@ class Sections:
             other = self.backward[other]
         return float(metres)
 
-    def clearance(self, arc: int, share: Array) -> Array:
+    def clearance(self, arc: int, share: Numbers) -> Numbers:
         """Return the metres along the road to the nearest junction, from shares of an arc."""
         along = self._metres_before(arc) + share * self.arc_length[arc]
         return np.maximum(np.minimum(along, self.length[arc] - along), 0)
@@ -74,7 +85,7 @@ class Sections:
         along = min(max(before + length / 2, margin), self.length[arc] - margin)
         return float(min(max((along - before) / length, END_SHARE), 1 - END_SHARE))
 
-    def _line(self, arc: int) -> tuple[Array, Array]:
+    def _line(self, arc: int) -> tuple[Floats, Floats]:
         """Return the longest part of an arc, and the share of its length at each vertex."""
         parts = self._network.arc_parts(arc)
         vectors = [part[1:] - part[:-1] for part in parts]
@@ -84,7 +95,7 @@ class Sections:
         steps[longest].cumsum(out=along[1:])
         return parts[longest], along / (along[-1] or 1)
 
-    def points(self, arc: int, shares: Array) -> Array:
+    def points(self, arc: int, shares: Floats) -> Floats:
         """Return x and y at some shares of an arc that has a geometry."""
         line, along = self._line(arc)
         return np.column_stack([np.interp(shares, along, axis) for axis in line.T])
@@ -96,7 +107,7 @@ class Sections:
         x, y = (float(np.interp(share, along, line[:, axis])) for axis in (0, 1))
         return x, y, round(heading(line[end] - line[end - 1]), 1) % 360
 
-    def share_of(self, arc: int, point: Array | None) -> float:
+    def share_of(self, arc: int, point: Floats | None) -> float:
         """Return the share of an arc that is nearest to a point, or the best share without one."""
         if point is None:
             return self.best_share(arc)
@@ -108,7 +119,7 @@ class Sections:
         return float(along[index] + part[index] * (along[index + 1] - along[index]))
 
 
-def _onward_arcs(network: Network) -> Array:
+def _onward_arcs(network: Network) -> Ints:
     """Return for each arc the arc that continues it where there is no junction, or else -1.
 
     A node is no junction if roads join it to exactly two other nodes. This holds whether a two-way
@@ -126,7 +137,7 @@ def _onward_arcs(network: Network) -> Array:
     passing = np.bincount(node, minlength=size) == 2
     passing[tail[tail == head]] = False
     # Of a node's two neighbours, one is their sum less the other.
-    beyond = np.bincount(node, low_part(neighbours), size).astype(np.int64)[head] - tail
+    beyond = sum_by(node, low_part(neighbours), size).astype(np.int64)[head] - tail
     keys, first, count = np.unique(pack_keys(tail, head), return_index=True, return_counts=True)
     # Parallel links make a junction.
     keys = keys[count == 1]

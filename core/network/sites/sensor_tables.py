@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...common.language import later, tr
 from ...common.progress import some
@@ -44,7 +44,7 @@ class Layout(NamedTuple):
     table: Table
     arcs: list[list[int]]
     # Each row's own coordinates in the CRS of the links, or NaN if it has none near its link.
-    points: Array
+    points: Floats
 
     @property
     def all_arcs(self) -> list[int]:
@@ -115,7 +115,7 @@ def _check_link_geometry(table: Table, network: Network, reading: Reading) -> No
         reading.progress.warn(text)
 
 
-def _points(shapes: Shapes | None, rows: int) -> Array:
+def _points(shapes: Shapes | None, rows: int) -> Floats:
     points = np.full((rows, 2), np.nan)
     for index, shape in enumerate(shapes or []):
         if shape and shape.kind == POINT:
@@ -152,13 +152,13 @@ class _Placer:
         self._unstated = Facing(BOTH) if counts else Facing()
         self._snapper = Snapper(network, settings.drive_on_left) if network.has_geometry else None
 
-    def places(self, points: Array, directions: list[SiteDirections]) -> list[Place]:
+    def places(self, points: Floats, directions: list[SiteDirections]) -> list[Place]:
         keys = [
             (self._named.key(index), point.tobytes(), its_directions)
             for index, (point, its_directions) in enumerate(zip(points, directions))
         ]
         first_row = {key: index for index, key in reversed(list(enumerate(keys)))}
-        has_point = np.isfinite(points).all(axis=1)
+        has_point = np.isfinite(points).all(axis=1).ravel()
         # Only a row that names no link needs a search of the network.
         located = [row for row in first_row.values() if has_point[row] and not keys[row][0]]
         feet = {}
@@ -171,7 +171,7 @@ class _Placer:
         return [place_of[first_row[key]] for key in keys]
 
     def _place(
-        self, index: int, point: Array, feet: list[Foot] | None, directions: SiteDirections
+        self, index: int, point: Floats, feet: list[Foot] | None, directions: SiteDirections
     ) -> Place:
         """Place one row. It has `feet` if it is to be placed by its point."""
         snapper = self._snapper

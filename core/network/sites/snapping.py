@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, spans
+from ...common.arrays import Array, Floats, Ints, Mask, spans
 from ...common.language import later
 from ...geometry.lines import Foot
 from ...tables.columns import Reading
@@ -55,7 +55,7 @@ class NearbyArc(NamedTuple):
 
     arc: int
     distance: float  # in metres
-    foot: Array  # the nearest point on the link
+    foot: Floats  # the nearest point on the link
     heading: float  # of travel at the foot, in degrees from north
     on_left: bool  # the point lies to the left of the traffic
     beside: bool  # the point lies beside the link, and not beyond one of its ends
@@ -82,7 +82,7 @@ class Snapper:
         self._lines, self._link_of = network.lines
 
     @cached_property
-    def _ground(self) -> Array:
+    def _ground(self) -> Floats:
         """The vertices of the links, in coordinates whose axes point east and north to scale."""
         degrees = self._network.space.lon_lat(self._lines.xy)
         if degrees is None:
@@ -90,7 +90,7 @@ class Snapper:
         return degrees * [math.cos(math.radians(degrees[:, 1].mean())), 1]
 
     @cached_property
-    def _is_service_road(self) -> Array:
+    def _is_service_road(self) -> Mask:
         """Mark the links that OpenStreetMap classes as driveways and the like."""
         classes = osm.classes(self._network.table) or [""] * len(self._network.table)
         return np.isin(classes, ("service", "track"))[self._network.row[::2]]
@@ -103,7 +103,7 @@ class Snapper:
         """Return each point's feet on the links within `reach` metres, nearest first."""
         return self._lines.near(self._network.space.metric(points), reach)
 
-    def on_arcs(self, point: Array, arcs: list[int], reach: float) -> list[NearbyArc]:
+    def on_arcs(self, point: Floats, arcs: list[int], reach: float) -> list[NearbyArc]:
         """Return those of some arcs that lie within `reach` metres of a point, nearest first."""
         links = np.unique(np.array(arcs, np.int64) >> 1)
         first, last = (self._link_of.searchsorted(links, side) for side in ("left", "right"))
@@ -111,7 +111,7 @@ class Snapper:
         feet = self._lines.feet_on(spans(first, last - first), metric, reach)
         return [one for one in self.candidates(point, feet) if one.arc in arcs]
 
-    def candidates(self, point: Array, feet: list[Foot]) -> list[NearbyArc]:
+    def candidates(self, point: Floats, feet: list[Foot]) -> list[NearbyArc]:
         """Return each direction of the links at `feet`, nearest first."""
         lines = self._lines
         found: dict[int, NearbyArc] = {}
@@ -240,7 +240,7 @@ class Snapper:
         return False
 
     @cached_property
-    def _neighbours(self) -> Array:
+    def _neighbours(self) -> Ints:
         """The number of nodes that roads join each node to. A junction has more than two."""
         network = self._network
         ends = np.sort(network.tail.reshape(-1, 2)[network.roads], axis=1)

@@ -11,14 +11,23 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, offsets, pack_keys, random_words
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    offsets,
+    pack_keys,
+    random_words,
+    sum_by,
+)
 from ..model import Network
 from .sections import CLEARANCE, Sections
 
 HASH_BITS = 30  # sums of millions of such numbers are still exact as floats
 
 
-def _traffic_hash(paths: Ragged, n_sites: int) -> Array:
+def _traffic_hash(paths: Ragged, n_sites: int) -> Floats:
     """Return numbers that are equal for sites with the same paths, and 0 for those with none."""
     words = (random_words(len(paths), stream=4) >> np.uint64(64 - HASH_BITS)).astype(float) + 1
     return paths.loads(words, n_sites)
@@ -31,7 +40,7 @@ class Stretches:
     listed paths, and then any simulated routes, which count only at junctions.
     """
 
-    def __init__(self, network: Network, site_of: Array, routes: Sequence[Ragged] = ()) -> None:
+    def __init__(self, network: Network, site_of: Ints, routes: Sequence[Ragged] = ()) -> None:
         self._network = network
         self._site_of = site_of
         self.sections = Sections(network)
@@ -46,7 +55,7 @@ class Stretches:
         return Ragged(offsets(np.bincount(tail)), tail.argsort(kind="stable"))
 
     @cached_property
-    def _continues(self) -> Array:
+    def _continues(self) -> Mask:
         """For each arc, whether its section goes on with the same traffic."""
         network = self._network
         onward = self.sections.onward
@@ -57,17 +66,17 @@ class Stretches:
         return (onward >= 0) & (paths_hash[onward] == paths_hash) & no_trip_ends
 
     @cached_property
-    def _part(self) -> Array:
+    def _part(self) -> Ints:
         """For each arc, the number of its part: the piece of its stretch between two junctions."""
         return self.sections.runs(self._continues)
 
     @cached_property
-    def room(self) -> Array:
+    def room(self) -> Floats:
         """For each arc, the length of its part of the stretch, in metres."""
-        return np.bincount(self._part, self.sections.arc_length)[self._part]
+        return sum_by(self._part, self.sections.arc_length)[self._part]
 
     @cached_property
-    def _end_keys(self) -> tuple[Array, Array]:
+    def _end_keys(self) -> tuple[Ints, Ints]:
         """For each arc, a key of its paths and its first node, and one with its last node."""
         traffic_number = np.unique(self._traffic[:, 0], return_inverse=True)[1]
         starts = pack_keys(traffic_number, self._network.tail)
@@ -75,17 +84,17 @@ class Stretches:
         return starts, ends
 
     @cached_property
-    def _has_equal_before(self) -> Array:
+    def _has_equal_before(self) -> Mask:
         """For each arc, whether an arc with the same paths lies just before it."""
         starts, ends = self._end_keys
         return np.isin(starts, ends)
 
     @cached_property
-    def _has_equal_after(self) -> Array:
+    def _has_equal_after(self) -> Mask:
         starts, ends = self._end_keys
         return np.isin(ends, starts)
 
-    def _with_same_traffic(self, arc: int, others: Array) -> list[int]:
+    def _with_same_traffic(self, arc: int, others: Ints) -> list[int]:
         is_same = (self._traffic[others] == self._traffic[arc]).all(axis=1)
         return others[is_same & self._network.open[others]].tolist()
 
@@ -115,7 +124,7 @@ class Stretches:
         is_u_turn = network.tail[entering] == network.head[arc]
         return self._with_same_traffic(arc, entering[~is_u_turn])
 
-    def arcs(self, site: int, barred: Array | None = None) -> list[int]:
+    def arcs(self, site: int, barred: Mask | None = None) -> list[int]:
         """Return the arcs of a site's stretch, in the order of travel.
 
         The stretch ends before a site that `barred` marks.
@@ -154,8 +163,8 @@ class Stretches:
         )
 
     def best_sites(
-        self, sensors: Array, cost: Array, fixed: Array, forbidden: Array, wanted_room: float = 0.0
-    ) -> Array:
+        self, sensors: Ints, cost: Floats, fixed: Mask, forbidden: Mask, wanted_room: float = 0.0
+    ) -> Ints:
         """Return the best site on each sensor's stretch that is allowed, free and of the same cost.
 
         Sensors on `fixed` sites stay where they are, and so does a sensor with no better site.

@@ -11,7 +11,7 @@ import re
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats, Ints, Mask
 from ...common.language import tr
 from ...tables.columns import first_filled, matching, normalise_name
 from ...tables.modes import CARS, MOTOR, NO_MOTOR
@@ -132,7 +132,7 @@ def _level(kind: str, raw_extract: bool, access: tuple[str, ...]) -> int:
     return CARS if cars_allowed and words else level
 
 
-def levels(table: Table, kinds: list[str]) -> Array:
+def levels(table: Table, kinds: list[str]) -> Ints:
     """Return the access levels of each row for ab and ba, given its class in `kinds`.
 
     A tag for one direction, such as `motor_vehicle:backward`, overrides the tag for both. A row
@@ -170,7 +170,7 @@ def along_rows(table: Table, by_side: Array) -> Array:
     return np.where(unknown, by_side.min(axis=1, keepdims=True), turned)
 
 
-def levels_by_type(table: Table) -> tuple[Array, list[str]]:
+def levels_by_type(table: Table) -> tuple[Ints, list[str]]:
     """Return each row's access level and type, from link types such as GMNS's `facility_type`.
 
     Only a type that is one of OpenStreetMap's classes, such as `footway`, closes a link.
@@ -188,7 +188,7 @@ def levels_by_type(table: Table) -> tuple[Array, list[str]]:
     return level, types
 
 
-def implied_one_way(table: Table) -> Array:
+def implied_one_way(table: Table) -> Mask:
     """Mark the links that are one-way unless a tag says otherwise."""
     kinds = zip(tag(table, "highway"), tag(table, "junction", tr("roundabouts, which are one-way")))
     return np.array(
@@ -196,7 +196,7 @@ def implied_one_way(table: Table) -> Array:
     )
 
 
-def speeds(kinds: list[str], limits: list[str]) -> Array:
+def speeds(kinds: list[str], limits: list[str]) -> Floats:
     """Return each row's speed in metres per second, from its speed limit or else its class.
 
     If a row has several limits or classes, their mean is used.

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Ints
 from ...common.language import tr
 from ...tables.columns import first_filled, matching
 from ...tables.modes import CARS, MOTOR, NO_MOTOR
@@ -78,7 +78,7 @@ def ways(table: Table) -> Array | None:
     )
 
 
-def levels(table: Table) -> Array:
+def levels(table: Table) -> Ints:
     """Return the access level of each row, as defined in `tables/modes.py`."""
     level = np.array(
         [

@@ -11,7 +11,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.language import tr
 from ...tables.columns import COLUMNS, first_filled, matching, normalise_name
 from ...tables.numbers import numbers
@@ -34,7 +34,7 @@ def cost_columns(table: Table) -> list[str]:
     return []
 
 
-def costs(table: Table, decimal: str) -> Array | None:
+def costs(table: Table, decimal: str) -> Floats | None:
     """Return each row's cost from source to target and back; NaN where that is closed."""
     if not (names := cost_columns(table)):
         return None

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints
 from ...common.language import tr
 from ...tables.columns import first_filled, matching, normalise_name
 from ...tables.modes import CARS, MOTOR, NO_MOTOR
@@ -27,7 +27,7 @@ RULES = (
 )
 
 
-def levels(table: Table) -> tuple[Array, list[str]]:
+def levels(table: Table) -> tuple[Ints, list[str]]:
     """Return the access level of each row (see `tables/modes.py`), and the value that closes it."""
     level = np.full(len(table), CARS)
     reasons = [""] * len(table)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Mask
 from ...common.language import tr
 from ...common.progress import some
 from ...geometry.shape import AREA, Shape, contains
@@ -22,7 +22,7 @@ class Area(NamedTuple):
 
     polygons: list[Shape]
 
-    def contains(self, points: Array) -> Array:
+    def contains(self, points: Floats) -> Mask:
         """Mark the points that lie inside any of the polygons."""
         return np.any([contains(polygon, points) for polygon in self.polygons], axis=0)
 

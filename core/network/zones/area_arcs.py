@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats, Mask
 from ..model import Network
 from .area import Area
 
@@ -14,16 +14,16 @@ from .area import Area
 class AreaArcs(NamedTuple):
     """Two marks for each arc. An arc ends in the area if its opposite arc `starts` there."""
 
-    starts: Array
-    meets: Array
+    starts: Mask
+    meets: Mask
 
 
-def _side(start: Array, end: Array, point: Array) -> Array:
+def _side(start: Array, end: Array, point: Array) -> Mask:
     """Tell whether points lie to the left of lines. All are complex numbers."""
     return ((end - start).conjugate() * (point - start)).imag > 0
 
 
-def _crosses(ring: Array, starts: Array, ends: Array) -> Array:
+def _crosses(ring: Floats, starts: Floats, ends: Floats) -> Mask:
     """Mark the segments that cross a ring."""
     in_box = (np.maximum(starts, ends) >= ring.min(0)) & (np.minimum(starts, ends) <= ring.max(0))
     near = np.flatnonzero(in_box.all(axis=1))

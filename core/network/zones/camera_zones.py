@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, adjacency
+from ...common.arrays import Ints, adjacency
 from ...common.language import tr
 from ...geometry.shape import POINT, Shape
 from ...tables.table import Table
@@ -30,7 +30,7 @@ class CameraZones(NamedTuple):
     nodes: dict[str, list[int]]  # all nodes
 
 
-def _groups(network: Network, arcs: Array, ends: Array, cell: Array) -> Array:
+def _groups(network: Network, arcs: Ints, ends: Ints, cell: Ints) -> Ints:
     """Group the `ends` of the watched arcs by complete linkage. `cell` is per node."""
     from scipy.cluster.hierarchy import fcluster, linkage  # slow to import
     from scipy.spatial.distance import pdist, squareform
@@ -51,7 +51,7 @@ def _groups(network: Network, arcs: Array, ends: Array, cell: Array) -> Array:
     return first.argsort().argsort()[which]
 
 
-def camera_zones(network: Network, arcs: Array, names: list[str]) -> CameraZones:
+def camera_zones(network: Network, arcs: Ints, names: list[str]) -> CameraZones:
     """Return the zones for cameras on some `arcs`. `names` holds each link's street name."""
     from scipy.sparse.csgraph import connected_components, dijkstra  # slow to import
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, adjacency
+from ...common.arrays import Ints, Mask, Ragged, adjacency
 from ...common.language import tr
 from ...geometry.shape import AREA, contains
 from ...tables.columns import Reading
@@ -27,12 +27,12 @@ class Catchments(NamedTuple):
     """The zones of a study and their nodes. A zone is an index into `names`."""
 
     names: list[str]
-    origin: Array  # per path: its origin zone
-    dest: Array  # per path: its destination zone
+    origin: Ints  # per path: its origin zone
+    dest: Ints  # per path: its destination zone
     starts: Ragged  # per zone: the nodes at which its trips may start
     stops: Ragged  # per zone: the nodes at which its trips may end
-    nearest: Array  # per node: the nearest zone, or -1 if it is connected to none
-    is_area: Array  # per zone: it is a set of street nodes, and has no centroid or connectors
+    nearest: Ints  # per node: the nearest zone, or -1 if it is connected to none
+    is_area: Mask  # per zone: it is a set of street nodes, and has no centroid or connectors
 
 
 def _declared(network: Network, zones: Table | None, reading: Reading) -> dict[str, list[int]]:
@@ -57,7 +57,7 @@ def _declared(network: Network, zones: Table | None, reading: Reading) -> dict[s
     }
 
 
-def _nearest_zones(network: Network, zone_nodes: list[Ragged]) -> Array:
+def _nearest_zones(network: Network, zone_nodes: list[Ragged]) -> Ints:
     """Return for each node the zone that is the fewest links away, ignoring directions."""
     from scipy.sparse.csgraph import dijkstra  # slow to import
 

@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.language import tr
 from ...common.progress import some
 from ...tables.coded import CodedColumn
@@ -39,7 +39,7 @@ def is_square(table: Table) -> bool:
     return 2 * sum(zones.find(name) is not None for name in names) >= max(len(names), 1)
 
 
-def _totals(labels: list[str], cells: Array) -> list[int]:
+def _totals(labels: list[str], cells: Floats) -> list[int]:
     """Return the rows of `cells` that are totals, judged by their labels or their values.
 
     Without a label such as "Total", the first or last row is a total if it is the sum of the other
@@ -63,7 +63,7 @@ def _totals(labels: list[str], cells: Array) -> list[int]:
     return labelled
 
 
-def read_square(table: Table, reading: Reading) -> tuple[Table, list[str], list[str], Array]:
+def read_square(table: Table, reading: Reading) -> tuple[Table, list[str], list[str], Floats]:
     """Return a matrix's table without its rows of totals, its origins, destinations and trips.
 
     The trips have a row for each origin, and a column for each destination.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, pack_keys
-from ...common.language import tr
+from ...common.arrays import Floats, Ints, Mask, pack_keys, sum_by
+from ...common.language import amount, tr
 from ...tables.coded import CodedColumn, coded
 from ...tables.columns import Reading
 from ...tables.ids import Ids, id_texts
@@ -34,7 +34,7 @@ class Demand(NamedTuple):
 
     table: Table
     pairs: list[tuple[str, str]]
-    trips: Array
+    trips: Floats
     rows: list[int]
     all_zones: dict[str, int] | None = None
 
@@ -43,7 +43,7 @@ class Demand(NamedTuple):
         backwards = zip(self.pairs[::-1], self.rows[::-1])
         return self.all_zones or {zone: row for pair, row in backwards for zone in pair}
 
-    def among(self, zones: Container[str]) -> Array:
+    def among(self, zones: Container[str]) -> Mask:
         """Mark the pairs that start and end in some zones."""
         return np.array([origin in zones and dest in zones for origin, dest in self.pairs])
 
@@ -53,12 +53,12 @@ class OdCells(NamedTuple):
 
     table: Table
     zones: list[str]
-    origin: Array  # per pair: an index into `zones`
-    dest: Array
-    trips: Array
-    rows: Array  # per pair: its first row of the table
+    origin: Ints  # per pair: an index into `zones`
+    dest: Ints
+    trips: Floats
+    rows: Ints  # per pair: its first row of the table
 
-    def pairs(self, cells: Array | slice) -> list[tuple[str, str]]:
+    def pairs(self, cells: Ints | slice) -> list[tuple[str, str]]:
         zones = np.array(self.zones, object)
         return list(zip(zones[self.origin[cells]].tolist(), zones[self.dest[cells]].tolist()))
 
@@ -79,7 +79,7 @@ class OdCells(NamedTuple):
         rows = first.min(axis=0).tolist()
         return {zone: row for zone, row in zip(self.zones, rows) if row < len(self.table)}
 
-    def among(self, zones: Container[str]) -> Array:
+    def among(self, zones: Container[str]) -> Mask:
         """Mark the pairs that start and end in some zones."""
         marked = np.array([zone in zones for zone in self.zones])
         return marked[self.origin] & marked[self.dest]
@@ -101,7 +101,7 @@ def _cells_with_trips(table: Table, reading: Reading) -> OdCells:
         table = vehicle_rows(without_totals(table, reading.progress), reading.progress)
         origins, dests = (_zone_column(table, name) for name in reading.require_all(table, *ends))
         trips = numbers(table, _demand_column(table, reading), reading.decimal)
-        rows = np.flatnonzero(trips).astype(np.int32)
+        rows: Ints = np.flatnonzero(trips).astype(np.int32)
         used = slice(None) if len(rows) == len(trips) else rows
         origins, dests, trips = origins[used], dests[used], trips[used]
     else:
@@ -129,7 +129,7 @@ def _added_up(cells: OdCells) -> OdCells:
             return cells
     keys = pack_keys(cells.origin, cells.dest)
     _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
-    trips = np.bincount(pair, cells.trips)[first.argsort()]
+    trips = sum_by(pair, cells.trips)[first.argsort()]
     first = np.sort(first)
     return cells._replace(
         origin=cells.origin[first], dest=cells.dest[first], trips=trips, rows=cells.rows[first]
@@ -146,7 +146,7 @@ def read_cells(table: Table, reading: Reading) -> OdCells:
     if len(cells.trips) < len(listed.trips):
         table.understood.note(FORM, tr("Rows of the same OD pair are added up."))
         reading.progress.info(tr("{}: rows of the same OD pair are added up", table.source))
-    text = tr("OD pairs with trips: {:,}. Trips: {:,.10g}.", len(cells.trips), cells.trips.sum())
+    text = tr("OD pairs with trips: {:,}. Trips: {}.", len(cells.trips), amount(cells.trips.sum()))
     table.understood.note(FORM, text)
     return cells
 

@@ -12,17 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints
 
 
 class Drawn(NamedTuple):
     """A sample: the sorted places of its pairs among all pairs, and the trips that each gets."""
 
-    places: Array
-    trips: Array
+    places: Ints
+    trips: Floats
 
 
-def threshold_for(trips: Array, size: int) -> float:
+def threshold_for(trips: Floats, size: int) -> float:
     """Return the `t` at which a sample has `size` pairs, which must be fewer than all."""
     certain = 0
     threshold = trips.sum() / size
@@ -33,7 +33,7 @@ def threshold_for(trips: Array, size: int) -> float:
     return float(threshold)
 
 
-def draw_pairs(trips: Array, threshold: float, rng: np.random.Generator) -> Drawn:
+def draw_pairs(trips: Floats, threshold: float, rng: np.random.Generator) -> Drawn:
     """Draw a stratified sample.
 
     The running total of the small pairs' trips is divided into intervals of `threshold` trips, and

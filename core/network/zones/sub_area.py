@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Ints, Mask, Ragged
 from ...common.language import tr
 from ...geometry.shape import POINT, Shape
 from ...tables.table import Table
@@ -29,9 +29,9 @@ class Visits(NamedTuple):
     """The parts of some paths that lie in an area, in the order of the paths."""
 
     arcs: Ragged
-    path: Array
-    enters: Array  # whether it comes in over the outline, and does not start at its path's origin
-    leaves: Array
+    path: Ints
+    enters: Mask  # whether it comes in over the outline, and does not start at its path's origin
+    leaves: Mask
 
 
 def visits_of(paths: Ragged, area: AreaArcs) -> Visits:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints, sum_by
 from ...common.language import tr
 from ...geometry.shape import POINT, Shape
 from ...tables.table import Table
@@ -30,7 +30,7 @@ DRIVEWAY_SPEED = 20  # driveways and service roads have at most this speed
 K_MEANS_ROUNDS = 30
 
 
-def _node_speeds(network: Network) -> Array:
+def _node_speeds(network: Network) -> Floats:
     """Return for each node the speed of its fastest road class, as a rank of its importance.
 
     Residential and unclassified streets rank just above driveways. In a network without classes,
@@ -49,13 +49,13 @@ def _node_speeds(network: Network) -> Array:
     return best
 
 
-def _onto_plane(points: Array) -> Array:
+def _onto_plane(points: Floats) -> Floats:
     """Project three-dimensional points onto the plane of their two principal axes."""
     centred = points - points.mean(axis=0)
     return centred @ np.linalg.eigh(centred.T @ centred)[1][:, 1:]
 
 
-def _gateways(xy: Array, inside: Array, candidates: Array, speed: Array) -> list[int]:
+def _gateways(xy: Floats, inside: Ints, candidates: Ints, speed: Floats) -> list[int]:
     """Choose gateways among the dead ends in `candidates`: fastest roads first, then outermost.
 
     Minor streets are also accepted if fewer than two main roads end near the outline.
@@ -80,7 +80,7 @@ def _gateways(xy: Array, inside: Array, candidates: Array, speed: Array) -> list
     return chosen[:MOST_GATEWAYS]
 
 
-def _spread(xy: Array, count: int) -> list[int]:
+def _spread(xy: Floats, count: int) -> list[int]:
     """Return the points nearest to `count` k-means centres, with a farthest-point start."""
     from scipy.spatial import cKDTree  # slow to import
 
@@ -94,7 +94,7 @@ def _spread(xy: Array, count: int) -> list[int]:
     for _ in range(K_MEANS_ROUNDS):
         cluster = cKDTree(means).query(xy)[1]
         size = np.bincount(cluster, minlength=count)[:, None]
-        sums = np.column_stack([np.bincount(cluster, axis, count) for axis in xy.T])
+        sums = np.column_stack([sum_by(cluster, axis, count) for axis in xy.T])
         means = np.where(size > 0, sums / np.maximum(size, 1), means)
     return list(dict.fromkeys(cKDTree(xy).query(means)[1].tolist()))
 

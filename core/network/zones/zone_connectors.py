@@ -14,7 +14,7 @@ import re
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.language import later, tr
 from ...tables.columns import Reading
 from ...tables.ids import id_texts
@@ -41,7 +41,7 @@ def is_connector_table(table: Table) -> bool:
     return "zone_id" in table.columns and "starts" in table.columns
 
 
-def _times(table: Table, modes: Modes | None, reading: Reading) -> Array:
+def _times(table: Table, modes: Modes | None, reading: Reading) -> Floats:
     """Return each connector's shortest travel time among the car modes, or 0 if it has none."""
     names = [f"time:{code.upper()}" for code in (modes.cars if modes else [])]
     times = [

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, sum_by
 from ...common.language import later, tr
 from ...network.model import DIRECTIONS, Network
 from ...network.zones.area import Area
@@ -56,7 +56,7 @@ def _map(network: Network, rows: Sequence[Row], area: Area | None = None) -> str
     if not network.has_geometry or not rows:
         return ""
     links = [_arc(network, row) >> 1 for row in rows]
-    volume = np.bincount(links, [row["estimate"] for row in rows], len(network.ids))
+    volume = sum_by(links, [row["estimate"] for row in rows], len(network.ids))
     canvas = Canvas(network)
     top = volume.max()
     canvas.links(network.roads, GREY, 1.0)

@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...common.arrays import Array, ratio
+from ...common.arrays import Floats, ratio
 from ...common.language import later, tr
 from ...network.model import DIRECTIONS
 from ...results.answers import Answers
@@ -32,7 +32,7 @@ TURNS = {
 }
 
 
-def _busiest_streets(answers: Answers, volume: Array) -> list[int]:
+def _busiest_streets(answers: Answers, volume: Floats) -> list[int]:
     """Return the busiest arc of each of the busiest streets. Centroid connectors are no streets."""
     first: dict[object, int] = {}
     for arc in np.argsort(-volume, kind="stable").tolist():

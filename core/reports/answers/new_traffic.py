@@ -13,7 +13,9 @@ def new_zones_text(found: NewTraffic) -> str:
     return tr(
         "The reads show trips in zones that have none in the prior: {}. They are estimated from "
         "the reads alone, and may be far off. Check whether the prior is out of date there.",
-        some(tr("zone {} ({:,.0f} trips)", zone.zones[0], zone.trips) for zone in found.zones),
+        some(
+            tr("zone {} ({:,.0f} [trip|trips])", zone.zones[0], zone.trips) for zone in found.zones
+        ),
     )
 
 
@@ -26,9 +28,9 @@ def new_traffic_section(found: NewTraffic) -> str:
         parts += [paragraph(text), flow_table([tr("Zone"), tr("Trips from and to it")], rows)]
     if found.pairs:
         text = tr(
-            "The reads show {:,.0f} trips on OD pairs that the prior lacks, although it has their "
-            "zones. These are the largest. Such a flow can also come from a camera on the wrong "
-            "link, or from a road that is missing in the network.",
+            "The reads show {:,.0f} [trip|trips] on OD pairs that the prior lacks, although it "
+            "has their zones. These are the largest. Such a flow can also come from a camera on "
+            "the wrong link, or from a road that is missing in the network.",
             sum(pair.trips for pair in found.pairs),
         )
         rows = ((*pair.zones, pair.trips) for pair in found.pairs[:SHOWN])

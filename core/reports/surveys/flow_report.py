@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats
 from ...common.language import later, tr
 from ...results.job_result import JobResult
 from ...results.output import Output
@@ -46,7 +46,7 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
         (number(total), tr("vehicles estimated")),
     ]
     if summary["plain_count"]:
-        title = tr("{:,} vehicles, by a plain count", total)
+        title = tr("{:,} [vehicle|vehicles], by a plain count", total)
         words = [
             tr(
                 "The model's estimate failed its check against the reads. These flows are a plain "
@@ -54,17 +54,19 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
             )
         ]
     elif unlisted is None:
-        title = tr("{:,} vehicles on the listed paths", total)
+        title = tr("{:,} [vehicle|vehicles] on the listed paths", total)
         words = [
             tr(
-                "Only trips on the listed paths are counted. {:,} trips fit no listed path, and "
-                "are left out.",
+                "Only trips on the listed paths are counted. {:,} [trip fits|trips fit] no listed "
+                "path, and [is|are] left out.",
                 summary["unmatched_trips"],
             )
         ]
         items.append((number(summary["unmatched_trips"]), tr("trips fit no path")))
     else:
-        title = tr("{:,} vehicles, {} of them on unlisted routes", total, percent(unlisted))
+        title = tr(
+            "{:,} [vehicle|vehicles], {} of them on unlisted routes", total, percent(unlisted)
+        )
         words = [
             tr(
                 "The estimate includes trips on listed paths and on unlisted routes. Trips that "
@@ -90,14 +92,17 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
         )
         items += zip(errors, (tr("error at hidden sensors"), tr("by the plain method")))
     counts = {
-        "misreads": later("About {:,} reads were misread plates, and are not counted as trips."),
-        "outside_period": later("{:,} trips began outside the period."),
-        "observed": later("The flows of {:,} paths were observed."),
-        "split": later(
-            "{:,} paths give the same reads as other routes, so the model divides the flow among "
-            "them."
+        "misreads": later(
+            "About {:,} [read was a misread plate, and is not counted as a trip|reads were "
+            "misread plates, and are not counted as trips]."
         ),
-        "prior": later("The estimates of {:,} paths come mostly from their prior flow."),
+        "outside_period": later("{:,} [trip|trips] began outside the period."),
+        "observed": later("The flow of {:,} [path|paths] was observed."),
+        "split": later(
+            "{:,} [path gives|paths give] the same reads as other routes, so the model divides "
+            "the flow among them."
+        ),
+        "prior": later("The estimate of {:,} [path|paths] comes mostly from the prior."),
     }
     return (
         title,
@@ -107,7 +112,7 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
 
 
 def flows_report(
-    command: str, study: Study, arc_flows: Array, result: JobResult, parts: ReportParts
+    command: str, study: Study, arc_flows: Floats, result: JobResult, parts: ReportParts
 ) -> str:
     """Return the page."""
     summary = result.summary

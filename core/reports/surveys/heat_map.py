@@ -11,7 +11,7 @@ from html import escape
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, sum_by
 from ...common.language import tr
 from ...tables.ids import distinct_ids
 from ..maps import BLUE, GREY, INK, VERMILION
@@ -45,7 +45,7 @@ def _box(x: float, y: float, width: float, height: float, value: float, depth: f
     )
 
 
-def _svg(names: list[str], matrix: Array, title: str) -> str:
+def _svg(names: list[str], matrix: Floats, title: str) -> str:
     """The depth of colour follows the square root, so that small flows still show."""
     labels = list(map(_short, names))
     top_value = float(np.abs(matrix).max())
@@ -107,7 +107,7 @@ def heat_map(
         return ""
     places = distinct_ids([*origins, *dests])
     ends = np.array([[places.exact[name] for name in names] for names in (origins, dests)])
-    traffic = np.bincount(ends.ravel(), np.tile(np.abs(flow), 2), len(places))
+    traffic = sum_by(ends.ravel(), np.tile(np.abs(flow), 2), len(places))
     shown = np.sort(np.argsort(-traffic, kind="stable")[:MOST_PLACES])
     inside = np.isin(ends, shown).all(axis=0)
     matrix = np.zeros((len(shown), len(shown)))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import MISSING, fields
+from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats, Mask
 from ...common.language import tr
 from ...estimation.sensors.places import Places
 from ...geometry.space import Space
@@ -20,10 +21,16 @@ MOST_LINES = 60
 BANDS = 6
 
 
-def canvas_of(lines: Sequence[list[Array]], space: Space) -> Canvas:
+def canvas_of(lines: Sequence[list[Floats]], space: Space) -> Canvas:
     """Return a map on which each of some lines, given by its parts, can be drawn like a link."""
-    given = {"parts": list(lines), "open": np.ones(2 * len(lines), bool), "space": space}
-    unused = dict.fromkeys(field.name for field in fields(Network) if field.default is MISSING)
+    given: dict[str, Any] = {
+        "parts": list(lines),
+        "open": np.ones(2 * len(lines), bool),
+        "space": space,
+    }
+    unused: dict[str, Any] = dict.fromkeys(
+        field.name for field in fields(Network) if field.default is MISSING
+    )
     return Canvas(Network(**{**unused, **given}))
 
 
@@ -36,7 +43,7 @@ def bands(canvas: Canvas, flow: Array, top: float, colour: str, name: str) -> No
         canvas.links(np.flatnonzero(band == level).tolist(), colour, 1.4 * level, legend)
 
 
-def trips_map(places: Places, matrix: Output, faulty: Array) -> str:
+def trips_map(places: Places, matrix: Output, faulty: Mask) -> str:
     """Return a map of the sensors, and of the largest cells of `site_matrix` as arcs.
 
     Each arc bends to the right of its direction, so that trips along one road do not hide each
@@ -60,7 +67,7 @@ def trips_map(places: Places, matrix: Output, faulty: Array) -> str:
     border = 0.04 * np.ptp(points, axis=0).max()
     frame = np.array([points.min(axis=0) - border, points.max(axis=0) + border])
     canvas = canvas_of([*arcs, [frame]], places.space)
-    bands(canvas, trips[shown], trips.max(initial=0), f"{BLUE}90", tr("Up to {:,.0f} trips"))
+    bands(canvas, trips[shown], trips.max(initial=0), f"{BLUE}90", tr("Up to {:,.0f} [trip|trips]"))
     marks = np.column_stack((places.xy, np.nan_to_num(places.angle)))
     canvas.dots(marks[~faulty], 9, INK, tr("Sensor"))
     canvas.dots(marks[faulty], 9, VERMILION, tr("Faulty sensor"))

@@ -77,7 +77,7 @@ def match_report(request: Request, survey: LogSurvey, observed: Observed, result
     faulty = survey.health.state != OK
     return page(
         tr(
-            "{:,} trips, of which {:,} have several reads",
+            "{:,} [trip|trips], of which {:,} [has|have] several reads",
             summary["trips"],
             summary["matched_trips"],
         ),

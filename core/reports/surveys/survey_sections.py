@@ -10,7 +10,7 @@ from html import escape
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints
 from ...common.language import tr
 from ...estimation.logs.clock import Clock
 from ...estimation.logs.reads import LeftOut
@@ -29,7 +29,7 @@ GOOD_GEH = 5  # the customary limit of the GEH statistic for a good match with a
 
 def reads_section(left_out: LeftOut, changes: Changes, trips: int) -> str:
     outcomes = [
-        (tr("Kept"), changes.kept, tr("They make {:,} trips.", trips)),
+        (tr("Kept"), changes.kept, tr("They make {:,} [trip|trips].", trips)),
         (
             tr("Merged"),
             changes.doubles,
@@ -118,7 +118,7 @@ def _svg(height: float, title: str, body: str) -> str:
 
 
 def health_section(
-    table: Output, health: SensorHealth, sensor: Array, time: Array, clock: Clock
+    table: Output, health: SensorHealth, sensor: Ints, time: Floats, clock: Clock
 ) -> str:
     """Return a chart of the sensors' reads over time, and a table of the faulty sensors.
 
@@ -173,8 +173,8 @@ def health_section(
     )
     if health.parts.part_time:
         note += " " + tr(
-            "{:,} sensors were meant to work for only a part of the survey. All results are sums "
-            "over the whole survey, and not those of a mean day.",
+            "{:,} [sensor was|sensors were] meant to work for only a part of the survey. All "
+            "results are sums over the whole survey, and not those of a mean day.",
             health.parts.part_time,
         )
     rows = list(table.rows())
@@ -218,7 +218,7 @@ def profile_section(totals: dict[int, float], periods: Periods, clock: Clock) ->
     title = tr("Traffic by period")
     note = tr(
         "Each bar shows the vehicles that set out in a period of {:g} minutes. The busiest period "
-        "has {:,.0f} vehicles and begins at {}.",
+        "has {:,.0f} [vehicle|vehicles] and begins at {}.",
         (periods.length or 0) / 60,
         top,
         clock.show(periods.start(peak)).replace("T", " "),

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints
 from ...network.links.streets import street_names
 from ...network.model import Network
 from ...tables.columns import Reading
@@ -22,7 +22,7 @@ STEP = 1e-5  # a short step along the road, for coordinates that may be in degre
 
 
 def with_addresses(
-    sensors: Output, network: Network, sites: Array, reading: Reading, points: Mapping[int, Array]
+    sensors: Output, network: Network, sites: Ints, reading: Reading, points: Mapping[int, Floats]
 ) -> Output:
     """Add the four columns to `sensors`, whose rows stand at `sites`, and return it.
 

@@ -11,7 +11,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, offsets, spans
+from ...common.arrays import Array, Floats, Ints, Mask, Ragged, offsets, spans
 from ...geometry.shape import LINE, POINT
 from ...geometry.wkb import coordinate_bytes, line_wkb, point_wkb
 from ...network.model import Network
@@ -31,7 +31,9 @@ def _drawn(output: Output, network: Network, kind: str, geometries: Geometries) 
     return output
 
 
-def site_places(network: Network, sites: Array, points: Mapping[int, Array] | None = None) -> Array:
+def site_places(
+    network: Network, sites: Ints, points: Mapping[int, Floats] | None = None
+) -> Floats:
     """Return x, y and the heading of travel for each site.
 
     A site is at its own point, if `points` has one, and otherwise at the best place on its link.
@@ -48,7 +50,7 @@ def site_places(network: Network, sites: Array, points: Mapping[int, Array] | No
     return places
 
 
-def with_points(output: Output, network: Network, xy: Array) -> Output:
+def with_points(output: Output, network: Network, xy: Floats) -> Output:
     """Draw each row as a point; a row whose x is NaN gets none."""
     output.wkt_in_csv = True
     points = [point_wkb(x, y) if x == x else None for x, y in xy.tolist()]
@@ -66,7 +68,7 @@ def with_lines(
     return _drawn(output, network, LINE, geometries)
 
 
-def _arc_shapes(network: Network, used: Array) -> Ragged:
+def _arc_shapes(network: Network, used: Mask) -> Ragged:
     """Return the points of each arc in the order of travel, or none if it is not `used`."""
     lines, link_of_part = network.lines
     count = np.bincount(link_of_part[lines.owner], minlength=len(network.ids))
@@ -78,7 +80,7 @@ def _arc_shapes(network: Network, used: Array) -> Ragged:
     return Ragged(offsets(arc_count), points[np.abs(spans(signed_first, arc_count))])
 
 
-def with_walks(output: Output, network: Network, walks: Ragged, which: Array) -> Output:
+def with_walks(output: Output, network: Network, walks: Ragged, which: Ints) -> Output:
     """Draw row `i` along the arcs of `walks[which[i]]`."""
 
     def geometries() -> Iterator[bytes | None]:
@@ -100,13 +102,13 @@ def with_walks(output: Output, network: Network, walks: Ragged, which: Array) ->
             meets[arcs.bounds] = False
             first = shapes.bounds.take(arc) + meets[:-1]
             taken = count.take(arc) - meets[:-1]
-            raw = memoryview(points.take(spans(first, taken)).view(np.uint8))
+            raw = points.take(spans(first, taken)).view(np.uint8).data
             cuts = (offsets(taken)[arcs.bounds] * POINT_BYTES).tolist()
             yield from (line_wkb(raw[a:b]) if a < b else None for a, b in zip(cuts, cuts[1:]))
 
     return _drawn(output, network, LINE, geometries)
 
 
-def with_arcs(output: Output, network: Network, arcs: Array) -> Output:
+def with_arcs(output: Output, network: Network, arcs: Ints) -> Output:
     """Draw each row along one arc, in its direction of travel."""
     return with_walks(output, network, Ragged(np.arange(len(arcs) + 1), arcs), np.arange(len(arcs)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints
 from ...forecast.accuracy import Forecast
 from ...model.recount import Recount
 from ...study.mounting import points_of
@@ -30,7 +30,7 @@ class Candidate(NamedTuple):
 
     name: str
     study: Study
-    sensors: Array
+    sensors: Ints
 
     def by_place(self) -> dict[tuple[int, str], str]:
         """Return the id of each sensor, by its site and the directions that it reads."""

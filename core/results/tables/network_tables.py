@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, high_part, low_part
+from ...common.arrays import Floats, Ints, Ragged, high_part, low_part
 from ...network.links.import_columns import BANS, CLOSED_TO, CLOSURES, LONG_BANS, ZONES
 from ...network.model import Network
 from ...network.zones.od_table import Demand
@@ -27,7 +27,7 @@ from .other_columns import with_other_columns
 from .plan_tables import path_rows, with_made_up
 
 
-def links_table(network: Network, cost: Array | None = None) -> Output:
+def links_table(network: Network, cost: Floats | None = None) -> Output:
     """Return `links`. `cost` is the travel time of each arc, if it is known.
 
     Where the network was made from plain lines, the lines that are not roads are left out.
@@ -50,7 +50,7 @@ def links_table(network: Network, cost: Array | None = None) -> Output:
     return with_arcs(with_other_columns(output, network, links), network, 2 * links)
 
 
-def _add_bans_and_zones(output: Output, network: Network, links: Array) -> None:
+def _add_bans_and_zones(output: Output, network: Network, links: Ints) -> None:
     """Add the columns for banned turns, and for the zones at each link's ends, if there are any."""
     if len(network.bans):
         banned: dict[int, list[str]] = {}

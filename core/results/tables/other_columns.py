@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints
 from ...network.links.import_columns import BANS, ZONES
 from ...network.model import Network
 from ...network.vendors import osm
@@ -35,7 +35,7 @@ def _typed(texts: list[str]) -> tuple[type, list[Any]]:
     return kind if values else str, [text or None for text in texts]
 
 
-def with_other_columns(output: Output, network: Network, links: Array) -> Output:
+def with_other_columns(output: Output, network: Network, links: Ints) -> Output:
     """Add the unused columns of the link table to `output`, whose rows are `links`.
 
     Where the input has a row for each direction and their values differ, a column becomes two:

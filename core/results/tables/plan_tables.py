@@ -15,7 +15,7 @@ import numpy as np
 
 from ...analysis.groups import Group
 from ...analysis.stages import Point
-from ...common.arrays import Array, ratio, rows_of
+from ...common.arrays import Ints, ratio, rows_of
 from ...common.progress import some
 from ...model.recount import IDENTIFIED, STATUSES, Recount
 from ...network.model import DIRECTIONS
@@ -31,7 +31,7 @@ from .drawing import site_places, with_arcs, with_points, with_walks
 LISTED_PATHS = 6  # the most path ids that a row of `groups` names
 
 
-def sensors_table(study: Study, counted: Recount, ranked: Array) -> Output:
+def sensors_table(study: Study, counted: Recount, ranked: Ints) -> Output:
     """Return `sensors`, in the order of `ranked`. `counted` is the recount of those sensors."""
     problem = study.problem
     sites = ranked.tolist()
@@ -60,7 +60,7 @@ def with_next_id(sensors: Output, study: Study) -> Output:
     return sensors.add(NEXT, [study.sensor_ids.next] * len(sensors))
 
 
-def finished(sensors: Output, study: Study, sites: Array) -> Output:
+def finished(sensors: Output, study: Study, sites: Ints) -> Output:
     """Add the last columns of a table of sensors: the next id, street, heading and coordinates.
 
     Further columns say that the demand is made up, and hold the notes, where there are any.
@@ -70,7 +70,7 @@ def finished(sensors: Output, study: Study, sites: Array) -> Output:
     return with_notes(with_made_up(sensors, study), sites, notes_of(study))
 
 
-def with_notes(sensors: Output, sites: Array, notes: Mapping[int, str]) -> Output:
+def with_notes(sensors: Output, sites: Ints, notes: Mapping[int, str]) -> Output:
     """Add the column of notes if one of the sensors at `sites` has a note, and return the table."""
     cells = [notes.get(site) or None for site in sites.tolist()]
     return sensors.add(NOTE, cells) if any(cells) else sensors
@@ -132,7 +132,7 @@ def path_rows(name: str, study: Study) -> Output:
     return with_walks(output, study.network, paths.arcs, paths.path_of_row)
 
 
-def status_columns(counted: Recount, paths: Array) -> dict[str, list[Any]]:
+def status_columns(counted: Recount, paths: Ints) -> dict[str, list[Any]]:
     """Return the columns of `path_status` that depend on the layout, for some paths."""
     signatures = counted.signatures.take(paths)
     distinct = rows_of(signatures.matrix(int(signatures.values.max(initial=0)) + 1))

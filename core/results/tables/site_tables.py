@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Ints, Mask, Ragged, sum_by
 from ...common.language import tr
 from ...geometry.shape import LINE
 from ...geometry.wkb import coordinate_bytes, line_wkb
@@ -62,9 +62,9 @@ def placements_table(tables: Mapping[str, Table]) -> Output | None:
 def stretches_table(
     sensors: Output,
     network: Network,
-    sites: Array,
+    sites: Ints,
     stretches: Stretches,
-    forbidden: Array,
+    forbidden: Mask,
     points: OwnPoints,
 ) -> Output:
     """Return `stretches`, with a line for each row of `sensors`, whose rows stand at `sites`.
@@ -77,7 +77,7 @@ def stretches_table(
     drawn = np.where(sections.arc_length[sites] > 0, 1.0, np.nan)
     shares = (sections.share_of(site, points.get(site)) for site in sites.tolist())
     clear = np.array(list(map(sections.clearance, sites.tolist(), shares)), float)
-    metres = np.bincount(walks.owners, sections.arc_length[walks.values], len(sites))
+    metres = sum_by(walks.owners, sections.arc_length[walks.values], len(sites))
     output = Output("stretches")
     for name in ("sensor_id", "link_id", "direction"):
         output.add(name, sensors.columns[name])
@@ -88,7 +88,7 @@ def stretches_table(
     return with_walks(output, network, walks, np.arange(len(sites)))
 
 
-def cordon_sites(cordon: Cordon, own: OwnPoints) -> tuple[Array, OwnPoints]:
+def cordon_sites(cordon: Cordon, own: OwnPoints) -> tuple[Ints, OwnPoints]:
     """Return a cordon's sites, clockwise from north with the existing first, and their points."""
     sections = Sections(cordon.network)
     points = dict(own)
@@ -103,7 +103,7 @@ def cordon_sites(cordon: Cordon, own: OwnPoints) -> tuple[Array, OwnPoints]:
 
 
 def cordon_sensors_table(
-    cordon: Cordon, sites: Array, points: OwnPoints, ids: SensorIds, reading: Reading
+    cordon: Cordon, sites: Ints, points: OwnPoints, ids: SensorIds, reading: Reading
 ) -> Output:
     """Return a cordon's `sensors`. It has no paths, so `n_paths` and `flow` are empty."""
     network = cordon.network
@@ -131,7 +131,7 @@ def cordon_sensors_table(
     return output.add("crossing", crossings).add("outline_m", metres.round())
 
 
-def leaks_table(cordon: Cordon, twice: Array, reading: Reading) -> Output:
+def leaks_table(cordon: Cordon, twice: Ints, reading: Reading) -> Output:
     """Return `leaks`: the arcs on which a vehicle can cross the outline without being read.
 
     The arcs of the links in `twice`, which cross it and come back, have an empty `crossing`.

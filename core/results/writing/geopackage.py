@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, offsets
+from ...common.arrays import Floats, Ints, offsets
 from ...common.progress import Progress
 from ...geometry.shape import POINT
 from ..output import Output
@@ -80,7 +80,7 @@ def worth_filling(output: Output, path: Path) -> bool:
         return ("ENABLE_RTREE",) in database.execute("PRAGMA compile_options").fetchall()
 
 
-def _envelopes(shapes: list[bytes], kind: str | None) -> Array:
+def _envelopes(shapes: list[bytes], kind: str | None) -> Floats:
     """Return the least and greatest x, and then y, of each point or line."""
     head = POINT_HEAD if kind == POINT else LINE_HEAD
     x, y = np.frombuffer(b"".join([shape[head:] for shape in shapes]), "<f8").reshape(-1, 2).T
@@ -88,7 +88,7 @@ def _envelopes(shapes: list[bytes], kind: str | None) -> Array:
     return enclosing((x, x, y, y), starts)
 
 
-def _rows_with_geometry(part: Output, crs: int) -> tuple[Iterable[Sequence[Any]], Array, Array]:
+def _rows_with_geometry(part: Output, crs: int) -> tuple[Iterable[Sequence[Any]], Ints, Floats]:
     """Return a table's rows as they are stored, which of them are drawn, and their envelopes."""
     shapes: list[Any] = list(part.geometries() if part.geometries else ())
     drawn = [row for row, shape in enumerate(shapes) if shape]
@@ -132,7 +132,7 @@ def fill_layer(path: Path, layer: str, parts: Iterable[Output]) -> None:
             database.execute(
                 "UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ? "
                 "WHERE table_name = ?",
-                (*enclosing(all_boxes.T, [0])[0].tolist(), layer),
+                (*enclosing(all_boxes.T, np.zeros(1, np.intp))[0].tolist(), layer),
             )
         if counter in triggers:
             database.execute(

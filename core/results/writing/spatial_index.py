@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints
 from .sql import insert, quoted
 
 ROOT = 1  # the number of the root node
@@ -23,7 +23,7 @@ NODE_HEAD = struct.Struct(">HH")  # the depth of the tree (in the root only), an
 CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])  # a row in a leaf, or else a child node
 
 
-def fill_index(database: sqlite3.Connection, index: str, ids: Array, boxes: Array) -> None:
+def fill_index(database: sqlite3.Connection, index: str, ids: Ints, boxes: Floats) -> None:
     """Enter the rows `ids` with their boxes into the empty R-tree named `index`."""
     try:
         _pack(database, index, ids, _rounded_outwards(boxes))
@@ -32,13 +32,13 @@ def fill_index(database: sqlite3.Connection, index: str, ids: Array, boxes: Arra
         insert(database, index, fields, zip(ids.tolist(), *boxes.T.tolist()))
 
 
-def enclosing(sides: Sequence[Array], starts: Array) -> Array:
+def enclosing(sides: Floats | Sequence[Floats], starts: Ints) -> Floats:
     """Return the box round each run of boxes, given their four sides. Runs begin at `starts`."""
     extremes = (np.minimum, np.maximum) * 2
     return np.column_stack([most.reduceat(side, starts) for most, side in zip(extremes, sides)])
 
 
-def _rounded_outwards(boxes: Array) -> Array:
+def _rounded_outwards(boxes: Floats) -> Floats:
     """Return the boxes as the 32-bit numbers of the tree. None of them becomes smaller."""
     rounded = boxes.astype(np.float32)
     outwards = np.array([-1, 1, -1, 1], np.float32)
@@ -46,7 +46,7 @@ def _rounded_outwards(boxes: Array) -> Array:
     return np.where(shrunk, np.nextafter(rounded, outwards * np.float32(np.inf)), rounded)
 
 
-def _tile_order(boxes: Array, capacity: int) -> Array:
+def _tile_order(boxes: Floats, capacity: int) -> Ints:
     """Order boxes so that neighbours lie close: in strips from west to east, each from south."""
     strip_size = capacity * math.ceil(math.sqrt(len(boxes) / capacity))
     by_x = (boxes[:, 0] + boxes[:, 1]).argsort()
@@ -54,7 +54,7 @@ def _tile_order(boxes: Array, capacity: int) -> Array:
     return by_x[np.lexsort((y, np.arange(len(boxes)) // strip_size))]
 
 
-def _pack(database: sqlite3.Connection, index: str, ids: Array, boxes: Array) -> None:
+def _pack(database: sqlite3.Connection, index: str, ids: Ints, boxes: Floats) -> None:
     """Store the tree level by level. The nodes of one level are the cells of the next."""
     nodes = f"{index}_node"
     measure = "SELECT length(data) FROM {}"

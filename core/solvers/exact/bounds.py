@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Ragged
 from ..kernels.instance import Instance
 from ..kernels.lazy_rows import Row, Rows
 from ..method import SearchRun
@@ -108,7 +108,7 @@ def _by_regions(instance: Instance, pool: Rows, best: float, run: SearchRun) -> 
     return sum(region_bound.values())
 
 
-def _optimum(instance: Instance, rows: Ragged, demand: Array, seconds: float) -> float:
+def _optimum(instance: Instance, rows: Ragged, demand: list[int], seconds: float) -> float:
     """Return the least cost of covering these rows, or a lower bound on it if time runs out."""
     used, columns = np.unique(rows.values, return_inverse=True)
     if len(rows) == 1:

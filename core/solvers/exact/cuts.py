@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, Ragged, rows_of
+from ...common.arrays import Floats, Ints, Ragged, rows_of, sum_by
 from ..kernels.lazy_rows import Row, Rows, pack
 from ..method import SearchRun
 from .ranks import Covers
@@ -52,7 +52,7 @@ class CoverRelaxation:
     prices give a valid Lagrangian `bound`, so the steps need not converge.
     """
 
-    def __init__(self, cost: Array) -> None:
+    def __init__(self, cost: Floats) -> None:
         self._cost = cost
         self._matrix = sparse.csr_matrix((0, len(cost)))
         self._demand = np.zeros(0)
@@ -109,7 +109,7 @@ class Regions:
             rows.values
         )
 
-    def _grown(self, seed: int, preference: Array, growth: Growth) -> tuple[list[int], Array]:
+    def _grown(self, seed: int, preference: Floats, growth: Growth) -> tuple[list[int], Ints]:
         """Grow a region from the link `seed`. Return its links and the rows inside it.
 
         The next link is always the one that brings most rows close to lying inside, weighted by its
@@ -134,7 +134,7 @@ class Regions:
             terms = row_score[before - 1] - row_score[before] * (
                 before < np.minimum(self._lengths[rows], growth.near)
             )
-            score += np.bincount(self._padded_rows[rows].ravel(), terms.repeat(LONGEST), len(score))
+            score += sum_by(self._padded_rows[rows].ravel(), terms.repeat(LONGEST), len(score))
             link = int((score[:-1] * preference).argmax())
             if score[link] * preference[link] <= 1e-9:
                 break
@@ -143,7 +143,7 @@ class Regions:
             missing[self._rows_over[link]] += 1
         return links, np.concatenate(inside)
 
-    def cut(self, seed: int, values: Array, preference: Array, growth: Growth) -> tuple[Row, int]:
+    def cut(self, seed: int, values: Floats, preference: Floats, growth: Growth) -> tuple[Row, int]:
         """Grow a region from the link `seed`, and return its links and its rank.
 
         Links that the rank does not depend on are left out, which makes the cut stronger.
@@ -162,7 +162,7 @@ class Regions:
 class CutGenerator:
     """Solves the linear programme and adds the cuts that its solution violates, in turn."""
 
-    def __init__(self, cost: Array, pool: Rows, rng: np.random.Generator) -> None:
+    def __init__(self, cost: Floats, pool: Rows, rng: np.random.Generator) -> None:
         self.programme = CoverRelaxation(cost)
         self._rng = rng
         self._noise = rng.lognormal(0, NOISE, len(cost))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats, Mask
 
 # scipy gives one status number to an infeasible model and to one that HiGHS rejects. Only this part
 # of the message tells them apart.
@@ -22,7 +22,7 @@ class Answer(NamedTuple):
     `proven` means that the solution is optimal, or that there is certainly none.
     """
 
-    values: Array | None
+    values: Floats | None
     bound: float
     proven: bool
 
@@ -34,7 +34,7 @@ def available() -> bool:
     return hasattr(optimize, "milp")
 
 
-def minimise(cost: Array, matrix: Any, least: Array, whole: Array, seconds: float) -> Answer:
+def minimise(cost: Floats, matrix: Any, least: Array, whole: Mask | bool, seconds: float) -> Answer:
     """Minimise `cost @ x` for x in [0, 1] with `matrix @ x >= least`, within `seconds`.
 
     `whole` marks the variables that must be 0 or 1; True marks them all.

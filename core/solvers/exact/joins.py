@@ -11,10 +11,11 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Array, Ints, Mask, Ragged
 from ..method import SearchRun
 from .ranks import Covers
 
@@ -31,7 +32,7 @@ class OutOfTime(Exception):
     """The time ran out, or the user cancelled, before the enumeration had an answer."""
 
 
-def open_links(rows: Ragged) -> tuple[Array, Array, Array]:
+def open_links(rows: Ragged) -> tuple[Ints, Ints, Any]:
     """Return the forced links, the open links, and the matrix of the other rows on open links.
 
     A link is forced if it is the only link of a row. It is open if it is in a row that no forced
@@ -44,7 +45,7 @@ def open_links(rows: Ragged) -> tuple[Array, Array, Array]:
     return forced, links, left[:, links]
 
 
-def _split(matrix: Array, rng: np.random.Generator) -> list[list[int]]:
+def _split(matrix: Mask, rng: np.random.Generator) -> list[list[int]]:
     """Split the links at random into regions of about equal size, with many rows inside each.
 
     A region grows by the link that brings most rows close to lying inside it.
@@ -66,18 +67,18 @@ def _split(matrix: Array, rng: np.random.Generator) -> list[list[int]]:
     return regions
 
 
-def _masks(matrix: Array, region: list[int]) -> Array:
+def _masks(matrix: Mask, region: list[int]) -> Ints:
     """Return each row's links in the region as a bit mask."""
     return (matrix[:, region] @ (1 << np.arange(len(region), dtype=np.int64))).astype(np.int32)
 
 
-def _covers(matrix: Array, region: list[int]) -> Covers:
+def _covers(matrix: Mask, region: list[int]) -> Covers:
     """Return the covers of the rows that lie inside the region."""
     inside = matrix[:, region].sum(axis=1) == matrix.sum(axis=1)
     return Covers(_masks(matrix[inside], region), len(region))
 
 
-def _best_split(matrix: Array, run: SearchRun) -> list[list[int]]:
+def _best_split(matrix: Mask, run: SearchRun) -> list[list[int]]:
     """Return the best of several splits: one with high ranks and few covers to try.
 
     The region with the fewest covers comes first.
@@ -98,7 +99,7 @@ def _best_split(matrix: Array, run: SearchRun) -> list[list[int]]:
     return min(tried)[1]
 
 
-def _covering(covers: Array, rows: Array) -> Array:
+def _covering(covers: Ints, rows: Ints) -> Ints:
     """Return those of `covers` that have a link in each of `rows`. Both are bit masks."""
     start = 0
     while len(covers) and start < len(rows):
@@ -116,7 +117,7 @@ def _least(levels: Levels) -> int:
 class _Join:
     """A depth-first search that chooses one cover from each region."""
 
-    def __init__(self, matrix: Array, regions: list[list[int]], run: SearchRun) -> None:
+    def __init__(self, matrix: Mask, regions: list[list[int]], run: SearchRun) -> None:
         self._run = run
         self._between = {}
         masks = np.array([_masks(matrix, region) for region in regions])
@@ -163,7 +164,7 @@ class _Join:
                     yield from self.plans(region + 1, extended, slack - used, later)
 
 
-def cover_with(rows: Ragged, most: int, run: SearchRun) -> Array | None:
+def cover_with(rows: Ragged, most: int, run: SearchRun) -> Ints | None:
     """Return at most `most` links that cover the rows, or None if there are no such links.
 
     No more than `MOST_LINKS` links may be open. Raises `OutOfTime`.

@@ -8,17 +8,17 @@ are 1 where there is a sensor.
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Array, Floats, Mask, Ragged
 from ..kernels.explicit_rows import all_pairs
 from ..kernels.instance import Instance
 from ..kernels.lazy_rows import Row, differing_links, undominated
 
-Model = tuple[Array, Any, Array, Array]  # cost, matrix, least, whole
+Model = tuple[Floats, Any, Array, Union[Mask, bool]]  # cost, matrix, least, whole
 
 
 def cover_model(instance: Instance, rows: list[Any], most: float) -> Model:
@@ -63,11 +63,11 @@ def budget_model(instance: Instance) -> tuple[Model, float]:
     return (cost, sparse.bmat(blocks, "csr"), least, whole), constant
 
 
-def _capped(instance: Instance, limit: float) -> Array:
+def _capped(instance: Instance, limit: float) -> Floats:
     """Return the costs, capped at a value above `limit`, because HiGHS refuses a cost of 1e15."""
     return np.minimum(instance.cost, 2 * limit + 1)
 
 
-def _spending(cost: Array) -> Any:
+def _spending(cost: Floats) -> Any:
     """Return the matrix row of the constraint `-cost @ x >= -limit`."""
     return sparse.csr_matrix(-cost[None, :])

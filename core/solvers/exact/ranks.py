@@ -12,13 +12,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Ints, Words
 
 IN_WORD = 6  # links that choose the bit within a word, since 2 ** 6 == 64
 ONE = np.uint64(1)
 
 
-def _bits(flags: list[bool]) -> Array:
+def _bits(flags: list[bool]) -> np.uint64:
     """Pack 64 flags into one word."""
     return np.uint64(sum(1 << bit for bit, is_set in enumerate(flags) if is_set))
 
@@ -29,7 +29,7 @@ OF_SIZE = [_bits([bin(bit).count("1") == size for bit in range(64)]) for size in
 
 
 @lru_cache(maxsize=8)
-def _words_by_size(links: int) -> list[Array]:
+def _words_by_size(links: int) -> list[Ints]:
     """List the words' numbers by how many of the `links` that choose a word are in its sets."""
     sizes = np.zeros(1, np.int8)
     for _ in range(links):
@@ -37,7 +37,7 @@ def _words_by_size(links: int) -> list[Array]:
     return [np.flatnonzero(sizes == size) for size in range(links + 1)]
 
 
-def _allowed(rows: Array, count: int) -> Array:
+def _allowed(rows: Ints, count: int) -> Words:
     """Return the table that marks the sets which contain no whole row. `rows` are bit masks."""
     words, place = np.unique(rows >> IN_WORD, return_inverse=True)
     bits = np.zeros(len(words), np.uint64)
@@ -62,7 +62,7 @@ class Covers:
     `rank` is the number of sensors in the smallest cover.
     """
 
-    def __init__(self, rows: Array, count: int) -> None:
+    def __init__(self, rows: Ints, count: int) -> None:
         self._count = count
         self._padded = max(count, IN_WORD)
         self._table = _allowed(rows.astype(np.int64), self._padded)
@@ -73,7 +73,7 @@ class Covers:
             size -= 1
         self.rank = self._padded - size
 
-    def _sets(self, size: int) -> tuple[Array, Array]:
+    def _sets(self, size: int) -> tuple[Ints, Words]:
         """Return the words that hold allowed sets of this size, and those sets' bits."""
         by_size = _words_by_size(self._padded - IN_WORD)
         words, bits = [np.zeros(0, np.int64)], [np.zeros(0, np.uint64)]
@@ -85,7 +85,7 @@ class Covers:
                 bits.append(allowed[nonempty])
         return np.concatenate(words), np.concatenate(bits)
 
-    def of_size(self, sensors: int) -> Array:
+    def of_size(self, sensors: int) -> Ints:
         """List the covers that have this number of sensors, as bit masks."""
         words, bits = self._sets(self._padded - sensors)
         flags = np.unpackbits(bits.astype("<u8").view(np.uint8), bitorder="little")

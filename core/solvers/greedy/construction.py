@@ -11,7 +11,7 @@ from typing import Any, Callable, Protocol
 
 import numpy as np
 
-from ...common.arrays import Array, ratio
+from ...common.arrays import Array, Floats, Mask, ratio
 from ..kernels.additive import Objective
 from ..kernels.explicit_rows import RowCover
 from ..kernels.instance import TINY, Instance
@@ -43,7 +43,7 @@ class FadingGains:
     A link keeps its first gain, times the share of its flow that passes none of the added sensors.
     """
 
-    def __init__(self, instance: Instance, chosen: Array, gain: Array) -> None:
+    def __init__(self, instance: Instance, chosen: Mask, gain: Floats) -> None:
         self._instance = instance
         self.chosen = chosen.copy()
         self.gain = gain.copy()
@@ -83,7 +83,7 @@ def build(
         budget_left -= instance.cost[link]
 
 
-def complete(finder: RowFinder, chosen: Array, run: SearchRun) -> SearchResult:
+def complete(finder: RowFinder, chosen: Mask, run: SearchRun) -> SearchResult:
     """Add sensors until the plan is valid, by covering batches of violated rows.
 
     This is quick, but may add more sensors than are needed.
@@ -100,21 +100,21 @@ def complete(finder: RowFinder, chosen: Array, run: SearchRun) -> SearchResult:
     return result
 
 
-def value_of(instance: Instance, chosen: Array) -> float:
+def value_of(instance: Instance, chosen: Mask) -> float:
     """Return the value of a layout by the instance's objective."""
     objective = objective_of(instance)
     value = objective.value(*Signatures(instance, chosen).groups())
     return value + (ends.value if (ends := objective.first_reads(chosen)) else 0.0)
 
 
-def grow(instance: Instance, objective: Objective, chosen: Array, run: SearchRun) -> Array:
+def grow(instance: Instance, objective: Objective, chosen: Mask, run: SearchRun) -> Mask:
     """Extend a layout greedily by an objective, until the budget or the time is spent."""
     partition = Partition(instance, objective, chosen, growing=True)
     build(partition, instance, run.over)
     return partition.chosen
 
 
-def grow_for_least_error(instance: Instance, run: SearchRun) -> Array:
+def grow_for_least_error(instance: Instance, run: SearchRun) -> Mask:
     """Do as `grow` does, but if time runs out, spend the rest of the budget by the last gains."""
     partition = Partition(instance, objective_of(instance), instance.free)
     build(partition, instance, run.over)
@@ -125,7 +125,7 @@ def grow_for_least_error(instance: Instance, run: SearchRun) -> Array:
     return rest.chosen
 
 
-def grow_by_pairs(instance: Instance, run: SearchRun) -> Array:
+def grow_by_pairs(instance: Instance, run: SearchRun) -> Mask:
     """Do as `grow` does for the objective `pairs`, but much more quickly."""
     if instance.ordered:
         return grow(instance, Pairs(instance), instance.free, run)
@@ -141,7 +141,7 @@ def grow_by_pairs(instance: Instance, run: SearchRun) -> Array:
     return layout.chosen
 
 
-def spend_rest(instance: Instance, chosen: Array, run: SearchRun) -> Array:
+def spend_rest(instance: Instance, chosen: Mask, run: SearchRun) -> Mask:
     """If time has run out, spend the rest of the budget on one batch of violated rows."""
     if not run.over() or run.progress.cancelled():
         return chosen

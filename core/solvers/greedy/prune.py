@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ...common.progress import Progress
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, Rows, pack
@@ -37,7 +37,7 @@ class _FullLayout:
         return split_value(self._pairs, self.signatures.split(link))
 
 
-def prune(instance: Instance, chosen: Array, rows: Rows, progress: Progress) -> Array:
+def prune(instance: Instance, chosen: Mask, rows: Rows, progress: Progress) -> Mask:
     """Return the layout without its needless sensors, which are removed most expensive first.
 
     `rows` are known rows of the set cover. A sensor that one of them needs is kept without a check.
@@ -86,7 +86,7 @@ def prune(instance: Instance, chosen: Array, rows: Rows, progress: Progress) -> 
     return chosen
 
 
-def _in_tight_rows(rows: Rows, chosen: Array) -> Array:
+def _in_tight_rows(rows: Rows, chosen: Mask) -> Mask:
     """Mark the links of the rows that have no more sensors than they need."""
     links, demand = pack(rows)
     tight = links.sums(chosen[links.values]) <= demand

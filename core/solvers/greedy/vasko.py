@@ -12,7 +12,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Array, Floats, Mask, Ragged
 from ...common.language import tr
 from ..kernels.explicit_rows import (
     MAX_ROWS,
@@ -43,7 +43,7 @@ SAMPLE_ROWS = 100_000  # rows in one sample under a budget, at most
 GREEDY_SHARE = 0.4  # of the time left, for the greedy plan that gives the first rows
 
 
-def row_weights(name: str, instance: Instance, rows: Ragged) -> Array:
+def row_weights(name: str, instance: Instance, rows: Ragged) -> Floats:
     """Return each row's weight. Its length counts every site that a merged link stands for."""
     length = np.maximum(rows.sums(instance.width[rows.values]), 1).astype(float)
     with np.errstate(divide="ignore"):
@@ -51,7 +51,7 @@ def row_weights(name: str, instance: Instance, rows: Ragged) -> Array:
     return np.where(np.isfinite(weight), weight, SINGLE_LINK_WEIGHT)
 
 
-def starting_rows(instance: Instance, run: SearchRun, plan: Array | None = None) -> Rows:
+def starting_rows(instance: Instance, run: SearchRun, plan: Mask | None = None) -> Rows:
     """Return the reduced matrix if it fits, or else rows that need the sensors of a plan.
 
     That is `plan` if it is given, and otherwise Johnson's greedy plan.

@@ -11,9 +11,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-import numpy as np
-
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats, Ints, Mask, sum_by
 from .first_reads import FirstReads
 from .instance import Instance
 
@@ -25,8 +23,8 @@ class Sums(NamedTuple):
     """
 
     on_link: list[Array]  # for each quantity and cell: the sum over the paths that pass the link
-    links: Array  # per cell: its link
-    cells: Array  # per group: its number of cells
+    links: Ints  # per cell: its link
+    cells: Ints  # per group: its number of cells
     totals: list[Array]  # for each quantity and group: the sum over all its paths
 
 
@@ -41,11 +39,11 @@ class Objective(ABC):
         self._instance = instance
 
     @abstractmethod
-    def totals(self, members: Array, bounds: Array) -> list[Array]:
+    def totals(self, members: Ints, bounds: Ints) -> list[Array]:
         """Return the sums over all paths of each group, as one array for each quantity."""
 
     @abstractmethod
-    def sums(self, members: Array, bounds: Array) -> Sums:
+    def sums(self, members: Ints, bounds: Ints) -> Sums:
         """Return the sums for each cell and for each whole group."""
 
     @abstractmethod
@@ -59,20 +57,20 @@ class Objective(ABC):
         Every group must have at least two paths.
         """
 
-    def loose_sums(self, members: Array, bounds: Array) -> Sums:
+    def loose_sums(self, members: Ints, bounds: Ints) -> Sums:
         """Do as `sums` does, but a cell may be listed in several parts, if that is quicker."""
         return self.sums(members, bounds)
 
-    def first_reads(self, chosen: Array) -> FirstReads | None:
+    def first_reads(self, chosen: Mask) -> FirstReads | None:
         """Return a layout's terms for the trip ends, if the objective has any."""
         return None
 
-    def value(self, members: Array, bounds: Array) -> float:
+    def value(self, members: Ints, bounds: Ints) -> float:
         """Return the total value of these groups."""
         return self.value_of_totals(self.totals(members, bounds))
 
-    def gains(self, members: Array, bounds: Array, sign: Array) -> Array:
+    def gains(self, members: Ints, bounds: Ints, sign: Floats) -> Floats:
         """Return each link's gain from a sensor, added over the groups with a `sign` for each."""
         on_link, links, cells, totals = self.sums(members, bounds)
         terms = self.added(on_link, [total.repeat(cells) for total in totals]) * sign.repeat(cells)
-        return np.bincount(links, terms, self._instance.n_links).astype(float, copy=False)
+        return sum_by(links, terms, self._instance.n_links).astype(float, copy=False)

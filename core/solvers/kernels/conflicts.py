@@ -11,14 +11,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, rows_of, spans
+from ...common.arrays import Array, Ints, Mask, Ragged, rows_of, spans
 from .instance import Instance
 from .signatures import Signatures
 
 CHUNK = 4000  # paths whose reduced signatures are in memory at once
 
 
-def collisions(signatures: Signatures, rng: np.random.Generator | None = None) -> Array:
+def collisions(signatures: Signatures, rng: np.random.Generator | None = None) -> Ints:
     """Return pairs of paths that have the same signature and different labels.
 
     Each path is paired only with the next one in its group. Paths that are neighbours in the input
@@ -34,7 +34,7 @@ def collisions(signatures: Signatures, rng: np.random.Generator | None = None) -
     return np.column_stack((paths[places], paths[places + 1]))
 
 
-def near_pairs(instance: Instance, chosen: Array, distance: int) -> Array:
+def near_pairs(instance: Instance, chosen: Mask, distance: int) -> Ints:
     """Return the pairs with different labels whose sensor sets differ in `distance` links.
 
     Such sets become equal when i sensors are left out of one and `distance - i` out of the
@@ -64,7 +64,7 @@ def near_pairs(instance: Instance, chosen: Array, distance: int) -> Array:
 
 def _reduced_hashes(
     instance: Instance, sensors: Ragged, left_out: int
-) -> Iterator[tuple[Array, Array]]:
+) -> Iterator[tuple[Ints, Array]]:
     """Yield paths and the hashes of their sensor sets, with any `left_out` sensors removed."""
     words = instance.words[sensors.values]
     full_hashes = sensors.sums(words)

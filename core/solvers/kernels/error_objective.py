@@ -12,7 +12,17 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, offsets, pack_keys, rows_of, run_bounds
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    offsets,
+    pack_keys,
+    rows_of,
+    run_bounds,
+    sum_by,
+)
 from .additive import Objective, Sums
 from .first_reads import DENSE_CELLS, FirstReads, sums_by_link
 from .instance import Instance
@@ -22,7 +32,7 @@ from .tallies import Tally, tally
 UNSEEN_FLOW = 1e22
 
 
-def by_label(label: Array, members: Array, bounds: Array) -> tuple[Array, Array, Array]:
+def by_label(label: Ints, members: Ints, bounds: Ints) -> tuple[Ints, Ints, Ints]:
     """Divide each group by label. Return the members, the parts' offsets and each part's group."""
     group = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     key = pack_keys(group, label[members])
@@ -47,23 +57,21 @@ class ErrorObjective(Objective):
         self._identity = sparse.identity(instance.n_links, format="csr")
         self._weight = np.where(instance.path_value > 0, instance.path_value, UNSEEN_FLOW)
 
-    def first_reads(self, chosen: Array) -> FirstReads | None:
+    def first_reads(self, chosen: Mask) -> FirstReads | None:
         return FirstReads(self._instance, chosen) if self._instance.end_value else None
 
-    def _parts(
-        self, members: Array, bounds: Array
-    ) -> tuple[Array, Array, Array, Array, list[Array]]:
+    def _parts(self, members: Ints, bounds: Ints) -> tuple[Ints, Ints, Ints, Floats, list[Floats]]:
         """Return the results of `by_label`, the flow of each part, and the groups' totals."""
         total = np.add.reduceat(self._weight[members], bounds[:-1])
         members, parts, group = by_label(self._instance.label, members, bounds)
         flow = np.add.reduceat(self._instance.path_value[members], parts[:-1])
-        return members, parts, group, flow, [total, np.bincount(group, np.square(flow))]
+        return members, parts, group, flow, [total, sum_by(group, np.square(flow))]
 
-    def totals(self, members: Array, bounds: Array) -> list[Array]:
+    def totals(self, members: Ints, bounds: Ints) -> list[Floats]:
         """Return each group's flow, and the sum of its labels' squared flows."""
         return self._parts(members, bounds)[-1]
 
-    def loose_sums(self, members: Array, bounds: Array) -> Sums:
+    def loose_sums(self, members: Ints, bounds: Ints) -> Sums:
         """List the links of each group label by label."""
         members, parts, group, flow, totals = self._parts(members, bounds)
         passing, links, cells = self._flows_on_links(members, parts)
@@ -81,7 +89,7 @@ class ErrorObjective(Objective):
             totals=totals,
         )
 
-    def _flows_on_links(self, members: Array, bounds: Array) -> Tally:
+    def _flows_on_links(self, members: Ints, bounds: Ints) -> Tally:
         flow = self._instance.path_value[members]
         if len(bounds) * self._instance.n_links > DENSE_CELLS:
             return tally(self._incidence, members, bounds, flow)
@@ -89,16 +97,16 @@ class ErrorObjective(Objective):
         terms = flow.repeat(links.lengths)
         return sums_by_link(links.values, links.bounds[bounds], terms, self._identity)
 
-    def sums(self, members: Array, bounds: Array) -> Sums:
+    def sums(self, members: Ints, bounds: Ints) -> Sums:
         terms, links, cells, totals = self.loose_sums(members, bounds)
         bounds = offsets(cells)
         passing, squares = (sums_by_link(links, bounds, each, self._identity) for each in terms)
         return Sums([passing.sums, squares.sums], passing.links, passing.cells, totals)
 
-    def value_of_totals(self, totals: list[Array]) -> float:
+    def value_of_totals(self, totals: list[Floats]) -> float:
         return float((totals[1] / (totals[0] + 1)).sum())
 
-    def added(self, on_link: list[Array], totals: list[Array]) -> Array:
+    def added(self, on_link: list[Array], totals: list[Floats]) -> Floats:
         passing, squares = on_link
         total, total_squares = totals
         added = squares.real / (passing + 1) - total_squares / (total + 1)

@@ -9,7 +9,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, rows_of, spans
+from ...common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    rows_of,
+    spans,
+    sum_by,
+)
 from .instance import Instance
 from .lazy_rows import Rows, differing_links, undominated
 from .signatures import Signatures
@@ -34,12 +42,12 @@ def fits(instance: Instance) -> bool:
     return row_count(len(instance.paths) - 1) <= row_room(instance)
 
 
-def all_pairs(instance: Instance) -> Array:
+def all_pairs(instance: Instance) -> Ints:
     """Return every pair to tell apart. A pair with the empty path asks that a path be seen."""
     return _distinct(instance, np.column_stack(np.triu_indices(len(instance.paths), 1)))
 
 
-def _distinct(instance: Instance, pairs: Array) -> Array:
+def _distinct(instance: Instance, pairs: Ints) -> Ints:
     """Keep the pairs whose labels differ."""
     return pairs[instance.label[pairs[:, 0]] != instance.label[pairs[:, 1]]]
 
@@ -79,7 +87,7 @@ class RowCover:
     """
 
     def __init__(
-        self, rows: Ragged, chosen: Array, weight: Array | None = None, demand: Array = 1
+        self, rows: Ragged, chosen: Mask, weight: Floats | None = None, demand: Ints | int = 1
     ) -> None:
         self.rows = rows
         self.chosen = chosen.copy()
@@ -88,11 +96,11 @@ class RowCover:
         self.slack = rows.sums(chosen[rows.values]) - demand
         self.gain = self._weight_by_link(np.flatnonzero(self.slack < 0))
 
-    def _weight_by_link(self, rows: Array) -> Array:
+    def _weight_by_link(self, rows: Ints) -> Floats:
         """Return for each link the total weight of those of `rows` that hold it."""
         links = self.rows.take(rows)
         terms = self._weight[rows].repeat(links.lengths)
-        return np.bincount(links.values, terms, len(self.chosen)).astype(float, copy=False)
+        return sum_by(links.values, terms, len(self.chosen)).astype(float, copy=False)
 
     def flip(self, link: int) -> None:
         """Add a sensor on the link, or remove the one that is there."""
@@ -107,7 +115,7 @@ class RowCover:
         """Tell whether every row stays covered without this sensor."""
         return bool((self.slack[self._rows_over[link]] > 0).all())
 
-    def spare_sensors(self) -> Array:
+    def spare_sensors(self) -> Mask:
         """Mark every sensor that could be removed alone and leave its rows covered."""
         spare = self.chosen.copy()
         spare[self.rows.take(np.flatnonzero(self.slack <= 0)).values] = False

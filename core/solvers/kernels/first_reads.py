@@ -19,7 +19,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, offsets, pack_keys, run_bounds, spans
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    offsets,
+    pack_keys,
+    run_bounds,
+    spans,
+    sum_by,
+)
+from ...common.errors import present
 from .instance import Instance
 from .tallies import Tally, tally
 
@@ -27,7 +38,7 @@ UNREAD = -1  # the cell of a trip end that no sensor reads
 DENSE_CELLS = 150_000  # up to so many groups times links, a dense table is quicker than scipy
 
 
-def sums_by_link(links: Array, bounds: Array, terms: Array, identity: Any) -> Tally:
+def sums_by_link(links: Ints, bounds: Ints, terms: Array, identity: Any) -> Tally:
     """Add up each group's `terms` by their `links`. The terms' real parts must be above 0.
 
     `identity` is the sparse identity matrix with a row for each link.
@@ -37,20 +48,20 @@ def sums_by_link(links: Array, bounds: Array, terms: Array, identity: Any) -> Ta
     if groups * width > DENSE_CELLS:
         return tally(identity, links, bounds, terms)
     cells = np.arange(0, groups * width, width).repeat(bounds[1:] - bounds[:-1]) + links
-    sums = np.bincount(cells, terms.real)
+    sums = sum_by(cells, terms.real)
     used = (sums > 0).nonzero()[0]
     sums = sums[used]
     group = used // width
     if terms.dtype == complex:
-        sums = sums + 1j * np.bincount(cells, terms.imag)[used]
+        sums = sums + 1j * sum_by(cells, terms.imag)[used]
     return Tally(sums, used - group * width, np.bincount(group, minlength=groups))
 
 
-def _cubed(values: Array) -> Array:
+def _cubed(values: Floats) -> Floats:
     return values * values * values
 
 
-def _worth(cubes: Array, size: Array) -> Array:
+def _worth(cubes: Floats, size: Floats) -> Floats:
     """Return the value of cells from their sizes and the sums of their zones' cubed counts."""
     return cubes / (size + 1) ** 2
 
@@ -59,8 +70,17 @@ class Cell(NamedTuple):
     """A cell's value, and how that changes with a new sensor on each of some links."""
 
     value: float
-    links: Array
-    changes: Array
+    links: Ints
+    changes: Floats
+
+
+class NewCells(NamedTuple):
+    """The cells that a further sensor would make after a move. See `FirstReads` for the terms."""
+
+    tallies: Ints  # those that change
+    unread: Floats  # per tally of `tallies`
+    sizes: Floats
+    cubes: Floats
 
 
 class Move(NamedTuple):
@@ -70,14 +90,11 @@ class Move(NamedTuple):
     """
 
     value: float
-    gain: Array
-    ends: Array  # those that get another first read
-    first: Array  # per end of `ends`
+    gain: Floats | float
+    ends: Ints  # those that get another first read
+    first: Ints  # per end of `ends`
     cells: dict[int, Cell]  # those that change and still have an end
-    tallies: Array = None  # those that change
-    unread: Array = None  # per tally of `tallies`
-    sizes: Array = None
-    cubes: Array = None
+    new_cells: NewCells | None = None  # None if the gains were not asked for
 
 
 class FirstReads:
@@ -92,7 +109,7 @@ class FirstReads:
     new sensor would make. `_cells` has every cell with an end in it.
     """
 
-    def __init__(self, instance: Instance, chosen: Array) -> None:
+    def __init__(self, instance: Instance, chosen: Mask) -> None:
         self._links = instance.end_links
         self._zone = instance.end_zone
         self._count = instance.end_count
@@ -108,16 +125,16 @@ class FirstReads:
         self._cell = self._cells_of(ends, self._first)
         passed = index.tally[spans(starts, self._first - starts)]
         copies = self._count.repeat(self._first - starts)
-        self._unread = np.bincount(passed, copies, len(index.new_cell)).astype(float)
-        self._sizes = np.bincount(index.new_cell, self._unread, 2 * self._n_links)
-        self._cubes = np.bincount(index.new_cell, _cubed(self._unread), 2 * self._n_links)
+        self._unread = sum_by(passed, copies, len(index.new_cell)).astype(float)
+        self._sizes = sum_by(index.new_cell, self._unread, 2 * self._n_links)
+        self._cubes = sum_by(index.new_cell, _cubed(self._unread), 2 * self._n_links)
         read = ends[self._cell != UNREAD]
         self._cells = self._valued(read, self._first[read], self._cell[read], True)
         value, changes = self._totals(list(self._cells.values()))
         self.value = self._scale * value
         self.gain = self._scale * (changes + self._new_cells(self._sizes, self._cubes))
 
-    def _next_reads(self, ends: Array, starts: Array) -> Array:
+    def _next_reads(self, ends: Ints, starts: Ints) -> Ints:
         """Return each end's first entry from `starts` on that has a sensor, or its last plus 1."""
         stops = self._links.bounds[ends + 1]
         entries = spans(starts, stops - starts)
@@ -125,13 +142,13 @@ class FirstReads:
         following = np.append(reads, len(self._links.values))[reads.searchsorted(starts)]
         return np.minimum(following, stops)
 
-    def _cells_of(self, ends: Array, first: Array) -> Array:
+    def _cells_of(self, ends: Ints, first: Ints) -> Ints:
         cell = np.full(len(ends), UNREAD, np.intp)
         read = first < self._links.bounds[ends + 1]
         cell[read] = 2 * self._links.values[first[read]] + (self._zone[ends[read]] & 1)
         return cell
 
-    def _new_cells(self, sizes: Array, cubes: Array) -> Array:
+    def _new_cells(self, sizes: Floats, cubes: Floats) -> Floats:
         """Return for each link the value of the two cells that a new sensor would make."""
         worth = _worth(cubes, sizes)
         return worth[::2] + worth[1::2]
@@ -141,10 +158,10 @@ class FirstReads:
         if not cells:
             return 0.0, np.zeros(self._n_links)
         values, links, changes = zip(*cells)
-        by_link = np.bincount(np.concatenate(links), np.concatenate(changes), self._n_links)
+        by_link = sum_by(np.concatenate(links), np.concatenate(changes), self._n_links)
         return sum(values), by_link
 
-    def _valued(self, ends: Array, first: Array, cell: Array, with_gain: bool) -> dict[int, Cell]:
+    def _valued(self, ends: Ints, first: Ints, cell: Ints, with_gain: bool) -> dict[int, Cell]:
         """Return the cells that these ends make up. The ends must be sorted by zone."""
         if not len(ends):
             return {}
@@ -217,31 +234,20 @@ class FirstReads:
         # Between the link and their other first read, the moved ends now pass unread, or no longer.
         far = first if removes else self._first[ends]
         tallies, which = np.unique(index.tally[spans(entries, far - entries)], return_inverse=True)
-        count = np.bincount(which, self._count[ends].repeat(far - entries), len(tallies))
+        count = sum_by(which, self._count[ends].repeat(far - entries), len(tallies))
         before = self._unread[tallies]
         unread = before + (count if removes else -count)
         new_cell = index.new_cell[tallies]
-        sizes = self._sizes + np.bincount(new_cell, unread - before, len(self._sizes))
-        cubes = self._cubes + np.bincount(
-            new_cell, _cubed(unread) - _cubed(before), len(self._sizes)
-        )
+        sizes = self._sizes + sum_by(new_cell, unread - before, len(self._sizes))
+        cubes = self._cubes + sum_by(new_cell, _cubed(unread) - _cubed(before), len(self._sizes))
         gain = (
             changes
             - old_changes
             + self._new_cells(sizes, cubes)
             - self._new_cells(self._sizes, self._cubes)
         )
-        return Move(
-            value,
-            self._scale * gain,
-            ends,
-            first,
-            cells,
-            tallies=tallies,
-            unread=unread,
-            sizes=sizes,
-            cubes=cubes,
-        )
+        new_cells = NewCells(tallies, unread, sizes, cubes)
+        return Move(value, self._scale * gain, ends, first, cells, new_cells)
 
     def flip(self, link: int, move: Move) -> None:
         """Make the move that was worked out for this link in the present layout."""
@@ -251,9 +257,10 @@ class FirstReads:
         self._chosen[link] ^= True
         self._first[move.ends] = move.first
         self._cell[move.ends] = self._cells_of(move.ends, move.first)
-        self._unread[move.tallies] = move.unread
-        self._sizes = move.sizes
-        self._cubes = move.cubes
+        new_cells = present(move.new_cells)
+        self._unread[new_cells.tallies] = new_cells.unread
+        self._sizes = new_cells.sizes
+        self._cubes = new_cells.cubes
         self.value += move.value
         self.gain = self.gain + move.gain
 

@@ -18,7 +18,11 @@ import numpy as np
 
 from ...common.arrays import (
     Array,
+    Floats,
+    Ints,
+    Mask,
     Ragged,
+    Words,
     high_part,
     low_part,
     pack_keys,
@@ -39,10 +43,10 @@ ENDS_PER_SENSOR, FEWEST_ENDS = 200, 20_000
 class EndIndex(NamedTuple):
     """Look-ups for the trip ends. `first_reads.py` explains entries, tallies and cells."""
 
-    entries: list[Array]  # per link: the entries that name it
-    ends: list[Array]  # per link: the end of each of those entries
-    tally: Array  # per entry
-    new_cell: Array  # per tally
+    entries: list[Ints]  # per link: the entries that name it
+    ends: list[Ints]  # per link: the end of each of those entries
+    tally: Ints  # per entry
+    new_cell: Ints  # per tally
 
 
 @dataclass(frozen=True)
@@ -54,20 +58,20 @@ class Instance:
     """
 
     paths: Ragged
-    label: Array  # per path: only paths with different labels need telling apart
-    path_value: Array  # per path: what identifying it adds to the objective
-    site: Array  # per link: the problem's site
+    label: Ints  # per path: only paths with different labels need telling apart
+    path_value: Floats  # per path: what identifying it adds to the objective
+    site: Ints  # per link: the problem's site
     width: Array  # per link: how many sites with the same paths it stands for
-    cost: Array
-    existing: Array
+    cost: Floats
+    existing: Mask
     ordered: bool
     redundancy: int
     budget: float  # infinite for full observability
     objective: str
     # The trip ends of the objective `error`, sorted by zone. No link is twice in one of them.
     end_links: Ragged = field(default_factory=lambda: Ragged.of([]))
-    end_zone: Array = field(default_factory=lambda: np.zeros(0, np.int64))
-    end_count: Array = field(default_factory=lambda: np.zeros(0))  # equal ends are listed once
+    end_zone: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    end_count: Floats = field(default_factory=lambda: np.zeros(0))  # equal ends are listed once
     end_value: float = 0.0  # of one end; 0 if there are none
 
     @property
@@ -80,7 +84,7 @@ class Instance:
         return bool(np.isinf(self.budget))
 
     @cached_property
-    def free(self) -> Array:
+    def free(self) -> Mask:
         """Mark the links that cost nothing. Solvers equip them all; pruning drops needless ones."""
         return self.cost == 0
 
@@ -100,7 +104,7 @@ class Instance:
         return self.paths.matrix(self.n_links)
 
     @cached_property
-    def paths_over(self) -> list[Array]:
+    def paths_over(self) -> list[Ints]:
         """Return for each link the paths that pass it."""
         return [
             paths.astype(np.intp) for paths in rows_of(self.paths.transposed(self.n_links, bool))
@@ -122,20 +126,20 @@ class Instance:
         )
 
     @cached_property
-    def words(self) -> Array:
+    def words(self) -> Words:
         """Return the random word of each link, from which hashes are added up."""
         return random_words(self.n_links, stream=1)
 
     @cached_property
-    def _place_words(self) -> Array:
+    def _place_words(self) -> Words:
         """Return a random word for each position in a sequence of reads."""
         return random_words(int(self.paths.lengths.max()), stream=2)
 
-    def price(self, chosen: Array) -> float:
+    def price(self, chosen: Mask) -> float:
         """Return the total cost of the chosen links."""
         return float(self.cost[chosen].sum())
 
-    def set_hashes(self, chosen: Array) -> Array:
+    def set_hashes(self, chosen: Mask) -> Words:
         """Hash every path's set of sensors."""
         if not chosen.any():
             return np.zeros(len(self.paths), np.uint64)
@@ -144,21 +148,21 @@ class Instance:
         return _word_sums(rows_of(self.incidence), self.words * chosen)
 
     @cached_property
-    def _hashes_of_all_links(self) -> Array:
+    def _hashes_of_all_links(self) -> Words:
         return _word_sums(rows_of(self.incidence), self.words)
 
-    def sequence_hashes(self, chosen: Array, paths: Ragged) -> Array:
+    def sequence_hashes(self, chosen: Mask, paths: Ragged) -> Words:
         """Hash the sequence of reads of each of `paths`."""
         reads = paths.where(chosen[paths.values])
         place = np.arange(len(reads.values)) - np.repeat(reads.bounds[:-1], reads.lengths)
         return reads.sums(self.words[reads.values] * self._place_words[place])
 
-    def hashes(self, chosen: Array) -> Array:
+    def hashes(self, chosen: Mask) -> Words:
         """Hash every path's signature."""
         return self.sequence_hashes(chosen, self.paths) if self.ordered else self.set_hashes(chosen)
 
 
-def _word_sums(sequences: Ragged, words: Array) -> Array:
+def _word_sums(sequences: Ragged, words: Words) -> Words:
     """Add up the words of the values of each sequence."""
     return np.concatenate([part.sums(words.take(part.values)) for _, part in sequences.parts()])
 
@@ -167,7 +171,7 @@ def reduce_problem(problem: Problem, tick: Callable[[], None] = lambda: None) ->
     """Drop useless sites, and merge what no plan can tell apart. `tick` is called between steps."""
     problem = problem if problem.goal.full else problem.scored
     goal, sites = problem.goal, problem.sites
-    cost = sites.price if goal.max_sensors is None else 1.0 * ~sites.existing
+    cost = sites.price if goal.max_sensors is None else (~sites.existing).astype(float)
     site, width = _candidates(problem)
     tick()
     limit = goal.budget if goal.max_sensors is None else goal.max_sensors
@@ -177,7 +181,7 @@ def reduce_problem(problem: Problem, tick: Callable[[], None] = lambda: None) ->
 
 
 def restrict(
-    problem: Problem, site: Array, cost: Array, budget: float, width: Array | None = None
+    problem: Problem, site: Ints, cost: Floats, budget: float, width: Ints | None = None
 ) -> Instance:
     """Return the instance that has every path, and the sites `site` as its links.
 
@@ -214,7 +218,7 @@ def restrict(
     return instance if not (ends and ends.value) else _with_trip_ends(instance, ends, link_of)
 
 
-def _with_trip_ends(instance: Instance, ends: TripEnds, link_of: Array) -> Instance:
+def _with_trip_ends(instance: Instance, ends: TripEnds, link_of: Ints) -> Instance:
     """Add the trip ends to an instance. A small budget gets fewer, which makes its search quick."""
     cost = instance.cost[~instance.free]
     sensors = instance.free.sum() + (instance.budget / cost.mean() if len(cost) else np.inf)
@@ -232,7 +236,7 @@ def _with_trip_ends(instance: Instance, ends: TripEnds, link_of: Array) -> Insta
     )
 
 
-def _candidates(problem: Problem) -> tuple[Array, Array]:
+def _candidates(problem: Problem) -> tuple[Ints, Ints]:
     """Return the candidate sites, and how many interchangeable sites each stands for.
 
     Of sites that carry the same paths, one is kept: an existing sensor, else the cheapest, else a
@@ -251,7 +255,7 @@ def _candidates(problem: Problem) -> tuple[Array, Array]:
     return useful[order[bounds[:-1]]][by_first_site], np.diff(bounds)[by_first_site]
 
 
-def without_twins(instance: Instance) -> tuple[Instance, Array]:
+def without_twins(instance: Instance) -> tuple[Instance, Ints]:
     """Return the instance with one path of each set of twins, and the numbers of the paths kept.
 
     Twins have the same signature even when every link has a sensor; the first is kept. If their
@@ -265,9 +269,7 @@ def without_twins(instance: Instance) -> tuple[Instance, Array]:
     mixed = first[np.unique(twin[label != label[first][twin]])]
     label[mixed] = label.max() + 1 + np.arange(len(mixed))
     keep = np.sort(first)
-    changed = {
-        "paths": instance.paths.take(keep),
-        "label": label[keep],
-        "path_value": instance.path_value[keep],
-    }
-    return replace(instance, **changed), keep
+    paths = instance.paths.take(keep)
+    return replace(
+        instance, paths=paths, label=label[keep], path_value=instance.path_value[keep]
+    ), keep

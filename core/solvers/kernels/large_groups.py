@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, Floats, Ints, Mask
 from .additive import Objective
 from .signatures import Sides, Signatures, Split
 
@@ -29,7 +29,7 @@ class LargeGroup(NamedTuple):
     size: int
     on_link: list[Array]
     totals: list[Array]
-    gain: Array
+    gain: Floats
 
 
 class LargeGroups:
@@ -50,7 +50,7 @@ class LargeGroups:
         self.stored: dict[int, LargeGroup] = {}
 
     def _changed(
-        self, large_group: LargeGroup | None, size: int, *parts: tuple[Array, int]
+        self, large_group: LargeGroup | None, size: int, *parts: tuple[Ints, int]
     ) -> LargeGroup:
         """Return a group with the sums of some paths added or subtracted. None is an empty group.
 
@@ -106,7 +106,7 @@ class LargeGroups:
                 )
         return len(self.stored) > count_before
 
-    def affected_by(self, link: int, sides: Sides) -> tuple[list[tuple[int, Array]], Array]:
+    def affected_by(self, link: int, sides: Sides) -> tuple[list[tuple[int, Ints]], Mask]:
         """Return the stored groups that the link's paths leave or join when its sensor is flipped.
 
         Each comes as its hash and the positions of those paths in `sides`. The second result marks
@@ -132,7 +132,7 @@ class LargeGroups:
                 others[places] = False
         return affected, others
 
-    def after_flip(self, link: int, key: int, movers: Array) -> LargeGroup:
+    def after_flip(self, link: int, key: int, movers: Ints) -> LargeGroup:
         """Return the stored group `key` as it is after the paths `movers` leave or join it."""
         large_group = self.stored[key]
         sign = 1 if self._signatures.chosen[link] else -1

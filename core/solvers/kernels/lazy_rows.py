@@ -12,7 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, low_part, pack_keys, rows_of, run_bounds
+from ...common.arrays import (
+    Ints,
+    Mask,
+    Ragged,
+    low_part,
+    pack_keys,
+    rows_of,
+    run_bounds,
+)
 from .conflicts import collisions, near_pairs
 from .instance import Instance
 from .read_order import ordered_row
@@ -31,7 +39,7 @@ class RowFinder:
         self.signatures = Signatures(instance, instance.free)
         self._hashes_of_all_links = instance.set_hashes(np.ones(instance.n_links, bool))
 
-    def violated(self, chosen: Array, most: int, rng: np.random.Generator | None = None) -> Rows:
+    def violated(self, chosen: Mask, most: int, rng: np.random.Generator | None = None) -> Rows:
         """Return up to `most` rows that `chosen` violates, shortest first; none if it is valid."""
         self.signatures.move_to(chosen)
         pairs = collisions(self.signatures, rng)
@@ -43,7 +51,7 @@ class RowFinder:
                     rows.update(self.rows_between(pairs, chosen, most - len(rows)))
         return rows
 
-    def around(self, chosen: Array, sensors: Array, most: int) -> Rows:
+    def around(self, chosen: Mask, sensors: Ints, most: int) -> Rows:
         """Return rows that show why a valid plan needs its `sensors`.
 
         The sensors are left out one slice at a time, and each time up to `most` violated rows are
@@ -56,7 +64,7 @@ class RowFinder:
             rows.update(self.violated(thinned, most))
         return rows
 
-    def rows_between(self, pairs: Array, chosen: Array, most: int) -> Rows:
+    def rows_between(self, pairs: Ints, chosen: Mask, most: int) -> Rows:
         """Return the rows of these pairs of paths that `chosen` violates."""
         instance = self.instance
         if not len(pairs):
@@ -72,7 +80,7 @@ class RowFinder:
         order = order[(links.sums(chosen[links.values]) < demand)[order]][:most]
         return dict(zip(links.take(order).tuples(), demand[order].tolist()))
 
-    def _ordered_rows(self, pairs: Array, chosen: Array, most: int) -> Rows:
+    def _ordered_rows(self, pairs: Ints, chosen: Mask, most: int) -> Rows:
         """Return up to `most` violated rows of these pairs, when the order of reads counts."""
         paths = self.instance.paths
         rows = {}
@@ -97,7 +105,7 @@ def unpack(packed: list[Any]) -> Rows:
     return dict(zip(packed[0].tuples(), packed[1].tolist()))
 
 
-def differing_links(instance: Instance, pairs: Array) -> Ragged:
+def differing_links(instance: Instance, pairs: Ints) -> Ragged:
     """Return for each pair of paths the sorted links that only one of the two passes."""
     both = rows_of(instance.incidence).take(pairs.ravel())
     keys = pack_keys(both.owners >> 1, both.values)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, random_words
+from ...common.arrays import Array, Floats, Ints, Words, random_words
 from .additive import Objective, Sums
 from .error_objective import ErrorObjective, by_label
 from .instance import Instance
@@ -30,31 +30,31 @@ class Pairs(Objective):
         super().__init__(instance)
         self.additive = instance.plain_labels
 
-    def totals(self, members: Array, bounds: Array) -> list[Array]:
+    def totals(self, members: Ints, bounds: Ints) -> list[Ints]:
         return [bounds[1:] - bounds[:-1]]
 
-    def sums(self, members: Array, bounds: Array) -> Sums:
+    def sums(self, members: Ints, bounds: Ints) -> Sums:
         ones = np.ones(len(members), np.int32)
         on_link, links, cells = quick_tally(self._instance.incidence, members, bounds, ones)
         return Sums(
             on_link=[on_link], links=links, cells=cells, totals=self.totals(members, bounds)
         )
 
-    def value_of_totals(self, totals: list[Array]) -> float:
+    def value_of_totals(self, totals: list[Ints]) -> float:
         size = totals[0].astype(np.int64, copy=False)
         return float(size.sum() - size @ size) / 2
 
-    def added(self, on_link: list[Array], totals: list[Array]) -> Array:
+    def added(self, on_link: list[Ints], totals: list[Ints]) -> Floats:
         """Return the pairs separated: n * (size - n), if n of a group's paths pass the link."""
         return on_link[0] * (totals[0].astype(float) - on_link[0])
 
-    def value(self, members: Array, bounds: Array) -> float:
+    def value(self, members: Ints, bounds: Ints) -> float:
         value = super().value(members, bounds)
         if not self._instance.plain_labels:
             value -= super().value(*by_label(self._instance.label, members, bounds)[:2])
         return value
 
-    def gains(self, members: Array, bounds: Array, sign: Array) -> Array:
+    def gains(self, members: Ints, bounds: Ints, sign: Floats) -> Floats:
         gains = super().gains(members, bounds, sign)
         if not self._instance.plain_labels:
             members, parts, group = by_label(self._instance.label, members, bounds)
@@ -79,24 +79,24 @@ class Identified(Objective):
     def _incidence(self) -> Any:
         return self._instance.incidence.astype(np.int64)
 
-    def totals(self, members: Array, bounds: Array) -> list[Array]:
+    def totals(self, members: Ints, bounds: Ints) -> list[Ints]:
         return [np.add.reduceat(self._code[members], bounds[:-1])]
 
-    def sums(self, members: Array, bounds: Array) -> Sums:
+    def sums(self, members: Ints, bounds: Ints) -> Sums:
         code = self._code[members]
         on_link, links, cells = quick_tally(self._incidence, members, bounds, code)
         return Sums(
             on_link=[on_link], links=links, cells=cells, totals=[np.add.reduceat(code, bounds[:-1])]
         )
 
-    def value_of_totals(self, totals: list[Array]) -> float:
+    def value_of_totals(self, totals: list[Ints]) -> float:
         return float(self.value_if_alone(totals[0]).sum())
 
-    def value_if_alone(self, sums: Array) -> Array:
+    def value_if_alone(self, sums: Ints) -> Floats:
         """Return the value of the path where a sum is the code of one path, and 0 elsewhere."""
         return self._value_of_sum.take(sums, mode="clip")
 
-    def added(self, on_link: list[Array], totals: list[Array]) -> Array:
+    def added(self, on_link: list[Ints], totals: list[Ints]) -> Floats:
         return self.value_if_alone(on_link[0]) + self.value_if_alone(totals[0] - on_link[0])
 
 
@@ -113,7 +113,7 @@ class IdentifiedLabels(Objective):
         self._integer_incidence = instance.incidence.astype(np.uint64)
         self._float_incidence = instance.incidence.astype(float)
 
-    def _moments(self, members: Array) -> list[Array]:
+    def _moments(self, members: Ints) -> list[Array]:
         """Return the four terms of each path: 1, h, h * h and its value."""
         word = self._word[members]
         return [
@@ -124,14 +124,14 @@ class IdentifiedLabels(Objective):
         ]
 
     @staticmethod
-    def _value_if_one_label(count: Array, total: Array, squares: Array, value: Array) -> Array:
+    def _value_if_one_label(count: Words, total: Words, squares: Words, value: Floats) -> Floats:
         """Return the value of each group that has one label, and 0 for the others."""
         return value * (count * squares == total * total)
 
-    def totals(self, members: Array, bounds: Array) -> list[Array]:
+    def totals(self, members: Ints, bounds: Ints) -> list[Array]:
         return [np.add.reduceat(terms, bounds[:-1]) for terms in self._moments(members)]
 
-    def sums(self, members: Array, bounds: Array) -> Sums:
+    def sums(self, members: Ints, bounds: Ints) -> Sums:
         moments = self._moments(members)
         tallies = [
             tally(
@@ -150,7 +150,7 @@ class IdentifiedLabels(Objective):
     def value_of_totals(self, totals: list[Array]) -> float:
         return float(self._value_if_one_label(*totals).sum())
 
-    def added(self, on_link: list[Array], totals: list[Array]) -> Array:
+    def added(self, on_link: list[Array], totals: list[Array]) -> Floats:
         off_link = [total - part for total, part in zip(totals, on_link)]
         return (
             self._value_if_one_label(*on_link)

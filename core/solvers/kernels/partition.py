@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets, run_bounds
+from ...common.arrays import Floats, Ints, Mask, offsets, run_bounds, take_rows
 from .additive import Objective
 from .first_reads import FirstReads, Move
 from .instance import Instance
 from .large_groups import LargeGroup, LargeGroups
-from .signatures import GrowingSignatures, Sides, Signatures, Split
+from .signatures import GrowingSignatures, Signatures, Split
 from .stored_groups import Change, StoredGroups
 
 
@@ -25,7 +25,7 @@ class Effect(NamedTuple):
     """The value and the gains with a sensor, minus those without it."""
 
     value: float
-    gain: Array
+    gain: Floats | float
     large_groups: dict[int, LargeGroup]  # those that the flip changes, as they are after it
     move: Move | None = None  # what the flip does to the trip ends
     change: Change | None = None  # what it does to the stored groups
@@ -34,9 +34,9 @@ class Effect(NamedTuple):
 class Snapshot(NamedTuple):
     """A copy of a `Partition`'s state, to undo moves with."""
 
-    chosen: Array
+    chosen: Mask
     value: float
-    gain: Array
+    gain: Floats
     large_groups: dict[int, LargeGroup]
     first_reads: FirstReads | None
     stored_groups: StoredGroups | None
@@ -51,7 +51,7 @@ class Partition:
     """
 
     def __init__(
-        self, instance: Instance, objective: Objective, chosen: Array, growing: bool = False
+        self, instance: Instance, objective: Objective, chosen: Mask, growing: bool = False
     ) -> None:
         """Set `growing` if sensors will only be added, which makes a move quicker."""
         self.instance = instance
@@ -73,10 +73,10 @@ class Partition:
             self.gain = self.gain + self._first_reads.gain
 
     @property
-    def chosen(self) -> Array:
+    def chosen(self) -> Mask:
         return self.signatures.chosen
 
-    def _gains(self, members: Array, sizes: Array, sign: Array) -> Array:
+    def _gains(self, members: Ints, sizes: Ints, sign: Floats) -> Floats:
         """Return each link's gain, added over groups of these sizes with a `sign` for each."""
         divisible = sizes > 1  # no sensor divides a group of one
         if not divisible.any():
@@ -107,16 +107,16 @@ class Partition:
             return Effect(direction * change.value, direction * change.gain, {}, change=change)
         sides = self.signatures.sides(link)
         others = sides  # the paths over the link that are in no stored large group
-        affected: list[tuple[int, Array]] = []
+        affected: list[tuple[int, Ints]] = []
         if large_groups.stored:
             affected, rest = large_groups.affected_by(link, sides)
-            others = Sides(*(array[rest] for array in sides))
+            others = take_rows(sides, rest)
         split = self.signatures.split(link, others)
         members, bounds_without, bounds_with = split
         if large_groups.enabled and large_groups.store_new(link, split):
             return self._effect_on_groups(link, with_gain)
         value = split_value(objective, split)
-        gain = 0.0
+        gain: Floats | float = 0.0
         changed = {}
         groups = [members, members]
         sizes = [bounds_without[1:] - bounds_without[:-1], bounds_with[1:] - bounds_with[:-1]]

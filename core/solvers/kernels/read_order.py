@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 
 Swap = tuple[int, int]
 
@@ -57,7 +57,7 @@ def strength(unequal: set[int], swaps: list[Swap], most: int) -> int:
 
 
 def ordered_row(
-    first: Sequence[int], second: Sequence[int], chosen: Array, redundancy: int
+    first: Sequence[int], second: Sequence[int], chosen: Mask, redundancy: int
 ) -> tuple[set[int], int] | None:
     """Return a row and demand that every valid plan meets and `chosen` does not, or None.
 

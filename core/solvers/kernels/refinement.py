@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array, random_words, run_bounds, spans
+from ...common.arrays import Floats, Ints, Mask, Words, random_words, run_bounds, spans
 from .instance import TINY, Instance
 
 BATCH = 64  # links with the highest bounds that are sorted and looked at together
@@ -18,7 +18,7 @@ BATCH = 64  # links with the highest bounds that are sorted and looked at togeth
 class _Groups:
     """The group number of each path, and the size of each group."""
 
-    def __init__(self, keys: Array) -> None:
+    def __init__(self, keys: Words) -> None:
         _, self._group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
         self._group = self._group.astype(np.intp)
         self._count = len(sizes)
@@ -27,13 +27,13 @@ class _Groups:
         self._place_of_group = np.zeros(len(keys), np.intp)
         self._numbers = np.arange(len(keys), dtype=np.intp)
 
-    def _representatives(self, paths: Array) -> tuple[Array, Array]:
+    def _representatives(self, paths: Ints) -> tuple[Ints, Ints]:
         """Return the paths' groups, and for each the position in `paths` of its representative."""
         group = self._group.take(paths)
         self._place_of_group[group] = self._numbers[: len(paths)]
         return group, self._place_of_group.take(group)
 
-    def separated(self, paths: Array) -> tuple[int, Array]:
+    def separated(self, paths: Ints) -> tuple[int, Ints]:
         """Return how many pairs within a group have exactly one path in `paths`.
 
         Also return, for each of `paths`, how many paths of its group are not in `paths`.
@@ -42,7 +42,7 @@ class _Groups:
         others = self._size.take(group) - np.bincount(representative).take(representative)
         return int(others.sum()), others
 
-    def divide(self, paths: Array) -> None:
+    def divide(self, paths: Ints) -> None:
         """Move `paths` into new groups, wherever they are only a part of their group."""
         group, representative = self._representatives(paths)
         taken = np.bincount(representative, minlength=len(paths))
@@ -62,7 +62,7 @@ class GroupRanges:
     `order[_place[p]]` is p.
     """
 
-    def __init__(self, members: Array, bounds: Array) -> None:
+    def __init__(self, members: Ints, bounds: Ints) -> None:
         self.order = members
         self._place, self._start, self._size = np.zeros((3, len(members)), np.intp)
         self._place[members] = np.arange(len(members))
@@ -70,7 +70,7 @@ class GroupRanges:
         self._size[bounds[:-1]] = np.diff(bounds)
         self._is_mover = np.zeros(len(members), bool)  # by place; all false between calls
 
-    def move_to_ends(self, paths: Array) -> tuple[Array, Array, Array]:
+    def move_to_ends(self, paths: Ints) -> tuple[Ints, Ints, Ints]:
         """Put `paths` last in those groups that also have other paths.
 
         Return the start and the size of each such group, and how many of `paths` it has.
@@ -100,7 +100,7 @@ class GroupRanges:
         self._place[others] = early
         return start, size, count
 
-    def divide(self, start: Array, size: Array, count: Array) -> None:
+    def divide(self, start: Ints, size: Ints, count: Ints) -> None:
         """Make the last `count` paths of some groups into groups of their own."""
         new_start = start + size - count
         self._size[start] = size - count
@@ -114,7 +114,7 @@ class Refinement:
     It uses the set of sensors that a path passes, and ignores the order of reads.
     """
 
-    def __init__(self, instance: Instance, chosen: Array) -> None:
+    def __init__(self, instance: Instance, chosen: Mask) -> None:
         self.chosen = chosen.copy()
         hashes = instance.set_hashes(chosen)
         self._paths_over = list(instance.paths_over)
@@ -138,7 +138,7 @@ class Refinement:
             self._stale[link] = False
         return float(self._bound[link])
 
-    def best(self, links: Array, cost: Array) -> int:
+    def best(self, links: Ints, cost: Floats) -> int:
         """Return the link with the most gain for its cost. A tie goes to the first in `links`."""
         ratio = self._bound[links] / cost[links]
         best_ratio = -1.0
@@ -170,7 +170,7 @@ class Refinement:
         self._stale[:] = True
 
 
-def _highest(places: Array, values: Array) -> Array:
+def _highest(places: Ints, values: Floats) -> Ints:
     """Return some of the places with the highest values, the highest first."""
     if len(places) > BATCH:
         kept = np.flatnonzero(values >= np.partition(values, -BATCH)[-BATCH])

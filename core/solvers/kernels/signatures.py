@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, offsets, rows_of, run_bounds, spans
+from ...common.arrays import Ints, Mask, Words, offsets, rows_of, run_bounds, spans
 from .instance import Instance
 from .refinement import GroupRanges
 
@@ -19,15 +19,15 @@ ONE = np.uint64(1)
 CACHED_BITS = 19  # a table of 2 ** this many flags stays in the processor's cache
 MANY_MOVES = 30  # with more flips at once, `_slots` is dropped and built again when needed
 GROUPS_AT_ONCE = 10_000  # `joins` works in batches, which stay in the cache
-NOT_TRIED: tuple[int, Array] = (-1, None)  # no link's flipped hashes are cached
+NOT_TRIED = (-1, np.zeros(0, np.uint64))  # no link's flipped hashes are cached
 
 
 class Sides(NamedTuple):
     """The paths over a link, and their hashes without and with a sensor there."""
 
-    paths: Array
-    hash_without: Array
-    hash_with: Array
+    paths: Ints
+    hash_without: Words
+    hash_with: Words
 
 
 class Split(NamedTuple):
@@ -37,9 +37,9 @@ class Split(NamedTuple):
     the sensor and with it.
     """
 
-    members: Array
-    bounds_without: Array
-    bounds_with: Array
+    members: Ints
+    bounds_without: Ints
+    bounds_with: Ints
 
 
 class Signatures:
@@ -49,21 +49,21 @@ class Signatures:
     `hashes`, which serve as positions in the lookup table `_marked`.
     """
 
-    def __init__(self, instance: Instance, chosen: Array) -> None:
+    def __init__(self, instance: Instance, chosen: Mask) -> None:
         self.instance = instance
         self.chosen = chosen.copy()
         self.hashes = instance.hashes(chosen)
         bits = min(len(self.hashes).bit_length() + 3, CACHED_BITS)
         self._shift = np.uint64(64 - bits)
-        self._tried = NOT_TRIED
+        self._tried: tuple[int, Words] = NOT_TRIED
         self._marked = np.zeros(2**bits + 1, bool)  # all false between calls; the last one always
-        self._slots: Array = None
-        self._index: tuple[Array, Array] | None = None
+        self._slots: Ints | None = None
+        self._index: tuple[Ints, Words] | None = None
 
-    def _top_bits(self, hashes: Array) -> Array:
+    def _top_bits(self, hashes: Words) -> Ints:
         return (hashes >> self._shift).view(np.int64)
 
-    def _flipped(self, link: int) -> tuple[Array, Array]:
+    def _flipped(self, link: int) -> tuple[Ints, Words]:
         """Return the paths over a link, and their hashes once its sensor is added or removed."""
         instance = self.instance
         touched = instance.paths_over[link]
@@ -87,7 +87,7 @@ class Signatures:
         self._tried = NOT_TRIED
         self._index = None
 
-    def move_to(self, chosen: Array) -> None:
+    def move_to(self, chosen: Mask) -> None:
         """Change to the layout `chosen`."""
         links = np.flatnonzero(chosen != self.chosen).tolist()
         if len(links) > MANY_MOVES:
@@ -110,14 +110,14 @@ class Signatures:
             else Sides(touched, current, flipped)
         )
 
-    def _among(self, slots: Array, wanted: Array) -> Array:
+    def _among(self, slots: Ints, wanted: Ints) -> Ints:
         """Return the positions in `slots` of the values that are in `wanted`."""
         self._marked[wanted] = True
         positions = self._marked.take(slots).nonzero()[0]
         self._marked[wanted] = False
         return positions
 
-    def _same_hash_off_link(self, link: int, hashes: Array) -> Array:
+    def _same_hash_off_link(self, link: int, hashes: Words) -> Ints:
         """Return the paths that have one of these hashes and do not pass the link.
 
         A few paths with other hashes may be among them.
@@ -167,12 +167,12 @@ class Signatures:
         members = np.concatenate((touched, off_link))[order[keep]]
         return Split(members, offsets(sizes[divided]), run_bounds(fine[keep]))
 
-    def groups(self) -> tuple[Array, Array]:
+    def groups(self) -> tuple[Ints, Ints]:
         """Return all paths sorted by group, and the groups' offsets."""
         members = self.hashes.argsort(kind="stable")
         return members, run_bounds(self.hashes[members])
 
-    def joins(self, firsts: Array) -> tuple[Array, Array, Array]:
+    def joins(self, firsts: Ints) -> tuple[Ints, Ints, Ints]:
         """Return the pairs of groups that only one sensor tells apart. Reads must not be ordered.
 
         `firsts` has one path of each group, sorted by hash. The results are the sensor's link, the
@@ -198,7 +198,7 @@ class Signatures:
         link, passing, other = map(np.concatenate, zip(*found))
         return link, passing, other
 
-    def colliding_paths(self) -> Array:
+    def colliding_paths(self) -> Ints:
         """Return the paths that share their signature with another, and a few that do not.
 
         Paths go into a hash table by some bits of their hashes, and those that are alone in their
@@ -228,7 +228,7 @@ class GrowingSignatures(Signatures):
     paths for the members of its groups.
     """
 
-    def __init__(self, instance: Instance, chosen: Array) -> None:
+    def __init__(self, instance: Instance, chosen: Mask) -> None:
         super().__init__(instance, chosen)
         self._ranges = GroupRanges(*self.groups())
 

@@ -14,7 +14,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, membership, offsets, rows_of, run_bounds, spans
+from ...common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Words,
+    membership,
+    offsets,
+    rows_of,
+    run_bounds,
+    spans,
+    sum_by,
+)
 from .additive import Objective, Sums
 from .instance import TINY
 from .signatures import Signatures
@@ -26,8 +37,8 @@ SPARE_CELLS = 200_000  # so that a small store need not be rebuilt every few mov
 class Groups(NamedTuple):
     """Some groups, each with the hash of its signature, its number of paths and its sums."""
 
-    hashes: Array
-    size: Array
+    hashes: Words
+    size: Ints
     sums: Sums
 
 
@@ -35,27 +46,27 @@ class Change(NamedTuple):
     """The value and the gains after a move minus those before it, and the groups that it leaves."""
 
     value: float
-    gain: Array
+    gain: Floats | float
     groups: Groups | None
-    renamed: tuple[Array, Array]  # the old and new hashes of the groups that only change those
+    renamed: tuple[Words, Words]  # the old and new hashes of the groups that only change those
 
 
 class _Movers(NamedTuple):
     """The paths that a flip takes out of a group or into one."""
 
-    paths: Array
-    hash_before: Array
-    hash_after: Array
-    renamed: tuple[Array, Array]  # as in `Change`
+    paths: Ints
+    hash_before: Words
+    hash_after: Words
+    renamed: tuple[Words, Words]  # as in `Change`
 
 
 class _Touched(NamedTuple):
     """The groups that a flip changes. `paths` are the movers, and the others of their labels."""
 
-    hashes: Array  # per group
-    paths: Array
-    group_before: Array  # per path, as a place in `hashes`
-    group_after: Array
+    hashes: Words  # per group
+    paths: Ints
+    group_before: Ints  # per path, as a place in `hashes`
+    group_after: Ints
 
 
 def _written(column: Array, start: int, values: Array) -> Array:
@@ -75,11 +86,12 @@ class _Store:
     def __init__(self, like: Sums) -> None:
         self.rows = ABSENT + 1
         self.cells = 0
-        self._by_row = [np.zeros(1, np.int64) for _ in range(3)]  # first cell, cells and size
+        # The first three columns are the first cell, the number of cells and the size.
+        self._by_row: list[Array] = [np.zeros(1, np.int64) for _ in range(3)]
         self._by_row += [np.zeros(1, total.dtype) for total in like.totals]
         self._by_cell = [column[:0] for column in (like.links, *like.on_link)]
 
-    def add(self, size: Array, sums: Sums) -> range:
+    def add(self, size: Ints, sums: Sums) -> range:
         """Store some groups, and return their rows."""
         by_row = self.cells + offsets(sums.cells)[:-1], sums.cells, size, *sums.totals
         by_cell = sums.links, *sums.on_link
@@ -92,13 +104,13 @@ class _Store:
     def has_room(self, cells: int) -> bool:
         return self.cells + cells <= len(self._by_cell[0])
 
-    def sizes(self, rows: Array) -> Array:
+    def sizes(self, rows: Ints) -> Ints:
         return self._by_row[2][rows]
 
-    def totals(self, rows: Array) -> list[Array]:
+    def totals(self, rows: Ints) -> list[Floats]:
         return [column[rows] for column in self._by_row[3:]]
 
-    def take(self, rows: Array) -> tuple[Array, Sums]:
+    def take(self, rows: Ints) -> tuple[Ints, Sums]:
         """Return the sizes and the sums of the groups in some rows."""
         first, cells, size = (column[rows] for column in self._by_row[:3])
         places = spans(first, cells)
@@ -106,8 +118,8 @@ class _Store:
         return size, Sums(on_link, links, cells, self.totals(rows))
 
 
-def _added_up(group: Array, values: Array, groups: int) -> Array:
-    return np.bincount(group, values, groups).astype(float, copy=False)
+def _added_up(group: Ints, values: Floats, groups: int) -> Floats:
+    return sum_by(group, values, groups).astype(float, copy=False)
 
 
 class StoredGroups:
@@ -134,12 +146,12 @@ class StoredGroups:
         self._store = _Store(groups.sums)
         self._row = dict(zip(groups.hashes.tolist(), self._store.add(groups.size, groups.sums)))
 
-    def _gains(self, sums: Sums) -> Array:
+    def _gains(self, sums: Sums) -> Floats:
         totals = [total.repeat(sums.cells) for total in sums.totals]
         terms = self._objective.added(sums.on_link, totals)
         return _added_up(sums.links, terms, self._n_links)
 
-    def _rows(self, hashes: Array) -> Array:
+    def _rows(self, hashes: Words) -> Ints:
         rows = map(self._row.get, hashes.tolist(), repeat(ABSENT))
         return np.fromiter(rows, np.intp, len(hashes))
 
@@ -220,7 +232,7 @@ class StoredGroups:
         )
 
     def _merged(
-        self, old: Sums, parts: Sums, group: Array, sign: Array, totals: list[Array]
+        self, old: Sums, parts: Sums, group: Ints, sign: Floats, totals: list[Array]
     ) -> Sums:
         """Add each part's cells, with its `sign`, to those of its `group`, and drop empty cells."""
         count = len(old.cells)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, spans
+from ...common.arrays import Array, Ints, spans, sum_by
 
 # `quick_tally` avoids scipy if the paths pass about this many links in all, at most, and if the
 # groups times the links are at most this many cells.
@@ -23,11 +23,11 @@ class Tally(NamedTuple):
     """A sum for each group and each link that carries some of its paths, group by group."""
 
     sums: Array
-    links: Array
-    cells: Array  # per group: how many sums it has
+    links: Ints
+    cells: Ints  # per group: how many sums it has
 
 
-def group_matrix(members: Array, bounds: Array, terms: Array, width: int) -> Any:
+def group_matrix(members: Ints, bounds: Ints, terms: Array, width: int) -> Any:
     """Return a sparse matrix with a row for each group, which holds its members' terms.
 
     It is filled directly, to skip scipy's checks.
@@ -39,7 +39,7 @@ def group_matrix(members: Array, bounds: Array, terms: Array, width: int) -> Any
     return matrix
 
 
-def tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
+def tally(incidence: Any, members: Ints, bounds: Ints, terms: Array) -> Tally:
     """Return the sums of `terms`, which has one value for each member.
 
     A sum of 0 is left out. So two calls list the same cells if their terms cannot add up to 0.
@@ -48,7 +48,7 @@ def tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
     return Tally(product.data, product.indices, product.indptr[1:] - product.indptr[:-1])
 
 
-def quick_tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> Tally:
+def quick_tally(incidence: Any, members: Ints, bounds: Ints, terms: Ints) -> Tally:
     """Do as `tally` does for signed integers, but avoid scipy's fixed cost on small inputs."""
     groups = len(bounds) - 1
     paths, width = incidence.shape
@@ -58,7 +58,7 @@ def quick_tally(incidence: Any, members: Array, bounds: Array, terms: Array) -> 
     lengths = incidence.indptr[members + 1] - starts
     first_cell = np.arange(0, groups * width, width).repeat(bounds[1:] - bounds[:-1])
     cells = first_cell.repeat(lengths) + incidence.indices.take(spans(starts, lengths))
-    sums = np.bincount(cells, terms.repeat(lengths), groups * width)
+    sums = sum_by(cells, terms.repeat(lengths), groups * width)
     used = (sums != 0).nonzero()[0]
     group = used // width
     return Tally(

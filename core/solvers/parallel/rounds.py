@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ...common.language import tr
 from ...common.progress import Stage
 from ...workers.crew import Crew
@@ -130,18 +130,20 @@ class Phase:
         return max((self._rounds.steps - self._first_step) / self.steps, by_time)
 
 
-def describe(instance: Instance, chosen: Array, value: float = 0.0) -> str:
+def describe(instance: Instance, chosen: Mask, value: float = 0.0) -> str:
     """Describe a layout for the log: its sensors, its cost and, under a budget, its `value`."""
     count = int(chosen.sum())
     price = instance.price(chosen)
-    text = tr("{:,} sensors", count) + ("" if price == count else tr(" (cost {:,.10g})", price))
+    text = tr("{:,} [sensor|sensors]", count) + (
+        "" if price == count else tr(" (cost {:,.10g})", price)
+    )
     if instance.full:
         return text
     if instance.objective == "pairs":
-        return tr("{}, {:,.0f} uncovered pairs", text, abs(value))
+        return tr("{}, {:,.0f} uncovered [pair|pairs]", text, abs(value))
     if instance.objective == "error":
         most = instance.path_value.sum() + instance.end_value * instance.end_count.sum()
         return tr("{}, {:.2%} of the flow settled", text, value / most)
     if instance.objective == "flow":
         return tr("{}, {:.2%} of the flow identified", text, value / instance.path_value.sum())
-    return tr("{}, {:,.0f} paths identified", text, value)
+    return tr("{}, {:,.0f} [path|paths] identified", text, value)

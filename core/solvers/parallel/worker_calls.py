@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ...common.progress import Progress
 from ..exact import bounds, highs, programmes
 from ..kernels.instance import Instance
@@ -42,7 +42,7 @@ class Searcher:
         self._number = number
         self._rng = np.random.default_rng([seed, number])
 
-    def start_cover(self, plan: Array, rows: list[Any], annealed: bool) -> None:
+    def start_cover(self, plan: Mask, rows: list[Any], annealed: bool) -> None:
         """Set up Tabu search for full observability, from a valid plan and the known rows."""
         uncovered_target = UNCOVERED_TARGETS[self._number % len(UNCOVERED_TARGETS)]
         self._cover = AnnealedCover(self._instance, plan, self._rng, uncovered_target)
@@ -52,7 +52,7 @@ class Searcher:
             self._cover.prepare()
 
     def cover(
-        self, steps: int, seconds: float, plan: Array, rows: list[Any], **schedule: float
+        self, steps: int, seconds: float, plan: Mask, rows: list[Any], **schedule: Any
     ) -> Report:
         """Run a round of the cover search on the whole network.
 
@@ -73,9 +73,9 @@ class Searcher:
         self,
         steps: int,
         seconds: float,
-        plan: Array,
+        plan: Mask,
         rows: list[Any],
-        districts: list[Array],
+        districts: list[Mask],
         chance: float,
     ) -> Report:
         """Improve `plan` inside this worker's district. `chance` is that of accepting a rise."""
@@ -84,7 +84,7 @@ class Searcher:
         self._cover.learn(unpack(rows))
         return self._cover_report(self._districts.improve(plan, inside, steps, deadline, chance))
 
-    def _cover_report(self, best: Array) -> Report:
+    def _cover_report(self, best: Mask) -> Report:
         """Report a plan, with the rows that this worker has found since its last report."""
         unreported = self._cover.unreported
         self._cover.unreported = {}
@@ -106,11 +106,11 @@ class Searcher:
         rows = [pool.rows[row] for row in rank.argsort(kind="stable")[: bounds.MOST_ROWS]]
         return bounds.lower_bound(self._instance, rows, search.known, cost, run, self._number)
 
-    def start_budget(self, plan: Array) -> None:
+    def start_budget(self, plan: Mask) -> None:
         """Set up Tabu search under a budget."""
         self._budget = BudgetSearch(self._instance, plan, self._rng)
 
-    def budget(self, steps: int, seconds: float, plan: Array | None, **schedule: float) -> Report:
+    def budget(self, steps: int, seconds: float, plan: Mask | None, **schedule: Any) -> Report:
         """Run a round under a budget, from `plan` if given. Also report the current layout."""
         deadline = time.monotonic() + seconds
         search = self._budget
@@ -120,7 +120,7 @@ class Searcher:
         current = {"layout": search.partition.chosen, "layout_value": search.partition.value}
         return {"best": search.best, "value": search.best_value, "steps": search.steps, **current}
 
-    def start_raps(self, plan: Array, rows: list[Any], settings: dict[str, Any]) -> None:
+    def start_raps(self, plan: Mask, rows: list[Any], settings: dict[str, Any]) -> None:
         """Set up Meta-RaPS, for full observability or under a budget."""
         arguments = self._instance, plan, self._rng, RapsSettings(**settings)
         self._raps: RapsSearch

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Array, Floats, Mask, Ragged
 from ..greedy.construction import ROWS_AT_ONCE, build
 from ..kernels.explicit_rows import RowCover
 from ..kernels.instance import TINY, Instance
@@ -45,7 +45,7 @@ class RapsSearch:
     """The search loop, for full observability and under a budget. A higher value is better."""
 
     def __init__(
-        self, instance: Instance, plan: Array, rng: np.random.Generator, settings: RapsSettings
+        self, instance: Instance, plan: Mask, rng: np.random.Generator, settings: RapsSettings
     ) -> None:
         self.instance = instance
         self._rng = rng
@@ -66,7 +66,7 @@ class RapsSearch:
     def _late(self) -> bool:
         return time.monotonic() >= self._deadline
 
-    def _pick(self, ratio: Array) -> int:
+    def _pick(self, ratio: Floats) -> int:
         """Choose the next link from each link's gain for its cost."""
         if self._rng.random() < self._settings.priority:
             return int(ratio.argmax())
@@ -111,24 +111,24 @@ class CoverRaps(RapsSearch):
     and the plan is extended to cover them.
     """
 
-    def __init__(self, instance: Instance, plan: Array, *rest: Any, rows: Rows) -> None:
+    def __init__(self, instance: Instance, plan: Mask, *rest: Any, rows: Rows) -> None:
         super().__init__(instance, plan, *rest)
         self._rows = dict(rows)
         self._finder = RowFinder(self.instance)
         self._cover = RowCover(Ragged.of(list(rows)), self.best)
         self.best_value = -self.instance.price(self.best)
 
-    def _rebuilt(self, kept: Array) -> tuple[Array, float]:
+    def _rebuilt(self, kept: Mask) -> tuple[Mask, float]:
         instance = self.instance
         for link in np.flatnonzero(self._cover.chosen != kept):
-            self._cover.flip(link)
+            self._cover.flip(int(link))
         while not self._late():
             cover = self._cover
             build(cover, instance, pick=self._pick)
             spare = self._rng.permutation(np.flatnonzero(cover.spare_sensors() & ~instance.free))
             for link in spare[np.argsort(-instance.cost[spare], kind="stable")]:
                 if cover.is_spare(link):
-                    cover.flip(link)
+                    cover.flip(int(link))
             value = -instance.price(cover.chosen)
             if self._tries_left and value < self._current_value:
                 break
@@ -143,18 +143,18 @@ class CoverRaps(RapsSearch):
 class BudgetRaps(RapsSearch):
     """Meta-RaPS under a budget, which uses the exact gains of the objective."""
 
-    def __init__(self, instance: Instance, plan: Array, *rest: Any) -> None:
+    def __init__(self, instance: Instance, plan: Mask, *rest: Any) -> None:
         super().__init__(instance, plan, *rest)
         self._partition = Partition(self.instance, objective_of(self.instance), self.best)
         self.best_value = self._partition.value
 
-    def _rebuilt(self, kept: Array) -> tuple[Array, float]:
+    def _rebuilt(self, kept: Mask) -> tuple[Mask, float]:
         instance = self.instance
         partition = self._partition
         if kept is instance.free:
             partition = self._partition = Partition(instance, partition.objective, kept)
         for link in np.flatnonzero(partition.chosen != kept):
-            partition.flip(link)
+            partition.flip(int(link))
         build(partition, instance, self._late, self._pick)
         if (
             instance.price(partition.chosen) + instance.cost[~instance.free].min()
@@ -165,5 +165,5 @@ class BudgetRaps(RapsSearch):
             by_rows = Partition(instance, Pairs(instance), partition.chosen)
             build(by_rows, instance, self._late, self._pick)
             for link in np.flatnonzero(by_rows.chosen != partition.chosen):
-                partition.flip(link)
+                partition.flip(int(link))
         return partition.chosen.copy(), partition.value

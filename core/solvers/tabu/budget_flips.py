@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ..kernels.instance import TINY, Instance
 
 MOST_PATHS_PER_LINK, MOST_LINKS = 20, 1000  # beyond these, `budget_steps.py` takes the steps
@@ -64,7 +64,7 @@ class FlipSearch:
     """
 
     def __init__(
-        self, instance: Instance, plan: Array, rng: np.random.Generator, known_value: float
+        self, instance: Instance, plan: Mask, rng: np.random.Generator, known_value: float
     ) -> None:
         """`known_value` is that of a good plan, which gives the scale of the price."""
         self._instance = instance
@@ -85,7 +85,7 @@ class FlipSearch:
         self._penalty = PENALTY
         self._price = self._per_sensor = max(known_value / max(self._most, 1), 1)
 
-    def adopt(self, plan: Array) -> None:
+    def adopt(self, plan: Mask) -> None:
         """Continue the search from another layout."""
         self._by_reads: dict[tuple[int, ...], list[int]] = {(): [2 + len(self._paths)]}
         self._over: list[list[tuple[list[Any], int, _GroupsOfPath]]] = [[] for _ in plan]
@@ -115,7 +115,7 @@ class FlipSearch:
                 gain += -1 if others else 1
         return gain
 
-    def sweep(self, temperature: float, movable: Array) -> None:
+    def sweep(self, temperature: float, movable: Mask) -> None:
         """Try a move at every `movable` link, and keep it or undo it by the Metropolis rule."""
         if len(self._by_reads) > MOST_KNOWN:
             self.adopt(np.array(self.chosen))

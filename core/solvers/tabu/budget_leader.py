@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ...workers.crew import Crew
 from ..greedy.construction import value_of
 from ..kernels.instance import TINY, Instance
@@ -54,8 +54,8 @@ def temperatures(instance: Instance, value: float, sensors: int, cycle: int) -> 
 
 
 def _search_by_flips(
-    instance: Instance, rounds: Rounds, best: Array, ceiling: float
-) -> tuple[Array, float]:
+    instance: Instance, rounds: Rounds, best: Mask, ceiling: float
+) -> tuple[Mask, float]:
     """Run cycles of `budget_flips.py` until they stop gaining. Return the best plan and value.
 
     Three kinds of cycle take turns. A fresh one starts with no sensors. Separate fresh cycles get
@@ -65,7 +65,9 @@ def _search_by_flips(
     value = value_of(instance, best)
     sensors = max(int((best & ~instance.free).sum()), 1)
 
-    def run_cycle(schedule: Schedule | None, layout: Array, movable: Array = None) -> list[Array]:
+    def run_cycle(
+        schedule: Schedule | None, layout: Mask | None, movable: Mask | None = None
+    ) -> list[Mask]:
         """Return each worker's layout at the end. With no `schedule`, use the usual search."""
         nonlocal best, value
         cooling = Phase(rounds, schedule[0] * sensors if schedule else TRIAL_STEPS)
@@ -87,7 +89,7 @@ def _search_by_flips(
         return [report["layout"] for report in reports]
 
     run_cycle(None, best)
-    latest: list[Array] = []
+    latest: list[Mask] = []
     cycles_left = TRIAL_CYCLES
     while rounds.can_continue() and cycles_left and value < ceiling - TINY:
         value_before = value
@@ -99,7 +101,7 @@ def _search_by_flips(
     return best, value
 
 
-def search_budget(instance: Instance, run: SearchRun, crew: Crew, start: Array) -> SearchResult:
+def search_budget(instance: Instance, run: SearchRun, crew: Crew, start: Mask) -> SearchResult:
     """Improve the plan `start`, until a limit is reached or the plan stops improving.
 
     The result's bound is the value with a sensor on every link, and reaching it ends the search.

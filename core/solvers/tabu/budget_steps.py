@@ -12,7 +12,8 @@ import time
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Floats, Ints, Mask
+from ...common.errors import present
 from ..kernels.instance import TINY, Instance
 from ..kernels.objectives import objective_of
 from ..kernels.partition import Partition
@@ -37,7 +38,7 @@ class BudgetSearch:
     that was last worked out.
     """
 
-    def __init__(self, instance: Instance, plan: Array, rng: np.random.Generator) -> None:
+    def __init__(self, instance: Instance, plan: Mask, rng: np.random.Generator) -> None:
         self.instance = instance
         self._rng = rng
         self.partition = Partition(instance, objective_of(instance), plan)
@@ -57,12 +58,12 @@ class BudgetSearch:
         prices = instance.cost[self._buyable]
         self._equal_costs = len(prices) == 0 or prices.min() == prices.max()
 
-    def adopt(self, plan: Array) -> None:
+    def adopt(self, plan: Mask) -> None:
         """Continue the search from another layout."""
         self._flips = None
         self._move_to(plan)
 
-    def _move_to(self, plan: Array) -> None:
+    def _move_to(self, plan: Mask) -> None:
         if (plan != self.partition.chosen).any():
             self.partition = Partition(self.instance, self.partition.objective, plan)
             self._record()
@@ -81,7 +82,7 @@ class BudgetSearch:
         phase: float,
         per_step: float,
         per_second: float,
-        movable: Array = None,
+        movable: Mask | None = None,
     ) -> None:
         """Take steps while the temperature falls from `hot` at phase 0 to `cold` at phase 1.
 
@@ -104,7 +105,7 @@ class BudgetSearch:
             temperature = hot * (cold / hot) ** phase_now
             self.steps += 1
             if self._flips:
-                self._flips.sweep(temperature, movable)
+                self._flips.sweep(temperature, present(movable))
                 continue
             self._fill(temperature)
             sensor = self._pick_sensor(temperature)
@@ -114,12 +115,12 @@ class BudgetSearch:
         if self._flips:
             self._move_to(self._flips.best)
 
-    def _draw(self, weights: Array) -> int:
+    def _draw(self, weights: Floats) -> int:
         """Draw a position with a probability proportional to its weight."""
         running = weights.cumsum()
         return int(running[:-1].searchsorted(self._rng.random() * running[-1], "right"))
 
-    def _draw_link(self, links: Array, gain: Array, temperature: float) -> tuple[int, float]:
+    def _draw_link(self, links: Ints, gain: Floats, temperature: float) -> tuple[int, float]:
         """Draw one of `links`. Also return the soft maximum (log-sum-exp) of their gains."""
         top = gain.max()
         near = (gain > top - REACH * temperature).nonzero()[0]
@@ -157,7 +158,7 @@ class BudgetSearch:
     def _budget_left(self) -> float:
         return self.instance.budget - self.instance.price(self.partition.chosen) + TINY
 
-    def _add(self, links: Array, temperature: float) -> int:
+    def _add(self, links: Ints, temperature: float) -> int:
         """Add one of `links`, drawn by its gain scaled to the cost of an average sensor."""
         cost = self.instance.cost
         partition = self.partition
@@ -198,7 +199,9 @@ class BudgetSearch:
             while self._budget_left() < 0:
                 sensors = (partition.chosen & self._buyable).nonzero()[0]
                 sensors = rng.choice(sensors[sensors != link], REMOVAL_DRAWS)
-                losses = [partition.loss(other) / self.instance.cost[other] for other in sensors]
+                losses = [
+                    partition.loss(other) / self.instance.cost[other] for other in sensors.tolist()
+                ]
                 partition.flip(int(sensors[np.argmin(losses)]))
         self._fill(temperature, access_level=sensor)
         self._tabu = sensor

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Array, Ragged, adjacency, rows_of
+from ...common.arrays import Ints, Mask, Ragged, adjacency, rows_of
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, Rows, pack
 from .cover_annealing import AnnealedCover, Schedule
@@ -40,7 +40,7 @@ class Districts:
         onward = paths.steps
         self._turns = adjacency(paths.values[onward], paths.values[onward + 1], size)
 
-    def draw(self, plan: Array, count: int) -> list[Array]:
+    def draw(self, plan: Mask, count: int) -> list[Mask]:
         """Return `count` districts as masks of links, far from each other where there is room."""
         from scipy.sparse.csgraph import dijkstra  # slow to import
 
@@ -57,7 +57,7 @@ class Districts:
             far[nearest[: SPACING * size]] = False
         return masks
 
-    def join(self, plan: Array, changed: list[Array]) -> Array:
+    def join(self, plan: Mask, changed: list[Mask]) -> Mask:
         """Combine the valid plans that the workers made from `plan`.
 
         The cheapest is taken first. The changes of each other one are added if the result stays
@@ -83,7 +83,7 @@ class _District(AnnealedCover):
     SCHEDULE = Schedule(fewest_rows=(9.0, 3.0), paces=(50.0, 30.0), forget_every=250, keep=0.6)
 
     def __init__(
-        self, finder: RowFinder, plan: Array, inside: Array, rng: np.random.Generator
+        self, finder: RowFinder, plan: Mask, inside: Mask, rng: np.random.Generator
     ) -> None:
         self._inside = inside
         self._fixed = plan & ~inside
@@ -97,13 +97,13 @@ class _District(AnnealedCover):
         links, demand = pack(rows)
         return self.learn_inside(links, demand - links.sums(self._fixed[links.values]))
 
-    def learn_inside(self, links: Ragged, lacking: Array) -> Rows:
+    def learn_inside(self, links: Ragged, lacking: Ints) -> Rows:
         """Add the district's part of these rows to the pool. It must supply `lacking` sensors."""
         order = lacking.argsort(kind="stable")
         links = links.where(self._inside[links.values]).take(order)
         return super().learn(dict(zip(links.tuples(), lacking[order].tolist())))
 
-    def improve(self, steps: int, deadline: float, uphill: bool) -> Array:
+    def improve(self, steps: int, deadline: float, uphill: bool) -> Mask:
         """Return a valid plan that costs no more than the start, or one sensor more if `uphill`.
 
         Four fifths of the steps anneal, and the last fifth is the basic search.
@@ -128,9 +128,7 @@ class DistrictSearch:
         self._rows = sparse.csr_matrix((0, network_search.instance.n_links), dtype=np.int32)
         self._demand = np.zeros(0, np.int64)
 
-    def improve(
-        self, plan: Array, inside: Array, steps: int, deadline: float, chance: float
-    ) -> Array:
+    def improve(self, plan: Mask, inside: Mask, steps: int, deadline: float, chance: float) -> Mask:
         """Return `plan` after a search of the district `inside`.
 
         With the probability `chance`, a slightly more expensive result is accepted. That lets the

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ...common.language import tr
 from ...workers.crew import Crew
 from ..exact.bounds import reaches
@@ -79,7 +79,7 @@ class _CoverStrategy:
         self._plan = result.chosen  # the plan that the next districts start from
         self._unchanged_rounds = 0  # rounds for which its cost has not changed
 
-    def play(self, best: Array, new_rows: Rows, steps: int) -> tuple[Array, Rows]:
+    def play(self, best: Mask, new_rows: Rows, steps: int) -> tuple[Mask, Rows]:
         """Run one round. Return a plan no worse than `best`, and the rows that the workers found.
 
         `new_rows` are the rows from the last round, which are passed on to all workers.
@@ -108,7 +108,7 @@ class _CoverStrategy:
             row: demand for report in reports for row, demand in unpack(report["rows"]).items()
         }
 
-    def _on_whole_network(self, plan: Array, new_rows: Rows, steps: int) -> list[Report]:
+    def _on_whole_network(self, plan: Mask, new_rows: Rows, steps: int) -> list[Report]:
         phase = self._phase.fraction() / ANNEALED_SHARE
         per_step = 1 / self._phase.steps / ANNEALED_SHARE
         annealing = self._large and not self._districts and phase < 1

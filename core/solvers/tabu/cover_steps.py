@@ -13,7 +13,7 @@ import time
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, Rows, undominated
 from .cover_weights import BARRED, RedundantRows, WeightedRows
@@ -41,7 +41,7 @@ class CoverSearch:
     def __init__(
         self,
         instance: Instance,
-        plan: Array,
+        plan: Mask,
         rng: np.random.Generator,
         uncovered_target: float,
         finder: RowFinder | None = None,
@@ -71,7 +71,7 @@ class CoverSearch:
         self.pool.extend(new)
         return new
 
-    def adopt(self, plan: Array) -> None:
+    def adopt(self, plan: Mask) -> None:
         """Continue from a valid plan, if it is cheaper than the best one here."""
         cost = self.instance.price(plan)
         pool = self.pool
@@ -85,7 +85,7 @@ class CoverSearch:
         self._cost = cost
         self._record(plan, cost)
 
-    def _record(self, plan: Array, cost: float) -> None:
+    def _record(self, plan: Mask, cost: float) -> None:
         self.best = plan.copy()
         self.best_cost = cost
         self._ceiling = min(self._ceiling, cost)

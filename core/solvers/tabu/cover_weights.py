@@ -15,7 +15,7 @@ from array import array
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged, run_bounds
+from ...common.arrays import Ints, Mask, Ragged, run_bounds, sum_by
 from ..kernels.instance import Instance
 from ..kernels.lazy_rows import Row, Rows, pack
 
@@ -42,7 +42,7 @@ class WeightedRows:
       over the uncovered rows that hold link a.
     """
 
-    def __init__(self, instance: Instance, chosen: Array) -> None:
+    def __init__(self, instance: Instance, chosen: Mask) -> None:
         relative = np.median(instance.cost[~instance.free]) / np.maximum(instance.cost, 1e-30)
         self._scales = (2**24 * np.clip(relative, 2**-14, 2**6)).astype(np.int64)
         self._scale = self._scales.tolist()
@@ -102,11 +102,11 @@ class WeightedRows:
             weight[row] = lower
         self._raised = {row for row in rows if BASE < weight[row] < FORCED}
 
-    def _encode(self, sensors: Ragged, demand: Array) -> Array:
+    def _encode(self, sensors: Ragged, demand: Ints) -> Ints:
         """Return the `_state` of rows that have these sensors and demands."""
         return sensors.lengths.astype(np.int64) * COUNT + sensors.sums(sensors.values)
 
-    def _tight(self, state: Array) -> Array:
+    def _tight(self, state: Ints) -> Mask:
         """Mark the rows that have no sensor to spare."""
         return state < 2 * COUNT
 
@@ -160,7 +160,7 @@ class WeightedRows:
         self._moved[link] = self.step
         self._leave(link, np.frombuffer(self._rows_over[link], np.int64))
 
-    def _enter(self, link: int, rows: Array) -> int:
+    def _enter(self, link: int, rows: Ints) -> int:
         """Count a new sensor in its rows, and return its loss."""
         key = self._key
         weight = self.weight
@@ -183,7 +183,7 @@ class WeightedRows:
                 loss += weight[row]
         return loss
 
-    def _leave(self, link: int, rows: Array) -> None:
+    def _leave(self, link: int, rows: Ints) -> None:
         """Take a removed sensor out of the counts of its rows."""
         key = self._key
         weight = self.weight
@@ -203,10 +203,10 @@ class WeightedRows:
             else:
                 self._uncover(row)
 
-    def _charge_alone(self, rows: Array, state: Array, change: Array) -> Array:
+    def _charge_alone(self, rows: Ints, state: Ints, change: np.ufunc) -> Ints:
         """Change the loss of the sensors that cover thin rows alone, and return the other rows."""
         sensor = np.maximum(state - (COUNT - 1), 0)  # counted from 1
-        amounts = np.bincount(sensor, self.weights[rows])[1:].astype(np.int64)
+        amounts = sum_by(sensor, self.weights[rows])[1:].astype(np.int64)
         key = self.key[: len(amounts)]
         amounts *= self._scales[: len(amounts)]
         change(key, amounts, out=key)
@@ -242,21 +242,21 @@ class RedundantRows(WeightedRows):
     The sensors of an uncovered row are charged the weight that it had when it lost its cover.
     """
 
-    def __init__(self, instance: Instance, chosen: Array) -> None:
+    def __init__(self, instance: Instance, chosen: Mask) -> None:
         super().__init__(instance, chosen)
         self._charged: dict[int, int] = {}
 
-    def _encode(self, sensors: Ragged, demand: Array) -> Array:
+    def _encode(self, sensors: Ragged, demand: Ints) -> Ints:
         return sensors.lengths - demand
 
-    def _tight(self, state: Array) -> Array:
+    def _tight(self, state: Ints) -> Mask:
         return state <= 0
 
     def _uncover(self, row: int) -> None:
         self._charged[row] = self.weight[row]
         super()._uncover(row)
 
-    def _enter(self, link: int, rows: Array) -> int:
+    def _enter(self, link: int, rows: Ints) -> int:
         before = self._state[rows]
         self._state[rows] = before + 1
         thin = (before <= 0).nonzero()[0]
@@ -272,7 +272,7 @@ class RedundantRows(WeightedRows):
                 loss += self._charged[row]
         return loss
 
-    def _leave(self, link: int, rows: Array) -> None:
+    def _leave(self, link: int, rows: Ints) -> None:
         after = self._state[rows] - 1
         self._state[rows] = after
         thin = (after <= 0).nonzero()[0]

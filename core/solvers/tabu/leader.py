@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Mask
 from ...common.language import tr
 from ..greedy.construction import value_of
 from ..greedy.johnson import johnson
@@ -52,7 +52,7 @@ def tabu(instance: Instance, run: SearchRun) -> SearchResult:
         return search_budget(instance, run, crew, start)
 
 
-def _nearly_enough(instance: Instance, chosen: Array) -> bool:
+def _nearly_enough(instance: Instance, chosen: Mask) -> bool:
     """Tell whether a greedy plan leaves so few pairs that the budget may cover them all."""
     pairs = Pairs(instance)
     everything = pairs.value(*Signatures(instance, np.ones_like(chosen)).groups())

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...common.errors import present
 from ...common.language import tr
 from ...common.progress import SilentStage
 from ...network.links.streets import street_names
@@ -44,7 +45,9 @@ def _between_cameras(request: Request, network: Network, reading: Reading) -> St
     paths, _ = generate_paths(network, demand, connectors, zones.table, request.options, quietly)
     seen = paths.arcs.sums(np.isin(paths.arcs.values, arcs)) > 0
     paths = replace(
-        paths, flow=paths.flow * seen, row_flow=paths.row_flow * seen[paths.path_of_row]
+        paths,
+        flow=present(paths.flow) * seen,
+        row_flow=present(paths.row_flow) * seen[paths.path_of_row],
     )
     text = tr(
         "There are no paths, OD table or zones, so {:,} zones were made round the sensors. They "
@@ -79,7 +82,9 @@ def generated(
                 return _between_cameras(request, network, reading)
             zones = made = make_zones(network, options.inner_zones, street_names(network, reading))
             declared = declared_zones(made, network, options, reading) if len(made) else {}
-            reading.progress.info(tr("Made {:,} zones, which are in the output 'zones'", len(made)))
+            reading.progress.info(
+                tr("Made {:,} [zone, which is|zones, which are] in the output 'zones'", len(made))
+            )
         demand = all_pairs(declared, zones, network.table, reading)
     zoning = Zoning(network, declared, zones, keeps_intrazonal)
     return paths_of(demand, zoning, options, reading, to_plan)._replace(made_zones=made)

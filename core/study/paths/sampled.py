@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.errors import TooLarge
+from ...common.arrays import Floats, Ints, Mask, sum_by
+from ...common.errors import TooLarge, present
 from ...common.language import tr
 from ...common.limits import require_within
 from ...network.model import Network, ZoneConnectors
@@ -108,7 +108,7 @@ def _whole(cells: OdCells, zoning: Zoning, options: StudyOptions, reading: Readi
 
 def _sampled(
     cells: OdCells,
-    needs_paths: Array,
+    needs_paths: Mask,
     size: int,
     zoning: Zoning,
     options: StudyOptions,
@@ -148,15 +148,15 @@ def _sampled(
     return StudyPaths(reported, unrouted, None, sample, *fitted)
 
 
-def _spread(drawn: Drawn, places: Array) -> Array:
+def _spread(drawn: Drawn, places: Ints) -> Floats:
     """Return the trips of a sample at some sorted places, which include all of its own."""
-    return np.bincount(places.searchsorted(drawn.places), drawn.trips, len(places))
+    return sum_by(places.searchsorted(drawn.places), drawn.trips, len(places))
 
 
-def _scaled(paths: PathSet, factor: Array) -> PathSet:
+def _scaled(paths: PathSet, factor: Floats) -> PathSet:
     """Multiply the flows of each OD pair by a factor, and drop the pairs whose factor is 0."""
     kept = np.flatnonzero(factor[paths.od])
-    flow = (paths.flow * factor[paths.od])[kept]
+    flow = (present(paths.flow) * factor[paths.od])[kept]
     pairs, od = np.unique(paths.od[kept], return_inverse=True)
     ids = [str(number) for number in range(1, len(kept) + 1)]
     rows = np.arange(len(kept))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Array
+from ....common.arrays import Floats, Ints
 from ....common.language import tr
 from ....common.progress import Progress
 from .constants import (
@@ -26,7 +26,7 @@ from .constants import (
 )
 
 
-def relative_likelihood(ways: Any, log_missed: Array) -> Any:
+def relative_likelihood(ways: Any, log_missed: Floats) -> Any:
     """Scale each row so that its likeliest signature has 1.
 
     One way to get a sequence has the chance of missing all of the signature's uncertain reads,
@@ -50,7 +50,7 @@ class SignatureFit:
     """
 
     def __init__(
-        self, likelihood: Any, counts: Array, p_detected: Array, start: Array, progress: Progress
+        self, likelihood: Any, counts: Ints, p_detected: Floats, start: Floats, progress: Progress
     ) -> None:
         flow = start
         transposed = likelihood.T.tocsr()
@@ -78,7 +78,7 @@ class SignatureFit:
         )
         self._later_terms = self._higher_terms(progress)
 
-    def _higher_terms(self, progress: Progress) -> Array:
+    def _higher_terms(self, progress: Progress) -> Floats:
         """Return B such that B B' is about the sum of the terms after the first in `variances`."""
         size = len(self.flow)
         root = np.sqrt(self.flow)[:, None]
@@ -99,7 +99,7 @@ class SignatureFit:
             factor *= (2 * power + 1) / (2 * power + 2)
         return root * total
 
-    def variances(self, weights: Any) -> Array:
+    def variances(self, weights: Any) -> Floats:
         """Return the error variance of each weighted sum of the flows: a row of `weights` each.
 
         The error is that against the vehicles that really drove, so perfect reads have none. With F

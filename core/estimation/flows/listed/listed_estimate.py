@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Array, Ragged, membership
+from ....common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Ragged,
+    membership,
+    sum_by,
+)
 from ....common.language import tr
 from ....common.progress import Progress, Stage
 from ....model.problem import Problem
@@ -44,7 +51,7 @@ class FlowEstimate:
     """
 
     def __init__(
-        self, problem: Problem, rate: Array, trips: Trips, ignore_order: bool, progress: Progress
+        self, problem: Problem, rate: Floats, trips: Trips, ignore_order: bool, progress: Progress
     ) -> None:
         reads = problem.paths.where(rate[problem.paths.values] > 0)
         signatures, self._group = (reads.sorted_within() if ignore_order else reads).distinct()
@@ -79,10 +86,10 @@ class FlowEstimate:
         kind = unordered.distinct()[1]
         blurred = np.isin(kind, kind[blocks[1].indices])
         self._told_apart = np.where(blurred, len(kind) + kind, np.arange(len(kind)))[self._group]
-        start = prior_shares(np.bincount(self._group, self._prior), kind) + 1e-9
+        start = prior_shares(sum_by(self._group, self._prior), kind) + 1e-9
 
         log_miss = np.log(np.where(certain, 1.0, 1 - rate))[signatures.values]
-        log_missed = np.bincount(signatures.owners, log_miss, len(signatures))
+        log_missed = sum_by(signatures.owners, log_miss, len(signatures))
         sure = (signatures.sums(certain[signatures.values]) > 0) | (signatures.lengths == 0)
         seen = np.where(sure, 1.0, -np.expm1(log_missed))
         likelihood = relative_likelihood(sparse.vstack(blocks, "csr"), log_missed)
@@ -91,7 +98,7 @@ class FlowEstimate:
             likelihood, np.concatenate(counts), seen, start, Stage(progress, 0.5, 1)
         )
 
-    def route_flows(self, paths: Ragged, od: Array, flow: Array) -> RouteFlows:
+    def route_flows(self, paths: Ragged, od: Ints, flow: Floats) -> RouteFlows:
         """Return the listed paths as routes, given their OD pairs and their estimated flows."""
         each = np.arange(len(od))
         flow = np.nan_to_num(flow)
@@ -127,8 +134,8 @@ class FlowEstimate:
 
 
 def _by_period(
-    study: Study, rate: Array, trips: Trips, periods: Periods, progress: Progress
-) -> dict[int, Array]:
+    study: Study, rate: Floats, trips: Trips, periods: Periods, progress: Progress
+) -> dict[int, Floats]:
     """Estimate each period on its own. Unseen paths get its share of their prior."""
     problem = study.problem
     period = periods.of(periods.departures(trips))

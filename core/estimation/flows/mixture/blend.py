@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....common.arrays import NOTHING, Array, ratio
+from ....common.arrays import NOTHING, Floats, ratio
 from .pieces import pieces, total
 
 
@@ -17,7 +17,9 @@ class Blend:
     the `shapes`. Their total is drawn towards its first value as if `firmness` trips had shown it.
     """
 
-    def __init__(self, rows: Array, weights: Array, shapes: Array, firmness: float = 0.0) -> None:
+    def __init__(
+        self, rows: Floats, weights: Floats, shapes: Floats, firmness: float = 0.0
+    ) -> None:
         self._rows = rows
         self._shapes = shapes
         self._firmness = firmness
@@ -31,10 +33,12 @@ class Blend:
         for piece in pieces(len(self.sum)):
             np.dot(self.weights, self._rows[:, piece].astype(float), self.sum[piece])
 
-    def update(self, observed: Array, exposure: Array, factor: Array) -> None:
+    def update(self, observed: Floats, exposure: Floats, factor: Floats) -> None:
         """Take an EM step for `observed` Poisson counts with a mean of sum x exposure x factor."""
 
-        def sums(rows: Array, mean: Array, observed: Array, exposure: Array, factor: Array) -> Any:
+        def sums(
+            rows: Floats, mean: Floats, observed: Floats, exposure: Floats, factor: Floats
+        ) -> Any:
             rows = rows.astype(float)
             return rows @ (observed / np.maximum(mean, NOTHING)), rows @ (exposure * factor)
 

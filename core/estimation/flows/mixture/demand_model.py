@@ -16,7 +16,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, gamma_factor, ratio
+from ....common.arrays import (
+    Array,
+    Floats,
+    gamma_factor,
+    ratio,
+    sum_by,
+)
 from ...answers.constants import SHARED_ERROR
 from ..prior.route_prior import RoutePrior
 from .blend import Blend
@@ -39,15 +45,15 @@ from .route_split import RouteSplit, RouteValues
 class PairTrips(NamedTuple):
     """For each cell of the OD matrix: its trips in one part of a survey, and two kinds of them."""
 
-    trips: Array
-    resolved: Array
-    read: Array
+    trips: Floats
+    resolved: Floats
+    read: Floats
 
 
-def _prior_matrix(route_prior: RoutePrior) -> Array:
+def _prior_matrix(route_prior: RoutePrior) -> Floats:
     """Return the prior trips on the network's roads, flattened, as shares of those with paths."""
     if route_prior.matrix is None:
-        prior = np.bincount(route_prior.pair, route_prior.prior, route_prior.roads.zones**2)
+        prior = sum_by(route_prior.pair, route_prior.prior, route_prior.roads.zones**2)
     else:
         prior = route_prior.matrix / route_prior.matrix.sum(dtype=float).astype(np.float32)
     if route_prior.listed_trips:
@@ -57,7 +63,7 @@ def _prior_matrix(route_prior: RoutePrior) -> Array:
     return prior
 
 
-def _matrices(route_prior: RoutePrior, of_chain: Array) -> tuple[Array, Array]:
+def _matrices(route_prior: RoutePrior, of_chain: Floats) -> tuple[Floats, Floats]:
     """Return the five matrices that are blended, each flattened and adding up to 1, with weights.
 
     Between zones, they are the prior, the Markov chain's trips, and the product of the prior's
@@ -92,7 +98,7 @@ def _matrices(route_prior: RoutePrior, of_chain: Array) -> tuple[Array, Array]:
     return matrices.reshape(5, -1), weights / weights.sum() + 1e-9
 
 
-def model_variance(unlisted_share: float, unresolved: Array) -> Array:
+def model_variance(unlisted_share: float, unresolved: Floats) -> Floats:
     """Return the variance that errors in the routes' chances give to some unresolved trips."""
     model, chance = (
         float(np.interp(unlisted_share, UNLISTED_SHARES, errors))
@@ -112,7 +118,7 @@ class DemandModel:
         self,
         route_prior: RoutePrior,
         split: RouteSplit,
-        of_chain: Array | None,
+        of_chain: Floats | None,
         empty_zones: EmptyZones | None,
         trips: float,
         firmness: float,
@@ -122,7 +128,7 @@ class DemandModel:
         self._split = split
         self._cells = self._split.cells
         self._pair = self._split.pair
-        self._pair_factor = np.ones(self._size, np.float32)
+        self._pair_factor: Array = np.ones(self._size, np.float32)
         self._empty_zones = empty_zones
         if of_chain is None:
             prior = _prior_matrix(route_prior)
@@ -138,13 +144,13 @@ class DemandModel:
         self._trip_weights = np.ones((parts, self._size), np.float32)
         self.pair_shape = SHAPE
 
-    def by_pair(self, paths: Array, walks: Array = 0.0) -> Array:
+    def by_pair(self, paths: Floats, walks: Floats | float = 0.0) -> Floats:
         """Add up the values of the candidates, and of the walks, for each cell of the matrix."""
         cells = np.broadcast_to(walks, self._size).copy()
         cells[self._cells] += self._split.by_pair(paths)
         return cells
 
-    def trip_weight(self, trips: Array, resolved: Array) -> Array:
+    def trip_weight(self, trips: Floats, resolved: Floats) -> Floats:
         """Return what one trip counts for, among some `trips` of which so many are `resolved`.
 
         This is the Poisson variance of the resolved trips, over that plus the model's error.
@@ -153,7 +159,7 @@ class DemandModel:
         error = model_variance(unlisted_share, np.abs(trips - resolved))
         return (resolved + 1e-9) / (resolved + 1e-9 + error)
 
-    def _of_listed_pairs(self, values: RouteValues) -> Array:
+    def _of_listed_pairs(self, values: RouteValues) -> Floats:
         """Return for each pair with candidates the mean of a value over its routes, by flow."""
         shares = self._split.shares
         return self._split.by_pair(
@@ -197,7 +203,7 @@ class DemandModel:
             *(RouteValues(*np.split(own, [len(self._pair)])) for own in (read, exposure))
         )
 
-    def variance(self, trips: Array, resolved: Array, shape: Array) -> Array:
+    def variance(self, trips: Floats, resolved: Floats, shape: Floats | float) -> Floats:
         """Return the error variance of some estimates, each with so many `resolved` trips.
 
         The other trips have three errors: chance, a gamma factor that is only so well known, and
@@ -216,7 +222,9 @@ class DemandModel:
         demand.
         """
 
-        def weight(mean: Array, trips: Array, resolved: Array, read: Array, chance: Array) -> Array:
+        def weight(
+            mean: Floats, trips: Floats, resolved: Floats, read: Floats, chance: Floats
+        ) -> Floats:
             # The reads also resolve that a trip which they would have shown was not made.
             absent = np.clip(mean * chance - read, 0, 1) * chance / share
             return self.trip_weight(trips + absent, resolved + absent)
@@ -228,18 +236,18 @@ class DemandModel:
         fill(weights, weight, *columns, p_detected.walks)
         weights[cells] = weight(*listed)
 
-    def update_shape(self, trips: Array, resolved: Array) -> None:
+    def update_shape(self, trips: Floats, resolved: Floats) -> None:
         """Learn how far the pairs stray from their means.
 
         The shape comes from the method of moments, on the pairs that are well resolved.
         """
 
-        def moments(mean: Array, trips: Array, resolved: Array) -> tuple[float, float]:
+        def moments(mean: Floats, trips: Floats, resolved: Floats) -> tuple[float, float]:
             # Nothing would be left of a smaller share, and its power is slow.
             some = np.flatnonzero(resolved > 1e-4 * trips)
             mean, trips, resolved = mean[some], trips[some], resolved[some]
             part = ratio(resolved, trips) ** RESOLVED_POWER * (mean / (mean + self.pair_shape)) ** 2
-            return part @ ratio((trips - mean) ** 2 - mean, mean**2), part.sum()
+            return float(part @ ratio((trips - mean) ** 2 - mean, mean**2)), part.sum()
 
         if self._empty_zones:  # their pairs have another shape
             resolved = resolved.copy()

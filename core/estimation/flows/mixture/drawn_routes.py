@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Array, Ragged, joined, ratio
+from ....common.arrays import Floats, Ints, Ragged, joined, ratio
 from ....common.progress import Progress, stages
 from ...answers.constants import DRAWS_PER_TRIP, LEAST_DRAWS, MOST_DRAWS
 from ...answers.route_flows import UNREAD, Contributions, RouteFlows, TripShares
@@ -19,7 +19,7 @@ from ..walks.drawing import draw_walks
 from .fit import MixtureFit, Part
 
 
-def _draws(flow: Array, each: float, rng: np.random.Generator) -> tuple[Array, Array]:
+def _draws(flow: Floats, each: float, rng: np.random.Generator) -> tuple[Ints, Floats]:
     """Return the item of every draw, and the flow that it stands for, which is about `each`."""
     running = flow.cumsum()
     start = rng.random()
@@ -31,7 +31,7 @@ def _draws(flow: Array, each: float, rng: np.random.Generator) -> tuple[Array, A
 
 def _walks(
     fit: MixtureFit, part: Part, each: float, rng: np.random.Generator
-) -> tuple[Ragged, Array, Array, Array]:
+) -> tuple[Ragged, Ints, Ints, Floats]:
     """Return some walks of one part, each with its cell, its sequence or UNREAD, and its flow."""
     roads = fit.route_prior.roads
     shares = part.shares
@@ -56,14 +56,14 @@ def _trip_shares(part: Part) -> Any:
     return sparse.hstack([one_trip @ part.likelihoods.listed, own], "csr")
 
 
-def off_network_trips(fit: MixtureFit) -> Array:
+def off_network_trips(fit: MixtureFit) -> Floats:
     """Return the intrazonal trips that use no link, scaled from the prior as its others are."""
     route_prior = fit.route_prior
     known = fit.by_pair.sum() - (fit.by_pair[fit.empty_zones.cells].sum() if fit.empty_zones else 0)
     return route_prior.off_network.trips * ratio(known, route_prior.trips_on_roads or 0)
 
 
-def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress) -> RouteFlows:
+def route_flows_of(fit: MixtureFit, cells: Ints, od: Ints, progress: Progress) -> RouteFlows:
     """Return the routes of a fit.
 
     `cells` has the cell of the OD matrix for each pair of the estimate, and `od` the pair of each
@@ -101,8 +101,8 @@ def route_flows_of(fit: MixtureFit, cells: Array, od: Array, progress: Progress)
             drawn.append(routes)
     # The trips that use no link get one empty route.
     off_network = fit.route_prior.off_network.cells
-    route = len(od) + sum(map(len, drawn))
-    empty = np.full(len(off_network), route), pair_of[off_network]
+    empty_route = len(od) + sum(map(len, drawn))
+    empty = np.full(len(off_network), empty_route), pair_of[off_network]
     contributions.append(Contributions.of(*empty, UNREAD, off_network_trips(fit)))
     drawn.append(Ragged.of([()]))
     trips = TripShares(sequence_of, sparse.block_diag(blocks, "csr"), fit.part_of)

@@ -14,13 +14,15 @@ from scipy import sparse
 
 from ....common.arrays import (
     NOTHING,
-    Array,
+    Floats,
+    Ints,
     Ragged,
     cell_matrix,
     membership,
     ratio,
     rows_of,
     run_bounds,
+    sum_by,
 )
 from ....common.errors import InternalError
 from ...pairs import distinct_pairs
@@ -33,19 +35,19 @@ from .route_split import RouteValues
 CHUNK_CELLS = 2_000_000
 
 
-def log_sums(sequences: Ragged, values: Array) -> Array:
+def log_sums(sequences: Ragged, values: Floats) -> Floats:
     """Return for each sequence the sum of the logarithms of its sensors' values."""
-    return np.bincount(sequences.owners, np.log(values)[sequences.values], len(sequences))
+    return sum_by(sequences.owners, np.log(values)[sequences.values], len(sequences))
 
 
 class WalkChances(NamedTuple):
     """The chain's `Factors`, as the E step needs them. The last two are per cell of the matrix."""
 
-    head: Array
-    gap: Array
-    tail: Array
-    p_detected: Array  # the chance that a walk between the cell's zones has a read
-    per_walk: Array  # one over the chance that a walk is between the cell's zones
+    head: Floats
+    gap: Floats
+    tail: Floats
+    p_detected: Floats  # the chance that a walk between the cell's zones has a read
+    per_walk: Floats  # one over the chance that a walk is between the cell's zones
 
     @classmethod
     def of(cls, factors: Factors, unread_scale: float) -> WalkChances:
@@ -78,9 +80,9 @@ class Likelihood:
         self,
         sequences: Sequences,
         signatures: Ragged,
-        group: Array,
+        group: Ints,
         ways: Any,
-        rate: Array,
+        rate: Floats,
         factors: WalkChances | None,
         cells: int,
     ) -> None:
@@ -121,7 +123,7 @@ class EStep:
         self.likelihoods = likelihoods
         self.flows = flows
         sequences = likelihoods.sequences
-        self.group_flow = np.bincount(likelihoods.group, flows.paths, likelihoods.listed.shape[1])
+        self.group_flow = sum_by(likelihoods.group, flows.paths, likelihoods.listed.shape[1])
         on_paths = likelihoods.listed @ self.group_flow
         as_walks = np.zeros(len(on_paths))
         if factors := likelihoods.factors:
@@ -159,14 +161,14 @@ class EStep:
         dest = int((self._onward[first] * factors.tail[last]).argmax())
         return int((factors.head[:, first] * self.walk_scale[:, dest]).argmax()), dest
 
-    def draw_zones(self, sequences: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    def draw_zones(self, sequences: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
         """Draw an origin and a destination for a walk with each of these sequences."""
         factors = self._chances_of_walks
         zones = len(self.walk_scale)
         read = self.likelihoods.sequences
         first, last = (sensor[read.ends_of[sequences]] for sensor in read.ends)
 
-        def drawn(by_first: Array, by_other: Array, other: Array) -> Array:
+        def drawn(by_first: Floats, by_other: Floats, other: Ints) -> Ints:
             """Draw zones in proportion to the products of a row of each of two tables."""
             (one, two), same = distinct_pairs(first, other)
             found = np.zeros(len(same), np.int64)
@@ -181,11 +183,11 @@ class EStep:
         dest = drawn(self._onward, factors.tail, last)
         return drawn(factors.head.T, self.walk_scale.T, dest), dest
 
-    def by_ends(self, values: Array) -> Any:
+    def by_ends(self, values: Floats) -> Any:
         """Add up a value for each sequence by its first and its last sensor."""
         sequences = self.likelihoods.sequences
         sensors = self._onward.shape[0]
-        sums = np.bincount(sequences.ends_of, values, len(sequences.ends[0]))
+        sums = sum_by(sequences.ends_of, values, len(sequences.ends[0]))
         return cell_matrix(sums, sequences.ends, (sensors, sensors))
 
     def observed(self) -> RouteValues:
@@ -202,7 +204,7 @@ class EStep:
     def unread_trips(self) -> RouteValues:
         """Return the trips with no read."""
 
-        def unread(flow: Array, p_detected: Array) -> Array:
+        def unread(flow: Floats, p_detected: Floats) -> Floats:
             return fill(
                 np.empty(len(flow)), lambda own, chance: own * (1 - chance), flow, p_detected
             )
@@ -248,7 +250,7 @@ class EStep:
         for start, end in zip(bounds, bounds[1:]):
             yield slice(start, end), chances[start:end] @ flows
 
-    def resolved(self, items: Any) -> Array:
+    def resolved(self, items: Any) -> Floats:
         """Return each item's resolved trips: the sum of the squares of its trips' chances.
 
         A trip that is certain counts 1, and an item's trips less this sum are their variance.
@@ -259,13 +261,13 @@ class EStep:
             total += chances.T @ self.count[sequences]
         return total
 
-    def resolved_pairs(self, pairs: Any, cells: Array) -> Array:
+    def resolved_pairs(self, pairs: Any, cells: Ints) -> Floats:
         """Return the resolved trips of each cell of the OD matrix, including its walks.
 
         `pairs` has a row for each listed path, and a column for each of the listed `cells`.
         """
         if not (factors := self.likelihoods.factors):
-            return np.bincount(cells, self.resolved(pairs), len(self.flows.walks))
+            return sum_by(cells, self.resolved(pairs), len(self.flows.walks))
         sequences = self.likelihoods.sequences
         walking = np.minimum(self.per_trip * self.likelihoods.walking, 1e100)
         ends = self.by_ends(self.count * walking**2)
@@ -285,5 +287,5 @@ class EStep:
                 * factors.tail[last, dest]
             )
             terms = chance * (chance + 2 * walk * walking[sequence])
-            total[cells] += np.bincount(pair, self.count[sequence] * terms, len(cells))
+            total[cells] += sum_by(pair, self.count[sequence] * terms, len(cells))
         return total

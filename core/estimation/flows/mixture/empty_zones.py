@@ -11,7 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged, cell_matrix, gamma_factor, membership, ratio
+from ....common.arrays import (
+    Floats,
+    Ints,
+    Ragged,
+    cell_matrix,
+    gamma_factor,
+    membership,
+    ratio,
+    sum_by,
+)
 from ...alarms import evidence_needed
 from ...moves.expected import ExpectedRoutes
 from ..prior.demand import Margins
@@ -19,7 +28,7 @@ from .constants import EMPTY_PAIR_SHAPE, EMPTY_ZONE_STEPS, SHAPE
 from .level import group_size
 
 
-def _end_reads(expected: ExpectedRoutes, rate: Array) -> Any:
+def _end_reads(expected: ExpectedRoutes, rate: Floats) -> Any:
     """Return for each route the share of all trips whose first, or last, read is at each sensor."""
     routes = expected.routes
     sensor = expected.routes.values
@@ -33,7 +42,7 @@ def _end_reads(expected: ExpectedRoutes, rate: Array) -> Any:
 
 
 def zones_with_traffic(
-    margins: Margins, expected: ExpectedRoutes, reads: Ragged, rate: Array, trips: float
+    margins: Margins, expected: ExpectedRoutes, reads: Ragged, rate: Floats, trips: float
 ) -> EmptyZones | None:
     """Return the empty zones whose traffic shows in the first and the last `reads` of the trips.
 
@@ -79,7 +88,7 @@ class EmptyZones:
     Together they have the share `read_share` of the trips that were read.
     """
 
-    def __init__(self, count: int, zones: Array, size: Array, read_share: float) -> None:
+    def __init__(self, count: int, zones: Ints, size: Floats, read_share: float) -> None:
         self.zones = zones
         self.read_share = read_share
         self._size = np.ones(count)
@@ -90,18 +99,16 @@ class EmptyZones:
         self._ends = np.divmod(self.cells, np.int32(count))
         self._factors = [self._size.copy() for _ in self._ends]
 
-    def factor(self) -> Array:
+    def factor(self) -> Floats:
         """Return the product of the two zones' factors for each of the `cells`."""
         return self._factors[0][self._ends[0]] * self._factors[1][self._ends[1]]
 
-    def update(self, observed: Array, due: Array) -> Array:
+    def update(self, observed: Floats, due: Floats) -> Floats:
         """Refit to the trips of the `cells`, and return their factors, with those of their own."""
         for factor, zone in zip(self._factors, self._ends):
             mean = due * self.factor()
             weight = EMPTY_PAIR_SHAPE / (EMPTY_PAIR_SHAPE + mean)  # of a negative binomial count
-            trips, exposure = (
-                np.bincount(zone, weight * own, len(factor)) for own in (observed, mean)
-            )
+            trips, exposure = (sum_by(zone, weight * own, len(factor)) for own in (observed, mean))
             fitted = self._size * gamma_factor(SHAPE, trips, exposure * ratio(self._size, factor))
             factor[self.zones] = fitted[self.zones]
         return self.factor() * gamma_factor(EMPTY_PAIR_SHAPE, observed, due * self.factor())

@@ -11,7 +11,14 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import NOTHING, Array, Ragged, joined
+from ....common.arrays import (
+    NOTHING,
+    Floats,
+    Ints,
+    Ragged,
+    joined,
+    sum_by,
+)
 from ....common.progress import Progress, stages
 from ...moves.expected import ExpectedRoutes
 from ...pairs import distinct_pairs
@@ -23,7 +30,7 @@ from ..walks.stations import StationReads
 from .constants import LOW_RATE, UNLIKELY_MISSES
 
 
-def _allowances(longest: int, rate: float) -> Array:
+def _allowances(longest: int, rate: float) -> Ints:
     """Return for each number of sensors on a path the most that it may plausibly miss."""
     chances = np.ones(1)
     most = []
@@ -36,16 +43,16 @@ def _allowances(longest: int, rate: float) -> Array:
 class Sequences(NamedTuple):
     """The distinct sequences of reads of some trips."""
 
-    rows: Array  # among all sequences of the survey
+    rows: Ints  # among all sequences of the survey
     reads: Ragged
-    count: Array  # of trips
-    lone: Array  # of those, the ones whose plate has no other read
-    misread_plates: Array  # the misread plates to expect
+    count: Floats  # type: ignore[assignment]  # of trips
+    lone: Floats  # of those, the ones whose plate has no other read
+    misread_plates: Floats  # the misread plates to expect
     stations: Ragged  # of the reads, as the walks take them
-    log_chance: Array  # of those stations, given the sensors
+    log_chance: Floats  # of those stations, given the sensors
     steps: Any  # sequence x pair of stations
-    ends: tuple[Array, Array]  # the distinct pairs of a first and a last station
-    ends_of: Array
+    ends: tuple[Ints, Ints]  # the distinct pairs of a first and a last station
+    ends_of: Ints
 
 
 class Evidence:
@@ -99,19 +106,19 @@ class Evidence:
         each = Ragged(sequences.bounds - np.arange(len(sequences) + 1), which)
         self._steps = each.matrix(len(self.pairs[0]), float, repeats=True)
 
-    def counted(self, trips: Array, misread: float) -> Sequences:
+    def counted(self, trips: Ints, misread: float) -> Sequences:
         """Return the sequences of some trips."""
         rows, which, count = np.unique(self.sequence_of[trips], False, True, True)
         chosen, stations = self._sequences.take(rows), self._stations.take(rows)
         first = chosen.bounds[:-1]
         last = chosen.bounds[1:] - 1
-        lone = np.bincount(which, self.trips.lone[self.reads.bounds[trips]], len(rows))
-        reads = np.bincount(chosen.values, count.repeat(chosen.lengths))
+        lone = sum_by(which, self.trips.lone[self.reads.bounds[trips]], len(rows))
+        reads = sum_by(chosen.values, count.repeat(chosen.lengths))
         misread_plates = misread * reads[chosen.values[first]] * (chosen.lengths == 1)
         return Sequences(
             rows,
             chosen,
-            1.0 * count,
+            count.astype(float),
             lone,
             misread_plates,
             stations,
@@ -120,7 +127,7 @@ class Evidence:
             *distinct_pairs(stations.values[first], stations.values[last]),
         )
 
-    def matches(self, signatures: Ragged, rates: Array, progress: Progress, workers: int) -> Any:
+    def matches(self, signatures: Ragged, rates: Floats, progress: Progress, workers: int) -> Any:
         """Count the ways to get each sequence from each signature.
 
         `rates` has a row of detection rates for each part of the survey.

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ....common.arrays import Array, gamma_factor, membership, ratio
+from ....common.arrays import Array, Floats, gamma_factor, membership, ratio
 from ....common.language import tr
 from ....common.progress import Progress, Stage, stages
 from ...alarms import evidence_needed
@@ -44,12 +44,12 @@ from .pieces import total
 from .route_split import RouteSplit, RouteValues
 
 
-def possible(rate: Array) -> Array:
+def possible(rate: Floats) -> Floats:
     """Keep rates off 0 and 1, so that any trip that the roads allow has some chance."""
     return np.clip(rate, 1e-12, 1 - 1e-12)
 
 
-def added(tallies: Iterable[Any]) -> list[Array]:
+def added(tallies: Iterable[Any]) -> list[Floats]:
     """Add up some tuples of arrays, place by place."""
     return [reduce(np.add, column) for column in zip(*tallies)]
 
@@ -58,10 +58,10 @@ def _scaled(values: RouteValues, share: float) -> RouteValues:
     return values if share == 1 else RouteValues(*(share * value for value in values))
 
 
-def _change(new: Array, old: Array) -> float:
+def _change(new: Floats, old: Floats) -> float:
     """Return how far some flows moved, as a share of their mean deviation by chance."""
 
-    def sums(new: Array, old: Array) -> tuple[float, float]:
+    def sums(new: Floats, old: Floats) -> tuple[float, float]:
         by_chance = np.minimum(2 * new, np.sqrt(2 / np.pi * np.abs(new)))
         return np.abs(new - old).sum(), by_chance.sum()
 
@@ -72,7 +72,7 @@ def _change(new: Array, old: Array) -> float:
 class Part:
     """The trips of the times at which the same sensors worked, and their place in the fit."""
 
-    rate: Array
+    rate: Floats
     sequences: Sequences
     share: float  # of all traffic, read or not
     unread_routes: float  # the share of the expected routes' trips that would have no read
@@ -155,17 +155,18 @@ class MixtureFit:
         )
         if self.lost_trips:
             text = tr(
-                "{:,} trips were read on roads that lead to no zone, and count towards no flow.",
+                "{:,} [trip was|trips were] read on roads that lead to no zone, and "
+                "[counts|count] towards no flow.",
                 self.lost_trips,
             )
             progress.warn(text)
 
-    def _chain_at(self, rate: Array, progress: Progress) -> Chain:
+    def _chain_at(self, rate: Floats, progress: Progress) -> Chain:
         """Return the chain of the stations, at these detection rates of the sensors."""
         return Chain(self._unread_moves, self.counts, rate[self.stations.sensor], progress)
 
     def likelihood(
-        self, sequences: Sequences, rate: Array, factors: WalkChances | None
+        self, sequences: Sequences, rate: Floats, factors: WalkChances | None
     ) -> Likelihood:
         cells = self.route_prior.roads.zones**2
         return Likelihood(sequences, self.signatures, self.group, self.ways, rate, factors, cells)
@@ -194,7 +195,7 @@ class MixtureFit:
         level_for = partial(first_level, expected, share, parts, reads)
         self.level = level_for(trips, route_prior.trips_on_roads)
         self.empty_zones: EmptyZones | None = None
-        rate = possible(sum(own * rate for own, rate in parts))
+        rate = possible(reduce(np.add, (own * rate for own, rate in parts)))
         total = self.level.by_reads
         at_sensors = np.bincount(reads.values, minlength=len(expected))
         self.route_group = route_group_size(expected, at_sensors, rate * self.live, total)
@@ -221,7 +222,7 @@ class MixtureFit:
         )
         is_seen = self.signatures.lengths[self.group] > 0
         due = len(self.part_of) * ratio(share @ would_show[self.group], share @ is_seen)
-        return len(share) == listed or (not self.has_walks and due > evidence_needed(1))
+        return len(share) == listed or (not self.has_walks and bool(due > evidence_needed(1)))
 
     def _first_demand(self) -> DemandModel:
         chances = self.parts[0].likelihoods.factors
@@ -295,12 +296,13 @@ class MixtureFit:
         observed = self._e_step()
         read_paths, read = added(observed)
         progress.reach((steps + 1) / (steps + 2))
-        self.unread_trips = unread = self._never_read(read.sum())
+        unread = self._never_read(read.sum())
+        self.unread_trips = unread
         self.path_trips = read_paths + unread.paths
         self.walk_trips = read.sum() + unread.walks.sum()
         self.by_pair = self.demand.by_pair(self.path_trips, read)
         self.by_pair += unread.walks
-        self.resolved_pairs: Array = 0.0
+        self.resolved_pairs: Floats = np.zeros(len(self.by_pair))
         for at, (part, own, chances) in enumerate(zip(self.parts, observed, self._p_detected())):
             resolved = part.shares.resolved_pairs(self.pairs, self.route_cells)
             own_read = self.demand.by_pair(*own)
@@ -314,7 +316,7 @@ class MixtureFit:
             self.resolved_pairs += resolved
         self.demand.update_shape(self.by_pair, self.resolved_pairs)
 
-    def resolved_in(self, pairs: Any) -> Array:
+    def resolved_in(self, pairs: Any) -> Floats:
         """Return each cell's resolved trips, as walks or on the listed paths that `pairs` has."""
         each = (part.shares.resolved_pairs(pairs, self.route_cells) for part in self.parts)
         return reduce(np.add, each)

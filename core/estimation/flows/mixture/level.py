@@ -13,7 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged, cell_matrix, pack_keys, ratio
+from ....common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Ragged,
+    cell_matrix,
+    pack_keys,
+    ratio,
+    sum_by,
+)
 from ...moves.expected import ExpectedRoutes
 from .constants import GROUP_SENSORS, GROUP_SHARE, OTHER_PERIODS, SAME_PERIOD, SHAPE, TOTAL_ERROR
 from .e_step import log_sums
@@ -27,7 +36,7 @@ class Level(NamedTuple):
     by_reads: float  # the total that the reads alone give
 
 
-def _misfit(reads: Array, fitted: Array) -> float:
+def _misfit(reads: Ints, fitted: Floats) -> float:
     return float(ratio((reads - fitted) ** 2, (reads + fitted) / 2).sum())
 
 
@@ -35,7 +44,7 @@ def _shrunk_group(misfit: float, sensors: float, trips: float) -> float:
     return (misfit + GROUP_SENSORS * GROUP_SHARE * trips) / (sensors + GROUP_SENSORS)
 
 
-def group_size(reads: Array, fitted: Array, parameters: int, trips: float) -> float:
+def group_size(reads: Ints, fitted: Floats, parameters: int, trips: float) -> float:
     """Return the dispersion of some reads round a fit, in a survey of so many `trips` in all.
 
     The reads differ from the fit as if vehicles travelled in groups of this size. This is the
@@ -45,7 +54,7 @@ def group_size(reads: Array, fitted: Array, parameters: int, trips: float) -> fl
     return _shrunk_group(_misfit(reads, fitted), informative, trips)
 
 
-def route_group_size(expected: ExpectedRoutes, reads: Array, rate: Array, trips: float) -> float:
+def route_group_size(expected: ExpectedRoutes, reads: Ints, rate: Floats, trips: float) -> float:
     """Return the size of the groups in which vehicles seem to choose their routes.
 
     The `reads` miss the expected ones because of errors in the demand, and of errors in the routes.
@@ -61,9 +70,9 @@ def route_group_size(expected: ExpectedRoutes, reads: Array, rate: Array, trips:
     traffic = expected.traffic()
     due = traffic * rate
     fitted = due * ratio(reads.sum(), due.sum())
-    unavoidable = ratio(squares @ ratio(1.0, np.bincount(pair, expected.share)), traffic)
-    route_sensors = np.maximum(1 - unavoidable, 0) @ (due > 0)
-    of_demand = fitted @ ratio(squares @ np.ones(squares.shape[1]), traffic**2) / SHAPE
+    unavoidable = ratio(squares @ ratio(1.0, sum_by(pair, expected.share)), traffic)
+    route_sensors = float(np.maximum(1 - unavoidable, 0) @ (due > 0))
+    of_demand = float(fitted @ ratio(squares @ np.ones(squares.shape[1]), traffic**2)) / SHAPE
     by_routes = _shrunk_group(max(_misfit(reads, fitted) - of_demand, 0), route_sensors, trips)
     return max(by_routes, group_size(reads, fitted, 1, trips))
 
@@ -78,7 +87,7 @@ def _student(value: float, squared_scale: float, freedom: int) -> float:
 
 
 def level_of(
-    trips_read: float, read_by_pair: Array, reads: Array, due: Array, prior_total: float | None
+    trips_read: float, read_by_pair: Floats, reads: Array, due: Floats, prior_total: float | None
 ) -> Level:
     """Return the total to expect.
 
@@ -111,8 +120,8 @@ def level_of(
 
 def first_level(
     expected: ExpectedRoutes,
-    share: Array,
-    parts: list[tuple[float, Array]],
+    share: Floats,
+    parts: list[tuple[float, Floats]],
     reads: Ragged,
     trips_read: float,
     prior_total: float | None,
@@ -125,7 +134,7 @@ def first_level(
     pair = np.unique(pack_keys(expected.origin, expected.dest), return_inverse=True)[1]
     return level_of(
         trips_read=max(trips_read, 1),
-        read_by_pair=np.bincount(pair, share * is_read),
+        read_by_pair=sum_by(pair, share * is_read),
         reads=np.bincount(reads.values, minlength=len(expected)),
         due=expected.traffic() * sum(own * rate for own, rate in parts),
         prior_total=prior_total,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged, places_in
+from ....common.arrays import Floats, Ints, Ragged, places_in, sum_by, take_rows
 from ....common.background import Background
 from ....common.cores import core_count
 from ....common.language import tr
@@ -81,7 +81,7 @@ class _RouteResults(NamedTuple):
 
 
 def _start_routes(
-    fit: MixtureFit, cells: Array, od: Array, progress: Progress, brief: bool
+    fit: MixtureFit, cells: Ints, od: Ints, progress: Progress, brief: bool
 ) -> Background[_RouteResults]:
     """Return the step that draws the route flows, and finds the commonest unlisted routes.
 
@@ -99,7 +99,7 @@ def _start_routes(
     return Background(routes, progress, not brief and has_room and core_count(fit.workers) > 1)
 
 
-def _with_trips_off_the_network(fit: MixtureFit, cells: Array, flows: FlowColumns) -> FlowColumns:
+def _with_trips_off_the_network(fit: MixtureFit, cells: Ints, flows: FlowColumns) -> FlowColumns:
     """Add the intrazonal trips that use no link. No sensor sees them, so they keep their prior."""
     trips = np.append(off_network_trips(fit), 0)[
         places_in(fit.route_prior.off_network.cells, cells)
@@ -112,17 +112,13 @@ def _with_trips_off_the_network(fit: MixtureFit, cells: Array, flows: FlowColumn
     )
 
 
-def _net_starts(fit: MixtureFit, network: Network) -> Array:
+def _net_starts(fit: MixtureFit, network: Network) -> Floats:
     """Return for each node the trips that start there, less those that end there."""
     starts = net_starts(network, fit.route_prior.routes.routes, fit.path_trips)
     roads = fit.route_prior.roads
     if fit.has_walks:
-        starts += np.bincount(
-            network.tail[roads.arcs[roads.starts[0]]], fit.walked.starts, len(starts)
-        )
-        starts -= np.bincount(
-            network.head[roads.arcs[roads.stops[0]]], fit.walked.stops, len(starts)
-        )
+        starts += sum_by(network.tail[roads.arcs[roads.starts[0]]], fit.walked.starts, len(starts))
+        starts -= sum_by(network.head[roads.arcs[roads.stops[0]]], fit.walked.stops, len(starts))
     return starts
 
 
@@ -145,13 +141,15 @@ def _unmatched_sequences(fit: MixtureFit, expected: ExpectedRoutes) -> list[Unma
 
 def _tell_cuts(cuts: int, study: Study, progress: Progress) -> None:
     if cuts and study.is_cut:
-        text = tr("{:,} times, a vehicle left the area and came back, so a new trip starts.", cuts)
+        text = tr(
+            "{:,} [time|times], a vehicle left the area and came back, so a new trip starts.", cuts
+        )
         progress.info(text)
     elif cuts:
         text = tr(
-            "{:,} times, no road leads from one read of a vehicle to its next, so a new trip "
-            "starts there. If that is often, check the links' directions, the sensors' clocks "
-            "and the option 'Trip gap in seconds' (--trip-gap).",
+            "{:,} [time|times], no road leads from one read of a vehicle to its next, so a new "
+            "trip starts there. If that is often, check the links' directions, the sensors' "
+            "clocks and the option 'Trip gap in seconds' (--trip-gap).",
             cuts,
         )
         progress.warn(text)
@@ -227,7 +225,7 @@ def estimate_all(
         arcs = routes.arcs
     else:
         paths, by_pair, arcs = flows_alone(fit, cells)
-    paths = FlowColumns(*(column[: len(study.paths)] for column in paths))
+    paths = take_rows(paths, slice(len(study.paths)))
     by_pair = _with_trips_off_the_network(fit, cells, by_pair)
     zone_pairs = np.column_stack(np.divmod(cells, len(zones.names)))
     names = np.array(zones.names, object)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....common.arrays import Array, gamma_factor, ratio, run_bounds
+from ....common.arrays import Floats, Ints, gamma_factor, ratio, run_bounds
 from ....common.progress import Progress
 from ...periods import Periods
 from .constants import PERIOD_SHAPE, PERIOD_STEPS
@@ -21,8 +21,8 @@ from .route_split import RouteValues
 
 
 def _flows_of(
-    fit: MixtureFit, trips: Array, survey_flows: RouteValues, resolved_share: Array
-) -> Array:
+    fit: MixtureFit, trips: Ints, survey_flows: RouteValues, resolved_share: Floats
+) -> Floats:
     """Return the flattened OD matrix of the trips of one period."""
     demand = fit.demand
     part_likelihoods = []
@@ -62,7 +62,7 @@ def _flows_of(
 
 def flows_by_period(
     fit: MixtureFit, periods: Periods, progress: Progress
-) -> Iterator[tuple[int, Array]]:
+) -> Iterator[tuple[int, Floats]]:
     """Yield each period that has trips, with its flattened OD matrix."""
     period = periods.of(periods.departures(fit.evidence.trips))
     resolved_share = ratio(fit.resolved_pairs, fit.by_pair)

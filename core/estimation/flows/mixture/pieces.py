@@ -11,7 +11,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common.arrays import Array, Floats
 
 PIECE_CELLS = 16_000
 
@@ -22,14 +22,14 @@ def pieces(rows: int, width: int = 1) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, rows, step))
 
 
-def fill(result: Array, formula: Callable[..., Array], *arrays: Array) -> Array:
+def fill(result: Floats, formula: Callable[..., Array], *arrays: Floats) -> Floats:
     """Set `result` to `formula(*arrays)`, and return it. It may be one of the flat arrays."""
     for piece in pieces(len(result)):
         result[piece] = formula(*(array[piece] for array in arrays))
     return result
 
 
-def total(formula: Callable[..., Any], *arrays: Array) -> Any:
+def total(formula: Callable[..., Any], *arrays: Floats) -> Any:
     """Add up what a formula gives for each piece of some arrays, cut along their last axis."""
     each = (formula(*(a[..., piece] for a in arrays)) for piece in pieces(arrays[0].shape[-1]))
     return np.sum(list(each), axis=0)

@@ -11,7 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, gamma_factor, ratio
+from ....common.arrays import (
+    Floats,
+    gamma_factor,
+    ratio,
+    sum_by,
+)
 from ..prior.constants import SAMPLED_SHARE
 from ..prior.route_prior import RoutePrior
 from .blend import Blend
@@ -28,8 +33,8 @@ from .constants import (
 class RouteValues(NamedTuple):
     """A number for each candidate route, and one for the walks of each OD pair."""
 
-    paths: Array
-    walks: Array
+    paths: Floats
+    walks: Floats
 
 
 class RouteSplit:
@@ -56,10 +61,10 @@ class RouteSplit:
         self._node_factors = [np.ones(node.max() + 1) for node in self._nodes]
         self._factor = RouteValues(np.ones(len(self.pair)), np.ones(len(self.cells)))
 
-    def by_pair(self, paths: Array, walks: Array = 0.0) -> Array:
-        return np.bincount(self.pair, paths, len(self.cells)) + walks
+    def by_pair(self, paths: Floats, walks: Floats | float = 0.0) -> Floats:
+        return sum_by(self.pair, paths, len(self.cells)) + walks
 
-    def _splits(self, route_prior: RoutePrior, only_listed: bool) -> tuple[list[Array], Array]:
+    def _splits(self, route_prior: RoutePrior, only_listed: bool) -> tuple[list[Floats], Floats]:
         """Return the splits that are blended, and their first weights.
 
         The listed paths are split by the prior, in equal parts, and all to the cheapest one. The
@@ -71,7 +76,7 @@ class RouteSplit:
             even = 1 / np.bincount(self.pair)[self.pair]
             return [expected, even], np.array(FIRST_SPLIT_WEIGHTS[:2])
 
-        def split(weight: Array) -> Array:
+        def split(weight: Floats) -> Floats:
             total = self.by_pair(weight)[self.pair]
             return np.where(total > 0, ratio(weight, total), expected)
 
@@ -84,7 +89,7 @@ class RouteSplit:
         splits.append(split(np.pad(expected[listed:], (listed, 0))))
         return splits, np.append(FIRST_SPLIT_WEIGHTS, SAMPLED_SHARE)
 
-    def _blended(self) -> Array:
+    def _blended(self) -> Floats:
         return self._blend.sum * ((1 - self.walk_share) / self._blend.weights.sum())
 
     @property
@@ -107,10 +112,10 @@ class RouteSplit:
         scale = ratio(1.0, self.by_pair(blended * paths, self.walk_share * walks))
         self._factor = RouteValues(paths * scale[self.pair], walks * scale)
 
-    def _update_nodes(self, observed: Array, due: Array, blended: Array) -> Array:
+    def _update_nodes(self, observed: Floats, due: Floats, blended: Floats) -> Floats:
         """Refit the factors of the nodes, and return their product for each route."""
 
-        def product() -> Array:
+        def product() -> Floats:
             both = np.ones(len(blended))
             for factor, node in zip(self._node_factors, self._nodes):
                 both *= factor[node]
@@ -120,9 +125,9 @@ class RouteSplit:
             mean = due * product()
             # A route's own factor explains most of a large count (negative binomial weights).
             weight = self._shape / (self._shape + mean)
-            trips, exposure = (np.bincount(node, weight * own) for own in (observed, mean))
+            trips, exposure = (sum_by(node, weight * own) for own in (observed, mean))
             factor[:] = gamma_factor(NODE_SHAPE, trips, exposure / factor)
-        return product() if self._nodes else 1.0
+        return product() if self._nodes else np.ones(len(blended))
 
     def _update_walk_share(self, observed: RouteValues, exposure: RouteValues) -> None:
         """Scale the walks and the candidates, each to its observed trips."""

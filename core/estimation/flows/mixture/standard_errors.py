@@ -12,7 +12,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import NOTHING, Array, membership, places_in, ratio
+from ....common.arrays import (
+    NOTHING,
+    Floats,
+    Ints,
+    Mask,
+    membership,
+    places_in,
+    ratio,
+    sum_by,
+)
 from ...answers.route_errors import RouteErrors, Unsettled
 from ...answers.route_flows import RouteFlows
 from ..estimate import OBSERVED, PRIOR, SPLIT, FlowColumns
@@ -23,30 +32,29 @@ from .fit import MixtureFit
 
 
 def _columns(
-    trips: Array,
-    variance: Array,
-    determined: Array,
-    unread_trips: Array,
-    watched: Array,
+    trips: Floats,
+    variance: Floats,
+    determined: Floats,
+    unread_trips: Floats,
+    watched: Mask,
 ) -> FlowColumns:
     """Return the flows of some items with their errors and their basis.
 
     The reads alone give the `determined` trips, with no help from the prior. An item is `watched`
     if any trip of it would show in the reads, so that none is an observation too.
     """
-    watched = watched * 1.0
     observed = determined + watched > OBSERVED_SHARE * (trips + watched) + 1e-9
     basis = np.where(observed, OBSERVED, np.where(2 * unread_trips >= trips, PRIOR, SPLIT))
     return FlowColumns(trips.round(6), np.sqrt(variance).round(6), basis)
 
 
-def _whole_groups(fit: MixtureFit, items: Any) -> tuple[Any, Array]:
+def _whole_groups(fit: MixtureFit, items: Any) -> tuple[Any, Mask]:
     """Keep an item's paths where it has all paths of their signature. Mark items that lose none.
 
     Only the prior divides the trips of one signature, so a part of them is never observed.
     """
     items = (sparse.diags(1.0 * fit.is_used) @ items).tocsr()
-    size = np.bincount(fit.group, fit.is_used)
+    size = sum_by(fit.group, fit.is_used)
     width = items.shape[1]
     is_seen = fit.signatures.lengths > 0
     present = items.sign()
@@ -59,16 +67,14 @@ def _whole_groups(fit: MixtureFit, items: Any) -> tuple[Any, Array]:
     return kept, (counts[0] == counts[1]) & (counts[0] > 0)
 
 
-def _with_walks(fit: MixtureFit) -> Array:
+def _with_walks(fit: MixtureFit) -> Floats:
     """Return for each listed path the factor that adds the walks which happen to follow it."""
     route_prior = fit.route_prior
     part = fit.parts[0]
     boost = np.ones(len(fit.group))
     if part.likelihoods.factors:
         chance = sum(
-            np.bincount(
-                steps.owners, np.log(np.maximum(chances, NOTHING))[steps.values], len(boost)
-            )
+            sum_by(steps.owners, np.log(np.maximum(chances, NOTHING))[steps.values], len(boost))
             for steps, chances in zip(
                 route_prior.roads.steps(route_prior.routes), part.chain.chances
             )
@@ -84,7 +90,7 @@ def _with_walks(fit: MixtureFit) -> Array:
     return boost
 
 
-def _volumes(fit: MixtureFit) -> Array:
+def _volumes(fit: MixtureFit) -> Floats:
     roads = fit.route_prior.roads
     volumes = fit.route_prior.candidates.passes.T @ fit.path_trips
     if fit.has_walks:
@@ -92,7 +98,7 @@ def _volumes(fit: MixtureFit) -> Array:
     return volumes
 
 
-def flows_alone(fit: MixtureFit, cells: Array) -> list[FlowColumns]:
+def flows_alone(fit: MixtureFit, cells: Ints) -> list[FlowColumns]:
     """Return the flows of paths, some cells and arcs with no standard errors, which take long."""
     return [
         FlowColumns(trips.round(6), np.full(len(trips), np.nan), np.full(len(trips), SPLIT))
@@ -105,15 +111,15 @@ def path_totals(fit: MixtureFit) -> FlowColumns:
     boost = _with_walks(fit)
     trips = fit.path_trips * boost
     items = sparse.diags(boost).tocsr()
-    resolved = sum(part.shares.resolved(items) for part in fit.parts)
-    alone = ((np.bincount(fit.group, fit.is_used) == 1) & (fit.signatures.lengths > 0))[fit.group]
+    resolved = np.sum([part.shares.resolved(items) for part in fit.parts], axis=0)
+    alone = ((sum_by(fit.group, fit.is_used) == 1) & (fit.signatures.lengths > 0))[fit.group]
     variance = fit.demand.variance(trips, resolved, 1 / (1 / SHAPE + 1 / fit.demand.pair_shape))
     unread = fit.unread_trips.paths * boost
     variance += unread**2 * fit.level.variance  # unread trips are scaled by the level of the others
     return _columns(trips, variance, resolved * alone, unread, alone)
 
 
-def pair_totals(fit: MixtureFit, cells: Array) -> FlowColumns:
+def pair_totals(fit: MixtureFit, cells: Ints) -> FlowColumns:
     """Return the flows of some cells of the flattened OD matrix."""
     trips = fit.by_pair[cells]
     whole, watched = _whole_groups(fit, fit.pairs)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common.arrays import Floats, Ints
 from ....common.language import tr
 from ....common.progress import Progress
 from ....network.zones.pair_sample import threshold_for
@@ -20,7 +20,7 @@ from .constants import MOST_UNLISTED_PAIRS, NEGLIGIBLE_SHARE
 class UnlistedPairs(NamedTuple):
     """Some cells of the flattened OD matrix. A flow under `least` is rounded up to it."""
 
-    cells: Array
+    cells: Ints
     least: float = 0.0
 
     def rounded(self, flows: FlowColumns) -> FlowColumns:
@@ -32,7 +32,7 @@ class UnlistedPairs(NamedTuple):
         )
 
 
-def unlisted_pairs(by_pair: Array, listed: Array, progress: Progress) -> UnlistedPairs:
+def unlisted_pairs(by_pair: Floats, listed: Ints, progress: Progress) -> UnlistedPairs:
     """Return the cells that are not `listed`, less the negligible ones.
 
     If they are too many, the small flows are rounded by carrying the remainder on to the next cell

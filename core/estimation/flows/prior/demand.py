@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common.arrays import Floats, Ints, Mask, sum_by
 from ....network.zones.catchments import Catchments
 from ....study.study import Study
 from ....tables.ids import Ids
@@ -20,10 +20,10 @@ from .constants import EMPTY_ZONE_SHARE
 class CellTrips(NamedTuple):
     """Some cells of the flattened OD matrix, and their trips."""
 
-    cells: Array
-    trips: Array
+    cells: Ints
+    trips: Floats
 
-    def where(self, chosen: Array) -> CellTrips:
+    def where(self, chosen: Mask) -> CellTrips:
         return CellTrips(self.cells[chosen], self.trips[chosen])
 
 
@@ -43,7 +43,7 @@ def intrazonal_trips(study: Study, zones: Catchments) -> CellTrips:
             cells.append(row * len(names) + column)
             trips.append(demand)
     distinct, cell = np.unique(np.array(cells, np.int64), return_inverse=True)
-    return CellTrips(distinct, 1.0 * np.bincount(cell, trips))
+    return CellTrips(distinct, 1.0 * sum_by(cell, trips))
 
 
 class Margins(NamedTuple):
@@ -53,13 +53,13 @@ class Margins(NamedTuple):
     `room` of the median zone's.
     """
 
-    sent: Array
-    received: Array
-    empty: Array
+    sent: Floats
+    received: Floats
+    empty: Mask
     room: float
 
     @classmethod
-    def of(cls, sent: Array, received: Array) -> Margins:
+    def of(cls, sent: Floats, received: Floats) -> Margins:
         if not sent.any():
             sent = sent + 1
             received = received + 1
@@ -67,22 +67,22 @@ class Margins(NamedTuple):
         # However many zones are empty, together they must stay a small part of the traffic.
         room = EMPTY_ZONE_SHARE * min(float((~empty).sum() / max(empty.sum(), 1)), 1)
 
-        def shares(trips: Array) -> Array:
+        def shares(trips: Floats) -> Floats:
             filled = np.where(trips > 0, trips, room * np.median(trips[trips > 0]))
             return filled / filled.sum()
 
         return cls(sent=shares(sent), received=shares(received), empty=empty, room=room)
 
-    def product(self, cells: Array) -> Array:
+    def product(self, cells: Ints) -> Floats:
         """Return the share of all trips that the product of the totals gives to some cells."""
         origin, dest = np.divmod(cells, len(self.empty))
         return self.sent[origin] * self.received[dest]
 
-    def in_empty_zones(self) -> Array:
+    def in_empty_zones(self) -> Mask:
         """Mark the cells of the square OD matrix that start or end in an empty zone."""
         return self.empty[:, None] | self.empty
 
-    def draw_empty_cells(self, trips: int, rng: np.random.Generator) -> Array:
+    def draw_empty_cells(self, trips: int, rng: np.random.Generator) -> Ints:
         """Return the distinct cells of some trips from the empty zones, and of as many to them."""
         zones = np.int64(len(self.empty))
         empty = np.flatnonzero(self.empty)
@@ -97,12 +97,12 @@ def margins_of(study: Study, zones: Catchments, intrazonal: CellTrips) -> Margin
     """Return the totals of the prior. Where the paths have no flows, each counts as one trip."""
     size = len(zones.names)
     flow = study.paths.flow if study.problem.has_flow else np.ones(len(study.paths))
-    totals = [np.bincount(end, flow, size) for end in (zones.origin, zones.dest)]
+    totals = [sum_by(end, flow, size) for end in (zones.origin, zones.dest)]
     if study.sample and not study.is_cut:  # a small zone may have no pair in the sample
         whole = whole_matrix_cells(study, zones)
-        totals = [np.bincount(end, whole.trips, size) for end in np.divmod(whole.cells, size)]
+        totals = [sum_by(end, whole.trips, size) for end in np.divmod(whole.cells, size)]
     for total, end in zip(totals, np.divmod(intrazonal.cells, size)):
-        total += np.bincount(end, intrazonal.trips, size)
+        total += sum_by(end, intrazonal.trips, size)
     return Margins.of(*totals)
 
 

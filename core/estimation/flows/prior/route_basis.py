@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged
-from ....common.errors import InputError
+from ....common.arrays import Floats, Ints, Mask, Ragged
+from ....common.errors import InputError, present
 from ....common.language import tr
 from ....common.progress import Progress
 from ....network.zones.catchments import Catchments, catchments
@@ -38,11 +38,11 @@ class RouteBasis:
 
     zones: Catchments
     listed: Sample
-    prior: Array  # per listed path; it adds up to 1
+    prior: Floats  # per listed path; it adds up to 1
     generated: bool  # no route is known but from the roads themselves
     graph: Graph
-    cost: Array  # per arc
-    blocked: Array  # per node: no trip passes through it
+    cost: Floats  # per arc
+    blocked: Mask  # per node: no trip passes through it
 
     @property
     def zone_roads(self) -> ZoneRoads:
@@ -53,26 +53,28 @@ class RouteBasis:
         """Tell whether the routes are known only from the streets: no paths, and no centroids."""
         return self.generated and not self.blocked.any()
 
-    def unlisted(self, routes: Ragged) -> Array:
+    def unlisted(self, routes: Ragged) -> Ints:
         """Return the places of the routes that have links and are no listed path."""
         listed = {b"", *self.listed.routes.fingerprints()}
         keys = Ragged(routes.bounds, routes.values.astype(self.listed.routes.values.dtype))
         return np.flatnonzero([key not in listed for key in keys.fingerprints()])
 
     @property
-    def pair(self) -> Array:
+    def pair(self) -> Ints:
         """Each listed path's cell of the flattened OD matrix."""
         return self.listed.origin * len(self.zones.names) + self.listed.dest
 
 
-def prior_of(study: Study) -> Array:
+def prior_of(study: Study) -> Floats:
     """Return each listed path's share of the trips. Without flows, all are alike."""
-    flow: Array = study.paths.flow if study.problem.has_flow else np.ones(len(study.paths))
+    flow: Floats = (
+        present(study.paths.flow) if study.problem.has_flow else np.ones(len(study.paths))
+    )
     flow = np.where(flow > 0, flow, LEAST_PRIOR * flow.mean())
     return flow / flow.sum()
 
 
-def arc_costs(study: Study) -> Array:
+def arc_costs(study: Study) -> Floats:
     quietly = replace(study.request.reading, progress=Progress())
     return routing_costs(study.network, study.request.options.by_length, quietly).of_arc
 

@@ -14,7 +14,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Array, pack_keys, places_in
+from ....common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    pack_keys,
+    places_in,
+    sum_by,
+)
+from ....common.errors import present
 from ....common.progress import Progress, Stage
 from ....routing.sampling import MOST_TREES, Sample
 from ....study.made_up import made_up_demand
@@ -41,9 +49,9 @@ from .sampled_routes import ExpectedSample, draw_routes, with_listed_paths
 class Candidates(NamedTuple):
     """What the fit needs of the listed paths and the sampled routes, which it knows one by one."""
 
-    cell: Array  # of the flattened OD matrix
-    cheapest: Array  # per listed path: 1 if none of its OD pair costs less, or else 0
-    end_nodes: tuple[Array, ...]  # numbers for the first and the last node, each with its zone
+    cell: Ints  # of the flattened OD matrix
+    cheapest: Floats  # per listed path: 1 if none of its OD pair costs less, or else 0
+    end_nodes: tuple[Ints, ...]  # numbers for the first and the last node, each with its zone
     passes: Any  # how often each route passes each arc
 
 
@@ -53,7 +61,7 @@ class RoutePrior(RouteBasis):
 
     roads: WalkGraph
     routes: Sample  # the listed paths, and then a sample of other plausible routes
-    share: Array  # per route; it adds up to 1
+    share: Floats  # per route; it adds up to 1
     sampled_unlisted: float  # the share of the sampled trips that took no listed path
     candidates: Candidates
     expected: TransitionCounts  # of one trip
@@ -80,22 +88,20 @@ class RoutePrior(RouteBasis):
         """The prior's total, without the trips that use no link."""
         return self.listed_trips and self.listed_trips + float(self.intrazonal.trips.sum())
 
-    def trips_between(self, ends: Array, flow: Array | None) -> Array | None:
+    def trips_between(self, ends: Ints, flow: Floats | None) -> Floats | None:
         """Return the prior trips between some pairs of zones, if the paths have a `flow`."""
         if flow is None:
             return None
         size = self.roads.zones**2
         cells = ends[:, 0] * np.int64(self.roads.zones) + ends[:, 1]
-        matrix = np.bincount(self.pair, flow, size) if self.matrix is None else self.matrix
+        matrix = sum_by(self.pair, flow, size) if self.matrix is None else self.matrix
         trips = matrix[cells].astype(float).round(9 if self.matrix is None else 4)
         for own in (self.intrazonal, self.off_network):
             trips += np.append(own.trips, 0)[places_in(own.cells, cells)]
         return trips
 
 
-def expected_routes_of(
-    study: Study, route_prior: RoutePrior | None, sites: Array
-) -> ExpectedRoutes:
+def expected_routes_of(study: Study, route_prior: RoutePrior | None, sites: Ints) -> ExpectedRoutes:
     """Return the routes that the sensors on some `sites` should see.
 
     With no `route_prior`, only the listed paths are expected.
@@ -156,9 +162,9 @@ def _sampled(
     cells, cell = np.unique(
         np.concatenate((basis.pair, intrazonal.cells, room)), return_inverse=True
     )
-    within = intrazonal.trips / (np.sum(study.paths.flow) if len(intrazonal.cells) else 1)
+    within = intrazonal.trips / (np.sum(present(study.paths.flow)) if len(intrazonal.cells) else 1)
     demand = CellTrips(
-        cells, np.bincount(cell, np.concatenate((basis.prior, within, margins.product(room))))
+        cells, sum_by(cell, np.concatenate((basis.prior, within, margins.product(room))))
     )
     # An empty zone needs as many routes as any other, but all together at most a third of them.
     weight = np.sqrt(demand.trips)  # a small pair needs more routes for each of its trips
@@ -175,7 +181,7 @@ def _sampled(
 
 def _candidates(basis: RouteBasis, study: Study, routes: Sample) -> Candidates:
     paths, network = study.paths, study.network
-    length = np.bincount(paths.arcs.owners, basis.cost[paths.arcs.values])
+    length = sum_by(paths.arcs.owners, basis.cost[paths.arcs.values])
     least = np.full(len(paths.pairs), np.inf)
     np.minimum.at(least, paths.od, length)
     arcs, origin, dest = routes
@@ -183,7 +189,7 @@ def _candidates(basis: RouteBasis, study: Study, routes: Sample) -> Candidates:
     last = pack_keys(dest, network.head[arcs.values[arcs.bounds[1:] - 1]])
     return Candidates(
         cell=origin * len(basis.zones.names) + dest,
-        cheapest=1.0 * (length <= least[paths.od] * (1 + 1e-9)),
+        cheapest=(length <= least[paths.od] * (1 + 1e-9)).astype(float),
         end_nodes=tuple(np.unique(keys, return_inverse=True)[1] for keys in (first, last)),
         passes=arcs.matrix(network.n_arcs, float, repeats=True),
     )
@@ -214,5 +220,5 @@ def route_prior_on(basis: RouteBasis, study: Study, progress: Progress) -> Route
         margins=margins,
         intrazonal=intrazonal.where(has_route),
         off_network=intrazonal.where(~has_route),
-        listed_trips=float(np.sum(study.paths.flow)) if has_trips else None,
+        listed_trips=float(np.sum(present(study.paths.flow))) if has_trips else None,
     )

@@ -10,7 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged, high_part, joined, low_part, pack_keys, ratio
+from ....common.arrays import (
+    Floats,
+    Ints,
+    Ragged,
+    high_part,
+    joined,
+    low_part,
+    pack_keys,
+    ratio,
+    sum_by,
+)
 from ....common.progress import Progress
 from ....routing.parallel_sampling import is_worth_processes, sample_in_pieces
 from ....routing.sampling import PERCEPTION_SIGMA, Sample, ZoneRoads, sample_routes
@@ -25,14 +35,14 @@ class ExpectedSample(NamedTuple):
     """
 
     routes: Sample
-    share: Array
+    share: Floats
     unlisted: float
 
 
 def draw_routes(
     roads: ZoneRoads,
-    cells: Array,
-    weight: Array,
+    cells: Ints,
+    weight: Floats,
     count: int,
     most_trees: int,
     rng: np.random.Generator,
@@ -54,7 +64,7 @@ def draw_routes(
 
 
 def with_listed_paths(
-    listed: Sample, prior: Array, drawn: Sample, demand: CellTrips, zones: int, generated: bool
+    listed: Sample, prior: Floats, drawn: Sample, demand: CellTrips, zones: int, generated: bool
 ) -> ExpectedSample:
     """Divide the `demand` of each cell between its listed paths and its drawn routes.
 
@@ -88,4 +98,4 @@ def with_listed_paths(
         np.append(listed.dest, dest),
     )
     unlisted = ratio(each_draw @ ~is_listed[len(prior) :], each_draw.sum())
-    return ExpectedSample(routes, np.bincount(place, trips) / trips.sum(), float(unlisted))
+    return ExpectedSample(routes, sum_by(place, trips) / trips.sum(), float(unlisted))

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....common.arrays import Array, adjacency
+from ....common.arrays import Mask, adjacency, sum_by
 from .roads import WalkGraph
 
 
-def known_by_balance(roads: WalkGraph, watched: Array) -> Array:
+def known_by_balance(roads: WalkGraph, watched: Mask) -> Mask:
     """Mark the open arcs that are `watched`, or whose volume follows from those that are."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 
@@ -27,7 +27,7 @@ def known_by_balance(roads: WalkGraph, watched: Array) -> Array:
     is_closed[junction[np.concatenate(ends_in_zones)]] = False
     known = watched.copy()
     while True:
-        unknown = np.bincount(junction, np.tile(~known, 2), count)
+        unknown = sum_by(junction, np.tile(~known, 2), count)
         follows = ~known & (is_closed & (unknown == 1))[junction].reshape(2, size).any(axis=0)
         if not follows.any():
             return known

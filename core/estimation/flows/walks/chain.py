@@ -14,7 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Array, cell_matrix, ratio
+from ....common.arrays import (
+    Floats,
+    Ints,
+    cell_matrix,
+    ratio,
+    sum_by,
+)
 from ....common.progress import Progress, Stage
 from .elimination import Block, Elimination, visits_of
 from .fronts import fronts_of
@@ -29,20 +35,20 @@ FEW_SENSORS = 800
 class Factors(NamedTuple):
     """The chances from which that of any sequence of reads is multiplied."""
 
-    head: Array  # origin x sensor: a walk starts there, and that is its first read
-    gap: Array  # per pair of sensors that was asked for: after the one, the next read is the other
-    tail: Array  # sensor x destination: after that read, the walk ends there unread
-    blind: Array  # origin x destination: a walk between them has no read
-    whole: Array  # origin x destination: a walk is between them
+    head: Floats  # origin x sensor: a walk starts there, and that is its first read
+    gap: Floats  # per pair of sensors that was asked for: after the one, the next read is the other
+    tail: Floats  # sensor x destination: after that read, the walk ends there unread
+    blind: Floats  # origin x destination: a walk between them has no read
+    whole: Floats  # origin x destination: a walk is between them
 
 
 class Weights(NamedTuple):
     """Trips for each unit of the factors of the same name; those of `gap` are plain trips."""
 
-    head: Array
-    gap: Array
-    tail: Array
-    blind: Array
+    head: Floats
+    gap: Floats
+    tail: Floats
+    blind: Floats
 
 
 class UnreadMoves:
@@ -53,7 +59,7 @@ class UnreadMoves:
     are the turns, starts and stops with no read, the turns into a read, and the steps on from one.
     """
 
-    def __init__(self, roads: WalkGraph, sensor: Array) -> None:
+    def __init__(self, roads: WalkGraph, sensor: Ints) -> None:
         self.roads = roads
         self.sensor = sensor
         self.watched = np.flatnonzero(sensor >= 0)
@@ -78,7 +84,7 @@ class Chain:
     """
 
     def __init__(
-        self, moves: UnreadMoves, counts: TransitionCounts, rate: Array, progress: Progress
+        self, moves: UnreadMoves, counts: TransitionCounts, rate: Floats, progress: Progress
     ) -> None:
         roads, sensor, arcs = moves.roads, moves.sensor, moves.watched
         self._unread_moves = moves
@@ -86,8 +92,8 @@ class Chain:
         self.sensors = len(rate)
         size = roads.size
         self.report_to(progress)
-        leaving = np.bincount(roads.turns[0], counts.turns, size)
-        leaving = leaving + np.bincount(roads.stops[0], counts.stops, size)
+        leaving = sum_by(roads.turns[0], counts.turns, size)
+        leaving = leaving + sum_by(roads.stops[0], counts.stops, size)
         self.chances = TransitionCounts(
             ratio(counts.turns, leaving[roads.turns[0]]),
             counts.starts / counts.starts.sum(),
@@ -97,14 +103,14 @@ class Chain:
         self._stop = sparse.csc_matrix((self.chances.stops, roads.stops), (size, roads.zones))
         cells = (arcs, sensor[arcs])
         shape = (size, len(rate))
-        self._share = ratio(leaving[arcs], np.bincount(cells[1], leaving[arcs])[cells[1]])
+        self._share = ratio(leaving[arcs], sum_by(cells[1], leaving[arcs])[cells[1]])
         self._read = sparse.csc_matrix((rate[cells[1]], cells), shape)
         self._after = sparse.csc_matrix((self._share, cells), shape)
         self._rate = np.append(rate, 0.0)[sensor]  # per arc
         self.miss = 1 - self._rate
         self._unread = self._eliminated(self.miss)
 
-    def _eliminated(self, miss: Array) -> Elimination:
+    def _eliminated(self, miss: Floats) -> Elimination:
         roads = self.roads
         chances = self.chances
         moves = self._unread_moves
@@ -132,26 +138,26 @@ class Chain:
         for start in self._pass().through(range(0, count, width), -(-count // width), 1):
             yield slice(start, min(start + width, count))
 
-    def _of_reads(self, pairs: tuple[Array, Array]) -> tuple[Array, Array]:
+    def _of_reads(self, pairs: tuple[Ints, Ints]) -> tuple[Ints, Ints]:
         return self.roads.zones + pairs[0], self.roads.zones + pairs[1]
 
-    def _towards_reads(self, block: slice) -> Array:
+    def _towards_reads(self, block: slice) -> Floats:
         """Return for each link the chance that the next read is at each of some sensors."""
         zones = self.roads.zones
         return self._unread.towards(slice(zones + block.start, zones + block.stop))
 
-    def gaps(self, pairs: tuple[Array, Array]) -> Array:
+    def gaps(self, pairs: tuple[Ints, Ints]) -> Floats:
         """Return for each pair of sensors the chance that a read at the second comes next."""
         return self._unread.sums(self._of_reads(pairs))
 
-    def ends(self) -> tuple[Array, Array]:
+    def ends(self) -> tuple[Floats, Floats]:
         """Return the factors `head` and `tail`."""
         zones = self.roads.zones
         head = Block(0, zones, (self._start.T @ self._read).toarray("C"))
         tail = Block(zones, 0, np.zeros((self.sensors, zones)))
         return self._unread.add_sums(head, self._pass()), self._unread.add_sums(tail, self._pass())
 
-    def factors(self, pairs: tuple[Array, Array]) -> Factors:
+    def factors(self, pairs: tuple[Ints, Ints]) -> Factors:
         """Return the chances of the first reads, of these pairs of reads, and of the last reads."""
         zones = self.roads.zones
         sensors = self.sensors
@@ -169,7 +175,7 @@ class Chain:
         whole += blind
         return Factors(head, gaps[pairs], tail, blind, whole)
 
-    def _sums(self, walks: Elimination, first: int, count: int) -> Array:
+    def _sums(self, walks: Elimination, first: int, count: int) -> Floats:
         """Return the sums over the walks among some consecutive zones or reads."""
         return walks.add_sums(Block(first, first, np.zeros((count, count))), self._pass())
 
@@ -178,7 +184,7 @@ class Chain:
         turn = cell_matrix(self.chances.turns, self.roads.turns, (self.roads.size,) * 2)
         return sparse.vstack([turn, self._start.T, self._after.T @ turn], "csr")
 
-    def goals(self) -> Iterator[tuple[int, Array, Array, Array]]:
+    def goals(self) -> Iterator[tuple[int, Floats, Floats, Floats]]:
         """Yield blocks of goals: the sensors as next reads, and after them the destinations.
 
         A block has the number of its first goal, and three tables with a column for each goal:
@@ -201,7 +207,7 @@ class Chain:
             ending = (sparse.diags(self.miss) @ stops).toarray("C")
             yield self.sensors + block.start, ahead, ending, at_once
 
-    def expected(self, pairs: tuple[Array, Array], weights: Weights) -> TransitionCounts:
+    def expected(self, pairs: tuple[Ints, Ints], weights: Weights) -> TransitionCounts:
         """Return the expected moves of some weighted walks.
 
         This is the E step of the chain.

@@ -11,11 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from ....common.arrays import NOTHING, Array, Ragged, offsets, ratio, spans
+from ....common.arrays import (
+    NOTHING,
+    Floats,
+    Ints,
+    Ragged,
+    offsets,
+    ratio,
+    spans,
+)
 from .chain import Chain
 
 
-def choose(weights: Array, bounds: Array, rows: Array, rng: np.random.Generator) -> Array:
+def choose(weights: Floats, bounds: Ints, rows: Ints, rng: np.random.Generator) -> Ints:
     """Draw a place from each of some `rows` of weights, which start at `bounds` and are not empty.
 
     The weights of a row may be tiny, so each row is first scaled to add up to 1.
@@ -29,8 +37,8 @@ def choose(weights: Array, bounds: Array, rows: Array, rng: np.random.Generator)
 
 
 def _draw_legs(
-    moves: Any, entering: Array, ending: Array, state: Array, goal: Array, rng: np.random.Generator
-) -> list[tuple[Array, Array]]:
+    moves: Any, entering: Floats, ending: Floats, state: Ints, goal: Ints, rng: np.random.Generator
+) -> list[tuple[Ints, Ints]]:
     """Return for each move the legs that make it, and the arcs that they enter.
 
     `entering` is the chance of reaching each goal on entering each arc, and `ending` the part of it
@@ -59,7 +67,7 @@ def _draw_legs(
 
 
 def draw_walks(
-    chain: Chain, origin: Array, reads: Ragged, dest: Array, rng: np.random.Generator
+    chain: Chain, origin: Ints, reads: Ragged, dest: Ints, rng: np.random.Generator
 ) -> Ragged:
     """Draw one walk for each origin, sequence of sensors and destination. A sequence may be empty.
 

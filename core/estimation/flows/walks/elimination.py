@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Array
+from ....common.arrays import Array, Floats, Ints, sum_by
 from ....common.blas import one_blas_thread
 from ....common.progress import Progress
 from .fronts import Front, StateGroups
@@ -32,15 +32,15 @@ class Block(NamedTuple):
 
     source: int
     target: int
-    values: Array  # in C order, so that one number names a cell
+    values: Floats  # in C order, so that one number names a cell
 
 
 class _Eliminated(NamedTuple):
     """What the elimination of one group leaves. Walks pass only this group and earlier ones."""
 
-    into: Array  # from the later states and the sources, to the first visit of each own state
-    within: Array  # from each own state, to all visits of each own state
-    out_of: Array  # from each own state, to the later states and the targets
+    into: Floats  # from the later states and the sources, to the first visit of each own state
+    within: Floats  # from each own state, to all visits of each own state
+    out_of: Floats  # from each own state, to the later states and the targets
 
 
 class _Overlap(NamedTuple):
@@ -48,8 +48,8 @@ class _Overlap(NamedTuple):
 
     rows: slice  # of `into`
     columns: slice  # of `out_of`
-    block_rows: Array
-    block_columns: Array
+    block_rows: Ints
+    block_columns: Ints
     width: int  # of the block
 
     @property
@@ -58,10 +58,10 @@ class _Overlap(NamedTuple):
         return 3 * len(self.block_columns) > self.width
 
     @property
-    def cells(self) -> Array:
+    def cells(self) -> Ints:
         return self.block_rows[:, None] * self.width + self.block_columns
 
-    def widened(self, out_of: Array) -> Array:
+    def widened(self, out_of: Floats) -> Floats:
         """Return `out_of` with a column for every target of the block."""
         wide = np.zeros((len(out_of), self.width))
         wide[:, self.block_columns] = out_of[:, self.columns]
@@ -86,15 +86,15 @@ def _overlap(front: Front, block: Block) -> _Overlap | None:
     )
 
 
-def _table(values: Array, row: Array, column: Array, shape: tuple[int, int]) -> Any:
+def _table(values: Floats, row: Ints, column: Ints, shape: tuple[int, int]) -> Any:
     """Add up some values in a matrix. A small one is dense, since a sparse one is slow to make."""
     if shape[0] * shape[1] > SMALL_CELLS:
         return sparse.coo_matrix((values, (row, column)), shape)
-    return np.bincount(row * shape[1] + column, values, shape[0] * shape[1]).reshape(shape)
+    return sum_by(row * shape[1] + column, values, shape[0] * shape[1]).reshape(shape)
 
 
 def _add_derivatives(
-    shared: _Overlap, weights: Block, step: _Eliminated, by_into: Array, by_out_of: Array
+    shared: _Overlap, weights: Block, step: _Eliminated, by_into: Floats, by_out_of: Floats
 ) -> None:
     """Add what a block of weights gives to the derivatives by a step's `into` and `out_of`."""
     rows, columns = shared.rows, shared.columns
@@ -108,7 +108,7 @@ def _add_derivatives(
         by_out_of[:, columns] += step.into[rows].T @ values
 
 
-def visits_of(moves: Array) -> Array:
+def visits_of(moves: Floats) -> Floats:
     """Return (I - moves)^-1, which holds the expected visits to each state from each state."""
     # The transpose has its largest entries on the diagonal, so no rows are exchanged.
     return np.maximum(np.linalg.inv(np.eye(len(moves)) - moves.T).T, 0)
@@ -119,7 +119,7 @@ class Elimination:
 
     @one_blas_thread()
     def __init__(
-        self, groups: StateGroups, fronts: list[Front], values: Array, progress: Progress
+        self, groups: StateGroups, fronts: list[Front], values: Floats, progress: Progress
     ) -> None:
         self._place = groups.place
         self._fronts = fronts
@@ -129,7 +129,7 @@ class Elimination:
         for at, front in enumerate(progress.through(fronts, len(fronts), FRONTS_PER_CHECK)):
             own = front.own.stop - front.own.start
             later = len(front.later)
-            cells = np.bincount(front.cells, values[front.moves], front.size(own + later))
+            cells = sum_by(front.cells, values[front.moves], front.size(own + later))
             cells = cells.astype(float, copy=False)  # with no moves, numpy counts in whole numbers
             for number, places in front.below:
                 cells[places] += remains.pop(number)
@@ -143,7 +143,7 @@ class Elimination:
                 sources[:, own:] + into[later:] @ out_of[:, :later],
             )
 
-    def add_sums(self, block: Block, progress: Progress) -> Array:
+    def add_sums(self, block: Block, progress: Progress) -> Floats:
         """Add to a block the sums over the walks from its sources to its targets. Return those."""
         both = zip(self._fronts, self._steps)
         flat = block.values.reshape(-1)
@@ -161,7 +161,7 @@ class Elimination:
                 flat[shared.cells] += into @ step.out_of[:, shared.columns]
         return block.values
 
-    def _pairs_by_front(self, pairs: tuple[Array, Array]) -> Iterator[tuple[Array, Array, Array]]:
+    def _pairs_by_front(self, pairs: tuple[Ints, Ints]) -> Iterator[tuple[Ints, Ints, Ints]]:
         """Yield for each front, from the last, the pairs that it has, and their rows and columns.
 
         A front has all sources and targets of those below it, so these need look at no other pairs.
@@ -184,7 +184,7 @@ class Elimination:
             left.update((number, some) for number, _ in front.below)
             yield some, row, column
 
-    def sums(self, pairs: tuple[Array, Array]) -> Array:
+    def sums(self, pairs: tuple[Ints, Ints]) -> Floats:
         """Return the sum over the walks for each of some pairs of a source and a target."""
         found = np.zeros(len(pairs[0]))
         for step, (some, row, column) in zip(self._steps[::-1], self._pairs_by_front(pairs)):
@@ -196,10 +196,10 @@ class Elimination:
     def uses(
         self,
         blocks: Sequence[Block],
-        pairs: tuple[Array, Array],
-        weight: Array,
+        pairs: tuple[Ints, Ints],
+        weight: Floats,
         progress: Progress,
-    ) -> Array:
+    ) -> Floats:
         """Return the sum of value x weight x uses of each move, over all walks.
 
         A walk has the weight of its source and target, in the `blocks` or among the `pairs`. The
@@ -237,7 +237,7 @@ class Elimination:
             by_remains.update((number, cells[places]) for number, places in front.below)
         return self._values * derivative
 
-    def towards(self, targets: slice) -> Array:
+    def towards(self, targets: slice) -> Floats:
         """Return the sums over the walks from each state to each of some targets."""
         found = np.empty((len(self._place), targets.stop - targets.start))
         for front, step in zip(self._fronts[::-1], self._steps[::-1]):

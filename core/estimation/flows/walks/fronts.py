@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import Array, adjacency, offsets
+from ....common.arrays import Floats, Ints, adjacency, offsets
 
 # A group has at least so many states, and as many as it has neighbours. Smaller groups need less
 # arithmetic, and more calls of numpy.
@@ -23,11 +23,11 @@ LEAST_GROUP = 40
 class StateGroups(NamedTuple):
     """The states in the order of elimination. Group `i` has those from `bounds[i]` on."""
 
-    place: Array  # per state
-    bounds: Array
+    place: Ints  # per state
+    bounds: Ints
 
 
-def groups_of(moves: tuple[Array, Array], size: int) -> StateGroups:
+def groups_of(moves: tuple[Ints, Ints], size: int) -> StateGroups:
     """Group the states, by cutting the elimination tree of a minimum degree order into pieces."""
     from scipy.sparse.linalg import splu  # slow to import
 
@@ -65,26 +65,26 @@ class Front(NamedTuple):
     """
 
     own: slice  # in the order of elimination, like `later`
-    later: Array
-    sources: Array
-    targets: Array
-    moves: Array  # those that first appear in this front
-    cells: Array  # of those moves, counted through both tables
+    later: Ints
+    sources: Ints
+    targets: Ints
+    moves: Ints  # those that first appear in this front
+    cells: Ints  # of those moves, counted through both tables
     # For each front just below: its number, and the cells here of what remains of its tables.
-    below: list[tuple[int, Array]]
+    below: list[tuple[int, Ints]]
 
     def size(self, states: int) -> int:
         """Return the number of cells in both tables, for so many of the states."""
         return states * (states + len(self.targets) + len(self.sources))
 
-    def tables(self, cells: Array, states: int) -> tuple[Array, Array]:
+    def tables(self, cells: Floats, states: int) -> tuple[Floats, Floats]:
         """View some cells as the two tables, for so many of the states."""
         width = states + len(self.targets)
         first, second = cells[: states * width], cells[states * width :]
         return first.reshape(states, width), second.reshape(len(self.sources), states)
 
 
-def fronts_of(groups: StateGroups, rows: Array, columns: Array) -> list[Front]:
+def fronts_of(groups: StateGroups, rows: Ints, columns: Ints) -> list[Front]:
     """Return the fronts for some moves, each after all that are below it.
 
     A move leads from its row to its column. The states have the first numbers, and the sources

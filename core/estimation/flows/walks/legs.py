@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged, joined
+from ....common.arrays import Floats, Ints, Ragged, joined
 from ....common.progress import Progress, stages
 from ....routing.trees import paths_from_roots
 
@@ -15,8 +15,8 @@ SEARCH_CELLS = 1_000_000  # vertices of the trees that are held at once
 
 
 def shortest_legs(
-    graph: Any, start: Array, end: Array, limits: Sequence[float], progress: Progress
-) -> tuple[Array, Ragged]:
+    graph: Any, start: Ints, end: Ints, limits: Sequence[float], progress: Progress
+) -> tuple[Floats, Ragged]:
     """Return the cost from each `start` to its `end`, and the vertices after the start.
 
     A leg with no way has an infinite cost and no vertices. The searches go up to each of the

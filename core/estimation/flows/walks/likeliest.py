@@ -11,7 +11,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ....common.arrays import NOTHING, Array, Ragged, cell_matrix, high_part, low_part, pack_keys
+from ....common.arrays import (
+    NOTHING,
+    Ints,
+    Ragged,
+    cell_matrix,
+    high_part,
+    low_part,
+    pack_keys,
+)
 from ....common.progress import Progress
 from .chain import Chain
 from .legs import shortest_legs
@@ -31,7 +39,7 @@ def _graph(chain: Chain) -> sparse.csr_matrix:
 
 
 def likeliest_walks(
-    chain: Chain, sensor: Array, trips: Sequence[tuple[int, Sequence[int], int]], progress: Progress
+    chain: Chain, sensor: Ints, trips: Sequence[tuple[int, Sequence[int], int]], progress: Progress
 ) -> list[list[int] | None]:
     """Return the links of each trip (origin, sensors, destination), or None if there are none.
 

@@ -13,7 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged, high_part, low_part, pack_keys, spans
+from ....common.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Ragged,
+    high_part,
+    low_part,
+    pack_keys,
+    spans,
+    sum_by,
+)
 from ....network.model import Network
 from ....network.zones.catchments import Catchments
 from ....routing.sampling import Sample
@@ -25,9 +35,9 @@ from .fronts import StateGroups, groups_of
 class TransitionCounts(NamedTuple):
     """A number for each of the turns, the starts and the stops of `WalkGraph`."""
 
-    turns: Array
-    starts: Array
-    stops: Array
+    turns: Floats
+    starts: Floats
+    stops: Floats
 
 
 def _parts(trips: Sample) -> Iterator[Sample]:
@@ -45,7 +55,7 @@ class WalkGraph:
     Each is held as two arrays, sorted by their packed keys.
     """
 
-    def __init__(self, network: Network, zones: Catchments, blocked: Array, paths: Ragged) -> None:
+    def __init__(self, network: Network, zones: Catchments, blocked: Mask, paths: Ragged) -> None:
         self.arcs = np.flatnonzero(network.open)
         self.size = len(self.arcs)
         self.zones = len(zones.names)
@@ -53,7 +63,7 @@ class WalkGraph:
         tail, head = network.tail[self.arcs], network.head[self.arcs]
         listed = self._distinct_moves(Sample(paths, zones.origin, zones.dest))
 
-        def at(node_of_arc: Array, nodes: Array) -> tuple[Array, Array]:
+        def at(node_of_arc: Ints, nodes: Ints) -> tuple[Ints, Ints]:
             """Return the arcs at some nodes, and for each the place of its node."""
             order = node_of_arc.argsort(kind="stable")
             first, last = (node_of_arc[order].searchsorted(nodes, s) for s in ("left", "right"))
@@ -79,12 +89,12 @@ class WalkGraph:
         """The order in which the sums over the walks eliminate the arcs."""
         return groups_of(self.turns, self.size)
 
-    def _distinct_moves(self, trips: Sample) -> list[Array]:
+    def _distinct_moves(self, trips: Sample) -> list[Ints]:
         """Return the keys of the turns, the starts and the stops that some routes make."""
         each = ([keys for keys, _ in self._moves(part)] for part in _parts(trips))
         return [np.unique(np.concatenate(keys)) for keys in zip(*each)]
 
-    def _moves(self, trips: Sample) -> Iterator[tuple[Array, Array]]:
+    def _moves(self, trips: Sample) -> Iterator[tuple[Ints, Ints]]:
         """Yield for the turns, starts and stops their distinct keys, and which each move has."""
         routes = trips.routes
         arcs = self._number[routes.values]
@@ -110,7 +120,7 @@ class WalkGraph:
         bounds = trips.routes.bounds - each, each, each
         return list(map(Ragged, bounds, map(np.concatenate, zip(*places))))
 
-    def count(self, trips: Sample, flow: Array) -> TransitionCounts:
+    def count(self, trips: Sample, flow: Floats) -> TransitionCounts:
         """Return how often some routes, each with its `flow`, make each move."""
         each = zip(self.steps(trips), self._sorted)
         return TransitionCounts(*(steps.loads(flow, len(known)) for steps, known in each))
@@ -123,7 +133,7 @@ class WalkGraph:
         ]
         return TransitionCounts(counts.turns + SMOOTHING / self.size, *ends)
 
-    def volumes(self, counts: TransitionCounts) -> Array:
+    def volumes(self, counts: TransitionCounts) -> Floats:
         """Return the trips on each arc: those that turn onto it, and those that start on it."""
-        turning = np.bincount(self.turns[1], counts.turns, self.size)
-        return turning + np.bincount(self.starts[0], counts.starts, self.size)
+        turning = sum_by(self.turns[1], counts.turns, self.size)
+        return turning + sum_by(self.starts[0], counts.starts, self.size)

@@ -11,18 +11,28 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ....common.arrays import NOTHING, Array, Ragged, high_part, low_part, offsets, pack_keys, ratio
+from ....common.arrays import (
+    NOTHING,
+    Floats,
+    Ints,
+    Ragged,
+    high_part,
+    low_part,
+    offsets,
+    pack_keys,
+    ratio,
+)
 from .chain import Chain
 
 
 class Stations(NamedTuple):
     """A sensor's first arc has the number of the sensor. Its other arcs have higher numbers."""
 
-    of_arc: Array  # per open arc, or -1
-    sensor: Array  # per station
+    of_arc: Ints  # per open arc, or -1
+    sensor: Ints  # per station
 
     @classmethod
-    def of(cls, sensor_of_arc: Array, sensors: int) -> Stations:
+    def of(cls, sensor_of_arc: Ints, sensors: int) -> Stations:
         first = np.unique(sensor_of_arc, return_index=True)[1]
         others = np.setdiff1d(np.flatnonzero(sensor_of_arc >= 0), first)
         of_arc = sensor_of_arc.copy()
@@ -30,7 +40,7 @@ class Stations(NamedTuple):
         return cls(of_arc, np.append(np.arange(sensors), sensor_of_arc[others]))
 
     @property
-    def by_sensor(self) -> Array:
+    def by_sensor(self) -> Ints:
         """A row for each sensor with its stations, filled up with -1."""
         order = self.sensor.argsort(kind="stable")
         count = np.bincount(self.sensor)
@@ -44,15 +54,15 @@ class StationReads(NamedTuple):
     """The stations of the reads of some trips."""
 
     reads: Ragged
-    log_chance: Array  # per trip: of these stations, given its sensors
-    impassable: Array  # the reads to whose station no road leads from that of the read before
+    log_chance: Floats  # per trip: of these stations, given its sensors
+    impassable: Ints  # the reads to whose station no road leads from that of the read before
 
 
-def _normalised(weights: Array) -> Array:
+def _normalised(weights: Floats) -> Floats:
     return ratio(weights, weights.sum(axis=1, keepdims=True))
 
 
-def _chances(chain: Chain, sequences: Ragged, options: Array) -> tuple[Array, Array, Array, Array]:
+def _chances(chain: Chain, sequences: Ragged, options: Ints) -> tuple[Floats, Floats, Floats, Ints]:
     """Return the chances to start and to end at each station, and those of the steps.
 
     The third array has a square of stations for each pair of sensors. The fourth gives for each

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common.arrays import Floats
 from ....common.errors import InputError
 from ....common.language import tr
 from ....tables.columns import Reading
@@ -120,7 +120,7 @@ def _period(start: float, end: float) -> str:
 
 
 def write_matrix(
-    path: Path, zones: Sequence[str], cells: Array, period: tuple[float, float] = (0, DAY)
+    path: Path, zones: Sequence[str], cells: Floats, period: tuple[float, float] = (0, DAY)
 ) -> None:
     """Write a `$O` matrix for a period, whose start and end are in seconds.
 

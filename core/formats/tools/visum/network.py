@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common.arrays import Array, Floats
 from ....common.language import tr
 from ....geometry.shape import LINE, Shape
 from ....tables.columns import Reading
@@ -58,7 +58,7 @@ def _modes(tables: dict[str, Table]) -> dict[str, int | None]:
     return modes
 
 
-def _points(table: Table) -> Array:
+def _points(table: Table) -> Floats:
     for name in XY:  # Visum writes no thousands separator, so a comma is a decimal mark.
         table.columns[name] = [text.replace(",", ".") for text in table.texts(name)]
     return np.column_stack([numbers(table, name, "point", np.nan, True) for name in XY])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, ratio
+from ....common.arrays import Array, Floats, Ints, Mask, ratio, sum_by
 from ....estimation.answers.questions import Loads, Movements
 from ....estimation.flows.estimate import Estimate
 from ....network.links.turn_kinds import turn_kinds
@@ -24,11 +24,11 @@ from .turn_lines import with_turns
 LEAST_FLOW = 5e-4  # as in `od_by_period`
 
 
-def _rows(flow: Array, prior: Array | None = None) -> Array:
+def _rows(flow: Floats, prior: Floats | None = None) -> Ints:
     return np.flatnonzero((flow >= LEAST_FLOW) | (False if prior is None else prior > 0))
 
 
-def _taken(values: Array | None, rows: Array) -> Array | None:
+def _taken(values: Floats | None, rows: Ints) -> Floats | None:
     return None if values is None else values[rows].round(6)
 
 
@@ -36,15 +36,15 @@ class Slice(NamedTuple):
     """The flows of one period or one class, with their standard errors if there are any."""
 
     label: str
-    flow: Array
-    error: Array | None
+    flow: Floats
+    error: Floats | None
 
 
 class _Rows(NamedTuple):
     labels: list[str]
-    items: Array
-    flow: Array
-    error: Array
+    items: Ints
+    flow: Floats
+    error: Floats
 
 
 def _stacked(slices: Iterable[Slice]) -> _Rows:
@@ -59,7 +59,7 @@ def _stacked(slices: Iterable[Slice]) -> _Rows:
         items.append(rows)
         flows.append(flow[rows].round(6))
         errors.append(np.full(len(rows), np.nan) if error is None else error[rows].round(3))
-    return _Rows(labels, *map(np.concatenate, (items, flows, errors)))
+    return _Rows(labels, np.concatenate(items), np.concatenate(flows), np.concatenate(errors))
 
 
 class AnswerTables:
@@ -72,18 +72,18 @@ class AnswerTables:
         self._lines = pair_lines(study, flows)
         self._ends = flows.ends
 
-    def _ids(self, arcs: Array) -> Iterator[str]:
+    def _ids(self, arcs: Ints) -> Iterator[str]:
         return (self._network.ids.texts[arc >> 1] for arc in arcs.tolist())
 
-    def _names(self, arcs: Array) -> Iterator[str | None]:
+    def _names(self, arcs: Ints) -> Iterator[str | None]:
         return (self._streets[arc >> 1] or None for arc in arcs.tolist())
 
-    def _on_arcs(self, output: Output, arcs: Array, flow: Array) -> Output:
+    def _on_arcs(self, output: Output, arcs: Ints, flow: Floats) -> Output:
         output.add("link_id", self._ids(arcs))
         output.add("direction", (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
         return with_arcs(output.add("estimate", flow), self._network, arcs)
 
-    def _on_pairs(self, output: Output, pairs: Array, flow: Array) -> Output:
+    def _on_pairs(self, output: Output, pairs: Ints, flow: Floats) -> Output:
         for end, name in enumerate(("origin", "dest")):
             output.add(name, (self._pairs[pair][end] for pair in pairs.tolist()))
 
@@ -92,26 +92,26 @@ class AnswerTables:
 
         return with_lines(output.add("estimate", flow), self._network, lines)
 
-    def link_flows(self, volume: Array) -> Output:
+    def link_flows(self, volume: Floats) -> Output:
         arcs = _rows(volume)
-        output = self._on_arcs(Output("link_flows"), arcs, _taken(volume, arcs))
+        output = self._on_arcs(Output("link_flows"), arcs, volume[arcs].round(6))
         return output.add("name", self._names(arcs))
 
     def od_flows(self, by_pair: Array) -> Output:
         pairs = _rows(by_pair)
-        return self._on_pairs(Output("od_flows"), pairs, _taken(by_pair, pairs))
+        return self._on_pairs(Output("od_flows"), pairs, by_pair[pairs].round(6))
 
-    def zone_totals(self, by_pair: Array) -> Output:
+    def zone_totals(self, by_pair: Floats) -> Output:
         """Return `zone_totals`, with a point for each zone where its lines of `od_flows` end."""
         zones = self._ends[0]
         zone = self._ends[1].ravel()
         output = Output("zone_totals").add("zone_id", zones.texts)
         for end, name in enumerate(("sent", "received")):
-            output.add(name, np.bincount(zone[end::2], by_pair, len(zones)).round(6))
+            output.add(name, sum_by(zone[end::2], by_pair, len(zones)).round(6))
         xy = self._lines.reshape(-1, 2)
         known = np.isfinite(xy).all(axis=1)
         count = np.bincount(zone[known], minlength=len(zones))
-        sums = np.column_stack([np.bincount(zone[known], axis, len(zones)) for axis in xy[known].T])
+        sums = np.column_stack([sum_by(zone[known], axis, len(zones)) for axis in xy[known].T])
         return with_points(output, self._network, sums / np.where(count, count, np.nan)[:, None])
 
     def link_by_period(self, volumes: Iterable[Slice], ends: dict[str, str]) -> Output:
@@ -133,34 +133,39 @@ class AnswerTables:
     def select_od(self, loads: Loads, prior: Loads | None) -> Output:
         expected = None if prior is None else prior.by_pair
         pairs = _rows(loads.by_pair, expected)
-        output = self._on_pairs(Output("select_od"), pairs, _taken(loads.by_pair, pairs))
+        output = self._on_pairs(Output("select_od"), pairs, loads.by_pair[pairs].round(6))
         output.add("share", _taken(ratio(loads.by_pair, loads.trips), pairs))
         output.add("prior", _taken(expected, pairs))
         return output.add("std_err", loads.errors and _taken(loads.errors.by_pair, pairs))
 
     def _loaded_links(
-        self, name: str, loads: Loads, prior: Loads | None, whole: Array, mark: tuple[str, Array]
+        self,
+        name: str,
+        loads: Loads,
+        prior: Loads | None,
+        whole: Floats | float,
+        mark: tuple[str, Array],
     ) -> Output:
         expected = None if prior is None else prior.volume
         arcs = _rows(loads.volume, expected)
-        output = self._on_arcs(Output(name), arcs, _taken(loads.volume, arcs))
+        output = self._on_arcs(Output(name), arcs, loads.volume[arcs].round(6))
         output.add("share", _taken(np.minimum(ratio(loads.volume, whole), 1), arcs))
         output.add(mark[0], mark[1][arcs]).add("name", self._names(arcs))
         output.add("prior", _taken(expected, arcs))
         return output.add("std_err", loads.errors and _taken(loads.errors.volume, arcs))
 
-    def select_links(self, loads: Loads, prior: Loads | None, selected: Array) -> Output:
+    def select_links(self, loads: Loads, prior: Loads | None, selected: Ints) -> Output:
         """Return `select_links`. Its `share` is of the selected trips."""
         mark = "selected", np.bincount(selected, minlength=len(loads.volume))
         return self._loaded_links("select_links", loads, prior, loads.trips, mark)
 
     def through_links(
-        self, loads: Loads, prior: Loads | None, volume: Array, inside: Array
+        self, loads: Loads, prior: Loads | None, volume: Floats, inside: Mask
     ) -> Output:
         """Return `through_links`. Its `share` is of each link's whole `volume`."""
         return self._loaded_links("through_links", loads, prior, volume, ("inside", inside))
 
-    def _movements(self, name: str, movements: Movements, rows: Array) -> Output:
+    def _movements(self, name: str, movements: Movements, rows: Ints) -> Output:
         before, after = movements.before[rows], movements.after[rows]
         output = Output(name).add("from_link", self._ids(before))
         output.add("to_link", self._ids(after))
@@ -169,7 +174,7 @@ class AnswerTables:
             output.add(field, (DIRECTIONS[arc & 1] for arc in arcs.tolist()))
         return output
 
-    def _with_streets(self, output: Output, movements: Movements, rows: Array) -> Output:
+    def _with_streets(self, output: Output, movements: Movements, rows: Ints) -> Output:
         output.add("from_name", self._names(movements.before[rows]))
         output.add("to_name", self._names(movements.after[rows]))
         output.add("prior", _taken(movements.prior, rows))

@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged
+from ....common.arrays import Array, Floats, Ints, Ragged, sum_by
 from ....estimation.flows.estimate import (
     BASES,
     Estimate,
@@ -34,7 +34,7 @@ LEAST_VOLUME = 0.005  # a link on no listed path gets a row only from this volum
 
 
 def _with_estimates(
-    output: Output, totals: FlowColumns, which: Array, share: Array = 1.0
+    output: Output, totals: FlowColumns, which: Ints, share: Floats | float = 1.0
 ) -> Output:
     """Add the estimate, basis and standard error. Row i gets `share[i]` of flow `which[i]`."""
     output.add("estimate", (totals.estimate[which] * share).round(6))
@@ -42,7 +42,7 @@ def _with_estimates(
     return output.add("std_err", (totals.error[which] * share).round(6))
 
 
-def path_flows_table(study: Study, totals: FlowColumns, row_share: Array) -> Output:
+def path_flows_table(study: Study, totals: FlowColumns, row_share: Floats) -> Output:
     """Return `path_flows`, with a row for each row of the path table.
 
     Rows that are the same path divide its estimate by `row_share`, so that the column adds up.
@@ -57,7 +57,7 @@ def path_flows_table(study: Study, totals: FlowColumns, row_share: Array) -> Out
     return output.add("prior", study.paths.row_flow)
 
 
-def pair_lines(study: Study, flows: Estimate) -> Array:
+def pair_lines(study: Study, flows: Estimate) -> Floats:
     """Return the point of each OD pair's origin and of its destination, or NaN for none.
 
     Where the zones have no places, these are the two ends of the pair's first path.
@@ -84,7 +84,7 @@ def od_flows_table(study: Study, flows: Estimate) -> Output:
     for name, zone in zip(("origin", "dest"), ends.T):
         output.add(name, np.array(zones.texts, object)[zone])
     _with_estimates(output, flows.by_pair, np.arange(size))
-    prior = None if paths.flow is None else np.bincount(paths.od, paths.flow, size).round(9)
+    prior = None if paths.flow is None else sum_by(paths.od, paths.flow, size).round(9)
     prior = prior if flows.prior is None else flows.prior
 
     def lines() -> Iterator[Array | None]:
@@ -98,7 +98,7 @@ def od_matrix_table(flows: Estimate) -> Output:
     zones, ends = flows.ends
     flow = flows.by_pair.estimate
     cells = np.full((len(zones),) * 2, 0.0, object)
-    cells[ends[:, 1], ends[:, 0]] = np.where(np.isnan(flow), None, flow)
+    cells[ends[:, 1], ends[:, 0]] = np.where(np.isnan(flow), np.array(None), flow)
     columns = dict(zip(zones.texts, cells.tolist()))
     corner = "origin" if "origin" not in columns else ""
     fields: dict[str, type] = {corner: str, **dict.fromkeys(columns, float)}

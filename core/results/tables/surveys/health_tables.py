@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....common.arrays import Array, quantiles
+from ....common.arrays import Floats, quantiles
 from ....estimation.sensors.health import STATES, SensorHealth
 from ....geometry.shape import POINT
 from ....geometry.wkb import point_wkb
@@ -12,7 +12,7 @@ from ...output import Output
 from .trip_tables import Observed, match_rates
 
 
-def health_table(observed: Observed, health: SensorHealth, offset: Array) -> Output:
+def health_table(observed: Observed, health: SensorHealth, offset: Floats) -> Output:
     """Return `sensor_health`, with a point for each sensor. `offset` is the error of each clock.
 
     The column `rate` is the share of its traffic that a sensor read in its working periods, outages

@@ -7,13 +7,22 @@ from functools import cache
 
 import numpy as np
 
-from ....common.arrays import Array, Ragged, high_part, low_part, pack_keys, ratio
+from ....common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Ragged,
+    high_part,
+    low_part,
+    pack_keys,
+    ratio,
+)
 from ....common.progress import Progress
 from ....estimation.checks.shortest_routes import shortest_routes
 from ....estimation.moves.expected import ExpectedRoutes
 
 
-def _onwards(line: Array, point: Array) -> Array:
+def _onwards(line: Floats, point: Floats) -> Floats:
     """Return the rest of a line from where it is nearest to a point."""
     step = np.diff(line, axis=0)
     share = ratio(((point - line[:-1]) * step).sum(axis=1), (step**2).sum(axis=1))
@@ -28,13 +37,13 @@ class RoadLines:
     Each line is found once and kept, because both the table and its style ask for it.
     """
 
-    def __init__(self, expected: ExpectedRoutes, xy: Array) -> None:
+    def __init__(self, expected: ExpectedRoutes, xy: Floats) -> None:
         self._expected = expected
         self._xy = xy
         self._network = expected.roads.network
         self._lines: dict[int, Array | None] = {}  # by the packed numbers of the two sensors
 
-    def _quickest(self, keys: Array) -> Iterator[Array | None]:
+    def _quickest(self, keys: Ints) -> Iterator[Floats | None]:
         """Yield the line of each packed pair of sensors, or None if no road is known."""
         network = self._network
         pairs = np.column_stack((high_part(keys), low_part(keys)))
@@ -50,7 +59,7 @@ class RoadLines:
         }
 
         @cache
-        def from_sensor(arc: int, way: int) -> Array:
+        def from_sensor(arc: int, way: int) -> Floats:
             """Return the line from an arc's sensor to its end (`way` 1) or to its start (-1)."""
             return _onwards(shapes[arc][::way], self._xy[self._expected.of_arc[arc]])
 
@@ -62,7 +71,7 @@ class RoadLines:
             line = np.concatenate((from_sensor(first, 1), *middle, from_sensor(last, -1)[::-1]))
             yield line[np.append(True, (line[1:] != line[:-1]).any(axis=1))]
 
-    def __call__(self, first: Array, second: Array) -> Iterator[Array | None]:
+    def __call__(self, first: Ints, second: Ints) -> Iterator[Floats | None]:
         """Yield the line of each pair of sensors. It is straight where no road is known."""
         keys = pack_keys(first, second)
         new = np.setdiff1d(keys, np.fromiter(self._lines, np.int64))

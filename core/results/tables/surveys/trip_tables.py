@@ -11,7 +11,17 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, high_part, low_part, places_in, ratio
+from ....common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    high_part,
+    low_part,
+    places_in,
+    ratio,
+    sum_by,
+)
 from ....estimation.answers.tallies import (
     TallyCells,
     by_period_and_class,
@@ -44,15 +54,15 @@ class Observed(NamedTuple):
     classes: Classes
     least: int  # the fewest trips that may be shown with a chain or a time
 
-    def names(self, sensors: Array) -> list[str]:
+    def names(self, sensors: Ints) -> list[str]:
         return [self.places.ids[at] for at in sensors.tolist()]
 
-    def straight_lines(self, first: Array, second: Array) -> Iterator[Array | None]:
+    def straight_lines(self, first: Ints, second: Ints) -> Iterator[Floats | None]:
         for line in self.places.xy[np.column_stack((first, second))]:
             yield line if np.isfinite(line).all() and (line[0] != line[1]).any() else None
 
 
-def time_texts(times: Array, clock: Clock) -> list[str]:
+def time_texts(times: Floats, clock: Clock) -> list[str]:
     texts = {time: clock.show(time) for time in np.unique(times).tolist()}
     return [texts[time] for time in times.tolist()]
 
@@ -114,7 +124,7 @@ def _travel_columns(observed: Observed, travel: Travel) -> Output:
     )
 
 
-def _ends(observed: Observed, starts: Array) -> Array:
+def _ends(observed: Observed, starts: Floats) -> Floats:
     """Return when some periods end. With no interval, that is just after the last read."""
     if observed.periods.length or not len(starts):
         return starts + (observed.periods.length or 0)
@@ -129,9 +139,9 @@ def travel_table(observed: Observed, lines: Lines | None = None) -> Output:
     return _drawn(output, observed.places, lambda: draw(travel.first, travel.second))
 
 
-def match_rates(trips: Trips, sensors: int) -> Array:
+def match_rates(trips: Trips, sensors: int) -> Floats:
     """Return the share of each sensor's reads whose trip has another read; NaN with no read."""
-    reads, found = (np.bincount(trips.sites.values, w, sensors) for w in (None, matched(trips)))
+    reads, found = (sum_by(trips.sites.values, w, sensors) for w in (None, matched(trips)))
     return np.where(reads > 0, ratio(found, reads).round(3), np.nan)
 
 
@@ -146,12 +156,12 @@ def _stacked(name: str, empty: Output, parts: Iterable[tuple[dict[str, Any], Out
     return Output(name, fields, columns)
 
 
-def _sensor_rows(observed: Observed, reads: Array, found: Array) -> Output:
+def _sensor_rows(observed: Observed, reads: Ints, found: Mask) -> Output:
     """Return the reads and the match rate of the sensors that have some of these reads."""
     sensors, which, count = np.unique(
         observed.trips.sites.values[reads], return_inverse=True, return_counts=True
     )
-    rate = np.bincount(which, found[reads], len(count)) / count
+    rate = sum_by(which, found[reads], len(count)) / count
     output = Output("sensor_detail").add("sensor_id", observed.names(sensors)).add("reads", count)
     return output.add("match_rate", rate.round(3))
 
@@ -167,7 +177,7 @@ def detail_tables(observed: Observed) -> list[Output]:
     if not (observed.periods.length or names):
         return []
 
-    def groups(time: Array, classes: Array, periods: Periods) -> list[tuple[dict[str, Any], Array]]:
+    def groups(time: Floats, classes: Ints, periods: Periods) -> list[tuple[dict[str, Any], Ints]]:
         return [
             (
                 {

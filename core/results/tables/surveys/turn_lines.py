@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common.arrays import Floats, Ints
 from ....network.model import Network
 from ...output import Output
 from ..drawing import with_lines
@@ -23,7 +23,7 @@ LANE = 0.12  # the width of a lane, as a share of the radius
 STEPS = np.linspace(0, 1, 13)[:, None]  # the points of a curve
 
 
-def _arm(network: Network, arc: int) -> Array:
+def _arm(network: Network, arc: int) -> Floats:
     """Return an arc's first point, and the point to which it has run after its first part."""
     parts = network.arc_parts(arc)
     if not parts:
@@ -34,7 +34,7 @@ def _arm(network: Network, arc: int) -> Array:
     return np.array([line[0], ahead])
 
 
-def _lanes(arms: Array, order: Array) -> Array:
+def _lanes(arms: Ints, order: Floats) -> Ints:
     """Number the movements of each arm from 0, in the given order."""
     rows = np.lexsort((order, arms))
     lanes = np.empty(len(arms), np.int64)
@@ -42,7 +42,7 @@ def _lanes(arms: Array, order: Array) -> Array:
     return lanes
 
 
-def turn_curves(network: Network, from_arcs: Array, to_arcs: Array) -> Array:
+def turn_curves(network: Network, from_arcs: Ints, to_arcs: Ints) -> Floats:
     """Return the points of each movement's curve, or NaN where a link has no geometry."""
     count = len(from_arcs)
     # An arm leads away from the junction, so that of the first arc is the opposite arc.
@@ -82,13 +82,13 @@ def turn_curves(network: Network, from_arcs: Array, to_arcs: Array) -> Array:
     return node[first][:, None] + offsets / scale[first][:, None]
 
 
-def with_turns(output: Output, network: Network, from_arcs: Array, to_arcs: Array) -> Output:
+def with_turns(output: Output, network: Network, from_arcs: Ints, to_arcs: Ints) -> Output:
     """Draw each row as the movement from one arc into the next."""
 
     @cache  # both the table and its style ask for them
-    def curves() -> list[Array | None]:
+    def curves() -> list[Floats | None]:
         points = turn_curves(network, from_arcs, to_arcs) if len(from_arcs) else np.zeros((0, 2, 2))
-        is_drawn = np.isfinite(points).all(axis=(1, 2)).tolist()
+        is_drawn = np.all(np.isfinite(points), axis=(1, 2)).ravel().tolist()
         return [curve if drawn else None for curve, drawn in zip(points, is_drawn)]
 
     return with_lines(output, network, lambda: iter(curves()))
