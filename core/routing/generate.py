@@ -208,7 +208,8 @@ def _report(table: Table, unrouted: list[Unrouted], reading: Reading) -> None:
             "{:,} OD [pair is|pairs are] unreachable and [gets|get] no path: {}. Trips: {}."
         ),
         "intrazonal": later(
-            "{:,} OD [pair starts and ends|pairs start and end] at one node and [gets|get] no path: {}. Trips: {}."
+            "{:,} OD [pair starts and ends|pairs start and end] at one node "
+            "and [gets|get] no path: {}. Trips: {}."
         ),
     }
     for reason, template in templates.items():

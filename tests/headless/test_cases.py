@@ -21,7 +21,7 @@ CASES = {
     "census-od-outside-zones": (CENSUS, {"W M E": 60, "-E -M -W": 40}, "15 trips (13.0% of all)"),
     "cube-ij-od": ("links.csv od=od.csv", BOTH_WAYS, None),
     "emme-batch-matrix": ("links.csv od=mf01.txt", {"1": 5, **BOTH_WAYS}, None),
-    "fmm-unmatched-row": ("links.csv paths=mr.txt", ["1 2", "2"], "left out: rows 3"),
+    "fmm-unmatched-row": ("links.csv paths=mr.txt", ["1 2", "2"], "left out: row 3"),
     "gmns-cut-allowed-uses": ("link.csv od=od.csv", {"r1 r2": 100}, "walk;bike (1)"),
     "gmns-free-speed": ("link.csv od=od.csv", {"m1 m2": 100}, None),
     "matsim-turn-restrictions": ("network.xml od=od.csv", {"a c d": 100}, None),

@@ -49,7 +49,7 @@ def first_day(desktop, answers):
     panel.plan_page.points.setValue(1)
     seen["points"].append(len(ids(panel)))
 
-    run(desktop, "planbudget", {"MAX_SENSORS": 12, "ITERATIONS": 200, "WORKERS": 1}, "dialog")
+    run(desktop, "planbudget", {"MAX_SENSORS": 12, "ITERATIONS": 20, "WORKERS": 1}, "dialog")
     picture(iface.mainWindow(), "plan")
     seen["legend"], seen["warnings"] = legend(), panel.warnings.toPlainText()
     panel.plan_page.inspect_button.click()

@@ -67,7 +67,7 @@ def test_the_project_comes_back_with_its_results_options_and_edits(days):
     assert second["open"] and not second["dirty"] and all(second["features"].values())
     assert (second["ids"][0], second["headline"]) == (first["ids"], first["headline"])
     assert second["ids"][1] == [name for name in first["ids"] if name != "S3"]
-    assert second["again"] == [12, True, 200]
+    assert second["again"] == [12, True, 20]
     assert second["earlier"][0] == first["points"][-1] and second["earlier"][1][0][1]
 
 

@@ -6,7 +6,7 @@ end.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,8 @@ class Clock(NamedTuple):
     def ahead(self, seconds: Numbers) -> Numbers:
         """Return how far daylight saving time has moved the local clock at some times."""
         if not self.changes:
-            return 0.0 * seconds
+            no_shift: Any = 0.0  # for any number of times
+            return no_shift
         moments, shifts = np.transpose(self.changes)
         return np.append(0, shifts)[moments.searchsorted(seconds, "right")]
 

@@ -48,10 +48,12 @@ def trip_ends(model: MoveModel, numbered: Mask, options: SurveySettings) -> Cuts
     ends = (ending > 0.5) & ~(may_be_rest & only_long)
     stood = chances[DRIVE] < 0.5
     on_route = model.roads.onward_share(moves.first[pauses], moves.second[pauses]) > 0
-    doubt = np.maximum(np.where(ends, 1 - ending, ending), LEAST_DOUBT * (stood & on_route & short))
+    doubt = np.maximum(
+        np.where(ends, 1 - ending, ending), LEAST_DOUBT * (stood & on_route & may_be_rest)
+    )
     return Cuts(
         cuts=np.union1d(np.flatnonzero(over_gap), pauses[ends]),
-        stops=int((ends & short).sum()),
+        stops=int((ends & may_be_rest).sum()),
         rests=int((~ends & stood).sum()),
         pauses=pauses,
         doubt=doubt * (not only_long),

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...common.arrays import Ints, Mask, Ragged, joined
 from ...common.errors import InputError
-from ...common.language import tr
+from ...common.language import later, tr
 from ...common.limits import require_within
 from ...common.progress import Stage, some
 from ...tables.columns import MissingColumns, Reading, missing
@@ -266,19 +266,40 @@ class _Resolver:
             _paths_at(arcs, marked[arcs.values]).tolist() if (marked & used).any() else []
             for marked in (~self._network.ways, (self._network.access_level == NO_MOTOR).repeat(2))
         )
-        for paths, text in (
+        for paths, template in (
             (
                 sorted(self._by_nodes),
-                tr("have link ids that do not fit the network, so their nodes are used"),
+                later(
+                    "{}: {:,} [path has|paths have] link ids that do not fit the network, so "
+                    "the nodes are used: {}."
+                ),
             ),
-            (with_gaps, tr("have links that do not connect")),
-            (against, tr("run against a link's direction, so that link counts as two-way")),
-            (self._repeating, tr("list a link twice in a row, and it counts once")),
-            (access_level, tr("use links closed to motor vehicles, where no sensor is placed")),
+            (with_gaps, later("{}: {:,} [path has|paths have] links that do not connect: {}.")),
+            (
+                against,
+                later(
+                    "{}: {:,} [path runs|paths run] against a link's direction, so that link "
+                    "counts as two-way: {}."
+                ),
+            ),
+            (
+                self._repeating,
+                later(
+                    "{}: {:,} [path lists|paths list] a link twice in a row, and it counts once: "
+                    "{}."
+                ),
+            ),
+            (
+                access_level,
+                later(
+                    "{}: {:,} [path uses|paths use] links closed to motor vehicles, where no "
+                    "sensor is placed: {}."
+                ),
+            ),
         ):
             if paths:
                 names = some(self._rows.ids[path] for path in paths)
-                self._progress.warn(tr("{}: {:,} paths {}: {}.", source, len(paths), text, names))
+                self._progress.warn(tr(template, source, len(paths), names))
         if self._parser.guessed_parallel:
             self._progress.warn(
                 tr(

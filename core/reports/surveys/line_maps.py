@@ -67,7 +67,7 @@ def trips_map(places: Places, matrix: Output, faulty: Mask) -> str:
     border = 0.04 * np.ptp(points, axis=0).max()
     frame = np.array([points.min(axis=0) - border, points.max(axis=0) + border])
     canvas = canvas_of([*arcs, [frame]], places.space)
-    bands(canvas, trips[shown], trips.max(initial=0), f"{BLUE}90", tr("Up to {:,.0f} [trip|trips]"))
+    bands(canvas, trips[shown], trips.max(initial=0), f"{BLUE}90", tr("Up to {:,.0f} trips"))
     marks = np.column_stack((places.xy, np.nan_to_num(places.angle)))
     canvas.dots(marks[~faulty], 9, INK, tr("Sensor"))
     canvas.dots(marks[faulty], 9, VERMILION, tr("Faulty sensor"))

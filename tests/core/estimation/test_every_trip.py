@@ -182,7 +182,7 @@ def test_roads_that_lead_to_no_zone_do_no_harm_and_their_trips_are_named(small):
     links = LINKS + '7,P,Q,1,1,"LINESTRING (0 90, 9 90)"\n8,Q,P,1,1,"LINESTRING (9 90, 0 90)"\n'
     result = small("09 4 5 7", [(2, "09 4"), (1, "7")], links)
     assert result.summary["total_flow"] == pytest.approx(2, abs=0.1)
-    assert warned(result, "1 trips were read on roads that lead to no zone")
+    assert warned(result, "1 trip was read on roads that lead to no zone")
 
 
 def test_links_with_no_nodes_fall_back_on_the_listed_paths(small):

@@ -41,7 +41,7 @@ def run_case(name, reads=("reads",), **options):
             "one-null-date",
             {},
             [10],
-            "1 reads have no valid time, and are left out; the first is in row 22",
+            "1 read has no valid time, and is left out; the first is in row 22",
         ),
         ("dst-time-of-day", {"start": "07:00", "end": "08:00"}, [20], None),
         ("burst-taken-for-outage", {"detection_rate": 1}, [0, 200, 0, 500, 0, 150], "quiet"),
@@ -111,7 +111,7 @@ def test_an_empty_plate_continues_a_block_only_in_a_file_of_blocks(estimate, log
 def test_a_trip_in_one_cell(estimate, cells):
     result = estimate(" / ".join(["kind,route", *(f"car,{cell}" for cell in cells), "car,"]))
     assert flows(result) == [1, 0, 0, 0, 1]
-    assert warned(result, "are left out; the first is in row 4")
+    assert warned(result, "is left out; the first is in row 4")
 
 
 def test_one_camera_on_a_pair_of_one_way_links(estimate, write):
@@ -146,7 +146,7 @@ def test_a_null_time_is_counted_and_left_out(estimate, null):
     result = estimate(log)
     assert (flows(result), result.summary["no_time_reads"]) == ([1, 0, 0, 0, 0], 1)
     assert warned(
-        result, "log0.csv: 1 reads have no valid time, and are left out; the first is in row 2"
+        result, "log0.csv: 1 read has no valid time, and is left out; the first is in row 2"
     )
 
 

@@ -26,7 +26,7 @@ def span(log):
 @pytest.mark.parametrize(
     "name, options, right, warning",
     [
-        ("blank-plate", {}, {"P5": 1}, "1 reads have no plate"),
+        ("blank-plate", {}, {"P5": 1}, "1 read has no plate"),
         ("date-column-ignored", {}, {"P6": 2}, None),
         *(("date-time-refused", {"reads": f"{n}.csv"}, {"P5": 1}, None) for n in "abcdefg"),
         ("hhmmss-as-seconds", {}, {"P5": 2, "P6": 1}, None),
@@ -40,7 +40,7 @@ def span(log):
         ("reads-device-id-is-camera", {}, {"P1": 2}, None),
         ("reads-given-twice", {"reads": "joined.csv"}, {"P1": 2, "P5": 1}, None),
         ("reads-site-number-vs-link", {}, {"P2": 3}, "more than one way"),
-        ("reads-unknown-camera", {}, {"P1": 1}, "1 reads name neither"),
+        ("reads-unknown-camera", {}, {"P1": 1}, "1 read names neither"),
         ("return-trip", {}, {"P4": 1, "P6": 1}, "--trip-gap"),
         ("jalali-dates", {}, None, "row 2: the year is not one of the Gregorian calendar"),
     ],

@@ -92,7 +92,7 @@ def test_a_night_is_no_outage(estimate):
         ("outage", lambda time: time < 4500, "read nothing while traffic went on"),
         ("outage", lambda time: not 2000 < time < 8000, "read nothing while traffic went on"),
         ("silent", lambda time: False, "no read at all"),
-        ("weak", lambda time: time % 5 < 2, "read far less"),
+        ("weak", lambda time: time % 5 < 2, "reads far less"),
     ],
 )
 def test_a_failing_sensor_is_named_and_allowed_for(estimate, state, works, warning):

@@ -79,7 +79,7 @@ def test_sumo_named_routes_flows_and_distributions(write):
     )
     flows = {row["links"]: row["flow"] for row in rows(result, "paths")}
     assert flows == {"e": 19, "e -e e -e": 1, "-e": 52, "-e e": 0}
-    assert warned(result, "1 trips or flows have no route and are left out (lost)")
+    assert warned(result, "1 trip or flow has no route and is left out (lost)")
     assert sorted(column(result, "links", "time_ab")) == [5, 6]
     nodes = result.outputs[-1]
     assert nodes.crs.startswith("+proj=utm")
@@ -95,7 +95,7 @@ def test_matsim_counts_selected_plans_of_vehicles(write):
     <person><plan>{leg("car", "links", "e")}</plan></person></population>"""
     result = run("import", links=write("n.xml", SUMO_NET), paths=write("p.xml", plans))
     assert [(row["links"], row["flow"]) for row in rows(result, "paths")] == [("e", 2)]
-    assert warned(result, "1 legs")
+    assert warned(result, "1 leg is")
 
 
 def test_visum_links_with_one_number_for_both_directions(write):

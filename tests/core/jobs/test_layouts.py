@@ -109,7 +109,7 @@ def test_with_every_link_forbidden_the_plan_is_empty(files):
 
 def test_connectors_get_a_warning_or_are_kept_free(files, write):
     nodes = write("n.csv", "node_id,node_type\nA,centroid\n")
-    assert warned(run("plan", **files, nodes=nodes), "on centroid connectors")
+    assert warned(run("plan", **files, nodes=nodes), "on a centroid connector")
     assert not warned(
         run("plan", **files, nodes=nodes, forbid_connectors=True), "on centroid connectors"
     )
@@ -135,7 +135,7 @@ def test_points_snap_by_their_side_or_bearing_and_strays_are_reported(write):
 
     result = snapped("x,y\n50,-4\n50,900\n")
     assert column(result, "sensors", "link_id") == ["e"]
-    assert warned(result, "1 points did not snap, since no link is within 50 m: rows 3")
+    assert warned(result, "1 point did not snap, since no link is within 50 m: row 3")
     assert column(snapped("x,y\n50,-4\n", drive_on_left=True), "sensors", "link_id") == ["w"]
     assert column(snapped("x,y,bearing\n50,-4,265\n"), "sensors", "link_id") == ["w"]
     assert warned(snapped("x,y\n50,0\n"), "counts for both directions")

@@ -127,7 +127,7 @@ def test_a_listed_path_over_a_closed_link_gets_no_sensor_there(write):
     links = write("l.csv", "link_id,from_node,to_node,modes\na,1,2,car\nb,2,3,tram\nc,2,4,bus\n")
     result = run("plan", links=links, paths=write("p.csv", "links\na\na b\na c\n"))
     assert sorted(column(result, "sensors", "link_id")) == ["a", "c"]
-    assert warned(result, "1 paths use links closed to motor vehicles")
+    assert warned(result, "1 path uses links closed to motor vehicles")
 
 
 def test_paths_of_walkers_and_cyclists_are_left_out(write):
@@ -154,7 +154,7 @@ def test_links_with_no_id_are_found_by_the_paths_nodes(write):
 def test_a_path_that_misses_its_destination_gets_a_warning(write):
     links = write("l.csv", LINKS)
     result = run("import", links=links, paths=write("p.csv", PATHS + "p6,A,C,1,09\n"))
-    assert warned(result, "1 paths do not join their origin and destination: p6")
+    assert warned(result, "1 path does not join its origin and destination: p6")
     zoned = write("z.csv", PATHS.replace(",A,", ",north,").replace(",C,", ",south,"))
     assert not run("import", links=links, paths=zoned).summary["warnings"]
 

@@ -53,7 +53,7 @@ def test_using_the_nodes_and_guessing_a_parallel_link_get_warnings(read):
 
 def test_loops_are_valid_and_gaps_get_a_warning(read):
     result = read("path_id,links\nloop,1 -1 1\ngap,1 3\n", TWO_WAY)
-    assert result.summary["warnings"] == ["paths.csv: 1 paths have links that do not connect: gap."]
+    assert result.summary["warnings"] == ["paths.csv: 1 path has links that do not connect: gap."]
     assert column(result, "paths", "links") == ["1 -1 1", "1 3"]
 
 

@@ -91,7 +91,7 @@ def test_headings_in_several_columns_are_all_watched(evaluate):
 def test_a_camera_does_not_take_the_link_of_its_opposite_number(evaluate):
     result = evaluate("x,y,direction\n100,40,E\n100,40,W\n")
     assert places(result) == ["e1 ab"]
-    assert warned(result, "no link nearby runs in its direction: rows 3")
+    assert warned(result, "no link nearby runs in its direction: row 3")
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_the_report_says_how_each_table_was_understood(evaluate):
     section = report.partition("How the inputs were understood")[2]
     for words in ("camera: id of a sensor", "direction: direction of travel", "<td>owner</td>"):
         assert words in section
-    assert "no link is within 50 m: rows 3" in section and "taken as metres" in section
+    assert "no link is within 50 m: row 3" in section and "taken as metres" in section
 
 
 @pytest.mark.parametrize(
