@@ -23,8 +23,6 @@ from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox
 
 OUT = Path(os.environ["PATHSIGHT_OUT"])
 REPEATABLE = {"ITERATIONS": 3000, "WORKERS": 2, "TIME_LIMIT": 3600}  # the same plan on any machine
-# A picture for the manual waits until the map has settled. A test only needs it to be painted.
-SETTLING_MS = 40 if "PYTEST_CURRENT_TEST" in os.environ else 400
 iface = utils.iface
 
 
@@ -41,9 +39,9 @@ def picture(widget: Any, name: str) -> None:
     for dock in iface.mainWindow().findChildren(QDockWidget):
         if dock.objectName() not in ("Layers", "PathSightResults"):
             dock.hide()
-    QTest.qWait(SETTLING_MS)
+    QTest.qWait(400)
     wait(lambda: not iface.mapCanvas().isDrawing())
-    QTest.qWait(SETTLING_MS // 2)
+    QTest.qWait(200)
     widget.grab().save(str(OUT / f"{name}.png"))
 
 

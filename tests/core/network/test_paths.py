@@ -47,7 +47,7 @@ def test_a_single_two_way_link_starts_at_its_origin(read):
 def test_using_the_nodes_and_guessing_a_parallel_link_get_warnings(read):
     result = read("path_id,nodes,links\nq,B C D,77 78\n", TWO_WAY)
     assert column(result, "paths", "links") == ["-2 3"]
-    assert warned(result, "so their nodes are used: q")
+    assert warned(result, "so the nodes are used: q")
     assert warned(result, "parallel links")
 
 
