@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
+from functools import partial
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from ..core.common.errors import InputError
 from ..core.common.language import tr
@@ -19,6 +21,7 @@ from ..core.reports.page import number, percent, table
 from ..core.results.answers import Answers
 from ..core.results.job_result import JobResult
 from ..core.tables.columns import Reading
+from ..core.tables.moments import DAY, parse_time
 from .frames import output_frame, shape_frame
 from .reading import load
 from .writing import write_result
@@ -82,35 +85,52 @@ class Result:
             )
         return self._result.answers
 
-    def _answer(self, result: JobResult) -> Result:
+    def _answer(self, ask: Callable[..., JobResult], period: Any, vehicle_class: Any) -> Result:
+        """Ask a question for a period and a class, as a user may spell them."""
+        answers = self._answers()
+        start = None if period is None else _period_start(period, answers.periods)
+        names = {name.casefold(): name for name in answers.classes}
+        name = None if vehicle_class is None else str(vehicle_class)
+        name = name and names.get(name.casefold(), name)
+        result = ask(answers, period=start, vehicle_class=name)
+        result.summary.update(period=start, vehicle_class=name)
         for warning in result.summary["warnings"]:
             self._progress.warn(warning)
         return Result(result, self._progress, self._inputs)
 
-    def select_link(
-        self, links: Any, period: str | None = None, vehicle_class: str | None = None
-    ) -> Result:
+    def select_link(self, links: Any, period: Any = None, vehicle_class: Any = None) -> Result:
         """Return `select_od` and `select_links` for the trips on some links, with no new fit.
 
         `links` is a link id or a street name, or a list of them; `12:ab` is one direction. `period`
-        is a value of `start` in `od_by_period`.
+        is the start of one period of the run's interval, and `vehicle_class` one class.
         """
-        named = listed_text("select_link", links)
-        return self._answer(select_link_result(self._answers(), named, period, vehicle_class))
+        ask = partial(select_link_result, links=listed_text("select_link", links))
+        return self._answer(ask, period, vehicle_class)
 
-    def area(
-        self, area: Any, period: str | None = None, vehicle_class: str | None = None
-    ) -> Result:
+    def area(self, polygon: Any, period: Any = None, vehicle_class: Any = None) -> Result:
         """Return `through_links` and `through_matrix` for an area, with no new fit.
 
-        `area` is a GeoDataFrame, a file name, or a shapely polygon in the CRS of the links.
-        `period` is a value of `start` in `od_by_period`.
+        `polygon` is a GeoDataFrame, a file name, or a shapely polygon in the CRS of the links. The
+        other arguments are those of `select_link`.
         """
-        answers = self._answers()
+        network = self._answers().network
         reading = Reading(progress=self._progress)
-        polygons = load(shape_frame(area, answers.network.space.crs), "area", reading)
-        outline = read_area(polygons, answers.network, reading)
-        return self._answer(area_result(answers, outline, period, vehicle_class))
+        table = load(shape_frame(polygon, network.space.crs), "area", reading)
+        ask = partial(area_result, area=read_area(table, network, reading))
+        return self._answer(ask, period, vehicle_class)
+
+
+def _period_start(given: Any, starts: list[str]) -> str:
+    """Return the only start that is this moment or this time of day, or else the text as given."""
+    with suppress(ValueError):
+        wanted = parse_time(str(given), True)
+        moments = {start: parse_time(start, True).clock for start in starts}
+        found = [
+            s for s, at in moments.items() if wanted.clock == (at if wanted.dated else at % DAY)
+        ]
+        if len(found) == 1:
+            return found[0]
+    return str(given)
 
 
 def _shown(value: Any, unit: str) -> str:

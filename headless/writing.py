@@ -130,7 +130,7 @@ def _write(
                 geopackage.save_table(staged(PACKAGE), output, stage)
         for name, write in result.files.items():
             write(staged(name))
-        save_summary(result, staged("summary.json"))
+        save_summary(result, staged(result.summary_file))
         if result.report:
             staged("report.html").write_text(result.report, encoding="utf-8")
     progress.advance(1.0)

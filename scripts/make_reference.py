@@ -37,7 +37,8 @@ choice by its position, from 0. In Processing, `--sensors` is `LAYOUT`, `--exist
 OUTPUTS_INTRODUCTION = """\
 A run writes the tables that its inputs allow. If the links have geometry, most are styled layers. \
 In Processing, an output has its name in capitals, unless another is given here. A share runs from \
-0 to 1, and a yes-or-no field holds 1 or 0."""
+0 to 1, and a yes-or-no field holds 1 or 0. A run may leave out a field \
+that does not apply to it."""
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -86,7 +87,12 @@ def _output(table: TableSpec) -> str:
 
 
 def _field_meaning(field: Field) -> str:
-    is_plain = not field.unit or field.unit == MOMENT or "(" in field.label
+    is_plain = (
+        not field.unit
+        or field.unit == MOMENT
+        or "(" in field.label
+        or field.unit == field.label.lower()
+    )
     unit = "" if is_plain else f" ({field.unit})"
     return f"{field.label}{unit}. {field.meaning}".strip()
 

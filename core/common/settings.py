@@ -55,8 +55,8 @@ class Spec(NamedTuple):
                 return TRUTH_OF_TEXT[word]
             wanted = tr("true or false")
         elif isinstance(self.kind, dict):
-            if isinstance(value, bool) and "on" in self.kind:
-                return "on" if value else "off"
+            if "on" in self.kind and (word := str(value).lower()) in TRUTH_OF_TEXT:
+                return "on" if TRUTH_OF_TEXT[word] else "off"
             if value in tuple(self.kind):
                 return value
             wanted = tr("one of {}", ", ".join(self.kind))

@@ -36,7 +36,7 @@ from .sensors.working_periods import of_sensors
 from .settings import SurveySettings
 from .trips.build import Changes, TripBuilder
 from .trips.departures import Approach, approach_of
-from .trips.doubt import DoubtfulTrips, with_doubtful_ends
+from .trips.doubt import DoubtfulTrips, with_doubtful_ends, with_unknown_rate
 from .trips.messages import tell_changes, tell_separate_groups
 from .trips.model import Trips
 from .trips.separate_groups import separate_groups
@@ -170,6 +170,14 @@ def estimate_survey(
     audit = Audit(study, route_prior, expected, auditing)
     flows, is_plain = audit.checked(flows, periods)
     flows = with_doubtful_ends(flows, expected, doubtful, study.paths.od)
+    # If every trip has all the reads of a listed path, nothing suggests that any read was missed.
+    if (
+        route_prior
+        and health.rates.learned is None
+        and np.isnan(stated).any()
+        and flows.unmatched_sequences
+    ):
+        flows = with_unknown_rate(flows)
     holdout = None
     if with_holdout and not is_plain:
         holdout = cross_validate(study, route_prior, expected, flows, validating)

@@ -153,7 +153,7 @@ class LogSettings:
         later("Fewest trips to show"),
         later(
             "Rarer trip chains are pooled, and no travel time or route is given for fewer trips, "
-            "so that no output follows a single vehicle."
+            "to protect single vehicles. Matrices and link volumes keep their small cells."
         ),
         int,
         5,
@@ -182,7 +182,7 @@ class SimulationSettings:
     )
     return_share: float = option(
         later("Share of vehicles that drive on"),
-        later("These stop for 10 to 20 minutes, and then make a second of the trips."),
+        later("These stop for 10 to 20 minutes, and then make another trip."),
         float,
         0.0,
         most=1,

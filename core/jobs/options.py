@@ -66,9 +66,7 @@ def help_text(name: str) -> str:
     if name not in COLUMNS:
         return tr(INPUTS[name][1] if name in INPUTS else SPECS[name].help)
     column = COLUMNS[name]
-    text = tr(
-        "The column of the {} table that holds this value: {}.", column.table, label(name).lower()
-    )
+    text = tr("The name of this column in the {} table.", column.table)
     if column.usual:
         text += " " + tr("If this is left empty, the column is recognised by its name.")
     return text

@@ -260,7 +260,7 @@ TABLES = (
             COST,
             IDENTIFIED,
             FLOW_SHARE,
-            Field("uncovered", int, later("Uncovered pairs")),
+            Field("uncovered", int, later("Pairs of paths not told apart")),
             Field("optimal", int, later("Proven optimal")),
             Field("seconds", float, later("Seconds")),
             Field(

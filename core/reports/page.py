@@ -73,6 +73,12 @@ def section(title: str, *parts: str) -> str:
     return f"<h2>{escape(title)}</h2>{''.join(parts)}" if any(parts) else ""
 
 
+def count_figure(template: str, count: float) -> tuple[str, str]:
+    """Return the value and the name of a key figure, from a text such as `{:,} [trip|trips]`."""
+    value, _, name = tr(template, count).partition(" ")
+    return value, name
+
+
 def figures(items: Iterable[tuple[str, str]]) -> str:
     """Return a row of boxes, each with a key figure and its name."""
     cells = "".join(f"<div><b>{escape(value)}</b>{escape(name)}</div>" for value, name in items)

@@ -10,14 +10,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..common.errors import present
-from ..common.language import tr
+from ..common.language import later, tr
 from ..results.job_result import JobResult
 from ..study.made_up import made_up_demand
 from ..study.study import Study
 from .chart import curve_chart, error_chart
 from .forecast_section import assumptions, forecast_line, gains_little
 from .maps import plan_map
-from .page import figures, listing, number, page, paragraph, percent, section, table
+from .page import count_figure, figures, listing, number, page, paragraph, percent, section, table
 from .sites_section import short_sites_line
 
 LARGEST_GROUPS = 15
@@ -34,7 +34,7 @@ def headline(summary: Mapping[str, Any]) -> str:
             paths,
         )
     if identified == paths:
-        return tr("{:,} [sensor identifies|sensors identify] all {:,} [path|paths]", sensors, paths)
+        return tr("{:,} [sensor identifies|sensors identify] all paths ({:,})", sensors, paths)
     return tr(
         "{:,} [sensor identifies|sensors identify] {:,} of {:,} paths", sensors, identified, paths
     )
@@ -42,7 +42,7 @@ def headline(summary: Mapping[str, Any]) -> str:
 
 def key_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Return the layout's main figures as pairs of a formatted value and its name."""
-    items = [(number(summary["sensors"]), tr("sensors"))]
+    items = [count_figure(later("{:,.0f} [sensor|sensors]"), summary["sensors"])]
     if summary["cost"] != summary["sensors"] - summary["existing"]:
         items.append((number(summary["cost"]), tr("cost")))
     if summary["flow_share"] is not None:

@@ -32,6 +32,7 @@ class JobResult:
     errors: dict[int, float] = field(default_factory=dict)  # the forecast OD error, by curve point
     plans: list[Array] = field(default_factory=list)  # the sensors at each point of a budget curve
     files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name
+    summary_file: str = "summary.json"
     answers: Answers | None = None  # of an estimate: it answers further questions with no new fit
 
     def brief(self) -> JobResult:

@@ -28,9 +28,11 @@ busiest = volumes.loc[volumes["estimate"].idxmax(), "link_id"]
 selected = flows.select_link(busiest).select_links
 
 widest = volumes["estimate"].max()
-axes = volumes.plot(color="silver", linewidth=8 * volumes["estimate"] / widest, figsize=(8, 8))
+axes = volumes.plot(
+    color="silver", linewidth=0.5 + 8 * volumes["estimate"] / widest, figsize=(8, 8)
+)
 selected.plot(ax=axes, color="tab:red", linewidth=8 * selected["estimate"] / widest)
 plan.sensors.plot(ax=axes, color="black", markersize=15, zorder=3)
-axes.set_title(f"Link volumes, the cameras, and in red the trips over link {busiest}")
+axes.set_title(f"Link volumes, the camera sites, and in red the trips over link {busiest}")
 axes.set_axis_off()
 axes.figure.savefig("link_volumes.png", bbox_inches="tight")

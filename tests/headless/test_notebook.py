@@ -95,7 +95,14 @@ def test_later_questions_get_the_answers_of_the_run(flows, tmp_path):
     starts = flows.od_by_period["start"].unique()
     parts = [flows.select_link([12, 15], start).summary["select_trips"] for start in starts]
     assert sum(parts) == pytest.approx(flows.summary["select_trips"], rel=1e-3)
-    assert tmp_path / "select_links.csv" in selected.write(tmp_path, "csv")
+    assert {file.name for file in selected.write(tmp_path, "csv")} == {
+        "select_od.csv",
+        "select_links.csv",
+        "answer.json",
+    }
+    for spelling in (pandas.Timestamp(starts[1]), starts[1][11:16]):
+        answer = flows.select_link([12, 15], spelling, "CAR").summary
+        assert (answer["period"], answer["vehicle_class"]) == (starts[1], "car")
     with pytest.raises(pathsight.InputError, match="Only the result of an estimate"):
         pathsight.import_network(FILES["links"]).select_link(12)
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from qgis.core import QgsProject
 
 from ...core.common.errors import InputError
-from ...core.common.language import tr
-from ...core.reports.page import number, percent
+from ...core.common.language import later, tr
+from ...core.reports.page import count_figure, percent
 from ...core.results.answers import Answers
 from ...core.results.job_result import JobResult
 from ...plugin.events import FinishedRun
@@ -209,10 +209,10 @@ class SurveySession(RunSession):
 
     def headline(self) -> str:
         summary = self.summary
-        figures = [(number(summary["sensors"]), tr("sensors"))]
+        figures = [count_figure(later("{:,.0f} [sensor|sensors]"), summary["sensors"])]
         if self.record.algorithm == "estimateflows":
             title = tr("{:,.0f} [vehicle|vehicles] estimated", summary["total_flow"])
-            figures.insert(0, (number(summary["trips"]), tr("trips read")))
+            figures.insert(0, count_figure(later("{:,.0f} [trip|trips] read"), summary["trips"]))
         else:
             title = tr("{:,} [trip|trips] read", summary["trips"])
             if summary["match_rate"] is not None:

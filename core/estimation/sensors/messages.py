@@ -38,7 +38,8 @@ def tell_rate(rates: DetectionRates, stated: Floats, progress: Progress) -> None
             )
         return
     text = tr(
-        "The reads show a detection rate of {:.1%}, from {:,.0f} passes that are certain",
+        "The reads show a detection rate of {:.1%}, from {:,.0f} [vehicle|vehicles] that must "
+        "have passed a sensor",
         rates.learned,
         rates.passes,
     )
@@ -69,7 +70,7 @@ def tell_outages(
         return some(texts, 5)
 
     if health.outages:
-        text = tr("Sensors read nothing while traffic went on: {}.", spans(health.outages))
+        text = tr("These sensors read nothing while traffic went on: {}.", spans(health.outages))
         progress.warn(f"{text} {ending}")
     if health.unexplained:
         text = tr(

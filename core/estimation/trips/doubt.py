@@ -1,4 +1,4 @@
-"""Widen the standard errors of the flows whose trips hang on how a pause was judged.
+"""Widen the standard errors of the flows that hang on how a pause was judged, or on a guessed rate.
 
 A vehicle that pauses and then goes on made one trip or two. Its links are the same either way,
 but its origin and destination are not. The pauses at one place tend to be misjudged together.
@@ -12,8 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Ints, adjacency, ratio
-from ..flows.estimate import Estimate
+from ..flows.estimate import Estimate, FlowColumns
 from ..moves.expected import ExpectedRoutes
+
+# The root mean square of the share of missed reads, if that may be anything up to a fifth.
+UNKNOWN_MISSES = 0.2 / 3**0.5
 
 
 class DoubtfulTrips(NamedTuple):
@@ -41,4 +44,22 @@ def with_doubtful_ends(
         flows,
         by_pair=flows.by_pair._replace(error=np.hypot(flows.by_pair.error, error)),
         paths=flows.paths._replace(error=np.hypot(flows.paths.error, share * error[od])),
+    )
+
+
+def with_unknown_rate(flows: Estimate) -> Estimate:
+    """Return the flows with the error of a detection rate that was only assumed to be 1.
+
+    A link's volume needs one read of a vehicle, and a path or an OD pair needs one at each end.
+    """
+
+    def widened(totals: FlowColumns, reads_needed: int) -> FlowColumns:
+        missed = reads_needed * UNKNOWN_MISSES * totals.estimate
+        return totals._replace(error=np.hypot(totals.error, missed).round(6))
+
+    return replace(
+        flows,
+        paths=widened(flows.paths, 2),
+        by_pair=widened(flows.by_pair, 2),
+        arcs=widened(flows.arcs, 1),
     )

@@ -102,8 +102,9 @@ def tell_separate_groups(
         sources.sort(key=list)
         text = tr(
             "No vehicle of {} is also in the reads of {}, although the paths join these cameras. "
-            "They may write plates in different ways, for example as hashes. A trip past both then "
-            "counts twice, and the OD matrix is wrong. Give all logs the same vehicle ids.",
+            "They may write plates in different ways, for example as hashes. A trip past both "
+            "then counts twice, and the OD matrix is wrong. If so, give all logs the same vehicle "
+            "ids. If not, drivers avoid those paths.",
             some(sources[0], 5),
             some(sources[1], 5),
         )

@@ -117,7 +117,8 @@ def _later_result(
     for output in outputs:
         output.drive_on_left = answers.study.request.options.drive_on_left
     summary = {**figures, "answer": text, "warnings": [text] if to_check else []}
-    return JobResult(outputs, summary, answers=answers)
+    # The answer may be written beside the estimate, whose summary must stay.
+    return JobResult(outputs, summary, summary_file="answer.json", answers=answers)
 
 
 def select_link_result(

@@ -170,7 +170,12 @@ def _report(network: Network, how: str, reading: Reading) -> None:
     ways = network.open.reshape(-1, 2).sum(axis=1)
     counts = (ways == 1).sum(), (ways == 2).sum()
     reading.progress.info(
-        tr("{}: {:,} one-way and {:,} two-way links. As to directions, {}", source, *counts, how)
+        tr(
+            "{}: {:,} one-way and {:,} two-way links. How the directions were decided: {}",
+            source,
+            *counts,
+            how,
+        )
     )
     text = tr("One-way links for cars: {:,}. Two-way links: {:,}.", *counts)
     network.table.understood.note(DIRECTIONS, f"{how[0].upper()}{how[1:]}. {text}")

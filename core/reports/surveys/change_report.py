@@ -6,14 +6,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...common.language import tr
+from ...common.language import later, tr
 from ...estimation.change.differences import LIMIT, Differences
 from ...geometry.space import Space
 from ...results.job_result import JobResult
 from ...results.output import Output
 from ...study.request import Request
 from ..maps import BLUE, GREY, VERMILION
-from ..page import figures, listing, number, page, paragraph, section
+from ..page import count_figure, figures, listing, number, page, paragraph, section
 from .heat_map import heat_map
 from .line_maps import bands, canvas_of
 
@@ -72,7 +72,7 @@ def change_report(
         totals = round(summary["flow_before"]), round(summary["flow_after"])
         title = tr("From {:,} to {:,} [trip|trips] between two surveys", *totals)
         items += zip(map(number, totals), (tr("trips before"), tr("trips after")))
-        items.append((number(summary["changed_pairs"]), tr("pairs changed")))
+        items.append(count_figure(later("{:,.0f} [pair|pairs] changed"), summary["changed_pairs"]))
         heading = tr("OD flows") if by_zones else tr("Site-to-site matrix")
         marked = np.flatnonzero(pairs.marked).tolist()
         origins, dests = ([pairs.keys[at][end] for at in marked] for end in (0, 1))

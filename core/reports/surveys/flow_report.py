@@ -19,7 +19,7 @@ from ...results.output import Output
 from ...study.study import Study
 from ..forecast_section import assumptions, forecast_line
 from ..maps import flow_map
-from ..page import figures, listing, number, page, paragraph, percent, section
+from ..page import count_figure, figures, listing, number, page, paragraph, percent, section
 from .heat_map import heat_map
 
 LARGEST = 20  # the rows shown of the largest OD flows and of the unmatched trips
@@ -42,8 +42,8 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
     unlisted = summary["unlisted_share"]
     rate = summary["detection_rate"]
     items = [
-        (number(summary["trips"]), tr("trips read")),
-        (number(total), tr("vehicles estimated")),
+        count_figure(later("{:,.0f} [trip|trips] read"), summary["trips"]),
+        count_figure(later("{:,.0f} [vehicle|vehicles] estimated"), total),
     ]
     if summary["plain_count"]:
         title = tr("{:,} [vehicle|vehicles], by a plain count", total)
@@ -64,9 +64,7 @@ def _opening(summary: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str
         ]
         items.append((number(summary["unmatched_trips"]), tr("trips fit no path")))
     else:
-        title = tr(
-            "{:,} [vehicle|vehicles], {} of them on unlisted routes", total, percent(unlisted)
-        )
+        title = tr("{:,} [vehicle|vehicles], with {} on unlisted routes", total, percent(unlisted))
         words = [
             tr(
                 "The estimate includes trips on listed paths and on unlisted routes. Trips that "

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.language import tr
+from ...common.language import later, tr
 from ...estimation.match_pipeline import LogSurvey
 from ...estimation.sensors.health import OK
 from ...results.job_result import JobResult
 from ...results.output import Output
 from ...results.tables.surveys.trip_tables import Observed
 from ...study.request import Request
-from ..page import figures, listing, number, page, paragraph, percent, section
+from ..page import count_figure, figures, listing, page, paragraph, percent, section
 from .line_maps import trips_map
 from .matched_sections import LARGEST, chains_section, classes_section, matrix_section, ranked
 from .survey_sections import health_section, profile_section, reads_section
@@ -55,9 +55,9 @@ def match_report(request: Request, survey: LogSurvey, observed: Observed, result
     periods = observed.periods
     health = outputs["sensor_health"]
     items = [
-        (number(summary["sensors"]), tr("sensors")),
-        (number(summary["kept_reads"]), tr("reads kept")),
-        (number(summary["trips"]), tr("trips")),
+        count_figure(later("{:,.0f} [sensor|sensors]"), summary["sensors"]),
+        count_figure(later("{:,.0f} [read|reads] kept"), summary["kept_reads"]),
+        count_figure(later("{:,.0f} [trip|trips]"), summary["trips"]),
         (percent(summary["match_rate"]), tr("of the reads matched")),
     ]
     about_estimate = tr(
@@ -65,7 +65,11 @@ def match_report(request: Request, survey: LogSurvey, observed: Observed, result
         "detection rate."
     )
     if survey.estimate:
-        items.append((number(round(summary["total_flow"])), tr("vehicles estimated")))
+        items.append(
+            count_figure(
+                later("{:,.0f} [vehicle|vehicles] estimated"), round(summary["total_flow"])
+            )
+        )
         about_estimate = tr("The estimate allows for the traffic that the sensors did not read.")
     words = tr(
         "These are the trips that the sensors read, with no model of the roads. The driving "

@@ -165,8 +165,9 @@ def health_section(
     parts.append(_time_axis(periods, columns, LEFT, ROW * len(shown), clock))
     healthy = int((health.state == OK).sum())
     note = tr(
-        "{:,} of {:,} sensors worked normally. The chart shows the reads of any faulty sensors "
-        "and of the busiest ones, by {}. Darker blue means more reads, and grey means none.",
+        "{:,} of {:,} [sensor|sensors] worked normally. The chart shows the reads of any faulty "
+        "sensors and of the busiest ones, by {}. Darker blue means more reads, and grey means "
+        "none.",
         healthy,
         len(table),
         tr("hour") if hours == 1 else tr("{} hours", hours),

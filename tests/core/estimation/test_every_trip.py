@@ -54,7 +54,7 @@ def test_every_trip_counts_in_pairs_links_and_totals(estimate, files):
     unlisted = np.mean([trip[2] not in known for trip in TRIPS])
     assert result.summary["unlisted_share"] == pytest.approx(unlisted, abs=0.06)
     assert (
-        f"{result.summary['unlisted_share']:.1%} of them on unlisted routes</h1>" in result.report
+        f"{result.summary['unlisted_share']:.1%} on unlisted routes</h1>" in result.report
     )
     assert result.summary["warnings"] == []
 
@@ -189,3 +189,17 @@ def test_links_with_no_nodes_fall_back_on_the_listed_paths(small):
     result = small("09 4 5", [(2, "09 4"), (1, "4 5")], "link_id\n09\n2\n3\n4\n5\n6\n")
     assert (result.summary["total_flow"], result.summary["unlisted_share"]) == (2, None)
     assert warned(result, "neither nodes nor geometry")
+
+
+def test_a_rate_that_is_only_assumed_widens_the_standard_errors(write):
+    reads = "plate,link_id,time\n" + "".join(
+        f"v{n},{2 + 2 * (n % 2)},{n * 30}\n" for n in range(100)
+    )
+    given = {"links": write("l.csv", LINKS), "paths": write("p.csv", PATHS)}
+    given |= {"sensors": write("s.csv", "link_id\n2\n4\n6\n"), "reads": write("r.csv", reads)}
+    assumed, stated = run("estimate", **given), run("estimate", **given, detection_rate=1)
+    assert warned(assumed, "it is taken as 1")
+    for wide, narrow in zip(rows(assumed, "link_flows"), rows(stated, "link_flows")):
+        assert wide["std_err"] == pytest.approx(
+            np.hypot(narrow["std_err"], 0.115 * wide["estimate"]), rel=0.02, abs=0.01
+        )
