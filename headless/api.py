@@ -86,6 +86,12 @@ def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None 
     return Result(result, Stage(progress, WORK_SHARE, 1) if out else progress, inputs)
 
 
+@runs_job("check")
+def check(**options: Any) -> Result:
+    """Show how any of the inputs are understood. `summary["errors"]` lists what cannot be read."""
+    return run("check", options)
+
+
 @runs_job("plan")
 def plan(links: Any, paths: Any = None, **options: Any) -> Result:
     """Compute a sensor plan. Without `max_sensors` or `budget`, it seeks full observability."""

@@ -181,6 +181,8 @@ def _execute(arguments: dict[str, Any]) -> int:
                 error, folder, lambda other_folder: result.write(other_folder, form)
             ) from None
         terminal.info(tr("Wrote {}", ", ".join(map(str, files))))
+    if errors := result.summary.get("errors"):
+        raise InputError(tr("{:,} [input|inputs] cannot be read. See the report.", len(errors)))
     return 130 if terminal.cancelled() else 0
 
 

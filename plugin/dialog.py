@@ -104,7 +104,7 @@ class _Preselection:
         return self._wrappers[parameter_name(name)]
 
     def choose_layers(self) -> None:
-        required = JOBS[self._algorithm.JOB].required
+        required = JOBS[self._algorithm.JOB].required or ("links", "sensors", "reads")
         shown = self._algorithm.SHOWN
         demand = ["paths", "od"] if "paths" in shown else ["od"] if "od" in shown else []
         chosen = likeliest_layers([*required, *demand])
@@ -138,7 +138,10 @@ class _Preselection:
         # A run takes paths or an OD table. Choosing one clears the other, if that was preselected.
         if is_set(value) and (alternative := {"paths": "od", "od": "paths"}.get(role)):
             self._withdraw(alternative)
-            self._wrapper("all_pairs").setParameterValue(False, self._context)
+            if "ALL_PAIRS" in self._wrappers:
+                self._wrapper("all_pairs").setParameterValue(False, self._context)
+        if JOBS[self._algorithm.JOB].goes_on:  # A check shows what would be chosen, and why.
+            return
         source = self._algorithm.parameterAsSource({name: value}, name, self._context)
         table = _sample(source) if source is not None else Table("", {})
         for option in self._algorithm.options():

@@ -15,6 +15,16 @@ GROUPS = {
 }
 
 ALGORITHMS = {
+    "checkinputs": (
+        later("Check inputs"),
+        later(
+            "Reads any of the inputs, and shows which column was taken for what, and why. It makes "
+            "no plan or estimate, so it is quick.\n"
+            "The report shows the rows that were left out, the reads by sensor and hour, the "
+            "counts beside the reads, and where each sensor and count was placed.\n"
+            "You can then correct a column in the PathSight panel, and go on from there."
+        ),
+    ),
     "importnetwork": (
         later("Import a network"),
         later(
@@ -167,6 +177,7 @@ ALGORITHMS = {
 MANUAL_SCHEME = "pathsight-manual"
 # The page in `docs` that an algorithm's Help button opens, where it is not `plan`.
 MANUAL_PAGES = {
+    "checkinputs": "inputs",
     "importnetwork": "formats",
     "contractorpack": "hand-over",
     "estimateflows": "process",

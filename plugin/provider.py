@@ -12,6 +12,7 @@ from ..core.common.resources import RESOURCES
 from ..core.common.version import VERSION
 from .algorithms.base import ICON
 from .algorithms.budget_curve import BudgetCurve
+from .algorithms.check_inputs import CheckInputs
 from .algorithms.compare_layouts import CompareLayouts
 from .algorithms.compare_methods import CompareMethods
 from .algorithms.compare_surveys import CompareSurveys
@@ -28,6 +29,7 @@ from .algorithms.simulate_reads import SimulateReads
 from .help import help_url
 
 ALGORITHMS = (
+    CheckInputs,
     ImportNetwork,
     GeneratePaths,
     ObserveAll,

@@ -30,8 +30,9 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.common.language import tr
 from . import names
+from .overview.check_page import CheckPage
 from .overview.page import OverviewPage
-from .overview.sessions import CordonSession, OverviewSession
+from .overview.sessions import CheckSession, CordonSession, OverviewSession
 from .plan.page import PlanPage
 from .runs import Runs
 from .session import RunSession
@@ -70,7 +71,9 @@ class ResultsPanel(QgsDockWidget):
         self.runs = Runs(iface)
         self.plan_page = PlanPage(iface, self.runs, self._run_again)
         self.overview_page = OverviewPage(open_dialog, self._run_again)
+        self.check_page = CheckPage(self.runs, open_dialog)
         self.survey_page = SurveyPage(iface, self.runs, self._run_again)
+        self._pages = self.plan_page, self.overview_page, self.check_page, self.survey_page
         self._build()
         self.runs.changed.connect(self._refresh)
         self.runs.arrived.connect(self._open)
@@ -106,7 +109,7 @@ class ResultsPanel(QgsDockWidget):
         self._summary = _Summary(self.headline)
         column.addWidget(self._summary)
         column.addWidget(self.warnings)
-        for page in (self.plan_page, self.overview_page, self.survey_page):
+        for page in self._pages:
             column.addWidget(page, 1)
 
     def _open(self) -> None:
@@ -141,16 +144,21 @@ class ResultsPanel(QgsDockWidget):
         self.warnings.setHtml(f"<b>{escape(tr('To check ({:,})', len(warnings)))}</b>{items}")
         self.warnings.setVisible(bool(warnings))
         self._summary.updateGeometry()
-        overview = session if isinstance(session, OverviewSession) else None
-        shown = (
-            self.overview_page if overview else self.survey_page if runs.survey else self.plan_page
+        check = session if isinstance(session, CheckSession) else None
+        overview = session if isinstance(session, OverviewSession) and not check else None
+        pages = (
+            (check, self.check_page),
+            (overview, self.overview_page),
+            (runs.survey, self.survey_page),
         )
-        for page in (self.plan_page, self.overview_page, self.survey_page):
+        shown = next((page for run, page in pages if run), self.plan_page)
+        for page in self._pages:
             if page is not shown:
                 page.hide()  # before the other is shown, or the panel would grow to hold both
         shown.show()
         self.plan_page.refresh()
         self.overview_page.refresh(overview)
+        self.check_page.refresh(check)
         self.survey_page.refresh()
 
     def _rename(self) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import InputError
+from ..common.errors import InputError, present
 from ..common.language import tr
 from ..common.progress import Stage
 from ..geometry.lines import heading
@@ -17,6 +17,7 @@ from ..study.request import Request
 from ..tables.ids import distinct_ids
 from .answers.expansion import expanded
 from .answers.tallies import TallyCells
+from .counts.causes import likely_cause
 from .counts.read_shares import counts_at, rates_from, read_shares
 from .logs.log_files import forget_cells, read_logs
 from .logs.named_cameras import Camera, ListedCameras, LoggedCameras
@@ -46,7 +47,7 @@ class LogSurvey(NamedTuple):
     tagged_share: float
 
 
-def _read(request: Request) -> tuple[Reads, list[Camera], Places]:
+def read_without_network(request: Request) -> tuple[Reads, list[Camera], Places]:
     """Read the logs, and number their sensors in the order of their ids."""
     listed = request.tables.get("sensors")
     finder = LoggedCameras(request) if listed is None else ListedCameras(request, listed)
@@ -98,7 +99,7 @@ def survey_of_log(request: Request) -> LogSurvey:
     """Read the inputs of the job `match`, and warn of what they show about the sensors."""
     options = request.settings(SurveySettings)
     progress = request.progress
-    reads, cameras, places = _read(request)
+    reads, cameras, places = read_without_network(request)
     stated = _stated_rates(request, cameras)
     if request.before_work:
         request.before_work(places.drawn)
@@ -109,7 +110,8 @@ def survey_of_log(request: Request) -> LogSurvey:
 
     working = of_sensors(reads.working, [camera.rows for camera in cameras])
     health, trips = judge_times(trips, working, stated, in_period, kept)
-    counts = counts_at(request, cameras, reads)
+    table = counts_at(request, cameras, reads)
+    counts = table.during_survey() if table else None
     share = read_shares(counts, health.reads)
     health = _with_counts(health, share).on_local_clock(reads.clock)
     trips = trips.chosen(kept, reads.clock)
@@ -120,7 +122,14 @@ def survey_of_log(request: Request) -> LogSurvey:
     stated = stated * outside_outages
     estimate = None
     tagged = 1.0
-    if rates := rates_from(request, share, bool(counts and counts.timed), stated, places.ids):
+    timed = bool(counts and counts.timed)
+
+    def cause() -> str:
+        own = health.reads.astype(float)
+        # The opposite direction is not known here, and is taken to be as busy.
+        return likely_cause(present(table), own, 2 * own)
+
+    if rates := rates_from(request, share, timed, stated, places.ids, reads.id_kind, cause):
         cells = expanded(trips.sites, rates.detection)
         tagged = rates.tagged_share
         estimate = cells._replace(flow=cells.flow / tagged)

@@ -12,15 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Ragged
+from ..common.arrays import Floats, Ragged, pack_keys, sum_by
+from ..common.errors import present
 from ..common.language import tr
 from ..common.progress import Progress, Stage, stages
 from ..study.study import Study
 from .checks.audit import Audit
 from .checks.holdout import Holdout, cross_validate, is_quick
-from .counts.correction import corrected, expanded, scaling_of
+from .counts.causes import likely_cause
+from .counts.correction import TurnCheck, corrected, turn_check
 from .counts.count_table import CountRows, TrafficCounts
-from .counts.survey_counts import survey_counts
+from .counts.scaling import expanded, scaling_of
+from .counts.survey_counts import SurveyCounts
 from .flows.either_method import estimate_flows
 from .flows.estimate import Estimate
 from .flows.prior.route_prior import RoutePrior, expected_routes_of
@@ -54,6 +57,7 @@ class Survey(NamedTuple):
     is_plain_count: bool  # the model's estimate failed its audit
     holdout: Holdout | None
     counts: TrafficCounts | None  # of the survey's period
+    turns: TurnCheck | None
 
 
 class _Judged(NamedTuple):
@@ -131,6 +135,15 @@ def _for_listed_paths(
     return replace(health, rates=rates)
 
 
+def _in_both_directions(study: Study, volume: Floats) -> Floats:
+    """Return each arc's volume together with that of all arcs between the same two nodes."""
+    network = study.network
+    ends = np.sort([network.tail, network.head], axis=0)
+    road = np.unique(pack_keys(*ends), return_inverse=True)[1]
+    road = np.arange(network.n_arcs) >> 1 if network.ends is None else road
+    return sum_by(road, volume)[road]
+
+
 def estimate_survey(
     study: Study,
     route_prior: RoutePrior | None,
@@ -150,7 +163,8 @@ def estimate_survey(
     stated = sensors.rate[sensors.sites]
     ids = study.sensor_ids.name(sites)
     names = [tr("{} (link {})", name, study.link_id(site)) for name, site in zip(ids, sites)]
-    counts = survey_counts(count_rows, study.request, study.link_id, reads) if count_rows else None
+    table = SurveyCounts(count_rows, study.request, study.link_id, reads) if count_rows else None
+    counts = table.during_survey() if table else None
     trips, health, changes, doubtful, approach = _trips_and_sensors(
         study, expected, sensors, reads, names, Stage(progress, 0.2, 0.32)
     )
@@ -182,16 +196,22 @@ def estimate_survey(
     if with_holdout and not is_plain:
         holdout = cross_validate(study, route_prior, expected, flows, validating)
 
-    share, error, counts_fit = scaling_of(flows, counts, options, progress)
+    def cause() -> str:
+        volume = np.nan_to_num(flows.arcs.estimate)
+        return likely_cause(present(table), volume, _in_both_directions(study, volume))
+
+    share, error, counts_fit = scaling_of(flows, counts, reads.id_kind, options, cause, progress)
     before = after = expanded(flows, share, error)
+    turns = turn_check(before, counts.turns, Progress()) if counts and counts.turns else None
     if counts and counts_fit:
-        after = audit.raised_to_reads(
-            corrected(study, route_prior, expected, before, counts, progress)
-        )
-        if cause := audit.failure(after, share):
-            text = tr("The counts correct nothing, since the result failed its check: {}.", cause)
+        after, moved = corrected(study, route_prior, expected, before, counts, turns, progress)
+        after = audit.raised_to_reads(after)
+        if failure := audit.failure(after, share):
+            text = tr("The counts correct nothing, since the result failed its check: {}.", failure)
             progress.warn(text)
             after = before
+        else:
+            turns = moved
         after = audit.with_paths_fitted(after)
     return Survey(
         flows=after,
@@ -203,4 +223,5 @@ def estimate_survey(
         is_plain_count=is_plain,
         holdout=holdout,
         counts=counts,
+        turns=turns,
     )

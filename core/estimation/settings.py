@@ -34,7 +34,7 @@ class EstimateSettings:
         later("Share of vehicles with a tag"),
         later(
             "For Bluetooth and toll readers, which see only the vehicles that carry a device. If "
-            "it is not set, it is 1, unless counts of the same period show it."
+            "it is not set, it is 1, unless counts show it and the ids are no plates."
         ),
         float,
         None,
@@ -142,6 +142,19 @@ class LogSettings:
         bool,
         False,
     )
+    count_unit: str = option(
+        later("Unit of the counts"),
+        later(
+            "Whether a row gives the vehicles in its interval, or a rate per hour. Automatic goes "
+            "by the column's name and values."
+        ),
+        {
+            "auto": later("Automatic"),
+            "vehicles": later("Vehicles in the interval"),
+            "per-hour": later("Vehicles per hour"),
+        },
+        "auto",
+    )
     classes: str | None = option(
         later("Vehicle classes to keep"),
         later("Count only the trips of these classes, such as truck,bus. By default, all count."),
@@ -153,11 +166,20 @@ class LogSettings:
         later("Fewest trips to show"),
         later(
             "Rarer trip chains are pooled, and no travel time or route is given for fewer trips, "
-            "to protect single vehicles. Matrices and link volumes keep their small cells."
+            "to protect single vehicles. Link volumes keep their small values."
         ),
         int,
         5,
         least=1,
+    )
+    pool_small_cells: bool = option(
+        later("Pool small matrix cells"),
+        later(
+            "For tables that will be published: the cells with fewer trips than 'Fewest trips to "
+            "show' become one row, (other). No square matrix and no file for a model is written."
+        ),
+        bool,
+        False,
     )
 
 

@@ -214,7 +214,7 @@ class Forecaster:
         if self.counts:
             true_counts = self.counts.of(traffic.routes.loads(traffic.vehicles, len(rate)))
             counts = self.counts._replace(count=true_counts)
-            flows = corrected(study, route_prior, survey[0], flows, counts, progress)
+            flows = corrected(study, route_prior, survey[0], flows, counts, None, progress)[0]
         return errors_of(study, traffic, flows, self.sectors)
 
     def figures(self, forecast: Forecast) -> dict[str, Any]:

@@ -25,8 +25,10 @@ from ..tables.columns import Reading, normalise_name, vocabulary
 from ..tables.table import Table
 from ..tables.totals import without_totals
 from . import counting, unread
+from .arrow_files import read_arrow
 from .delimited import delimited_rows, read_delimited
 from .grid import build_table
+from .json_records import is_json_table, read_json
 from .plain_text import read_text
 from .results import RESULT_ROLES, result_addresses
 from .sheets import build_od
@@ -45,7 +47,7 @@ from .tools import (
 )
 from .tools.visum import matrix as visum_matrix
 from .tools.visum import sections as visum
-from .xlsx import read_xlsx
+from .xlsx_sheets import read_xlsx
 
 # The reader of GIS formats that the plugin or the command line supplies. It takes a file and a
 # layer name (or None), and returns a table.
@@ -57,10 +59,12 @@ OPTIONAL_GDAL_SUFFIXES = {".parquet", ".geoparquet", ".feather", ".arrow"}
 VECTOR_SUFFIXES |= OPTIONAL_GDAL_SUFFIXES
 # The setting that lets GDAL download the schema of a GML file, under its old and its new name.
 GDAL_DOWNLOAD_SETTINGS = ("GML_DOWNLOAD_WFS_SCHEMA", "GML_DOWNLOAD_SCHEMA")
+OSM_ORDER_SETTING = "OSM_USE_CUSTOM_INDEXING"  # It needs rising ids, which Overpass may not write.
 # The inputs that list sensor sites. They all have the columns of a sensors table.
 LAYOUT_ROLES = ("sensors", "existing", "forbid")
 # The files that are read as logs when a folder is given for the reads.
-LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".log", ".gz", ".zst", ".xlsx")
+LOG_SUFFIXES = {".csv", ".tsv", ".txt", ".psv", ".dat", ".log", ".gz", ".zst", ".xlsx", ".json"}
+LOG_SUFFIXES |= {".jsonl", ".ndjson", *OPTIONAL_GDAL_SUFFIXES}
 # The end of the name of a CSV file that PathSight writes beside a shapefile. It holds the columns
 # whose text is too long for the shapefile.
 FULL_TEXT = "_full.csv"
@@ -77,6 +81,7 @@ XML_READERS = {
     ("network", "links"): matsim.read_network,
     ("population", "paths"): matsim.read_plans,
     ("plans", "paths"): matsim.read_plans,
+    ("counts", "counts"): matsim.read_counts,
 }
 # Other usual names of the layer for a role.
 LAYER_NAMES = {"links": ("edges", "link", "roads", "lines"), "nodes": ("node",), "zones": ("zone",)}
@@ -100,9 +105,7 @@ def read_file(address: str, role: str, reading: Reading, read_vector: VectorRead
         raise InputError(tr("{}: there is no such file.", address))
     suffix = path.suffix.lower()
     if path.is_dir() and role == "reads":
-        return combine_tables(
-            [read_file(str(file), role, reading, read_vector) for file in _logs_in(path, reading)]
-        )
+        return _read_folder(path, reading, read_vector)
     if role in RESULT_ROLES and (path.is_dir() or (suffix == ".gpkg" and not layer)):
         addresses = result_addresses(path)
         return combine_tables([read_file(one, role, reading, read_vector) for one in addresses])
@@ -113,10 +116,12 @@ def read_file(address: str, role: str, reading: Reading, read_vector: VectorRead
             cause = tr("{}: an Emme network package can only be the links or the nodes.", path.name)
             raise InputError(cause)
         return _table_for_role(emme.read_package(path, package), role)
-    table = None if suffix in VECTOR_SUFFIXES else _read_by_content(path, layer, role, reading)
+    table = read_arrow(path) if suffix in OPTIONAL_GDAL_SUFFIXES else None
+    if suffix not in VECTOR_SUFFIXES or (suffix == ".json" and is_json_table(opening(path))):
+        table = _read_by_content(path, layer, role, reading)
     if table is None:
         try:
-            with _without_downloads():
+            with _gdal_settings(suffix):
                 table = read_vector(path, layer)
         except InputError as error:
             if suffix not in OPTIONAL_GDAL_SUFFIXES:
@@ -134,15 +139,33 @@ def completed(table: Table, path: Path, role: str, reading: Reading) -> Table:
 
 
 @contextmanager
-def _without_downloads() -> Iterator[None]:
-    """Keep GDAL from fetching the schema that a GML file names, unless the user has set it to."""
-    names = [name for name in GDAL_DOWNLOAD_SETTINGS if name not in os.environ]
+def _gdal_settings(suffix: str) -> Iterator[None]:
+    """Keep GDAL from fetching a schema, and from relying on an order of OpenStreetMap's nodes.
+
+    A setting that the user has made stays.
+    """
+    unwanted = [*GDAL_DOWNLOAD_SETTINGS, *([OSM_ORDER_SETTING] if suffix == ".osm" else [])]
+    names = [name for name in unwanted if name not in os.environ]
     os.environ.update(dict.fromkeys(names, "NO"))
     try:
         yield
     finally:
         for name in names:
             os.environ.pop(name, None)
+
+
+def _read_folder(folder: Path, reading: Reading, read_vector: VectorReader) -> Table:
+    """Read the logs in a folder.
+
+    Each is named with its subfolder, which may be a camera or a day.
+    """
+    logs = []
+    for file in _logs_in(folder, reading):
+        log = read_file(str(file), "reads", reading, read_vector)
+        for table in (log, *log.more):
+            table.source = "/".join((*file.relative_to(folder).parts[:-1], table.source))
+        logs.append(log)
+    return combine_tables(logs)
 
 
 def _logs_in(folder: Path, reading: Reading) -> list[Path]:
@@ -216,8 +239,10 @@ def _read_by_content(path: Path, layer: str | None, role: str, reading: Reading)
     if start.startswith("SQLite format 3"):
         return None if layer else aequilibrae.read_project(path, role)
     if start.startswith("PK\x03\x04"):
-        table = read_xlsx(path, layer, usual, role, reading.progress)
-        return table if role == "od" else without_totals(table, reading.progress)
+        sheets = read_xlsx(path, layer, usual, role, reading.progress)
+        if role == "od":
+            return sheets[0]
+        return combine_tables([without_totals(sheet, reading.progress) for sheet in sheets])
     head = first_bytes(path)
     reading = replace(reading, matrix=layer or reading.matrix)
     if head.startswith(omx.SIGNATURE) and role == "od":
@@ -226,7 +251,10 @@ def _read_by_content(path: Path, layer: str | None, role: str, reading: Reading)
         raise refusal
     is_tntp = bool(re.search(r"^<(NUMBER OF|END OF METADATA)", start, re.M | re.I))
     is_xml = start.startswith("<") and not is_tntp
-    line_ends = check_size(path, reading, count_rows=not is_xml)
+    is_json = is_json_table(start)
+    line_ends = check_size(path, reading, count_rows=not (is_xml or is_json))
+    if is_json:
+        return read_json(path, reading)
     if is_xml:
         return _read_xml(path, start, role, reading)
     if is_tntp or ".tntp" in path.name.lower():

@@ -1,8 +1,9 @@
 """Open a plain or compressed file as bytes or as lines of text, and check its size.
 
-The encoding is taken from the byte order mark, or else from the option 'Encoding'. Without either,
-the text is read as UTF-16 if it looks like it, and otherwise as UTF-8, where bytes that are not
-valid UTF-8 are read as Windows-1252 with a warning. A damaged file raises InputError.
+The encoding is taken from the byte order mark, or else from the option 'Encoding', which does not
+apply to a file that is plainly UTF-8. Without either, the text is read as UTF-16 if it looks like
+it, and otherwise as UTF-8, where bytes that are not valid UTF-8 are read as Windows-1252 with a
+warning. A damaged file raises InputError.
 """
 
 from __future__ import annotations
@@ -106,8 +107,19 @@ def is_utf8(path: Path) -> bool:
     return True
 
 
+def _encoding_of(path: Path, reading: Reading) -> str:
+    """Return a file's encoding. The option holds for all inputs, but may be meant for another.
+
+    Text in another encoding is hardly ever valid UTF-8, unless it is UTF-16 or ISO 2022.
+    """
+    start = first_bytes(path)[:1024]
+    given = reading.encoding
+    is_plain = b"\0" not in start and not (given or "").startswith("iso2022")
+    return _encoding(start, None if given and is_plain and is_utf8(path) else given)
+
+
 def is_read_as_utf8(path: Path, reading: Reading) -> bool:
-    return _encoding(first_bytes(path)[:1024], reading.encoding).startswith("utf-8")
+    return _encoding_of(path, reading).startswith("utf-8")
 
 
 def is_guessed(path: Path, reading: Reading) -> bool:
@@ -130,11 +142,7 @@ def opening(path: Path) -> str:
 
 def lines(path: Path, reading: Reading) -> Iterator[str]:
     """Yield the decoded lines of a file with their original line ends, and report progress."""
-    given = reading.encoding
-    if given and path.with_suffix(".csvt").is_file() and is_utf8(path):
-        # PathSight writes UTF-8 with a .csvt file. The option is meant for the other inputs.
-        given = None
-    encoding = _encoding(first_bytes(path)[:1024], given)
+    encoding = _encoding_of(path, reading)
     with opened(path) as stream:
         lenient = encoding.startswith("utf-8")
         text = io.TextIOWrapper(stream, encoding, "surrogateescape" if lenient else "strict", "")
@@ -168,6 +176,18 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
             raise InputError(cause) from None
         finally:
             text.close()
+
+
+def whole_text(path: Path, reading: Reading) -> str:
+    """Return all of a file's text, for a format that may have it in one long line."""
+    encoding = _encoding_of(path, reading)
+    with opened(path) as stream:
+        data = stream.read()
+    try:
+        return str(data.decode(encoding))
+    except UnicodeError:
+        reading.progress.warn(_not_utf8(path, 1))
+        return str(data.decode("utf-8", "surrogateescape").translate(WINDOWS_1252_FALLBACK))
 
 
 def share_read(stream: Any, path: Path) -> float:

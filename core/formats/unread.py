@@ -15,6 +15,7 @@ from ..common.language import later, tr
 
 AS_MATRIX = later("Export the matrix as OMX or CSV.")
 AS_LAYER = later("Export it as GeoPackage or CSV.")
+WITH_PYARROW = later("Install the Python package pyarrow, or export it as GeoPackage or CSV.")
 AS_EITHER = later("Export a matrix as OMX or CSV, and links as a GeoPackage or shapefile.")
 AS_READS = later(
     "Convert it to a table with the columns vehicle_id, link_id and time. SUMO's xml2csv.py "
@@ -23,8 +24,8 @@ AS_READS = later(
 AS_ROUTES = later("Give a route file instead. SUMO writes one with --vehroute-output.")
 # Each entry holds a pattern for the first bytes, the suffixes, the format's name and the advice.
 BINARY_FORMATS = (
-    (rb"PAR1", ".parquet .geoparquet", later("a Parquet file"), AS_LAYER),
-    (rb"ARROW1", ".feather .arrow", later("an Arrow file"), AS_LAYER),
+    (rb"PAR1", ".parquet .geoparquet", later("a Parquet file"), WITH_PYARROW),
+    (rb"ARROW1", ".feather .arrow", later("an Arrow file"), WITH_PYARROW),
     (rb"(?s)..\$B[A-Z]", "", later("a binary Visum matrix"), later("Save it as $O, $V or OMX.")),
     (rb"MAT PGM=", ".mat", later("a Cube or MATLAB matrix"), AS_MATRIX),
     (rb"NET PGM=", "", later("a Cube network"), AS_LAYER),

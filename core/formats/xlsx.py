@@ -1,4 +1,4 @@
-"""Read one sheet of an xlsx workbook as a `Table`.
+"""Parse the cells of an xlsx workbook. `xlsx_sheets.py` makes tables of them.
 
 A workbook is a ZIP archive of XML files. They are parsed here because QGIS comes with no library
 that returns the cells unchanged. Text stays text, numbers become int or float, and cells that are
@@ -7,13 +7,12 @@ formatted as dates or times become ISO 8601 text.
 
 from __future__ import annotations
 
+import posixpath
 import re
 import zipfile
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import islice, repeat
-from pathlib import Path
 from typing import Any, Callable, Optional
 
 import numpy as np
@@ -23,23 +22,21 @@ from ..common.language import tr
 from ..common.limits import require_within
 from ..common.progress import Progress, Stage, some
 from ..tables.moments import SPREADSHEET_EPOCH_DAYS, iso
-from ..tables.table import Table
 from ..tables.times import SERIALS
-from .grid import HEAD_ROWS, NumberedRow, build_table, find_header
+from .grid import HEAD_ROWS, NumberedRow, find_header
 from .markup import Element, elements
-from .sheets import build_od
 from .xml_records import Records, records
 
 # The ids of the built-in number formats that show a date or a time of day.
 DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}
-ELAPSED_FORMAT = 46  # The id of the built-in format [h]:mm:ss.
+# Those that show only a time, or a duration. There, 1.05 days are 01:12 on the next day.
+TIME_FORMATS = {*range(18, 22), *range(32, 36), 45, 46, 47}
 # A "duration" of this many days is a date of this century whose cell has the wrong format.
 MAX_ELAPSED_DAYS = SERIALS[0]
 DAYS_FROM_1900_TO_1904 = 1462  # Some workbooks count their days from 1904.
 LAST_COLUMN = 16384  # A sheet cannot have more columns.
 LARGE_BYTES = 20_000_000  # The log tells of a workbook that is larger than this when unpacked.
 ROWS_PER_MESSAGE = 200_000
-STRINGS_FILE = "xl/sharedStrings.xml"
 # The attributes and the stored text of each cell of a row. An empty cell is None.
 StoredCells = list[Optional[tuple[dict[str, str], str]]]
 
@@ -96,26 +93,40 @@ class Workbook:
         if size > LARGE_BYTES:
             text = tr("Reading the workbook {}, which is {:,.0f} MB unpacked", source, size / 1e6)
             progress.info(text)
-        targets = {
-            relationship.attributes["Id"]: relationship.attributes["Target"]
-            for relationship in self._read("xl/_rels/workbook.xml.rels", "Relationship")
-        }
+        self._members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+        book = self._related("").get("officeDocument", "xl/workbook.xml")
+        targets = self._related(book)
         self.sheets: dict[str, str] = {}
         self._epoch = SPREADSHEET_EPOCH_DAYS
-        for element in self._read("xl/workbook.xml", "sheet", "workbookPr"):
+        for element in self._read(book, "sheet", "workbookPr"):
             attributes = {
                 key.rpartition(":")[2]: value for key, value in element.attributes.items()
             }
             if element.tag == "sheet":
-                target = targets[attributes["id"]]
-                self.sheets[attributes["name"]] = target[1:] if target[0] == "/" else "xl/" + target
+                self.sheets[attributes["name"]] = targets[attributes["id"]]
             elif attributes.get("date1904") in ("1", "true"):
                 self._epoch -= DAYS_FROM_1900_TO_1904
-        self._strings_share = self._size(STRINGS_FILE) / max(size, 1)  # of the progress bar
+        texts = targets.get("sharedStrings", self._members.get("xl/sharedstrings.xml", ""))
+        self._strings_share = self._size(texts) / max(size, 1)  # of the progress bar
         strings = Records(tag="si", tags={"si", "t"}, read=_strings, read_twins=_twin_strings)
         stage = Stage(progress, 0, self._strings_share)
-        self._strings = list(self._records(STRINGS_FILE, strings, stage))
-        self._formats = self._date_styles()
+        self._strings = list(self._records(texts, strings, stage))
+        self._formats = self._date_styles(targets.get("styles", "xl/styles.xml"))
+
+    def _related(self, part: str) -> dict[str, str]:
+        """Return the files to which a part refers, by their ids and by their kinds.
+
+        The names of parts may be in any letter case. The part with no name is the whole archive.
+        """
+        folder, name = posixpath.split(part)
+        listing = self._members.get(posixpath.join(folder, "_rels", f"{name}.rels").lower(), "")
+        found = {}
+        for element in self._read(listing, "Relationship"):
+            own = element.attributes
+            target = posixpath.normpath(posixpath.join("/", folder, own["Target"])).lstrip("/")
+            for key in (own["Id"], own.get("Type", "").rpartition("/")[2]):
+                found[key] = self._members.get(target.lower(), target)
+        return found
 
     def _read(self, member: str, *tags: str) -> Iterator[Element]:
         if member in self._archive.namelist():
@@ -130,21 +141,22 @@ class Workbook:
             with self._archive.open(member) as stream:
                 yield from records(stream, self._size(member), kind, self._source, progress)
 
-    def _date_styles(self) -> list[str | None]:
+    def _date_styles(self, member: str) -> list[str | None]:
         """Return for each style whether it shows a `date`, an `elapsed` time, or neither."""
         kinds: dict[int, str | None] = {
             **dict.fromkeys(DATE_FORMATS, "date"),
-            ELAPSED_FORMAT: "elapsed",
+            **dict.fromkeys(TIME_FORMATS, "elapsed"),
         }
         styles = []
-        for element in self._read("xl/styles.xml", "numFmt", "xf"):
+        for element in self._read(member, "numFmt", "xf"):
             number = int(element.attributes.get("numFmtId", 0))
             if element.parent == "numFmts":
                 # Leave out text, escapes, and the character after a padding or filling mark.
                 code = re.sub(r'"[^"]*"|[\\_*].', "", element.attributes.get("formatCode", ""))
                 plain = re.sub(r"\[[^]]*\]|general", "", code, flags=re.I)
                 kinds[number] = "date" if re.search("[dyhs]", plain, re.I) else None
-                if re.search(r"\[(h+|m+|s+)\]", code, re.I):
+                is_time_alone = kinds[number] and not re.search("[dy]", plain, re.I)
+                if is_time_alone or re.search(r"\[(h+|m+|s+)\]", code, re.I):
                     kinds[number] = "elapsed"
             if element.parent == "cellXfs":
                 styles.append(kinds.get(number))
@@ -188,7 +200,10 @@ class Workbook:
 
     def _column(self, cell: dict[str, str], texts: Sequence[str]) -> Iterable[Any]:
         convert = self._converter(cell)
-        return self._dates(texts) if convert == self._date else map(convert, texts)
+        is_date = convert == self._date or (
+            convert == self._elapsed and min(map(float, texts)) >= MAX_ELAPSED_DAYS
+        )
+        return self._dates(texts) if is_date else map(convert, texts)
 
     def _rows(self, found: Iterable[Element]) -> Iterator[tuple[str | None, list[Any]]]:
         for number, cells in _stored_rows(found):
@@ -241,35 +256,3 @@ class Workbook:
                 )
             )
         return best[0]
-
-
-def read_xlsx(path: Path, sheet: str | None, usual: str, role: str, progress: Progress) -> Table:
-    """Read the named sheet or, if `sheet` is None, the sheet that best fits the role."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if not any(name.startswith("xl/") for name in archive.namelist()):
-                cause = tr(
-                    "{}: this is a ZIP archive, and not a workbook. Unzip it, and give one of its "
-                    "files: {}.",
-                    path.name,
-                    some(archive.namelist()),
-                )
-                raise InputError(cause)
-            book = Workbook(archive, path.name, progress)
-            sheet = sheet or book.choose_sheet(usual, role)
-            if sheet not in book.sheets:
-                cause = tr(
-                    "{}: it has no sheet {!r}, only {}.", path.name, sheet, some(book.sheets)
-                )
-                raise InputError(cause)
-            source = f"{path.name} ({sheet})"
-            rows = book.rows(sheet)
-            if role == "od":
-                return build_od(source, rows, usual, progress)
-            return build_table(source, rows, usual)
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, OSError, LookupError, ValueError, OverflowError):
-        raise InputError(
-            tr("{}: this is not a readable xlsx workbook. Save it again as xlsx or CSV.", path.name)
-        ) from None

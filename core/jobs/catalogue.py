@@ -21,7 +21,7 @@ from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
 from ..tables.columns import COLUMNS
 from ..tables.settings import MatrixSettings, TextSettings
-from . import compare_layouts, compare_methods, cordon, networks, pack, planning
+from . import check, compare_layouts, compare_methods, cordon, networks, pack, planning
 from .job import Job
 from .surveys import change, estimating, match
 
@@ -38,6 +38,7 @@ def _columns(*tables: str) -> tuple[str, ...]:
 
 # Groups of options that several jobs share.
 SITE_FIELDS = ("cost_field", "existing_field", "forbid_field")
+SENSOR_FIELDS = ("site_field", "sensor_id_field", "site_direction_field")
 NETWORK = (*specs_of(LinkSettings, TextSettings), *_columns("links", "nodes"))
 ROUTING = (
     *specs_of(PairSettings, RoutingSettings, MatrixSettings, WorkerSettings),
@@ -48,7 +49,7 @@ STUDY = (
     *ROUTING,
     *_columns("paths"),
     *specs_of(PathSettings, LayoutSettings),
-    "site_field",
+    *SENSOR_FIELDS,
 )
 TRAFFIC = (*specs_of(TrafficSettings), "detection_rate")
 GOAL = (*specs_of(GoalSettings), *SITE_FIELDS, *TRAFFIC)
@@ -114,7 +115,7 @@ _JOBS = (
         optional=("nodes", "existing", "forbid"),
         options=(
             *specs_of(CordonSettings, MountingSettings, LayoutSettings),
-            *("forbid_connectors", *SITE_FIELDS, "site_field"),
+            *("forbid_connectors", *SITE_FIELDS, *SENSOR_FIELDS),
             *NETWORK,
             "plan_name",
         ),
@@ -206,7 +207,8 @@ _JOBS = (
             *_columns("reads", "counts"),
             *WORKING_FIELDS,
             *specs_of(TextSettings),
-            *("site_field", "crs"),
+            *SENSOR_FIELDS,
+            "crs",
         ),
         several="reads",
     ),
@@ -219,6 +221,24 @@ _JOBS = (
         required=RESULT_ROLES,
         optional=(),
         options=(),
+    ),
+    Job(
+        name="check",
+        function=check.check,
+        purpose=later("Show how any of the inputs are understood, with no plan or estimate."),
+        required=(),
+        optional=("links", *FORECAST_INPUTS, "sensors", "reads"),
+        options=(
+            *NETWORK,
+            *specs_of(MatrixSettings, PathSettings, LayoutSettings),
+            *_columns("paths", "od", "zones", "sectors", "reads", "counts"),
+            *SITE_FIELDS,
+            *SENSOR_FIELDS,
+            *WORKING_FIELDS,
+            *("detection_field", "time_format", "count_unit", "start", "end", "tag_readers"),
+        ),
+        several="reads",
+        goes_on=True,
     ),
     Job(
         name="simulate",

@@ -17,6 +17,7 @@ from ..common.language import tr
 from ..common.progress import some
 from ..forecast.accuracy import NO_FORECAST
 from ..model.recount import STATUSES
+from ..network.links.connectivity import warn_if_disconnected
 from ..network.sites.stretches import Stretches
 from ..reports.cordon_report import cordon_headline, cordon_report
 from ..reports.sites_section import short_sites_line
@@ -42,6 +43,8 @@ def cordon(request: Request) -> JobResult:
     """Plan a cordon round the input `area`."""
     network = request.network(split=True)
     progress = request.progress
+    if network.directions_assumed:
+        warn_if_disconnected(network, progress)
     reading = request.reading
     slack = request.settings(CordonSettings).slack
     started = time.monotonic()

@@ -2,6 +2,7 @@
 
 `Job.run` checks what the user gave, loads the tables and calls the job's function. It then adds the
 warnings of idle options, and the output `placements`. If columns are missing, one error names all.
+All text that leaves a job passes its `PlateGuard`.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from typing import Any, Callable, NamedTuple
 
 from ..common.errors import InputError, within_memory
 from ..common.language import tr
+from ..common.plate_guard import GuardedStage, PlateGuard
 from ..common.progress import Progress, Stage, stages
 from ..common.settings import flag
 from ..formats.results import RESULT_ROLES
@@ -25,6 +27,7 @@ from ..study.request import LOADING, Request
 from ..tables.columns import MissingColumns, Reading
 from ..tables.roles import refuse_log
 from ..tables.table import Table
+from .guarding import clean_result, guard_for, guarded_errors, watch
 from .options import Options, label
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
@@ -75,11 +78,21 @@ class Job(NamedTuple):
     options: tuple[str, ...]
     several: str | None = None  # the input that may be more than one table
     without_links: str = ""  # advice for a user who has no road links
+    goes_on: bool = False  # an input that cannot be read is reported, and does not end the job
 
     def tables(self, given: Mapping[str, Any]) -> list[str]:
         """Return the tables that this run will certainly write, so their files can be checked."""
         offered = tables_of(self.name).values()
         return [table.name for table, use in offered if use.is_written(given)]
+
+    def _table(self, role: str, table: Table, guard: PlateGuard) -> Table:
+        """Return an input that was just loaded, unless it cannot be what it is given as."""
+        watch(guard, role, table)
+        if table.more and role not in (self.several, *RESULT_ROLES):
+            raise InputError(tr("The input {} takes one table.", flag(role)))
+        if role != "reads" and len(table):
+            refuse_log(table, label(role))
+        return table
 
     def run(
         self,
@@ -104,18 +117,23 @@ class Job(NamedTuple):
                 advice = tr(self.without_links) if role == "links" else ""
                 raise InputError(f"{tr('The input {} is missing.', flag(role))} {advice}".strip())
         options = Options.of({name: value for name, value in given.items() if name not in inputs})
-        listener = Stage(progress)
+        guard = guard_for(given)
+        listener = GuardedStage(progress, guard)
         roles = [role for role in inputs if given.get(role) is not None]
         parts, working = _divide_bar(listener, roles)
-        with within_memory():
-            tables = {role: load(role, options.reading(stage)) for role, stage in zip(roles, parts)}
+        with within_memory(), guarded_errors(guard):
+            tables = {}
+            errors: dict[str, str] = {}
+            for role, stage in zip(roles, parts):
+                try:
+                    with guarded_errors(guard, is_loading_log=role == "reads"):
+                        tables[role] = self._table(role, load(role, options.reading(stage)), guard)
+                except InputError as error:
+                    if not self.goes_on:
+                        raise
+                    errors[role] = str(error)
             working.warnings.extend(listener.warnings)  # the report lists those of loading too
-            may_be_several = (self.several, *RESULT_ROLES)
-            for role in (r for r in tables if tables[r].more and r not in may_be_several):
-                raise InputError(tr("The input {} takes one table.", flag(role)))
-            for role in (role for role in tables if role != "reads" and len(tables[role])):
-                refuse_log(tables[role], label(role))
-            request = Request(tables, options, working, transform, before_work)
+            request = Request(tables, options, working, transform, before_work, guard, errors)
             try:
                 result = self.function(request)
             except MissingColumns as error:
@@ -127,4 +145,5 @@ class Job(NamedTuple):
         for output in result.outputs:
             output.drive_on_left = options.drive_on_left
         result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
+        clean_result(guard, result)
         return result

@@ -52,14 +52,16 @@ SECTIONS = {
         "sector_field",
     ],
     later("Existing sensors and sites"): [
-        *("existing", "existing_field", "forbid", "forbid_field", "site_field"),
+        *("existing", "existing_field", "forbid", "forbid_field"),
+        *("site_field", "sensor_id_field", "site_direction_field"),
         *specs_of(LayoutSettings, MountingSettings),
     ],
     later("Search"): [*specs_of(MethodSettings, SearchSettings, WorkerSettings)],
     later("Real traffic"): [
         *specs_of(ForecastSettings, TrafficSettings, SimulationSettings),
-        *("detection_rate", "detection_field", "counts", "count_field"),
+        *("detection_rate", "detection_field"),
     ],
+    later("Counts"): ["counts", "count_unit", *_columns("counts")],
     later("Reads"): [
         *specs_of(QuestionSettings, EstimateSettings, LogSettings),
         *_columns("reads"),

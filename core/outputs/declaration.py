@@ -89,6 +89,18 @@ class Use:
 
 
 @dataclass(frozen=True)
+class Cell:
+    """The fields of a table whose rows are the cells of a matrix, so that small ones can be pooled.
+
+    `ends` name a cell, and `size` holds its trips. The rows that agree in `groups` are one matrix.
+    """
+
+    ends: tuple[str, ...]
+    size: str = "estimate"
+    groups: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class TableSpec:
     """An output table.
 
@@ -105,6 +117,7 @@ class TableSpec:
     in_workbook: bool = False
     sheet: str = ""
     csv_only: bool = False
+    cell: Cell | None = None
 
     @cached_property
     def by_name(self) -> dict[str, Field]:

@@ -23,7 +23,7 @@ REPORT = FileSpec(
     label=later("Report"),
     meaning=later("An HTML page that explains the result."),
     kinds=later("HTML files (*.html)"),
-    jobs=(*WITH_LAYERS, "compare"),
+    jobs=(*WITH_LAYERS, "compare", "check"),
 )
 SUMMARY = FileSpec(
     name="summary.json",
@@ -31,7 +31,7 @@ SUMMARY = FileSpec(
     label=later("Summary"),
     meaning=later("The main figures and the warnings, as a JSON file."),
     kinds=later("JSON files (*.json)"),
-    jobs=(*WITH_LAYERS, "compare", "paths", "import"),
+    jobs=(*WITH_LAYERS, "compare", "paths", "import", "check"),
 )
 SHAPEFILES = FileSpec(
     name="",

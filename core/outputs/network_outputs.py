@@ -146,6 +146,21 @@ TABLES = (
         drawing=Drawing(POINT, Height.MARKERS, "zones", visible=True),
     ),
     TableSpec(
+        name="understood",
+        label=later("Columns as understood"),
+        meaning=later("Which column of each input was taken for what, and why."),
+        fields=(
+            Field("input", str, later("Input")),
+            Field("role", str, later("Taken as")),
+            Field("column", str, later("Column")),
+            Field("reason", str, later("Reason")),
+            Field("doubt", str, later("Reason for doubt")),
+            Field("option", str, later("Option"), later("It names another column.")),
+            Field("file", str, later("File")),
+        ),
+        uses=(Use(("check",), main=True),),
+    ),
+    TableSpec(
         name="placements",
         label=later("Placements"),
         meaning=later("A line from each camera or count to the link on which it was placed."),
@@ -163,7 +178,16 @@ TABLES = (
         ),
         uses=(
             Use(
-                (*PLANNING_JOBS, "cordon", "layouts", "compare", "estimate", "match", "simulate"),
+                (
+                    *PLANNING_JOBS,
+                    "cordon",
+                    "layouts",
+                    "compare",
+                    "estimate",
+                    "match",
+                    "simulate",
+                    "check",
+                ),
                 main=True,
                 certain=False,
             ),

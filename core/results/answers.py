@@ -17,6 +17,8 @@ from ..common.errors import InputError
 from ..common.language import later, tr
 from ..common.progress import Progress, some
 from ..estimation.answers.questions import WHOLE, Loads, Movements, Questions, Subset
+from ..estimation.counts.correction import TurnCheck
+from ..estimation.settings import SurveySettings
 from ..network.links.chosen_links import chosen_arcs
 from ..network.zones.area import Area
 from ..network.zones.area_arcs import area_arcs
@@ -97,6 +99,7 @@ class Answers:
         ends: dict[str, str],
         classes: dict[str, int],
         least_trips: float,
+        counted_turns: TurnCheck | None = None,
     ) -> None:
         self.study = study
         self.network = study.network
@@ -107,7 +110,10 @@ class Answers:
         self._ends = ends
         self._class_numbers = list(classes.values())
         self._least = least_trips
-        self._tables = AnswerTables(study, questions.flows, streets)
+        self._counted_turns = counted_turns
+        pools = study.request.settings(SurveySettings).pool_small_cells
+        self.least_cell = least_trips if pools else 0.0  # smaller cells of a matrix are pooled
+        self._tables = AnswerTables(study, questions.flows, streets, self.least_cell)
 
     def subset(self, period: str | None = None, vehicle_class: str | None = None) -> Subset:
         """Return the numbers of a period and a class."""
@@ -179,7 +185,8 @@ class Answers:
             raise InputError(tr("The network has no node {!r}.", node_id))
         turns = self.questions.turns(self.subset(period, vehicle_class))
         shown = turns.flow * (vehicle_class not in self.rare_classes)
-        return self._tables.turn_flows(turns._replace(flow=shown), node)
+        counted = self._counted_turns if period is None and vehicle_class is None else None
+        return self._tables.turn_flows(turns._replace(flow=shown), node, counted)
 
     @cached_property
     def _junctions(self) -> tuple[Ints, Floats]:

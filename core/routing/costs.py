@@ -14,19 +14,22 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints
 from ..common.language import tr
-from ..common.progress import Progress
+from ..common.progress import Progress, some
 from ..network.links.attributes import arc_numbers
 from ..network.model import Network
 from ..network.vendors import pgrouting
-from ..tables.columns import Reading, first_filled
+from ..tables.columns import Reading
+from ..tables.times import is_number
 from ..tables.understood import UNITS, Understood
 from ..tables.units import UNITS as UNIT_SIZES
 from ..tables.units import unit_named, with_unit
 from .speeds import times_from_speeds
 
-LENGTH_COLUMNS = "length distance lengthm len dist"
 # The names of columns that hold a time, such as Visum's TCUR_PRTSYS(C) or Emme's timau.
 TIME_LIKE_NAME = re.compile(r"tim[ea]|zeit|tijd|temps|tiempo|durat|fftt|^(t0|tcur|takt|tt)", re.I)
+SPEED_LIKE_NAME = re.compile(
+    r"minut|(^|_)(min|sec)s?$|spe+d|spd|kph|kmh|mph|veloc|vitess|geschw|snelh|tempo", re.I
+)
 
 
 class Costs(NamedTuple):
@@ -114,7 +117,7 @@ def _lengths(network: Network, by_length: bool, reading: Reading) -> tuple[str, 
     pieces. Otherwise a complete length column is preferred to the geometry in map units.
     """
     all_drawn = all(network.parts)
-    name = first_filled(network.table, LENGTH_COLUMNS)
+    name = next(iter(reading.candidates(network.table, "length_field")), None)
     lines_were_cut = len(network.ids) > len(network.table)  # a length column is for whole lines
     if name and not (all_drawn and (network.space.crs or by_length or lines_were_cut)):
         quietly = replace(reading, named={"time_field": name}, progress=Progress())
@@ -126,6 +129,28 @@ def _lengths(network: Network, by_length: bool, reading: Reading) -> tuple[str, 
         return None
     unit = tr("on the ground") if network.space.crs else tr("in map units, since there is no CRS")
     return unit, network.lengths().repeat(2)
+
+
+def _warn_of_unused_times(network: Network, reading: Reading) -> None:
+    """Name the columns of numbers that look like times or speeds, and that were not taken."""
+    table = network.table
+    unused = [
+        name
+        for name in table.columns
+        if name not in table.understood.meanings
+        and (TIME_LIKE_NAME.search(name) or SPEED_LIKE_NAME.search(name))
+        and not re.search("stamp|date|updat|creat", name, re.I)
+        and (cells := list(filter(None, table.texts(name))))
+        and 2 * sum(is_number(cell) and bool(cell.strip("0.,")) for cell in cells) > len(table)
+    ]
+    if unused:
+        text = tr(
+            "{}: these columns look like times or speeds, but are not used: {}. To route by one, "
+            "name it with --time-field or --speed-field.",
+            table.source,
+            some(unused),
+        )
+        reading.progress.warn(text)
 
 
 def routing_costs(network: Network, by_length: bool, reading: Reading) -> Costs:
@@ -147,6 +172,8 @@ def routing_costs(network: Network, by_length: bool, reading: Reading) -> Costs:
         if "time_field" in reading.named:
             raise problem
         progress.warn(f"{problem} {tr('Paths follow the length instead.')}")
+    if not by_length:
+        _warn_of_unused_times(network, reading)
     if lengths := _lengths(network, by_length, reading):
         progress.info(tr("{}: paths follow the length {}", table.source, lengths[0]))
         table.understood.note(UNITS, tr("Paths follow the length {}.", lengths[0]))

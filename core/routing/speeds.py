@@ -22,6 +22,7 @@ from ..network.vendors import osm, overture
 from ..tables.columns import Reading, matching, normalise_name
 from ..tables.table import Table
 from ..tables.understood import UNITS as UNITS_TOPIC
+from ..tables.understood import Choice
 from ..tables.units import SPELLINGS, UNITS, unit_named
 
 # The usual names of each quantity, most likely first. A unit may follow, as in `speed_mph`.
@@ -50,7 +51,7 @@ class _Quantity(NamedTuple):
     unit: str | None  # the unit that its name states
 
 
-def _find(network: Network, quantity: str) -> list[_Quantity]:
+def _find(network: Network, quantity: str, reading: Reading) -> list[_Quantity]:
     """Return the filled columns that hold a `length` or a `speed`, most likely first."""
     table = network.table
     columns = {name: [name] for name in table.columns}
@@ -58,6 +59,11 @@ def _find(network: Network, quantity: str) -> list[_Quantity]:
     endings = ["", *" ".join(SPELLINGS[quantity].values()).split()]
     stems = NAMES[quantity].split()
     found = []
+    if (option := f"{quantity}_field") in reading.named:
+        name = reading.require(table, option)
+        pair = next((own for own in columns.values() if len(own) > 1 and name in own), [name])
+        units = (unit_named(word, quantity) for word in re.split(r"[\s_()\[\]]+", name)[::-1])
+        return [_Quantity(name, pair, next(filter(None, units), None))]
     for name in matching(columns, " ".join(stem + end for stem in stems for end in endings)):
         key = normalise_name(name)
         units = (unit_named(key.removeprefix(stem), quantity) for stem in ("", *stems))
@@ -76,6 +82,8 @@ def _record(table: Table, found: _Quantity, meaning: str, unit: str, why: str) -
     """Record a column and its unit, and return the sentence that says so."""
     for name in found.columns:
         table.understood.column(name, meaning)
+        option = "length_field" if meaning == tr("length") else "speed_field"
+        table.understood.choices.setdefault(name, Choice(option, tr("It has a usual name.")))
     text = tr("The column {!r} is in {}, {}.", found.name, unit, why)
     table.understood.note(UNITS_TOPIC, text)
     return text
@@ -118,7 +126,7 @@ def _metres(
     table = network.table
     drawn = _drawn_lengths(network)
     lines_were_cut = len(network.ids) > len(table)  # A length column is for whole lines.
-    for found in [] if lines_were_cut else _find(network, "length"):
+    for found in [] if lines_were_cut else _find(network, "length", reading):
         values = _measures(network, found, 1.0, reading)
         if values is None or not (values[network.open] >= 0).all() or not np.nansum(values):
             continue
@@ -217,7 +225,7 @@ def times_from_speeds(network: Network, reading: Reading) -> tuple[str, Floats] 
     """Return the speed column's name and each arc's time in seconds, or None without speeds."""
     table = network.table
     kinds = osm.classes(network.table)
-    for found in _find(network, "speed"):
+    for found in _find(network, "speed", reading):
         if kinds and matching([found.name], "maxspeed speedlimits"):
             continue  # These hold text such as "30 mph", or Overture's rules.
         if (times := _by_column(network, found, kinds, reading)) is not None:

@@ -52,6 +52,8 @@ def _reasons(request: Request) -> Iterator[tuple[str, str]]:
 
 def warn_of_idle_options(request: Request) -> None:
     """Warn of each. Call this when all inputs have been read."""
+    if request.errors:  # Not all were read.
+        return
     options = request.options
     specs = specs_of(request.options)
     given = {name for name, spec in specs.items() if getattr(options, name) != spec.default}

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Callable, TypeVar
 
+from ..common.plate_guard import PlateGuard
 from ..common.progress import Progress, Stage
 from ..geometry.space import Transform
 from ..network.links.link_table import read_network
@@ -36,6 +37,10 @@ class Request:
     progress: Stage = field(default_factory=lambda: Stage(Progress()))
     transform: Transform | None = None
     before_work: Callable[[bool], None] | None = None
+    guard: PlateGuard = field(default_factory=PlateGuard)
+    errors: dict[str, str] = field(
+        default_factory=dict
+    )  # by input, in a job that goes on after one
 
     @property
     def reading(self) -> Reading:

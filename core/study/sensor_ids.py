@@ -27,7 +27,8 @@ def given_ids(table: Table, reading: Reading) -> list[str]:
 
     A column with a general name, such as `id` or `name`, is used only if its values are distinct.
     """
-    if name := first_filled(table, SENSOR_NAMES, tr("sensor id")):
+    named = reading.named_in(table, "sensor_id_field")
+    if name := named or first_filled(table, SENSOR_NAMES, tr("sensor id")):
         return id_texts(table, name)
     for name in matching(table.columns, f"{SITE_NAMES} deviceid id name"):
         texts = id_texts(table, name)

@@ -112,9 +112,7 @@ def prepare(
         request = replace(request, tables=tables)
     reading = options.reading(Stage(request.progress, NETWORK, max(share, NETWORK)))
     if "paths" in tables:
-        pieces = mentions_pieces(tables["paths"]) and not mentions_pieces(tables["links"], True)
-        pieces |= only_lines(tables["paths"], request.reading)
-        network = request.network(split=pieces)
+        network = network_of_paths(request)
         found = StudyPaths(read_paths(tables["paths"], network, reading, options))
     else:
         network = request.network(split=True)
@@ -143,6 +141,13 @@ def prepare(
         sample=found.sample,
         second_sample=found.fitted and found.paths,
     )
+
+
+def network_of_paths(request: Request) -> Network:
+    """Read the network as the given paths need it: with its lines whole, or cut at junctions."""
+    tables = request.tables
+    pieces = mentions_pieces(tables["paths"]) and not mentions_pieces(tables["links"], True)
+    return request.network(split=pieces or only_lines(tables["paths"], request.reading))
 
 
 def with_layouts(

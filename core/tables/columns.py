@@ -20,7 +20,7 @@ from ..common.progress import Progress, some
 from ..common.settings import flag
 from .table import Table, as_text
 from .times import is_number, is_time
-from .understood import LEFT_OUT
+from .understood import LEFT_OUT, Choice
 
 
 class Column(NamedTuple):
@@ -62,6 +62,13 @@ LONGITUDE = "lon longitude lng long wgs84longitude längengrad"
 LATITUDE = "lat latitude wgs84latitude breitengrad"
 SENSOR_NAMES = "sensorid sensor cameraid camera"
 SITE_NAMES = "siteid site readerid readeridentifier reader stationid station detectorid detector"
+TRAVEL_DIRECTION = (
+    "direction dir heading bound traveldirection directionoftravel richtung sens 方向"
+)
+CLASS = (
+    "vehicleclass vehclass class vehicletype vehtype vtype vehiclecategory classification category "
+    "fahrzeugklasse fahrzeugart voertuigcategorie classe clase 车型 车辆类型 車種 차종"
+)
 LINK_SEQUENCES = (
     "links linksequence linkids linkseq linklist routeset edges arcs pathlinks cpath legroutelinks"
 )
@@ -89,6 +96,9 @@ COLUMNS = {
         later("Travel time or other routing cost"),
         "time traveltime freeflowtime fftt vdffftt vdffftt1 t0prt minutes",
     ),
+    "speed_field": Column("links", later("Speed"), "speed"),
+    "length_field": Column("links", later("Length"), "length distance lengthm len dist"),
+    "modes_field": Column("links", later("Allowed modes"), "modes alloweduses"),
     "name_field": Column(
         "links",
         later("Street name"),
@@ -143,6 +153,8 @@ COLUMNS = {
     ),
     "sector_field": Column("sectors", later("Sector"), "sector sectorid sectorname district group"),
     "site_field": Column("sensors", later("Link of a sensor"), LINK),
+    "sensor_id_field": Column("sensors", later("Id of a sensor"), SENSOR_NAMES),
+    "site_direction_field": Column("sensors", later("Direction of a sensor"), TRAVEL_DIRECTION),
     "detection_field": Column("sensors", later("Detection rate"), "detectionrate detection"),
     "working_day_field": Column(
         "sensors", later("Day on which a sensor worked"), "day days surveyday"
@@ -168,14 +180,9 @@ COLUMNS = {
     "read_date_field": Column(
         "reads", later("Date of a read, if it stands apart"), "date readdate day"
     ),
+    "read_direction_field": Column("reads", later("Direction of a read"), TRAVEL_DIRECTION),
     "trip_field": Column("reads", later("Trip number, if the operator gives one"), ""),
-    "class_field": Column(
-        "reads",
-        later("Vehicle class"),
-        "vehicleclass vehclass class vehicletype vehtype vtype vehiclecategory classification "
-        "category fahrzeugklasse fahrzeugart voertuigcategorie classe clase "
-        "车型 车辆类型 車種 차종",
-    ),
+    "class_field": Column("reads", later("Vehicle class"), CLASS),
     "count_field": Column(
         "counts",
         later("Counted vehicles"),
@@ -183,8 +190,34 @@ COLUMNS = {
         "count counts volume vehicles flow total vehiclecount trafficcount trafficvolume vol "
         "anzahl intensiteit",
     ),
+    "count_site_field": Column("counts", later("Link, sensor or junction of a count"), LINK),
+    "count_direction_field": Column("counts", later("Direction of a count"), TRAVEL_DIRECTION),
+    "count_start_field": Column(
+        "counts",
+        later("Start of a count's interval"),
+        "starttime timestart start intervalstart periodstart timefrom fromtime begin datetime "
+        "timestamp dateandtime counttime time interval timeinterval period timeperiod timeofday "
+        "zeit uhrzeit",
+    ),
+    "count_end_field": Column(
+        "counts",
+        later("End of a count's interval"),
+        "endtime timeend end intervalend periodend timeto totime timeending periodending "
+        "timeperiodending intervalending",
+    ),
+    "count_date_field": Column(
+        "counts",
+        later("Date of a count, if it stands apart"),
+        "countdate date surveydate startdate reportdate datum day",
+    ),
+    "count_class_field": Column("counts", later("Vehicle class of a count"), f"{CLASS} mode"),
+    "count_lane_field": Column(
+        "counts", later("Lane of a count"), "lane laneno lanenumber laneid spur fahrstreifen"
+    ),
 }
 
+
+COUNT_OPTIONS = {"site_field": "count_site_field", "site_direction_field": "count_direction_field"}
 
 # The options whose column can be chosen by its name alone, so that a dialog can fill it in. The
 # other columns are chosen by their values too.
@@ -274,9 +307,27 @@ class Reading:
     progress: Progress = field(default_factory=Progress)
     matrix: str | None = None
     zone_lookup: str | None = None
+    of_counts: bool = False  # the sites are those of counts, which have options of their own
+
+    def own_option(self, option: str) -> str:
+        """Return the option that names a column of the table that is being read."""
+        own = COUNT_OPTIONS.get(option, option) if self.of_counts else option
+        # Earlier releases had one option for the links of sensors and of counts.
+        return (
+            option
+            if option == "site_field" and option in self.named and own not in self.named
+            else own
+        )
+
+    def named_in(self, table: Table, option: str) -> str | None:
+        """Return the column that the user named, if this table has it. Several inputs share it."""
+        given = normalise_name(self.named.get(self.own_option(option), ""))
+        has_it = given and given in map(normalise_name, table.columns)
+        return self.find(table, option) if has_it else None
 
     def candidates(self, table: Table, option: str) -> list[str]:
         """Return the column that the user named, or else the non-empty ones with usual names."""
+        option = self.own_option(option)
         given = self.named.get(option)
         if not given:
             return list(filter(table.filled, matching(table.columns, COLUMNS[option].usual)))
@@ -291,12 +342,21 @@ class Reading:
         names = self.candidates(table, option)
         return self.use(table, option, names[0]) if names else None
 
-    def use(self, table: Table, option: str, name: str) -> str:
-        """Log and record that a column is used for an option, and return its name."""
+    def use(self, table: Table, option: str, name: str, reason: str = "", doubt: str = "") -> str:
+        """Log and record that a column is used for an option, and return its name.
+
+        `reason` is a sentence, if more than the name speaks for it. A `doubt` becomes a warning.
+        """
+        option = self.own_option(option)
         label = tr(COLUMNS[option].label)
-        meaning = label[0].lower() + label[1:]
         self.progress.info(tr("{}: {} is the column {!r}", table.source, label.lower(), name))
-        return table.understood.column(name, meaning)
+        if option in self.named:
+            reason = tr("You chose it.")
+        choice = Choice(option, reason or tr("It has a usual name."), doubt[:1].upper() + doubt[1:])
+        table.understood.choices[name] = choice
+        if doubt:
+            self.progress.warn(f"{table.source}: {doubt}")
+        return table.understood.column(name, label[0].lower() + label[1:])
 
     def require(self, table: Table, option: str) -> str:
         """Return the column as `find` does, but raise InputError if there is none."""

@@ -47,12 +47,16 @@ class Table:
     encoding_guessed: bool = False
     # The tables of further files that were given for the same input.
     more: list[Table] = field(default_factory=list)
+    # True for one of several sheets of a workbook, which may turn out to hold something else.
+    is_one_of_sheets: bool = False
     # What the readers took each column as, and what they decided. The reports show it.
     understood: Understood = field(default_factory=Understood, compare=False, repr=False)
     # The remaining fields hold what a network file has besides its links. First, its nodes.
     nodes: list[Table] = field(default_factory=list)
     # Its turns, in the form that `network/links/turns.py` describes.
     turns: Table | None = None
+    # The longitude and latitude of each bollard or other barrier that cars cannot pass.
+    barriers: list[list[float]] = field(default_factory=list)
     # The nodes or links at which each zone's trips start and end. SUMO's trips have these too.
     connectors: Table | None = None
     # The access level of each of its mode codes (see `modes.py`), or None if it is unknown.

@@ -24,6 +24,8 @@ from .table import Table
 NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?")
 # A time of day that is written with points, such as 08.30.15.
 DOTTED = re.compile(r"(\d\d?)\.(\d\d)(?:\.(\d\d))?")
+# Excel's form for a time that has fractions of a second.
+MINUTES_AND_SECONDS = re.compile(r"[0-5]\d:[0-5]\d[.,]\d")
 # The commonest form of a date and time, which numpy can read. The year is from 1900 to 2199.
 PLAIN_ISO = re.compile(r"(?:19|2[01])\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{3}|\.\d{6})?", re.A)
 # The range of numbers that may be a spreadsheet's day numbers: the years 1998 to 2064.
@@ -84,6 +86,13 @@ def read_times(table: Table, texts: Sequence[str], form: str, beside_date: bool 
     texts = list(map(ascii_digits, texts))
     if "" in texts:
         raise table.error(texts.index(""), tr("the time is empty."))
+    if all(map(MINUTES_AND_SECONDS.fullmatch, texts)):
+        cause = tr(
+            "the times have lost their hours: a spreadsheet has saved them as minutes and seconds "
+            "(mm:ss.0). Use the original file, or format the column as yyyy-mm-dd hh:mm:ss before "
+            "you save it."
+        )
+        raise table.error(0, cause)
     if beside_date and all(map(DOTTED.fullmatch, texts)) and max(t.count(".") for t in texts) > 1:
         texts = [text.replace(".", ":") for text in texts]
     if not is_number(texts[0]):

@@ -41,6 +41,14 @@ class Placement(NamedTuple):
     angle: float = math.nan  # of travel on the link, in degrees from north
 
 
+class Choice(NamedTuple):
+    """Why a column was taken. `option` is the one by which the user can choose another."""
+
+    option: str
+    reason: str
+    doubt: str = ""
+
+
 @dataclass
 class Understood:
     """The meaning of each column that was taken, and the notes under each topic.
@@ -50,6 +58,7 @@ class Understood:
     """
 
     meanings: dict[str, str] = field(default_factory=dict)
+    choices: dict[str, Choice] = field(default_factory=dict)  # by column
     notes: dict[str, list[str]] = field(default_factory=dict)
     options: set[str] = field(default_factory=set)
     placements: list[Placement] = field(default_factory=list)

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from qgis.core import QgsProcessingParameterMultipleLayers
 
 from ...core.common.language import tr
+from ...core.jobs.catalogue import JOBS
 from ..layers.sources import Source
 from ..parameters import ANY_TABLE, is_set, parameter_name, with_help
 from .base import JobAlgorithm
@@ -44,7 +45,7 @@ class MultiInputAlgorithm(JobAlgorithm):
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         given = self._as_first_and_others(parameters)
         name = parameter_name(self.ROLE)
-        if given[name] is None:
+        if given[name] is None and self.ROLE in JOBS[self.JOB].required:
             return False, tr(
                 "Choose a table for '{}'.", self.parameterDefinition(name).description()
             )

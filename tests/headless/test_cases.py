@@ -80,7 +80,7 @@ def test_a_case_gives_its_paths(name):
     result = case(name, files, progress=log)
     assert type(wanted)(flows(result)) == wanted
     assert [warning in text for text in log.warnings] == [True] * bool(warning)
-    assert any("As to directions" in line for line in log.lines)
+    assert any("How the directions were decided" in line for line in log.lines)
 
 
 def test_traversed_edges_have_a_direction():
@@ -213,3 +213,56 @@ def test_overture_emme_and_a_map_matcher():
     assert (len(emme.links), emme.nodes["centroid"].sum()) == (1283, 13)
     assert list(emme.links["closed_to"].isna()) == list(emme.links["modes"].str.contains("c"))
     assert solve(EXPORTS / "fmm", "edges.shp paths=mr.txt").paths["links"][0] == "2 5 13 14 23"
+
+
+@pytest.mark.parametrize(
+    "name, files, wanted",
+    [
+        ("links-minutes-by-direction", "links.geojson od=od.csv", {"fast1 fast2": 100}),
+        ("osm-bollard", "town.osm od=od.csv zones=zones.csv", {"10 13 12": 100}),
+        ("od-totals-beside-parts", "links.csv od=od.csv", {"a b": 100, "-b -a": 50}),
+        ("sumo-route-forms", "net.net.xml paths=include.rou.xml", {"a b c": 10, "b c": 90}),
+        ("sumo-route-forms", "net.net.xml paths=person.rou.xml", {"a b c": 50}),
+        ("sumo-route-forms", "net.net.xml paths=vtypes.rou.xml", {"a b c": 900}),
+        ("sumo-route-forms", "net.net.xml paths=scale.rou.xml", {"a b c": 30}),
+        ("sumo-route-forms", "net.net.xml paths=departedge.rou.xml", {"b": 10}),
+    ],
+)
+def test_networks_and_demand_as_other_tools_read_them(name, files, wanted):
+    assert flows(case(name, files, **({"per_od": 1} if "od=" in files else {}))) == wanted
+
+
+def test_open_ends_unsorted_nodes_and_spaces():
+    assert case("links-empty-end-node", "sections.geojson").summary["nodes"] == 4
+    assert case("osm-unsorted", "qt_order.osm").summary["links"] == 4
+    assert case("emme-spaces", "space.nwp").links["time_ab"].notna().all()
+
+
+def test_a_cordon_on_centrelines(tmp_path):
+    folder = SHARED / "cases" / "links-centrelines-with-nodes"
+    assert len(pathsight.cordon(folder / "links.geojson", folder / "area.geojson").sensors) == 8
+    plain = tmp_path / "links.geojson"
+    plain.write_text((folder / "links.geojson").read_text().replace("formOfWay", "kind"))
+    assert "falls apart" in warnings(pathsight.cordon(plain, folder / "area.geojson"))
+
+
+def test_unused_times_are_named_and_speeds_can_be_chosen(tmp_path):
+    links = "link_id,from_node,to_node,length,drive_mins,v\nlane,1,2,900,6,9\nroad,1,2,999,1,60\n"
+    (tmp_path / "l.csv").write_text(links)
+    (tmp_path / "od.csv").write_text("origin,dest,trips\n1,2,10\n")
+    assert "are not used: drive_mins" in warnings(solve(tmp_path, "l.csv od=od.csv", per_od=1))
+    assert flows(solve(tmp_path, "l.csv od=od.csv", per_od=1, speed_field="v")) == {"road": 10}
+
+
+def test_the_barriers_of_a_real_extract_close_links():
+    log = Log()
+    solve(EXPORTS / "osm-helsinki", "Helsinki.osm.pbf", progress=log)
+    assert any("barriers close" in line for line in log.lines)
+
+
+def test_two_bearings_in_a_cell_leave_another_rows_zero_a_bearing(tmp_path):
+    roads = 'a,1,2,0,"LINESTRING (0 0, 900 0)"\nb,2,3,0,"LINESTRING (900 0, 900 900)"\n'
+    (tmp_path / "l.csv").write_text(f"link_id,from_node,to_node,direction,WKT\n{roads}")
+    (tmp_path / "s.csv").write_text("x,y,direction\n400,3,90;270\n903,400,0\n")
+    placed = pathsight.check(links=tmp_path / "l.csv", sensors=tmp_path / "s.csv").placements
+    assert list(placed["link_id"] + placed["direction"]) == ["aab", "aba", "bab"]

@@ -1,12 +1,14 @@
-"""The headline and the main rows of a cordon, and of a comparison of two surveys."""
+"""The headline and the main rows of a cordon, of a comparison of two surveys, and of a check."""
 
 from __future__ import annotations
 
 from typing import Any, Callable
 
 from ...core.common.language import tr
+from ...core.reports.check_report import check_headline
 from ...core.reports.cordon_report import cordon_headline
 from ...core.reports.page import number
+from ...plugin.parameters import parameter_name
 from ..session import RunSession
 from ..stored import OverviewRecord
 from ..text import heading, listing, rows_of, sentence, street
@@ -77,7 +79,32 @@ class ComparisonSession(OverviewSession):
         return sentence(tr("These are the largest differences beyond their errors.")) + tables
 
 
+class CheckSession(OverviewSession):
+    """A check of some inputs. The user's corrections are kept among the record's options."""
+
+    def headline(self) -> str:
+        return heading(check_headline(self.summary["unread_inputs"], len(self.record.warnings)), [])
+
+    def column(self, option: str) -> str | None:
+        """Return the column that the user chose for an option, or else the one that was taken."""
+        chosen: str | None = self.record.options.get(parameter_name(option))
+        return chosen or self.summary["choices"].get(option)
+
+    def choose(self, option: str, column: str | None) -> None:
+        """Name an option's column. With None, PathSight chooses it again."""
+        self.record.options.pop(parameter_name(option), None)
+        if column:
+            self.record.options[parameter_name(option)] = column
+
+    def parameters_for(self, algorithm: Any) -> dict[str, Any]:
+        """Return the inputs and the corrections that another algorithm can take."""
+        known = {definition.name() for definition in algorithm.parameterDefinitions()}
+        given = {"PATHS": None, "OD": None, **self.dialog_parameters()}
+        return {name: value for name, value in given.items() if name in known}
+
+
 OVERVIEWS: dict[str, type[OverviewSession]] = {
+    "checkinputs": CheckSession,
     "plancordon": CordonSession,
     "comparesurveys": ComparisonSession,
 }

@@ -6,9 +6,10 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject
 
-from ...core.jobs.catalogue import STUDY
+from ...core.jobs.catalogue import SENSOR_FIELDS, STUDY
 from ...plugin.events import EVENTS, FinishedRun
 from ...plugin.parameters import parameter_name
+from ..overview.sessions import CheckSession
 from ..runs import Runs
 from ..session import RunSession
 from ..stored import RunRecord
@@ -19,11 +20,16 @@ DEMAND = ("PATHS", "OD", "ZONES", "NODES")
 # The options that say how the links and the demand are read, and what a sensor reads. Assumptions
 # about the traffic, such as the detection rate of a simulation, do not hold for real reads.
 OPTIONS = {*map(parameter_name, STUDY), "BOTH_DIRECTIONS", "ORDERED", "TARGET"}
-OF_A_LAYOUT = {"SITE_FIELD", "POINT"}  # in a plan's run, they describe other tables than its result
+OF_A_LAYOUT = {
+    *map(parameter_name, SENSOR_FIELDS),
+    "POINT",
+}  # in a plan's run, they describe other tables than its result
 
 
 def offered(session: RunSession | None, algorithm: Any) -> dict[str, Any]:
     """Return the parameters that an algorithm takes over from a run."""
+    if isinstance(session, CheckSession) and not algorithm.TAKES_FILES:
+        return session.parameters_for(algorithm)
     if session is None or algorithm.JOB not in NEXT_STEPS:
         return {}
     given = session.dialog_parameters()

@@ -7,6 +7,8 @@ of the flows, by the chi-square distance, that meets the totals.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -19,9 +21,17 @@ from .route_flows import RouteFlows
 
 @one_blas_thread()
 def calibrated(
-    routes: RouteFlows, by_path: Floats, by_pair: Floats, volume: Floats, progress: Progress
+    routes: RouteFlows,
+    by_path: Floats,
+    by_pair: Floats,
+    volume: Floats,
+    progress: Progress,
+    turns: tuple[Any, Floats] | None = None,
 ) -> RouteFlows:
-    """Return the routes, scaled to the flows of the listed paths, the OD pairs and the arcs."""
+    """Return the routes, scaled to the flows of the listed paths, the OD pairs and the arcs.
+
+    `turns` holds how often each route makes some turns, and the flows of those turns.
+    """
     from scipy.sparse.linalg import LinearOperator, lsqr  # slow to import
 
     by_path, by_pair, volume = map(np.nan_to_num, (by_path, by_pair, volume))
@@ -42,6 +52,9 @@ def calibrated(
     with_route, place = np.unique(np.append(0, pair), return_inverse=True)
     items = sparse.hstack([passes, membership(place[1:], len(with_route))[:, 1:]], "csr")
     target = np.append(volume, by_pair[with_route[1:] - 1])
+    if turns:
+        items = sparse.hstack([items, turns[0]], "csr")
+        target = np.append(target, turns[1])
     for _ in progress.through(range(CALIBRATION_ROUNDS), CALIBRATION_ROUNDS, 1):
         reached = items.T @ flow
         missing = (target - reached) * (reached > 0)

@@ -25,6 +25,7 @@ from ..flows.estimate import Estimate, FlowColumns, net_starts
 from ..flows.prior.route_prior import RoutePrior
 from ..moves.expected import ExpectedRoutes
 from .constants import EXACT, PASSES, PRIOR_ERROR
+from .count_table import TurnCounts
 
 
 def variance_of(totals: FlowColumns) -> Floats:
@@ -81,12 +82,24 @@ class Adjustment:
             self._flow = np.append(self._flow, flow)
             self._variance = np.append(self._variance, flow + (PRIOR_ERROR * flow) ** 2)
         self._passes = self._routes.matrix(study.network.n_arcs, float, repeats=True)
+        self._on_turn = sparse.csr_matrix((len(self._flow), 0))
+        self._turn_off = self._turn_noise = self.turn_change = np.zeros(0)
+
+    def hold_turns(self, turns: TurnCounts, off: Floats, noise: Floats) -> None:
+        """Let some counted turns take part. `turn_change` then says how far each was moved."""
+        self._on_turn = turns.matrix(self._routes)
+        self._turn_off = off
+        self._turn_noise = noise
 
     def _changes(self, places: Ragged, off: Floats, noise: Floats) -> Floats:
         """Return each route's change, given how far some sums of arcs are `off`."""
         flows = self._flows
         passes = self._passes
-        on_place = (passes @ places.matrix(passes.shape[1], float).T).tocsr()
+        on_place = sparse.hstack(
+            [passes @ places.matrix(passes.shape[1], float).T, self._on_turn]
+        ).tocsr()
+        off = np.append(off, self._turn_off)
+        noise = np.append(noise, self._turn_noise)
         # The flow that the model has on a link limits what the routes may take off it.
         listed = len(self._study.paths)
         volume = np.nan_to_num(flows.arcs.estimate)
@@ -135,6 +148,7 @@ class Adjustment:
             np.append(off, 0 * sensor_noise),
             np.append(noise, sensor_noise),
         )
+        self.turn_change = self._on_turn.T @ change
         return replace(
             flows,
             paths=_shifted(flows.paths, change[: len(self._study.paths)]),

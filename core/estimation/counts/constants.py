@@ -10,6 +10,8 @@ ALL_TAGGED = 0.95, 1.1  # a tagged share within these limits is taken as 1
 SHARE_TOLERANCE = 0.1  # counts contradict a given share if they differ by this much, beyond chance
 OBSERVED_ERROR = 0.25  # a flow of tagged vehicles with a larger relative error is not `observed`
 LEAST_READ_SHARE = 0.5  # cameras read more of the traffic; tag readers see less of it
+LEAST_PLATE_SHARE = 0.6  # a camera that seems to read less more likely has a misread count
+READERS_DIFFER = 1.5  # the factor by which the shares of sound tag readers may differ
 
 # Moving routes towards given volumes.
 PRIOR_ERROR = 0.5  # the assumed relative error of a flow that has no standard error

@@ -1,9 +1,4 @@
-"""Use loop and tube counts: to find the share of tagged vehicles, and to correct the flows.
-
-Tag readers see only the vehicles that carry a device, so their flows are scaled up by the share
-that the counts show. The counts then move the flows towards themselves, through `adjustment.py`.
-The folder `counters` reads the counts.
-"""
+"""Move the flows towards the counts of links and turns, through `adjustment.py`."""
 
 from __future__ import annotations
 
@@ -13,162 +8,39 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, ratio
+from ...common.errors import present
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...study.study import Study
-from ..flows.estimate import OBSERVED, SPLIT, Estimate, FlowColumns
+from ..answers.calibration import calibrated
+from ..flows.estimate import OBSERVED, Estimate, FlowColumns
 from ..flows.prior.route_prior import RoutePrior
 from ..moves.expected import ExpectedRoutes
-from ..settings import SurveySettings
 from .adjustment import Adjustment, variance_of
 from .constants import (
-    AGREEMENT,
-    ALL_TAGGED,
     COUNT_ERROR,
-    MOST_COUNTS,
-    OBSERVED_ERROR,
     OUTLIER,
-    SHARE_ERROR,
-    SHARE_TOLERANCE,
 )
-from .count_table import TrafficCounts
+from .count_table import TrafficCounts, TurnCounts
 
 
-class Comparison(NamedTuple):
-    """The flows from the reads as a share of the counts, with that share's relative error."""
+class TurnCheck(NamedTuple):
+    """The counted turns, with the flow on each before and after the correction."""
 
-    share: float
-    error: float
-    consistent: bool  # there are several counts, and nearly all show this same share
-
-
-class Scaling(NamedTuple):
-    """The share of the vehicles that the sensors can see, and its relative error."""
-
-    share: float = 1.0
-    error: float = 0.0
-    counts_fit: bool = True  # the counts are on the scale of the flows, so they can correct them
+    counts: TurnCounts
+    estimate: Floats
+    corrected: Floats | None = None
 
 
-def compare(flows: Estimate, counts: TrafficCounts) -> Comparison:
-    """Estimate the ratio of flows to counts by weighted least squares, without the outliers."""
-    tagged = counts.of(flows.arcs.estimate)
-    variance = counts.of(variance_of(flows.arcs))
-    shares = ratio(tagged, counts.count)
-    median_share = np.median(shares[counts.count >= np.median(counts.count[counts.count > 0])])
-    due = median_share * counts.count
-    noise = variance + due * max(1 - median_share, 0) + (SHARE_ERROR * due) ** 2 + 1
-    deviation = np.abs(tagged - due) / np.sqrt(noise)
-    weight = counts.count / noise * (deviation <= OUTLIER)
-    share = float(ratio(weight @ tagged, weight @ counts.count)) or float(median_share)
-    error = float(ratio(np.sqrt(weight**2 @ noise), weight @ tagged))
-    agreeing = int((deviation <= AGREEMENT).sum())
-    return Comparison(share, error, agreeing >= max(2, MOST_COUNTS * len(deviation)))
-
-
-def _likely_cause(found: Comparison, counts: TrafficCounts) -> str:
-    """Return a sentence on why the flows and the counts may differ, with what to do about it."""
-    if not found.consistent and len(counts.count) > 1:
-        return tr("The counts also disagree with each other. Check the output placements.")
-    if found.share > 1:
-        return tr(
-            "The counts may be of a shorter period, of one class or lane, or on the wrong links."
-        )
-    if counts.timed:
-        return tr(
-            "One count is too few to scale by. If the sensors read tags, set the option 'The "
-            "sensors read tags' (--tag-readers)."
-        )
-    return tr(
-        "The table does not say when the counts were made. They may be of a longer period than the "
-        "survey's {:.1f} hours, or of both directions. Add their times or, if the sensors see only "
-        "tagged vehicles, set the option 'The sensors read tags' (--tag-readers).",
-        counts.hours,
+def turn_check(flows: Estimate, counts: TurnCounts, progress: Progress) -> TurnCheck:
+    routes = calibrated(
+        present(flows.routes),
+        flows.paths.estimate,
+        flows.by_pair.estimate,
+        flows.arcs.estimate,
+        progress,
     )
-
-
-def scaling_of(
-    flows: Estimate, counts: TrafficCounts | None, options: SurveySettings, progress: Progress
-) -> Scaling:
-    """Decide whether the counts scale the flows, only correct them, or cannot be used.
-
-    A shortfall of the reads is taken for a tagged share only if the user says that the sensors
-    read tags, or if the counts are known to be of the survey's period and agree with each other.
-    """
-    given = options.tagged_share
-    if counts is None:
-        if options.tag_readers and given is None:
-            text = tr(
-                "The sensors read tags, but no count shows their share. The flows are those of the "
-                "tagged vehicles only. Give counts, or the option 'Share of vehicles with a tag' "
-                "(--tagged-share)."
-            )
-            progress.warn(text)
-        return Scaling(given or 1.0)
-    found = compare(flows, counts)
-    if given is not None:
-        fits = abs(found.share / given - 1) <= SHARE_TOLERANCE + AGREEMENT * found.error
-        if not fits:
-            text = tr(
-                "The counts contradict the tagged share of {:.1%} that was given: they show "
-                "{:.1%}, so they correct nothing. Check that they are of the reads' period.",
-                given,
-                found.share,
-            )
-            progress.warn(text)
-        return Scaling(given, 0.0, fits)
-    if ALL_TAGGED[0] <= found.share <= ALL_TAGGED[1]:
-        return Scaling()
-    within_chance = abs(found.share - 1) <= AGREEMENT * found.error * found.share
-    if 0 < found.share < 1 and (
-        options.tag_readers or (counts.timed and found.consistent and not within_chance)
-    ):
-        text = tr(
-            "By the counts, the sensors can see {:.1%} of the vehicles, so all flows are scaled "
-            "up.",
-            found.share,
-        )
-        if not counts.timed:
-            text += " " + tr("That holds only if the counts are of the reads' period.")
-        if not found.consistent:
-            text += " " + tr("The counts are too few, or differ too much, to confirm each other.")
-        progress.warn(text)
-        return Scaling(found.share, found.error)
-    if within_chance:
-        return Scaling()
-    text = tr(
-        "The reads give {:.0%} of the counted traffic. The counts are shown beside the flows, but "
-        "do not scale or correct them.",
-        found.share,
-    )
-    progress.warn(f"{text} {_likely_cause(found, counts)}")
-    return Scaling(counts_fit=False)
-
-
-def expanded(flows: Estimate, share: float, error: float) -> Estimate:
-    """Scale the flows of the tagged vehicles to all. Which vehicles have a tag is chance."""
-
-    def scaled(totals: FlowColumns) -> FlowColumns:
-        tagged = totals.estimate
-        variance = totals.error**2 + np.maximum(tagged, share) * (1 - share) + (error * tagged) ** 2
-        vague = (totals.basis == OBSERVED) & (np.sqrt(variance) > OBSERVED_ERROR * tagged)
-        return FlowColumns(
-            tagged / share, np.sqrt(variance) / share, np.where(vague, SPLIT, totals.basis)
-        )
-
-    if share == 1:
-        return flows
-    found = [route._replace(flow=round(route.flow / share, 3)) for route in flows.found]
-    return replace(
-        flows,
-        paths=scaled(flows.paths),
-        by_pair=scaled(flows.by_pair),
-        arcs=scaled(flows.arcs),
-        starts=flows.starts / share,
-        found=found,
-        route_errors=flows.route_errors
-        and flows.route_errors._replace(tagged_share=share, tagged_error=error),
-    )
+    return TurnCheck(counts, counts.matrix(routes.arcs).T @ routes.flow)
 
 
 def corrected(
@@ -177,8 +49,9 @@ def corrected(
     expected: ExpectedRoutes,
     flows: Estimate,
     counts: TrafficCounts,
+    turns: TurnCheck | None,
     progress: Progress,
-) -> Estimate:
+) -> tuple[Estimate, TurnCheck | None]:
     """Move the flows towards the counts, each as far as its standard error allows."""
     variance = variance_of(flows.arcs)
     off = counts.count - counts.of(flows.arcs.estimate)
@@ -197,7 +70,14 @@ def corrected(
             )
         )
     adjustment = Adjustment(study, route_prior, expected, flows)
+    if turns:
+        counted = turns.counts.vehicles
+        adjustment.hold_turns(
+            turns.counts, counted - turns.estimate, (COUNT_ERROR * counted) ** 2 + 1
+        )
     flows = adjustment.towards(counts.arcs, counts.count, noise + outlier * off**2)
+    if turns:
+        turns = turns._replace(corrected=np.maximum(turns.estimate + adjustment.turn_change, 0))
 
     # A counted link is known as well as its count, if its flow came within two of the count's
     # standard errors. The routes may not allow that.
@@ -209,7 +89,7 @@ def corrected(
     prior = np.fmax(variance[at], error[at] ** 2)
     error[at] = np.sqrt(prior * noise[met] / (prior + noise[met]))
     basis[at] = OBSERVED
-    return replace(flows, arcs=FlowColumns(flows.arcs.estimate, error, basis))
+    return replace(flows, arcs=FlowColumns(flows.arcs.estimate, error, basis)), turns
 
 
 def geh(estimate: Floats, count: Floats) -> Floats:

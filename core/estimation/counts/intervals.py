@@ -2,7 +2,7 @@
 
 The start may be a date and time, or stand in columns for the date, the hour and the minute. The end
 comes from its own column, from a range such as 08:00-08:15, or from the step between the rows. A
-row with only a year covers that year.
+row with only a year covers that year. A column with no usual name is known by its values.
 """
 
 from __future__ import annotations
@@ -14,22 +14,23 @@ import numpy as np
 
 from ...common.arrays import Floats, Mask
 from ...common.language import tr
-from ...tables.columns import TOTALS, first_filled, matching, normalise_name
+from ...tables.columns import COLUMNS, TOTALS, Reading, first_filled, matching, normalise_name
 from ...tables.moments import DAY, HOUR, parse_time
 from ...tables.numbers import numbers
 from ...tables.table import Table
 from ...tables.times import is_number, is_time, read_dates, read_times
 from ...tables.understood import TIMES
+from ..logs.candidates import DATE as NAMED_DATE
+from ..logs.candidates import TIME as NAMED_TIME
+from ..logs.candidates import kind_of
+from ..logs.cells import sample_of
 from ..logs.clock import Clock
 
-START_NAMES = (
-    "starttime timestart start intervalstart periodstart timefrom fromtime begin datetime "
-    "timestamp dateandtime counttime time interval timeinterval period timeperiod "
-    "timeofday zeit uhrzeit"
-)
-END_NAMES = "endtime timeend end intervalend periodend timeto totime timeending periodending"
-END_NAMES += " timeperiodending intervalending"
-DATE_NAMES = "countdate date surveydate startdate reportdate datum day"
+START, END, DATE = "count_start_field", "count_end_field", "count_date_field"
+START_NAMES, END_NAMES, DATE_NAMES = (COLUMNS[option].usual for option in (START, END, DATE))
+# The names of columns that tell when a table was made, and those that label an interval's end.
+ABOUT_THE_TABLE = re.compile("updat|creat|export|modif|install|publi|upload|process|retriev")
+ENDING = re.compile(r"(?i)(^|[\W_])(end|ende|ending|to|until|bis|fin|tot)($|[\W_])|[a-z]End")
 HOUR_NAMES = "hour hourbeginning hourstarting starthour hourofday hh hr stunde uur heure"
 HOUR_ENDING_NAMES = "hourending endhour"
 MINUTE_NAMES = "minute mm min"
@@ -50,12 +51,6 @@ class Intervals(NamedTuple):
     start: Floats
     end: Floats
     dated: bool
-
-
-def names_a_time(name: str) -> bool:
-    """Tell whether a column's name is a time of day, such as 08:00, 8:00-9:00AM or h08."""
-    has_colon = ":" in name and (is_time(name) or RANGE.fullmatch(name))
-    return bool(has_colon or HOUR_COLUMN.fullmatch(name) or re.fullmatch(r"\d\d-\d\d", name))
 
 
 def _time_of_day(text: str) -> float:
@@ -85,13 +80,42 @@ def _step(starts: Floats) -> float:
 class _TimeColumns:
     """Reads the columns of one table that hold times. `form` says how to read 03/04/2026."""
 
-    def __init__(self, table: Table, form: str, clock: Clock) -> None:
+    def __init__(self, table: Table, form: str, clock: Clock, reading: Reading) -> None:
+        self._reading = reading
         self._table = table
         self._form = form
         self._clock = clock
 
     def find(self, names: str, meaning: str) -> str | None:
         return first_filled(self._table, names, meaning)
+
+    def _named(self, option: str) -> list[str]:
+        return (
+            self._reading.candidates(self._table, option) if option in self._reading.named else []
+        )
+
+    def _take(self, option: str, name: str) -> str:
+        is_usual = matching([name], f"{COLUMNS[option].usual} {HOUR_NAMES} {DATE_NAMES} from to")
+        reason = "" if is_usual else tr("Its cells have the right form.")
+        return self._reading.use(self._table, option, name, reason)
+
+    def _by_values(self, kind: str) -> list[str]:
+        """Return the unused columns of a `kind`, `date` or `time`, that say when a row was counted.
+
+        Such a column differs between the rows, or is named like a time.
+        """
+        table = self._table
+        found = []
+        for name in table.columns:
+            key = normalise_name(name)
+            if name in table.understood.meanings or ABOUT_THE_TABLE.search(key):
+                continue
+            cells = set(sample_of(table, name))
+            are_ranges = all(":" in cell and RANGE.fullmatch(cell) for cell in cells)
+            if ("time" if are_ranges else kind_of(table, name)) == kind and "" not in cells:
+                is_named = NAMED_DATE.search(key) or NAMED_TIME.search(key)
+                found += [name] if len(cells) > 1 or is_named else []
+        return found
 
     def whole_numbers(self, name: str, most: int) -> Floats:
         values = numbers(self._table, name)
@@ -104,15 +128,16 @@ class _TimeColumns:
         """Return the start of each row's day, from its date or from its year, month and day."""
         table = self._table
         year, month, day = (first_filled(table, n) for n in (YEAR_NAMES, "month m", "day d"))
-        if year and month and day and not first_filled(table, "countdate date"):
+        named = self._named(DATE)
+        if year and month and day and not (named or first_filled(table, "countdate date")):
             texts = [
                 table.texts(table.understood.column(n, tr("date"))) for n in (year, month, day)
             ]
             return read_dates(table, list(map("-".join, zip(*texts))), self._form).seconds
-        for name in matching(table.columns, DATE_NAMES):
+        for name in named or [*matching(table.columns, DATE_NAMES), *self._by_values("date")]:
             first = table.texts(name)[0]
-            if is_time(first) or (is_number(first) and len(first) > 4):  # not a weekday
-                table.understood.column(name, tr("date"))
+            if named or is_time(first) or (is_number(first) and len(first) > 4):  # not a weekday
+                self._take(DATE, name)
                 return read_dates(table, table.texts(name), self._form).seconds
         return None
 
@@ -134,9 +159,39 @@ class _TimeColumns:
             return start * HOUR, (start + 1) * HOUR, False
         digits = all(text.isdecimal() and len(text) <= 4 for text in texts)
         times = read_times(table, texts, "digits" if digits else self._form)
-        seconds = times.seconds + (self._clock.offset if times.zoned or times.in_utc else 0)
-        ahead = self._clock.ahead(seconds) if times.zoned or times.in_utc else 0
-        return seconds + ahead, None, times.dated
+        if not (times.zoned or times.in_utc):
+            return times.seconds, None, times.dated
+        if self._clock.knows_utc:
+            seconds = times.seconds + self._clock.offset
+            return seconds + self._clock.ahead(seconds), None, times.dated
+        text = tr("The log names no time zone, so it is taken to be on the clock of these counts.")
+        table.understood.note(TIMES, text)
+        if not np.any(times.zones):
+            text = tr(
+                "{}: its times are in UTC, and the log names no time zone. If the log is in local "
+                "time, add the zone to its times, or convert those of the counts.",
+                table.source,
+            )
+            self._reading.progress.warn(text)
+        return times.seconds + times.zones, None, times.dated
+
+    def _starts_and_ends(self) -> tuple[str | None, str | None]:
+        """Return the columns of the start and of the end, as far as the table has them."""
+        table = self._table
+        starts = [n for n in matching(table.columns, f"{START_NAMES} from") if _is_clock(table, n)]
+        starts += filter(None, [first_filled(table, HOUR_NAMES)])
+        starts += [n for n in matching(table.columns, DATE_NAMES) if _has_time_of_day(table, n)]
+        ends = [n for n in matching(table.columns, f"{END_NAMES} to") if _is_clock(table, n)]
+        if not (starts or ends):
+            found = self._by_values("time")
+            ends = list(filter(ENDING.search, found))
+            starts = [name for name in found if name not in ends]
+            starts.sort(key=lambda name: -len(set(sample_of(table, name))))
+        ends = self._named(END) or [name for name in ends if name not in self._named(START)]
+        starts = self._named(START) or [name for name in starts if name not in ends]
+        if self._named(END) and not self._named(START):
+            starts = [name for name in starts if not matching([name], DATE_NAMES)]
+        return next(iter(starts), None), next(iter(ends), None)
 
     def clock_times(self) -> tuple[Floats | None, Floats | None, bool]:
         """Return the rows' starts and ends, as far as columns give them, and if they are dated."""
@@ -144,18 +199,18 @@ class _TimeColumns:
         start = None
         end = None
         dated = False
-        hour = first_filled(table, HOUR_NAMES)
-        has_clock = [n for n in matching(table.columns, DATE_NAMES) if _has_time_of_day(table, n)]
-        starts = [n for n in matching(table.columns, f"{START_NAMES} from") if _is_clock(table, n)]
-        if name := next(iter(starts), None) or hour or next(iter(has_clock), None):
-            start, end, dated = self.times(table.understood.column(name, tr("start of the count")))
-            if name == hour and (minute := self.find(MINUTE_NAMES, tr("minute"))):
+        first, last = self._starts_and_ends()
+        if first:
+            start, end, dated = self.times(self._take(START, first))
+            is_hour = matching([first], HOUR_NAMES)
+            if is_hour and (minute := self.find(MINUTE_NAMES, tr("minute"))):
                 start = start + 60 * self.whole_numbers(minute, 59)
                 end = None
-        ends = [n for n in matching(table.columns, f"{END_NAMES} to") if _is_clock(table, n)]
-        if ends:
-            table.understood.column(ends[0], tr("end of the count"))
-            end, _, end_dated = self.times(ends[0], are_ends=True)
+            if end is None and not last and ((start % 300 == 240) | (start % 300 == 299)).all():
+                table.understood.note(TIMES, tr("Each time is the last minute of its interval."))
+                return None, start // 60 * 60 + 60, dated
+        if last:
+            end, _, end_dated = self.times(self._take(END, last), are_ends=True)
             end = end + 60 * (end % 300 == 240) + (end % 60 == 59)
             dated = dated if start is not None else end_dated
             if start is not None and not (dated and end_dated):
@@ -186,9 +241,9 @@ def rows_of_totals(table: Table) -> Mask:
     return np.array([any(normalise_name(text) in TOTALS for text in row) for row in cells], bool)
 
 
-def read_intervals(table: Table, form: str, clock: Clock) -> Intervals | None:
+def read_intervals(table: Table, form: str, clock: Clock, reading: Reading) -> Intervals | None:
     """Return the interval of each row, or None if the table does not say when it was counted."""
-    columns = _TimeColumns(table, form, clock)
+    columns = _TimeColumns(table, form, clock, reading)
     start, end, dated = columns.clock_times()
     midnights = None if dated else columns.midnights()
     if start is not None:

@@ -7,6 +7,7 @@ link see the same vehicles, so their mean is taken.
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Callable
 
 import numpy as np
@@ -15,31 +16,36 @@ from ...common.arrays import Floats, Mask, Ragged
 from ...common.language import tr
 from ...common.progress import some
 from ...study.request import Request
-from ...tables.columns import COLUMNS, Reading, matching, normalise_name
+from ...tables.columns import Reading, normalise_name
 from ...tables.moments import DAY, HOUR
 from ...tables.table import Table
 from ...tables.times import AmbiguousDates
-from ...tables.understood import LEFT_OUT, TIMES
+from ...tables.understood import LEFT_OUT, TIMES, Understood
 from ..logs.clock import Clock
 from ..logs.reads import Reads
 from ..settings import SurveySettings
-from .count_table import CountRows, TrafficCounts
+from .count_table import CountRows, TrafficCounts, TurnCounts
 from .intervals import Intervals, read_intervals
 from .survey_time import LEAST_OF_SURVEY, SurveyTime
-from .volumes import part_columns, parts_to_add
+from .turn_places import NO_EXIT
+from .volumes import are_rates, part_columns, parts_to_add
 
 NEARLY_ALL = 0.95  # a count that covers less of the survey gets a warning when it is expanded
 Place = tuple[int, ...]  # the arcs of a count
 Counter = tuple[Place, bytes]  # a place, and the bytes of the counter's coordinates
 
 
-def _intervals(table: Table, form: str, clock: Clock, survey: SurveyTime) -> Intervals | None:
+def _intervals(
+    table: Table, form: str, clock: Clock, survey: SurveyTime, reading: Reading
+) -> Intervals | None:
     """Read the rows' times. A date such as 03/04/2026 is read so that it meets the survey."""
     form = form if form in ("day-first", "month-first") else "auto"
     try:
-        return read_intervals(table, form, clock)
+        return read_intervals(table, form, clock, reading)
     except AmbiguousDates:
-        both = (read_intervals(table, order, clock) for order in ("day-first", "month-first"))
+        both = (
+            read_intervals(table, order, clock, reading) for order in ("day-first", "month-first")
+        )
         meeting = [
             one for one in both if one and np.isin(one.start // DAY * DAY, survey.days).any()
         ]
@@ -65,7 +71,7 @@ def _of_kept_classes(table: Table, classes: str | None, reading: Reading) -> Mas
     wanted = {normalise_name(name) for name in (classes or "").split(",")} - {""}
     if not wanted or "count_field" in reading.named:
         return np.ones(len(table), bool)
-    for name in matching(table.columns, COLUMNS["class_field"].usual):
+    for name in reading.candidates(table, "count_class_field"):
         labels = list(map(normalise_name, table.texts(name)))
         if wanted <= set(labels):
             return np.isin(labels, list(wanted))
@@ -77,51 +83,128 @@ def _of_kept_classes(table: Table, classes: str | None, reading: Reading) -> Mas
     return np.zeros(len(table), bool)
 
 
-def survey_counts(
-    rows: CountRows, request: Request, name_of: Callable[[int], str], reads: Reads
-) -> TrafficCounts | None:
-    """Return the vehicles at each place during the survey. With none, warn and return None.
+class SurveyCounts:
+    """The rows of a table of counts, with their times on the clock of a survey.
 
     A place is some arcs or, in a run with no network, some sensors. `name_of` gives their ids.
     """
-    table, arcs, points = rows.layout
-    reading = request.reading
-    options = request.settings(SurveySettings)
-    survey = SurveyTime(reads)
-    of_classes = _of_kept_classes(table, options.classes, reading)
-    if not (of_classes.any() and len(survey)):
-        return None
-    intervals = _intervals(table, options.time_format, reads.clock, survey)
-    factors, read_shares = _factors(intervals, survey, len(table), reads.clock.dated)
-    counters = [(tuple(sorted(its_arcs)), point.tobytes()) for its_arcs, point in zip(arcs, points)]
-    times: list[Hashable] = [None] * len(table)
-    if intervals:
-        times = list(zip(intervals.start.tolist(), np.nan_to_num(intervals.end).tolist()))
-    # The rows of other classes are kept apart, so that their total replaces no row that is wanted.
-    groups: list[Hashable] = list(zip(counters, times, of_classes.tolist()))
-    parts = part_columns(table)
-    usable = np.isfinite(rows.values) & of_classes & parts_to_add(table, parts, groups)
-    used = np.flatnonzero(usable & (factors > 0)).tolist()
-    used = _without_repeats(table, used, groups, parts, intervals is not None, reading)
 
-    vehicles, coverage = _of_counters(used, counters, times, rows.values * factors, read_shares)
-    at_place: dict[Place, list[float]] = {}
-    for counter, total in vehicles.items():
-        if coverage[counter] >= LEAST_OF_SURVEY:
-            at_place.setdefault(counter[0], []).append(total / coverage[counter])
-    all_places = {counters[index][0] for index in np.flatnonzero(usable)}
-    unused = [name_of(place[0]) for place in sorted(all_places - set(at_place))]
-    period = tr("The survey ran from {} to {}.", *map(reads.clock.show, survey.bounds.tolist()))
-    _tell_times(table, int((usable & (factors == 0)).sum()), coverage, unused, period, reading)
+    def __init__(
+        self, rows: CountRows, request: Request, name_of: Callable[[int], str], reads: Reads
+    ) -> None:
+        self.rows = rows
+        self.table, arcs, points = rows.layout
+        self.survey = SurveyTime(reads)
+        self._reading = reading = request.reading
+        self._clock = reads.clock
+        self.name_of = name_of
+        options = request.settings(SurveySettings)
+        table = self.table
+        self.intervals = _intervals(table, options.time_format, reads.clock, self.survey, reading)
+        self.counters = [(tuple(sorted(own)), point.tobytes()) for own, point in zip(arcs, points)]
+        self._times: list[Hashable] = [None] * len(table)
+        hours = None
+        if intervals := self.intervals:
+            self._times = list(zip(intervals.start.tolist(), np.nan_to_num(intervals.end).tolist()))
+            hours = (intervals.end - intervals.start) / HOUR
+        self.hours = hours if hours is not None and np.isfinite(hours).all() else None
+        self.are_rates = are_rates(table, rows.values, self.hours, options.count_unit, reading)
+        of_classes = _of_kept_classes(table, options.classes, reading)
+        # The rows of other classes are kept apart, so that their total replaces no row that is
+        # wanted.
+        self._groups: list[Hashable] = list(zip(self.counters, self._times, of_classes.tolist()))
+        self._parts = part_columns(table, reading)
+        self.usable = np.isfinite(rows.values) & of_classes
+        self.usable &= parts_to_add(table, self._parts, self._groups)
 
-    places = [place for place in at_place if not _is_sum_of_others(place, at_place)]
-    counts = np.array([np.mean(at_place[place]) for place in places]).round(6)
-    if not counts.any():
-        return None
-    # A time of day with no date is enough only if the survey lasted one day.
-    seconds = float(np.ptp(survey.bounds))
-    timed = bool(intervals and read_shares is not None and (intervals.dated or seconds <= DAY))
-    return TrafficCounts(arcs=Ragged.of(places), count=counts, timed=timed, hours=seconds / HOUR)
+    @property
+    def vehicles(self) -> Floats:
+        """The vehicles of each row. A rate with no interval holds for the whole survey."""
+        if not self.are_rates:
+            return self.rows.values
+        hours = float(np.ptp(self.survey.bounds)) / HOUR if self.hours is None else self.hours
+        return self.rows.values * hours
+
+    def during_survey(self) -> TrafficCounts | None:
+        """Return the vehicles at each place during the survey. With none, warn and return None."""
+        return self._sums(self.intervals, self.vehicles, self._reading)
+
+    def misread(self, seconds: float = 0.0, as_rates: bool = False) -> TrafficCounts | None:
+        """Return the counts if their times were later by some seconds, or if they were rates."""
+        intervals = self.intervals
+        if intervals:
+            intervals = intervals._replace(
+                start=intervals.start + seconds, end=intervals.end + seconds
+            )
+        vehicles = (
+            self.rows.values * self.hours if as_rates and self.hours is not None else self.vehicles
+        )
+        return self._sums(intervals, vehicles, None)
+
+    def _sums(
+        self, intervals: Intervals | None, values: Floats, reading: Reading | None
+    ) -> TrafficCounts | None:
+        """Add up the rows. Without a `reading`, nothing is said or recorded."""
+        table = self.table if reading else replace(self.table, understood=Understood())
+        reading = reading or Reading()
+        survey = self.survey
+        if not (self.usable.any() and len(survey)):
+            return None
+        factors, read_shares = _factors(intervals, survey, len(table), self._clock.dated)
+        used = np.flatnonzero(self.usable & (factors > 0)).tolist()
+        used = _without_repeats(
+            table, used, self._groups, self._parts, intervals is not None, reading
+        )
+        vehicles, coverage = _of_counters(
+            used, self.counters, self._times, values * factors, read_shares
+        )
+        at_place: dict[Place, list[float]] = {}
+        for counter, total in vehicles.items():
+            if coverage[counter] >= LEAST_OF_SURVEY:
+                at_place.setdefault(counter[0], []).append(total / coverage[counter])
+        all_places = {self.counters[index][0] for index in np.flatnonzero(self.usable)}
+        unused = [self._name(place[0]) for place in sorted(all_places - set(at_place))]
+        period = tr("The survey ran from {} to {}.", *map(self._clock.show, survey.bounds.tolist()))
+        outside = int((self.usable & (factors == 0)).sum())
+        _tell_times(table, outside, coverage, unused, period, reading)
+
+        totals = {
+            place: round(float(np.mean(own)), 6)
+            for place, own in at_place.items()
+            if not _is_sum_of_others(place, at_place)
+        }
+        if not any(totals.values()):
+            return None
+        turns = None
+        if self.rows.movements:
+            totals, turns = _approaches_and_turns(totals, self.rows)
+        # A time of day with no date is enough only if the survey lasted one day.
+        seconds = float(np.ptp(survey.bounds))
+        timed = bool(intervals and read_shares is not None and (intervals.dated or seconds <= DAY))
+        counts = np.array(list(totals.values()), float)
+        return TrafficCounts(Ragged.of(list(totals)), counts, timed, seconds / HOUR, turns)
+
+    def _name(self, place: int) -> str:
+        rows = self.rows
+        return self.name_of(
+            rows.movements[place - rows.first_movement].before if rows.movements else place
+        )
+
+
+def _approaches_and_turns(
+    totals: dict[Place, float], rows: CountRows
+) -> tuple[dict[Place, float], TurnCounts | None]:
+    """Return the totals of whole approaches, and of the turns that have an exit."""
+    approaches: dict[Place, float] = {
+        (arc,): sum(totals[(place,)] for place in places)
+        for arc, places in rows.approaches.items()
+        if all((place,) in totals for place in places)
+    }
+    counted = (
+        (rows.movements[place - rows.first_movement], own) for (place,), own in totals.items()
+    )
+    turns = sorted((*movement[:2], own) for movement, own in counted if movement.after != NO_EXIT)
+    return approaches, TurnCounts(*map(np.array, zip(*turns))) if turns else None
 
 
 def _of_counters(

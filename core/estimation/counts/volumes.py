@@ -1,7 +1,7 @@
 """Find the counted vehicles in a table of counts, whichever way it is divided.
 
 A table may be divided by class, lane, direction or time. Each may run down the rows or across the
-columns. `in_rows` turns directions and times into rows, and `count_values` picks or adds the
+columns. `wide_tables.py` turns directions and times into rows, and `count_values` picks or adds the
 columns. `parts_to_add` then leaves out the rows that would be counted twice, or that are no motor
 traffic.
 """
@@ -10,21 +10,29 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ...common.arrays import Floats, Mask
 from ...common.language import tr
 from ...common.progress import some
-from ...network.sites.facing import facings_in
-from ...tables.columns import COLUMNS, TOTALS, MissingColumns, Reading, matching, normalise_name
+from ...tables.columns import COLUMNS, TOTALS, MissingColumns, Reading, normalise_name
 from ...tables.numbers import numbers
 from ...tables.table import Table
-from ...tables.understood import FORM, LEFT_OUT
-from .intervals import names_a_time
+from ...tables.times import is_number
+from ...tables.understood import FORM, LEFT_OUT, UNITS
+from ..logs.cells import sample_of
 
-PART_NAMES = "lane laneno lanenumber laneid spur fahrstreifen"
+COUNT_NAMES = COLUMNS["count_field"].usual
+COUNT_LIKE = re.compile(
+    r"(?i)count(?!y|ry|er)|vol|flow|veh|traffic|intens|kfz|anzahl|d[eé]bit|aforo"
+)
+NO_COUNT = re.compile(r"(?i)speed|occup|share|percent|%|length|class|type|date|time|point|id$|year")
+PER_HOUR = re.compile(
+    r"(?i)(veh|vehicles|kfz|fz|pcu|mvt|v[eé]h)\s*(/|[ _]?per[ _]?|_)\s*(h|hr|hour|std|u)(?![a-z])|"
+    r"(?<![a-z])vph(?![a-z])|per[ _]?hour|flow[ _]?rate|hourly[ _]?rate"
+)
+RARE_CHANCE = 1e-4  # with which counts would all be multiples of one number
 # The labels of a row that holds the total of the classes or lanes.
 ALL = re.compile(
     "|".join(
@@ -40,47 +48,24 @@ MOTOR_CLASS = re.compile(
 )
 
 
-def _direction_of_column(name: str) -> str | None:
-    """Return the direction in a name such as `NB`, `Eastbound volume` or `count_ab`, or None."""
-    words = re.split(r"[\W_]+", name.strip())
-    others = [word for word in words if not matching([word], COLUMNS["count_field"].usual)]
-    text = " ".join(others)
-    facings = facings_in(text, text.casefold() in ("ab", "ba"))
-    is_one = facings and len(facings) == 1 and facings[0].way != (True, True)
-    # A single letter may be a coordinate, or the number of vehicles.
-    return text if is_one and (len(text) > 1 or len(others) < len(words)) else None
+def _hold_vehicles(table: Table, name: str) -> bool:
+    cells = list(filter(None, sample_of(table, name)))
+    return bool(cells) and all(is_number(cell) and not cell.startswith("-") for cell in cells)
 
 
-def in_rows(table: Table, reading: Reading) -> Table:
-    """Return the table with a row for each count, if it has a column for each time or direction."""
-    if "count_field" in reading.named:
-        return table
-    times = {name: name for name in table.columns if names_a_time(name)}
-    directions = {name: text for name in table.columns if (text := _direction_of_column(name))}
-    directions = {
-        name: text
-        for name, text in directions.items()
-        if not matching([name], f"{COLUMNS['x_field'].usual} {COLUMNS['y_field'].usual} north east")
-    }
-    for key, labels in (("interval", times), ("direction", directions)):
-        if len(labels) > 1:
-            for name in labels:
-                table.understood.column(name, tr("counted vehicles"))
-            text = (
-                tr("It has a column of counts for each time.")
-                if labels is times
-                else tr("It has a column of counts for each direction.")
-            )
-            table.understood.note(FORM, text)
-            rows = table.take(np.repeat(np.arange(len(table)), len(labels)).tolist())
-            dropped = {*labels, *matching(table.columns, f"{COLUMNS['count_field'].usual} {key}")}
-            columns = {name: cells for name, cells in rows.columns.items() if name not in dropped}
-            columns[key] = list(labels.values()) * len(table)
-            columns["count"] = [
-                cell for cells in zip(*map(table.columns.get, labels)) for cell in cells
-            ]
-            return replace(rows, columns=columns)
-    return table
+def _column_by_values(table: Table, reading: Reading) -> str:
+    """Return the only unused column that is named like a count and holds numbers."""
+    unused = (name for name in table.columns if name not in table.understood.meanings)
+    names = [
+        name
+        for name in unused
+        if (COUNT_LIKE.search(name) or PER_HOUR.search(name)) and not NO_COUNT.search(name)
+        if _hold_vehicles(table, name)
+    ]
+    if len(names) != 1:
+        raise MissingColumns(table, "count_field")
+    reason = tr("It is the only column of numbers that is named like a count.")
+    return reading.use(table, "count_field", names[0], reason)
 
 
 def count_columns(table: Table, reading: Reading) -> list[str]:
@@ -92,7 +77,7 @@ def count_columns(table: Table, reading: Reading) -> list[str]:
     subtotals = tuple(key[3:] for key in map(normalise_name, classes) if key.startswith("all"))
     classes = [name for name in classes if not normalise_name(name).startswith(subtotals)]
     if len(classes) < 2:
-        raise MissingColumns(table, "count_field")
+        return [_column_by_values(table, reading)]
     text = tr(
         "It has no column of all vehicles, so these classes are added: {}.", some(classes, 20)
     )
@@ -101,22 +86,48 @@ def count_columns(table: Table, reading: Reading) -> list[str]:
     return [table.understood.column(name, tr("counted vehicles")) for name in classes]
 
 
+def are_rates(
+    table: Table, values: Floats, hours: Floats | None, unit: str, reading: Reading
+) -> bool:
+    """Tell whether the counts are vehicles per hour. `hours` is the length of each row's interval.
+
+    Rates show in a name, or in their values: those of quarter hours are all multiples of 4.
+    """
+    if unit != "auto":
+        return unit == "per-hour"
+    counted = tr("counted vehicles")
+    if any(
+        PER_HOUR.search(n) for n, meaning in table.understood.meanings.items() if meaning == counted
+    ):
+        table.understood.note(UNITS, tr("The counts are rates per hour, as their name states."))
+        return True
+    distinct = np.unique(values[values > 0])
+    if hours is None or (distinct % 1).any() or not len(distinct) or not (hours > 0).all():
+        return False
+    factor = 1 / float(np.median(hours))
+    chance = factor ** -float(len(distinct))
+    if np.gcd.reduce(distinct.astype(np.int64)) != round(factor, 6) or chance > RARE_CHANCE:
+        return False
+    text = tr(
+        "All counts are multiples of {:.0f}, so they are taken as rates per hour. If they are not, "
+        "set the option 'Unit of the counts' (--count-unit).",
+        factor,
+    )
+    table.understood.note(UNITS, text)
+    reading.progress.warn(f"{table.source}: {text}")
+    return True
+
+
 def count_values(table: Table, columns: list[str], reading: Reading) -> Floats:
     """Return each row's vehicles, or NaN where it has none."""
     values = np.array([numbers(table, name, reading.decimal, np.nan) for name in columns])
     return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
 
 
-def part_columns(table: Table) -> list[str]:
+def part_columns(table: Table, reading: Reading) -> list[str]:
     """Return the columns that divide a count into rows that add up: by class, and by lane."""
-    classes = matching(table.columns, f"{COLUMNS['class_field'].usual} mode")
-    lanes = matching(table.columns, PART_NAMES)
-    meanings = [(classes[:1], tr("vehicle class")), (lanes[:1], tr("lane"))]
-    return [
-        table.understood.column(name, meaning)
-        for names, meaning in meanings
-        for name in filter(table.filled, names)
-    ]
+    found = (reading.find(table, option) for option in ("count_class_field", "count_lane_field"))
+    return list(filter(None, found))
 
 
 def parts_to_add(table: Table, columns: list[str], groups: Sequence[Hashable]) -> Mask:

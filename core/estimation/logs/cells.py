@@ -5,7 +5,7 @@ A log repeats its cameras, plates and times very often, so each distinct cell is
 
 from __future__ import annotations
 
-from itertools import islice
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,4 +42,19 @@ def cells_of(table: Table, name: str) -> Cells:
 def sample_of(table: Table, name: str) -> list[str]:
     """Return the cells of some evenly spaced rows."""
     column = table.columns[name]
-    return list(map(as_text, islice(column, 0, None, max(len(column) // SAMPLE, 1))))
+    return list(map(as_text, column[:: max(len(column) // SAMPLE, 1)]))
+
+
+def joined_rows(tables: Sequence[Table], rows: Sequence[Sequence[int]]) -> Table:
+    """Return some rows of each of several logs with the same columns, as one table."""
+    columns = {
+        name: [table.columns[name][at] for table, own in zip(tables, rows) for at in own]
+        for name in tables[0].columns
+    }
+    return Table(tables[0].source, columns, private=True)
+
+
+def spaced_rows(tables: Sequence[Table]) -> Table:
+    """Return evenly spaced rows of several logs with the same columns, as one table."""
+    step = max(sum(map(len, tables)) // SAMPLE, 1)
+    return joined_rows(tables, [range(0, len(table), step) for table in tables])

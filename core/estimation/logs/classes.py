@@ -15,7 +15,7 @@ import numpy as np
 from ...common.arrays import Ints, Mask
 from ...common.errors import InputError
 from ...common.language import tr
-from ...common.progress import some
+from ...common.progress import Progress, some
 from ...tables.columns import Reading
 from ...tables.ids import natural, normalise_id
 from ...tables.table import Table
@@ -23,6 +23,10 @@ from .cells import Cells, cells_of
 from .trip_numbers import NO_NUMBER
 
 MOST_CLASSES = 50  # the finest usual schemes, by axles or by toll, have about twenty
+MOST_READS_EACH = (
+    1000  # no vehicle has more reads, so the vehicles of busier classes are not counted
+)
+RARE_CLASS = "(other)"  # the name for all classes that have too few vehicles to be shown
 UNKNOWN_CLASS = "unknown"  # the name for the vehicles whose reads give no class
 
 
@@ -112,3 +116,38 @@ def number_classes(
         texts, which = (cells.texts, cells.which[rows]) if cells else ([""], 0 * rows[rows])
         found.append(np.array([places.get(_key(text), 0) for text in texts], np.int16)[which])
     return np.concatenate(found), Classes(tuple(names), _chosen(wanted, names) if wanted else None)
+
+
+def with_rare_pooled(
+    of_read: Ints, vehicle: Ints, classes: Classes, least: int, progress: Progress
+) -> tuple[Ints, Classes]:
+    """Pool the classes that have fewer than `least` vehicles, since they point to single ones.
+
+    A class that the user chose stays, with a warning.
+    """
+    reads = np.bincount(of_read, minlength=len(classes.names))
+    rare = [
+        at
+        for at, name in enumerate(classes.names)
+        if name != UNKNOWN_CLASS and reads[at] < MOST_READS_EACH * least
+        if len(np.unique(vehicle[of_read == at])) < least
+    ]
+    if classes.kept and set(classes.kept) <= set(rare):
+        text = tr(
+            "The chosen classes have fewer than {} vehicles each, so the results show single "
+            "vehicles. Do not publish them.",
+            least,
+        )
+        progress.warn(text)
+    rare = [at for at in rare if at not in (classes.kept or ())]
+    if not rare:
+        return of_read, classes
+    shown = [at for at in range(len(classes.names)) if at not in rare]
+    place = np.full(len(classes.names), len(shown), np.int16)
+    place[shown] = np.arange(len(shown))
+    text = tr("Classes with fewer than {} vehicles are pooled as {}", least, RARE_CLASS)
+    progress.info(text)
+    names = (*(classes.names[at] for at in shown), RARE_CLASS)
+    return place[of_read], Classes(
+        names, classes.kept and tuple(place[list(classes.kept)].tolist())
+    )

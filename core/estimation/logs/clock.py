@@ -29,6 +29,7 @@ class Clock(NamedTuple):
     offset: float = 0.0  # of the local clock from UTC
     day_first: bool = True
     changes: tuple[tuple[float, float], ...] = ()  # when, and the seconds ahead from then on
+    knows_utc: bool = True  # a log names its time zone, or counts from 1970
 
     def ahead(self, seconds: Numbers) -> Numbers:
         """Return how far daylight saving time has moved the local clock at some times."""

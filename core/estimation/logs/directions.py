@@ -15,7 +15,14 @@ ALONG_LINK, COMPASS, WORD = range(3)  # the kinds of direction
 def direction_key(text: str) -> tuple[int, object] | None:
     """Return a direction's kind, and one value for all its spellings; None if there is none."""
     key = normalise_id(text)
-    if NO_NUMBER.fullmatch(key) or key in ("both", "unknown"):
+    if NO_NUMBER.fullmatch(key) or key in (
+        "both",
+        "unknown",
+        "unk",
+        "undefined",
+        "unspecified",
+        "unbekannt",
+    ):
         return None
     if step := compass_vector(key):
         return COMPASS, tuple(np.round(step, 3).tolist())

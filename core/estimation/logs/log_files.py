@@ -12,39 +12,31 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, Mask
 from ...common.language import tr
-from ...common.limits import require_within
+from ...common.plate_guard import PlateGuard
 from ...common.progress import Progress, Stage, some, stages
 from ...study.request import Request
 from ...study.study import Study
-from ...tables.columns import MissingColumns
+from ...tables.ids import normalise_id
 from ...tables.moments import HOUR
-from ...tables.table import Table, as_text
-from ...tables.understood import FORM, LEFT_OUT, TIMES
+from ...tables.table import Table
+from ...tables.understood import FORM, LEFT_OUT, TIMES, Choice
 from ..sensors.layout import Sensors
 from ..settings import SurveySettings
-from .cameras import UNKNOWN, Cameras, Naming
-from .cells import Cells, cells_of
-from .classes import class_column, number_classes
+from .cameras import UNKNOWN, Cameras
+from .cells import Cells, cells_of, sample_of
+from .classes import number_classes, with_rare_pooled
 from .clock import Clock, read_period
-from .columns import plate_column, time_columns
 from .copies import tell_copies
+from .forms.several_reads import LATER, SENSOR, TRIP
+from .id_kinds import OTHER_IDS, id_kind
 from .link_cameras import LinkCameras
-from .packed_trips import PACKED, unpacked
+from .log_tables import LogTable, log_tables
 from .plates import NO_PLATE, Plates
 from .reads import LeftOut, Reads
 from .stamps import Stamps, read_clock
+from .stray_plates import StrayPlates
 from .trip_numbers import NO_TRIP, TripNumbers, filled_down, is_in_blocks
-
-
-class _Columns(NamedTuple):
-    """The names of a log's columns."""
-
-    time: str
-    camera: str
-    trip: str | None
-    vehicle_class: str | None
-    date: str | None = None
-    plate: str | None = None
+from .unknown_directions import settled_sites
 
 
 class _Log(NamedTuple):
@@ -58,83 +50,74 @@ class _Log(NamedTuple):
     plates: Cells | None
     trips: Cells | None
     classes: Cells | None
-    packed: bool  # each row of the file was a whole trip
-    names: _Columns
+    names: LogTable
 
 
-def _without_headers(table: Table, progress: Progress) -> Table:
-    """Files that were joined end to end have their headers among the rows."""
-    names = [name for name in table.columns if name][-2:]
-    if names[-1] not in table.columns[names[-1]]:
-        return table
-    suspects = (at for at, cell in enumerate(table.columns[names[-1]]) if cell == names[-1])
-    found = {at for at in suspects if as_text(table.columns[names[0]][at]) == names[0]}
-    if not found:
-        return table
-    rows = some(table.rows[at] for at in sorted(found))
-    progress.info(tr("{}: the header is repeated in rows {}", table.source, rows))
-    table.understood.note(LEFT_OUT, tr("The header is repeated in rows {}.", rows))
-    return table.take([at for at in range(len(table)) if at not in found])
-
-
-def _tables(first: Table, progress: Progress) -> list[Table]:
-    tables = [first, *first.more]
-    require_within(first.source, "rows", sum(map(len, tables)))
-    for table in tables:
-        table.private = True
-    found = [
-        cleaned
-        for table in tables
-        if len(table) and len(cleaned := _without_headers(table, progress))
-    ]
-    if not found:
-        raise first.error(None, tr("the table is empty: it has no data rows."))
-    for table in tables:
-        if not len(table):
-            progress.warn(tr("{}: the file has no reads.", table.source))
-    return found
-
-
-def _columns(table: Table, cameras: Cameras) -> tuple[_Columns, Naming]:
-    """Choose the columns of a log. The error names all that are missing."""
-    reading = cameras.reading
-    absent = []
-    time = date = camera = plate = None
-    try:
-        time, date = time_columns(table, reading)
-    except MissingColumns:
-        absent.append("read_time_field")
-    trip = reading.find(table, "trip_field")
-    try:
-        camera, naming = cameras.choose(table, {time, date, trip})
-    except MissingColumns:
-        absent.insert(0, "read_link_field")
-    try:
-        plate = plate_column(table, camera, {time, date, camera, trip}, reading, not trip)
-    except MissingColumns:
-        absent.insert(0, "vehicle_field")
-    if absent or time is None or camera is None:
-        raise MissingColumns(table, *absent)
-    vehicle_class = class_column(table, {time, date, camera, trip, plate}, reading)
-    return _Columns(time, camera, trip, vehicle_class, date, plate), naming
-
-
-def _read_log(table: Table, cameras: Cameras) -> _Log:
-    if packed := unpacked(table, cameras):
-        table, naming = packed
-        names = _Columns(*PACKED[:3], PACKED[3] if PACKED[3] in table.columns else None)
-    else:
-        names, naming = _columns(table, cameras)
-    site, camera = cameras.sites(table, names.camera, naming)
-    at_sensor = cameras.at_sensors(table, site)
-    dates, plates, trips, classes = (
+def _read_log(log: LogTable, plates: Cells | None, cameras: Cameras, guard: PlateGuard) -> _Log:
+    table = log.table
+    strays = StrayPlates(plates, guard, cameras.reading.progress)
+    names = cells_of(table, log.camera)
+    directions, dates, trips, classes = (
         cells_of(table, name) if name else None
-        for name in (names.date, names.plate, names.trip, names.vehicle_class)
+        for name in (cameras.direction_column(table), log.date, log.trip, log.vehicle_class)
     )
+    if cameras.shows_any_id:
+        names = strays.removed(names, tr("camera"))
+        directions = directions and strays.removed(directions, tr("direction"))
+    classes = classes and strays.removed(classes, tr("vehicle class"))
+    site, camera = cameras.sites(table, names, directions, log.naming)
+    at_sensor = cameras.at_sensors(table, site)
     stamps = Stamps(
-        times=cells_of(table, names.time), dates=dates, needed=at_sensor, rows=table.rows
+        times=cells_of(table, log.time),
+        dates=dates,
+        needed=at_sensor,
+        rows=table.rows,
+        later=np.array(table.columns[LATER]) if LATER in table.columns else 0.0,
+        day=log.day,
     )
-    return _Log(table, site, camera, at_sensor, stamps, plates, trips, classes, bool(packed), names)
+    return _Log(table, site, camera, at_sensor, stamps, plates, trips, classes, log)
+
+
+def _read_all(first: Table, request: Request, cameras: Cameras, progress: Progress) -> list[_Log]:
+    tables = log_tables(first, cameras, request.settings(SurveySettings).time_format)
+    plates = [cells_of(log.table, log.plate) if log.plate else None for log in tables]
+    for own in filter(None, plates):
+        request.guard.add_plates(own.texts)
+    logs = []
+    for log, cells, stage in zip(tables, plates, stages(progress, [len(t.table) for t in tables])):
+        logs.append(_read_log(log, cells, cameras, request.guard))
+        stage.reach(1.0)
+    return logs
+
+
+def _id_kind(logs: list[_Log]) -> str:
+    """Return the kind of the vehicle ids, if all logs have the same."""
+    kinds = {
+        id_kind(log.names.plate, sample_of(log.plates.table, ""))
+        for log in logs
+        if log.plates and log.names.plate
+    }
+    return kinds.pop() if len(kinds) == 1 else OTHER_IDS
+
+
+def _with_directions(reads: Reads, camera: Ints, cameras: Cameras) -> Reads:
+    """Settle the sites of the reads that have no direction, where their camera has several."""
+    choices = {at: seen.choices for at, seen in enumerate(cameras.seen) if seen.choices}
+    count = int(np.isin(camera, list(choices)).sum()) if choices else 0
+    if not count:
+        return reads
+    place_of = np.unique([normalise_id(seen.name) for seen in cameras.seen], return_inverse=True)[1]
+    site, unsettled = settled_sites(
+        reads.site, reads.vehicle, reads.time, camera, place_of, choices
+    )
+    text = tr(
+        "{:,} [read has|reads have] no direction, at cameras that have several. The other reads of "
+        "their trips settle {:,} of them. The rest are shared among the directions in proportion.",
+        count,
+        count - unsettled,
+    )
+    cameras.reading.progress.warn(text)
+    return reads._replace(site=site)
 
 
 def _blocks_filled(log: _Log, time: Floats, progress: Progress) -> _Log:
@@ -167,9 +150,11 @@ def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Ints, list[str], in
         rows = len(log.site)
         encoding_guessed = log.table.encoding_guessed
         vehicles.append(
-            plates.number(plate_cells, encoding_guessed) if plate_cells else np.full(rows, NO_PLATE)
+            plates.number(plate_cells, encoding_guessed, progress)
+            if plate_cells
+            else np.full(rows, NO_PLATE)
         )
-        series = at if log.packed else None
+        series = at if log.names.trip == TRIP else None
         trips.append(numbers.number(trip_cells, series) if trip_cells else np.full(rows, NO_TRIP))
         if trip_cells and (blank := (trips[-1] == NO_TRIP) & log.at_sensor).any():
             text = tr(
@@ -184,13 +169,15 @@ def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Ints, list[str], in
     return vehicle, [""] * numbered + plates.texts, numbered
 
 
-def _record(log: _Log, time: Floats, no_plate: Mask, clock: Clock) -> None:
+def _record(log: _Log, time: Floats, no_plate: Mask, clock: Clock, least: int) -> None:
     """Record for the report how a log's times were read, and the rows that are no usable reads."""
     table = log.table
     timed = log.at_sensor & ~np.isnan(time)
     if log.names.date and clock.dated:
         table.understood.column(log.names.date, tr("date of a read"))
-    if timed.any():
+        reason = tr("It holds dates, and the times have none.")
+        table.understood.choices[log.names.date] = Choice("read_date_field", reason)
+    if timed.sum() >= least:  # Fewer reads would show when single vehicles passed.
         ends = (clock.show(at + clock.ahead(at)) for at in (time[timed].min(), time[timed].max()))
         text = tr("The reads run from {} to {}.", *(end.replace("T", " ") for end in ends))
         table.understood.note(TIMES, text)
@@ -232,11 +219,7 @@ def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
     """Read the log `first`, and the further ones that it holds as its `more`."""
     options = request.settings(SurveySettings)
     progress = Stage(request.progress, 0.1, 0.15)
-    tables = _tables(first, progress)
-    logs = []
-    for table, stage in zip(tables, stages(Stage(progress, 0, 0.5), list(map(len, tables)))):
-        logs.append(_read_log(table, cameras))
-        stage.reach(1.0)
+    logs = _read_all(first, request, cameras, Stage(progress, 0, 0.5))
     site = np.concatenate([log.site for log in logs])
     if (site == UNKNOWN).all():
         raise first.error(
@@ -277,9 +260,12 @@ def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
         )
         progress.warn(text)
     for log, time, no_plate in zip(logs, times, np.split(in_use & ~kept, ends)):
-        _record(log, time, no_plate, clock)
+        _record(log, time, no_plate, clock, options.least_trips)
     vehicle_class, classes = number_classes(
         [log.classes for log in logs], np.split(kept, ends), options.classes
+    )
+    vehicle_class, classes = with_rare_pooled(
+        vehicle_class, vehicle[kept], classes, options.least_trips, progress
     )
     sources = [log.table.source for log in logs]
     files: dict[int, str] = {}
@@ -303,9 +289,14 @@ def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
         camera=name_of.astype(np.int32)[camera[kept]] if shared else None,
         cameras=names.tolist(),
         working=working,
+        id_kind=_id_kind(logs),
     )
-    tell_copies(reads, sources, [int(own.sum()) for own in np.split(kept, ends)], progress)
-    return reads
+    if all(log.names.camera != SENSOR for log in logs):  # Successive pairs share a read.
+        tell_copies(reads, sources, [int(own.sum()) for own in np.split(kept, ends)], progress)
+    if len(reads.time) >= options.least_trips:
+        bounds = (clock.show(at + clock.ahead(at)) for at in (reads.time.min(), reads.time.max()))
+        progress.info(tr("The reads run from {} to {}", *bounds))
+    return _with_directions(reads, camera[kept], cameras)
 
 
 def forget_cells(first: Table) -> None:

@@ -27,7 +27,7 @@ from ...tables.columns import (
     LINK,
     SENSOR_NAMES,
     SITE_NAMES,
-    MissingColumns,
+    TRAVEL_DIRECTION,
     first_filled,
     matching,
     normalise_name,
@@ -35,9 +35,9 @@ from ...tables.columns import (
 from ...tables.ids import id_texts, normalise_id
 from ...tables.table import Table
 from ..sensors.working_periods import Timetable, named_by_place
-from .cameras import DIRECTION_NAMES, UNKNOWN, Cameras, Naming, Posts, naming_by
-from .cells import cells_of, sample_of
-from .columns import PLATE, holds_times, use
+from .cameras import OPTION, UNKNOWN, Cameras, Naming, Posts, naming_by
+from .candidates import PLATE, distinct_share, holds_times, named_ids
+from .cells import Cells, cells_of, sample_of
 from .directions import direction_key, facing
 from .trip_numbers import NO_NUMBER
 
@@ -50,6 +50,7 @@ CAMERA = re.compile(
 LONGITUDES = "lon lng longitude"
 MOST_SENSORS = 5000  # a limit of size: several matrices have a cell for each pair of sensors
 MOST_DIRECTIONS = 16  # the points of the compass
+FEWEST_READS_PER_CAMERA = 4  # in a column that is worth testing
 READS_PER_CAMERA = 30  # a column of cameras repeats each id at least so often, and plates do not
 
 
@@ -93,57 +94,55 @@ class NamedCameras(Cameras):
 class LoggedCameras(NamedCameras):
     """The sensors of a survey that has no list of them."""
 
+    shows_any_id = True
+
     def __init__(self, request: Request) -> None:
         super().__init__(request, [Naming("", lambda text: [0] if text else [])])
         self._found: list[Camera] = []
         self._numbers: dict[tuple[str, object], int] = {}
 
-    def choose(self, table: Table, taken: set[str | None]) -> tuple[str, Naming]:
-        """Take the column with a camera's name, or else the only one that repeats a few values.
+    def candidates(self, sample: Table, taken: set[str | None]) -> list[str]:
+        """Return the columns that are named like cameras.
 
-        The ids appear in the results, so a column that may hold plates is never taken.
+        The ids appear in the results, so a column that is named like the plates is never among
+        them.
         """
-        reading = self.reading
-        option = "read_link_field"
-        vehicles = normalise_name(reading.named.get("vehicle_field", ""))
-        free = [n for n in table.columns if n not in taken and normalise_name(n) != vehicles]
-        free = [n for n in free if not PLATE.search(normalise_name(n)) and table.filled(n)]
-        if option in reading.named:
-            name = reading.candidates(table, option)[0]
-            if name not in free:
+        free = [n for n in sample.columns if n not in taken and sample.filled(n)]
+        free = [n for n in free if not PLATE.search(normalise_name(n))]
+        if OPTION in self.reading.named:
+            names = self.reading.candidates(sample, OPTION)
+            is_varied = distinct_share(sample, names[0]) > 1 / READS_PER_CAMERA
+            if names[0] not in free and (is_varied or "vehicle_field" not in self.reading.named):
                 cause = tr("the column of the cameras (--read-link-field) holds plates or times.")
-                raise table.error(None, cause)
-            return reading.use(table, option, name), self.namings[0]
+                raise sample.error(None, cause)
+            return names
         named = matching(free, f"{SENSOR_NAMES} {SITE_NAMES} {LINK}")
         named += [n for n in free if CAMERA.search(normalise_name(n))]
         # A column such as `device_id` may hold the vehicles, unless another column does.
-        plated = bool(vehicles) or any(PLATE.search(normalise_name(n)) for n in table.columns)
-        plated |= any(n not in named for n in matching(free, COLUMNS["vehicle_field"].usual))
-        named = [n for n in named if plated or normalise_name(n) != "deviceid"]
-        if named := [n for n in named if not holds_times(table, n)]:
-            return reading.use(table, option, named[0]), self.namings[0]
-        other_uses = matching(free, f"{DIRECTION_NAMES} {COLUMNS['class_field'].usual} lane")
-        samples = {n: sample_of(table, n) for n in free if n not in other_uses}
-        likely = [
-            n
-            for n, cells in samples.items()
-            if 1 < len(set(cells)) <= len(cells) / READS_PER_CAMERA
-        ]
-        if len(likely) != 1 or not plated:
-            raise MissingColumns(table, option)
-        text = tr(
-            "{}: no column is named like a camera. Check the one that was taken, or set the option "
-            "'Link or sensor of a read' (--read-link-field).",
-            table.source,
-        )
-        reading.progress.warn(text)
-        return use(table, option, likely[0], reading, False), self.namings[0]
+        has_ids = any(normalise_name(name) != "deviceid" for name in named_ids(sample))
+        has_ids |= "vehicle_field" in self.reading.named
+        named = [n for n in named if has_ids or normalise_name(n) != "deviceid"]
+        return [name for name in dict.fromkeys(named) if not holds_times(sample, name)]
 
-    def _direction_column(self, table: Table) -> str | None:
+    def possible(self, sample: Table, strict: bool = False) -> list[str]:
+        """Return the columns that repeat a few values, apart from those with another usual role."""
+        others = matching(sample.columns, f"{TRAVEL_DIRECTION} {COLUMNS['class_field'].usual} lane")
+        most = len(sample) / (READS_PER_CAMERA if strict else FEWEST_READS_PER_CAMERA)
+        return [
+            name
+            for name in sample.columns
+            if name not in others and not (strict and PLATE.search(normalise_name(name)))
+            if 1 < len(set(sample_of(sample, name))) <= most and not holds_times(sample, name)
+        ]
+
+    def naming(self, sample: Table, name: str) -> Naming:
+        return self.namings[0]._replace(column=name)
+
+    def direction_column(self, table: Table) -> str | None:
         """A column with many values, such as measured headings, does not divide a camera."""
-        name = first_filled(table, DIRECTION_NAMES)
-        few = name and len(cells_of(table, name).table) <= MOST_DIRECTIONS
-        return super()._direction_column(table) if few else None
+        names = self.reading.candidates(table, "read_direction_field")
+        few = names and len(cells_of(table, names[0]).table) <= MOST_DIRECTIONS
+        return super().direction_column(table) if few else None
 
     def _place(self, camera: str, direction: str, naming: Naming, table: Table, row: int) -> int:
         if NO_NUMBER.fullmatch(normalise_id(camera)):
@@ -161,9 +160,11 @@ class LoggedCameras(NamedCameras):
             raise table.error(None, cause)
         return self._numbers[key]
 
-    def sites(self, table: Table, name: str, naming: Naming) -> tuple[Ints, Ints]:
+    def sites(
+        self, table: Table, cameras: Cells, directions: Cells | None, naming: Naming
+    ) -> tuple[Ints, Ints]:
         """Also take the cameras' points, if the log repeats them in its rows."""
-        site, camera = super().sites(table, name, naming)
+        site, camera = super().sites(table, cameras, directions, naming)
         order = site.argsort(kind="stable")
         place = np.arange(len(site)) - site[order].searchsorted(site[order])
         rows = order[(place < READS_PER_CAMERA) & (site[order] != UNKNOWN)]
@@ -173,7 +174,7 @@ class LoggedCameras(NamedCameras):
             quantiles(site[rows][known], axis, len(self._found), [0.5])[0] for axis in xy[known].T
         )
         for at in np.unique(site[rows]).tolist():
-            link = self._found[at].name if matching([name], LINK) else ""
+            link = self._found[at].name if matching([naming.column or ""], LINK) else ""
             self._found[at] = self._found[at]._replace(link=link)
             if np.isfinite(x[at]):
                 self._found[at] = self._found[at]._replace(point=(x[at], y[at]))
@@ -203,7 +204,8 @@ class ListedCameras(NamedCameras):
         table.require_rows()
         reading = request.reading
         link = reading.find(table, "site_field")
-        names = list(filter(table.filled, matching(table.columns, ID_NAMES)))
+        named = reading.named_in(table, "sensor_id_field")
+        names = [named] if named else list(filter(table.filled, matching(table.columns, ID_NAMES)))
         ids = {name: id_texts(table, name) for name in (*names, *filter(None, [link]))}
         if not ids:
             cause = tr("the sensors have no ids. Add a column sensor_id with the ids of the log.")
@@ -216,7 +218,8 @@ class ListedCameras(NamedCameras):
             rows.pop("", None)
             namings.append(naming_by(table.understood.column(name, tr("sensor id")), rows))
         super().__init__(request, namings)
-        way = first_filled(table, DIRECTION_NAMES, tr("direction of travel"))
+        way = reading.named_in(table, "site_direction_field")
+        way = way or first_filled(table, TRAVEL_DIRECTION, tr("direction of travel"))
         blank = [""] * len(table)
         self._ways = table.texts(way) if way else blank
         self._links = ids[link] if link else blank

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...common.arrays import Ints
 from ...common.language import tr
+from ...common.progress import Progress
 from ...tables.ids import id_texts
 from ...tables.moments import ascii_digits
 from .cells import Cells
@@ -29,6 +30,9 @@ STAND_INS = re.compile(
     r"|НЕРАСПОЗНАНО?|БЕЗНОМЕРА|НЕИЗВЕСТНО|未[识識][别別]|[无無](车|車|号)?牌[车車]?|[无無]法[识識][别別]|未知"
     r"|不明|認識不可|미인식|인식불가|ناخوانا|نامشخص|غیرمعروف"
 )
+# An id that a spreadsheet took for a number, and rounded to fewer digits than it had.
+ROUNDED = re.compile(r"\d(?:[.,](\d+))?E\+(\d\d+)", re.I)
+MOST_ROUNDED = 0.1  # of the reads; with more, the log is refused
 GAP = re.compile(r"[^\w?*]+|_+")  # ? and * stand for characters that were not read
 
 
@@ -41,6 +45,34 @@ def _pieces(text: str, encoding_guessed: bool) -> list[str]:
     text = ascii_digits(text).upper().translate({0x64A: 0x6CC, 0x643: 0x6A9})  # Arabic for Persian
     kept = (c if unicodedata.category(c)[0] in "LMN" or c in "?*" else " " for c in text)
     return "".join(kept).split()
+
+
+def _is_rounded(text: str) -> bool:
+    found = ROUNDED.fullmatch(text)
+    return bool(found and len(found[1] or "") < int(found[2]))
+
+
+def _without_rounded(texts: list[str], cells: Cells, progress: Progress) -> list[str]:
+    """Empty the ids that a spreadsheet has rounded, since different vehicles share them."""
+    table = cells.table
+    cause = tr(
+        "a spreadsheet has rounded the vehicle ids, so different vehicles have the same id. Use "
+        "the original file, or import the column as text."
+    )
+    # A spreadsheet keeps 15 digits, and writes zeros for the others.
+    if len(texts) > 20 and all(
+        len(t) > 15 and t.isdigit() and not t[15:].strip("0") for t in texts
+    ):
+        raise table.error(0, cause)
+    if "+" not in "".join(texts):
+        return texts
+    is_rounded = np.array(list(map(_is_rounded, texts)))
+    if is_rounded[cells.which].mean() > MOST_ROUNDED:
+        raise table.error(int(is_rounded.argmax()), cause)
+    if is_rounded.any():
+        text = tr("a spreadsheet has rounded some vehicle ids, so they count as not read.")
+        progress.warn(str(table.error(int(is_rounded.argmax()), text)))
+    return ["" if rounded else text for text, rounded in zip(texts, is_rounded)]
 
 
 class Plates:
@@ -72,12 +104,13 @@ class Plates:
                 key = " ".join(pieces)
         return self._numbers.setdefault(key, len(self._numbers))
 
-    def number(self, cells: Cells, encoding_guessed: bool) -> Ints:
+    def number(self, cells: Cells, encoding_guessed: bool, progress: Progress) -> Ints:
         """Return each row's vehicle, or NO_PLATE."""
         texts = id_texts(cells.table, "")
         if encoding_guessed:
             raw = cells.table.columns[""]
             texts = [text if cell.isascii() else cell for text, cell in zip(texts, raw)]
+        texts = _without_rounded(texts, cells, progress)
         for index in (at for at, text in enumerate(texts) if "\ufffd" in text):
             cause = tr("a plate has lost characters, since it was read in the wrong encoding.")
             raise cells.table.error(index, cause)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...common.arrays import Array, Floats, Ints
 from .classes import Classes
 from .clock import Clock, Period
+from .id_kinds import OTHER_IDS
 
 
 class LeftOut(NamedTuple):
@@ -39,6 +40,7 @@ class Reads(NamedTuple):
     camera: Ints | None = None  # per read: a place in `cameras`, if a site has several cameras
     cameras: Sequence[str] = ()  # their ids, as the logs give them
     working: Sequence[Array] = ()  # per row of the layout: its working periods, if any are given
+    id_kind: str = OTHER_IDS  # plates, devices, or neither for certain
 
     def where(self, keep: Array) -> Reads:
         """Keep some reads."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,9 @@ from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...tables.moments import DAY, HOUR
+from ...tables.table import Table
 from ...tables.times import AmbiguousDates, Times, is_number, is_time, read_dates, read_times
-from .cells import Cells
+from .cells import Cells, cells_of
 from .clock import Clock
 
 NIGHT_GAP = 3 * HOUR  # times of day with a shorter pause at midnight run across it
@@ -29,7 +31,7 @@ NULL_TIME = re.compile(
     r"\W*|NULL|N/?A[NT]?|NONE|.*\b(000[01]|9999)[-/.].*|.*[-/.](000[01]|9999)\b.*", re.I
 )
 REAL_DATES = 365 * DAY, 47_117 * DAY
-CLOCK_CHANGE = 1 * HOUR, 4 * HOUR  # the time of night at which daylight saving time begins and ends
+CLOCK_CHANGE = 0 * HOUR, 4 * HOUR  # the time of night at which daylight saving time begins and ends
 
 
 class Stamps(NamedTuple):
@@ -39,6 +41,8 @@ class Stamps(NamedTuple):
     dates: Cells | None
     needed: Mask
     rows: Sequence[int] | Ints  # as messages number them
+    later: Floats | float = 0.0  # the seconds from each row's written time to its read
+    day: int | None = None  # the days after the first, if only the file's name gives them
 
 
 def _parsed(stamps: Stamps, form: str) -> Times:
@@ -92,7 +96,18 @@ def _file_times(stamps: Stamps, form: str) -> Times:
     unreal = (times.seconds < REAL_DATES[0]) | (times.seconds >= REAL_DATES[1])
     if times.dated and unreal.mean() < 0.5:
         bad |= unreal
-    return times._replace(seconds=np.where(bad, np.nan, times.seconds))
+    later = stamps.later + DAY * (stamps.day or 0)
+    return times._replace(seconds=np.where(bad, np.nan, times.seconds + later))
+
+
+def seconds_or_nan(table: Table, time: str, date: str | None, form: str) -> Floats:
+    """Return the seconds that a column would give, to try it. Unreadable times are NaN."""
+    dates = cells_of(table, date) if date else None
+    stamps = Stamps(cells_of(table, time), dates, np.ones(len(table), bool), table.rows)
+    for own in (form, "day-first", "seconds"):  # which of two readings is right matters little here
+        with suppress(InputError):
+            return _file_times(stamps, own).seconds
+    return np.full(len(table), np.nan)
 
 
 def _all_times(files: list[Stamps], form: str, progress: Progress) -> tuple[list[Times], bool]:
@@ -144,7 +159,9 @@ def _clock_changes(zoned: list[Times]) -> tuple[float, tuple[tuple[float, float]
     local = utc[order] + zones[order[0]]
     zones = zones[order]
     at = np.flatnonzero(np.diff(zones))
-    night = (local[at] - CLOCK_CHANGE[1]) // DAY * DAY + DAY + CLOCK_CHANGE[0]  # the next one
+    # Where one of the two offsets is 0, the clocks change at 01:00 or later.
+    earliest = CLOCK_CHANGE[0] if zones.all() else HOUR
+    night = (local[at] - CLOCK_CHANGE[1]) // DAY * DAY + DAY + earliest  # the next one
     night = np.maximum(night, local[at] + 1e-3)
     seasons = np.diff(local[at]) > 30 * DAY
     if np.ptp(zones) > HOUR or not seasons.all() or (night > local[at + 1]).any():
@@ -158,7 +175,8 @@ def _local_clock(
 ) -> Clock:
     """The local clock is that of the logs that name a zone or, if they differ, of the first."""
     zoned = [parsed for parsed in times if parsed.zoned]
-    clock = Clock(times[0].dated, 0.0, day_first)
+    knows_utc = any(parsed.zoned or parsed.in_utc for parsed in times)
+    clock = Clock(times[0].dated, 0.0, day_first, knows_utc=knows_utc)
     if zoned:
         found = _clock_changes(zoned)
         offset, changes = (
@@ -225,13 +243,13 @@ def read_clock(files: list[Stamps], form: str, progress: Progress) -> tuple[list
     valid = np.concatenate([part[~np.isnan(part)] for part in seconds])
     first = files[0].times
     counted = is_number(first.texts[0]) and valid[0] == float(first.texts[0].replace(",", "."))
-    if not clock.dated and (len(files) > 1 or not counted):
+    has_days = files[0].day is not None
+    if not clock.dated and not has_days and (len(files) > 1 or not counted):
         cut = _midnight_cut(valid, ", ".join(sources[:3]), progress)
         valid, *seconds = (part + DAY * (part <= cut) for part in (valid, *seconds))
     if not -3e9 < valid.min() <= valid.max() < 1e11:
         raise first.table.error(None, tr("some times are out of range."))
     ends = [clock.show(time + clock.ahead(time)) for time in (valid.min(), valid.max())]
-    progress.info(tr("The reads run from {} to {}", *ends))
     if np.ptp(valid) > LONGEST_DAYS * DAY:
         text = tr(
             "The reads span over a year, from {} to {}. Check the cameras' clocks and the option "

@@ -55,7 +55,9 @@ def read_sensors(study: Study) -> Sensors:
         for site in set(study.site_of[arcs].tolist()):
             rows_at.setdefault(site, []).append(row)
     named: dict[str, dict[str, list[int]]] = {}
-    for name in matching(table.columns, f"{SENSOR_NAMES} {SITE_NAMES} deviceid id name rank"):
+    chosen = request.reading.named_in(table, "sensor_id_field")
+    usual = matching(table.columns, f"{SENSOR_NAMES} {SITE_NAMES} deviceid id name rank")
+    for name in [chosen] if chosen else usual:
         for row, text in enumerate(id_texts(table, name)):
             if text:
                 named.setdefault(name, {}).setdefault(text, []).append(row)

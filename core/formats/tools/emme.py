@@ -173,9 +173,14 @@ def _add_speeds(links: Table, batch: list[BatchLine]) -> None:
         links.understood.column("vdf", tr("volume-delay function"))
 
 
+def _split(line: str) -> list[str]:
+    """Return the cells of a line, which commas or else spaces separate."""
+    return [cell.strip() for cell in line.split(",")] if "," in line else line.split()
+
+
 def _add_extra_attributes(links: Table, text_lines: list[str]) -> None:
     """Add the columns of a package's table of extra attributes, which starts with the two nodes."""
-    header, *records = ([cell.strip() for cell in line.split(",")] for line in text_lines)
+    header, *records = map(_split, text_lines)
     by_nodes = {tuple(cells[:2]): cells for cells in records if len(cells) == len(header)}
     matched = [by_nodes.get(ends) for ends in zip(*map(links.texts, ("from_node", "to_node")))]
     for position, name in enumerate(header[2:], 2):

@@ -1,4 +1,4 @@
-"""Read links from a MATSim network file, and paths from a MATSim plans file.
+"""Read links from a MATSim network file, paths from a plans file, and counts from a counts file.
 
 Only the selected plan of each person is used, or the first plan if none is selected. Each leg that
 a motor vehicle drives on links adds one trip to the flow of its path.
@@ -18,7 +18,7 @@ from ...tables.columns import Reading
 from ...tables.modes import is_vehicle
 from ...tables.table import Table
 from ...tables.understood import FORM, UNITS
-from ..markup import Element, attribute, elements
+from ..markup import Element, attribute, elements, file_elements
 from ..streams import opened
 from .routes import RouteCounter
 
@@ -128,4 +128,44 @@ def read_plans(path: Path, reading: Reading) -> Table:
             "{:,} [leg is|legs are] not a vehicle's route on links, and [is|are] left out.", skipped
         )
         reading.leave_out(table, text)
+    return table
+
+
+def _clock(seconds: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(seconds / 60), 60))
+
+
+def _count_of(element: Element, source: str) -> tuple[str, float, float, str] | None:
+    """Return the link, the start, the length in seconds and the mode of one volume."""
+    if element.tag == "volume":  # In version 1, the hour 1 is from 00:00 to 01:00.
+        link = (element.within("count") or {}).get("loc_id", "")
+        return link, 3600 * (float(attribute(element, "h", source)) - 1), 3600, "car"
+    series = element.within("measurements") or {}
+    if series.get("type") != "volumes":
+        return None
+    link = (element.within("location") or {}).get("refId", "")
+    start = float(attribute(element, "t", source))
+    return link, start, float(series.get("interval", 3600)), series.get("networkMode", "car")
+
+
+def read_counts(path: Path, reading: Reading) -> Table:
+    """Read the volumes of a file `counts.xml`, in version 1 or 2 of its format."""
+    records = []
+    lines = []
+    for element in file_elements(path, {"volume", "value"}, reading.progress):
+        try:
+            count = _count_of(element, path.name)
+        except InputError:
+            raise
+        except ValueError:
+            raise InputError(
+                tr("{}, row {}: {}", path.name, element.line, tr("its time is no number."))
+            ) from None
+        if count:
+            link, start, length, mode = count
+            vehicles = attribute(element, "val", path.name)
+            records.append((link, _clock(start), _clock(start + length), mode, vehicles))
+            lines.append(element.line)
+    table = Table.of(path.name, ("link_id", "start", "end", "mode", "count"), records, rows=lines)
+    table.understood.note(FORM, tr("MATSim's counts have times of day, and no dates."))
     return table

@@ -11,6 +11,7 @@ from __future__ import annotations
 import re
 import zlib
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...common.errors import InputError
@@ -21,6 +22,7 @@ from ...tables.table import Table
 from ...tables.understood import TURNS
 from ..markup import file_elements
 from . import osm_pbf
+from .osm_barriers import read_barriers
 from .osm_pbf import Relation
 
 COLUMNS = ("relation", "only", "from_ways", "via_ways", "via_node", "via_lon_lat", "to_ways")
@@ -69,10 +71,21 @@ def _members(relation: Relation, kind: str, role: str) -> tuple[str, ...]:
     return tuple(member[1] for member in relation.members if member[::2] == (kind, role))
 
 
+@contextmanager
+def _as_damaged(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, OverflowError, zlib.error):
+        cause = tr("{}: its turn restrictions cannot be read. Download it again.", path.name)
+        raise InputError(cause) from None
+
+
 def read_restrictions(path: Path, progress: Progress) -> tuple[Table, int]:
     """Return the restrictions that always hold for cars, and how many hold only at some times."""
     is_pbf = path.suffix.lower() == ".pbf"
-    try:
+    with _as_damaged(path):
         every = (osm_pbf.relations if is_pbf else _xml_relations)(path, progress)
         restrictions = [r for r in every if r.tags.get("type", "").startswith("restriction")]
         permanent = [r for r in restrictions if TIME_TAGS.isdisjoint(r.tags)]
@@ -81,11 +94,6 @@ def read_restrictions(path: Path, progress: Progress) -> tuple[Table, int]:
         nodes = set(vias) - {""}
         read_positions = osm_pbf.positions if is_pbf else _xml_positions
         lon_lat = read_positions(path, nodes, progress) if nodes else {}
-    except InputError:
-        raise
-    except (OSError, ValueError, LookupError, TypeError, OverflowError, zlib.error):
-        cause = tr("{}: its turn restrictions cannot be read. Download it again.", path.name)
-        raise InputError(cause) from None
     records = [
         (
             relation.id,
@@ -102,7 +110,7 @@ def read_restrictions(path: Path, progress: Progress) -> tuple[Table, int]:
 
 
 def add_restrictions(links: Table, path: Path, reading: Reading) -> None:
-    """Give OpenStreetMap links the restrictions of their file, or of the extract beside it."""
+    """Give OpenStreetMap links the restrictions and barriers of their file, or of one beside it."""
     if links.turns or not matching(links.columns, "highway fclass osmwayid"):
         return
     stem = path.name.partition(".")[0]
@@ -114,6 +122,8 @@ def add_restrictions(links: Table, path: Path, reading: Reading) -> None:
     if extract != path:
         reading.progress.info(tr("Also reading {}", extract.name))
     links.turns, timed = read_restrictions(extract, reading.progress)
+    with _as_damaged(extract):
+        links.barriers = read_barriers(extract, reading.progress)
     if timed:
         text = tr("Restrictions that depend on the time or the like are not applied: {:,}.", timed)
         links.understood.note(TURNS, text)

@@ -75,8 +75,17 @@ def answers_of(
     flows, periods = survey.flows, survey.periods
     if flows.routes is None:
         raise InternalError("the estimate has no routes")
+    turns = survey.turns
+    targets = None
+    if turns and turns.corrected is not None:
+        targets = turns.counts.matrix(flows.routes.arcs), turns.corrected
     routes = calibrated(
-        flows.routes, flows.paths.estimate, flows.by_pair.estimate, flows.arcs.estimate, progress
+        flows.routes,
+        flows.paths.estimate,
+        flows.by_pair.estimate,
+        flows.arcs.estimate,
+        progress,
+        targets,
     )
     has_prior = study.problem.has_flow and not made_up_demand(study.request)
     prior = study.paths.flow if has_prior else None
@@ -89,7 +98,7 @@ def answers_of(
     classes = {names[at]: at for at in np.unique(flows.trips.vehicle_class).tolist() if names}
     # The limit is on the vehicles that the sensors can see.
     least = study.request.settings(Options).least_trips / survey.tagged_share
-    return Answers(study, questions, asked.streets, ends, classes, least)
+    return Answers(study, questions, asked.streets, ends, classes, least, turns)
 
 
 def _selection_figures(selection: Selection) -> dict[str, float | None]:

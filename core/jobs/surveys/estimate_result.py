@@ -10,7 +10,6 @@ import numpy as np
 from ...common.arrays import Array, Ragged
 from ...common.language import tr
 from ...common.progress import Stage, stages
-from ...estimation.answers.questions import Questions
 from ...estimation.answers.route_flows import RouteFlows
 from ...estimation.answers.tallies import passed_ends
 from ...estimation.checks.new_traffic import NOTHING_NEW, new_traffic
@@ -34,8 +33,10 @@ from ...reports.surveys.survey_sections import (
     profile_section,
     reads_section,
 )
+from ...results.answers import Answers
 from ...results.job_result import JobResult
 from ...results.output import Output
+from ...results.pooling import pooled
 from ...results.tables.drawing import site_places
 from ...results.tables.network_tables import zones_table
 from ...results.tables.surveys import flow_tables as tables
@@ -78,6 +79,7 @@ def observed_parts(study: Study, survey: Survey, reads: Reads, routes: RouteFlow
 
     `routes` holds the estimated flows, from which `site_matrix` gets its column `estimate`.
     """
+    options = study.request.settings(SurveySettings)
     expected = survey.expected
     health = survey.flows.health
     trips = survey.flows.trips
@@ -88,7 +90,8 @@ def observed_parts(study: Study, survey: Survey, reads: Reads, routes: RouteFlow
         survey.periods,
         reads.clock,
         reads.classes,
-        study.request.settings(SurveySettings).least_trips,
+        options.least_trips,
+        options.pool_small_cells,
     )
     sensor = expected.of_arc[routes.arcs.values]
     estimate = passed_ends(Ragged(routes.arcs.bounds, sensor).where(sensor >= 0), routes.flow)
@@ -141,7 +144,9 @@ def _flow_tables(
     if truth is not None:
         outputs[0].add("simulated", truth.vehicles[paths.path_of_row] * row_share)
         outputs[1].add("simulated", truth.by_pair(study, flows.pairs))
-    if len(flows.ends[0]) <= MOST_ZONES:
+    if study.request.settings(Options).pool_small_cells:
+        outputs = [pooled(output, least / tagged_share) for output in outputs]
+    elif len(flows.ends[0]) <= MOST_ZONES:
         outputs.append(tables.od_matrix_table(flows))
     else:
         text = tr(
@@ -157,9 +162,10 @@ def _flow_tables(
 
 
 def _survey_parts(
-    study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None, questions: Questions
+    study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None, answers: Answers
 ) -> tuple[list[Output], list[str]]:
     """Return the tables about the survey itself, and their sections of the report."""
+    questions = answers.questions
     flows = survey.flows
     periods = survey.periods
     clock = reads.clock
@@ -168,10 +174,11 @@ def _survey_parts(
     sections.append(reads_section(reads.left_out, survey.changes, len(trips.sites)))
     if periods.length:
         flows_by_period = survey_tables.scaled_periods(flows)
-        outputs.append(survey_tables.periods_table(questions, flows_by_period, periods, clock))
+        table = survey_tables.periods_table(questions, flows_by_period, periods, clock)
+        outputs.append(pooled(table, answers.least_cell))
         totals = {period: float(pair_flows.sum()) for period, pair_flows in flows_by_period.items()}
         sections.append(profile_section(totals, periods, clock))
-    if counts:
+    if counts and len(counts.count):
         # The survey's length, for the hourly GEH, counts the quarter hours in which trips began.
         quarters = np.unique(trips.begins // QUARTER_HOUR)
         check = survey_tables.counts_table(
@@ -243,7 +250,7 @@ def estimate_result(
     study.request.progress.advance(0.95)
     calibrating, answering = stages(Stage(study.request.progress, 0.96, 0.99), (1, 1))
     answers = answers_of(study, survey, reads, asked, calibrating)
-    outputs, sections = _survey_parts(study, survey, reads, counts, answers.questions)
+    outputs, sections = _survey_parts(study, survey, reads, counts, answers)
     lacked = new_traffic(survey.flows) if answers.questions.prior is not None else NOTHING_NEW
     if lacked.zones:
         study.request.progress.warn(new_zones_text(lacked))

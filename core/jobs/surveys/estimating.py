@@ -47,7 +47,7 @@ def estimate(request: Request) -> JobResult:
     study = prepare(request, keeps_intrazonal=not options.listed_paths_only)
     asked = read_questions(study)
     sensors = read_sensors(study)
-    counts = read_counts(study) if "counts" in request.tables else None
+    counts = read_counts(request, study.network) if "counts" in request.tables else None
     basis = None if options.listed_paths_only else route_basis_of(study, request.progress)
 
     def complete_prior(progress: Progress) -> RoutePrior | None:

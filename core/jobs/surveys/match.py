@@ -63,6 +63,7 @@ def match(request: Request) -> JobResult:
         survey.reads.clock,
         survey.reads.classes,
         options.least_trips,
+        options.pool_small_cells,
     )
     request.progress.reach(0.85)
     outputs = [

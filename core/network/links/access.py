@@ -37,9 +37,10 @@ class Modes:
     `encoding_guessed` is true if there are several codes and nothing says which of them means cars.
     """
 
-    def __init__(self, table: Table, settings: LinkSettings) -> None:
+    def __init__(self, table: Table, settings: LinkSettings, reading: Reading) -> None:
         systems = visum.system_columns(table)
-        self.columns = systems or list(filter(None, [first_filled(table, "modes alloweduses")]))
+        systems = [] if "modes_field" in reading.named else systems
+        self.columns = systems or reading.candidates(table, "modes_field")[:1]
         cells = Counter(cell for name in self.columns for cell in table.texts(name) if cell)
         known = dict(table.modes or (visum.USUAL_CODES if systems else {}))
         # If most cells are letters that spell no known mode, such as "ctb", each letter is a code.

@@ -20,7 +20,18 @@ from ...tables.units import measures
 from ..model import Network
 from ..vendors import visum
 
-DIRECTED_NAME = re.compile(r"(?:(ab|ba)_(.+)|(.+)_(ab|ba))", re.I)
+# The marks of the two directions. FT is from-to, as in ArcGIS.
+MARKS = {
+    "ab": "ab",
+    "ba": "ba",
+    "ft": "ab",
+    "tf": "ba",
+    "fwd": "ab",
+    "bwd": "ba",
+    "hin": "ab",
+    "rueck": "ba",
+}
+DIRECTED_NAME = re.compile(r"({0})[_ ](.+)|(.+)[_ ]({0})".format("|".join(MARKS)), re.I)
 
 
 def column_pairs(network: Network) -> dict[str, dict[str, str]]:
@@ -28,7 +39,7 @@ def column_pairs(network: Network) -> dict[str, dict[str, str]]:
     pairs: dict[str, dict[str, str]] = {}
     for name in network.table.columns:
         if match := DIRECTED_NAME.fullmatch(name):
-            pairs.setdefault(match[2] or match[3], {})[(match[1] or match[4]).lower()] = name
+            pairs.setdefault(match[2] or match[3], {})[MARKS[(match[1] or match[4]).lower()]] = name
     return {stem: pair for stem, pair in pairs.items() if len(pair) == 2}
 
 
@@ -50,6 +61,8 @@ def arc_numbers(network: Network, option: str, reading: Reading) -> tuple[str, F
         table.understood.column(column, table.understood.meanings[name])
     if name not in table.columns:
         del table.understood.meanings[name]
+        choice = table.understood.choices.pop(name)
+        table.understood.choices |= dict.fromkeys(pairs[name].values(), choice)
     return name, arc_measures(network, [pair["ab"], pair["ba"]] if pair else [name], reading)
 
 

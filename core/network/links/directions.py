@@ -37,6 +37,7 @@ OSM_SUBTAG = re.compile(
     r"oneway[:_](mot|veh|bic|bus|psv)|(motor_?vehicle|motorcar|vehicle|access|maxspeed).backward",
     re.I,
 )
+INSPIRE_ROADS = "formofway"  # a column of European road centrelines, such as OS Open Roads
 # A table has a row for each direction if over this share of its two-way rows have an opposite row.
 OPPOSITE_ROW_SHARE = 0.8
 
@@ -62,7 +63,9 @@ def read_directions(
     if directions is None:
         table.understood.options.add("link_direction")
         only_lines = has_geometry and not ends
-        streets = only_lines or bool(matching(table.columns, road_registers.NWB_NODE))
+        streets = only_lines or bool(
+            matching(table.columns, f"{road_registers.NWB_NODE} {INSPIRE_ROADS}")
+        )
         two_way = setting == "two-way" or (setting == "auto" and streets)
         how = tr("they are assumed, because no column gives them; see --link-direction")
         how = how if setting == "auto" else tr("they are set by the option --link-direction")

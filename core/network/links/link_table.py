@@ -19,7 +19,7 @@ from ...common.progress import some
 from ...geometry.lines import chained, reversed_parts
 from ...geometry.shape import LINE
 from ...geometry.space import Space, Transform
-from ...tables.columns import Reading, first_filled, matching, missing
+from ...tables.columns import Reading, first_filled, matching, missing, normalise_name
 from ...tables.ids import Ids, distinct_ids, id_texts, natural, require_distinct
 from ...tables.modes import CARS, MOTOR
 from ...tables.numbers import flags
@@ -32,6 +32,7 @@ from ..settings import LinkSettings
 from ..vendors import visum
 from ..zones.zone_connectors import connectors_in_columns, is_connector_table, read_connectors
 from .access import Modes, infinite_time_rows, most_open_directions, read_access, report_closed
+from .barriers import close_at_barriers
 from .directions import read_directions
 from .link_ids import read_link_ids
 from .nodes import read_nodes
@@ -71,11 +72,11 @@ def read_network(
     parts = _geometry(table, reading)
     space = space_of(table, parts, node_tables, settings.crs, transform, reading)
     end_columns = _end_columns(table, reading)
-    ends = [id_texts(table, name, tr("node id")) for name in end_columns]
+    ends = [_end_nodes(table, name, parts, reading) for name in end_columns]
     from_geometry = not ends and any(parts)
 
     directions = read_directions(table, ends, any(parts), settings.link_direction, reading)
-    modes = Modes(table, settings)
+    modes = Modes(table, settings, reading)
     levels, reasons = read_access(table, modes, settings, reading)
     infinite = infinite_time_rows(table, reading)
     levels[infinite] = np.maximum(levels[infinite], MOTOR)
@@ -137,6 +138,8 @@ def read_network(
         network.connector |= network_nodes.centroid[network.ends].any(axis=1)
         _connect_zones(network, modes, reading)
     network.bans, network.long_bans = read_bans(network, modes, reading)
+    if not settings.all_links:
+        close_at_barriers(network, reading)
     _report(network, directions.how, reading)
     report_closed(
         table, np.setdiff1d(network.row[::2][access_level > CARS], infinite), reasons, reading
@@ -195,6 +198,28 @@ def _end_columns(table: Table, reading: Reading) -> list[str]:
     if any(present):
         reading.progress.warn(f"{table.source}: {missing(table, options[present.index(False)])}")
     return []
+
+
+def _end_nodes(table: Table, name: str, parts: list[list[Floats]], reading: Reading) -> list[str]:
+    """Return a column of nodes. A drawn link that ends at the model's edge may have none there."""
+    ids = id_texts(table, name)
+    open_ends = [row for row, text in enumerate(ids) if not text]
+    for row in open_ends:
+        if not parts[row]:
+            raise table.error(
+                row, tr("the node id is empty, in the column {!r}. Fill it in.", name)
+            )
+        ids[row] = f"{normalise_name(name)}-{table.rows[row]}"
+    if open_ends:
+        text = tr(
+            "The column {!r} is empty in these rows, so each of those ends gets a node of its own, "
+            "which joins no other link: {}.",
+            name,
+            some(table.rows[row] for row in open_ends),
+        )
+        table.understood.note(FORM, text)
+        reading.progress.warn(f"{table.source}: {text}")
+    return ids
 
 
 def _geometry(table: Table, reading: Reading) -> list[list[Floats]]:

@@ -11,7 +11,7 @@ ARM = 25.0  # metres: a link's direction at a junction is measured over this len
 THROUGH_ANGLE, U_TURN_ANGLE = 45.0, 160.0  # degrees
 
 
-def _directions(network: Network) -> tuple[Floats, Floats]:
+def leaving_vectors(network: Network) -> tuple[Floats, Floats]:
     """Return the vector along which each arc leaves its first node: on the map, and in metres."""
     lines, link = network.lines
     along = np.append(0, np.linalg.norm(np.diff(lines.metric, axis=0), axis=1).cumsum())
@@ -31,7 +31,7 @@ def _directions(network: Network) -> tuple[Floats, Floats]:
 
 def turn_angles(network: Network, before: Ints, after: Ints) -> Floats:
     """Return the degrees by which each turn changes direction; NaN where geometry is lacking."""
-    metric = _directions(network)[1]
+    metric = leaving_vectors(network)[1]
     arriving = -metric[before ^ 1]
     leaving = metric[after]
     across = np.linalg.norm(np.cross(arriving, leaving), axis=1)
@@ -43,7 +43,7 @@ def turn_kinds(network: Network, before: Ints, after: Ints) -> list[str | None]:
     """Return the kind of each turn from one arc into another; None where geometry is lacking."""
     kinds = np.full(len(before), None, object)
     if network.has_geometry:
-        on_map = _directions(network)[0]
+        on_map = leaving_vectors(network)[0]
         angle = turn_angles(network, before, after)
         x, y = -on_map[before ^ 1].T
         next_x, next_y = on_map[after].T

@@ -99,17 +99,20 @@ def _holds_degrees(texts: set[str], name: str, listed: bool) -> bool:
     values = [
         abs(float(number[1].replace(",", ".")))
         for text in texts
-        if (number := DEGREES.fullmatch(text)) and normalise_id(text) not in SIGNED
+        for part in ([text] if DEGREES.fullmatch(text) else BETWEEN_HEADINGS.split(text))
+        if (number := DEGREES.fullmatch(part)) and normalise_id(part) not in SIGNED
     ]
     if matching([name], DIRECTION_COLUMNS):
         return bool(values) and not listed
     return not listed and max(values, default=0) > LARGEST_CODE
 
 
-def _column(table: Table, name: str, listed: bool) -> list[SiteDirections] | None:
+def _column(
+    table: Table, name: str, listed: bool, is_named: bool = False
+) -> list[SiteDirections] | None:
     """Read a column's cells, or return None if most of them are no directions."""
     texts = table.texts(name)
-    usual = bool(matching([name], DIRECTION_COLUMNS))
+    usual = is_named or bool(matching([name], DIRECTION_COLUMNS))
     degrees = _holds_degrees(set(texts), name, listed)
     meaning = {text: facings_in(text, usual, degrees) for text in set(texts)}
     unread = [row for row, text in enumerate(texts) if meaning[text] is None]
@@ -156,6 +159,11 @@ def read_directions_of_sites(table: Table, reading: Reading, listed: bool) -> li
         for name in table.columns
         if DIRECTION_LIKE_NAME.search(name) or HEADING_LIKE_NAME.search(name)
     ]
+    if named := reading.named_in(table, "site_direction_field"):
+        cells = _column(table, named, listed, is_named=True)
+        if cells is None:
+            raise table.error(None, tr("the column {!r} holds no directions.", named))
+        return cells
     columns: dict[str, list[SiteDirections]] = {}
     unused = []
     for name in filter(table.filled, dict.fromkeys(usual + alike)):

@@ -186,7 +186,7 @@ class _Placer:
             return place._replace(doubt=NO_POINT if feet is None else TOO_FAR)
         snaps = [snapper.snap(point, feet, one) for one in directions.facings or (self._unstated,)]
         near = list({one.arc: one for snap in snaps for one in snap.chosen}.values())
-        doubts = [UNREAD_DIRECTION * bool(directions.unread), *(snap.doubt for snap in snaps)]
+        doubts = [UNREAD_DIRECTION if directions.unread else "", *(snap.doubt for snap in snaps)]
         doubt = next(filter(None, doubts), "")
         return place._replace(arcs=[one.arc for one in near], near=near, doubt=doubt)
 

@@ -22,6 +22,7 @@ from ...tables.table import Table
 from ...tables.totals import without_totals
 from ...tables.understood import FORM
 from .od_matrix import is_square, read_square
+from .od_parts import rows_to_add
 
 MOST_MARKS_PER_CELL = 16  # bytes of memory that the quick test for repeated pairs may use
 
@@ -143,6 +144,16 @@ def read_cells(table: Table, reading: Reading) -> OdCells:
     if not len(listed.trips):
         raise table.error(None, tr("no OD pair has any demand."))
     cells = _added_up(listed)
+    if len(cells.trips) < len(listed.trips) and not is_square(table):
+        pair = np.unique(pack_keys(listed.origin, listed.dest), return_inverse=True)[1]
+        kept = rows_to_add(listed.table, listed.rows, pair, listed.trips, reading)
+        listed = listed._replace(
+            origin=listed.origin[kept],
+            dest=listed.dest[kept],
+            trips=listed.trips[kept],
+            rows=listed.rows[kept],
+        )
+        cells = cells if kept.all() else _added_up(listed)
     if len(cells.trips) < len(listed.trips):
         table.understood.note(FORM, tr("Rows of the same OD pair are added up."))
         reading.progress.info(tr("{}: rows of the same OD pair are added up", table.source))

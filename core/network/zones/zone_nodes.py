@@ -50,7 +50,7 @@ def declared_zones(
             zone: ZoneConnectors.at(members) for zone, members in zone_nodes.items()
         } | nodes.zone_connectors
     if is_connector_table(zones):
-        return read_connectors(zones, network, Modes(network.table, settings), reading)
+        return read_connectors(zones, network, Modes(network.table, settings, reading), reading)
     return _snapped(zones, _id_column(zones, demand, reading), network, reading)
 
 

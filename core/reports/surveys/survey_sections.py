@@ -6,8 +6,6 @@ counts. Each function returns HTML, with its chart as SVG.
 
 from __future__ import annotations
 
-from html import escape
-
 import numpy as np
 
 from ...common.arrays import Floats, Ints
@@ -18,12 +16,11 @@ from ...estimation.periods import Periods
 from ...estimation.sensors.health import OK, STATES, SensorHealth
 from ...estimation.trips.build import Changes
 from ...results.output import Output
-from ...tables.moments import HOUR
-from ..maps import BLUE, GREY, INK, VERMILION
+from ..maps import BLUE, GREY
 from ..page import listing, number, paragraph, percent, section, table
+from .time_charts import WIDTH, label, reads_picture, svg, time_axis
 
-WIDTH, LEFT, ROW = 820, 150, 15  # pixels: a chart's width, the sensors' labels, a sensor's row
-MOST_SENSORS, MOST_COLUMNS, SHADES = 30, 340, 6  # of the chart of sensor health
+MOST_SENSORS = 30  # in the chart of sensor health
 GOOD_GEH = 5  # the customary limit of the GEH statistic for a good match with an hourly count
 
 
@@ -89,34 +86,6 @@ def reads_section(left_out: LeftOut, changes: Changes, trips: int) -> str:
     return section(tr("What became of the reads"), *parts)
 
 
-def _text(x: float, y: float, anchor: str, words: str, colour: str = INK) -> str:
-    style = f'style="font-size:12px;fill:{colour}" text-anchor="{anchor}"'
-    return f'<text x="{x:.0f}" y="{y:.0f}" {style}>{escape(words)}</text>'
-
-
-def _time_axis(periods: Periods, columns: int, left: float, y: float, clock: Clock) -> str:
-    """Return a time axis with up to six labels, at steps of whole days if the span is long."""
-    per_day = 24 * HOUR / (periods.length or HOUR)
-    step = -(-columns // 6)
-    step = int(-(-step // per_day) * per_day) if step > per_day / 2 >= 0.5 else step
-    parts = []
-    for column in range(0, columns, step):
-        x = left + (WIDTH - left) * column / columns
-        words = clock.show(periods.start(column))[:-3]
-        parts.append(f'<path stroke="{INK}" d="M{x:.1f} {y}v5"/>')
-        if x < WIDTH - 80:
-            parts.append(
-                _text(x, y + 18, "start", words[5:].replace("T", " ") if clock.dated else words)
-            )
-    return "".join(parts)
-
-
-def _svg(height: float, title: str, body: str) -> str:
-    return (
-        f'<svg viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{escape(title)}">{body}</svg>'
-    )
-
-
 def health_section(
     table: Output, health: SensorHealth, sensor: Ints, time: Floats, clock: Clock
 ) -> str:
@@ -128,41 +97,15 @@ def health_section(
     if not len(time):
         return ""
     shown = np.lexsort((-np.maximum(health.reads, health.due), health.state == OK))[:MOST_SENSORS]
-    hours = int(np.ptp(time) // HOUR // MOST_COLUMNS + 1)
-    periods = Periods(float(time.min() // HOUR * HOUR), hours * HOUR)
-    column = periods.of(time)
-    columns = int(column.max()) + 1
-    reads = np.bincount(
-        sensor.astype(np.int64) * columns + column, minlength=len(table) * columns
-    ).reshape(-1, columns)
-    width = (WIDTH - LEFT) / columns
-    parts = []
-    cells: list[list[str]] = [[] for _ in range(SHADES + 1)]
-    for row, index in enumerate(shown.tolist()):
-        state = health.state[index]
-        name = table.columns["sensor_id"][index][-14:]
-        label = name if state == OK else f"{name} ({STATES[state]})"
-        parts.append(
-            _text(LEFT - 6, ROW * row + 11, "end", label, INK if state == OK else VERMILION)
-        )
-        for place, shade in enumerate(
-            np.ceil(SHADES * reads[index] / max(reads[index].max(), 1)).astype(int)
-        ):
-            cells[shade].append(f"M{LEFT + place * width:.1f} {ROW * row + 7}h{width:.1f}")
-    for shade, segments in enumerate(cells):
-        colour = (
-            f'stroke="{BLUE}" opacity="{0.15 + 0.85 * shade / SHADES:.2f}"'
-            if shade
-            else f'stroke="{GREY}" opacity=".25"'
-        )
-        parts.append(
-            (
-                f'<path {colour} stroke-width="{ROW - 2}" shape-rendering="crispEdges" '
-                f'd="{"".join(segments)}"/>'
-            )
-            * bool(segments)
-        )
-    parts.append(_time_axis(periods, columns, LEFT, ROW * len(shown), clock))
+    names = [name[-14:] for name in table.columns["sensor_id"]]
+    rows_shown = [
+        (at, names[at], False)
+        if health.state[at] == OK
+        else (at, f"{names[at]} ({STATES[health.state[at]]})", True)
+        for at in shown.tolist()
+    ]
+    title = tr("Sensor health")
+    picture, step = reads_picture(rows_shown, sensor, time, clock, title)
     healthy = int((health.state == OK).sum())
     note = tr(
         "{:,} of {:,} [sensor|sensors] worked normally. The chart shows the reads of any faulty "
@@ -170,7 +113,7 @@ def health_section(
         "none.",
         healthy,
         len(table),
-        tr("hour") if hours == 1 else tr("{} hours", hours),
+        step,
     )
     if health.parts.part_time:
         note += " " + tr(
@@ -184,11 +127,10 @@ def health_section(
     worst = worst[((health.state != OK) | (offset > 0))[worst]]
     faulty = table.with_rows([rows[index] for index in worst.tolist()])
     fields = ("sensor_id", "link_id", "direction", "reads", "rate", "state", "offset_s")
-    title = tr("Sensor health")
     return section(
         title,
         paragraph(note, "note"),
-        _svg(ROW * len(shown) + 24, title, "".join(parts)),
+        picture,
         listing(faulty, fields, MOST_SENSORS),
     )
 
@@ -207,14 +149,14 @@ def profile_section(totals: dict[int, float], periods: Periods, clock: Clock) ->
         y = 10 + height * (1 - share)
         parts += [
             f'<path stroke="{GREY}" d="M{left} {y}H{WIDTH}"/>',
-            _text(left - 6, y + 4, "end", number(round(top * share))),
+            label(left - 6, y + 4, "end", number(round(top * share))),
         ]
     bars = "".join(
         f"M{left + (at + 0.5) * width:.1f} {height + 10}v{-height * total / top:.1f}"
         for at, total in totals.items()
     )
     parts.append(f'<path stroke="{BLUE}" stroke-width="{max(0.85 * width, 0.5):.1f}" d="{bars}"/>')
-    parts.append(_time_axis(periods, columns, left, height + 10, clock))
+    parts.append(time_axis(periods, columns, left, height + 10, clock))
     peak = max(totals, key=totals.__getitem__)
     title = tr("Traffic by period")
     note = tr(
@@ -224,7 +166,7 @@ def profile_section(totals: dict[int, float], periods: Periods, clock: Clock) ->
         top,
         clock.show(periods.start(peak)).replace("T", " "),
     )
-    return section(title, paragraph(note, "note"), _svg(height + 34, title, "".join(parts)))
+    return section(title, paragraph(note, "note"), svg(height + 34, title, "".join(parts)))
 
 
 def counts_section(check: Output) -> str:

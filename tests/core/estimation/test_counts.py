@@ -126,9 +126,9 @@ def test_counts_of_another_period_are_left_out(estimate, counts):
     [
         ("count\nM,ab,3600\nM,ba,2400", {}, 1, "does not say when"),
         ("date,count\nM,ab,2026-03-10,3600\nM,ba,2026-03-10,2400", {}, 1, "does not say when"),
-        ("count\nM,ab,150\nM,ba,100", {}, 1, "shorter period"),
+        ("count\nM,ab,150\nM,ba,100", {}, 1, "one class or lane"),
         ("hour,count\nM,ab,8,1200\nM,ba,8,1900", {}, 1, "disagree with each other"),
-        ("hour,count\nM,ab,8,1200", {}, 1, "One count is too few"),
+        ("hour,count\nM,ab,8,1200", {}, 1, "--tag-readers"),
         ("hour,count\nM,ab,8,1200\nM,ba,8,800", {}, 4, "scaled up"),
         ("count\nM,ab,1200\nM,ba,800", {"tag_readers": True}, 4, "scaled up"),
         ("count\nM,ab,3600\nM,ba,2400", {"tagged_share": 0.5}, 2, "contradict"),
@@ -141,7 +141,9 @@ def test_counts_scale_the_flows_only_with_evidence(estimate, counts, options, fa
 
 
 def test_a_table_with_neither_places_nor_counts_names_both(estimate):
-    with pytest.raises(InputError, match=r"\(--site-field\), 'Counted vehicles' \(--count-field\)"):
+    with pytest.raises(
+        InputError, match=r"\(--count-site-field\), 'Counted vehicles' \(--count-field\)"
+    ):
         estimate("road,cars_seen\nM,300")
 
 

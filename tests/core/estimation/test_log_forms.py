@@ -19,7 +19,7 @@ def estimate(write):
         reads = [write(f"log{at}.csv", log.replace(" / ", "\n")) for at, log in enumerate(logs)]
         sensors = write("s.csv", "link_id,sensor_id\n09,north\n4,east\n5,south\n")
         files = {"links": write("l.csv", LINKS), "paths": write("p.csv", PATHS), "sensors": sensors}
-        return run("estimate", **{**files, **options}, reads=reads)
+        return run("estimate", **{**files, "least_trips": 1, **options}, reads=reads)
 
     return estimate
 

@@ -69,7 +69,12 @@ def estimate(write):
     def estimate(reads, log=None, sensors="link_id,sensor_id\n09,north\n4,east\n5,south\n", **more):
         if isinstance(reads, str):
             reads = write("reads.csv", reads.replace(" / ", "\n"))
-        files = {"links": write("l.csv", LINKS), "paths": write("p.csv", PATHS), **more}
+        files = {
+            "links": write("l.csv", LINKS),
+            "paths": write("p.csv", PATHS),
+            "least_trips": 1,
+            **more,
+        }
         return run("estimate", log, **files, sensors=write("s.csv", sensors), reads=reads)
 
     return estimate

@@ -8,6 +8,7 @@ import pytest
 from pathsight.core.common.errors import Cancelled, InputError
 from pathsight.core.common.progress import Progress
 from pathsight.core.formats import xlsx, xml_records
+from pathsight.core.formats.xlsx_sheets import read_xlsx
 
 ROW = (
     '<row r="{0}" spans="1:5"><c r="A{0}" t="s"><v>{1}</v></c><c r="B{0}" s="1"><v>{2}</v></c>'
@@ -59,7 +60,7 @@ def log_rows():
 
 def read(path, progress=None):
     try:
-        table = xlsx.read_xlsx(path, "log", "", "reads", progress or Progress())
+        table = read_xlsx(path, "log", "", "reads", progress or Progress())[0]
     except InputError as error:
         return str(error)
     return repr((table.columns, list(table.rows)))

@@ -227,8 +227,8 @@ def test_the_links_of_a_rare_class_are_withheld(street, write):
         reads=write("kinds.csv", table("vehicle_id,link_id,direction,time,class", reads))
     )
     assert set(column(result, "link_by_class", "class")) == {"car"}
-    assert not len(result.answers.turn_flows(vehicle_class="crane"))
-    assert warned(result, "(--least-trips): crane")
+    assert not len(result.answers.turn_flows(vehicle_class="(other)"))
+    assert warned(result, "(--least-trips): (other)") and "crane" not in result.report
 
 
 def test_a_link_that_crosses_an_area_carries_through_traffic_with_no_node_inside(street, write):

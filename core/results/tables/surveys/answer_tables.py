@@ -10,13 +10,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.arrays import Array, Floats, Ints, Mask, ratio, sum_by
+from ....common.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    high_part,
+    low_part,
+    pack_keys,
+    places_in,
+    ratio,
+    sum_by,
+)
+from ....common.errors import present
 from ....estimation.answers.questions import Loads, Movements
+from ....estimation.counts.correction import TurnCheck, geh
+from ....estimation.counts.count_table import TurnCounts
 from ....estimation.flows.estimate import Estimate
 from ....network.links.turn_kinds import turn_kinds
 from ....network.model import DIRECTIONS
 from ....study.study import Study
 from ...output import Output
+from ...pooling import pooled
 from ..drawing import site_places, with_arcs, with_lines, with_points
 from .flow_tables import pair_lines
 from .turn_lines import with_turns
@@ -62,10 +77,27 @@ def _stacked(slices: Iterable[Slice]) -> _Rows:
     return _Rows(labels, np.concatenate(items), np.concatenate(flows), np.concatenate(errors))
 
 
-class AnswerTables:
-    """Makes the tables for one estimate. `streets` holds each link's name."""
+def _with_counted(turns: Movements, counts: TurnCounts) -> tuple[Movements, Ints]:
+    """Add the counted turns that no route makes. Also return each turn's place among the counts."""
+    counted = pack_keys(counts.before, counts.after)
+    keys = pack_keys(turns.before, turns.after)
+    keys = np.append(keys, np.setdiff1d(counted, keys))
+    flow, prior, error = (
+        None if values is None else np.pad(values, (0, len(keys) - len(values)))
+        for values in turns[2:]
+    )
+    longer = Movements(high_part(keys), low_part(keys), present(flow), prior, error)
+    return longer, places_in(counted, keys)
 
-    def __init__(self, study: Study, flows: Estimate, streets: Sequence[str]) -> None:
+
+class AnswerTables:
+    """Makes the tables for one estimate. `streets` holds each link's name.
+
+    The cells of a matrix that have under `least` trips are pooled.
+    """
+
+    def __init__(self, study: Study, flows: Estimate, streets: Sequence[str], least: float) -> None:
+        self._least = least
         self._network = study.network
         self._pairs = flows.pairs
         self._streets = streets
@@ -99,7 +131,9 @@ class AnswerTables:
 
     def od_flows(self, by_pair: Array) -> Output:
         pairs = _rows(by_pair)
-        return self._on_pairs(Output("od_flows"), pairs, by_pair[pairs].round(6))
+        return pooled(
+            self._on_pairs(Output("od_flows"), pairs, by_pair[pairs].round(6)), self._least
+        )
 
     def zone_totals(self, by_pair: Floats) -> Output:
         """Return `zone_totals`, with a point for each zone where its lines of `od_flows` end."""
@@ -128,7 +162,7 @@ class AnswerTables:
     def od_by_class(self, flows: Iterable[Slice]) -> Output:
         classes, pairs, flow, error = _stacked(flows)
         output = self._on_pairs(Output("od_by_class").add("class", classes), pairs, flow)
-        return output.add("std_err", error)
+        return pooled(output.add("std_err", error), self._least)
 
     def select_od(self, loads: Loads, prior: Loads | None) -> Output:
         expected = None if prior is None else prior.by_pair
@@ -136,7 +170,8 @@ class AnswerTables:
         output = self._on_pairs(Output("select_od"), pairs, loads.by_pair[pairs].round(6))
         output.add("share", _taken(ratio(loads.by_pair, loads.trips), pairs))
         output.add("prior", _taken(expected, pairs))
-        return output.add("std_err", loads.errors and _taken(loads.errors.by_pair, pairs))
+        output.add("std_err", loads.errors and _taken(loads.errors.by_pair, pairs))
+        return pooled(output, self._least)
 
     def _loaded_links(
         self,
@@ -180,10 +215,15 @@ class AnswerTables:
         output.add("prior", _taken(movements.prior, rows))
         return output.add("std_err", _taken(movements.error, rows))
 
-    def turn_flows(self, turns: Movements, node: int | None = None) -> Output:
+    def turn_flows(
+        self, turns: Movements, node: int | None = None, counted: TurnCheck | None = None
+    ) -> Output:
         """Return `turn_flows` for one node or for all, with the rows of each node together."""
         network = self._network
         rows = _rows(turns.flow, turns.prior)
+        if counted:
+            turns, place = _with_counted(turns, counted.counts)
+            rows = np.union1d(rows, np.flatnonzero(place >= 0))
         nodes = network.head[turns.before[rows]]
         rows = rows[nodes.argsort(kind="stable") if node is None else nodes == node]
         before, after = turns.before[rows], turns.after[rows]
@@ -191,7 +231,12 @@ class AnswerTables:
         names = (network.nodes.ids.texts[at] for at in network.head[before].tolist())
         output.add("node_id", None if network.ends is None else names)
         output.add("turn", turn_kinds(network, before, after))
-        return with_turns(self._with_streets(output, turns, rows), network, before, after)
+        self._with_streets(output, turns, rows)
+        if counted:
+            fit = geh(counted.estimate, counted.counts.vehicles).round(2)
+            for name, values in (("count", counted.counts.vehicles), ("geh", fit)):
+                output.add(name, np.append(values, np.nan)[place[rows]])
+        return with_turns(output, network, before, after)
 
     def through_matrix(self, gates: Movements) -> Output:
         """Return `through_matrix`, with a straight line from each entry to each exit."""
@@ -203,4 +248,4 @@ class AnswerTables:
             for line in np.stack(list(ends), axis=1):
                 yield line if np.isfinite(line).all() else None
 
-        return with_lines(output, self._network, lines)
+        return pooled(with_lines(output, self._network, lines), self._least)

@@ -24,10 +24,10 @@ from ....network.model import DIRECTIONS
 from ....study.study import Study
 from ....tables.moments import iso
 from ...output import Output
+from ...pooling import POOLED
 from ..drawing import with_arcs, with_lines, with_walks
 from ..network_tables import link_sequences
 from ..plan_tables import path_rows
-from .trip_tables import POOLED
 
 MOST_UNMATCHED = 1000  # the most rows of the table `unmatched`
 LEAST_VOLUME = 0.005  # a link on no listed path gets a row only from this volume upwards

@@ -22,8 +22,10 @@ def health_table(observed: Observed, health: SensorHealth, offset: Floats) -> Ou
     trips = observed.trips
     size = len(observed.places.ids)
     rate = np.where(np.isnan(health.rates.measured), health.rates.used, health.rates.measured)
+    # The reads of a sensor that has only a few are those of single vehicles.
+    is_shown = np.bincount(trips.sites.values, minlength=size) >= observed.least
     first, last = (
-        [None if np.isnan(time) else observed.clock.show(time) for time in times]
+        [observed.clock.show(time) if shown else None for time, shown in zip(times, is_shown)]
         for times in quantiles(trips.sites.values, trips.time, size, [0, 1]).tolist()
     )
     output = (

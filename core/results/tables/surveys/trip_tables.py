@@ -38,8 +38,8 @@ from ....estimation.trips.model import Trips
 from ....geometry.shape import LINE
 from ....geometry.wkb import coordinate_bytes, line_wkb
 from ...output import Output
+from ...pooling import POOLED, pooled
 
-POOLED = "(other)"  # stands for all chains that have too few trips to be shown
 LEAST_ESTIMATE = 0.05  # a cell with no matched trip gets a row from this estimate upwards
 Lines = Callable[[Array, Array], Iterable[Any]]  # from sensors to sensors: coordinates, or None
 
@@ -53,6 +53,7 @@ class Observed(NamedTuple):
     clock: Clock
     classes: Classes
     least: int  # the fewest trips that may be shown with a chain or a time
+    pools_cells: bool = False  # the same holds for the cells of a matrix
 
     def names(self, sensors: Ints) -> list[str]:
         return [self.places.ids[at] for at in sensors.tolist()]
@@ -96,7 +97,8 @@ def matrix_table(observed: Observed, estimate: TallyCells | None) -> Output:
         .add("estimate", flow)
         .add("median_s", np.append(median, np.nan)[at].round(1))
     )
-    return _drawn(output, observed.places, lambda: observed.straight_lines(first, last))
+    output = _drawn(output, observed.places, lambda: observed.straight_lines(first, last))
+    return pooled(output, observed.least if observed.pools_cells else 0)
 
 
 def chains_table(observed: Observed) -> Output:

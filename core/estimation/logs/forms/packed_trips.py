@@ -8,18 +8,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...common.language import tr
-from ...common.limits import require_within
-from ...tables.table import Table
-from ...tables.times import is_number, is_time
-from ...tables.understood import FORM
-from .cameras import Cameras, Naming
-from .cells import sample_of
-from .classes import class_column
+from ....common.language import tr
+from ....tables.table import Table
+from ....tables.times import is_number, is_time
+from ..cameras import Cameras, Naming
+from ..cells import sample_of
+from .several_reads import SeveralReads
 
-PACKED = ("time", "sensor", "trip", "class")  # the columns of the unpacked table
 BETWEEN_READS = re.compile(r"\s*[;|\n]\s*")
 MARKS = "#+@,"  # between the parts of one read
 CELLS_TRIED = 50  # of each column, to find the form
@@ -63,8 +60,8 @@ def _readings(
                     yield (written, known), form, naming
 
 
-def unpacked(table: Table, cameras: Cameras) -> tuple[Table, Naming] | None:
-    """Return a table with a row for each read, and what its sensors go by; None for other logs."""
+def packed_trips(table: Table, cameras: Cameras) -> SeveralReads | None:
+    """Return the reads of a table in this form, or None for another table."""
     found = []
     reading = cameras.reading
     for name in table.columns:
@@ -73,25 +70,10 @@ def unpacked(table: Table, cameras: Cameras) -> tuple[Table, Naming] | None:
             found += [(*reading_, name) for reading_ in _readings(cells, cameras)]
     if not found or "read_time_field" in reading.named:
         return None
-    _, form, naming, name = max(found, key=lambda one: one[0])
-    times = []
-    sensors = []
-    trips = []
-    rows = []
-    for trip, (cell, row) in enumerate(zip(table.texts(name), table.rows)):
+    _, form, _, name = max(found, key=lambda one: one[0])
+    reads = SeveralReads(table, tr("Each row is one trip, with all its reads in one cell."))
+    reads.used(name, tr("all reads of a trip"))
+    for row, cell in enumerate(table.texts(name)):
         for read in _reads_in(cell) or [""]:
-            sensor, time = form.split(read)
-            times.append(time)
-            sensors.append(sensor)
-            trips.append(trip)
-            rows.append(row)
-    require_within(table.source, "rows", len(rows))
-    place = list(table.columns).index(name) + 1
-    text = tr("{}: each row is one trip, with its reads in column {}", table.source, place)
-    reading.progress.info(text)
-    columns: dict[str, list[Any]] = dict(zip(PACKED, (times, sensors, list(map(str, trips)))))
-    table.understood.column(name, tr("all reads of a trip"))
-    table.understood.note(FORM, tr("Each row is one trip, with its reads in column {}.", place))
-    if vehicle_class := class_column(table, {name}, reading):
-        columns[PACKED[3]] = [table.columns[vehicle_class][trip] for trip in trips]
-    return Table(table.source, columns, rows, private=True, understood=table.understood), naming
+            reads.add(row, *form.split(read))
+    return reads
