@@ -14,6 +14,7 @@ from ..network.model import Network
 from ..results.job_result import JobResult
 from ..study.input_labels import label_among
 from ..study.request import Request
+from ..tables.ids import natural
 from .maps import BLUE, GREY, INK, ORANGE, VERMILION, Canvas
 from .page import listing, page, paragraph, percent, section, table
 from .surveys.time_charts import reads_picture, steps_chart
@@ -41,8 +42,7 @@ def _reads_section(reads: Reads | None, names: dict[int, str]) -> str:
     chosen = sorted(names, key=lambda site: (total[site] > 0, -total[site]))[:MOST_SENSORS]
     rows = [
         (site, f"{names[site][-13:]} ({total[site]:,})", not total[site])
-        for site in names
-        if site in chosen
+        for site in sorted(chosen, key=lambda site: natural(names[site]))
     ]
     title = tr("Reads by sensor and hour")
     local = reads.time + reads.clock.ahead(reads.time)

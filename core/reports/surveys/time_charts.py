@@ -42,9 +42,8 @@ def time_axis(periods: Periods, columns: int, left: float, y: float, clock: Cloc
 
 
 def svg(height: float, title: str, body: str) -> str:
-    return (
-        f'<svg viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{escape(title)}">{body}</svg>'
-    )
+    frame = f'viewBox="0 0 {WIDTH} {height}" style="max-height:none" role="img"'
+    return f'<svg {frame} aria-label="{escape(title)}">{body}</svg>'
 
 
 def reads_picture(

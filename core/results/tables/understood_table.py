@@ -17,7 +17,7 @@ FIELDS = ("input", "role", "column", "reason", "doubt", "option", "file")
 def understood_table(request: Request) -> Output:
     """Files that were read alike share a row. An input that could not be read has one too."""
     files: dict[tuple[Any, ...], list[str]] = {}
-    for role, given in request.tables.items():
+    for role, given in reversed(request.tables.items()):  # The log is the most in doubt.
         for table in (given, *given.more, *given.nodes):
             for name, meaning in table.understood.meanings.items():
                 own = table.understood.choices.get(name, Choice("", tr("It has a usual name.")))
