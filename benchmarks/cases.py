@@ -184,6 +184,9 @@ def _estimation_cases() -> Iterator[Case]:
         yield Case("few", "city", name, {"seed": seed, "sensors": 30, "faults": False})
     for name in ("anaheim", "shanghai"):
         yield Case("days", "moved_cameras", name, {})
+    for seed in range(3):
+        yield Case("mean_days", "mean_weekday", "hersfeld", {"seed": seed})
+        yield Case("round_trips", "sumo_round_trip", "sumo-bologna", {"seed": seed})
     for name, flags in LOGS:
         yield Case("logs", "real_log", name, {"words": flags})
     for name in ("expressway", "quebec"):
@@ -197,6 +200,7 @@ def all_cases() -> list[Case]:
         *tasks,
         Case("tasks", "estimate", "berlin-center", {}),
         Case("tasks", "watch", "berlin-center", {}),
+        Case("tasks", "thirty_days", "hersfeld", {}),
         Case("tasks", "workbook", "anaheim", {"layout": "245"}),
         *_regional_cases(),
         *_route_cases(),

@@ -19,6 +19,7 @@ import estimators
 import instances
 import logs
 import matches
+import mean_days
 import objectives
 import peers
 import questions
@@ -77,6 +78,9 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     region.dense_matrix,
     *tasks.TASKS,
     workbooks.workbook,
+    mean_days.mean_weekday,
+    mean_days.thirty_days,
+    mean_days.sumo_round_trip,
 )
 
 if __name__ == "__main__":

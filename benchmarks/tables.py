@@ -355,6 +355,20 @@ def days(records: Records) -> str:
     return table([*titles, "Within two standard errors", COSTS[1]], rows)
 
 
+def mean_days(records: Records) -> str:
+    keys = "total", "trucks", "od_error", "prior_error", "covered", "passes", "prior_passes"
+    rows = [[r["seed"], *shares(r, *keys)] for r in pick(records, table="mean_days")]
+    titles = ["Seed", "Trips found", "Trucks found", "OD error", "OD error of the scaled prior"]
+    titles += ["Within two standard errors", "Check counts that pass", "The same for the prior"]
+    return table(titles, rows)
+
+
+def round_trips(records: Records) -> str:
+    keys = "at_sensors", "worst", "on_all"
+    rows = [[r["seed"], *shares(r, *keys)] for r in pick(records, table="round_trips")]
+    return table(["Seed", "Error at the sensors", "At the worst busy sensor", "On all links"], rows)
+
+
 def logs(records: Records) -> str:
     def share(record: Record, key: str) -> str:
         return f"{record[key]:.1%}" if key in record else ""
@@ -407,7 +421,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
         writer.__name__: writer
         for writer in (budget_city, trials, objectives, surveys, cities, days, logs, tasks)
     },
-    **{writer.__name__: writer for writer in (estimators, forgotten, few)},
+    **{writer.__name__: writer for writer in (estimators, forgotten, few, mean_days, round_trips)},
     "region": region,
     "limits": limits,
     "routes": routes,

@@ -32,7 +32,7 @@ from ..core.common.settings import POSITIVE
 from ..core.geometry.shape import LINE, POINT
 from ..core.jobs.options import SPECS, help_text, label
 from ..core.outputs.declaration import FileSpec
-from ..core.outputs.files import REPORT, SHAPEFILES
+from ..core.outputs.files import REPORT
 from ..core.outputs.registry import JobTable
 from ..core.tables.columns import COLUMNS
 from .layers.crs import crs_text
@@ -140,7 +140,7 @@ def output_parameter(name: str, offered: JobTable) -> Any:
 
 
 def file_parameter(file: FileSpec) -> Any:
-    if file == SHAPEFILES:
+    if not file.kinds:
         parameter = QgsProcessingParameterFolderDestination(
             file.parameter, tr(file.label), optional=True, createByDefault=False
         )

@@ -21,6 +21,14 @@ install_qgis() {
         xvfb xauth fonts-dejavu-core
 }
 
+# Makes .venv-tools with the programs that open PathSight's exports. They bring libraries of their
+# own, which must not replace those of QGIS.
+install_model_tools() {
+    install_packages python3-venv libgl1 libxrender1 libxext6 libatomic1
+    [ -x .venv-tools/bin/pip ] || /usr/bin/python3 -m venv .venv-tools
+    .venv-tools/bin/pip install -q -r scripts/requirements-tools.txt
+}
+
 # Makes .venv, which sees the system's QGIS, and installs a requirements file into it.
 install_tools() {
     install_packages python3-venv python3-scipy python3-networkx python3-geopandas proj-bin ca-certificates

@@ -30,6 +30,7 @@ from .sensors.messages import tell_long_runners, tell_matched_sensors, tell_outa
 from .sensors.places import Places
 from .sensors.working_periods import of_sensors
 from .settings import SurveySettings
+from .table_sizes import tell_size
 from .trips.build import Changes, TripBuilder
 from .trips.messages import tell_changes
 from .trips.model import Trips
@@ -100,6 +101,7 @@ def survey_of_log(request: Request) -> LogSurvey:
     options = request.settings(SurveySettings)
     progress = request.progress
     reads, cameras, places = read_without_network(request)
+    tell_size(request, reads)
     stated = _stated_rates(request, cameras)
     if request.before_work:
         request.before_work(places.drawn)

@@ -58,6 +58,7 @@ class Survey(NamedTuple):
     holdout: Holdout | None
     counts: TrafficCounts | None  # of the survey's period
     turns: TurnCheck | None
+    count_table: SurveyCounts | None
 
 
 class _Judged(NamedTuple):
@@ -224,4 +225,5 @@ def estimate_survey(
         holdout=holdout,
         counts=counts,
         turns=turns,
+        count_table=table,
     )

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from ..common.language import later
 from ..common.settings import POSITIVE, option
+from .days.settings import PeriodSettings
+from .validation.limits import AuditSettings
 
 
 @dataclass(frozen=True)
@@ -232,5 +234,7 @@ class SimulationSettings:
 
 
 @dataclass(frozen=True)
-class SurveySettings(SimulationSettings, LogSettings, EstimateSettings):
+class SurveySettings(
+    AuditSettings, PeriodSettings, SimulationSettings, LogSettings, EstimateSettings
+):
     """All options of this package, for real reads and for simulated ones."""

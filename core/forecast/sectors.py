@@ -35,6 +35,7 @@ class Sectors(NamedTuple):
     zones: Ids
     of_zone: Ints
     in_use: int  # the number of sectors in which a listed path starts or ends
+    names: Sequence[str] = ()  # of the sectors, without the one of all other zones
 
     def ends(self, pairs: Sequence[tuple[str, str]]) -> Ints:
         """Return for each OD pair a row with the sectors of its origin and its destination."""
@@ -71,7 +72,11 @@ def _from_polygons(table: Table, study: Study, reading: Reading) -> dict[str, st
         cause = tr("its polygons cannot be used, because the links have no geometry.")
         raise table.error(None, cause)
     column = reading.find(table, "sector_field")
-    names = id_texts(table, column, tr("sector")) if column else list(map(str, range(len(table))))
+    names = (
+        id_texts(table, column, tr("sector"))
+        if column
+        else [str(at + 1) for at in range(len(table))]
+    )
     sectors = distinct_ids(names)
     inside = np.zeros((len(sectors), len(network.nodes.xy)), bool)
     for index, shape in enumerate(shapes_in_crs(table, network.space, reading) or []):
@@ -109,7 +114,8 @@ def read_sectors(study: Study, progress: Progress) -> Sectors | None:
         raise table.error(None, tr("it needs the columns zone_id and sector, or polygons."))
 
     zones = Ids(list(sector_of))
-    of_zone = np.unique(list(sector_of.values()), return_inverse=True)[1]
+    names = distinct_ids(list(sector_of.values()))
+    of_zone = np.array([names.exact[name] for name in sector_of.values()], np.int64)
     listed = distinct_ids([zone for pair in study.paths.pairs for zone in pair])
     rows = [zones.find(zone) for zone in listed.texts]
     outside = [zone for zone, row in zip(listed.texts, rows) if row is None]
@@ -131,7 +137,7 @@ def read_sectors(study: Study, progress: Progress) -> Sectors | None:
         text = tr("{}: no path starts or ends in these zones: {}.", table.source, some(idle))
         progress.warn(text)
     progress.info(tr("The {:,} zones form {:,} sectors", len(listed), in_use))
-    return Sectors(zones, of_zone, in_use)
+    return Sectors(zones, of_zone, in_use, names.texts)
 
 
 def between_sectors(study: Study, sectors: Sectors | None) -> Study:

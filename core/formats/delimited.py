@@ -31,8 +31,9 @@ END_MARKER = "\ue000"
 FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 # Such text after `escape_formula` has put an apostrophe in front.
 ESCAPED_FORMULA = re.compile(r"'+(?:\s*[=+\-@]|[\t\r])")
-# A negative id, or a link sequence that starts with one, such as "-12 13 -14".
-SIGNED_NUMBERS = re.compile(r"-\d+(?: -?\d+)*")
+# An id with a minus sign, such as -12#3, or a link sequence that starts with one. It has no bracket
+# or other sign with which a spreadsheet could call a function or a program.
+SIGNED_IDS = re.compile(r"-\w[\w#.-]*(?: -?\w[\w#.-]*)*")
 
 
 def _reader(text: Iterable[str], separator: str) -> Any:
@@ -118,7 +119,7 @@ def escape_formula(text: str) -> str:
     if not FORMULA.match(text):
         return text
     # Signed ids get no apostrophe. A sequence gets a leading space, which other programs can read.
-    if SIGNED_NUMBERS.fullmatch(text):
+    if SIGNED_IDS.fullmatch(text):
         return " " + text if " " in text else text
     return "'" + text
 

@@ -11,8 +11,10 @@ from ..common.cores import WorkerSettings
 from ..common.language import later
 from ..common.settings import specs_of
 from ..estimation.answers.settings import QuestionSettings
+from ..estimation.days.settings import PeriodSettings
 from ..estimation.sensors.working_periods import WORKING_FIELDS
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
+from ..estimation.validation.limits import AuditSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..formats.results import RESULT_ROLES
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
@@ -179,10 +181,11 @@ _JOBS = (
         function=estimating.estimate,
         purpose=later("Estimate path, OD and link flows from the sensors' reads."),
         required=("links", "sensors", "reads"),
-        optional=(*DEMAND, "counts", "area"),
+        optional=(*DEMAND, "counts", "area", "sectors", "screenlines"),
         options=(
             *MATCHING,
-            *specs_of(LogSettings, QuestionSettings),
+            *specs_of(LogSettings, QuestionSettings, PeriodSettings, AuditSettings),
+            "sector_field",
             *_columns("reads", "counts"),
             *WORKING_FIELDS,
             *STUDY,
@@ -204,7 +207,8 @@ _JOBS = (
         options=(
             *(name for name in MATCHING if name != "listed_paths_only"),
             *(name for name in specs_of(LogSettings) if name != "validate"),
-            *_columns("reads", "counts"),
+            *specs_of(PeriodSettings),
+            *(name for name in _columns("reads", "counts") if name != "screenline_field"),
             *WORKING_FIELDS,
             *specs_of(TextSettings),
             *SENSOR_FIELDS,
@@ -227,7 +231,7 @@ _JOBS = (
         function=check.check,
         purpose=later("Show how any of the inputs are understood, with no plan or estimate."),
         required=(),
-        optional=("links", *FORECAST_INPUTS, "sensors", "reads"),
+        optional=("links", *FORECAST_INPUTS, "sensors", "reads", "screenlines"),
         options=(
             *NETWORK,
             *specs_of(MatrixSettings, PathSettings, LayoutSettings),

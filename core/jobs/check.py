@@ -27,6 +27,7 @@ from ..estimation.logs.reads import Reads
 from ..estimation.match_pipeline import read_without_network
 from ..estimation.sensors.layout import Sensors, read_sensors
 from ..estimation.settings import SurveySettings
+from ..estimation.validation.screenlines import of_layer
 from ..forecast.sectors import read_sectors
 from ..network.links.connectivity import warn_if_disconnected
 from ..network.links.streets import street_names
@@ -105,6 +106,9 @@ class _Check:
                 self.paths = read_paths(
                     self.tables["paths"], self.network, request.reading, request.options
                 )
+        if self.network and "screenlines" in self.tables:
+            with self._reading("screenlines"):
+                of_layer(self.tables["screenlines"], self.network, request.reading)
         if self.network and "area" in self.tables:
             with self._reading("area"):
                 read_area(self.tables["area"], self.network, request.reading)
@@ -241,7 +245,7 @@ def check(request: Request) -> JobResult:
     found = _Check(request)
     found.read_all()
     for message in request.errors.values():
-        request.progress.warn(message)
+        request.progress.warn(tr("This cannot be read: {}", message))
     columns = {role: list(filter(None, table.columns)) for role, table in request.tables.items()}
     result = JobResult([understood_table(request)], _summary(found, columns))
     findings = Findings(found.network, found.reads, found.names, found.counts)

@@ -144,6 +144,6 @@ class Job(NamedTuple):
             result.outputs.append(placements)
         for output in result.outputs:
             output.drive_on_left = options.drive_on_left
-        result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
         clean_result(guard, result)
+        result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
         return result

@@ -12,8 +12,10 @@ from ..common.cores import WorkerSettings
 from ..common.language import later, tr
 from ..common.settings import specs_of
 from ..estimation.answers.settings import QuestionSettings
+from ..estimation.days.settings import PeriodSettings
 from ..estimation.sensors.working_periods import WORKING_FIELDS
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
+from ..estimation.validation.limits import AuditSettings
 from ..forecast.settings import ForecastSettings, TrafficSettings
 from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
@@ -61,9 +63,15 @@ SECTIONS = {
         *specs_of(ForecastSettings, TrafficSettings, SimulationSettings),
         *("detection_rate", "detection_field"),
     ],
-    later("Counts"): ["counts", "count_unit", *_columns("counts")],
+    later("Counts and audit"): [
+        "counts",
+        "count_unit",
+        *_columns("counts"),
+        "screenlines",
+        *specs_of(AuditSettings),
+    ],
     later("Reads"): [
-        *specs_of(QuestionSettings, EstimateSettings, LogSettings),
+        *specs_of(PeriodSettings, QuestionSettings, EstimateSettings, LogSettings),
         *_columns("reads"),
         *WORKING_FIELDS,
     ],

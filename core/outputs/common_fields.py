@@ -62,3 +62,10 @@ STD_ERR = Field("std_err", float, later("Standard error"), unit=VEHICLES)
 PRIOR = Field(
     "prior", float, later("Prior"), later("What your paths or OD table give, unscaled."), VEHICLES
 )
+PERIOD = Field(
+    "period",
+    str,
+    later("Period"),
+    later("A named period on the mean day. If none is named, `all`."),
+)
+PASSES = Field("passes", int, later("Within the limit"), later("It is 1 or 0."))

@@ -118,6 +118,7 @@ class TableSpec:
     sheet: str = ""
     csv_only: bool = False
     cell: Cell | None = None
+    is_mean_day: bool = False  # its flows are of the mean day, and no sums over the survey
 
     @cached_property
     def by_name(self) -> dict[str, Field]:
@@ -136,7 +137,8 @@ class TableSpec:
 class FileSpec:
     """An output that is no table. `name` is its name in an output folder.
 
-    `parameter` is its name in Processing, and `kinds` the filter of a file dialog.
+    `parameter` is its name in Processing, and `kinds` the filter of a file dialog. A folder has
+    none.
     """
 
     name: str

@@ -48,8 +48,8 @@ VISUM_MATRIX = FileSpec(
     parameter="VISUM_MATRIX",
     label=later("OD matrix for Visum"),
     meaning=later(
-        "The OD flows in Visum's format $O. Zones that have no number get one, and are "
-        "named under $NAMES."
+        "The OD flows of the whole survey, in Visum's format $O. Zones that have no number get "
+        "one, and are named in comments."
     ),
     kinds=later("Visum matrices (*.mtx)"),
     jobs=("estimate",),
@@ -65,6 +65,28 @@ OMX_MATRIX = FileSpec(
     kinds=later("OMX files (*.omx)"),
     jobs=("estimate",),
 )
+PERIOD_OMX = FileSpec(
+    name="matrices.omx",
+    parameter="PERIOD_OMX",
+    label=later("Matrices of the mean day as OMX"),
+    meaning=later(
+        "With named periods: a matrix such as `AM_car` for each period and class, and the lookup "
+        "`zone`. It needs the Python package h5py."
+    ),
+    kinds=later("OMX files (*.omx)"),
+    jobs=("estimate", "match"),
+)
+MATRIX_FOLDER = FileSpec(
+    name="matrices",
+    parameter="MATRIX_FOLDER",
+    label=later("Folder for the matrices of the mean day"),
+    meaning=later(
+        "With named periods: each matrix as text for Visum, Vissim, Emme, SATURN, TUBA and "
+        "Aimsun, and an estimate's routes for SUMO."
+    ),
+    kinds="",
+    jobs=("estimate", "match"),
+)
 WORKBOOK = FileSpec(
     name="results.xlsx",
     parameter="WORKBOOK",
@@ -77,4 +99,4 @@ WORKBOOK = FileSpec(
     jobs=("estimate", "match"),
 )
 
-FILES = (REPORT, SUMMARY, SHAPEFILES, VISUM_MATRIX, OMX_MATRIX, WORKBOOK)
+FILES = (REPORT, SUMMARY, SHAPEFILES, VISUM_MATRIX, OMX_MATRIX, WORKBOOK, PERIOD_OMX, MATRIX_FOLDER)

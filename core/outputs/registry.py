@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..common.language import later
-from . import figures, flow_outputs, network_outputs, plan_outputs, survey_outputs
+from . import figures, flow_outputs, network_outputs, period_outputs, plan_outputs, survey_outputs
 from .declaration import Figure, FileSpec, TableSpec, Use
 from .files import FILES
 
@@ -13,6 +13,7 @@ from .files import FILES
 GROUPS = {
     later("Plans and layouts"): plan_outputs.TABLES,
     later("Flows"): flow_outputs.TABLES,
+    later("The mean day and the audit"): period_outputs.TABLES,
     later("Matched trips and sensors"): survey_outputs.TABLES,
     later("Networks and demand"): network_outputs.TABLES,
 }

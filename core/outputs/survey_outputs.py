@@ -14,6 +14,8 @@ from .common_fields import (
     LINK_ID,
     NAME,
     ORIGIN,
+    PASSES,
+    PERIOD,
     SENSOR_ID,
     START,
     STD_ERR,
@@ -140,7 +142,10 @@ TABLES = (
     TableSpec(
         name="count_check",
         label=later("Counts against the estimate"),
-        meaning=later("Each traffic count, beside the estimate before the correction."),
+        meaning=later(
+            "Each traffic count, beside the estimate that had not used it. With named periods, "
+            "there is a row for each period and class on the mean day."
+        ),
         fields=(
             LINK_ID,
             DIRECTION,
@@ -149,9 +154,32 @@ TABLES = (
             Field("geh", float, later("GEH")),
             Field("geh_hour", float, later("GEH per hour"), later("It is for the mean hour.")),
             Field("corrected", float, later("Corrected estimate"), unit=VEHICLES),
+            PERIOD,
+            CLASS,
+            Field(
+                "use",
+                str,
+                later("Use"),
+                later("`fit`, or `check` if it was kept out of the estimate."),
+            ),
+            PASSES,
+            Field(
+                "hours", float, later("Hours"), later("Divide a flow by them for an hourly one.")
+            ),
+            Field(
+                "final_geh",
+                float,
+                later("Final GEH per hour"),
+                later("It is of the corrected estimate, as `passes` is."),
+            ),
+            Field(
+                "prior", float, later("Prior"), later("It is scaled as in the report."), VEHICLES
+            ),
+            Field("prior_geh", float, later("Prior's GEH per hour")),
+            Field("prior_pass", int, later("Prior within the limit")),
         ),
         uses=(Use(("estimate",), main=True, needs=("counts",)),),
-        drawing=Drawing(LINE, Height.NETWORK),
+        drawing=Drawing(LINE, Height.NETWORK, "count_tests", by_side=True),
         in_workbook=True,
         sheet=later("Counts"),
     ),

@@ -24,7 +24,11 @@ MOST_TABLES = 5  # of one input, such as the logs in a folder
 def _facts(table: Table) -> Iterator[tuple[str, str]]:
     """Yield a heading and a text for each thing that is known about a table."""
     understood = table.understood
-    taken = {name: meaning for name, meaning in understood.meanings.items() if name}
+    taken = {
+        name: meaning
+        for name, meaning in understood.meanings.items()
+        if name and name not in understood.made
+    }
     unused = [name for name in table.columns if name not in taken]
     # In a log with no header, the names of the columns are the cells of a read.
     if not (table.private and has_no_header(table)):

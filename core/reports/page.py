@@ -36,6 +36,8 @@ th{border-bottom:2px solid #9aa5b1;vertical-align:bottom}.n{text-align:right;whi
 svg{width:100%;height:auto;max-height:40em}svg text{font:13px system-ui,sans-serif;fill:#1c2530}
 pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.7em}
 .maps{display:flex;flex-wrap:wrap;gap:1em}.maps div{flex:1 1 14em}
+h3{font-size:1em;margin:1.2em 0 .3em;break-after:avoid}
+.small{display:grid;grid-template-columns:repeat(3,1fr);gap:.8em}
 th.n{white-space:normal}li{overflow-wrap:break-word}
 .check{background:#fff4dc;border-left:4px solid #e69f00;padding:.4em .9em;font-size:.9em;
 max-height:15em;overflow:auto}.check ul{margin:.2em 0;padding-left:1.2em}
@@ -71,6 +73,15 @@ def paragraph(text: str, kind: str = "") -> str:
 def section(title: str, *parts: str) -> str:
     """Return a heading with its parts, or empty text if all parts are empty."""
     return f"<h2>{escape(title)}</h2>{''.join(parts)}" if any(parts) else ""
+
+
+def subheading(title: str) -> str:
+    return f"<h3>{escape(title)}</h3>"
+
+
+def side_by_side(pictures: Iterable[str]) -> str:
+    """Return small pictures, three in a row."""
+    return f'<div class="small">{"".join(f"<div>{own}</div>" for own in pictures if own)}</div>'
 
 
 def count_figure(template: str, count: float) -> tuple[str, str]:

@@ -8,6 +8,7 @@ unit would scale all times alike, so it would change no path.
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +16,14 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.language import later, tr
-from ..common.progress import some
+from ..common.progress import Progress, some
 from ..network.links.attributes import arc_measures, column_pairs
 from ..network.model import Network
 from ..network.vendors import osm, overture
 from ..tables.columns import Reading, matching, normalise_name
 from ..tables.table import Table
 from ..tables.understood import UNITS as UNITS_TOPIC
-from ..tables.understood import Choice
+from ..tables.understood import ColumnChoice, Understood
 from ..tables.units import SPELLINGS, UNITS, unit_named
 
 # The usual names of each quantity, most likely first. A unit may follow, as in `speed_mph`.
@@ -83,7 +84,7 @@ def _record(table: Table, found: _Quantity, meaning: str, unit: str, why: str) -
     for name in found.columns:
         table.understood.column(name, meaning)
         option = "length_field" if meaning == tr("length") else "speed_field"
-        table.understood.choices.setdefault(name, Choice(option, tr("It has a usual name.")))
+        table.understood.choices.setdefault(name, ColumnChoice(option, tr("It has a usual name.")))
     text = tr("The column {!r} is in {}, {}.", found.name, unit, why)
     table.understood.note(UNITS_TOPIC, text)
     return text
@@ -240,3 +241,13 @@ def times_from_speeds(network: Network, reading: Reading) -> tuple[str, Floats] 
     table.understood.note(UNITS_TOPIC, text)
     reading.progress.info(f"{table.source}: {text}")
     return "maxspeed", lengths[0] / _osm_speeds(network, kinds)
+
+
+def arc_metres(network: Network, reading: Reading) -> Floats | None:
+    """Return each arc's length in metres, or None if it is not known.
+
+    Nothing is said or recorded.
+    """
+    unrecorded = replace(network, table=replace(network.table, understood=Understood()))
+    found = _metres(unrecorded, None, replace(reading, progress=Progress()))
+    return found[0] if found else None

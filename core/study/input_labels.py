@@ -40,11 +40,16 @@ INPUTS = {
             "ids are taken to be node ids."
         ),
     ),
+    "screenlines": (
+        later("Screenlines"),
+        later("Lines or polygons. The audit adds up the counts on the links that cross each."),
+    ),
     "sectors": (
         later("Sectors"),
         later(
             "Groups of zones, as a table with zone_id and sector, or as polygons. The plan and the "
-            "forecast are then for the OD matrix between these groups, which needs fewer sensors."
+            "forecast are then for the OD matrix between these groups, which needs fewer sensors. "
+            "An estimate also gives its matrices and its audit between them."
         ),
     ),
     "nodes": (

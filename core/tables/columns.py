@@ -20,7 +20,7 @@ from ..common.progress import Progress, some
 from ..common.settings import flag
 from .table import Table, as_text
 from .times import is_number, is_time
-from .understood import LEFT_OUT, Choice
+from .understood import LEFT_OUT, ColumnChoice
 
 
 class Column(NamedTuple):
@@ -211,6 +211,12 @@ COLUMNS = {
         "countdate date surveydate startdate reportdate datum day",
     ),
     "count_class_field": Column("counts", later("Vehicle class of a count"), f"{CLASS} mode"),
+    "count_use_field": Column(
+        "counts", later("Use of a count: fit or check"), "use usage countuse"
+    ),
+    "screenline_field": Column(
+        "counts", later("Screenline of a count"), "screenline screenlines cordon"
+    ),
     "count_lane_field": Column(
         "counts", later("Lane of a count"), "lane laneno lanenumber laneid spur fahrstreifen"
     ),
@@ -349,10 +355,14 @@ class Reading:
         """
         option = self.own_option(option)
         label = tr(COLUMNS[option].label)
+        if name in table.understood.made:
+            return table.understood.column(name, label[0].lower() + label[1:])
         self.progress.info(tr("{}: {} is the column {!r}", table.source, label.lower(), name))
         if option in self.named:
             reason = tr("You chose it.")
-        choice = Choice(option, reason or tr("It has a usual name."), doubt[:1].upper() + doubt[1:])
+        choice = ColumnChoice(
+            option, reason or tr("It has a usual name."), doubt[:1].upper() + doubt[1:]
+        )
         table.understood.choices[name] = choice
         if doubt:
             self.progress.warn(f"{table.source}: {doubt}")

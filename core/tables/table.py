@@ -59,6 +59,9 @@ class Table:
     barriers: list[list[float]] = field(default_factory=list)
     # The nodes or links at which each zone's trips start and end. SUMO's trips have these too.
     connectors: Table | None = None
+    # All zones that it lists, also those with no trips, and whether their order is the model's own.
+    zone_ids: list[str] = field(default_factory=list)
+    has_zone_order: bool = False
     # The access level of each of its mode codes (see `modes.py`), or None if it is unknown.
     modes: dict[str, int | None] = field(default_factory=dict)
     # The units that it states for `length` and for `speed`, as `units.py` names them.

@@ -26,6 +26,9 @@ NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?")
 DOTTED = re.compile(r"(\d\d?)\.(\d\d)(?:\.(\d\d))?")
 # Excel's form for a time that has fractions of a second.
 MINUTES_AND_SECONDS = re.compile(r"[0-5]\d:[0-5]\d[.,]\d")
+# A long number as a spreadsheet writes it, with only its first digits.
+ROUNDED = re.compile(r"\d(?:[.,]\d{1,7})?E\+(?:09|1\d)", re.I)
+UTC_NAME = re.compile(r"(?i)(?<![a-z])(utc|gmt|zulu)(?![a-z]| ?[+-] ?\d)|(?-i:[a-z](UTC|Utc)$)")
 # The commonest form of a date and time, which numpy can read. The year is from 1900 to 2199.
 PLAIN_ISO = re.compile(r"(?:19|2[01])\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{3}|\.\d{6})?", re.A)
 # The range of numbers that may be a spreadsheet's day numbers: the years 1998 to 2064.
@@ -93,6 +96,12 @@ def read_times(table: Table, texts: Sequence[str], form: str, beside_date: bool 
             "you save it."
         )
         raise table.error(0, cause)
+    if all(map(ROUNDED.fullmatch, texts)):
+        cause = tr(
+            "a spreadsheet has rounded the times. Use the original file, or import the column as "
+            "text."
+        )
+        raise table.error(0, cause)
     if beside_date and all(map(DOTTED.fullmatch, texts)) and max(t.count(".") for t in texts) > 1:
         texts = [text.replace(".", ":") for text in texts]
     if not is_number(texts[0]):
@@ -111,6 +120,12 @@ def read_times(table: Table, texts: Sequence[str], form: str, beside_date: bool 
     if not in_range.all():
         raise table.error(int(in_range.argmin()), tr("the time is out of range."))
     return _read_numeric_times(table, texts, values, form, beside_date)
+
+
+def as_named(times: Times, name: str) -> Times:
+    """Take times as UTC if they name no zone, and their column's `name` says so."""
+    is_utc = times.dated and not times.zoned and UTC_NAME.search(name)
+    return times._replace(in_utc=True) if is_utc else times
 
 
 def read_dates(table: Table, texts: Sequence[str], form: str) -> Times:

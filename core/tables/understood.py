@@ -41,7 +41,7 @@ class Placement(NamedTuple):
     angle: float = math.nan  # of travel on the link, in degrees from north
 
 
-class Choice(NamedTuple):
+class ColumnChoice(NamedTuple):
     """Why a column was taken. `option` is the one by which the user can choose another."""
 
     option: str
@@ -58,7 +58,8 @@ class Understood:
     """
 
     meanings: dict[str, str] = field(default_factory=dict)
-    choices: dict[str, Choice] = field(default_factory=dict)  # by column
+    choices: dict[str, ColumnChoice] = field(default_factory=dict)  # by column
+    made: set[str] = field(default_factory=set)  # columns that a reader added, and the file lacks
     notes: dict[str, list[str]] = field(default_factory=dict)
     options: set[str] = field(default_factory=set)
     placements: list[Placement] = field(default_factory=list)

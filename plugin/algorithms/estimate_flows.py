@@ -24,6 +24,7 @@ class EstimateFlows(MultiInputAlgorithm):
         "sensors",
         "reads",
         "detection_rate",
+        "periods",
         "interval",
         "tagged_share",
         "counts",

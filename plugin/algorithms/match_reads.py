@@ -12,5 +12,5 @@ class MatchReads(MultiInputAlgorithm):
     GROUP = "estimate"
     ROLE = EstimateFlows.ROLE
     MORE = EstimateFlows.MORE
-    SHOWN = ("reads", "sensors", "counts", "interval", "classes", "start", "end")
+    SHOWN = ("reads", "sensors", "counts", "periods", "interval", "classes", "start", "end")
     after_input = EstimateFlows.after_input

@@ -11,7 +11,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsProcessing,
@@ -25,7 +25,16 @@ from qgis.core import (
 from ...core.common.errors import Cancelled, InputError, WriteError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, stages
-from ...core.outputs.files import FILES, OMX_MATRIX, REPORT, SHAPEFILES, SUMMARY, VISUM_MATRIX
+from ...core.outputs.files import (
+    FILES,
+    MATRIX_FOLDER,
+    OMX_MATRIX,
+    PERIOD_OMX,
+    REPORT,
+    SHAPEFILES,
+    SUMMARY,
+    VISUM_MATRIX,
+)
 from ...core.outputs.registry import JobTable
 from ...core.results.job_result import JobResult
 from ...core.results.output import Output
@@ -42,6 +51,12 @@ FILE_OF_PARAMETER = {file.parameter: file for file in FILES}
 
 def shapefile_names(tables: Iterable[JobTable], folder: Path) -> list[Path]:
     return [folder / f"{table.name}.{'shp' if table.drawing else 'csv'}" for table, _ in tables]
+
+
+def _files_in(folder: str, result: JobResult) -> dict[str, Callable[[Path], None]]:
+    """Return the writers of a result's files in one folder, by their names there."""
+    start = f"{folder}/"
+    return {name[len(start) :]: own for name, own in result.files.items() if name.startswith(start)}
 
 
 class Destinations:
@@ -166,10 +181,17 @@ class Destinations:
                     save_summary(result, staging.path_for(path))
                 elif file == REPORT and result.report:
                     staging.path_for(path).write_text(result.report, encoding="utf-8")
+                elif file == MATRIX_FOLDER and (inside := _files_in(file.name, result)):
+                    for own, write in inside.items():
+                        write(staging.path_for(path / own))
                 elif file and file.name in result.files:
                     result.files[file.name](staging.path_for(path))
                 else:
-                    if file in (VISUM_MATRIX, OMX_MATRIX):
+                    if file in (PERIOD_OMX, MATRIX_FOLDER) and "matrices" not in outputs:
+                        progress.warn(
+                            tr("{} was not written, because no period is named.", path.name)
+                        )
+                    elif file in (VISUM_MATRIX, OMX_MATRIX, PERIOD_OMX, MATRIX_FOLDER):
                         text = tr(
                             "{} was not written. An earlier message of this run gives the reason.",
                             path.name,

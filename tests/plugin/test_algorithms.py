@@ -2,6 +2,7 @@ import json
 import re
 from pathlib import Path
 
+import mornings
 import pytest
 from qgis.core import (
     QgsProcessingException,
@@ -11,6 +12,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
+import motorway
 from in_qgis import QUICK, TOWN, Feedback, layer_of, legend, load, run, values
 from pathsight.core.common import sample
 from pathsight.core.results.writing import staging
@@ -35,7 +37,7 @@ BESIDE_THE_TEN = {"ZONES", "ALL_PAIRS", "SELECT_LINK", "AREA"}
 def test_every_parameter_has_help_and_few_are_in_view(plugin):
     advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     algorithms = [a for a in plugin.provider.algorithms() if "models" not in a.group()]
-    assert len(algorithms) == 14
+    assert len(algorithms) == 15
     for algorithm in algorithms:
         parameters = algorithm.parameterDefinitions()
         assert algorithm.shortHelpString()
@@ -393,3 +395,16 @@ def test_the_estimate_is_written_for_visum_and_as_omx(write, tmp_path):
     for name in files.values():
         od = run("importnetwork", LINKS=links, OD=name)["OUTPUT_OD"]
         assert sum(values(od, "demand")) == pytest.approx(total, abs=0.01)
+
+
+def test_the_matrices_of_the_mean_day_go_to_a_folder(write, tmp_path):
+    files = {name.upper(): str(path) for name, path in motorway.files(write).items()}
+    files["LAYOUT"] = files.pop("SENSORS")
+    reads = write("reads.csv", mornings.log(mornings.drive()))
+    outputs = {"MATRIX_FOLDER": str(tmp_path / "m"), "PERIOD_OMX": str(tmp_path / "m.omx")}
+    found = run("estimateflows", **files, READS=reads, PERIODS=mornings.PERIODS, **outputs)
+    assert set(values(found["MATRICES"], "period")) == {"AM", "IP"}
+    assert {"AM_car.mtx", "IP_truck.311", "AM.rou.xml"} < {
+        f.name for f in (tmp_path / "m").iterdir()
+    }
+    assert (tmp_path / "m.omx").exists()

@@ -14,7 +14,7 @@ DAMPING = 0.05  # it keeps the routes from changing much for a difference that t
 LEAST_FACTOR = 0.05  # by which one round may multiply the flow of a route
 
 # An assumption: the unread trips of an OD pair follow the periods and classes of its own read trips
-# and those of all trips in equal parts, when the pair has this many read trips.
+# and those of the trips that were read once in equal parts, when the pair has this many read trips.
 PATTERN_TRIPS = 20.0
 
 # The error that all unsettled trips of a flow share, however many they are. Fitted (neutral: 0).

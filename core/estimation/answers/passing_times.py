@@ -29,28 +29,33 @@ from .route_flows import RouteFlows
 from .route_parts import first_and_last
 
 
-def _lags(
+def lags_of(
     routes: RouteFlows, trips: Trips, departures: Floats, watched: Mask, cost: Floats, pace: float
 ) -> Floats:
     """Return for each pass the seconds since the departure of its trips.
 
     `cost` is per arc, and `pace` is the seconds for one unit of it.
     """
-    arcs = routes.arcs
-    owner = routes.arcs.owners
-    costs = np.where(np.isfinite(cost), cost, 0)[arcs.values]
-    running = np.append(0, costs.cumsum())
-    middle = running[1:] - costs / 2 - running[arcs.bounds[owner]]
+    cost = np.where(np.isfinite(cost), cost, 0)
     is_read = np.asarray(routes.read.sum(axis=1)).ravel() > 0
-    seen, first, last = first_and_last(arcs, watched)
-    start, end = np.zeros((2, len(arcs)))
-    start[seen], end[seen] = middle[first] * is_read[seen], middle[last] * is_read[seen]
     lead = routes.mean_of(trips.begins - departures)
-    duration = routes.mean_of(trips.time[trips.sites.bounds[1:] - 1] - trips.begins)
-    lag = lead[owner] * np.minimum(ratio(middle, start[owner]), 1)
-    between = np.clip(ratio(middle - start[owner], (end - start)[owner]), 0, 1)
-    lag += np.maximum(duration, 0)[owner] * between
-    return lag + pace * np.maximum(middle - end[owner], 0)
+    duration = np.maximum(routes.mean_of(trips.time[trips.sites.bounds[1:] - 1] - trips.begins), 0)
+    lags = [np.zeros(0)]
+    for first_route, arcs in routes.arcs.parts():  # in parts, to save memory
+        owner = arcs.owners
+        route = first_route + owner
+        costs = cost[arcs.values]
+        running = np.append(0, costs.cumsum())
+        middle = running[1:] - costs / 2 - running[arcs.bounds[owner]]
+        seen, first, last = first_and_last(arcs, watched)
+        start, end = np.zeros((2, len(arcs)))
+        start[seen] = middle[first] * is_read[first_route + seen]
+        end[seen] = middle[last] * is_read[first_route + seen]
+        before = np.minimum(ratio(middle, start[owner]), 1)
+        between = np.clip(ratio(middle - start[owner], (end - start)[owner]), 0, 1)
+        beyond = np.maximum(middle - end[owner], 0)
+        lags.append(lead[route] * before + duration[route] * between + pace * beyond)
+    return np.concatenate(lags)
 
 
 class PassingTimes:
@@ -69,7 +74,7 @@ class PassingTimes:
         self.of_trip = self.numbers.searchsorted(periods.of(self._begins))
         self._step = (periods.length or np.inf) / LAG_STEPS
         pace = periods.approach.pace if periods.approach else 0.0
-        lags = _lags(routes, trips, self._begins, watched, cost, pace)
+        lags = lags_of(routes, trips, self._begins, watched, cost, pace)
         self._lag = (lags / self._step).round().astype(np.int32)
 
     def _arrivals(self, period: int, lags: Ints) -> Floats:

@@ -31,7 +31,7 @@ from ...network.zones.area_arcs import AreaArcs
 from ..flows.estimate import Estimate
 from ..moves.expected import ExpectedRoutes
 from ..periods import Periods
-from .passing_times import PassingTimes
+from .passing_times import PassingTimes, lags_of
 from .route_errors import error_of_part
 from .route_flows import RouteFlows
 from .route_parts import OUTSIDE, THROUGH, area_use, first_and_last, turns_of
@@ -129,6 +129,39 @@ class Questions:
     def period_numbers(self) -> list[int]:
         """The periods that have a read, as `Periods` numbers them."""
         return self._times.numbers.tolist() if self._periods.length else []
+
+    @cached_property
+    def departures(self) -> Floats:
+        """The time at which each trip left, with or without an interval."""
+        approach = self._periods.approach
+        return approach.departures(self.flows.trips) if approach else self.flows.trips.begins
+
+    def lags(self) -> Floats:
+        """Return for each pass of the routes the seconds since the departure of its trips."""
+        pace = self._periods.approach.pace if self._periods.approach else 0.0
+        return lags_of(
+            self.routes, self.flows.trips, self.departures, self.watched, self._cost, pace
+        )
+
+    def pair_part(self, route_flow: Floats) -> Floats:
+        """Return the part of each OD pair's flow that a part of each route's flow stands for."""
+        part = sum_by(self.routes.pair + 1, route_flow, len(self.by_pair) + 1)[1:]
+        return self._share_of(self.by_pair, part, self._whole.by_pair)
+
+    def volume_part(self, loads: Floats) -> Floats:
+        """Return the part of each arc's volume that a part of the routes' loads stands for."""
+        return self._share_of(self.volume, loads, self._whole.volume)
+
+    def turn_part(self, loads: Floats) -> Floats:
+        """Return the same for each of the `turn_passes`' turns."""
+        turns = self.turn_passes[1]
+        return loads * np.minimum(*(self._arc_factor[end(turns)] for end in (high_part, low_part)))
+
+    def group_errors(self, group: Ints, size: int) -> Floats | None:
+        """Return the standard errors of some sums of OD pairs. Each pair is in one `group`."""
+        pair = self.routes.pair
+        wholes = self._wholes(_one_each(group[pair], pair >= 0), size)
+        return wholes[1] if wholes else None
 
     def trips_of(self, subset: Subset) -> Mask:
         """Mark the trips that were read, of one class, and began in one period."""
@@ -239,24 +272,24 @@ class Questions:
         return self._error(part, (self.by_pair, self.flows.by_pair.error), subset)
 
     @cached_property
-    def _turns(self) -> tuple[Ints, Ints, Ints]:
+    def turn_passes(self) -> tuple[Ints, Ints, Ints]:
+        """See `turns_of`."""
         return turns_of(self.network, self.routes.arcs)
 
     @cached_property
     def _whole_turns(self) -> tuple[Floats, Floats] | None:
-        passes, turns, turn = self._turns
+        passes, turns, turn = self.turn_passes
         return self._wholes(Ragged(passes.searchsorted(self.routes.arcs.bounds), turn), len(turns))
 
     def turns(self, subset: Subset) -> Movements:
         """Return every turn that a route makes."""
-        passes, turns, turn = self._turns
+        passes, turns, turn = self.turn_passes
         before = high_part(turns)
         after = low_part(turns)
         prior = None
-        factor = np.minimum(self._arc_factor[before], self._arc_factor[after])
         if self.prior is not None and subset == WHOLE:
             prior = sum_by(turn, self.prior[self.routes.arcs.owners[passes]], len(turns))
-        flow = self._passing(passes, turn, len(turns), subset) * factor
+        flow = self.turn_part(self._passing(passes, turn, len(turns), subset))
         return Movements(before, after, flow, prior, self._error(flow, self._whole_turns, subset))
 
     def _with_errors(

@@ -1,7 +1,7 @@
 """Routes with flows, and the share of each flow that any set of the read trips stands for.
 
 The routes are the listed paths and, for the unlisted trips, routes that were drawn to fit their
-reads. They come from single trips, so they stay in memory and are never written to a file.
+reads. They hold no plate and no time. Only the SUMO route files list them.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from ...common.arrays import (
     Array,
     Floats,
     Ints,
+    Mask,
     Ragged,
     cell_matrix,
     high_part,
@@ -67,6 +68,7 @@ class TripShares(NamedTuple):
     sequence_of: Ints  # per trip: its row of `shares`
     shares: Any  # sequence x group: in proportion, within each column, to one trip's share
     part_of: Ints  # per trip
+    is_read_once: Mask  # per trip
 
 
 @dataclass(frozen=True)
@@ -139,20 +141,32 @@ class RouteFlows:
     def _group_totals(self) -> Floats:
         return self._in_groups(np.arange(len(self.trips.part_of)))
 
-    def flow_of(self, trips: Ints) -> Floats:
+    @cached_property
+    def _likeness(self) -> Floats:
+        """Each trip's weight as an example of the unread trips.
+
+        Those are short or on small roads, and so are the trips that were read only once.
+        """
+        is_read_once = self.trips.is_read_once
+        return is_read_once.astype(float) + PATTERN_TRIPS / max(len(is_read_once), 1)
+
+    @cached_property
+    def _part_sizes(self) -> Floats:
+        return sum_by(self.trips.part_of, self._likeness, int(self.cell_part.max()) + 1)
+
+    def flow_of(self, trips: Ints, weights: Floats | None = None) -> Floats:
         """Return each route's flow that some of the trips stand for, such as those of one class.
 
-        Invariant: over any division of all trips into sets, the results add up to `flow`.
+        Invariant: over any division of all trips into sets, the results add up to `flow`. A trip
+        may count with one of the `weights`.
         """
         part_of = self.trips.part_of
-        parts = int(self.cell_part.max()) + 1
-        of_group = ratio(self._in_groups(trips), self._group_totals)
-        sizes = np.bincount(part_of, minlength=parts)
-        of_part = np.where(
-            sizes > 0,
-            ratio(np.bincount(part_of[trips], minlength=parts), sizes),
-            len(trips) / max(len(part_of), 1),
-        )
+        parts = len(self._part_sizes)
+        of_group = ratio(self._in_groups(trips, weights), self._group_totals)
+        sizes = self._part_sizes
+        examples = self._likeness[trips] * (1.0 if weights is None else weights)
+        counted = sum_by(part_of[trips], examples, parts)
+        of_part = np.where(sizes > 0, ratio(counted, sizes), ratio(counted.sum(), sizes.sum()))
         of_cell = (self.cell_reads @ of_group + PATTERN_TRIPS * of_part[self.cell_part]) / (
             self.cell_reads @ np.ones(len(of_group)) + PATTERN_TRIPS
         )

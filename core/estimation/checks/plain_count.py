@@ -110,6 +110,9 @@ def plain_count(
         new_zones=(),
         route_errors=None,
         routes=RouteFlows.gathered(
-            (paths.arcs, paths.od), others, contributions, TripShares(which, shares, 0 * which)
+            (paths.arcs, paths.od),
+            others,
+            contributions,
+            TripShares(which, shares, 0 * which, trips.sites.lengths == 1),
         ),
     )

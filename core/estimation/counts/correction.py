@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, ratio
+from ...common.arrays import Floats
 from ...common.errors import present
 from ...common.language import tr
 from ...common.progress import Progress, some
@@ -90,8 +90,3 @@ def corrected(
     error[at] = np.sqrt(prior * noise[met] / (prior + noise[met]))
     basis[at] = OBSERVED
     return replace(flows, arcs=FlowColumns(flows.arcs.estimate, error, basis)), turns
-
-
-def geh(estimate: Floats, count: Floats) -> Floats:
-    """Return the GEH statistic, the usual measure of how well a modelled flow meets a count."""
-    return np.sqrt(ratio(2 * (estimate - count) ** 2, estimate + count))

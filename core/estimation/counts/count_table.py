@@ -11,7 +11,7 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Ints, Ragged, cell_matrix, pack_keys, places_in, sum_by
+from ...common.arrays import Floats, Ints, Mask, Ragged, cell_matrix, pack_keys, places_in, sum_by
 from ...common.language import tr
 from ...common.progress import some
 from ...network.links.turn_kinds import turn_kinds
@@ -19,7 +19,7 @@ from ...network.model import Network
 from ...network.sites.sensor_tables import Layout, read_layout
 from ...study.request import Request
 from ...study.study import Study
-from ...tables.columns import MissingColumns, Reading
+from ...tables.columns import MissingColumns, Reading, normalise_name
 from ...tables.table import Table
 from ...tables.understood import LEFT_OUT
 from .intervals import rows_of_totals
@@ -27,6 +27,9 @@ from .turn_places import NO_EXIT, Movement, place_movements, tell_unplaced
 from .turning_tables import movement_columns
 from .volumes import count_columns, count_values
 from .wide_tables import in_rows
+
+FIT_WORDS = ("", "fit", "calibration", "calibrate", "cal")
+CHECK_WORDS = ("check", "validation", "validate", "val", "independent")
 
 
 class TurnCounts(NamedTuple):
@@ -71,6 +74,7 @@ class CountRows(NamedTuple):
     movements: Sequence[Movement] = ()
     first_movement: int = 0
     approaches: Mapping[int, Sequence[int]] = {}
+    is_check: Mask | bool = False  # the rows that only test the estimate
 
 
 def counts_reading(request: Request) -> Reading:
@@ -163,4 +167,20 @@ def _with_values(layout: Layout, values: Floats, reading: Reading) -> CountRows:
         table.rows[at] for at in np.flatnonzero(np.isnan(values) & placed).tolist()
     ):
         reading.leave_out(table, tr("These rows have no count, and are left out: {}.", some(empty)))
-    return CountRows(layout, np.where(placed, values, np.nan))
+    return CountRows(layout, np.where(placed, values, np.nan), is_check=_are_checks(table, reading))
+
+
+def _are_checks(table: Table, reading: Reading) -> Mask | bool:
+    """Read the column `use`. An empty cell means `fit`."""
+    names = reading.candidates(table, "count_use_field")
+    if not names:
+        return False
+    words = list(map(normalise_name, table.texts(reading.use(table, "count_use_field", names[0]))))
+    for row in (row for row, word in enumerate(words) if word not in (*FIT_WORDS, *CHECK_WORDS)):
+        cause = tr(
+            "{} in the column {!r} is not fit, check, calibration or validation.",
+            table.quote(words[row]),
+            names[0],
+        )
+        raise table.error(row, cause)
+    return np.isin(words, CHECK_WORDS)

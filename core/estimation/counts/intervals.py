@@ -8,6 +8,7 @@ row with only a year covers that year. A column with no usual name is known by i
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,9 @@ from ...tables.columns import COLUMNS, TOTALS, Reading, first_filled, matching, 
 from ...tables.moments import DAY, HOUR, parse_time
 from ...tables.numbers import numbers
 from ...tables.table import Table
-from ...tables.times import is_number, is_time, read_dates, read_times
+from ...tables.times import as_named, is_number, is_time, read_dates, read_times
 from ...tables.understood import TIMES
+from ..days.named_periods import NamedPeriod
 from ..logs.candidates import DATE as NAMED_DATE
 from ..logs.candidates import TIME as NAMED_TIME
 from ..logs.candidates import kind_of
@@ -158,7 +160,7 @@ class _TimeColumns:
             start -= start.max() == 24 and not are_ends  # hours 1 to 24 are named after their ends
             return start * HOUR, (start + 1) * HOUR, False
         digits = all(text.isdecimal() and len(text) <= 4 for text in texts)
-        times = read_times(table, texts, "digits" if digits else self._form)
+        times = as_named(read_times(table, texts, "digits" if digits else self._form), name)
         if not (times.zoned or times.in_utc):
             return times.seconds, None, times.dated
         if self._clock.knows_utc:
@@ -241,10 +243,27 @@ def rows_of_totals(table: Table) -> Mask:
     return np.array([any(normalise_name(text) in TOTALS for text in row) for row in cells], bool)
 
 
-def read_intervals(table: Table, form: str, clock: Clock, reading: Reading) -> Intervals | None:
+def _named_times(table: Table, periods: Sequence[NamedPeriod]) -> tuple[Floats, Floats] | None:
+    """Return the rows' starts and ends, if a column has the names of the user's periods."""
+    bounds = {normalise_name(own.name): (own.start, own.end) for own in periods}
+    for name in matching(table.columns, "period timeperiod peak interval time") if periods else ():
+        keys = list(map(normalise_name, table.texts(name)))
+        if bounds.keys() & set(keys):
+            table.understood.column(name, tr("named period"))
+            # A row of a period that this run does not name gets no time, and so is not used.
+            start, end = np.array([bounds.get(key, (0, 0)) for key in keys], float).T
+            return start, end
+    return None
+
+
+def read_intervals(
+    table: Table, form: str, clock: Clock, reading: Reading, periods: Sequence[NamedPeriod] = ()
+) -> Intervals | None:
     """Return the interval of each row, or None if the table does not say when it was counted."""
     columns = _TimeColumns(table, form, clock, reading)
     start, end, dated = columns.clock_times()
+    if start is None and end is None and (named := _named_times(table, periods)):
+        start, end = named
     midnights = None if dated else columns.midnights()
     if start is not None:
         end = start + _step(start) if end is None else end

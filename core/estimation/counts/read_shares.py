@@ -18,7 +18,7 @@ from ...tables.ids import id_texts, normalise_id
 from ...tables.table import Table
 from ..logs.cells import sample_of
 from ..logs.directions import facing
-from ..logs.id_kinds import DEVICES, PLATES
+from ..logs.id_kinds import DEVICES, OTHER_IDS, PLATES
 from ..logs.named_cameras import ID_NAMES, Camera
 from ..logs.reads import Reads
 from ..settings import SurveySettings
@@ -139,7 +139,12 @@ def rates_from(
     if tagged is None and counted.any() and (options.tag_readers or (may_scale and is_low)):
         tagged = min(usual, 1)
         text = tr("By the counts, the sensors can see {:.1%} of the vehicles.", tagged)
-        progress.warn(f"{text} " + tr("The estimate takes that as the share with a tag."))
+        text += " " + tr("The estimate takes that as the share with a tag.")
+        if id_kind == OTHER_IDS and not options.tag_readers:
+            text += " " + tr(
+                "If the sensors are cameras, the counts are probably misread. {}", cause()
+            )
+        progress.warn(text)
     elif tagged is None and is_low:
         text = tr(
             "The reads give {:.0%} of the counted traffic, so the counts expand nothing. {} If the "

@@ -15,7 +15,7 @@ from ...common.arrays import ratio
 from ...common.language import tr
 from ...common.progress import Progress
 from ..flows.estimate import OBSERVED, SPLIT, Estimate, FlowColumns
-from ..logs.id_kinds import DEVICES, PLATES
+from ..logs.id_kinds import DEVICES, OTHER_IDS, PLATES
 from ..settings import SurveySettings
 from .adjustment import variance_of
 from .constants import (
@@ -128,6 +128,10 @@ def scaling_of(
             text += " " + tr("That holds only if the counts are of the reads' period.")
         if not found.consistent:
             text += " " + tr("The counts are too few, or differ too much, to confirm each other.")
+        if id_kind == OTHER_IDS and not options.tag_readers:
+            text += " " + tr(
+                "If the sensors are cameras, the counts are probably misread. {}", cause()
+            )
         progress.warn(text)
         return Scaling(found.share, found.error)
     if within_chance:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -18,9 +19,11 @@ from ...common.progress import some
 from ...study.request import Request
 from ...tables.columns import Reading, normalise_name
 from ...tables.moments import DAY, HOUR
+from ...tables.numbers import numbers
 from ...tables.table import Table
 from ...tables.times import AmbiguousDates
 from ...tables.understood import LEFT_OUT, TIMES, Understood
+from ..days.named_periods import read_periods
 from ..logs.clock import Clock
 from ..logs.reads import Reads
 from ..settings import SurveySettings
@@ -30,24 +33,31 @@ from .survey_time import LEAST_OF_SURVEY, SurveyTime
 from .turn_places import NO_EXIT
 from .volumes import are_rates, part_columns, parts_to_add
 
+ORDERS = ("day-first", "month-first")
 NEARLY_ALL = 0.95  # a count that covers less of the survey gets a warning when it is expanded
 Place = tuple[int, ...]  # the arcs of a count
 Counter = tuple[Place, bytes]  # a place, and the bytes of the counter's coordinates
 
 
 def _intervals(
-    table: Table, form: str, clock: Clock, survey: SurveyTime, reading: Reading
+    table: Table, request: Request, clock: Clock, survey: SurveyTime
 ) -> Intervals | None:
     """Read the rows' times. A date such as 03/04/2026 is read so that it meets the survey."""
-    form = form if form in ("day-first", "month-first") else "auto"
+    options = request.settings(SurveySettings)
+    read = partial(
+        read_intervals,
+        table,
+        clock=clock,
+        reading=request.reading,
+        periods=read_periods(options.periods),
+    )
     try:
-        return read_intervals(table, form, clock, reading)
+        return read(options.time_format if options.time_format in ORDERS else "auto")
     except AmbiguousDates:
-        both = (
-            read_intervals(table, order, clock, reading) for order in ("day-first", "month-first")
-        )
         meeting = [
-            one for one in both if one and np.isin(one.start // DAY * DAY, survey.days).any()
+            one
+            for one in map(read, ORDERS)
+            if one and np.isin(one.start // DAY * DAY, survey.days).any()
         ]
         if len(meeting) != 1:
             raise
@@ -100,7 +110,7 @@ class SurveyCounts:
         self.name_of = name_of
         options = request.settings(SurveySettings)
         table = self.table
-        self.intervals = _intervals(table, options.time_format, reads.clock, self.survey, reading)
+        self.intervals = _intervals(table, request, reads.clock, self.survey)
         self.counters = [(tuple(sorted(own)), point.tobytes()) for own, point in zip(arcs, points)]
         self._times: list[Hashable] = [None] * len(table)
         hours = None
@@ -112,7 +122,10 @@ class SurveyCounts:
         of_classes = _of_kept_classes(table, options.classes, reading)
         # The rows of other classes are kept apart, so that their total replaces no row that is
         # wanted.
-        self._groups: list[Hashable] = list(zip(self.counters, self._times, of_classes.tolist()))
+        self.is_check = np.zeros(len(table), bool) | rows.is_check
+        self._groups: list[Hashable] = list(
+            zip(self.counters, self._times, of_classes.tolist(), self.is_check.tolist())
+        )
         self._parts = part_columns(table, reading)
         self.usable = np.isfinite(rows.values) & of_classes
         self.usable &= parts_to_add(table, self._parts, self._groups)
@@ -125,9 +138,13 @@ class SurveyCounts:
         hours = float(np.ptp(self.survey.bounds)) / HOUR if self.hours is None else self.hours
         return self.rows.values * hours
 
-    def during_survey(self) -> TrafficCounts | None:
-        """Return the vehicles at each place during the survey. With none, warn and return None."""
-        return self._sums(self.intervals, self.vehicles, self._reading)
+    def during_survey(self, checks: bool = False) -> TrafficCounts | None:
+        """Return the vehicles at each place during the survey. With none, warn and return None.
+
+        They are of the rows that are fitted, or else of those that are `checks`.
+        """
+        rows = self.usable & (self.is_check == checks)
+        return self._of_survey(self.intervals, rows, self.vehicles, self._reading)
 
     def misread(self, seconds: float = 0.0, as_rates: bool = False) -> TrafficCounts | None:
         """Return the counts if their times were later by some seconds, or if they were rates."""
@@ -139,34 +156,77 @@ class SurveyCounts:
         vehicles = (
             self.rows.values * self.hours if as_rates and self.hours is not None else self.vehicles
         )
-        return self._sums(intervals, vehicles, None)
+        return self._of_survey(intervals, self.usable, vehicles, None)
 
-    def _sums(
-        self, intervals: Intervals | None, values: Floats, reading: Reading | None
+    def of_class(self, name: str) -> tuple[Mask, Floats] | None:
+        """Return the rows and the vehicles of one class, if it has rows or a column."""
+        table = self.table
+        key = normalise_name(name)
+        for column in self._reading.candidates(table, "count_class_field")[:1]:
+            rows = np.array([normalise_name(own) == key for own in table.texts(column)])
+            lanes = [own for own in self._parts if own != column]
+            groups = list(zip(self._groups, rows.tolist()))
+            rows &= np.isfinite(self.rows.values) & parts_to_add(self._unrecorded, lanes, groups)
+            return (rows, self.vehicles) if rows.any() else None
+        for column in table.columns:
+            if normalise_name(column) in (key, f"{key}s") and not key.isdigit():
+                values = numbers(
+                    table,
+                    table.understood.column(column, tr("counted vehicles")),
+                    self._reading.decimal,
+                    np.nan,
+                )
+                per_value = self.hours if self.are_rates and self.hours is not None else 1.0
+                return self.usable & np.isfinite(values), values * per_value
+        return None
+
+    @property
+    def _unrecorded(self) -> Table:
+        return replace(self.table, understood=Understood())
+
+    def _of_survey(
+        self, intervals: Intervals | None, rows: Mask, values: Floats, reading: Reading | None
     ) -> TrafficCounts | None:
-        """Add up the rows. Without a `reading`, nothing is said or recorded."""
-        table = self.table if reading else replace(self.table, understood=Understood())
-        reading = reading or Reading()
-        survey = self.survey
-        if not (self.usable.any() and len(survey)):
+        if not (rows.any() and len(self.survey)):
             return None
-        factors, read_shares = _factors(intervals, survey, len(table), self._clock.dated)
-        used = np.flatnonzero(self.usable & (factors > 0)).tolist()
+        factors, shares = _factors(intervals, self.survey, len(self.table), self._clock.dated)
+        counts = self.added(rows, values, factors, shares, reading)
+        # A time of day with no date is enough only if the survey lasted one day.
+        seconds = float(np.ptp(self.survey.bounds))
+        timed = bool(intervals and shares is not None and (intervals.dated or seconds <= DAY))
+        return counts and counts._replace(timed=timed, hours=seconds / HOUR)
+
+    def added(
+        self,
+        rows: Mask,
+        values: Floats,
+        factors: Floats,
+        shares: Floats | None,
+        reading: Reading | None = None,
+    ) -> TrafficCounts | None:
+        """Add up some rows, each with its factor. Without a `reading`, nothing is said or recorded.
+
+        A counter is expanded if its rows' `shares` of the traffic add up to less than 1.
+        """
+        table = self.table if reading else self._unrecorded
+        reading = reading or Reading()
+        used = np.flatnonzero(rows & (factors > 0)).tolist()
         used = _without_repeats(
-            table, used, self._groups, self._parts, intervals is not None, reading
+            table, used, self._groups, self._parts, self.intervals is not None, reading
         )
         vehicles, coverage = _of_counters(
-            used, self.counters, self._times, values * factors, read_shares
+            used, self.counters, self._times, values * factors, shares
         )
         at_place: dict[Place, list[float]] = {}
         for counter, total in vehicles.items():
             if coverage[counter] >= LEAST_OF_SURVEY:
                 at_place.setdefault(counter[0], []).append(total / coverage[counter])
-        all_places = {self.counters[index][0] for index in np.flatnonzero(self.usable)}
+        all_places = {self.counters[index][0] for index in np.flatnonzero(rows)}
         unused = [self._name(place[0]) for place in sorted(all_places - set(at_place))]
-        period = tr("The survey ran from {} to {}.", *map(self._clock.show, survey.bounds.tolist()))
-        outside = int((self.usable & (factors == 0)).sum())
-        _tell_times(table, outside, coverage, unused, period, reading)
+        period = tr(
+            "The survey ran from {} to {}.", *map(self._clock.show, self.survey.bounds.tolist())
+        )
+        _tell_times(table, int((rows & (factors == 0)).sum()), coverage, unused, period, reading)
 
         totals = {
             place: round(float(np.mean(own)), 6)
@@ -178,11 +238,9 @@ class SurveyCounts:
         turns = None
         if self.rows.movements:
             totals, turns = _approaches_and_turns(totals, self.rows)
-        # A time of day with no date is enough only if the survey lasted one day.
-        seconds = float(np.ptp(survey.bounds))
-        timed = bool(intervals and read_shares is not None and (intervals.dated or seconds <= DAY))
-        counts = np.array(list(totals.values()), float)
-        return TrafficCounts(Ragged.of(list(totals)), counts, timed, seconds / HOUR, turns)
+        return TrafficCounts(
+            Ragged.of(list(totals)), np.array(list(totals.values()), float), turns=turns
+        )
 
     def _name(self, place: int) -> str:
         rows = self.rows

@@ -33,10 +33,10 @@ class SurveyTime:
         first = np.append(0, last[:-1] + 1)
         self._slack = min(QUIET_GAPS * (times[last] - times[first]).sum() / len(times), BREAK / 2)
         self._spans = list(zip(times[first].tolist(), times[last].tolist()))
-        self._period = reads.period
         self._dated = reads.clock.dated
         self._times = times[reads.period.holds(times)]
         self.days = np.unique(self._times // DAY) * DAY
+        self._allowed = reads.period.spans(self.days) if len(self.days) else []
 
     @property
     def bounds(self) -> Floats:
@@ -48,13 +48,7 @@ class SurveyTime:
 
     def _in_period(self, start: float, end: float) -> list[tuple[float, float]]:
         """Return the parts of an interval that lie within the period that the user chose."""
-        period = self._period
-        allowed = [self._period[:2]]
-        if period.daily:
-            length = (period.end - period.start) % DAY or DAY
-            opens = (day + period.start for day in np.union1d(self.days - DAY, self.days).tolist())
-            allowed = [(time, time + length) for time in opens]
-        parts = ((max(start, first), min(end, last)) for first, last in allowed)
+        parts = ((max(start, first), min(end, last)) for first, last in self._allowed)
         return [(first, last) for first, last in parts if first < last]
 
     def _overlap(self, start: float, end: float) -> tuple[float, int]:

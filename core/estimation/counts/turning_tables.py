@@ -61,7 +61,7 @@ def _movement_label(name: str) -> Label | None:
 def movement_columns(table: Table, reading: Reading) -> MovementColumns | None:
     """Return the movements of a turning count, or None for a table of another kind."""
     labels = {name: label for name in table.columns if (label := _movement_label(name))}
-    if len({label.keys[1] for label in labels.values()}) > 1 and "count_field" not in reading.named:
+    if len(labels) > 1 and "count_field" not in reading.named:
         names = ("approach", "turn")
         form = tr("It is a turning count, with a column for each movement.")
         return MovementColumns(melted(table, names, labels, form), "approach", names)

@@ -27,11 +27,14 @@ COUNT_NAMES = COLUMNS["count_field"].usual
 COUNT_LIKE = re.compile(
     r"(?i)count(?!y|ry|er)|vol|flow|veh|traffic|intens|kfz|anzahl|d[eé]bit|aforo"
 )
-NO_COUNT = re.compile(r"(?i)speed|occup|share|percent|%|length|class|type|date|time|point|id$|year")
+NO_COUNT = re.compile(
+    r"(?i)speed|km/?h|mph|occup|share|percent|%|length|class|type|date|time|point|id$|year"
+)
 PER_HOUR = re.compile(
     r"(?i)(veh|vehicles|kfz|fz|pcu|mvt|v[eé]h)\s*(/|[ _]?per[ _]?|_)\s*(h|hr|hour|std|u)(?![a-z])|"
     r"(?<![a-z])vph(?![a-z])|per[ _]?hour|flow[ _]?rate|hourly[ _]?rate"
 )
+MOTOR_PARTS = "(?i)lkw|pkw|hgv|heavy|truck"  # of a count of all vehicles
 RARE_CHANCE = 1e-4  # with which counts would all be multiples of one number
 # The labels of a row that holds the total of the classes or lanes.
 ALL = re.compile(
@@ -62,6 +65,8 @@ def _column_by_values(table: Table, reading: Reading) -> str:
         if (COUNT_LIKE.search(name) or PER_HOUR.search(name)) and not NO_COUNT.search(name)
         if _hold_vehicles(table, name)
     ]
+    names = [name for name in names if not re.search(MOTOR_PARTS, name)] or names
+    names = list(filter(PER_HOUR.search, names)) or names
     if len(names) != 1:
         raise MissingColumns(table, "count_field")
     reason = tr("It is the only column of numbers that is named like a count.")

@@ -63,6 +63,7 @@ def melted(table: Table, names: Sequence[str], labels: Mapping[str, Label], form
     for part in dict.fromkeys(label.part for label in labels.values()):
         by_key = (source.get(Label(key, part), [None] * len(table)) for key in keys)
         columns[part] = [cell for cells in zip(*by_key) for cell in cells]
+    table.understood.made |= columns.keys() - rows.columns.keys()
     return replace(rows, columns=columns)
 
 

@@ -55,11 +55,35 @@ class Period(NamedTuple):
     start: float = -np.inf
     end: float = np.inf
     daily: bool = False
+    weekdays: frozenset[int] | None = None  # the days that count, with Monday as 0; None for all
+    overnight: float = 0.0  # the seconds of the next day that belong to such a day
+
+    def on_weekdays(self, times: Floats) -> Mask:
+        """Mark the times that are on a day that counts. 1 January 1970 was a Thursday."""
+        if self.weekdays is None:
+            return np.ones(len(times), bool)
+        return np.isin((times // DAY + 3) % 7, list(self.weekdays))
 
     def holds(self, times: Floats) -> Mask:
         if self.daily:
-            return (times - self.start) % DAY < ((self.end - self.start) % DAY or DAY)
-        return (times >= self.start) & (times < self.end)
+            inside = (times - self.start) % DAY < ((self.end - self.start) % DAY or DAY)
+        else:
+            inside = (times >= self.start) & (times < self.end)
+        return inside & (self.on_weekdays(times) | self.on_weekdays(times - self.overnight))
+
+    def spans(self, days: Floats) -> list[tuple[float, float]]:
+        """Return the intervals that it holds on some days, which are given by their midnights."""
+        if not self.daily and self.weekdays is None:
+            return [(self.start, self.end)]
+        days = np.union1d(days, days + DAY)
+        edges = np.array([0, self.overnight, *((self.start, self.end) if self.daily else ())])
+        edges = np.append(
+            days[:, None] + edges % DAY, np.clip([self.start, self.end], days[0], days[-1])
+        )
+        edges = np.unique(edges)
+        inside = self.holds((edges[:-1] + edges[1:]) / 2)
+        changes = edges[np.flatnonzero(np.diff(inside.astype(int), prepend=0, append=0))].tolist()
+        return list(zip(changes[::2], changes[1::2]))
 
 
 def read_bound(text: str, clock: Clock) -> tuple[float, bool]:

@@ -44,7 +44,7 @@ class LogReading(NamedTuple):
     read_time_field: str
 
 
-class _Rows:
+class _SampleRows:
     """Some rows of the logs, on which readings are tested."""
 
     def __init__(self, table: Table, dates: list[str], form: str) -> None:
@@ -91,7 +91,7 @@ class ColumnChooser:
         self._taken = taken
         self.sample = spaced_rows(tables)
         self._dates = self._named("read_date_field") or candidates.date_candidates(self.sample)
-        self._rows: dict[str | None, _Rows] = {}
+        self._rows: dict[str | None, _SampleRows] = {}
         self._found: dict[LogReading, Matches] = {}
         self._tests_first_rows = True
 
@@ -132,7 +132,7 @@ class ColumnChooser:
         others = [] if self._named("read_link_field") else self._cameras.possible(self.sample)
         return list(dict.fromkeys([*self._named_cameras, *others]))
 
-    def _rows_for(self, vehicle: str | None) -> _Rows:
+    def _rows_for(self, vehicle: str | None) -> _SampleRows:
         """Return the first rows, or else all rows of some of the ids in a column.
 
         The first rows are quick to get, but show no moves in a log that is sorted by camera.
@@ -148,7 +148,7 @@ class ColumnChooser:
                 rows = [
                     np.flatnonzero(np.fromiter(own, bool))[: 5 * share].tolist() for own in marks
                 ]
-            self._rows[key] = _Rows(joined_rows(self._tables, rows), self._dates, self._form)
+            self._rows[key] = _SampleRows(joined_rows(self._tables, rows), self._dates, self._form)
         return self._rows[key]
 
     def _matches(self, reading: LogReading) -> Matches:
@@ -243,7 +243,7 @@ class ColumnChooser:
         changes = {
             name: len(np.unique(pack_keys(ids, rows.codes(name)))) - len(np.unique(ids))
             for name in (camera, *self._named_cameras)
-            if name != vehicle
+            if name == camera or name not in (vehicle, CAMERA_COLUMN)
         }
         return next(
             name for name in changes if changes[name] >= NEARLY_AS_GOOD * max(changes.values())
@@ -287,7 +287,9 @@ class ColumnChooser:
             getattr(other, option)
             for other, matches in self._found.items()
             if other != chosen and other._replace(**{option: name}) == chosen
-            if matches.is_clear and matches.share >= least
+            if matches.is_clear
+            and matches.share >= least
+            and getattr(other, option) != CAMERA_COLUMN
             if option != OPTION
             or other.read_link_field in self._named_cameras
             or matches.share > own
@@ -302,10 +304,10 @@ class ColumnChooser:
         reason = doubt = ""
         if option in self._reading.named:
             pass
-        elif matches.is_clear:
+        elif matches.is_clear and name != CAMERA_COLUMN:
             reason = tr(
-                "With it, {:.0%} of the reads fit a drive from another camera. Chance gives "
-                "{:.0%}.",
+                "With this id, camera and time, {:.0%} of the reads fit a drive from another "
+                "camera. By chance, {:.0%} would.",
                 matches.real / matches.reads,
                 matches.by_chance / matches.reads,
             )
@@ -319,7 +321,7 @@ class ColumnChooser:
                     flag(option),
                 )
         elif name == CAMERA_COLUMN:
-            reason = tr("No column names the cameras, and the names of the files differ.")
+            reason = tr("No column tells the cameras apart, but the names of the files do.")
         elif not is_named:
             reason = tr("No other column has cells of the right form.")
             if option != "read_time_field":

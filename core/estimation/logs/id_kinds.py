@@ -21,7 +21,7 @@ HASH_NAME = re.compile("(?i)hash|anon|pseudo|sha|md5")
 PLATE_NAME = re.compile(
     "(?i)plate|licen[cs]e|vr[mn]|regist|kennzeichen|kenteken|plaque|immatric|matr[ií]c|placa|targa|plaka"
 )
-PLATE = re.compile(r"(?=.*\d)(?=.*\D).{5,9}")
+PLATE = re.compile(r"(?=.*\d)(?=.*\D).{5,11}")
 TAG = re.compile(r"\d{7,20}|[0-9A-F]{12}|[0-9A-F]{24}")  # a number, an address or an EPC
 
 
@@ -46,4 +46,5 @@ def id_kind(column: str, texts: Sequence[str]) -> str:
     # F.
     letters = {re.sub(r"\d", "", key) for key in keys}
     is_varied = len(letters) > min(len(keys) / 10, 20) and not mostly("[0-9A-F]+", keys)
+    is_varied |= not "".join(letters).isascii()  # No hash has letters of other scripts.
     return PLATES if mostly(PLATE, keys) and is_varied else OTHER_IDS

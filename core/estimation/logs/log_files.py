@@ -19,7 +19,8 @@ from ...study.study import Study
 from ...tables.ids import normalise_id
 from ...tables.moments import HOUR
 from ...tables.table import Table
-from ...tables.understood import FORM, LEFT_OUT, TIMES, Choice
+from ...tables.understood import FORM, LEFT_OUT, TIMES, ColumnChoice
+from ..days.named_periods import Wanted, on_chosen_days
 from ..sensors.layout import Sensors
 from ..settings import SurveySettings
 from .cameras import UNKNOWN, Cameras
@@ -73,6 +74,7 @@ def _read_log(log: LogTable, plates: Cells | None, cameras: Cameras, guard: Plat
         needed=at_sensor,
         rows=table.rows,
         later=np.array(table.columns[LATER]) if LATER in table.columns else 0.0,
+        name=log.time,
         day=log.day,
     )
     return _Log(table, site, camera, at_sensor, stamps, plates, trips, classes, log)
@@ -176,7 +178,7 @@ def _record(log: _Log, time: Floats, no_plate: Mask, clock: Clock, least: int) -
     if log.names.date and clock.dated:
         table.understood.column(log.names.date, tr("date of a read"))
         reason = tr("It holds dates, and the times have none.")
-        table.understood.choices[log.names.date] = Choice("read_date_field", reason)
+        table.understood.choices[log.names.date] = ColumnChoice("read_date_field", reason)
     if timed.sum() >= least:  # Fewer reads would show when single vehicles passed.
         ends = (clock.show(at + clock.ahead(at)) for at in (time[timed].min(), time[timed].max()))
         text = tr("The reads run from {} to {}.", *(end.replace("T", " ") for end in ends))
@@ -238,6 +240,8 @@ def read_logs(first: Table, request: Request, cameras: Cameras) -> Reads:
     seconds = np.concatenate(times)
     known = np.concatenate([log.at_sensor for log in logs])
     timed = known & ~np.isnan(seconds)
+    if options.days:
+        period = on_chosen_days(period, Wanted.of(options), clock, seconds[timed])
     camera = np.concatenate([log.camera for log in logs])
     ends = np.cumsum([len(log.site) for log in logs])[:-1]
     working = []

@@ -111,11 +111,7 @@ def _of_single_reads(
     """Choose the columns of some logs that have the same ones. `names` are cameras by file."""
     reading = cameras.reading
     trip = next(iter({reading.find(table, "trip_field") for table in tables}))
-    if (
-        names
-        and OPTION not in reading.named
-        and not cameras.candidates(spaced_rows(tables), {trip})
-    ):
+    if names and OPTION not in reading.named:
         file_names.add_cameras(tables, [names[id(table)] for table in tables])
     chooser = ColumnChooser(tables, cameras, form, trip)
     plate, camera, time = chosen = chooser.choose()

@@ -23,6 +23,7 @@ from ...network.row_geometry import shapes_in_crs
 from ...study.request import Request
 from ...study.sensor_ids import given_ids
 from ...tables.columns import (
+    CLASS,
     COLUMNS,
     LINK,
     SENSOR_NAMES,
@@ -126,7 +127,9 @@ class LoggedCameras(NamedCameras):
 
     def possible(self, sample: Table, strict: bool = False) -> list[str]:
         """Return the columns that repeat a few values, apart from those with another usual role."""
-        others = matching(sample.columns, f"{TRAVEL_DIRECTION} {COLUMNS['class_field'].usual} lane")
+        others = matching(
+            sample.columns, f"{TRAVEL_DIRECTION} {CLASS} {COLUMNS['count_lane_field'].usual}"
+        )
         most = len(sample) / (READS_PER_CAMERA if strict else FEWEST_READS_PER_CAMERA)
         return [
             name

@@ -19,7 +19,15 @@ from ...common.language import tr
 from ...common.progress import Progress, some
 from ...tables.moments import DAY, HOUR
 from ...tables.table import Table
-from ...tables.times import AmbiguousDates, Times, is_number, is_time, read_dates, read_times
+from ...tables.times import (
+    AmbiguousDates,
+    Times,
+    as_named,
+    is_number,
+    is_time,
+    read_dates,
+    read_times,
+)
 from .cells import Cells, cells_of
 from .clock import Clock
 
@@ -42,6 +50,7 @@ class Stamps(NamedTuple):
     needed: Mask
     rows: Sequence[int] | Ints  # as messages number them
     later: Floats | float = 0.0  # the seconds from each row's written time to its read
+    name: str = ""  # of the column of the times
     day: int | None = None  # the days after the first, if only the file's name gives them
 
 
@@ -97,7 +106,9 @@ def _file_times(stamps: Stamps, form: str) -> Times:
     if times.dated and unreal.mean() < 0.5:
         bad |= unreal
     later = stamps.later + DAY * (stamps.day or 0)
-    return times._replace(seconds=np.where(bad, np.nan, times.seconds + later))
+    return as_named(
+        times._replace(seconds=np.where(bad, np.nan, times.seconds + later)), stamps.name
+    )
 
 
 def seconds_or_nan(table: Table, time: str, date: str | None, form: str) -> Floats:

@@ -6,7 +6,7 @@ An OMX file is an HDF5 file with matrices under `/data` and lists of zone ids, c
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from importlib.util import find_spec
@@ -215,11 +215,17 @@ def read_matrix(path: Path, reading: Reading) -> Table:
     table = Table(f"{source} ({name})", dict(zip(OD_COLUMNS, columns)), origin + 1)
     table.understood.note(FORM, tr("Each row is a cell of the OMX matrix {} with trips.", name))
     table.understood.options |= {"matrix", "zone_lookup"}
+    table.has_zone_order = True
     return table
 
 
-def write_matrix(path: Path, zones: Sequence[str], cells: Floats) -> None:
-    """Write the matrix `estimate` and the lookup `zone`, with integer ids if all ids allow it."""
+def write_matrices(
+    path: Path, zones: Sequence[str], matrices: Iterable[tuple[str, Floats, str]]
+) -> None:
+    """Write each matrix with its name and its description, and the lookup `zone`.
+
+    The lookup has integers if all ids allow it.
+    """
     import h5py
 
     all_integers = all(
@@ -228,7 +234,9 @@ def write_matrix(path: Path, zones: Sequence[str], cells: Floats) -> None:
     ids = np.array(zones).astype(np.int32) if all_integers else np.char.encode(zones, "utf-8")
     with h5py.File(path, "w") as file:
         file.attrs["OMX_VERSION"] = np.bytes_("0.2")
-        file.attrs["SHAPE"] = np.array(cells.shape, np.int32)
+        file.attrs["SHAPE"] = np.array([len(zones)] * 2, np.int32)
         # OMX requires chunked storage, and allows only zlib (gzip) compression.
-        file.create_dataset("data/estimate", data=cells, chunks=True, compression="gzip")
+        for name, cells, about in matrices:
+            data = file.create_dataset(f"data/{name}", data=cells, chunks=True, compression="gzip")
+            data.attrs["description"] = np.bytes_(about.encode())
         file.create_dataset("lookup/zone", data=ids)

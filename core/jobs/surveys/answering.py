@@ -14,8 +14,12 @@ from ...common.language import tr
 from ...common.progress import Progress, some, stages
 from ...estimation.answers.calibration import calibrated
 from ...estimation.answers.questions import Questions
+from ...estimation.days.named_periods import Wanted
 from ...estimation.logs.reads import Reads
 from ...estimation.pipeline import Survey
+from ...estimation.validation.limits import Limits
+from ...estimation.validation.screenlines import Screenline, of_layer
+from ...forecast.sectors import Sectors, read_sectors
 from ...network.links.chosen_links import chosen_arcs
 from ...network.links.streets import street_names
 from ...network.zones.area import Area, read_area
@@ -39,6 +43,10 @@ class Asked(NamedTuple):
     streets: list[str]
     select_link: str | None
     area: Area | None
+    wanted: Wanted
+    sectors: Sectors | None
+    limits: Limits
+    screenlines: list[Screenline]
 
 
 class Answered(NamedTuple):
@@ -56,15 +64,21 @@ class Answered(NamedTuple):
 
 
 def read_questions(study: Study) -> Asked:
-    """Read and check the selected links and the area."""
+    """Read and check all that the user asked for."""
     request, network = study.request, study.network
     streets = street_names(network, request.reading)
     links = request.settings(Options).select_link
     if links is not None:
         chosen_arcs(network, streets, links)
-    table = request.tables.get("area")
+    area, lines = (request.tables.get(role) for role in ("area", "screenlines"))
     return Asked(
-        streets, links, None if table is None else read_area(table, network, request.reading)
+        streets=streets,
+        select_link=links,
+        area=None if area is None else read_area(area, network, request.reading),
+        wanted=Wanted.of(request.settings(Options)),
+        sectors=read_sectors(study, request.progress),
+        limits=Limits.of(request.settings(Options)),
+        screenlines=[] if lines is None else of_layer(lines, network, request.reading),
     )
 
 

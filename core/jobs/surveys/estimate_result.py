@@ -13,7 +13,6 @@ from ...common.progress import Stage, stages
 from ...estimation.answers.route_flows import RouteFlows
 from ...estimation.answers.tallies import passed_ends
 from ...estimation.checks.new_traffic import NOTHING_NEW, new_traffic
-from ...estimation.counts.count_table import TrafficCounts
 from ...estimation.flows.estimate import BASES, prior_shares
 from ...estimation.logs.reads import Reads
 from ...estimation.pipeline import Survey
@@ -28,7 +27,6 @@ from ...reports.answers.wording import prior_scale
 from ...reports.surveys.flow_report import ReportParts, flows_report
 from ...reports.surveys.matched_sections import chains_section, matrix_section
 from ...reports.surveys.survey_sections import (
-    counts_section,
     health_section,
     profile_section,
     reads_section,
@@ -40,20 +38,19 @@ from ...results.pooling import pooled
 from ...results.tables.drawing import site_places
 from ...results.tables.network_tables import zones_table
 from ...results.tables.surveys import flow_tables as tables
-from ...results.tables.surveys import period_and_count_tables as survey_tables
-from ...results.tables.surveys import trip_tables
+from ...results.tables.surveys import interval_tables, trip_tables
 from ...results.tables.surveys.health_tables import health_table, outages_table
 from ...results.tables.surveys.road_lines import RoadLines
-from ...results.writing.matrix_files import matrix_files
+from ...results.writing.matrix_files import survey_files
 from ...results.writing.workbook import save_workbook
 from ...study.made_up import made_up_demand
 from ...study.mounting import points_of
 from ...study.study import Study
 from ..options import Options
+from . import mean_days
 from .answering import Asked, answered, answers_of
-
-MOST_ZONES = 5000  # the most zones for which the square OD matrix is written
-QUARTER_HOUR = 900  # seconds
+from .auditing import Audited, audited
+from .mean_days import MOST_ZONES
 
 
 class ObservedParts(NamedTuple):
@@ -162,7 +159,7 @@ def _flow_tables(
 
 
 def _survey_parts(
-    study: Study, survey: Survey, reads: Reads, counts: TrafficCounts | None, answers: Answers
+    study: Study, survey: Survey, reads: Reads, answers: Answers
 ) -> tuple[list[Output], list[str]]:
     """Return the tables about the survey itself, and their sections of the report."""
     questions = answers.questions
@@ -173,19 +170,11 @@ def _survey_parts(
     outputs, sections = observed_parts(study, survey, reads, questions.routes)
     sections.append(reads_section(reads.left_out, survey.changes, len(trips.sites)))
     if periods.length:
-        flows_by_period = survey_tables.scaled_periods(flows)
-        table = survey_tables.periods_table(questions, flows_by_period, periods, clock)
+        flows_by_period = interval_tables.scaled_periods(flows)
+        table = interval_tables.periods_table(questions, flows_by_period, periods, clock)
         outputs.append(pooled(table, answers.least_cell))
         totals = {period: float(pair_flows.sum()) for period, pair_flows in flows_by_period.items()}
         sections.append(profile_section(totals, periods, clock))
-    if counts and len(counts.count):
-        # The survey's length, for the hourly GEH, counts the quarter hours in which trips began.
-        quarters = np.unique(trips.begins // QUARTER_HOUR)
-        check = survey_tables.counts_table(
-            study, counts, survey.uncorrected, flows, max(len(quarters) / 4, 1)
-        )
-        outputs.append(check)
-        sections.append(counts_section(check))
     return outputs, sections
 
 
@@ -242,33 +231,52 @@ def estimate_result(
     study: Study,
     survey: Survey,
     reads: Reads,
-    counts: TrafficCounts | None,
     asked: Asked,
     truth: Traffic | None = None,
 ) -> JobResult:
     """Return the tables, summary and report of an estimate. `truth` is the simulated traffic."""
     study.request.progress.advance(0.95)
-    calibrating, answering = stages(Stage(study.request.progress, 0.96, 0.99), (1, 1))
+    calibrating, averaging, answering = stages(Stage(study.request.progress, 0.96, 0.99), (1, 1, 1))
     answers = answers_of(study, survey, reads, asked, calibrating)
-    outputs, sections = _survey_parts(study, survey, reads, counts, answers)
+    outputs, sections = _survey_parts(study, survey, reads, answers)
     lacked = new_traffic(survey.flows) if answers.questions.prior is not None else NOTHING_NEW
     if lacked.zones:
         study.request.progress.warn(new_zones_text(lacked))
     found = answered(answers, asked, answering)
+    mean = mean_days.of_estimate(answers, reads, asked.wanted, asked.sectors, averaging)
+    sector = mean_days.sector_zoning(asked.sectors, survey.flows)[1] if asked.sectors else None
+    audit = Audited([], [], {}) if truth else audited(survey, answers, asked, mean.flows, sector)
+    days, sums = mean_days.sums_sentence(survey.flows.trips.begins, reads, bool(mean.outputs))
+    mean_days.warn_of_summed_peaks(days, reads, study.request)
     result = JobResult(
-        [*_flow_tables(study, survey, asked.streets, truth), *outputs, *found.outputs],
-        {**_summary(study, survey, reads, truth), **found.summary},
+        [
+            *_flow_tables(study, survey, asked.streets, truth),
+            *outputs,
+            *found.outputs,
+            *mean.outputs,
+            *audit.outputs,
+        ],
+        {
+            **_summary(study, survey, reads, truth),
+            **found.summary,
+            **audit.summary,
+            "survey_days": days,
+        },
     )
     result.answers = answers
     if truth is None and any(output.name == "od_matrix" for output in result.outputs):
-        result.files = matrix_files(study, survey.flows)
+        zoning = mean_days.zoning_of(study, survey.flows)
+        zoning.tell_numbering(study.request.progress)
+        flow = survey.flows.by_pair.estimate
+        result.files = survey_files(zoning, flow, survey.flows.trips.begins, reads.period)
         if OMX_MATRIX.name not in result.files:
             study.request.progress.info(
                 tr("Without the Python package h5py, no OMX file is written")
             )
     if truth is None:
+        result.files |= mean.files
         result.files[WORKBOOK.name] = partial(
-            save_workbook, result.outputs, result.summary, found.sentences
+            save_workbook, result.outputs, result.summary, [sums, *found.sentences]
         )
     text = tr(
         "{:,} [trip was|trips were] read, and the total flow is estimated at {:,.0f} "
@@ -284,9 +292,10 @@ def estimate_result(
         survey.flows.arcs.estimate,
         result,
         ReportParts(
-            asked=found.asked,
+            sums=sums,
+            asked=[mean.section, *found.asked],
             streets=found.streets,
-            general=[new_traffic_section(lacked), *found.general],
+            general=[new_traffic_section(lacked), *found.general, *audit.sections],
             survey=sections,
             by_chance=survey.changes.chance.warning,
             prior_scale=prior_scale(answers),

@@ -29,6 +29,7 @@ from ...estimation.logs.reads import LeftOut, Reads
 from ...estimation.pipeline import estimate_survey
 from ...estimation.sensors.layout import read_sensors, with_shared_cameras
 from ...estimation.simulator import simulate as simulate_reads
+from ...estimation.table_sizes import tell_size
 from ...forecast.accuracy import with_flows
 from ...forecast.stray import stray_share
 from ...forecast.traffic import simulate_traffic
@@ -57,6 +58,7 @@ def estimate(request: Request) -> JobResult:
     with Background(complete_prior, request.progress, core_count(options.workers) > 1) as building:
         reads, shared = read_reads(request.tables["reads"], study, sensors)
         forget_cells(request.tables["reads"])
+        tell_size(request, reads, len(study.paths.pairs), len(np.unique(study.paths.arcs.values)))
         route_prior = building.result(Stage(request.progress, 0.15, 0.2))
     study, sensors = with_shared_cameras(study, sensors, shared)
     if route_prior:
@@ -68,7 +70,7 @@ def estimate(request: Request) -> JobResult:
         )
         request.progress.warn(text)
     survey = estimate_survey(study, route_prior, sensors, reads, counts, options.validate)
-    return estimate_result("estimate", study, survey, reads, survey.counts, asked)
+    return estimate_result("estimate", study, survey, reads, asked)
 
 
 def simulate(request: Request) -> JobResult:
@@ -99,8 +101,6 @@ def simulate(request: Request) -> JobResult:
     )
     sensors = sensors._replace(rate=sensors.rate * (1 - request.settings(Options).no_plate_share))
     survey = estimate_survey(study, None if listed_only else route_prior, sensors, usable, None)
-    result = estimate_result(
-        "simulate", study, survey, usable, None, read_questions(study), traffic
-    )
+    result = estimate_result("simulate", study, survey, usable, read_questions(study), traffic)
     result.outputs.append(tables.reads_table(study, reads))
     return result

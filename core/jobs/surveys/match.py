@@ -9,17 +9,20 @@ import numpy as np
 
 from ...common.language import tr
 from ...estimation.answers.tallies import matched
+from ...estimation.days.named_periods import Wanted
 from ...estimation.match_pipeline import LogSurvey, survey_of_log
 from ...estimation.periods import periods_of
 from ...estimation.sensors.health import OK
 from ...estimation.settings import SurveySettings
 from ...outputs.files import WORKBOOK
+from ...reports.page import paragraph
 from ...reports.surveys.match_report import match_report
 from ...results.job_result import JobResult
 from ...results.tables.surveys import trip_tables
 from ...results.tables.surveys.health_tables import health_table, outages_table
 from ...results.writing.workbook import save_workbook
 from ...study.request import Request
+from . import mean_days
 
 
 def _summary(survey: LogSurvey) -> dict[str, Any]:
@@ -55,7 +58,11 @@ def _summary(survey: LogSurvey) -> dict[str, Any]:
 def match(request: Request) -> JobResult:
     """Match the input `reads`. The inputs `sensors` and `counts` are optional."""
     options = request.settings(SurveySettings)
+    wanted = Wanted.of(options)
     survey = survey_of_log(request)
+    mean = mean_days.of_match(request, survey, wanted)
+    days, sums = mean_days.sums_sentence(survey.trips.begins, survey.reads, bool(mean.outputs))
+    mean_days.warn_of_summed_peaks(days, survey.reads, request)
     observed = trip_tables.Observed(
         survey.places,
         survey.trips,
@@ -73,9 +80,10 @@ def match(request: Request) -> JobResult:
         health_table(observed, survey.health, survey.changes.offset),
         outages_table(observed, survey.health),
         *trip_tables.detail_tables(observed),
+        *mean.outputs,
     ]
-    result = JobResult(outputs, _summary(survey))
-    result.files[WORKBOOK.name] = partial(save_workbook, outputs, result.summary, [])
+    result = JobResult(outputs, {**_summary(survey), "survey_days": days}, files=dict(mean.files))
+    result.files[WORKBOOK.name] = partial(save_workbook, outputs, result.summary, [sums])
     text = tr(
         "{:,} [trip was|trips were] read, and {:.1%} of the reads are matched with another",
         result.summary["trips"],
@@ -83,5 +91,7 @@ def match(request: Request) -> JobResult:
     )
     request.progress.info(text)
     request.progress.reach(0.97)
-    result.report = match_report(request, survey, observed, result)
+    result.report = match_report(
+        request, survey, observed, result, [paragraph(sums, "note"), mean.section]
+    )
     return result

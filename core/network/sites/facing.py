@@ -16,7 +16,7 @@ from ...common.progress import some
 from ...tables.columns import TOTALS, Reading, matching, normalise_name
 from ...tables.ids import normalise_id
 from ...tables.table import Table
-from ...tables.understood import Choice
+from ...tables.understood import ColumnChoice
 from ..links.direction_codes import BOTH, SIGNED, Way
 from ..links.directions import DIRECTION_LIKE_NAME
 from .compass import compass_vector
@@ -172,11 +172,14 @@ def read_directions_of_sites(table: Table, reading: Reading, listed: bool) -> li
         if cells and (not columns or _series(name) == _series(next(iter(columns)))):
             columns[name] = cells
             table.understood.column(name, tr("direction of travel"))
-            choice = Choice(
+            choice = ColumnChoice(
                 reading.own_option("site_direction_field"), tr("Its cells are directions.")
             )
             table.understood.choices[name] = choice
-            reading.progress.info(tr("{}: the direction is the column {!r}", table.source, name))
+            if name not in table.understood.made:
+                reading.progress.info(
+                    tr("{}: the direction is the column {!r}", table.source, name)
+                )
         elif not cells:
             unused.append(name)
     if unused and not columns:

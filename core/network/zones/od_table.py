@@ -141,6 +141,8 @@ def read_cells(table: Table, reading: Reading) -> OdCells:
     """Return the OD pairs that have trips. Rows of the same pair are added up."""
     table.require_rows()
     listed = _cells_with_trips(table, reading)
+    table.zone_ids = listed.zones
+    table.has_zone_order |= is_square(table)
     if not len(listed.trips):
         raise table.error(None, tr("no OD pair has any demand."))
     cells = _added_up(listed)

@@ -165,6 +165,7 @@ def _snapped(
     """
     names = id_texts(table, id_column, tr("zone id"))
     require_distinct(table, names, tr("zone id"))
+    table.zone_ids = names
     shapes = shapes_in_crs(table, network.space, reading)
     nodes = network.nodes
     located = np.flatnonzero(np.isfinite(nodes.xy[:, 0]))

@@ -28,6 +28,7 @@ LARGEST = 20  # the rows shown of the largest OD flows and of the unmatched trip
 class ReportParts(NamedTuple):
     """The finished HTML that other modules give to the report."""
 
+    sums: str  # what the flows are sums of
     asked: list[str]  # the sections about what the user asked
     streets: str  # the busiest streets
     general: list[str]  # the sections with the other answers
@@ -158,6 +159,7 @@ def flows_report(
         study.request,
         paragraph(" ".join(filter(None, words)), "lead"),
         figures(items),
+        paragraph(parts.sums, "note"),
         *parts.asked,
         section(tr("Link volumes"), flow_map(study.network, arc_flows), parts.streets),
         section(tr("OD matrix"), heat_map(origins, dests, flows, tr("OD matrix"))),

@@ -48,7 +48,10 @@ def _rates_section(health: Output) -> str:
     return section(tr("Match rates"), paragraph(note, "note"), listing(rows, fields, MOST_SENSORS))
 
 
-def match_report(request: Request, survey: LogSurvey, observed: Observed, result: JobResult) -> str:
+def match_report(
+    request: Request, survey: LogSurvey, observed: Observed, result: JobResult, first: list[str]
+) -> str:
+    """Return the page. The HTML in `first` stands below the key figures."""
     summary = result.summary
     outputs = {output.name: output for output in result.outputs}
     trips = survey.trips
@@ -89,6 +92,7 @@ def match_report(request: Request, survey: LogSurvey, observed: Observed, result
         request,
         paragraph(words, "lead"),
         figures(items),
+        *first,
         section(
             tr("Trips between the sensors"),
             trips_map(survey.places, outputs["site_matrix"], faulty),

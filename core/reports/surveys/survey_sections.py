@@ -1,7 +1,7 @@
 """The sections of an estimate's report about the survey itself.
 
-They show the sensors' health, the traffic in each period, and how the estimate compares with the
-counts. Each function returns HTML, with its chart as SVG.
+They show what became of the reads, the sensors' health, and the traffic in each period. Each
+function returns HTML, with its chart as SVG.
 """
 
 from __future__ import annotations
@@ -17,11 +17,10 @@ from ...estimation.sensors.health import OK, STATES, SensorHealth
 from ...estimation.trips.build import Changes
 from ...results.output import Output
 from ..maps import BLUE, GREY
-from ..page import listing, number, paragraph, percent, section, table
+from ..page import listing, number, paragraph, section, table
 from .time_charts import WIDTH, label, reads_picture, svg, time_axis
 
 MOST_SENSORS = 30  # in the chart of sensor health
-GOOD_GEH = 5  # the customary limit of the GEH statistic for a good match with an hourly count
 
 
 def reads_section(left_out: LeftOut, changes: Changes, trips: int) -> str:
@@ -167,21 +166,3 @@ def profile_section(totals: dict[int, float], periods: Periods, clock: Clock) ->
         clock.show(periods.start(peak)).replace("T", " "),
     )
     return section(title, paragraph(note, "note"), svg(height + 34, title, "".join(parts)))
-
-
-def counts_section(check: Output) -> str:
-    """Return the counts that the estimate matched worst, from the table `count_check`."""
-    worst = check.with_rows(sorted(check.rows(), key=lambda row: -row[4]))
-    good = np.mean(np.array(check.columns["geh_hour"]) < GOOD_GEH)
-    note = tr(
-        "The GEH statistic measures how far an hourly flow is from its count, and a value under "
-        "{} is a good match. Before it was corrected with the counts, the estimate for the mean "
-        "hour matched {} of the {:,} counts that well. The worst matches come first.",
-        GOOD_GEH,
-        percent(float(good)),
-        len(check),
-    )
-    fields = ("link_id", "direction", "count", "estimate", "geh", "geh_hour", "corrected")
-    return section(
-        tr("Counts against the estimate"), paragraph(note, "note"), listing(worst, fields, 50)
-    )

@@ -1,4 +1,4 @@
-"""The styles of the differences between two surveys: rises are blue, and falls are red."""
+"""The styles of comparisons: of two surveys, and of the counts with an estimate."""
 
 from __future__ import annotations
 
@@ -51,3 +51,14 @@ def differences(output: Output) -> str:
     )
     order = f'{SIZE} * coalesce("beyond_err", 0)'
     return qml.document(qml.renderer(kind, entries, order, is_links), qml.labels(text, {}))
+
+
+def count_tests(output: Output) -> str:
+    """Draw the counts of all vehicles in the first period, as passed or failed."""
+    first = next(iter(output.columns["period"]), "").replace("'", "''")
+    kind = f'if("class" = \'all\' and "period" = \'{first}\', "passes", -1)'
+    entries = [
+        LegendEntry("1", tr("Within the limit"), qml.band(f"{BLUE},255", "1.2")),
+        LegendEntry("0", tr("Beyond the limit"), qml.band(f"{RED},255", "2")),
+    ]
+    return qml.document(qml.renderer(kind, entries, '1 - "passes"', True))

@@ -20,6 +20,7 @@ BUILDERS = {
     "turns": flows.turns,
     "travel_times": flows.travel_times,
     "differences": changes.differences,
+    "count_tests": changes.count_tests,
 }
 # Styles name the layer's extent in this way, and get its value in place of it. From a drawing
 # thread, the function asks the main thread, and so hangs if that thread waits for the drawing.

@@ -8,7 +8,7 @@ from ...common.language import tr
 from ...common.progress import some
 from ...common.settings import flag
 from ...study.request import Request
-from ...tables.understood import Choice
+from ...tables.understood import ColumnChoice
 from ..output import Output
 
 FIELDS = ("input", "role", "column", "reason", "doubt", "option", "file")
@@ -20,7 +20,11 @@ def understood_table(request: Request) -> Output:
     for role, given in reversed(request.tables.items()):  # The log is the most in doubt.
         for table in (given, *given.more, *given.nodes):
             for name, meaning in table.understood.meanings.items():
-                own = table.understood.choices.get(name, Choice("", tr("It has a usual name.")))
+                if name in table.understood.made:
+                    continue
+                own = table.understood.choices.get(
+                    name, ColumnChoice("", tr("It has a usual name."))
+                )
                 row = (
                     role,
                     meaning,

@@ -49,6 +49,20 @@ def _worksheet(output: Output) -> Worksheet:
     return Worksheet(title, headings, zip(*(_cells(output, field) for field in fields)))
 
 
+def _basis(output: Output) -> str:
+    """Return a sentence on whether a table's flows are sums or means, if it has flows."""
+    if output.spec.is_mean_day or set(output.columns.get("period", ())) - {"all"}:
+        return " " + tr("Its figures are of the mean day.")
+    if (
+        not {"estimate", "trips", "reads", "sent"} & set(output.fields)
+        and output.name != "od_matrix"
+    ):
+        return ""
+    if "start" in output.fields:
+        return " " + tr("Its flows are sums over each row's interval.")
+    return " " + tr("Its flows are sums over the whole survey.")
+
+
 def save_workbook(
     outputs: Sequence[Output], summary: Mapping[str, Any], notes: Sequence[str], path: Path
 ) -> None:
@@ -65,7 +79,7 @@ def save_workbook(
     for output in (tables[name] for name in TABLES if name in tables):
         if len(output) * len(output.fields) <= MOST_CELLS:
             sheets.append(_worksheet(output))
-            text = tr("This sheet holds the table {}.", output.name)
+            text = tr("This sheet holds the table {}.", output.name) + _basis(output)
         else:
             text = tr("This is too large for a sheet. Open the table {} instead.", output.name)
         rows.append((output.spec.sheet_title, text))

@@ -66,7 +66,7 @@ def _worth(cubes: Floats, size: Floats) -> Floats:
     return cubes / (size + 1) ** 2
 
 
-class Cell(NamedTuple):
+class CellValue(NamedTuple):
     """A cell's value, and how that changes with a new sensor on each of some links."""
 
     value: float
@@ -93,7 +93,7 @@ class Move(NamedTuple):
     gain: Floats | float
     ends: Ints  # those that get another first read
     first: Ints  # per end of `ends`
-    cells: dict[int, Cell]  # those that change and still have an end
+    cells: dict[int, CellValue]  # those that change and still have an end
     new_cells: NewCells | None = None  # None if the gains were not asked for
 
 
@@ -153,7 +153,7 @@ class FirstReads:
         worth = _worth(cubes, sizes)
         return worth[::2] + worth[1::2]
 
-    def _totals(self, cells: list[Cell]) -> tuple[float, Array]:
+    def _totals(self, cells: list[CellValue]) -> tuple[float, Array]:
         """Add up the values of some cells, and their changes on each link."""
         if not cells:
             return 0.0, np.zeros(self._n_links)
@@ -161,7 +161,7 @@ class FirstReads:
         by_link = sum_by(np.concatenate(links), np.concatenate(changes), self._n_links)
         return sum(values), by_link
 
-    def _valued(self, ends: Ints, first: Ints, cell: Ints, with_gain: bool) -> dict[int, Cell]:
+    def _valued(self, ends: Ints, first: Ints, cell: Ints, with_gain: bool) -> dict[int, CellValue]:
         """Return the cells that these ends make up. The ends must be sorted by zone."""
         if not len(ends):
             return {}
@@ -175,7 +175,7 @@ class FirstReads:
         values = _worth(cubes, size)
         if not with_gain:
             return {
-                name: Cell(value, ends[:0], values[:0])
+                name: CellValue(value, ends[:0], values[:0])
                 for name, value in zip(names, values.tolist())
             }
         starts = self._links.bounds[ends]
@@ -193,7 +193,7 @@ class FirstReads:
         changes -= values.repeat(lengths)
         cuts = offsets(lengths).tolist()
         return {
-            name: Cell(value, links[start:stop].copy(), changes[start:stop].copy())
+            name: CellValue(value, links[start:stop].copy(), changes[start:stop].copy())
             for name, value, start, stop in zip(names, values.tolist(), cuts, cuts[1:])
         }
 

@@ -175,3 +175,11 @@ def test_the_kind_of_id_decides_whether_counts_scale(survey, job, kind, is_timed
     counts = f"link_id,direction,count{',hour' * is_timed}\nW,ab,1000{hour}\nS,ab,1000{hour}"
     result = survey(counts, job, kind, **options)
     assert (result.summary["total_flow"] or 400) == pytest.approx(400 * factor, rel=0.05)
+
+
+def test_a_name_can_say_that_the_times_are_in_utc(write):
+    given = {"links": LINKS, "paths": PATHS, "sensors": LAYOUT}
+    given["reads"] = log("plate").replace("\n", "+01:00\n").replace("time+01:00", "time")
+    given["counts"] = by_quarter("time_utc,count", [50] * 4 + [9] * 8)
+    result = run("estimate", **{role: write(f"{role}.csv", text) for role, text in given.items()})
+    assert column(result, "count_check", "count") == [200, 200]

@@ -200,3 +200,16 @@ def test_an_encoding_is_not_forced_on_a_file_that_is_utf8(write):
     sensors = write("s.csv", "sensor_id\n北门\nK2\n".encode())
     result = run("match", reads=write("r.csv", log), sensors=sensors, encoding="gbk")
     assert min(column(result, "sensor_health", "reads")) > 0
+
+
+def test_the_names_of_files_beat_a_camera_column_that_is_the_same_in_all(tmp_path, right):
+    (tmp_path / "logs").mkdir()
+    for name, own in by("camera").items():
+        records = [{**row, "Kamera": 1, "Spur": at % 2} for at, row in enumerate(own)]
+        (tmp_path / "logs" / f"Export_{name}_20260519.csv").write_text(as_csv(records))
+    assert matrix(run("match", reads=tmp_path / "logs")) == right
+
+
+def test_times_that_a_spreadsheet_rounded_are_refused(write):
+    with pytest.raises(InputError, match="rounded the times"):
+        run("match", reads=write("r.csv", "plate,camera,time\na,A,1.77373E+12\na,B,1.77374E+12"))

@@ -155,7 +155,7 @@ def test_the_unsettled_trips_are_those_of_a_plain_sum(seed, monkeypatch):
     arcs = Ragged.of([[*rng.permutation(8)[: rng.integers(5)], 8 + n] for n in range(count)])
     route, group, flow = np.arange(count), rng.integers(6, size=count), rng.random(count) * 9
     parts = [Contributions.of(route, 0 * route, group, flow)]
-    shares = TripShares(route[:0], np.zeros((1, 6)), route[:0])
+    shares = TripShares(route[:0], np.zeros((1, 6)), route[:0], route[:0] > 0)
     routes = RouteFlows.gathered((arcs, 0 * route), Ragged.of([]), parts, shares)
     errors = route_errors.RouteErrors(np.zeros(count), 0, 0, 0, 0)
     slow = np.zeros(8 + count)

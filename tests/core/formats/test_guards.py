@@ -80,7 +80,9 @@ def test_csv_holds_no_formula_and_reads_back_intact(tmp_path):
     ]
     texts = [text.lstrip() for text in texts] + ["-12", "-12 13 -14", "-E1#0", "=1+1"]
     write_csv(path, ["link_id", "n"], [(text, 1) for text in texts])
-    assert [row["link_id"] for row in read_csv(path) if row["link_id"][0] in "=+-@"] == ["-12"]
+    bare = [row["link_id"] for row in read_csv(path) if row["link_id"][0] in "=+-@"]
+    assert bare[-2:] == ["-12", "-E1#0"]  # Other tools must get such ids unchanged.
+    assert all(text[0] == "-" and text[1:].replace("-", "").isalnum() for text in bare[:-1])
     assert read_delimited(path, "linkid", Reading()).texts("link_id") == texts
 
 

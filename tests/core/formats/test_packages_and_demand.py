@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from pathsight.core.common.errors import InputError
+from pathsight.core.estimation.logs.clock import Period
 from pathsight.core.formats import zstandard_files
 from pathsight.core.formats.files import read_file
-from pathsight.core.formats.tools.visum import matrix
+from pathsight.core.results.writing.matrix_files import MatrixZones, survey_files
 from pathsight.core.tables.columns import Reading
 from pathsight.core.tables.moments import parse_time
 from support import column, rows, run, warned
@@ -121,12 +122,14 @@ def test_visum_count_locations_come_before_the_links(role, header, code, sensor,
 
 def test_a_visum_matrix_numbers_named_zones_and_states_its_period(tmp_path):
     file, day = tmp_path / "m.mtx", 20_000 * 86400
-    period = (day + 7 * 3600 + 320, day + 7 * 3600 + 2690)
-    matrix.write_matrix(file, ["Old Town", "2"], np.array([[0, 10.0], [4, 0]]), period)
+    begins = np.array([day + 7 * 3600 + 320, day + 7 * 3600 + 2690])
+    zones = MatrixZones(["Old Town", "2"], np.array([[0, 1], [1, 0]]))
+    survey_files(zones, np.array([10.0, 4]), begins, Period())["od_matrix.mtx"](file)
     lines = [line.split() for line in file.read_text().splitlines()]
     assert ["7.05", "7.45"] in lines and ["1", "2", "10.000"] in lines
     table = read_file(str(file), "od", Reading(), None)
-    assert list(zip(*table.columns.values())) == [("Old Town", "2", 10), ("2", "Old Town", 4)]
+    cells = [row for row in zip(*table.columns.values()) if row[2]]
+    assert cells == [("Old Town", "2", 10), ("2", "Old Town", 4)]
 
 
 @pytest.mark.parametrize("days", [0.5, 40.5, 41.5, 400.25])

@@ -42,10 +42,12 @@ def test_any_inputs_can_be_checked(check, roles):
 def test_it_says_what_was_taken_and_why(check):
     result = check()
     of_log = {row["column"]: row for row in rows(result, "understood") if row["input"] == "reads"}
-    assert of_log["pole"]["option"] == "--read-link-field" and "Chance" in of_log["reg"]["reason"]
+    assert (
+        of_log["pole"]["option"] == "--read-link-field" and "By chance" in of_log["reg"]["reason"]
+    )
     assert result.summary["choices"]["read_time_field"] == "when"
     assert column(result, "placements", "input") == ["counts", "sensors", "sensors"]
-    for words in ("no valid time: 1", "Reads by sensor and hour", "96.2%", "<h2>Placements"):
+    for words in ("no valid time: 1", "Reads by sensor and hour", "114%", "<h2>Placements"):
         assert words in result.report
 
 

@@ -65,6 +65,7 @@ class FlowEstimate:
         blocks = []
         counts = list[Array]()
         self._sequence_of = np.full(len(tied), -1, np.int64)  # per trip; -1 if it fits no path
+        self._is_read_once = trips.sites.lengths == 1
         self.unmatched_sequences: list[UnmatchedSequence] = []
         for half, (chosen, targets) in enumerate(((~tied, signatures), (tied, unordered))):
             sequences = trips.sites.take(np.flatnonzero(chosen))
@@ -108,7 +109,7 @@ class FlowEstimate:
             Contributions.of(each, od, UNREAD, flow * (1 - self._p_detected)),
         ]
         shares = sparse.vstack([sparse.csr_matrix((1, shares.shape[1])), shares], "csr")
-        trips = TripShares(self._sequence_of + 1, shares, 0 * self._sequence_of)
+        trips = TripShares(self._sequence_of + 1, shares, 0 * self._sequence_of, self._is_read_once)
         return RouteFlows.gathered((paths, od), Ragged.of([]), contributions, trips)
 
     def totals(self, items: Any) -> FlowColumns:

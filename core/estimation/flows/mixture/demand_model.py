@@ -93,7 +93,7 @@ def _matrices(route_prior: RoutePrior, of_chain: Floats) -> tuple[Floats, Floats
         if trips := matrix.sum(dtype=float):
             matrix /= trips
     *between, least_within = FIRST_MATRIX_WEIGHTS
-    within = within_share * between[0], within_share * (1 - between[0]) + least_within
+    within = within_share * between[0], max(within_share * (1 - between[0]), least_within)
     weights = np.append(np.array(between) * (1 - within_share), within)
     return matrices.reshape(5, -1), weights / weights.sum() + 1e-9
 
@@ -139,6 +139,8 @@ class DemandModel:
         if empty_zones:
             self._pair_factor[empty_zones.cells] = empty_zones.factor()
         shapes = np.array(MATRIX_SHAPES[: len(weights)])
+        if len(route_prior.intrazonal.cells):  # Few of these are read, so the prior knows best.
+            shapes[3:] = shapes[0]
         self._mean = Blend(matrices, trips * weights, shapes, firmness)
         # Each part of a survey has other sensors, and so resolves other OD pairs.
         self._trip_weights = np.ones((parts, self._size), np.float32)

@@ -105,7 +105,8 @@ def route_flows_of(fit: MixtureFit, cells: Ints, od: Ints, progress: Progress) -
     empty = np.full(len(off_network), empty_route), pair_of[off_network]
     contributions.append(Contributions.of(*empty, UNREAD, off_network_trips(fit)))
     drawn.append(Ragged.of([()]))
-    trips = TripShares(sequence_of, sparse.block_diag(blocks, "csr"), fit.part_of)
+    is_read_once = fit.evidence.reads.lengths == 1
+    trips = TripShares(sequence_of, sparse.block_diag(blocks, "csr"), fit.part_of, is_read_once)
     return RouteFlows.gathered(
         (fit.route_prior.listed.routes, od), joined(drawn), contributions, trips
     )

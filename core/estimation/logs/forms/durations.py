@@ -13,7 +13,7 @@ from ..cells import sample_of
 
 DURATION = re.compile(
     r"travel|journey|duration|elapsed|trip.?time|total.?time|dauer|fahrzeit|reisezeit|reistijd|"
-    r"dur[eé]e|duraci|(^|[\W_])(tt|jt|secs?|seconds|mins?|minutes)($|[\W_])",
+    r"dur[eé]e|duraci|parcours|trajet|viaje|[(\[](s|sec|min)[)\]]|(^|[\W_])(tt|jt|secs?|seconds|mins?|minutes)($|[\W_])",
     re.I,
 )
 # The seconds of each unit, by the words of a column's name.

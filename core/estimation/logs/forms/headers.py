@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
 from ....common.language import tr
+from ....common.plate_guard import could_be_id, shape_of
 from ....common.progress import Progress, some
 from ....tables.columns import matching, vocabulary
 from ....tables.table import Table, as_text
 from ....tables.times import is_number, is_time
 from ....tables.understood import FORM, LEFT_OUT, Understood
+
+
+def _is_like(first: str) -> Callable[[str], bool]:
+    """Return a test of whether a text is an id of the same form as `first`."""
+    return lambda text: could_be_id(text) and shape_of(text) == shape_of(first)
 
 
 def restore_first_row(table: Table, progress: Progress) -> None:
@@ -21,7 +28,7 @@ def restore_first_row(table: Table, progress: Progress) -> None:
     is_read = not matching(cells, vocabulary("reads")) and any(
         test(first) and all(test(as_text(cell)) for cell in column[:5])
         for first, column in zip(cells, table.columns.values())
-        for test in (is_number, is_time)
+        for test in (is_number, is_time, _is_like(first))
     )
     if not is_read and any(
         ":" in name and is_time(name) and not table.filled(name) for name in table.columns

@@ -22,12 +22,10 @@ from ..stamps import seconds_or_nan
 from .durations import duration_column, durations
 from .several_reads import SeveralReads
 
-FIRST = (
-    r"from|orig(in)?|o|entry|enter|in|inbound|start|first|up(stream)?|source|prev(ious)?|von|1|a"
-)
-SECOND = (
-    r"to|dest(ination)?|d|exit|out|outbound|end|last|down(stream)?|target|next|nach|2|b|arrival"
-)
+FIRST = "from|orig(in|ine|en)?|o|entry|enter|in|inbound|start|first|up(stream)?|source|1|a"
+FIRST += "|prev(ious)?|von|einfahrt|van|amont|entr[eé]e|d[eé]part|entrada"
+SECOND = "to|dest(ination|ino)?|d|exit|out|outbound|end|last|down(stream)?|target|next|2|b|arrival"
+SECOND += "|nach|ziel|ausfahrt|naar|aval|sortie|arriv[eé]e|salida"
 BY_ONE_SIGN = re.compile(r"(?i)[12]$|(^|[\W_])[abod]$")  # too weak a hint for two ends
 MEASURES = re.compile("lane|dir|class|type|speed|lat|lon|conf|score|dist|colou?r")
 

@@ -1,4 +1,4 @@
-"""Read and write Visum's text matrices, in the formats `$O` and `$V`.
+"""Read Visum's text matrices, in the formats `$O` and `$V`.
 
 `$O` lists one OD pair on each line. `$V` lists the zones and then every cell, row by row. Letters
 after the O or V change the header: with an M, a mode number follows the first line. Then come a
@@ -7,19 +7,14 @@ period and a factor for all cells, unless there is an N. Lines that start with `
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice, product, takewhile
 from pathlib import Path
 
-import numpy as np
-
-from ....common.arrays import Floats
 from ....common.errors import InputError
 from ....common.language import tr
 from ....tables.columns import Reading
-from ....tables.moments import DAY
 from ....tables.numbers import numbers
 from ....tables.table import Table, as_text
 from ....tables.understood import FORM, TIMES, UNITS
@@ -28,9 +23,9 @@ from ..matrices import OD_COLUMNS, MatrixCells, table_of_cells
 
 HEAD = re.compile(r"(?:\*.*[\r\n]+|\s)*\$([OV])([MNR]*)[ \t]*(?:;.*)?(?:[\r\n]|$)", re.I)
 # The comment by which a matrix that PathSight wrote says that it had to number the zones.
-NUMBERED_ZONES = "* PathSight numbered the zones. Their ids are the names under $NAMES."
-ZONE_NAME = re.compile(r'\s*(\d+)\s+"(.*)"\s*')
-MAX_ZONE_NUMBER = 2**31 - 1
+# Their ids follow in comments or, up to release 1.3, under $NAMES.
+NUMBERED_ZONES = "* PathSight numbered the zones."
+ZONE_NAME = re.compile(r'[*\s]*(\d+)\s+"(.*)"\s*')
 Lines = Iterator[tuple[int, list[str]]]
 
 
@@ -53,6 +48,7 @@ def _v_format_cells(source: str, body: Lines) -> MatrixCells:
     if not size.isdecimal() or len(size) > 6:
         raise _format_error(source, number, tr("the number of zones"))
     zones = [word for _, word in islice(words, int(size))]
+    yield from ((number, zone, zone, "0") for zone in zones)  # so that all keep their order
     count = 0
     for (origin, dest), (number, word) in zip(product(zones, repeat=2), words):
         count += 1
@@ -89,6 +85,7 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
     read = _o_format_cells if kind == "O" else _v_format_cells
     table = table_of_cells(path.name, read(path.name, body))
     table.columns["demand"] *= factor
+    table.has_zone_order = kind == "V"
     table.understood.note(FORM, tr("It is a Visum matrix in the format ${}.", kind))
     if period:
         table.understood.note(TIMES, tr("It states the period from {} to {}.", *period))
@@ -101,42 +98,7 @@ def read_matrix(path: Path, kind: str, flags: str, reading: Reading) -> Table:
         for end in OD_COLUMNS[:2]:
             column = table.columns[end]
             column.values = [names.get(zone, zone) for zone in column.values]
-        table.understood.note(FORM, tr("The zone ids are the names under $NAMES."))
+        table.understood.note(
+            FORM, tr("The zone ids are the names that it lists beside their numbers.")
+        )
     return table
-
-
-def are_zone_numbers(zones: Sequence[str]) -> bool:
-    """Tell whether Visum accepts these ids, which must be different whole numbers above 0."""
-    values = {int(zone) for zone in zones if re.fullmatch(r"[0-9]{1,10}", zone)}
-    return len(values) == len(zones) and all(0 < value <= MAX_ZONE_NUMBER for value in values)
-
-
-def _period(start: float, end: float) -> str:
-    """Return two times in seconds as Visum's hours.minutes, counted from the first midnight."""
-    midnight = start // DAY * DAY
-    first = math.floor((start - midnight) / 60)
-    last = max(math.ceil((end - midnight) / 60), first + 1)
-    return " ".join(f"{minutes // 60}.{minutes % 60:02}" for minutes in (first, last))
-
-
-def write_matrix(
-    path: Path, zones: Sequence[str], cells: Floats, period: tuple[float, float] = (0, DAY)
-) -> None:
-    """Write a `$O` matrix for a period, whose start and end are in seconds.
-
-    The `$NAMES` section lists all zones, also those with no trips. If Visum would not accept their
-    ids, the zones are numbered from 1, and the ids become their names.
-    """
-    renumbered = not are_zone_numbers(zones)
-    ids = [str(number) for number in range(1, len(zones) + 1)] if renumbered else zones
-    head = ["$O;D3", "* From  To", _period(*period), "* Factor", "1.00", "* Estimated by PathSight"]
-    with path.open("w", encoding="utf-8", newline="\r\n") as file:
-        file.writelines(f"{line}\n" for line in head + [NUMBERED_ZONES] * renumbered)
-        padded = [f"{zone:>10} " for zone in ids]
-        for origin, row in zip(padded, cells):
-            dests = np.flatnonzero(np.nan_to_num(row).round(3))
-            trips = zip(dests.tolist(), row[dests].tolist())
-            file.write("".join(f"{origin}{padded[dest]}{flow:.3f}\n" for dest, flow in trips))
-        file.write("* Network object names\n$NAMES\n")
-        for number, zone in zip(ids, zones):
-            file.write(f'{number} "{" ".join(zone.splitlines()) if renumbered else ""}"\n')

@@ -132,6 +132,8 @@ def links_of(tables: dict[str, Table], reading: Reading) -> Table:
             links.shapes = _shapes(
                 links, nodes, _table_with(tables, "LINKPOLY", *ENDS, *XY, "INDEX")
             )
+    if zones := _table_with(tables, "ZONE", "NO"):
+        links.zone_ids = zones.texts("NO")
     if "ZONE" in tables and not links.connectors:
         links.connectors = zones_of(tables)
     turn_columns = {"FROMNODENO": "from_node", "VIANODENO": "via_node", "TONODENO": "to_node"}

@@ -24,9 +24,10 @@ from ....common.arrays import (
 )
 from ....common.errors import present
 from ....estimation.answers.questions import Loads, Movements
-from ....estimation.counts.correction import TurnCheck, geh
+from ....estimation.counts.correction import TurnCheck
 from ....estimation.counts.count_table import TurnCounts
 from ....estimation.flows.estimate import Estimate
+from ....estimation.validation.limits import geh
 from ....network.links.turn_kinds import turn_kinds
 from ....network.model import DIRECTIONS
 from ....study.study import Study

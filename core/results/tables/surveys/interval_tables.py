@@ -1,4 +1,4 @@
-"""The OD flows of an estimate by period, and its comparison with counts.
+"""The OD flows of an estimate in each interval.
 
 Times come in as seconds, and the log's `Clock` formats them.
 """
@@ -9,15 +9,10 @@ import numpy as np
 
 from ....common.arrays import Array, ratio
 from ....estimation.answers.questions import Questions, Subset
-from ....estimation.counts.correction import geh
-from ....estimation.counts.count_table import TrafficCounts
 from ....estimation.flows.estimate import Estimate
 from ....estimation.logs.clock import Clock
 from ....estimation.periods import Periods
-from ....network.model import DIRECTIONS
-from ....study.study import Study
 from ...output import Output
-from ..drawing import with_arcs
 
 LEAST_FLOW = 5e-4  # a smaller flow gets no row in `od_by_period`
 
@@ -48,27 +43,3 @@ def periods_table(
     for name, cells in columns.items():
         output.add(name, cells)
     return output
-
-
-def counts_table(
-    study: Study, counts: TrafficCounts, before: Estimate, after: Estimate, hours: float
-) -> Output:
-    """Return `count_check`: each count, beside the estimate before and after the correction.
-
-    The GEH statistic is meant for hourly flows, so `geh_hour` is computed for the mean hour of a
-    survey that lasted `hours`.
-    """
-    first = counts.arcs.values[counts.arcs.bounds[:-1]]
-    estimate = counts.of(before.arcs.estimate)
-    ways = zip(first.tolist(), counts.arcs.lengths.tolist())
-    output = (
-        Output("count_check")
-        .add("link_id", map(study.link_id, first.tolist()))
-        .add("direction", ("both" if n > 1 else DIRECTIONS[arc & 1] for arc, n in ways))
-        .add("count", counts.count)
-        .add("estimate", estimate.round(1))
-        .add("geh", geh(estimate, counts.count).round(2))
-        .add("geh_hour", geh(estimate / hours, counts.count / hours).round(2))
-        .add("corrected", counts.of(after.arcs.estimate).round(1))
-    )
-    return with_arcs(output, study.network, first)
