@@ -187,6 +187,10 @@ def _estimation_cases() -> Iterator[Case]:
     for seed in range(3):
         yield Case("mean_days", "mean_weekday", "hersfeld", {"seed": seed})
         yield Case("round_trips", "sumo_round_trip", "sumo-bologna", {"seed": seed})
+    for name, job, seed in product(CITIES, ("estimate", "match"), range(3)):
+        yield Case("journeys", "journey_times", name, {"job": job, "seed": seed})
+    for name, seed in product(CITIES, range(3)):
+        yield Case("comparisons", "comparisons", name, {"seed": seed})
     for name, flags in LOGS:
         yield Case("logs", "real_log", name, {"words": flags})
     for name in ("expressway", "quebec"):

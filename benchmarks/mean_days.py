@@ -23,12 +23,26 @@ SIX_PERIODS = ",".join(f"P{hour}={hour:02}:00-{hour + 1:02}:00" for hour in rang
 class DrawnDays:
     """Days that are drawn from a simulated city's trips, each with its own level of traffic."""
 
-    def __init__(self, name: str, days: int, level: float, seed: int) -> None:
+    def __init__(
+        self,
+        name: str,
+        days: int,
+        level: float | None,
+        seed: int,
+        spread: float = 0.05,
+        pace: float = 1,
+    ) -> None:
+        """With no `level`, each trip is made once. `pace` multiplies the driving times."""
+        self._pace = pace
         self.folder = TRIALS.parent / "timed" / name
         self.rng = rng = np.random.default_rng(seed)
         truth = pandas.read_csv(self.folder / "truth.csv.gz", dtype=str)
-        levels = level * rng.normal(1, 0.05, days)
-        times = rng.poisson(levels[:, None], (days, len(truth)))
+        levels = (level or 1) * rng.normal(1, spread, days)
+        times = (
+            rng.poisson(levels[:, None], (days, len(truth)))
+            if level
+            else np.ones((days, len(truth)), int)
+        )
         day, row = np.divmod(np.arange(times.size).repeat(times.ravel()), len(truth))
         self.trips = trips = truth.iloc[row][["origin", "destination"]].reset_index(drop=True)
         trips["row"], trips["day"] = row, day
@@ -48,7 +62,8 @@ class DrawnDays:
         """Return each pass of some links, with its time in seconds from the first midnight."""
         own = self._passes[self._passes["links"].isin(links)]
         found = self.trips.rename_axis("trip").reset_index().merge(own, on="row")
-        return found.assign(at=found["day"] * DAY + found["depart"] + found["exits"].astype(int))
+        driven = (self._pace * found["exits"].astype(int)).round().astype(int)
+        return found.assign(at=found["day"] * DAY + found["depart"] + driven)
 
     def write_log(self, layout: Path, path: Path, until: float = np.inf) -> None:
         reads = self.passes(pandas.read_csv(layout, dtype=str)["link_id"])
@@ -120,7 +135,7 @@ def mean_weekday(name: str, seed: int) -> Figures:
 
 
 def thirty_days(name: str) -> Figures:
-    days = DrawnDays(name, 30, 0.8, 0)
+    days = DrawnDays(name, 30, 1.2, 0)
     layout = days.folder / "layout-120.csv"
     with scratch() as out:
         days.write_log(layout, out / "reads.csv")

@@ -17,6 +17,7 @@ import cities
 import cordons
 import estimators
 import instances
+import journeys
 import logs
 import matches
 import mean_days
@@ -78,6 +79,8 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     region.dense_matrix,
     *tasks.TASKS,
     workbooks.workbook,
+    journeys.journey_times,
+    journeys.comparisons,
     mean_days.mean_weekday,
     mean_days.thirty_days,
     mean_days.sumo_round_trip,

@@ -363,6 +363,46 @@ def mean_days(records: Records) -> str:
     return table(titles, rows)
 
 
+def journeys(records: Records) -> str:
+    groups: dict[tuple[str, str], list[Record]] = {}
+    for r in pick(records, table="journeys"):
+        groups.setdefault((r["instance"], r["job"]), []).append(r)
+    rows = []
+    for (city, job), own in groups.items():
+        errors = [
+            [e for r in own for e in r[key]] for key in ("mean", "plain_mean", "p95", "plain_p95")
+        ]
+        cells = (f"{sum(one) / len(one):.1%} ({max(one):.1%})" for one in errors)
+        rows.append([city, f"`{job}`", len(errors[0]), *cells])
+    titles = ["City", "Job", "Corridors", "Error of the mean", "By the plain method"]
+    return table([*titles, "Error of the 95th percentile", "By the plain method"], rows)
+
+
+def comparisons(records: Records) -> str:
+    found = pick(records, table="comparisons")
+    rows = []
+    for city in dict.fromkeys(r["instance"] for r in found):
+        own = [r for r in found if r["instance"] == city]
+        for run, words in (("same", "a second draw"), ("more", "more and slower")):
+            marked = (
+                sum(r[run][key] for r in own) / len(own)
+                for key in ("od", "plain_od", "link", "total", "time")
+            )
+            rows.append([city, words, *(f"{share:.0%}" for share in marked)])
+    return table(
+        [
+            "City",
+            "The later survey",
+            "OD pairs",
+            "By the plain method",
+            "Links",
+            "Totals",
+            "Journey times",
+        ],
+        rows,
+    )
+
+
 def round_trips(records: Records) -> str:
     keys = "at_sensors", "worst", "on_all"
     rows = [[r["seed"], *shares(r, *keys)] for r in pick(records, table="round_trips")]
@@ -421,6 +461,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
         writer.__name__: writer
         for writer in (budget_city, trials, objectives, surveys, cities, days, logs, tasks)
     },
+    **{writer.__name__: writer for writer in (journeys, comparisons)},
     **{writer.__name__: writer for writer in (estimators, forgotten, few, mean_days, round_trips)},
     "region": region,
     "limits": limits,

@@ -180,7 +180,8 @@ def _execute(arguments: dict[str, Any]) -> int:
             raise rescued(
                 error, folder, lambda other_folder: result.write(other_folder, form)
             ) from None
-        terminal.info(tr("Wrote {}", ", ".join(map(str, files))))
+        names = dict.fromkeys(Path(file).relative_to(folder).parts[0] for file in files)
+        terminal.info(tr("Wrote {}", ", ".join(str(folder / name) for name in names)))
     if errors := result.summary.get("errors"):
         raise InputError(tr("{:,} [input|inputs] cannot be read. See the report.", len(errors)))
     return 130 if terminal.cancelled() else 0

@@ -215,6 +215,8 @@ def create_dialog(algorithm: Any, parent: Any) -> Any:
                 lambda _, role=role: chooser.changed(role)
             )
             chooser.changed(role)
+    if wrappers:
+        algorithm.complete_dialog(wrappers)
     if wrappers and (offered := OFFERS.to(algorithm)):
         dialog.setParameters(offered)
     _fit_to_screen(dialog)

@@ -13,7 +13,7 @@ HOUR, DAY = 3600, 86400
 PERIODS = "AM=07:00-09:00,IP=09:00-10:00"
 
 
-def drive(sizes=(900, 1000, 1100), start=6, hours=5):
+def drive(sizes=(900, 1000, 1100), start=6, hours=5, seed=0):
     """Return the trips of each day. A read is a plate, a link, a time and a class."""
     return [
         [
@@ -21,7 +21,7 @@ def drive(sizes=(900, 1000, 1100), start=6, hours=5):
             for name, link, time in reads
         ]
         for day, size in enumerate(sizes)
-        for at, reads in enumerate(motorway.drive(size, hours, day))
+        for at, reads in enumerate(motorway.drive(size, hours, day + seed))
     ]
 
 

@@ -18,6 +18,7 @@ from ..core.results.output import Output
 from ..core.results.tables import plan_tables as tables
 from ..core.study.draft import Draft
 from ..core.study.notes import NOTE
+from ..plugin.layers.run_layers import COPY_PROPERTY
 from ..plugin.layers.writers import fill, memory_layer
 from .groups import MAX_VISIBLE_PATHS, place
 from .stored import PlanRecord, RunRecord
@@ -27,7 +28,6 @@ TITLES = {
     "link_status": later("Link status (working copy)"),
     "sensors": later("Sensors (working copy)"),
 }
-COPY_PROPERTY = "pathsight/copy"  # marks a layer as a working copy
 
 
 def _output(table: str, draft: Draft) -> Output:

@@ -19,12 +19,11 @@ from ..core.common.language import tr
 from ..core.outputs.declaration import Height
 from ..core.outputs.registry import TABLES
 from ..plugin.events import FinishedRun
+from ..plugin.layers.run_layers import RUN_PROPERTY, TABLE_PROPERTY, run_groups
 from .names import default_name, name_layer
 from .stored import run_number
 
-RUN_PROPERTY = "pathsight/run"
 BACKGROUND_PROPERTY = "pathsight/background"
-TABLE_PROPERTY = "pathsight/table"
 NAME_PROPERTY = "pathsight/name"
 MAX_VISIBLE_PATHS = 3000  # more paths hide each other, and are slow to draw
 MAX_PENDING_RUNS = 200  # a batch loads the layers of all its runs only at its end
@@ -44,24 +43,20 @@ def _same_source(address: str, source: str) -> bool:
     return bool(file) and Path(file) == Path(layer_file) and table in ("", layer_table)
 
 
-def run_groups() -> list[Any]:
-    def within(node: Any) -> list[Any]:
-        return [inner for group in node.findGroups() for inner in (group, *within(group))]
-
-    return [
-        g for g in within(QgsProject.instance().layerTreeRoot()) if g.customProperty(RUN_PROPERTY)
-    ]
-
-
 def find_group(key: str) -> Any:
     return next(
-        (group for group in run_groups() if group.customProperty(RUN_PROPERTY) == key), None
+        (
+            group
+            for group in run_groups(QgsProject.instance())
+            if group.customProperty(RUN_PROPERTY) == key
+        ),
+        None,
     )
 
 
 def show_only(key: str) -> None:
     """Show one run's group and hide the others, except those of imported networks."""
-    for group in run_groups():
+    for group in run_groups(QgsProject.instance()):
         if not group.customProperty(BACKGROUND_PROPERTY):
             chosen = group.customProperty(RUN_PROPERTY) == key
             group.setItemVisibilityChecked(chosen)
@@ -80,7 +75,7 @@ def rename_group(key: str, title: str, plan: str) -> None:
 
 def new_title(title: str, sensors: int | None, taken: list[str]) -> str:
     """Return a title for a run's group, numbered one higher than all titles in use."""
-    names = [*taken, *(group.name() for group in run_groups())]
+    names = [*taken, *(group.name() for group in run_groups(QgsProject.instance()))]
     number = 1 + max(map(run_number, names), default=0)
     return f"{number}. {title}" + (
         "" if sensors is None else tr(" ({:,} [sensor|sensors])", sensors)

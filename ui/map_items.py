@@ -19,6 +19,7 @@ from qgis.PyQt.QtWidgets import QApplication
 from ..core.common.arrays import Array
 from ..core.common.errors import InputError
 from ..core.common.language import tr
+from ..core.estimation.sensors.places import Places
 from ..core.network.model import Network
 from ..core.results.output import Output
 from ..plugin.layers.crs import crs_of
@@ -85,7 +86,7 @@ class CloseUp:
         self._scale = 0.0
 
 
-def move_to_links(geometry: Any, crs: Any, network: Network) -> None:
+def move_to_links(geometry: Any, crs: Any, network: Network | Places) -> None:
     """Convert a geometry from its CRS to that of the links."""
     try:
         geometry.transform(
@@ -102,7 +103,7 @@ class Click(NamedTuple):
     edge: Any
     crs: Any
 
-    def on(self, network: Network) -> Array:
+    def on(self, network: Network | Places) -> Array:
         """Return x and y of both points in the CRS of the links."""
         line = QgsGeometry.fromPolylineXY([self.point, self.edge])
         move_to_links(line, self.crs, network)

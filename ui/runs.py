@@ -119,7 +119,7 @@ class Runs(QObject):
         ] + self.sessions[-RECENT_RUNS:]
         self.sessions.append(session)
         for earlier in [s for s in self.sessions if isinstance(s, SurveySession)][:-KEPT_ESTIMATES]:
-            earlier.answers = None
+            earlier.answers = earlier.journeys = None
         self._switch(session)
         if run.cancelled or not run.addresses:  # no layers will be loaded
             show_only(key)

@@ -21,9 +21,8 @@ from qgis.core import (
 from ..core.common.progress import Progress
 from ..core.results.writing.staging import Staging
 from ..plugin.layers.open_layers import file_of
+from ..plugin.layers.run_layers import COPY_PROPERTY, TABLE_PROPERTY
 from ..plugin.layers.writers import layer_writer
-from .copies import COPY_PROPERTY
-from .groups import TABLE_PROPERTY
 
 
 class LayerCopy(NamedTuple):

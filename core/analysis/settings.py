@@ -61,8 +61,11 @@ class CordonSettings:
 
 @dataclass(frozen=True)
 class NameSettings:
-    """The option that names a plan."""
+    """The options that name a study and a plan."""
 
+    title: str | None = option(
+        later("Title of the study"), later("The report opens with it."), str, None
+    )
     plan_name: str | None = option(
         later("Name of the plan"),
         later("The report shows this name. In QGIS, so do the panel and the layer of sensors."),

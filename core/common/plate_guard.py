@@ -114,4 +114,4 @@ class GuardedStage(Stage):
         super().info(self._guard.message(message))
 
     def warn(self, message: str) -> None:
-        super().warn(self._guard.message(message))
+        super().warn(type(message)(self._guard.message(message)))

@@ -19,6 +19,18 @@ Item = TypeVar("Item")
 WORK_SHARE = 0.9
 
 
+class Fault(str):
+    """A warning of something that changes the result, such as a dead camera or a wrong clock."""
+
+
+class Note(str):
+    """A warning for the analyst alone, such as on how a file was read."""
+
+
+def gravest_first(warnings: Iterable[str]) -> list[str]:
+    return sorted(warnings, key=lambda text: isinstance(text, Note) - isinstance(text, Fault))
+
+
 class Progress:
     """Receives a job's messages and progress. This base class ignores them and never cancels."""
 
@@ -27,6 +39,12 @@ class Progress:
 
     def warn(self, message: str) -> None:
         """Log something that the user should check."""
+
+    def fault(self, message: str) -> None:
+        self.warn(Fault(message))
+
+    def note(self, message: str) -> None:
+        self.warn(Note(message))
 
     def advance(self, fraction: float) -> None:
         """Move the progress bar to a fraction between 0 and 1."""

@@ -35,6 +35,7 @@ from .sensors.facing import disagreeing_cameras, misplaced_sensors
 from .sensors.health import SensorHealth, judge_rates, judge_times
 from .sensors.layout import Sensors
 from .sensors.messages import tell_facing, tell_faults, tell_long_runners, tell_rate
+from .sensors.uneven_rates import tell_uneven_rates
 from .sensors.working_periods import of_sensors
 from .settings import SurveySettings
 from .trips.build import Changes, TripBuilder
@@ -53,6 +54,7 @@ class Survey(NamedTuple):
     expected: ExpectedRoutes
     periods: Periods
     tagged_share: float
+    share_error: float  # its relative standard error
     changes: Changes
     is_plain_count: bool  # the model's estimate failed its audit
     holdout: Holdout | None
@@ -105,6 +107,7 @@ def _trips_and_sensors(
     judging.reach(1.0)
     doubtful = builder.doubtful_trips(trips, kept)
     trips = trips.chosen(kept, reads.clock)
+    tell_uneven_rates(trips, expected, health, reads, progress)
     tell_long_runners(trips, working, names, reads.clock, progress)
     trips = trips._replace(sites=Ragged(trips.sites.bounds, expected.sites[trips.sites.values]))
     approach = approach._replace(seconds=approach.seconds[expected.of_site])
@@ -118,7 +121,7 @@ def _for_listed_paths(
     used = np.nan_to_num(stated, nan=1.0)
     rates = health.rates._replace(used=used, usual=used.mean(), stated=used.mean(), misread=0.0)
     if not len(trips.sites):
-        progress.warn(tr("No trip is left to count. Check the period and the layout."))
+        progress.fault(tr("No trip is left to count. Check the period and the layout."))
     elif rates.learned and rates.contradicted:
         text = tr(
             "The reads show a detection rate of {:.0%}, and the estimate takes {:.0%}. Set "
@@ -132,7 +135,7 @@ def _for_listed_paths(
             "An estimate on the listed paths only does not allow for the sensors' working periods, "
             "so its flows are wrong. Estimate each period on its own, with that period's sensors."
         )
-        progress.warn(text)
+        progress.fault(text)
     return replace(health, rates=rates)
 
 
@@ -220,6 +223,7 @@ def estimate_survey(
         expected=expected,
         periods=periods,
         tagged_share=share,
+        share_error=error,
         changes=changes,
         is_plain_count=is_plain,
         holdout=holdout,

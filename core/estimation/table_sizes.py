@@ -38,6 +38,6 @@ def tell_size(request: Request, reads: Reads, pairs: int = 0, arcs: int = 0) -> 
         advice = tr(
             "For less, choose a longer interval, or the mean day of some named periods (--periods)."
         )
-        request.progress.warn(f"{text} {advice}")
+        request.progress.note(f"{text} {advice}")
     else:
         request.progress.info(text)

@@ -10,7 +10,17 @@ from ..common.language import tr
 from .sqlite import read_only
 
 RESULT_ROLES = ("before", "after")  # the inputs that are all the results of one run
-TABLES = ("od_flows", "site_matrix", "link_flows", "sensor_health")
+TABLES = (
+    "od_flows",
+    "site_matrix",
+    "link_flows",
+    "sensor_health",
+    "survey_times",
+    "matrices",
+    "sector_matrices",
+    "period_links",
+    "corridor_times",
+)
 GEOPACKAGE = "pathsight.gpkg"
 
 

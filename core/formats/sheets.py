@@ -91,7 +91,7 @@ def build_od(source: str, rows: Iterable[NumberedRow], usual: str, progress: Pro
     head = [_texts(cells) for _, cells in first]
     if head and _is_list_without_header(head):
         text = tr("{}: it has no header, so it is read as origin, destination and trips.", source)
-        progress.warn(text)
+        progress.note(text)
         rows = chain([(0, ["origin", "dest", "demand"])], first, filled)
         table = build_table(source, rows, usual)
         table.understood.note(

@@ -161,7 +161,7 @@ def lines(path: Path, reading: Reading) -> Iterator[str]:
                     and (decoded := line.translate(WINDOWS_1252_FALLBACK)) != line
                 ):
                     if not warned:
-                        reading.progress.warn(_not_utf8(path, number))
+                        reading.progress.note(_not_utf8(path, number))
                     line = decoded
                     warned = True
                 yield line.replace("\x00", "")
@@ -186,7 +186,7 @@ def whole_text(path: Path, reading: Reading) -> str:
     try:
         return str(data.decode(encoding))
     except UnicodeError:
-        reading.progress.warn(_not_utf8(path, 1))
+        reading.progress.note(_not_utf8(path, 1))
         return str(data.decode("utf-8", "surrogateescape").translate(WINDOWS_1252_FALLBACK))
 
 

@@ -66,7 +66,7 @@ def _sheets_of_log(book: Workbook, name: str, usual: str, progress: Progress) ->
                 or find_header(head, usual)[1][0] > 1
             ):
                 raise
-            progress.warn(tr("{}: the sheet {!r} is no table, and is left out.", name, sheet))
+            progress.note(tr("{}: the sheet {!r} is no table, and is left out.", name, sheet))
     if not tables:
         raise InputError(tr("{}: none of its sheets is a table.", name))
     for table in tables:

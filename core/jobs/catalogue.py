@@ -77,6 +77,7 @@ _JOBS = (
             *SEARCH,
             *STUDY,
             "plan_name",
+            "title",
         ),
     ),
     Job(
@@ -92,6 +93,7 @@ _JOBS = (
             "detection_field",
             *STUDY,
             "plan_name",
+            "title",
         ),
     ),
     Job(
@@ -107,6 +109,7 @@ _JOBS = (
             *SEARCH,
             *STUDY,
             "plan_name",
+            "title",
         ),
     ),
     Job(
@@ -120,6 +123,7 @@ _JOBS = (
             *("forbid_connectors", *SITE_FIELDS, *SENSOR_FIELDS),
             *NETWORK,
             "plan_name",
+            "title",
         ),
     ),
     Job(
@@ -130,6 +134,7 @@ _JOBS = (
         optional=FORECAST_INPUTS,
         options=(
             *specs_of(BaselineSettings, SeedSettings),
+            "title",
             *(name for name in GOAL if name != "objective"),
             "sector_field",
             "detection_field",
@@ -181,7 +186,7 @@ _JOBS = (
         function=estimating.estimate,
         purpose=later("Estimate path, OD and link flows from the sensors' reads."),
         required=("links", "sensors", "reads"),
-        optional=(*DEMAND, "counts", "area", "sectors", "screenlines"),
+        optional=(*DEMAND, "counts", "area", "sectors", "screenlines", "corridors"),
         options=(
             *MATCHING,
             *specs_of(LogSettings, QuestionSettings, PeriodSettings, AuditSettings),
@@ -189,6 +194,7 @@ _JOBS = (
             *_columns("reads", "counts"),
             *WORKING_FIELDS,
             *STUDY,
+            "title",
         ),
         several="reads",
         without_links=later(
@@ -203,16 +209,18 @@ _JOBS = (
             "Match a log's reads into trips between its sensors. It needs no road links."
         ),
         required=("reads",),
-        optional=("sensors", "counts"),
+        optional=("sensors", "counts", "corridors"),
         options=(
             *(name for name in MATCHING if name != "listed_paths_only"),
             *(name for name in specs_of(LogSettings) if name != "validate"),
-            *specs_of(PeriodSettings),
+            *specs_of(PeriodSettings, AuditSettings),
+            "snap_distance",
             *(name for name in _columns("reads", "counts") if name != "screenline_field"),
             *WORKING_FIELDS,
             *specs_of(TextSettings),
             *SENSOR_FIELDS,
             "crs",
+            "title",
         ),
         several="reads",
     ),
@@ -224,14 +232,14 @@ _JOBS = (
         ),
         required=RESULT_ROLES,
         optional=(),
-        options=(),
+        options=("title",),
     ),
     Job(
         name="check",
         function=check.check,
         purpose=later("Show how any of the inputs are understood, with no plan or estimate."),
         required=(),
-        optional=("links", *FORECAST_INPUTS, "sensors", "reads", "screenlines"),
+        optional=("links", *FORECAST_INPUTS, "sensors", "reads", "screenlines", "corridors"),
         options=(
             *NETWORK,
             *specs_of(MatrixSettings, PathSettings, LayoutSettings),

@@ -47,6 +47,8 @@ from ..study.request import Request
 from ..study.study import Study, network_of_paths, with_layouts
 from ..tables.columns import COLUMNS
 from ..tables.table import Table
+from .surveys.estimate_result import sensor_places
+from .surveys.timing import given_corridors
 
 LAYOUTS = ("sensors", "existing", "forbid")
 # What can be recognised of these inputs with no network.
@@ -135,6 +137,9 @@ class _Check:
                 _record_places(layout, network, self.request)
             if "sensors" in self.tables:
                 self.sensors = read_sensors(self.study)
+        if self.study and self.sensors:
+            with self._reading("corridors"):
+                given_corridors(self.request, sensor_places(self.study, self.sensors.sites))
         if self.study and self.paths:
             with self._reading("sectors"):
                 read_sectors(self.study, self.request.progress)
@@ -162,6 +167,8 @@ class _Check:
             else:
                 self.reads, self.cameras, places = read_without_network(self.request)
                 self.names = dict(enumerate(places.ids))
+                with self._reading("corridors"):
+                    given_corridors(self.request, places)
 
     def read_counts(self) -> None:
         request = self.request

@@ -14,7 +14,7 @@ from typing import Any, Callable, NamedTuple
 from ..common.errors import InputError, within_memory
 from ..common.language import tr
 from ..common.plate_guard import GuardedStage, PlateGuard
-from ..common.progress import Progress, Stage, stages
+from ..common.progress import Progress, Stage, gravest_first, stages
 from ..common.settings import flag
 from ..formats.results import RESULT_ROLES
 from ..geometry.space import Transform
@@ -145,5 +145,6 @@ class Job(NamedTuple):
         for output in result.outputs:
             output.drive_on_left = options.drive_on_left
         clean_result(guard, result)
-        result.summary.update(cancelled=listener.cancelled(), warnings=listener.warnings)
+        warnings = [str(text) for text in gravest_first(listener.warnings)]
+        result.summary.update(cancelled=listener.cancelled(), warnings=warnings)
         return result

@@ -42,6 +42,7 @@ SECTIONS = {
         "area",
         "before",
         "after",
+        "title",
         "plan_name",
     ],
     later("Goal and budget"): [
@@ -71,6 +72,7 @@ SECTIONS = {
         *specs_of(AuditSettings),
     ],
     later("Reads"): [
+        "corridors",
         *specs_of(PeriodSettings, QuestionSettings, EstimateSettings, LogSettings),
         *_columns("reads"),
         *WORKING_FIELDS,

@@ -199,7 +199,7 @@ def space_of(
             "that have none' (--crs)."
         )
         understood.note(CRS, text)
-        reading.progress.warn(f"{table.source}: {text}")
+        reading.progress.note(f"{table.source}: {text}")
     else:
         understood.note(CRS, tr("It states no CRS, so its coordinates are taken as metres."))
     if node_crs and node_crs != crs:

@@ -48,7 +48,10 @@ TABLES = (
         name="sector_matrices",
         label=later("Sector matrices of the mean day"),
         meaning=later("The same matrices between sectors."),
-        fields=MATRIX,
+        fields=(
+            *MATRIX,
+            Field("level", str, later("Level"), later("It is always `sector`."), for_maps=True),
+        ),
         uses=(Use(("estimate",), main=True, needs=("sectors",)),),
         in_workbook=True,
         cell=CELL,

@@ -5,7 +5,16 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..common.language import later
-from . import figures, flow_outputs, network_outputs, period_outputs, plan_outputs, survey_outputs
+from . import (
+    change_outputs,
+    figures,
+    flow_outputs,
+    journey_outputs,
+    network_outputs,
+    period_outputs,
+    plan_outputs,
+    survey_outputs,
+)
 from .declaration import Figure, FileSpec, TableSpec, Use
 from .files import FILES
 
@@ -14,7 +23,9 @@ GROUPS = {
     later("Plans and layouts"): plan_outputs.TABLES,
     later("Flows"): flow_outputs.TABLES,
     later("The mean day and the audit"): period_outputs.TABLES,
+    later("Journey times"): journey_outputs.TABLES,
     later("Matched trips and sensors"): survey_outputs.TABLES,
+    later("The change between two surveys"): change_outputs.TABLES,
     later("Networks and demand"): network_outputs.TABLES,
 }
 TABLES = {table.name: table for group in GROUPS.values() for table in group}

@@ -1,4 +1,4 @@
-"""The output tables of matched trips, of the sensors, and of the change between surveys."""
+"""The output tables of matched trips and of the sensors."""
 
 from __future__ import annotations
 
@@ -7,23 +7,18 @@ from ..geometry.shape import LINE, POINT
 from .common_fields import (
     ANGLE,
     CLASS,
-    DEST,
     DIRECTION,
     END,
     ESTIMATE,
     LINK_ID,
-    NAME,
-    ORIGIN,
     PASSES,
     PERIOD,
     SENSOR_ID,
     START,
-    STD_ERR,
     TRIPS,
 )
 from .declaration import (
     MOMENT,
-    PERCENT,
     SECONDS,
     SHARE,
     VEHICLES,
@@ -58,19 +53,6 @@ TIMES = (
 READS = Field("reads", int, later("Reads"))
 MATCH_RATE = Field(
     "match_rate", float, later("Match rate"), later("The reads whose trip has another read."), SHARE
-)
-DIFFERENCE = (
-    Field("before", float, later("Before"), unit=VEHICLES),
-    Field("after", float, later("After"), unit=VEHICLES),
-    Field("change", float, later("Change"), unit=VEHICLES),
-    Field("change_pct", float, later("Change (%)"), unit=PERCENT),
-    STD_ERR,
-    Field(
-        "beyond_err",
-        int,
-        later("Beyond its error"),
-        later("It is 1 for a change of over 1.96 standard errors."),
-    ),
 )
 
 TABLES = (
@@ -219,19 +201,28 @@ TABLES = (
         in_workbook=True,
     ),
     TableSpec(
-        name="od_change",
-        label=later("Change in OD flows"),
-        meaning=later("Each OD flow in two surveys."),
-        fields=(ORIGIN, DEST, *DIFFERENCE),
-        uses=(Use(("change",), main=True),),
-        drawing=Drawing(LINE, Height.ARROWS, "differences", visible=True),
-    ),
-    TableSpec(
-        name="link_change",
-        label=later("Change in link volumes"),
-        meaning=later("Each link volume in two surveys."),
-        fields=(LINK_ID, DIRECTION, *DIFFERENCE, NAME),
-        uses=(Use(("change",), main=True),),
-        drawing=Drawing(LINE, Height.LINK_BANDS, "differences", by_side=True, visible=True),
+        name="survey_times",
+        label=later("Times of the survey"),
+        meaning=later(
+            "When the survey ran. The rows with a period are the days of its mean. A comparison "
+            "of two surveys needs it."
+        ),
+        fields=(
+            PERIOD,
+            START,
+            END,
+            Field("hours", float, later("Hours")),
+            TRIPS,
+            Field("classes", str, later("Classes kept"), later("It is empty if all are kept.")),
+            Field(
+                "scale_err",
+                float,
+                later("Error of the expansion"),
+                later("It is of the share with a tag."),
+                SHARE,
+            ),
+        ),
+        uses=(Use(("estimate", "match"), main=True),),
+        in_workbook=True,
     ),
 )

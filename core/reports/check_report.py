@@ -15,8 +15,9 @@ from ..results.job_result import JobResult
 from ..study.input_labels import label_among
 from ..study.request import Request
 from ..tables.ids import natural
+from .frame import page
 from .maps import BLUE, GREY, INK, ORANGE, VERMILION, Canvas
-from .page import listing, page, paragraph, percent, section, table
+from .page import listing, paragraph, percent, section, table
 from .surveys.time_charts import reads_picture, steps_chart
 
 MOST_SENSORS = 120

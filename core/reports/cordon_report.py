@@ -13,8 +13,9 @@ from ..results.job_result import JobResult
 from ..results.output import Output
 from ..study.cordon import Cordon
 from ..study.request import Request
+from .frame import page
 from .maps import BLUE, GREY, INK, ORANGE, PURPLE, VERMILION, Canvas
-from .page import figures, listing, number, page, paragraph, section
+from .page import figures, listing, number, paragraph, section
 from .sites_section import short_sites_line
 
 ENCLOSED = "#7d8894"

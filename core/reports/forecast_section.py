@@ -11,7 +11,7 @@ from typing import Any
 from ..common.language import tr
 from ..study.study import Study
 
-LITTLE_GAIN = 1 / 3  # a layout gains little if it removes less than this share of the prior's error
+LITTLE_GAIN = 0.2  # a layout gains little if it removes less than this share of the prior's error
 
 
 def gains_little(summary: Mapping[str, Any]) -> bool:

@@ -18,8 +18,9 @@ from ..results.tables.drawing import site_places
 from ..results.tables.layout_tables import CHANGES
 from ..study.study import Study
 from .forecast_section import assumptions
+from .frame import page
 from .maps import BLUE, GREY, INK, VERMILION, Canvas
-from .page import page, paragraph, percent, section, table
+from .page import paragraph, percent, section, table
 
 
 def _change_map(network: Network, changes: Output, layout: str) -> str:

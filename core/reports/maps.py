@@ -202,6 +202,10 @@ def plan_map(study: Study, sensors: Ints, table: Output, status: Output) -> str:
     names = tr("Under 25% identified"), tr("25 to 50%"), tr("50 to 75%"), tr("75% and over")
     for (_, colour), name in zip(SHARES, names):
         canvas.entry(f'<path stroke="{colour}" stroke-width="5" d="M0 0h20"/>', name)
+    for width in (1, WIDTHS):
+        words = tr("Flow up to {:,.0f}") if study.problem.has_flow else tr("Up to {:,.0f} paths")
+        sample = f'<path stroke="{INK}" stroke-width="{1.3 * width:.1f}" d="M0 0h20"/>'
+        canvas.entry(sample, words.format(total.max() * (width / WIDTHS) ** 2))
     places = site_places(network, sensors, points_of(study))
     existing = study.problem.sites.existing[sensors]
     size = 10 if len(sensors) < 300 else 6 if len(sensors) < 2000 else 3

@@ -10,7 +10,8 @@ from ..analysis.comparison import SHARES
 from ..common.language import tr
 from ..results.job_result import JobResult
 from ..study.study import Study
-from .page import figures, listing, number, page, paragraph, section
+from .frame import page
+from .page import figures, listing, number, paragraph, section
 
 
 def comparison_report(study: Study, result: JobResult) -> str:

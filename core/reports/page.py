@@ -1,54 +1,19 @@
-"""The frame and the building blocks of every report: paragraphs, key figures, tables and sections.
+"""The building blocks of every report: paragraphs, key figures, tables and sections.
 
-`page` adds the run's warnings at the top, and its inputs and settings at the end. All text is
-escaped here, since ids and file names come from the user. Only the `parts` of `section` and `page`
-are taken as finished HTML.
+All text is escaped here, since ids and file names come from the user. Only the `parts` of a
+`section` are taken as finished HTML.
 """
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from itertools import islice
 from typing import Any
 
 from ..common.language import tr
-from ..common.settings import flag, specs_of
-from ..common.version import VERSION
-from ..formats.results import RESULT_ROLES
 from ..results.output import Output
-from ..study.idle_options import warn_of_idle_options
-from ..study.input_labels import label_among
-from ..study.request import Request
-from .inputs_section import input_blocks
 
-STYLE = """
-body{font:15px/1.5 system-ui,sans-serif;color:#1c2530;max-width:52em;margin:2em auto;padding:0 1em}
-h1{font-size:1.7em;line-height:1.2;margin:.2em 0 .5em}h2{font-size:1.15em;margin:1.8em 0 .4em}
-.brand,.note{color:#56616d;font-size:.9em}.lead{font-size:1.1em}
-.figures{display:flex;flex-wrap:wrap;gap:.6em;margin:1em 0}
-.figures div{flex:1 1 5em;border:1px solid #d5dbe1;border-radius:6px;padding:.5em .8em}
-.figures b{display:block;font-size:1.45em}
-.wide{overflow-x:auto}table{border-collapse:collapse;width:100%;font-size:.9em}
-th,td{text-align:left;padding:.2em .6em;border-bottom:1px solid #e2e6ea;vertical-align:top}
-th{border-bottom:2px solid #9aa5b1;vertical-align:bottom}.n{text-align:right;white-space:nowrap}
-svg{width:100%;height:auto;max-height:40em}svg text{font:13px system-ui,sans-serif;fill:#1c2530}
-pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.7em}
-.maps{display:flex;flex-wrap:wrap;gap:1em}.maps div{flex:1 1 14em}
-h3{font-size:1em;margin:1.2em 0 .3em;break-after:avoid}
-.small{display:grid;grid-template-columns:repeat(3,1fr);gap:.8em}
-th.n{white-space:normal}li{overflow-wrap:break-word}
-.check{background:#fff4dc;border-left:4px solid #e69f00;padding:.4em .9em;font-size:.9em;
-max-height:15em;overflow:auto}.check ul{margin:.2em 0;padding-left:1.2em}
-.input{margin-bottom:1em;table-layout:auto}.input td:first-child{width:9em;color:#56616d}
-.input td{overflow-wrap:anywhere}
-@page{margin:16mm}
-@media print{body{margin:0;font-size:10pt;max-width:none}h2{break-after:avoid}
-tr,svg,.figures{break-inside:avoid}svg{max-height:140mm}
-.maps svg{max-height:80mm}.maps~.wide{display:none}.check{max-height:none}
-.wide{overflow:visible}table{font-size:.8em}}
-"""
 MOST_ROWS = 2000
 
 
@@ -79,9 +44,10 @@ def subheading(title: str) -> str:
     return f"<h3>{escape(title)}</h3>"
 
 
-def side_by_side(pictures: Iterable[str]) -> str:
-    """Return small pictures, three in a row."""
-    return f'<div class="small">{"".join(f"<div>{own}</div>" for own in pictures if own)}</div>'
+def side_by_side(pictures: Iterable[str], in_a_row: int = 3) -> str:
+    cells = "".join(f"<div>{own}</div>" for own in pictures if own)
+    style = f"grid-template-columns:repeat({in_a_row},1fr)"
+    return cells and f'<div class="small" style="{style}">{cells}</div>'
 
 
 def count_figure(template: str, count: float) -> tuple[str, str]:
@@ -137,65 +103,8 @@ def listing(
                 "These are the first {:,} of {:,} rows of {}.",
                 most,
                 len(output),
-                rows_of or output.name,
+                rows_of or tr("the table '{}'", tr(output.spec.label)),
             ),
             "note",
         )
     return shown
-
-
-def _settings(command: str, request: Request) -> str:
-    """Return the section with the changed options and a command to repeat the run."""
-    options = request.options
-    words = ["pathsight", command]
-    specs = specs_of(options)
-    rows: list[tuple[str, str]] = []
-    for role, given in request.tables.items():
-        sources = [part.source for part in (given, *given.more)]
-        if role in RESULT_ROLES:  # all its tables are of one folder or GeoPackage
-            sources = [given.source.partition("|")[0] if "|" in given.source else role]
-        words += [word for source in sources for word in (flag(role), source)]
-    changed = {
-        n: getattr(options, n) for n, spec in specs.items() if getattr(options, n) != spec.default
-    }
-    for name, value in {**changed, **options.columns}.items():
-        text = f"{value:.12g}" if isinstance(value, float) else str(value)
-        rows.append((label_among(name, specs), tr("yes") if value is True else text))
-        words += [flag(name)] if value is True else [flag(name), text]
-    note = tr(
-        "Made with PathSight {}. All other options had their defaults. A search that ends at its "
-        "time limit may find a slightly different plan on another computer.",
-        VERSION,
-    )
-    line = f"<pre>{escape(shlex.join([*words, '--out', 'out']))}</pre>"
-    return section(
-        tr("Settings"),
-        table([tr("Setting"), tr("Value")], rows) if rows else "",
-        paragraph(note, "note"),
-        line,
-    )
-
-
-def page(title: str, command: str, request: Request, *parts: str, by_chance: str = "") -> str:
-    """Return a whole report. `command` is the job's name on the command line.
-
-    `by_chance` is the warning of a log whose matches may be chance, which comes before all else.
-    """
-    warn_of_idle_options(request)
-    texts = sorted(request.progress.warnings, key=lambda text: text != by_chance)
-    warnings = "".join(f"<li>{escape(text)}</li>" for text in texts)
-    if by_chance:
-        title = tr("These results may be chance: {}", title)
-    check = (
-        warnings and f'<div class="check"><b>{escape(tr("To check"))}</b><ul>{warnings}</ul></div>'
-    )
-    if name := getattr(request.options, "plan_name", None):
-        title = f"{name}: {title}"
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{STYLE}</style></head><body>"
-        f'<div class="brand">PathSight</div><h1>{escape(title)}</h1>{check}{"".join(parts)}'
-        f"{section(tr('How the inputs were understood'), *input_blocks(request))}"
-        f"{_settings(command, request)}</body></html>\n"
-    )

@@ -15,23 +15,36 @@ from ..results.job_result import JobResult
 from ..study.made_up import made_up_demand
 from ..study.study import Study
 from .chart import curve_chart, error_chart
-from .forecast_section import assumptions, forecast_line, gains_little
+from .forecast_section import assumptions, forecast_line, gains_little, smaller_questions
+from .frame import for_client, page
 from .maps import plan_map
-from .page import count_figure, figures, listing, number, page, paragraph, percent, section, table
+from .page import count_figure, figures, listing, number, paragraph, percent, section, table
 from .sites_section import short_sites_line
 
 LARGEST_GROUPS = 15
 
 
 def headline(summary: Mapping[str, Any]) -> str:
-    """Return one line that says how many paths the layout identifies."""
+    """Return one line that says what the layout achieves."""
     sensors, identified, paths = summary["sensors"], summary["identified"], summary["paths"]
-    if summary["target"] == "od":
+    is_for_matrix = summary["target"] == "od" or summary.get("objective") == "error"
+    if is_for_matrix and (summary.get("od_error") or 1) < (summary.get("prior_error") or 0):
+        errors = (
+            f"{summary[key]:.{1 if summary.get('sectors') else 0}%}"
+            for key in ("prior_error", "od_error")
+        )
         return tr(
-            "{:,} [sensor gives|sensors give] the OD pair of {:,} of {:,} paths",
+            "{:,} [sensor cuts|sensors cut] the error of the OD matrix from {} to {}",
             sensors,
-            identified,
-            paths,
+            *errors,
+        )
+    if summary["target"] == "od":
+        share = identified / paths if summary["flow_share"] is None else summary["flow_share"]
+        return tr(
+            "{:,} [sensor reveals|sensors reveal] the origin and destination of {} of the {}",
+            sensors,
+            percent(share),
+            tr("paths") if summary["flow_share"] is None else tr("traffic"),
         )
     if identified == paths:
         return tr("{:,} [sensor identifies|sensors identify] all paths ({:,})", sensors, paths)
@@ -174,14 +187,11 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
     scope = _scope(study, summary)
     if "sectors" in study.request.tables:
         explanation.insert(1, tr("Here, origins and destinations are sectors, not zones."))
-    if gains_little(summary):
-        explanation.insert(0, f"{title}.")
-        title = tr("This layout does little for the OD matrix")
     return page(
         title,
         command,
         study.request,
-        paragraph(forecast_line(summary), "lead"),
+        paragraph(for_client(forecast_line(summary)), "lead"),
         figures(key_figures(summary)),
         paragraph(" ".join(explanation).strip()),
         scope and paragraph(scope),
@@ -194,10 +204,15 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         section(
             tr("What each sensor adds"), chart and paragraph(about_curve, "note"), chart, points
         ),
-        section(
-            tr("Largest ambiguous groups"),
-            listing(outputs["groups"], groups, LARGEST_GROUPS, titles_of_flows)
-            or paragraph(tr("There are none.")),
-        ),
         section(tr("Sensors"), listing(outputs["sensors"], sensors, titles=titles_of_flows)),
+        appendix=[
+            section(
+                tr("Advice"), paragraph(smaller_questions(summary)) if gains_little(summary) else ""
+            ),
+            section(
+                tr("Largest ambiguous groups"),
+                listing(outputs["groups"], groups, LARGEST_GROUPS, titles_of_flows)
+                or paragraph(tr("There are none.")),
+            ),
+        ],
     )

@@ -1,4 +1,4 @@
-"""Small plots in SVG that compare two sets of flows: a scatter plot, and pairs of bars."""
+"""Small plots in SVG: a scatter plot, lines, and pairs of bars."""
 
 from __future__ import annotations
 
@@ -71,6 +71,46 @@ def scatter_plot(title: str, across: str, up: str, series: Sequence[Points]) -> 
             legend += 20 + 7 * len(name)
         parts.append(f'<path {style} opacity=".8" d="{dots}"/>' if len(x) else "")
     return picture(LEFT + SIDE + 26, bottom + BOTTOM, title, parts)
+
+
+def line_plot(
+    title: str, across: str, up: str, series: Sequence[Points], ends: tuple[float, float]
+) -> str:
+    """Draw some lines with a dot at each point. `ends` are the first and the last value across."""
+    width, height = 290, 140
+    most = round_top(max(float(np.nan_to_num(y).max()) for *_, y in series))
+    bottom = TOP + height
+    parts = [text(0, 13, "start", title, "font-weight:600"), *grid(LEFT, TOP, width, height, most)]
+    parts += [
+        text(
+            LEFT + width * own,
+            bottom + 15,
+            "middle",
+            number(round(ends[0] + (ends[1] - ends[0]) * own, 1)),
+        )
+        for own in (0, 0.5, 1)
+    ]
+    parts += [
+        text(LEFT + width / 2, bottom + 33, "middle", across),
+        text(11, TOP + height / 2, "middle", up, turned=True),
+    ]
+    legend = 6
+    for name, colour, x, y in series:
+        left = LEFT + width * (x - ends[0]) / (ends[1] - ends[0] or 1)
+        places = {
+            at: f"{left[at]:.1f} {bottom - height * y[at] / most:.1f}"
+            for at in np.flatnonzero(np.isfinite(x + y)).tolist()
+        }
+        line = "".join(("L" if at - 1 in places else "M") + own for at, own in places.items())
+        dots = "".join(f"M{own}h.1" for own in places.values())
+        style = f'fill="none" stroke="{colour}" stroke-linecap="round"'
+        parts += [
+            f'<path {style} stroke-width="2" d="{line}M{legend} 27h12"/>',
+            f'<path {style} stroke-width="6" d="{dots}"/>',
+            text(legend + 17, 31, "start", name),
+        ]
+        legend += 30 + 7 * len(name)
+    return picture(LEFT + width + 26, bottom + BOTTOM, title, parts)
 
 
 def paired_bars(

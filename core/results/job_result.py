@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 from ..analysis.stages import Point
 from ..common.arrays import Array, Ints
+from ..estimation.journeys.survey_journeys import SurveyJourneys
 from ..study.study import Study
 from .answers import Answers
 from .output import Output
@@ -34,6 +35,7 @@ class JobResult:
     files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name
     summary_file: str = "summary.json"
     answers: Answers | None = None  # of an estimate: it answers further questions with no new fit
+    journeys: SurveyJourneys | None = None  # of a survey: it times further corridors
 
     def brief(self) -> JobResult:
         """Return the result without the tables that take long to write."""

@@ -78,7 +78,7 @@ def link_times(network: Network, reading: Reading) -> tuple[str, Floats] | None:
     if stated and computed:
         text = tr("The column {!r} lacks times, so all times are computed from speeds.", stated[0])
         table.understood.note(UNITS, text)
-        reading.progress.warn(f"{table.source}: {text}")
+        reading.progress.note(f"{table.source}: {text}")
     return computed or stated
 
 
@@ -150,7 +150,7 @@ def _warn_of_unused_times(network: Network, reading: Reading) -> None:
             table.source,
             some(unused),
         )
-        reading.progress.warn(text)
+        reading.progress.note(text)
 
 
 def routing_costs(network: Network, by_length: bool, reading: Reading) -> Costs:
@@ -171,7 +171,7 @@ def routing_costs(network: Network, by_length: bool, reading: Reading) -> Costs:
         problem = table.error(index, tr("the column {!r} has no cost.", name))
         if "time_field" in reading.named:
             raise problem
-        progress.warn(f"{problem} {tr('Paths follow the length instead.')}")
+        progress.note(f"{problem} {tr('Paths follow the length instead.')}")
     if not by_length:
         _warn_of_unused_times(network, reading)
     if lengths := _lengths(network, by_length, reading):

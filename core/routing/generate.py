@@ -74,7 +74,7 @@ def generate_paths(
             len(off_road),
             some(network.nodes.ids.texts[node] for node in off_road),
         )
-        progress.warn(text)
+        progress.note(text)
     blocked = blocked_nodes(network, zone_nodes, settings.through_zones)
     if blocked.any():
         progress.info(tr("No path passes through the {:,} zone nodes", blocked.sum()))
@@ -173,7 +173,7 @@ def _report_connector_times(links: Table, per_time: float, reading: Reading) -> 
     links.understood.note(UNITS, text)
     if not per_time and "time_field" in reading.named:
         advice = tr("If it is one, add its unit to the column's name, as in 'cost_min'.")
-        reading.progress.warn(f"{links.source}: {text} {advice}")
+        reading.progress.note(f"{links.source}: {text} {advice}")
 
 
 def _warn_of_centroids(network: Network, zones: Ints, paths: Ragged, progress: Progress) -> None:

@@ -95,7 +95,7 @@ def _measures(network: Network, found: _Quantity, unit: float, reading: Reading)
     try:
         return arc_measures(network, found.columns, reading, unit, signed=True)
     except InputError as error:
-        reading.progress.warn(f"{error} {tr('The column is ignored.')}")
+        reading.progress.note(f"{error} {tr('The column is ignored.')}")
         return None
 
 
@@ -218,7 +218,7 @@ def _by_column(
         )
         table.understood.note(UNITS_TOPIC, text)
         if not kinds:
-            reading.progress.warn(f"{table.source}: {text}")
+            reading.progress.note(f"{table.source}: {text}")
     return lengths[0] / np.where(given, speed, usual)
 
 

@@ -115,7 +115,7 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
             _quick_bound(instance, chosen, result, run) if result.bound is None else result.bound
         )
         if not reaches(cost, bound):
-            run.progress.warn(
+            run.progress.note(
                 tr(
                     "The lower bound failed its check, so it is given as 0. The plan is still "
                     "valid."

@@ -64,4 +64,4 @@ def warn_of_idle_options(request: Request) -> None:
             text = tr(
                 "'{}' ({}) had no effect, because {}.", label_among(name, specs), flag(name), reason
             )
-            request.progress.warn(text)
+            request.progress.note(text)

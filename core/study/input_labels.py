@@ -44,6 +44,13 @@ INPUTS = {
         later("Screenlines"),
         later("Lines or polygons. The audit adds up the counts on the links that cross each."),
     ),
+    "corridors": (
+        later("Corridors"),
+        later(
+            "The routes for journey times: a table with corridor, from_id, to_id and perhaps via, "
+            "which are sensors, or lines that are drawn in the direction of travel."
+        ),
+    ),
     "sectors": (
         later("Sectors"),
         later(

@@ -74,7 +74,7 @@ def min_length(request: Request, network: Network, made_up: bool) -> float:
             "The links have no CRS, so the option 'Shortest stretch in metres' (--min-length) is "
             "taken to be in map units."
         )
-        request.progress.warn(text)
+        request.progress.note(text)
     return metres
 
 

@@ -89,7 +89,7 @@ class SensorIds:
                 "with the first id: {}.",
                 some(self._merged),
             )
-            progress.warn(text)
+            progress.note(text)
         if self._repeated:
             progress.warn(
                 tr(

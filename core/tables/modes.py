@@ -90,5 +90,5 @@ def vehicle_rows(table: Table, progress: Progress) -> Table:
         some(others),
     )
     table.understood.note(LEFT_OUT, text)
-    progress.warn(f"{table.source}: {text}")
+    progress.note(f"{table.source}: {text}")
     return table.take(kept)

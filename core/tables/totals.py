@@ -19,5 +19,5 @@ def without_totals(table: Table, progress: Progress) -> Table:
     if normalise_name(next(filter(None, labels), "")) not in TOTALS:
         return table
     table.understood.note(LEFT_OUT, tr("Row {} holds totals.", table.rows[-1]))
-    progress.warn(str(table.error(len(table) - 1, tr("it is left out as a row of totals."))))
+    progress.note(str(table.error(len(table) - 1, tr("it is left out as a row of totals."))))
     return table.take(range(len(table) - 1))

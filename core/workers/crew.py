@@ -37,11 +37,11 @@ class Crew:
             while interpreter and len(self._workers) < size:
                 self._workers.append(ProcessWorker(handler_class, interpreter))
         except OSError as error:
-            progress.warn(tr("A worker process could not start: {}.", error))
+            progress.note(tr("A worker process could not start: {}.", error))
         self.spawned = bool(self._workers)
         if not self._workers:
             if spawn:
-                progress.warn(
+                progress.note(
                     tr(
                         "No Python interpreter was found for worker processes, so the search runs "
                         "on one core."
@@ -99,12 +99,12 @@ class Crew:
             if reply is not None:
                 died = True
                 cause = reply["error"].strip().splitlines()[-1]
-                self._progress.warn(
+                self._progress.note(
                     tr("A worker stopped ({}). The search goes on without it.", cause)
                 )
             elif not self._progress.cancelled():
                 died |= needed
-                self._progress.warn(
+                self._progress.note(
                     tr(
                         "A worker missed its deadline and was ended, so the plan or its bound may "
                         "be worse than usual. Try a longer time limit or fewer workers."

@@ -66,7 +66,7 @@ def in_processes(
     # A fault of the input has been raised by now, since this process repeated the call that failed.
     if pool.failure:
         text = tr("A worker process failed ({}). This cost time, but no result.", pool.failure)
-        progress.warn(text)
+        progress.note(text)
 
 
 class _Pool:

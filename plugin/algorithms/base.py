@@ -142,6 +142,9 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def after_input(self, role: str) -> None:
         """Add the parameters that belong next to an input."""
 
+    def complete_dialog(self, wrappers: dict[str, Any]) -> None:
+        """Add to the dialog, whose inputs are preselected. See `dialog.py` for the `wrappers`."""
+
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """Check the values as QGIS does, but accept any existing file as an input.
 

@@ -12,5 +12,15 @@ class MatchReads(MultiInputAlgorithm):
     GROUP = "estimate"
     ROLE = EstimateFlows.ROLE
     MORE = EstimateFlows.MORE
-    SHOWN = ("reads", "sensors", "counts", "periods", "interval", "classes", "start", "end")
+    SHOWN = (
+        "reads",
+        "sensors",
+        "counts",
+        "corridors",
+        "periods",
+        "interval",
+        "classes",
+        "start",
+        "end",
+    )
     after_input = EstimateFlows.after_input

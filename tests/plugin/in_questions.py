@@ -20,6 +20,7 @@ from desktop_driver import (
 from qgis.core import QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QComboBox
 
 project, seen = QgsProject.instance(), {}
 BRIDGE, JUNCTION, ZONE = "131", "46", "48"
@@ -110,6 +111,20 @@ def questions(panel, town):
     seen["groups"] = [group.name() for group in project.layerTreeRoot().findGroups()]
 
 
+def time_a_corridor(panel, name):
+    """Click the ends of the busiest corridor."""
+    session = panel.session
+    busiest = rows(session.own("corridor_times"))[0]
+    zoom_to(session.own("sensor_health"))
+    press(panel.survey_page, "corridor")
+    for end in ("from_id", "to_id"):
+        click(shape(session.own("sensor_health"), f"sensor_id = '{busiest[end]}'").asPoint())
+    note(panel, name, "corridor_times")
+    seen[name]["busiest"] = busiest
+    QTest.qWait(300)
+    iface.mainWindow().grab().save(str(OUT / f"{name}.png"))
+
+
 def travel_times(panel):
     page, canvas = panel.survey_page, iface.mapCanvas()
     close = canvas.scale()
@@ -147,8 +162,16 @@ def match_and_compare(desktop, reads):
     choose(page.vehicle_class, "heavy")
     choose(page.period, "08:00")
     note(panel, "matched heavy", "site_matrix")
-    flows, volumes = (estimate.own(table).id() for table in ("od_flows", "link_flows"))
-    surveys = {"BEFORE": flows, "AFTER": flows, "MORE_BEFORE": [volumes], "MORE_AFTER": [volumes]}
+    time_a_corridor(panel, "matched corridor")
+    desktop.open_dialog("pathsight:comparesurveys", {})
+    dialog = desktop.dialogs[-1]
+    boxes = dialog.findChildren(QComboBox, "pathsight_run")
+    seen["runs to compare"] = [box.currentText() for box in boxes]
+    dialog.grab().save(str(OUT / "compare.png"))
+    boxes[1].setCurrentIndex(0)
+    boxes[1].activated.emit(0)
+    surveys = {name: dialog.createProcessingParameters()[name] for name in ("BEFORE", "AFTER")}
+    dialog.close()
     run(desktop, "comparesurveys", surveys)
     seen["comparison"] = [panel.headline.text(), panel.overview_page.text.toPlainText()]
     nodes = project.layerTreeRoot().findGroups()[0].findLayers()
@@ -189,6 +212,7 @@ def steps():
     seen["workbook"] = (OUT / "client.xlsx").read_bytes()[:2].decode()
     questions(desktop.panel, town)
     travel_times(desktop.panel)
+    time_a_corridor(desktop.panel, "corridor")
     seen["size"] = [window.width(), window.height(), desktop.panel.survey_page.text.height()]
     reopen(desktop.panel)
     match_and_compare(desktop, project.mapLayersByName("Simulated reads")[0])

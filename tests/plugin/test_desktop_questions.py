@@ -108,7 +108,8 @@ def test_matched_reads_open_the_panel_with_periods_and_classes(seen):
 
 
 def test_a_comparison_shows_the_changes_on_the_links(seen):
-    assert seen["compared"] == [["od_change", False], ["link_change", True]]
+    assert seen["compared"][:2] == [["od_change", False], ["link_change", True]]
+    assert {table for table, _ in seen["compared"][2:]} == {"total_change", "time_change"}
     total_flow, (headline, text) = f"{seen['summary']['total_flow']:,.0f}", seen["comparison"]
     assert f"From {total_flow} to {total_flow} trips" in headline and "No difference" in text
 
@@ -116,3 +117,15 @@ def test_a_comparison_shows_the_changes_on_the_links(seen):
 def test_a_cordon_opens_the_panel_and_leads_to_its_pack(seen):
     headline, sensors, pack = seen["cordon"]
     assert f"A closed cordon of {sensors} sensors" in headline and pack == [True, None]
+
+
+@pytest.mark.parametrize("name", ["corridor", "matched corridor"])
+def test_two_clicks_make_a_corridor(seen, name):
+    found = seen[name]
+    assert found["rows"][0]["corridor"] == found["busiest"]["corridor"] in found["text"]
+    assert found["rows"][0]["mean_s"] > 0 and any("Corridors" in own for own in found["on"])
+
+
+def test_a_comparison_offers_the_runs_by_name(seen):
+    earlier, later = seen["runs to compare"]
+    assert "Estimate flows" in earlier and "Match reads" in later

@@ -74,7 +74,10 @@ class ComparisonSession(OverviewSession):
         tables += largest(
             "od_change", tr("Pair"), lambda row: tr("{} to {}", row["origin"], row["dest"])
         )
-        if not (self.summary["changed_pairs"] or self.summary["changed_links"]):
+        tables = (
+            largest("time_change", tr("Journey time (s)"), lambda row: row["corridor"]) + tables
+        )
+        if not any(self.summary.get(f"changed_{own}") for own in ("pairs", "links", "times")):
             return sentence(tr("No difference is beyond its error."))
         return sentence(tr("These are the largest differences beyond their errors.")) + tables
 

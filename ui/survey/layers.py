@@ -21,7 +21,8 @@ from qgis.core import (
 )
 
 from ...core.common.language import tr
-from ..copies import COPY_PROPERTY, add_copy
+from ...plugin.layers.run_layers import COPY_PROPERTY
+from ..copies import add_copy
 from ..groups import new_title, place, show_only
 from ..stored import RunRecord
 

@@ -7,6 +7,7 @@ remains, on the map and in the lists.
 
 from __future__ import annotations
 
+from functools import partial
 from html import escape
 from typing import Any, Callable
 
@@ -19,18 +20,21 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...core.common.errors import InputError
+from ...core.common.errors import InputError, present
 from ...core.common.language import tr
 from ...core.results.answers import Answers
 from ..map_items import CloseUp
 from ..runs import Runs
 from ..text import sentence
+from .corridors import KIND, with_corridor
 from .layers import keep_answer, switch_on
 from .periods import Timeline
 from .questions import Question
 from .session import Choice, SurveySession
 from .tools import QuestionTools
 from .views import VIEWS
+
+CLICKED_TABLES = {"zone": "zone_totals", KIND: "sensor_health"}  # what each tool needs on the map
 
 
 def _fill(box: Any, labels: dict[Any, str], current: Any, enabled: bool) -> None:
@@ -56,6 +60,7 @@ class SurveyPage(QWidget):
         self._build(run_again)
         self.tools.changed.connect(self._tool_changed)
         self.tools.asked.connect(self._ask)
+        self.tools.timed.connect(self._time)
         self._canvas.temporalRangeChanged.connect(self._follow_controller)
 
     def _build(self, run_again: Callable[[], None]) -> None:
@@ -80,8 +85,10 @@ class SurveyPage(QWidget):
         self.keep_button.clicked.connect(lambda: self._keep())
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        for row, widget in ((0, self.view), (2, self.tools), (3, self.text)):
+        for row, widget in ((2, self.tools), (3, self.text)):
             grid.addWidget(widget, row, 0, 1, 2)
+        grid.addWidget(self.view, 0, 0)
+        grid.addWidget(self.tools.buttons[KIND], 0, 1)
         for column, widgets in enumerate(
             [(self.period, self.again_button), (self.vehicle_class, self.keep_button)]
         ):
@@ -113,11 +120,12 @@ class SurveyPage(QWidget):
         _fill(self.view, views, None if choice.question else choice.view, idle)
         _fill(self.period, periods, limits["period"], by_period and idle)
         _fill(self.vehicle_class, classes, limits["vehicle_class"], by_class and idle)
-        self.tools.setVisible(record.takes_questions)
+        self.tools.offer(record.takes_questions, session.has_places)
         self.tools.setEnabled(idle)
+        self.tools.buttons[KIND].setEnabled(idle)
         self.keep_button.setEnabled(session.has_answer and idle)
         notice = self._notice if idle else tr("Working…")
-        if not (idle or session.answers):
+        if not (idle or session.journeys):
             notice = tr(
                 "A project stores no single trips, so the flows are being estimated again. This "
                 "takes as long as the run did."
@@ -163,6 +171,14 @@ class SurveyPage(QWidget):
                 session, lambda: session.choice._replace(question=question_of(session.live)), True
             )
 
+    def _time(self, clicks: list[Any]) -> None:
+        def chosen(session: SurveySession) -> Choice:
+            question = with_corridor(session.choice.question, clicks, present(session.journeys))
+            return session.choice._replace(question=question)
+
+        if session := self._session:
+            self._show(session, partial(chosen, session), True)
+
     def _show(self, session: SurveySession, chosen: Callable[[], Choice], estimated: bool) -> None:
         """Put a choice on the map. If it must be `estimated`, get the answers back first."""
 
@@ -190,7 +206,7 @@ class SurveyPage(QWidget):
 
         if self._runs.tasks.running:
             return
-        if estimated and session.answers is None:
+        if estimated and session.journeys is None:
             self._runs.repeat(session, tr("Estimating {} again", session.record.title), resume)
             self.refresh()
         else:
@@ -218,8 +234,8 @@ class SurveyPage(QWidget):
         self._notice = self.tools.hint
         if self.tools.kind:
             self._zoom.leave()
-        if self.tools.kind == "zone" and self._session:
-            switch_on(self._session.layer("zone_totals"))
+        if self._session and (table := CLICKED_TABLES.get(self.tools.kind or "")):
+            switch_on(self._session.layer(table))
         self.refresh()
 
     def _keep(self) -> None:

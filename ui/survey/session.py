@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsProject
 
-from ...core.common.errors import InputError
+from ...core.common.errors import InputError, present
 from ...core.common.language import later, tr
+from ...core.estimation.journeys.survey_journeys import SurveyJourneys
 from ...core.reports.page import count_figure, percent
 from ...core.results.answers import Answers
 from ...core.results.job_result import JobResult
@@ -22,6 +23,7 @@ from ..groups import show_only
 from ..session import RunSession
 from ..stored import SurveyRecord
 from ..text import heading, listing, sentence
+from .corridors import KIND, corridor_reply
 from .layers import add_roads, show_tables, visible_tables
 from .periods import moment, period_name
 from .questions import ANSWERERS, Question, Reply
@@ -48,6 +50,7 @@ class SurveySession(RunSession):
         self.record = record
         self.choice = Choice(view)
         self.answers: Answers | None = None
+        self.journeys: SurveyJourneys | None = None
         self.reply: Reply | None = None  # None while the run's own layers are shown
 
     @classmethod
@@ -67,6 +70,7 @@ class SurveySession(RunSession):
                 )
         session = cls(record, first_view(run.addresses))
         session.answers = answers
+        session.journeys = run.result.journeys
         return session
 
     @classmethod
@@ -88,6 +92,12 @@ class SurveySession(RunSession):
         """The keys of the views for which the run has layers, or can make them."""
         tables = [table for table in self.record.layers if self.own(table) is not None]
         return views_of([*tables, *ESTIMATED] if self.record.takes_questions else tables)
+
+    @property
+    def has_places(self) -> bool:
+        """Whether its sensors are on the map, so that corridors can be clicked."""
+        sensors = self.own("sensor_health")
+        return self.record.takes_questions or (sensors is not None and sensors.isSpatial())
 
     @property
     def minutes(self) -> float:
@@ -112,7 +122,7 @@ class SurveySession(RunSession):
         """Tell whether a choice can be limited to a period, and whether to a class."""
         view = VIEWS[choice.view]
         if choice.question:
-            return True, True
+            return choice.question.kind != KIND, True
         if choice.view == "sites" and None in (self.own("site_detail"), self.own("site_matrix")):
             return False, False
         return view.by_period, view.by_class
@@ -136,6 +146,8 @@ class SurveySession(RunSession):
         """Return the temporary layers and the text of a choice, unless the run's layers show it."""
         view = VIEWS[choice.view]
         limits = self.limits(choice)
+        if choice.question and choice.question.kind == KIND:
+            return corridor_reply(choice.question, present(self.journeys), limits["vehicle_class"])
         if choice.question:
             return ANSWERERS[choice.question.kind](choice.question, self.live, limits)
         if self.needs_answers(choice):
@@ -162,6 +174,8 @@ class SurveySession(RunSession):
             next(iter(reply.layers.values())).setName(f"{reply.title} ({limited})")
         show_only(self.record.key)
         tables = () if choice.question else VIEWS[choice.view].tables
+        if choice.question and choice.question.kind == KIND:
+            tables = ("sensor_health",)
         show_tables(self.record, tables, reply.layers if reply else {})
 
     def period_name(self, start: str) -> str:
@@ -196,14 +210,18 @@ class SurveySession(RunSession):
     def resume(self, result: JobResult) -> None:
         """Take the answers of an estimate that was run again, and warn if it came out otherwise."""
         self.answers = result.answers
+        self.journeys = result.journeys
         before = self.summary
         now = result.summary
-        if before["trips"] != now["trips"] or abs(before["total_flow"] - now["total_flow"]) >= 0.5:
+        if (
+            before["trips"] != now["trips"]
+            or abs((before["total_flow"] or 0) - (now["total_flow"] or 0)) >= 0.5
+        ):
             text = tr(
                 "The inputs have changed since the run, and now give {:,.0f} [vehicle|vehicles]. "
                 "The answers use the new inputs, but the run's layers do not. Use Run Again to "
                 "renew them.",
-                now["total_flow"],
+                now["total_flow"] or now["trips"],
             )
             self.record.warnings = list(dict.fromkeys([text, *self.record.warnings]))
 

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from ...core.common.language import later, tr
 from ..map_items import AreaTool, ClickTool
+from .corridors import KIND
 from .questions import question_at, question_in
 
 # For each kind of question: its button, and what to do after pressing it.
@@ -29,6 +30,7 @@ TOOLS = {
             "active layer, and then press Through Traffic."
         ),
     ),
+    KIND: (later("Journey Time"), later("Click a corridor's first sensor, and then its last.")),
 }
 
 
@@ -44,12 +46,14 @@ def _selected_polygons(layer: Any) -> list[Any]:
 class QuestionTools(QWidget):
     changed = pyqtSignal()  # a tool was switched on or off
     asked = pyqtSignal(object)  # a function that takes the `Answers` and gives the `Question`
+    timed = pyqtSignal(object)  # the two clicks of a corridor
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self._iface = iface
         self._canvas = iface.mapCanvas()
         self.kind: str | None = None  # of the tool that is on
+        self._first_click: Any = None
         self._click_tool, self._area_tool = ClickTool(self._canvas), AreaTool(self._canvas)
         self._click_tool.clicked.connect(self._clicked)
         self._area_tool.drawn.connect(self._drawn)
@@ -62,14 +66,23 @@ class QuestionTools(QWidget):
             button.setCheckable(True)
             button.setToolTip(tr(TOOLS[kind][1]))
             button.clicked.connect(partial(self._pressed, kind))
-            grid.addWidget(button, index // 2, index % 2)
+            if kind != KIND:  # The page has a place for that one, which needs no flows.
+                grid.addWidget(button, index // 2, index % 2)
 
     @property
     def hint(self) -> str:
+        if self._first_click:
+            return tr("Now click the corridor's last sensor.")
         return tr(TOOLS[self.kind][1]) if self.kind else ""
+
+    def offer(self, has_flows: bool, has_places: bool) -> None:
+        """Show the buttons that a survey can answer."""
+        self.setVisible(has_flows)
+        self.buttons[KIND].setVisible(has_places)
 
     def _set_kind(self, kind: str | None) -> None:
         self.kind = kind
+        self._first_click = None
         for name, button in self.buttons.items():
             button.setChecked(name == kind)
         self.changed.emit()
@@ -86,7 +99,13 @@ class QuestionTools(QWidget):
             self.asked.emit(partial(question_in, polygons, layer.crs()))
 
     def _clicked(self, click: Any) -> None:
-        if self.kind:
+        if self.kind == KIND:
+            first = self._first_click
+            self._first_click = None if first else click
+            self.changed.emit()
+            if first:
+                self.timed.emit([first, click])
+        elif self.kind:
             self.asked.emit(partial(question_at, self.kind, click))
 
     def _drawn(self, polygon: Any) -> None:

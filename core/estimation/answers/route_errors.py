@@ -81,17 +81,23 @@ class RouteErrors(NamedTuple):
 
 
 def error_of_part(
-    part: Floats, whole: Floats, error: Floats, tagged_share: float, is_period: bool
+    part: Floats,
+    whole: Floats,
+    error: Floats,
+    tagged_share: float,
+    is_period: bool,
+    hours: float = 0,
 ) -> Floats:
     """Return the standard error of a part of a flow: that of one period or of one class.
 
     The part has its share of the `error` of the `whole`. The share itself varies by chance. For a
-    class, it does so only as far as the whole is uncertain. A period is dated only roughly, too.
+    class, it does so only as far as the whole is uncertain. A period is dated only roughly, too,
+    which matters less if it has several quarters of an hour.
     """
     share = np.minimum(ratio(part, whole), 1)
     by_chance = part / tagged_share
     if is_period:
-        of_share = by_chance + (PART_ERROR * part) ** 2
+        of_share = by_chance + (PART_ERROR * part) ** 2 / max(4 * hours, 1)
     else:
         of_share = np.minimum(by_chance, share * error**2)
     return np.sqrt((share * error) ** 2 + (1 - share) * of_share)

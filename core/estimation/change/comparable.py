@@ -2,54 +2,91 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...tables.ids import distinct_ids
 from ...tables.moments import DAY, HOUR
 from ..logs.clock import Clock
-from .results import Flows, Results
+from .results import Flows, Results, SurveySpans
 
 # These limits are assumptions.
 OTHER_LENGTH = 0.05  # of the longer survey, and at least `LAST_TRIPS`
 LAST_TRIPS = 900.0  # seconds by which the last read may vary between surveys of one length
+SAME_HOURS = 0.6  # the share of the shorter survey's times of day that the other must have too
+OTHER_DAYS = 0.2  # by so much, the weekend's share of two surveys may differ
 MOVED = 0.02  # of the extent of all lines: an end that moved further is another place
 LEAST_VOLUME = 5.0  # a link with less may simply have no row in the other survey
 
 
+def _by_hour(spans: SurveySpans) -> Floats:
+    """Return the share of a survey's time that lies in each hour of the day."""
+    minutes = np.concatenate(
+        [np.arange(start, end + 1, 60) for start, end in zip(spans.start, spans.end)]
+    )
+    return np.bincount((minutes // HOUR % 24).astype(int), minlength=24) / len(minutes)
+
+
+def _weekend_share(spans: SurveySpans) -> float:
+    return float(np.average((spans.start // DAY + 3) % 7 > 4, weights=spans.end - spans.start + 1))
+
+
+def tell_days(spans: Sequence[SurveySpans], progress: Progress) -> None:
+    shares = list(map(_weekend_share, spans))
+    if (
+        all(own.start.min() > 365 * DAY for own in spans)
+        and abs(shares[0] - shares[1]) > OTHER_DAYS
+    ):
+        text = tr(
+            "The surveys ran on different kinds of day: {:.0%} of the earlier one was at a "
+            "weekend, and {:.0%} of the later one. Choose the same days for both (--days).",
+            *shares,
+        )
+        progress.warn(text)
+
+
 def tell_times(before: Results, after: Results, progress: Progress) -> list[float]:
     """Warn of surveys of different lengths or hours. Return their lengths in hours, if known."""
-    spans = [span for span in (before.span(), after.span()) if span]
+    spans = [span for span in (before.spans(), after.spans()) if span]
     if len(spans) < 2:
         text = tr(
-            "The lengths of the surveys are not known. Check that they are the same, or add each "
-            "survey's table sensor_health."
+            "The lengths of the surveys are not known. Check that they are the same, or give all "
+            "results of each run."
         )
         progress.warn(text)
         return []
-    lengths = [last - first for first, last in spans]
+    lengths = [float((own.end - own.start).sum()) for own in spans]
     if abs(lengths[0] - lengths[1]) > max(OTHER_LENGTH * max(lengths), LAST_TRIPS):
         text = tr(
             "The surveys differ in length: {:,.1f} hours before, and {:,.1f} after. That alone "
-            "changes the flows, which are not scaled. Give both the same period (--start, --end).",
+            "changes the flows, which are not scaled. To compare mean days, name the same periods "
+            "in both runs (--periods).",
             *(length / HOUR for length in lengths),
         )
         progress.warn(text)
-    elif (
-        min(lengths) < DAY - HOUR
-        and abs((spans[0][0] - spans[1][0] + DAY / 2) % DAY - DAY / 2) > HOUR
-    ):
-        starts = (Clock(False).show(first % DAY)[:5] for first, _ in spans)
+    if np.minimum(*map(_by_hour, spans)).sum() < min(lengths) / max(*lengths, 1) * SAME_HOURS:
+        starts = (Clock(False).show(own.start[0] % DAY)[:5] for own in spans)
         progress.warn(tr("The surveys began at different times of day: {} and {}.", *starts))
+    tell_days(spans, progress)
     return [length / HOUR for length in lengths]
 
 
-def tell_unshared(
-    text: str, known: tuple[Collection[str], Collection[str]], progress: Progress
-) -> None:
+def tell_classes(before: Results, after: Results, progress: Progress) -> None:
+    kept = [own.names("survey_times", "classes")[:1] for own in (before, after)]
+    if all(kept) and kept[0] != kept[1]:
+        text = tr(
+            "The surveys count different vehicle classes: {} before, and {} after. Their flows "
+            "cannot be compared.",
+            *(own[0] or tr("all") for own in kept),
+        )
+        progress.warn(text)
+
+
+def tell_unshared(text: str, known: Sequence[Collection[str]], progress: Progress) -> None:
     """Warn of the ids that only one survey has. `text` has a place for them."""
     if alone := set(known[0]) ^ set(known[1]):
         progress.warn(text.format(some(distinct_ids(list(alone)).texts)))

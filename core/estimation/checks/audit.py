@@ -248,14 +248,14 @@ class Audit:
                     "links, directions and clocks.",
                     cause,
                 )
-                self._progress.warn(text)
+                self._progress.fault(text)
                 return plain, True
             text = tr(
                 "The estimate failed its check: {}. It is mended and kept, since a plain count "
                 "fits the reads no better. Check the sensors' links, directions and clocks.",
                 cause,
             )
-            self._progress.warn(text)
+            self._progress.fault(text)
         if (wrong := np.flatnonzero(high | low)).size:
             text = tr(
                 "On {:,} [link|links], the model gave fewer vehicles than the sensor read, or "

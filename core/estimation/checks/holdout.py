@@ -90,7 +90,7 @@ def cross_validate(
                 FOLDS,
                 LEAST_TRIPS,
             )
-            progress.warn(text)
+            progress.note(text)
         return None
     counted = ratio(health.reads, health.rates.used * health.uptime)
     prior = expected.traffic()
@@ -116,5 +116,5 @@ def cross_validate(
     # The counts themselves vary by chance, and a smaller difference shows nothing.
     if error > CLEARLY_WORSE * plain_error + np.sqrt(counted[sound]).sum() / counted[sound].sum():
         advice = tr("So the model predicts worse than the prior. Rely only on observed flows.")
-        progress.warn(f"{text}. {advice}")
+        progress.fault(f"{text}. {advice}")
     return Holdout(error, plain_error, len(sound))

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Mask
 from ...common.language import tr
+from ...common.progress import some
 from ...tables.columns import COLUMNS, TOTALS, Reading, first_filled, matching, normalise_name
 from ...tables.moments import DAY, HOUR, parse_time
 from ...tables.numbers import numbers
@@ -243,14 +244,23 @@ def rows_of_totals(table: Table) -> Mask:
     return np.array([any(normalise_name(text) in TOTALS for text in row) for row in cells], bool)
 
 
-def _named_times(table: Table, periods: Sequence[NamedPeriod]) -> tuple[Floats, Floats] | None:
+def _named_times(
+    table: Table, periods: Sequence[NamedPeriod], reading: Reading
+) -> tuple[Floats, Floats] | None:
     """Return the rows' starts and ends, if a column has the names of the user's periods."""
     bounds = {normalise_name(own.name): (own.start, own.end) for own in periods}
     for name in matching(table.columns, "period timeperiod peak interval time") if periods else ():
         keys = list(map(normalise_name, table.texts(name)))
         if bounds.keys() & set(keys):
             table.understood.column(name, tr("named period"))
-            # A row of a period that this run does not name gets no time, and so is not used.
+            if others := sorted(
+                {own for own, key in zip(table.texts(name), keys) if key not in bounds}
+            ):
+                text = tr(
+                    "The rows of these periods are left out, since the run has no such period: {}.",
+                    some(others),
+                )
+                reading.leave_out(table, text)
             start, end = np.array([bounds.get(key, (0, 0)) for key in keys], float).T
             return start, end
     return None
@@ -262,7 +272,7 @@ def read_intervals(
     """Return the interval of each row, or None if the table does not say when it was counted."""
     columns = _TimeColumns(table, form, clock, reading)
     start, end, dated = columns.clock_times()
-    if start is None and end is None and (named := _named_times(table, periods)):
+    if start is None and end is None and (named := _named_times(table, periods, reading)):
         start, end = named
     midnights = None if dated else columns.midnights()
     if start is not None:

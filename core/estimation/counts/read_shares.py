@@ -144,7 +144,7 @@ def rates_from(
             text += " " + tr(
                 "If the sensors are cameras, the counts are probably misread. {}", cause()
             )
-        progress.warn(text)
+        progress.fault(text)
     elif tagged is None and is_low:
         text = tr(
             "The reads give {:.0%} of the counted traffic, so the counts expand nothing. {} If the "

@@ -97,7 +97,7 @@ def scaling_of(
                 "tagged vehicles only. Give counts, or the option 'Share of vehicles with a tag' "
                 "(--tagged-share)."
             )
-            progress.warn(text)
+            progress.fault(text)
         return Scaling(given or 1.0)
     if not counts.count.any():  # Only turns were counted.
         return Scaling(given or 1.0)
@@ -111,7 +111,7 @@ def scaling_of(
                 given,
                 found.share,
             )
-            progress.warn(text)
+            progress.fault(text)
         return Scaling(given, 0.0, fits)
     if ALL_TAGGED[0] <= found.share <= ALL_TAGGED[1]:
         return Scaling()
@@ -132,7 +132,7 @@ def scaling_of(
             text += " " + tr(
                 "If the sensors are cameras, the counts are probably misread. {}", cause()
             )
-        progress.warn(text)
+        progress.fault(text)
         return Scaling(found.share, found.error)
     if within_chance:
         return Scaling()

@@ -110,6 +110,7 @@ class SurveyCounts:
         self.name_of = name_of
         options = request.settings(SurveySettings)
         table = self.table
+        self._has_periods = bool(options.periods)
         self.intervals = _intervals(table, request, reads.clock, self.survey)
         self.counters = [(tuple(sorted(own)), point.tobytes()) for own, point in zip(arcs, points)]
         self._times: list[Hashable] = [None] * len(table)
@@ -144,7 +145,9 @@ class SurveyCounts:
         They are of the rows that are fitted, or else of those that are `checks`.
         """
         rows = self.usable & (self.is_check == checks)
-        return self._of_survey(self.intervals, rows, self.vehicles, self._reading)
+        # Check counts are tested period by period, so they need not cover the whole survey.
+        reading = None if checks and self._has_periods else self._reading
+        return self._of_survey(self.intervals, rows, self.vehicles, reading)
 
     def misread(self, seconds: float = 0.0, as_rates: bool = False) -> TrafficCounts | None:
         """Return the counts if their times were later by some seconds, or if they were rates."""
@@ -157,6 +160,11 @@ class SurveyCounts:
             self.rows.values * self.hours if as_rates and self.hours is not None else self.vehicles
         )
         return self._of_survey(intervals, self.usable, vehicles, None)
+
+    def class_names(self) -> set[str]:
+        """Return the classes that the rows are of. Totals are no class."""
+        columns = self._reading.candidates(self.table, "count_class_field")[:1]
+        return {name for own in columns for name in np.array(self.table.texts(own))[self.usable]}
 
     def of_class(self, name: str) -> tuple[Mask, Floats] | None:
         """Return the rows and the vehicles of one class, if it has rows or a column."""
@@ -203,10 +211,12 @@ class SurveyCounts:
         factors: Floats,
         shares: Floats | None,
         reading: Reading | None = None,
+        least: float = LEAST_OF_SURVEY,
     ) -> TrafficCounts | None:
         """Add up some rows, each with its factor. Without a `reading`, nothing is said or recorded.
 
-        A counter is expanded if its rows' `shares` of the traffic add up to less than 1.
+        A counter is expanded if its rows' `shares` of the traffic add up to less than 1, but
+        to the `least` that is asked.
         """
         table = self.table if reading else self._unrecorded
         reading = reading or Reading()
@@ -219,7 +229,7 @@ class SurveyCounts:
         )
         at_place: dict[Place, list[float]] = {}
         for counter, total in vehicles.items():
-            if coverage[counter] >= LEAST_OF_SURVEY:
+            if coverage[counter] >= least:
                 at_place.setdefault(counter[0], []).append(total / coverage[counter])
         all_places = {self.counters[index][0] for index in np.flatnonzero(rows)}
         unused = [self._name(place[0]) for place in sorted(all_places - set(at_place))]
@@ -311,7 +321,7 @@ def _without_repeats(
     if len({labels[index] for index in used}) < len(used):
         text = tr("Rows of one link and direction are added up, as lanes would be.")
         table.understood.note(TIMES, text)
-        reading.progress.warn(f"{table.source}: {text}")
+        reading.progress.note(f"{table.source}: {text}")
     return used
 
 
@@ -330,8 +340,8 @@ def _tell_times(
         reading.progress.info(text)
     if unused:
         text = tr(
-            "The counts on these links are not used, because they cover too little of the survey, "
-            "or much more: {}. {} To use counts of another day, remove their dates.",
+            "The counts on these links correct no flow, because they cover too little of the "
+            "survey, or much more: {}. {} To use counts of another day, remove their dates.",
             some(dict.fromkeys(unused)),
             period,
         )

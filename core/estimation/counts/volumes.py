@@ -87,7 +87,7 @@ def count_columns(table: Table, reading: Reading) -> list[str]:
         "It has no column of all vehicles, so these classes are added: {}.", some(classes, 20)
     )
     table.understood.note(FORM, text)
-    reading.progress.warn(f"{table.source}: {text}")
+    reading.progress.note(f"{table.source}: {text}")
     return [table.understood.column(name, tr("counted vehicles")) for name in classes]
 
 

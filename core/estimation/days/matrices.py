@@ -22,7 +22,7 @@ from .mean_day import MeanPeriod, SurveyDays
 from .named_periods import ALL, PCU, Wanted, file_word
 
 SumOf = Callable[[Ints, Floats], Floats]  # from some trips and their weights to a flow in each cell
-ErrorOf = Callable[[Floats], "Floats | None"]  # of a part of the survey's flows
+ErrorOf = Callable[[Floats, float], "Floats | None"]  # of the flows of a period of some hours
 
 
 class MeanFlows(NamedTuple):
@@ -122,7 +122,7 @@ class MeanDay:
         days = len(period.days)
         for name, factors in self.classes.items():
             vehicles = (factors > 0) @ by_class
-            error = error_of(vehicles * days)
+            error = error_of(vehicles * days, period.hours)
             if error is not None:  # Each vehicle's share of the error grows with its factor.
                 error = (
                     error

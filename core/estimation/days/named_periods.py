@@ -62,7 +62,8 @@ def read_periods(text: str | None) -> list[NamedPeriod]:
         if not found or max(bounds) > DAY or bounds[0] in (bounds[1], DAY):
             cause = tr(
                 "The period {!r} (--periods) needs a name, a start and a different end, as in "
-                "AM=07:00-09:00. Put commas between the periods.",
+                "AM=07:00-09:00. Put commas between the periods, and only letters, digits and "
+                "spaces in a name.",
                 item,
             )
             raise InputError(cause)
@@ -106,7 +107,12 @@ def read_numbers(text: str | None, flag: str, example: str) -> dict[str, float]:
     for item in _items(text) or [text] if text else ():
         found = re.fullmatch(r"(.+?)\s*=\s*(\d+\.?\d*|\.\d+)", item)
         if not found or found[1] in numbers:
-            cause = tr("{!r} ({}) is not a name with one number. Write {}.", item, flag, example)
+            cause = tr(
+                "{!r} ({}) needs a name that comes once, and a number of 0 or more. Write {}.",
+                item,
+                flag,
+                example,
+            )
             raise InputError(cause)
         numbers[found[1]] = float(found[2])
     return numbers

@@ -29,12 +29,12 @@ class EstimatedDay(NamedTuple):
 
 
 def _error_of(
-    questions: Questions, whole: Floats, error: Floats | None, part: Floats
+    questions: Questions, whole: Floats, error: Floats | None, part: Floats, hours: float
 ) -> Floats | None:
     errors = questions.flows.route_errors
     if errors is None or error is None:
         return None
-    return error_of_part(part, whole, error, errors.tagged_share, is_period=True)
+    return error_of_part(part, whole, error, errors.tagged_share, is_period=True, hours=hours)
 
 
 def _passes_by_lag(questions: Questions) -> list[tuple[float, Any]]:

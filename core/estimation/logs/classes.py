@@ -60,7 +60,7 @@ def class_column(table: Table, taken: set[str | None], reading: Reading) -> str 
         if "class_field" in reading.named:
             raise table.error(None, cause + " " + tr("Choose another one (--class-field)."))
         if name not in taken:
-            reading.progress.warn(f"{table.source}: {cause} " + tr("It is not used."))
+            reading.progress.note(f"{table.source}: {cause} " + tr("It is not used."))
     return None
 
 

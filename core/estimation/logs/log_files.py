@@ -131,7 +131,7 @@ def _blocks_filled(log: _Log, time: Floats, progress: Progress) -> _Log:
         "a vehicle's id stands only on the first row of its block, so it is taken for the rows "
         "below it too."
     )
-    progress.warn(f"{log.table.source}: {text}")
+    progress.note(f"{log.table.source}: {text}")
     log.table.understood.note(FORM, text[0].upper() + text[1:])
     return log._replace(
         plates=filled_down(plates),
@@ -166,7 +166,7 @@ def _vehicles(logs: list[_Log], progress: Progress) -> tuple[Ints, list[str], in
                 int(blank.sum()),
                 log.table.rows[int(blank.argmax())],
             )
-            progress.warn(text)
+            progress.note(text)
     vehicle, numbered = numbers.as_vehicles(np.concatenate(vehicles), np.concatenate(trips))
     return vehicle, [""] * numbered + plates.texts, numbered
 

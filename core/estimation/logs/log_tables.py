@@ -139,7 +139,7 @@ def _tell_unused_direction(log: LogTable, sample: Table, cameras: Cameras) -> No
             log.table.source,
             some(names),
         )
-        cameras.reading.progress.warn(text)
+        cameras.reading.progress.note(text)
 
 
 def _has_dates(log: LogTable) -> bool:

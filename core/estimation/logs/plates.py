@@ -71,7 +71,7 @@ def _without_rounded(texts: list[str], cells: Cells, progress: Progress) -> list
         raise table.error(int(is_rounded.argmax()), cause)
     if is_rounded.any():
         text = tr("a spreadsheet has rounded some vehicle ids, so they count as not read.")
-        progress.warn(str(table.error(int(is_rounded.argmax()), text)))
+        progress.fault(str(table.error(int(is_rounded.argmax()), text)))
     return ["" if rounded else text for text, rounded in zip(texts, is_rounded)]
 
 

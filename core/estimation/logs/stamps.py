@@ -200,7 +200,7 @@ def _local_clock(
                 "the first read, which is UTC{:+g}.",
                 offset / HOUR,
             )
-            progress.warn(text)
+            progress.note(text)
         for moment, _ in changes:
             text = tr(
                 "The clocks change on {}; periods follow the local time", clock.show(moment)[:10]

@@ -54,7 +54,7 @@ def tell_rate(rates: DetectionRates, stated: Floats, progress: Progress) -> None
             rates.stated,
             rates.learned,
         )
-        progress.warn(text)
+        progress.fault(text)
 
 
 def tell_outages(
@@ -71,7 +71,7 @@ def tell_outages(
 
     if health.outages:
         text = tr("These sensors read nothing while traffic went on: {}.", spans(health.outages))
-        progress.warn(f"{text} {ending}")
+        progress.fault(f"{text} {ending}")
     if health.unexplained:
         text = tr(
             "Some sensors were quiet for a long time: {}. The other sensors do not show that "
@@ -113,7 +113,7 @@ def tell_long_runners(
             "(--end), or give each sensor's working periods in the layout's columns start and end.",
             some(spans, 5),
         )
-        progress.warn(text)
+        progress.fault(text)
 
 
 def _rates(health: SensorHealth, sensors: Mask, names: list[str]) -> str:
@@ -149,7 +149,7 @@ def _tell_unread(health: SensorHealth, names: list[str], ending: str, progress: 
             some(names[at] for at in doubted),
         )
         sentences.append(text)
-    progress.warn(" ".join(sentences))
+    progress.fault(" ".join(sentences))
 
 
 def tell_faults(
@@ -169,7 +169,7 @@ def tell_faults(
             int(weak.sum()),
             _rates(health, weak, names),
         )
-        progress.warn(f"{text} {ending}")
+        progress.fault(f"{text} {ending}")
     if health.rates.doubtful.any():
         text = tr(
             "Some sensors seem to read only a part of their traffic: {}. But drivers may go round "
@@ -194,7 +194,7 @@ def tell_facing(
             "the other way: {}. The flows of both directions are then wrong. Check the layout.",
             some(tr("{} and {} on link {}", one, two, links[at]) for at, one, two in pairs),
         )
-        progress.warn(text)
+        progress.fault(text)
     if len(misplaced):
         text = tr(
             "These sensors probably face the other way, or stand on another link: {}. They read "
@@ -202,7 +202,7 @@ def tell_facing(
             "the layout.",
             some(names[at] for at in misplaced.tolist()),
         )
-        progress.warn(text)
+        progress.fault(text)
 
 
 def _tell_groups(
@@ -230,7 +230,7 @@ def _tell_groups(
             "clocks, and that they write vehicle ids in the same way.",
             some(names[at] for at in apart),
         )
-        progress.warn(text)
+        progress.fault(text)
 
 
 def tell_matched_sensors(
@@ -242,13 +242,13 @@ def tell_matched_sensors(
 ) -> None:
     """Warn of silent, weak and unconnected sensors. `files` names the log of each sensor."""
     if not len(trips.sites):
-        progress.warn(tr("No trip is left to count. Check the period and the vehicle classes."))
+        progress.fault(tr("No trip is left to count. Check the period and the vehicle classes."))
         return
     if silent := [names[at] for at in np.flatnonzero(health.silent)]:
-        progress.warn(tr("These sensors have no read at all: {}.", some(silent)))
+        progress.fault(tr("These sensors have no read at all: {}.", some(silent)))
     if (weak := health.state == WEAK).any():
         rates = _rates(health, weak, names)
-        progress.warn(tr("These sensors read far less of their counts than others: {}.", rates))
+        progress.fault(tr("These sensors read far less of their counts than others: {}.", rates))
     if health.parts.part_time:
         text = tr(
             "The sensors did not all work at the same times. Two sensors show a trip only while "
@@ -263,4 +263,4 @@ def tell_matched_sensors(
             "No trip has two reads, so nothing is matched. Check the column of the vehicle ids "
             "(--vehicle-field), and that all sensors write these in the same way."
         )
-        progress.warn(text)
+        progress.fault(text)

@@ -46,7 +46,7 @@ class _Witnesses(NamedTuple):
     read: Mask
     in_place: Mask  # it was read between its two neighbours
     beside: Ints  # that read, or the one next to it, as a place among all reads
-    triple: Ints  # as a place in `_SkipFinder.ends`
+    triple: Ints  # as a place in `SkipFinder.ends`
 
 
 def padded(sequences: Ragged, edge: int) -> tuple[Ints, Ints]:
@@ -56,7 +56,7 @@ def padded(sequences: Ragged, edge: int) -> tuple[Ints, Ints]:
     return values, np.append(owners, owners[-1:])
 
 
-class _SkipFinder:
+class SkipFinder:
     """`ends` holds the keys of the triples' first and last sensors.
 
     A pass is shared only among sensors that are all `sound`.
@@ -222,7 +222,7 @@ def certain_passes(
     found = []
     for at in np.argsort(-size)[: min(MOST_SHIFTS, np.count_nonzero(size) or 1)].tolist():
         own = trips.take(np.flatnonzero(shift == at)) if size[at] < len(shift) else trips
-        finder = _SkipFinder(expected.only(works[at]), sound)
+        finder = SkipFinder(expected.only(works[at]), sound)
         witnesses = finder.witnesses(own.sites)
         beside = witnesses.beside
         kept = ~finder.too_slow(witnesses, own.time)

@@ -17,7 +17,7 @@ from ..moves.chance import ChanceTest, Discs, chance_test
 from ..moves.constants import LONGEST_REST
 from ..moves.expected import ExpectedRoutes
 from ..moves.log_roads import hours_ahead, log_roads
-from ..moves.model import MoveModel
+from ..moves.model import DRIVE, MoveModel
 from ..moves.network_roads import network_roads
 from ..moves.roads import Moves, SensorRoads
 from ..settings import SurveySettings
@@ -195,7 +195,9 @@ class TripBuilder:
         self.changes.guessed_ends = ends.guessed
         self._pauses = steps[ends.pauses]
         self._doubt = ends.doubt
-        return vehicles.cut(steps[ends.cuts] + 1)
+        undriven = np.zeros(len(vehicles.time), bool)
+        undriven[steps[model.doubtful] + 1] = model.chances[DRIVE] < 0.5
+        return vehicles._replace(undriven=undriven).cut(steps[ends.cuts] + 1)
 
     def choose(self, trips: Trips, begins: Floats, reads: Reads) -> tuple[Mask, Mask]:
         """Mark the trips that begin in the period, and those of them that are of a chosen class."""

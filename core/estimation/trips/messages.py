@@ -22,7 +22,7 @@ def _amount(seconds: float) -> str:
 def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None:
     """Log the changes, and warn of those to check. `names` holds the sensors' names."""
     if changes.chance.warning:
-        progress.warn(changes.chance.warning)
+        progress.fault(changes.chance.warning)
     if wrong := np.argsort(-np.abs(changes.offset))[: np.count_nonzero(changes.offset)].tolist():
         text = tr(
             "{:,} [sensor has a clock that disagrees|sensors have clocks that disagree] with the "
@@ -35,7 +35,7 @@ def tell_changes(changes: Changes, names: list[str], progress: Progress) -> None
             if changes.shifted
             else tr("Their times are used as they are, so the flows may be far off.")
         )
-        progress.warn(f"{text} {ending}")
+        progress.fault(f"{text} {ending}")
     if changes.stand_ins:
         text = tr(
             "{:,} reads have {:,} [plate that is|plates that are] everywhere at once. These are "
@@ -110,4 +110,4 @@ def tell_separate_groups(
         )
         texts.append(text)
     for text in list(dict.fromkeys(texts))[:3]:
-        progress.warn(text)
+        progress.fault(text)

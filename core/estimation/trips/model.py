@@ -18,7 +18,8 @@ class Trips(NamedTuple):
 
     Per read: its `time`, and whether it is `lone`: the only read of its plate. Once the trips are
     built, all reads of a trip have the same `read_class`, which is a place in `Classes.names`.
-    They also have the same `part` of the survey, which says what sensors were working.
+    They also have the same `part` of the survey, which says what sensors were working. A read is
+    `undriven` if the move to it was no plain drive: the vehicle rested, or was impossibly fast.
     """
 
     sites: Ragged
@@ -26,6 +27,7 @@ class Trips(NamedTuple):
     lone: Mask
     read_class: Ints
     part: Ints
+    undriven: Mask
 
     @property
     def vehicle_class(self) -> Ints:
@@ -55,6 +57,7 @@ class Trips(NamedTuple):
             lone=self.lone[reads],
             read_class=self.read_class[reads],
             part=self.part[reads],
+            undriven=self.undriven[reads],
         )
 
     def take(self, trips: Ints) -> Trips:
@@ -128,4 +131,7 @@ def by_vehicle(reads: Reads, merge_seconds: float) -> tuple[Trips, Ints]:
     given = reads.vehicle_class
     read_class = np.zeros(len(kept), np.int16) if given is None else given[kept]
     part = np.zeros(len(kept), np.int8)
-    return Trips(sites, reads.time[kept], lone, read_class, part), vehicle[sites.bounds[:-1]]
+    undriven = np.zeros(len(kept), bool)
+    return Trips(sites, reads.time[kept], lone, read_class, part, undriven), vehicle[
+        sites.bounds[:-1]
+    ]

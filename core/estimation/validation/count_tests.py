@@ -10,6 +10,7 @@ import numpy as np
 from ...common.arrays import Floats, Mask, Ragged, ratio
 from ...common.language import tr
 from ...common.progress import Progress, some
+from ...tables.columns import normalise_name
 from ..counts.count_table import TrafficCounts
 from ..counts.period_counts import period_factors
 from ..counts.survey_counts import SurveyCounts
@@ -17,6 +18,7 @@ from ..days.matrices import MeanDay, MeanFlows
 from ..days.named_periods import ALL, PCU
 
 FIT, CHECK = "fit", "check"
+LEAST_OF_DAY = 0.4  # a count must cover this share of a period's traffic on one day
 
 
 class Volumes(NamedTuple):
@@ -83,6 +85,21 @@ def _class_counts(table: SurveyCounts, day: MeanDay) -> dict[str, tuple[Mask, Fl
     return found
 
 
+def _of_all_vehicles(table: SurveyCounts, day: MeanDay, progress: Progress) -> bool:
+    """Tell whether the counts are of all classes, and warn of classes that the log lacks."""
+    counted = {normalise_name(name): name for name in table.class_names()}
+    logged = {
+        normalise_name(name) for name in day.classes if name not in (ALL, PCU) and name[0] != "("
+    }
+    if len(counted) > 1 and (unknown := sorted(counted.keys() - logged)):
+        text = tr(
+            "The log has no class {}, so those counts are tested only as a part of all vehicles.",
+            some(counted[key] for key in unknown),
+        )
+        progress.warn(text)
+    return not (counted and counted.keys() < logged)
+
+
 def period_tests(
     table: SurveyCounts, day: MeanDay, flows: list[MeanFlows], volumes: Volumes, progress: Progress
 ) -> Iterator[CountTest]:
@@ -95,6 +112,8 @@ def period_tests(
         progress.warn(text)
         return
     classes = _class_counts(table, day)
+    if not _of_all_vehicles(table, day, progress):
+        del classes[ALL]
     factors = {own.name: period_factors(table.intervals, own, day) for own in day.periods}
     untested = dict.fromkeys(factors)
     for own in (own for own in flows if own.vehicle_class in classes):
@@ -111,9 +130,9 @@ def period_tests(
             prior,
         )
         for use in (FIT, CHECK):
-            counts = table.added(
-                rows & (table.is_check == (use == CHECK)), vehicles, *factors[own.period.name]
-            )
+            of_use = rows & (table.is_check == (use == CHECK))
+            least = LEAST_OF_DAY / len(own.period.days)
+            counts = table.added(of_use, vehicles, *factors[own.period.name], least=least)
             if counts and len(counts.count):
                 untested.pop(own.period.name, None)
                 yield _tested(

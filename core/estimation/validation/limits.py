@@ -68,7 +68,18 @@ class Limits(NamedTuple):
                     some(cls._fields, 20),
                 )
             )
-        return cls(**given)
+        limits = cls(**given)
+        if (
+            not 1 < limits.pass_pct <= 100
+            or max(limits.cell_r2, limits.end_r2) > 1
+            or limits.low_flow > limits.high_flow
+        ):
+            cause = tr(
+                "Check the limits (--limits): pass_pct is a percentage, an R² is at most 1, and "
+                "low_flow is below high_flow."
+            )
+            raise InputError(cause)
+        return limits
 
     def meets_flow(self, flow: Floats, count: Floats) -> Mask:
         """Mark the hourly flows that meet the flow criterion."""
@@ -78,6 +89,10 @@ class Limits(NamedTuple):
     def passes(self, flow: Floats, count: Floats) -> Mask:
         """Mark the hourly flows that meet either the GEH or the flow criterion."""
         return (geh(flow, count) < self.geh) | self.meets_flow(flow, count)
+
+    def meets_time(self, modelled: float, measured: float) -> bool:
+        """Tell whether a model's journey time is near enough, in seconds."""
+        return abs(modelled - measured) <= max(measured * self.time_pct / 100, self.time_s)
 
     @property
     def source(self) -> str:

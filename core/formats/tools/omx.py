@@ -133,7 +133,7 @@ def _zones(source: str, lookups: Group, size: int, reading: Reading) -> list[str
         text = tr(
             "{}: it has no zone lookup, so its zones are numbered from 1 to {:,}.", source, size
         )
-        reading.progress.warn(text)
+        reading.progress.note(text)
         return [str(zone) for zone in range(1, size + 1)]
     names = [name for name, ids in fitting.items() if len(set(ids)) == size]
     if reading.zone_lookup:

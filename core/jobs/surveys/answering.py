@@ -15,6 +15,7 @@ from ...common.progress import Progress, some, stages
 from ...estimation.answers.calibration import calibrated
 from ...estimation.answers.questions import Questions
 from ...estimation.days.named_periods import Wanted
+from ...estimation.journeys.corridors import Corridor
 from ...estimation.logs.reads import Reads
 from ...estimation.pipeline import Survey
 from ...estimation.validation.limits import Limits
@@ -47,6 +48,7 @@ class Asked(NamedTuple):
     sectors: Sectors | None
     limits: Limits
     screenlines: list[Screenline]
+    corridors: list[Corridor] | None = None
 
 
 class Answered(NamedTuple):
@@ -186,7 +188,7 @@ def answered(answers: Answers, asked: Asked, progress: Progress) -> Answered:
             "no single vehicle can be followed (--least-trips): {}.",
             some(answers.rare_classes),
         )
-        progress.warn(text)
+        progress.note(text)
     rest.reach(0.5)
 
     def tell(text: str, to_check: bool) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, Ragged
+from ...common.arrays import Ints, Ragged
 from ...common.language import tr
 from ...common.progress import Stage, stages
 from ...estimation.answers.route_flows import RouteFlows
@@ -24,6 +24,7 @@ from ...forecast.traffic import errors_of
 from ...outputs.files import OMX_MATRIX, WORKBOOK
 from ...reports.answers.new_traffic import new_traffic_section, new_zones_text
 from ...reports.answers.wording import prior_scale
+from ...reports.surveys.dates import dates_text
 from ...reports.surveys.flow_report import ReportParts, flows_report
 from ...reports.surveys.matched_sections import chains_section, matrix_section
 from ...reports.surveys.survey_sections import (
@@ -41,6 +42,7 @@ from ...results.tables.surveys import flow_tables as tables
 from ...results.tables.surveys import interval_tables, trip_tables
 from ...results.tables.surveys.health_tables import health_table, outages_table
 from ...results.tables.surveys.road_lines import RoadLines
+from ...results.tables.surveys.survey_times import survey_spans, times_table
 from ...results.writing.matrix_files import survey_files
 from ...results.writing.workbook import save_workbook
 from ...study.made_up import made_up_demand
@@ -51,6 +53,7 @@ from . import mean_days
 from .answering import Asked, answered, answers_of
 from .auditing import Audited, audited
 from .mean_days import MOST_ZONES
+from .timing import journey_parts
 
 
 class ObservedParts(NamedTuple):
@@ -58,9 +61,12 @@ class ObservedParts(NamedTuple):
 
     outputs: list[Output]
     sections: list[str]
+    observed: trip_tables.Observed
 
 
-def _places(study: Study, sites: list[int], xy_angle: Array) -> Places:
+def sensor_places(study: Study, numbers: Ints) -> Places:
+    sites = numbers.tolist()
+    xy_angle = site_places(study.network, numbers, points_of(study))
     return Places(
         ids=study.sensor_ids.name(sites),
         links=list(map(study.link_id, sites)),
@@ -80,9 +86,8 @@ def observed_parts(study: Study, survey: Survey, reads: Reads, routes: RouteFlow
     expected = survey.expected
     health = survey.flows.health
     trips = survey.flows.trips
-    points = site_places(study.network, expected.sites, points_of(study))
     observed = trip_tables.Observed(
-        _places(study, expected.sites.tolist(), points),
+        sensor_places(study, expected.sites),
         trips._replace(sites=expected.numbered(trips.sites)),
         survey.periods,
         reads.clock,
@@ -114,7 +119,7 @@ def observed_parts(study: Study, survey: Survey, reads: Reads, routes: RouteFlow
         chains_section(chains, observed.least),
         health_section(sensor_table, health, observed.trips.sites.values, trips.time, reads.clock),
     ]
-    return ObservedParts(outputs, sections)
+    return ObservedParts(outputs, sections, observed)
 
 
 def _flow_tables(
@@ -151,31 +156,27 @@ def _flow_tables(
             "all OD flows.",
             MOST_ZONES,
         )
-        study.request.progress.warn(text)
+        study.request.progress.note(text)
     found = [
         route for route in flows.found if round(route.flow * tagged_share) >= least or least == 1
     ]
     return [*outputs, tables.found_paths_table(study, found)]
 
 
-def _survey_parts(
-    study: Study, survey: Survey, reads: Reads, answers: Answers
-) -> tuple[list[Output], list[str]]:
+def _survey_parts(study: Study, survey: Survey, reads: Reads, answers: Answers) -> ObservedParts:
     """Return the tables about the survey itself, and their sections of the report."""
     questions = answers.questions
     flows = survey.flows
     periods = survey.periods
     clock = reads.clock
-    trips = flows.trips
-    outputs, sections = observed_parts(study, survey, reads, questions.routes)
-    sections.append(reads_section(reads.left_out, survey.changes, len(trips.sites)))
+    outputs, sections, observed = observed_parts(study, survey, reads, questions.routes)
     if periods.length:
         flows_by_period = interval_tables.scaled_periods(flows)
         table = interval_tables.periods_table(questions, flows_by_period, periods, clock)
         outputs.append(pooled(table, answers.least_cell))
         totals = {period: float(pair_flows.sum()) for period, pair_flows in flows_by_period.items()}
         sections.append(profile_section(totals, periods, clock))
-    return outputs, sections
+    return ObservedParts(outputs, sections, observed)
 
 
 def _summary(study: Study, survey: Survey, reads: Reads, truth: Traffic | None) -> dict[str, Any]:
@@ -238,7 +239,10 @@ def estimate_result(
     study.request.progress.advance(0.95)
     calibrating, averaging, answering = stages(Stage(study.request.progress, 0.96, 0.99), (1, 1, 1))
     answers = answers_of(study, survey, reads, asked, calibrating)
-    outputs, sections = _survey_parts(study, survey, reads, answers)
+    outputs, sections, observed = _survey_parts(study, survey, reads, answers)
+    timed = (
+        None if truth else journey_parts(study.request, observed, asked.corridors, survey.expected)
+    )
     lacked = new_traffic(survey.flows) if answers.questions.prior is not None else NOTHING_NEW
     if lacked.zones:
         study.request.progress.warn(new_zones_text(lacked))
@@ -255,6 +259,8 @@ def estimate_result(
             *found.outputs,
             *mean.outputs,
             *audit.outputs,
+            *(timed.outputs if timed else ()),
+            *([] if truth else [times_table(observed.trips, reads, mean.day, survey.share_error)]),
         ],
         {
             **_summary(study, survey, reads, truth),
@@ -264,6 +270,7 @@ def estimate_result(
         },
     )
     result.answers = answers
+    result.journeys = timed and timed.journeys
     if truth is None and any(output.name == "od_matrix" for output in result.outputs):
         zoning = mean_days.zoning_of(study, survey.flows)
         zoning.tell_numbering(study.request.progress)
@@ -292,9 +299,12 @@ def estimate_result(
         survey.flows.arcs.estimate,
         result,
         ReportParts(
+            dates="" if truth else dates_text(survey_spans(observed.trips.begins, reads.period)),
             sums=sums,
+            reads=reads_section(reads.left_out, survey.changes, len(observed.trips.sites)),
             asked=[mean.section, *found.asked],
             streets=found.streets,
+            journeys=timed.section if timed else "",
             general=[new_traffic_section(lacked), *found.general, *audit.sections],
             survey=sections,
             by_chance=survey.changes.chance.warning,

@@ -39,7 +39,8 @@ from ...study.request import Request
 from ...study.study import prepare
 from ..options import Options
 from .answering import read_questions
-from .estimate_result import estimate_result
+from .estimate_result import estimate_result, sensor_places
+from .timing import given_corridors
 
 
 def estimate(request: Request) -> JobResult:
@@ -61,6 +62,10 @@ def estimate(request: Request) -> JobResult:
         tell_size(request, reads, len(study.paths.pairs), len(np.unique(study.paths.arcs.values)))
         route_prior = building.result(Stage(request.progress, 0.15, 0.2))
     study, sensors = with_shared_cameras(study, sensors, shared)
+    if "corridors" in request.tables:
+        asked = asked._replace(
+            corridors=given_corridors(request, sensor_places(study, sensors.sites))
+        )
     if route_prior:
         route_prior = with_whole_matrix(route_prior, study)
     elif study.sample:

@@ -20,9 +20,11 @@ from ...reports.surveys.match_report import match_report
 from ...results.job_result import JobResult
 from ...results.tables.surveys import trip_tables
 from ...results.tables.surveys.health_tables import health_table, outages_table
+from ...results.tables.surveys.survey_times import times_table
 from ...results.writing.workbook import save_workbook
 from ...study.request import Request
 from . import mean_days
+from .timing import given_corridors, journey_parts
 
 
 def _summary(survey: LogSurvey) -> dict[str, Any]:
@@ -73,6 +75,7 @@ def match(request: Request) -> JobResult:
         options.pool_small_cells,
     )
     request.progress.reach(0.85)
+    timed = journey_parts(request, observed, given_corridors(request, survey.places), None)
     outputs = [
         trip_tables.matrix_table(observed, survey.estimate),
         trip_tables.chains_table(observed),
@@ -81,8 +84,11 @@ def match(request: Request) -> JobResult:
         outages_table(observed, survey.health),
         *trip_tables.detail_tables(observed),
         *mean.outputs,
+        *timed.outputs,
+        times_table(survey.trips, survey.reads, mean.day, 0.0),
     ]
     result = JobResult(outputs, {**_summary(survey), "survey_days": days}, files=dict(mean.files))
+    result.journeys = timed.journeys
     result.files[WORKBOOK.name] = partial(save_workbook, outputs, result.summary, [sums])
     text = tr(
         "{:,} [trip was|trips were] read, and {:.1%} of the reads are matched with another",
@@ -92,6 +98,6 @@ def match(request: Request) -> JobResult:
     request.progress.info(text)
     request.progress.reach(0.97)
     result.report = match_report(
-        request, survey, observed, result, [paragraph(sums, "note"), mean.section]
+        request, survey, observed, result, [paragraph(sums, "note"), mean.section], timed.section
     )
     return result

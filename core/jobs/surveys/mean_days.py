@@ -24,6 +24,7 @@ from ...results.answers import Answers
 from ...results.output import Output
 from ...results.pooling import POOLED
 from ...results.tables.surveys import mean_day_tables as tables
+from ...results.tables.surveys.survey_times import survey_spans
 from ...results.writing.matrix_files import MatrixZones, Writers, period_files, route_files
 from ...study.model_zones import model_zones
 from ...study.request import Request
@@ -40,6 +41,7 @@ class MeanDayParts(NamedTuple):
     files: Writers
     section: str = ""
     flows: EstimatedDay | None = None
+    day: MeanDay | None = None
 
 
 NO_MEAN_DAY = MeanDayParts([], {})
@@ -69,18 +71,12 @@ def sums_sentence(begins: Floats, reads: Reads, has_means: bool) -> tuple[int, s
     if not len(begins):
         return 0, ""
     period = reads.period
-    days = len(np.unique((begins - (period.start if period.daily else 0)) // DAY))
-    ends = (reads.clock.show(time)[:-3].replace("T", " ") for time in (begins.min(), begins.max()))
-    text = tr(
-        "Flows are sums over the whole survey: the trips from {} to {}, on {:,} [day|days].",
-        *ends,
-        days,
-    )
+    day_start = period.start if period.daily else 0
+    days = len({(span[0] - day_start) // DAY for span in survey_spans(begins, period)})
+    text = tr("Flows are sums over the whole survey of {:,} [day|days].", days)
     if has_means:
-        return days, f"{text} " + tr("Only those of the named periods are of the mean day.")
-    return days, text if days == 1 else f"{text} " + tr(
-        "For the mean day, name some periods (--periods)."
-    )
+        text += " " + tr("Only those of the named periods are of the mean day.")
+    return days, text
 
 
 def warn_of_summed_peaks(days: int, reads: Reads, request: Request) -> None:
@@ -91,7 +87,7 @@ def warn_of_summed_peaks(days: int, reads: Reads, request: Request) -> None:
             "'Named periods' (--periods).",
             days,
         )
-        request.progress.warn(text)
+        request.progress.note(text)
 
 
 def of_estimate(
@@ -115,6 +111,7 @@ def of_estimate(
         outputs.append(
             tables.matrices_table("sector_matrices", mean.sectors, between, answers.least_cell)
         )
+        outputs[-1].add("level", ["sector"] * len(outputs[-1]))
         files |= period_files(between, mean.sectors, of_sectors=True)
     volumes, turns = (
         [own for own in part if own.vehicle_class not in (POOLED, *answers.rare_classes)]
@@ -125,7 +122,7 @@ def of_estimate(
         tables.turns_table(turns, mean.turns, study.network),
     ]
     section = mean_day_section(mean.pairs, outputs[1] if between else None, day.is_dated)
-    return MeanDayParts(outputs, {} if answers.least_cell else files, section, mean)
+    return MeanDayParts(outputs, {} if answers.least_cell else files, section, mean, day)
 
 
 def of_match(request: Request, survey: LogSurvey, wanted: Wanted) -> MeanDayParts:
@@ -138,5 +135,12 @@ def of_match(request: Request, survey: LogSurvey, wanted: Wanted) -> MeanDayPart
     zoning = MatrixZones(survey.places.ids, np.column_stack((high_part(keys), low_part(keys))))
     least = options.least_trips / survey.tagged_share if options.pool_small_cells else 0
     table = tables.matrices_table("matrices", matrices, zoning, least)
-    files = {} if least else period_files(zoning, matrices)
-    return MeanDayParts([table], files, mean_day_section(matrices, None, day.is_dated))
+    files = {} if least else period_files(zoning, matrices, is_estimated=bool(survey.estimate))
+    if not survey.estimate:
+        text = tr(
+            "The matrices hold the trips as they were matched. A missed read moves a trip to "
+            "another cell, or to the diagonal. To allow for that, give counts or a rate "
+            "(--detection-rate)."
+        )
+        request.progress.warn(text)
+    return MeanDayParts([table], files, mean_day_section(matrices, None, day.is_dated), day=day)

@@ -133,7 +133,7 @@ def _levels_by_modes(table: Table, modes: Modes, reading: Reading) -> tuple[Ints
     text = tr("{}: cars are the modes {} in the column {!r}", table.source, *cars)
     if modes.encoding_guessed:
         advice = tr("If this guess is wrong, set the option 'Modes that are cars' (--modes).")
-        reading.progress.warn(f"{text}. {advice}")
+        reading.progress.note(f"{text}. {advice}")
     else:
         reading.progress.info(text)
     return level, reasons
@@ -207,7 +207,7 @@ def infinite_time_rows(table: Table, reading: Reading) -> list[int]:
             some(table.rows[row] for row in rows),
         )
         table.understood.note(ACCESS, tr("Links with an infinite time are closed to cars."))
-        reading.progress.warn(text)
+        reading.progress.note(text)
     return rows
 
 
@@ -237,4 +237,4 @@ def report_closed(table: Table, rows: Ints, reasons: list[str], reading: Reading
             closed,
             counts,
         )
-        reading.progress.warn(text)
+        reading.progress.note(text)

@@ -136,7 +136,7 @@ def _by_column(table: Table, ends: Sequence[list[str]], reading: Reading) -> Dir
         )
         if named or words.count(words[unknown]) < sum(word in codes for word in words) / 10:
             raise table.error(unknown, cause)
-        reading.progress.warn(f"{table.error(unknown, cause)} {tr('The column is ignored.')}")
+        reading.progress.note(f"{table.error(unknown, cause)} {tr('The column is ignored.')}")
     return None
 
 
@@ -236,4 +236,4 @@ def _warn_of_unused_columns(table: Table, directions: Directions, reading: Readi
             table.source,
             some(unused),
         )
-        reading.progress.warn(text)
+        reading.progress.note(text)

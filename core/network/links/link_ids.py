@@ -55,7 +55,7 @@ def read_link_ids(table: Table, reading: Reading) -> tuple[list[str], str | None
                 texts[index] = "L" + texts[index]
         if empty:
             names = some(tr("{} (row {})", texts[index], table.rows[index]) for index in empty)
-            reading.progress.warn(tr("{}: links with no id are named {}.", table.source, names))
+            reading.progress.note(tr("{}: links with no id are named {}.", table.source, names))
         return texts, reading.use(table, "link_id_field", name)
     reading.progress.info(
         tr("{}: there is no link id column, so the links are named L1, L2, ...", table.source)

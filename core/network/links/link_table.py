@@ -184,7 +184,7 @@ def _report(network: Network, how: str, reading: Reading) -> None:
     network.table.understood.note(DIRECTIONS, f"{how[0].upper()}{how[1:]}. {text}")
     without_geometry = [name for name, lines in zip(network.ids.texts, network.parts) if not lines]
     if 0 < len(without_geometry) < len(network.ids):
-        reading.progress.warn(
+        reading.progress.note(
             tr("{}: these links have no geometry: {}.", source, some(without_geometry))
         )
 
@@ -196,7 +196,7 @@ def _end_columns(table: Table, reading: Reading) -> list[str]:
     if all(present) or any(option in reading.named for option in options):
         return reading.require_all(table, *options)
     if any(present):
-        reading.progress.warn(f"{table.source}: {missing(table, options[present.index(False)])}")
+        reading.progress.note(f"{table.source}: {missing(table, options[present.index(False)])}")
     return []
 
 
@@ -218,7 +218,7 @@ def _end_nodes(table: Table, name: str, parts: list[list[Floats]], reading: Read
             some(table.rows[row] for row in open_ends),
         )
         table.understood.note(FORM, text)
-        reading.progress.warn(f"{table.source}: {text}")
+        reading.progress.note(f"{table.source}: {text}")
     return ids
 
 

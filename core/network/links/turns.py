@@ -153,7 +153,7 @@ def _note_missing_bans(links: Table, reading: Reading) -> None:
             "turns.",
             name,
         )
-        reading.progress.warn(f"{links.source}: {text}")
+        reading.progress.note(f"{links.source}: {text}")
     elif links.turns is None and not is_imported(links) and osm.classes(links):
         text = tr(
             "This table does not hold OpenStreetMap's turn restrictions. To apply them, save the "
@@ -182,7 +182,7 @@ def read_bans(
             source,
             some(reader.unknown),
         )
-        reading.progress.warn(text)
+        reading.progress.note(text)
     pairs = [arcs for arcs in turns if len(arcs) == 2]
     keys = np.unique(pack_keys(*np.array(pairs, np.int64).reshape(-1, 2).T))
     keys = keys[network.open[high_part(keys)] & network.open[low_part(keys)]]

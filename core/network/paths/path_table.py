@@ -301,7 +301,7 @@ class _Resolver:
                 names = some(self._rows.ids[path] for path in paths)
                 self._progress.warn(tr(template, source, len(paths), names))
         if self._parser.guessed_parallel:
-            self._progress.warn(
+            self._progress.note(
                 tr(
                     "{}: node sequences cannot tell parallel links apart, so the link with the "
                     "lowest id is used. Give link sequences to choose another.",

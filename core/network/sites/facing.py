@@ -189,5 +189,5 @@ def read_directions_of_sites(table: Table, reading: Reading, listed: bool) -> li
             table.source,
             some(unused),
         )
-        reading.progress.warn(text)
+        reading.progress.note(text)
     return list(map(_combined, zip(*columns.values()))) or [SiteDirections()] * len(table)

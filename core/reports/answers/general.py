@@ -101,7 +101,7 @@ def turns_section(turns: Output) -> str:
     names = " / ".join(filter(None, streets))
     text = tr(
         "The traffic divides most at {}, which has a volume of {:,.0f}. These are its movements. "
-        "The table turn_flows has those of all junctions.",
+        "The results have those of all junctions.",
         tr("{} (node {})", names, node) if names else tr("node {}", node),
         sum(totals.values()),
     )

@@ -120,7 +120,7 @@ def counts_section(
     parts.append(side_by_side(map(_scatter, list(groups.values())[:MOST_PLOTS])))
     if network.has_geometry:
         maps = (_map(own, network, limits) for own in list(groups.values())[:MOST_MAPS])
-        parts.append(f'<div class="maps">{"".join(maps)}</div>')
+        parts.append(side_by_side(maps, 2))
     worst = np.argsort(check.columns["final_geh"], kind="stable")[::-1].tolist()
     rows_of_check = list(check.rows())
     fields = (

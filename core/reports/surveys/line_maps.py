@@ -21,7 +21,7 @@ MOST_LINES = 60
 BANDS = 6
 
 
-def canvas_of(lines: Sequence[list[Floats]], space: Space) -> Canvas:
+def canvas_of(lines: Sequence[list[Floats]], space: Space, focus: Floats | None = None) -> Canvas:
     """Return a map on which each of some lines, given by its parts, can be drawn like a link."""
     given: dict[str, Any] = {
         "parts": list(lines),
@@ -31,7 +31,7 @@ def canvas_of(lines: Sequence[list[Floats]], space: Space) -> Canvas:
     unused: dict[str, Any] = dict.fromkeys(
         field.name for field in fields(Network) if field.default is MISSING
     )
-    return Canvas(Network(**{**unused, **given}))
+    return Canvas(Network(**{**unused, **given}), focus)
 
 
 def bands(canvas: Canvas, flow: Array, top: float, colour: str, name: str) -> None:

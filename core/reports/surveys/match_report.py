@@ -9,29 +9,17 @@ from ...estimation.match_pipeline import LogSurvey
 from ...estimation.sensors.health import OK
 from ...results.job_result import JobResult
 from ...results.output import Output
+from ...results.tables.surveys.survey_times import survey_spans
 from ...results.tables.surveys.trip_tables import Observed
 from ...study.request import Request
-from ..page import count_figure, figures, listing, page, paragraph, percent, section
+from ..frame import page
+from ..page import count_figure, figures, listing, paragraph, percent, section
+from .dates import dates_text
 from .line_maps import trips_map
-from .matched_sections import LARGEST, chains_section, classes_section, matrix_section, ranked
+from .matched_sections import chains_section, classes_section, matrix_section, ranked
 from .survey_sections import health_section, profile_section, reads_section
 
 MOST_SENSORS = 60
-
-
-def _travel_section(travel: Output, by_period: bool) -> str:
-    fields = (
-        "from_id",
-        "to_id",
-        *(["start"] if by_period else []),
-        "trips",
-        "median_s",
-        "p85_s",
-        "delay_s",
-    )
-    note = tr("These are the times between successive reads, for the busiest pairs of sensors.")
-    shown = listing(ranked(travel, "trips"), fields, LARGEST)
-    return section(tr("Travel times"), shown and paragraph(note, "note"), shown)
 
 
 def _rates_section(health: Output) -> str:
@@ -49,7 +37,12 @@ def _rates_section(health: Output) -> str:
 
 
 def match_report(
-    request: Request, survey: LogSurvey, observed: Observed, result: JobResult, first: list[str]
+    request: Request,
+    survey: LogSurvey,
+    observed: Observed,
+    result: JobResult,
+    first: list[str],
+    journeys: str,
 ) -> str:
     """Return the page. The HTML in `first` stands below the key figures."""
     summary = result.summary
@@ -63,10 +56,7 @@ def match_report(
         count_figure(later("{:,.0f} [trip|trips]"), summary["trips"]),
         (percent(summary["match_rate"]), tr("of the reads matched")),
     ]
-    about_estimate = tr(
-        "Reads that a sensor missed are not made up for. To allow for them, give counts or a "
-        "detection rate."
-    )
+    about_estimate = tr("Reads that a sensor missed are not made up for.")
     if survey.estimate:
         items.append(
             count_figure(
@@ -74,20 +64,20 @@ def match_report(
             )
         )
         about_estimate = tr("The estimate allows for the traffic that the sensors did not read.")
-    words = tr(
+    method = tr(
         "These are the trips that the sensors read, with no model of the roads. The driving "
         "times between them come from the log itself. So a clock is corrected only if it is wrong "
         "by whole hours. For flows between zones and on all links, run an estimate."
     )
+    words = tr("{:,} of them passed several sites.", summary["matched_trips"])
+    cells = zip(*(outputs["site_matrix"].columns[name] for name in ("trips", "from_id", "to_id")))
+    if largest := max((own for own in cells if own[1] != own[2] and own[2]), default=None):
+        words += " " + tr("The largest flow is of {:,} [trip|trips], from {} to {}.", *largest)
     starts, count = np.unique(periods.of(trips.begins), return_counts=True)
     by_period = dict(zip(starts.tolist(), count.tolist())) if periods.length else {}
     faulty = survey.health.state != OK
     return page(
-        tr(
-            "{:,} [trip|trips], of which {:,} [has|have] several reads",
-            summary["trips"],
-            summary["matched_trips"],
-        ),
+        tr("The sensors read {:,} [trip|trips]", summary["trips"]),
         "match",
         request,
         paragraph(words, "lead"),
@@ -99,11 +89,15 @@ def match_report(
         ),
         matrix_section(outputs["site_matrix"], about_estimate),
         chains_section(outputs["trip_chains"], observed.least),
-        _travel_section(outputs["travel_times"], bool(periods.length)),
+        journeys,
         profile_section(by_period, periods, observed.clock),
         classes_section(outputs),
-        _rates_section(health),
         health_section(health, survey.health, trips.sites.values, trips.time, observed.clock),
-        reads_section(survey.reads.left_out, survey.changes, len(trips.sites)),
+        dates=dates_text(survey_spans(trips.begins, survey.reads.period)),
+        appendix=[
+            section(tr("How the trips were matched"), paragraph(method)),
+            _rates_section(health),
+            reads_section(survey.reads.left_out, survey.changes, len(trips.sites)),
+        ],
         by_chance=survey.changes.chance.warning,
     )

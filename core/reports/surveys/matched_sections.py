@@ -40,7 +40,7 @@ def matrix_section(matrix: Output, about_estimate: str) -> str:
 def chains_section(chains: Output, least: int) -> str:
     note = tr(
         "A chain lists the sensors that read a trip, in their order. Chains with fewer than {:,} "
-        "trips are pooled in the last row of trip_chains.",
+        "trips are not shown.",
         least,
     )
     fields = ("sensors", "trips", "median_s")

@@ -77,15 +77,22 @@ def survey_files(zoning: MatrixZones, flow: Floats, begins: Floats, period: Peri
     }
 
 
-def _about(period: MeanPeriod) -> str:
-    days = len(period.days)
+def _about(period: MeanPeriod, is_estimated: bool = True) -> str:
+    source = (
+        tr("Estimated by PathSight")
+        if is_estimated
+        else tr("As matched by PathSight, with no allowance for missed reads")
+    )
     return tr(
-        "Estimated by PathSight: {}, the mean of {:,} [day|days]", period.period.clock_text, days
+        "{}: {}, the mean of {:,} [day|days]", source, period.period.clock_text, len(period.days)
     )
 
 
 def period_files(
-    zoning: MatrixZones, matrices: Sequence[MeanFlows], of_sectors: bool = False
+    zoning: MatrixZones,
+    matrices: Sequence[MeanFlows],
+    of_sectors: bool = False,
+    is_estimated: bool = True,
 ) -> Writers:
     """Return the files of each period and class on the mean day."""
     folder = f"{MATRIX_FOLDER.name}/sectors" if of_sectors else MATRIX_FOLDER.name
@@ -95,7 +102,13 @@ def period_files(
         period = own.period
         cells = zoning.square(own.flow)
         write(
-            TextMatrix(zoning.zones, cells, period.start // 60, period.end // 60, _about(period)),
+            TextMatrix(
+                zoning.zones,
+                cells,
+                period.start // 60,
+                period.end // 60,
+                _about(period, is_estimated),
+            ),
             path,
         )
 
@@ -119,7 +132,10 @@ def period_files(
     if omx.can_write():
 
         def write_omx(path: Path) -> None:
-            squares = ((own.name, zoning.square(own.flow), _about(own.period)) for own in matrices)
+            squares = (
+                (own.name, zoning.square(own.flow), _about(own.period, is_estimated))
+                for own in matrices
+            )
             omx.write_matrices(path, zoning.zones, squares)
 
         writers[f"{folder}/sectors.omx" if of_sectors else PERIOD_OMX.name] = write_omx

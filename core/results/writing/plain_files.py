@@ -83,7 +83,7 @@ def fit_shapefile(output: Output, path: Path, progress: Progress) -> Output:
             ", ".join(left_out),
             full.name,
         )
-        progress.warn(text)
+        progress.note(text)
     return _with_short_names(fitting, path, progress)
 
 
@@ -100,7 +100,7 @@ def _with_short_names(output: Output, path: Path, progress: Progress) -> Output:
         short[name] = next(new for new in chain([stem], numbered) if new.casefold() not in taken)
         taken.add(short[name].casefold())
     if cut := [f"{name} ({new})" for name, new in short.items() if new != name]:
-        progress.warn(
+        progress.note(
             tr(
                 "{}: these field names are too long for a shapefile, and were shortened: {}.",
                 path.name,

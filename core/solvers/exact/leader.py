@@ -37,7 +37,7 @@ TURNS = (0.08, 0.25), (0.8, 1.0)
 def exact(instance: Instance, run: SearchRun) -> SearchResult:
     """Return the best plan found, with a bound that meets it if the proof is complete."""
     if not instance.full and not fits(instance):
-        run.progress.warn(
+        run.progress.note(
             tr(
                 "The set cover matrix is too large for an exact plan under a budget (the limit is "
                 "{:,} rows). Tabu search is used instead.",

@@ -82,7 +82,7 @@ def test_an_estimate_that_fits_the_reads_worse_is_replaced_by_the_plain_count(
     assert {link: row["estimate"] for (link, _), row in links_of(result).items()} == driven
     assert sum(column(result, "od_by_period", "estimate")) == pytest.approx(len(trips))
     assert set(column(result, "od_flows", "std_err")) == {None}
-    assert "by a plain count</h1>" in result.report
+    assert "by a plain count</p>" in result.report
 
 
 @pytest.mark.parametrize(
@@ -161,8 +161,8 @@ def test_hidden_sensors_show_the_error_beside_the_plain_methods(estimate):
     off = sum(abs(links[link, "ab"]["estimate"] - driven[link]) for link in bare)
     assert 0.5 * error < off / sum(driven[link] for link in bare) < 1.5 * error < 1.5 * plain
     opening = result.report.partition("<h2>")[0]
-    assert f"{error:.1%}</b>error at hidden" in opening
-    assert f"{plain:.1%}</b>by the plain method" in opening
+    assert f"about {error:.0%} off" in opening
+    assert f"{plain:.1%}</b>by the plain method" in result.report
     unchecked = estimate()
     assert unchecked.summary["holdout_error"] is None
     assert rows(unchecked, "od_flows") == rows(result, "od_flows")

@@ -117,7 +117,7 @@ def test_a_row_counts_in_proportion_to_the_time_that_the_survey_ran(estimate):
 )
 def test_counts_of_another_period_are_left_out(estimate, counts):
     result = estimate(counts)
-    assert warned(result, "are not used") and warned(result, "The survey ran from 2026-03-10T08")
+    assert warned(result, "correct no flow") and warned(result, "The survey ran from 2026-03-10T08")
     assert result.summary["total_flow"] == EAST + WEST
 
 

@@ -53,7 +53,7 @@ def test_every_trip_counts_in_pairs_links_and_totals(estimate, files):
     }
     unlisted = np.mean([trip[2] not in known for trip in TRIPS])
     assert result.summary["unlisted_share"] == pytest.approx(unlisted, abs=0.06)
-    assert f"{result.summary['unlisted_share']:.1%} on unlisted routes</h1>" in result.report
+    assert f"{result.summary['unlisted_share']:.1%}</b>on unlisted routes" in result.report
     assert result.summary["warnings"] == []
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 
 import mornings
+import numpy as np
 import pytest
 from mornings import DAY, HOUR, PERIODS, departing
 
@@ -75,6 +76,20 @@ def test_stray_reads_after_the_survey_make_no_day(estimate):
     assert found["AM", "all"] == pytest.approx(len(whole_days) / 3, rel=0.03)
 
 
+@pytest.mark.parametrize("dark", ["none", "truck", "06:00-07:00"])
+def test_a_poorly_read_class_or_hour_is_named(estimate, dark):
+    rng = np.random.default_rng(0)
+
+    def rate(read):
+        return 0.6 if dark in (read[3], f"{read[2] % DAY // HOUR:02}:00-07:00") else 0.9
+
+    result = estimate(
+        mornings.log([[r for r in reads if rng.random() < rate(r)] for reads in TRIPS])
+    )
+    found = [text for text in result.summary["warnings"] if "of the others" in text]
+    assert [f": {dark}." in text for text in found] == [True] * (dark != "none")
+
+
 def test_an_hour_with_no_reads_does_not_lower_the_mean(estimate):
     trips = [own for own in TRIPS if not DAY + 7.5 * HOUR < own[0][2] < DAY + 8.5 * HOUR]
     others = [reads for reads in departing(TRIPS, 7, 9) if reads[0][2] // DAY != 1]
@@ -128,8 +143,9 @@ def test_daily_hours_alone_are_called_a_sum(estimate):
         ({"periods": "PM=16:00-18:00"}, "PM .* has no reads"),
         ({"days": "workdays"}, "workdays"),
         ({"days": "weekend"}, "no read on sat, sun"),
-        ({"pcu": "truck"}, "not a name with one number"),
+        ({"pcu": "truck"}, "a number of 0 or more"),
         ({"pcu": "hgv=2"}, "no vehicle class hgv"),
+        ({"limits": "pass_pct=0.85"}, "percentage"),
         ({"limits": "ghe=4"}, "no limit 'ghe'"),
     ],
 )

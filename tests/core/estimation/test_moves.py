@@ -123,8 +123,8 @@ def test_ids_that_many_vehicles_share_are_said_to_be_chance_before_all_else(surv
     masked = [[f"AB**{rng.integers(150):03}", *read[1:]] for read in town_reads()]
     result = survey(job, [*masked, ["", "40", 5]])
     assert result.summary["by_chance"]
-    title, first_warning = result.report.partition("<h1>")[2].partition("</li>")[0].split("</h1>")
-    assert ("chance" in title, "chance" in first_warning) == (True, True)
+    answer, faults = (result.report.partition(mark)[2] for mark in ('class="answer">', "<li>"))
+    assert answer.startswith("These results may be chance") and "chance" in faults.partition("<")[0]
 
 
 @both_jobs

@@ -135,7 +135,7 @@ def test_an_empty_rate_is_the_options_and_a_faulty_one_is_refused(grid, write):
 
 def test_the_report_says_first_that_a_layout_gains_little(grid, write):
     few = run("evaluate", **{**grid, "sensors": write("one.csv", "link_id\n50\n")}, forecast="on")
-    order = ["<h1>This layout does little", "gains little", "expect the OD", "cordon", "--sectors"]
+    order = ["gains little", "expect the OD", "Appendix", "pathsight cordon", "--sectors"]
     body = few.report[few.report.index("<h1>") :]
     assert sorted(order, key=body.index) == order
 

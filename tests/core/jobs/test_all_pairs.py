@@ -117,7 +117,7 @@ def test_a_pack_says_where_each_site_is(with_paths, write, tmp_path):
 
 def test_warnings_head_the_report(write):
     report = run("plan", links=write("l.csv", grid()), all_pairs=True, inner_zones=2).report
-    assert report.index("demand is made up") < report.index('class="lead"')
+    assert report.index("demand is made up") < report.index("<h2>")
 
 
 @pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)

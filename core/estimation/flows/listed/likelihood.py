@@ -67,7 +67,7 @@ class SignatureFit:
                 "Flows that are not marked 'observed' may be far off.",
                 MOST_ITERATIONS,
             )
-            progress.warn(text)
+            progress.fault(text)
         self.flow = np.where(flow < 1e-12, 0.0, flow)
         # One trip's chance of each signature, divided by that signature's flow.
         self.trip_shares = sparse.diags(1 / (likelihood @ flow)) @ likelihood

@@ -22,6 +22,7 @@ class Blend:
     ) -> None:
         self._rows = rows
         self._shapes = shapes
+        self.rising_shapes = shapes.copy()  # for a row that has more trips than at first
         self._firmness = firmness
         self._first_total = weights.sum()
         self._first_shares = weights / self._first_total
@@ -45,7 +46,8 @@ class Blend:
         per_weight, exposures = total(sums, self._rows, self.sum, observed, exposure, factor)
         trips = self.weights * per_weight
         due = exposures * self.weights.sum()
-        shares = (trips + self._shapes) / (due + self._shapes / self._first_shares)
+        shapes = np.where(trips > due * self._first_shares, self.rising_shapes, self._shapes)
+        shares = (trips + shapes) / (due + shapes / self._first_shares)
         shares /= shares.sum()
         level = ratio(
             trips.sum() + self._firmness, shares @ exposures + self._firmness / self._first_total

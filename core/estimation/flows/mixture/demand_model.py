@@ -93,7 +93,9 @@ def _matrices(route_prior: RoutePrior, of_chain: Floats) -> tuple[Floats, Floats
         if trips := matrix.sum(dtype=float):
             matrix /= trips
     *between, least_within = FIRST_MATRIX_WEIGHTS
-    within = within_share * between[0], max(within_share * (1 - between[0]), least_within)
+    if len(route_prior.intrazonal.cells):  # An OD table that has such trips needs no room for them.
+        least_within = max(least_within - within_share * (1 - between[0]), 0)
+    within = within_share * between[0], within_share * (1 - between[0]) + least_within
     weights = np.append(np.array(between) * (1 - within_share), within)
     return matrices.reshape(5, -1), weights / weights.sum() + 1e-9
 
@@ -139,9 +141,11 @@ class DemandModel:
         if empty_zones:
             self._pair_factor[empty_zones.cells] = empty_zones.factor()
         shapes = np.array(MATRIX_SHAPES[: len(weights)])
-        if len(route_prior.intrazonal.cells):  # Few of these are read, so the prior knows best.
-            shapes[3:] = shapes[0]
         self._mean = Blend(matrices, trips * weights, shapes, firmness)
+        if len(route_prior.intrazonal.cells):
+            # A short trip that the routes lack is easily taken for an intrazonal one, which then
+            # stands for many that were not read. So these rise only on firm evidence.
+            self._mean.rising_shapes[3:] = shapes[0]
         # Each part of a survey has other sensors, and so resolves other OD pairs.
         self._trip_weights = np.ones((parts, self._size), np.float32)
         self.pair_shape = SHAPE

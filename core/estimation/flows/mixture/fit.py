@@ -149,7 +149,7 @@ class MixtureFit:
                 "Flows that are not marked 'observed' may be far off.",
                 MOST_ROUNDS,
             )
-            progress.warn(text)
+            progress.fault(text)
         self.lost_trips = int(
             sum(p.sequences.count[p.shares.per_trip == 0].sum() for p in self.parts)
         )

@@ -57,5 +57,5 @@ def unlisted_pairs(by_pair: Floats, listed: Ints, progress: Progress) -> Unliste
         "with no listed path are rounded, to that number or to 0. The totals stay the same.",
         least,
     )
-    progress.warn(text)
+    progress.note(text)
     return UnlistedPairs(np.flatnonzero(has_row), least)

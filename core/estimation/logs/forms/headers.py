@@ -41,7 +41,7 @@ def restore_first_row(table: Table, progress: Progress) -> None:
     table.rows = np.append(table.rows[0] - 1 if len(table) else 1, table.rows).astype(np.int64)
     text = tr("It has no header, so its columns are known by their values alone.")
     table.understood.note(FORM, text)
-    progress.warn(f"{table.source}: {text}")
+    progress.note(f"{table.source}: {text}")
 
 
 def _header_rows(table: Table) -> list[int]:

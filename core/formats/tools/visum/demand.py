@@ -77,5 +77,5 @@ def _choose(source: str, numbers: list[str], descriptions: Table | None, reading
         titles({road_matrices[0]: matrices.pop(road_matrices[0])}),
         titles(matrices),
     )
-    reading.progress.warn(text)
+    reading.progress.note(text)
     return road_matrices[0]

@@ -144,5 +144,5 @@ def links_of(tables: dict[str, Table], reading: Reading) -> Table:
     if "MAINTURN" in tables:
         text = tr("Bans on main turns are not read. Only the bans on ordinary turns are applied.")
         links.understood.note(TURNS, text)
-        reading.progress.warn(f"{links.source}: {text}")
+        reading.progress.note(f"{links.source}: {text}")
     return links

@@ -1,8 +1,8 @@
-"""The tables `od_change` and `link_change`, which set the flows of two surveys side by side."""
+"""The tables such as `od_change`, which set the flows or the times of two surveys side by side."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,8 +13,17 @@ from ....geometry.wkb import coordinate_bytes, line_wkb
 from ...output import Output
 
 
-def change_table(name: str, ids: tuple[str, str], found: Differences, crs: str | None) -> Output:
+def change_table(
+    name: str, ids: tuple[str, str], parts: Sequence[Differences], crs: str | None
+) -> Output:
     """`ids` names the two fields that tell the rows apart."""
+    found = Differences(
+        keys=[key for own in parts for key in own.keys],
+        before=np.concatenate([own.before for own in parts]),
+        after=np.concatenate([own.after for own in parts]),
+        error=np.concatenate([own.error for own in parts]),
+        lines=[line for own in parts for line in own.lines],
+    )
     output = Output.of(name, ids, found.keys)
     change = found.change
     percent = np.where(
@@ -24,10 +33,12 @@ def change_table(name: str, ids: tuple[str, str], found: Differences, crs: str |
     output.add("change", change.round(3)).add("change_pct", percent.round(1))
     output.add("std_err", found.error.round(3))
     output.add("beyond_err", np.where(np.isnan(change), np.nan, found.marked))
+    if "period" not in ids and parts[0].period:
+        output.add("period", (own.period for own in parts for _ in own.keys))
 
     def geometries() -> Iterator[bytes | None]:
-        for parts in found.lines:
-            yield line_wkb(coordinate_bytes(np.vstack(parts))) if parts else None
+        for line in found.lines:
+            yield line_wkb(coordinate_bytes(np.vstack(line))) if line else None
 
     if any(found.lines):
         output.kind = LINE
