@@ -35,7 +35,8 @@ margin-left:auto;text-decoration:underline}
 .figures b{display:block;font-size:1.45em}
 .wide{overflow-x:auto}table{border-collapse:collapse;width:100%;font-size:.9em}
 th,td{text-align:left;padding:.2em .6em;border-bottom:1px solid #e2e6ea;vertical-align:top}
-th{border-bottom:2px solid #9aa5b1;vertical-align:bottom}.n{text-align:right;white-space:nowrap}
+th{border-bottom:2px solid #9aa5b1;vertical-align:bottom}
+td:first-child{min-width:6em}.n{text-align:right;white-space:nowrap}
 svg{width:100%;height:auto;max-height:40em}svg text{font:13px system-ui,sans-serif;fill:#1c2530}
 pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f5f7;padding:.7em}
 .maps{display:flex;flex-wrap:wrap;gap:1em}.maps div{flex:1 1 14em}

@@ -17,7 +17,9 @@ from .results import Flows, Results, SurveySpans
 # These limits are assumptions.
 OTHER_LENGTH = 0.05  # of the longer survey, and at least `LAST_TRIPS`
 LAST_TRIPS = 900.0  # seconds by which the last read may vary between surveys of one length
-SAME_HOURS = 0.6  # the share of the shorter survey's times of day that the other must have too
+OTHER_HOURS = (
+    0.1  # the share of the shorter survey that may be at times of day that the other lacks
+)
 OTHER_DAYS = 0.2  # by so much, the weekend's share of two surveys may differ
 MOVED = 0.02  # of the extent of all lines: an end that moved further is another place
 LEAST_VOLUME = 5.0  # a link with less may simply have no row in the other survey
@@ -67,10 +69,13 @@ def tell_times(before: Results, after: Results, progress: Progress) -> list[floa
             "in both runs (--periods).",
             *(length / HOUR for length in lengths),
         )
-        progress.warn(text)
-    if np.minimum(*map(_by_hour, spans)).sum() < min(lengths) / max(*lengths, 1) * SAME_HOURS:
+        progress.fault(text)
+    unshared = min(lengths) - np.minimum(*map(_by_hour, spans)).sum() * max(lengths)
+    if unshared > max(OTHER_HOURS * min(lengths), 2 * LAST_TRIPS):
         starts = (Clock(False).show(own.start[0] % DAY)[:5] for own in spans)
-        progress.warn(tr("The surveys began at different times of day: {} and {}.", *starts))
+        progress.fault(
+            tr("The surveys ran at different times of day, and began at {} and {}.", *starts)
+        )
     tell_days(spans, progress)
     return [length / HOUR for length in lengths]
 
@@ -83,7 +88,7 @@ def tell_classes(before: Results, after: Results, progress: Progress) -> None:
             "cannot be compared.",
             *(own[0] or tr("all") for own in kept),
         )
-        progress.warn(text)
+        progress.fault(text)
 
 
 def tell_unshared(text: str, known: Sequence[Collection[str]], progress: Progress) -> None:

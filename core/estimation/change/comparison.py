@@ -72,7 +72,7 @@ class Comparison:
             return []
         if before or after:
             text = tr("These periods are in only one survey, so they are not compared: {}.")
-            tell_unshared(text, (before, after), self._progress)
+            tell_unshared(text, ({*before} - {ALL}, {*after} - {ALL}), self._progress)
         periods = [name for name in before if name in after]
         for name in periods:
             spans = [span for own in self._both if (span := own.spans(name))]
@@ -82,7 +82,7 @@ class Comparison:
                     "flows.",
                     name,
                 )
-                self._progress.warn(text)
+                self._progress.fault(text)
             if len(spans) == 2:
                 tell_days(spans, self._progress)
         return periods
@@ -101,7 +101,13 @@ class Comparison:
             share = float(np.nan_to_num(trips / days / (np.nansum(own.flow) or 1), nan=1.0))
             has_own_errors = self.are_estimates and not self.share_errors
             found.append(
-                Variation(min(share, 1) or 1, days, level + results.scale_error**2, has_own_errors)
+                Variation(
+                    min(share, 1) or 1,
+                    days,
+                    level + results.scale_error**2,
+                    has_own_errors,
+                    not self.are_estimates,
+                )
             )
         return found
 
@@ -129,6 +135,9 @@ class Comparison:
             self.pairs.append(_compared(whole, variations, known))
             self._add_total(whole, variations, None, ALL)
         before, after = (own.names("matrices", "class") for own in self._both)
+        if self.periods:
+            text = tr("These classes are in only one survey, so they count only in the totals: {}.")
+            tell_unshared(text, (before, after), self._progress)
         for period in self.periods:
             flows = [own.of_period("matrices", period) for own in self._both]
             variations = self._variations(flows, period)
@@ -244,7 +253,8 @@ class Comparison:
             self._progress.warn(text.format(some(lacking)))
         if moved := {key[0] for key in keys if sensors[0][key] != sensors[1][key]}:
             text = tr(
-                "These corridors begin or end at other sensors in each survey: {}.",
+                "These corridors pass other sensors in each survey, so their routes may differ: "
+                "{}. Name the sensors between in the column via.",
                 some(sorted(moved)),
             )
             self._progress.warn(text)

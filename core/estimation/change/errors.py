@@ -74,13 +74,14 @@ class Variation(NamedTuple):
     days: int
     level: float  # the relative variance that all flows have together
     has_own_errors: bool  # the other survey does not share the errors of its model
+    is_match: bool  # its standard errors are those of chance
 
     def _by_chance(self, flow: Floats) -> Floats:
         return ratio(flow, self.read_share * self.days * np.ones(len(flow)))
 
     def of_cells(self, flows: Flows) -> Floats:
         flow = np.nan_to_num(flows.flow)
-        chance = self._by_chance(flow)
+        chance = np.maximum(self._by_chance(flow), self.is_match * flows.error**2)
         # The daily spreads of all cells together show how much more than chance one of them varies.
         known = np.isfinite(flows.day_sd)
         excess = (flows.day_sd**2 / self.days - chance)[known].sum()

@@ -155,12 +155,12 @@ class Results:
         """Return the different values in a column of a table, in their order."""
         return list(dict.fromkeys(self.tables[name].texts(field))) if name in self.tables else []
 
-    def journey_times(self) -> tuple[Flows, Floats, dict[Key, Key]]:
-        """Return the mean times by corridor and period, with their days and their two ends."""
+    def journey_times(self) -> tuple[Flows, Floats, dict[Key, str]]:
+        """Return the mean times by corridor and period, with their days and their sensors."""
         table = self.tables["corridor_times"]
         rows = np.array([own == ALL for own in table.texts("class")], bool)
         times = self._flows(table, ("corridor", "period"), "mean_s", rows)
-        sensors = compress(zip(table.texts("from_id"), table.texts("to_id")), rows)
+        sensors = compress(table.texts("sensors"), rows)
         return times, self._numbers(table, "days", tr("days"))[rows], dict(zip(times.keys, sensors))
 
     @property
@@ -169,8 +169,12 @@ class Results:
 
     def matched(self, expanded: bool) -> Flows:
         """Return `site_matrix`: its trips as matched or, if `expanded`, its estimates."""
-        return self._flows(
-            self.tables["site_matrix"], ("from_id", "to_id"), "estimate" if expanded else "trips"
+        table = self.tables["site_matrix"]
+        flows = self._flows(table, ("from_id", "to_id"), "estimate" if expanded else "trips")
+        trips = self._numbers(table, "trips", tr("trips as matched"))
+        # Each matched trip stands for several vehicles, or most were found to be of other cells.
+        return flows._replace(
+            error=np.fmax(flows.flow, trips) / np.sqrt(np.maximum(np.fmin(flows.flow, trips), 1))
         )
 
     def read(self) -> tuple[Flows, Floats]:

@@ -60,6 +60,7 @@ class MeanPeriod:
         """`covered` marks for each day the period's minutes that count."""
         self.name, self.start, self.end = self.period = period
         self.days = days
+        self.surveyed = period  # the part of it that has trips
         self._weights = covered * ratio(1.0, covered.sum(axis=0))
         self.is_pieced = bool((covered != covered[0]).any())  # from days that cover it in part
         self.hours = float(covered.any(axis=0).sum() / 60)
@@ -153,9 +154,10 @@ class SurveyDays:
             days, trips = days[is_whole], trips[is_whole]
             covered = np.tile(covered[is_whole].any(axis=0), (len(days), 1))
             self._tell_low_days(period, days, trips.sum(axis=1), progress)
+        found = MeanPeriod(period, days, covered)
         if is_named:
-            _tell_lacking_times(period, trips.sum(axis=0), progress)
-        return MeanPeriod(period, days, covered)
+            found.surveyed = _surveyed_part(period, trips.sum(axis=0), progress)
+        return found
 
     def _tell_low_days(
         self, period: NamedPeriod, days: Ints, trips: Ints, progress: Progress
@@ -173,8 +175,8 @@ class SurveyDays:
             progress.warn(text)
 
 
-def _tell_lacking_times(period: NamedPeriod, trips: Ints, progress: Progress) -> None:
-    """Warn if no day has trips at the start or the end of a period. `trips` are by minute."""
+def _surveyed_part(period: NamedPeriod, trips: Ints, progress: Progress) -> NamedPeriod:
+    """Return the part of a period that has trips, and warn if that is less. They are by minute."""
     first, last = np.flatnonzero(trips)[[0, -1]].tolist()
     lacking = 60 * max(first, len(trips) - 1 - last)
     if lacking > NEAR and trips.sum() * lacking / (60 * (last - first + 1)) >= TRIPS_IN_A_BREAK:
@@ -188,4 +190,8 @@ def _tell_lacking_times(period: NamedPeriod, trips: Ints, progress: Progress) ->
             period.clock_text,
             surveyed.clock_text,
         )
-        progress.warn(text)
+        progress.fault(text)
+        return period._replace(
+            start=period.start + first // 15 * 900, end=period.start + (last // 15 + 1) * 900
+        )
+    return period

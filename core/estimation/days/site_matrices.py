@@ -31,4 +31,6 @@ def site_matrices(
         unmatched = whole * (matched == 0) * weights.sum() / len(cell)
         return factor * sum_by(cell[chosen], weights, len(keys)) + unmatched
 
-    return keys, day.matrices(sum_of, lambda flow, _: np.sqrt(factor * flow), progress)
+    return keys, day.matrices(
+        sum_of, lambda flow, _: np.sqrt(np.maximum(factor, ratio(1.0, factor)) * flow), progress
+    )

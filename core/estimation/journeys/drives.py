@@ -1,7 +1,8 @@
 """Pick the vehicles that drove from one sensor to another, on one way and with no stop.
 
 The model of a move says which vehicles rested. Their times are also set against those of the
-vehicles just before and after them, so that a jam is not taken for a rest.
+vehicles just before and after them, so that a jam is not taken for a rest, nor many rests for a
+slow road.
 """
 
 from __future__ import annotations
@@ -10,12 +11,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...common.arrays import Floats, Ints, Mask, Ragged, offsets, spans
 from ..moves.constants import SHORTEST_STOP
 from ..trips.model import Trips
 
-NEIGHBOURS = 9  # the vehicles whose median time is the usual one at a moment
+NEIGHBOURS = 9  # the vehicles whose times show the usual one at a moment
 SAME_TRAFFIC = 900.0  # seconds; vehicles that are further apart are not compared
 # The vehicles that a sensor did not read took another road if their median time differs from that
 # of the others by this share, and by so many standard errors. These are assumptions.
@@ -57,6 +59,16 @@ def _usual(start: Floats, seconds: Floats, at: Floats) -> Floats:
     return np.interp(at, start, median_filter(seconds, size, mode="mirror"))
 
 
+def _without_stop(seconds: Floats) -> Floats:
+    """Return for each vehicle a time that quick ones needed both just before it and just after it.
+
+    A jam raises that time, and the stops of other vehicles do not, even if there are many.
+    """
+    padded = np.pad(seconds, NEIGHBOURS, "reflect")
+    quick = np.partition(sliding_window_view(padded, NEIGHBOURS), 1)[:, 1]
+    return np.maximum(quick[: len(seconds)], quick[NEIGHBOURS + 1 :])
+
+
 class TripIndex:
     """The reads of each sensor in some trips, whose sites are the numbers of their sensors."""
 
@@ -90,6 +102,8 @@ class TripIndex:
         start, seconds = self._times(passages)
         was_read = passages.read_at([sensor]) > 0
         known = start[was_read]
+        if len(self.reads[sensor]) and not len(known):  # It works, but is not on their road.
+            return ~was_read
         others = known.searchsorted(start + SAME_TRAFFIC) - known.searchsorted(start - SAME_TRAFFIC)
         unread = ~was_read & (others > 1)
         if unread.sum() < 2:
@@ -100,12 +114,20 @@ class TripIndex:
         error = spread * np.sqrt(1 / unread.sum() + 1 / len(known))
         return unread & (abs(gap) > max(OTHER_ROAD, OTHER_ROAD_ERRORS * error))
 
-    def _stopped(self, passages: Passages) -> Mask:
-        start, seconds = self._times(passages)
+    def _stopped(self, passages: Passages, way: Sequence[int]) -> Mask:
+        seconds = self._times(passages)[1]
+        if not len(seconds):
+            return np.zeros(0, bool)
+        usual = _without_stop(seconds)
         doubted = self._undriven[passages.last] > self._undriven[passages.first]
-        if not doubted.any():
-            return doubted
-        usual = _usual(start, seconds, start)
+        # Where many vehicles stop, the model takes that for a road with very uneven times.
+        for ends in zip(way, way[1:]):
+            section = self.passages(*ends)
+            took = self._times(section)[1]
+            quick = _without_stop(took) if len(took) else took
+            is_long = took > quick + np.maximum(quick, 2 * SHORTEST_STOP)
+            doubted |= np.isin(self.trip_of[passages.first], self.trip_of[section.first[is_long]])
+        doubted |= seconds > 2 * usual
         return doubted & ((seconds > usual + SHORTEST_STOP) | (seconds < usual / 2))
 
     def drives(self, way: Sequence[int]) -> Drives:
@@ -116,7 +138,7 @@ class TripIndex:
         for sensor in way[1:-1]:
             passages = passages.where(~self._went_round(passages, sensor))
         on_route = len(passages.first)
-        passages = passages.where(~self._stopped(passages))
+        passages = passages.where(~self._stopped(passages, way))
         start, seconds = self._times(passages)
         return Drives(
             start=start,

@@ -22,6 +22,7 @@ from .times import Journey, JourneyTime
 from .ways import Way, busiest_ways, way_of
 
 WHOLE_DAY = NamedPeriod(ALL, 0, DAY)
+FASTEST = 200 / 3.6  # metres per second
 
 
 class Course(NamedTuple):
@@ -53,6 +54,34 @@ def straight_course(places: Places, way: Way) -> Course:
         return Course(np.full(len(way) - 1, np.nan), None)
     metres = np.linalg.norm(np.diff(places.space.metric(line), axis=0), axis=1)
     return Course(metres if places.space.crs else metres * np.nan, line, True)
+
+
+def _tell_doubts(corridors: Sequence[TimedCorridor], progress: Progress) -> None:
+    minor = [
+        own.corridor.name
+        for own in corridors
+        if own.journey.whole.off_route > len(own.journey.whole.start) > 0
+    ]
+    if minor:
+        text = tr(
+            "Most vehicles between the ends of these corridors took another route: {}. Those that "
+            "a sensor there missed may be among the times.",
+            some(minor),
+        )
+        progress.warn(text)
+    fast = [
+        own.corridor.name
+        for own in corridors
+        if any(own.metres[-1] > FASTEST * time.mean for time in own.times.values())
+    ]
+    if fast:
+        progress.warn(
+            tr(
+                "The speeds of these corridors are impossible: {}. Check their lengths and the "
+                "sensors' clocks.",
+                some(fast),
+            )
+        )
 
 
 class SurveyJourneys:
@@ -149,11 +178,13 @@ class SurveyJourneys:
         ]
         if lacking:
             text = tr(
-                "Too few vehicles drove these corridors to give a time: {}. Check that their "
-                "sensors are in the order of travel, and face that way.",
+                "Too few vehicles drove these corridors to give a time: {}. If that is "
+                "unexpected, check that their sensors are in the order of travel, and face that "
+                "way.",
                 some(lacking),
             )
             progress.warn(text)
+        _tell_doubts(found, progress)
         known = {"", *(normalise_name(own.name) for own in self.periods)}
         named = {name for own in given for name in own.model}
         if unknown := sorted(name for name in named if normalise_name(name) not in known):

@@ -93,6 +93,8 @@ def way_of(index: TripIndex, corridor: Corridor, reach: float) -> Way:
     named = corridor.sensors or _on_line(index, corridor, reach)
     if len(named) < 2:
         return ()
+    if corridor.near and not corridor.has_only_ends:  # The line says which sensors it passes.
+        return named
     if whole := _driven_way(index, named):
         return whole
     working = [named[0], *(own for own in named[1:-1] if len(index.reads[own])), named[-1]]

@@ -21,6 +21,9 @@ from .constants import ENOUGH
 from .silences import WINDOWS, Silence, TripReads, skip_rises
 from .working_periods import within
 
+# Seconds. The edges of a longer silence may lie in the breaks of a survey, and then show nothing.
+WHOLE_DAY = 24 * 3600
+
 
 def _strength(windows: Floats, sign: int) -> float:
     """Return by how many standard errors the skips replace the reads at one edge of a silence.
@@ -97,7 +100,9 @@ def find_outages(
     for silence, rise, own in zip(silences, rises, edges):
         if rise > needed:
             outages.append(silence)
-        elif not any(map(_is_lull, own)) and log.seconds_of(silence) > log.long_silence:
+        elif silence.end - silence.start > WHOLE_DAY or (
+            not any(map(_is_lull, own)) and log.seconds_of(silence) > log.long_silence
+        ):
             unexplained.append(silence)
     together = [silence for silence in unexplained if _switched_together(silence, outages)]
     notable = (silence for silence in unexplained if silence.due >= 2 * ENOUGH)

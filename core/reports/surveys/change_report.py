@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.arrays import ratio
 from ...common.language import later, tr
+from ...common.progress import Fault
 from ...estimation.change.comparison import Comparison
 from ...estimation.change.differences import Differences
 from ...estimation.change.errors import LIMIT
@@ -100,7 +101,11 @@ def _marked_cells(pairs: Differences) -> str:
 
 def _findings(found: Comparison) -> Iterator[str]:
     for own in (own for own in found.totals if own.keys[0][1] == ALL):
-        subject = tr("The traffic in {}", own.period) if own.period else tr("The traffic")
+        subject = (
+            tr("The traffic in {}", own.period)
+            if own.period not in (None, ALL)
+            else tr("The traffic")
+        )
         change = float(ratio(own.change, own.before)[0])
         if not own.marked[0]:
             yield tr("{} shows no clear change ({:+.1%}).", subject, change)
@@ -196,11 +201,15 @@ def change_report(
         name = tr("links changed") if found.are_estimates else tr("sensors changed")
         items.append((number(summary["changed_links"]), name))
     before, after = (dates_text(list(zip(own.start, own.end))) if own else "" for own in spans)
+    lead = " ".join(_findings(found))
+    if any(isinstance(text, Fault) for text in request.progress.warnings):
+        answer = tr("These surveys cannot be compared fairly")
+        lead = tr("The differences below come at least in part from how the surveys were made.")
     return page(
         answer,
         "change",
         request,
-        paragraph(" ".join(_findings(found)), "lead"),
+        paragraph(lead, "lead"),
         figures(items),
         paragraph(" ".join(_about_errors(found)), "note"),
         *parts,

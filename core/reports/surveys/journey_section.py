@@ -40,7 +40,7 @@ def _times_table(times: Output) -> str:
         tr("Period"): [None if own == ALL else own for own in cells("period")],
         tr("Vehicles timed"): cells("trips"),
         tr("Mean"): list(map(minutes, cells("mean_s"))),
-        tr("Standard error"): list(map(minutes, cells("std_err"))),
+        tr("Standard error (s)"): [own and round(own, 1) for own in cells("std_err")],
         tr("Median"): list(map(minutes, cells("median_s"))),
         tr("95th percentile"): list(map(minutes, cells("p95_s"))),
         tr("Spread between days"): list(map(minutes, cells("day_sd"))),
@@ -56,8 +56,8 @@ def _times_table(times: Output) -> str:
 def _notes(corridors: Sequence[TimedCorridor], times: Output, limits: Limits) -> Iterator[str]:
     wholes = [own.journey.whole for own in corridors]
     yield tr(
-        "Times are in minutes and seconds. Vehicles in a jam count. Those that stopped ({:,}) or "
-        "left the route ({:,}) do not.",
+        "Times are in minutes and seconds. Vehicles in a jam count. Journeys with a stop ({:,}) or "
+        "off the route ({:,}) do not.",
         sum(own.stopped for own in wholes),
         sum(own.off_route for own in wholes),
     )

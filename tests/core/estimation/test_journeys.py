@@ -61,6 +61,15 @@ def test_a_stop_is_left_out_and_a_jam_is_not(timed):
     assert row["p95_s"] == pytest.approx(np.quantile(true, 0.95), rel=0.03)
 
 
+def test_stops_are_left_out_where_many_vehicles_stop(timed):
+    trips = motorway.drive(3000)
+    rng = np.random.default_rng(1)
+    read = [delayed(reads, 4, rng.uniform(600, 1500) * (rng.random() < 0.3)) for reads in trips]
+    assert column(timed(read), "corridor_times", "mean_s") == pytest.approx(
+        [seconds(trips).mean()], rel=0.02
+    )
+
+
 def test_a_slower_road_round_a_sensor_is_left_out(timed):
     trips = motorway.drive()
     round_it = [[r for r in delayed(reads, 4, 200) if r[1] != 3] for reads in trips[:500]]

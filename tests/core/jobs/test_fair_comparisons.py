@@ -104,6 +104,12 @@ def test_other_classes_and_other_periods_get_warnings(survey):
         assert warned(result, words)
 
 
+def test_a_period_that_one_survey_covers_in_part_is_not_compared_quietly(survey):
+    before, after = (survey(days(900, start=start), "match", periods="AM=7-9") for start in (6, 8))
+    result = run("change", before=before, after=after)
+    assert warned(result, "AM has other times") and "cannot be compared fairly" in result.report
+
+
 def test_known_read_shares_are_allowed_for(survey):
     trips = days(1500)
     rng = np.random.default_rng(0)

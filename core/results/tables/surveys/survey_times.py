@@ -56,7 +56,14 @@ def times_table(trips: Trips, reads: Reads, day: MeanDay | None, scale_error: fl
         for at, number in zip(
             period.days.tolist(), np.bincount(of_day, minlength=len(period.days)).tolist()
         ):
-            spans.append((period.name, at * DAY + period.start, at * DAY + period.end, number))
+            spans.append(
+                (
+                    period.name,
+                    at * DAY + period.surveyed.start,
+                    at * DAY + period.surveyed.end,
+                    number,
+                )
+            )
     names = reads.classes.names
     kept = np.flatnonzero(reads.classes.keeps(np.arange(len(names)))).tolist() if names else []
     classes = ", ".join(sorted(names[at] for at in kept)) if len(kept) < len(names) else None
