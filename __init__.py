@@ -14,7 +14,9 @@ _HOMES = {
     "Result": ".headless.result",
     **dict.fromkeys(("plan", "evaluate", "curve", "compare", "layouts", "cordon"), ".headless.api"),
     **dict.fromkeys(("generate_paths", "import_network"), ".headless.api"),
-    **dict.fromkeys(("estimate", "simulate", "match", "change", "check"), ".headless.api"),
+    **dict.fromkeys(
+        ("estimate", "simulate", "match", "change", "check", "run_study"), ".headless.api"
+    ),
 }
 
 

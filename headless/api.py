@@ -13,7 +13,7 @@ import os
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from ..core.common.errors import InputError
 from ..core.common.language import tr
@@ -21,6 +21,8 @@ from ..core.common.progress import WORK_SHARE, Progress, Stage
 from ..core.formats.files import LAYOUT_ROLES, split_address
 from ..core.formats.results import TABLES as RESULT_TABLES
 from ..core.jobs.catalogue import JOBS
+from ..core.jobs.studies import StepCall, StepOutcome, StudyRun
+from ..core.results.job_result import JobResult
 from .frames import transform
 from .reading import load
 from .result import Result
@@ -40,6 +42,11 @@ class _Logged(Progress):
         LOG.warning("%s", message)
 
 
+def _addresses(given: Any) -> list[str | None]:
+    parts = given if isinstance(given, (list, tuple)) else [given]
+    return [os.fspath(own) if isinstance(own, (str, os.PathLike)) else None for own in parts]
+
+
 def _require_known_crs(code: str) -> None:
     import pyproj
 
@@ -51,7 +58,12 @@ def _require_known_crs(code: str) -> None:
         ) from None
 
 
-def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None = None) -> Result:
+def run(
+    job: str,
+    given: Mapping[str, Any],
+    out: tuple[Path, str | None] | None = None,
+    before_writing: Callable[[JobResult], None] | None = None,
+) -> Result:
     """Run the named job with the inputs and options in `given`, and return its result.
 
     `given["progress"]` may be a `Progress` that receives the messages and can cancel the run. By
@@ -80,9 +92,17 @@ def run(job: str, given: Mapping[str, Any], out: tuple[Path, str | None] | None 
     ]
     check = partial(check_folder, *out, entry.tables(values), inputs) if out else None
     working = Stage(progress, 0, WORK_SHARE) if out else progress
+    addresses = {role: _addresses(values.get(role)) for role in entry.required + entry.optional}
     result = entry.run(
-        values, lambda role, reading: load(values[role], role, reading), working, transform, check
+        values,
+        lambda role, reading: load(values[role], role, reading),
+        working,
+        transform,
+        check,
+        addresses,
     )
+    if before_writing:
+        before_writing(result)
     return Result(result, Stage(progress, WORK_SHARE, 1) if out else progress, inputs)
 
 
@@ -170,3 +190,25 @@ def change(before: Any, after: Any, **options: Any) -> Result:
 def simulate(links: Any, paths: Any = None, sensors: Any = None, **options: Any) -> Result:
     """Simulate a layout's reads, and estimate the flows from them."""
     return run("simulate", dict(options, links=links, paths=paths, sensors=sensors))
+
+
+def run_study(
+    file: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    plan_again: bool = False,
+    every_step: bool = False,
+    progress: Progress | None = None,
+) -> list[StepOutcome]:
+    """Run a study, or repeat a run from its `run.json`, and write the results.
+
+    They go beside the file, or into the folder `out`. Each step is returned with its `name`, its
+    `folder`, whether it `has_run`, and what has `changed` since its last run.
+    """
+
+    def execute(call: StepCall, stage: Progress) -> None:
+        place = call.folder, call.table_format
+        run(call.job, {**call.given, "progress": stage}, place, call.before_writing).write(*place)
+
+    study = StudyRun(Path(file), None if out is None else Path(out), plan_again, every_step)
+    return study.run(execute, Stage(progress or _Logged()))

@@ -24,9 +24,10 @@ from ..core.jobs.job import Job
 from ..core.jobs.options import SPECS, help_text
 from ..core.jobs.sections import by_section
 from ..core.results.writing.staging import rescued
+from ..core.runs import labels
 from ..core.study.input_labels import INPUTS
 from ..core.tables.columns import COLUMNS
-from .api import run
+from .api import run, run_study
 from .terminal import Terminal
 from .writing import FORMATS
 
@@ -98,6 +99,23 @@ def _add_job(command: argparse.ArgumentParser, job: Job) -> None:
                 group.add_argument(flag(name), **_option_settings(name))
 
 
+def _add_run(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", type=Path, help=tr(labels.FILE[1]))
+    command.add_argument("--out", metavar="DIR", type=Path, help=tr(labels.OUT[1]))
+    command.add_argument("--quiet", action="store_true", help=tr("Show only warnings and errors."))
+    for name, (_, text) in labels.SWITCHES.items():
+        command.add_argument(flag(name), action="store_true", help=tr(text))
+
+
+def _run_study(arguments: dict[str, Any]) -> int:
+    with Terminal(arguments["quiet"]) as terminal:
+        switches = {name: arguments[name] for name in labels.SWITCHES}
+        steps = run_study(arguments["file"], arguments["out"], progress=terminal, **switches)
+        if written := [str(step.folder) for step in steps if step.has_run]:
+            terminal.info(tr("Wrote {}", ", ".join(written)))
+    return 0
+
+
 def parser() -> argparse.ArgumentParser:
     """Build the parser, with `demo` and a subcommand for each job."""
     main = _Parser(
@@ -145,11 +163,18 @@ def parser() -> argparse.ArgumentParser:
             _add_job(command, job)
         else:
             command.add_argument(flag("nodes"), metavar="FILE", help=help_text("nodes"))
+    _add_run(
+        commands.add_parser(
+            "run", help=tr(labels.PURPOSE), description=tr(labels.PURPOSE), allow_abbrev=False
+        )
+    )
     return main
 
 
 def _execute(arguments: dict[str, Any]) -> int:
     """Run a parsed command, write its outputs, and return the exit status."""
+    if arguments["command"] == "run":
+        return _run_study(arguments)
     command, folder, form, quiet = map(arguments.pop, ("command", "out", "format", "quiet"))
     repeated = {
         name: given for name, given in arguments.pop(FLAG_VALUES, {}).items() if len(set(given)) > 1

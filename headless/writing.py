@@ -1,4 +1,4 @@
-"""Write a job's result into a folder: its tables, `summary.json` and any report.
+"""Write a job's result into a folder: its tables, `summary.json`, `run.json` and any report.
 
 Tables are written as a GeoPackage, as shapefiles or as CSV. All files are first written to a
 temporary place and then moved, so a run that fails leaves no partly written file. The files in
@@ -17,6 +17,7 @@ from pathlib import Path
 from ..core.common.errors import Cancelled, WriteError, within_memory
 from ..core.common.language import tr
 from ..core.common.progress import Progress, Unstoppable, some
+from ..core.formats.run_file import RECORD
 from ..core.model.problem import require_choice
 from ..core.outputs.registry import TABLES
 from ..core.results.job_result import JobResult
@@ -32,11 +33,12 @@ from ..core.results.writing.plain_files import (
 )
 from ..core.results.writing.staging import Staging
 from ..core.results.writing.targets import require_replaceable
+from ..core.runs.record import write_record
 from .frames import output_frame
 
 FORMATS = ("gpkg", "shp", "csv")
 PACKAGE = "pathsight.gpkg"
-GEOMETRY_TYPES = {"point": "Point", "line": "LineString"}
+GEOMETRY_TYPES = {"point": "Point", "line": "LineString", "area": "MultiPolygon"}
 SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
 
 
@@ -55,7 +57,7 @@ def check_folder(
 
     It is called before the work starts. `has_geometry` says whether the outputs will have geometry.
     """
-    names = {"summary.json", "report.html"}
+    names = {"summary.json", "report.html", RECORD}
     for table in tables:
         if form == "csv" or TABLES[table].csv_only or not has_geometry:
             names.add(f"{table}.csv")
@@ -101,6 +103,7 @@ def _write(
     result: JobResult, folder: Path, form: str | None, progress: Progress, inputs: Collection[Path]
 ) -> list[Path]:
     """Write all files. A table with no geometry goes into the GeoPackage if any, else to CSV."""
+    asked = form
     if not any(output.kind for output in result.outputs):
         if form not in (None, "csv"):
             progress.info(tr("There is no geometry, so the outputs are CSV tables"))
@@ -117,22 +120,30 @@ def _write(
                     _keep_layers(target, written[target])
             return written[target]
 
+        tables = {}
         layers_first = sorted(result.outputs, key=lambda output: not output.kind)
         for output, stage in with_stages(layers_first, progress):
+            address = f"{PACKAGE}|layername={output.name}"
             if form == "csv" or output.spec.csv_only or (form == "shp" and not output.kind):
-                save_csv(output, staged(f"{output.name}.csv"), stage)
+                address = f"{output.name}.csv"
+                save_csv(output, staged(address), stage)
             elif form == "shp":
-                path = staged(f"{output.name}.shp")
+                address = f"{output.name}.shp"
+                path = staged(address)
                 _save_layer(fit_shapefile(output, path, progress), path, stage)
             elif output.kind:
                 _save_layer(output, staged(PACKAGE), stage)
             else:
                 geopackage.save_table(staged(PACKAGE), output, stage)
+            tables[output.name] = str(folder / address)
         for name, write in result.files.items():
             write(staged(name))
         save_summary(result, staged(result.summary_file))
         if result.report:
             staged("report.html").write_text(result.report, encoding="utf-8")
+        if result.origin:
+            write_record(result.origin, folder, asked, tables, staging, progress)
+            written[folder / RECORD] = folder / RECORD
     progress.advance(1.0)
     return list(written)
 

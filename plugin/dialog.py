@@ -15,6 +15,7 @@ from typing import Any
 from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingContext,
+    QgsProcessingParameterDefinition,
     QgsProject,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -150,6 +151,15 @@ class _Preselection:
                 self._wrapper(option).setParameterValue(field, self._context)
 
 
+def _move_into(box: Any, section: list[Any]) -> None:
+    column = QVBoxLayout(box)
+    for wrapper in section:
+        for widget in (wrapper.wrappedLabel(), wrapper.wrappedWidget()):
+            if widget is not None:
+                column.addWidget(widget)
+    box.setCollapsed(True)
+
+
 def _group_advanced(algorithm: Any, wrappers: dict[str, Any]) -> None:
     names = [n for n in (*algorithm.inputs(), *algorithm.options()) if n not in algorithm.SHOWN]
     for title, members in by_section(names).items():
@@ -158,12 +168,25 @@ def _group_advanced(algorithm: Any, wrappers: dict[str, Any]) -> None:
         advanced = section[0].wrappedWidget().parentWidget()
         box = QgsCollapsibleGroupBoxBasic(title, advanced)
         advanced.layout().addWidget(box)
-        column = QVBoxLayout(box)
-        for wrapper in section:
-            for widget in (wrapper.wrappedLabel(), wrapper.wrappedWidget()):
-                if widget is not None:
-                    column.addWidget(widget)
-        box.setCollapsed(True)
+        _move_into(box, section)
+
+
+def _group_outputs(algorithm: Any, wrappers: dict[str, Any]) -> None:
+    """Fold away the outputs that are not made unless they are asked for."""
+    advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    names = [
+        own.name() for own in algorithm.destinationParameterDefinitions() if own.flags() & advanced
+    ]
+    if not (folded := [wrappers[name] for name in names if name in wrappers]):
+        return
+    page = folded[0].wrappedWidget().parentWidget()
+    box = QgsCollapsibleGroupBoxBasic(tr("Other outputs"), page)
+    last = max(
+        page.layout().indexOf(wrappers[own.name()].wrappedWidget())
+        for own in algorithm.destinationParameterDefinitions()
+    )
+    page.layout().insertWidget(last + 1, box)
+    _move_into(box, folded)
 
 
 def _reveal_given_inputs(algorithm: Any, wrappers: dict[str, Any]) -> None:
@@ -202,6 +225,7 @@ def create_dialog(algorithm: Any, parent: Any) -> Any:
     dialog = kind(algorithm.create(), parent=parent if isinstance(parent, QMainWindow) else None)
     if wrappers := wrappers_of(dialog.mainWidget()):
         _group_advanced(algorithm, wrappers)
+        _group_outputs(algorithm, wrappers)
         _reveal_given_inputs(algorithm, wrappers)
         if getattr(algorithm, "ASKS_QUESTION", False):
             add_question_box(wrappers, wrappers[parameter_name(algorithm.SHOWN[0])])

@@ -6,6 +6,7 @@ also lets the algorithms work where there is no panel, as in `qgis_process`.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -23,10 +24,13 @@ class FinishedRun(NamedTuple):
     inputs: dict[str, dict[str, Any]]  # a reference to each input, by parameter name
     options: dict[str, Any]  # by parameter name
     cancelled: bool = False  # if so, Processing loads none of its layers
+    outputs: Mapping[str, str] = {}  # the files that the user chose, by parameter name
+    stored: Mapping[str, str] = {}  # the tables in its results folder, and its `report`
 
 
 class Events(QObject):
     finished = pyqtSignal(object)
+    studied = pyqtSignal(object, object)  # a study's file, and the outcome of each step
 
 
 EVENTS = Events()

@@ -25,6 +25,14 @@ ALGORITHMS = {
             "You can then correct a column in the PathSight panel, and go on from there."
         ),
     ),
+    "runstudy": (
+        later("Run a study"),
+        later(
+            "Repeats a run from its record run.json, or runs a study of several steps.\n"
+            "Only the steps whose inputs or options have changed run again, and a plan keeps its "
+            "layout. The plans, surveys and comparisons then open in the PathSight panel."
+        ),
+    ),
     "importnetwork": (
         later("Import a network"),
         later(
@@ -183,6 +191,7 @@ MANUAL_PAGES = {
     "estimateflows": "process",
     "matchreads": "process",
     "comparesurveys": "check",
+    "runstudy": "studies",
 }
 
 

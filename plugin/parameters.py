@@ -29,10 +29,9 @@ from qgis.core import (
 
 from ..core.common.language import tr
 from ..core.common.settings import POSITIVE
-from ..core.geometry.shape import LINE, POINT
+from ..core.geometry.shape import AREA, LINE, POINT
 from ..core.jobs.options import SPECS, help_text, label
 from ..core.outputs.declaration import FileSpec
-from ..core.outputs.files import REPORT
 from ..core.outputs.registry import JobTable
 from ..core.tables.columns import COLUMNS
 from .layers.crs import crs_text
@@ -44,6 +43,7 @@ ANY_TABLE = QgsProcessing.SourceType.TypeVector
 SOURCE_TYPES = {
     POINT: QgsProcessing.SourceType.TypeVectorPoint,
     LINE: QgsProcessing.SourceType.TypeVectorLine,
+    AREA: QgsProcessing.SourceType.TypeVectorPolygon,
 }
 
 
@@ -130,19 +130,19 @@ def option_value(algorithm: Any, option: str, parameters: dict[str, Any], contex
     return readers.get(kind, algorithm.parameterAsDouble)(parameters, name, context)
 
 
-def output_parameter(name: str, offered: JobTable) -> Any:
-    table, use = offered
+def output_parameter(name: str, offered: JobTable, by_default: bool) -> Any:
+    table = offered.table
     kind = SOURCE_TYPES[table.drawing.geometry] if table.drawing else ANY_TABLE
     parameter = QgsProcessingParameterFeatureSink(
-        name, tr(table.label), kind, optional=True, createByDefault=use.main
+        name, tr(table.label), kind, optional=True, createByDefault=by_default
     )
-    return with_help(parameter, tr(table.meaning))
+    return with_help(parameter, tr(table.meaning), not by_default)
 
 
-def file_parameter(file: FileSpec) -> Any:
+def file_parameter(file: FileSpec, by_default: bool, advanced: bool) -> Any:
     if not file.kinds:
         parameter = QgsProcessingParameterFolderDestination(
-            file.parameter, tr(file.label), optional=True, createByDefault=False
+            file.parameter, tr(file.label), optional=True, createByDefault=by_default
         )
     else:
         parameter = QgsProcessingParameterFileDestination(
@@ -150,9 +150,9 @@ def file_parameter(file: FileSpec) -> Any:
             tr(file.label),
             tr(file.kinds),
             optional=True,
-            createByDefault=file == REPORT,
+            createByDefault=by_default,
         )
-    return with_help(parameter, tr(file.meaning))
+    return with_help(parameter, tr(file.meaning), advanced)
 
 
 def is_set(value: Any) -> bool:

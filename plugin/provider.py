@@ -25,6 +25,7 @@ from .algorithms.match_reads import MatchReads
 from .algorithms.observe_all import ObserveAll
 from .algorithms.plan_budget import PlanBudget
 from .algorithms.plan_cordon import PlanCordon
+from .algorithms.run_study import RunStudy
 from .algorithms.simulate_reads import SimulateReads
 from .help import help_url
 
@@ -44,6 +45,7 @@ ALGORITHMS = (
     MatchReads,
     EstimateFlows,
     CompareSurveys,
+    RunStudy,
 )
 
 

@@ -117,7 +117,9 @@ class Answers(QTimer):
         if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
             self.asked.append(box.text())
             buttons = QMessageBox.StandardButton
-            box.button(buttons.Yes if self.yes else buttons.No).click()
+            if (button := box.button(buttons.Yes if self.yes else buttons.No)) is None:
+                raise RuntimeError(box.text())
+            button.click()
 
 
 def _fail(*error: Any) -> None:

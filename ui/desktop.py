@@ -21,6 +21,8 @@ from .manual.window import Manual
 from .panel import ResultsPanel
 from .sample import load_sample, sample_parameters
 
+TOOLBOX_ONLY = ("comparemethods",)  # It is for research, and no step of a study.
+
 
 class Desktop:
     def __init__(self, iface: Any, provider: Any) -> None:
@@ -36,7 +38,9 @@ class Desktop:
         self.sample_action = self._add(tr("Try PathSight on the Sample Town…"), self.try_sample)
         self.sample_action.setIcon(QIcon(ICON))
         group = None
-        for algorithm in (provider.algorithm(kind.ID) for kind in ALGORITHMS):
+        for algorithm in (
+            provider.algorithm(kind.ID) for kind in ALGORITHMS if kind.ID not in TOOLBOX_ONLY
+        ):
             if algorithm.groupId() != group:
                 group = algorithm.groupId()
                 self.menu.addSeparator()

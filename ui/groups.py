@@ -19,7 +19,7 @@ from ..core.common.language import tr
 from ..core.outputs.declaration import Height
 from ..core.outputs.registry import TABLES
 from ..plugin.events import FinishedRun
-from ..plugin.layers.run_layers import RUN_PROPERTY, TABLE_PROPERTY, run_groups
+from ..plugin.layers.run_layers import COPY_PROPERTY, RUN_PROPERTY, TABLE_PROPERTY, run_groups
 from .names import default_name, name_layer
 from .stored import run_number
 
@@ -64,12 +64,13 @@ def show_only(key: str) -> None:
 
 
 def rename_group(key: str, title: str, plan: str) -> None:
-    """Set the title of a run's group, and the name of its plan, which the sensors' layers show."""
+    """Set the title of a run's group, and the run's name, which its layers show."""
     if (group := find_group(key)) is not None:
         group.setName(title)
         group.setCustomProperty(NAME_PROPERTY, plan)
         for layer in (node.layer() for node in group.findLayers()):
-            if layer is not None and layer.customProperty(TABLE_PROPERTY) == "sensors":
+            table = layer is not None and layer.customProperty(TABLE_PROPERTY)
+            if table == "sensors" or (table and not layer.customProperty(COPY_PROPERTY)):
                 name_layer(layer, plan or default_name(title))
 
 

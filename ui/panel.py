@@ -18,7 +18,6 @@ from qgis.PyQt.QtWidgets import (
     QDockWidget,
     QFrame,
     QHBoxLayout,
-    QInputDialog,
     QLabel,
     QPushButton,
     QScrollArea,
@@ -32,10 +31,11 @@ from ..core.common.language import tr
 from . import names
 from .overview.check_page import CheckPage
 from .overview.page import OverviewPage
-from .overview.sessions import CheckSession, CordonSession, OverviewSession
+from .overview.sessions import CheckSession, OverviewSession
 from .plan.page import PlanPage
 from .runs import Runs
 from .session import RunSession
+from .studies.menu import RunMenu
 from .survey.page import SurveyPage
 
 LEAST_WIDTH = 330  # pixels
@@ -100,11 +100,12 @@ class ResultsPanel(QgsDockWidget):
         self.widget().setWidget(QWidget())
         self.widget().setMinimumWidth(LEAST_WIDTH)
         column = QVBoxLayout(self.widget().widget())
-        self.rename_button = QPushButton(tr("Rename…"))
+        self.menu = RunMenu(self, self.runs, self._open_dialog)
+        self.menu_button = QPushButton(tr("More"))
+        self.menu_button.setMenu(self.menu)
         row = QHBoxLayout()
-        self.rename_button.clicked.connect(lambda: self._rename())
         row.addWidget(self.choice, 1)
-        row.addWidget(self.rename_button)
+        row.addWidget(self.menu_button)
         column.addLayout(row)
         self._summary = _Summary(self.headline)
         column.addWidget(self._summary)
@@ -136,7 +137,6 @@ class ResultsPanel(QgsDockWidget):
         self.choice.setCurrentIndex(runs.sessions.index(session) if session else -1)
         self.choice.setVisible(bool(runs.sessions))
         self.choice.setEnabled(not runs.tasks.running)
-        self.rename_button.setVisible(runs.plan is not None or isinstance(session, CordonSession))
         empty = tr("Plan sensors, evaluate a layout or estimate flows to see the result here.")
         self.headline.setText(session.headline() if session else empty)
         warnings = session.record.warnings if session else []
@@ -161,20 +161,12 @@ class ResultsPanel(QgsDockWidget):
         self.check_page.refresh(check)
         self.survey_page.refresh()
 
-    def _rename(self) -> None:
-        if session := self.session:
-            name, accepted = QInputDialog.getText(
-                self, "PathSight", tr("Name of the plan"), text=session.name
-            )
-            if accepted and name.strip():
-                self.runs.rename(session, name.strip())
-
     def _run_again(self) -> None:
         if not (session := self.session):
             return
         algorithm = f"pathsight:{session.record.algorithm}"
         given = {"PATHS": None, "OD": None, **session.dialog_parameters(), names.OPTION: None}
-        self._open_dialog(algorithm, given)
+        self._open_dialog(algorithm, {**given, **session.record.outputs})
         definition = QgsApplication.processingRegistry().algorithmById(algorithm)
         for name in session.lost_inputs():
             text = tr(

@@ -24,7 +24,7 @@ from ..core.study.request import Request
 from ..plugin.events import EVENTS, FinishedRun
 from ..plugin.layers.inputs import Inputs
 from . import names, stored, temporary
-from .groups import Grouper, new_title, rename_group, show_only
+from .groups import Grouper, new_title, show_only
 from .overview.sessions import OVERVIEWS
 from .plan.session import PlanSession
 from .session import RunSession
@@ -39,6 +39,16 @@ KEPT_ESTIMATES = 3  # so many stay in memory; an earlier one is estimated again 
 def ask_yes_no(parent: Any, question: str) -> bool:
     buttons = QMessageBox.StandardButton
     return bool(QMessageBox.question(parent, "PathSight", question) == buttons.Yes)
+
+
+def session_of(record: stored.RunRecord) -> RunSession | None:
+    if isinstance(record, stored.PlanRecord):
+        return PlanSession(record)
+    if isinstance(record, stored.SurveyRecord):
+        return SurveySession.restored(record)
+    if isinstance(record, stored.OverviewRecord) and record.algorithm in OVERVIEWS:
+        return OVERVIEWS[record.algorithm](record)
+    return None
 
 
 class Runs(QObject):
@@ -113,6 +123,18 @@ class Runs(QObject):
             session = PlanSession.of(run, study, key, title)
         if session is None:
             return
+        said = {text for earlier in self.sessions for text in earlier.record.notes}
+        session.record.warnings = [text for text in session.record.warnings if text not in said]
+        for earlier in self.sessions:  # This run has written over their files.
+            for name in [
+                name for name, own in earlier.record.files.items() if own in run.stored.values()
+            ]:
+                del earlier.record.files[name]
+                if (
+                    old := QgsProject.instance().mapLayer(earlier.record.layers.pop(name, ""))
+                ) is not None:
+                    QgsProject.instance().removeMapLayer(old)
+                    earlier.record.layers[name] = ""
         # Drop the older runs that have no layers, such as those of a model's inner steps.
         self.sessions = [
             s for s in self.sessions[:-RECENT_RUNS] if s.record.layers or s.edited
@@ -121,25 +143,22 @@ class Runs(QObject):
         for earlier in [s for s in self.sessions if isinstance(s, SurveySession)][:-KEPT_ESTIMATES]:
             earlier.answers = earlier.journeys = None
         self._switch(session)
-        if run.cancelled or not run.addresses:  # no layers will be loaded
+        if run.cancelled or not run.addresses:  # Processing will load no layers.
+            session.load_first_layers()
             show_only(key)
-            if isinstance(session, PlanSession):
+            if isinstance(session, PlanSession) and not session.record.layers:
                 session.show_copies()
-                self._show_name(session)
+            session.show_name()
             self.arrived.emit()
         self.store_and_announce()
 
-    def _show_name(self, session: RunSession) -> None:
-        if name := session.record.options.get(names.OPTION):
-            rename_group(session.record.key, session.record.title, name)
-
     def rename(self, session: RunSession, name: str) -> None:
-        """Give a plan another name. Its title keeps its number, and its count of sensors."""
+        """Give a run another name. Its title keeps its number, and its count of sensors."""
         record = session.record
         count = re.search(r" \(\d[^()]*\)$", record.title.replace(session.name, "", 1))
         record.title = f"{stored.run_number(record.title)}. {name}{count[0] if count else ''}"
         record.options[names.OPTION] = name
-        self._show_name(session)
+        session.show_name()
         self.store_and_announce()
 
     def _placed(self, key: str, table: str, layer: Any) -> None:
@@ -148,7 +167,7 @@ class Runs(QObject):
             record = session.record
             if record.key == key:
                 record.layers[table] = layer.id()
-                self._show_name(session)
+                session.show_name()
             elif record.layers.get(table) == layer.id():  # a later run has written over its file
                 record.layers[table] = ""
                 self._timer.start()
@@ -226,13 +245,7 @@ class Runs(QObject):
         project = QgsProject.instance()
         if not project.isDirty():  # the map marks it as changed once a survey's layers are reset
             QTimer.singleShot(0, lambda: project.setDirty(False))
-        for record in records:
-            if isinstance(record, stored.PlanRecord):
-                self.sessions.append(PlanSession(record))
-            elif isinstance(record, stored.SurveyRecord):
-                self.sessions.append(SurveySession.restored(record))
-            elif isinstance(record, stored.OverviewRecord) and record.algorithm in OVERVIEWS:
-                self.sessions.append(OVERVIEWS[record.algorithm](record))
+        self.sessions = list(filter(None, map(session_of, records)))
         self.current = next((s for s in self.sessions if s.record.key == current), None)
         self.changed.emit()
         if self.current:
@@ -270,28 +283,26 @@ class Runs(QObject):
         inputs = [
             reference.get("layer", "") for s in self.sessions for reference in s.record.references
         ]
-        layers = temporary.temporary_layers(inputs)
+        folders = temporary.temporary_folders([session.record for session in self.sessions])
+        layers = temporary.temporary_layers(inputs, folders)
+        unsaved = {*(layer.id() for layer in layers), *map(str, folders)}
         file = QgsProject.instance().fileName()
-        if (
-            {layer.id() for layer in layers} - self._declined
-            and Path(file).parent.is_dir()
-            and file
-        ):
+        if unsaved - self._declined and Path(file).parent.is_dir() and file:
             path = temporary.unused_file(Path(file))
             question = tr(
-                "{:,} of PathSight's layers are temporary, and will be empty when the project "
-                "opens again. Save them to {} first?",
-                len(layers),
-                path.name,
+                "{:,} of PathSight's results are temporary, and will be lost when QGIS closes. "
+                "Save them beside the project first, as {}?",
+                len(unsaved),
+                path.stem,
             )
             if ask_yes_no(self._iface.mainWindow(), question):
                 saved = temporary.snapshots(layers)
                 self.tasks.start(
                     tr("Saving temporary results"),
-                    lambda progress: temporary.write_layers(saved, path, progress),
-                    lambda _: temporary.switch_sources(saved, path),
+                    lambda progress: temporary.write_results(saved, folders, path, progress),
+                    lambda _: temporary.switch_sources(saved, folders, path),
                 )
                 self.tasks.wait()
             else:
-                self._declined |= {layer.id() for layer in layers}
+                self._declined |= unsaved
         self.store_and_announce()

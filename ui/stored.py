@@ -18,11 +18,13 @@ from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 from ..core.common.errors import InputError
 from ..core.common.language import tr
 from ..plugin.events import FinishedRun
+from ..plugin.layers.stored_rows import layer_of_rows
 
 SCOPE = "PathSight"
-VERSION = 2
+VERSION = 3
 # Link id, direction and sensor id. From version 2, an edited sensor also has its x and y in the CRS
 # of the links, and its note. Either may be null. So version 1 is read as it is.
+# Version 3 adds `outputs`, `files`, `step` and `notes` to a run, and `copy` to an input.
 Sensors = list[list[Any]]
 Kind = TypeVar("Kind", bound="RunRecord")
 
@@ -35,19 +37,29 @@ class RunRecord:
     title: str
     algorithm: str
     # A `layer` id or a `file`, and `features` if only some were used; or a `list` of those.
+    # A small temporary layer also has a `copy` of its rows.
     inputs: dict[str, dict[str, Any]]
     options: dict[str, Any]
     summary: dict[str, Any]
     warnings: list[str]
     layers: dict[str, str] = field(default_factory=dict)  # layer ids, by table name
     copies: dict[str, str] = field(default_factory=dict)  # the same for the working copies
+    outputs: dict[str, str] = field(default_factory=dict)  # the files chosen, by parameter name
+    # The tables of its results folder, which are loaded when needed. Also its `report`.
+    files: dict[str, str] = field(default_factory=dict)
+    step: str = ""  # its name in the project's study
+    notes: list[str] = field(default_factory=list)  # the warnings that later runs need not repeat
 
     @classmethod
     def of(cls: type[Kind], run: FinishedRun, key: str, title: str) -> Kind:
         """Return the record of a run that has just finished."""
         summary = dict(run.result.summary)
         warnings = summary.pop("warnings")
-        return cls(key, title, run.algorithm, run.inputs, run.options, summary, warnings)
+        record = cls(key, title, run.algorithm, run.inputs, run.options, summary, warnings)
+        record.outputs = dict(run.outputs)
+        record.files = dict(run.stored)
+        record.notes = run.result.notes
+        return record
 
     @property
     def references(self) -> list[dict[str, Any]]:
@@ -89,27 +101,32 @@ ENTRIES: dict[str, type[RunRecord]] = {
 }
 
 
-def _with_files(inputs: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
-    """Return the inputs with `change` applied to each file's path."""
+def _with_files(run: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """Return a stored run with `change` applied to each file's path."""
+
+    def moved(address: str) -> str:
+        file, mark, layer = address.partition("|")
+        return change(file) + mark + layer
 
     def changed(reference: dict[str, Any]) -> dict[str, Any]:
         if "list" in reference:
             return {"list": list(map(changed, reference["list"]))}
-        file, mark, layer = reference.get("file", "").partition("|")
-        return {**reference, "file": change(file) + mark + layer} if file else reference
+        return (
+            {**reference, "file": moved(reference["file"])} if reference.get("file") else reference
+        )
 
-    return {name: changed(reference) for name, reference in inputs.items()}
+    others = {
+        key: {name: moved(own) for name, own in run.get(key, {}).items()}
+        for key in ("outputs", "files")
+    }
+    return {**run, **others, "inputs": {name: changed(own) for name, own in run["inputs"].items()}}
 
 
 def store(records: Sequence[RunRecord], current: str | None) -> None:
     """Store the runs. Paths are written like those of layers, so they move with the project."""
     project = QgsProject.instance()
     for entry, kind in ENTRIES.items():
-        runs = [
-            {**asdict(r), "inputs": _with_files(r.inputs, project.writePath)}
-            for r in records
-            if isinstance(r, kind)
-        ]
+        runs = [_with_files(asdict(r), project.writePath) for r in records if isinstance(r, kind)]
         if runs:
             text = json.dumps({"version": VERSION, "current": current, "runs": runs})
             project.writeEntry(SCOPE, entry, text)
@@ -122,7 +139,7 @@ def _load_entry(text: str, kind: type[RunRecord]) -> tuple[list[RunRecord], str 
         stored = json.loads(text)
         resolve = QgsProject.instance().readPath
         if stored["version"] <= VERSION:
-            runs = [{**r, "inputs": _with_files(r["inputs"], resolve)} for r in stored["runs"]]
+            runs = [_with_files(r, resolve) for r in stored["runs"]]
             return [kind(**run) for run in runs], stored["current"]
     except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
@@ -137,6 +154,19 @@ def _load_entry(text: str, kind: type[RunRecord]) -> tuple[list[RunRecord], str 
     )
 
 
+def _copy_edited_layouts(records: list[RunRecord]) -> None:
+    """Give a run of version 2 the sensors of the working copy that it used, which is empty now."""
+    plans = {own.copies.get("sensors"): own for own in records if isinstance(own, PlanRecord)}
+    for reference in (one for record in records for one in record.references):
+        if "copy" not in reference and (plan := plans.get(reference.get("layer", ""))):
+            rows = [[*sensor[:3], ""] for sensor in plan.sensors]
+            reference["copy"] = {
+                "fields": ["link_id", "direction", "sensor_id"],
+                "crs": None,
+                "rows": rows,
+            }
+
+
 def load() -> tuple[list[RunRecord], str | None]:
     """Return the stored runs in their order, and the key of the one that the panel showed."""
     records = list[RunRecord]()
@@ -146,6 +176,7 @@ def load() -> tuple[list[RunRecord], str | None]:
             runs, shown = _load_entry(text, kind)
             records = records + runs
             current = current or shown
+    _copy_edited_layouts(records)
     return sorted(records, key=lambda record: run_number(record.title)), current
 
 
@@ -165,6 +196,8 @@ def parameters_of(record: RunRecord, whole: bool = False) -> dict[str, Any]:
         if "list" in reference:
             return [v for one in reference["list"] if (v := value(name, one)) is not None]
         layer = QgsProject.instance().mapLayer(reference.get("layer", ""))
+        if "copy" in reference and not whole:
+            return layer_of_rows(reference["copy"], name)
         if "file" in reference and "features" in reference:
             layer = QgsVectorLayer(reference["file"], name, "ogr")
         if layer is not None and "features" in reference and not whole:

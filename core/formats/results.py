@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..common.errors import InputError
 from ..common.language import tr
+from .run_file import latest_step
 from .sqlite import read_only
 
 RESULT_ROLES = ("before", "after")  # the inputs that are all the results of one run
@@ -24,7 +25,7 @@ TABLES = (
 GEOPACKAGE = "pathsight.gpkg"
 
 
-def _layers(path: Path) -> list[str]:
+def layers_of(path: Path) -> list[str]:
     """Return the names of a GeoPackage's layers. A file that is none has no layers."""
     try:
         with read_only(path) as database:
@@ -36,10 +37,16 @@ def _layers(path: Path) -> list[str]:
 def result_addresses(path: Path) -> list[str]:
     """Return the address of each table of flows in a folder or a GeoPackage.
 
-    A folder may hold the results of several runs in different formats. Then the newest count.
+    A folder may hold the results of several runs. Its record says which tables the last survey
+    wrote. Release 1.3 wrote none, and then the newest tables count.
     """
+    folder = path if path.is_dir() else path.parent
+    if step := latest_step(folder, ("estimate", "match", "simulate")):
+        listed = [str(folder / own) for name, own in step["tables"].items() if name in TABLES]
+        if path.is_dir() or any(own.startswith(f"{path}|") for own in listed):
+            return listed
     package = path / GEOPACKAGE if path.is_dir() else path
-    layers = _layers(package) if package.is_file() else []
+    layers = layers_of(package) if package.is_file() else []
     found = {name: [(package, f"|layername={name}")] if name in layers else [] for name in TABLES}
     for name in TABLES if path.is_dir() else ():
         files = (path / f"{name}{suffix}" for suffix in (".shp", ".csv"))

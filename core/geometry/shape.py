@@ -53,9 +53,13 @@ def parse_wkt(text: str) -> Shape | None:
 
 
 def to_wkt(shape: Shape) -> str:
-    """Return the WKT of a point or a line. Only the first part is written."""
-    points = ", ".join(f"{x!r} {y!r}" for x, y in shape.parts[0].tolist())
-    return f"{'POINT' if shape.kind == POINT else 'LINESTRING'} ({points})"
+    """Return the WKT of a shape. The rings of an area are written as those of one polygon."""
+    parts = [
+        "({})".format(", ".join(f"{x!r} {y!r}" for x, y in own.tolist())) for own in shape.parts
+    ]
+    if shape.kind == POINT or (shape.kind == LINE and len(parts) == 1):
+        return f"{'POINT' if shape.kind == POINT else 'LINESTRING'} {parts[0]}"
+    return f"{'MULTILINESTRING' if shape.kind == LINE else 'POLYGON'} ({', '.join(parts)})"
 
 
 def contains(area: Shape, points: Array) -> Mask:

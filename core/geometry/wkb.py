@@ -11,7 +11,7 @@ import struct
 import numpy as np
 
 from ..common.arrays import Array, Floats
-from .shape import AREA, LINE, POINT, Shape
+from .shape import AREA, LINE, POINT, Shape, contains
 
 KINDS = {1: POINT, 2: LINE, 3: AREA}
 # SpatiaLite adds this to the type code if the inner vertices are stored as 32-bit offsets from the
@@ -30,6 +30,22 @@ def coordinate_bytes(line: Floats) -> bytes:
 
 def line_wkb(coordinates: bytes | memoryview) -> bytes:
     return struct.pack("<BII", 1, 2, len(coordinates) // 16) + coordinates
+
+
+def area_wkb(rings: list[Floats]) -> bytes:
+    """Return a multipolygon. A ring is a hole if it lies in an earlier outer one."""
+    polygons: list[list[Floats]] = []
+    for ring in rings:
+        around = (own for own in polygons if contains(Shape(AREA, own), ring).mean() > 0.5)
+        if outer := next(around, None):
+            outer.append(ring)
+        else:
+            polygons.append([ring])
+    parts = [struct.pack("<BII", 1, 6, len(polygons))]
+    for polygon in polygons:
+        parts.append(struct.pack("<BII", 1, 3, len(polygon)))
+        parts += [struct.pack("<I", len(ring)) + coordinate_bytes(ring) for ring in polygon]
+    return b"".join(parts)
 
 
 class _WkbReader:

@@ -67,11 +67,11 @@ def guarded_errors(guard: PlateGuard, is_loading_log: bool = False) -> Iterator[
         raise (InputError if isinstance(error, InputError) else InternalError)(text) from None
 
 
-def _cleaned(guard: PlateGuard, value: Any) -> Any:
+def cleaned(guard: PlateGuard, value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _cleaned(guard, own) for key, own in value.items()}
+        return {key: cleaned(guard, own) for key, own in value.items()}
     if isinstance(value, list):
-        return [_cleaned(guard, own) for own in value]
+        return [cleaned(guard, own) for own in value]
     return guard.without_hidden(value) if isinstance(value, str) else value
 
 
@@ -79,7 +79,7 @@ def clean_result(guard: PlateGuard, result: JobResult) -> None:
     """Replace the hidden texts in a result's tables, summary and report."""
     if not guard.hides_anything:
         return
-    result.summary = _cleaned(guard, result.summary)
+    result.summary = cleaned(guard, result.summary)
     result.report = result.report and guard.without_hidden(result.report)
     for output in result.outputs:
         for name in (name for name, kind in output.fields.items() if kind is str):

@@ -7,27 +7,29 @@ All text that leaves a job passes its `PlateGuard`.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, Callable, NamedTuple
 
 from ..common.errors import InputError, within_memory
 from ..common.language import tr
 from ..common.plate_guard import GuardedStage, PlateGuard
-from ..common.progress import Progress, Stage, gravest_first, stages
+from ..common.progress import Note, Progress, Stage, gravest_first, stages
 from ..common.settings import flag
+from ..common.version import VERSION
 from ..formats.results import RESULT_ROLES
 from ..geometry.space import Transform
 from ..network.zones.od_table import read_cells
 from ..outputs.registry import tables_of
 from ..results.job_result import JobResult
 from ..results.tables.site_tables import placements_table
+from ..runs.origin import Origin
 from ..study.idle_options import warn_of_idle_options
 from ..study.request import LOADING, Request
-from ..tables.columns import MissingColumns, Reading
+from ..tables.columns import COLUMNS, MissingColumns, Reading
 from ..tables.roles import refuse_log
 from ..tables.table import Table
-from .guarding import clean_result, guard_for, guarded_errors, watch
+from .guarding import clean_result, cleaned, guard_for, guarded_errors, watch
 from .options import Options, label
 
 Loader = Callable[[str, Reading], Table]  # a front end's way to get the table of one input
@@ -67,6 +69,19 @@ def _divide_bar(progress: Progress, roles: list[str]) -> tuple[list[Stage], Stag
     return stages(Stage(progress, 0, sum(shares)), shares), Stage(progress, log_share, 1)
 
 
+def _chosen_columns(tables: Mapping[str, Table]) -> dict[str, dict[str, str]]:
+    """Return the column that was taken for each option, by input."""
+    chosen = {
+        role: {
+            own.option: name
+            for name, own in table.understood.choices.items()
+            if own.option in COLUMNS
+        }
+        for role, table in tables.items()
+    }
+    return {role: own for role, own in chosen.items() if own}
+
+
 class Job(NamedTuple):
     """One command: the function that does it, and the names of its inputs and options."""
 
@@ -101,11 +116,13 @@ class Job(NamedTuple):
         progress: Progress,
         transform: Transform,
         before_work: Callable[[bool], None] | None = None,
+        addresses: Mapping[str, Sequence[str | None]] | None = None,
     ) -> JobResult:
         """Load the inputs, run the job and return its result.
 
         `given` maps options to their values. An input counts as given if its value there is not
-        None; `load` then fetches its table.
+        None; `load` then fetches its table. With the `addresses` of each input's files, which are
+        None for other tables, the result has an origin from which a record can be written.
         """
         inputs = self.required + self.optional
         for name in set(given) - {*inputs, *self.options}:
@@ -118,6 +135,7 @@ class Job(NamedTuple):
                 raise InputError(f"{tr('The input {} is missing.', flag(role))} {advice}".strip())
         options = Options.of({name: value for name, value in given.items() if name not in inputs})
         guard = guard_for(given)
+        origin = Origin(self.name, options.changed())
         listener = GuardedStage(progress, guard)
         roles = [role for role in inputs if given.get(role) is not None]
         parts, working = _divide_bar(listener, roles)
@@ -132,6 +150,8 @@ class Job(NamedTuple):
                     if not self.goes_on:
                         raise
                     errors[role] = str(error)
+                if addresses and (role in tables or all(addresses[role])):
+                    origin.add(role, tables.get(role, Table("", {})), addresses[role])
             working.warnings.extend(listener.warnings)  # the report lists those of loading too
             request = Request(tables, options, working, transform, before_work, guard, errors)
             try:
@@ -144,7 +164,10 @@ class Job(NamedTuple):
             result.outputs.append(placements)
         for output in result.outputs:
             output.drive_on_left = options.drive_on_left
+        origin.columns = cleaned(guard, _chosen_columns(tables))
+        result.origin = origin
+        result.notes = [str(text) for text in listener.warnings if isinstance(text, Note)]
         clean_result(guard, result)
         warnings = [str(text) for text in gravest_first(listener.warnings)]
-        result.summary.update(cancelled=listener.cancelled(), warnings=warnings)
+        result.summary.update(version=VERSION, cancelled=listener.cancelled(), warnings=warnings)
         return result

@@ -67,6 +67,8 @@ def import_network(request: Request) -> JobResult:
                 demand.table.source,
             )
             request.progress.warn(text)
+    if areas := given["links"].zone_areas:
+        outputs.append(tables.zone_areas_table(network, areas))
     time = link_times(network, request.reading)
     links = tables.links_table(network, time and time[1])
     nodes = tables.nodes_table(network)

@@ -52,6 +52,11 @@ class Options(
         columns = {name: str(values.pop(name)) for name in COLUMNS if name in values}
         return cls(columns=columns, **values)
 
+    def changed(self) -> dict[str, Any]:
+        """Return the options that differ from their defaults, and the columns that are named."""
+        values = ((name, getattr(self, name)) for name in SPECS)
+        return {**{name: own for name, own in values if own != SPECS[name].default}, **self.columns}
+
 
 SPECS = specs_of(Options)
 

@@ -17,6 +17,28 @@ WITH_LAYERS = (
     "simulate",
 )
 
+RESULTS = FileSpec(
+    name="",
+    parameter="RESULTS",
+    label=later("Results folder"),
+    meaning=later(
+        "A folder for everything, as the command line writes it: the tables in pathsight.gpkg, "
+        "the report, the other files and the record."
+    ),
+    kinds="",
+    jobs=(*WITH_LAYERS, "compare", "paths", "import", "check"),
+)
+RUN_RECORD = FileSpec(
+    name="run.json",
+    parameter="RECORD",
+    label=later("Record of the run"),
+    meaning=later(
+        "The inputs and the options, from which the run can be repeated. If it is not set, it "
+        "goes into the folder of the other outputs."
+    ),
+    kinds=later("JSON files (*.json)"),
+    jobs=RESULTS.jobs,
+)
 REPORT = FileSpec(
     name="report.html",
     parameter="REPORT",
@@ -99,4 +121,15 @@ WORKBOOK = FileSpec(
     jobs=("estimate", "match"),
 )
 
-FILES = (REPORT, SUMMARY, SHAPEFILES, VISUM_MATRIX, OMX_MATRIX, WORKBOOK, PERIOD_OMX, MATRIX_FOLDER)
+FILES = (
+    RESULTS,
+    REPORT,
+    SUMMARY,
+    SHAPEFILES,
+    VISUM_MATRIX,
+    OMX_MATRIX,
+    WORKBOOK,
+    PERIOD_OMX,
+    MATRIX_FOLDER,
+    RUN_RECORD,
+)

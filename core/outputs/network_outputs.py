@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..common.language import later
-from ..geometry.shape import LINE, POINT
+from ..geometry.shape import AREA, LINE, POINT
 from .common_fields import (
     ANGLE,
     DEST,
@@ -144,6 +144,14 @@ TABLES = (
             ),
         ),
         drawing=Drawing(POINT, Height.MARKERS, "zones", visible=True),
+    ),
+    TableSpec(
+        name="zone_areas",
+        label=later("Zone areas"),
+        meaning=later("The polygons of the zones of a Visum network."),
+        fields=(ZONE_ID,),
+        uses=(Use(("import",), main=True, certain=False),),
+        drawing=Drawing(AREA, Height.TABLE, "zone_areas", visible=True),
     ),
     TableSpec(
         name="understood",

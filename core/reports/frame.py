@@ -7,15 +7,14 @@ files, options and flags are in an appendix for the analyst.
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Sequence
+from datetime import date
 from html import escape
 
 from ..common.language import later, tr
 from ..common.progress import Note, gravest_first
 from ..common.settings import flag, specs_of
 from ..common.version import VERSION
-from ..formats.results import RESULT_ROLES
 from ..study.idle_options import warn_of_idle_options
 from ..study.input_labels import label_among
 from ..study.request import Request
@@ -110,35 +109,36 @@ def _list(texts: Sequence[str]) -> str:
     return f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>" if texts else ""
 
 
-def _settings(command: str, request: Request) -> str:
-    """Return the section with the changed options and a command to repeat the run."""
+def _settings(request: Request) -> str:
+    """Return the section with the changed options, and the way to repeat the run."""
     options = request.options
-    words = ["pathsight", command]
     specs = specs_of(options)
-    rows: list[tuple[str, str]] = []
-    for role, given in request.tables.items():
-        sources = [part.source for part in (given, *given.more)]
-        if role in RESULT_ROLES:  # all its tables are of one folder or GeoPackage
-            sources = [given.source.partition("|")[0] if "|" in given.source else role]
-        words += [word for source in sources for word in (flag(role), source)]
     changed = {
         n: getattr(options, n) for n, spec in specs.items() if getattr(options, n) != spec.default
     }
-    for name, value in {**changed, **options.columns}.items():
-        text = f"{value:.12g}" if isinstance(value, float) else str(value)
-        rows.append((label_among(name, specs), tr("yes") if value is True else text))
-        words += [flag(name)] if value is True else [flag(name), text]
+    rows = [
+        (
+            label_among(name, specs),
+            flag(name),
+            tr("yes")
+            if value is True
+            else f"{value:.12g}"
+            if isinstance(value, float)
+            else str(value),
+        )
+        for name, value in {**changed, **options.columns}.items()
+    ]
     note = tr(
-        "Made with PathSight {}. All other options had their defaults. A search that ends at its "
-        "time limit may find a slightly different plan on another computer.",
+        "Made on {} with PathSight {}. All other options had their defaults. The file run.json "
+        "among the results is the record of this run. In its folder, this command repeats the run:",
+        date.today().isoformat(),
         VERSION,
     )
-    line = f"<pre>{escape(shlex.join([*words, '--out', 'out']))}</pre>"
     return section(
         tr("Settings"),
-        table([tr("Setting"), tr("Value")], rows) if rows else "",
+        table([tr("Setting"), tr("Flag"), tr("Value")], rows) if rows else "",
         paragraph(note, "note"),
-        line,
+        "<pre>pathsight run run.json</pre>",
     )
 
 
@@ -181,7 +181,7 @@ def page(
         section(tr("Notes and advice"), _list([text for text in warnings if text not in faults])),
         *appendix,
         section(tr("How the inputs were understood"), *input_blocks(request)),
-        _settings(command, request),
+        _settings(request),
     ]
     body = "".join([*opening, *parts[2:], '<div class="appendix">', *for_analyst, "</div>"])
     return (

@@ -9,6 +9,7 @@ from typing import Any, Callable
 from ..analysis.stages import Point
 from ..common.arrays import Array, Ints
 from ..estimation.journeys.survey_journeys import SurveyJourneys
+from ..runs.origin import Origin
 from ..study.study import Study
 from .answers import Answers
 from .output import Output
@@ -36,6 +37,8 @@ class JobResult:
     summary_file: str = "summary.json"
     answers: Answers | None = None  # of an estimate: it answers further questions with no new fit
     journeys: SurveyJourneys | None = None  # of a survey: it times further corridors
+    origin: Origin | None = None  # what the run was given, for its record
+    notes: list[str] = field(default_factory=list)  # the warnings that are only for the analyst
 
     def brief(self) -> JobResult:
         """Return the result without the tables that take long to write."""

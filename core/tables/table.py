@@ -59,6 +59,8 @@ class Table:
     barriers: list[list[float]] = field(default_factory=list)
     # The nodes or links at which each zone's trips start and end. SUMO's trips have these too.
     connectors: Table | None = None
+    # The polygons of its zones, with the column `zone_id`.
+    zone_areas: Table | None = None
     # All zones that it lists, also those with no trips, and whether their order is the model's own.
     zone_ids: list[str] = field(default_factory=list)
     has_zone_order: bool = False

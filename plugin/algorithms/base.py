@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain
+from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -26,6 +27,7 @@ from ...core.common.progress import WORK_SHARE, Progress, Stage
 from ...core.common.resources import RESOURCES
 from ...core.jobs.catalogue import JOBS
 from ...core.jobs.sections import by_section
+from ...core.outputs.files import REPORT, RESULTS
 from ...core.outputs.registry import JobTable, figures_of, files_of, tables_of
 from ...core.results.job_result import JobResult
 from .. import parameters as build
@@ -52,16 +54,11 @@ def processing_errors() -> Iterator[None]:
         raise QgsProcessingException(str(error)) from None
 
 
-class JobAlgorithm(QgsProcessingAlgorithm):
-    """A Processing algorithm that runs one job of the core. Subclasses set the class variables."""
+class PathSightAlgorithm(QgsProcessingAlgorithm):
+    """An algorithm with its name, help and icon in the toolbox."""
 
     ID: ClassVar[str]
-    JOB: ClassVar[str]  # a key of `JOBS`
     GROUP: ClassVar[str] = "plan"
-    SHOWN: ClassVar[tuple[str, ...]]  # inputs and options, in order; the others are advanced
-    LEFT_OUT: ClassVar[tuple[str, ...]] = ()  # options of the job that get no parameter
-    DEFAULTS: ClassVar[Mapping[str, Any]] = {}
-    TAKES_FILES: ClassVar[bool] = False  # whether the inputs are files instead of layers
 
     def __init__(self) -> None:
         super().__init__()
@@ -94,8 +91,19 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def svgIconPath(self) -> str:
         return ICON
 
-    def createInstance(self) -> JobAlgorithm:
+    def createInstance(self) -> PathSightAlgorithm:
         return type(self)()
+
+
+class JobAlgorithm(PathSightAlgorithm):
+    """A Processing algorithm that runs one job of the core. Subclasses set the class variables."""
+
+    JOB: ClassVar[str]  # a key of `JOBS`
+    SHOWN: ClassVar[tuple[str, ...]]  # inputs and options, in order; the others are advanced
+    LEFT_OUT: ClassVar[tuple[str, ...]] = ()  # options of the job that get no parameter
+    DEFAULTS: ClassVar[Mapping[str, Any]] = {}
+    TAKES_FILES: ClassVar[bool] = False  # whether the inputs are files instead of layers
+    ONE_FOLDER: ClassVar[bool] = False  # whether its dialog asks only for the results folder
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         from ..dialog import create_dialog  # imported late: qgis_process needs no widgets
@@ -131,10 +139,18 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 self.addParameter(
                     build.option_parameter(name, layers, self.DEFAULTS.get(name), advanced)
                 )
+        for file in files_of(self.JOB)[:1] if self.ONE_FOLDER else ():
+            self.addParameter(build.file_parameter(file, by_default=True, advanced=False))
         for name, table in self.tables().items():
-            self.addParameter(build.output_parameter(name, table))
-        for file in files_of(self.JOB):
-            self.addParameter(build.file_parameter(file))
+            is_main = table.use.main and not self.ONE_FOLDER
+            self.addParameter(build.output_parameter(name, table, is_main))
+        for file in files_of(self.JOB)[self.ONE_FOLDER :]:
+            by_default = file == REPORT and not self.ONE_FOLDER
+            self.addParameter(
+                build.file_parameter(
+                    file, by_default, not by_default and (self.ONE_FOLDER or file != RESULTS)
+                )
+            )
         for name, figure in figures_of(self.JOB).items():
             kind = QgsProcessingOutputBoolean if figure.is_yes_or_no else QgsProcessingOutputNumber
             self.addOutput(kind(name, tr(figure.label)))
@@ -184,11 +200,16 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         try:
             addresses = self._destinations.write(result, context, progress)
         finally:  # a plan that could not be written still reaches the panel
+            stored = dict(self._destinations.stored) if addresses else {}
             tables = {
                 offered.table.name: addresses[name]
                 for name, offered in self.tables().items()
-                if name in addresses
+                if name in addresses and addresses[name] != stored.get(offered.table.name)
             }
+            if result.report and RESULTS.parameter in addresses:
+                stored["report"] = str(Path(addresses[RESULTS.parameter]) / REPORT.name)
+            elif REPORT.parameter in addresses:
+                stored["report"] = addresses[REPORT.parameter]
             finished = FinishedRun(
                 algorithm=self.ID,
                 title=self.displayName(),
@@ -197,6 +218,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
                 inputs=self._inputs.references,
                 options=self._inputs.options,
                 cancelled=progress.cancelled(),
+                outputs=self._destinations.chosen,
+                stored=stored,
             )
             EVENTS.finished.emit(finished)
         return addresses

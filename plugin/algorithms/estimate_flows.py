@@ -18,21 +18,8 @@ class EstimateFlows(MultiInputAlgorithm):
     GROUP = "estimate"
     ROLE = "reads"
     MORE = ("MORE_READS", "READS_FOLDER")
-    SHOWN = (
-        "links",
-        "paths",
-        "sensors",
-        "reads",
-        "detection_rate",
-        "periods",
-        "interval",
-        "tagged_share",
-        "counts",
-        "start",
-        "end",
-        "select_link",
-        "area",
-    )
+    ONE_FOLDER = True
+    SHOWN = ("links", "paths", "od", "sensors", "reads", "counts", "periods", "interval", "title")
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         if not is_set(parameters.get("LINKS")):

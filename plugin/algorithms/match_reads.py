@@ -12,6 +12,7 @@ class MatchReads(MultiInputAlgorithm):
     GROUP = "estimate"
     ROLE = EstimateFlows.ROLE
     MORE = EstimateFlows.MORE
+    ONE_FOLDER = True
     SHOWN = (
         "reads",
         "sensors",

@@ -56,5 +56,5 @@ class MultiInputAlgorithm(JobAlgorithm):
 
     def more_sources(self, parameters: dict[str, Any], context: Any) -> dict[str, list[Source]]:
         name = parameter_name(self.ROLE)
-        tables = parameters[self.MORE[0]]
+        tables = parameters.get(self.MORE[0]) or []
         return {self.ROLE: [Source(self, name, {name: table}, context, {}) for table in tables]}

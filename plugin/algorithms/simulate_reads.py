@@ -12,6 +12,7 @@ class SimulateReads(JobAlgorithm):
     SHOWN = (
         "links",
         "paths",
+        "od",
         "sensors",
         "detection_rate",
         "drift",

@@ -25,12 +25,16 @@ from qgis.core import (
 from ...core.common.errors import Cancelled, InputError, WriteError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, stages
+from ...core.formats.results import GEOPACKAGE
+from ...core.formats.tools import omx
 from ...core.outputs.files import (
     FILES,
     MATRIX_FOLDER,
     OMX_MATRIX,
     PERIOD_OMX,
     REPORT,
+    RESULTS,
+    RUN_RECORD,
     SHAPEFILES,
     SUMMARY,
     VISUM_MATRIX,
@@ -39,11 +43,21 @@ from ...core.outputs.registry import JobTable
 from ...core.results.job_result import JobResult
 from ...core.results.output import Output
 from ...core.results.writing.plain_files import save_style, save_summary
-from ...core.results.writing.staging import rescued
+from ...core.results.writing.staging import Staging, rescued
+from ...core.runs.record import write_record
 from .crs import crs_of, unshare_crs
 from .features import GEOMETRY_TYPES, output_fields
-from .open_layers import LayerStaging, layers_on, require_not_in_use
-from .writers import apply_style, driver_for, fill, write_file, write_folder, write_shapefiles
+from .open_layers import LayerStaging, is_temporary, layers_on, require_not_in_use
+from .writers import (
+    apply_style,
+    driver_for,
+    file_in,
+    fill,
+    write_file,
+    write_folder,
+    write_results,
+    write_shapefiles,
+)
 
 PROVIDER = re.compile(r"\w{3,}:")  # memory:, ogr:, postgres: and the like
 FILE_OF_PARAMETER = {file.parameter: file for file in FILES}
@@ -73,9 +87,15 @@ class Destinations:
         self._tables = tables
         self._parameters = dict(parameters)
         self._files: dict[str, Path] = {}
+        self._input_files: Collection[Path] = ()
+        self.stored: dict[str, str] = {}  # the addresses of the tables in the results folder
         self._unstyled: list[tuple[str, Output]] = []
         for name, offered in tables.items():
-            if offered.use.main and name not in parameters:
+            if (
+                offered.use.main
+                and name not in parameters
+                and not parameters.get(RESULTS.parameter)
+            ):
                 self._parameters[name] = QgsProcessing.TEMPORARY_OUTPUT
             sink = getattr(parameters.get(name), "sink", None)
             if sink is not None and not sink.valueAsString(context.expressionContext())[0]:
@@ -110,6 +130,7 @@ class Destinations:
 
     def check(self, inputs: Collection[Path]) -> None:
         """Raise an error for any output that could not be written, before the job starts."""
+        self._input_files = inputs
         checked = set()
         for name, path in self._files.items():
             if path in checked:
@@ -129,7 +150,8 @@ class Destinations:
             if name in self._tables:
                 driver_for(path)
             folder = self._algorithm.parameterDefinition(name).type() == "folderDestination"
-            for target in shapefile_names(self._tables.values(), path) if folder else [path]:
+            targets = shapefile_names(self._tables.values(), path) if folder else [path]
+            for target in [path / GEOPACKAGE] if name == RESULTS.parameter else targets:
                 require_not_in_use(target)
             checked.add(path)
 
@@ -165,16 +187,23 @@ class Destinations:
         # Files are written first, and then the sinks.
         order = [*self._files, *(name for name in wanted if name not in self._files)]
         sizes = {name: len(output) for name, output in wanted.items()}
-        sizes[SHAPEFILES.parameter] = sum(map(len, result.outputs))
+        sizes[RESULTS.parameter] = sizes[SHAPEFILES.parameter] = sum(map(len, result.outputs))
         stage_of = dict(zip(order, stages(progress, [sizes.get(name, 0) for name in order])))
         addresses = {}
         with LayerStaging() as staging:
             for name, path in self._files.items():
                 file = FILE_OF_PARAMETER.get(name)
-                if name in wanted:
+                if path in staging.targets:  # The results folder has it.
+                    pass
+                elif name in wanted:
                     write_file(wanted[name], staging.path_for(path), path.stem, stage_of[name])
                     if path.suffix.lower() == ".shp" and not wanted[name].kind:
                         path = path.with_suffix(".dbf")  # all that a shapefile of a table has
+                elif file == RESULTS:
+                    self._require_no_input_in(path, result)
+                    self.stored = write_results(result, path, None, staging, stage_of[name])
+                elif file == RUN_RECORD:
+                    continue
                 elif file == SHAPEFILES:
                     write_shapefiles(outputs.values(), path, staging, stage_of[name])
                 elif file == SUMMARY:
@@ -191,6 +220,13 @@ class Destinations:
                         progress.warn(
                             tr("{} was not written, because no period is named.", path.name)
                         )
+                    elif file in (OMX_MATRIX, PERIOD_OMX) and not omx.can_write():
+                        progress.warn(
+                            tr(
+                                "{} was not written, because the Python package h5py is missing.",
+                                path.name,
+                            )
+                        )
                     elif file in (VISUM_MATRIX, OMX_MATRIX, PERIOD_OMX, MATRIX_FOLDER):
                         text = tr(
                             "{} was not written. An earlier message of this run gives the reason.",
@@ -199,6 +235,7 @@ class Destinations:
                         progress.warn(text)
                     continue
                 addresses[name] = str(path)
+            addresses |= self._record(result, addresses, staging, progress)
             addresses |= {
                 name: self._sink(name, output, context, stage_of[name])
                 for name, output in wanted.items()
@@ -206,7 +243,62 @@ class Destinations:
             }
         for name, output in wanted.items():
             self._load_later(name, addresses[name], output, context)
-        return addresses
+        stored = {
+            name: self.stored[own.table.name]
+            for name, own in self._tables.items()
+            if own.table.name in self.stored
+        }
+        return stored | addresses
+
+    def _require_no_input_in(self, folder: Path, result: JobResult) -> None:
+        for file in (folder / f"{output.name}.csv" for output in result.outputs):
+            if file.resolve() in self._input_files:
+                raise WriteError(
+                    tr("{}: the output would replace an input. Choose another folder.", file)
+                )
+
+    def _record_file(self) -> Path:
+        """Return the place of the record: in the folder of the results, if they have one."""
+        for name in (RESULTS.parameter, SHAPEFILES.parameter):
+            if name in self._files and not is_temporary(self._files[name]):
+                return self._files[name] / RUN_RECORD.name
+        folders = {path.parent for path in self._files.values() if not is_temporary(path)}
+        if RESULTS.parameter in self._files:
+            folders = {self._files[RESULTS.parameter]}
+        return (
+            folders.pop() / RUN_RECORD.name
+            if len(folders) == 1
+            else Path(QgsProcessingUtils.generateTempFilename(RUN_RECORD.name))
+        )
+
+    def _record(
+        self, result: JobResult, addresses: dict[str, str], staging: Staging, progress: Progress
+    ) -> dict[str, str]:
+        if not result.origin:
+            return {}
+        tables = {
+            own.table.name: addresses[name]
+            for name, own in self._tables.items()
+            if name in addresses
+        }
+        folder = self._files.get(SHAPEFILES.parameter)
+        tables |= {output.name: str(file_in(folder, output)) for output in result.outputs if folder}
+        file = self._files.get(RUN_RECORD.parameter) or self._record_file()
+        write_record(
+            result.origin,
+            file.parent,
+            "shp" if folder else None,
+            tables | self.stored,
+            staging,
+            progress,
+            file.name,
+        )
+        return {RUN_RECORD.parameter: str(file)}
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        """The files and folders that the user chose for the outputs, by parameter name."""
+        return {name: str(path) for name, path in self._files.items() if not is_temporary(path)}
 
     def _sink(self, name: str, output: Output, context: Any, progress: Progress) -> str:
         fields = output_fields(output)

@@ -22,6 +22,7 @@ GEOMETRY_TYPES = {
     None: QgsWkbTypes.Type.NoGeometry,
     "point": QgsWkbTypes.Type.Point,
     "line": QgsWkbTypes.Type.LineString,
+    "area": QgsWkbTypes.Type.MultiPolygon,
 }
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = QtCore.QMetaType.Type

@@ -71,6 +71,15 @@ class Inputs:
         }
 
     @property
+    def given(self) -> dict[str, Any]:
+        """The options as the core takes them."""
+        return self._given
+
+    @property
+    def sources(self) -> dict[str, list[Source]]:
+        return {role: [own, *self._more.get(role, [])] for role, own in self._sources.items()}
+
+    @property
     def references(self) -> dict[str, dict[str, Any]]:
         """How to find each input again, by parameter name. The project stores these."""
         references = {parameter_name(role): one.reference for role, one in self._sources.items()}
@@ -101,4 +110,7 @@ class Inputs:
             ),
             progress,
             self._transform,
+            addresses=None
+            if function
+            else {role: [own.whole_file for own in parts] for role, parts in self.sources.items()},
         )

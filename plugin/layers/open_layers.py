@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsProcessingUtils, QgsProject, QgsProviderRegistry, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QUrl
 
 from ...core.common.errors import InputError
@@ -25,6 +25,23 @@ def file_of(layer: Any) -> Path | None:
         return None
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     return Path(parts.get("path") or QUrl(layer.source()).toLocalFile())
+
+
+def is_temporary(path: Path) -> bool:
+    """Tell whether a file is in Processing's folder, which QGIS empties when it closes."""
+    return Path(QgsProcessingUtils.tempFolder()) in path.parents
+
+
+def address_of(layer: Any) -> str | None:
+    """Return a layer's file as the core names it, or None if it has none."""
+    file = file_of(layer)
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    name = (
+        parts.get("layerName")
+        if file and file.suffix.lower() not in (".shp", ".csv", ".geojson")
+        else None
+    )
+    return f"{file}{f'|layername={name}' if name else ''}" if file else None
 
 
 def layers_on(targets: Iterable[Path]) -> list[Any]:

@@ -38,9 +38,12 @@ from ...core.tables.table import Table
 from .chosen_rows import is_fleeting, listing
 from .crs import crs_text, unshare_crs
 from .features import feature_table, python_value
-from .open_layers import file_of
+from .open_layers import address_of, file_of
+from .stored_rows import stored_rows
 
 PLAN_PROPERTY = "pathsight/plan"  # of a layer of sensors: the name of its plan
+# A temporary layer of these is stored with its run, since it may be edited or come back empty.
+KEPT_IN_PROJECT = ("LAYOUT", "EXISTING", "FORBID", "CORRIDORS", "AREA")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".psv", ".dat", ".att", ".gz", ".xlsx")
 
 
@@ -53,7 +56,7 @@ def file_named(value: Any) -> str | None:
     return None
 
 
-def _read_with_gdal(path: Path, layer: str | None, role: str, reading: Reading) -> Table:
+def read_with_gdal(path: Path, layer: str | None, role: str, reading: Reading) -> Table:
     sublayers = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
     layer = layer or choose_layer(path, [entry.name() for entry in sublayers], role)
     options = QgsVectorLayer.LayerOptions(False)
@@ -106,6 +109,7 @@ class Source:
         self._features = None
         self._encoding: str | None = None
         self._partial = self._cuts_text = False
+        self.whole_file: str | None = None  # its address, if that alone gives the same table
         self.reference: dict[str, Any] = {}  # how to find it again: see `ui/stored.py`
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             limited = value.featureLimit >= 0 or getattr(value, "filterExpression", "")
@@ -125,6 +129,7 @@ class Source:
             self._address = str(value)
             self.path = split_address(self._address)[0]
             self.reference = {"file": self._address}
+            self.whole_file = self._address
             return
 
         self._address = None
@@ -141,6 +146,8 @@ class Source:
             self._inspect_file(layer, path)
         if layer is not None:
             self._name = layer.customProperty(PLAN_PROPERTY) or self._name
+        if layer is not None and layer.providerType() == "memory" and name in KEPT_IN_PROJECT:
+            self.reference |= stored_rows(self._features)
 
     def _set_reference(self, layer: Any, project: Any) -> None:
         """Record the layer's id or file, and the feature ids if only some features are used."""
@@ -174,6 +181,8 @@ class Source:
             self._encoding = _encoding_of(layer, path)
             if self._encoding:  # otherwise only QGIS can decode it
                 self._address = f"{path}|{sheet}" if sheet else str(path)
+        if as_stored and not self._partial and not self._expressions:
+            self.whole_file = address_of(layer)
 
     def table(self, role: str, reading: Reading) -> Table:
         if self._address is None:
@@ -183,7 +192,7 @@ class Source:
             self._address,
             role,
             reading,
-            lambda path, layer: _read_with_gdal(path, layer, role, reading),
+            lambda path, layer: read_with_gdal(path, layer, role, reading),
         )
         if self._features is None:
             return table

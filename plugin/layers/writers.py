@@ -17,6 +17,8 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.common.progress import Progress
+from ...core.formats.results import GEOPACKAGE
+from ...core.outputs.files import REPORT, SUMMARY
 from ...core.results.job_result import JobResult
 from ...core.results.output import Output
 from ...core.results.styles.lookup import style_text
@@ -26,6 +28,7 @@ from ...core.results.writing.plain_files import (
     in_parts,
     save_csv,
     save_style,
+    save_summary,
     with_stages,
 )
 from ...core.results.writing.staging import Staging
@@ -114,6 +117,41 @@ def write_shapefiles(
     for output, stage in with_stages(outputs, progress):
         path = staging.path_for(file_in(folder, output))
         write_file(output, path, output.name, stage)
+
+
+def write_results(
+    result: JobResult, folder: Path, form: str | None, staging: Staging, progress: Progress
+) -> dict[str, str]:
+    """Stage a results folder without its record, as the command line would. Return its tables."""
+    package = None
+    tables = {}
+    form = form if any(output.kind for output in result.outputs) else "csv"
+    for output, stage in with_stages(
+        sorted(result.outputs, key=lambda own: not own.kind), progress
+    ):
+        if form in ("csv", "shp") or output.spec.csv_only:
+            file = file_in(folder, output) if form == "shp" else folder / f"{output.name}.csv"
+            write_file(output, staging.path_for(file), output.name, stage)
+            tables[output.name] = str(file)
+            continue
+        try:
+            if package is None:
+                package = staging.path_for(folder / GEOPACKAGE)
+                if (folder / GEOPACKAGE).exists():  # It keeps its other layers.
+                    geopackage.copy_database(folder / GEOPACKAGE, package)
+            if output.kind:
+                write_file(output, package, output.name, stage)
+            else:
+                geopackage.save_table(package, output, stage)
+        except sqlite3.Error as error:
+            raise OSError(f"{GEOPACKAGE}: {error}") from error
+        tables[output.name] = f"{folder / GEOPACKAGE}|layername={output.name}"
+    for name, write in result.files.items():
+        write(staging.path_for(folder / name))
+    save_summary(result, staging.path_for(folder / SUMMARY.name))
+    if result.report:
+        staging.path_for(folder / REPORT.name).write_text(result.report, encoding="utf-8")
+    return tables
 
 
 def write_folder(result: JobResult, folder: Path, progress: Progress) -> None:

@@ -16,6 +16,7 @@ from ...core.common.language import tr
 from ...core.common.progress import Progress, Stage
 from ...core.results.job_result import JobResult
 from ...core.results.writing.site_lists import site_list
+from ...core.runs.record import write_record
 from ..layers.open_layers import LayerStaging
 from ..layers.writers import file_in, write_file, write_shapefiles
 from ..main_thread import ask_main_thread, on_main_thread
@@ -68,4 +69,7 @@ def write_pack(
             _write_pdf(sheets, staging.path_for(folder / PDF), Stage(progress, 0.2, 1))
         else:
             progress.warn(tr("The links have no geometry, so the pack has no PDF."))
+        if result.origin:
+            tables = {output.name: str(file_in(folder, output)) for output in result.outputs}
+            write_record(result.origin, folder, "shp", tables, staging, progress)
     return sorted(target.name for target in staging.targets)

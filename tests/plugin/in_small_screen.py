@@ -129,7 +129,8 @@ def names(desktop, inputs, first):
         box.accept()
 
     QTimer.singleShot(0, type_name)
-    panel.rename_button.click()
+    panel.menu.refresh()
+    panel.menu.rename.trigger()
     other = panel.session.layer("sensors")
     seen["names"] = [first.name(), other.name(), panel.choice.currentText()]
     layouts = {"LAYOUT": first.id(), "OTHER_LAYOUTS": [other.id()]}

@@ -37,7 +37,7 @@ BESIDE_THE_TEN = {"ZONES", "ALL_PAIRS", "SELECT_LINK", "AREA"}
 def test_every_parameter_has_help_and_few_are_in_view(plugin):
     advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     algorithms = [a for a in plugin.provider.algorithms() if "models" not in a.group()]
-    assert len(algorithms) == 15
+    assert len(algorithms) == 16
     for algorithm in algorithms:
         parameters = algorithm.parameterDefinitions()
         assert algorithm.shortHelpString()

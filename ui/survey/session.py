@@ -7,9 +7,7 @@ opened again, the views work from the run's layers, and the first question runs 
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any, NamedTuple
-
-from qgis.core import QgsProject
+from typing import NamedTuple
 
 from ...core.common.errors import InputError, present
 from ...core.common.language import later, tr
@@ -68,7 +66,7 @@ class SurveySession(RunSession):
                 record.periods = sorted(
                     {*detail["start"], *tables["travel_times"]["start"]}, key=moment
                 )
-        session = cls(record, first_view(run.addresses))
+        session = cls(record, first_view([*run.addresses, *run.stored]))
         session.answers = answers
         session.journeys = run.result.journeys
         return session
@@ -90,13 +88,13 @@ class SurveySession(RunSession):
     @property
     def views(self) -> list[str]:
         """The keys of the views for which the run has layers, or can make them."""
-        tables = [table for table in self.record.layers if self.own(table) is not None]
+        tables = list(filter(self.has, (*self.record.layers, *self.record.files)))
         return views_of([*tables, *ESTIMATED] if self.record.takes_questions else tables)
 
     @property
     def has_places(self) -> bool:
         """Whether its sensors are on the map, so that corridors can be clicked."""
-        sensors = self.own("sensor_health")
+        sensors = None if self.record.takes_questions else self.own("sensor_health")
         return self.record.takes_questions or (sensors is not None and sensors.isSpatial())
 
     @property
@@ -114,16 +112,16 @@ class SurveySession(RunSession):
         """Whether the temporary layers of the reply are still in the run's group."""
         return self.reply is not None and next(iter(self.reply.layers)) in self.record.copies
 
-    def own(self, table: str) -> Any:
-        """Return the layer to which the run wrote a table, and not that of an answer."""
-        return QgsProject.instance().mapLayer(self.record.layers.get(table, ""))
+    def load_first_layers(self) -> None:
+        if self.record.files.keys() - {"report"}:
+            self.show(self.choice)
 
     def can_limit(self, choice: Choice) -> tuple[bool, bool]:
         """Tell whether a choice can be limited to a period, and whether to a class."""
         view = VIEWS[choice.view]
         if choice.question:
             return choice.question.kind != KIND, True
-        if choice.view == "sites" and None in (self.own("site_detail"), self.own("site_matrix")):
+        if choice.view == "sites" and not (self.has("site_detail") and self.has("site_matrix")):
             return False, False
         return view.by_period, view.by_class
 
@@ -138,9 +136,7 @@ class SurveySession(RunSession):
     def needs_answers(self, choice: Choice) -> bool:
         table = VIEWS[choice.view].tables[0]
         limited = any(self.limits(choice).values())
-        return bool(choice.question) or (
-            table in ESTIMATED and (limited or self.own(table) is None)
-        )
+        return bool(choice.question) or (table in ESTIMATED and (limited or not self.has(table)))
 
     def _reply(self, choice: Choice) -> Reply | None:
         """Return the temporary layers and the text of a choice, unless the run's layers show it."""
@@ -176,6 +172,8 @@ class SurveySession(RunSession):
         tables = () if choice.question else VIEWS[choice.view].tables
         if choice.question and choice.question.kind == KIND:
             tables = ("sensor_health",)
+        for table in (*tables, "link_flows"):  # The grey roads are made from the link volumes.
+            self.own(table)
         show_tables(self.record, tables, reply.layers if reply else {})
 
     def period_name(self, start: str) -> str:

@@ -22,6 +22,7 @@ SAME_TRAFFIC = 900.0  # seconds; vehicles that are further apart are not compare
 # The vehicles that a sensor did not read took another road if their median time differs from that
 # of the others by this share, and by so many standard errors. These are assumptions.
 OTHER_ROAD, OTHER_ROAD_ERRORS = 0.05, 3.0
+SLOWEST = 0.99  # A single one did so if it is slower than this share of those that were read.
 
 
 class Passages(NamedTuple):
@@ -112,7 +113,8 @@ class TripIndex:
         gap = np.median(slower[unread])
         spread = np.median(np.abs(slower[unread] - gap)) + np.median(np.abs(slower[was_read]))
         error = spread * np.sqrt(1 / unread.sum() + 1 / len(known))
-        return unread & (abs(gap) > max(OTHER_ROAD, OTHER_ROAD_ERRORS * error))
+        is_detour = slower > max(np.quantile(slower[was_read], SLOWEST), OTHER_ROAD)
+        return unread & (is_detour | (abs(gap) > max(OTHER_ROAD, OTHER_ROAD_ERRORS * error)))
 
     def _stopped(self, passages: Passages, way: Sequence[int]) -> Mask:
         seconds = self._times(passages)[1]

@@ -21,7 +21,7 @@ from ...estimation.sensors.places import Places
 from ...estimation.settings import SurveySettings
 from ...estimation.simulator import Traffic
 from ...forecast.traffic import errors_of
-from ...outputs.files import OMX_MATRIX, WORKBOOK
+from ...outputs.files import WORKBOOK
 from ...reports.answers.new_traffic import new_traffic_section, new_zones_text
 from ...reports.answers.wording import prior_scale
 from ...reports.surveys.dates import dates_text
@@ -276,10 +276,6 @@ def estimate_result(
         zoning.tell_numbering(study.request.progress)
         flow = survey.flows.by_pair.estimate
         result.files = survey_files(zoning, flow, survey.flows.trips.begins, reads.period)
-        if OMX_MATRIX.name not in result.files:
-            study.request.progress.info(
-                tr("Without the Python package h5py, no OMX file is written")
-            )
     if truth is None:
         result.files |= mean.files
         result.files[WORKBOOK.name] = partial(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from itertools import islice
+from typing import Callable
 
 import numpy as np
 
@@ -11,15 +12,16 @@ from ...common.resources import RESOURCES
 from ...geometry.wkb import parse_wkb
 from ...outputs.registry import TABLES
 from ..output import Output
-from . import changes, flows, sides
+from . import changes, flows, qml, sides
 
 # The styles that depend on a table's values, by their names in the declarations.
-BUILDERS = {
+BUILDERS: dict[str, Callable[[Output], str]] = {
     "bands": flows.bands,
     "arrows": flows.arrows,
     "turns": flows.turns,
     "travel_times": flows.travel_times,
     "differences": changes.differences,
+    "zone_areas": lambda _: qml.area_style(),
     "count_tests": changes.count_tests,
 }
 # Styles name the layer's extent in this way, and get its value in place of it. From a drawing

@@ -69,6 +69,17 @@ def band(colour: str, width: str) -> str:
     return _symbol_layer("SimpleLine", settings, expressions)
 
 
+def area_style() -> str:
+    """Return a whole style that draws polygons with a light fill, under the roads."""
+    colours = {"color": "170,40,150,14", "outline_color": "170,40,150,140", "outline_width": 0.3}
+    symbol = element(
+        "symbol", {"type": "fill", "name": 0}, _symbol_layer("SimpleFill", colours, {})
+    )
+    return document(
+        element("renderer-v2", {"type": "singleSymbol"}, element("symbols", {}, symbol))
+    )
+
+
 def half_arrow(colour: str, width: str) -> str:
     """Return the right half of a straight arrow, so that the opposite arrow fits beside it."""
     outline = {"outline_color": "255,255,255,200", "outline_width": 0.15, "joinstyle": "round"}

@@ -12,6 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common.arrays import Floats, Ints, Ragged, high_part, low_part
+from ...geometry.shape import AREA
+from ...geometry.wkb import area_wkb
 from ...network.links.import_columns import BANS, CLOSED_TO, CLOSURES, LONG_BANS, ZONES
 from ...network.model import Network
 from ...network.zones.od_table import Demand
@@ -124,3 +126,12 @@ def generated_tables(study: Study) -> list[Output]:
     if study.made_zones:
         outputs.append(zones_table(study.network, study.made_zones))
     return outputs
+
+
+def zone_areas_table(network: Network, zones: Table) -> Output:
+    shapes = [area_wkb(shape.parts) for shape in zones.shapes or [] if shape]
+    output = Output("zone_areas", wkt_in_csv=True).add("zone_id", zones.texts("zone_id"))
+    output.kind = AREA
+    output.geometries = shapes.copy
+    output.crs = network.space.crs
+    return output

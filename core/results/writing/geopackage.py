@@ -19,7 +19,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, offsets
 from ...common.progress import Progress
-from ...geometry.shape import POINT
+from ...geometry.shape import AREA, POINT
 from ..output import Output
 from .spatial_index import enclosing, fill_index
 from .sql import insert, quoted
@@ -74,7 +74,7 @@ def worth_filling(output: Output, path: Path) -> bool:
 
     That needs SQLite's R*Tree module, which some builds lack.
     """
-    if path.suffix.lower() != ".gpkg" or not output.kind or len(output) <= FEW_ROWS:
+    if path.suffix.lower() != ".gpkg" or output.kind in (None, AREA) or len(output) <= FEW_ROWS:
         return False
     with closing(sqlite3.connect(":memory:")) as database:
         return ("ENABLE_RTREE",) in database.execute("PRAGMA compile_options").fetchall()

@@ -16,6 +16,7 @@ from ....tables.modes import MOTOR, NO_MOTOR, level_of
 from ....tables.numbers import numbers
 from ....tables.table import Table
 from ....tables.understood import FORM, TURNS
+from .surfaces import zone_areas
 
 ENDS = ("FROMNODENO", "TONODENO")
 XY = ("XCOORD", "YCOORD")
@@ -134,6 +135,12 @@ def links_of(tables: dict[str, Table], reading: Reading) -> Table:
             )
     if zones := _table_with(tables, "ZONE", "NO"):
         links.zone_ids = zones.texts("NO")
+    try:
+        links.zone_areas = zone_areas(tables)
+    except (KeyError, ValueError):
+        reading.progress.note(
+            tr("{}: the zones' polygons are damaged, and are not read.", links.source)
+        )
     if "ZONE" in tables and not links.connectors:
         links.connectors = zones_of(tables)
     turn_columns = {"FROMNODENO": "from_node", "VIANODENO": "via_node", "TONODENO": "to_node"}
