@@ -19,12 +19,12 @@ from ..core.common.errors import Cancelled, InputError, InternalError, WriteErro
 from ..core.common.language import tr
 from ..core.common.settings import flag
 from ..core.common.version import VERSION
+from ..core.jobs import study_labels as labels
 from ..core.jobs.catalogue import JOBS
 from ..core.jobs.job import Job
 from ..core.jobs.options import SPECS, help_text
 from ..core.jobs.sections import by_section
 from ..core.results.writing.staging import rescued
-from ..core.runs import labels
 from ..core.study.input_labels import INPUTS
 from ..core.tables.columns import COLUMNS
 from .api import run, run_study

@@ -19,8 +19,8 @@ from ..core.common.limits import limit
 from ..core.formats.counting import COUNTED, require_count
 from ..core.formats.files import choose_layer, combine_tables, read_file
 from ..core.formats.results import RESULT_ROLES
+from ..core.formats.sql import quoted
 from ..core.formats.sqlite import read_only
-from ..core.results.writing.sql import quoted
 from ..core.tables.columns import Reading
 from ..core.tables.table import Table
 from .frames import frame_table, graph_table, shape_frame

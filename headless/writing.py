@@ -31,9 +31,9 @@ from ..core.results.writing.plain_files import (
     save_summary,
     with_stages,
 )
+from ..core.results.writing.record import write_record
 from ..core.results.writing.staging import Staging
 from ..core.results.writing.targets import require_replaceable
-from ..core.runs.record import write_record
 from .frames import output_frame
 
 FORMATS = ("gpkg", "shp", "csv")

@@ -7,10 +7,12 @@ once, so `qgis_process` needs no event loop.
 
 from __future__ import annotations
 
+import gc
 import threading
 from concurrent.futures import Future, wait
 from typing import Callable
 
+from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QThread, pyqtSignal, pyqtSlot
 
 from ..core.common.errors import Cancelled
@@ -94,3 +96,12 @@ def ask_main_thread(function: Callable[[], None], progress: Progress) -> None:
         if progress.cancelled() and outcome.cancel():
             raise Cancelled
     outcome.result()
+
+
+def collect_garbage() -> None:
+    """Free unused Qt objects on the main thread, before work starts in the background.
+
+    Otherwise Python may free them on the worker's thread, which can crash the QGIS window.
+    """
+    if is_main_thread() and QgsApplication.platform() == "desktop":
+        gc.collect()

@@ -13,7 +13,7 @@ from qgis.core import QgsApplication, QgsTask
 
 from ..core.common.errors import Cancelled, InputError, InternalError, within_memory
 from ..core.common.progress import Progress, Stage
-from ..plugin.main_thread import keep_responding
+from ..plugin.main_thread import collect_garbage, keep_responding
 
 
 class _Listener(Progress):
@@ -83,6 +83,7 @@ class Tasks:
             elif not isinstance(task.error, Cancelled):
                 raise task.error
 
+        collect_garbage()
         self.running.append(_Task(title, work, ended))
         QgsApplication.taskManager().addTask(self.running[-1])
         self._changed()

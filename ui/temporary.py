@@ -21,8 +21,8 @@ from qgis.core import (
 from ..core.common.errors import WriteError
 from ..core.common.language import tr
 from ..core.common.progress import Progress
+from ..core.results.writing.record import moved_record
 from ..core.results.writing.staging import Staging
-from ..core.runs.record import moved_record
 from ..plugin.layers.open_layers import file_of, is_temporary
 from ..plugin.layers.run_layers import COPY_PROPERTY, TABLE_PROPERTY
 from ..plugin.layers.writers import layer_writer

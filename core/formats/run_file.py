@@ -31,6 +31,16 @@ def earlier_record(command: str) -> str:
     return f"run-{command}.json"
 
 
+def is_overwritten(folder: Path, step: StepEntry, table: str) -> bool:
+    """Tell whether the folder's latest run, of another command, has replaced a step's table."""
+    later = recorded_step(folder / RECORD)
+    return bool(
+        later
+        and later["command"] != step["command"]
+        and later["tables"].get(table) == step["tables"].get(table)
+    )
+
+
 def latest_step(folder: Path, commands: Collection[str]) -> StepEntry | None:
     """Return the latest run of some commands in a folder."""
     earlier = (folder / earlier_record(command) for command in commands)

@@ -14,8 +14,8 @@ from ..common.errors import Cancelled, InputError
 from ..common.language import tr
 from ..common.progress import Progress, some, stages
 from ..formats.files import split_address
-from ..formats.results import RESULT_ROLES
-from ..formats.run_file import StepEntry, latest_step
+from ..formats.results import GEOPACKAGE, RESULT_ROLES
+from ..formats.run_file import StepEntry, is_overwritten, latest_step
 from ..outputs.registry import tables_of
 from ..results.job_result import JobResult
 from ..runs.fingerprints import fingerprint
@@ -26,6 +26,7 @@ from .options import Options
 
 # The table that an input takes from another step, where that has not the input's own name.
 USUAL_TABLES = {"existing": "sensors", "reads": "simulated_reads", "corridors": "corridor_times"}
+LIMITING_INPUTS = ("links", "existing", "forbid")
 
 
 class StepCall(NamedTuple):
@@ -110,8 +111,11 @@ def _changes(
         yield "options"
 
 
-def _has_its_tables(last: StepEntry, folder: Path) -> bool:
-    return all(split_address(str(folder / own))[0].exists() for own in last["tables"].values())
+def _is_whole(last: StepEntry, folder: Path) -> bool:
+    return all(
+        split_address(str(folder / own))[0].exists()
+        for own in (*last["tables"].values(), *last.get("files", ()))
+    )
 
 
 def _call(step: Step, addresses: dict[str, list[str]], folder: Path, layout: str) -> StepCall:
@@ -160,6 +164,75 @@ class StudyRun:
                 _check(step, self._steps)
             except InputError as error:
                 raise step_error(file, step.name, error) from None
+        self._require_inputs_safe()
+
+    def _require_inputs_safe(self) -> None:
+        """Refuse a study in which a step would write over a file that is given as an input."""
+        given = {
+            split_address(own.address)[0].resolve()
+            for step in self._steps.values()
+            for parts in step.inputs.values()
+            for own in parts
+            if own.address and step.out != Path()
+        }
+        for step in self._steps.values():
+            folder = ((self._out or self._file.parent) / step.out).resolve()
+            names = {
+                Path(GEOPACKAGE).stem,
+                *(table.name for table, _ in tables_of(step.command).values()),
+            }
+            for file in (own for own in given if own.parent == folder and own.stem in names):
+                cause = tr(
+                    "it would write over the input {}. Give it another 'out', or take that table "
+                    "by 'step'.",
+                    file.name,
+                )
+                raise step_error(self._file, step.name, InputError(cause))
+
+    def _kept_layout(
+        self,
+        step: Step,
+        last: StepEntry | None,
+        source: Path,
+        changed: list[str],
+        progress: Progress,
+    ) -> str:
+        """Return the layout that a plan keeps, or empty text if it is planned again."""
+        if step.command != "plan" or self._plan_again:
+            return ""
+        layout = step.layout
+        if last and not layout:
+            layout = str(source / last["tables"].get("sensors", "sensors"))
+            wanted = options_fingerprint(step.command, Options.of(step.options).changed())
+            is_same = str(last.get("options_fingerprint")).split("/")[0] == wanted.split("/")[0]
+            if not (is_same and split_address(layout)[0].exists()):
+                progress.warn(
+                    tr("Step {}: it is planned again, so its layout may differ.", step.name)
+                )
+                return ""
+            if is_overwritten(source, last, "sensors"):
+                raise InputError(
+                    tr(
+                        "a later run has replaced its layout. To make a new one, set 'Plan again' "
+                        "(--plan-again)."
+                    )
+                )
+        if layout:
+            progress.info(
+                tr(
+                    "Step {}: it keeps its layout. To get a new one, set 'Plan again' "
+                    "(--plan-again)",
+                    step.name,
+                )
+            )
+        if layout and any(own.split()[0] in LIMITING_INPUTS for own in changed):
+            text = tr(
+                "Step {}: its layout is kept, and may not fit the prices, the forbidden links or "
+                "the existing sensors as they are now.",
+                step.name,
+            )
+            progress.warn(text)
+        return layout
 
     def _run_step(
         self, step: Step, done: dict[str, StepOutcome], execute: Execute, progress: Progress
@@ -170,57 +243,39 @@ class StudyRun:
             role: [_address(role, own, done) for own in parts]
             for role, parts in step.inputs.items()
         }
-        source = folder if latest_step(folder, [step.command]) else home
+        # A record is its own last run. A step of a study has that in the folder that it writes.
+        is_record = step.out == Path() and latest_step(home, [step.command]) is not None
+        source = home if is_record or not latest_step(folder, [step.command]) else folder
         last = latest_step(source, [step.command])
         changed = list(_changes(step, addresses, last, source)) if last else []
-        is_whole = bool(last and _has_its_tables(last, source))
-        is_plan = step.command in ("plan", "curve")
-        is_asked = self._every_step or step.out == Path() or (is_plan and self._plan_again)
-        if (
+        is_asked = (
+            self._every_step
+            or is_record
+            or (step.command in ("plan", "curve") and self._plan_again)
+        )
+        is_there = (
             last
-            and is_whole
             and source == folder
-            and not (changed or is_asked)
+            and _is_whole(last, folder)
             and last.get("table_format") == step.table_format
-        ):
+        )
+        if is_there and not (changed or is_asked):
             progress.info(tr("Step {}: nothing has changed, so its results are kept", step.name))
             return StepOutcome(step.name, step.command, folder, False, [])
         if changed:
             progress.warn(
                 tr("Step {}: these have changed since its last run: {}.", step.name, some(changed))
             )
+        elif last:
+            progress.info(tr("Step {}: no input has changed", step.name))
         else:
-            progress.info(
-                tr("Step {}: no input has changed", step.name)
-                if last
-                else tr("Step {}: it runs for the first time", step.name)
-            )
-        layout = ""
-        if (
-            step.command == "plan"
-            and not self._plan_again
-            and (step.layout or "options" not in changed)
-        ):
-            layout = step.layout or (
-                str(source / last["tables"]["sensors"]) if last and is_whole else ""
-            )
-            if layout:
-                progress.info(
-                    tr(
-                        "Step {}: it keeps its layout. To get a new one, set 'Plan again' "
-                        "(--plan-again)",
-                        step.name,
-                    )
-                )
-            elif last:
-                progress.warn(
-                    tr(
-                        "Step {}: its layout is no longer there, so it is planned again and may "
-                        "differ.",
-                        step.name,
-                    )
-                )
-        execute(_call(step, addresses, folder, layout), progress)
+            progress.info(tr("Step {}: it runs for the first time", step.name))
+        execute(
+            _call(
+                step, addresses, folder, self._kept_layout(step, last, source, changed, progress)
+            ),
+            progress,
+        )
         return StepOutcome(step.name, step.command, folder, True, changed)
 
     def run(self, execute: Execute, progress: Progress) -> list[StepOutcome]:

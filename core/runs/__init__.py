@@ -1,5 +1,4 @@
-"""The record of a run, and studies of several runs.
+"""What a run was given (`origin.py`), the `fingerprints.py` of its files, and the file of a study.
 
-`origin.py` holds what a run was given, with the `fingerprints.py` of its files, and `record.py`
-writes that as `run.json`. `study_file.py` reads such a file, and `core/jobs/studies.py` runs it.
+`results/writing/record.py` writes a run's record, and `jobs/studies.py` runs a study.
 """

@@ -12,6 +12,7 @@ from pathlib import Path
 from ..common.errors import InputError
 from ..formats.files import choose_layer, split_address
 from ..formats.results import RESULT_ROLES, layers_of, result_addresses
+from ..formats.sql import quoted
 from ..formats.sqlite import read_only
 
 BLOCK = 2**20  # bytes
@@ -25,7 +26,8 @@ def _bytes_of(file: Path) -> Iterator[bytes]:
 def _rows_of(file: Path, layer: str) -> Iterator[bytes]:
     """Yield one layer of a GeoPackage. The file itself changes whenever any layer is written."""
     with read_only(file) as database:
-        cursor = database.execute('SELECT * FROM "{}"'.format(layer.replace('"', '""')))
+        query = "SELECT * FROM {}"
+        cursor = database.execute(query.format(quoted(layer)))
         yield repr([column[0] for column in cursor.description]).encode()
         for rows in iter(partial(cursor.fetchmany, 1000), []):
             yield repr(rows).encode()

@@ -16,6 +16,7 @@ from ..tables.table import Table
 from .fingerprints import fingerprint
 
 MOST_COPIED_CELLS = 5_000_000
+NOT_OF_THE_LAYOUT = ("title", "plan_name", "forecast", "workers")
 
 
 class InputFile(NamedTuple):
@@ -57,7 +58,10 @@ class InputCopy:
 
 
 def options_fingerprint(command: str, options: Mapping[str, Any]) -> str:
-    return hashlib.sha256(json.dumps([command, options], sort_keys=True).encode()).hexdigest()[:16]
+    """Return two hashes with a slash between: of the options that shape a plan, and of all."""
+    of_plan = {name: own for name, own in options.items() if name not in NOT_OF_THE_LAYOUT}
+    texts = (json.dumps([command, own], sort_keys=True) for own in (of_plan, options))
+    return "/".join(hashlib.sha256(text.encode()).hexdigest()[:12] for text in texts)
 
 
 def _companions(table: Table, address: str) -> Iterator[InputFile]:

@@ -17,7 +17,13 @@ from ..formats.run_file import FORMAT
 
 TOP_KEYS = ("format", "version", "date", "steps")
 STEP_KEYS = ("name", "command", "inputs", "options", "out", "table_format", "layout")
-RECORDED_KEYS = ("columns", "also_read", "options_fingerprint", "tables")  # only a run writes these
+RECORDED_KEYS = (
+    "columns",
+    "also_read",
+    "options_fingerprint",
+    "tables",
+    "files",
+)  # only a run writes these
 INPUT_KEYS = ("path", "fingerprint", "step", "table", "unsaved")
 TABLE_FORMATS = ("gpkg", "shp", "csv")
 
@@ -129,6 +135,8 @@ def _entries(file: Path) -> list[Any]:
 
 def read_steps(file: Path) -> list[Step]:
     """Return the steps, each after those whose outputs it takes."""
+    if file.is_dir():
+        raise InputError(tr("{}: this is a folder. Name a file, such as its run.json.", file))
     steps: dict[str, Step] = {}
     for number, entry in enumerate(_entries(file), 1):
         try:

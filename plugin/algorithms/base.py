@@ -37,7 +37,7 @@ from ..help import ALGORITHMS, GROUPS, help_url
 from ..layers.destinations import Destinations
 from ..layers.inputs import Inputs
 from ..layers.sources import Source, file_named
-from ..main_thread import is_main_thread
+from ..main_thread import collect_garbage, is_main_thread
 from ..parameters import parameter_name
 from ..unloading import COPIES
 
@@ -90,6 +90,10 @@ class PathSightAlgorithm(QgsProcessingAlgorithm):
 
     def svgIconPath(self) -> str:
         return ICON
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        collect_garbage()
+        return True
 
     def createInstance(self) -> PathSightAlgorithm:
         return type(self)()
@@ -192,7 +196,7 @@ class JobAlgorithm(PathSightAlgorithm):
             self._inputs = Inputs(self, parameters, context)
             self._destinations = Destinations(self, self.tables(), parameters, context)
             self._destinations.check(self._inputs.files())
-        return True
+        return super().prepareAlgorithm(parameters, context, feedback)
 
     def deliver(self, result: JobResult, context: Any, progress: Progress) -> dict[str, str]:
         """Write the result, and return the file or layer id of each output, by parameter name."""

@@ -19,10 +19,10 @@ from ...core.common.language import tr
 from ...core.common.progress import WORK_SHARE, Progress, Stage
 from ...core.formats.files import LAYOUT_ROLES, combine_tables, read_file, split_address
 from ...core.geometry.space import Transform
+from ...core.jobs import study_labels as labels
 from ...core.jobs.catalogue import JOBS
 from ...core.jobs.studies import StepCall, StudyRun
-from ...core.runs import labels
-from ...core.runs.record import write_record
+from ...core.results.writing.record import write_record
 from ...core.tables.columns import Reading
 from ...core.tables.table import Table
 from ..events import EVENTS

@@ -43,8 +43,8 @@ from ...core.outputs.registry import JobTable
 from ...core.results.job_result import JobResult
 from ...core.results.output import Output
 from ...core.results.writing.plain_files import save_style, save_summary
+from ...core.results.writing.record import write_record
 from ...core.results.writing.staging import Staging, rescued
-from ...core.runs.record import write_record
 from .crs import crs_of, unshare_crs
 from .features import GEOMETRY_TYPES, output_fields
 from .open_layers import LayerStaging, is_temporary, layers_on, require_not_in_use

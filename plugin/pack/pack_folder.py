@@ -15,8 +15,8 @@ from ...core.common.errors import InputError
 from ...core.common.language import tr
 from ...core.common.progress import Progress, Stage
 from ...core.results.job_result import JobResult
+from ...core.results.writing.record import write_record
 from ...core.results.writing.site_lists import site_list
-from ...core.runs.record import write_record
 from ..layers.open_layers import LayerStaging
 from ..layers.writers import file_in, write_file, write_shapefiles
 from ..main_thread import ask_main_thread, on_main_thread

@@ -165,6 +165,29 @@ def test_a_file_that_is_no_study_is_refused(write, text, words):
         pathsight.run_study(write("study.json", text))
 
 
+def test_a_step_never_writes_over_an_input(home):
+    def change(steps):
+        steps[1]["out"] = "."
+        steps[3]["inputs"]["sensors"] = "sensors.csv"
+
+    with pytest.raises(pathsight.InputError, match="write over the input"):
+        pathsight.run_study(study(home, change))
+
+
+def test_a_repeated_plan_keeps_only_its_own_layout(home):
+    pathsight.plan("links.csv", od="od.csv", max_sensors=2, iterations=50, workers=1).write("out")
+    record = home / "out" / "run.json"
+    record.write_text(
+        record.read_text().replace('"max_sensors"', '"title": "Final", "max_sensors"')
+    )
+    log = Log()
+    pathsight.run_study(record, progress=log)
+    assert any("keeps its layout" in line for line in log.lines)
+    pathsight.evaluate("links.csv", od="od.csv", sensors="sensors.csv").write("out")
+    with pytest.raises(pathsight.InputError, match="replaced its layout"):
+        pathsight.run_study(home / "out" / "run-plan.json")
+
+
 def test_the_tables_of_an_earlier_run_are_named_and_not_compared(home):
     (home / "sensors.csv").write_text(
         "link_id,sensor_id\n" + "".join(f"G{n},G{n}\n" for n in range(7))

@@ -176,7 +176,7 @@ def test_curve_comparison_simulation_and_estimate(write):
     assert {legend(result[name])[0] for name in ("PATH_FLOWS", "OD_FLOWS", "LINK_FLOWS")} == {
         "Observed"
     }
-    assert "2,931 vehicles" in Path(result["REPORT"]).read_text()
+    assert "2,931 trips" in Path(result["REPORT"]).read_text()
 
 
 def test_layouts_are_compared_and_their_changes_styled(tmp_path):

@@ -28,7 +28,10 @@ def near(value):
 
 
 def test_an_estimate_opens_the_panel_on_what_it_was_asked(seen):
-    assert seen["opened"] and seen["first"]["on"] == ["Through traffic: volumes", "Roads"]
+    assert seen["opened"] and seen["first"]["on"] == [
+        "Estimate 1: Through traffic: volumes",
+        "Roads",
+    ]
     assert f"Through the area\n{seen['summary']['through_trips']:,.0f}" in seen["first"]["text"]
     periods, classes = seen["lists"]
     assert periods[:3] == ["Whole survey", "07:00-08:00", "08:00-09:00"]

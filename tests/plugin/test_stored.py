@@ -79,7 +79,7 @@ def test_a_project_with_an_edited_plan_of_version_1_opens_whole_and_takes_a_move
     edits.set_note(edits.sensors[0], "Pole 17")
     plan.edit(edits.sensors, "")
     runs.store()
-    assert json.loads(project.readEntry("PathSight", "panel")[0])["version"] == 2
+    assert json.loads(project.readEntry("PathSight", "panel")[0])["version"] == 3
     runs.restore()
     runs.tasks.wait()
     assert first_point() == pole.tolist()
@@ -162,10 +162,9 @@ def test_a_survey_is_stored_beside_the_plans_and_leaves_their_entry_as_it_was(
     logs = {"MORE_READS": {"list": [{"file": str(tmp_path / "a.csv")}]}}
     survey = stored.SurveyRecord("s", "2. Estimate", "estimateflows", logs, {}, {}, [])
     stored.store([survey, plan], "k")
-    assert json.loads(project.readEntry("PathSight", "panel")[0]) == {
-        **json.loads(VERSION_1),
-        "version": 2,
-    }
+    earlier = json.loads(VERSION_1)
+    earlier["runs"][0] |= {"outputs": {}, "files": {}, "step": "", "notes": []}
+    assert json.loads(project.readEntry("PathSight", "panel")[0]) == {**earlier, "version": 3}
     assert '"./a.csv"' in project.readEntry("PathSight", "surveys")[0]
     assert stored.load() == ([plan, survey], "k")
 

@@ -40,12 +40,15 @@ def test_a_curve_opens_the_panel_on_one_plan_at_a_time(days):
 def test_each_run_has_a_group_and_hides_the_one_before(days):
     plan, curve = days[1]["legend"]
     assert plan[:2] == ["2. Plan under a budget (12 sensors)", True]
-    assert plan[2][:3] == ["Plan 2: Sensors", "Zones made", "Link status"]
+    assert plan[2][:3] == ["Plan 2: Sensors", "Plan 2: Zones made", "Plan 2: Link status"]
     assert curve[:2] == ["1. Budget curve", False]
 
 
 def test_the_panel_shows_warnings_and_the_paths_over_a_link(days):
-    assert "closed to cars" in days[1]["warnings"] and "demand is made up" in days[1]["warnings"]
+    # The note on the closed links came with the first run.
+    assert (
+        "closed to cars" not in days[1]["warnings"] and "demand is made up" in days[1]["warnings"]
+    )
     assert "paths over link" in days[1]["link"]
 
 

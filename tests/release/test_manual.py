@@ -20,7 +20,15 @@ CHOICE_LABELS = {
     if isinstance(spec.kind, dict)
     for choice, text in spec.kind.items()
 }
-COMMAND_FLAGS = {"--out", "--format", "--quiet", "--help", "--version"}
+COMMAND_FLAGS = {
+    "--out",
+    "--format",
+    "--quiet",
+    "--help",
+    "--version",
+    "--plan-again",
+    "--every-step",
+}
 # The flags of pip, of the test scripts and of the benchmark tools, by the page that names them.
 OTHER_PROGRAMS = {
     "architecture.md": "--no-deps --quick",

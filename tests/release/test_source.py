@@ -63,7 +63,7 @@ def test_reading_and_solving_import_nothing_of_each_other(side):
 
 # Each folder of the core may import only those that stand before it.
 LAYERS = (*SHARED, *READING, *SOLVING, "analysis", "study", "estimation", "forecast")
-LAYERS += ("outputs", "results", "reports", "jobs")
+LAYERS += ("runs", "outputs", "results", "reports", "jobs")
 
 
 @pytest.mark.parametrize("folder", LAYERS[LAYERS.index("analysis") :])

@@ -20,9 +20,9 @@ from ...core.formats.delimited import write_csv
 from ...core.formats.results import RESULT_ROLES
 from ...core.formats.run_file import StepEntry
 from ...core.jobs.options import Options
+from ...core.results.writing.record import relative, save_steps
 from ...core.results.writing.staging import Staging
 from ...core.runs.origin import InputCopy
-from ...core.runs.record import relative, save_steps
 from ...core.tables.columns import Reading
 from ...plugin.layers.crs import crs_text
 from ...plugin.layers.features import feature_table

@@ -36,7 +36,7 @@ from .errors import (
 from .results import Flows, Results
 
 
-class Comparison:
+class SurveyComparison:
     """Each list has the differences of each period, or those of the whole surveys."""
 
     def __init__(self, before: Results, after: Results, progress: Progress) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...estimation.change.comparison import Comparison
+from ...estimation.change.comparison import SurveyComparison
 from ...estimation.change.differences import Differences
 from ...estimation.change.results import Results
 from ...geometry.space import Space
@@ -21,7 +21,7 @@ def _counts(parts: list[Differences]) -> tuple[int | None, int | None]:
     return sum(len(own.keys) for own in parts), sum(int(own.marked.sum()) for own in parts)
 
 
-def _summary(found: Comparison) -> dict[str, Any]:
+def _summary(found: SurveyComparison) -> dict[str, Any]:
     totals = [own for own in found.totals if own.keys[0][1] == "all"]
     hours: list[float | None] = [round(own, 2) for own in found.hours] or [None, None]
     return {
@@ -41,7 +41,7 @@ def change(request: Request) -> JobResult:
     crs = next((t.crs for first in given[::-1] for t in (first, *first.more) if t.crs), None)
     space = Space(crs, request.transform)
     before, after = (Results(table, space, request.reading) for table in given)
-    found = Comparison(before, after, request.progress)
+    found = SurveyComparison(before, after, request.progress)
     outputs = {
         name: change_table(name, ids, parts, crs)
         for name, ids, parts in (

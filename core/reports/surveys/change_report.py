@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import ratio
 from ...common.language import later, tr
 from ...common.progress import Fault
-from ...estimation.change.comparison import Comparison
+from ...estimation.change.comparison import SurveyComparison
 from ...estimation.change.differences import Differences
 from ...estimation.change.errors import LIMIT
 from ...estimation.change.results import SurveySpans
@@ -99,7 +99,7 @@ def _marked_cells(pairs: Differences) -> str:
     )
 
 
-def _findings(found: Comparison) -> Iterator[str]:
+def _findings(found: SurveyComparison) -> Iterator[str]:
     for own in (own for own in found.totals if own.keys[0][1] == ALL):
         subject = (
             tr("The traffic in {}", own.period)
@@ -123,7 +123,7 @@ def _findings(found: Comparison) -> Iterator[str]:
         )
 
 
-def _about_errors(found: Comparison) -> Iterator[str]:
+def _about_errors(found: SurveyComparison) -> Iterator[str]:
     yield (
         tr("The flows are of the mean day.")
         if found.periods
@@ -152,7 +152,7 @@ def _about_errors(found: Comparison) -> Iterator[str]:
 def change_report(
     request: Request,
     result: JobResult,
-    found: Comparison,
+    found: SurveyComparison,
     spans: Sequence[SurveySpans | None],
     space: Space,
 ) -> str:

@@ -19,10 +19,10 @@ import numpy as np
 
 from ...common.arrays import Floats, Ints, offsets
 from ...common.progress import Progress
+from ...formats.sql import insert, quoted
 from ...geometry.shape import AREA, POINT
 from ..output import Output
 from .spatial_index import enclosing, fill_index
-from .sql import insert, quoted
 
 POINT_HEAD, LINE_HEAD = 5, 9  # bytes of WKB before the coordinates
 # The header of a GeoPackage geometry: "GP", the version, flags, the CRS's id and the envelope.

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common.arrays import Floats, Ints
-from .sql import insert, quoted
+from ...formats.sql import insert, quoted
 
 ROOT = 1  # the number of the root node
 NODE_HEAD = struct.Struct(">HH")  # the depth of the tree (in the root only), and the cell count

@@ -10,17 +10,17 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..common.language import tr
-from ..common.progress import Progress, some
-from ..common.version import VERSION
-from ..formats.files import split_address
-from ..formats.results import GEOPACKAGE, layers_of
-from ..formats.run_file import FORMAT, RECORD, StepEntry, earlier_record, recorded_step
-from ..outputs.files import FILES, MATRIX_FOLDER
-from ..outputs.registry import TABLES
-from ..results.writing.staging import Staging
-from .fingerprints import fingerprint
-from .origin import InputCopy, InputFile, Origin, options_fingerprint
+from ...common.language import tr
+from ...common.progress import Progress, some
+from ...common.version import VERSION
+from ...formats.files import split_address
+from ...formats.results import GEOPACKAGE, layers_of
+from ...formats.run_file import FORMAT, RECORD, StepEntry, earlier_record, recorded_step
+from ...outputs.files import FILES, MATRIX_FOLDER, SUMMARY
+from ...outputs.registry import TABLES
+from ...runs.fingerprints import fingerprint
+from ...runs.origin import InputCopy, InputFile, Origin, options_fingerprint
+from .staging import Staging
 
 
 def relative(address: str, folder: Path) -> str:
@@ -42,6 +42,14 @@ def save_steps(steps: list[StepEntry], path: Path) -> None:
 def _input_entry(
     given: InputFile | InputCopy, name: str, folder: Path, staging: Staging
 ) -> dict[str, str]:
+    if (
+        isinstance(given, InputFile)
+        and given.address.endswith(".csv")
+        and Path(given.address) in staging.targets
+        and name
+    ):
+        shutil.copy2(given.address, staging.path_for(folder / name))  # The run replaces it.
+        return {"path": name, "fingerprint": given.fingerprint}
     if isinstance(given, InputFile):
         return {"path": relative(given.address, folder), "fingerprint": given.fingerprint}
     if not given.is_kept:
@@ -59,7 +67,11 @@ def _left_over(folder: Path, tables: Mapping[str, str], written: Collection[Path
     files = [folder / f"{table}{ending}" for table in TABLES for ending in (".csv", ".shp")]
     files += [folder / own.name for own in FILES if own.name]
     for file in (*files, *sorted((folder / MATRIX_FOLDER.name).rglob("*"))):
-        if file.is_file() and file.absolute() not in written:
+        if (
+            file.is_file()
+            and file.absolute() not in written
+            and not file.parent.name.startswith(".")
+        ):
             yield file.relative_to(folder).as_posix()
 
 
@@ -92,6 +104,14 @@ def write_record(
         "also_read": [_input_entry(own, "", folder, staging) for own in origin.companions],
         "options_fingerprint": options_fingerprint(origin.command, origin.options),
         "tables": tables,
+        "files": sorted(
+            {
+                relative(str(own), folder)
+                for own in staging.targets
+                if folder.absolute() in own.parents
+            }
+            - {*tables.values()}
+        ),
     }
     target = folder / file_name
     if (
@@ -112,7 +132,8 @@ def write_record(
         for own in parts
         if isinstance(own, InputFile)
     }
-    if left := list(_left_over(folder, tables, {*staging.targets, *given})):
+    has_results = target.is_file() or (folder / SUMMARY.name).is_file()
+    if has_results and (left := list(_left_over(folder, tables, {*staging.targets, *given}))):
         text = tr(
             "{}: these results are of an earlier run, and are left as they were: {}.",
             folder,
