@@ -130,7 +130,11 @@ class TripIndex:
             is_long = took > quick + np.maximum(quick, 2 * SHORTEST_STOP)
             doubted |= np.isin(self.trip_of[passages.first], self.trip_of[section.first[is_long]])
         doubted |= seconds > 2 * usual
-        return doubted & ((seconds > usual + SHORTEST_STOP) | (seconds < usual / 2))
+        # One lane may have a queue while the next one moves. Its vehicles are then delayed alike.
+        around = sliding_window_view(np.pad(seconds, NEIGHBOURS), 2 * NEIGHBOURS + 1)
+        is_queued = (np.abs(around - seconds[:, None]) < SHORTEST_STOP / 2).sum(axis=1) > 2
+        is_late = seconds > usual + SHORTEST_STOP * (1 + is_queued)
+        return doubted & (is_late | (seconds < usual / 2))
 
     def drives(self, way: Sequence[int]) -> Drives:
         """Return the drives past some sensors, of which those between may have missed them."""
