@@ -44,4 +44,4 @@ def dates_text(spans: Sequence[Sequence[float]]) -> str:
             days,
         )
     ends = f"{_date(first)}, {_time(first)}", f"{_date(last - 1)}, {_time(last, True)}"
-    return tr("From {} to {}: {:,.0f} hours on {:,} [day|days]", *ends, hours, days)
+    return tr("{} to {} ({:,.0f} hours on {:,} [day|days])", *ends, hours, days)

@@ -30,7 +30,7 @@ def change_table(
         np.nan_to_num(found.before) >= 1, 100 * ratio(change, np.nan_to_num(found.before)), np.nan
     )
     output.add("before", found.before.round(3)).add("after", found.after.round(3))
-    output.add("change", change.round(3)).add("change_pct", percent.round(1))
+    output.add("change", change.round(3)).add("change_pct", percent.round(1) + 0)
     output.add("std_err", found.error.round(3))
     output.add("beyond_err", np.where(np.isnan(change), np.nan, found.marked))
     if "period" not in ids and parts[0].period:
