@@ -69,6 +69,7 @@ def test_the_texts_have_the_period_and_all_zones_in_order(saved):
 
 
 def test_openmatrix_opens_all_matrices(saved):
+    pytest.importorskip("h5py")
     folder, cells = saved
     code = (
         "import openmatrix, sys; f = openmatrix.open_file(sys.argv[1]); "
