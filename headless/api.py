@@ -79,20 +79,15 @@ def run(
     if values.get("crs"):
         _require_known_crs(values["crs"])
     # Collect the input files that no output may replace. Files of layouts may be replaced.
-    files = [
-        values.get(role) for role in entry.required + entry.optional if role not in LAYOUT_ROLES
-    ]
-    files = [
-        file for value in files for file in (value if isinstance(value, (list, tuple)) else [value])
-    ]
+    addresses = {role: _addresses(values.get(role)) for role in entry.required + entry.optional}
     inputs = [
-        split_address(os.fspath(file))[0].resolve()
+        split_address(file)[0].resolve()
+        for role, files in addresses.items()
         for file in files
-        if isinstance(file, (str, os.PathLike))
+        if file is not None and role not in LAYOUT_ROLES
     ]
     check = partial(check_folder, *out, entry.tables(values), inputs) if out else None
     working = Stage(progress, 0, WORK_SHARE) if out else progress
-    addresses = {role: _addresses(values.get(role)) for role in entry.required + entry.optional}
     result = entry.run(
         values,
         lambda role, reading: load(values[role], role, reading),

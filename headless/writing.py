@@ -17,6 +17,7 @@ from pathlib import Path
 from ..core.common.errors import Cancelled, WriteError, within_memory
 from ..core.common.language import tr
 from ..core.common.progress import Progress, Unstoppable, some
+from ..core.formats.results import GEOPACKAGE
 from ..core.formats.run_file import RECORD
 from ..core.model.problem import require_choice
 from ..core.outputs.registry import TABLES
@@ -37,14 +38,13 @@ from ..core.results.writing.targets import require_replaceable
 from .frames import output_frame
 
 FORMATS = ("gpkg", "shp", "csv")
-PACKAGE = "pathsight.gpkg"
 GEOMETRY_TYPES = {"point": "Point", "line": "LineString", "area": "MultiPolygon"}
 SHAPEFILE_TYPES = {int: "int:18", float: "float:24.9"}
 
 
 def _require_not_an_input(target: Path, inputs: Collection[Path]) -> None:
     """Raise WriteError if an output file would replace an input file."""
-    if target.name != PACKAGE and target.resolve() in inputs:
+    if target.name != GEOPACKAGE and target.resolve() in inputs:
         raise WriteError(
             tr("{}: the output would replace an input. Choose another folder.", target)
         )
@@ -64,7 +64,7 @@ def check_folder(
         elif form == "shp":
             names.add(f"{table}.{'shp' if TABLES[table].drawing else 'csv'}")
         else:
-            names.add(PACKAGE)
+            names.add(GEOPACKAGE)
     for name in sorted(names):
         _require_not_an_input(folder / name, inputs)
         require_replaceable(folder / name)
@@ -116,14 +116,14 @@ def _write(
             _require_not_an_input(target, inputs)
             if target not in written:
                 written[target] = staging.path_for(target)
-                if name == PACKAGE and target.exists():
+                if name == GEOPACKAGE and target.exists():
                     _keep_layers(target, written[target])
             return written[target]
 
         tables = {}
         layers_first = sorted(result.outputs, key=lambda output: not output.kind)
         for output, stage in with_stages(layers_first, progress):
-            address = f"{PACKAGE}|layername={output.name}"
+            address = f"{GEOPACKAGE}|layername={output.name}"
             if form == "csv" or output.spec.csv_only or (form == "shp" and not output.kind):
                 address = f"{output.name}.csv"
                 save_csv(output, staged(address), stage)
@@ -132,9 +132,9 @@ def _write(
                 path = staged(address)
                 _save_layer(fit_shapefile(output, path, progress), path, stage)
             elif output.kind:
-                _save_layer(output, staged(PACKAGE), stage)
+                _save_layer(output, staged(GEOPACKAGE), stage)
             else:
-                geopackage.save_table(staged(PACKAGE), output, stage)
+                geopackage.save_table(staged(GEOPACKAGE), output, stage)
             tables[output.name] = str(folder / address)
         for name, write in result.files.items():
             write(staged(name))

@@ -16,6 +16,11 @@ FORMAT = 1
 StepEntry = dict[str, Any]  # one step as the file has it
 
 
+def as_list(entry: Any) -> list[Any]:
+    """Return the tables of an input, which a step gives as one or as a list."""
+    return entry if isinstance(entry, list) else [entry]
+
+
 def recorded_step(file: Path) -> StepEntry | None:
     """Return the only step of a record that a run wrote, or None if the file is no such record."""
     try:

@@ -15,7 +15,7 @@ from ..common.language import tr
 from ..common.progress import Progress, some, stages
 from ..formats.files import split_address
 from ..formats.results import GEOPACKAGE, RESULT_ROLES
-from ..formats.run_file import StepEntry, is_overwritten, latest_step
+from ..formats.run_file import StepEntry, as_list, is_overwritten, latest_step
 from ..outputs.registry import tables_of
 from ..results.job_result import JobResult
 from ..runs.fingerprints import fingerprint
@@ -24,8 +24,9 @@ from ..runs.study_file import Step, StepInput, read_steps, require_known, step_e
 from .catalogue import JOBS
 from .options import Options
 
-# The table that an input takes from another step, where that has not the input's own name.
+# The table that an input takes from another step, if its name differs from the input's.
 USUAL_TABLES = {"existing": "sensors", "reads": "simulated_reads", "corridors": "corridor_times"}
+# The inputs that hold a plan's prices and limits. A layout that is kept may not fit new ones.
 LIMITING_INPUTS = ("links", "existing", "forbid")
 
 
@@ -95,8 +96,7 @@ def _changes(
     for role in dict.fromkeys([*addresses, *last["inputs"]]):
         entries = last["inputs"].get(role, [])
         before = [
-            own.get("fingerprint") if isinstance(own, dict) else None
-            for own in (entries if isinstance(entries, list) else [entries])
+            own.get("fingerprint") if isinstance(own, dict) else None for own in as_list(entries)
         ]
         if before != [fingerprint(own, role) for own in addresses.get(role, [])]:
             yield f"{role} ({some(Path(own).name for own in addresses.get(role, ['-']))})"
@@ -111,7 +111,7 @@ def _changes(
         yield "options"
 
 
-def _is_whole(last: StepEntry, folder: Path) -> bool:
+def _has_all_outputs(last: StepEntry, folder: Path) -> bool:
     return all(
         split_address(str(folder / own))[0].exists()
         for own in (*last["tables"].values(), *last.get("files", ()))
@@ -248,18 +248,18 @@ class StudyRun:
         source = home if is_record or not latest_step(folder, [step.command]) else folder
         last = latest_step(source, [step.command])
         changed = list(_changes(step, addresses, last, source)) if last else []
-        is_asked = (
+        must_run = (
             self._every_step
             or is_record
             or (step.command in ("plan", "curve") and self._plan_again)
         )
-        is_there = (
+        has_results = (
             last
             and source == folder
-            and _is_whole(last, folder)
+            and _has_all_outputs(last, folder)
             and last.get("table_format") == step.table_format
         )
-        if is_there and not (changed or is_asked):
+        if has_results and not (changed or must_run):
             progress.info(tr("Step {}: nothing has changed, so its results are kept", step.name))
             return StepOutcome(step.name, step.command, folder, False, [])
         if changed:

@@ -81,6 +81,10 @@ class Output:
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return zip(*self.columns.values())
 
+    def records(self) -> Iterator[dict[str, Any]]:
+        """Yield each row with its cells by the names of their fields."""
+        return (dict(zip(self.fields, row)) for row in self.rows())
+
     def parts(self, size: int) -> Iterator[Output]:
         """Yield the table in consecutive parts of at most `size` rows. An empty table gives one."""
         shapes = iter(self.geometries() if self.geometries else ())

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import some
-from ..formats.run_file import FORMAT
+from ..formats.run_file import FORMAT, as_list
 
 TOP_KEYS = ("format", "version", "date", "steps")
 STEP_KEYS = ("name", "command", "inputs", "options", "out", "table_format", "layout")
@@ -93,7 +93,7 @@ def _step(entry: Mapping[str, Any], folder: Path) -> Step:
     form, layout = (_typed(entry, key, "") for key in ("table_format", "layout"))
     require_known([form] if form else [], TABLE_FORMATS, "table_format")
     inputs = {
-        role: [_input(role, own, folder) for own in (given if isinstance(given, list) else [given])]
+        role: [_input(role, own, folder) for own in as_list(given)]
         for role, given in _typed(entry, "inputs", {}).items()
         if given not in (None, [])
     }

@@ -11,11 +11,12 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 EPOCH = datetime(1970, 1, 1)
 DAY = 86400
 HOUR = 3600
+FIRST_DATED = 365 * DAY  # An earlier time is a time of day with no date.
 # A spreadsheet's day number for 1 January 1970.
 SPREADSHEET_EPOCH_DAYS = 25569
 # A year outside this range is taken to belong to a calendar other than the Gregorian.
@@ -183,3 +184,12 @@ def _date(date: re.Match[str], day_first: bool) -> float:
 def iso(seconds: float) -> str:
     """Return seconds since 1970 as ISO 8601 text with no time zone."""
     return (EPOCH + timedelta(seconds=seconds)).isoformat()
+
+
+def weekday(days: Any) -> Any:
+    """Return the weekday of days since 1970, with Monday as 0. 1 January 1970 was a Thursday."""
+    return (days + 3) % 7
+
+
+def is_weekend(days: Any) -> Any:
+    return weekday(days) > 4

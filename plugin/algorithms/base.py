@@ -143,21 +143,24 @@ class JobAlgorithm(PathSightAlgorithm):
                 self.addParameter(
                     build.option_parameter(name, layers, self.DEFAULTS.get(name), advanced)
                 )
-        for file in files_of(self.JOB)[:1] if self.ONE_FOLDER else ():
-            self.addParameter(build.file_parameter(file, by_default=True, advanced=False))
-        for name, table in self.tables().items():
-            is_main = table.use.main and not self.ONE_FOLDER
-            self.addParameter(build.output_parameter(name, table, is_main))
-        for file in files_of(self.JOB)[self.ONE_FOLDER :]:
-            by_default = file == REPORT and not self.ONE_FOLDER
-            self.addParameter(
-                build.file_parameter(
-                    file, by_default, not by_default and (self.ONE_FOLDER or file != RESULTS)
-                )
-            )
+        self._add_outputs()
         for name, figure in figures_of(self.JOB).items():
             kind = QgsProcessingOutputBoolean if figure.is_yes_or_no else QgsProcessingOutputNumber
             self.addOutput(kind(name, tr(figure.label)))
+
+    def _add_outputs(self) -> None:
+        """Add the tables and the files. With `ONE_FOLDER`, only the results folder is in view."""
+        if self.ONE_FOLDER:
+            self.addParameter(build.file_parameter(RESULTS, by_default=True, advanced=False))
+        for name, table in self.tables().items():
+            self.addParameter(
+                build.output_parameter(name, table, table.use.main and not self.ONE_FOLDER)
+            )
+        in_view = () if self.ONE_FOLDER else (RESULTS, REPORT)
+        for file in files_of(self.JOB):
+            if not (self.ONE_FOLDER and file == RESULTS):
+                by_default = file == REPORT and file in in_view
+                self.addParameter(build.file_parameter(file, by_default, file not in in_view))
 
     def after_input(self, role: str) -> None:
         """Add the parameters that belong next to an input."""

@@ -26,8 +26,8 @@ class CompareSurveys(JobAlgorithm):
             else tr("More layers of the later survey")
         )
         text = tr(
-            "They are needed only for layers that are in no run's group. Then add the link flows, "
-            "the sensor health and the times of the survey to its OD flows."
+            "Leave this empty if you chose a run or a folder. With a single layer, add the link "
+            "flows, the sensor health and the times of the survey to its OD flows."
         )
         name = f"MORE_{parameter_name(role)}"
         more = QgsProcessingParameterMultipleLayers(name, title, ANY_TABLE, optional=True)

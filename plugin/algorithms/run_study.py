@@ -18,6 +18,7 @@ from ...core.common.errors import Cancelled, InputError
 from ...core.common.language import tr
 from ...core.common.progress import WORK_SHARE, Progress, Stage
 from ...core.formats.files import LAYOUT_ROLES, combine_tables, read_file, split_address
+from ...core.formats.run_file import as_list
 from ...core.geometry.space import Transform
 from ...core.jobs import study_labels as labels
 from ...core.jobs.catalogue import JOBS
@@ -40,7 +41,7 @@ from .base import PathSightAlgorithm, processing_errors
 def _execute(transform: Transform, call: StepCall, progress: Progress) -> None:
     job = JOBS[call.job]
     given = {role: call.given[role] for role in job.required + job.optional if role in call.given}
-    addresses = {role: own if isinstance(own, list) else [own] for role, own in given.items()}
+    addresses = {role: as_list(own) for role, own in given.items()}
 
     def load(role: str, reading: Reading) -> Table:
         def with_gdal(path: Path, layer: str | None) -> Table:

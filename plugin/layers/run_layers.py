@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.formats.results import TABLES, result_addresses
+from ...core.formats.results import GEOPACKAGE, TABLES, result_addresses
 from .open_layers import file_of
 
 RUN_PROPERTY = "pathsight/run"  # of a run's group: its key
@@ -56,6 +56,6 @@ def rest_of_survey(layer: Any, project: Any) -> list[str]:
         return []
     file = file_of(layer)
     # A results folder has tables that were never loaded.
-    stored = result_addresses(file) if file and file.name == "pathsight.gpkg" else []
+    stored = result_addresses(file) if file and file.name == GEOPACKAGE else []
     unloaded = [own for own in stored if own.rpartition("=")[2] not in layers]
     return [*(own.id() for own in layers.values() if own != layer), *unloaded]

@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsVectorLayer
 
 from ...core.formats.files import split_address
-from ...core.formats.run_file import StepEntry, latest_step
+from ...core.formats.run_file import StepEntry, as_list, latest_step
 from ...core.jobs.options import SPECS
 from ...core.jobs.studies import StepOutcome
 from ...core.outputs.files import REPORT, RESULTS, SUMMARY
@@ -40,10 +40,7 @@ def _absolute(address: str, folder: Path) -> str:
 def _inputs(step: StepEntry, folder: Path, algorithm: Any) -> dict[str, dict[str, Any]]:
     inputs: dict[str, dict[str, Any]] = {}
     for role, given in step["inputs"].items():
-        first, *more = (
-            {"file": _absolute(own["path"], folder)}
-            for own in (given if isinstance(given, list) else [given])
-        )
+        first, *more = ({"file": _absolute(own["path"], folder)} for own in as_list(given))
         name = parameter_name(role)
         inputs[name] = first
         if more and algorithm.parameterDefinition(f"MORE_{name}"):

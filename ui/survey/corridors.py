@@ -44,8 +44,7 @@ def corridor_reply(
 ) -> Reply:
     timed = [own for corridor in question.subject if (own := journeys.timed(corridor))]
     table = times_table(journeys, timed, Limits())
-    every = (dict(zip(table.fields, row)) for row in table.rows())
-    rows = [row for row in every if row["class"] == (vehicle_class or ALL)]
+    rows = [row for row in table.records() if row["class"] == (vehicle_class or ALL)]
     table = table.with_rows([list(row.values()) for row in rows])
     lines = {own.corridor.name: own.course.line for own in timed}
     shapes = [

@@ -10,7 +10,7 @@ from ...common.arrays import Floats
 from ...common.language import tr
 from ...common.progress import Progress, some
 from ...tables.ids import distinct_ids
-from ...tables.moments import DAY, HOUR
+from ...tables.moments import DAY, FIRST_DATED, HOUR, is_weekend
 from ..logs.clock import Clock
 from .results import Flows, Results, SurveySpans
 
@@ -34,13 +34,13 @@ def _by_hour(spans: SurveySpans) -> Floats:
 
 
 def _weekend_share(spans: SurveySpans) -> float:
-    return float(np.average((spans.start // DAY + 3) % 7 > 4, weights=spans.end - spans.start + 1))
+    return float(np.average(is_weekend(spans.start // DAY), weights=spans.end - spans.start + 1))
 
 
 def tell_days(spans: Sequence[SurveySpans], progress: Progress) -> None:
     shares = list(map(_weekend_share, spans))
     if (
-        all(own.start.min() > 365 * DAY for own in spans)
+        all(own.start.min() > FIRST_DATED for own in spans)
         and abs(shares[0] - shares[1]) > OTHER_DAYS
     ):
         text = tr(

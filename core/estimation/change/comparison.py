@@ -37,7 +37,10 @@ from .results import Flows, Results
 
 
 class SurveyComparison:
-    """Each list has the differences of each period, or those of the whole surveys."""
+    """The differences between two surveys.
+
+    Its lists have an entry for each period, or one in all.
+    """
 
     def __init__(self, before: Results, after: Results, progress: Progress) -> None:
         self._both = before, after

@@ -14,7 +14,7 @@ from ...common.arrays import Floats, Ints, Mask, places_in, ratio
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import Progress, some
-from ...tables.moments import DAY
+from ...tables.moments import DAY, is_weekend
 from ..logs.clock import Clock, Period
 from .named_periods import ALL, NamedPeriod
 
@@ -37,11 +37,11 @@ def _usual(trips: Ints) -> float:
 def _running(trips: Ints, days: Ints, allowed: Mask) -> Mask:
     """Mark the minutes of some days in which the survey ran. `trips` began in each of them."""
     running = allowed.copy()
-    is_weekend = (days + 3) % 7 > 4
+    at_weekend = is_weekend(days)
     for row, own in enumerate(trips):
         edges = np.flatnonzero(np.diff((own == 0).astype(int), prepend=0, append=0))
         # Days of the same kind show the usual traffic best.
-        alike = (is_weekend == is_weekend[row]) & (np.arange(len(days)) != row)
+        alike = (at_weekend == at_weekend[row]) & (np.arange(len(days)) != row)
         others = trips[alike] if alike.any() else trips
         for start, end in zip(edges[::2], edges[1::2]):
             is_outer = (row, start) == (0, 0) or (row, end) == (len(days) - 1, MINUTES)

@@ -11,7 +11,7 @@ from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import some
-from ...tables.moments import DAY
+from ...tables.moments import DAY, weekday
 from ..logs.clock import Clock, Period
 from .settings import PeriodSettings
 
@@ -145,7 +145,7 @@ def on_chosen_days(period: Period, wanted: Wanted, clock: Clock, times: Floats) 
     ends += [period.end] if period.daily and period.end < period.start else []
     chosen = period._replace(weekdays=wanted.weekdays, overnight=max([0, *ends]))
     if len(times) and not chosen.on_weekdays(times).any():
-        known = (WEEKDAYS[int(day + 3) % 7][:3] for day in np.unique(times // DAY)[:7])
+        known = (WEEKDAYS[weekday(int(day))][:3] for day in np.unique(times // DAY)[:7])
         cause = tr(
             "The log has no read on {} (--days). Its days are: {}.", wanted.day_names, some(known)
         )

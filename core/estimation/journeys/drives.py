@@ -1,4 +1,4 @@
-"""Pick the vehicles that drove from one sensor to another, on one way and with no stop.
+"""Pick the vehicles that drove from one sensor to another, on one route and with no stop.
 
 The model of a move says which vehicles rested. Their times are also set against those of the
 vehicles just before and after them, so that a jam is not taken for a rest, nor many rests for a
@@ -22,11 +22,12 @@ SAME_TRAFFIC = 900.0  # seconds; vehicles that are further apart are not compare
 # The vehicles that a sensor did not read took another road if their median time differs from that
 # of the others by this share, and by so many standard errors. These are assumptions.
 OTHER_ROAD, OTHER_ROAD_ERRORS = 0.05, 3.0
-SLOWEST = 0.99  # A single one did so if it is slower than this share of those that were read.
+# One such vehicle made a detour if it was slower than this share of the vehicles that were read.
+SLOWEST = 0.99
 
 
 class Passages(NamedTuple):
-    """Each is a trip's read at the first sensor and its next at the last, in the order of time."""
+    """The trips past two sensors, in the order of time: their reads at the first and the last."""
 
     first: Ints
     last: Ints

@@ -14,7 +14,7 @@ from ...common.arrays import Floats, Mask, Numbers
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import Progress
-from ...tables.moments import DAY, iso, parse_time
+from ...tables.moments import DAY, iso, parse_time, weekday
 from ...tables.times import is_number
 
 
@@ -59,10 +59,10 @@ class Period(NamedTuple):
     overnight: float = 0.0  # the seconds of the next day that belong to such a day
 
     def on_weekdays(self, times: Floats) -> Mask:
-        """Mark the times that are on a day that counts. 1 January 1970 was a Thursday."""
+        """Mark the times that are on a day that counts."""
         if self.weekdays is None:
             return np.ones(len(times), bool)
-        return np.isin((times // DAY + 3) % 7, list(self.weekdays))
+        return np.isin(weekday(times // DAY), list(self.weekdays))
 
     def holds(self, times: Floats) -> Mask:
         if self.daily:

@@ -17,7 +17,7 @@ from ...common.arrays import Floats, Ints, Mask, sum_by
 from ...common.errors import InputError
 from ...common.language import tr
 from ...common.progress import Progress, some
-from ...tables.moments import DAY, HOUR
+from ...tables.moments import DAY, FIRST_DATED, HOUR
 from ...tables.table import Table
 from ...tables.times import (
     AmbiguousDates,
@@ -38,7 +38,7 @@ MOST_UNREADABLE = 0.1  # of a file's reads; with more, its form is probably misu
 NULL_TIME = re.compile(
     r"\W*|NULL|N/?A[NT]?|NONE|.*\b(000[01]|9999)[-/.].*|.*[-/.](000[01]|9999)\b.*", re.I
 )
-REAL_DATES = 365 * DAY, 47_117 * DAY
+REAL_DATES = FIRST_DATED, 47_117 * DAY
 CLOCK_CHANGE = 0 * HOUR, 4 * HOUR  # the time of night at which daylight saving time begins and ends
 
 

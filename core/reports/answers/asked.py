@@ -35,7 +35,7 @@ SIDE_BY_SIDE = (
 
 def _records(output: Output) -> list[Row]:
     """Return the rows that have a flow, the largest first."""
-    rows = (dict(zip(output.fields, row)) for row in output.rows())
+    rows = output.records()
     return sorted((row for row in rows if row["estimate"]), key=lambda row: -row["estimate"])
 
 

@@ -85,7 +85,7 @@ def turns_section(turns: Output) -> str:
     def approach(row: Row) -> tuple[str, str]:
         return row["from_link"], row["from_dir"]
 
-    rows = [dict(zip(turns.fields, row)) for row in turns.rows()]
+    rows = list(turns.records())
     rows.sort(key=lambda row: -row["estimate"])
     main = {approach(row): row for row in reversed(rows)}
     others = (row for row in rows if row is not main[approach(row)] and row["node_id"])

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from ...common.language import tr
-from ...tables.moments import DAY, HOUR
-
-FIRST_DATED = 365 * DAY  # an earlier time is one with no date
+from ...tables.moments import DAY, FIRST_DATED, HOUR
 
 
 def _date(seconds: float) -> str:

@@ -29,8 +29,7 @@ def minutes(seconds: float | None) -> str | None:
 
 
 def _times_table(times: Output) -> str:
-    rows = [dict(zip(times.fields, row)) for row in times.rows()]
-    rows = [row for row in rows if row["class"] == ALL]
+    rows = [row for row in times.records() if row["class"] == ALL]
 
     def cells(name: str) -> list[Any]:
         return [row[name] for row in rows]

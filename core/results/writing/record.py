@@ -15,7 +15,7 @@ from ...common.progress import Progress, some
 from ...common.version import VERSION
 from ...formats.files import split_address
 from ...formats.results import GEOPACKAGE, layers_of
-from ...formats.run_file import FORMAT, RECORD, StepEntry, earlier_record, recorded_step
+from ...formats.run_file import FORMAT, RECORD, StepEntry, as_list, earlier_record, recorded_step
 from ...outputs.files import FILES, MATRIX_FOLDER, SUMMARY
 from ...outputs.registry import TABLES
 from ...runs.fingerprints import fingerprint
@@ -75,6 +75,14 @@ def _left_over(folder: Path, tables: Mapping[str, str], written: Collection[Path
             yield file.relative_to(folder).as_posix()
 
 
+def _keep_other_record(file: Path, command: str, staging: Staging) -> None:
+    """Keep a file under another name, unless it is missing or is a record of the same command."""
+    earlier = (recorded_step(file) or {}).get("command", "")
+    if file.is_file() and earlier != command:
+        name = earlier_record(earlier if earlier.isalpha() else "earlier")
+        shutil.copy2(file, staging.path_for(file.with_name(name)))
+
+
 def write_record(
     origin: Origin,
     folder: Path,
@@ -114,17 +122,7 @@ def write_record(
         ),
     }
     target = folder / file_name
-    if (
-        target.is_file()
-        and (command := (recorded_step(target) or {}).get("command")) != origin.command
-    ):
-        shutil.copy2(
-            target,
-            staging.path_for(
-                folder
-                / earlier_record(command if str(command).isalpha() and command else "earlier")
-            ),
-        )
+    _keep_other_record(target, origin.command, staging)
     save_steps([step], staging.path_for(target))
     given = {
         split_address(own.address)[0]
@@ -147,9 +145,7 @@ def moved_record(old: Path, new: Path) -> None:
     if not (step := recorded_step(new / RECORD)):
         return
     given = [*step["inputs"].values(), step.get("also_read", [])]
-    for entry in (
-        own for parts in given for own in (parts if isinstance(parts, list) else [parts])
-    ):
+    for entry in (own for parts in given for own in as_list(parts)):
         if entry.get("path", "").startswith(".."):
             entry["path"] = relative(str(old / entry["path"]), new)
     whole = {**json.loads((new / RECORD).read_text(encoding="utf-8")), "steps": [step]}

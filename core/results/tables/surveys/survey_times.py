@@ -50,8 +50,8 @@ def times_table(trips: Trips, reads: Reads, day: MeanDay | None, scale_error: fl
     spans: list[tuple[str | None, float, float, int]] = [
         (None, *own) for own in survey_spans(trips.begins, reads.period)
     ]
+    departures = day.departures if day else np.zeros(0)
     for period in day.periods if day else ():
-        departures = day.departures if day else trips.begins
         of_day = period.day_of(departures[period.weights(departures) > 0])
         for at, number in zip(
             period.days.tolist(), np.bincount(of_day, minlength=len(period.days)).tolist()
