@@ -1,4 +1,4 @@
-"""The list *Question to answer*, with which the dialog *Plan under a budget* starts.
+"""The list *Question to answer*, with which *Plan under a budget* and *Budget curve* start.
 
 It is no parameter. Each question sets the parameters *Objective* and *Tell apart*, and the list
 follows when those change. So the history, scripts and models hold only those two.

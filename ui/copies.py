@@ -14,6 +14,7 @@ from qgis.core import QgsProject
 
 from ..core.common.language import later, tr
 from ..core.common.progress import Progress
+from ..core.jobs.describing import finished_sensors
 from ..core.results.output import Output
 from ..core.results.tables import plan_tables as tables
 from ..core.study.draft import Draft
@@ -28,12 +29,18 @@ TITLES = {
     "link_status": later("Link status (working copy)"),
     "sensors": later("Sensors (working copy)"),
 }
+DAY_TITLES = {
+    "day_sensors": later("Cameras on day {} only"),
+    "day_moves": later("Moves before day {}"),
+}
 
 
 def _output(table: str, draft: Draft) -> Output:
     study, recount = draft.study, draft.recount
     if table == "sensors":
         sensors = tables.sensors_table(study, recount, draft.sensors)
+        if draft.days:
+            return finished_sensors(sensors, study, draft.sensors, draft.plan)[0]
         tables.finished(sensors, study, draft.sensors)
         return sensors if NOTE in sensors.fields else sensors.add(NOTE, None)
     return (tables.link_status_table if table == "link_status" else tables.path_status_table)(
@@ -41,13 +48,17 @@ def _output(table: str, draft: Draft) -> Output:
     )
 
 
+def _switch(layer_id: str, is_on: bool) -> None:
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
+    if node is not None:
+        node.setItemVisibilityChecked(is_on)
+        node.setExpanded(is_on)
+
+
 def hide_layers(record: PlanRecord) -> None:
     """Hide the output layers, which show the layout as it was before the edits."""
-    for table in (*TITLES, "stretches"):
-        node = QgsProject.instance().layerTreeRoot().findLayer(record.layers.get(table, ""))
-        if node is not None:
-            node.setItemVisibilityChecked(False)
-            node.setExpanded(False)
+    for table in (*TITLES, "stretches", "camera_moves"):
+        _switch(record.layers.get(table, ""), False)
 
 
 def drop_copies(record: RunRecord) -> None:
@@ -98,7 +109,7 @@ def update_copies(record: PlanRecord, draft: Draft, rows: list[int] | None) -> N
             old = layer
             layer = memory_layer(output, tr(title))
             add_copy(record, table, layer, table != "path_status")
-            layer.setReadOnly(table != "sensors")
+            layer.setReadOnly(table != "sensors" or bool(draft.days))
             hide_layers(record)
             if old is not None:
                 project.removeMapLayer(old)
@@ -118,3 +129,23 @@ def update_copies(record: PlanRecord, draft: Draft, rows: list[int] | None) -> N
                 tables.status_columns(draft.recount, paths.path_of_row[np.array(rows, int)]),
             )
         layer.triggerRepaint()
+
+
+def update_day(record: PlanRecord, draft: Draft) -> None:
+    """Show `record.day` in layers of its own, or with 0 show the layer of all days again.
+
+    A filter on that layer would not do, since the next step would then get only one day.
+    """
+    project = QgsProject.instance()
+    old = [record.copies.pop(table, "") for table in DAY_TITLES]
+    _switch(record.copies.get("sensors") or record.layers.get("sensors", ""), not record.day)
+    if record.day:
+        sensors = tables.sensors_table(draft.study, draft.recount, draft.sensors)
+        outputs = finished_sensors(sensors, draft.study, draft.sensors, draft.plan)
+        for (table, title), output in zip(DAY_TITLES.items(), outputs):
+            rows = [row for row, day in enumerate(output.columns["day"]) if day == record.day]
+            if rows:
+                add_copy(record, table, memory_layer(output.take(rows), tr(title, record.day)))
+    project.removeMapLayers(
+        [layer_id for layer_id in old if project.mapLayer(layer_id) is not None]
+    )

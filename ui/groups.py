@@ -29,8 +29,10 @@ MAX_VISIBLE_PATHS = 3000  # more paths hide each other, and are slow to draw
 MAX_PENDING_RUNS = 200  # a batch loads the layers of all its runs only at its end
 # The tables that are switched on when they are loaded, unless the run names its own.
 VISIBLE_TABLES = {name for name, table in TABLES.items() if table.drawing and table.drawing.visible}
-# The layers of a group from the top. `area` is the outline of a question, which the panel draws.
-HEIGHTS = {**{name: table.height for name, table in TABLES.items()}, "area": Height.AREA}
+# The layers of a group from the top. The panel draws the outline of a question, and one day of
+# moved cameras.
+HEIGHTS = {name: table.height for name, table in TABLES.items()}
+HEIGHTS |= {"area": Height.AREA, "day_sensors": Height.MARKERS, "day_moves": Height.ARROWS}
 ORDER = sorted(HEIGHTS, key=lambda name: -HEIGHTS[name])
 
 

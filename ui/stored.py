@@ -24,7 +24,8 @@ SCOPE = "PathSight"
 VERSION = 3
 # Link id, direction and sensor id. From version 2, an edited sensor also has its x and y in the CRS
 # of the links, and its note. Either may be null. So version 1 is read as it is.
-# Version 3 adds `outputs`, `files`, `step` and `notes` to a run, and `copy` to an input.
+# Version 3 adds `outputs`, `files`, `step` and `notes` to a run, `link_errors`, `days` and `day` to
+# a plan, and `copy` to an input.
 Sensors = list[list[Any]]
 Kind = TypeVar("Kind", bound="RunRecord")
 
@@ -78,6 +79,10 @@ class PlanRecord(RunRecord):
     errors: list[float | None] = field(default_factory=list)  # forecast OD error of each point
     plans: list[Sensors] = field(default_factory=list)  # the sensors of each point of the curve
     point: int | None = None  # the point of the curve that is shown
+    link_errors: list[float | None] = field(default_factory=list)  # as `errors`
+    # With moved cameras: for each of `plans`, or else for `sensors`, the places in it of each day.
+    days: list[list[list[int]]] = field(default_factory=list)
+    day: int = 0  # the day that is shown, counted from 1; 0 shows all days
 
 
 @dataclass

@@ -7,8 +7,10 @@ limit.
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +18,7 @@ from ..common.arrays import Ints
 from ..common.language import tr
 from ..common.progress import Progress, Stage
 from ..model.plan import Plan
-from ..model.problem import Problem
-from ..model.recount import recount
+from ..model.problem import Goal, Problem
 from ..solvers.solve import Search, solve
 from .short_sites import Solver
 from .stages import Point
@@ -29,8 +30,9 @@ MIN_SECONDS = 0.05  # each search gets at least this, even after the time limit 
 
 def point_of(problem: Problem, plan: Plan) -> Point:
     """Return a plan's size, cost and coverage as a point of the curve."""
-    cost = float(problem.sites.price[plan.sensors].sum())
-    return Point(len(plan.sensors), cost, plan.recount.identified, plan.recount.flow_share)
+    return Point(
+        plan.cameras, plan.cost(problem.sites), plan.recount.identified, plan.recount.flow_share
+    )
 
 
 def _falls(before: Point, after: Point) -> bool:
@@ -38,69 +40,86 @@ def _falls(before: Point, after: Point) -> bool:
     return any((b or 0) < (a or 0) - 1e-12 for a, b in zip(before, after))
 
 
-def budget_curve(
-    problem: Problem, search: Search, points: int, progress: Progress, solver: Solver = solve
-) -> list[tuple[Plan, Point]]:
-    """Return plans and their points, from the existing sensors alone to full observability.
+class Budgets(NamedTuple):
+    """The budgets of a curve. Each plan has the `required` new sensors.
 
-    No measure falls from one point to the next, except under the objective `error`. There, more
-    sensors may identify fewer of the listed paths, and the last plan seeks the least error at the
-    cost of full observability.
+    If the cameras are moved on some `days`, the budgets are numbers of cameras.
+    """
+
+    points: int
+    required: Ints = np.zeros(0, np.int64)
+    days: int = 0
+
+    def goals(self, problem: Problem, full_plan: Plan) -> list[Goal]:
+        """Return evenly spaced goals. The last is as large as full observability.
+
+        Moved cameras reach that size when they can visit as many sites in all their days.
+        """
+        sites = problem.sites
+        least, most = sites.total(self.required), full_plan.cost(sites)
+        if self.days:
+            least = len(self.required)
+            most = least + math.ceil(
+                ((~sites.existing[full_plan.sensors]).sum() - least) / self.days
+            )
+        limits = least + np.arange(1, self.points) * (most - least) / self.points
+        if self.days or (sites.price % 1 == 0).all():
+            limits = np.unique(limits.round())
+        kept = [*limits[(limits > 0) & (limits < most)].tolist(), *([most] if most else [])]
+        if self.days:
+            return [replace(problem.goal, max_sensors=int(limit)) for limit in kept]
+        return [replace(problem.goal, budget=limit) for limit in kept]
+
+
+def budget_curve(
+    problem: Problem, search: Search, budgets: Budgets, progress: Progress, solver: Solver = solve
+) -> list[Plan]:
+    """Return plans from the existing sensors alone to full observability.
+
+    No measure falls from one plan to the next, except under the objective `error` and with moved
+    cameras. There, more sensors may identify fewer of the listed paths, and the plan for full
+    observability only sets the largest budget.
     """
     deadline = time.monotonic() + search.stop.time_limit
+    points = budgets.points
 
-    def with_point(plan: Plan) -> tuple[Plan, Point]:
-        return plan, point_of(problem, plan)
-
-    def solve_in_time(task: Problem, share: float, done: int) -> tuple[Plan, Point]:
+    def solve_in_time(task: Problem, share: float, done: int) -> Plan:
         """Solve within a share of the time that is left; `done` places it on the progress bar."""
         seconds = max(share * (deadline - time.monotonic()), MIN_SECONDS)
-        stage = Stage(progress, done / points, (done + 1) / points, quiet=True)
-        stop = replace(search.stop, time_limit=seconds)
-        return with_point(solver(task, replace(search, stop=stop), stage))
+        stage = Stage(progress, done / (points + 1), (done + 1) / (points + 1), quiet=True)
+        return solver(task, replace(search, stop=replace(search.stop, time_limit=seconds)), stage)
 
-    def with_budget(budget: float, kept: Ints | None = None) -> Problem:
-        """Return the problem under a budget, with the sensors `kept` counted as existing."""
-        existing = problem.sites.existing.copy()
-        existing[[] if kept is None else kept] = True
-        sites = replace(problem.sites, existing=existing)
-        return replace(problem, sites=sites, goal=replace(problem.goal, budget=budget))
-
-    full_plan, full_point = solve_in_time(problem, FULL_SHARE if points > 1 else 1.0, 0)
-    start = np.flatnonzero(problem.sites.existing)
-    curve = [with_point(Plan(start, recount(problem, start)))]
-    budgets = np.arange(1, points) * full_point.cost / points
-    if (problem.sites.cost % 1 == 0).all():
-        budgets = np.unique(budgets.round())
-    budgets = budgets[(budgets > 0) & (budgets < full_point.cost)].tolist()
-    if replans_last := problem.objective == "error" and full_point.cost > 0:
-        budgets.append(full_point.cost)
-    for done, budget in enumerate(budgets):
+    is_open_ended = problem.objective == "error" or bool(budgets.days)
+    full_plan = solve_in_time(problem, FULL_SHARE if points > 1 or is_open_ended else 1.0, 0)
+    curve = [Plan.of(problem, np.flatnonzero(problem.sites.existing))]
+    goals = budgets.goals(problem, full_plan)[: None if is_open_ended else -1]
+    for done, goal in enumerate(goals):
         if progress.cancelled():
             break
-        share = 1 / (len(budgets) - done)
-        earlier, before = curve[-1]
-        plan, point = solve_in_time(with_budget(budget), share, done + 1)
-        if problem.objective != "error" and _falls(before, point):
+        share = 1 / (len(goals) - done)
+        before = point_of(problem, curve[-1])
+        task = replace(problem, goal=goal)
+        plan = solve_in_time(task, share, done + 1)
+        if not is_open_ended and _falls(before, point_of(problem, plan)):
             # This plan is behind the previous one in some measure, so extend that one instead.
-            plan, point = solve_in_time(
-                with_budget(budget - before.cost, earlier.sensors), share * RETRY_SHARE, done + 1
+            plan = solve_in_time(
+                task.after_buying(curve[-1].sensors), share * RETRY_SHARE, done + 1
             )
+        point = point_of(problem, plan)
         # Under `flow` and `paths`, a plan that identifies nothing more is left out.
-        if point[2:] != before[2:] or problem.objective in ("pairs", "error"):
-            curve.append((plan, point))
-            progress.info(
-                tr(
-                    "{:,} [sensor identifies|sensors identify] {:,} [path|paths]",
-                    point.sensors,
-                    point.identified,
-                )
+        if point[2:] != before[2:] or is_open_ended or problem.objective == "pairs":
+            curve.append(plan)
+            text = tr(
+                "{:,} [sensor identifies|sensors identify] {:,} [path|paths]",
+                point.sensors,
+                point.identified,
             )
-    if replans_last and len(curve) > 1:
+            progress.info(text)
+    if is_open_ended and len(curve) > 1:
         return curve
+    full_point = point_of(problem, full_plan)
+    steps = ((plan, point_of(problem, plan)) for plan in curve)
     below = [
-        (plan, step)
-        for plan, step in curve
-        if step[:2] != full_point[:2] and not _falls(step, full_point)
+        plan for plan, step in steps if step[:2] != full_point[:2] and not _falls(step, full_point)
     ]
-    return [*below, (full_plan, full_point)]
+    return [*below, full_plan]

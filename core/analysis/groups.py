@@ -63,10 +63,13 @@ def problem_groups(problem: Problem, sensors: Ints, counted: Recount) -> list[Gr
     )
 
     groups = []
+    labels = problem.labels
     site: int | None
     for index, number in enumerate(numbers.tolist()):
         paths = members[bounds[index] : bounds[index + 1]]
         cells = slice(*paths_on_site.indptr[index : index + 2])
+        if number and len(set(labels[paths].tolist())) == 1:
+            continue  # moved cameras tell these paths from each other path on some day
         if allowed_gain[cells].any():
             site = int(paths_on_site.indices[cells][allowed_gain[cells].argmax()])
             reason = SPLITTABLE

@@ -50,14 +50,15 @@ class Ranker:
 
     def prepare(self, instance: dict[str, Any]) -> None:
         self._instance = layout = Instance(**instance)
-        self._cost = np.where(layout.existing, 1.0, np.maximum(layout.cost, TINY))
         self._partitions = _gain_keepers(layout)
         self._order = list[int]()
         self._pairs = Refinement(layout, np.zeros(layout.n_links, bool))
 
     def _best(self) -> int:
         instance = self._instance
-        cost = self._cost
+        cost = np.where(
+            instance.existing, 1.0, np.maximum(instance.costs_beside(self._pairs.chosen), TINY)
+        )
         waiting = ~self._pairs.chosen
         existing = waiting & instance.existing
         links = np.flatnonzero(existing if existing.any() else waiting)

@@ -48,7 +48,7 @@ def _loss(problem: Problem, yardstick: Plan, plan: Plan) -> float:
     value if this is less.
     """
     if problem.goal.full:
-        before, after = (problem.sites.price[each.sensors].sum() for each in (yardstick, plan))
+        before, after = (problem.sites.total(each.sensors) for each in (yardstick, plan))
         return float((after - before) / max(before, TINY))
     sites = np.union1d(yardstick.sensors, plan.sensors)
     instance = layout_instance(problem.scored, sites)
@@ -68,15 +68,9 @@ def _only_these(problem: Problem, short: Mask, kept: Ints) -> Problem:
 
 def _with_these_kept(problem: Problem, kept: Ints) -> Problem:
     """Return the problem of completing a plan that has the new sensors `kept`."""
-    sites, goal = problem.sites, problem.goal
-    marked = np.isin(np.arange(len(sites)), kept)
-    if goal.full:  # a free sensor is still dropped if the added ones make it needless
-        return replace(problem, sites=replace(sites, cost=np.where(marked, 0.0, sites.cost)))
-    if goal.max_sensors is not None:
-        goal = replace(goal, max_sensors=goal.max_sensors - len(kept))
-    elif goal.budget is not None:
-        goal = replace(goal, budget=max(goal.budget - float(sites.cost[kept].sum()), TINY))
-    return replace(problem, sites=replace(sites, existing=sites.existing | marked), goal=goal)
+    if problem.goal.full:  # a free sensor is still dropped if the added ones make it needless
+        return replace(problem, sites=problem.sites.with_free(kept))
+    return problem.after_buying(kept)
 
 
 def avoid_short_sites(

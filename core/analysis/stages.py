@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Ints, Mask, run_bounds
 from ..common.progress import Progress
 from ..model.problem import Problem
-from ..solvers.kernels.instance import Instance, restrict
+from ..solvers.kernels.instance import Instance, restrict, with_shared_poles
 from ..solvers.kernels.signatures import Signatures
 
 STAGES = 24  # the most steps of the curve from no sensors to the whole layout
@@ -26,7 +26,9 @@ class Point(NamedTuple):
 
 def layout_instance(problem: Problem, sensors: Ints) -> Instance:
     """Return the solver instance whose only candidate links are these sensors, in this order."""
-    return restrict(problem, sensors, problem.sites.price[sensors], np.inf)
+    return with_shared_poles(
+        restrict(problem, sensors, problem.sites.price[sensors], np.inf), problem.sites
+    )
 
 
 def with_one_label(instance: Instance, members: Ints, bounds: Ints) -> Mask:

@@ -1,31 +1,29 @@
-"""Forecast a layout's errors by simulating a survey with it.
+"""Forecast a layout's errors by simulating surveys with it.
 
-`Forecaster` simulates traffic once for a study. For each layout it then simulates the reads, runs
-the estimator on them, and returns the errors of the OD, link and path flows against that traffic.
-A large study gets the simpler estimator of `quick_estimate.py`.
+`Forecaster` draws the traffic of a study a few times. For each layout it then simulates the reads,
+runs the estimator on them, and returns the errors of the OD, link and path flows against that
+traffic. A large study gets the simpler estimator of `quick_estimate.py`.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats, Ints
+from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import Progress, SilentStage, stages
-from ..estimation.counts.correction import corrected
 from ..estimation.counts.count_table import TrafficCounts
-from ..estimation.flows.either_method import estimate_flows
 from ..estimation.flows.prior.route_basis import RouteBasis, prior_of, route_basis_of
-from ..estimation.flows.prior.route_prior import RoutePrior, expected_routes_of, route_prior_on
-from ..estimation.periods import Periods
-from ..estimation.sensors.health import SensorHealth
-from ..estimation.simulator import Traffic, simulate
-from ..estimation.trips.model import by_vehicle
+from ..estimation.flows.prior.route_prior import RoutePrior, route_prior_on
+from ..estimation.simulator import Traffic
 from ..study.study import Study
 from .constants import (
+    DEFAULT_DRAWS,
     ENOUGH_TRIPS_PER_PAIR,
     MAX_PATH_LINKS,
     MAX_TRIPS,
@@ -36,16 +34,21 @@ from .constants import (
     TRIPS_PER_PAIR,
 )
 from .other_routes import is_large
+from .planning_routes import Routes
 from .quick_estimate import quick_estimate
 from .rates import site_rates, usual_rate
 from .sectors import Sectors
 from .settings import ForecastSettings
+from .simulated_survey import surveyed_flows
 from .stray import stray_share
-from .traffic import Errors, errors_of, simulate_traffic
+from .traffic import Errors, EstimatedFlows, errors_of, simulate_traffic
 
 
 class Forecast(NamedTuple):
-    """A layout's errors, as in `Errors`, and the assumptions behind them."""
+    """A layout's errors, as in `Errors`, and the assumptions behind them.
+
+    The errors are the means of some `draws`. The last fields hold the lowest and highest of those.
+    """
 
     od_error: float
     link_error: float
@@ -55,6 +58,11 @@ class Forecast(NamedTuple):
     detection_rate: float  # the mean over the sensors
     stray: float
     sectors: int | None  # their number, if `od_error` and `prior_error` are between sectors
+    draws: int
+    od_error_low: float
+    od_error_high: float
+    link_error_low: float
+    link_error_high: float
 
 
 # The forecast's keys in the summary of a run that made no forecast.
@@ -98,7 +106,8 @@ class Forecaster:
         self.sectors = sectors
         self.basis: RouteBasis | None = None
         self.stray = 0.0
-        self._traffic: Traffic | None = None
+        self.routes: Routes | None = None  # of the objective `error`, if later days need them
+        self._traffic: list[Traffic] = []  # of each draw
 
     @property
     def wanted(self) -> bool:
@@ -156,66 +165,93 @@ class Forecaster:
             )
             progress.warn(text)
 
-    def _simulated_traffic(self, progress: Progress) -> Traffic:
-        self._traffic = self._traffic or simulate_traffic(
-            self.study, self.basis, self.stray, self._rng(1), progress, self.as_read
-        )
+    def _rng(self, stream: int, draw: int) -> np.random.Generator:
+        return np.random.default_rng([self.study.request.options.seed, stream + 2 * draw])
+
+    def _drawn_traffic(self, progress: Progress) -> list[Traffic]:
+        if not self._traffic:
+            draws = self.study.request.settings(ForecastSettings).draws
+            draws = draws or (1 if is_large(self.study, self.basis) else DEFAULT_DRAWS)
+            self._traffic = [
+                simulate_traffic(
+                    self.study, self.basis, self.stray, self._rng(1, draw), stage, self.as_read
+                )
+                for draw, stage in enumerate(stages(progress, [1] * draws))
+            ]
         return self._traffic
 
-    def _rng(self, stream: int) -> np.random.Generator:
-        return np.random.default_rng([self.study.request.options.seed, stream])
-
     def errors(
-        self, study: Study, sensors: Ints, progress: Progress, rates: Floats | None = None
+        self,
+        study: Study,
+        sensors: Ints,
+        progress: Progress,
+        rates: Floats | None = None,
+        days: Sequence[Ints] = (),
     ) -> Forecast:
         """Simulate the reads of `sensors`, estimate the flows, and return their errors.
 
         `study` is the one that was prepared with this layout, since a layout decides which sensors
         read both directions, and may give their detection rates. `rates` replaces those, per site.
+        A survey of several `days` has the sensors of each, and its errors are of the mean day.
         """
-        rate = np.zeros(len(study.site_of))
-        rate[sensors] = (site_rates(study) if rates is None else rates)[sensors]
-        errors = self._survey_errors(study, sensors, rate, progress)
-        stray = self._simulated_traffic(Progress()).share_beyond(len(self.study.paths))
-        mean_rate = float(rate[sensors].mean()) if len(sensors) else self.rate
-        return Forecast(*errors, mean_rate, stray, self.sectors.in_use if self.sectors else None)
+        rates = site_rates(study) if rates is None else rates
+        daily = np.array(
+            [
+                rates * np.isin(np.arange(len(rates)), day)
+                for day in [day for day in days if len(day)] or [sensors]
+            ]
+        )
+        drawn = np.array(
+            self._errors_of_draws(with_flows(study, self._flow, None), daily, progress)
+        )
+        mean, low, high = (
+            Errors(*row.tolist())
+            for row in (drawn.mean(axis=0), drawn.min(axis=0), drawn.max(axis=0))
+        )
+        return Forecast(
+            *mean,
+            detection_rate=float(rates[sensors].mean()) if len(sensors) else self.rate,
+            stray=float(
+                np.mean([each.share_beyond(len(self.study.paths)) for each in self._traffic])
+            ),
+            sectors=self.sectors.in_use if self.sectors else None,
+            draws=len(drawn),
+            od_error_low=low.od_error,
+            od_error_high=high.od_error,
+            link_error_low=low.link_error,
+            link_error_high=high.link_error,
+        )
 
-    def _survey_errors(
-        self, study: Study, sensors: Ints, rate: Floats, progress: Progress
-    ) -> Errors:
-        study = with_flows(study, self._flow, None)
+    def _errors_of_draws(self, study: Study, rates: Floats, progress: Progress) -> list[Errors]:
+        """`rates` has a row for each day, with the detection rate of each site."""
         is_first = not self._traffic
         work = not self._has_routes, is_first, 3
         basis_stage, traffic_stage, estimate_stage = stages(SilentStage(progress), work)
         basis = self.find_routes(basis_stage)
-        traffic = self._simulated_traffic(traffic_stage)
-        if not self._is_quick():
-            return self._full_errors(study, traffic, sensors, rate, estimate_stage)
-        if is_first:
+        is_quick = self._is_quick()
+        if is_quick and len(rates) > 1:
+            raise InputError(
+                tr(
+                    "For a large model and several days, it takes long. To get it, set the option "
+                    "'Forecast the error' (--forecast) to 'on'."
+                )
+            )
+        if is_quick and is_first:
             self._announce_quick(progress)
-        flows = quick_estimate(study, basis, traffic, rate, self._rng(2), estimate_stage)
-        return errors_of(study, traffic, flows, self.sectors)
-
-    def _full_errors(
-        self, study: Study, traffic: Traffic, sensors: Ints, rate: Floats, progress: Progress
-    ) -> Errors:
-        prior_stage, progress = stages(progress, (not isinstance(self.basis, RoutePrior), 3))
-        route_prior = self._route_prior(prior_stage)
-        trips = by_vehicle(simulate(study, traffic, rate, self._rng(2)), 0)[0]
-        if not len(trips.sites):
-            return errors_of(study, traffic, None, self.sectors)
-        sites = np.sort(sensors)
-        health = SensorHealth.known(
-            rate[sites], np.bincount(trips.sites.values, None, len(rate))[sites]
-        )
-        survey = expected_routes_of(study, route_prior, sites), health, trips, Periods(0, None)
-        # Only the correction by counts needs standard errors.
-        flows = estimate_flows(study, route_prior, survey, progress, True, bool(self.counts))
-        if self.counts:
-            true_counts = self.counts.of(traffic.routes.loads(traffic.vehicles, len(rate)))
-            counts = self.counts._replace(count=true_counts)
-            flows = corrected(study, route_prior, survey[0], flows, counts, None, progress)[0]
-        return errors_of(study, traffic, flows, self.sectors)
+        drawn = self._drawn_traffic(traffic_stage)
+        needs_prior = not (is_quick or isinstance(self.basis, RoutePrior))
+        prior_stage, *parts = stages(estimate_stage, [needs_prior, *[3] * len(drawn)])
+        route_prior = None if is_quick else self._route_prior(prior_stage)
+        errors = []
+        for draw, (traffic, stage) in enumerate(zip(drawn, parts)):
+            rng = self._rng(2, draw)
+            flows: EstimatedFlows | None
+            if is_quick:
+                flows = quick_estimate(study, basis, traffic, rates[0], rng, stage)
+            else:
+                flows = surveyed_flows(study, route_prior, traffic, rates, self.counts, rng, stage)
+            errors.append(errors_of(study, traffic, flows, self.sectors))
+        return errors
 
     def figures(self, forecast: Forecast) -> dict[str, Any]:
         """Return the errors and the assumptions behind them, under their keys in the summary."""

@@ -9,6 +9,9 @@ given. A *size limit* bounds time or memory. A *numerical guard* keeps a calcula
 
 # The chance that a sensor reads a passing vehicle. Assumption; `--detection-rate` replaces it.
 DEFAULT_DETECTION_RATE = 0.9
+# The surveys that are simulated for one forecast, unless the study is large. Size limit; `--draws`
+# replaces it.
+DEFAULT_DRAWS = 3
 # The trips simulated for each OD pair where the paths have no flows, or only shares. Assumption.
 TRIPS_PER_PAIR = 20
 # Flows are taken for shares unless they add up to more than one trip for so many OD pairs, and to
@@ -71,9 +74,16 @@ SPLICED_SHARE = 0.25
 
 # The routes beyond the listed paths (other_routes.py)
 
-# The sigma of the lognormal factors on the link costs in a forecast: each driver's own, and those
-# that all drivers share. Assumptions, checked. The estimator expects 0.3 and none.
-DRIVER_SIGMA, SHARED_SIGMA = 0.5, 0.4
+# The sigma of each driver's own lognormal factors on the link costs, in a forecast. Assumption,
+# checked. The estimator expects 0.3.
+DRIVER_SIGMA = 0.5
+# The sigmas of the lognormal factors that all drivers share: on the link costs, and on how many of
+# a zone's trips start or end at each of its nodes. Most trips of a real zone use a few nodes, such
+# as a car park or the main road into town. Assumptions, chosen on the simulated cities.
+FORECAST_HABITS = 0.5, 2.5
+# The same in the routes on which a plan is made. They are milder, since the plan would otherwise
+# watch the few nodes that happen to be drawn. Assumptions.
+PLANNING_HABITS = 0.4, 0.4
 # The weight that is spread evenly over a zone's nodes, where the ends of its listed paths have a
 # weight of 1. Assumption.
 EVEN_NODE_WEIGHT = 0.15
@@ -111,6 +121,17 @@ MIN_SINGLETONS = 20
 
 # The problem of the objective `error` (error_problem.py)
 
+# How much the link volumes count beside the OD matrix. Assumption, checked on the simulated cities;
+# `--link-weight` replaces it.
+DEFAULT_LINK_WEIGHT = 0.5
+# The trips whose routes stand for the link volumes. Size limit.
+LINK_TRIPS = 8000
+# Nobody knows the habits that all drivers share. So the unlisted routes are drawn in this many
+# parts, each with other habits. Size limit.
+HABIT_DRAWS = 8
+# The zones with no demand are together expected to have at most this share of the prior's trips.
+# Assumption.
+MOST_EMPTY_SHARE = 0.2
 # The routes that are sampled: so many for each open arc, up to the maximum. Size limits.
 PLANNING_ROUTES_PER_ARC, MAX_PLANNING_ROUTES = 100, 20_000
 # The least share of the trips that stays on the listed paths, and the least share of a flow's
@@ -128,3 +149,11 @@ MIN_SAMPLE_SHARE = 0.5
 MISS_POWER = 1.5
 # The rows of a dense matrix product that are held at once. Size limit; it changes no result.
 ROWS_AT_ONCE = 5000
+
+# Moved cameras (next_day.py)
+
+# A trip's weight on the next day falls with its unresolved share to this power. Assumption, chosen
+# on the field trials.
+NEED_POWER = 3
+# The least factor that one day puts on a weight. Numerical guard: no weight falls to 0.
+LEAST_NEED = 1e-4

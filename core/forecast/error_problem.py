@@ -8,13 +8,13 @@ path). It follows the estimator, which explains a trip in one of two ways:
 - Of any other trip, the first read tells the origin and the last read the destination. The
   problem's `trip_ends` stand for these, and sensors miss them at random.
 
-Each trip counts for as much as the prior's error per trip in its OD pair.
+Each trip counts for as much as the prior's error per trip in its OD pair. The problem's
+`link_routes` add a term for the link volumes, in which all trips count alike.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -30,57 +30,24 @@ from ..common.arrays import (
     ratio,
     sum_by,
 )
-from ..common.progress import Progress
 from ..estimation.counts.constants import COUNT_ERROR
 from ..estimation.counts.count_table import TrafficCounts
 from ..estimation.flows.mixture.constants import SHAPE
-from ..estimation.flows.prior.route_basis import prior_of
-from ..model.problem import Problem, TripEnds
-from ..routing.sampling import PERCEPTION_SIGMA
+from ..model.problem import LinkRoutes, Problem, TripEnds
 from .accuracy import Forecaster
 from .constants import (
     END_TRIPS_PER_SITE,
+    LINK_TRIPS,
     MAX_END_TRIPS,
-    MAX_PLANNING_ROUTES,
-    MIN_LISTED_SHARE,
     MIN_SAMPLE_SHARE,
     MIN_VARIANCE_SHARE,
     MISS_POWER,
-    MOST_WEIGHT,
-    PLANNING_ROUTES_PER_ARC,
     ROWS_AT_ONCE,
 )
-from .other_routes import Drivers
+from .planning_routes import Routes
 from .rates import site_rates
+from .settings import LeastErrorSettings
 from .trip_samples import trips_by_pair, trips_by_path
-
-
-class Routes(NamedTuple):
-    """The listed paths and then some unlisted routes, each with its OD pair and share of trips."""
-
-    arcs: Ragged
-    pair: Ints
-    share: Floats
-
-
-def _routes(forecaster: Forecaster, rng: np.random.Generator, progress: Progress) -> Routes:
-    study, basis, stray = forecaster.study, forecaster.basis, forecaster.stray
-    arcs = study.paths.arcs
-    pair = study.paths.od
-    share = prior_of(study)
-    if not (basis and stray):
-        return Routes(arcs, pair, share)
-    count = min(MAX_PLANNING_ROUTES, PLANNING_ROUTES_PER_ARC * int(study.network.open.sum()))
-    like = rng.choice(len(pair), count, p=share)
-    drawn = Drivers(study, basis, 0.0, rng).like(like, stray, PERCEPTION_SIGMA, progress)
-    unlisted = basis.unlisted(drawn)
-    route_share = stray / max(len(unlisted), stray * count / MOST_WEIGHT)
-    listed_share = max(1 - route_share * len(unlisted), MIN_LISTED_SHARE)
-    return Routes(
-        joined([arcs, drawn.take(unlisted)]),
-        np.append(pair, pair[like[unlisted]]),
-        np.append(share * listed_share, np.full(len(unlisted), route_share)),
-    )
 
 
 def variance_left(
@@ -124,12 +91,17 @@ def _weights(forecaster: Forecaster, routes: Routes, label: Ints) -> Floats:
     return np.sqrt(ratio(variance, mean * (mean + 1)))[label]
 
 
-def _zones(forecaster: Forecaster) -> Ints:
+def _zones(forecaster: Forecaster, pairs: list[tuple[str, str]]) -> Ints:
     """Return the numbers of the origin and the destination of each OD pair, or of their sectors."""
-    pairs = forecaster.study.paths.pairs
     if forecaster.sectors:
         return forecaster.sectors.ends(pairs)
     return np.unique(pairs, return_inverse=True)[1].reshape(-1, 2)
+
+
+def _evenly_drawn(weight: Floats, count: int) -> Ints:
+    """Draw places in proportion to their weights, at even steps of the running total."""
+    running = weight.cumsum()
+    return running.searchsorted((np.arange(count) + 0.5) * running[-1] / count)
 
 
 def _trip_ends(
@@ -141,8 +113,7 @@ def _trip_ends(
     where the end first has it.
     """
     count = min(END_TRIPS_PER_SITE * len(np.unique(sites.values)), MAX_END_TRIPS)
-    running = weight.cumsum()
-    route = running.searchsorted((np.arange(count) + 0.5) * running[-1] / count)
+    route = _evenly_drawn(weight, count)
     backwards = Ragged(offsets(sites.lengths[::-1]), sites.values[::-1])
     drawn = rng.permutation(np.append(route, 2 * len(sites) - 1 - route))
     ends = joined([sites, backwards]).take(drawn)
@@ -152,29 +123,57 @@ def _trip_ends(
     return ends.where(is_first), np.append(2 * zones[:, 0], 2 * zones[::-1, 1] + 1)[drawn]
 
 
-def plausible_problem(forecaster: Forecaster, progress: Progress) -> Problem:
-    """Return the problem with unlisted routes added, the weight of each route, and the trip ends.
+def _link_routes(sites: Ragged, share: Floats, value: float) -> LinkRoutes:
+    routes, which = sites.take(_evenly_drawn(share, LINK_TRIPS)).distinct()
+    return LinkRoutes(routes, np.bincount(which).astype(float), value)
 
-    The unlisted routes have no flow there: they count through the trip ends alone.
+
+def _with_enough_listed(weight: Floats, listed: int) -> Floats:
+    """Return the weights of the routes, with `MIN_SAMPLE_SHARE` of their total on listed paths."""
+    share = weight[:listed].sum() / weight.sum()
+    if share >= MIN_SAMPLE_SHARE:
+        return weight
+    factors = MIN_SAMPLE_SHARE / share, (1 - MIN_SAMPLE_SHARE) / (1 - share)
+    return weight * np.repeat(factors, (listed, len(weight) - listed))
+
+
+def labels_of(forecaster: Forecaster, routes: Routes) -> Ints:
+    """Return the label of each route: its pair of sectors, its OD pair or its own number."""
+    if forecaster.sectors:
+        return forecaster.sectors.cells(routes.pairs)[routes.pair]
+    by_pair = forecaster.study.problem.goal.target == "od"
+    return routes.pair if by_pair else np.arange(len(routes.pair))
+
+
+def plausible_problem(
+    forecaster: Forecaster, routes: Routes, need: Floats | float = 1.0
+) -> Problem:
+    """Return the problem of some routes, with their weights, their trip ends and their links.
+
+    The unlisted routes have no flow there: they count through the trip ends and the links alone.
+    `need` is a factor on each route's weight.
     """
     study = forecaster.study
-    rng = np.random.default_rng(0)
-    routes = _routes(forecaster, rng, progress)
     listed = len(study.paths)
-    label = routes.pair if study.problem.goal.target == "od" else np.arange(len(routes.pair))
-    if forecaster.sectors:
-        label = forecaster.sectors.cells(study.paths.pairs)[routes.pair]
-    weight = routes.share * _weights(forecaster, routes, label)
+    label = labels_of(forecaster, routes)
+    share = routes.share * need
+    weight = share * _weights(forecaster, routes, label)
     weight /= weight.sum()
     # Two reads, at the two ends of a trip, decide most of what its signature tells.
     flow = weight * forecaster.trips * forecaster.rate**2
     flow[listed:] = 0
-    listed_share = weight[:listed].sum()
-    if listed_share < MIN_SAMPLE_SHARE and trips_by_path(forecaster.as_read) is not None:
-        weight[:listed] *= MIN_SAMPLE_SHARE / listed_share
-        weight[listed:] *= (1 - MIN_SAMPLE_SHARE) / (1 - listed_share)
+    if trips_by_path(forecaster.as_read) is not None:
+        weight, share = _with_enough_listed(weight, listed), _with_enough_listed(share, listed)
     sites = Ragged(routes.arcs.bounds, study.site_of[routes.arcs.values])
     rate = 1 - (1 - site_rates(study)) ** MISS_POWER
-    ends = _trip_ends(sites, _zones(forecaster)[routes.pair], weight, rate, rng)
-    trip_ends = TripEnds(*ends, max(forecaster.trips - flow.sum(), 0.0))
-    return replace(study.problem, paths=sites, od=label, flow=flow, trip_ends=trip_ends)
+    zones = _zones(forecaster, routes.pairs)[routes.pair]
+    ends = _trip_ends(sites, zones, weight, rate, np.random.default_rng(0))
+    link_value = study.request.settings(LeastErrorSettings).link_weight * forecaster.trips
+    return replace(
+        study.problem,
+        paths=sites,
+        od=label,
+        flow=flow,
+        trip_ends=TripEnds(*ends, max(forecaster.trips - flow.sum(), 0.0)),
+        link_routes=_link_routes(sites, share, link_value),
+    )

@@ -22,7 +22,7 @@ from ..common.arrays import (
 from ..common.progress import Progress, stages
 from ..estimation.flows.prior.route_basis import RouteBasis
 from ..routing.parallel_sampling import sample_in_pieces
-from ..routing.sampling import ZoneRoads, sample_routes
+from ..routing.sampling import MOST_TREES, ZoneRoads, sample_routes
 from ..study.study import Study
 from .constants import (
     DRIVER_SIGMA,
@@ -33,6 +33,8 @@ from .constants import (
     MOST_WEIGHT,
     NODE_REPEATS,
 )
+
+NO_HABITS = 0.0, 0.0
 
 
 def is_large(study: Study, basis: RouteBasis | None) -> bool:
@@ -72,20 +74,27 @@ def _node_weights(study: Study, basis: RouteBasis) -> list[Floats]:
 class Drivers:
     """Draws routes between zones. Each driver takes the shortest one by misjudged link costs.
 
-    All drivers also share lognormal factors with `shared_sigma`, on the link costs and on how much
-    each node of a zone is used.
+    All drivers also share lognormal factors on the link costs and on how much each node of a zone
+    is used. `habits` has the sigmas of these two.
     """
 
     def __init__(
-        self, study: Study, basis: RouteBasis, shared_sigma: float, rng: np.random.Generator
+        self,
+        study: Study,
+        basis: RouteBasis,
+        habits: tuple[float, float],
+        rng: np.random.Generator,
+        most_trees: int = MOST_TREES,
     ) -> None:
+        self._most_trees = most_trees
         self._basis = basis
         self._rng = rng
         zones = basis.zones
         matrix = basis.graph.matrix.copy()
-        matrix.data *= rng.lognormal(0, shared_sigma, matrix.nnz)
+        cost_sigma, node_sigma = habits
+        matrix.data *= rng.lognormal(0, cost_sigma, matrix.nnz)
         starts, stops = (
-            _drawn_nodes(nodes, weight * rng.lognormal(0, shared_sigma, len(weight)))
+            _drawn_nodes(nodes, weight * rng.lognormal(0, node_sigma, len(weight)))
             for nodes, weight in zip((zones.starts, zones.stops), _node_weights(study, basis))
         )
         self._roads = ZoneRoads.of(basis.graph, starts, stops)._replace(matrix=matrix)
@@ -99,7 +108,7 @@ class Drivers:
         roads = self._roads
         rng = self._rng
         if not self.is_large:
-            return sample_routes(roads, origin, dest, rng, progress, sigma)
+            return sample_routes(roads, origin, dest, rng, progress, sigma, self._most_trees)
         trees = max(FEWEST_TREES - len(np.unique(origin)), 1)
         return sample_in_pieces(roads, (origin, dest), rng, sigma, trees, self._workers, progress)
 

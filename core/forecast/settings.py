@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ..common.language import later
 from ..common.settings import option
-from .constants import DEFAULT_DRIFT
+from .constants import DEFAULT_DRIFT, DEFAULT_LINK_WEIGHT
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,40 @@ class TrafficSettings:
 
 
 @dataclass(frozen=True)
-class ForecastSettings:
+class LeastErrorSettings:
+    """What the objective `error` counts."""
+
+    link_weight: float = option(
+        later("Weight of link volumes"),
+        later(
+            "For the least error, this says how much accurate link volumes count beside an "
+            "accurate OD matrix, which has the weight 1. With 0, the plan serves the matrix alone."
+        ),
+        float,
+        DEFAULT_LINK_WEIGHT,
+        most=100,
+    )
+
+
+@dataclass(frozen=True)
+class DrawSettings:
+    """How often a forecast simulates the survey."""
+
+    draws: int | None = option(
+        later("Simulated surveys"),
+        later(
+            "The forecast is the mean of this many simulated surveys, each with other traffic. It "
+            "also gives their range. If this is not set, it is 3, or 1 for a large model."
+        ),
+        int,
+        None,
+        least=1,
+        most=100,
+    )
+
+
+@dataclass(frozen=True)
+class ForecastSettings(DrawSettings):
     """Whether a job that gives a layout also forecasts its errors."""
 
     forecast: str = option(

@@ -29,17 +29,17 @@ from ..study.study import Study
 from .constants import (
     BISECTION_STEPS,
     DRIVER_SIGMA,
+    FORECAST_HABITS,
     MAX_STRAY_ROUTES,
     MAX_STRAY_ROUTES_IF_LARGE,
     MIN_STRAY_ROUTES,
     MOST_WEIGHT,
     PATH_SIGMA_PER_DRIFT,
     ROUTES_PER_STRAY_TRIP,
-    SHARED_SIGMA,
     SPLICED_SHARE,
 )
 from .drift import drifted, missing_pairs
-from .other_routes import Drivers, spliced_routes
+from .other_routes import NO_HABITS, Drivers, spliced_routes
 from .sectors import Sectors
 from .settings import TrafficSettings
 from .trip_samples import trips_by_pair, trips_by_path, unseen_share
@@ -65,6 +65,16 @@ class EstimatedFlows(NamedTuple):
     by_pair: Floats
     arcs: Floats
     paths: Floats
+
+    @classmethod
+    def of(cls, flows: Estimate, days: int = 1) -> EstimatedFlows:
+        """Return the flows of the mean day, from an estimate that adds up some days."""
+        return cls(
+            pairs=flows.pairs,
+            by_pair=flows.by_pair.estimate / days,
+            arcs=flows.arcs.estimate / days,
+            paths=flows.paths.estimate / days,
+        )
 
 
 def _relative_error(estimate: Floats, truth: Array) -> float:
@@ -208,7 +218,7 @@ def simulate_traffic(
 
     # A sample of real trips already shows the habits that drivers share.
     is_sample = trips_by_path(as_read or study) is not None
-    drivers = Drivers(study, basis, 0.0 if is_sample else SHARED_SIGMA, rng)
+    drivers = Drivers(study, basis, NO_HABITS if is_sample else FORECAST_HABITS, rng)
     stray_stage, new_stage = stages(progress, (3, bool(new_trips)))
     strays = stray * (vehicles.sum() + new_trips) - new_trips
     traffic = _with_strays(traffic, basis, drivers, strays, is_sample, rng, stray_stage)
@@ -230,12 +240,7 @@ def errors_of(
     the errors of the OD and path flows are those to expect in the whole matrix.
     """
     if isinstance(flows, Estimate):
-        flows = EstimatedFlows(
-            pairs=flows.pairs,
-            by_pair=flows.by_pair.estimate,
-            arcs=flows.arcs.estimate,
-            paths=flows.paths.estimate,
-        )
+        flows = EstimatedFlows.of(flows)
     paths = study.paths
     n_arcs = study.network.n_arcs
     prior: Floats = present(study.problem.flow)

@@ -15,9 +15,15 @@ from ..estimation.days.settings import PeriodSettings
 from ..estimation.sensors.working_periods import WORKING_FIELDS
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..estimation.validation.limits import AuditSettings
-from ..forecast.settings import ForecastSettings, TrafficSettings
+from ..forecast.settings import DrawSettings, ForecastSettings, LeastErrorSettings, TrafficSettings
 from ..formats.results import RESULT_ROLES
-from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
+from ..model.settings import (
+    BudgetSettings,
+    DaySettings,
+    GoalSettings,
+    PriceSettings,
+    RedundancySettings,
+)
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
 from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.settings import MethodSettings, SearchSettings, SeedSettings
@@ -54,13 +60,14 @@ STUDY = (
     *SENSOR_FIELDS,
 )
 TRAFFIC = (*specs_of(TrafficSettings), "detection_rate")
-GOAL = (*specs_of(GoalSettings), *SITE_FIELDS, *TRAFFIC)
+GOAL = (*specs_of(GoalSettings, LeastErrorSettings), *SITE_FIELDS, *TRAFFIC)
 SEARCH = tuple(specs_of(SearchSettings))
 MATCHING = (*specs_of(EstimateSettings), "detection_field")
 # Groups of optional inputs.
 DEMAND = ("paths", "od", "zones", "nodes")
 SITES = (*DEMAND, "existing", "forbid", "counts")
 FORECAST_INPUTS = (*SITES, "sectors", "area")
+PLAN_INPUTS = (*FORECAST_INPUTS, "corridors")
 
 _JOBS = (
     Job(
@@ -68,10 +75,10 @@ _JOBS = (
         function=planning.plan,
         purpose=later("Place sensors, for full observability or under a budget."),
         required=("links",),
-        optional=FORECAST_INPUTS,
+        optional=PLAN_INPUTS,
         options=(
             *specs_of(BudgetSettings, MethodSettings, RedundancySettings, ForecastSettings),
-            *specs_of(MountingSettings),
+            *specs_of(MountingSettings, PriceSettings, DaySettings),
             *GOAL,
             "sector_field",
             *SEARCH,
@@ -87,7 +94,8 @@ _JOBS = (
         required=("links", "sensors"),
         optional=FORECAST_INPUTS,
         options=(
-            *specs_of(RedundancySettings, ForecastSettings, SeedSettings),
+            *specs_of(RedundancySettings, ForecastSettings, SeedSettings, PriceSettings),
+            "working_day_field",
             *GOAL,
             "sector_field",
             "detection_field",
@@ -101,9 +109,10 @@ _JOBS = (
         function=planning.curve,
         purpose=later("Plan for a range of budgets, up to full observability."),
         required=("links",),
-        optional=FORECAST_INPUTS,
+        optional=PLAN_INPUTS,
         options=(
             *specs_of(CurveSettings, MethodSettings, ForecastSettings, MountingSettings),
+            *specs_of(PriceSettings, DaySettings),
             *GOAL,
             "sector_field",
             *SEARCH,
@@ -133,9 +142,10 @@ _JOBS = (
         required=("links", "sensors"),
         optional=FORECAST_INPUTS,
         options=(
-            *specs_of(BaselineSettings, SeedSettings),
+            *specs_of(BaselineSettings, DrawSettings, SeedSettings, PriceSettings),
+            "working_day_field",
             "title",
-            *(name for name in GOAL if name != "objective"),
+            *(name for name in GOAL if name not in ("objective", "link_weight")),
             "sector_field",
             "detection_field",
             *STUDY,
@@ -152,6 +162,7 @@ _JOBS = (
         optional=(*DEMAND, "forbid", "area"),
         options=(
             *specs_of(GoalSettings, ForecastSettings),
+            "working_day_field",
             "detection_rate",
             "detection_field",
             *STUDY,

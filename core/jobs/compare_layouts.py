@@ -16,6 +16,7 @@ from ..common.language import tr
 from ..common.progress import Stage, stages
 from ..forecast.rates import site_rates
 from ..forecast.sectors import between_sectors
+from ..model.plan import Plan
 from ..model.recount import recount
 from ..reports.layouts_report import layouts_report
 from ..results.job_result import JobResult
@@ -23,6 +24,7 @@ from ..results.tables.layout_tables import Candidate, changes_table, layouts_tab
 from ..study.request import Request
 from ..study.study import prepare, with_layouts
 from .forecasting import forecaster_of
+from .layout_days import given_plan
 from .options import Options
 
 
@@ -44,12 +46,13 @@ def layouts(request: Request) -> JobResult:
             study = with_layouts(layout_request, first.network, first.paths, first.unrouted)
             study = replace(study, sample=first.sample, is_cut=first.is_cut)
         name = f"{index + 1}: {table.source}" if len(set(names)) < len(names) else table.source
-        given.append(Candidate(name, study, study.layout()[1]))
+        given.append(Candidate(name, study, given_plan(study)))
     existing = first.problem.sites.existing
-    new = given[0].sensors[~existing[given[0].sensors]]
+    busiest_day = max(given[0].plan.days or (given[0].plan.sensors,), key=len)
+    new = busiest_day[~existing[busiest_day]]
     rules = {tr("Busiest links"): busiest, tr("Most trips intercepted"): most_intercepted}
     candidates = given + [
-        Candidate(name, first, rule(first.problem, len(new)))
+        Candidate(name, first, Plan.of(first.problem, rule(first.problem, len(new))))
         for name, rule in rules.items()
         if request.settings(Options).rules_of_thumb
     ]
@@ -60,14 +63,18 @@ def layouts(request: Request) -> JobResult:
     forecaster = forecaster_of(first)
     errors = []
     parts = stages(Stage(progress, 0.1, 1), [1] * len(candidates))
-    for (name, study, sensors), stage, rate in zip(candidates, parts, rates):
-        errors.append(forecaster.errors(study, sensors, stage, rate))
+    # A layout that stays in place is surveyed for as long as the longest of the moved ones.
+    days = max(len(each.plan.days) for each in candidates)
+    for (name, study, plan), stage, rate in zip(candidates, parts, rates):
+        errors.append(
+            forecaster.errors(study, plan.sensors, stage, rate, plan.days or [plan.sensors] * days)
+        )
         progress.info(
             tr("{}: the forecast error of the OD matrix is {:.1%}", name, errors[-1].od_error)
         )
     counted = [
-        recount(between_sectors(study, forecaster.sectors).problem, sensors)
-        for _, study, sensors in candidates
+        recount(between_sectors(study, forecaster.sectors).problem, plan.sensors, plan.days)
+        for _, study, plan in candidates
     ]
     best = min(range(len(candidates)), key=lambda index: errors[index].od_error)
     summary = {

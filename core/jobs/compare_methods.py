@@ -39,7 +39,7 @@ def _record(study: Study, trial: Trial) -> tuple[object, ...]:
 
 
 def compare(request: Request) -> JobResult:
-    study, forecaster = prepare_plan(request, to_plan=True)
+    study, forecaster = prepare_plan(request, to_plan=True, for_budgets=True)
     rows, reduced = matrix_size(study.problem)
     trials = compare_methods(
         study.problem, request.options.search(SECONDS_EACH), Stage(request.progress, 0.1, 1)

@@ -25,12 +25,12 @@ from ..results.job_result import JobResult
 from ..results.tables import site_tables as tables
 from ..results.tables.drawing import site_places
 from ..study.cordon import Cordon, crossing_arcs, plan_cordon
-from ..study.mounting import min_length, own_points, short_site_figures, short_site_warnings
+from ..study.mounting import min_length, short_site_figures, short_site_warnings
 from ..study.request import Request
 from ..study.sensor_ids import SensorIds
-from ..study.sites import LEAST_COST
+from ..study.sites import LEAST_COST, own_points
 from ..tables.modes import MOTOR
-from .planning import connector_warning
+from .describing import connector_warning
 
 # The keys of a plan's summary that need paths or a search. They are None for a cordon.
 NOT_APPLICABLE = (

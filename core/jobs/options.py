@@ -16,7 +16,7 @@ from ..common.language import tr
 from ..common.settings import specs_of
 from ..estimation.answers.settings import QuestionSettings
 from ..estimation.settings import SurveySettings
-from ..forecast.settings import ForecastSettings, TrafficSettings
+from ..forecast.settings import ForecastSettings, LeastErrorSettings, TrafficSettings
 from ..study.input_labels import INPUTS, label_among
 from ..study.options import StudyOptions
 from ..tables.columns import COLUMNS
@@ -30,6 +30,7 @@ def _is_unset(value: Any) -> bool:
 class Options(
     QuestionSettings,
     ForecastSettings,
+    LeastErrorSettings,
     TrafficSettings,
     BaselineSettings,
     CordonSettings,

@@ -33,7 +33,7 @@ def reported_plan(reported: Study, plan: Plan) -> Plan:
     """
     if reported.sample is None:
         return plan
-    counted = recount(reported.problem, plan.sensors)
+    counted = recount(reported.problem, plan.sensors, plan.days)
     return replace(plan, recount=counted, optimal=False, objective_bound=None)
 
 

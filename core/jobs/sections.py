@@ -16,8 +16,14 @@ from ..estimation.days.settings import PeriodSettings
 from ..estimation.sensors.working_periods import WORKING_FIELDS
 from ..estimation.settings import EstimateSettings, LogSettings, SimulationSettings
 from ..estimation.validation.limits import AuditSettings
-from ..forecast.settings import ForecastSettings, TrafficSettings
-from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
+from ..forecast.settings import ForecastSettings, LeastErrorSettings, TrafficSettings
+from ..model.settings import (
+    BudgetSettings,
+    DaySettings,
+    GoalSettings,
+    PriceSettings,
+    RedundancySettings,
+)
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
 from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.settings import MethodSettings, SearchSettings
@@ -46,13 +52,13 @@ SECTIONS = {
         "plan_name",
     ],
     later("Goal and budget"): [
-        *specs_of(
-            BudgetSettings, GoalSettings, RedundancySettings, CurveSettings, BaselineSettings
-        ),
-        *specs_of(CordonSettings),
+        *specs_of(BudgetSettings, PriceSettings),
         "cost_field",
+        *specs_of(DaySettings, GoalSettings, LeastErrorSettings, RedundancySettings),
+        *specs_of(CurveSettings, BaselineSettings, CordonSettings),
         "sectors",
         "sector_field",
+        "corridors",
     ],
     later("Existing sensors and sites"): [
         *("existing", "existing_field", "forbid", "forbid_field"),
@@ -72,7 +78,6 @@ SECTIONS = {
         *specs_of(AuditSettings),
     ],
     later("Reads"): [
-        "corridors",
         *specs_of(PeriodSettings, QuestionSettings, EstimateSettings, LogSettings),
         *_columns("reads"),
         *WORKING_FIELDS,

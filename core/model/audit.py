@@ -41,7 +41,7 @@ def audit(problem: Problem, sensors: Ints, counted: Recount) -> None:
     if goal.max_sensors is not None and (~sites.existing[sensors]).sum() > goal.max_sensors:
         raise faulty_plan(tr("has more sensors than allowed"))
     if goal.budget is not None:
-        excess = sites.price[sensors].sum() - goal.budget
+        excess = sites.total(sensors) - goal.budget
         if excess > ROUNDING * max(goal.budget, 1):
             raise faulty_plan(tr("is over its budget"))
     if goal.full and counted.uncovered_pairs:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ..common.language import tr
 OBJECTIVES = ("flow", "paths", "pairs", "error")
 TARGETS = ("paths", "od")
 MAX_REDUNDANCY = 4
+NO_BUDGET = 1e-12  # stands for a budget that is used up, since a budget must be above 0
 
 
 def require_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
@@ -90,15 +92,24 @@ class Goal:
         return self.max_sensors is None and self.budget is None
 
 
+class Poles(NamedTuple):
+    """The poles that carry the sensors. The two directions of a road share one."""
+
+    cost: Floats  # per site; it is the same for both sites of a pole
+    opposite: Ints  # per site: the other site of its pole, or else the site itself
+    preference: Ints  # per site: of poles that see the same traffic, the lowest is taken
+
+
 @dataclass(frozen=True)
 class Sites:
     """The places where a sensor can stand: one value per site in each array."""
 
-    cost: Floats
+    cost: Floats  # of the sensor alone
     existing: Mask
     forbidden: Mask
     # Centroid connectors. Among sites with the same paths and cost, a real road is preferred.
     connector: Mask
+    poles: Poles | None = None  # None if they cost nothing
 
     @classmethod
     def plain(cls, count: int) -> Sites:
@@ -115,8 +126,45 @@ class Sites:
 
     @property
     def price(self) -> Floats:
-        """Return the cost of equipping each site, which is 0 where a sensor exists."""
-        return np.where(self.existing, 0.0, self.cost)
+        """Return the cost of equipping each site alone, which is 0 where a sensor exists."""
+        pole = self.poles.cost * ~self.existing[self.poles.opposite] if self.poles else 0.0
+        return np.where(self.existing, 0.0, self.cost + pole)
+
+    @property
+    def saving(self) -> Floats:
+        """Return what each site costs less once the opposite site has a new sensor."""
+        if not self.poles:
+            return np.zeros(len(self))
+        opposite = self.poles.opposite
+        is_shared = (opposite != np.arange(len(self))) & ~self.existing & ~self.existing[opposite]
+        return self.poles.cost * is_shared
+
+    def prices(self, sensors: Ints) -> Floats:
+        """Return the cost of each of some sensors. The first one on a pole pays for the pole."""
+        if not self.poles:
+            return self.price[sensors]
+        place = np.full(len(self), len(sensors))
+        place[sensors] = np.arange(len(sensors))
+        is_second = place[self.poles.opposite[sensors]] < place[sensors]
+        return self.price[sensors] - self.saving[sensors] * is_second
+
+    def total(self, sensors: Ints) -> float:
+        """Return the cost of a layout."""
+        return float(self.prices(sensors).sum())
+
+    def with_existing(self, sensors: Ints) -> Sites:
+        """Return the sites with these sensors counted as existing."""
+        existing = self.existing.copy()
+        existing[sensors] = True
+        return replace(self, existing=existing)
+
+    def with_free(self, sensors: Ints) -> Sites:
+        """Return the sites with these sensors and their poles already paid for."""
+        is_paid = np.isin(np.arange(len(self)), sensors)
+        poles = self.poles and self.poles._replace(
+            cost=self.poles.cost * ~(is_paid | is_paid[self.poles.opposite])
+        )
+        return replace(self, cost=self.cost * ~is_paid, poles=poles)
 
 
 @dataclass(frozen=True)
@@ -133,11 +181,20 @@ class TripEnds:
 
 
 @dataclass(frozen=True)
+class LinkRoutes:
+    """A sample of the trips' routes, for the link volumes in the objective `error`."""
+
+    sites: Ragged
+    trips: Floats  # per route: how many of the sampled trips take it
+    value: float  # what it is worth if the reads tell the volume of every link
+
+
+@dataclass(frozen=True)
 class Problem:
     """Distinct paths as sequences of sites, each with a flow and the number of its OD pair.
 
     `simulated_routes` is a second problem on the same sites, which also has unlisted routes. The
-    objective `error` is worked out on it, and on its `trip_ends`.
+    objective `error` is worked out on it, and on its `trip_ends` and `link_routes`.
     """
 
     paths: Ragged
@@ -147,6 +204,7 @@ class Problem:
     goal: Goal = field(default_factory=Goal)
     simulated_routes: Problem | None = None
     trip_ends: TripEnds | None = None
+    link_routes: LinkRoutes | None = None
 
     def __post_init__(self) -> None:
         if self.goal.objective == "flow" and not self.has_flow:
@@ -173,6 +231,19 @@ class Problem:
         return replace(
             self.simulated_routes, sites=self.sites, goal=replace(self.goal, target="od")
         )
+
+    def after_buying(self, sensors: Ints) -> Problem:
+        """Return the problem of completing a plan. These sensors then count as existing ones."""
+        goal = self.goal
+        new = sensors[~self.sites.existing[sensors]]
+        sites = self.sites.with_existing(new)
+        if goal.max_sensors is not None and goal.max_sensors <= len(new):
+            sites = replace(sites, forbidden=np.ones(len(sites), bool))
+        elif goal.max_sensors is not None:
+            goal = replace(goal, max_sensors=goal.max_sensors - len(new))
+        elif goal.budget is not None:
+            goal = replace(goal, budget=max(goal.budget - self.sites.total(new), NO_BUDGET))
+        return replace(self, sites=sites, goal=goal)
 
     @property
     def labels(self) -> Ints:

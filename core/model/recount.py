@@ -7,6 +7,7 @@ module compares the signatures themselves, so the figures written for a layout c
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,8 +51,12 @@ class Recount:
         return (self.flow_share or 0.0) if objective == "flow" else self.identified
 
 
-def recount(problem: Problem, sensors: Ints) -> Recount:
-    """Group the paths by their signatures when the sites `sensors` are equipped."""
+def recount(problem: Problem, sensors: Ints, days: Sequence[Ints] = ()) -> Recount:
+    """Group the paths by their signatures when the sites `sensors` are equipped.
+
+    If only some of them are equipped on each of several `days`, a path is identified if it is so on
+    one day. Its group holds the paths from which no day tells it apart.
+    """
     equipped = np.full(len(problem.sites), -1, np.int32)
     equipped[sensors] = sensors
     reads = problem.paths.renumbered(equipped)
@@ -67,6 +72,8 @@ def recount(problem: Problem, sensors: Ints) -> Recount:
     group_labels, label_size = np.unique(pack_keys(group, problem.labels), return_counts=True)
     mixed = np.bincount(high_part(group_labels))[group] > 1
     status = np.where(group == 0, UNSEEN, np.where(mixed, AMBIGUOUS, IDENTIFIED))
+    if days:  # the statuses are numbered from the best to the worst
+        status = np.min([recount(problem, day).status for day in days], axis=0)
     uncovered = (
         size[0] + (size * (size - 1) // 2).sum() - (label_size * (label_size - 1) // 2).sum()
     )

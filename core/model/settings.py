@@ -12,6 +12,8 @@ from ..common.language import later
 from ..common.settings import POSITIVE, option
 from .problem import MAX_REDUNDANCY
 
+MAX_DAYS = 60
+
 
 @dataclass(frozen=True)
 class GoalSettings:
@@ -19,10 +21,12 @@ class GoalSettings:
         later("Objective"),
         later(
             "This is what the plan should achieve within the budget. To estimate flows from real "
-            "traffic, choose the least error; if you want an OD matrix, also choose to tell apart "
-            "OD pairs. If drivers keep to the listed paths, choose the most identified flow, the "
-            "most identified paths, or the fewest pairs of paths that cannot be told apart. The "
-            "automatic choice is flow if the paths have flows, and paths otherwise."
+            "traffic, choose the least error, which also counts the link volumes; if you want an "
+            "OD matrix, also choose to tell apart OD pairs. If drivers keep to the listed paths, "
+            "choose the most identified flow, the most identified paths, or the fewest pairs of "
+            "paths that cannot be told apart. The automatic choice is flow if the paths have "
+            "flows, and paths otherwise. With moved cameras, it is the least error of the OD "
+            "matrix."
         ),
         {
             "auto": later("Automatic"),
@@ -73,10 +77,47 @@ class BudgetSettings:
     )
     budget: float | None = option(
         later("Budget in money"),
-        later("Spend at most this much on new sensors, in the unit of the cost field."),
+        later("Spend at most this much on new sensors. It needs their prices, in the same unit."),
         float,
         None,
         least=POSITIVE,
+    )
+
+
+@dataclass(frozen=True)
+class PriceSettings:
+    unit_cost: float | None = option(
+        later("Price of a camera"),
+        later(
+            "The price of one new sensor, which reads one direction. If the links have a column "
+            "with the cost of a sensor, this price fills only its empty cells."
+        ),
+        float,
+        None,
+    )
+    site_cost: float = option(
+        later("Price of a site"),
+        later(
+            "The price of a pole with its power supply and permit. It is paid once where the two "
+            "directions of a road both get a sensor, and not at all beside an existing sensor."
+        ),
+        float,
+        0.0,
+    )
+
+
+@dataclass(frozen=True)
+class DaySettings:
+    survey_days: int | None = option(
+        later("Survey days with moved cameras"),
+        later(
+            "Plan where the cameras stand on each of this many days. They are moved at night, to "
+            "see the trips that the earlier days left in doubt."
+        ),
+        int,
+        None,
+        least=1,
+        most=MAX_DAYS,
     )
 
 

@@ -48,6 +48,10 @@ GROUP_ID = Field(
 CURVE_POINT = Field("point", int, later("Curve point"))
 CROSSING = Field("crossing", str, later("Crossing the cordon"), later("`in`, `out` or `both`."))
 LAYOUT = Field("layout", str, later("Layout"))
+LINK_ERROR = Field("link_error", float, later("Forecast link error"), unit=SHARE)
+CAMERA = Field(
+    "camera", str, later("Camera"), later("The device, which is moved from site to site.")
+)
 OD_ERROR = Field("od_error", float, later("Forecast OD error"), unit=SHARE)
 SENSOR_FIELDS = (
     LINK_ID,
@@ -72,6 +76,11 @@ SENSOR_FIELDS = (
     MADE_UP,
     Field("note", str, later("Note"), later("Yours, for the contractor.")),
 )
+SITE_FIELDS = (
+    Field("pole", int, later("Site number"), later("Sensors with the same number share a pole.")),
+    Field("day", int, later("Day"), later("With moved cameras, a sensor has a row for each day.")),
+    CAMERA,
+)
 
 TABLES = (
     TableSpec(
@@ -89,6 +98,9 @@ TABLES = (
             Field("lost_flow", float, later("Flow lost if it fails"), unit=VEHICLES),
             CROSSING,
             Field("outline_m", float, later("Metres from the cordon's outline"), unit=METRES),
+            *SITE_FIELDS,
+            Field("lanes", str, later("Lanes"), later("A pack has this, if the links give it.")),
+            Field("speed", str, later("Speed limit"), later("The same holds for this.")),
         ),
         uses=(*OF_LAYOUTS, Use(("cordon", "pack"), main=True)),
         drawing=Drawing(POINT, Height.MARKERS, "sensors", by_side=True, visible=True),
@@ -189,6 +201,25 @@ TABLES = (
         drawing=Drawing(LINE, Height.MARKED_ROADS, "stretches", visible=True),
     ),
     TableSpec(
+        name="camera_moves",
+        label=later("Camera moves"),
+        meaning=later("The cameras that are moved in the night before each day."),
+        fields=(
+            Field("day", int, later("Before day")),
+            CAMERA,
+            Field("from_id", str, later("From sensor"), later("Empty if it was not in use.")),
+            Field("from_name", str, later("From street")),
+            Field("to_id", str, later("To sensor"), later("Empty if it is only taken down.")),
+            Field("to_name", str, later("To street")),
+            Field("metres", float, later("Metres in a straight line"), unit=METRES),
+        ),
+        uses=(
+            Use(("plan", "curve"), needs=("survey_days",)),
+            Use(("evaluate", "pack"), certain=False),
+        ),
+        drawing=Drawing(LINE, Height.ARROWS, "camera_moves"),
+    ),
+    TableSpec(
         name="weak_pairs",
         label=later("Pairs short of the redundancy"),
         meaning=later("The pairs of paths that too few sensors tell apart."),
@@ -208,14 +239,14 @@ TABLES = (
         name="curve",
         label=later("Curve"),
         meaning=later("What the plan for each budget observes."),
-        fields=(SENSOR_COUNT, COST, IDENTIFIED, FLOW_SHARE, CURVE_POINT, OD_ERROR),
+        fields=(SENSOR_COUNT, COST, IDENTIFIED, FLOW_SHARE, CURVE_POINT, OD_ERROR, LINK_ERROR),
         uses=(Use(("curve",), main=True),),
     ),
     TableSpec(
         name="curve_sensors",
         label=later("Plans of the curve"),
         meaning=later("The sensors of the plan for each point of the curve."),
-        fields=(*SENSOR_FIELDS, CURVE_POINT),
+        fields=(*SENSOR_FIELDS, CURVE_POINT, *SITE_FIELDS),
         uses=(Use(("curve",), main=True),),
         drawing=Drawing(POINT, Height.MARKERS, "sensors", by_side=True),
     ),
@@ -230,7 +261,7 @@ TABLES = (
             IDENTIFIED,
             FLOW_SHARE,
             OD_ERROR,
-            Field("link_error", float, later("Forecast link error"), unit=SHARE),
+            LINK_ERROR,
         ),
         uses=(Use(("layouts",), main=True),),
     ),

@@ -72,18 +72,23 @@ def curve_chart(points: Sequence[Point], paths: int, width: int = 820, height: i
 
 
 def error_chart(
-    points: Sequence[Point], errors: Mapping[int, float], width: int = 820, height: int = 300
+    points: Sequence[Point],
+    errors: Mapping[int, Sequence[float | None]],
+    width: int = 820,
+    height: int = 300,
 ) -> str:
-    """Draw the forecast OD error against the cost, or the sensors if each new one costs 1.
+    """Draw the forecast errors against the cost, or the sensors if each new one costs 1.
 
-    `errors` is keyed by the index of the point.
+    `errors` has the OD error and the link error by the index of the point. A curve that an earlier
+    release stored has no link errors.
     """
     if len(errors) < 2:
         return ""
-    series: list[Series] = [
-        (tr("Forecast error of the OD matrix"), VERMILION, "", list(errors.values()))
-    ]
-    top = 0.2 * (max(errors.values()) // 0.2 + 1)
+    od_errors, link_errors = ([error or 0.0 for error in kind] for kind in zip(*errors.values()))
+    series: list[Series] = [(tr("OD error"), VERMILION, "", od_errors)]
+    if any(link_errors):
+        series.append((tr("Link error"), BLUE, ' stroke-dasharray="7 3"', link_errors))
+    top = 0.2 * (max(*od_errors, *link_errors) // 0.2 + 1)
     if len({point.sensors - point.cost for point in points}) == 1:  # each new sensor costs 1
         return _chart(
             tr("Sensors"), [points[i].sensors for i in errors], series, top, width, height

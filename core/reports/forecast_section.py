@@ -8,8 +8,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ..common.language import tr
+from ..estimation.settings import EstimateSettings
+from ..forecast.constants import DEFAULT_DRIFT
+from ..forecast.rates import stated_rates
+from ..forecast.settings import TrafficSettings
+from ..forecast.trip_samples import trips_by_path
 from ..study.study import Study
+from .page import paragraph, section, table
 
 LITTLE_GAIN = 0.2  # a layout gains little if it removes less than this share of the prior's error
 
@@ -31,6 +39,12 @@ def smaller_questions(summary: Mapping[str, Any]) -> str:
         "area, with a cordon (pathsight cordon), or {}.",
         matrix,
     )
+
+
+def error_range(summary: Mapping[str, Any], error: str) -> str:
+    """Return the lowest and the highest value of an error among the simulated surveys."""
+    low, high = (f"{summary[f'{error}_{end}']:.1%}" for end in ("low", "high"))
+    return low if low == high else tr("{} to {}", low, high)
 
 
 def forecast_line(summary: Mapping[str, Any]) -> str:
@@ -58,33 +72,100 @@ def forecast_line(summary: Mapping[str, Any]) -> str:
             summary["prior_error"],
         )
     sentences = [text, tr("Expect the link volumes to be {:.0%} off.", summary["link_error"])]
+    if summary.get("fixed_od_error") is not None:
+        text = tr(
+            "Cameras that stay in place would leave errors of {:.0%} and {:.0%}.",
+            summary["fixed_od_error"],
+            summary["fixed_link_error"],
+        )
+        sentences.append(text)
+    if (summary.get("draws") or 0) > 1:
+        text = tr(
+            "In {} simulated surveys, the OD error was {} and the link error {}.",
+            summary["draws"],
+            error_range(summary, "od_error"),
+            error_range(summary, "link_error"),
+        )
+        sentences.append(text)
+    text = tr(
+        "This assumes that {:.0%} of the trips take unlisted routes, and that sensors read {:.0%} "
+        "of the vehicles.",
+        summary["stray"],
+        summary["detection_rate"],
+    )
+    sentences.append(text)
     if gains_little(summary):
         warning = tr("This layout gains little over having no sensors.")
         sentences = [warning, *sentences, smaller_questions(summary)]
     return " ".join(sentences)
 
 
-def assumptions(summary: Mapping[str, Any], study: Study) -> str:
-    """Return what the forecast assumed and how errors are measured; empty text if there is none."""
+def _source_of_stray(study: Study) -> str:
+    if study.request.settings(TrafficSettings).stray is not None:
+        return tr("It was given.")
+    if trips_by_path(study) is not None:
+        return tr("The paths are a sample of trips, and this share of them occurs only once.")
+    if study.unrouted is not None:
+        return tr(
+            "Only a few paths were generated for each OD pair. This share of the plausible routes "
+            "starts, ends or turns elsewhere. It is high where zones are large."
+        )
+    return tr("It is a usual value for the paths of a model, and was not measured here.")
+
+
+def _scope(summary: Mapping[str, Any], study: Study) -> str:
+    """Return what the errors are of, and how far their range can be trusted."""
+    sentences = [
+        tr(
+            "An error is the sum of the absolute differences between estimated and simulated "
+            "flows, divided by the sum of the simulated flows."
+        ),
+        tr(
+            "The forecast is the mean of {} simulated surveys. Their range shows chance alone. If "
+            "an assumption is wrong, the real error can lie outside it.",
+            summary["draws"],
+        )
+        if summary.get("draws", 1) > 1
+        else tr("The forecast comes from one simulated survey, so it has no range."),
+    ]
+    if study.sample and (study.is_cut or summary.get("sectors")):
+        sentences.append(tr("The errors are those of the sample of OD pairs, not of all pairs."))
+    elif study.sample:
+        text = tr(
+            "The errors are worked out for the whole matrix from a sample of its OD pairs. That "
+            "overstates the error of the link volumes, because the sample has its trips on fewer "
+            "routes."
+        )
+        sentences.append(text)
+    return " ".join(sentences)
+
+
+def assumptions_section(summary: Mapping[str, Any], study: Study) -> str:
+    """Return what the forecast assumed, and why. It is empty text if there is no forecast."""
     if summary.get("od_error") is None:
         return ""
-    text = tr(
-        "The forecast comes from one simulated survey. In it, the prior {} is {:.0%} off, "
-        "{:.0%} of the trips take unlisted routes, and the sensors read {:.0%} of the passing "
-        "vehicles on average. An error is the sum of the absolute differences between "
-        "estimated and simulated flows, divided by the sum of the simulated flows.",
-        tr("matrix between sectors") if summary.get("sectors") else tr("OD matrix"),
-        summary["prior_error"],
-        summary["stray"],
-        summary["detection_rate"],
+    request = study.request
+    given, usual = tr("It was given."), tr("It is a usual value, and was not measured here.")
+    has_rate = (
+        request.settings(EstimateSettings).detection_rate or np.isfinite(stated_rates(study)).any()
     )
-    if not study.sample:
-        return text
-    if study.is_cut or summary.get("sectors"):
-        return tr("{} The errors are those of the sample of OD pairs, not of all pairs.", text)
-    return tr(
-        "{} The errors are worked out for the whole matrix from a sample of its OD pairs. That "
-        "overstates the error of the link volumes, because the sample has its trips on fewer "
-        "routes.",
-        text,
+    rows = [
+        (
+            tr("Error of the known matrix between sectors")
+            if summary.get("sectors")
+            else tr("Error of the known OD matrix"),
+            f"{summary['prior_error']:.0%}",
+            usual if request.settings(TrafficSettings).drift == DEFAULT_DRIFT else given,
+        ),
+        (tr("Trips on unlisted routes"), f"{summary['stray']:.0%}", _source_of_stray(study)),
+        (
+            tr("Vehicles that a sensor reads"),
+            f"{summary['detection_rate']:.0%}",
+            given if has_rate else usual,
+        ),
+    ]
+    return section(
+        tr("What the forecast rests on"),
+        table([tr("Assumption"), tr("Value"), tr("Source")], rows, [False, True]),
+        paragraph(_scope(summary, study)),
     )

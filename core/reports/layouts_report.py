@@ -17,7 +17,7 @@ from ..results.output import Output
 from ..results.tables.drawing import site_places
 from ..results.tables.layout_tables import CHANGES
 from ..study.study import Study
-from .forecast_section import assumptions
+from .forecast_section import assumptions_section
 from .frame import page
 from .maps import BLUE, GREY, INK, VERMILION, Canvas
 from .page import paragraph, percent, section, table
@@ -68,10 +68,8 @@ def layouts_report(study: Study, result: JobResult) -> str:
         study.request,
         table(titles, [*rows, (tr("No sensors"), 0, 0, 0, *prior_errors)], [False, *[True] * 5]),
         paragraph(
-            assumptions(summary, study)
-            + " "
-            + tr("A difference of one percentage point between layouts may be due to chance."),
-            "note",
+            tr("A difference of one percentage point between layouts may be due to chance."), "note"
         ),
+        assumptions_section(summary, study),
         section(tr("Changes from {}", rows[0][0]), maps and f'<div class="maps">{maps}</div>'),
     )

@@ -176,11 +176,11 @@ class Canvas:
         return f'<svg viewBox="{box}" role="img" aria-label="{escape(tr("Map"))}">{body}</svg>'
 
 
-def plan_map(study: Study, sensors: Ints, table: Output, status: Output) -> str:
+def plan_map(study: Study, sensors: Ints, status: Output) -> str:
     """Return the map of a layout, or empty text if the links have no geometry.
 
-    A link's width shows its flow, and its colour the identified share. `table` and `status` are the
-    outputs `sensors` and `link_status`.
+    A link's width shows its flow, and its colour the identified share. `status` is the output
+    `link_status`.
     """
     network = study.network
     if not network.has_geometry:
@@ -211,7 +211,7 @@ def plan_map(study: Study, sensors: Ints, table: Output, status: Output) -> str:
     size = 10 if len(sensors) < 300 else 6 if len(sensors) < 2000 else 3
     canvas.dots(places[existing], size, PURPLE, tr("Existing sensor"))
     canvas.dots(places[~existing], size, INK, tr("Sensor"))
-    canvas.labels(places, size, table.columns["sensor_id"])
+    canvas.labels(places, size, study.sensor_ids.name(sensors.tolist()))
     return canvas.svg()
 
 

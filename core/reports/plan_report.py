@@ -15,10 +15,11 @@ from ..results.job_result import JobResult
 from ..study.made_up import made_up_demand
 from ..study.study import Study
 from .chart import curve_chart, error_chart
-from .forecast_section import assumptions, forecast_line, gains_little, smaller_questions
+from .forecast_section import assumptions_section, forecast_line, gains_little, smaller_questions
 from .frame import for_client, page
 from .maps import plan_map
-from .page import count_figure, figures, listing, number, paragraph, percent, section, table
+from .page import count_figure, figures, listing, number, paragraph, percent, section
+from .plan_sections import corridors_section, curve_points, days_section
 from .sites_section import short_sites_line
 
 LARGEST_GROUPS = 15
@@ -26,6 +27,12 @@ LARGEST_GROUPS = 15
 
 def headline(summary: Mapping[str, Any]) -> str:
     """Return one line that says what the layout achieves."""
+    line = _achievement(summary)
+    days = summary.get("days") or 0
+    return tr("Moved over {} days, {}", days, line) if days > 1 else line
+
+
+def _achievement(summary: Mapping[str, Any]) -> str:
     sensors, identified, paths = summary["sensors"], summary["identified"], summary["paths"]
     is_for_matrix = summary["target"] == "od" or summary.get("objective") == "error"
     if is_for_matrix and (summary.get("od_error") or 1) < (summary.get("prior_error") or 0):
@@ -56,6 +63,8 @@ def headline(summary: Mapping[str, Any]) -> str:
 def key_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Return the layout's main figures as pairs of a formatted value and its name."""
     items = [count_figure(later("{:,.0f} [sensor|sensors]"), summary["sensors"])]
+    if summary.get("sites") and (summary.get("days") or summary["cost"] > summary["sensors"]):
+        items.append(count_figure(later("{:,.0f} [site|sites]"), summary["sites"]))
     if summary["cost"] != summary["sensors"] - summary["existing"]:
         items.append((number(summary["cost"]), tr("cost")))
     if summary["flow_share"] is not None:
@@ -141,26 +150,7 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
     points = ""
     if "curve" in outputs:
         about_curve = tr("Each point is a separate plan, optimised for its budget.")
-        rows = [
-            (
-                index,
-                *point[:3],
-                *(
-                    None if share is None else percent(share)
-                    for share in (point[3], result.errors.get(index))
-                ),
-            )
-            for index, point in enumerate(result.curve)
-        ]
-        titles = [
-            tr("Point"),
-            tr("Sensors"),
-            tr("Cost"),
-            tr("Paths identified"),
-            tr("Flow identified"),
-            tr("Forecast OD error"),
-        ]
-        points = table(titles, rows, [True] * len(titles))
+        points = curve_points(result)
     chart = curve_chart(result.curve, summary["paths"])
     titles_of_flows = {}
     if made_up_demand(study.request):
@@ -170,8 +160,10 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         }
     groups = ("group_id", "status", "n_paths", "flow", "split_link", "reason", "path_ids")
     sensors = (
+        "day",
         "rank",
         "sensor_id",
+        *(["pole"] if study.problem.sites.poles else []),
         "name",
         "heading",
         "link_id",
@@ -195,12 +187,11 @@ def plan_report(command: str, study: Study, result: JobResult) -> str:
         figures(key_figures(summary)),
         paragraph(" ".join(explanation).strip()),
         scope and paragraph(scope),
-        paragraph(assumptions(summary, study), "note"),
+        assumptions_section(summary, study),
         section(tr("Forecast error of each plan"), error_chart(result.curve, result.errors)),
-        section(
-            tr("Map"),
-            plan_map(study, present(result.ranked), outputs["sensors"], outputs["link_status"]),
-        ),
+        section(tr("Map"), plan_map(study, present(result.ranked), outputs["link_status"])),
+        days_section(summary, outputs.get("camera_moves")),
+        corridors_section(study, outputs["sensors"]),
         section(
             tr("What each sensor adds"), chart and paragraph(about_curve, "note"), chart, points
         ),

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..analysis.stages import Point
-from ..common.arrays import Array, Ints
+from ..common.arrays import Ints
 from ..estimation.journeys.survey_journeys import SurveyJourneys
+from ..model.plan import Plan
 from ..runs.origin import Origin
 from ..study.study import Study
 from .answers import Answers
@@ -21,8 +22,8 @@ ROWS_AFTER_CANCEL = 5000  # after a cancel, longer tables are not written, so th
 class JobResult:
     """A job's tables, its summary, its HTML report and any further files.
 
-    `study`, `ranked` (the sensors in their order of installation) and `curve` let the results panel
-    show and edit a layout.
+    `study`, `ranked` (the sensors in their order of installation), `layout` and `curve` let the
+    results panel show and edit a layout.
     """
 
     outputs: list[Output]
@@ -30,9 +31,11 @@ class JobResult:
     report: str | None = None
     study: Study | None = None
     ranked: Ints | None = None
+    layout: Plan | None = None
     curve: list[Point] = field(default_factory=list)
-    errors: dict[int, float] = field(default_factory=dict)  # the forecast OD error, by curve point
-    plans: list[Array] = field(default_factory=list)  # the sensors at each point of a budget curve
+    # Of a budget curve: the forecast OD and link errors by point, and each point's ranked plan.
+    errors: dict[int, tuple[float, float]] = field(default_factory=dict)
+    plans: list[tuple[Plan, Ints]] = field(default_factory=list)
     files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # writers, by file name
     summary_file: str = "summary.json"
     answers: Answers | None = None  # of an estimate: it answers further questions with no new fit

@@ -78,6 +78,16 @@ class Output:
         columns = {name: [row[at] for row in rows] for at, name in enumerate(self.fields)}
         return Output(self.name, self.fields, columns)
 
+    def take(self, rows: Sequence[int]) -> Output:
+        """Return a table of some rows, with their geometry. A row may be taken several times."""
+        shapes = list(self.geometries()) if self.geometries else []
+        return replace(
+            self,
+            fields=dict(self.fields),
+            columns={name: [cells[row] for row in rows] for name, cells in self.columns.items()},
+            geometries=self.geometries and (lambda: [shapes[row] for row in rows]),
+        )
+
     def rows(self) -> Iterator[tuple[Any, ...]]:
         return zip(*self.columns.values())
 

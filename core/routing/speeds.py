@@ -44,7 +44,7 @@ BY_GEOMETRY = later("which fits the geometry")
 ASSUMED = later("which is assumed. To state another unit, add it to the name, as in {!r}")
 
 
-class _Quantity(NamedTuple):
+class Quantity(NamedTuple):
     """A column of lengths or speeds, or a pair of columns for the two directions."""
 
     name: str
@@ -52,7 +52,7 @@ class _Quantity(NamedTuple):
     unit: str | None  # the unit that its name states
 
 
-def _find(network: Network, quantity: str, reading: Reading) -> list[_Quantity]:
+def _find(network: Network, quantity: str, reading: Reading) -> list[Quantity]:
     """Return the filled columns that hold a `length` or a `speed`, most likely first."""
     table = network.table
     columns = {name: [name] for name in table.columns}
@@ -64,22 +64,22 @@ def _find(network: Network, quantity: str, reading: Reading) -> list[_Quantity]:
         name = reading.require(table, option)
         pair = next((own for own in columns.values() if len(own) > 1 and name in own), [name])
         units = (unit_named(word, quantity) for word in re.split(r"[\s_()\[\]]+", name)[::-1])
-        return [_Quantity(name, pair, next(filter(None, units), None))]
+        return [Quantity(name, pair, next(filter(None, units), None))]
     for name in matching(columns, " ".join(stem + end for stem in stems for end in endings)):
         key = normalise_name(name)
         units = (unit_named(key.removeprefix(stem), quantity) for stem in ("", *stems))
         if any(map(table.filled, columns[name])):
-            found.append(_Quantity(name, columns[name], next(filter(None, units), None)))
+            found.append(Quantity(name, columns[name], next(filter(None, units), None)))
     return found
 
 
-def _unit_in_cells(table: Table, found: _Quantity, quantity: str) -> str | None:
+def _unit_in_cells(table: Table, found: Quantity, quantity: str) -> str | None:
     """Return the unit that follows the number in the first filled cell, if there is one."""
     cell = next(text for name in found.columns for text in table.texts(name) if text)
     return unit_named(re.sub(r"^[\d.,\s]+", "", cell), quantity)
 
 
-def _record(table: Table, found: _Quantity, meaning: str, unit: str, why: str) -> str:
+def _record(table: Table, found: Quantity, meaning: str, unit: str, why: str) -> str:
     """Record a column and its unit, and return the sentence that says so."""
     for name in found.columns:
         table.understood.column(name, meaning)
@@ -90,7 +90,7 @@ def _record(table: Table, found: _Quantity, meaning: str, unit: str, why: str) -
     return text
 
 
-def _measures(network: Network, found: _Quantity, unit: float, reading: Reading) -> Floats | None:
+def _measures(network: Network, found: Quantity, unit: float, reading: Reading) -> Floats | None:
     """Return a column for each arc, or None with a warning if it holds more than numbers."""
     try:
         return arc_measures(network, found.columns, reading, unit, signed=True)
@@ -159,7 +159,7 @@ def _metres(
     return drawn, "m"
 
 
-def _stated_speed_unit(table: Table, found: _Quantity) -> tuple[str | None, str]:
+def _stated_speed_unit(table: Table, found: Quantity) -> tuple[str | None, str]:
     """Return the unit of a speed column and the reason for it, or None if nothing states it."""
     is_matsim = matching(table.columns, "permlanes modes") and found.name.casefold() == "freespeed"
     sources = (
@@ -168,6 +168,12 @@ def _stated_speed_unit(table: Table, found: _Quantity) -> tuple[str | None, str]
         (table.units.get("speed") or ("m/s" if is_matsim else None), IN_FILE),
     )
     return next(((unit, tr(why)) for unit, why in sources if unit), (None, ""))
+
+
+def speed_columns(network: Network, reading: Reading) -> list[Quantity]:
+    """Return the columns of speeds, each with its unit if anything states that."""
+    found = _find(network, "speed", reading)
+    return [speed._replace(unit=_stated_speed_unit(network.table, speed)[0]) for speed in found]
 
 
 def _osm_speeds(network: Network, kinds: list[str]) -> Floats:
@@ -181,7 +187,7 @@ def _osm_speeds(network: Network, kinds: list[str]) -> Floats:
 
 
 def _by_column(
-    network: Network, found: _Quantity, kinds: list[str] | None, reading: Reading
+    network: Network, found: Quantity, kinds: list[str] | None, reading: Reading
 ) -> Floats | None:
     """Return each arc's time from a speed column, or None if it cannot give times.
 

@@ -16,7 +16,7 @@ from ..tables.table import Table
 from .fingerprints import fingerprint
 
 MOST_COPIED_CELLS = 5_000_000
-NOT_OF_THE_LAYOUT = ("title", "plan_name", "forecast", "workers")
+NOT_OF_THE_LAYOUT = ("title", "plan_name", "forecast", "draws", "workers")
 
 
 class InputFile(NamedTuple):

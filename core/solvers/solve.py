@@ -66,8 +66,12 @@ class Search:
         worker_count(self.workers)
 
 
-def refusal(method: str, goal: Goal) -> str | None:
+def refusal(method: str, goal: Goal, has_poles: bool = False) -> str | None:
     """Return a message if the method cannot serve this goal or is not available, else None."""
+    if has_poles and goal.max_sensors is None and method not in ("tabu", "johnson"):
+        return tr(
+            "The method {!r} cannot share the price of a site. Use the method 'tabu'.", method
+        )
     if method == "exact" and not highs.available():
         return tr("The method 'exact' needs scipy 1.9 or later. Use the method 'tabu'.")
     if goal.objective == "error" and not goal.full and method not in ("tabu", "johnson"):
@@ -83,7 +87,7 @@ def refusal(method: str, goal: Goal) -> str | None:
 
 def solve(problem: Problem, search: Search, progress: Progress | None = None) -> Plan:
     """Find a plan, drop the sensors that it does not need, and audit it by the exact recount."""
-    if reason := refusal(search.method, problem.goal):
+    if reason := refusal(search.method, problem.goal, bool(problem.sites.poles)):
         raise InputError(reason)
     run = SearchRun(
         stop=search.stop,
@@ -98,6 +102,12 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
         result = SearchResult(
             instance.free, 0.0 if instance.full else value_of(instance, instance.free)
         )
+    if search.stop.iterations and run.left <= 0 and not run.progress.cancelled():
+        text = tr(
+            "The time limit ended the search before the iteration limit did, so the same seed may "
+            "give another plan next time. Raise the time limit to prevent that."
+        )
+        run.progress.note(text)
     chosen = prune(
         instance, result.chosen, result.rows, Stage(run.progress, SEARCH_SHARE, PRUNED_SHARE)
     )
@@ -110,7 +120,7 @@ def solve(problem: Problem, search: Search, progress: Progress | None = None) ->
     run.progress.advance(1.0)
 
     if instance.full:
-        cost = float(problem.sites.price[sensors].sum())
+        cost = problem.sites.total(sensors)
         bound = (
             _quick_bound(instance, chosen, result, run) if result.bound is None else result.bound
         )

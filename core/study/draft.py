@@ -14,6 +14,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Ints, Ragged, rows_of
 from ..common.progress import Progress, Stage
+from ..model.plan import Plan
 from ..model.recount import IDENTIFIED, recount
 from ..network.model import Network
 from ..network.sites.facing import Facing
@@ -50,7 +51,8 @@ class Draft:
     A row is a row of the path table, so rows match the features of the output `path_status`.
     """
 
-    def __init__(self, study: Study, ranked: Ints) -> None:
+    def __init__(self, study: Study, ranked: Ints, days: tuple[Ints, ...] = ()) -> None:
+        """A layout with moved cameras has `days`, as in `Plan`. It cannot be edited."""
         # The run has ended, so its progress listener must not be called again.
         silent = replace(study.request, progress=Stage(Progress()))
         silent.progress.warnings.extend(study.warnings)
@@ -62,7 +64,12 @@ class Draft:
             edited_notes={},
         )
         self.sensors = ranked
-        self.recount = recount(study.problem, ranked)
+        self.days = days
+        self.recount = recount(study.problem, ranked, days)
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(np.sort(self.sensors), self.recount, days=self.days)
 
     @cached_property
     def _paths_over(self) -> Ragged:
@@ -186,6 +193,7 @@ class Draft:
 
     def dependants(self, site: int) -> list[int]:
         """Return the rows that are identified only while this sensor works."""
-        without = recount(self.study.problem, self.sensors[self.sensors != site])
+        days = [day[day != site] for day in self.days]
+        without = recount(self.study.problem, self.sensors[self.sensors != site], days)
         lost = (self.recount.status == IDENTIFIED) & (without.status != IDENTIFIED)
         return self._rows(np.flatnonzero(lost))

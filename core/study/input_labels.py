@@ -48,7 +48,8 @@ INPUTS = {
         later("Corridors"),
         later(
             "The routes for journey times: a table with corridor, from_id, to_id and perhaps via, "
-            "which are sensors, or lines that are drawn in the direction of travel."
+            "which are sensors or links, or lines that are drawn in the direction of travel. A "
+            "plan puts a sensor at both ends of each."
         ),
     ),
     "sectors": (

@@ -2,7 +2,7 @@
 
 A solver takes any one of the sites with the same paths, so `Mounting` moves each new sensor to
 the best site of its stretch. It also avoids short stretches, if asked. A sensor that the user gave
-with coordinates keeps them: see `own_points`.
+with coordinates keeps them: see `points_of`.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 
 from ..analysis.settings import MountingSettings
 from ..analysis.short_sites import TOLERATED_LOSS, avoid_short_sites
-from ..common.arrays import Array, Floats, Ints
+from ..common.arrays import Floats, Ints
 from ..common.language import tr
 from ..common.progress import Progress, some
 from ..model.plan import Plan
@@ -25,27 +25,29 @@ from ..network.sites.stretches import Stretches
 from ..solvers.solve import Search, solve
 from .made_up import made_up_demand
 from .request import Request
-from .sites import Layouts
+from .sites import OwnPoints, own_points
 from .study import Study
 
 # What a plan under a budget may lose by avoiding short sites, if its demand is made up. The flows
 # of single paths mean little then, and small budgets often gain most on links inside junctions.
 MADE_UP_LOSS = 0.25
-OwnPoints = dict[int, Array]  # x and y, by site
-
-
-def own_points(layouts: Layouts, site_of: Ints) -> OwnPoints:
-    """Return the coordinates that the inputs `existing` and `sensors` give for their sites."""
-    points: OwnPoints = {}
-    for layout in (layouts[role] for role in ("existing", "sensors") if role in layouts):
-        for row in np.flatnonzero(np.isfinite(layout.points[:, 0])).tolist():
-            for site in site_of[layout.arcs[row]].tolist():
-                points.setdefault(site, layout.points[row])
-    return points
 
 
 def points_of(study: Study) -> OwnPoints:
-    return {**own_points(study.layouts, study.site_of), **study.edited_points}
+    """Return the places of the sensors that do not stand at the usual place of their link.
+
+    If poles have a price, the opposite site of such a sensor is on its pole.
+    """
+    at_corridors = {
+        int(study.site_of[arc]): point
+        for corridor in study.corridors
+        for arc, point in zip(corridor.arcs, corridor.points)
+        if point is not None
+    }
+    points = {**at_corridors, **own_points(study.layouts, study.site_of), **study.edited_points}
+    poles = study.problem.sites.poles
+    shared = {int(poles.opposite[site]): point for site, point in points.items()} if poles else {}
+    return {**shared, **points}
 
 
 def stretches_of(study: Study) -> Stretches:
@@ -128,8 +130,12 @@ class Mounting:
         if not self.study.network.has_geometry:
             return plan
         cost = self.study.problem.sites.cost  # `problem` may count some sensors as paid for
+        fixed = sites.existing.copy()
+        if sites.poles:  # a sensor that shares its pole stays on it
+            opposite = sites.poles.opposite[plan.sensors]
+            fixed[opposite[opposite != plan.sensors]] = True
         moved = self.stretches.best_sites(
-            plan.sensors, cost, sites.existing, sites.forbidden, self.min_length
+            plan.sensors, cost, fixed, sites.forbidden, self.min_length
         )
         if (moved == plan.sensors).all():
             return plan

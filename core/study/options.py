@@ -16,7 +16,13 @@ from ..common.language import tr
 from ..common.progress import Progress
 from ..common.settings import specs_of
 from ..model.problem import Goal
-from ..model.settings import BudgetSettings, GoalSettings, RedundancySettings
+from ..model.settings import (
+    BudgetSettings,
+    DaySettings,
+    GoalSettings,
+    PriceSettings,
+    RedundancySettings,
+)
 from ..network.settings import LayoutSettings, LinkSettings, PathSettings
 from ..routing.settings import PairSettings, RoutingSettings
 from ..solvers.method import StopRule
@@ -42,6 +48,8 @@ class StudyOptions(
     CurveSettings,
     RedundancySettings,
     GoalSettings,
+    DaySettings,
+    PriceSettings,
     BudgetSettings,
 ):
     """The options that a study needs. They are checked when the object is made.
@@ -67,11 +75,14 @@ class StudyOptions(
     def goal(self) -> Goal:
         """Return what a plan must achieve."""
         objective = None if self.objective == "auto" else self.objective
+        target = self.target
+        if self.survey_days and objective is None:
+            objective, target = "error", "od"
         return Goal(
             max_sensors=self.max_sensors,
             budget=self.budget,
             objective=objective,
-            target=self.target,
+            target=target,
             ordered=self.ordered,
             redundancy=self.redundancy,
         )

@@ -8,13 +8,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Ints, Ragged
+from ..common.arrays import Array, Floats, Ints, Mask, Ragged
+from ..common.errors import InputError
 from ..common.language import tr
 from ..common.progress import some
-from ..model.problem import Sites
+from ..common.settings import flag
+from ..model.problem import Poles, Sites
 from ..network.links.attributes import arc_flags, arc_numbers
 from ..network.model import Network
 from ..network.sites.named_links import WHICH_PIECE
+from ..network.sites.poles import opposite_sites
 from ..network.sites.sensor_tables import Layout, read_layout
 from ..tables.modes import NO_MOTOR
 from ..tables.numbers import flags
@@ -23,6 +26,7 @@ from .request import Request
 
 LEAST_COST = 1e-6  # the solvers treat smaller differences in cost as rounding errors
 Layouts = dict[str, Layout]  # by the name of the input
+OwnPoints = dict[int, Array]  # x and y, by site
 
 
 def read_layouts(request: Request, network: Network) -> Layouts:
@@ -72,6 +76,16 @@ def sites_of_arcs(request: Request, network: Network, layouts: Layouts) -> Ints:
     return site_of
 
 
+def own_points(layouts: Layouts, site_of: Ints) -> OwnPoints:
+    """Return the coordinates that the inputs `existing` and `sensors` give for their sites."""
+    points: OwnPoints = {}
+    for layout in (layouts[role] for role in ("existing", "sensors") if role in layouts):
+        for row in np.flatnonzero(np.isfinite(layout.points[:, 0])).tolist():
+            for site in site_of[layout.arcs[row]].tolist():
+                points.setdefault(site, layout.points[row])
+    return points
+
+
 def _require_one_piece(network: Network, arcs: list[int]) -> None:
     """Refuse an existing sensor that is flagged on a line which was cut into several links.
 
@@ -105,21 +119,73 @@ def read_sites(
         | (network.access_level == NO_MOTOR).repeat(2)
     )
 
-    cost = np.ones(network.n_arcs)
-    if cost_column := arc_numbers(network, "cost_field", reading):
-        name, cost = cost_column
-        used = np.bincount(paths.values, minlength=network.n_arcs) > 0
-        without_cost = np.flatnonzero(np.isnan(cost) & used & ~existing & ~forbidden)
-        if len(without_cost):
-            cause = tr("the column {!r} is empty. Give a cost, or forbid the link.", name)
-            raise network.table.error(int(network.row[without_cost[0]]), cause)
-        for arc in np.flatnonzero((cost > 0) & (cost < LEAST_COST) & used)[:1].tolist():
-            cause = tr(
-                "the cost in {!r} is under {:g}, but is not 0. Give the costs in a smaller unit.",
-                name,
+    used = np.bincount(paths.values, minlength=network.n_arcs) > 0
+    cost = _sensor_costs(request, network, used, ~existing & ~forbidden)
+    poles = None
+    if options.site_cost:
+        opposite = opposite_sites(network, site_of, own_points(layouts, site_of))
+        # Of poles that see the same traffic, the one on the longest link has most room.
+        metres = (
+            np.nan_to_num(network.lengths()) if network.has_geometry else np.zeros(len(network.ids))
+        )
+        place = np.argsort(-metres.repeat(2), kind="stable").argsort()
+        poles = Poles(
+            np.full(len(cost), options.site_cost), opposite, np.minimum(place, place[opposite])
+        )
+    return Sites(cost, existing, forbidden, connector, poles)
+
+
+def _sensor_costs(request: Request, network: Network, used: Mask, buyable: Mask) -> Floats:
+    """Return the price of a sensor on each arc, without its pole. Paths pass the `used` arcs."""
+    options = request.options
+    for name in ("unit_cost", "site_cost"):
+        if 0 < (getattr(options, name) or 0) < LEAST_COST:
+            text = tr(
+                "The option {} is under {:g}, but is not 0. Give the prices in a smaller unit.",
+                flag(name),
                 LEAST_COST,
             )
-            raise network.table.error(int(network.row[arc]), cause)
-    elif options.budget is not None:
-        request.progress.warn(tr("There is a budget but no cost field, so each sensor costs 1."))
-    return Sites(np.nan_to_num(cost), existing, forbidden, connector)
+            raise InputError(text)
+    cost_column = arc_numbers(network, "cost_field", request.reading)
+    if cost_column is None:
+        if options.unit_cost is None and options.site_cost:
+            text = tr(
+                "There is a price for a site but none for a camera, so cameras are taken to cost "
+                "nothing. Set the option 'Price of a camera' (--unit-cost)."
+            )
+            request.progress.warn(text)
+            return np.zeros(network.n_arcs)
+        if options.unit_cost is None and options.budget is not None:
+            text = tr(
+                "There is a budget of {:,.10g} but there are no prices, so each sensor is taken to "
+                "cost 1. Set the options 'Price of a camera' (--unit-cost) and 'Price of a site' "
+                "(--site-cost), or give a number of sensors.",
+                options.budget,
+            )
+            request.progress.fault(text)
+        return np.full(network.n_arcs, 1.0 if options.unit_cost is None else options.unit_cost)
+    name, cost = cost_column
+    if options.unit_cost is not None:
+        if not np.isnan(cost[used]).any():
+            text = tr(
+                "'Price of a camera' (--unit-cost) had no effect, because the column {!r} gives "
+                "every link a price.",
+                name,
+            )
+            request.progress.warn(text)
+        cost = np.nan_to_num(cost, nan=options.unit_cost)
+    for arc in np.flatnonzero(np.isnan(cost) & used & buyable)[:1].tolist():
+        cause = tr(
+            "the column {!r} is empty. Give a cost, set the option 'Price of a camera' "
+            "(--unit-cost), or forbid the link.",
+            name,
+        )
+        raise network.table.error(int(network.row[arc]), cause)
+    for arc in np.flatnonzero((cost > 0) & (cost < LEAST_COST) & used)[:1].tolist():
+        cause = tr(
+            "the cost in {!r} is under {:g}, but is not 0. Give the costs in a smaller unit.",
+            name,
+            LEAST_COST,
+        )
+        raise network.table.error(int(network.row[arc]), cause)
+    return np.nan_to_num(cost)

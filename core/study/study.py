@@ -27,6 +27,7 @@ from ..network.zones.sub_area import cut_network, ending_at_crossings
 from ..routing.generate import Unrouted
 from ..tables.columns import COLUMNS, matching
 from ..tables.table import Table
+from .corridor_sites import CorridorSites, read_corridor_sites
 from .paths.generated import generated
 from .paths.in_area import paths_in_area, warn_of_sensors_outside, were_cut
 from .paths.sampled import PairSample, StudyPaths
@@ -57,6 +58,7 @@ class Study:
     sample: PairSample | None = None  # None if every OD pair has paths
     # If these paths are the sample that a plan is fitted to: those on which it is to be reported.
     second_sample: PathSet | None = None
+    corridors: list[CorridorSites] = field(default_factory=list)  # those that a plan must serve
     # What the user has set in the results panel, by site: x and y of a sensor, and its note.
     edited_points: dict[int, Array] = field(default_factory=dict)
     edited_notes: dict[int, str] = field(default_factory=dict)
@@ -75,6 +77,13 @@ class Study:
         goal = self.request.options.goal()
         problem = Problem(sequences, self.problem.sites, paths.od, paths.flow, goal)
         return replace(self, paths=paths, problem=problem, second_sample=None)
+
+    @property
+    def corridor_sites(self) -> Ints:
+        """The sites that the corridors need."""
+        return np.unique(
+            self.site_of[[arc for corridor in self.corridors for arc in corridor.arcs]]
+        )
 
     def link_id(self, site: int) -> str:
         return self.network.ids.texts[site >> 1]
@@ -167,6 +176,9 @@ def with_layouts(
     problem = Problem(
         paths=sequences, sites=sites, od=paths.od, flow=paths.flow, goal=request.options.goal()
     )
+    corridors = []
+    if "corridors" in request.tables and "sensors" not in request.tables:
+        corridors = read_corridor_sites(request, network, layouts, sites.allowed[site_of])
     if area:
         warn_of_sensors_outside(request, network, layouts, area)
         network = cut_network(network, area)
@@ -180,6 +192,7 @@ def with_layouts(
         layouts=layouts,
         sensor_ids=ids,
         warnings=tuple(request.progress.warnings),
+        corridors=corridors,
     )
 
 

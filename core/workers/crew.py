@@ -23,15 +23,24 @@ POLL_SECONDS = 0.05  # between two checks for a cancel, while waiting for a repl
 class Crew:
     """`size` workers that each hold an object of `handler_class`.
 
-    Without `spawn` there is one worker, in this process. Use a crew as a context manager: leaving
-    the context ends every process.
+    Without `spawn` there is one worker, in this process. A `repeatable` crew keeps its size even if
+    its processes cannot start: the missing workers then take turns in this process, with the same
+    results. Use a crew as a context manager: leaving the context ends every process.
     """
 
-    def __init__(self, handler_class: type, size: int, progress: Progress, spawn: bool) -> None:
+    def __init__(
+        self,
+        handler_class: type,
+        size: int,
+        progress: Progress,
+        spawn: bool,
+        repeatable: bool = False,
+    ) -> None:
+        self._repeatable = repeatable
         self._handler_class = handler_class
         self._progress = progress
         self._workers: list[Worker] = []
-        self._preparation: dict[str, tuple[str, dict[str, Any]]] = {}
+        self._preparation: dict[str, tuple[str, Sequence[dict[str, Any]]]] = {}
         interpreter = find_interpreter() if spawn else None
         try:
             while interpreter and len(self._workers) < size:
@@ -48,6 +57,8 @@ class Crew:
                     )
                 )
             self._workers = [LocalWorker(handler_class, progress)]
+        while repeatable and len(self._workers) < size:
+            self._workers.append(LocalWorker(handler_class, progress))
 
     def __enter__(self) -> Crew:
         return self
@@ -72,7 +83,7 @@ class Crew:
         """
         self.call(method, arguments, seconds, needed=True)
         if arguments:  # there are none once a cancel has ended every worker
-            self._preparation[slot] = method, arguments[0]
+            self._preparation[slot] = method, arguments
 
     def call(
         self, method: str, arguments: Sequence[dict[str, Any]], seconds: float, needed: bool = False
@@ -88,12 +99,15 @@ class Crew:
             worker.send(method, keywords)
         results = []
         died = False
-        for worker in called:
+        for number, worker in enumerate(called):
             reply = worker.reply(POLL_SECONDS)
             while reply is None and time.monotonic() < deadline and not self._progress.cancelled():
                 reply = worker.reply(POLL_SECONDS)
             if reply is not None and "result" in reply:
                 results.append(reply["result"])
+                continue
+            if self._repeatable and needed and not self._progress.cancelled():
+                results.append(self._take_over(number, method, arguments[number]))
                 continue
             self._close_workers([worker])
             if reply is not None:
@@ -113,7 +127,21 @@ class Crew:
         if died and not self._workers:
             self._workers = [LocalWorker(self._handler_class, self._progress)]
             self.spawned = False
-            for setup_method, keywords in self._preparation.values():
-                self.call(setup_method, [keywords], seconds)
+            for setup_method, setup in self._preparation.values():
+                self.call(setup_method, setup[:1], seconds)
             return self.call(method, arguments[:1], seconds)
         return results
+
+    def _take_over(self, number: int, method: str, keywords: dict[str, Any]) -> Any:
+        """Replace a worker that failed to start by one in this process, and make its call."""
+        self._progress.note(
+            tr(
+                "A worker did not start in time, so this process does its work. The plan is the "
+                "same, but takes longer."
+            )
+        )
+        self._workers[number].close()
+        self._workers[number] = worker = LocalWorker(self._handler_class, self._progress)
+        for setup_method, arguments in self._preparation.values():
+            worker.call(setup_method, arguments[number])
+        return worker.call(method, keywords)

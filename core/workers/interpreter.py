@@ -14,7 +14,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-PROBE_SECONDS = 10  # the time that an interpreter has to run the test below
+# The time that an interpreter has to run the test below. On a cold, busy machine with a virus
+# scanner, the first import of numpy and scipy can take most of it.
+PROBE_SECONDS = 60
 PROBE = "import numpy, scipy.sparse; print(*sys.version_info[:2])"
 
 

@@ -41,8 +41,10 @@ class LocalWorker:
         self._call = method, arguments
 
     def reply(self, seconds: float) -> dict[str, Any] | None:
-        method, arguments = self._call
-        return {"result": getattr(self._handler, method)(**arguments)}
+        return {"result": self.call(*self._call)}
+
+    def call(self, method: str, arguments: dict[str, Any]) -> Any:
+        return getattr(self._handler, method)(**arguments)
 
     def close(self) -> None:
         """Do nothing, because nothing runs between calls."""

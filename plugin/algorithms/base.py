@@ -39,6 +39,7 @@ from ..layers.inputs import Inputs
 from ..layers.sources import Source, file_named
 from ..main_thread import collect_garbage, is_main_thread
 from ..parameters import parameter_name
+from ..question_box import preset_question
 from ..unloading import COPIES
 
 ICON = str(RESOURCES / "icons" / "pathsight.svg")
@@ -108,6 +109,7 @@ class JobAlgorithm(PathSightAlgorithm):
     DEFAULTS: ClassVar[Mapping[str, Any]] = {}
     TAKES_FILES: ClassVar[bool] = False  # whether the inputs are files instead of layers
     ONE_FOLDER: ClassVar[bool] = False  # whether its dialog asks only for the results folder
+    ASKS_QUESTION: ClassVar[bool] = False  # whether it starts with the list of `question_box.py`
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         from ..dialog import create_dialog  # imported late: qgis_process needs no widgets
@@ -147,6 +149,8 @@ class JobAlgorithm(PathSightAlgorithm):
         for name, figure in figures_of(self.JOB).items():
             kind = QgsProcessingOutputBoolean if figure.is_yes_or_no else QgsProcessingOutputNumber
             self.addOutput(kind(name, tr(figure.label)))
+        if self.ASKS_QUESTION:
+            preset_question(self)
 
     def _add_outputs(self) -> None:
         """Add the tables and the files. With `ONE_FOLDER`, only the results folder is in view."""

@@ -10,16 +10,17 @@ class BudgetCurve(JobAlgorithm):
     ID = "budgetcurve"
     JOB = "curve"
     SHOWN = (
+        "points",
+        "unit_cost",
+        "site_cost",
+        "survey_days",
         "links",
         "paths",
         "od",
         "zones",
         "all_pairs",
-        "points",
-        "cost_field",
-        "objective",
         "existing",
         "forbid_connectors",
-        "time_limit",
     )
     DEFAULTS = {"time_limit": CURVE_SECONDS}
+    ASKS_QUESTION = True

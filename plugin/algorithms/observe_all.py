@@ -22,5 +22,5 @@ class ObserveAll(JobAlgorithm):
         "redundancy",
         "time_limit",
     )
-    LEFT_OUT = ("max_sensors", "budget")
+    LEFT_OUT = ("max_sensors", "budget", "survey_days")
     DEFAULTS = {"time_limit": PLAN_SECONDS}

@@ -9,7 +9,6 @@ from qgis.core import QgsProcessingException
 from ...core.common.language import tr
 from ...core.jobs.planning import PLAN_SECONDS
 from ..parameters import is_set
-from ..question_box import preset_question
 from .base import JobAlgorithm
 
 
@@ -19,24 +18,20 @@ class PlanBudget(JobAlgorithm):
     SHOWN = (
         "max_sensors",
         "budget",
+        "unit_cost",
+        "site_cost",
+        "survey_days",
         "links",
         "paths",
         "od",
         "zones",
         "all_pairs",
-        "cost_field",
-        "sectors",
         "existing",
         "forbid_connectors",
-        "time_limit",
     )
     LEFT_OUT = ("redundancy",)
     DEFAULTS = {"time_limit": PLAN_SECONDS}
-    ASKS_QUESTION = True  # the dialog starts with the list of `question_box.py`
-
-    def initAlgorithm(self, config: Any = None) -> None:
-        super().initAlgorithm(config)
-        preset_question(self)
+    ASKS_QUESTION = True
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         if is_set(parameters.get("MAX_SENSORS")) == is_set(parameters.get("BUDGET")):

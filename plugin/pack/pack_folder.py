@@ -30,9 +30,9 @@ def _write_pdf(sheets: SiteSheets, path: Path, progress: Progress) -> None:
     """Print the PDF on the main thread, one page at a time so that QGIS stays responsive."""
     try:
         ask_main_thread(partial(sheets.open, path), progress)
-        for site in range(sheets.sites):
-            progress.reach(site / sheets.sites)
-            ask_main_thread(partial(sheets.print_site, site), progress)
+        for page in range(sheets.pages):
+            progress.reach(page / sheets.pages)
+            ask_main_thread(partial(sheets.print_page, page), progress)
     finally:
         on_main_thread(sheets.close)
 

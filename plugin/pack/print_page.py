@@ -48,15 +48,20 @@ def text_format(size: float, bold: bool = False) -> Any:
 
 
 class PrintPage:
-    def __init__(self, project: Any, layers: Sequence[Any]) -> None:
+    def __init__(self, project: Any, layers: Sequence[Any] | None) -> None:
+        """With None for `layers`, the page has no map."""
         self.layout = QgsPrintLayout(project)
         self.layout.initializeDefaults()
         context = self.layout.renderContext()
         context.setDpi(DPI)
         context.setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
-        self.map = self._add_map(layers)
         self.title = self.add_label(QRectF(10, 9, 277, 12), 17, True)
         self.footer = self.add_label(QRectF(10, 201, 277, 6), 8)
+        if layers is not None:
+            self.map = self._add_map(layers)
+            self._add_scale_and_north(project)
+
+    def _add_scale_and_north(self, project: Any) -> None:
         arrow = self._add_item(QgsLayoutItemPicture, QRectF(MAP.right() - 12, MAP.top() + 3, 9, 13))
         arrow.setPicturePath(NORTH_ARROW)
         arrow.setLinkedMap(self.map)

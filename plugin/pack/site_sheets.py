@@ -1,4 +1,4 @@
-"""Print the PDF of a contractor's pack: an overview page, and a page for each site.
+"""Print the PDF of a contractor's pack: an overview, the sites, the moves and the form of the log.
 
 The maps are drawn from memory layers in a separate QGIS project, so the user's project does not
 change. All of it must run on the main thread.
@@ -27,17 +27,16 @@ from qgis.PyQt.QtCore import QMarginsF, QPointF, QRectF, QSize
 from qgis.PyQt.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
 
 from ...core.common.language import tr
-from ...core.reports.page import number
-from ...core.reports.plan_report import headline
+from ...core.reports.site_texts import SitePage, SiteTexts, TextPage
 from ...core.results.job_result import JobResult
-from ...core.results.writing.site_lists import site_list
+from ...core.results.writing.site_lists import log_form
 from ..layers.writers import memory_layer
 from .print_page import COLUMN, COLUMN_WIDTH, DPI, MAP, PrintPage, set_text, text_format
 
 SITE_METRES = 350  # the extent that a site's map shows at least
 SITE_SHARE = 0.12  # the same as a share of the whole area's width, for links with no CRS
 OVERVIEW_BORDER = 0.5  # the overview shows this much round the sites, as a share of their extent
-INSET = QRectF(COLUMN, MAP.bottom() - 66, COLUMN_WIDTH, 66)
+INSET = QRectF(COLUMN, MAP.bottom() - 42, COLUMN_WIDTH, 42)
 PIXELS = DPI / 25.4  # in a millimetre
 RING = QColor(200, 30, 30)
 
@@ -63,13 +62,19 @@ def _roads(layer: Any, width: float, named: bool) -> Any:
 
 
 class SiteSheets:
-    """Prints one PDF. Call `open`, then `print_site` for each site, and always `close`."""
+    """Prints one PDF.
+
+    Call `open`, then `print_page` for each of its `pages`, and always `close`.
+    """
 
     def __init__(self, result: JobResult, title: str, background: Sequence[Any]) -> None:
         self._result = result
         self._title = title
         self._background = list(background)
-        self._site_list, self.sites = site_list(result.outputs[0]), len(result.outputs[0])
+        self._texts = SiteTexts(result)
+        log = TextPage(tr("The log that we need"), "\n\n".join(log_form(self._texts.sensors)))
+        self._pages: list[SitePage | TextPage] = [*self._texts.sites, *self._texts.nights(), log]
+        self.pages = len(self._pages)  # after the overview
         self._owned: list[Any] = []
 
     def _keep(self, qt_object: Any) -> Any:
@@ -95,7 +100,7 @@ class SiteSheets:
         roads = _roads(memory_layer(outputs["roads"], tr("Roads")), 0.3, False)
         streets = _roads(memory_layer(outputs["roads"], tr("Roads")), 2.2, True)
         streets.dataProvider().createSpatialIndex()
-        sensors = memory_layer(outputs["sensors"], tr("Sensors"))
+        sensors = memory_layer(self._texts.sensors, tr("Sensors"))
         self._stretches = memory_layer(outputs["stretches"], tr("Stretch"))
         project.setCrs(self._crs(roads.crs()))
         project.setEllipsoid("WGS84" if project.crs().isValid() else "NONE")
@@ -108,7 +113,6 @@ class SiteSheets:
             for feature in sensors.getFeatures()
         ]
         self._stretch_ids = sorted(self._stretches.allFeatureIds())
-        self._stretch_columns = outputs["stretches"].columns
         extent = to_map.transformBoundingBox(roads.extent())
         self._extent = extent = extent.buffered(max(extent.width(), extent.height()) / 25)
         has_crs = project.crs().isValid()
@@ -120,8 +124,12 @@ class SiteSheets:
 
         overview = PrintPage(project, [sensors, roads, *self._background])
         self._site = PrintPage(project, [sensors, self._stretches, streets, *self._background])
-        self._owned += [overview.layout, self._site.layout]
-        self._about = self._site.add_label(QRectF(COLUMN, MAP.top(), COLUMN_WIDTH, 108), 10)
+        self._plain = PrintPage(project, None)
+        self._body = self._plain.add_label(QRectF(MAP.left(), MAP.top(), 277, MAP.height()), 11)
+        self._owned += [overview.layout, self._site.layout, self._plain.layout]
+        self._about = self._site.add_label(
+            QRectF(COLUMN, MAP.top(), COLUMN_WIDTH, INSET.top() - MAP.top() - 1), 9
+        )
         self._inset = self._small_map(project.crs(), [roads])
 
         writer = self._writer = self._keep(QPdfWriter(str(path)))
@@ -152,74 +160,40 @@ class SiteSheets:
         return job.renderedImage(), settings.mapToPixel()
 
     def _print_overview(self, sheet: PrintPage) -> None:
-        summary = self._result.summary
-        existing = sum(self._result.outputs[0].columns["existing"])
-        lines = [
-            tr("{:,} [site|sites], of which {:,} [is|are] new.", self.sites, self.sites - existing),
-            *([headline(summary) + "."] if "identified" in summary else []),
-            tr(
-                "Each arrow points in the direction of the traffic to be read, and is drawn on "
-                "that traffic's side of the road. Each site has a page, in the order of "
-                "installation."
-            ),
-        ]
         set_text(sheet.title, self._title)
         set_text(
-            sheet.add_label(QRectF(COLUMN, MAP.top(), COLUMN_WIDTH, 60), 10), "\n\n".join(lines)
+            sheet.add_label(QRectF(COLUMN, MAP.top(), COLUMN_WIDTH, 70), 10), self._texts.overview()
         )
         sheet.show(self._extent)
-        sheet.add_legend(MAP.top() + 64)
+        sheet.add_legend(MAP.top() + 74)
         self._draw(sheet, 1)
 
     def _draw(self, sheet: PrintPage, page: int) -> None:
         text = tr(
-            "{} · {} · page {} of {}", self._title, time.strftime("%Y-%m-%d"), page, self.sites + 1
+            "{} · {} · page {} of {}", self._title, time.strftime("%Y-%m-%d"), page, self.pages + 1
         )
         set_text(sheet.footer, text)
         sheet.draw(self._painter)
 
-    def _advice(self, site: int) -> str:
-        """Return the sentences that say where the sensor of a site may stand."""
-        if self._result.outputs[0].columns["existing"][site]:
-            return tr("This sensor exists already. The green line shows the road that it reads.")
-        metres, clear = (self._stretch_columns[name][site] or 0 for name in ("metres", "clear_m"))
-        unit = tr("m") if self._stretches.crs().isValid() else tr("map units")
-        return tr(
-            "The circle marks the proposed place, {} {} from the nearest junction. The sensor "
-            "reads the same traffic anywhere on the green line, which is {} {} long. Keep it "
-            "clear of junctions.",
-            *(number(round(clear)), unit, number(round(metres)), unit),
-        )
-
-    def print_site(self, site: int) -> None:
-        columns = self._result.outputs[0].columns
-        sheet = self._site
-        place = self._places[site]
-        facts = [
-            f"{title}: {f'{value:.6f}' if isinstance(value, float) else number(value)}"
-            for title, cells in self._site_list.columns.items()
-            if (value := cells[site]) is not None
-        ]
-        self._stretches.setSubsetString(f"$id = {self._stretch_ids[site]}")
-        set_text(
-            sheet.title,
-            " · ".join(filter(None, (columns["sensor_id"][site], columns["name"][site]))),
-        )
-        set_text(
-            self._about,
-            "\n".join(
-                [
-                    *facts,
-                    "",
-                    self._advice(site)
-                    if place
-                    else tr("This link has no geometry, so the map cannot show the site."),
-                ]
-            ),
-        )
-        sheet.show(QgsRectangle(place, place).buffered(self._half_width) if place else self._extent)
+    def print_page(self, index: int) -> None:
+        page = self._pages[index]
         self._writer.newPage()
-        self._draw(sheet, site + 2)
+        if isinstance(page, SitePage):
+            self._print_site(page, index + 2)
+            return
+        set_text(self._plain.title, page.title)
+        set_text(self._body, page.text)
+        self._draw(self._plain, index + 2)
+
+    def _print_site(self, page: SitePage, number: int) -> None:
+        sheet = self._site
+        place = self._places[page.rows[0]]
+        ids = ", ".join(str(self._stretch_ids[row]) for row in page.rows)
+        self._stretches.setSubsetString(f"$id IN ({ids})")
+        set_text(sheet.title, page.title)
+        set_text(self._about, page.text)
+        sheet.show(QgsRectangle(place, place).buffered(self._half_width) if place else self._extent)
+        self._draw(sheet, number)
         picture, to_pixels = self._inset
         box = QRectF(INSET.topLeft() * PIXELS, INSET.size() * PIXELS)
         self._painter.drawImage(box, picture)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import brute
-from pathsight.core.analysis.curve import budget_curve, point_of
+from pathsight.core.analysis.curve import Budgets, budget_curve, point_of
 from pathsight.core.analysis.failures import losses, weak_pairs
 from pathsight.core.analysis.groups import problem_groups
 from pathsight.core.analysis.ranking import installation_order
@@ -87,10 +87,10 @@ def test_weak_pairs_are_those_that_few_failures_confuse(ordered, redundancy):
 def test_the_curve_never_falls_and_ends_at_full_observability(objective):
     for seed in range(4):
         problem = brute.random_problem(seed, links=12, paths=25, rich=seed % 2, objective=objective)
-        curve = budget_curve(problem, Search(stop=StopRule(60, 100), workers=1), 6, Progress())
-        plans = [plan for plan, _ in curve]
+        plans = budget_curve(
+            problem, Search(stop=StopRule(60, 100), workers=1), Budgets(6), Progress()
+        )
         points = np.array([point_of(problem, plan) for plan in plans])
-        assert np.array_equal(points, [point for _, point in curve])
         assert (np.diff(points, axis=0) >= -1e-12).all()
         assert len(plans) >= 4
         assert points[0, 1] == 0

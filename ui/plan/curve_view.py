@@ -22,10 +22,12 @@ class CurveView(QWidget):
         super().__init__()
         self.points: Sequence[Point] = []
         self._paths = 1
-        self._errors: Mapping[int, float] = {}
+        self._errors: Mapping[int, Sequence[float | None]] = {}
         self.setMinimumSize(300, 120)
 
-    def show_curve(self, points: Sequence[Point], paths: int, errors: Mapping[int, float]) -> None:
+    def show_curve(
+        self, points: Sequence[Point], paths: int, errors: Mapping[int, Sequence[float | None]]
+    ) -> None:
         """Show the forecast errors against cost if there are any, or else the identified shares."""
         self.points = points
         self._paths = paths

@@ -196,7 +196,7 @@ class LayerEdits(QObject):
                 runs.choose(session)
                 continue
             self._waiting.pop(0)
-            if session.draft and session.draft.study.network.has_geometry:
+            if session.draft and session.draft.study.network.has_geometry and not session.days:
                 editing = [layer for layer in self._layers(session) if layer.isEditable()]
                 done, refused = take_over(session, features)
                 self._edit_copy(session, editing)

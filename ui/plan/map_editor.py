@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.common.errors import InputError
-from ...core.common.language import tr
+from ...core.common.language import later, tr
 from ...core.results.tables.drawing import site_places
 from ...core.study.draft import Draft, Sensor, arcs_near
 from ...core.study.mounting import points_of
@@ -34,6 +34,10 @@ from .selection import Details, link_details
 # Both are shares of the radius of a click. An arrow is drawn so far beside its sensor's point, and
 # a click so near to the arrow removes the sensor. A wider one would catch the opposite lane.
 ARROW_OFFSET, ON_THE_ARROW = 0.44, 0.5
+MOVED_CAMERAS = later(
+    "The panel does not edit a plan with moved cameras. Edit its layer of sensors in QGIS, and "
+    "give that layer to 'Evaluate a layout'."
+)
 
 
 def sensor_near(draft: Draft, click: Click, share: float = 1.0) -> Sensor | None:
@@ -135,9 +139,12 @@ class MapEditor(QWidget):
         session = self._runs.plan
         draft = None if self._runs.tasks.running else session and session.draft
         usable = bool(draft and draft.study.network.has_geometry)
-        for button in (self.inspect_button, self.edit_button, self.note_button):
-            button.setEnabled(usable)
-        if not usable:
+        moves = bool(draft and draft.days)
+        self.inspect_button.setEnabled(usable)
+        for button in (self.edit_button, self.note_button):
+            button.setEnabled(usable and not moves)
+        self.edit_button.setToolTip(tr(MOVED_CAMERAS) if moves else "")
+        if not usable or (moves and self.edit_button.isChecked()):
             self._canvas.unsetMapTool(self.tool)
         for button, steps in (
             (self.undo_button, session.history.done if session else []),

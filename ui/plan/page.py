@@ -1,7 +1,7 @@
 """The panel's page for a plan, which lets the user inspect it and edit it on the map.
 
-It shows the plan's curve, and the details of the selected link, path or sensor. The edits are in
-`map_editor.py`, and the buttons that write files call `handover.py`.
+It shows the plan's curve or its days, and the details of the selected link, path or sensor. The
+edits are in `map_editor.py`, and the buttons that write files call `handover.py`.
 """
 
 from __future__ import annotations
@@ -31,6 +31,25 @@ from .selection import DESCRIBERS, Details
 from .session import PlanSession
 
 ROOMY = 400  # pixels; on a lower page, the curve gives way to the text while a map tool is in use
+
+
+def _slider(tip: str, on_change: Callable[[int], None]) -> Any:
+    slider = QSlider(Qt.Orientation.Horizontal)
+    slider.setTickPosition(QSlider.TickPosition.TicksBelow)
+    slider.setTracking(False)
+    slider.setPageStep(1)
+    slider.setToolTip(tip)
+    slider.valueChanged.connect(on_change)
+    return slider
+
+
+def _set_slider(slider: Any, last: int, value: int) -> None:
+    """Set a slider with no signal. It is hidden if it has only one position."""
+    slider.setVisible(last > 0)
+    slider.blockSignals(True)
+    slider.setRange(0, max(last, 0))
+    slider.setValue(value)
+    slider.blockSignals(False)
 
 
 class PlanPage(QWidget):
@@ -64,14 +83,16 @@ class PlanPage(QWidget):
         self.curve = CurveView()
         self.details = QTextBrowser()
         self.details.setMinimumHeight(50)
-        self.points = QSlider(Qt.Orientation.Horizontal)
-        self.points.setTickPosition(QSlider.TickPosition.TicksBelow)
-        self.points.setTracking(False)
-        self.points.setPageStep(1)
-        self.points.setToolTip(
-            tr("Move the slider to show the plan of another point of the curve.")
+        self.points = _slider(
+            tr("Move the slider to show the plan of another point of the curve."), self._show_point
         )
-        self.points.valueChanged.connect(self._show_point)
+        self.days = _slider(
+            tr(
+                "Move the slider to show the cameras of one day. At its left end, all days are "
+                "shown."
+            ),
+            self._show_day,
+        )
         handover = self.handover
         self.again_button = self._button(tr("Run Again…"), self._run_again)
         self.save_button = self._button(tr("Save as New Layers…"), handover.ask_to_save)
@@ -86,7 +107,12 @@ class PlanPage(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(3)
         upper = QVBoxLayout()  # unlike a grid, it leaves no gap for a hidden curve
-        for widget, stretch in ((self.curve, 1), (self.points, 0), (self.details, 1)):
+        for widget, stretch in (
+            (self.curve, 1),
+            (self.points, 0),
+            (self.days, 0),
+            (self.details, 1),
+        ):
             upper.addWidget(widget, stretch)
         grid.addLayout(upper, 0, 0, 1, 2)
         grid.addWidget(self.editor, 1, 0, 1, 2)
@@ -105,12 +131,14 @@ class PlanPage(QWidget):
         draft = session and session.draft
         self.highlights.clear()
         self._watch_layers()
-        for widget in (*self._buttons, self.points):
+        for widget in (*self._buttons, self.points, self.days):
             widget.setEnabled(bool(draft) and not busy)
         self.again_button.setEnabled(bool(session))
         self.editor.refresh()
         self._show_curve(session)
         default = tr("Select a link, a path or a sensor on the map to see its details.")
+        if session and session.days:
+            default = session.day_text()
         default = (
             tr("Working…")
             if busy
@@ -123,8 +151,9 @@ class PlanPage(QWidget):
         self.details.setPlainText(hint or default if session else "")
 
     def _show_curve(self, session: PlanSession | None) -> None:
-        self.points.setVisible(session is not None and len(session.record.plans) > 1)
         if session is None:
+            for slider in (self.points, self.days):
+                slider.hide()
             self.curve.show_curve([], 1, {})
             return
         record = session.record
@@ -133,10 +162,9 @@ class PlanPage(QWidget):
         self.curve.show_curve(curve, session.summary["paths"], errors)
         if self.editor.tool.isActive() and self.height() < ROOMY:
             self.curve.hide()
-        self.points.blockSignals(True)
-        self.points.setRange(0, max(len(plans) - 1, 0))
-        self.points.setValue(len(plans) - 1 if record.point is None else record.point)
-        self.points.blockSignals(False)
+        last = len(plans) - 1
+        _set_slider(self.points, last, last if record.point is None else record.point)
+        _set_slider(self.days, len(session.days), record.day)
 
     def _tool_released(self) -> None:
         self.curve.setVisible(len(self.curve.points) > 1)
@@ -149,6 +177,11 @@ class PlanPage(QWidget):
         settled = self.editor.layer_edits.settle()
         if session and settled and (not session.record.edited or ask_yes_no(self, question)):
             session.show_point(point)
+        self._runs.store_and_announce()
+
+    def _show_day(self, day: int) -> None:
+        if session := self.session:
+            session.show_day(day)
         self._runs.store_and_announce()
 
     def _watch_layers(self, watching: bool = True) -> None:

@@ -8,6 +8,7 @@ statuses after each edit.
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -15,9 +16,9 @@ from ...core.analysis.stages import Point
 from ...core.common.errors import InputError, present
 from ...core.common.language import tr
 from ...core.common.progress import Stage, some
+from ...core.jobs.describing import connector_warnings, summarise
 from ...core.jobs.options import Options
-from ...core.jobs.planning import assess, connector_warnings, summarise
-from ...core.model.plan import Plan
+from ...core.jobs.planning import assess
 from ...core.reports.forecast_section import forecast_line
 from ...core.reports.plan_report import headline, key_figures
 from ...core.results.job_result import JobResult
@@ -26,7 +27,7 @@ from ...core.study.sensor_edits import Edits
 from ...core.study.study import Study
 from ...plugin.events import FinishedRun
 from .. import names
-from ..copies import drop_copies, update_copies
+from ..copies import drop_copies, update_copies, update_day
 from ..session import RunSession
 from ..stored import PlanRecord, Sensors
 from ..text import heading
@@ -47,7 +48,7 @@ class PlanSession(RunSession):
         """Return the session of a run that has just finished."""
         result = run.result
         session = cls(PlanRecord.of(run, key, title))
-        session.draft = Draft(study, present(result.ranked))
+        session.draft = Draft(study, present(result.ranked), present(result.layout).days)
         record = session.record
         session._result = None if session.summary["cancelled"] else result
         record.curve = [list(point) for point in result.curve]
@@ -55,9 +56,17 @@ class PlanSession(RunSession):
             session._stored_form(
                 list(map(Sensor, sites, session.live.study.sensor_ids.name(sites)))
             )
-            for sites in (plan.tolist() for plan in result.plans)
+            for sites in (ranked.tolist() for _, ranked in result.plans)
         ]
-        record.errors = [result.errors.get(index) for index in range(len(result.plans))]
+        errors = [result.errors.get(index, (None, None)) for index in range(len(result.plans))]
+        record.errors = [od_error for od_error, _ in errors]
+        record.link_errors = [link_error for _, link_error in errors]
+        if session.draft.days:
+            record.days = [
+                [np.flatnonzero(np.isin(ranked, day)).tolist() for day in plan.days]
+                for plan, ranked in result.plans
+                or [(present(result.layout), session.draft.sensors)]
+            ]
         session._record_sensors()
         return session
 
@@ -66,12 +75,19 @@ class PlanSession(RunSession):
         return self.record.edited
 
     @property
-    def curve(self) -> tuple[list[Point], dict[int, float]]:
-        """The points of the curve, and the forecast OD error of those that have one, by index."""
+    def curve(self) -> tuple[list[Point], dict[int, tuple[float, float | None]]]:
+        """The points of the curve, and the OD and link errors of those with a forecast."""
+        both = enumerate(zip_longest(self.record.errors, self.record.link_errors))
         errors = {
-            index: error for index, error in enumerate(self.record.errors) if error is not None
+            index: (od_error, link) for index, (od_error, link) in both if od_error is not None
         }
         return [Point(*point) for point in self.record.curve], errors
+
+    @property
+    def days(self) -> list[list[int]]:
+        """For each day of moved cameras, the places of its sensors in the current layout."""
+        record = self.record
+        return record.days[-1 if record.point is None else record.point] if record.days else []
 
     @property
     def live(self) -> Draft:
@@ -94,7 +110,9 @@ class PlanSession(RunSession):
         elif record.point is not None and summary["od_error"] is None:
             forecast = tr("This is the plan of point {} of the curve.", record.point)
             if record.point in errors:
-                forecast += " " + tr("Its forecast OD error is {:.0%}.", errors[record.point])
+                forecast += " " + tr("Its forecast OD error is {:.0%}.", errors[record.point][0])
+            if link_error := errors.get(record.point or 0, (0, None))[1]:
+                forecast += " " + tr("Its forecast link error is {:.0%}.", link_error)
         return heading(headline(summary), key_figures(summary)[1:], forecast)
 
     def _stored_form(self, sensors: list[Sensor]) -> Sensors:
@@ -125,7 +143,10 @@ class PlanSession(RunSession):
 
     def _start_draft(self, study: Study, stored: Sensors) -> Draft:
         sensors = self._from_stored(study, stored)
-        self.draft = Draft(study, np.array([sensor.site for sensor in sensors], np.int64))
+        sites = np.array([sensor.site for sensor in sensors], np.int64)
+        self.draft = Draft(
+            study, sites, tuple(np.sort(sites[np.array(day, int)]) for day in self.days)
+        )
         self.draft.study.sensor_ids.adopt({}, self.record.next_id)
         self.draft.set_sensors(sensors)
         return self.draft
@@ -137,7 +158,7 @@ class PlanSession(RunSession):
     def _record_recount(self) -> None:
         draft = self.live
         self._result = None
-        self.record.summary = summarise(draft.study, Plan(draft.sensors, draft.recount), None)
+        self.record.summary = summarise(draft.study, draft.plan, None)
         self.record.warnings = [
             *draft.study.warnings,
             *connector_warnings(draft.study, draft.sensors),
@@ -151,7 +172,7 @@ class PlanSession(RunSession):
         far = [s for s in draft.listed if s.point and not draft.is_near(s.site, np.array(s.point))]
         draft.set_sensors([s._replace(point=None) if s in far else s for s in draft.listed])
         before = record.summary
-        now = summarise(study, Plan(draft.sensors, draft.recount), None)
+        now = summarise(study, draft.plan, None)
         changed = any(before[key] != now[key] for key in ("paths", "identified", "uncovered_pairs"))
         if changed or far or abs((before["flow_share"] or 0) - (now["flow_share"] or 0)) > 1e-9:
             self._record_recount()
@@ -192,12 +213,33 @@ class PlanSession(RunSession):
         """Create or update the working copies. `rows` are the paths that changed, if known."""
         if self.live.study.network.has_geometry:
             update_copies(self.record, self.live, rows)
+            self.show_day(min(self.record.day, len(self.days)))
+
+    def show_day(self, day: int) -> None:
+        """Show the cameras of one day, counted from 1, or with 0 those of all days."""
+        was_shown, self.record.day = self.record.day, day
+        if (day or was_shown) and self.live.study.network.has_geometry:
+            update_day(self.record, self.live)
+
+    def day_text(self) -> str:
+        """Say what the map shows of moved cameras."""
+        day, days = self.record.day, self.days
+        if not day:
+            return tr(
+                "The map shows the sites of all {:,} [day|days]. Move the slider to see each day.",
+                len(days),
+            )
+        text = tr("Day {} of {} has {:,} [camera|cameras].", day, len(days), len(days[day - 1]))
+        if day == 1:
+            return text
+        moved = len(set(days[day - 1]) - set(days[day - 2]))
+        return f"{text} " + tr("In the night before, {:,} [is|are] moved along the arrows.", moved)
 
     def show_point(self, point: int) -> None:
         """Make the plan of one point of the curve the current layout."""
         record = self.record
-        self._start_draft(self.live.study, record.plans[point])
         record.point = point
+        self._start_draft(self.live.study, record.plans[point])
         record.edited = False
         self.history = History()
         self._record_recount()
@@ -246,7 +288,7 @@ class PlanSession(RunSession):
         options = replace(options, plan_name=name)  # the plan may have been renamed since
         quiet.warnings.extend(study.warnings)  # they go into the report, but are not shown again
         study = replace(study, request=replace(study.request, options=options, progress=quiet))
-        result = assess(study, np.sort(self.live.sensors))
+        result = assess(study, self.live.plan)
         progress.check()
         return result
 
@@ -258,4 +300,5 @@ class PlanSession(RunSession):
         record.summary = {k: v for k, v in result.summary.items() if k != "warnings"}
         record.curve = record.curve if record.plans else [list(point) for point in result.curve]
         self.history.saved()
+        record.day = 0
         drop_copies(record)

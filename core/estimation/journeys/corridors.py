@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -14,13 +13,12 @@ from ...common.progress import some
 from ...geometry.shape import LINE
 from ...network.row_geometry import shapes_in_crs
 from ...tables.columns import Reading, first_filled
+from ...tables.corridor_rows import CorridorRow, corridor_rows, optional_texts
 from ...tables.ids import Ids
 from ...tables.numbers import numbers
 from ...tables.table import Table
 from ..sensors.places import Places
 
-FIRST = "fromid from fromsensor fromlink first firstsensor start"
-LAST = "toid to tosensor tolink last lastsensor end"
 # The usual names of a model's time and of a length, with their seconds or metres.
 MODEL_TIMES = {
     "models modeltime modeltimes modelseconds modelleds modelledtime modeledtime model": 1.0,
@@ -67,15 +65,10 @@ def sensor_named(name: str, places: Places) -> list[int]:
     return on_link or [at for at in against if places.directions[at] == "ba"]
 
 
-def _named_sensors(table: Table, row: int, cells: list[str], places: Places) -> Iterator[int]:
-    first, via, last = cells
-    if not (first and last):
+def _named_sensors(table: Table, row: int, named: CorridorRow, places: Places) -> Iterator[int]:
+    if not (named.first and named.last):
         raise table.error(row, tr("a corridor needs its from_id and its to_id, or a line."))
-    parts = [via] if sensor_named(via, places) else re.split(r"\s*[;,>|]\s*", via)
-    between = [
-        own for part in parts for own in ([part] if sensor_named(part, places) else part.split())
-    ]
-    for name in (first, *between, last):
+    for name in named.stops(lambda name: sensor_named(name, places)):
         found = sensor_named(name, places)
         if len(found) != 1:
             text = (
@@ -113,28 +106,18 @@ def _near(line: Floats, places: Places, reach: float) -> tuple[NearLine, ...]:
 
 def read_corridors(table: Table, places: Places, reach: float, reading: Reading) -> list[Corridor]:
     """Read the corridors. One may have several rows, for a model's times in several periods."""
-    table.require_rows()
-
-    def cells(usual: str, meaning: str) -> list[str]:
-        column = first_filled(table, usual, meaning)
-        return table.texts(column) if column else [""] * len(table)
-
-    names = cells("corridor name route id", tr("name of the corridor"))
-    periods = cells("period", tr("named period"))
-    ids = zip(
-        cells(FIRST, tr("first sensor")),
-        cells("via through", tr("sensors between")),
-        cells(LAST, tr("last sensor")),
-    )
+    rows = corridor_rows(table)
+    periods = optional_texts(table, "period", tr("named period"))
     model = _scaled(table, MODEL_TIMES, tr("a model's journey time"), reading)
     metres = _scaled(table, LENGTHS, tr("length"), reading)
     shapes = None
     found: dict[str, Corridor] = {}
-    for row, own in enumerate(map(list, ids)):
-        corridor = Corridor(names[row], (), {}, float(metres[row]))
-        if not (own[0] or own[2]) and places.drawn:
+    for row, named in enumerate(rows):
+        name = named.name
+        corridor = Corridor(name, (), {}, float(metres[row]))
+        if named.is_line and places.drawn:
             shapes = shapes or shapes_in_crs(table, places.space, reading)
-        shape = shapes[row] if shapes and not (own[0] or own[2]) else None
+        shape = shapes[row] if shapes and named.is_line else None
         if shape and shape.kind == LINE:
             line = np.vstack(shape.parts)
             corridor = corridor._replace(
@@ -148,11 +131,10 @@ def read_corridors(table: Table, places: Places, reach: float, reading: Reading)
                 )
                 raise table.error(row, cause)
         else:
-            corridor = corridor._replace(sensors=tuple(_named_sensors(table, row, own, places)))
+            corridor = corridor._replace(sensors=tuple(_named_sensors(table, row, named, places)))
             if len(set(corridor.sensors)) < len(corridor.sensors):
                 raise table.error(row, tr("a corridor cannot pass a sensor twice."))
-        name = names[row] or (tr("{} to {}", own[0], own[2]) if own[0] else str(table.rows[row]))
-        first = found.setdefault(name, corridor._replace(name=name))
+        first = found.setdefault(name, corridor)
         if (first.sensors, first.near) != (corridor.sensors, corridor.near):
             cause = tr(
                 "an earlier corridor is also called {!r}. Give each direction its own name.", name

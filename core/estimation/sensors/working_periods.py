@@ -76,12 +76,18 @@ class _Survey(NamedTuple):
     last_day: float
 
 
-def _days(text: str, survey: _Survey) -> list[float]:
-    """Return the midnights of some days. They are a date, a weekday, or numbers like "1, 3-5"."""
+def day_numbers(text: str) -> list[int]:
+    """Return the days of a text such as "1, 3-5", or none if it has another form."""
     numbers = [DAY_NUMBERS.fullmatch(part.strip()) for part in re.split("[,;]", text)]
     ranges = [(int(found[1]), int(found[2] or found[1])) for found in numbers if found]
-    if len(ranges) == len(numbers) and all(1 <= first <= last for first, last in ranges):
-        days = (day for first, last in ranges for day in range(first, last + 1))
+    if len(ranges) < len(numbers) or not all(1 <= first <= last for first, last in ranges):
+        return []
+    return [day for first, last in ranges for day in range(first, last + 1)]
+
+
+def _days(text: str, survey: _Survey) -> list[float]:
+    """Return the midnights of some days. They are a date, a weekday, or numbers like "1, 3-5"."""
+    if days := day_numbers(text):
         return [survey.first_day + (day - 1) * DAY for day in days]
     if text.isalpha() and survey.clock.dated:
         midnights = np.arange(survey.first_day, survey.last_day + 7 * DAY, DAY)

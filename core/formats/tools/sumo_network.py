@@ -91,6 +91,7 @@ class _Net:
         self.nodes: list[list[Any]] = []
         self.turns: list[tuple[str, str, str]] = []
         self._lanes: list[tuple[frozenset[str], float | None]] = []
+        self._speed = 0.0  # of the fastest of those lanes, in m/s
         self._lanes_of: dict[str, dict[str, frozenset[str]]] = {}
 
     def location(self, element: Element) -> None:
@@ -102,6 +103,7 @@ class _Net:
     def lane(self, element: Element) -> None:
         length, speed = (float(element.attributes.get(name, 0)) for name in ("length", "speed"))
         self._lanes.append((_allowed(element.attributes), length / speed if speed > 0 else None))
+        self._speed = max(self._speed, speed)
 
     def junction(self, element: Element) -> None:
         attributes = element.attributes
@@ -113,6 +115,7 @@ class _Net:
         attributes = element.attributes
         lanes = self._lanes or [(ALL_CLASSES, None)]
         self._lanes = []
+        limit, self._speed = round(3.6 * self._speed) or None, 0.0
         if attributes.get("function") in NOT_ROADS:
             return
         ends = [attribute(element, name, self.source) for name in ("id", "from", "to")]
@@ -124,7 +127,7 @@ class _Net:
             attributes.get("name"),
             attributes.get("type"),
         )
-        self.edges.append([*ends, 1, time, modes, len(lanes), *kind])
+        self.edges.append([*ends, 1, time, modes, len(lanes), *kind, limit])
         line = _points(attributes.get("shape", "")) - self._offset
         self.shapes.append(Shape(LINE, [line]) if len(line) > 1 else None)
         self.rows.append(element.line)
@@ -157,6 +160,7 @@ def read_network(path: Path, reading: Reading) -> Table:
             else:
                 getattr(net, element.tag)(element)
     names = "link_id from_node to_node direction time modes lanes connector name class".split()
+    names.append("maxspeed_kmh")
     links = Table.of(path.name, names, net.edges, rows=net.rows, shapes=net.shapes, crs=net.crs)
     links.nodes = [Table.of(path.name, ("node_id", "x", "y"), net.nodes, crs=net.crs)]
     links.modes = dict(CLASSES)

@@ -17,7 +17,7 @@ from ...common.language import later, tr
 from ...results.job_result import JobResult
 from ...results.output import Output
 from ...study.study import Study
-from ..forecast_section import assumptions, forecast_line
+from ..forecast_section import assumptions_section, forecast_line
 from ..frame import page
 from ..maps import flow_map
 from ..page import count_figure, figures, listing, number, paragraph, percent, section
@@ -165,7 +165,6 @@ def flows_report(
         words = [
             tr("These reads are simulated."),
             forecast_line(summary),
-            assumptions(summary, study),
         ]
         items += [
             (percent(summary["od_error"]), tr("error in OD flows")),
@@ -205,6 +204,7 @@ def flows_report(
         command,
         study.request,
         paragraph(" ".join(words or _findings(summary, largest, outputs["link_flows"])), "lead"),
+        assumptions_section(summary, study),
         figures(items),
         paragraph(parts.sums, "note"),
         *parts.asked,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Ints
 from ...forecast.accuracy import Forecast
+from ...model.plan import Plan
 from ...model.recount import Recount
 from ...study.mounting import points_of
 from ...study.study import Study
@@ -30,11 +30,11 @@ class Candidate(NamedTuple):
 
     name: str
     study: Study
-    sensors: Ints
+    plan: Plan
 
     def by_place(self) -> dict[tuple[int, str], str]:
         """Return the id of each sensor, by its site and the directions that it reads."""
-        sites = self.sensors.tolist()
+        sites = self.plan.sensors.tolist()
         places = zip(sites, map(self.study.direction, sites))
         return dict(zip(places, self.study.sensor_ids.name(sites)))
 
@@ -45,8 +45,8 @@ def layouts_table(
     output = (
         Output("layouts")
         .add("layout", (layout.name for layout in layouts))
-        .add("sensors", (len(layout.sensors) for layout in layouts))
-        .add("cost", (study.problem.sites.price[sites].sum() for _, study, sites in layouts))
+        .add("sensors", (layout.plan.cameras for layout in layouts))
+        .add("cost", (plan.cost(study.problem.sites) for _, study, plan in layouts))
         .add("identified", (recount.identified for recount in counted))
         .add("flow_share", (recount.flow_share for recount in counted))
     )

@@ -15,10 +15,11 @@ import numpy as np
 
 from ...analysis.groups import Group
 from ...analysis.stages import Point
-from ...common.arrays import Ints, ratio, rows_of
+from ...common.arrays import Floats, Ints, ratio, rows_of
 from ...common.progress import some
 from ...model.recount import IDENTIFIED, STATUSES, Recount
-from ...network.model import DIRECTIONS
+from ...network.model import DIRECTIONS, Network
+from ...network.sites.poles import pole_numbers
 from ...study.made_up import MADE_UP, made_up_demand
 from ...study.mounting import points_of
 from ...study.notes import NOTE, notes_of
@@ -43,7 +44,7 @@ def sensors_table(study: Study, counted: Recount, ranked: Ints) -> Output:
         .add("direction", map(study.direction, sites))
         .add("rank", rank)
         .add("existing", problem.sites.existing[ranked])
-        .add("cost", problem.sites.price[ranked])
+        .add("cost", problem.sites.prices(ranked))
         .add("n_paths", (paths_of_site @ np.ones(len(problem.paths)))[ranked])
         .add(
             "flow",
@@ -68,6 +69,15 @@ def finished(sensors: Output, study: Study, sites: Ints) -> Output:
     with_next_id(sensors, study)
     with_addresses(sensors, study.network, sites, study.request.reading, points_of(study))
     return with_notes(with_made_up(sensors, study), sites, notes_of(study))
+
+
+def with_poles(
+    sensors: Output, network: Network, sites: Ints, points: Mapping[int, Floats]
+) -> Output:
+    """Add the column that says which sensors stand together, and return the table."""
+    return sensors.add(
+        "pole", pole_numbers(network, sites, site_places(network, sites, points)[:, :2])
+    )
 
 
 def with_notes(sensors: Output, sites: Ints, notes: Mapping[int, str]) -> Output:
@@ -112,16 +122,16 @@ def link_status_table(study: Study, counted: Recount) -> Output:
 
 
 def curve_sensors_table(plans: Sequence[Output]) -> Output:
-    """Return the sensor tables of a curve's plans as one table, with the column `point`."""
+    """Return the sensor tables of a curve's plans as one table. Each has the column `point`."""
     shapes = [wkb for plan in plans if plan.geometries for wkb in plan.geometries()]
+    fields = {name: kind for plan in plans[::-1] for name, kind in plan.fields.items()}
     columns = {
-        name: [cell for plan in plans for cell in plan.columns[name]] for name in plans[0].fields
+        name: [cell for plan in plans for cell in plan.columns.get(name, [None] * len(plan))]
+        for name in fields
     }
-    output = replace(plans[0], name="curve_sensors", fields=dict(plans[0].fields), columns=columns)
+    output = replace(plans[-1], fields=fields, columns=columns)
     output.geometries = output.geometries and (lambda: shapes)
-    return output.add(
-        "point", (point for point, plan in enumerate(plans) for _ in range(len(plan)))
-    )
+    return output
 
 
 def path_rows(name: str, study: Study) -> Output:
@@ -181,6 +191,8 @@ def weak_pairs_table(study: Study, pairs: Sequence[tuple[int, int | None, int]])
     return Output.of("weak_pairs", ("path_id", "other_id", "n_sensors"), records)
 
 
-def curve_table(points: Sequence[Point]) -> Output:
-    fields = ("sensors", "cost", "identified", "flow_share")
-    return Output.of("curve", fields, points).add("point", range(len(points)))
+def curve_table(points: Sequence[Point], errors: Mapping[int, tuple[float, float]]) -> Output:
+    """Return `curve`. `errors` has the OD error and the link error of some of the points."""
+    fields = ("sensors", "cost", "identified", "flow_share", "point", "od_error", "link_error")
+    rows = [(*point, index, *errors.get(index, (None, None))) for index, point in enumerate(points)]
+    return Output.of("curve", fields, rows)

@@ -15,8 +15,8 @@ from ...network.model import DIRECTIONS, Network
 from ...network.sites.sections import Sections
 from ...network.sites.stretches import Stretches
 from ...study.cordon import Cordon
-from ...study.mounting import OwnPoints
 from ...study.sensor_ids import NEXT, SensorIds
+from ...study.sites import OwnPoints
 from ...tables.columns import Reading
 from ...tables.table import Table
 from ..output import Output

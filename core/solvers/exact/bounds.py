@@ -51,6 +51,8 @@ def lower_bound(
     pool = {row: demand[row] for row in rows[:MOST_ROWS]}
     if not pool:
         return 0.0
+    if instance.shares_poles:  # no sensor pays less than half of its pole
+        instance = replace(instance, cost=instance.cost - instance.saving / 2, saving=np.zeros(0))
     # No optimal plan has a link that costs more than `best`. Costs are capped there, because very
     # large ones make the sums inexact.
     instance = replace(instance, cost=np.minimum(instance.cost, best))

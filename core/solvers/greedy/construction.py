@@ -16,6 +16,7 @@ from ..kernels.additive import Objective
 from ..kernels.explicit_rows import RowCover
 from ..kernels.instance import TINY, Instance
 from ..kernels.lazy_rows import RowFinder, Rows, pack
+from ..kernels.link_volumes import LinkVolumes
 from ..kernels.objectives import Pairs, objective_of
 from ..kernels.partition import Partition
 from ..kernels.refinement import Refinement
@@ -72,15 +73,16 @@ def build(
     A tie goes to the lowest link. `pick` can replace this choice: it gets each link's gain for its
     cost, and returns a link.
     """
-    cost = np.maximum(instance.cost, TINY)
     budget_left = instance.budget - instance.price(builder.chosen)
     while not stop():
-        useful = (builder.gain > TINY) & ~builder.chosen & (instance.cost <= budget_left + TINY)
+        cost = instance.costs_beside(builder.chosen)
+        useful = (builder.gain > TINY) & ~builder.chosen & (cost <= budget_left + TINY)
         if not useful.any():
             return
-        link = int(pick(np.where(useful, builder.gain / cost, 0.0)))
+        worth = instance.gains_per_cost(builder.gain, builder.chosen, budget_left)
+        link = int(pick(np.where(useful, worth, 0.0)))
+        budget_left -= cost[link]
         builder.flip(link)
-        budget_left -= instance.cost[link]
 
 
 def complete(finder: RowFinder, chosen: Mask, run: SearchRun) -> SearchResult:
@@ -104,6 +106,8 @@ def value_of(instance: Instance, chosen: Mask) -> float:
     """Return the value of a layout by the instance's objective."""
     objective = objective_of(instance)
     value = objective.value(*Signatures(instance, chosen).groups())
+    if instance.volume_value:
+        value += LinkVolumes(instance, chosen).value
     return value + (ends.value if (ends := objective.first_reads(chosen)) else 0.0)
 
 
@@ -130,14 +134,14 @@ def grow_by_pairs(instance: Instance, run: SearchRun) -> Mask:
     if instance.ordered:
         return grow(instance, Pairs(instance), instance.free, run)
     layout = Refinement(instance, instance.free)
-    cost = np.maximum(instance.cost, TINY)
     budget_left = instance.budget
     while not run.over():
-        links = np.flatnonzero(~layout.chosen & (instance.cost <= budget_left + TINY))
+        cost = np.maximum(instance.costs_beside(layout.chosen), TINY)
+        links = np.flatnonzero(~layout.chosen & (cost <= budget_left + TINY))
         if not len(links) or not layout.gain(link := layout.best(links, cost)):
             break
         layout.add(link)
-        budget_left -= instance.cost[link]
+        budget_left -= cost[link]
     return layout.chosen
 
 

@@ -27,9 +27,14 @@ def collisions(signatures: Signatures, rng: np.random.Generator | None = None) -
     paths = signatures.colliding_paths()
     if rng is not None:
         rng.shuffle(paths)
-    paths = paths[signatures.hashes[paths].argsort(kind="stable")]
-    hashes = signatures.hashes[paths]
-    label = signatures.instance.label[paths]
+    return neighbours_in_groups(paths, signatures.hashes[paths], signatures.instance.label)
+
+
+def neighbours_in_groups(paths: Ints, hashes: Array, labels: Ints) -> Ints:
+    """Pair each of some paths with the next one that has its hash, if their labels differ."""
+    order = hashes.argsort(kind="stable")
+    paths, hashes = paths[order], hashes[order]
+    label = labels[paths]
     places = np.flatnonzero((hashes[1:] == hashes[:-1]) & (label[1:] != label[:-1]))
     return np.column_stack((paths[places], paths[places + 1]))
 

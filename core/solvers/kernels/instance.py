@@ -30,7 +30,7 @@ from ...common.arrays import (
     rows_of,
     run_bounds,
 )
-from ...model.problem import Problem, TripEnds
+from ...model.problem import LinkRoutes, Problem, Sites, TripEnds
 
 # Added to every path's flow, as a share of the mean flow, so that a spare sensor is still used to
 # identify a path with no flow.
@@ -62,7 +62,7 @@ class Instance:
     path_value: Floats  # per path: what identifying it adds to the objective
     site: Ints  # per link: the problem's site
     width: Array  # per link: how many sites with the same paths it stands for
-    cost: Floats
+    cost: Floats  # per link: that of a sensor with a pole of its own
     existing: Mask
     ordered: bool
     redundancy: int
@@ -73,6 +73,15 @@ class Instance:
     end_zone: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     end_count: Floats = field(default_factory=lambda: np.zeros(0))  # equal ends are listed once
     end_value: float = 0.0  # of one end; 0 if there are none
+    # The routes whose link volumes count for that objective. They also pass the sites that are no
+    # links of this instance, which are numbered after those.
+    routes: Ragged = field(default_factory=lambda: Ragged.of([]))
+    route_trips: Floats = field(default_factory=lambda: np.zeros(0))
+    volume_value: float = 0.0  # of one trip on one link; 0 if there are no routes
+    # Empty unless sensors can share poles. Per link: the link that can share its pole, or else the
+    # link itself, and what it costs less if that one has a sensor.
+    opposite: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    saving: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def n_links(self) -> int:
@@ -96,7 +105,16 @@ class Instance:
     @property
     def plain_cover(self) -> bool:
         """Tell whether every row needs one sensor, and all links that are not free cost alike."""
-        return self.redundancy == 1 and len(np.unique(self.cost[~self.free])) == 1
+        return self.redundancy == 1 and self.equal_costs
+
+    @property
+    def equal_costs(self) -> bool:
+        """Tell whether all links that are not free cost alike, in any layout."""
+        return not self.shares_poles and len(np.unique(self.cost[~self.free])) == 1
+
+    @property
+    def shares_poles(self) -> bool:
+        return bool(len(self.saving))
 
     @cached_property
     def incidence(self) -> Any:
@@ -126,6 +144,16 @@ class Instance:
         )
 
     @cached_property
+    def route_passes(self) -> Any:
+        """Return the sparse matrix with a row for each of `routes`, and 1 where it passes."""
+        return self.routes.matrix(max(int(self.routes.values.max()) + 1, self.n_links), float)
+
+    @cached_property
+    def routes_over(self) -> Ragged:
+        """Return for each link the `routes` that pass it."""
+        return rows_of(self.route_passes.tocsc())
+
+    @cached_property
     def words(self) -> Words:
         """Return the random word of each link, from which hashes are added up."""
         return random_words(self.n_links, stream=1)
@@ -137,7 +165,34 @@ class Instance:
 
     def price(self, chosen: Mask) -> float:
         """Return the total cost of the chosen links."""
-        return float(self.cost[chosen].sum())
+        shared = self.saving[chosen & chosen[self.opposite]].sum() if self.shares_poles else 0.0
+        return float(self.cost[chosen].sum() - shared / 2)
+
+    def costs_beside(self, chosen: Mask) -> Floats:
+        """Return what a sensor on each link costs, given the other sensors of a layout."""
+        return self.cost - self.saving * chosen[self.opposite] if self.shares_poles else self.cost
+
+    def gains_per_cost(self, gain: Floats, chosen: Mask, budget_left: float) -> Floats:
+        """Return the gain of a further sensor on each link, divided by its cost.
+
+        A new pole may be worth its cost only with both its sensors. The better of the two then gets
+        the figure of the pair.
+        """
+        alone = gain / np.maximum(self.costs_beside(chosen), TINY)
+        if not self.shares_poles:
+            return alone
+        other = self.opposite
+        pair_cost = self.cost + self.cost[other] - self.saving
+        leads = (self.saving > 0) & ~chosen[other] & (gain >= gain[other])
+        together = (gain + gain[other]) / np.maximum(pair_cost, TINY)
+        return np.where(
+            leads & (pair_cost <= budget_left + TINY), np.maximum(alone, together), alone
+        )
+
+    def with_free(self, paid: Mask) -> Instance:
+        """Return the instance in which some sensors and their poles are already paid for."""
+        saving = self.saving * ~(paid | paid[self.opposite]) if self.shares_poles else self.saving
+        return replace(self, cost=self.costs_beside(paid) * ~paid, saving=saving)
 
     def set_hashes(self, chosen: Mask) -> Words:
         """Hash every path's set of sensors."""
@@ -176,6 +231,8 @@ def reduce_problem(problem: Problem, tick: Callable[[], None] = lambda: None) ->
     tick()
     limit = goal.budget if goal.max_sensors is None else goal.max_sensors
     instance = restrict(problem, site, cost[site], np.inf if limit is None else limit, width)
+    if goal.max_sensors is None:
+        instance = with_shared_poles(instance, sites)
     tick()
     return without_twins(instance)[0] if goal.full else instance
 
@@ -214,8 +271,37 @@ def restrict(
         budget=float(budget),
         objective=problem.objective,
     )
+    if problem.link_routes and problem.link_routes.value:
+        instance = _with_link_routes(instance, problem.link_routes, link_of)
     ends = problem.trip_ends
     return instance if not (ends and ends.value) else _with_trip_ends(instance, ends, link_of)
+
+
+def with_shared_poles(instance: Instance, sites: Sites) -> Instance:
+    """Return the instance with the poles that two of its links can share."""
+    if not sites.poles:
+        return instance
+    links = np.arange(instance.n_links)
+    link_of = np.full(len(sites), -1)
+    link_of[instance.site] = links
+    opposite = link_of[sites.poles.opposite[instance.site]]
+    saving = sites.saving[instance.site] * (opposite >= 0)
+    if not saving.any():
+        return instance
+    return replace(instance, opposite=np.where(saving > 0, opposite, links), saving=saving)
+
+
+def _with_link_routes(instance: Instance, routes: LinkRoutes, link_of: Ints) -> Instance:
+    passed = np.unique(routes.sites.values)
+    others = passed[link_of[passed] < 0]
+    number = link_of.copy()
+    number[others] = instance.n_links + np.arange(len(others))
+    return replace(
+        instance,
+        routes=routes.sites.renumbered(number),
+        route_trips=routes.trips,
+        volume_value=routes.value / float(routes.trips @ routes.sites.lengths),
+    )
 
 
 def _with_trip_ends(instance: Instance, ends: TripEnds, link_of: Ints) -> Instance:
@@ -240,15 +326,23 @@ def _candidates(problem: Problem) -> tuple[Ints, Ints]:
     """Return the candidate sites, and how many interchangeable sites each stands for.
 
     Of sites that carry the same paths, one is kept: an existing sensor, else the cheapest, else a
-    real road. With ordered reads or redundancy such sites are not interchangeable, so all stay.
+    real road. Where poles are shared, the opposite sites must carry the same paths too, and both
+    directions keep the same pole. With ordered reads or redundancy such sites are not
+    interchangeable, so all stay.
     """
     sites = problem.sites
     paths_over = rows_of(problem.paths.transposed(len(sites), np.int8))
     useful = np.flatnonzero(sites.allowed & (paths_over.lengths > 0))
     if problem.goal.ordered or problem.goal.redundancy > 1 or not len(useful):
         return useful, np.ones(len(useful), np.int64)
-    paths_hash = _word_sums(paths_over, random_words(len(problem.paths), stream=3))[useful]
-    preference = (sites.connector[useful], sites.price[useful], ~sites.existing[useful])
+    paths_hash = _word_sums(paths_over, random_words(len(problem.paths), stream=3))
+    preference = [sites.connector[useful], sites.price[useful], ~sites.existing[useful]]
+    if sites.poles:
+        opposite = sites.poles.opposite
+        is_shared = (sites.saving > 0) & sites.allowed[opposite]
+        paths_hash = paths_hash + np.uint64(3) * paths_hash[opposite] * is_shared
+        preference.insert(0, sites.poles.preference[useful])
+    paths_hash = paths_hash[useful]
     order = np.lexsort((*preference, paths_hash))
     bounds = run_bounds(paths_hash[order])
     by_first_site = np.argsort(np.minimum.reduceat(order, bounds[:-1]))

@@ -17,6 +17,7 @@ from .additive import Objective
 from .first_reads import FirstReads, Move
 from .instance import Instance
 from .large_groups import LargeGroup, LargeGroups
+from .link_volumes import LinkVolumes, VolumeMove
 from .signatures import GrowingSignatures, Signatures, Split
 from .stored_groups import Change, StoredGroups
 
@@ -29,6 +30,7 @@ class Effect(NamedTuple):
     large_groups: dict[int, LargeGroup]  # those that the flip changes, as they are after it
     move: Move | None = None  # what the flip does to the trip ends
     change: Change | None = None  # what it does to the stored groups
+    volume_move: VolumeMove | None = None  # and to the link volumes
 
 
 class Snapshot(NamedTuple):
@@ -40,6 +42,7 @@ class Snapshot(NamedTuple):
     large_groups: dict[int, LargeGroup]
     first_reads: FirstReads | None
     stored_groups: StoredGroups | None
+    link_volumes: LinkVolumes | None
 
 
 class Partition:
@@ -47,7 +50,8 @@ class Partition:
 
     Invariant: `gain[a]` is what a sensor on link `a` would add to `value`. With ordered reads,
     `value` is exact, but `gain` counts only whether a path passes the link, not when or how often.
-    Under the objective `error`, both include the terms of the trip ends (`first_reads.py`).
+    Under the objective `error`, both include the terms of the trip ends (`first_reads.py`) and of
+    the link volumes (`link_volumes.py`). The gains of the latter are estimates.
     """
 
     def __init__(
@@ -71,6 +75,11 @@ class Partition:
         if self._first_reads:
             self.value += self._first_reads.value
             self.gain = self.gain + self._first_reads.gain
+        self._volumes = LinkVolumes(instance, chosen) if instance.volume_value else None
+        if self._volumes:
+            self._volumes.renew_gains()
+            self.value += self._volumes.value
+            self.gain = self.gain + self._volumes.gain
 
     @property
     def chosen(self) -> Mask:
@@ -90,12 +99,19 @@ class Partition:
 
     def _effect(self, link: int, with_gain: bool) -> Effect:
         effect = self._effect_on_groups(link, with_gain)
-        if not self._first_reads:
-            return effect
-        move = self._first_reads.move(link, with_gain)
         sign = -1 if self.chosen[link] else 1
-        gain = effect.gain + sign * move.gain if with_gain else effect.gain
-        return effect._replace(value=effect.value + sign * move.value, gain=gain, move=move)
+        if self._first_reads:
+            move = self._first_reads.move(link, with_gain)
+            gain = effect.gain + sign * move.gain if with_gain else effect.gain
+            effect = effect._replace(value=effect.value + sign * move.value, gain=gain, move=move)
+        if self._volumes:
+            volume_move = self._volumes.move(link)
+            effect = effect._replace(
+                value=effect.value + sign * volume_move.value,
+                gain=effect.gain + sign * (volume_move.gain - self._volumes.gain),
+                volume_move=volume_move,
+            )
+        return effect
 
     def _effect_on_groups(self, link: int, with_gain: bool) -> Effect:
         large_groups = self._large_groups
@@ -155,6 +171,9 @@ class Partition:
         self.signatures.flip(link)
         if self._first_reads and effect.move:
             self._first_reads.flip(link, effect.move)
+        if self._volumes and effect.volume_move:
+            self._volumes.flip(link, effect.volume_move)
+            self.gain += self._volumes.gain - effect.volume_move.gain  # if they were renewed
         return effect
 
     def loss(self, link: int) -> float:
@@ -173,6 +192,7 @@ class Partition:
             large_groups=dict(self._large_groups.stored),
             first_reads=self._first_reads and self._first_reads.copy(),
             stored_groups=self._stored and self._stored.copy(),
+            link_volumes=self._volumes and self._volumes.copy(),
         )
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -183,6 +203,7 @@ class Partition:
         self._large_groups.stored = dict(snapshot.large_groups)
         self._first_reads = snapshot.first_reads and snapshot.first_reads.copy()
         self._stored = snapshot.stored_groups and snapshot.stored_groups.copy()
+        self._volumes = snapshot.link_volumes and snapshot.link_volumes.copy()
 
 
 def split_value(objective: Objective, split: Split) -> float:

@@ -42,6 +42,28 @@ class Split(NamedTuple):
     bounds_with: Ints
 
 
+def repeated(hashes: Words) -> Ints:
+    """Return the places of the hashes that occur more than once, and of a few others.
+
+    They go into a table by some of their bits, and those that are alone in their slot are dropped.
+    With many hashes, this is done again on the rest with other bits.
+    """
+    places = np.arange(len(hashes))
+    for _ in range(3 if len(places) > 10_000 else 1):
+        bits = len(places).bit_length() + 2
+        slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
+        table = np.empty(2**bits, np.int32)
+        positions = np.arange(len(places), dtype=np.int32)
+        table[slots] = positions
+        occupant = table.take(slots)
+        has_collided = occupant != positions
+        has_collided[occupant[has_collided]] = True
+        collided = has_collided.nonzero()[0]
+        places = places[collided]
+        hashes = hashes[collided] << np.uint64(min(bits, 20))
+    return places
+
+
 class Signatures:
     """A layout, and the hash of each path's signature.
 
@@ -199,26 +221,8 @@ class Signatures:
         return link, passing, other
 
     def colliding_paths(self) -> Ints:
-        """Return the paths that share their signature with another, and a few that do not.
-
-        Paths go into a hash table by some bits of their hashes, and those that are alone in their
-        slot are dropped. With many paths, this is repeated on the rest with other bits.
-        """
-        paths = np.arange(len(self.hashes))
-        hashes = self.hashes
-        for _ in range(3 if len(paths) > 10_000 else 1):
-            bits = len(paths).bit_length() + 2
-            slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
-            table = np.empty(2**bits, np.int32)
-            positions = np.arange(len(paths), dtype=np.int32)
-            table[slots] = positions
-            occupant = table.take(slots)
-            has_collided = occupant != positions
-            has_collided[occupant[has_collided]] = True
-            collided = has_collided.nonzero()[0]
-            paths = paths[collided]
-            hashes = hashes[collided] << np.uint64(min(bits, 20))
-        return paths
+        """Return the paths that share their signature with another, and a few that do not."""
+        return repeated(self.hashes)
 
 
 class GrowingSignatures(Signatures):

@@ -44,7 +44,10 @@ def start_workers(instance: Instance, run: SearchRun, spawn: bool = False) -> It
 
     A single worker runs in this process, unless `spawn` is set.
     """
-    with Crew(Searcher, run.workers, _ClockProgress(run), spawn or run.workers > 1) as crew:
+    repeatable = bool(run.stop.iterations)
+    with Crew(
+        Searcher, run.workers, _ClockProgress(run), spawn or run.workers > 1, repeatable
+    ) as crew:
         instance_fields = {field.name: getattr(instance, field.name) for field in fields(instance)}
         arguments = [
             {"instance": instance_fields, "seed": run.seed, "number": n} for n in range(len(crew))
@@ -143,6 +146,7 @@ def describe(instance: Instance, chosen: Mask, value: float = 0.0) -> str:
         return tr("{}, {:,.0f} uncovered [pair|pairs]", text, abs(value))
     if instance.objective == "error":
         most = instance.path_value.sum() + instance.end_value * instance.end_count.sum()
+        most += instance.volume_value * (instance.route_trips @ instance.routes.lengths)
         return tr("{}, {:.2%} of the flow settled", text, value / most)
     if instance.objective == "flow":
         return tr("{}, {:.2%} of the flow identified", text, value / instance.path_value.sum())

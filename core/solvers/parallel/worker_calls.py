@@ -21,8 +21,8 @@ from ..kernels.lazy_rows import pack, unpack
 from ..method import SearchRun, StopRule
 from ..raps.steps import BudgetRaps, CoverRaps, RapsSearch, RapsSettings
 from ..tabu.budget_steps import BudgetSearch
-from ..tabu.cover_annealing import AnnealedCover
 from ..tabu.cover_districts import DistrictSearch
+from ..tabu.cover_steps import CoverSearch
 
 # The mean number of uncovered rows that a cover search aims for. Workers alternate between these.
 UNCOVERED_TARGETS = (4.0, 6.0)
@@ -42,31 +42,20 @@ class Searcher:
         self._number = number
         self._rng = np.random.default_rng([seed, number])
 
-    def start_cover(self, plan: Mask, rows: list[Any], annealed: bool) -> None:
+    def start_cover(self, plan: Mask, rows: list[Any]) -> None:
         """Set up Tabu search for full observability, from a valid plan and the known rows."""
         uncovered_target = UNCOVERED_TARGETS[self._number % len(UNCOVERED_TARGETS)]
-        self._cover = AnnealedCover(self._instance, plan, self._rng, uncovered_target)
+        self._cover = CoverSearch(self._instance, plan, self._rng, uncovered_target)
         self._districts = DistrictSearch(self._cover, self._rng)
         self._cover.learn(unpack(rows))
-        if annealed:
-            self._cover.prepare()
 
-    def cover(
-        self, steps: int, seconds: float, plan: Mask, rows: list[Any], **schedule: Any
-    ) -> Report:
-        """Run a round of the cover search on the whole network.
-
-        With a `schedule`, the worker anneals its current layout. Without one, it first takes over
-        `plan` if that is cheaper than its best.
-        """
+    def cover(self, steps: int, seconds: float, plan: Mask, rows: list[Any]) -> Report:
+        """Run a round on the whole network, from `plan` if that is cheaper than the best here."""
         deadline = time.monotonic() + seconds
         search = self._cover
         search.learn(unpack(rows))
-        if schedule:
-            search.anneal(steps, deadline, **schedule)
-        else:
-            search.adopt(plan)
-            search.run(steps, deadline)
+        search.adopt(plan)
+        search.run(steps, deadline)
         return self._cover_report(search.best)
 
     def district(
@@ -101,6 +90,8 @@ class Searcher:
         run = SearchRun(StopRule(seconds), progress=self.progress)
         weight = pool.weights[: len(pool.rows)].astype(float)
         weight[pool.uncovered] += pool.clock
+        difficulty = self._districts.difficulty
+        weight[: len(difficulty)] += difficulty
         length = np.fromiter(map(len, pool.rows), float, len(weight))
         rank = length - weight / (weight + 1e4) if self._number % 2 else length / weight**0.5
         rows = [pool.rows[row] for row in rank.argsort(kind="stable")[: bounds.MOST_ROWS]]

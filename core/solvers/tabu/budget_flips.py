@@ -33,7 +33,7 @@ def suits_flips(instance: Instance) -> bool:
         instance.ordered
         and instance.objective == "paths"
         and instance.plain_labels
-        and len(np.unique(instance.cost[~instance.free])) == 1
+        and instance.equal_costs
         and instance.n_links <= MOST_LINKS
         and len(instance.paths.values) <= MOST_PATHS_PER_LINK * instance.n_links
     )

@@ -27,6 +27,7 @@ REACH = 12.0  # a link whose gain is this many temperatures below the best is ne
 OVERSPEND_CHANCE = 0.3
 # and then the chance of drawing that link from a random sample of one link in SAMPLE_ONE_IN.
 SAMPLE_CHANCE, SAMPLE_ONE_IN = 0.3, 20
+WHOLE_POLE_CHANCE = 0.5  # that a sensor is removed together with the other one on its pole
 REMOVAL_DRAWS = 3  # to make room, the least useful of this many random sensors is removed
 
 
@@ -56,7 +57,7 @@ class BudgetSearch:
         self._flips: FlipSearch | None = None
         self._buyable = ~instance.free & (instance.cost <= instance.budget + TINY)
         prices = instance.cost[self._buyable]
-        self._equal_costs = len(prices) == 0 or prices.min() == prices.max()
+        self._equal_costs = len(np.unique(prices)) <= 1 and not instance.shares_poles
 
     def adopt(self, plan: Mask) -> None:
         """Continue the search from another layout."""
@@ -158,28 +159,29 @@ class BudgetSearch:
     def _budget_left(self) -> float:
         return self.instance.budget - self.instance.price(self.partition.chosen) + TINY
 
-    def _add(self, links: Ints, temperature: float) -> int:
+    def _add(self, links: Ints, temperature: float, budget_left: float = np.inf) -> int:
         """Add one of `links`, drawn by its gain scaled to the cost of an average sensor."""
-        cost = self.instance.cost
+        instance = self.instance
         partition = self.partition
         sensors = partition.chosen & self._buyable
-        mean_cost = cost[sensors].mean() if sensors.any() else cost[links].mean()
-        gain = (partition.gain + self._bonus)[links] * mean_cost / cost[links]
-        link = self._draw_link(links, gain, temperature)[0]
+        mean_cost = instance.cost[sensors if sensors.any() else links].mean()
+        gain = partition.gain + self._bonus
+        worth = instance.gains_per_cost(gain, partition.chosen, budget_left)
+        link = self._draw_link(links, worth[links] * mean_cost, temperature)[0]
         partition.flip(link)
         return link
 
-    def _fill(self, temperature: float, access_level: int = -1) -> None:
-        """Add sensors, except on the link `access_level`, until the budget allows no more."""
+    def _fill(self, temperature: float, barred: int = -1) -> None:
+        """Add sensors, except on the link `barred`, until the budget allows no more."""
         while True:
-            affordable = (
-                self._buyable & ~self.partition.chosen & (self.instance.cost <= self._budget_left())
-            )
-            links = affordable.nonzero()[0]
-            links = links[links != access_level]
+            chosen = self.partition.chosen
+            budget_left = self._budget_left()
+            affordable = self.instance.costs_beside(chosen) <= budget_left
+            links = (self._buyable & ~chosen & affordable).nonzero()[0]
+            links = links[links != barred]
             if not len(links):
                 return
-            self._add(links, temperature)
+            self._add(links, temperature, budget_left)
 
     def _exchange(self, sensor: int, temperature: float) -> None:
         """Remove the sensor and spend the budget again. This is the step for unequal costs.
@@ -191,6 +193,9 @@ class BudgetSearch:
         rng = self._rng
         before = partition.snapshot()
         partition.flip(sensor)
+        opposite = int(self.instance.opposite[sensor]) if self.instance.shares_poles else sensor
+        if partition.chosen[opposite] and rng.random() < WHOLE_POLE_CHANCE:
+            partition.flip(opposite)
         links = (self._buyable & ~before.chosen).nonzero()[0]
         if len(links) and rng.random() < OVERSPEND_CHANCE:
             if rng.random() < SAMPLE_CHANCE:  # lets in poorer links that fit the budget well
@@ -203,7 +208,7 @@ class BudgetSearch:
                     partition.loss(other) / self.instance.cost[other] for other in sensors.tolist()
                 ]
                 partition.flip(int(sensors[np.argmin(losses)]))
-        self._fill(temperature, access_level=sensor)
+        self._fill(temperature, barred=sensor)
         self._tabu = sensor
         self._margin[sensor] = before.value - partition.value
         if self._margin[sensor] > temperature * rng.exponential():

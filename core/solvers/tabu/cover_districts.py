@@ -8,24 +8,23 @@ in the leader, and `DistrictSearch` in each worker.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
-from ...common.arrays import Ints, Mask, Ragged, adjacency, rows_of
+from ...common.arrays import Mask, Ragged, adjacency, rows_of
 from ..kernels.instance import TINY, Instance
-from ..kernels.lazy_rows import RowFinder, Rows, pack
-from .cover_annealing import AnnealedCover, Schedule
+from ..kernels.lazy_rows import RowFinder
+from .cover_annealing import AnnealedDistrict
 from .cover_steps import CoverSearch
 
-SENSORS = 140  # sensors in a district, on average
-MOST_PATHS = 50_000  # paths that are sampled to find which links follow each other
-UNCOVERED_TARGET = 3.0  # the mean number of uncovered rows to aim for, after annealing
+SENSORS = 240  # sensors in a district, on average
+PATHS_PER_LINK = 6  # are sampled to find which links follow each other
+CENTRE_DRAWS = 8  # of so many random sensors, the least searched becomes a district's centre
 SPACING = 5  # no other district is centred within this many times a district's number of links
-# If the first steps find no gain, a plan that costs up to this many sensors more is accepted, and
-# the search works down from there.
-LEEWAY = 3
+# A row's difficulty is the weight that it gains in 1,000 steps. Each search of a district moves it
+# by LEARNING_RATE towards what it was there. For each HARD_ROW of it, the row starts with its usual
+# weight once more.
+LEARNING_RATE, HARD_ROW = 0.3, 280.0
 
 
 class Districts:
@@ -36,7 +35,9 @@ class Districts:
         self._rng = np.random.default_rng(seed)
         self._finder = RowFinder(instance)
         size = instance.n_links
-        paths = instance.paths.take(self._rng.permutation(len(instance.paths))[:MOST_PATHS])
+        self._searches = np.zeros(size, np.int64)  # per link: the districts that it has been in
+        over_each = [paths[:: len(paths) // PATHS_PER_LINK + 1] for paths in instance.paths_over]
+        paths = instance.paths.take(np.unique(np.concatenate(over_each)))
         onward = paths.steps
         self._turns = adjacency(paths.values[onward], paths.values[onward + 1], size)
 
@@ -51,9 +52,11 @@ class Districts:
         for _ in range(count):
             far = far if far.any() else sensors.copy()
             self._turns.data = self._rng.uniform(1, 2, self._turns.nnz)
-            distance = dijkstra(self._turns, False, self._rng.choice(np.flatnonzero(far)))
+            centres = self._rng.choice(np.flatnonzero(far), CENTRE_DRAWS)
+            distance = dijkstra(self._turns, False, centres[self._searches[centres].argmin()])
             nearest = np.lexsort((self._rng.random(len(plan)), distance))
             masks.append(np.isin(np.arange(len(plan)), nearest[:size]) & ~self._instance.free)
+            self._searches += masks[-1]
             far[nearest[: SPACING * size]] = False
         return masks
 
@@ -74,51 +77,6 @@ class Districts:
         return best
 
 
-class _District(AnnealedCover):
-    """The search inside one district. In its instance, the sensors outside cost nothing.
-
-    Its pool holds only the district's part of each row. `found_rows` keeps the new rows in full.
-    """
-
-    SCHEDULE = Schedule(fewest_rows=(9.0, 3.0), paces=(50.0, 30.0), forget_every=250, keep=0.6)
-
-    def __init__(
-        self, finder: RowFinder, plan: Mask, inside: Mask, rng: np.random.Generator
-    ) -> None:
-        self._inside = inside
-        self._fixed = plan & ~inside
-        instance = finder.instance
-        local = replace(instance, cost=np.where(self._fixed, 0.0, instance.cost))
-        super().__init__(local, plan, rng, UNCOVERED_TARGET, finder)
-        self.found_rows: Rows = {}
-
-    def learn(self, rows: Rows) -> Rows:
-        self.found_rows.update(rows)
-        links, demand = pack(rows)
-        return self.learn_inside(links, demand - links.sums(self._fixed[links.values]))
-
-    def learn_inside(self, links: Ragged, lacking: Ints) -> Rows:
-        """Add the district's part of these rows to the pool. It must supply `lacking` sensors."""
-        order = lacking.argsort(kind="stable")
-        links = links.where(self._inside[links.values]).take(order)
-        return super().learn(dict(zip(links.tuples(), lacking[order].tolist())))
-
-    def improve(self, steps: int, deadline: float, uphill: bool) -> Mask:
-        """Return a valid plan that costs no more than the start, or one sensor more if `uphill`.
-
-        Four fifths of the steps anneal, and the last fifth is the basic search.
-        """
-        start = self.best
-        cost = self.best_cost
-        fifth = max(steps // 5, 1)
-        self.anneal(fifth, deadline, 0.0, 0.25 / fifth)
-        if self.best is start:
-            self.best_cost += LEEWAY * self._mean_cost
-        self.anneal(3 * fifth, deadline, 0.25, 0.25 / fifth)
-        self.run(fifth, deadline)
-        return self.best if self.best_cost <= cost + uphill * self._mean_cost + TINY else start
-
-
 class DistrictSearch:
     """A worker's part. `network_search` is its search of the whole network, which has all rows."""
 
@@ -127,6 +85,7 @@ class DistrictSearch:
         self._rng = rng
         self._rows = sparse.csr_matrix((0, network_search.instance.n_links), dtype=np.int32)
         self._demand = np.zeros(0, np.int64)
+        self.difficulty = np.zeros(0)
 
     def improve(self, plan: Mask, inside: Mask, steps: int, deadline: float, chance: float) -> Mask:
         """Return `plan` after a search of the district `inside`.
@@ -138,12 +97,15 @@ class DistrictSearch:
         if new := network_search.pool.rows[len(self._demand) :]:
             self._rows = sparse.vstack([self._rows, Ragged.of(new).matrix(len(plan))], "csr")
             self._demand = np.append(self._demand, [network_search.known[row] for row in new])
-        district = _District(network_search.finder, plan, inside, self._rng)
+            self.difficulty = np.append(self.difficulty, np.zeros(len(new)))
+        district = AnnealedDistrict(network_search.finder, plan, inside, self._rng)
         lacking = self._demand - self._rows @ (plan & ~inside)
-        district.learn_inside(
-            rows_of(self._rows[np.flatnonzero(lacking > 0)]), lacking[lacking > 0]
-        )
-        best = district.improve(steps, deadline, self._rng.random() < chance)
+        rows = np.flatnonzero(lacking > 0)
+        factor = 1 + self.difficulty[rows] / HARD_ROW
+        district.learn_inside(rows_of(self._rows[rows]), lacking[rows], factor)
+        best = district.anneal(steps, deadline, self._rng.random() < chance)
+        difficulty = district.pool.forgotten[: len(rows)] * 1000 / steps
+        self.difficulty[rows] += LEARNING_RATE * (difficulty - self.difficulty[rows])
         network_search.unreported.update(network_search.learn(district.found_rows))
         network_search.steps += steps
         return best

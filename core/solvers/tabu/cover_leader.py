@@ -7,8 +7,6 @@ improving, or when the bound proves the plan optimal. The moves are in `cover_st
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...common.arrays import Mask
@@ -32,15 +30,17 @@ STALLED_BOUND_SHARE = 0.2
 # Seconds for which a bound may be late: it imports HiGHS, which a virus scanner can make slow.
 BOUND_GRACE = 5.0
 ROUND_STEPS, DISTRICT_STEPS = 4000, 8000  # steps in a round: on the network, and in a district
-# A search counts as large with at least this many sensors, and this many steps before districts.
-FEWEST_ANNEALED, FEWEST_STEPS = 100, 20_000
-NETWORK_STEPS = 240  # steps per sensor on the whole network, before the districts begin
-ANNEALED_SHARE = 0.85  # the share of those steps that anneal
+# The first district gets FIRST_SHARE of its steps. That share grows by 1 in WARM_UP_STEPS steps for
+# each sensor.
+FIRST_SHARE, WARM_UP_STEPS = 0.375, 320
+# A search is made district by district if it has at least this many sensors, and may take this many
+# steps.
+FEWEST_SENSORS, FEWEST_STEPS = 100, 20_000
 # Districts are searched in waves of this many steps per sensor. Each starts from the best plan.
-WAVE_STEPS = 1500
+WAVE_STEPS = 3000
 # The chance of accepting a more expensive district at the start of a wave, and the share of the
 # wave over which that chance falls to 0.
-UPHILL, UPHILL_SHARE = 0.55, 0.7
+UPHILL, UPHILL_SHARE = 1.0, 0.7
 # After this many rounds with no change in cost, every second round is on the whole network.
 UNCHANGED_ROUNDS = 16
 # After this many steps without a better plan, and with at most this many rows, a bound is tried
@@ -61,8 +61,8 @@ def _bound_seconds(limit: float, share: float) -> float:
 class _CoverStrategy:
     """Decides what the workers do in each round.
 
-    A small problem gets the basic search throughout. A large one is annealed first, then gets the
-    basic search, and is then improved district by district.
+    A small problem gets the basic search throughout. A large one is improved district by
+    district.
     """
 
     def __init__(
@@ -70,12 +70,12 @@ class _CoverStrategy:
     ) -> None:
         self._instance = instance
         self._sensors = int((result.chosen & ~instance.free).sum())
-        steps = min(NETWORK_STEPS * self._sensors, run.stop.iterations or np.inf)
-        self._large = self._sensors >= FEWEST_ANNEALED and steps >= FEWEST_STEPS
-        start = {"plan": result.chosen, "rows": pack(result.rows), "annealed": self._large}
-        self.rounds = Rounds(crew, run, "start_cover", **start)
-        self._phase = Phase(self.rounds, NETWORK_STEPS * self._sensors)
-        self._districts: Districts | None = None
+        is_large = (
+            self._sensors >= FEWEST_SENSORS and (run.stop.iterations or np.inf) >= FEWEST_STEPS
+        )
+        self.rounds = Rounds(crew, run, "start_cover", plan=result.chosen, rows=pack(result.rows))
+        self._phase = Phase(self.rounds, WAVE_STEPS * self._sensors)
+        self._districts = Districts(instance, run.seed) if is_large else None
         self._plan = result.chosen  # the plan that the next districts start from
         self._unchanged_rounds = 0  # rounds for which its cost has not changed
 
@@ -84,9 +84,8 @@ class _CoverStrategy:
 
         `new_rows` are the rows from the last round, which are passed on to all workers.
         """
-        if self._large and self._phase.fraction() >= 1:
+        if self._districts and self._phase.fraction() >= 1:
             self._unchanged_rounds = 0
-            self._districts = self._districts or Districts(self._instance, self.rounds.run.seed)
             self._phase = Phase(self.rounds, WAVE_STEPS * self._sensors)
             self._plan = best
         price = self._instance.price
@@ -96,7 +95,7 @@ class _CoverStrategy:
         ):
             reports = self._by_districts(self._districts, new_rows, steps)
         else:
-            reports = self._on_whole_network(best, new_rows, steps)
+            reports = self.rounds.play("cover", steps, ROUND_STEPS, plan=best, rows=pack(new_rows))
         previous_best = best
         best = min([best, self._plan, *(report["best"] for report in reports)], key=price)
         if price(best) < min(price(previous_best), price(self._plan)):
@@ -108,15 +107,6 @@ class _CoverStrategy:
             row: demand for report in reports for row, demand in unpack(report["rows"]).items()
         }
 
-    def _on_whole_network(self, plan: Mask, new_rows: Rows, steps: int) -> list[Report]:
-        phase = self._phase.fraction() / ANNEALED_SHARE
-        per_step = 1 / self._phase.steps / ANNEALED_SHARE
-        annealing = self._large and not self._districts and phase < 1
-        schedule: dict[str, Any] = {"phase": phase, "per_step": per_step} if annealing else {}
-        return self.rounds.play(
-            "cover", steps, ROUND_STEPS, plan=plan, rows=pack(new_rows), **schedule
-        )
-
     def _by_districts(self, districts: Districts, new_rows: Rows, steps: int) -> list[Report]:
         arguments = {
             "plan": self._plan,
@@ -124,7 +114,16 @@ class _CoverStrategy:
             "districts": districts.draw(self._plan, len(self.rounds.crew)),
             "chance": UPHILL * (1 - self._phase.fraction() / UPHILL_SHARE),
         }
-        reports = self.rounds.play("district", steps, DISTRICT_STEPS, whole=True, **arguments)
+        # Short searches gain most at first, when every district is far from its best.
+        done = self.rounds.steps / self._sensors / WARM_UP_STEPS
+        usual_steps = int(DISTRICT_STEPS * min(FIRST_SHARE + done, 1)) + 1
+        reports = self.rounds.play(
+            "district",
+            steps,
+            usual_steps,
+            whole=True,
+            **arguments,
+        )
         self._plan = districts.join(self._plan, [report["best"] for report in reports])
         return reports
 

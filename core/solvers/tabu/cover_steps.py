@@ -15,7 +15,7 @@ import numpy as np
 
 from ...common.arrays import Mask
 from ..kernels.instance import TINY, Instance
-from ..kernels.lazy_rows import RowFinder, Rows, undominated
+from ..kernels.lazy_rows import RowFinder, Rows, pack, undominated
 from .cover_weights import BARRED, RedundantRows, WeightedRows
 
 BLOCK = 250  # steps between two checks of the clock
@@ -48,7 +48,7 @@ class CoverSearch:
     ) -> None:
         self.instance = instance
         self.best = plan.copy()
-        self.best_cost = self._cost = self._ceiling = instance.price(plan)
+        self.best_cost = self._ceiling = instance.price(plan)
         self.steps = 0
         self.known: Rows = {}
         self.unreported: Rows = {}  # found here and not yet reported to the leader
@@ -56,7 +56,6 @@ class CoverSearch:
         self.finder = finder or RowFinder(instance)
         self._rng = rng
         self._uncovered_target = uncovered_target
-        self._prices = instance.cost.tolist()
         self._pace = FIRST_PACE
         self._checked = 0
         self._last_progress = 0
@@ -68,7 +67,7 @@ class CoverSearch:
         """Add to the pool the rows that it lacks, and return those."""
         new = {row: demand for row, demand in rows.items() if demand > self.known.get(row, 0)}
         self.known.update(new)
-        self.pool.extend(new)
+        self.pool.extend(*pack(new))
         return new
 
     def adopt(self, plan: Mask) -> None:
@@ -82,7 +81,6 @@ class CoverSearch:
             pool.release(link)
         for link in np.flatnonzero(pool.chosen & ~plan).tolist():
             pool.remove(link)
-        self._cost = cost
         self._record(plan, cost)
 
     def _record(self, plan: Mask, cost: float) -> None:
@@ -103,9 +101,11 @@ class CoverSearch:
         sensors = self._rng.permutation(np.flatnonzero(pool.chosen & ~self.instance.free))
         for link in sensors[::2].tolist():
             pool.remove(link)
-        self._cost = self.instance.price(pool.chosen)
         self._pace = FIRST_PACE
         self._last_progress = self.steps
+
+    def _violated(self) -> Rows:
+        return self.finder.violated(self.pool.chosen, self._rows_at_once)
 
     def _check(self) -> bool:
         """Check the layout against the whole problem, and tell whether it is valid.
@@ -113,11 +113,11 @@ class CoverSearch:
         Violated rows join the pool. A valid layout that is cheaper becomes the best plan.
         """
         self._checked = self.steps
-        rows = self.finder.violated(self.pool.chosen, self._rows_at_once)
+        rows = self._violated()
         self.unreported.update(self.learn(undominated(rows)))
-        self._cost = self.instance.price(self.pool.chosen)
-        if not rows and self._cost < self.best_cost - TINY:
-            self._record(self.pool.chosen, self._cost)
+        self.pool.cost = self.instance.price(self.pool.chosen)  # free of rounding errors again
+        if not rows and self.pool.cost < self.best_cost - TINY:
+            self._record(self.pool.chosen, self.pool.cost)
         return not rows
 
     def _covered(self) -> None:
@@ -127,14 +127,13 @@ class CoverSearch:
     def _trim(self, tabu: int | None = None) -> None:
         """Remove sensors until the layout costs less than the ceiling. `tabu` is removed last."""
         pool = self.pool
-        while self._cost >= self._ceiling - TINY:
+        while pool.cost >= self._ceiling - TINY:
             link = int(pool.key.argmin())
             if pool.key[link] >= BARRED:
                 if tabu is None or not pool.chosen[tabu]:
                     return
                 link = tabu
             pool.remove(link)
-            self._cost -= self._prices[link]
 
     def run(self, steps: int, deadline: float) -> None:
         """Take `steps` steps, or fewer if the clock passes the deadline."""
@@ -158,13 +157,13 @@ class CoverSearch:
     def _block(self, count: int, deadline: float) -> int:
         """Take `count` steps, and return the sum of their numbers of uncovered rows.
 
-        Each step covers the heavier of two uncovered rows that are drawn at random.
+        Each step covers the heaviest of three uncovered rows that are drawn at random.
         """
         pool = self.pool
         uncovered = self.pool.uncovered
         pace = round(self._pace)
         total = 0
-        for first, second in self._rng.integers(1 << 30, size=(count, 2)).tolist():
+        for first, second, third in self._rng.integers(1 << 30, size=(count, 3)).tolist():
             self.steps += 1
             if not uncovered:
                 self._covered()
@@ -172,12 +171,16 @@ class CoverSearch:
                 if time.monotonic() >= deadline:
                     break
                 continue
-            total += len(uncovered)
-            row, rival = uncovered[first % len(uncovered)], uncovered[second % len(uncovered)]
-            link = pool.best_link(rival if pool.weight[rival] > pool.weight[row] else row)
+            size = len(uncovered)
+            total += size
+            weight = pool.weight
+            row = uncovered[first % size]
+            for rival in (uncovered[second % size], uncovered[third % size]):
+                if weight[rival] > weight[row]:
+                    row = rival
+            link = pool.best_link(row)
             pool.step = self.steps
             pool.add(link)
-            self._cost += self._prices[link]
             self._trim(link)
             pool.release(link)
             pool.clock += pace

@@ -15,14 +15,14 @@ from array import array
 
 import numpy as np
 
-from ...common.arrays import Ints, Mask, Ragged, run_bounds, sum_by
+from ...common.arrays import Floats, Ints, Mask, Ragged, run_bounds, sum_by
 from ..kernels.instance import Instance
-from ..kernels.lazy_rows import Row, Rows, pack
+from ..kernels.lazy_rows import Row
 
 BARRED = 1 << 61  # added to the key of a link that may not be removed
 SHIFT = 48
 COUNT = 1 << SHIFT  # one integer holds a count in its high bits and a sum in its low bits
-BASE = 1000  # the weight of a new row
+BASE = 1000  # the usual weight of a new row
 FORCED = 1 << 24  # the weight of a row that needs all its links, so that they stay
 # numpy is quicker than a loop with more thin rows than MANY, plus one for every LINKS_PER_ROW links
 # of the instance.
@@ -38,14 +38,23 @@ class WeightedRows:
     - `key[a]` of a sensor is its loss (the weight of the rows that need it) times `_scale[a]`,
       plus the step at which it came. The least key is the least loss for the cost, oldest
       first. Other links have BARRED added.
+    - `cost` is the layout's, and `_prices[a]` what a sensor on link a adds to it.
     - An uncovered row weighs `weight[r] + clock`. `_gain[a]` is the sum of `weight[r] + COUNT`
       over the uncovered rows that hold link a.
     """
 
     def __init__(self, instance: Instance, chosen: Mask) -> None:
-        relative = np.median(instance.cost[~instance.free]) / np.maximum(instance.cost, 1e-30)
-        self._scales = (2**24 * np.clip(relative, 2**-14, 2**6)).astype(np.int64)
+        self._usual_cost = float(np.median(instance.cost[~instance.free]))
+        self._scales = self._scale_for(instance.costs_beside(chosen))
         self._scale = self._scales.tolist()
+        self.cost = instance.price(chosen)
+        self._prices = instance.costs_beside(chosen).tolist()
+        self._opposite = instance.opposite.tolist() if instance.shares_poles else None
+        # Per link: its price and its scale with a pole of its own, and on a shared one.
+        costs = (
+            (instance.cost, instance.costs_beside(np.ones_like(chosen))) if self._opposite else ()
+        )
+        self._by_pole = [list(zip(cost.tolist(), self._scale_for(cost).tolist())) for cost in costs]
         self._many = MANY + len(chosen) // LINKS_PER_ROW
         self.chosen = chosen.copy()
         self.key = np.where(chosen & ~instance.free, 0, BARRED).astype(np.int64)
@@ -58,24 +67,32 @@ class WeightedRows:
         self.uncovered: list[int] = []
         self._place: dict[int, int] = {}  # where each row is in `uncovered`
         self._raised: set[int] = set()  # holds every covered row that has gained weight
-        self._state, self.weights = np.zeros((2, 1024), np.int64)  # with room for more rows
+        # These have room for more rows. `forgotten` is the weight that each has gained and lost.
+        self._state, self.weights, self._base, self.forgotten = np.zeros((4, 1024), np.int64)
         self.weight = self.weights.data
         self._rows_over = [array("q") for _ in chosen]
         self._gain = [0] * len(chosen)
         self._moved = [0] * len(chosen)  # the step of each link's last move
 
-    def extend(self, rows: Rows) -> None:
-        """Add rows that the pool does not have."""
-        if not rows:
+    def _scale_for(self, cost: Floats) -> Ints:
+        relative = self._usual_cost / np.maximum(cost, 1e-30)
+        return (2**24 * np.clip(relative, 2**-14, 2**6)).astype(np.int64)
+
+    def extend(self, links: Ragged, demand: Ints, base: Ints | int = BASE) -> None:
+        """Add rows with their demands. `base` is the weight below which they never fall."""
+        if not len(links):
             return
         first = len(self.rows)
-        links, demand = pack(rows)
-        self.rows += rows
+        self.rows += links.tuples()
         if len(self.rows) > len(self._state):
-            size = 2 * len(self.rows)
-            self._state, self.weights = np.resize(self._state, size), np.resize(self.weights, size)
+            columns = np.zeros((4, 2 * len(self.rows)), np.int64)
+            columns[:, :first] = [
+                column[:first] for column in (self._state, self.weights, self._base, self.forgotten)
+            ]
+            self._state, self.weights, self._base, self.forgotten = columns
             self.weight = self.weights.data
-        order = links.values.argsort(kind="stable")
+        # numpy sorts keys of up to 16 bits in linear time.
+        order = links.values.astype(np.min_scalar_type(len(self.chosen))).argsort(kind="stable")
         by_link = links.owners[order].astype(np.int64) + first
         values = links.values[order]
         over = Ragged(run_bounds(values), by_link)
@@ -85,39 +102,35 @@ class WeightedRows:
         sensors = links.where(self.chosen[links.values])
         new = slice(first, len(self.rows))
         self._state[new] = self._encode(sensors, demand)
-        self.weights[new] = weight = np.where(links.lengths == demand, FORCED, BASE)
+        self.weights[new] = self._base[new] = weight = np.where(
+            links.lengths == demand, FORCED, base
+        )
         charge = (weight * (sensors.lengths <= demand)).repeat(sensors.lengths)
-        np.add.at(self.key, sensors.values, charge * self._scales[sensors.values])
+        self.key += sum_by(sensors.values, charge, len(self.key)).astype(np.int64) * self._scales
         for row in np.flatnonzero(sensors.lengths < demand).tolist():
             self._uncover(first + row)
 
     def forget(self, keep: float) -> None:
-        """Reduce the weight that covered rows have gained above BASE to the share `keep` of it."""
-        rows = [row for row in self._raised if row not in self._place]
-        weight = self.weight
-        for row, tight in zip(rows, self._tight(self._state[rows]).tolist()):
-            lower = BASE + int((weight[row] - BASE) * keep) if weight[row] < FORCED else weight[row]
-            if tight:
-                self._charge(row, lower - weight[row])
-            weight[row] = lower
-        self._raised = {row for row in rows if BASE < weight[row] < FORCED}
+        """Reduce the weight that covered rows have gained to the share `keep` of it."""
+        rows = np.fromiter(self._raised.difference(self._place), np.intp)
+        gained = self.weights[rows] - self._base[rows]
+        lost = gained - (gained * keep).astype(np.int64)
+        self.weights[rows] -= lost
+        self.forgotten[rows] += lost
+        self._discharge(rows, lost)
+        self._raised = set(rows[lost < gained].tolist())
+
+    def _discharge(self, rows: Ints, lost: Ints) -> None:
+        """Take the weight that some covered rows have lost off the sensors that they need."""
+        state = self._state[rows]
+        alone = state < 2 * COUNT
+        self.key -= (
+            sum_by(state[alone] - COUNT, lost[alone], len(self.key)).astype(np.int64) * self._scales
+        )
 
     def _encode(self, sensors: Ragged, demand: Ints) -> Ints:
         """Return the `_state` of rows that have these sensors and demands."""
         return sensors.lengths.astype(np.int64) * COUNT + sensors.sums(sensors.values)
-
-    def _tight(self, state: Ints) -> Mask:
-        """Mark the rows that have no sensor to spare."""
-        return state < 2 * COUNT
-
-    def _charge(self, row: int, amount: int) -> None:
-        """Add to the loss of every sensor in a row."""
-        key = self._key
-        chosen = self._chosen
-        scale = self._scale
-        for link in self.rows[row]:
-            if chosen[link]:
-                key[link] += amount * scale[link]
 
     def _uncover(self, row: int) -> None:
         self._place[row] = len(self.uncovered)
@@ -147,6 +160,17 @@ class WeightedRows:
         self._key[link] = BARRED + loss * self._scale[link] + self.step
         self._chosen[link] = True
         self._moved[link] = self.step
+        self.cost += self._prices[link]
+        if self._opposite:
+            self._reprice(self._opposite[link], True)
+
+    def _reprice(self, link: int, is_shared: bool) -> None:
+        """Give a link its price and its scale, after its pole has got or lost the other sensor."""
+        self._prices[link], scale = self._by_pole[is_shared][link]
+        if self._chosen[link]:
+            loss = (self._key[link] % BARRED - self._moved[link]) // self._scale[link]
+            self._key[link] += loss * (scale - self._scale[link])
+        self._scales[link] = self._scale[link] = scale
 
     def release(self, link: int) -> None:
         """Allow a sensor that was just added to be removed again."""
@@ -159,6 +183,9 @@ class WeightedRows:
         self._chosen[link] = False
         self._moved[link] = self.step
         self._leave(link, np.frombuffer(self._rows_over[link], np.int64))
+        self.cost -= self._prices[link]
+        if self._opposite:
+            self._reprice(self._opposite[link], False)
 
     def _enter(self, link: int, rows: Ints) -> int:
         """Count a new sensor in its rows, and return its loss."""
@@ -249,8 +276,19 @@ class RedundantRows(WeightedRows):
     def _encode(self, sensors: Ragged, demand: Ints) -> Ints:
         return sensors.lengths - demand
 
-    def _tight(self, state: Ints) -> Mask:
-        return state <= 0
+    def _charge(self, row: int, amount: int) -> None:
+        """Add to the loss of every sensor in a row."""
+        key = self._key
+        chosen = self._chosen
+        scale = self._scale
+        for link in self.rows[row]:
+            if chosen[link]:
+                key[link] += amount * scale[link]
+
+    def _discharge(self, rows: Ints, lost: Ints) -> None:
+        tight = self._state[rows] <= 0
+        for row, amount in zip(rows[tight].tolist(), lost[tight].tolist()):
+            self._charge(row, -amount)
 
     def _uncover(self, row: int) -> None:
         self._charged[row] = self.weight[row]

@@ -36,7 +36,7 @@ def test_a_moved_sensor_takes_its_id_place_and_note_to_a_later_pack(draft, files
     edits.move(first, np.array([30.0, -4]))
     edits.add(first.site, note="")
     draft.set_sensors(edits.sensors)
-    save_csv(assess(draft.study, draft.sensors).outputs[0], tmp_path / "saved.csv")
+    save_csv(assess(draft.study, draft.plan).outputs[0], tmp_path / "saved.csv")
     for given in (files, {"links": files["links"]}):
         pack = run("pack", **given, sensors=tmp_path / "saved.csv")
         assert described(pack) == {"S1": ("09", "Lamp post"), "S2": ("5", None), "S3": ("2", None)}
@@ -72,4 +72,4 @@ def test_turns_are_drawn_on_the_side_of_their_traffic(files):
 @pytest.mark.parametrize(("price", "axis"), [(1, "Sensors"), (500, "Cost")])
 def test_the_curve_speaks_of_cost_only_if_sensors_have_a_price(price, axis):
     points = [Point(2 + new, price * new, new, None) for new in (1, 5)]  # two exist already
-    assert f">{axis}<" in error_chart(points, {0: 0.5, 1: 0.3})
+    assert f">{axis}<" in error_chart(points, {0: (0.5, 0.4), 1: (0.3, 0.1)})

@@ -31,10 +31,10 @@ def test_ids_stay_through_edits_ranking_and_extending_and_none_is_reused(files, 
     for link in (list(before)[-1], spare):
         draft.toggle(draft.site_named(link, "ab"))
     kept = dict(list(before.items())[:2])
-    assert ids(assess(draft.study, draft.sensors)) == {**kept, spare: "S4"}
+    assert ids(assess(draft.study, draft.plan)) == {**kept, spare: "S4"}
 
     draft.toggle(draft.site_named(spare, "ab"))
-    save_csv(assess(draft.study, draft.sensors).outputs[0], tmp_path / "saved.csv")
+    save_csv(assess(draft.study, draft.plan).outputs[0], tmp_path / "saved.csv")
     extended = ids(run("plan", **files, existing=tmp_path / "saved.csv"))
     assert [name for link, name in extended.items() if kept.get(link) != name] == ["S5"]
 

@@ -13,7 +13,7 @@ from pathsight.core.solvers.greedy import vasko
 from pathsight.core.solvers.greedy.johnson import johnson
 from pathsight.core.solvers.kernels import explicit_rows, large_groups
 from pathsight.core.solvers.kernels.instance import reduce_problem, restrict
-from pathsight.core.solvers.kernels.lazy_rows import undominated
+from pathsight.core.solvers.kernels.lazy_rows import pack, undominated
 from pathsight.core.solvers.kernels.objectives import objective_of
 from pathsight.core.solvers.kernels.partition import Partition
 from pathsight.core.solvers.kernels.refinement import Refinement
@@ -143,7 +143,7 @@ def test_weighted_losses_match_a_recount(many, monkeypatch):
         if link == 0:
             pool.forget(0.5)
         if link == 1 or not pool.rows:
-            pool.extend(dict.fromkeys(waiting[:4], 1))
+            pool.extend(*pack(dict.fromkeys(waiting[:4], 1)))
             del waiting[:4]
         sensors = [[a for a in row if pool.chosen[a]] for row in pool.rows]
         assert sorted(pool.uncovered) == [

@@ -15,7 +15,7 @@ from support import bench, needs_shared, rows, run
 
 @pytest.mark.parametrize("goal", [{}, {"target": "od"}, {"ordered": True}, {"redundancy": 2}])
 def test_districts_reach_the_optimum(goal, monkeypatch):
-    small = {"FEWEST_ANNEALED": 1, "FEWEST_STEPS": 1, "NETWORK_STEPS": 1, "DISTRICT_STEPS": 20}
+    small = {"FEWEST_SENSORS": 1, "FEWEST_STEPS": 1, "DISTRICT_STEPS": 20}
     for name, value in {**small, "WAVE_STEPS": 40, "ROUND_STEPS": 5}.items():
         monkeypatch.setattr(cover_leader, name, value)
     monkeypatch.setattr(cover_districts, "SENSORS", 4)
@@ -51,7 +51,6 @@ def test_changes_are_joined_unless_they_clash():
 
 @needs_shared
 def test_two_workers_repeat_their_plan_for_a_city_and_improve_on_the_greedy_plan(monkeypatch):
-    monkeypatch.setattr(cover_leader, "NETWORK_STEPS", 15)
     monkeypatch.setattr(cover_leader, "FEWEST_STEPS", 1)
     monkeypatch.setattr(cover_leader, "DISTRICT_STEPS", 3000)
     options = {**bench("anaheim"), "workers": 2, "iterations": 10_000, "time_limit": 600}
