@@ -71,10 +71,11 @@ ALGORITHMS = {
             "answer your question, such as for the most accurate OD matrix. A path is identified "
             "if it passes a sensor and no other path passes exactly the same sensors.\n"
             "Give the road links, and either paths or an OD table. Set a number of sensors or a "
-            "budget in money, but not both.\n"
+            "budget in money, but not both. A budget needs the prices of a camera and a site. With "
+            "survey days, the cameras are moved each night.\n"
             "Few sensors do little for a fine OD matrix. Give sectors, to plan for the matrix "
-            "between a few groups of zones, or use 'Plan a cordon'. To plan for a part of a large "
-            "model, give an area under the advanced parameters."
+            "between a few groups of zones, or use 'Plan a cordon'. Sectors, an area of a large "
+            "model and corridors for journey times are under the advanced parameters."
         ),
     ),
     "plancordon": (
@@ -101,8 +102,8 @@ ALGORITHMS = {
         later("Budget curve"),
         later(
             "Makes a plan for each of several budgets, from no new sensors up to enough sensors "
-            "for all paths. The curve shows how the identified paths and their flow grow with "
-            "the number of sensors and the cost.\n"
+            "for all paths. It asks the same question as 'Plan under a budget'. The curve shows "
+            "how the errors of the OD matrix and the link volumes fall with the cost.\n"
             "The PathSight panel shows the plan of one point of the curve at a time. The output "
             "'Plans of the curve' holds all the plans, and its field 'point' tells them apart."
         ),

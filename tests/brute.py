@@ -71,8 +71,16 @@ def layouts(problem):
 
 
 def spent(problem, sensors):
-    prices = problem.sites.price if problem.goal.max_sensors is None else ~problem.sites.existing
-    return float(prices[list(sensors)].sum())
+    sites = problem.sites
+    new = [site for site in sensors if not sites.existing[site]]
+    if problem.goal.max_sensors is not None:
+        return float(len(new))
+    cost = sites.cost[new].sum()
+    if sites.poles:
+        pole = [min(site, other) for site, other in enumerate(sites.poles.opposite)]
+        standing = {pole[site] for site in np.flatnonzero(sites.existing)}
+        cost += sum(sites.poles.cost[own] for own in {pole[site] for site in new} - standing)
+    return float(cost)
 
 
 def best(problem):

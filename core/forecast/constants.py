@@ -123,7 +123,11 @@ MIN_SINGLETONS = 20
 
 # How much the link volumes count beside the OD matrix. Assumption, checked on the simulated cities;
 # `--link-weight` replaces it.
-DEFAULT_LINK_WEIGHT = 0.5
+DEFAULT_LINK_WEIGHT = 0.4
+# Paths that were generated on streets are no more likely than the other plausible routes. So only
+# this share of their trips counts as known by its signature, and the rest by its first and last
+# read. Assumption, chosen on the simulated cities.
+STREET_PATH_SHARE = 0.01
 # The trips whose routes stand for the link volumes. Size limit.
 LINK_TRIPS = 8000
 # Nobody knows the habits that all drivers share. So the unlisted routes are drawn in this many

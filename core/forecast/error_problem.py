@@ -43,6 +43,7 @@ from .constants import (
     MIN_VARIANCE_SHARE,
     MISS_POWER,
     ROWS_AT_ONCE,
+    STREET_PATH_SHARE,
 )
 from .planning_routes import Routes
 from .rates import site_rates
@@ -162,6 +163,8 @@ def plausible_problem(
     # Two reads, at the two ends of a trip, decide most of what its signature tells.
     flow = weight * forecaster.trips * forecaster.rate**2
     flow[listed:] = 0
+    if forecaster.basis and forecaster.basis.samples_streets and study.problem.goal.target == "od":
+        flow *= STREET_PATH_SHARE
     if trips_by_path(forecaster.as_read) is not None:
         weight, share = _with_enough_listed(weight, listed), _with_enough_listed(share, listed)
     sites = Ragged(routes.arcs.bounds, study.site_of[routes.arcs.values])
@@ -169,6 +172,8 @@ def plausible_problem(
     zones = _zones(forecaster, routes.pairs)[routes.pair]
     ends = _trip_ends(sites, zones, weight, rate, np.random.default_rng(0))
     link_value = study.request.settings(LeastErrorSettings).link_weight * forecaster.trips
+    # Moved cameras see other links on each day, so each day has only its part of that task.
+    link_value /= study.request.options.survey_days or 1
     return replace(
         study.problem,
         paths=sites,

@@ -13,6 +13,7 @@ import brute
 from pathsight.core.common.arrays import Ragged
 from pathsight.core.solvers.exact import highs
 from pathsight.core.solvers.method import StopRule
+from pathsight.core.solvers.parallel import rounds
 from pathsight.core.solvers.parallel.worker_calls import Searcher
 from pathsight.core.solvers.solve import Search, solve
 from pathsight.core.workers import crew
@@ -103,6 +104,34 @@ def test_without_an_interpreter_the_search_runs_in_process(monkeypatch):
     plan = solve(problem(), Search(stop=StopRule(120, 200), workers=2), log)
     assert brute.is_full(problem(), plan.sensors)
     assert "one core" in log.warnings[0]
+
+
+@pytest.mark.parametrize("goal", [{}, {"max_sensors": 15}])
+@pytest.mark.parametrize("fault", ["no interpreter", "one is late", "all are late"])
+def test_a_slow_start_does_not_change_a_seeded_plan(goal, fault, monkeypatch):
+    search = Search(stop=StopRule(120, 400), seed=3, workers=2)
+    usual = solve(problem(**goal), search).sensors.tolist()
+    reply, late = ProcessWorker.reply, []
+
+    def slow_reply(worker, seconds):
+        if not late or fault == "all are late":
+            late.append(worker)
+        return None if worker in late else reply(worker, 120)
+
+    if fault == "no interpreter":
+        monkeypatch.setattr(crew, "find_interpreter", lambda: None)
+    else:
+        monkeypatch.setattr(ProcessWorker, "reply", slow_reply)
+        monkeypatch.setattr(rounds, "HUNG_SECONDS", 0)
+    log = Log()
+    assert solve(problem(**goal), search, log).sensors.tolist() == usual
+    assert log.warnings
+
+
+def test_a_time_limit_that_cuts_a_seeded_search_short_is_reported():
+    log = Log()
+    solve(problem(), Search(stop=StopRule(1e-9, 400), workers=1), log)
+    assert "may give another plan" in log.warnings[0]
 
 
 def test_cancel_hands_over_a_valid_plan_and_leaves_no_process():

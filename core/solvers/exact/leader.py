@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from functools import partial
 
 from ...common.arrays import Ragged
 from ...common.language import tr
@@ -134,7 +135,11 @@ def _enumerate(instance: Instance, result: SearchResult, rows: Ragged, run: Sear
 def _budget(instance: Instance, run: SearchRun, crew: Crew) -> SearchResult:
     """Search under a budget, then give HiGHS the full model for a better plan or a proof."""
     result = search_budget(
-        instance, run.part(BUDGET_SEARCH_SHARE), crew, johnson(instance, run).chosen
+        instance,
+        run.part(BUDGET_SEARCH_SHARE),
+        crew,
+        johnson(instance, run).chosen,
+        partial(describe, instance),
     )
     value = value_of(instance, result.chosen)
     if run.over() or result.bound is None or value >= result.bound - TINY:

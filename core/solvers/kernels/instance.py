@@ -113,6 +113,12 @@ class Instance:
         return not self.shares_poles and len(np.unique(self.cost[~self.free])) == 1
 
     @property
+    def expected_sensors(self) -> float:
+        """Return about how many sensors a plan under the budget has."""
+        cost = self.cost[~self.free]
+        return float(self.free.sum() + (self.budget / cost.mean() if len(cost) else np.inf))
+
+    @property
     def shares_poles(self) -> bool:
         return bool(len(self.saving))
 
@@ -306,9 +312,7 @@ def _with_link_routes(instance: Instance, routes: LinkRoutes, link_of: Ints) -> 
 
 def _with_trip_ends(instance: Instance, ends: TripEnds, link_of: Ints) -> Instance:
     """Add the trip ends to an instance. A small budget gets fewer, which makes its search quick."""
-    cost = instance.cost[~instance.free]
-    sensors = instance.free.sum() + (instance.budget / cost.mean() if len(cost) else np.inf)
-    count = int(min(max(ENDS_PER_SENSOR * sensors, FEWEST_ENDS), len(ends.zone)))
+    count = int(min(max(ENDS_PER_SENSOR * instance.expected_sensors, FEWEST_ENDS), len(ends.zone)))
     sites = ends.sites.take(np.arange(count))
     zone = ends.zone[:count]
     links = sites.renumbered(link_of)

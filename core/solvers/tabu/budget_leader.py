@@ -7,7 +7,7 @@ and the temperatures of the cycles, and decides when to stop. The moves are in `
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from .budget_flips import suits_flips
 
 # A cycle's first temperature, as a share of the objective's value per sensor.
 FIRST_TEMPERATURE = {"pairs": 0.6, "paths": 0.35, "flow": 0.35, "error": 0.1}
+# Under `error`, a move is slow and the greedy plan is good. With more sensors than this, each gets
+# too few moves to recover from a hot start, so the first temperature is lower.
+FEW_SENSORS = 60
 CYCLE_FACTORS = (1.0, 1.5, 0.7, 2.2)  # factors on it, used by the cycles in turn
 # The first temperature over the last is COOLING times the square root of the number of sensors,
 # kept between LEAST_COOLING and MOST_COOLING.
@@ -48,6 +51,8 @@ Schedule = tuple[int, float, float]
 def temperatures(instance: Instance, value: float, sensors: int, cycle: int) -> tuple[float, float]:
     """Return the first and last temperature of a cycle."""
     hot = max(FIRST_TEMPERATURE[instance.objective] * abs(value) / sensors, COLDEST_START)
+    if instance.objective == "error":
+        hot *= min(FEW_SENSORS / sensors, 1) ** 0.5
     hot *= CYCLE_FACTORS[cycle % len(CYCLE_FACTORS)]
     cooling = float(np.clip(COOLING * sensors**0.5, LEAST_COOLING, MOST_COOLING))
     return hot, max(hot / cooling, COLDEST)
@@ -101,11 +106,18 @@ def _search_by_flips(
     return best, value
 
 
-def search_budget(instance: Instance, run: SearchRun, crew: Crew, start: Mask) -> SearchResult:
+def search_budget(
+    instance: Instance,
+    run: SearchRun,
+    crew: Crew,
+    start: Mask,
+    in_words: Callable[[Mask, float], str],
+) -> SearchResult:
     """Improve the plan `start`, until a limit is reached or the plan stops improving.
 
     The result's bound is the value with a sensor on every link, and reaching it ends the search.
-    The objective `error` has no such bound, because a sensor can lower its value.
+    The objective `error` has no such bound, because a sensor can lower its value. `in_words`
+    describes a layout and its value for the log.
     """
     all_links = np.ones(instance.n_links, bool)
     ceiling = np.inf if instance.objective == "error" else value_of(instance, all_links)
@@ -137,7 +149,7 @@ def search_budget(instance: Instance, run: SearchRun, crew: Crew, start: Mask) -
                     result.chosen = report["best"]
                     value = report["value"]
                     stale_cycles = 0
-            rounds.log_best(describe(instance, result.chosen, value))
+            rounds.log_best(in_words(result.chosen, value))
             phase = cooling.fraction()
             layout = None
             if cycle_steps >= LONG_CYCLE and reports and int(phase * MEETINGS) > meetings_held:

@@ -21,11 +21,11 @@ from .cover_weights import BASE
 
 # These two have their values at the start and at the end: the target for the number of uncovered
 # rows, and the weight that such a row gains in a step.
-UNCOVERED, PACES = (17.0, 2.0), (95.0, 32.0)
+UNCOVERED, PACES = (14.0, 2.0), (95.0, 32.0)
 BLOCK = 25  # steps between two changes of the ceiling
 ROWS_PER_CHANGE = 8  # the ceiling moves by one sensor for this many rows off the target
 FORGET_EVERY, KEEP = 650, 0.65  # every so many steps, gained weight is reduced to this share
-CHECK_EVERY = 300  # steps between two searches for violated rows
+CHECK_EVERY = 200  # steps between two searches for violated rows
 USUAL_LENGTH = 4  # a row with this many links starts at the weight BASE, and a longer one lower
 # The search looks for plans that cost less than the start plus this many sensors.
 LEEWAY = 2

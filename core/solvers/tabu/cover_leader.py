@@ -29,10 +29,10 @@ BOUND_SECONDS = (2.0, 40.0)
 STALLED_BOUND_SHARE = 0.2
 # Seconds for which a bound may be late: it imports HiGHS, which a virus scanner can make slow.
 BOUND_GRACE = 5.0
-ROUND_STEPS, DISTRICT_STEPS = 4000, 8000  # steps in a round: on the network, and in a district
+ROUND_STEPS, DISTRICT_STEPS = 4000, 12_000  # steps in a round: on the network, and in a district
 # The first district gets FIRST_SHARE of its steps. That share grows by 1 in WARM_UP_STEPS steps for
 # each sensor.
-FIRST_SHARE, WARM_UP_STEPS = 0.375, 320
+FIRST_SHARE, WARM_UP_STEPS = 0.25, 500
 # A search is made district by district if it has at least this many sensors, and may take this many
 # steps.
 FEWEST_SENSORS, FEWEST_STEPS = 100, 20_000

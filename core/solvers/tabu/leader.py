@@ -7,6 +7,7 @@ enough for full observability, the cover search is tried first.
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from ..method import SearchResult, SearchRun
 from ..parallel.rounds import describe, start_workers
 from .budget_leader import search_budget
 from .cover_leader import GREEDY_SHARE, search_cover
+from .heavy_paths import with_heavy_paths
 
 COVER_SHARE = 0.4  # of the time left, to try for full observability within a budget
 # That is tried if the greedy plan leaves fewer uncovered pairs than this for each of its sensors.
@@ -32,14 +34,11 @@ def tabu(instance: Instance, run: SearchRun) -> SearchResult:
     if instance.full:
         with start_workers(instance, run) as crew:
             return search_cover(instance, run, crew)
-    # For the least error, a greedy step gains far more than a move, so it may take all the time.
-    least_error = instance.objective == "error"
-    start = johnson(instance, run if least_error else run.part(GREEDY_SHARE)).chosen
-    text = describe(instance, start, value_of(instance, start))
-    run.progress.info(tr("{:.1f} s: greedy start with {}", run.elapsed, text))
-    if least_error and run.over():
-        return SearchResult(start)
-    if not least_error and _nearly_enough(instance, start) and not run.over():
+    if instance.objective == "error":
+        return _least_error(instance, run)
+    start = johnson(instance, run.part(GREEDY_SHARE)).chosen
+    _log_start(instance, start, run)
+    if _nearly_enough(instance, start) and not run.over():
         # The cover search is much better than the budget search at identifying the last few paths.
         unlimited = without_twins(replace(instance, budget=np.inf))[0]
         with start_workers(unlimited, run) as crew:
@@ -49,7 +48,32 @@ def tabu(instance: Instance, run: SearchRun) -> SearchResult:
         if instance.price(plan) <= instance.budget + TINY:
             return SearchResult(plan, value_of(instance, plan))
     with start_workers(instance, run) as crew:
-        return search_budget(instance, run, crew, start)
+        return search_budget(instance, run, crew, start, partial(describe, instance))
+
+
+def _log_start(instance: Instance, start: Mask, run: SearchRun) -> float:
+    """Log the greedy plan, and return its value."""
+    value = value_of(instance, start)
+    run.progress.info(
+        tr("{:.1f} s: greedy start with {}", run.elapsed, describe(instance, start, value))
+    )
+    return value
+
+
+def _least_error(instance: Instance, run: SearchRun) -> SearchResult:
+    """A greedy step gains far more here than a move does, so the start may take all the time."""
+    searched = with_heavy_paths(instance)
+    start = johnson(searched, run).chosen
+    value = _log_start(instance, start, run)
+    if run.over():
+        return SearchResult(start)
+
+    def in_words(chosen: Mask, searched_value: float) -> str:
+        return describe(instance, chosen, searched_value + of_light_paths)
+
+    of_light_paths = 0.0 if searched is instance else value - value_of(searched, start)
+    with start_workers(searched, run) as crew:
+        return search_budget(searched, run, crew, start, in_words)
 
 
 def _nearly_enough(instance: Instance, chosen: Mask) -> bool:
