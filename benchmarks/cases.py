@@ -17,18 +17,16 @@ PEERS = ["cp-sat", "highs"]
 ROUTE_SETS = [("berlin", None), ("chicago-regional", 2_000), ("chicago-regional", 40_000)]
 PEER_ROUTE_METHODS = ["bfsle", "link-penalisation"]
 SEEDS = (0, 1, 2)
-ONE_SEED_FROM = 60  # seconds: a run with this time limit or more is made with the first seed only
 
-# Full observability: the instance, the seconds allowed, and the fewest sensors before PathSight.
+# Full observability: the instance, the seconds allowed, and the fewest sensors that were known.
 FULL = [
     ("nguyen-dupuis", 3, 18),
     *zip(SIOUX, [3] * 6, (25, 28, 28, 34, 34, 36)),
     ("athens", 3, 193),
-    ("anaheim", 10, 215),
+    ("anaheim", 10, 214),
     ("berlin", 15, 670),
-    ("berlin", 60, 670),
-    ("chicago", 120, 1279),
-    ("berlin-center", 120, None),
+    ("chicago", 120, 1267),
+    ("berlin-center", 120, 4319),
 ]
 # Each budget: the number of sensors, and the best known values of `pairs` and of `paths`.
 SMALL_BUDGETS = {
@@ -47,6 +45,17 @@ SMALL_SECONDS, ATHENS_SECONDS = 2, 10  # the time limits for the small budgets a
 # The instances on which methods and peers are compared, with their time limits.
 COMPARED_ON = {"sioux-6": 5, "anaheim": 10, "berlin": 15}
 OPTIONS: list[dict[str, Any]] = [{"target": "od"}, {"ordered": True}, {"redundancy": 2}]
+CITY_GOALS: list[dict[str, Any]] = [
+    {"objective": "flow"},
+    {"objective": "error"},
+    {"objective": "error", "link_weight": 0},
+]
+PRICED_PLANS: list[tuple[str, dict[str, Any]]] = [
+    ("anaheim", {}),
+    ("chicago", {}),
+    ("anaheim", {"budget": 400_000}),
+    ("chicago", {"budget": 3_000_000}),
+]
 TASKS = ("qgis_process", "forecast", "curve", "paths", "estimate", "edit", "cancel")
 REGIONAL_PLANS: list[dict[str, Any]] = [
     {"max_sensors": 500, "objective": "error"},
@@ -116,7 +125,7 @@ def _full_observability_cases() -> Iterator[Case]:
     for name in ("berlin", "berlin-center"):
         yield Case("scale", "scale", name, {})
     for name, limit, _ in FULL:
-        for seed in SEEDS if limit < ONE_SEED_FROM else SEEDS[:1]:
+        for seed in SEEDS:
             yield Case("full", "plan", name, {"time_limit": limit, "seed": seed})
     for name, method in product(COMPARED_ON, [*METHODS, *PEERS]):
         settings = {"method": method, "time_limit": COMPARED_ON[name]}
@@ -137,9 +146,15 @@ def _budget_cases() -> Iterator[Case]:
     for sensors, paths in ATHENS_PUBLISHED.items():
         settings = {"max_sensors": sensors, "objective": "paths", "ordered": True}
         yield Case("ordered", "plan", "athens", {**settings, "time_limit": ATHENS_SECONDS}, paths)
-    for objective, method in product(("flow", "error"), ("johnson", "tabu")):
-        settings = {"max_sensors": 1000, "objective": objective, "method": method}
-        yield Case("budget_city", "settled_plan", "berlin-center", settings)
+    for goal, method in product(CITY_GOALS, ("johnson", "tabu")):
+        yield Case(
+            "budget_city",
+            "settled_plan",
+            "berlin-center",
+            {"max_sensors": 1000, **goal, "method": method},
+        )
+    for name, goal in PRICED_PLANS:
+        yield Case("prices", "priced_plan", name, goal)
 
 
 def _regional_cases() -> Iterator[Case]:
@@ -178,6 +193,8 @@ def _estimation_cases() -> Iterator[Case]:
         yield Case("estimators", "planned_city", name, given)
         for method in ("least squares", "routeSampler"):
             yield Case("estimators", "other_estimator", name, {"layout": sensors, "method": method})
+    for name, sensors in product(CITIES, (30, 60)):
+        yield Case("plans", "city_plan", name, {"sensors": sensors})
     for name in CITIES:
         yield Case("forgotten", "planned_city", name, {"layout": 60, "words": "--forget-zone"})
     for name, seed in product(CITIES, range(100, 120)):

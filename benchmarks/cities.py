@@ -1,4 +1,4 @@
-"""Measure the estimate on simulated cities and on moved cameras, for several tables.
+"""Measure the estimate on simulated cities, for several tables.
 
 The scripts in ../shared/tools make the reads, run PathSight and score the result.
 """
@@ -18,12 +18,6 @@ def city(name: str, seed: int, sensors: int, faults: bool) -> Figures:
     flags = ["--faults"] * faults
     script = SCORER.with_name("score_timed.py")
     return run_scorer(script, folder, sensors, "--seed", seed, *flags, "--", "--validate", "off")
-
-
-def moved_cameras(name: str) -> Figures:
-    """Score 30 cameras that are moved each night for five days."""
-    folder = TRIALS / name
-    return run_scorer(SCORER.with_name("score_days.py"), folder, folder / "days-30x5.csv")
 
 
 def planned_city(name: str, layout: int, words: str) -> Figures:

@@ -23,6 +23,7 @@ import matches
 import mean_days
 import objectives
 import peers
+import plans
 import questions
 import region
 import route_choice
@@ -70,7 +71,9 @@ MEASURES: tuple[Callable[..., Figures], ...] = (
     cities.city,
     cities.planned_city,
     estimators.other_estimator,
-    cities.moved_cameras,
+    plans.city_plan,
+    plans.moved_cameras,
+    plans.priced_plan,
     logs.real_log,
     matches.matched_log,
     objectives.objective,

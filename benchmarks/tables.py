@@ -147,7 +147,7 @@ def _against_best_known(runs: Records) -> str:
 def budget_city(records: Records) -> str:
     rows = [
         [
-            f"`{r['objective']}`",
+            f"`{r['objective']}`" + ", `--link-weight 0`" * ("link_weight" in r),
             r["method"],
             r["sensors"],
             f"{r['flow_share']:.1%}",
@@ -345,14 +345,47 @@ def few(records: Records) -> str:
     return table([*titles, "Fewest trips found", "Most"], rows)
 
 
-def days(records: Records) -> str:
-    keys = "od_error_of_prior", "od_error", "link_error", "trips_found", "od_within_2_std_err"
+def _error_pairs(record: Record, *keys: str) -> list[str]:
+    return [" / ".join(f"{error:.1%}" for error in record[key]) for key in keys]
+
+
+def plans(records: Records) -> str:
     rows = [
-        [r["instance"], r["sites"], *(f"{r[key]:.1%}" for key in keys), r["whole"]]
+        [r["instance"], r["placed"], *_error_pairs(r, "score", "forecast", "plain"), r["whole"]]
+        for r in pick(records, table="plans")
+    ]
+    return table(
+        ["City", "Sensors", "Score", "Forecast", "A plan for the matrix alone", COSTS[1]], rows
+    )
+
+
+def days(records: Records) -> str:
+    keys = "score", "forecast", "plain", "plain_forecast"
+    rows = [
+        [r["instance"], r["sites"], *_error_pairs(r, *keys), f"{r['covered']:.1%}", r["whole"]]
         for r in pick(records, table="days")
     ]
-    titles = ["Trial", "Sites", "OD error of the prior", "OD error", "Link error", "Trips found"]
+    titles = ["Trial", "Sites", "Moved", "Their forecast", "Left in place", "Their forecast"]
     return table([*titles, "Within two standard errors", COSTS[1]], rows)
+
+
+def prices(records: Records) -> str:
+    rows = [
+        [
+            r["instance"],
+            r.get("budget") or "all paths",
+            search,
+            plan["sensors"],
+            plan["sites"],
+            plan["cost"],
+            f"{plan['flow_share']:.1%}",
+        ]
+        for r in pick(records, table="prices")
+        for search, plan in (("shares poles", r), ("plain", r["plain"]))
+    ]
+    return table(
+        ["Instance", "Budget", "Search", "Sensors", "Sites", "Cost", "Flow identified"], rows
+    )
 
 
 def mean_days(records: Records) -> str:
@@ -461,7 +494,7 @@ WRITERS: dict[str, Callable[[Records], str]] = {
         writer.__name__: writer
         for writer in (budget_city, trials, objectives, surveys, cities, days, logs, tasks)
     },
-    **{writer.__name__: writer for writer in (journeys, comparisons)},
+    **{writer.__name__: writer for writer in (journeys, comparisons, plans, prices)},
     **{writer.__name__: writer for writer in (estimators, forgotten, few, mean_days, round_trips)},
     "region": region,
     "limits": limits,

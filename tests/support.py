@@ -55,7 +55,7 @@ class Log(Progress):
 
 def run(job, progress=None, transform=None, **given):
     """Run a core job on files that the core reads itself."""
-    quick = {"workers": 1, "iterations": 300, "forecast": "off", "validate": "off"}
+    quick = {"workers": 1, "iterations": 300, "forecast": "off", "draws": 1, "validate": "off"}
     given = {name: value for name, value in quick.items() if name in JOBS[job].options} | given
 
     def load(role, reading):

@@ -166,7 +166,11 @@ class Runs(QObject):
         for session in list(self.sessions):
             record = session.record
             if record.key == key:
+                # The panel may have loaded the table from the results folder in the meantime.
+                stand_in = QgsProject.instance().mapLayer(record.layers.get(table, ""))
                 record.layers[table] = layer.id()
+                if stand_in is not None and stand_in is not layer:
+                    QgsProject.instance().removeMapLayer(stand_in)
                 session.show_name()
             elif record.layers.get(table) == layer.id():  # a later run has written over its file
                 record.layers[table] = ""

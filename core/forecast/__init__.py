@@ -2,6 +2,7 @@
 
 A forecast simulates traffic that differs from the prior (`traffic.py`, `stray.py`) and the reads
 that the layout would give. It then estimates the flows from those reads, and compares them with the
-simulated ones. Start with `accuracy.py`. `error_problem.py` prepares the objective `error`, and
-`constants.py` holds the numbers that steer both.
+simulated ones. Start with `accuracy.py`. `planning_routes.py` and `error_problem.py` prepare the
+objective `error`, and `next_day.py` weights it for moved cameras. `constants.py` holds the numbers
+that steer all of these.
 """

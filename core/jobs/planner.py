@@ -111,19 +111,19 @@ class Planner:
         layouts: list[Ints] = []
         need = np.ones(len(problem.scored.paths))
         for day, stage in enumerate(stages(progress, [1] * days)):
-            if layouts and progress.cancelled():
-                layouts.append(layouts[-1])  # the cameras stay where they are
-                continue
             progress.info(tr("Planning day {} of {}", day + 1, days))
             if layouts:
                 need = need * self._need_after(problem, layouts[-1])
             if not need.any():  # every path has been identified
-                layouts.append(layouts[-1])
-                continue
+                break
             seconds = (started + search.stop.time_limit - time.monotonic()) / (days - day)
             stop = replace(search.stop, time_limit=max(seconds, MIN_SECONDS))
             task = self._weighted(problem, need) if layouts else problem
             layouts.append(self._one_layout(task, replace(search, stop=stop), stage).sensors)
+            if progress.cancelled():  # an incomplete day counts only if it is the first
+                layouts = layouts[: max(day, 1)]
+                break
+        layouts += layouts[-1:] * (days - len(layouts))  # the cameras then stay where they are
         plan = Plan.of(problem, np.unique(np.concatenate(layouts)), tuple(layouts))
         return replace(plan, seconds=time.monotonic() - started)
 

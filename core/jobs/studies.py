@@ -27,7 +27,7 @@ from .options import Options
 # The table that an input takes from another step, if its name differs from the input's.
 USUAL_TABLES = {"existing": "sensors", "reads": "simulated_reads", "corridors": "corridor_times"}
 # The inputs that hold a plan's prices and limits. A layout that is kept may not fit new ones.
-LIMITING_INPUTS = ("links", "existing", "forbid")
+LIMITING_INPUTS = ("links", "existing", "forbid", "corridors")
 
 
 class StepCall(NamedTuple):
@@ -132,6 +132,8 @@ def _call(step: Step, addresses: dict[str, list[str]], folder: Path, layout: str
             if name in (*job.options, *job.required, *job.optional)
         }
         given["sensors"] = layout
+        goal = Options.of(step.options).goal()  # moved cameras have a default of their own
+        given |= {"objective": goal.objective, "target": goal.target}
     inputs = {
         role: [InputFile.of(own, role) for own in parts]
         for role, parts in addresses.items()

@@ -41,10 +41,13 @@ def smaller_questions(summary: Mapping[str, Any]) -> str:
     )
 
 
-def error_range(summary: Mapping[str, Any], error: str) -> str:
-    """Return the lowest and the highest value of an error among the simulated surveys."""
-    low, high = (f"{summary[f'{error}_{end}']:.1%}" for end in ("low", "high"))
-    return low if low == high else tr("{} to {}", low, high)
+def _with_range(summary: Mapping[str, Any], error: str, digits: int = 0) -> str:
+    """Return an error as "20% off", with its range among the simulated surveys if it has one."""
+    text = tr("{} off", f"{summary[error]:.{digits}%}")
+    if (summary.get("draws") or 0) < 2:
+        return text
+    low, high = (100 * summary[f"{error}_{end}"] for end in ("low", "high"))
+    return tr("{} ({:.1f} to {:.1f}%)", text, low, high)
 
 
 def forecast_line(summary: Mapping[str, Any]) -> str:
@@ -59,37 +62,30 @@ def forecast_line(summary: Mapping[str, Any]) -> str:
             "'Simulate reads' to get one."
         )
     text = tr(
-        "On real traffic, expect the OD matrix to be {:.0%} off; without sensors it is {:.0%} off.",
-        summary["od_error"],
+        "On real traffic, expect the OD matrix to be {}; without sensors it is {:.0%} off.",
+        _with_range(summary, "od_error"),
         summary["prior_error"],
     )
     if summary.get("sectors"):
         text = tr(
-            "On real traffic, expect the matrix between the {:,} sectors to be {:.1%} off; without "
+            "On real traffic, expect the matrix between the {:,} sectors to be {}; without "
             "sensors it is {:.1%} off.",
             summary["sectors"],
-            summary["od_error"],
+            _with_range(summary, "od_error", 1),
             summary["prior_error"],
         )
-    sentences = [text, tr("Expect the link volumes to be {:.0%} off.", summary["link_error"])]
+    sentences = [text, tr("Expect the link volumes to be {}.", _with_range(summary, "link_error"))]
     if summary.get("fixed_od_error") is not None:
         text = tr(
-            "Cameras that stay in place would leave errors of {:.0%} and {:.0%}.",
+            "Fixed cameras would leave errors of {:.0%} and {:.0%}.",
             summary["fixed_od_error"],
             summary["fixed_link_error"],
         )
         sentences.append(text)
-    if (summary.get("draws") or 0) > 1:
-        text = tr(
-            "In {} simulated surveys, the OD error was {} and the link error {}.",
-            summary["draws"],
-            error_range(summary, "od_error"),
-            error_range(summary, "link_error"),
-        )
-        sentences.append(text)
     text = tr(
-        "This assumes that {:.0%} of the trips take unlisted routes, and that sensors read {:.0%} "
-        "of the vehicles.",
+        "This rests on {} simulated [survey|surveys], with {:.0%} of the trips on unlisted routes "
+        "and {:.0%} of the vehicles read.",
+        summary.get("draws") or 1,
         summary["stray"],
         summary["detection_rate"],
     )

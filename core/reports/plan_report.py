@@ -67,12 +67,17 @@ def key_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         items.append(count_figure(later("{:,.0f} [site|sites]"), summary["sites"]))
     if summary["cost"] != summary["sensors"] - summary["existing"]:
         items.append((number(summary["cost"]), tr("cost")))
-    if summary["flow_share"] is not None:
-        items.append((percent(summary["flow_share"]), tr("of the flow identified")))
     if summary["od_error"] is not None and summary.get("sectors"):
         items.append((f"{summary['od_error']:.1%}", tr("forecast error between sectors")))
     elif summary["od_error"] is not None:
         items.append((f"{summary['od_error']:.0%}", tr("forecast OD error")))
+    has_link_error = summary.get("objective") == "error" and summary["od_error"] is not None
+    if has_link_error:
+        items.append((f"{summary['link_error']:.0%}", tr("forecast link error")))
+    if summary["flow_share"] is not None:
+        items.append((percent(summary["flow_share"]), tr("of the flow identified")))
+    if has_link_error:  # such a plan does not seek to identify paths
+        return items
     names = {
         "identified": tr("paths identified"),
         "ambiguous": tr("ambiguous"),

@@ -87,8 +87,7 @@ class SiteTexts:
         )
         if len(rows) > 1:
             return f"{place} " + tr(
-                "Both sensors share one pole. It may stand wherever both have a green line, clear "
-                "of junctions."
+                "Both sensors share one pole there. Keep it clear of junctions."
             )
         return f"{place} " + tr(
             "The sensor reads the same traffic anywhere on the green line, which is {} {} long. "

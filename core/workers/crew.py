@@ -136,8 +136,8 @@ class Crew:
         """Replace a worker that failed to start by one in this process, and make its call."""
         self._progress.note(
             tr(
-                "A worker did not start in time, so this process does its work. The plan is the "
-                "same, but takes longer."
+                "A worker stopped or did not start in time, so this process does its work. The "
+                "plan is the same, but takes longer."
             )
         )
         self._workers[number].close()

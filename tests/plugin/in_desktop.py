@@ -3,7 +3,7 @@
 import json
 from unittest import mock
 
-from desktop_driver import OUT, REPEATABLE, click, iface, install, picture, start, wait
+from desktop_driver import OUT, REPEATABLE, click, iface, install, picture, run, start, wait
 from qgis import utils
 from qgis.core import QgsApplication, QgsProcessingOutputLayerDefinition, QgsProject
 from qgis.PyQt.QtTest import QTest
@@ -65,6 +65,48 @@ def question(desktop):
         given = [dialog.mainWidget().wrappers[n].parameterValue() for n in ("OBJECTIVE", "TARGET")]
         seen["question"].append([box.currentIndex(), *given])
     dialog.close()
+    desktop.open_dialog("pathsight:budgetcurve", {})
+    dialog = desktop.dialogs[-1]
+    picture(dialog, "curve_question")
+    given = [dialog.mainWidget().wrappers[n].parameterValue() for n in ("OBJECTIVE", "TARGET")]
+    seen["curve_question"] = [
+        dialog.findChild(QComboBox, "pathsight_question").currentIndex(),
+        *given,
+    ]
+    dialog.close()
+
+
+def moved_cameras(desktop, inputs):
+    """Show each day of a plan, store the project's runs, and read them again."""
+    panel, project = desktop.panel, QgsProject.instance()
+
+    def shown():
+        nodes = project.layerTreeRoot().findGroup(panel.session.record.title).findLayers()
+        layers = (node.layer() for node in nodes if node.itemVisibilityChecked())
+        return {
+            layer.name().split(": ")[-1]: layer.featureCount()
+            for layer in layers
+            if "status" not in layer.name()
+        }
+
+    quick = {"ITERATIONS": 10, "WORKERS": 1, "FORECAST": 2, "SURVEY_DAYS": 3}
+    run(desktop, "planbudget", {**inputs, **quick, "MAX_SENSORS": 8, "RESULTS": str(OUT / "moved")})
+    names = [node.name() for node in project.layerTreeRoot().findGroups()[0].findLayers()]
+    seen["loaded_twice"] = len(names) - len(set(names))
+    seen["days"] = [shown()]
+    panel.plan_page.days.setValue(2)
+    seen["days"].append(shown())
+    seen["day_text"] = panel.plan_page.details.toPlainText()
+    seen["day_editable"] = panel.plan_page.edit_button.isEnabled()
+    panel.runs.restore()
+    panel.runs.tasks.wait()
+    seen["days"].append(shown())
+    seen["day_rows"] = panel.session.layer("sensors").featureCount()
+    panel.plan_page.days.setValue(0)
+    seen["days"].append(shown())
+    run(desktop, "budgetcurve", {**inputs, **quick, "POINTS": 2})
+    panel.plan_page.days.setValue(3)
+    seen["curve_day"] = [panel.session.summary["sensors"], shown()]
 
 
 def press_help(desktop, dialog):
@@ -212,6 +254,7 @@ def steps():
     for suffix in ("shp", "gpkg"):
         run_twice(desktop, inputs, suffix)
     batch(desktop, inputs)
+    moved_cameras(desktop, inputs)
     cancel(desktop, inputs)
     desktop.panel.plan_page.edit_button.click()
     desktop.panel.session.show_copies()

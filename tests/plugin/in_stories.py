@@ -8,6 +8,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QGroupBox
 
 PROJECT, project, seen = OUT / "city.qgz", QgsProject.instance(), {}
+QUICK = {"ITERATIONS": 20, "WORKERS": 1}
 
 
 def legend():
@@ -41,7 +42,7 @@ def first_day(desktop, answers):
     iface.addVectorLayer(f"{OUT / 'roads.osm.pbf'}|layername=lines", "", "ogr")
     QTest.qWait(200)
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:3067"))
-    run(desktop, "budgetcurve", {"POINTS": 3, "FORECAST": 2, "ITERATIONS": 50, "WORKERS": 1})
+    run(desktop, "budgetcurve", {"POINTS": 3, "OBJECTIVE": 0, "TARGET": 0, "FORECAST": 2, **QUICK})
     project.layerTreeRoot().findLayers()[-1].setItemVisibilityChecked(False)
     zoom_to(panel.session.layer("link_status"))
     picture(iface.mainWindow(), "curve")
@@ -49,7 +50,7 @@ def first_day(desktop, answers):
     panel.plan_page.points.setValue(1)
     seen["points"].append(len(ids(panel)))
 
-    run(desktop, "planbudget", {"MAX_SENSORS": 12, "ITERATIONS": 20, "WORKERS": 1}, "dialog")
+    run(desktop, "planbudget", {"MAX_SENSORS": 12, "DRAWS": 1, **QUICK}, "dialog")
     picture(iface.mainWindow(), "plan")
     seen["legend"], seen["warnings"] = legend(), panel.warnings.toPlainText()
     panel.plan_page.inspect_button.click()
@@ -85,7 +86,9 @@ def next_day(desktop, answers):
     panel.plan_page.edit_button.click()
     click_sensor(panel, "S3")
     seen["ids"].append(ids(panel))
-    panel.session.layer("sensors").selectAll()
+    draft = panel.session.live
+    needed = next(sensor for sensor in draft.listed if draft.dependants(sensor.site))
+    panel.session.layer("sensors").selectByExpression(f"sensor_id = '{needed.name}'")
     seen["highlights"] = [len(panel.plan_page.highlights.bands)]
     for answers.yes in (True, False):
         root = project.layerTreeRoot()

@@ -54,7 +54,11 @@ def model(desktop):
 
 def first_day(desktop):
     panel, given = desktop.panel, model(desktop)
-    run(desktop, "planbudget", {**given, "MAX_SENSORS": 20})
+    run(
+        desktop,
+        "planbudget",
+        {**given, "MAX_SENSORS": 20, "ITERATIONS": 100, "WORKERS": 1, "DRAWS": 1},
+    )
     plan = panel.session
     plan.toggle(plan.live.listed[-1].site)
     look("plan")

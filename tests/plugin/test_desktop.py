@@ -112,3 +112,21 @@ def test_two_runs_onto_one_file_each_show_their_own_plan_styled(checks, suffix):
 def test_unloading_and_reloading_leave_nothing_behind(checks):
     before, loaded, unloaded, reloaded = checks[1]["footprints"]
     assert before == unloaded != loaded == reloaded
+
+
+def test_the_curve_starts_with_the_question_of_the_plan(checks):
+    seen = checks[1]
+    assert seen["curve_question"] == seen["question"][0]
+
+
+def test_the_panel_shows_each_day_of_moved_cameras(checks):
+    seen = checks[1]
+    whole, second, restored, whole_again = seen["days"]
+    assert whole["Sensors"] == seen["day_rows"] == whole_again["Sensors (working copy)"] == 24
+    assert second == restored
+    assert second["Cameras on day 2 only"] == 8 and "Sensors" not in second
+    assert f"{second['Moves before day 2']} are moved" in seen["day_text"]
+    assert not seen["day_editable"]
+    assert not seen["loaded_twice"]
+    cameras, layers = seen["curve_day"]
+    assert layers["Cameras on day 3 only"] == cameras

@@ -143,7 +143,7 @@ def test_the_pack_algorithm_needs_only_links_and_a_layout(write, tmp_path):
         == values(str(tmp_path / "pack" / "sites.csv"), "Site")
         == ["A", "B"]
     )
-    assert (tmp_path / "pack" / "sites.pdf").read_bytes().count(b"/Type /Page\n") == 3
+    assert (tmp_path / "pack" / "sites.pdf").read_bytes().count(b"/Type /Page\n") == 4
     assert (tmp_path / "pack" / "sites.xlsx").is_file() and pack["SENSOR_COUNT"] == 2
 
 
@@ -164,6 +164,7 @@ def test_a_survey_is_stored_beside_the_plans_and_leaves_their_entry_as_it_was(
     stored.store([survey, plan], "k")
     earlier = json.loads(VERSION_1)
     earlier["runs"][0] |= {"outputs": {}, "files": {}, "step": "", "notes": []}
+    earlier["runs"][0] |= {"link_errors": [], "days": [], "day": 0}
     assert json.loads(project.readEntry("PathSight", "panel")[0]) == {**earlier, "version": 3}
     assert '"./a.csv"' in project.readEntry("PathSight", "surveys")[0]
     assert stored.load() == ([plan, survey], "k")

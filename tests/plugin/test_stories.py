@@ -59,9 +59,11 @@ def test_the_pack_has_the_edited_plan_in_every_form(days):
         assert sorted(values(str(pack / name), field)) == ids
     streets = [name for name in values(str(pack / "sensors.shp"), "name") if name]
     text = subprocess.run(["pdftotext", pack / "sites.pdf", "-"], capture_output=True, text=True)
-    overview, *pages = text.stdout.split("\f")[:-1]
-    assert "Legend" in overview and len(pages) == 11 and len(streets) > 8
-    assert all(f"Site: {name}\n" in text.stdout for name in ids) and streets[0] in pages[0]
+    overview, *pages, log_form = text.stdout.split("\f")[:-1]
+    assert "Legend" in overview and len(streets) > 8
+    assert len(pages) == len(set(values(str(pack / "sensors.shp"), "pole")))
+    assert "vehicle_id,sensor_id,time" in log_form and "Speed limit: " in text.stdout
+    assert all(f"SENSOR {name}\n" in text.stdout for name in ids) and streets[0] in pages[0]
 
 
 def test_the_project_comes_back_with_its_results_options_and_edits(days):

@@ -19,7 +19,14 @@ NEXT_STEPS = ("evaluate", "pack", "simulate", "estimate")  # jobs that take a la
 DEMAND = ("PATHS", "OD", "ZONES", "NODES")
 # The options that say how the links and the demand are read, and what a sensor reads. Assumptions
 # about the traffic, such as the detection rate of a simulation, do not hold for real reads.
-OPTIONS = {*map(parameter_name, STUDY), "BOTH_DIRECTIONS", "ORDERED", "TARGET"}
+OPTIONS = {
+    *map(parameter_name, STUDY),
+    "BOTH_DIRECTIONS",
+    "ORDERED",
+    "TARGET",
+    "UNIT_COST",
+    "SITE_COST",
+}
 OF_A_LAYOUT = {
     *map(parameter_name, SENSOR_FIELDS),
     "POINT",
@@ -42,6 +49,7 @@ def offered(session: RunSession | None, algorithm: Any) -> dict[str, Any]:
         if (sensors := session.layer("sensors")) is not None:
             values["LAYOUT"] = sensors.id()
         values["AREA"] = given.get("AREA")
+        values["CORRIDORS"] = given.get("CORRIDORS")
     elif "LAYOUT" in given:
         values["LAYOUT"] = given["LAYOUT"]
     taken = set(map(parameter_name, (*algorithm.inputs(), *algorithm.options())))

@@ -46,12 +46,12 @@ def test_a_plan_that_is_worse_than_a_smaller_one_is_named_and_shows_no_error(
 
 
 def test_a_forecast_gives_its_range_and_what_it_rests_on(town):
-    plan = run("plan", **town, **ERROR, max_sensors=10, stray=0.4)
+    plan = run("plan", **town, **ERROR, max_sensors=10, stray=0.4, draws=None)
     summary = plan.summary
     assert summary["draws"] == 3
     for error in ("od_error", "link_error"):
         assert summary[f"{error}_low"] < summary[error] < summary[f"{error}_high"]
     lead = plan.report.split('class="lead"')[1].split("</p>")[0]
-    assert "In 3 simulated surveys" in lead
-    assert f"{summary['stray']:.0%} of the trips take unlisted routes" in lead
+    assert f"({100 * summary['od_error_low']:.1f} to " in lead
+    assert f"{summary['stray']:.0%} of the trips on unlisted routes" in lead
     assert "What the forecast rests on" in plan.report

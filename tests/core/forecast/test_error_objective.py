@@ -148,7 +148,7 @@ def test_costs_existing_and_forbidden_sites_hold_in_plans_and_curves(write):
         assert not set(map(int, chosen)) & set(range(40, 80))
     errors = column(curve, "curve", "od_error")
     assert errors[-1] == curve.summary["od_error"] < errors[0]
-    assert "Forecast error of the OD matrix" in curve.report
+    assert "Link error" in curve.report
 
 
 def test_a_camera_goes_where_the_counts_say_least(write):

@@ -47,11 +47,15 @@ def test_each_day_watches_what_the_earlier_days_left(roads, objective):
     assert Counter(column(plan, "sensors", "camera")) == {"C1": 2, "C2": 2}
 
 
-def test_the_forecast_sets_moved_cameras_beside_fixed_ones(roads):
-    plan = run("plan", **roads, max_sensors=2, survey_days=2, forecast="on")
-    assert plan.summary["od_error"] < 0.06 < plan.summary["fixed_od_error"]
+def test_the_forecast_sets_moved_cameras_beside_fixed_ones(roads, write):
+    """The existing sensor shows how much traffic each day had."""
+    existing = write("e.csv", "link_id\n1\n")
+    plan = run(
+        "plan", **roads, existing=existing, max_sensors=1, survey_days=3, forecast="on", draws=5
+    )
+    assert plan.summary["od_error"] < 0.06 < 0.1 < plan.summary["fixed_od_error"]
     assert "Left in place" in plan.report
-    assert "Moved over 2 days" in plan.report
+    assert "Moved over 3 days" in plan.report
 
 
 def test_the_plan_is_the_next_runs_layout(roads, write, tmp_path):
@@ -115,7 +119,7 @@ def test_cameras_are_paid_for_once_and_each_site_once(roads):
 
 
 def test_a_curve_has_the_days_of_each_plan(roads):
-    curve = run("curve", **roads, survey_days=2, forecast="on")
+    curve = run("curve", **roads, survey_days=2)
     assert column(curve, "curve", "sensors") == [0, 1, 2]
     assert Counter(column(curve, "curve_sensors", "point")) == {1: 2, 2: 4}
     assert set(column(curve, "curve_sensors", "day")) == {1, 2}

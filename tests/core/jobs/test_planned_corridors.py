@@ -76,7 +76,7 @@ def test_they_count_against_the_limit_and_in_the_bound(road, write):
     assert column(run("curve", **given), "curve", "sensors") == [0, 3, 4, 5]
     days = run("plan", **given, max_sensors=4, survey_days=2)
     assert column(days, "sensors", "link_id").count("3") >= 2
-    with pytest.raises(InputError, match="c.csv.*alone need 3 new sensors"):
+    with pytest.raises(InputError, match=r"c.csv.*alone need 3 new sensors"):
         run("plan", **given, max_sensors=2)
 
 
