@@ -102,10 +102,11 @@ ALGORITHMS = {
         later("Budget curve"),
         later(
             "Makes a plan for each of several budgets, from no new sensors up to enough sensors "
-            "for all paths. It asks the same question as 'Plan under a budget'. The curve shows "
-            "how the errors of the OD matrix and the link volumes fall with the cost.\n"
-            "The PathSight panel shows the plan of one point of the curve at a time. The output "
-            "'Plans of the curve' holds all the plans, and its field 'point' tells them apart."
+            "for all paths, or to your limit. It asks the same question as 'Plan under a budget'. "
+            "The curve shows how the errors of the OD matrix and the link volumes fall with the "
+            "cost.\nThe PathSight panel shows the plan of one point of the curve at a time. The "
+            "output 'Plans of the curve' holds all the plans, and its field 'point' tells them "
+            "apart."
         ),
     ),
     "comparelayouts": (

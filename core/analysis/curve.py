@@ -1,8 +1,8 @@
-"""The budget curve: a plan for each of several evenly spaced budgets, up to full observability.
+"""The budget curve: a plan for each of several evenly spaced budgets.
 
-The plan for full observability is found first, and its cost sets the budgets. Each budget then gets
-a search of its own, so a larger plan need not contain a smaller one. All searches share one time
-limit.
+Unless a limit is given, the plan for full observability is found first, and its cost sets the
+budgets. Each budget then gets a search of its own, so a larger plan need not contain a smaller one.
+All searches share one time limit.
 """
 
 from __future__ import annotations
@@ -50,31 +50,34 @@ class Budgets(NamedTuple):
     required: Ints = np.zeros(0, np.int64)
     days: int = 0
 
-    def goals(self, problem: Problem, full_plan: Plan) -> list[Goal]:
-        """Return evenly spaced goals. The last is as large as full observability.
+    def goals(self, problem: Problem, full_plan: Plan | None) -> list[Goal]:
+        """Return evenly spaced goals, up to the problem's limit or to the size of a `full_plan`.
 
         Moved cameras reach that size when they can visit as many sites in all their days.
         """
-        sites = problem.sites
-        least, most = sites.total(self.required), full_plan.cost(sites)
-        if self.days:
-            least = len(self.required)
+        sites, goal = problem.sites, problem.goal
+        by_count = goal.max_sensors is not None or (goal.full and bool(self.days))
+        least = len(self.required) if by_count else sites.total(self.required)
+        most = goal.max_sensors or goal.budget or 0
+        if full_plan and self.days:
             most = least + math.ceil(
                 ((~sites.existing[full_plan.sensors]).sum() - least) / self.days
             )
+        elif full_plan:
+            most = full_plan.cost(sites)
         limits = least + np.arange(1, self.points) * (most - least) / self.points
-        if self.days or (sites.price % 1 == 0).all():
+        if by_count or (sites.price % 1 == 0).all():
             limits = np.unique(limits.round())
         kept = [*limits[(limits > 0) & (limits < most)].tolist(), *([most] if most else [])]
-        if self.days:
-            return [replace(problem.goal, max_sensors=int(limit)) for limit in kept]
-        return [replace(problem.goal, budget=limit) for limit in kept]
+        if by_count:
+            return [replace(goal, max_sensors=int(limit)) for limit in kept]
+        return [replace(goal, budget=limit) for limit in kept]
 
 
 def budget_curve(
     problem: Problem, search: Search, budgets: Budgets, progress: Progress, solver: Solver = solve
 ) -> list[Plan]:
-    """Return plans from the existing sensors alone to full observability.
+    """Return plans from the existing sensors alone to the limit, or to full observability.
 
     No measure falls from one plan to the next, except under the objective `error` and with moved
     cameras. There, more sensors may identify fewer of the listed paths, and the plan for full
@@ -90,9 +93,11 @@ def budget_curve(
         return solver(task, replace(search, stop=replace(search.stop, time_limit=seconds)), stage)
 
     is_open_ended = problem.objective == "error" or bool(budgets.days)
-    full_plan = solve_in_time(problem, FULL_SHARE if points > 1 or is_open_ended else 1.0, 0)
+    full_plan = None
+    if problem.goal.full:
+        full_plan = solve_in_time(problem, FULL_SHARE if points > 1 or is_open_ended else 1.0, 0)
     curve = [Plan.of(problem, np.flatnonzero(problem.sites.existing))]
-    goals = budgets.goals(problem, full_plan)[: None if is_open_ended else -1]
+    goals = budgets.goals(problem, full_plan)[: -1 if full_plan and not is_open_ended else None]
     for done, goal in enumerate(goals):
         if progress.cancelled():
             break
@@ -115,7 +120,7 @@ def budget_curve(
                 point.identified,
             )
             progress.info(text)
-    if is_open_ended and len(curve) > 1:
+    if full_plan is None or (is_open_ended and len(curve) > 1):
         return curve
     full_point = point_of(problem, full_plan)
     steps = ((plan, point_of(problem, plan)) for plan in curve)

@@ -19,7 +19,8 @@ class CurveSettings:
     points: int = option(
         later("Points on the curve"),
         later(
-            "The number of evenly spaced budgets to plan for, up to the cost of full observability."
+            "The number of evenly spaced budgets to plan for, up to the number of sensors or the "
+            "budget. With neither, they go up to the cost of full observability."
         ),
         int,
         10,

@@ -94,9 +94,10 @@ def _trips_and_sensors(
     approach = approach_of(trips, expected)
     in_period, kept = builder.choose(trips, approach.departures(trips), reads)
     tell_changes(builder.changes, names, progress)
-    tell_separate_groups(separate_groups(trips.sites, trips.time, expected), names, files, progress)
-
     working = of_sensors(reads.working, [sensors.rows_at.get(site, []) for site in sites])
+    separate = separate_groups(trips.sites, trips.time, expected, working)
+    tell_separate_groups(separate, names, files, progress)
+
     health, trips = judge_times(trips, working, sensors.rate[sensors.sites], in_period, kept)
     judging.reach(0.4)
     health = judge_rates(health, trips, working, expected, len(study.paths), options.ignore_order)

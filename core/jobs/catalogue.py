@@ -107,12 +107,12 @@ _JOBS = (
     Job(
         name="curve",
         function=planning.curve,
-        purpose=later("Plan for a range of budgets, up to full observability."),
+        purpose=later("Plan for a range of budgets, up to a limit or to full observability."),
         required=("links",),
         optional=PLAN_INPUTS,
         options=(
             *specs_of(CurveSettings, MethodSettings, ForecastSettings, MountingSettings),
-            *specs_of(PriceSettings, DaySettings),
+            *specs_of(BudgetSettings, PriceSettings, DaySettings),
             *GOAL,
             "sector_field",
             *SEARCH,

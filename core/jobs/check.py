@@ -139,7 +139,9 @@ class _Check:
                 self.sensors = read_sensors(self.study)
         if self.study and self.sensors:
             with self._reading("corridors"):
-                given_corridors(self.request, sensor_places(self.study, self.sensors.sites))
+                given_corridors(
+                    self.request, sensor_places(self.study, self.sensors.sites), self.study.network
+                )
         if self.study and self.paths:
             with self._reading("sectors"):
                 read_sectors(self.study, self.request.progress)

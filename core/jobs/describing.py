@@ -28,6 +28,7 @@ from ..results.tables import plan_tables as tables
 from ..results.tables.day_tables import DayTables
 from ..results.tables.network_tables import generated_tables
 from ..results.tables.site_tables import stretches_table
+from ..study.given_labels import given_cameras, given_poles
 from ..study.made_up import made_up_demand
 from ..study.mounting import Mounting, points_of, stretches_of
 from ..study.study import Study
@@ -77,10 +78,12 @@ def ranked_sensors(
 def finished_sensors(sensors: Output, study: Study, ranked: Ints, layout: Plan) -> list[Output]:
     """Add the last columns to a table of sensors. With moved cameras, `camera_moves` follows it."""
     points = points_of(study)
-    tables.with_poles(tables.finished(sensors, study, ranked), study.network, ranked, points)
+    given = study.layouts.get("sensors"), study.site_of
+    tables.finished(sensors, study, ranked)
+    tables.with_poles(sensors, study.network, ranked, points, given_poles(*given))
     if not layout.days:
         return [sensors]
-    days = DayTables(sensors, study.network, ranked, points, layout.days)
+    days = DayTables(sensors, study.network, ranked, points, layout.days, given_cameras(*given))
     return [days.sensors(study.problem.sites), days.moves()]
 
 
@@ -115,7 +118,7 @@ def describe(
     )
     with_days, *moves = finished_sensors(sensors, study, ranked, layout)
     outputs = [with_days, tables.path_status_table(study, layout.recount), *moves]
-    summary = summarise(study, layout, method) | {"sites": max(sensors.columns["pole"], default=0)}
+    summary = summarise(study, layout, method) | {"sites": len(set(sensors.columns["pole"]))}
     summary |= {"camera_moves": len(moves[0])} if moves else {}
     result = JobResult(outputs, summary, study=study, ranked=ranked, layout=layout)
     progress.info(headline(result.summary))

@@ -24,6 +24,7 @@ from ..results.tables.plan_tables import with_notes, with_poles
 from ..results.tables.site_tables import stretches_table
 from ..results.writing.site_lists import save_kml, save_list, save_log_form, save_moves
 from ..routing.road_facts import lanes, speed_limits
+from ..study.given_labels import given_cameras, given_poles
 from ..study.notes import given_notes
 from ..study.request import Request
 from ..study.sensor_ids import SensorIds
@@ -95,14 +96,15 @@ def _as_listed(request: Request, network: Network) -> list[Output]:
     output.add("direction", directions).add("rank", ranks).add("existing", existing[rows])
     output.add("sensor_id", ids.name(sites.tolist())).add("angle", places[:, 2])
     with_addresses(with_points(output, network, places[:, :2]), network, sites, reading, points)
-    with_poles(with_notes(output, sites, given_notes(layouts, site_of)), network, sites, points)
+    with_notes(output, sites, given_notes(layouts, site_of))
+    with_poles(output, network, sites, points, given_poles(layout, site_of))
     forbidden = np.isin(site_of, layouts["forbid"].all_arcs if "forbid" in layouts else [])
     stretches = stretches_table(
         output, network, sites, Stretches(network, site_of), forbidden, points
     )
     if not days:
         return [output, stretches]
-    by_day = DayTables(output, network, sites, points, days)
+    by_day = DayTables(output, network, sites, points, days, given_cameras(layout, site_of))
     return [by_day.sensors(), stretches, by_day.moves()]
 
 

@@ -14,7 +14,7 @@ from ..analysis.short_sites import MIN_SECONDS
 from ..common.arrays import Floats, Ints
 from ..common.errors import InputError, present
 from ..common.language import tr
-from ..common.progress import Progress, stages
+from ..common.progress import Progress, some, stages
 from ..forecast.accuracy import Forecaster
 from ..forecast.error_problem import plausible_problem
 from ..forecast.next_day import remaining_need
@@ -41,6 +41,44 @@ def check_plan_options(options: StudyOptions, is_curve: bool = False) -> None:
         raise InputError(reason)
 
 
+def _warn_of_undriven_corridors(study: Study) -> None:
+    """Warn of the corridors whose two ends no route passes in their order."""
+    routes = study.problem.scored.paths
+    undriven = []
+    for corridor in study.corridors:
+        first, last = (
+            np.flatnonzero(routes.values == study.site_of[corridor.arcs[end]]) for end in (0, -1)
+        )
+        route_ends = routes.bounds[routes.bounds.searchsorted(first, "right")]
+        if not (last.searchsorted(route_ends) > last.searchsorted(first, "right")).any():
+            undriven.append(corridor.name)
+    if undriven:
+        text = tr(
+            "No path runs from the first sensor of these corridors to their last: {}. Check the "
+            "order and the directions of their links, or they may get no journey times.",
+            some(undriven),
+        )
+        study.request.progress.warn(text)
+
+
+def _warn_of_small_budget(problem: Problem, progress: Progress) -> None:
+    sites, budget = problem.sites, problem.goal.budget
+    if budget is None:
+        return
+    prices = sites.price[
+        sites.allowed
+        & ~sites.existing
+        & (np.bincount(problem.scored.paths.values, minlength=len(sites)) > 0)
+    ]
+    if len(prices) and prices.min() > budget * (1 + ROUNDING):
+        text = tr(
+            "The budget of {:,.10g} buys no sensor. The cheapest costs {:,.10g}, with its site.",
+            budget,
+            prices.min(),
+        )
+        progress.fault(text)
+
+
 class Planner:
     def __init__(self, study: Study, forecaster: Forecaster) -> None:
         self.study = study
@@ -49,12 +87,12 @@ class Planner:
         self._forecaster = forecaster if self._days else None
         sites = study.corridor_sites
         self.required = sites[~study.problem.sites.existing[sites]]
+        _warn_of_undriven_corridors(study)
+        _warn_of_small_budget(study.problem, study.request.progress)
 
     def solve(self, problem: Problem, search: Search, progress: Progress) -> Plan:
         if self._days and not problem.goal.full:
-            return self._moved(
-                self._with_cameras(problem, self._days), self._days, search, progress
-            )
+            return self._moved(self.in_cameras(problem), self._days, search, progress)
         return self._one_layout(problem, search, progress)
 
     def _one_layout(self, problem: Problem, search: Search, progress: Progress) -> Plan:
@@ -78,10 +116,10 @@ class Planner:
             plan if plan.lower_bound is None else replace(plan, lower_bound=plan.lower_bound + cost)
         )
 
-    def _with_cameras(self, problem: Problem, days: int) -> Problem:
-        """Turn a budget into the cameras that it buys even if each needs a new site every day."""
-        goal, sites = problem.goal, problem.sites
-        if goal.budget is None:
+    def in_cameras(self, problem: Problem) -> Problem:
+        """Turn a budget into the moved cameras that it buys if each needs a new site every day."""
+        goal, sites, days = problem.goal, problem.sites, self._days
+        if goal.budget is None or not days:
             return problem
         price = sites.cost + days * (sites.poles.cost if sites.poles else 0)
         useful = np.union1d(problem.scored.paths.values, self.required)

@@ -96,7 +96,11 @@ def curve(request: Request) -> JobResult:
     budgets = Budgets(options.points, planner.required, options.survey_days or 0)
     search = options.search(CURVE_SECONDS)
     solutions = budget_curve(
-        fitted.problem, search, budgets, Stage(progress, 0.1, CURVE_SEARCHED), planner.solve
+        planner.in_cameras(fitted.problem),
+        search,
+        budgets,
+        Stage(progress, 0.1, CURVE_SEARCHED),
+        planner.solve,
     )
     seconds = time.monotonic() - started
     study, forecaster = _for_reporting(fitted, forecaster)

@@ -70,14 +70,19 @@ class GoalSettings:
 class BudgetSettings:
     max_sensors: int | None = option(
         later("Number of sensors"),
-        later("Place at most this many new sensors. Existing sensors do not count."),
+        later(
+            "Place at most this many new sensors. Existing sensors do not count. A curve ends here."
+        ),
         int,
         None,
         least=1,
     )
     budget: float | None = option(
         later("Budget in money"),
-        later("Spend at most this much on new sensors. It needs their prices, in the same unit."),
+        later(
+            "Spend at most this much on new sensors. It needs their prices, in the same unit. A "
+            "curve ends here."
+        ),
         float,
         None,
         least=POSITIVE,

@@ -139,6 +139,8 @@ class SiteTexts:
             line = tr(
                 "Camera {}: from {} to {}", move["camera"], place(move, "from"), place(move, "to")
             )
+            if move["metres"] == 0:
+                line += " " + tr("(only turn it on its pole)")
             lines_of.setdefault(move["day"], []).append(line)
         return [
             TextPage(

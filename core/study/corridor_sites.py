@@ -113,37 +113,30 @@ class _CorridorReader:
             stops.append(_Stop(arcs, chosen[0].foot))
         return stops
 
-    def shortest_choice(self, row: int, stops: list[_Stop]) -> list[int]:
-        """Return one arc of each stop, so that the route along them is shortest."""
-        from scipy.sparse.csgraph import dijkstra  # slow to import
 
-        network = self._network
-        if network.ends is None:
-            return [stop.arcs[0] for stop in stops]
-        quietly = replace(self._request.reading, progress=Progress())
-        cost = routing_costs(network, self._request.options.by_length, quietly).of_arc[network.open]
-        roads = adjacency(
-            network.tail[network.open],
-            network.head[network.open],
-            len(network.nodes.ids),
-            cost + 1e-9,
-        )
-        routes = [(0.0, [arc]) for arc in stops[0].arcs]
-        for stop in stops[1:]:
-            away = dijkstra(roads, True, [network.head[arcs[-1]] for _, arcs in routes])
-            routes = [
-                min(
-                    (total + to_node[network.tail[arc]], [*arcs, arc])
-                    for (total, arcs), to_node in zip(routes, away)
-                )
-                for arc in stop.arcs
-            ]
-        total, arcs = min(routes)
-        if math.isinf(total):
-            raise self._table.error(
-                row, tr("no road leads along the corridor. Check its direction.")
+def shortest_choice(request: Request, network: Network, stops: list[list[int]]) -> list[int] | None:
+    """Return one arc of each stop, so that the route along them is shortest; None if none leads."""
+    from scipy.sparse.csgraph import dijkstra  # slow to import
+
+    if network.ends is None:
+        return [arcs[0] for arcs in stops]
+    quietly = replace(request.reading, progress=Progress())
+    cost = routing_costs(network, request.options.by_length, quietly).of_arc[network.open]
+    roads = adjacency(
+        network.tail[network.open], network.head[network.open], len(network.nodes.ids), cost + 1e-9
+    )
+    routes = [(0.0, [arc]) for arc in stops[0]]
+    for stop in stops[1:]:
+        away = dijkstra(roads, True, [network.head[arcs[-1]] for _, arcs in routes])
+        routes = [
+            min(
+                (total + to_node[network.tail[arc]], [*arcs, arc])
+                for (total, arcs), to_node in zip(routes, away)
             )
-        return arcs
+            for arc in stop
+        ]
+    total, arcs = min(routes)
+    return None if math.isinf(total) else arcs
 
 
 def read_corridor_sites(
@@ -164,7 +157,9 @@ def read_corridor_sites(
             stops = reader.named_stops(row, named)
         if len({frozenset(stop.arcs) for stop in stops}) < len(stops):
             raise table.error(row, tr("a corridor needs a different link for each of its sensors."))
-        arcs = reader.shortest_choice(row, stops)
+        arcs = shortest_choice(request, network, [stop.arcs for stop in stops])
+        if arcs is None:
+            raise table.error(row, tr("no road leads along the corridor. Check its direction."))
         for arc in (arc for arc in arcs if not allowed[arc]):
             cause = tr(
                 "the corridor needs a sensor on link {}, where none is allowed.", network.token(arc)

@@ -46,6 +46,8 @@ def _reasons(request: Request) -> Iterator[tuple[str, str]]:
         yield "allow_gaps", tr("no path table is given")
     if "zones" in tables or (not options.all_pairs and tables.keys() & {"paths", "od"}):
         yield "inner_zones", tr("no zones are made")
+    if options.goal().objective != "error":
+        yield "link_weight", tr("the objective is not the least error")
     if options.path_method == "exact":
         yield "max_overlap", tr("it applies only to the fast method of finding paths")
 

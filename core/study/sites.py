@@ -86,6 +86,14 @@ def own_points(layouts: Layouts, site_of: Ints) -> OwnPoints:
     return points
 
 
+def _existing_in_layout(layout: Layout | None) -> list[int]:
+    """Return the arcs that an earlier run's output marks as having an existing sensor."""
+    if not (layout and role_of(layout.table) == "sensors" and "existing" in layout.table.columns):
+        return []
+    rows = np.flatnonzero(flags(layout.table, "existing")).tolist()
+    return [arc for row in rows for arc in layout.arcs[row]]
+
+
 def _require_one_piece(network: Network, arcs: list[int]) -> None:
     """Refuse an existing sensor that is flagged on a line which was cut into several links.
 
@@ -108,6 +116,7 @@ def read_sites(
         arcs = np.flatnonzero(arc_flags(network, f"{role}_field", reading) & network.open).tolist()
         if role == "existing":
             _require_one_piece(network, arcs)
+            arcs += _existing_in_layout(layouts.get("sensors"))
         if role in layouts:
             arcs += layouts[role].all_arcs
         marks[role] = np.zeros(network.n_arcs, bool)
@@ -159,7 +168,8 @@ def _sensor_costs(request: Request, network: Network, used: Mask, buyable: Mask)
             text = tr(
                 "There is a budget of {:,.10g} but there are no prices, so each sensor is taken to "
                 "cost 1. Set the options 'Price of a camera' (--unit-cost) and 'Price of a site' "
-                "(--site-cost), or give a number of sensors.",
+                "(--site-cost), name the links' column 'Cost of a sensor' (--cost-field), or give "
+                "a number of sensors.",
                 options.budget,
             )
             request.progress.fault(text)

@@ -11,6 +11,8 @@ class BudgetCurve(JobAlgorithm):
     JOB = "curve"
     SHOWN = (
         "points",
+        "max_sensors",
+        "budget",
         "unit_cost",
         "site_cost",
         "survey_days",

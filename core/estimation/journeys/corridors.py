@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Callable, NamedTuple, Optional
 
 import numpy as np
 
@@ -26,6 +25,8 @@ MODEL_TIMES = {
 }
 LENGTHS = {"lengthkm distancekm km": 1000.0, "lengthm distancem metres": 1.0}
 ALONG = 0.5  # the least cosine between a sensor's heading and a line that it is on
+# Takes the sensors that each stop of a corridor may mean, and returns one of each, or None.
+Chooser = Callable[[list[list[int]]], Optional[list[int]]]
 
 
 class NearLine(NamedTuple):
@@ -65,22 +66,33 @@ def sensor_named(name: str, places: Places) -> list[int]:
     return on_link or [at for at in against if places.directions[at] == "ba"]
 
 
-def _named_sensors(table: Table, row: int, named: CorridorRow, places: Places) -> Iterator[int]:
+def _named_sensors(
+    table: Table, row: int, named: CorridorRow, places: Places, choose: Chooser | None
+) -> list[int]:
     if not (named.first and named.last):
         raise table.error(row, tr("a corridor needs its from_id and its to_id, or a line."))
-    for name in named.stops(lambda name: sensor_named(name, places)):
-        found = sensor_named(name, places)
-        if len(found) != 1:
-            text = (
-                tr("link {!r} has several sensors. Name one of them: {}.")
-                if found
-                else tr(
-                    "there is no sensor {!r}, and no link of that id has one. The sensors are: {}."
-                )
-            )
-            known = [places.ids[at] for at in found] or places.ids
-            raise table.error(row, text.format(name, some(known)))
-        yield found[0]
+    stops = {
+        name: sensor_named(name, places)
+        for name in named.stops(lambda name: sensor_named(name, places))
+    }
+    for name in (name for name, found in stops.items() if not found):
+        cause = tr(
+            "there is no sensor {!r}, and no link of that id has one. The sensors are: {}.",
+            name,
+            some(places.ids),
+        )
+        raise table.error(row, cause)
+    options = [stops[name] for name in named.stops(stops.get)]
+    for name in (name for name, found in stops.items() if len(found) > 1):
+        if chosen := choose and choose(options):
+            return chosen
+        cause = tr(
+            "link {!r} has several sensors. Name one of them: {}.",
+            name,
+            some(places.ids[at] for at in stops[name]),
+        )
+        raise table.error(row, cause)
+    return [found[0] for found in options]
 
 
 def _near(line: Floats, places: Places, reach: float) -> tuple[NearLine, ...]:
@@ -104,7 +116,9 @@ def _near(line: Floats, places: Places, reach: float) -> tuple[NearLine, ...]:
     return tuple(sorted(found))
 
 
-def read_corridors(table: Table, places: Places, reach: float, reading: Reading) -> list[Corridor]:
+def read_corridors(
+    table: Table, places: Places, reach: float, reading: Reading, choose: Chooser | None = None
+) -> list[Corridor]:
     """Read the corridors. One may have several rows, for a model's times in several periods."""
     rows = corridor_rows(table)
     periods = optional_texts(table, "period", tr("named period"))
@@ -131,7 +145,9 @@ def read_corridors(table: Table, places: Places, reach: float, reading: Reading)
                 )
                 raise table.error(row, cause)
         else:
-            corridor = corridor._replace(sensors=tuple(_named_sensors(table, row, named, places)))
+            corridor = corridor._replace(
+                sensors=tuple(_named_sensors(table, row, named, places, choose))
+            )
             if len(set(corridor.sensors)) < len(corridor.sensors):
                 raise table.error(row, tr("a corridor cannot pass a sensor twice."))
         first = found.setdefault(name, corridor)

@@ -101,10 +101,10 @@ def tell_separate_groups(
             sources = [dict.fromkeys(names[at] for at in group.tolist()) for group in groups]
         sources.sort(key=list)
         text = tr(
-            "No vehicle of {} is also in the reads of {}, although the paths join these cameras. "
+            "No vehicle of {} is also in the reads of {}, although likely routes join them. "
             "They may write plates in different ways, for example as hashes. A trip past both "
             "then counts twice, and the OD matrix is wrong. If so, give all logs the same vehicle "
-            "ids. If not, drivers avoid those paths.",
+            "ids. If not, drivers avoid those routes.",
             some(sources[0], 5),
             some(sources[1], 5),
         )

@@ -64,7 +64,7 @@ def estimate(request: Request) -> JobResult:
     study, sensors = with_shared_cameras(study, sensors, shared)
     if "corridors" in request.tables:
         asked = asked._replace(
-            corridors=given_corridors(request, sensor_places(study, sensors.sites))
+            corridors=given_corridors(request, sensor_places(study, sensors.sites), study.network)
         )
     if route_prior:
         route_prior = with_whole_matrix(route_prior, study)

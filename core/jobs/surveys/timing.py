@@ -18,12 +18,14 @@ from ...estimation.journeys.ways import Way
 from ...estimation.moves.expected import ExpectedRoutes
 from ...estimation.sensors.places import Places
 from ...estimation.validation.limits import Limits
+from ...network.model import Network
 from ...reports.surveys.journey_section import journey_section
 from ...results.output import Output
 from ...results.tables.surveys import journey_tables
 from ...results.tables.surveys.road_lines import RoadLines
 from ...results.tables.surveys.trip_tables import Observed
 from ...routing.speeds import arc_metres
+from ...study.corridor_sites import shortest_choice
 from ...study.request import Request
 from ..options import Options
 
@@ -34,13 +36,36 @@ class JourneyParts(NamedTuple):
     section: str
 
 
-def given_corridors(request: Request, places: Places) -> list[Corridor] | None:
+def given_corridors(
+    request: Request, places: Places, network: Network | None = None
+) -> list[Corridor] | None:
+    """Read the input `corridors`, if there is one.
+
+    With a `network`, a link that has sensors both ways means the one that a plan would choose.
+    """
     table = request.tables.get("corridors")
-    return (
-        None
-        if table is None
-        else read_corridors(table, places, request.options.snap_distance, request.reading)
+    if table is None:
+        return None
+    choose = (
+        partial(_on_shortest_route, request, network, places)
+        if network and network.ends is not None
+        else None
     )
+    return read_corridors(table, places, request.options.snap_distance, request.reading, choose)
+
+
+def _on_shortest_route(
+    request: Request, network: Network, places: Places, stops: list[list[int]]
+) -> list[int] | None:
+    def arcs_of(sensor: int) -> list[int]:
+        first = 2 * network.ids.exact[str(places.links[sensor])]
+        return {"ab": [first], "ba": [first + 1]}.get(
+            str(places.directions[sensor]), [first, first + 1]
+        )
+
+    sensor_on = [{arc: sensor for sensor in stop for arc in arcs_of(sensor)} for stop in stops]
+    arcs = shortest_choice(request, network, [list(stop) for stop in sensor_on])
+    return arcs and [stop[arc] for stop, arc in zip(sensor_on, arcs)]
 
 
 class _RoadCourses:

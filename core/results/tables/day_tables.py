@@ -14,10 +14,6 @@ from ..output import Output
 from .drawing import site_places, with_lines
 
 
-def _camera_id(camera: int) -> str:
-    return f"C{camera + 1}"
-
-
 class DayTables:
     """Makes both tables from a table of `sensors` that has one row for each of `sites`."""
 
@@ -28,7 +24,9 @@ class DayTables:
         sites: Ints,
         points: Mapping[int, Floats],
         days: Sequence[Ints],
+        given: Mapping[tuple[int, int], str],
     ) -> None:
+        """The `given` cameras, by day and site, are kept if each site has its own on every day."""
         self._sensors = sensors
         self._network = network
         self._sites = sites
@@ -38,7 +36,20 @@ class DayTables:
         in_metres = network.space.metric(self._xy[drawn])
         self._metric = np.full((len(sites), in_metres.shape[1]), np.nan)
         self._metric[drawn] = in_metres
-        self._cameras = assign_cameras(self._days, self._metric)
+        kept = [
+            {row: given.get((day, sites[row]), "") for row in rows.tolist()}
+            for day, rows in enumerate(self._days, 1)
+        ]
+        if all(len({*day.values()} - {""}) == len(day) for day in kept):
+            self._names = sorted(
+                {name for day in kept for name in day.values()}, key=lambda name: (len(name), name)
+            )
+            self._cameras = [
+                {row: self._names.index(name) for row, name in day.items()} for day in kept
+            ]
+        else:
+            self._cameras = assign_cameras(self._days, self._metric)
+            self._names = [f"C{camera + 1}" for camera in range(max(map(len, self._days)))]
 
     def _costs(self, prices: Sites) -> Floats:
         """Put a pole's price on its first row, and the cameras' on the day when they cost most."""
@@ -55,12 +66,12 @@ class DayTables:
         if prices is not None:
             output.add("cost", self._costs(prices))
         output.add("day", (day + 1 for day, _ in rows))
-        return output.add("camera", (_camera_id(self._cameras[day][row]) for day, row in rows))
+        return output.add("camera", (self._names[self._cameras[day][row]] for day, row in rows))
 
     def moves(self) -> Output:
         moves = camera_moves(self._cameras)
         output = Output("camera_moves").add("day", (move.day for move in moves))
-        output.add("camera", (_camera_id(move.camera) for move in moves))
+        output.add("camera", (self._names[move.camera] for move in moves))
         for end, rows in (
             ("from", [move.start for move in moves]),
             ("to", [move.end for move in moves]),

@@ -72,12 +72,20 @@ def finished(sensors: Output, study: Study, sites: Ints) -> Output:
 
 
 def with_poles(
-    sensors: Output, network: Network, sites: Ints, points: Mapping[int, Floats]
+    sensors: Output,
+    network: Network,
+    sites: Ints,
+    points: Mapping[int, Floats],
+    given: Mapping[int, int],
 ) -> Output:
-    """Add the column that says which sensors stand together, and return the table."""
-    return sensors.add(
-        "pole", pole_numbers(network, sites, site_places(network, sites, points)[:, :2])
-    )
+    """Add the column that says which sensors stand together, and return the table.
+
+    The `given` numbers, by site, are kept if they are complete and group the sensors alike.
+    """
+    found = pole_numbers(network, sites, site_places(network, sites, points)[:, :2]).tolist()
+    kept = [given.get(site) for site in sites.tolist()]
+    is_alike = None not in kept and len({*zip(found, kept)}) == len({*found}) == len({*kept})
+    return sensors.add("pole", kept if is_alike else found)
 
 
 def with_notes(sensors: Output, sites: Ints, notes: Mapping[int, str]) -> Output:

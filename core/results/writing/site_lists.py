@@ -102,7 +102,8 @@ def log_form(sensors: Output) -> list[str]:
         ),
         tr(
             "Also deliver a table of the times when each sensor worked, with the columns "
-            "sensor_id, start and end. Report any sensor that stands elsewhere than planned."
+            "sensor_id, link_id, direction, start and end. The site list gives the link and the "
+            "direction on it. Report any sensor that stands elsewhere than planned."
         ),
     ]
 

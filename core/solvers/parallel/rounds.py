@@ -137,9 +137,10 @@ def describe(instance: Instance, chosen: Mask, value: float = 0.0) -> str:
     """Describe a layout for the log: its sensors, its cost and, under a budget, its `value`."""
     count = int(chosen.sum())
     price = instance.price(chosen)
-    text = tr("{:,} [sensor|sensors]", count) + (
-        "" if price == count else tr(" (cost {:,.10g})", price)
-    )
+    placed = int((chosen & ~instance.existing).sum())
+    text = tr("{:,} [sensor|sensors]", count)
+    if price != placed:
+        text += tr(" ({:,} placed at a cost of {:,.10g})", placed, price)
     if instance.full:
         return text
     if instance.objective == "pairs":

@@ -155,3 +155,60 @@ def test_a_trip_needs_less_watching_the_more_of_its_pair_was_resolved():
     reads = Ragged.of([[1, 5, 2], [1, 2], [3], []])
     need = remaining_need(reads, np.array([0, 1, 2, 3]), np.array([60.0, 39, 9, 50]), True)
     assert need == pytest.approx([0.4**3, 0.61**3, 0.1**3, 1])
+
+
+@pytest.mark.parametrize("job", ["evaluate", "pack", "pack with no paths"])
+def test_later_steps_keep_the_cameras_the_sites_and_what_exists(roads, write, tmp_path, job):
+    prices = {"unit_cost": 10, "site_cost": 3}
+    plan = run(
+        "plan",
+        **roads,
+        **prices,
+        max_sensors=2,
+        survey_days=3,
+        existing=write("e.csv", "link_id\n4\n"),
+    )
+    save_csv(plan.outputs[0], layout := tmp_path / "sensors.csv")
+    given = {"evaluate": roads | prices, "pack": roads}.get(job, {"links": roads["links"]})
+    later = run(job.split()[0], **given, sensors=layout)
+
+    def schedule(result):
+        return {
+            tuple(row[key] for key in ("day", "sensor_id", "camera", "pole", "existing"))
+            for row in rows(result, "sensors")
+        }
+
+    assert schedule(later) == schedule(plan)
+    assert rows(later, "camera_moves") == rows(plan, "camera_moves")
+    assert job != "evaluate" or later.summary["cost"] == plan.summary["cost"] == 29
+
+
+def test_cameras_that_never_work_together_are_not_suspected_of_other_plates(write):
+    """The log is in the form that the pack asks for, with its table of working times."""
+    given = {
+        "links": write("l.csv", "link_id,from_node,to_node\n1,A,B\n2,B,C\n3,X,Y\n4,Y,Z\n"),
+        "paths": write("p.csv", "flow,links\n200,1 2\n200,3 4\n"),
+    }
+    work = [("S1", 1, 2), ("S1", 1, 4), ("S2", 2, 3), ("S3", 3, 2), ("S4", 4, 2)]
+    times = [
+        (name, link, "ab", f"2026-03-0{day} 07:00", f"2026-03-0{day} 12:00")
+        for name, link, day in work
+    ]
+    reads = [
+        (
+            f"D{day}R{link // 3}V{n}",
+            name,
+            f"2026-03-0{day} {8 + n // 60:02}:{n % 60:02}:{10 * link}",
+        )
+        for name, link, day in work
+        for n in range(200)
+    ]
+    layout = write("s.csv", traffic.table("sensor_id,link_id,direction,start,end", times))
+    flows = run(
+        "estimate",
+        **given,
+        sensors=layout,
+        reads=write("r.csv", traffic.table("vehicle_id,sensor_id,time", reads)),
+    )
+    assert flows.summary["reads"] == 1000
+    assert not warned(flows, "is also in the reads of")

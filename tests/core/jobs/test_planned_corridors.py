@@ -4,7 +4,7 @@ import pytest
 
 from pathsight.core.common.errors import InputError
 from pathsight.core.results.writing.plain_files import save_csv
-from support import column, rows, run
+from support import column, rows, run, warned
 
 # A two-way road of five links, and a busier one-way road beside it.
 LINKS = (
@@ -106,3 +106,24 @@ def test_a_corridor_that_cannot_be_served_is_refused_by_its_row(road, write, cel
     }
     with pytest.raises(InputError, match=f"c.csv.*3.*{cause}"):
         run("plan", **road, **given, max_sensors=5)
+
+
+def test_an_estimate_takes_the_direction_that_the_plan_did(road, write):
+    layout = write("s.csv", "sensor_id,link_id,direction\nE1,1,ab\nW1,1,ba\nE4,4,ab\nW4,4,ba\n")
+    legs = (("E1", 0), ("E4", 60), ("W4", 5000), ("W1", 5090))
+    reads = "".join(
+        f"{name[0]}{n},{name},{1000 + 7 * n + at}\n" for n in range(40) for name, at in legs
+    )
+    given = {
+        "corridors": write("c.csv", "from_id,to_id\n1,4\n4,1\n"),
+        "reads": write("r.csv", "vehicle_id,sensor_id,time\n" + reads),
+    }
+    times = rows(run("estimate", **road, **given, sensors=layout), "corridor_times")
+    assert {row["corridor"]: row["mean_s"] for row in times} == {"1 to 4": 60, "4 to 1": 90}
+
+
+def test_a_corridor_that_no_path_drives_is_warned_of(road, write):
+    corridors = write("c.csv", "corridor,from_id,to_id\nRight,1,4\nBackwards,-1,-4\n")
+    assert warned(
+        run("plan", **road, corridors=corridors, max_sensors=5), "to their last: Backwards."
+    )

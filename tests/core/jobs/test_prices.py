@@ -158,3 +158,21 @@ def test_lanes_and_speed_limits_are_those_of_the_sensors_direction(
         .records()
     )
     assert (sensor.get("lanes"), sensor.get("speed")) == (lanes, speed)
+
+
+def test_a_budget_that_buys_nothing_says_why(streets):
+    assert warned(run("plan", **streets, **PRICES, budget=3500), "The cheapest costs 4,000")
+
+
+def test_a_curve_ends_at_the_limit_that_is_given(streets):
+    assert column(run("curve", **streets, **PRICES, budget=5000, points=5), "curve", "cost") == [
+        0,
+        4000,
+        5000,
+    ]
+    assert column(
+        run("curve", **streets, max_sensors=2, objective="error"), "curve", "sensors"
+    ) == [0, 1, 2]
+    assert column(
+        run("curve", **streets, **PRICES, budget=7000, survey_days=2), "curve", "sensors"
+    ) == [0, 1]
