@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.common.language import tr
@@ -189,7 +190,8 @@ class Grouper(QObject):
                 matches = (
                     candidate
                     for candidate in layers
-                    if candidate.id() == address or _same_source(address, candidate.source())
+                    if not sip.isdeleted(candidate)  # the panel may have removed one meanwhile
+                    and (candidate.id() == address or _same_source(address, candidate.source()))
                 )
                 if (layer := next(matches, None)) is not None:
                     run.placed.add(table)
