@@ -31,6 +31,11 @@ def days_of(layout: Layout, site_of: Ints, reading: Reading) -> tuple[Ints, ...]
         reading.progress.warn(text)
     texts = [day for day, _, _ in cells]
     numbers = {text: day_numbers(text) for text in texts if text}
+    if any(numbers.values()) and not all(numbers.values()):
+        row = next(row for row, text in enumerate(texts) if text and not numbers[text])
+        raise table.error(
+            row, tr("the day {} is no number, but other days are.", table.quote(texts[row]))
+        )
     if not all(numbers.values()):
         numbers = {text: [day] for day, text in enumerate(numbers, 1)}
         named = some(f"{text} = {day}" for text, (day,) in numbers.items())

@@ -165,7 +165,9 @@ class Mounting:
         if not self.min_length:
             return {}
         before, loss = self._figures.get(plan.sensors.tobytes(), (0, 0.0))
-        return short_site_figures(self.min_length, before, int(self._short[new].sum()), loss)
+        after = int(self._short[new].sum())
+        # A plan for several days has no figures of its own, since each day was solved alone.
+        return short_site_figures(self.min_length, before or after, after, loss)
 
 
 def short_site_figures(metres: float, before: int, after: int, loss: float) -> dict[str, float]:

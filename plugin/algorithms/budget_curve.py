@@ -10,7 +10,6 @@ class BudgetCurve(JobAlgorithm):
     ID = "budgetcurve"
     JOB = "curve"
     SHOWN = (
-        "points",
         "max_sensors",
         "budget",
         "unit_cost",

@@ -88,6 +88,13 @@ def simulate(request: Request) -> JobResult:
     require_within(tr("The simulation"), "rows", flow.sum() * options.scale)
     study = with_flows(study, flow * options.scale, row_flow * options.scale)
     sensors = read_sensors(study)
+    if sensors.timetable:
+        text = tr(
+            "The simulation ignores the layout's days and working periods, so all its sensors work "
+            "at once and the errors are too low. For a forecast of moved cameras, use 'Evaluate a "
+            "layout' (pathsight evaluate)."
+        )
+        request.progress.fault(text)
     sensors = sensors._replace(rate=np.nan_to_num(sensors.rate, nan=1.0))
     listed_only = options.listed_paths_only
     rng = np.random.default_rng(options.seed)

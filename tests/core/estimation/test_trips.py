@@ -236,7 +236,7 @@ def test_cameras_that_hash_plates_differently_are_named(estimate):
     trips = motorway.drive()
     for read in (read for reads in trips for read in reads if read[1] > 4):
         read[0] = read[0].encode().hex()
-    assert warned(estimate(trips), "of S6 (link G5), S7 (link G6), although the paths join")
+    assert warned(estimate(trips), "of S6 (link G5), S7 (link G6), although likely routes join")
 
 
 def test_the_report_accounts_for_every_read(estimate):

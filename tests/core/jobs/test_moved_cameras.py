@@ -135,6 +135,9 @@ def test_days_need_a_limit_and_dates_are_numbered(roads, write):
         run("plan", **roads, survey_days=2)
     layout = write("s.csv", "link_id,day\n1,2026-03-02\n2,2026-03-03\n")
     assert warned(run("evaluate", **roads, sensors=layout), "2026-03-03 = 2")
+    assert warned(run("simulate", **roads, sensors=layout), "all its sensors work at once")
+    with pytest.raises(InputError, match="row 3: the day 'n/a' is no number"):
+        run("evaluate", **roads, sensors=write("s.csv", "link_id,day\n1,1\n2,n/a\n"))
 
 
 @pytest.mark.parametrize("seed", range(5))
