@@ -16,10 +16,12 @@ from ..kernels.instance import Instance
 # The search keeps at least so many paths, so many for each sensor, and those that hold this share
 # of what all paths can add. Size limits.
 FEWEST_PATHS, PATHS_PER_SENSOR, KEPT_SHARE = 50_000, 60, 0.9
+# If these paths have more than this share of all links, their copy is not worth its memory.
+MOST_KEPT = 0.5
 
 
 def with_heavy_paths(instance: Instance) -> Instance:
-    """Return the instance with only the paths of its heaviest labels, or itself if it needs all."""
+    """Return the instance with only the paths of its heaviest labels, or else itself."""
     least = max(FEWEST_PATHS, PATHS_PER_SENSOR * instance.expected_sensors)
     if len(instance.paths) <= least:
         return instance
@@ -31,6 +33,8 @@ def with_heavy_paths(instance: Instance) -> Instance:
     is_kept = np.isin(instance.label, order[:count])
     is_kept[-1] = True  # the empty path
     kept = np.flatnonzero(is_kept)
+    if instance.paths.lengths[kept].sum() > MOST_KEPT * len(instance.paths.values):
+        return instance
     return replace(
         instance,
         paths=instance.paths.take(kept),

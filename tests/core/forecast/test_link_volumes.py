@@ -100,7 +100,7 @@ def test_the_search_finds_what_brute_force_does(seed):
 def test_a_large_search_keeps_the_heavy_labels_whole(monkeypatch):
     monkeypatch.setattr(heavy_paths, "FEWEST_PATHS", 2)
     monkeypatch.setattr(heavy_paths, "PATHS_PER_SENSOR", 0)
-    paths = Ragged.of([[0], [1], [2], [3], [4]])
+    paths = Ragged.of([[0], [1], [2], [3, 1], [4, 3, 1]])
     flow = np.array([50, 0.1, 40, 0.2, 0.3])
     problem = Problem(
         paths, Sites.plain(5), np.array([0, 0, 1, 2, 3]), flow, Goal(2, None, "error", "od")
