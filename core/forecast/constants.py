@@ -80,7 +80,7 @@ DRIVER_SIGMA = 0.5
 # The sigmas of the lognormal factors that all drivers share: on the link costs, and on how many of
 # a zone's trips start or end at each of its nodes. Most trips of a real zone use a few nodes, such
 # as a car park or the main road into town. Assumptions, chosen on the simulated cities.
-FORECAST_HABITS = 0.5, 2.5
+FORECAST_HABITS = 0.45, 2.0
 # The same in the routes on which a plan is made. They are milder, since the plan would otherwise
 # watch the few nodes that happen to be drawn. Assumptions.
 PLANNING_HABITS = 0.4, 0.4

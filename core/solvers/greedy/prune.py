@@ -1,7 +1,8 @@
 """Remove the sensors that a plan does not need.
 
 Every method's plan goes through `prune`. A sensor is removed if the plan stays valid without it or,
-under a budget, if the objective does not fall. Existing sensors always stay.
+under a budget, if the objective does not fall. Existing sensors always stay. Under the objective
+`error`, the budget that this sets free is spent again.
 """
 
 from __future__ import annotations
@@ -48,7 +49,7 @@ def prune(instance: Instance, chosen: Mask, rows: Rows, progress: Progress) -> M
         removable &= ~_in_tight_rows(
             finder.around(chosen, np.flatnonzero(removable), ROWS_AT_ONCE), chosen
         )
-    chosen = chosen.copy()
+    given, chosen = chosen, chosen.copy()
     last_uncancelled = time.monotonic()
     layout: _FullLayout | Partition = (
         _FullLayout(Signatures(instance, chosen))
@@ -83,7 +84,29 @@ def prune(instance: Instance, chosen: Mask, rows: Rows, progress: Progress) -> M
             chosen[link] = True
         else:
             layout.flip(link)
+    if isinstance(layout, Partition) and instance.objective == "error" and instance.redundancy == 1:
+        return _spend_again(layout, given, progress)
     return chosen
+
+
+def _spend_again(layout: Partition, tried: Mask, progress: Progress) -> Mask:
+    """Add sensors on links outside `tried`, while one is affordable and raises the value.
+
+    The gains of a layout may be estimates, so each sensor is checked by its exact effect.
+    """
+    instance, tried = layout.instance, tried.copy()
+    while not progress.cancelled():
+        budget_left = instance.budget - instance.price(layout.chosen)
+        affordable = instance.costs_beside(layout.chosen) <= budget_left + TINY
+        useful = (layout.gain > TINY) & ~tried & affordable
+        if not useful.any():
+            break
+        worth = instance.gains_per_cost(layout.gain, layout.chosen, budget_left)
+        link = int(np.argmax(np.where(useful, worth, 0.0)))
+        tried[link] = True
+        if (effect := layout.effect(link)).value > TINY:
+            layout.flip(link, effect)
+    return layout.chosen.copy()
 
 
 def _in_tight_rows(rows: Rows, chosen: Mask) -> Mask:

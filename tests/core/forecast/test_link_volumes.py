@@ -9,8 +9,10 @@ import pytest
 
 import traffic
 from pathsight.core.common.arrays import Ragged
+from pathsight.core.common.progress import Progress
 from pathsight.core.model.problem import Goal, LinkRoutes, Problem, Sites
 from pathsight.core.solvers.greedy.construction import value_of
+from pathsight.core.solvers.greedy.prune import prune
 from pathsight.core.solvers.kernels import link_volumes
 from pathsight.core.solvers.kernels.instance import restrict
 from pathsight.core.solvers.kernels.objectives import objective_of
@@ -95,6 +97,15 @@ def test_the_search_finds_what_brute_force_does(seed):
         for sensors in (found, *combinations(range(LINKS), 3))
     ]
     assert values[0] == pytest.approx(max(values))
+
+
+def test_the_price_of_a_needless_sensor_is_spent_on_a_useful_one():
+    paths = Ragged.of([[0, 1], [2], [3], [4]])  # links 0 and 1 read the same trips
+    flow = np.array([50.0, 40, 30, 20])
+    problem = Problem(paths, Sites.plain(5), np.arange(4), flow, Goal(2, None, "error", "od"))
+    instance = restrict(problem, np.arange(5), np.ones(5), 2)
+    pruned = prune(instance, np.arange(5) < 2, {}, Progress())
+    assert np.flatnonzero(pruned).tolist() == [1, 2]
 
 
 def test_a_large_search_keeps_the_heavy_labels_whole(monkeypatch):
