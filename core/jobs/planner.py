@@ -123,22 +123,23 @@ class Planner:
             return problem
         price = sites.cost + days * (sites.poles.cost if sites.poles else 0)
         useful = np.union1d(problem.scored.paths.values, self.required)
-        dearest = float(price[useful][(sites.allowed & ~sites.existing)[useful]].max(initial=0))
-        cameras = int(goal.budget * (1 + ROUNDING) / dearest) if dearest else len(sites)
+        can_be_bought = (sites.allowed & ~sites.existing)[useful]
+        highest_price = float(price[useful][can_be_bought].max(initial=0))
+        cameras = int(goal.budget * (1 + ROUNDING) / highest_price) if highest_price else len(sites)
         if not cameras:
             raise InputError(
                 tr(
                     "The budget is too small. A camera and its sites on {:,} [day|days] may cost "
                     "{:,.10g}.",
                     days,
-                    dearest,
+                    highest_price,
                 )
             )
         text = tr(
             "The budget buys {:,} [camera|cameras]. With its sites on all days, each may cost "
             "{:,.10g}",
             cameras,
-            dearest,
+            highest_price,
         )
         self.study.request.progress.info(text)
         return replace(problem, goal=replace(goal, budget=None, max_sensors=cameras))

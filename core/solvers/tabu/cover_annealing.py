@@ -19,8 +19,8 @@ from ..kernels.lazy_rows import RowFinder, Rows, pack
 from .cover_steps import TENURE, CoverSearch
 from .cover_weights import BASE
 
-# These two have their values at the start and at the end: the target for the number of uncovered
-# rows, and the weight that such a row gains in a step.
+# UNCOVERED is the target for the number of uncovered rows, and PACES the weight that such a row
+# gains in a step. Each has its value at the start of a search, and its value at the end.
 UNCOVERED, PACES = (14.0, 2.0), (95.0, 32.0)
 BLOCK = 25  # steps between two changes of the ceiling
 ROWS_PER_CHANGE = 8  # the ceiling moves by one sensor for this many rows off the target

@@ -22,8 +22,8 @@ PATHS_PER_LINK = 6  # are sampled to find which links follow each other
 CENTRE_DRAWS = 8  # of so many random sensors, the least searched becomes a district's centre
 SPACING = 5  # no other district is centred within this many times a district's number of links
 # A row's difficulty is the weight that it gains in 1,000 steps. Each search of a district moves it
-# by LEARNING_RATE towards what it was there. For each HARD_ROW of it, the row starts with its usual
-# weight once more.
+# by LEARNING_RATE towards the value seen in that search. In the next search, the row starts with
+# its usual weight times (1 + difficulty / HARD_ROW).
 LEARNING_RATE, HARD_ROW = 0.3, 280.0
 
 

@@ -30,8 +30,8 @@ STALLED_BOUND_SHARE = 0.2
 # Seconds for which a bound may be late: it imports HiGHS, which a virus scanner can make slow.
 BOUND_GRACE = 5.0
 ROUND_STEPS, DISTRICT_STEPS = 4000, 12_000  # steps in a round: on the network, and in a district
-# The first district gets FIRST_SHARE of its steps. That share grows by 1 in WARM_UP_STEPS steps for
-# each sensor.
+# The first search of a district gets only FIRST_SHARE of DISTRICT_STEPS. Later ones get more: the
+# share rises by the steps taken so far, divided by WARM_UP_STEPS for each sensor, until it is 1.
 FIRST_SHARE, WARM_UP_STEPS = 0.25, 500
 # A search is made district by district if it has at least this many sensors, and may take this many
 # steps.
