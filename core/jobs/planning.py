@@ -60,7 +60,8 @@ def plan(request: Request) -> JobResult:
         )
         result.summary |= sample_figures(study, solution)
         del planner, solution  # this frees the first sample for the forecast
-        _add_forecast(study, forecaster, _forecasts(forecaster, forecasts, DESCRIBED, 0.99), result)
+        forecast = _forecasts(forecaster, forecasts, DESCRIBED, 0.99).get(0)
+        _add_forecast(study, forecaster, forecast, result)
     return _with_report("plan", study, result)
 
 
@@ -81,7 +82,8 @@ def assess(study: Study, layout: Plan, forecaster: Forecaster | None = None) -> 
     forecaster = forecaster or forecaster_of(study)
     with start_forecasts(study, forecaster, [layout]) as forecasts:
         result = describe(study, layout, None, 0.1, None, forecasts.is_early)
-        _add_forecast(study, forecaster, _forecasts(forecaster, forecasts, DESCRIBED, 0.99), result)
+        forecast = _forecasts(forecaster, forecasts, DESCRIBED, 0.99).get(0)
+        _add_forecast(study, forecaster, forecast, result)
     return _with_report("evaluate", study, result)
 
 
@@ -116,9 +118,7 @@ def curve(request: Request) -> JobResult:
     result = describe(study, plans[-1], options.method, SEARCHED, planner.mounting)
     result.summary |= sample_figures(study, solutions[kept[-1]])
     result.summary.update(seconds=round(seconds, 3), points=len(plans))
-    _add_forecast(
-        study, forecaster, {0: forecasts[kept[-1]]} if kept[-1] in forecasts else {}, result
-    )
+    _add_forecast(study, forecaster, forecasts.get(kept[-1]), result)
     result.errors = {
         point: (round(shown[index].od_error, 4), round(shown[index].link_error, 4))
         for point, index in enumerate(kept)
@@ -160,12 +160,12 @@ def _forecasts(
 
 
 def _add_forecast(
-    study: Study, forecaster: Forecaster, forecasts: dict[int, Forecast], result: JobResult
+    study: Study, forecaster: Forecaster, forecast: Forecast | None, result: JobResult
 ) -> None:
     """Put a layout's forecast into the summary. Moved cameras are compared with fixed ones."""
-    if not forecasts:
+    if forecast is None:
         return
-    result.summary |= forecaster.figures(forecasts[0])
+    result.summary |= forecaster.figures(forecast)
     progress = study.request.progress
     days = present(result.layout).days
     if len(days) < 2 or progress.cancelled():
