@@ -100,7 +100,9 @@ TABLES = (
             Field("outline_m", float, later("Metres from the cordon's outline"), unit=METRES),
             *SITE_FIELDS,
             Field("lanes", str, later("Lanes"), later("A pack has this, if the links give it.")),
-            Field("speed", str, later("Speed limit"), later("The same holds for this.")),
+            Field(
+                "speed", str, later("Speed limit"), later("A pack has this, if the links give it.")
+            ),
         ),
         uses=(*OF_LAYOUTS, Use(("cordon", "pack"), main=True)),
         drawing=Drawing(POINT, Height.MARKERS, "sensors", by_side=True, visible=True),
