@@ -26,7 +26,8 @@ from ...tables.understood import TIMES
 from ..logs.clock import Clock, read_bound
 
 WORKING_FIELDS = "working_day_field", "working_start_field", "working_end_field"
-DAY_NUMBERS = re.compile(r"(?:day ?)?(\d{1,4})(?: ?[-–] ?(\d{1,4}))?", re.I)  # such as 2 or 1-3
+# Such as 2 or 1-3. The site list of the contractor's pack adds the camera, as in "2 (C7)".
+DAY_NUMBERS = re.compile(r"(?:day ?)?(\d{1,4})(?: ?[-–] ?(\d{1,4}))?(?: ?\(C\d+\))?", re.I)
 HOUR_ALONE = re.compile(r"(?<![\d:.])(\d\d?)(?= ?[ap]\.?m)", re.I)  # such as the 9 of 9am
 TWO_TIMES = re.compile(r"(\d\d?:\d\d(?: ?[ap]m)?) ?(?:-|–|to) ?(\d\d?:\d\d(?: ?[ap]m)?)", re.I)
 DAY_AND_FRACTION = re.compile(r"[3-6]\d{4}[.,]\d+")  # such as 46084.29

@@ -58,9 +58,13 @@ def test_the_forecast_sets_moved_cameras_beside_fixed_ones(roads, write):
     assert "Moved over 3 days" in plan.report
 
 
-def test_the_plan_is_the_next_runs_layout(roads, write, tmp_path):
+@pytest.mark.parametrize("file", ["sensors.csv", "sites.csv"])
+def test_the_plan_or_its_site_list_is_the_next_runs_layout(roads, write, tmp_path, file):
     plan = run("plan", **roads, max_sensors=2, survey_days=2, forecast="on")
-    save_csv(plan.outputs[0], layout := tmp_path / "sensors.csv")
+    save_csv(plan.outputs[0], tmp_path / "sensors.csv")
+    pack = run("pack", **roads, sensors=tmp_path / "sensors.csv")
+    pack.files["sites.csv"](tmp_path / "sites.csv")
+    layout = tmp_path / file
     again = run("evaluate", **roads, sensors=layout, forecast="on")
     assert by_day(again) == by_day(plan)
     assert again.summary["od_error"] == plan.summary["od_error"]
@@ -103,11 +107,15 @@ def test_a_path_is_identified_only_by_sensors_that_work_together(write):
         assert not result.summary["warnings"]
 
 
-def test_existing_sensors_work_on_every_day(roads, write):
+def test_existing_sensors_work_on_every_day(roads, write, tmp_path):
     plan = run(
         "plan", **roads, max_sensors=1, survey_days=3, existing=write("e.csv", "link_id\n4\n")
     )
     assert by_day(plan) == {1: {"1", "4"}, 2: {"2", "4"}, 3: {"3", "4"}}
+    save_csv(plan.outputs[0], tmp_path / "sensors.csv")
+    pack = run("pack", **roads, sensors=tmp_path / "sensors.csv")
+    pack.files["sites.csv"](tmp_path / "sites.csv")
+    assert by_day(run("evaluate", **roads, sensors=tmp_path / "sites.csv")) == by_day(plan)
 
 
 def test_cameras_are_paid_for_once_and_each_site_once(roads):
