@@ -56,6 +56,13 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(**settings)
         self.register("action", None, _StoreAndRecord)
 
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Refuse unknown arguments in the subcommand, so that the error points to its help."""
+        parsed, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            self.error(tr("unrecognized arguments: {}", " ".join(unknown)))
+        return parsed, unknown
+
     def error(self, message: str) -> NoReturn:
         job = JOBS.get(self.prog.split()[-1])
         advice = tr(job.without_links) if job and flag("links") in message else ""

@@ -223,6 +223,11 @@ def test_help(name, capsys):
     assert "--out" in capsys.readouterr().out
 
 
+def test_an_unknown_flag_points_to_the_help_of_its_command(tmp_path, capsys):
+    assert command("plan", *TOWN, "--what", "--out", tmp_path) == 2
+    assert "--what. See 'pathsight plan --help'." in capsys.readouterr().err
+
+
 def test_an_output_that_is_in_use_is_found_before_the_search(tmp_path, capsys):
     plan = ["plan", *TOWN, *QUICK, "--out", tmp_path]
     assert command(*plan) == 0
