@@ -20,8 +20,8 @@ def insert(
     database: sqlite3.Connection, name: str, fields: list[str], rows: Iterable[Sequence[Any]]
 ) -> None:
     """Append rows to a table. Each statement takes many rows, which is much quicker than one."""
-    template = "INSERT INTO {} ({}) VALUES "
-    statement = template.format(quoted(name), ", ".join(map(quoted, fields)))
+    columns = ", ".join(map(quoted, fields))
+    statement = f"INSERT INTO {quoted(name)} ({columns}) VALUES "
     marks = f"({','.join('?' * len(fields))})"
     waiting = iter(rows)
     while batch := list(islice(waiting, max(MOST_VALUES // len(fields), 1))):

@@ -26,8 +26,8 @@ def _bytes_of(file: Path) -> Iterator[bytes]:
 def _rows_of(file: Path, layer: str) -> Iterator[bytes]:
     """Yield one layer of a GeoPackage. The file itself changes whenever any layer is written."""
     with read_only(file) as database:
-        query = "SELECT * FROM {}"
-        cursor = database.execute(query.format(quoted(layer)))
+        query = f"SELECT * FROM {quoted(layer)}"  # nosec B608  # the name is quoted
+        cursor = database.execute(query)
         yield repr([column[0] for column in cursor.description]).encode()
         for rows in iter(partial(cursor.fetchmany, 1000), []):
             yield repr(rows).encode()

@@ -71,28 +71,28 @@ def _named_sensors(
 ) -> list[int]:
     if not (named.first and named.last):
         raise table.error(row, tr("a corridor needs its from_id and its to_id, or a line."))
-    stops = {
-        name: sensor_named(name, places)
-        for name in named.stops(lambda name: sensor_named(name, places))
-    }
-    for name in (name for name, found in stops.items() if not found):
-        cause = tr(
-            "there is no sensor {!r}, and no link of that id has one. The sensors are: {}.",
-            name,
-            some(places.ids),
-        )
-        raise table.error(row, cause)
-    options = [stops[name] for name in named.stops(stops.get)]
-    for name in (name for name, found in stops.items() if len(found) > 1):
-        if chosen := choose and choose(options):
-            return chosen
-        cause = tr(
-            "link {!r} has several sensors. Name one of them: {}.",
-            name,
-            some(places.ids[at] for at in stops[name]),
-        )
-        raise table.error(row, cause)
-    return [found[0] for found in options]
+    names = named.stops(lambda name: sensor_named(name, places))
+    options = [sensor_named(name, places) for name in names]
+    for name, found in zip(names, options):
+        if not found:
+            cause = tr(
+                "there is no sensor {!r}, and no link of that id has one. The sensors are: {}.",
+                name,
+                some(places.ids),
+            )
+            raise table.error(row, cause)
+    unclear = [(name, found) for name, found in zip(names, options) if len(found) > 1]
+    if not unclear:
+        return [found[0] for found in options]
+    if chosen := choose and choose(options):
+        return chosen
+    name, found = unclear[0]
+    cause = tr(
+        "link {!r} has several sensors. Name one of them: {}.",
+        name,
+        some(places.ids[at] for at in found),
+    )
+    raise table.error(row, cause)
 
 
 def _near(line: Floats, places: Places, reach: float) -> tuple[NearLine, ...]:

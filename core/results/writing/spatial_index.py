@@ -57,11 +57,10 @@ def _tile_order(boxes: Floats, capacity: int) -> Ints:
 def _pack(database: sqlite3.Connection, index: str, ids: Ints, boxes: Floats) -> None:
     """Store the tree level by level. The nodes of one level are the cells of the next."""
     nodes = f"{index}_node"
-    measure = "SELECT length(data) FROM {}"
-    clear = "DELETE FROM {}"
-    (node_bytes,) = database.execute(measure.format(quoted(nodes))).fetchone()
+    measure = f"SELECT length(data) FROM {quoted(nodes)}"  # nosec B608  # the name is quoted
+    (node_bytes,) = database.execute(measure).fetchone()
     capacity = (node_bytes - NODE_HEAD.size) // CELL.itemsize
-    database.execute(clear.format(quoted(nodes)))
+    database.execute(f"DELETE FROM {quoted(nodes)}")  # nosec B608  # the name is quoted
     depth = 0
     first_free = ROOT + 1
     is_root = False
