@@ -3,6 +3,8 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # PyQGIS needs the system's Python, and QGIS takes the first one on the PATH for its own.
 export PATH="/usr/bin:/bin:/usr/sbin:/sbin:$PATH"
+# The tests start hundreds of Python processes. With no cached bytecode, each takes twice as long to start.
+unset PYTHONDONTWRITEBYTECODE
 
 install_packages() {
     local missing=() sudo=() package

@@ -21,7 +21,7 @@ def insert(
 ) -> None:
     """Append rows to a table. Each statement takes many rows, which is much quicker than one."""
     columns = ", ".join(map(quoted, fields))
-    statement = f"INSERT INTO {quoted(name)} ({columns}) VALUES "
+    statement = f"INSERT INTO {quoted(name)} ({columns}) VALUES "  # nosec B608  # names are quoted
     marks = f"({','.join('?' * len(fields))})"
     waiting = iter(rows)
     while batch := list(islice(waiting, max(MOST_VALUES // len(fields), 1))):
