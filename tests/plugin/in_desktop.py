@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
 
 seen = {"footprints": []}
 BY_FLOW = {**REPEATABLE, "OBJECTIVE": 0, "TARGET": 0}  # quicker than the preset question
+QUICK = {**BY_FLOW, "ITERATIONS": 100, "WORKERS": 1, "FORECAST": 2}  # with no forecast
 
 
 def footprint():
@@ -131,7 +132,7 @@ def run_twice(desktop, inputs, suffix):
     files = {name: str(OUT / f"twice_{name}.{suffix}") for name in ("SENSORS", "PATH_STATUS")}
     for budget in (8, 25):
         outputs = {k: QgsProcessingOutputLayerDefinition(v, project) for k, v in files.items()}
-        given = {**inputs, **BY_FLOW, **outputs, "MAX_SENSORS": budget}
+        given = {**inputs, **QUICK, **outputs, "MAX_SENSORS": budget}
         desktop.open_dialog("pathsight:planbudget", given)
         dialog = desktop.dialogs[-1]
         for box in dialog.findChildren(QCheckBox):
@@ -213,7 +214,7 @@ def batch(desktop, inputs):
             "SENSORS": str(OUT / f"sensors{budget}.shp"),
             "PATH_STATUS": str(OUT / f"status{budget}.gpkg"),
         }
-        for name, value in {**inputs, "MAX_SENSORS": budget, **BY_FLOW}.items():
+        for name, value in {**inputs, "MAX_SENSORS": budget, **QUICK, "WORKERS": 2}.items():
             table.wrappers[row][table.parameter_to_column[name]].setParameterValue(value, context)
         for name, value in files.items():
             table.tblParameters.cellWidget(row + 1, table.parameter_to_column[name]).setValue(value)

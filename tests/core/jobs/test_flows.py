@@ -168,7 +168,7 @@ def test_estimates_are_unbiased_and_standard_errors_match_the_scatter(files):
 def test_simulated_reads_give_the_flows_back(name, tmp_path):
     given = {**bench(name), "sensors": tmp_path / "sensors.csv"}
     goal = {"ordered": True} if name == "athens" else {"method": "johnson"}
-    save_csv(run("plan", **bench(name), **goal).outputs[0], given["sensors"])
+    save_csv(run("plan", **bench(name), **goal, forecast="off").outputs[0], given["sensors"])
     perfect = run("simulate", **given, **AS_KNOWN)
     save_csv(perfect.outputs[-1], tmp_path / "reads.csv")
     assert flows(run("estimate", **given, reads=tmp_path / "reads.csv")) == column(
