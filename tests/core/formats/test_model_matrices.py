@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 from collections import Counter
 
 import mornings
@@ -22,6 +23,8 @@ EDGES = [f"-{n}#3" for n in motorway.LINKS]
 
 
 def tool(name, *arguments):
+    if sys.platform == "win32":
+        pytest.skip("the tools are Linux programs, which a Python under Wine cannot run")
     if not (TOOLS / name).exists():
         pytest.skip("scripts/test installs the tools of other makers")
     return subprocess.run(
